@@ -13,6 +13,7 @@ match_sources = files(
   'match/matcher.c',
   'match/planner.c',
   'match/seeds.c',
+  'match/sieve.c',
   'match/tables.c',
   'match/walk.c',
 )
@@ -46,6 +47,7 @@ core_sources = base_sources + pattern_sources + match_sources + files(
   'result/log.c',
   'result/rows.c',
   'result/settings.c',
+  'result/stencil.c',
   'result/text_format.c',
   'result/writer.c',
   'scan/handoff.c',

@@ -50,4 +50,12 @@ static inline struct comparison compare_bytes(struct slice symbols, const uint8_
     return (struct comparison){difference != 0, i / WORD + 1};
 }
 
+static inline struct comparison compare_core(const struct needles *needles, struct slice core,
+                                             const uint8_t *text) {
+    const struct rules *rules = &needles->rules;
+    if (rules->dna || rules->ignore_case || rules->mismatches)
+        return compare_symbols(needles, core, text, rules->mismatches);
+    return compare_bytes(core, text);
+}
+
 #endif

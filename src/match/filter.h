@@ -5,12 +5,14 @@
 #ifndef KMPSCAN_MATCH_FILTER_H
 #define KMPSCAN_MATCH_FILTER_H
 
+#include "match/hits.h"
+
 #include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
 
 enum filter_kind {
-    FILTER_PROBES,  /* one needle: a few of its bytes, compared directly; the key is 1 */
+    FILTER_PROBES,  /* one needle: a few of its bytes, compared directly; no key */
     FILTER_NIBBLES, /* a few needles: table look-ups by half byte; the key has a bit a bucket */
     FILTER_PAIRS,   /* hundreds: table look-ups by pair of bytes; the key is the hash of a gram */
     FILTER_GRAMS,   /* many: up to 8 bytes hashed into a Bloom filter; the key is the hash */
@@ -40,30 +42,72 @@ struct filter {
         uint32_t mask[2];      /* the bits of the two words at a position that are hashed */
         uint32_t word_shift;   /* hash >> word_shift picks a word of the Bloom filter */
         uint32_t bucket_shift; /* hash >> bucket_shift picks the bucket */
+        /* FILTER_BASES, with a stride under the width: positions are tested in couples, with one
+         * word for both. It is picked by the bases that their anchors share. */
+        bool coupled;
     } grams;
-    uint64_t fingerprint_mask; /* the bits in which a hit's bytes must equal its needle's */
-    uint64_t bloom_at, buckets_at, entries_at;
+    uint64_t bloom_at, buckets_at, entries_at, seeds_at;
 };
 
-/* Holds all that a comparison needs but the symbols, as a large set's tables miss the cache. */
+/* A seed has an entry for each of its anchors and their spellings, so entries are small. */
 struct filter_entry {
-    uint32_t key;
-    uint32_t needle;
-    uint32_t offset;     /* of the anchor in the core */
-    uint32_t symbols_at; /* the core */
-    uint32_t length;
-    uint32_t fingerprint;
+    uint32_t check;
+    uint32_t seed; /* where it lies among the seeds, in units of SEED_ALIGNMENT */
 };
+
+/* An anchor's phase is its distance from the seed's first one, which is less than the stride. */
+enum { ENTRY_PHASES = 16 };
+
+/* The phase takes the place of a hash's highest bits, which the bucket tells. */
+static inline uint32_t entry_check(uint32_t key, uint32_t phase) {
+    return key * ENTRY_PHASES + phase;
+}
+
+/* A core of up to SHORT_CORE symbols is repeated here, which spares a comparison a cache miss. */
+struct filter_seed {
+    uint32_t needle;
+    uint32_t offset;       /* of the first anchor in the core */
+    uint32_t length : 31;  /* of the core */
+    uint32_t has_twin : 1; /* the next needle has the same core, and no seed of its own */
+    uint8_t core[];
+};
+
+enum { SHORT_CORE = 64, SEED_ALIGNMENT = _Alignof(struct filter_seed) };
+
+static inline const struct filter_seed *filter_seed_at(const uint8_t *seeds, uint32_t index) {
+    return (const struct filter_seed *)(const void *)(seeds + (uint64_t)index * SEED_ALIGNMENT);
+}
+
+enum { MOST_HITS_OF_SEED = 2 };
+
+/* Returns the end of the seed's hits, which is `hits` if it has too many mismatches. */
+static inline struct hit *filter_seed_report(const struct filter_seed *seed, size_t start,
+                                             uint32_t mismatches, uint32_t allowed,
+                                             struct hit *hits) {
+    const struct filter_seed facts = *seed;
+    hits[0] = (struct hit){(uint32_t)start, facts.needle, facts.length, mismatches};
+    if (!facts.has_twin)
+        return hits + (mismatches <= allowed);
+    hits[1] = (struct hit){(uint32_t)start, facts.needle + 1, facts.length, mismatches};
+    return hits + (size_t)MOST_HITS_OF_SEED * (mismatches <= allowed);
+}
 
 /* Odd multipliers with well-spread bits: the primes of xxHash. */
 #define HASH_FIRST UINT32_C(0x9E3779B1)
+#define HASH_FIRST_INVERSE UINT32_C(0x0E8B2F51)
 #define HASH_SECOND UINT32_C(0x85EBCA77)
 #define HASH_BITS UINT32_C(0xC2B2AE3D)
+_Static_assert((uint32_t)(HASH_FIRST *HASH_FIRST_INVERSE) == 1, "a key gives back its bases");
 
 /* Macros, so that one definition serves a word and a vector of words. */
 #define GRAM_HASH(first, second, mask)                                                             \
     (((first) & (mask)[0]) * HASH_FIRST + ((second) & (mask)[1]) * HASH_SECOND)
 #define BASES_HASH(packed, mask) (((packed) & (mask)[0]) * HASH_FIRST)
+/* Picks a couple's word, from the anchor of its first position or of its second. */
+#define FIRST_OF_COUPLE_HASH(packed, mask, stride)                                                 \
+    ((((packed) & (mask)[0]) >> 2 * (stride)) * HASH_SECOND)
+#define SECOND_OF_COUPLE_HASH(packed, mask, stride)                                                \
+    (((packed) & (mask)[0] >> 2 * (stride)) * HASH_SECOND)
 /* The three bits that a hash sets in its word of the Bloom filter. */
 #define BLOOM_BITS(one, hash)                                                                      \
     ((one) << ((hash)*HASH_BITS >> 27) | (one) << ((hash)*HASH_BITS >> 22 & 31) |                  \
@@ -93,18 +137,6 @@ static inline uint32_t pair_code(const struct filter *filter, const uint8_t *byt
 
 static inline bool filter_key_is_hash(const struct filter *filter) {
     return filter->kind >= FILTER_PAIRS;
-}
-
-/* A hash of the first and last bytes of a text. */
-static inline uint32_t fingerprint_of(const uint8_t *text, size_t length, uint64_t mask) {
-    uint64_t ends[2] = {text[0], text[length - 1]};
-    if (length >= sizeof *ends) {
-        memcpy(&ends[0], text, sizeof *ends);
-        memcpy(&ends[1], text + length - sizeof *ends, sizeof *ends);
-    }
-    return (uint32_t)(((ends[0] & mask) * UINT64_C(0x9E3779B185EBCA87) +
-                       (ends[1] & mask) * UINT64_C(0xC2B2AE3D27D4EB4F)) >>
-                      32);
 }
 
 /* Either case of A, C, T or U, and G give 0 to 3. Other bytes pass for one of them. */

@@ -6,38 +6,40 @@
 
 #include <stdlib.h>
 
+struct keyed_entry {
+    uint32_t key; /* key >> bucket_shift is its bucket */
+    struct filter_entry entry;
+};
+
 struct builder {
     struct needles needles;
     uint32_t errors;
     struct filter filter;
-    struct filter_entry common; /* to all entries of the seed at hand */
-    struct buffer entries;      /* struct filter_entry; entry.key >> bucket_shift is its bucket */
+    struct buffer seeds;   /* struct filter_seed */
+    struct buffer entries; /* struct keyed_entry */
 };
 
-static void begin_seed(struct builder *builder, const struct seed *seed) {
-    const struct needles *needles = &builder->needles;
-    struct slice core = needle_core(needles, seed->needle);
-    /* The fingerprint reads no more than a word at each end. */
-    uint8_t ends[2 * sizeof(uint64_t)] = {0};
-    size_t length = min_u64(core.length, sizeof ends);
-    for (size_t i = 0; i < length; i++)
-        ends[i] =
-            needles_spell(needles, core.data[i < sizeof(uint64_t) ? i : core.length - length + i]);
-    builder->common = (struct filter_entry){
-        .needle = seed->needle,
-        .symbols_at = (uint32_t)(core.data - needles->symbols),
-        .length = (uint32_t)core.length,
-        .fingerprint = fingerprint_of(ends, length, builder->filter.fingerprint_mask),
-    };
+/* Follows the seed's entries. */
+static void add_seed(struct builder *builder, const struct seed *seed) {
+    struct filter *filter = &builder->filter;
+    struct slice core = needle_core(&builder->needles, seed->needle);
+    struct filter_seed added = {seed->needle, seed->offset, (uint32_t)core.length & INT32_MAX,
+                                seeds_serve_twin(&builder->needles, seed->needle)};
+    BUFFER_PUSH(&builder->seeds, added);
+    if (core.length <= SHORT_CORE) {
+        buffer_append(&builder->seeds, core.data, core.length);
+        buffer_extend(&builder->seeds, -core.length % SEED_ALIGNMENT);
+    }
+    builder->seeds.failed |= builder->seeds.length / SEED_ALIGNMENT > UINT32_MAX;
+    filter->least_offset = (uint32_t)min_u64(filter->least_offset, seed->offset);
+    filter->greatest_offset =
+        (uint32_t)max_u64(filter->greatest_offset, seed->offset + filter->stride - 1);
 }
 
-static void add_entry(struct builder *builder, uint32_t key, uint32_t offset) {
-    struct filter *filter = &builder->filter;
-    filter->least_offset = (uint32_t)min_u64(filter->least_offset, offset);
-    filter->greatest_offset = (uint32_t)max_u64(filter->greatest_offset, offset);
-    builder->common.key = key;
-    builder->common.offset = offset;
-    BUFFER_PUSH(&builder->entries, builder->common);
+static void add_entry(struct builder *builder, uint32_t key, uint32_t phase) {
+    uint32_t seed = (uint32_t)(builder->seeds.length / SEED_ALIGNMENT);
+    struct keyed_entry added = {key, {entry_check(key, phase), seed}};
+    BUFFER_PUSH(&builder->entries, added);
 }
 
 static bool byte_matches(const struct needles *needles, unsigned byte, uint8_t symbol) {
@@ -61,7 +63,6 @@ static void enter_probes(struct builder *builder, struct seed *seed) {
         filter->probes.byte[i] = (uint8_t)in_any;
         filter->probes.ignored_bits[i] = (uint8_t)(in_any ^ in_all);
     }
-    add_entry(builder, 0, seed->offset);
 }
 
 static void enter_nibbles(struct builder *builder, const struct seed *seed, uint32_t bucket) {
@@ -75,13 +76,13 @@ static void enter_nibbles(struct builder *builder, const struct seed *seed, uint
             }
         }
     }
-    add_entry(builder, bucket, seed->offset);
+    add_entry(builder, bucket, 0);
 }
 
 static void enter_grams(struct builder *builder, const struct seed *seed) {
     const uint8_t *symbols = seed_symbols(&builder->needles, seed).data;
     for (uint32_t i = 0; i < builder->filter.stride; i++)
-        add_entry(builder, gram_hash(&builder->filter, symbols + i), seed->offset + i);
+        add_entry(builder, gram_hash(&builder->filter, symbols + i), i);
 }
 
 static void enter_pairs(struct builder *builder, const struct seed *seed, uint32_t bucket) {
@@ -94,7 +95,7 @@ static void enter_pairs(struct builder *builder, const struct seed *seed, uint32
 
 struct spelling {
     const uint8_t *symbols; /* of the anchor */
-    uint32_t offset;
+    uint32_t phase;
     uint32_t done;   /* symbols spelled so far... */
     uint32_t packed; /* ...and their bases */
     uint32_t errors; /* still allowed */
@@ -118,21 +119,13 @@ static void enter_spellings(struct builder *builder, struct spelling word) {
         }
         word.packed |= first << shift;
     }
-    add_entry(builder, BASES_HASH(word.packed, builder->filter.grams.mask), word.offset);
+    add_entry(builder, BASES_HASH(word.packed, builder->filter.grams.mask), word.phase);
 }
 
 static void enter_bases(struct builder *builder, const struct seed *seed) {
     const uint8_t *symbols = seed_symbols(&builder->needles, seed).data;
     for (uint32_t i = 0; i < builder->filter.stride; i++)
-        enter_spellings(builder,
-                        (struct spelling){symbols + i, seed->offset + i, 0, 0, builder->errors});
-}
-
-/* The bits of a letter that tell its symbol; none where a hit may differ from its needle. */
-static uint8_t telling_bits(const struct needles *needles) {
-    if (needles->inexact)
-        return 0;
-    return needles->rules.dna ? 0x06 : needles->rules.ignore_case ? 0xDF : 0xFF;
+        enter_spellings(builder, (struct spelling){symbols + i, i, 0, 0, builder->errors});
 }
 
 static void enter_seeds(struct builder *builder, struct seed *seeds, size_t count) {
@@ -142,10 +135,8 @@ static void enter_seeds(struct builder *builder, struct seed *seeds, size_t coun
     if (filter->kind == FILTER_BASES)
         filter->grams.mask[0] = UINT32_MAX >> (32 - 2 * filter->width);
     filter->nibbles.low_only = builder->needles.rules.dna;
-    memset(&filter->fingerprint_mask, telling_bits(&builder->needles), sizeof(uint64_t));
     for (size_t i = 0; i < count && !builder->entries.failed; i++) {
         uint32_t bucket = (uint32_t)(i * NIBBLE_BUCKETS / count);
-        begin_seed(builder, &seeds[i]);
         if (filter->kind == FILTER_PROBES)
             enter_probes(builder, &seeds[i]);
         else if (filter->kind == FILTER_NIBBLES)
@@ -156,6 +147,7 @@ static void enter_seeds(struct builder *builder, struct seed *seeds, size_t coun
             enter_grams(builder, &seeds[i]);
         else
             enter_bases(builder, &seeds[i]);
+        add_seed(builder, &seeds[i]);
     }
 }
 
@@ -171,31 +163,41 @@ static uint32_t bits_to_count(uint64_t count) {
 static void add_bloom_filter(struct builder *builder, struct buffer *blob) {
     enum { FIRST_LEVEL_WORDS = 4096, LAST_LEVEL_WORDS = 1 << 19 };
     struct filter *filter = &builder->filter;
-    size_t count = BUFFER_COUNT(&builder->entries, struct filter_entry);
-    uint64_t words = max_u64(min_u64(4 * count, FIRST_LEVEL_WORDS),
-                             max_u64(min_u64(count, LAST_LEVEL_WORDS), count / 2));
+    size_t count = BUFFER_COUNT(&builder->entries, struct keyed_entry);
+    uint64_t marks = filter->grams.coupled ? 2 * count : count;
+    uint64_t words = max_u64(min_u64(4 * marks, FIRST_LEVEL_WORDS),
+                             max_u64(min_u64(marks, LAST_LEVEL_WORDS), marks / 2));
     uint32_t bits = bits_to_count(max_u64(words, 1024));
-    filter->grams.word_shift = 32 - bits;
+    const uint32_t shift = filter->grams.word_shift = 32 - bits;
     filter->bloom_at = blob_add_zeros(blob, sizeof(uint32_t) << bits);
     if (blob->failed)
         return;
     uint32_t *bloom = BLOB_AT(blob->data, filter->bloom_at, uint32_t);
     for (size_t i = 0; i < count; i++) {
-        uint32_t key = BUFFER_ITEMS(&builder->entries, struct filter_entry)[i].key;
-        bloom[key >> filter->grams.word_shift] |= BLOOM_BITS(UINT32_C(1), key);
+        uint32_t key = BUFFER_ITEMS(&builder->entries, struct keyed_entry)[i].key;
+        uint32_t bases = key * HASH_FIRST_INVERSE;
+        uint32_t marked = BLOOM_BITS(UINT32_C(1), key);
+        if (!filter->grams.coupled) {
+            bloom[key >> shift] |= marked;
+        } else {
+            bloom[FIRST_OF_COUPLE_HASH(bases, filter->grams.mask, filter->stride) >> shift] |=
+                marked;
+            bloom[SECOND_OF_COUPLE_HASH(bases, filter->grams.mask, filter->stride) >> shift] |=
+                marked;
+        }
     }
 }
 
 static void add_buckets(struct builder *builder, size_t bucket_count, struct buffer *blob) {
     struct filter *filter = &builder->filter;
     filter->buckets_at = blob_add_zeros(blob, (bucket_count + 1) * sizeof(uint32_t));
-    filter->entries_at = blob_add_zeros(blob, builder->entries.length);
+    size_t count = BUFFER_COUNT(&builder->entries, struct keyed_entry);
+    filter->entries_at = blob_add_zeros(blob, count * sizeof(struct filter_entry));
     if (blob->failed)
         return;
     uint32_t *starts = BLOB_AT(blob->data, filter->buckets_at, uint32_t);
     struct filter_entry *sorted = BLOB_AT(blob->data, filter->entries_at, struct filter_entry);
-    const struct filter_entry *entries = BUFFER_ITEMS(&builder->entries, struct filter_entry);
-    size_t count = BUFFER_COUNT(&builder->entries, struct filter_entry);
+    const struct keyed_entry *entries = BUFFER_ITEMS(&builder->entries, struct keyed_entry);
     for (size_t i = 0; i < count; i++)
         starts[entries[i].key >> filter->grams.bucket_shift]++;
     for (size_t bucket = 1; bucket <= bucket_count; bucket++)
@@ -207,7 +209,7 @@ static void add_buckets(struct builder *builder, size_t bucket_count, struct buf
             __builtin_prefetch(&starts[entries[i - FAR_AHEAD].key >> shift]);
             __builtin_prefetch(&sorted[starts[entries[i - AHEAD].key >> shift] - 1]);
         }
-        sorted[--starts[entries[i].key >> shift]] = entries[i];
+        sorted[--starts[entries[i].key >> shift]] = entries[i].entry;
     }
 }
 
@@ -224,22 +226,27 @@ static void build_filter(struct builder *builder, const struct filter_shape *sha
     builder->filter = (struct filter){.kind = shape->kind,
                                       .width = shape->width,
                                       .stride = shape->stride,
+                                      .grams.coupled = shape->coupled,
                                       .least_offset = UINT32_MAX};
     if (shape->kind == FILTER_PROBES || anchors_choose(&builder->needles, shape, seeds, count))
         enter_seeds(builder, seeds, count);
     else
         blob->failed = true;
-    blob->failed |= taken.failed || builder->entries.failed;
+    blob->failed |= taken.failed || builder->seeds.failed || builder->entries.failed;
     size_t bucket_count = NIBBLE_BUCKETS;
     if (filter_key_is_hash(&builder->filter)) {
-        uint32_t bits = bits_to_count(2 * BUFFER_COUNT(&builder->entries, struct filter_entry));
+        uint32_t bits = bits_to_count(
+            max_u64(BUFFER_COUNT(&builder->entries, struct keyed_entry), ENTRY_PHASES));
         builder->filter.grams.bucket_shift = 32 - bits;
         bucket_count = (size_t)1 << bits;
     }
     if (shape->kind == FILTER_GRAMS || shape->kind == FILTER_BASES)
         add_bloom_filter(builder, blob);
     add_buckets(builder, bucket_count, blob);
+    builder->filter.seeds_at = blob_add(blob, builder->seeds.data, builder->seeds.length);
+    buffer_extend(blob, SHORT_CORE);
     buffer_free(&taken);
+    buffer_free(&builder->seeds);
     buffer_free(&builder->entries);
 }
 

@@ -6,16 +6,18 @@
 #include "match/kernels.h"
 #include "match/tables.h"
 
-enum { CHUNKS_IN_HAND = 3 };
-
 struct filter_run {
     const struct tables *tables;
     const struct kernels *kernels;
-    struct candidates *candidates; /* scratch: CHUNKS_IN_HAND of them */
+    struct candidates *candidates; /* scratch */
     struct search search;
     struct hit_list *hits;
     int64_t budget; /* for comparing, in units of about one symbol */
 };
+
+static inline bool filter_run_goes_on(const struct filter_run *run) {
+    return run->budget >= 0 && !run->hits->overflow;
+}
 
 /* Adds the cores' hits, in no order and perhaps repeated. False if the budget ran out first. */
 MUST_USE bool filters_run(struct filter_run *run);

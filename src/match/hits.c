@@ -5,25 +5,36 @@ enum { NEARBY = 8 };
 /* Two digits cover the starts of a usual slice. */
 enum { DIGIT_BITS = 9, DIGITS = 1 << DIGIT_BITS };
 
-static inline bool precedes(const struct hit *left, const struct hit *right) {
-    uint64_t left_key = (uint64_t)left->start << 32 | left->needle;
-    uint64_t right_key = (uint64_t)right->start << 32 | right->needle;
-    return left_key != right_key ? left_key < right_key : left->length < right->length;
+static inline uint64_t order_key(const struct hit *hit) {
+    return (uint64_t)hit->start << 32 | hit->needle;
 }
 
-static bool sort_nearby(struct hit *hits, size_t count) {
+static inline bool precedes(const struct hit *left, const struct hit *right) {
+    return order_key(left) != order_key(right) ? order_key(left) < order_key(right)
+                                               : left->length < right->length;
+}
+
+enum order { ORDER_UNKNOWN, ORDER_STRICT, ORDER_WITH_REPEATS };
+
+static enum order sort_nearby(struct hit *hits, size_t count) {
+    enum order order = ORDER_STRICT;
+    uint64_t greatest = count != 0 ? order_key(hits) : 0;
     for (size_t i = 1; i < count; i++) {
-        if (!precedes(&hits[i], &hits[i - 1]))
+        if (order_key(&hits[i]) > greatest) {
+            greatest = order_key(&hits[i]);
             continue;
+        }
         if (i > NEARBY && precedes(&hits[i], &hits[i - NEARBY]))
-            return false;
+            return ORDER_UNKNOWN;
         struct hit moved = hits[i];
         size_t j = i;
         for (; j > 0 && precedes(&moved, &hits[j - 1]); j--)
             hits[j] = hits[j - 1];
         hits[j] = moved;
+        if (j > 0 && !precedes(&hits[j - 1], &moved))
+            order = ORDER_WITH_REPEATS;
     }
-    return true;
+    return order;
 }
 
 static inline uint32_t digit_of(const struct hit *hit, bool by_start, uint32_t least,
@@ -71,17 +82,20 @@ bool hit_list_sort(struct hit_list *list, struct error *error) {
     if (!buffer_check(&list->items, error))
         return false;
     size_t count = hit_list_count(list);
-    if (!sort_nearby(hit_list_items(list), count)) {
+    enum order order = sort_nearby(hit_list_items(list), count);
+    if (order == ORDER_UNKNOWN) {
         list->spare.length = 0;
         if (!buffer_room(&list->spare, list->items.length))
             return fail_memory(error);
         sort_by_digits(list, true);
-        if (!sort_nearby(hit_list_items(list), count)) {
-            sort_by_digits(list, false);
-            sort_by_digits(list, true);
-        }
+        order = sort_nearby(hit_list_items(list), count);
     }
-    drop_repeats(list);
+    if (order == ORDER_UNKNOWN) {
+        sort_by_digits(list, false);
+        sort_by_digits(list, true);
+    }
+    if (order != ORDER_STRICT)
+        drop_repeats(list);
     return true;
 }
 

@@ -31,16 +31,27 @@ struct hit_list {
     bool overflow; /* hits were left out, for the limit or for want of memory */
 };
 
-static inline void hit_list_add(struct hit_list *list, struct hit hit) {
+/* Where up to `count` more hits go; NULL once the list overflows. The limit may be passed by one
+ * such batch. */
+static inline struct hit *hit_list_room(struct hit_list *list, size_t count) {
     uint8_t *room = NULL;
     if (list->limit == 0 || BUFFER_COUNT(&list->items, struct hit) < list->limit)
-        room = buffer_room(&list->items, sizeof hit);
-    if (!room) {
-        list->overflow = true;
+        room = buffer_room(&list->items, count * sizeof(struct hit));
+    list->overflow |= !room;
+    return (struct hit *)(void *)room;
+}
+
+/* Takes in hits that were put in the room. */
+static inline void hit_list_extend(struct hit_list *list, size_t count) {
+    list->items.length += count * sizeof(struct hit);
+}
+
+static inline void hit_list_add(struct hit_list *list, struct hit hit) {
+    struct hit *room = hit_list_room(list, 1);
+    if (!room)
         return;
-    }
-    *(struct hit *)(void *)room = hit;
-    list->items.length += sizeof hit;
+    *room = hit;
+    hit_list_extend(list, 1);
 }
 
 static inline struct hit *hit_list_items(const struct hit_list *list) {

@@ -6,7 +6,9 @@ const struct kernels *kernels_for(enum simd simd) {
     bool bit_instructions = __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2") &&
                             __builtin_cpu_supports("popcnt");
     if ((any || simd == SIMD_AVX512) && bit_instructions && __builtin_cpu_supports("avx512bw"))
-        return __builtin_cpu_supports("avx512vbmi") ? &avx512_vbmi_kernels : &avx512_kernels;
+        return __builtin_cpu_supports("avx512vbmi") && __builtin_cpu_supports("avx512vbmi2")
+                   ? &avx512_vbmi_kernels
+                   : &avx512_kernels;
     if ((any || simd == SIMD_AVX2) && bit_instructions && __builtin_cpu_supports("avx2"))
         return &avx2_kernels;
 #elif defined(__aarch64__)

@@ -5,6 +5,7 @@
 #include "base/buffer.h"
 #include "match/filter.h"
 #include "match/settings.h"
+#include "pattern/rules.h"
 
 enum {
     KERNEL_BLOCK = 256, /* positions are tested in whole blocks */
@@ -22,6 +23,20 @@ struct candidates {
 typedef size_t filter_kernel(const struct filter *filter, const uint32_t *bloom,
                              const uint8_t *text, size_t length, struct candidates *out);
 
+/* Seeds, each with the position in the text where its first anchor seems to lie. */
+struct suspects {
+    const uint8_t *seeds;
+    uint32_t *indexes; /* for filter_seed_at */
+    uint32_t *positions;
+    size_t count;
+};
+
+/* Settles the suspects that have a short core, and a start in the search that lies SHORT_CORE or
+ * more before the text's end. The others stay. Returns the number of hits; there is room for
+ * MOST_HITS_OF_SEED for each suspect, and SHORT_CORE bytes may be read from each seed's core. */
+typedef size_t compare_kernel(const struct rules *rules, struct search search,
+                              struct suspects *suspects, struct hit *hits);
+
 struct kernels {
     const char *name;
     /* Otherwise FILTER_PAIRS runs in portable C, and tables should be planned without it. */
@@ -30,15 +45,15 @@ struct kernels {
     /* Copies FASTA sequence lines without their blanks and line ends, and stops before a '>'.
      * `out` has room for text.length bytes. */
     struct copied (*copy_sequence)(struct slice text, uint8_t *out);
-    /* The letters that are none of the bases of their symbol. There are 1 to KERNEL_REACH symbols,
-     * and that many bytes may be read from both. */
-    uint32_t (*count_wrong_bases)(struct slice symbols, const uint8_t *letters);
+    compare_kernel *compare_short_cores; /* NULL in portable C */
     size_t (*count_newlines)(struct slice text);
 };
 
 extern const struct kernels scalar_kernels, avx2_kernels, avx512_kernels, avx512_vbmi_kernels,
     neon_kernels;
 filter_kernel scalar_find_pairs;
+/* AVX-512 uses it too: most cores fit 32 bytes, and a load of 64 touches a cache line more. */
+compare_kernel avx2_compare_short_cores;
 
 /* The best table for SIMD_AUTO; NULL for a set that this CPU lacks. */
 const struct kernels *kernels_for(enum simd simd);

@@ -40,4 +40,15 @@ static inline void pack_bases(vector letters, uint8_t *out) {
 
 #include "match/kernels_vector.h"
 
-const struct kernels avx2_kernels = VECTOR_KERNELS("avx2", false, scalar_find_pairs);
+size_t avx2_compare_short_cores(const struct rules *rules, struct search search,
+                                struct suspects *suspects, struct hit *hits) {
+    return compare_short_cores(rules, search, suspects, hits);
+}
+
+const struct kernels avx2_kernels = {
+    .name = "avx2",
+    .filter = {find_probes, find_nibbles, scalar_find_pairs, find_grams, find_bases},
+    .copy_sequence = copy_sequence,
+    .compare_short_cores = avx2_compare_short_cores,
+    .count_newlines = count_newlines,
+};

@@ -1,4 +1,4 @@
-/* AVX-512 F and BW, and one kernel more for processors with VBMI. */
+/* AVX-512 F and BW, and two kernels more for processors with VBMI and VBMI2. */
 #include <immintrin.h>
 #include <stdint.h>
 
@@ -38,9 +38,15 @@ static inline void pack_bases(vector letters, uint8_t *out) {
 
 #include "match/kernels_vector.h"
 
-const struct kernels avx512_kernels = VECTOR_KERNELS("avx512", false, scalar_find_pairs);
+const struct kernels avx512_kernels = {
+    .name = "avx512",
+    .filter = {find_probes, find_nibbles, scalar_find_pairs, find_grams, find_bases},
+    .copy_sequence = copy_sequence,
+    .compare_short_cores = avx2_compare_short_cores,
+    .count_newlines = count_newlines,
+};
 
-#define VBMI __attribute__((target("avx512vbmi")))
+#define VBMI __attribute__((target("avx512vbmi,avx512vbmi2")))
 
 /* VBMI looks bytes up in a table of 128, which no other set does in one instruction. */
 VBMI ALWAYS_INLINE size_t find_pairs_of_width(const struct filter *filter, const uint8_t *text,
@@ -91,4 +97,25 @@ VBMI static size_t find_pairs(const struct filter *filter, const uint32_t *bloom
     return find_pairs_of_width(filter, text, codes, length, out, FILTER_WIDTH);
 }
 
-const struct kernels avx512_vbmi_kernels = VECTOR_KERNELS("avx512", true, find_pairs);
+VBMI static struct copied compress_sequence(struct slice text, uint8_t *out) {
+    struct copied done = {0, 0};
+    for (; done.read + VECTOR_BYTES <= text.length; done.read += VECTOR_BYTES) {
+        vector bytes = load(text.data + done.read);
+        if (equal_bytes(bytes, splat_byte('>')))
+            break;
+        uint64_t letters = _mm512_cmpgt_epu8_mask((__m512i)bytes, (__m512i)splat_byte(' '));
+        store(out + done.written,
+              (vector)_mm512_mask_compress_epi8((__m512i)bytes, letters, (__m512i)bytes));
+        done.written += (size_t)__builtin_popcountll(letters);
+    }
+    return copy_rest_of_sequence(text, out, done);
+}
+
+const struct kernels avx512_vbmi_kernels = {
+    .name = "avx512",
+    .has_vector_pairs = true,
+    .filter = {find_probes, find_nibbles, find_pairs, find_grams, find_bases},
+    .copy_sequence = compress_sequence,
+    .compare_short_cores = avx2_compare_short_cores,
+    .count_newlines = count_newlines,
+};

@@ -44,4 +44,10 @@ static inline void pack_bases(vector letters, uint8_t *out) {
 
 #include "match/kernels_vector.h"
 
-const struct kernels neon_kernels = VECTOR_KERNELS("neon", false, scalar_find_pairs);
+const struct kernels neon_kernels = {
+    .name = "neon",
+    .filter = {find_probes, find_nibbles, scalar_find_pairs, find_grams, find_bases},
+    .copy_sequence = copy_sequence,
+    .compare_short_cores = compare_short_cores,
+    .count_newlines = count_newlines,
+};

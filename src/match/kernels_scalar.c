@@ -1,6 +1,5 @@
 /* Portable kernels: the definition that the vector ones are tested against. */
 #include "match/kernels.h"
-#include "pattern/nucleotide.h"
 
 static size_t add_candidate(struct candidates *out, size_t count, size_t position, uint32_t key) {
     out->positions[count] = (uint32_t)position;
@@ -8,8 +7,8 @@ static size_t add_candidate(struct candidates *out, size_t count, size_t positio
     return count + 1;
 }
 
-static bool bloom_holds(const struct filter *filter, const uint32_t *bloom, uint32_t hash) {
-    return (BLOOM_BITS(UINT32_C(1), hash) & ~bloom[hash >> filter->grams.word_shift]) == 0;
+static bool word_holds(uint32_t word, uint32_t hash) {
+    return (BLOOM_BITS(UINT32_C(1), hash) & ~word) == 0;
 }
 
 /* Eight positions a step, in the bytes of a word. */
@@ -32,7 +31,7 @@ static size_t find_probes(const struct filter *filter, const uint32_t *bloom, co
         memcpy(differences, &difference, sizeof difference);
         for (size_t lane = 0; lane < sizeof differences; lane++)
             if (differences[lane] == 0)
-                count = add_candidate(out, count, at + lane, 1);
+                out->positions[count++] = (uint32_t)(at + lane);
     }
     return count;
 }
@@ -68,7 +67,7 @@ static size_t find_grams(const struct filter *filter, const uint32_t *bloom, con
     size_t count = 0;
     for (size_t at = 0; at < length; at += filter->stride) {
         uint32_t hash = gram_hash(filter, text + at);
-        if (bloom_holds(filter, bloom, hash))
+        if (word_holds(bloom[hash >> filter->grams.word_shift], hash))
             count = add_candidate(out, count, at, hash);
     }
     return count;
@@ -78,12 +77,18 @@ static size_t find_bases(const struct filter *filter, const uint32_t *bloom, con
                          size_t length, struct candidates *out) {
     size_t count = 0;
     uint32_t packed = 0;
+    uint32_t word = 0;
     size_t packed_end = 0;
     for (size_t at = 0; at < length; at += filter->stride) {
         for (; packed_end < at + BASES_IN_WORD; packed_end++)
             packed = packed >> 2 | base_code(text[packed_end]) << 30;
         uint32_t hash = BASES_HASH(packed, filter->grams.mask);
-        if (bloom_holds(filter, bloom, hash))
+        if (!filter->grams.coupled)
+            word = bloom[hash >> filter->grams.word_shift];
+        else if (!(at & filter->stride))
+            word = bloom[FIRST_OF_COUPLE_HASH(packed, filter->grams.mask, filter->stride) >>
+                         filter->grams.word_shift];
+        if (word_holds(word, hash))
             count = add_candidate(out, count, at, hash);
     }
     return count;
@@ -98,15 +103,6 @@ static struct copied copy_sequence(struct slice text, uint8_t *out) {
     return copied;
 }
 
-static uint32_t count_wrong_bases(struct slice symbols, const uint8_t *letters) {
-    uint32_t wrong = 0;
-    for (size_t i = 0; i < symbols.length; i++) {
-        uint8_t bases = nucleotide_bases(letters[i]);
-        wrong += nucleotide_is_ambiguous(bases) || (bases & symbols.data[i]) == 0;
-    }
-    return wrong;
-}
-
 static size_t count_newlines(struct slice text) {
     size_t count = 0;
     for (size_t i = 0; i < text.length; i++)
@@ -118,6 +114,5 @@ const struct kernels scalar_kernels = {
     .name = "scalar",
     .filter = {find_probes, find_nibbles, scalar_find_pairs, find_grams, find_bases},
     .copy_sequence = copy_sequence,
-    .count_wrong_bases = count_wrong_bases,
     .count_newlines = count_newlines,
 };

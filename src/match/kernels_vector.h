@@ -29,6 +29,13 @@ ALWAYS_INLINE void store(void *out, vector value) {
     memcpy(out, &value, sizeof value);
 }
 
+/* A load that straddles cache lines is slow unless both are in the first level already. */
+ALWAYS_INLINE void fetch_ahead(const uint8_t *bytes) {
+    enum { DISTANCE = 1024 };
+    __builtin_prefetch(
+        (const void *)((uintptr_t)bytes + DISTANCE)); // NOLINT(performance-no-int-to-ptr)
+}
+
 /* A bit for each position. Kernels fill it without a branch, which every candidate would
  * mispredict. */
 struct passes {
@@ -76,7 +83,8 @@ ALWAYS_INLINE size_t find_probes_of_width(const struct filter *filter, const uin
         probed[i] = text + filter->probes.at[probe];
     }
     struct passes passes;
-    for (size_t at = 0; at < length; at += STEP) {
+    _Pragma("GCC unroll 2") for (size_t at = 0; at < length; at += STEP) {
+        fetch_ahead(text + at);
         uint64_t passed = 0;
         UNROLLED for (size_t part = 0; part < STEP; part += VECTOR_BYTES) {
             vector difference = {0};
@@ -87,10 +95,7 @@ ALWAYS_INLINE size_t find_probes_of_width(const struct filter *filter, const uin
         }
         passes.steps[at / STEP] = passed;
     }
-    size_t count = list_passes(&passes, length, out->positions);
-    for (size_t i = 0; i < count; i++)
-        out->keys[i] = 1;
-    return count;
+    return list_passes(&passes, length, out->positions);
 }
 
 static size_t find_probes(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
@@ -112,6 +117,7 @@ ALWAYS_INLINE size_t find_nibbles_of_width(const struct filter *filter, const ui
     const vector nibble = splat_byte(15);
     struct passes passes;
     for (size_t at = 0; at < length; at += STEP) {
+        fetch_ahead(text + at);
         uint64_t failed = 0;
         UNROLLED for (size_t part = 0; part < STEP; part += VECTOR_BYTES) {
             vector buckets = splat(UINT32_MAX);
@@ -169,13 +175,14 @@ struct lane_layout {
     uint32_t origin;
     uint32_t lane_span;
     uint32_t stride;
+    uint32_t sharers; /* vectors of hashes in a row that are tested against one of words */
 };
 
 ALWAYS_INLINE size_t test_batch(struct hash_batch *batch, const uint32_t *bloom,
                                 struct lane_layout layout, size_t count, struct candidates *out) {
     /* Volatile, lest the compiler turn the loop back into gathers or lane inserts. */
     volatile uint32_t *words = batch->words;
-    for (uint32_t at = 0; at < batch->count; at += 16)
+    for (uint32_t at = 0; at < batch->count / layout.sharers; at += 16)
         _Pragma("GCC unroll 16") for (uint32_t i = 0; i < 16; i++) words[(size_t)at + i] =
             bloom[words[(size_t)at + i]];
     struct passes passes;
@@ -185,8 +192,9 @@ ALWAYS_INLINE size_t test_batch(struct hash_batch *batch, const uint32_t *bloom,
             if (at + part >= batch->count)
                 break;
             vector bits = BLOOM_BITS(splat(1), load((const uint8_t *)(batch->hashes + at + part)));
+            uint32_t first_word = at / layout.sharers + part / LANES / layout.sharers * LANES;
             passed |= (uint64_t)equal_lanes(
-                          load((const uint8_t *)(batch->words + at + part)) & bits, bits)
+                          load((const uint8_t *)(batch->words + first_word)) & bits, bits)
                       << part;
         }
         passes.steps[at / STEP] = passed;
@@ -219,7 +227,7 @@ ALWAYS_INLINE size_t find_grams_at_stride(const struct filter *filter, const uin
             UNROLLED for (uint32_t first = 0; first < 4; first += stride, at += LANES) add_hashes(
                 &batch, at, GRAM_HASH(load(bytes + first), load(bytes + first + 4), mask),
                 word_shift);
-        count = test_batch(&batch, bloom, (struct lane_layout){origin, 4, stride}, count, out);
+        count = test_batch(&batch, bloom, (struct lane_layout){origin, 4, stride, 1}, count, out);
     }
     return count;
 }
@@ -233,27 +241,52 @@ static size_t find_grams(const struct filter *filter, const uint32_t *bloom, con
     return find_grams_at_stride(filter, bloom, text, length, out, 1);
 }
 
-static size_t find_bases(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
-                         size_t length, struct candidates *out) {
-    _Alignas(64) uint8_t packed[(KERNEL_MOST_POSITIONS + KERNEL_REACH) / 4];
-    UNROLLED for (size_t at = 0; at < length + KERNEL_REACH; at += VECTOR_BYTES)
-        pack_bases(load(text + at), packed + at / 4);
+/* `packed` has the text's bases. A couple's stride is 8 at most, so a lane holds whole couples. */
+ALWAYS_INLINE size_t find_packed_bases(const struct filter *filter, const uint32_t *bloom,
+                                       const uint8_t *packed, size_t length, struct candidates *out,
+                                       const uint32_t stride, const uint32_t sharers) {
     const uint32_t mask[1] = {filter->grams.mask[0]};
     const uint32_t word_shift = filter->grams.word_shift;
-    const uint32_t stride = filter->stride;
     struct hash_batch batch;
     size_t count = 0;
     for (uint32_t origin = 0; origin < length; origin += BATCH * stride) {
         batch.count = (uint32_t)min_u64(BATCH, (length - origin) / stride);
         const uint8_t *bytes = packed + origin / 4;
-        for (uint32_t at = 0; at < batch.count; bytes += VECTOR_BYTES)
-            for (uint32_t first = 0; first < BASES_IN_WORD; first += stride, at += LANES)
-                add_hashes(&batch, at, BASES_HASH(load(bytes + first / 4) >> first % 4 * 2, mask),
-                           word_shift);
-        count = test_batch(&batch, bloom, (struct lane_layout){origin, BASES_IN_WORD, stride},
-                           count, out);
+        for (uint32_t at = 0; at < batch.count; bytes += VECTOR_BYTES) {
+            for (uint32_t first = 0; first < BASES_IN_WORD; first += stride, at += LANES) {
+                vector bases = load(bytes + first / 4) >> first % 4 * 2;
+                vector hashes = BASES_HASH(bases, mask);
+                store(batch.hashes + at, hashes);
+                if (sharers == 1)
+                    store(batch.words + at, hashes >> word_shift);
+                else if (!(first & stride))
+                    store(batch.words + at / 2,
+                          FIRST_OF_COUPLE_HASH(bases, mask, stride) >> word_shift);
+            }
+        }
+        count =
+            test_batch(&batch, bloom, (struct lane_layout){origin, BASES_IN_WORD, stride, sharers},
+                       count, out);
     }
     return count;
+}
+
+static size_t find_bases(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
+                         size_t length, struct candidates *out) {
+    _Alignas(64) uint8_t packed[(KERNEL_MOST_POSITIONS + KERNEL_REACH) / 4];
+    UNROLLED for (size_t at = 0; at < length + KERNEL_REACH; at += VECTOR_BYTES)
+        pack_bases(load(text + at), packed + at / 4);
+    if (!filter->grams.coupled)
+        return find_packed_bases(filter, bloom, packed, length, out, filter->stride, 1);
+    if (filter->stride == 4)
+        return find_packed_bases(filter, bloom, packed, length, out, 4, 2);
+    return find_packed_bases(filter, bloom, packed, length, out, filter->stride, 2);
+}
+
+static struct copied copy_rest_of_sequence(struct slice text, uint8_t *out, struct copied done) {
+    struct copied rest =
+        scalar_kernels.copy_sequence(slice_from(text, done.read), out + done.written);
+    return (struct copied){done.read + rest.read, done.written + rest.written};
 }
 
 /* Copies a step whole, then copies what follows each blank over it. */
@@ -282,13 +315,11 @@ static struct copied copy_sequence(struct slice text, uint8_t *out) {
             }
         }
     }
-    struct copied rest =
-        scalar_kernels.copy_sequence((struct slice){text.data + read, text.length - read}, write);
-    return (struct copied){read + rest.read, (size_t)(write - out) + rest.written};
+    return copy_rest_of_sequence(text, out, (struct copied){read, (size_t)(write - out)});
 }
 
 /* A letter's base is what the entries for its two halves have in common. */
-static uint32_t count_wrong_bases(struct slice symbols, const uint8_t *letters) {
+ALWAYS_INLINE vector bases_of(vector letters) {
     enum { ROW_OF_A = BASE_A | BASE_C | BASE_G };
     static const uint8_t low[16] = {['A' & 15] = BASE_A,
                                     ['C' & 15] = BASE_C,
@@ -298,14 +329,59 @@ static uint32_t count_wrong_bases(struct slice symbols, const uint8_t *letters) 
     static const uint8_t high[16] = {
         ['A' >> 4] = ROW_OF_A, ['a' >> 4] = ROW_OF_A, ['T' >> 4] = BASE_T, ['t' >> 4] = BASE_T};
     const vector nibble = splat_byte(15);
-    uint64_t wrong = 0;
-    for (size_t at = 0; at < symbols.length; at += VECTOR_BYTES) {
-        vector bytes = load(letters + at);
-        vector bases = look_up(splat_table(low), bytes & nibble) &
-                       look_up(splat_table(high), bytes >> 4 & nibble);
-        wrong |= equal_bytes(bases & load(symbols.data + at), (vector){0}) << at;
+    return look_up(splat_table(low), letters & nibble) &
+           look_up(splat_table(high), letters >> 4 & nibble);
+}
+
+ALWAYS_INLINE vector lower_case(vector letters) {
+    typedef uint8_t byte_vector __attribute__((vector_size(VECTOR_BYTES)));
+    return letters | ((vector)((byte_vector)letters - 'A' <= 'Z' - 'A') & splat_byte(0x20));
+}
+
+enum reading_of_text { AS_BYTES, AS_LOWER_CASE, AS_BASES };
+
+ALWAYS_INLINE uint64_t wrong_symbols(const uint8_t *text, const uint8_t *symbols,
+                                     const enum reading_of_text reading) {
+    if (reading == AS_BASES)
+        return equal_bytes(bases_of(load(text)) & load(symbols), (vector){0});
+    return equal_bytes(reading == AS_BYTES ? load(text) : lower_case(load(text)), load(symbols)) ^
+           UINT64_MAX >> (64 - VECTOR_BYTES);
+}
+
+ALWAYS_INLINE size_t compare_short_cores_read(uint32_t allowed, struct search search,
+                                              struct suspects *suspects, struct hit *hits,
+                                              const enum reading_of_text reading) {
+    const struct suspects all = *suspects;
+    const size_t starts =
+        minus_u64(min_u64(search.to, minus_u64(search.text.length + 1, SHORT_CORE)), search.from);
+    struct hit *hit = hits;
+    suspects->count = 0;
+    for (size_t i = 0; i < all.count; i++) {
+        const struct filter_seed *seed = filter_seed_at(all.seeds, all.indexes[i]);
+        size_t start = (size_t)all.positions[i] - seed->offset;
+        uint32_t length = seed->length;
+        if (__builtin_expect(start - search.from >= starts || length > SHORT_CORE, 0)) {
+            all.indexes[suspects->count] = all.indexes[i];
+            all.positions[suspects->count++] = all.positions[i];
+            continue;
+        }
+        const uint8_t *text = search.text.data + start;
+        uint64_t wrong = wrong_symbols(text, seed->core, reading);
+        for (size_t at = VECTOR_BYTES; at < length; at += VECTOR_BYTES)
+            wrong |= wrong_symbols(text + at, seed->core + at, reading) << at;
+        uint32_t mismatches = (uint32_t)__builtin_popcountll(wrong << (SHORT_CORE - length));
+        hit = filter_seed_report(seed, start, mismatches, allowed, hit);
     }
-    return (uint32_t)__builtin_popcountll(wrong << (KERNEL_REACH - symbols.length));
+    return (size_t)(hit - hits);
+}
+
+static inline size_t compare_short_cores(const struct rules *rules, struct search search,
+                                         struct suspects *suspects, struct hit *hits) {
+    if (rules->dna)
+        return compare_short_cores_read(rules->mismatches, search, suspects, hits, AS_BASES);
+    if (rules->ignore_case)
+        return compare_short_cores_read(rules->mismatches, search, suspects, hits, AS_LOWER_CASE);
+    return compare_short_cores_read(rules->mismatches, search, suspects, hits, AS_BYTES);
 }
 
 static size_t count_newlines(struct slice text) {
@@ -316,13 +392,5 @@ static size_t count_newlines(struct slice text) {
         count += (size_t)__builtin_popcountll(equal_bytes(load(text.data + at), newline));
     return count + scalar_kernels.count_newlines((struct slice){text.data + at, text.length - at});
 }
-
-#define VECTOR_KERNELS(set_name, vector_pairs, find_pairs)                                         \
-    {                                                                                              \
-        .name = (set_name), .has_vector_pairs = (vector_pairs),                                    \
-        .filter = {find_probes, find_nibbles, find_pairs, find_grams, find_bases},                 \
-        .copy_sequence = copy_sequence, .count_wrong_bases = count_wrong_bases,                    \
-        .count_newlines = count_newlines,                                                          \
-    }
 
 #endif

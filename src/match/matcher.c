@@ -29,7 +29,7 @@ bool matcher_init(struct matcher *matcher, const struct tables *tables,
         .kernels = kernels,
         .engine = engine,
         .slice_length = usual_slice_length(tables),
-        .candidates = malloc(CHUNKS_IN_HAND * sizeof(struct candidates)),
+        .candidates = malloc(sizeof(struct candidates)),
         .boxes = tables->z ? calloc(tables->needles.count, sizeof(struct z_box)) : NULL,
     };
     return (matcher->candidates && (matcher->boxes || !tables->z)) || fail_memory(error);

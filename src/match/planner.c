@@ -5,10 +5,12 @@
 /* Nanoseconds, from profiles of the AVX-512 kernels; only their ratios matter. */
 static const double PROBE_COST = 0.0055; /* a byte, for each probe */
 static const double TABLE_COST = 0.011;  /* a byte, for each position of a nibble or pair anchor */
-static const double PACKING_COST = 0.01; /* a byte */
-static const double LOOKUP_COST = 0.45;  /* a position tested in the Bloom filter */
-static const double COMPARE_COST = 20;   /* a candidate */
-static const double DIRECT_COST = 3;     /* a needle at a position, without any filter */
+static const double LOW_NIBBLE_COST = 0.006;    /* the same where the low half tells all */
+static const double PACKING_COST = 0.01;        /* a byte */
+static const double LOOKUP_COST = 0.45;         /* a position tested in the Bloom filter */
+static const double COUPLED_LOOKUP_COST = 0.33; /* the same where two share a word */
+static const double COMPARE_COST = 20;          /* a candidate */
+static const double DIRECT_COST = 3;            /* a needle at a position, without any filter */
 
 /* Logs repeat themselves: one byte of an anchor rules out far less than 255 in 256. */
 static const double TEXT_ALPHABET = 8;
@@ -34,10 +36,9 @@ struct choice {
     double cost;
 };
 
-static void consider(struct choice *best, enum filter_kind kind, uint32_t width, uint32_t stride,
-                     double cost) {
+static void consider(struct choice *best, struct filter_shape shape, double cost) {
     if (cost < best->cost)
-        *best = (struct choice){{.kind = kind, .width = width, .stride = stride}, cost};
+        *best = (struct choice){shape, cost};
 }
 
 static double alphabet(const struct group *group) {
@@ -52,12 +53,13 @@ static void consider_direct_filters(const struct group *group, struct choice *be
         /* Text's bytes are chosen for rarity here, so they tell more than an anchor's. */
         double letters = group->needles->spells_bases ? BASE_ALPHABET : 2 * TEXT_ALPHABET;
         if (group->spellings == 1 && most != 6)
-            consider(best, FILTER_PROBES, width, 1,
+            consider(best,
+                     (struct filter_shape){.kind = FILTER_PROBES, .width = width, .stride = 1},
                      PROBE_COST * most + COMPARE_COST * pow(letters, -(double)width));
         double sharing = ceil(group->seeds / NIBBLE_BUCKETS);
         double passes = fmin(1, sharing / letters);
-        consider(best, FILTER_NIBBLES, width, 1,
-                 (group->needles->rules.dna ? PROBE_COST : TABLE_COST) * most +
+        consider(best, (struct filter_shape){.kind = FILTER_NIBBLES, .width = width, .stride = 1},
+                 (group->needles->rules.dna ? LOW_NIBBLE_COST : TABLE_COST) * most +
                      COMPARE_COST * group->spellings * pow(passes, width));
     }
 }
@@ -72,7 +74,8 @@ static void consider_pairs(const struct group *group, struct choice *best) {
         double passes = 1 - exp(-group->seeds / NIBBLE_BUCKETS / codes);
         double candidates = NIBBLE_BUCKETS * pow(passes, width - 1) +
                             group->seeds * pow(TEXT_ALPHABET, -(double)width);
-        consider(best, FILTER_PAIRS, width, 1, TABLE_COST * most + COMPARE_COST * candidates);
+        consider(best, (struct filter_shape){.kind = FILTER_PAIRS, .width = width, .stride = 1},
+                 TABLE_COST * most + COMPARE_COST * candidates);
     }
 }
 
@@ -98,10 +101,16 @@ static void consider_hashed_filters(const struct group *group, struct choice *be
         if (keys * stride > MOST_ENTRIES && (stride > 1 || group->errors != 0))
             continue;
         double slowdown = 1 + log2(1 + keys * stride / CACHED_ENTRIES);
-        double per_byte =
-            LOOKUP_COST / stride + COMPARE_COST * keys * pow(alphabet(group), -(double)width);
-        consider(best, bases ? FILTER_BASES : FILTER_GRAMS, width, stride,
-                 (bases ? PACKING_COST : 0) + slowdown * per_byte);
+        double comparing = COMPARE_COST * keys * pow(alphabet(group), -(double)width);
+        struct filter_shape shape = {
+            .kind = bases ? FILTER_BASES : FILTER_GRAMS, .width = width, .stride = stride};
+        consider(best, shape,
+                 (bases ? PACKING_COST : 0) + slowdown * (LOOKUP_COST / stride + comparing));
+        shape.coupled = true;
+        /* The overlap must have enough values to spread the keys over the Bloom filter. */
+        if (bases && width > stride && pow(4, width - stride) >= 2 * keys * stride)
+            consider(best, shape,
+                     PACKING_COST + slowdown * (COUPLED_LOOKUP_COST / stride + comparing));
     }
 }
 

@@ -12,6 +12,7 @@ struct filter_shape {
     enum filter_kind kind;
     uint32_t width;
     uint32_t stride;
+    bool coupled;
     uint32_t shortest, longest; /* the length classes that it takes */
 };
 

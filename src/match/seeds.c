@@ -31,6 +31,12 @@ static void avoid_ambiguity(const struct needles *needles, struct seed *seed) {
     }
 }
 
+bool seeds_serve_twin(const struct needles *needles, uint32_t needle) {
+    return needle + 1 < needles->count &&
+           needles->items[needle].pattern == needles->items[needle + 1].pattern &&
+           slice_equal(needle_core(needles, needle), needle_core(needles, needle + 1));
+}
+
 void seeds_cut(const struct needles *needles, uint32_t errors, struct buffer *seeds) {
     /* With errors + 1 mismatches in every part, a hit would have more than it may. */
     uint64_t parts = needles->rules.mismatches / (errors + 1) + 1;
@@ -43,5 +49,6 @@ void seeds_cut(const struct needles *needles, uint32_t errors, struct buffer *se
                 avoid_ambiguity(needles, &seed);
             BUFFER_PUSH(seeds, seed);
         }
+        needle += seeds_serve_twin(needles, needle);
     }
 }

@@ -12,6 +12,9 @@ struct seed {
     uint32_t spellings; /* how many texts its ambiguity codes stand for */
 };
 
+/* A palindrome's two strands are twins: the first one's seeds serve for the next needle too. */
+bool seeds_serve_twin(const struct needles *needles, uint32_t needle);
+
 /* Appends the seeds of all needles. Failure shows in seeds->failed. */
 void seeds_cut(const struct needles *needles, uint32_t errors, struct buffer *seeds);
 

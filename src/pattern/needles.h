@@ -75,4 +75,14 @@ static inline struct slice needles_pattern_name(const struct needles *needles, u
     return (struct slice){needles->names + start, needles->name_starts[pattern + 1] - start};
 }
 
+/* The names of all patterns, with nothing between them. */
+static inline struct slice needles_all_names(const struct needles *needles) {
+    return (struct slice){needles->names, needles->name_starts[needles->pattern_count]};
+}
+
+/* As the `strand` column shows it. */
+static inline char needles_strand(const struct needles *needles, uint32_t index) {
+    return ".+-"[needles->rules.dna + needles->items[index].minus];
+}
+
 #endif

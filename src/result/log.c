@@ -7,9 +7,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-/* Most jobs never reach the first limit. Those that do then write from a buffer that stays in
- * the cache. */
-enum { FIRST_SPILL = 4 << 20, LATER_SPILLS = 1 << 20, READ_SIZE = 256 << 10 };
+/* Most jobs never spill. Those that do write from a buffer that stays in the cache. */
+enum { SPILL_SIZE = 512 << 10, READ_SIZE = 128 << 10 };
 
 static const char *path_of(const struct log *log) {
     return (const char *)log->path.data;
@@ -56,7 +55,7 @@ static bool flush(struct log *log, struct error *error) {
 }
 
 bool log_settle(struct log *log, struct error *error) {
-    if (log->pending.length < (log->flushed == 0 ? FIRST_SPILL : LATER_SPILLS))
+    if (log->pending.length < SPILL_SIZE)
         return buffer_check(&log->pending, error);
     return flush(log, error);
 }
@@ -105,7 +104,7 @@ bool log_reader_more(struct log_reader *reader, struct error *error) {
         memmove(store->data, reader->ready.data, reader->ready.length);
     store->length = reader->ready.length;
     size_t length = min_u64(rest->length, max_u64(READ_SIZE, store->length));
-    uint8_t *out = buffer_room(store, length);
+    uint8_t *out = buffer_room(store, length + sizeof(uint64_t));
     if (!out)
         return fail_memory(error);
     if (rest->offset >= log->flushed) {

@@ -52,7 +52,8 @@ struct log_reader {
     struct buffer store;
 };
 
-/* Adds at least one byte to `ready`, which may move. It is an error if none is left. */
+/* Adds at least one byte to `ready`, which may move. It is an error if none is left. A word
+ * may be loaded from any byte of it. */
 MUST_USE bool log_reader_more(struct log_reader *reader, struct error *error);
 
 #endif

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-enum tag { TAG_FILE, TAG_RECORD, TAG_BASE, TAG_COUNT, TAG_SYMBOLS };
+enum tag { TAG_FILE, TAG_RECORD, TAG_BASE, TAG_COUNT, TAG_SYMBOLS, TAG_PLAIN_ROWS };
 
 struct row_fields row_fields_for(const struct result_settings *settings,
                                  const struct rules *rules) {
@@ -59,6 +59,42 @@ void rows_write_fields(struct row_writer *writer, const struct row *row) {
         put_bytes(out, row->matched);
     if (writer->fields.text)
         put_bytes(out, row->text);
+}
+
+static unsigned bit_length(uint64_t number) {
+    return 64 - (unsigned)__builtin_clzll(number | 1);
+}
+
+/* The values are the first start, the bits of a needle, the bytes of a row, and the rows: each its
+ * needle, and above that its step from the row before. */
+void rows_write_plain(struct row_writer *writer, uint64_t position, const struct plain_row *rows,
+                      size_t count) {
+    uint32_t needles = rows[0].needle;
+    uint32_t steps = 0;
+    for (size_t i = 1; i < count; i++) {
+        needles |= rows[i].needle;
+        steps |= rows[i].start - rows[i - 1].start;
+    }
+    const unsigned needle_bits = bit_length(needles);
+    const size_t width = (needle_bits + bit_length(steps) + 7) / 8;
+    struct buffer *out = &writer->log->pending;
+    put_number(out, TAG_PLAIN_ROWS);
+    put_number(out, position + rows[0].start - writer->previous_start);
+    put_number(out, needle_bits);
+    put_number(out, width);
+    put_number(out, count);
+    writer->previous_start = position + rows[count - 1].start;
+    uint8_t *at = buffer_room(out, count * width + sizeof(uint64_t));
+    if (!at)
+        return;
+    out->length += count * width;
+    uint32_t previous = rows[0].start;
+    for (size_t i = 0; i < count; i++, at += width) {
+        struct plain_row row = rows[i];
+        uint64_t word = (uint64_t)(row.start - previous) << needle_bits | row.needle;
+        memcpy(at, &word, sizeof word);
+        previous = row.start;
+    }
 }
 
 void rows_write_count(struct row_writer *writer, uint32_t pattern, uint64_t count) {
@@ -133,16 +169,57 @@ static void take_rows(struct row_reader *reader, struct cursor *done, struct bat
         if (cursor.starved)
             break;
         start = row->start;
-        if (!reader->quotas) {
-            count++;
-        } else if (reader->quotas[item->pattern] != 0) {
-            reader->quotas[item->pattern]--;
-            count++;
-        }
+        count++;
     }
     reader->previous_start = start;
     batch->count = count;
-    batch->kind = count ? BATCH_ROWS : BATCH_END;
+    batch->kind = BATCH_ROWS;
+}
+
+/* Changes nothing where the cursor starves, as it does on values that no writer gives. */
+static void take_plain_rows(struct row_reader *reader, struct cursor *cursor, struct batch *batch) {
+    cursor->at++;
+    uint64_t start = reader->previous_start + take_number(cursor);
+    const uint64_t needle_bits = take_number(cursor);
+    const uint64_t width = take_number(cursor);
+    const uint64_t count = take_number(cursor);
+    cursor->starved |= needle_bits > 32 || width - 1 >= sizeof(uint64_t) || count > ROWS_IN_BATCH ||
+                       count * width > (size_t)(cursor->end - cursor->at);
+    if (cursor->starved)
+        return;
+    const struct needles needles = *reader->needles;
+    const uint64_t row_mask = UINT64_MAX >> (64 - 8 * width);
+    const uint64_t needle_mask = (UINT64_C(1) << needle_bits) - 1;
+    const uint8_t *at = cursor->at;
+    for (struct row *row = batch->rows; row < batch->rows + count; row++, at += width) {
+        uint64_t word;
+        memcpy(&word, at, sizeof word);
+        word &= row_mask;
+        uint32_t needle = (uint32_t)(word & needle_mask);
+        if (needle >= needles.count) {
+            cursor->starved = true;
+            return;
+        }
+        start += word >> needle_bits;
+        *row =
+            (struct row){.start = start, .needle = needle, .length = needles.items[needle].length};
+    }
+    cursor->at = at;
+    reader->previous_start = start;
+    batch->count = count;
+    batch->kind = BATCH_ROWS;
+}
+
+static void keep_within_quotas(struct row_reader *reader, struct batch *batch) {
+    size_t kept = 0;
+    for (size_t i = 0; i < batch->count; i++) {
+        uint64_t *quota = &reader->quotas[reader->needles->items[batch->rows[i].needle].pattern];
+        if (*quota != 0) {
+            --*quota;
+            batch->rows[kept++] = batch->rows[i];
+        }
+    }
+    batch->count = kept;
 }
 
 /* Changes nothing where the cursor starves. Leaves BATCH_END for an entry that is no batch. */
@@ -181,8 +258,14 @@ static bool take_entries(struct row_reader *reader, struct batch *batch) {
     struct cursor cursor = {ready->data, ready->data + ready->length, false};
     if (ready->data[0] >= TAG_FIRST_NEEDLE)
         take_rows(reader, &cursor, batch);
+    else if (ready->data[0] == TAG_PLAIN_ROWS)
+        take_plain_rows(reader, &cursor, batch);
     else
         take_other(reader, &cursor, batch);
+    if (batch->kind == BATCH_ROWS && reader->quotas)
+        keep_within_quotas(reader, batch);
+    if (batch->kind == BATCH_ROWS && batch->count == 0)
+        batch->kind = BATCH_END;
     size_t used = cursor.starved ? 0 : (size_t)(cursor.at - ready->data);
     *ready = slice_from(*ready, used);
     return used != 0;

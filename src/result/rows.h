@@ -74,6 +74,15 @@ static inline void rows_write_hit(struct row_writer *writer, uint32_t needle, ui
 
 enum { ROWS_IN_BATCH = 256 };
 
+struct plain_row {
+    uint32_t start; /* from a position that the rows share */
+    uint32_t needle;
+};
+
+/* Up to ROWS_IN_BATCH rows at once, for a writer without fields: they are read back faster. */
+void rows_write_plain(struct row_writer *writer, uint64_t position, const struct plain_row *rows,
+                      size_t count);
+
 enum batch_kind { BATCH_END, BATCH_ROWS, BATCH_RECORD, BATCH_COUNT, BATCH_SYMBOLS };
 
 /* Valid until the next one is read. */

@@ -1,10 +1,11 @@
 /* TSV, BED and the table of counts. */
+#include "result/digits.h"
 #include "result/escape.h"
 #include "result/writer.h"
 
 #include <string.h>
 
-enum { TEXT = 0, LONGEST_NUMBER = 20, SHORT_COPY = 32 };
+enum { TEXT = 0, SHORT_COPY = 32 };
 _Static_assert((int)SHORT_COPY <= (int)NEEDLE_PADDING, "names are copied with their padding");
 
 static const struct slice NOT_APPLICABLE = {(const uint8_t *)".", 1};
@@ -12,8 +13,8 @@ static const struct slice NOT_APPLICABLE = {(const uint8_t *)".", 1};
 static void declare(struct writer *writer) {
     const struct needles *needles = writer->needles;
     (void)writer_declare(writer, "", ARRAY_UINT8);
-    writer->plain_pattern_names = escape_is_needless(
-        (struct slice){needles->names, needles->name_starts[needles->pattern_count]});
+    writer->plain_pattern_names = escape_is_needless(needles_all_names(needles));
+    stencil_init(&writer->stencil, writer->settings, needles);
 }
 
 static void begin(struct writer *writer) {
@@ -23,35 +24,6 @@ static void begin(struct writer *writer) {
         writer_add_bytes(writer, TEXT,
                          slice_of_string(i + 1 < settings->column_count ? "\t" : "\n"));
     }
-}
-
-/* The digits of a number below 10^8, a byte each, the leading one lowest: all halves, quarters and
- * eighths are divided at once, by multiplying with reciprocals. */
-ALWAYS_INLINE uint64_t eight_digits(uint32_t number) {
-    uint64_t halves = number / 10000 | (uint64_t)(number % 10000) << 32;
-    uint64_t hundreds = (halves * 10486 >> 20) & UINT64_C(0x0000007F0000007F);
-    uint64_t quarters = (halves - 100 * hundreds) << 16 | hundreds;
-    uint64_t tens = (quarters * 103 >> 10) & UINT64_C(0x000F000F000F000F);
-    return (quarters - 10 * tens) << 8 | tens;
-}
-
-/* Stores a whole word, whatever the number of digits. */
-ALWAYS_INLINE uint8_t *put_digits(uint8_t *out, uint64_t number, bool leading) {
-    uint64_t digits = eight_digits((uint32_t)number);
-    unsigned zeros = leading ? (unsigned)__builtin_ctzll(digits | UINT64_C(1) << 56) / 8 : 0;
-    uint64_t letters = (digits | UINT64_C(0x3030303030303030)) >> 8 * zeros;
-    memcpy(out, &letters, sizeof letters);
-    return out + sizeof letters - zeros;
-}
-
-ALWAYS_INLINE uint8_t *put_number(uint8_t *out, uint64_t number) {
-    const uint64_t group = 100000000;
-    if (number < group)
-        return put_digits(out, number, true);
-    uint64_t upper = number / group;
-    if (upper >= group)
-        out = put_digits(out, upper / group, true);
-    return put_digits(put_digits(out, upper % group, upper < group), number % group, false);
 }
 
 /* Both sides have room for a copy of fixed length, which needs no call. */
@@ -90,8 +62,7 @@ ALWAYS_INLINE uint8_t *put_column(const struct sources *sources, enum column col
         return sources->plain_pattern_names ? put_padded(out, name)
                                             : escape_field(out, name, false);
     case COLUMN_STRAND:
-        return put_letter(
-            out, ".+-"[sources->needles.rules.dna + sources->needles.items[row->needle].minus]);
+        return put_letter(out, needles_strand(&sources->needles, row->needle));
     case COLUMN_MISMATCHES:
         return put_number(out, row->mismatches);
     case COLUMN_MATCHED:
@@ -111,7 +82,7 @@ ALWAYS_INLINE void put_rows(struct writer *writer, const struct batch *batch,
                                     writer->plain_pattern_names};
     struct array *text = &writer->arrays[TEXT];
     size_t fixed = sources.file.length + sources.record.length + SHORT_COPY +
-                   (size_t)COLUMN_KINDS * (LONGEST_NUMBER + 1);
+                   (size_t)COLUMN_KINDS * DIGITS_ROOM;
     for (const struct row *row = batch->rows, *end = row + batch->count; row < end; row++) {
         struct slice name =
             needles_pattern_name(&sources.needles, sources.needles.items[row->needle].pattern);
@@ -133,11 +104,16 @@ ALWAYS_INLINE void put_rows(struct writer *writer, const struct batch *batch,
     writer_settle(writer, TEXT);
 }
 
-static inline size_t digit_count(uint64_t number) {
-    size_t digits = 1;
-    for (; number >= 10000; number /= 10000)
-        digits += 4;
-    return digits + (number >= 10) + (number >= 100) + (number >= 1000);
+/* Positions rise, so most batches have one length of number throughout. */
+static size_t positions_length(const struct writer *writer, const struct batch *batch, bool ends) {
+    const struct row *last = &batch->rows[batch->count - 1];
+    size_t least = digit_count(batch->rows[0].start);
+    if (least == digit_count(last->start + writer->needles->longest))
+        return least * batch->count;
+    size_t length = 0;
+    for (const struct row *row = batch->rows; row <= last; row++)
+        length += digit_count(row->start + (ends ? row->length : 0));
+    return length;
 }
 
 /* The length of a column in all rows, without writing it; SIZE_MAX where it has to be written. */
@@ -155,11 +131,12 @@ static size_t column_length(const struct writer *writer, enum column column,
         return batch->count;
     case COLUMN_START:
     case COLUMN_END:
+        return positions_length(writer, batch, column == COLUMN_END);
     case COLUMN_MISMATCHES:
+        if (needles->rules.mismatches < 10)
+            return batch->count;
         for (const struct row *row = batch->rows; row < end; row++)
-            length += digit_count(column == COLUMN_MISMATCHES
-                                      ? row->mismatches
-                                      : row->start + (column == COLUMN_END ? row->length : 0));
+            length += digit_count(row->mismatches);
         return length;
     case COLUMN_PATTERN:
         for (const struct row *row = batch->rows; row < end; row++)
@@ -199,6 +176,16 @@ static void take_rows(struct writer *writer, const struct batch *batch) {
         put_rows(writer, batch, settings->columns, settings->column_count);
 }
 
+static bool stencil_rows(struct writer *writer, const struct batch *batch) {
+    struct array *text = &writer->arrays[TEXT];
+    size_t before = text->pending.length;
+    bool done = stencil_write(&writer->stencil, batch, buffer_slice(&writer->file_field),
+                              buffer_slice(&writer->record_field), &text->pending);
+    text->count += text->pending.length - before;
+    writer_settle(writer, TEXT);
+    return done;
+}
+
 static void set_field(struct writer *writer, struct buffer *field, struct slice bytes) {
     field->length = 0;
     escape_append(field, bytes);
@@ -216,7 +203,8 @@ static void take(struct writer *writer, const struct batch *batch) {
                   origin->kind & RECORD_HAS_NAME ? origin->record : unnamed);
         writer->has_lines = origin->kind & RECORD_HAS_LINES;
     } else if (batch->kind == BATCH_ROWS &&
-               !(writer_is_measuring(writer) && measure_rows(writer, batch))) {
+               !(writer_is_measuring(writer) ? measure_rows(writer, batch)
+                                             : stencil_rows(writer, batch))) {
         take_rows(writer, batch);
     }
 }

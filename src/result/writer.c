@@ -1,6 +1,7 @@
 #include "result/writer.h"
 
 #include <stdio.h>
+#include <string.h>
 
 enum { SEND_SIZE = 512 << 10 };
 
@@ -15,19 +16,30 @@ int writer_declare(struct writer *writer, const char *path, enum array_type type
     return writer->array_count++;
 }
 
-static void send(struct writer *writer, struct array *array) {
-    struct slice bytes = buffer_slice(&array->pending);
-    uint64_t offset = array->offset + array->first * array->width + array->bytes_sent;
-    if (buffer_check(&array->pending, writer->error) && writer->error->status == STATUS_OK &&
-        !writer_is_measuring(writer) && bytes.length != 0)
-        (void)writer->sink.write(writer->sink.context, offset, bytes, writer->error);
-    array->bytes_sent += bytes.length;
-    array->pending.length = 0;
+static uint64_t pending_offset(const struct array *array) {
+    return array->offset + array->first * array->width + array->bytes_sent;
 }
 
-void writer_settle(struct writer *writer, int array) {
-    if (writer->arrays[array].pending.length >= SEND_SIZE || writer_is_measuring(writer))
-        send(writer, &writer->arrays[array]);
+static void send(struct writer *writer, struct array *array, size_t length) {
+    struct buffer *pending = &array->pending;
+    if (buffer_check(pending, writer->error) && writer->error->status == STATUS_OK &&
+        !writer_is_measuring(writer) && length != 0)
+        (void)writer->sink.write(writer->sink.context, pending_offset(array),
+                                 (struct slice){pending->data, length}, writer->error);
+    array->bytes_sent += length;
+    pending->length -= length;
+    if (pending->length != 0)
+        memmove(pending->data, pending->data + length, pending->length);
+}
+
+/* Writes end on multiples of their size, as stripes and the page cache's large pages do. */
+void writer_settle(struct writer *writer, int index) {
+    struct array *array = &writer->arrays[index];
+    size_t beyond = (pending_offset(array) + array->pending.length) % SEND_SIZE;
+    if (writer_is_measuring(writer))
+        send(writer, array, array->pending.length);
+    else if (beyond < array->pending.length)
+        send(writer, array, array->pending.length - beyond);
 }
 
 static void add(struct writer *writer, int index, struct slice bytes, size_t padding) {
@@ -97,7 +109,7 @@ void writer_start_writing(struct writer *writer, struct byte_sink sink) {
 
 bool writer_finish(struct writer *writer) {
     for (int i = 0; i < writer->array_count; i++)
-        send(writer, &writer->arrays[i]);
+        send(writer, &writer->arrays[i], writer->arrays[i].pending.length);
     return writer->error->status == STATUS_OK;
 }
 
@@ -110,4 +122,5 @@ void writer_free(struct writer *writer) {
     }
     buffer_free(&writer->file_field);
     buffer_free(&writer->record_field);
+    stencil_free(&writer->stencil);
 }

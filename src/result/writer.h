@@ -5,7 +5,7 @@
 #ifndef KMPSCAN_RESULT_WRITER_H
 #define KMPSCAN_RESULT_WRITER_H
 
-#include "result/rows.h"
+#include "result/stencil.h"
 
 enum { MOST_ARRAYS = 16 };
 
@@ -62,6 +62,7 @@ struct writer {
     struct name_table tables[NAME_TABLES];
     struct buffer file_field, record_field; /* for text_format: the current origin, escaped */
     bool has_lines, plain_pattern_names;
+    struct stencil stencil;
 };
 
 /* For formats. Returns the array's index. */
@@ -70,7 +71,7 @@ void writer_add_number(struct writer *writer, int array, uint64_t number);
 void writer_add_string(struct writer *writer, int array, struct slice string);
 void writer_add_bytes(struct writer *writer, int array, struct slice bytes);
 /* Call after appending to an array's `pending` directly and adding to its `count`. */
-void writer_settle(struct writer *writer, int array);
+void writer_settle(struct writer *writer, int index);
 /* The name's index in the table. */
 uint64_t writer_enter_name(struct writer *writer, int table, struct slice name);
 

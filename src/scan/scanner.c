@@ -54,8 +54,33 @@ static bool take_hits_from(struct scanner *scanner, size_t origin, const struct 
             write_origin(scanner);
         row_write(&scanner->setup, &scanner->context, start - scanner->record_start, hit,
                   &scanner->rows);
-        if (scanner->setup.has_fields && !log_settle(scanner->rows.log, scanner->error))
+        if (!log_settle(scanner->rows.log, scanner->error))
             return false;
+    }
+    return true;
+}
+
+/* The same for rows without fields, a batch at a time. */
+static bool take_plain_hits(void *context, const struct hit *hits, size_t count) {
+    struct scanner *scanner = context;
+    const bool counting = scanner->counts != NULL;
+    for (const struct hit *hit = hits, *end = hits + count; hit < end;) {
+        while (hit->start >= scanner->record_end)
+            next_record(scanner);
+        const size_t record_end = scanner->record_end;
+        const struct hit *batch_end = hit + min_u64((size_t)(end - hit), ROWS_IN_BATCH);
+        struct plain_row rows[ROWS_IN_BATCH];
+        size_t kept = 0;
+        for (; hit < batch_end && hit->start < record_end; hit++)
+            if ((size_t)hit->start + hit->length <= record_end &&
+                (!counting || count_hit(scanner, hit)))
+                rows[kept++] = (struct plain_row){hit->start, hit->needle};
+        if (kept == 0)
+            continue;
+        if (!scanner->record_written)
+            write_origin(scanner);
+        rows_write_plain(&scanner->rows, scanner->context.position - scanner->record_start, rows,
+                         kept);
     }
     return log_settle(scanner->rows.log, scanner->error);
 }
@@ -78,9 +103,11 @@ static bool search_window(struct scanner *scanner, size_t to) {
     if (window->continued)
         from = max_u64(
             from, min_u64(minus_u64(scanner->setup.lead, window->dropped), scanner->record_end));
+    struct hit_consumer consumer = {scanner->setup.has_fields ? take_window_hits : take_plain_hits,
+                                    scanner};
     if (!scanner->setup.fields.length)
         return matcher_search(matcher, (struct search){{window->symbols, window->length}, from, to},
-                              (struct hit_consumer){take_window_hits, scanner}, scanner->error);
+                              consumer, scanner->error);
     for (;; next_record(scanner)) {
         size_t start = scanner->record_start;
         struct search search = {{window->symbols + start, scanner->record_end - start},

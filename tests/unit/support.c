@@ -137,5 +137,9 @@ size_t usable_kernels(const struct kernels *tables[4]) {
     for (enum simd simd = SIMD_SCALAR; simd != SIMD_AUTO; simd--)
         if (kernels_for(simd))
             tables[count++] = kernels_for(simd);
+#if defined(__x86_64__)
+    if (kernels_for(SIMD_AVX512) == &avx512_vbmi_kernels)
+        tables[count++] = &avx512_kernels;
+#endif
     return count;
 }

@@ -2,6 +2,7 @@
 #include "check.h"
 #include "support.h"
 
+#include <ctype.h>
 #include <stdlib.h>
 
 enum { CASES = 400, BLOOM_BITS_LOG = 10 };
@@ -30,6 +31,7 @@ static struct filter random_filter(struct random *random, enum filter_kind kind)
         filter.pairs[i / 128][i % 128] = (uint8_t)random_next(random);
     filter.nibbles.low_only = random_chance(random, 2);
     filter.stride = 1U << random_between(random, 0, kind == FILTER_BASES ? 4 : 2);
+    filter.grams.coupled = kind == FILTER_BASES && filter.stride < 16 && random_chance(random, 2);
     filter.grams.word_shift = 32 - BLOOM_BITS_LOG;
     filter.grams.mask[0] =
         (uint32_t)random_next(random) >> (kind == FILTER_BASES && filter.stride < 4 ? 6 : 0);
@@ -45,7 +47,8 @@ static uint64_t *keys_by_position(const struct kernels *kernels, const struct fi
     *passed = kernels->filter[filter->kind](filter, bloom, text.data, text.length, candidates);
     for (size_t i = 0; i < *passed; i++) {
         assert_true(candidates->positions[i] < text.length);
-        keys[candidates->positions[i]] += candidates->keys[i] + UINT64_C(1);
+        keys[candidates->positions[i]] +=
+            (filter->kind == FILTER_PROBES ? 0 : candidates->keys[i]) + UINT64_C(1);
     }
     free(candidates);
     return keys;
@@ -124,24 +127,70 @@ TEST(sequence_lines_lose_their_blanks) {
     }
 }
 
-TEST(wrong_bases_are_counted_for_any_byte) {
+/* Mismatches by the definition of each kind of search. */
+static uint32_t count_mismatches(const struct rules *rules, struct slice core,
+                                 const uint8_t *text) {
+    uint32_t wrong = 0;
+    for (size_t i = 0; i < core.length; i++) {
+        const char *base = text[i] ? strchr("AaCcTtGgUu", text[i]) : NULL;
+        if (rules->dna)
+            wrong += !base || !(core.data[i] & "\1\2\4\10\4"[5 - (strlen(base) + 1) / 2]);
+        else
+            wrong += core.data[i] != (rules->ignore_case ? tolower(text[i]) : text[i]);
+    }
+    return wrong;
+}
+
+static struct buffer random_seed(struct random *random, const struct rules *rules,
+                                 const struct filter_seed *facts, const uint8_t *text) {
+    struct buffer seed = {0};
+    BUFFER_PUSH(&seed, *facts);
+    uint8_t *core = buffer_extend(&seed, SHORT_CORE);
+    for (size_t i = 0; i < SHORT_CORE; i++)
+        core[i] = rules->dna ? random_letter(random, "\1\2\4\10\17\17\5")
+                             : text[i] ^ (random_chance(random, 3) ? 0x20 : 0);
+    return seed;
+}
+
+/* The text has room for one start, and the suspects on either side of it must stay. */
+static void check_comparison(const struct kernels *kernels, uint64_t number) {
+    enum { NEEDLE = 7, OFFSET = 3 };
+    struct random random = {number};
+    struct rules rules = {.dna = number % 3 == 0, .ignore_case = number % 3 == 1};
+    struct buffer letters = random_bytes(&random, number % 5 ? "" : "ACGTUacgtuN@Z[", SHORT_CORE);
+    struct filter_seed facts = {NEEDLE, OFFSET, (number % SHORT_CORE + 1) & UINT8_MAX,
+                                random_chance(&random, 2)};
+    struct buffer record = random_seed(&random, &rules, &facts, letters.data);
+    struct guarded text = guarded_copy(buffer_slice(&letters), random_chance(&random, 2));
+    struct guarded seed = guarded_copy(buffer_slice(&record), random_chance(&random, 2));
+    uint32_t wrong = count_mismatches(
+        &rules, (struct slice){record.data + sizeof facts, facts.length}, letters.data);
+    rules.mismatches = wrong - (wrong != 0 && random_chance(&random, 4));
+
+    struct suspects suspects = {seed.data, (uint32_t[]){0, 0, 0},
+                                (uint32_t[]){OFFSET - 1, OFFSET, OFFSET + 1}, 3};
+    struct hit hits[3 * MOST_HITS_OF_SEED];
+    struct search search = {{text.data, SHORT_CORE}, 0, SHORT_CORE};
+    size_t found = kernels->compare_short_cores(&rules, search, &suspects, hits);
+    assert_int_equal(found, wrong > rules.mismatches ? 0U : facts.has_twin ? 2U : 1U);
+    for (uint32_t i = 0; i < found; i++)
+        assert_memory_equal(&hits[i], (&(struct hit){0, NEEDLE + i, facts.length, wrong}),
+                            sizeof *hits);
+    assert_int_equal(suspects.count, 2);
+    assert_int_equal(suspects.positions[0], OFFSET - 1);
+    assert_int_equal(suspects.positions[1], OFFSET + 1);
+    guarded_free(&text);
+    guarded_free(&seed);
+    buffer_free(&letters);
+    buffer_free(&record);
+}
+
+TEST(short_cores_are_compared_with_any_bytes) {
     const struct kernels *kernels[4];
     size_t kernel_count = usable_kernels(kernels);
-    for (uint64_t seed = 0; seed < CASES; seed++) {
-        struct random random = {seed};
-        struct buffer letters = random_bytes(&random, seed % 3 ? "" : "ACGTUacgtuN", KERNEL_REACH);
-        struct buffer bases = random_bytes(&random, "\1\2\4\10\17\17\5", KERNEL_REACH);
-        struct guarded text = guarded_copy(buffer_slice(&letters), seed % 2);
-        struct guarded needle = guarded_copy(buffer_slice(&bases), seed % 2);
-        struct slice symbols = {needle.data, seed % KERNEL_REACH + 1};
-        for (size_t i = 1; i < kernel_count; i++)
-            assert_int_equal(kernels[i]->count_wrong_bases(symbols, text.data),
-                             kernels[0]->count_wrong_bases(symbols, text.data));
-        guarded_free(&text);
-        guarded_free(&needle);
-        buffer_free(&letters);
-        buffer_free(&bases);
-    }
+    for (size_t i = 1; i < kernel_count; i++)
+        for (uint64_t number = 0; number < 2 * (uint64_t)CASES; number++)
+            check_comparison(kernels[i], number);
 }
 
 TEST(newlines_are_counted) {
@@ -172,7 +221,7 @@ int main(void) {
         cmocka_unit_test(a_vector_set_is_present),
         cmocka_unit_test(filters_pass_the_same_positions),
         cmocka_unit_test(sequence_lines_lose_their_blanks),
-        cmocka_unit_test(wrong_bases_are_counted_for_any_byte),
+        cmocka_unit_test(short_cores_are_compared_with_any_bytes),
         cmocka_unit_test(newlines_are_counted),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

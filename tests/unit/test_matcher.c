@@ -38,9 +38,11 @@ static bool finds(const struct tables *tables, const struct kernels *kernels, en
     return same;
 }
 
+enum { COUPLED = 1U << FILTER_KINDS };
+
 struct coverage {
     size_t hits;
-    unsigned filter_kinds;
+    unsigned filter_kinds; /* a bit for each, and COUPLED */
 };
 
 static void check_case(struct search_case *search, uint64_t seed, struct coverage *coverage) {
@@ -53,7 +55,8 @@ static void check_case(struct search_case *search, uint64_t seed, struct coverag
     oracle_search(&search->patterns, &search->rules, buffer_slice(&search->text), &expected);
     coverage->hits += BUFFER_COUNT(&expected, struct expected_hit);
     for (uint32_t i = 0; i < tables.filter_count; i++)
-        coverage->filter_kinds |= 1U << tables.filters[i].kind;
+        coverage->filter_kinds |=
+            1U << tables.filters[i].kind | (tables.filters[i].grams.coupled ? COUPLED : 0);
 
     struct guarded text = guarded_copy(buffer_slice(&search->text), seed % 2);
     struct search front = {
@@ -90,7 +93,7 @@ static unsigned check_random_cases(enum search_kind kind, uint64_t cases) {
 }
 
 TEST(exact_search_through_every_filter) {
-    assert_int_equal(check_random_cases(SEARCH_EXACT, 500), (1U << FILTER_KINDS) - 1);
+    assert_int_equal(check_random_cases(SEARCH_EXACT, 500), COUPLED | ((1U << FILTER_KINDS) - 1));
 }
 
 TEST(ambiguity_codes) {
@@ -118,6 +121,20 @@ TEST(dense_hits_shrink_the_slices) {
     assert_int_equal(coverage.hits, 9 * (70000 + 30) - 2 * 36);
 }
 
+/* More needles in one bucket than the sieve's list holds, and hits enough to fill it again. */
+TEST(needles_that_share_every_anchor) {
+    struct search_case search = {.rules = {.dna = true, .mismatches = 1}};
+    struct coverage coverage = {0};
+    for (int copy = 0; copy < 40; copy++)
+        buffer_printf(&search.text, "ttgatcgatcgatcgatcgatc%c", "ACGTN"[copy % 5]);
+    for (int name = 0; name < 700; name++)
+        add_pattern(&search.patterns,
+                    slice_of_string(name % 2 ? "GATCGATCGATCGATCGATC" : "GATCGATCGATCGATCGATCA"));
+    check_case(&search, 1, &coverage);
+    assert_true(coverage.hits > 40 * 700);
+    assert_true(coverage.filter_kinds != 0);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(exact_search_through_every_filter),
@@ -125,6 +142,7 @@ int main(void) {
         cmocka_unit_test(mismatches),
         cmocka_unit_test(prefixes),
         cmocka_unit_test(dense_hits_shrink_the_slices),
+        cmocka_unit_test(needles_that_share_every_anchor),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,0 +1,168 @@
+/* Rows through the spool and the text writer, against printf, at positions that no test file has.
+ */
+#include "check.h"
+#include "result/writer.h"
+#include "support.h"
+
+#include <inttypes.h>
+
+enum { CASES = 300 };
+
+static const struct result_settings layouts[] = {
+    {FORMAT_TSV,
+     {COLUMN_FILE, COLUMN_RECORD, COLUMN_START, COLUMN_END, COLUMN_PATTERN, COLUMN_STRAND},
+     6,
+     false,
+     0},
+    {FORMAT_BED,
+     {COLUMN_RECORD, COLUMN_START, COLUMN_END, COLUMN_PATTERN, COLUMN_MISMATCHES, COLUMN_STRAND},
+     6,
+     false,
+     0},
+    {FORMAT_TSV, {COLUMN_START, COLUMN_END}, 2, false, 0},
+    {FORMAT_TSV,
+     {COLUMN_RECORD, COLUMN_FILE, COLUMN_START, COLUMN_END, COLUMN_STRAND, COLUMN_PATTERN},
+     6,
+     false,
+     0},
+    {FORMAT_TSV, {COLUMN_PATTERN, COLUMN_END, COLUMN_START, COLUMN_FILE}, 4, false, 0},
+};
+
+struct job {
+    const struct result_settings *settings;
+    struct needles needles;
+    struct buffer file;
+    struct buffer expected;
+};
+
+static struct buffer random_word(struct random *random, const char *alphabet, size_t longest) {
+    struct buffer word = {0};
+    for (size_t length = random_between(random, 1, longest); length > 0; length--)
+        buffer_printf(&word, "%c", random_letter(random, alphabet));
+    return word;
+}
+
+static void expect_row(struct job *job, uint64_t start, uint32_t index) {
+    const struct needle *needle = &job->needles.items[index];
+    struct slice name = needles_pattern_name(&job->needles, needle->pattern);
+    for (uint32_t i = 0; i < job->settings->column_count; i++) {
+        enum column column = job->settings->columns[i];
+        if (column == COLUMN_START || column == COLUMN_END)
+            buffer_printf(&job->expected, "%" PRIu64,
+                          start + (column == COLUMN_END ? needle->length : 0));
+        else if (column == COLUMN_PATTERN)
+            buffer_append(&job->expected, name.data, name.length);
+        else
+            buffer_printf(&job->expected, "%s",
+                          column == COLUMN_FILE     ? (const char *)job->file.data
+                          : column == COLUMN_RECORD ? "chr"
+                          : column == COLUMN_STRAND ? (needle->minus ? "-" : "+")
+                                                    : "0");
+        buffer_printf(&job->expected, "%c", i + 1 < job->settings->column_count ? '\t' : '\n');
+    }
+}
+
+/* The rows begin shortly before a power of ten. */
+static void spool_rows(struct random *random, struct job *job, struct log *log) {
+    struct row_writer writer = {.log = log};
+    rows_write_file(&writer, buffer_slice(&job->file));
+    rows_write_record(&writer, slice_of_string("chr"), RECORD_HAS_NAME);
+    uint64_t position = 1;
+    for (size_t zeros = random_between(random, 0, 18); zeros > 0; zeros--)
+        position *= 10;
+    position = minus_u64(position, random_between(random, 0, 300));
+    for (size_t batches = random_between(random, 1, 6); batches > 0; batches--) {
+        struct plain_row rows[ROWS_IN_BATCH];
+        size_t count = random_chance(random, 3) ? ROWS_IN_BATCH : random_between(random, 1, 40);
+        size_t longest_step = (size_t)1 << random_between(random, 0, 23);
+        uint32_t start = 0;
+        for (size_t i = 0; i < count; i++) {
+            start += (uint32_t)random_between(random, 0, longest_step);
+            rows[i] = (struct plain_row){
+                start, (uint32_t)random_between(random, 0, job->needles.count - 1)};
+            expect_row(job, position + start, rows[i].needle);
+        }
+        rows_write_plain(&writer, position, rows, count);
+        position += start;
+        if (random_chance(random, 2)) {
+            rows_write_hit(&writer, 0, ++position);
+            expect_row(job, position, 0);
+        }
+    }
+}
+
+static bool append_in_order(void *context, uint64_t offset, struct slice bytes,
+                            struct error *error) {
+    struct buffer *text = context;
+    assert_int_equal(offset, text->length);
+    buffer_append(text, bytes.data, bytes.length);
+    return buffer_check(text, error);
+}
+
+/* Returns the length of the text. */
+static uint64_t pass_rows(const struct log *log, struct writer *writer) {
+    struct buffer extents = {0};
+    extents_add(&extents, (struct extent){log, 0, log_length(log)});
+    struct row_reader reader = {.extents = &extents, .needles = writer->needles};
+    struct batch batch;
+    while (rows_read(&reader, &batch, writer->error) && batch.kind != BATCH_END)
+        text_format.take(writer, &batch);
+    assert_true(writer_finish(writer));
+    row_reader_free(&reader);
+    buffer_free(&extents);
+    return writer->arrays[0].count;
+}
+
+static void check_rows(struct random *random, struct job *job, uint64_t seed) {
+    struct log log = {0};
+    struct error error = {0};
+    struct buffer text = {0};
+    spool_rows(random, job, &log);
+    struct writer writer = {.format = &text_format,
+                            .settings = job->settings,
+                            .needles = &job->needles,
+                            .error = &error};
+    text_format.declare(&writer);
+    assert_int_equal(pass_rows(&log, &writer), job->expected.length);
+    writer_start_writing(&writer, (struct byte_sink){append_in_order, &text});
+    assert_int_equal(pass_rows(&log, &writer), job->expected.length);
+    if (!slice_equal(buffer_slice(&text), buffer_slice(&job->expected)))
+        fail_msg("the text differs for seed %d", (int)seed);
+    writer_free(&writer);
+    buffer_free(&text);
+    log_close(&log);
+}
+
+TEST(rows_are_measured_and_written_as_printf_does) {
+    static const size_t longest_patterns[] = {4, 30, 50, 52, 200};
+    for (uint64_t seed = 0; seed < CASES; seed++) {
+        struct random random = {seed};
+        struct pattern_set patterns = {0};
+        size_t longest =
+            longest_patterns[random_between(&random, 0, COUNT_OF(longest_patterns) - 1)];
+        for (size_t count = seed % 16 ? random_between(&random, 1, 200) : 5000; count > 0;
+             count--) {
+            struct buffer pattern = random_word(&random, "ACGT", longest);
+            add_pattern(&patterns, buffer_slice(&pattern));
+            buffer_free(&pattern);
+        }
+        struct buffer blob = {0};
+        struct needle_layout layout = needles_build(&patterns, &(struct rules){.dna = true}, &blob);
+        struct job job = {&layouts[seed % COUNT_OF(layouts)],
+                          needles_view(&layout, blob.data),
+                          random_word(&random, "ab/", seed % 3 ? 40 : 700),
+                          {0}};
+        check_rows(&random, &job, seed);
+        buffer_free(&job.file);
+        buffer_free(&job.expected);
+        buffer_free(&blob);
+        pattern_set_free(&patterns);
+    }
+}
+
+int main(void) {
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(rows_are_measured_and_written_as_printf_does),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
