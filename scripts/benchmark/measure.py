@@ -35,8 +35,11 @@ class Result:
 
 
 def warm(corpus: Path) -> None:
+    """Reads from the disk. Pages that writing a file left in the cache read up to three times
+    slower, and unevenly along the file, which would skew every ratio between files or ranks."""
     for path in corpus.rglob("*.log*") if corpus.is_dir() else [corpus]:
         with path.open("rb", buffering=0) as file:
+            os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
             while file.read(1 << 20):
                 pass
 
@@ -68,7 +71,8 @@ def measure(name: str, contest: Contest, repeat: int) -> Result:
         if " avx512bw" in Path("/proc/cpuinfo").read_text():
             runs["avx2"] = contest.ours("--simd", "avx2")
     os.sync()
-    warm(contest.corpus)
+    for corpus in (contest.corpus, *contest.peer_corpora):
+        warm(corpus)
     found = medians(runs, repeat)
     counts = {who: sample.hits for who, sample in found.items()
               if sample.hits is not None and (contest.same_hits or who not in contest.peers)}

@@ -20,6 +20,7 @@ class Contest:
     same_hits: bool = True
     per_core: bool = False  # also run with AVX2, and against the bare read
     size: int | None = None  # decoded bytes, where that is not the corpus's size
+    peer_corpora: tuple[Path, ...] = ()  # what peers read instead of the corpus
 
 
 def ours(*arguments: Word, ranks: int = 1, timed: str = "scan") -> Callable[..., Run]:
@@ -49,7 +50,7 @@ def guides(count: int, target: float | None) -> Contest:
     genome = corpora.genome()
     peer = run.hyperscan(corpora.guides_on_both_strands(count), corpora.bare_genome())
     return Contest(genome, ours("--dna", "-f", corpora.guides(count), genome), {"Hyperscan": peer},
-                   target, per_core=True)
+                   target, per_core=True, peer_corpora=(corpora.bare_genome(),))
 
 
 def many_guides(count: int, target: float | None) -> Contest:
@@ -89,7 +90,7 @@ def dense(ranks: int) -> Contest:
 
 def stored_log(corpus: Path, peers: dict[str, Run], target: float) -> Contest:
     return Contest(corpus, ours("-f", corpora.log_literals(1), corpus), peers, target,
-                   size=corpora.log().stat().st_size)
+                   size=corpora.log().stat().st_size, peer_corpora=(corpora.log(),))
 
 
 def flat_log() -> Run:
@@ -106,7 +107,7 @@ def tenfold() -> Contest:
     large = corpora.written("logs-tenfold.txt", lambda: [log.read_bytes()] * 10)
     return Contest(large, ours("-f", patterns, large, timed="total"),
                    {"a tenth of it": run.kmpscan("-f", patterns, log, timed="total")}, 1 / 11,
-                   same_hits=False)
+                   same_hits=False, peer_corpora=(log,))
 
 
 def folder(corpus: Path, size: int, timed: str, target: float, *flags: str) -> Contest:

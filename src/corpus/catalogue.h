@@ -21,6 +21,7 @@ struct unit_facts {
     enum input format; /* of a file that can be split */
     uint64_t extent;   /* at least 1: bytes as stored, or a dataset's elements */
     uint64_t grain;    /* pieces best begin at multiples of this */
+    uint64_t address;  /* of a dataset that is read as a part of its file, without HDF5; else 0 */
     uint64_t file_size;
     uint64_t inode;
     int64_t modified; /* nanoseconds */

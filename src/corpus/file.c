@@ -13,6 +13,7 @@ enum { READ_BEYOND = 4096, SILENCE_MILLISECONDS = 100 };
 
 struct file {
     const char *path;
+    uint64_t base; /* where offset 0 lies in the stored file */
     uint64_t size;
     int descriptor; /* -1: `handle` is in use */
     MPI_File handle;
@@ -38,7 +39,7 @@ struct file *file_open(const char *path, uint64_t size, const struct buffer *hin
         fail_memory(error);
         return NULL;
     }
-    *file = (struct file){path, size, -1, MPI_FILE_NULL};
+    *file = (struct file){path, 0, size, -1, MPI_FILE_NULL};
     if (open_handle(file, hints, error))
         return file;
     free(file);
@@ -52,6 +53,11 @@ void file_close(struct file *file) {
     else if (file)
         (void)MPI_File_close(&file->handle);
     free(file);
+}
+
+void file_narrow(struct file *file, uint64_t start, uint64_t length) {
+    file->base += start;
+    file->size = length;
 }
 
 uint64_t file_size(const struct file *file) {
@@ -81,6 +87,7 @@ static bool read_once(struct file *file, uint64_t offset, uint8_t *out, size_t *
 bool file_read_at(struct file *file, uint64_t offset, uint8_t *out, size_t *length,
                   struct error *error) {
     size_t wanted = min_u64(*length, minus_u64(file->size, offset));
+    offset += file->base;
     for (*length = 0; *length < wanted;) {
         size_t got = wanted - *length;
         if (!read_once(file, offset + *length, out + *length, &got, error))

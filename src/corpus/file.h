@@ -12,6 +12,8 @@ struct file;
 struct file *file_open(const char *path, uint64_t size, const struct buffer *hints,
                        struct error *error);
 void file_close(struct file *file);
+/* From now on this part stands for the whole file. */
+void file_narrow(struct file *file, uint64_t start, uint64_t length);
 uint64_t file_size(const struct file *file);
 const char *file_path(const struct file *file);
 

@@ -1,5 +1,5 @@
 /* Deflated chunks are fetched as they are stored and inflated by ISA-L, which is several times as
- * fast as the library's zlib. All else goes through H5Dread. */
+ * fast as the library's zlib. All else goes through dataset_read. */
 #include "corpus/hdf5_read.h"
 
 #include <isa-l/igzip_lib.h>

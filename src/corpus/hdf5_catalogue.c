@@ -11,7 +11,7 @@
 /* Costs relative to a byte of plain text. */
 static const double FILTERED_WEIGHT = 5;
 static const double STRING_COST = 500;
-enum { MOST_NOTES = 8 };
+enum { MOST_NOTES = 8, LARGE_DATASET = 1 << 20 };
 
 struct survey {
     const struct hdf5_file *file;
@@ -132,6 +132,9 @@ static bool add_dataset(struct survey *survey, const struct dataset *dataset, st
     unit.detail = dataset->path;
     unit.facts.kind = UNIT_DATASET;
     unit.facts.extent = dataset->count;
+    /* Small datasets share one opening of their file instead. */
+    if (dataset->address != HADDR_UNDEF && dataset->count >= LARGE_DATASET)
+        unit.facts.address = dataset->address;
     /* A huge row of chunks is decoded in parts anyway, and would keep ranks idle. */
     unit.facts.grain = dataset->chunk_is_band || dataset->band <= LARGEST_SLAB ? dataset->band : 1;
     double per_element = (double)dataset->element_size;

@@ -3,6 +3,7 @@
 #include "corpus/hdf5_lzf.h"
 #include "corpus/mpi_io.h"
 
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -95,6 +96,14 @@ static bool learn_type(struct dataset *dataset) {
     return class != H5T_NO_CLASS && variable >= 0;
 }
 
+/* A path may lead through a link to another file. */
+static bool lies_in_its_file(const struct dataset *dataset) {
+    char opened[PATH_MAX];
+    char holding[PATH_MAX];
+    return H5Fget_name(dataset->file->id, opened, sizeof opened) > 0 &&
+           H5Fget_name(dataset->id, holding, sizeof holding) > 0 && strcmp(opened, holding) == 0;
+}
+
 static bool learn_shape(struct dataset *dataset) {
     dataset->rank = H5Sget_simple_extent_dims(dataset->space, dataset->dimensions, NULL);
     hssize_t count = H5Sget_simple_extent_npoints(dataset->space);
@@ -102,7 +111,9 @@ static bool learn_shape(struct dataset *dataset) {
     if (dataset->rank < 0 || count < 0 || layout == H5D_LAYOUT_ERROR)
         return false;
     dataset->count = (uint64_t)count;
-    dataset->address = layout == H5D_CONTIGUOUS ? H5Dget_offset(dataset->id) : HADDR_UNDEF;
+    bool in_place =
+        layout == H5D_CONTIGUOUS && dataset->kind == DATASET_BYTES && lies_in_its_file(dataset);
+    dataset->address = in_place ? H5Dget_offset(dataset->id) : HADDR_UNDEF;
     if (layout != H5D_CHUNKED)
         return true;
     hsize_t chunk[H5S_MAX_RANK];
@@ -159,17 +170,11 @@ static size_t largest_box(const struct dataset *dataset, uint64_t first, size_t 
     return elements;
 }
 
-/* The MPI-IO driver fills up a short read with zeros, and says nothing. Text that ends in a zero
- * is therefore read again, by a call that counts. */
-static bool confirm_zeros(const struct dataset *dataset, uint64_t first, size_t count, uint8_t *out,
-                          struct error *error) {
-    return dataset->kind != DATASET_BYTES || dataset->address == HADDR_UNDEF ||
-           out[count - 1] != 0 ||
-           file_read_at(dataset->file->raw, dataset->address + first, out, &count, error);
-}
-
 bool dataset_read(const struct dataset *dataset, hid_t memory_type, uint64_t first, size_t *count,
                   void *out, struct error *error) {
+    /* Faster than the library, whose MPI-IO driver also fills up a short read with zeros. */
+    if (dataset->address != HADDR_UNDEF && H5Tget_size(memory_type) == 1)
+        return file_read_at(dataset->file->raw, dataset->address + first, out, count, error);
     hsize_t start[H5S_MAX_RANK];
     hsize_t shape[H5S_MAX_RANK];
     *count = largest_box(dataset, first, *count, start, shape);
@@ -184,5 +189,5 @@ bool dataset_read(const struct dataset *dataset, hid_t memory_type, uint64_t fir
         dataset_fail(dataset, error);
     if (memory >= 0)
         (void)H5Sclose(memory);
-    return ok && confirm_zeros(dataset, first, *count, out, error);
+    return ok;
 }

@@ -26,7 +26,7 @@ struct dataset {
     int rank;
     hsize_t dimensions[H5S_MAX_RANK];
     uint64_t count;
-    haddr_t address;     /* of contiguous elements in the file; else HADDR_UNDEF */
+    haddr_t address;     /* of contiguous bytes in this very file; else HADDR_UNDEF */
     size_t element_size; /* 0 for strings of variable length */
     /* The elements, in row-major order, that a row of chunks holds; 0 without chunks. */
     uint64_t band;

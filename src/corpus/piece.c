@@ -71,6 +71,16 @@ static bool read_frames(struct reading *reading, const struct unit *unit, struct
     return ok;
 }
 
+static bool read_in_place(struct reading *reading, const struct unit *unit, struct file *file,
+                          struct error *error) {
+    file_narrow(file, unit->facts.address, unit->facts.extent);
+    struct stream *stream = file_piece_stream(file, reading, error);
+    bool ok = stream && window_begin_file(reading->window, slice_of_string(unit->path), error) &&
+              records_read_text(reading, stream, unit->detail, error);
+    stream_close(stream);
+    return ok;
+}
+
 static bool read_file(struct reading *reading, const struct unit *unit, struct error *error) {
     bool small = reading->many_files && unit->facts.file_size < SMALL_FILE;
     struct file *file = file_open(unit->path, unit->facts.file_size,
@@ -80,6 +90,8 @@ static bool read_file(struct reading *reading, const struct unit *unit, struct e
         ok = read_whole(reading, unit, file, error);
     else if (ok && unit->facts.kind == UNIT_PLAIN)
         ok = read_records(reading, unit, file_piece_stream(file, reading, error), error);
+    else if (ok && unit->facts.kind == UNIT_DATASET)
+        ok = read_in_place(reading, unit, file, error);
     else if (ok)
         ok = read_frames(reading, unit, file, error);
     file_close(file);
@@ -106,7 +118,8 @@ bool piece_read(struct reading *reading, const struct unit *unit, struct piece p
         return read_pipe(reading, unit, error);
     case UNIT_DATASET:
     case UNIT_PACKED:
-        return hdf5_read(reading, unit, error);
+        return unit->facts.address ? read_file(reading, unit, error)
+                                   : hdf5_read(reading, unit, error);
     default:
         return read_file(reading, unit, error);
     }

@@ -105,6 +105,20 @@ static void rate_symbols(struct slice symbols, uint64_t costs[256]) {
         costs[byte] = 4 * (uint64_t)commonness((uint8_t)byte) + 32 * counts[byte] / symbols.length;
 }
 
+static void start_at_first_probe(struct seed *seed, uint32_t count, uint8_t *positions) {
+    for (uint32_t probe = 1; probe < count; probe++) {
+        uint8_t position = positions[probe];
+        if (position < positions[0]) {
+            positions[probe] = positions[0];
+            positions[0] = position;
+        }
+    }
+    seed->offset += positions[0];
+    seed->length -= positions[0];
+    for (uint32_t probe = count; probe-- > 0;)
+        positions[probe] -= positions[0];
+}
+
 void anchors_choose_probes(const struct needles *needles, struct seed *seed, uint32_t count,
                            uint8_t *positions) {
     enum { REPEAT_COST = 6, NEIGHBOUR_COST = 5 };
@@ -133,4 +147,5 @@ void anchors_choose_probes(const struct needles *needles, struct seed *seed, uin
             penalties[i] +=
                 i == best ? UINT32_MAX : NEIGHBOUR_COST * 2 / (i > best ? i - best : best - i);
     }
+    start_at_first_probe(seed, count, positions);
 }

@@ -28,7 +28,7 @@ struct filter {
     uint32_t stride; /* only every stride-th position is tested; a needle has as many anchors */
     uint32_t least_offset, greatest_offset;
     struct {
-        uint8_t at[FILTER_WIDTH];
+        uint8_t at[FILTER_WIDTH]; /* the first is 0 */
         uint8_t byte[FILTER_WIDTH];
         uint8_t ignored_bits[FILTER_WIDTH]; /* set in the text's byte before comparing */
     } probes;

@@ -32,12 +32,13 @@ static void run_filter(struct filter_run *run, const struct filter *filter) {
     sieve_begin(&sieve, run, filter);
     size_t end = min_u64(run->search.to + filter->greatest_offset, text.length);
     size_t at = run->search.from + filter->least_offset;
-    /* Loads that straddle cache lines are slower, so start on one where the text allows. */
-    size_t misalignment = (uintptr_t)(text.data + min_u64(at, end)) % 64;
-    if (at < end && misalignment <= at)
-        at -= misalignment;
-    while (at < end && filter_run_goes_on(run))
+    while (at < end && filter_run_goes_on(run)) {
+        /* Loads that straddle cache lines are slower, so go back to one where the text allows. */
+        size_t misalignment = (uintptr_t)(text.data + at) % 64;
+        if (misalignment <= at)
+            at -= misalignment;
         at += run_kernel(&sieve, at, end);
+    }
     sieve_flush(&sieve);
 }
 

@@ -1,4 +1,4 @@
-/* AVX-512 F and BW, and two kernels more for processors with VBMI and VBMI2. */
+/* AVX-512 F and BW, and three kernels more for processors with VBMI and VBMI2. */
 #include <immintrin.h>
 #include <stdint.h>
 
@@ -47,6 +47,50 @@ const struct kernels avx512_kernels = {
 };
 
 #define VBMI __attribute__((target("avx512vbmi,avx512vbmi2")))
+
+/* Each probe's bytes are picked from two whole cache lines: loads across lines take twice as long.
+ */
+VBMI ALWAYS_INLINE size_t pick_probes_of_width(const struct filter *filter, const uint8_t *text,
+                                               size_t length, struct candidates *out,
+                                               const unsigned width, const bool ignores_bits) {
+    uint8_t ascending[VECTOR_BYTES];
+    for (unsigned i = 0; i < sizeof ascending; i++)
+        ascending[i] = (uint8_t)i;
+    vector bytes[FILTER_WIDTH];
+    vector ignored_bits[FILTER_WIDTH];
+    vector picks[FILTER_WIDTH];
+    UNROLLED for (unsigned i = 0; i < width; i++) {
+        unsigned probe = i < filter->width ? i : 0;
+        bytes[i] = splat_byte(filter->probes.byte[probe]);
+        ignored_bits[i] = splat_byte(ignores_bits ? filter->probes.ignored_bits[probe] : 0);
+        picks[i] = load(ascending) + splat_byte(filter->probes.at[probe]);
+    }
+    struct passes passes;
+    vector line = load(text);
+    _Pragma("GCC unroll 2") for (size_t at = 0; at < length; at += VECTOR_BYTES) {
+        vector next = load(text + at + VECTOR_BYTES);
+        vector difference = (line | ignored_bits[0]) ^ bytes[0];
+        UNROLLED for (unsigned i = 1; i < width; i++) {
+            vector picked =
+                (vector)_mm512_permutex2var_epi8((__m512i)line, (__m512i)picks[i], (__m512i)next);
+            difference |= (picked | ignored_bits[i]) ^ bytes[i];
+        }
+        passes.steps[at / STEP] = equal_bytes(difference, (vector){0});
+        line = next;
+    }
+    return list_passes(&passes, length, out->positions);
+}
+
+VBMI static size_t pick_probes(const struct filter *filter, const uint32_t *bloom,
+                               const uint8_t *text, size_t length, struct candidates *out) {
+    (void)bloom;
+    static const uint8_t none[FILTER_WIDTH];
+    if (filter->width > 4)
+        return pick_probes_of_width(filter, text, length, out, FILTER_WIDTH, true);
+    if (memcmp(filter->probes.ignored_bits, none, sizeof none) != 0)
+        return pick_probes_of_width(filter, text, length, out, 4, true);
+    return pick_probes_of_width(filter, text, length, out, 4, false);
+}
 
 /* VBMI looks bytes up in a table of 128, which no other set does in one instruction. */
 VBMI ALWAYS_INLINE size_t find_pairs_of_width(const struct filter *filter, const uint8_t *text,
@@ -114,7 +158,7 @@ VBMI static struct copied compress_sequence(struct slice text, uint8_t *out) {
 const struct kernels avx512_vbmi_kernels = {
     .name = "avx512",
     .has_vector_pairs = true,
-    .filter = {find_probes, find_nibbles, find_pairs, find_grams, find_bases},
+    .filter = {pick_probes, find_nibbles, find_pairs, find_grams, find_bases},
     .copy_sequence = compress_sequence,
     .compare_short_cores = avx2_compare_short_cores,
     .count_newlines = count_newlines,

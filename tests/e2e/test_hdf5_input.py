@@ -8,7 +8,7 @@ import pytest
 
 from checks import ALL_COLUMNS, check_scan, layouts
 from harness import only_message, read_json, scan, write
-from samples import dna, literals, random_text
+from samples import LOG_PATTERNS, dna, literals, log, random_text
 from storage import gzip, tar
 
 PATTERNS = literals("abba", "ab", "bbbab", "a\nb")
@@ -123,6 +123,25 @@ def test_datasets_that_are_not_text_are_skipped_with_a_note(rng):
     outcome = check_scan(*PATTERNS, corpus, ranks=3)
     assert any("corpus.h5" in line and "skip" in line for line in outcome.messages)
     assert len(set(outcome.messages)) == len(outcome.messages)
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_large_contiguous_datasets_between_others(ranks, rng):
+    with h5py.File("corpus", "w", userblock_size=512) as file:
+        for name, lines in (("a", 30), ("b", 40_000), ("c", 30_000), ("d", 30)):
+            file[name] = numpy.frombuffer(log(rng, lines) + b"x", "u1")
+        assert min(file["b"].size, file["c"].size) > 1 << 20
+    check_scan(*LOG_PATTERNS, "-e", "\nx", "corpus", "-n", ranks=ranks)
+
+
+@pytest.mark.parametrize("length", [100, 2 << 20])
+def test_a_selected_link_reads_the_other_file_and_not_its_address_in_this_one(length):
+    for path, text in (("other", b"needle"), ("corpus", b"")):
+        with h5py.File(path, "w") as file:
+            file["text"] = numpy.frombuffer(text.rjust(length, b"."), "u1")
+            file["link"] = h5py.ExternalLink("other", "/text")
+    rows = scan("-e", "needle", "corpus", "--dataset", "link").rows
+    assert [(row["record"], int(row["start"])) for row in rows] == [("link", length - 6)]
 
 
 def test_links_that_loop_or_dangle_do_no_harm():
