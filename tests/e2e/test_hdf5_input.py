@@ -6,6 +6,7 @@ import h5py
 import numpy
 import pytest
 
+import oracle
 from checks import ALL_COLUMNS, check_scan, layouts
 from harness import only_message, read_json, scan, write
 from samples import LOG_PATTERNS, dna, literals, log, random_text
@@ -127,11 +128,16 @@ def test_datasets_that_are_not_text_are_skipped_with_a_note(rng):
 
 @pytest.mark.parametrize("ranks", [1, 3])
 def test_large_contiguous_datasets_between_others(ranks, rng):
-    with h5py.File("corpus", "w", userblock_size=512) as file:
-        for name, lines in (("a", 30), ("b", 40_000), ("c", 30_000), ("d", 30)):
-            file[name] = numpy.frombuffer(log(rng, lines) + b"x", "u1")
-        assert min(file["b"].size, file["c"].size) > 1 << 20
-    check_scan(*LOG_PATTERNS, "-e", "\nx", "corpus", "-n", ranks=ranks)
+    texts = {name: log(rng, lines) + b"x"
+             for name, lines in (("a", 30), ("b", 30_000), ("c", 25_000), ("d", 30))}
+    assert len(texts["c"]) > 1 << 20
+    job, expected = [*LOG_PATTERNS, "-e", "\nx", "corpus"], None
+    for user_block in (0, 512):
+        with h5py.File("corpus", "w", userblock_size=user_block) as file:
+            for name, text in texts.items():
+                file[name] = numpy.frombuffer(text, "u1")
+        expected = expected or oracle.result(job)
+        check_scan(*job, ranks=ranks, expected=expected)
 
 
 @pytest.mark.parametrize("length", [100, 2 << 20])
