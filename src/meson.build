@@ -6,6 +6,7 @@ match_sources = files(
   'match/anchors.c',
   'match/extend.c',
   'match/filter_build.c',
+  'match/filter_index.c',
   'match/filter_run.c',
   'match/hits.c',
   'match/kernels.c',

@@ -5,10 +5,8 @@
 #ifndef KMPSCAN_MATCH_FILTER_H
 #define KMPSCAN_MATCH_FILTER_H
 
-#include "match/hits.h"
+#include "base/buffer.h"
 
-#include <stdbool.h>
-#include <stdint.h>
 #include <string.h>
 
 enum filter_kind {
@@ -46,50 +44,17 @@ struct filter {
          * word for both. It is picked by the bases that their anchors share. */
         bool coupled;
     } grams;
+    /* A seed has an entry for each of its anchors and their spellings, so an entry is only a word.
+     * From the top it holds the first bits of key_check, as many as there is room for; the seed's
+     * place; and the anchor's phase, which is its distance from the seed's first one. A bucket's
+     * entries are in order. */
+    uint32_t entry_check_mask;
     uint64_t bloom_at, buckets_at, entries_at, seeds_at;
 };
 
-/* A seed has an entry for each of its anchors and their spellings, so entries are small. */
-struct filter_entry {
-    uint32_t check;
-    uint32_t seed; /* where it lies among the seeds, in units of SEED_ALIGNMENT */
-};
-
-/* An anchor's phase is its distance from the seed's first one, which is less than the stride. */
-enum { ENTRY_PHASES = 16 };
-
-/* The phase takes the place of a hash's highest bits, which the bucket tells. */
-static inline uint32_t entry_check(uint32_t key, uint32_t phase) {
-    return key * ENTRY_PHASES + phase;
-}
-
-/* A core of up to SHORT_CORE symbols is repeated here, which spares a comparison a cache miss. */
-struct filter_seed {
-    uint32_t needle;
-    uint32_t offset;       /* of the first anchor in the core */
-    uint32_t length : 31;  /* of the core */
-    uint32_t has_twin : 1; /* the next needle has the same core, and no seed of its own */
-    uint8_t core[];
-};
-
-enum { SHORT_CORE = 64, SEED_ALIGNMENT = _Alignof(struct filter_seed) };
-
-static inline const struct filter_seed *filter_seed_at(const uint8_t *seeds, uint32_t index) {
-    return (const struct filter_seed *)(const void *)(seeds + (uint64_t)index * SEED_ALIGNMENT);
-}
-
-enum { MOST_HITS_OF_SEED = 2 };
-
-/* Returns the end of the seed's hits, which is `hits` if it has too many mismatches. */
-static inline struct hit *filter_seed_report(const struct filter_seed *seed, size_t start,
-                                             uint32_t mismatches, uint32_t allowed,
-                                             struct hit *hits) {
-    const struct filter_seed facts = *seed;
-    hits[0] = (struct hit){(uint32_t)start, facts.needle, facts.length, mismatches};
-    if (!facts.has_twin)
-        return hits + (mismatches <= allowed);
-    hits[1] = (struct hit){(uint32_t)start, facts.needle + 1, facts.length, mismatches};
-    return hits + (size_t)MOST_HITS_OF_SEED * (mismatches <= allowed);
+/* The bits of a hash that its bucket does not tell. */
+static inline uint32_t key_check(uint32_t key, uint32_t bucket_shift) {
+    return (uint32_t)((uint64_t)key << (32 - bucket_shift));
 }
 
 /* Odd multipliers with well-spread bits: the primes of xxHash. */
@@ -108,10 +73,11 @@ _Static_assert((uint32_t)(HASH_FIRST *HASH_FIRST_INVERSE) == 1, "a key gives bac
     ((((packed) & (mask)[0]) >> 2 * (stride)) * HASH_SECOND)
 #define SECOND_OF_COUPLE_HASH(packed, mask, stride)                                                \
     (((packed) & (mask)[0] >> 2 * (stride)) * HASH_SECOND)
-/* The three bits that a hash sets in its word of the Bloom filter. */
-#define BLOOM_BITS(one, hash)                                                                      \
-    ((one) << ((hash)*HASH_BITS >> 27) | (one) << ((hash)*HASH_BITS >> 22 & 31) |                  \
-     (one) << ((hash)*HASH_BITS >> 17 & 31))
+/* The three bits that a hash sets in its word of the Bloom filter. Stirring lets the last bases of
+ * an anchor, which reach only the top of its hash, move all three. */
+#define BLOOM_BITS(one, hash) BITS_BY_TOP(one, ((hash) ^ (hash) >> 16) * HASH_BITS)
+#define BITS_BY_TOP(one, word)                                                                     \
+    ((one) << ((word) >> 27) | (one) << ((word) >> 22 & 31) | (one) << ((word) >> 17 & 31))
 
 static inline uint32_t gram_hash(const struct filter *filter, const uint8_t *bytes) {
     uint32_t words[2];

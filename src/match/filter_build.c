@@ -2,20 +2,15 @@
 
 #include "base/blob.h"
 #include "match/anchors.h"
+#include "match/filter_index.h"
+#include "match/filter_seed.h"
 #include "pattern/nucleotide.h"
-
-#include <stdlib.h>
-
-struct keyed_entry {
-    uint32_t key; /* key >> bucket_shift is its bucket */
-    struct filter_entry entry;
-};
 
 struct builder {
     struct needles needles;
     uint32_t errors;
     struct filter filter;
-    struct buffer seeds;   /* struct filter_seed */
+    struct buffer seeds;   /* struct filter_seed, each with its short core */
     struct buffer entries; /* struct keyed_entry */
 };
 
@@ -26,19 +21,18 @@ static void add_seed(struct builder *builder, const struct seed *seed) {
     struct filter_seed added = {seed->needle, seed->offset, (uint32_t)core.length & INT32_MAX,
                                 seeds_serve_twin(&builder->needles, seed->needle)};
     BUFFER_PUSH(&builder->seeds, added);
-    if (core.length <= SHORT_CORE) {
+    if (core.length <= SHORT_CORE)
         buffer_append(&builder->seeds, core.data, core.length);
-        buffer_extend(&builder->seeds, -core.length % SEED_ALIGNMENT);
-    }
-    builder->seeds.failed |= builder->seeds.length / SEED_ALIGNMENT > UINT32_MAX;
+    buffer_extend(&builder->seeds, -builder->seeds.length % SEED_ALIGNMENT);
+    builder->seeds.failed |= builder->seeds.length >> filter_place_shift(filter) > UINT32_MAX;
     filter->least_offset = (uint32_t)min_u64(filter->least_offset, seed->offset);
     filter->greatest_offset =
         (uint32_t)max_u64(filter->greatest_offset, seed->offset + filter->stride - 1);
 }
 
 static void add_entry(struct builder *builder, uint32_t key, uint32_t phase) {
-    uint32_t seed = (uint32_t)(builder->seeds.length / SEED_ALIGNMENT);
-    struct keyed_entry added = {key, {entry_check(key, phase), seed}};
+    uint32_t place = (uint32_t)(builder->seeds.length >> filter_place_shift(&builder->filter));
+    struct keyed_entry added = {key, place + phase};
     BUFFER_PUSH(&builder->entries, added);
 }
 
@@ -151,68 +145,6 @@ static void enter_seeds(struct builder *builder, struct seed *seeds, size_t coun
     }
 }
 
-static uint32_t bits_to_count(uint64_t count) {
-    uint32_t bits = 1;
-    while (bits < 30 && (UINT64_C(1) << bits) < count)
-        bits++;
-    return bits;
-}
-
-/* A word for each key lets about 1 in 300 other positions pass. Each of those costs more than a
- * larger filter does, even one beyond the second-level cache. Small sets get four words a key. */
-static void add_bloom_filter(struct builder *builder, struct buffer *blob) {
-    enum { FIRST_LEVEL_WORDS = 4096, LAST_LEVEL_WORDS = 1 << 19 };
-    struct filter *filter = &builder->filter;
-    size_t count = BUFFER_COUNT(&builder->entries, struct keyed_entry);
-    uint64_t marks = filter->grams.coupled ? 2 * count : count;
-    uint64_t words = max_u64(min_u64(4 * marks, FIRST_LEVEL_WORDS),
-                             max_u64(min_u64(marks, LAST_LEVEL_WORDS), marks / 2));
-    uint32_t bits = bits_to_count(max_u64(words, 1024));
-    const uint32_t shift = filter->grams.word_shift = 32 - bits;
-    filter->bloom_at = blob_add_zeros(blob, sizeof(uint32_t) << bits);
-    if (blob->failed)
-        return;
-    uint32_t *bloom = BLOB_AT(blob->data, filter->bloom_at, uint32_t);
-    for (size_t i = 0; i < count; i++) {
-        uint32_t key = BUFFER_ITEMS(&builder->entries, struct keyed_entry)[i].key;
-        uint32_t bases = key * HASH_FIRST_INVERSE;
-        uint32_t marked = BLOOM_BITS(UINT32_C(1), key);
-        if (!filter->grams.coupled) {
-            bloom[key >> shift] |= marked;
-        } else {
-            bloom[FIRST_OF_COUPLE_HASH(bases, filter->grams.mask, filter->stride) >> shift] |=
-                marked;
-            bloom[SECOND_OF_COUPLE_HASH(bases, filter->grams.mask, filter->stride) >> shift] |=
-                marked;
-        }
-    }
-}
-
-static void add_buckets(struct builder *builder, size_t bucket_count, struct buffer *blob) {
-    struct filter *filter = &builder->filter;
-    filter->buckets_at = blob_add_zeros(blob, (bucket_count + 1) * sizeof(uint32_t));
-    size_t count = BUFFER_COUNT(&builder->entries, struct keyed_entry);
-    filter->entries_at = blob_add_zeros(blob, count * sizeof(struct filter_entry));
-    if (blob->failed)
-        return;
-    uint32_t *starts = BLOB_AT(blob->data, filter->buckets_at, uint32_t);
-    struct filter_entry *sorted = BLOB_AT(blob->data, filter->entries_at, struct filter_entry);
-    const struct keyed_entry *entries = BUFFER_ITEMS(&builder->entries, struct keyed_entry);
-    for (size_t i = 0; i < count; i++)
-        starts[entries[i].key >> filter->grams.bucket_shift]++;
-    for (size_t bucket = 1; bucket <= bucket_count; bucket++)
-        starts[bucket] += starts[bucket - 1];
-    enum { FAR_AHEAD = 32, AHEAD = 16 };
-    const uint32_t shift = filter->grams.bucket_shift;
-    for (size_t i = count; i-- > 0;) {
-        if (i >= FAR_AHEAD) {
-            __builtin_prefetch(&starts[entries[i - FAR_AHEAD].key >> shift]);
-            __builtin_prefetch(&sorted[starts[entries[i - AHEAD].key >> shift] - 1]);
-        }
-        sorted[--starts[entries[i].key >> shift]] = entries[i].entry;
-    }
-}
-
 static void build_filter(struct builder *builder, const struct filter_shape *shape,
                          const struct buffer *all_seeds, struct buffer *blob) {
     struct buffer taken = {0};
@@ -233,16 +165,8 @@ static void build_filter(struct builder *builder, const struct filter_shape *sha
     else
         blob->failed = true;
     blob->failed |= taken.failed || builder->seeds.failed || builder->entries.failed;
-    size_t bucket_count = NIBBLE_BUCKETS;
-    if (filter_key_is_hash(&builder->filter)) {
-        uint32_t bits = bits_to_count(
-            max_u64(BUFFER_COUNT(&builder->entries, struct keyed_entry), ENTRY_PHASES));
-        builder->filter.grams.bucket_shift = 32 - bits;
-        bucket_count = (size_t)1 << bits;
-    }
-    if (shape->kind == FILTER_GRAMS || shape->kind == FILTER_BASES)
-        add_bloom_filter(builder, blob);
-    add_buckets(builder, bucket_count, blob);
+    filter_index(&builder->filter, BUFFER_ITEMS(&builder->entries, struct keyed_entry),
+                 BUFFER_COUNT(&builder->entries, struct keyed_entry), builder->seeds.length, blob);
     builder->filter.seeds_at = blob_add(blob, builder->seeds.data, builder->seeds.length);
     buffer_extend(blob, SHORT_CORE);
     buffer_free(&taken);

@@ -39,7 +39,7 @@ static void run_filter(struct filter_run *run, const struct filter *filter) {
             at -= misalignment;
         at += run_kernel(&sieve, at, end);
     }
-    sieve_flush(&sieve);
+    sieve_finish(&sieve);
 }
 
 bool filters_run(struct filter_run *run) {

@@ -37,35 +37,45 @@ static enum order sort_nearby(struct hit *hits, size_t count) {
     return order;
 }
 
-static inline uint32_t digit_of(const struct hit *hit, bool by_start, uint32_t least,
-                                unsigned shift) {
-    return ((by_start ? hit->start : hit->needle) - least) >> shift & (DIGITS - 1);
+ALWAYS_INLINE uint32_t field_of(const struct hit *hit, const bool by_start) {
+    return by_start ? hit->start : hit->needle;
+}
+
+/* Moves the hits into the spare, and back, by two digits of a field's distance from `least`. */
+ALWAYS_INLINE void sort_by_two_digits(struct hit_list *list, const bool by_start, uint32_t least,
+                                      unsigned shift) {
+    const size_t count = hit_list_count(list);
+    struct hit *hits = hit_list_items(list);
+    struct hit *spare = BUFFER_ITEMS(&list->spare, struct hit);
+    uint32_t places[2][DIGITS] = {0};
+    for (size_t i = 0; i < count; i++) {
+        uint32_t digits = (field_of(&hits[i], by_start) - least) >> shift;
+        places[0][digits % DIGITS]++;
+        places[1][digits / DIGITS % DIGITS]++;
+    }
+    uint32_t sums[2] = {0, 0};
+    for (size_t digit = 0; digit < DIGITS; digit++) {
+        places[0][digit] = sums[0] += places[0][digit];
+        places[1][digit] = sums[1] += places[1][digit];
+    }
+    for (size_t i = count; i-- > 0;)
+        spare[--places[0][((field_of(&hits[i], by_start) - least) >> shift) % DIGITS]] = hits[i];
+    for (size_t i = count; i-- > 0;)
+        hits[--places[1][((field_of(&spare[i], by_start) - least) >> shift) / DIGITS % DIGITS]] =
+            spare[i];
 }
 
 /* A stable radix sort, by start or by needle. The spare has room. */
-static inline void sort_by_digits(struct hit_list *list, const bool by_start) {
-    size_t count = hit_list_count(list);
+ALWAYS_INLINE void sort_by_digits(struct hit_list *list, const bool by_start) {
+    const struct hit *hits = hit_list_items(list);
     uint32_t least = UINT32_MAX;
     uint32_t greatest = 0;
-    for (const struct hit *hit = hit_list_items(list); hit < hit_list_items(list) + count; hit++) {
-        least = (uint32_t)min_u64(least, by_start ? hit->start : hit->needle);
-        greatest = (uint32_t)max_u64(greatest, by_start ? hit->start : hit->needle);
+    for (size_t i = 0, count = hit_list_count(list); i < count; i++) {
+        least = (uint32_t)min_u64(least, field_of(&hits[i], by_start));
+        greatest = (uint32_t)max_u64(greatest, field_of(&hits[i], by_start));
     }
-    for (unsigned shift = 0; (uint64_t)(greatest - least) >> shift != 0; shift += DIGIT_BITS) {
-        const struct hit *hits = hit_list_items(list);
-        size_t places[DIGITS + 1] = {0};
-        for (size_t i = 0; i < count; i++)
-            places[digit_of(&hits[i], by_start, least, shift) + 1]++;
-        for (size_t digit = 1; digit < DIGITS; digit++)
-            places[digit] += places[digit - 1];
-        struct buffer sorted = list->spare;
-        for (size_t i = 0; i < count; i++)
-            BUFFER_ITEMS(&sorted, struct hit)
-        [places[digit_of(&hits[i], by_start, least, shift)]++] = hits[i];
-        sorted.length = list->items.length;
-        list->spare = list->items;
-        list->items = sorted;
-    }
+    for (unsigned shift = 0; (uint64_t)(greatest - least) >> shift != 0; shift += 2 * DIGIT_BITS)
+        sort_by_two_digits(list, by_start, least, shift);
 }
 
 static void drop_repeats(struct hit_list *list) {

@@ -38,17 +38,27 @@ static inline void pack_bases(vector letters, uint8_t *out) {
                                                         _mm256_extracti128_si256(halves, 1)));
 }
 
-#include "match/kernels_vector.h"
+#include "match/vector_direct.h"
+#include "match/vector_hashed.h"
+#include "match/vector_lines.h"
+#include "match/vector_sieve.h"
+
+size_t avx2_list_suspects(const uint32_t *entries, uint32_t check_mask, struct visit *visits,
+                          size_t count, struct suspects *suspects) {
+    return list_suspects(entries, check_mask, visits, count, suspects);
+}
 
 size_t avx2_compare_short_cores(const struct rules *rules, struct search search,
-                                struct suspects *suspects, struct hit *hits) {
-    return compare_short_cores(rules, search, suspects, hits);
+                                struct seed_table seeds, struct suspects *suspects,
+                                struct hit *hits) {
+    return compare_short_cores(rules, search, seeds, suspects, hits);
 }
 
 const struct kernels avx2_kernels = {
     .name = "avx2",
     .filter = {find_probes, find_nibbles, scalar_find_pairs, find_grams, find_bases},
     .copy_sequence = copy_sequence,
+    .list_suspects = avx2_list_suspects,
     .compare_short_cores = avx2_compare_short_cores,
     .count_newlines = count_newlines,
 };

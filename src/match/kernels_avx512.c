@@ -36,12 +36,21 @@ static inline void pack_bases(vector letters, uint8_t *out) {
     _mm_storeu_si128((__m128i *)out, _mm512_cvtepi32_epi8(quads));
 }
 
-#include "match/kernels_vector.h"
+#define HAS_STORE_LANES
+static inline void store_lanes(uint32_t *out, vector lanes, uint32_t mask) {
+    _mm512_storeu_si512(
+        out, _mm512_mask_compress_epi32((__m512i)lanes, (__mmask16)mask, (__m512i)lanes));
+}
+
+#include "match/vector_direct.h"
+#include "match/vector_hashed.h"
+#include "match/vector_lines.h"
 
 const struct kernels avx512_kernels = {
     .name = "avx512",
     .filter = {find_probes, find_nibbles, scalar_find_pairs, find_grams, find_bases},
     .copy_sequence = copy_sequence,
+    .list_suspects = avx2_list_suspects,
     .compare_short_cores = avx2_compare_short_cores,
     .count_newlines = count_newlines,
 };
@@ -160,6 +169,7 @@ const struct kernels avx512_vbmi_kernels = {
     .has_vector_pairs = true,
     .filter = {pick_probes, find_nibbles, find_pairs, find_grams, find_bases},
     .copy_sequence = compress_sequence,
+    .list_suspects = avx2_list_suspects,
     .compare_short_cores = avx2_compare_short_cores,
     .count_newlines = count_newlines,
 };

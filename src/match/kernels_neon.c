@@ -42,12 +42,16 @@ static inline void pack_bases(vector letters, uint8_t *out) {
     memcpy(out, &packed, sizeof packed);
 }
 
-#include "match/kernels_vector.h"
+#include "match/vector_direct.h"
+#include "match/vector_hashed.h"
+#include "match/vector_lines.h"
+#include "match/vector_sieve.h"
 
 const struct kernels neon_kernels = {
     .name = "neon",
     .filter = {find_probes, find_nibbles, scalar_find_pairs, find_grams, find_bases},
     .copy_sequence = copy_sequence,
+    .list_suspects = list_suspects,
     .compare_short_cores = compare_short_cores,
     .count_newlines = count_newlines,
 };

@@ -94,6 +94,20 @@ static size_t find_bases(const struct filter *filter, const uint32_t *bloom, con
     return count;
 }
 
+static size_t list_suspects(const uint32_t *entries, uint32_t check_mask, struct visit *visits,
+                            size_t count, struct suspects *suspects) {
+    for (struct visit *visit = visits; visit < visits + count; visit++) {
+        for (; visit->begin < visit->end; visit->begin++) {
+            if (suspects->count >= MOST_SUSPECTS)
+                return (size_t)(visit - visits);
+            suspects->entries[suspects->count] = entries[visit->begin];
+            suspects->positions[suspects->count] = visit->position;
+            suspects->count += ((entries[visit->begin] ^ visit->check) & check_mask) == 0;
+        }
+    }
+    return count;
+}
+
 static struct copied copy_sequence(struct slice text, uint8_t *out) {
     struct copied copied = {0, 0};
     for (; copied.read < text.length && text.data[copied.read] != '>'; copied.read++) {
@@ -114,5 +128,6 @@ const struct kernels scalar_kernels = {
     .name = "scalar",
     .filter = {find_probes, find_nibbles, scalar_find_pairs, find_grams, find_bases},
     .copy_sequence = copy_sequence,
+    .list_suspects = list_suspects,
     .count_newlines = count_newlines,
 };

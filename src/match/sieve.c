@@ -3,47 +3,26 @@
 #include "base/blob.h"
 #include "match/compare.h"
 
-/* What it costs to reach a candidate's bucket, to look at an entry, and to begin a comparison. */
-enum { CANDIDATE_WORK = 4, ENTRY_WORK = 2, COMPARISON_WORK = 8 };
+/* What it costs to reach a candidate's bucket, to list a suspect, and to begin a comparison. */
+enum { CANDIDATE_WORK = 4, SUSPECT_WORK = 2, COMPARISON_WORK = 8, ENTRIES_A_WORK = 4 };
 
 static const uint32_t *buckets_of(const struct sieve *sieve) {
     return BLOB_AT(sieve->run->tables->blob, sieve->filter->buckets_at, const uint32_t);
 }
 
-static const struct filter_entry *entries_of(const struct sieve *sieve) {
-    return BLOB_AT(sieve->run->tables->blob, sieve->filter->entries_at, const struct filter_entry);
-}
-
-static const uint8_t *seeds_of(const struct sieve *sieve) {
-    return sieve->run->tables->blob + sieve->filter->seeds_at;
-}
-
-/* Leaves seeds, each with the position of its first anchor. */
-static void keep_equal_keys(struct sieve *sieve) {
-    const struct filter_entry *entries = entries_of(sieve);
-    const uint8_t *seeds = seeds_of(sieve);
-    size_t kept = 0;
-    for (size_t i = 0, count = sieve->count; i < count; i++) {
-        struct filter_entry entry = entries[sieve->indexes[i]];
-        uint32_t phase = entry.check ^ sieve->checks[i];
-        sieve->indexes[kept] = entry.seed;
-        sieve->positions[kept] = sieve->positions[i] - phase;
-        uint32_t equal = phase < ENTRY_PHASES;
-        __builtin_prefetch(filter_seed_at(seeds, entry.seed & -equal)->core);
-        kept += equal;
-    }
-    sieve->count = kept;
+static const uint32_t *entries_of(const struct sieve *sieve) {
+    return BLOB_AT(sieve->run->tables->blob, sieve->filter->entries_at, const uint32_t);
 }
 
 /* Any suspect, one at a time. Stops where the budget ends. */
-static size_t compare_cores(struct filter_run *run, const struct suspects *suspects,
-                            struct hit *hits) {
+static size_t compare_cores(struct filter_run *run, struct seed_table seeds,
+                            const struct suspects *suspects, struct hit *hits) {
     const struct needles *needles = &run->tables->needles;
     const struct search search = run->search;
     struct hit *hit = hits;
     for (size_t i = 0; i < suspects->count && run->budget >= 0; i++) {
-        const struct filter_seed *seed = filter_seed_at(suspects->seeds, suspects->indexes[i]);
-        size_t start = (size_t)suspects->positions[i] - seed->offset;
+        const struct filter_seed *seed = seed_of_entry(seeds, suspects->entries[i]);
+        size_t start = core_start(seeds, suspects->entries[i], suspects->positions[i]);
         if (start - search.from >= search.to - search.from ||
             start + seed->length > search.text.length)
             continue;
@@ -59,63 +38,51 @@ static size_t compare_cores(struct filter_run *run, const struct suspects *suspe
 
 static void settle_suspects(struct sieve *sieve) {
     struct filter_run *run = sieve->run;
-    struct suspects suspects = {seeds_of(sieve), sieve->indexes, sieve->positions, sieve->count};
-    struct hit *hits = hit_list_room(run->hits, MOST_HITS_OF_SEED * suspects.count);
-    if (!hits)
-        return;
-    compare_kernel *kernel = run->kernels->compare_short_cores;
-    size_t found = kernel ? kernel(&run->tables->needles.rules, run->search, &suspects, hits) : 0;
-    found += compare_cores(run, &suspects, hits + found);
-    hit_list_extend(run->hits, found);
-    /* The walk pays for a hit too. */
-    run->budget -= COMPARISON_WORK * (int64_t)minus_u64(sieve->count, found);
-}
-
-void sieve_flush(struct sieve *sieve) {
-    sieve->run->budget -= ENTRY_WORK * (int64_t)sieve->count;
-    if (sieve->count != 0 && filter_run_goes_on(sieve->run)) {
-        if (sieve->filter->kind != FILTER_PROBES)
-            keep_equal_keys(sieve);
-        settle_suspects(sieve);
+    struct suspects *suspects = &sieve->suspects;
+    const struct seed_table seeds = filter_seeds(sieve->filter, run->tables->blob);
+    const size_t count = suspects->count;
+    struct hit *hits = count != 0 && filter_run_goes_on(run)
+                           ? hit_list_room(run->hits, MOST_HITS_OF_SEED * count)
+                           : NULL;
+    if (hits) {
+        for (size_t i = 0; i < count && filter_key_is_hash(sieve->filter); i++)
+            __builtin_prefetch(seed_of_entry(seeds, suspects->entries[i]));
+        compare_kernel *kernel = run->kernels->compare_short_cores;
+        size_t found =
+            kernel ? kernel(&run->tables->needles.rules, run->search, seeds, suspects, hits) : 0;
+        found += compare_cores(run, seeds, suspects, hits + found);
+        hit_list_extend(run->hits, found);
+        /* The walk pays for a hit too. */
+        run->budget -=
+            SUSPECT_WORK * (int64_t)count + COMPARISON_WORK * (int64_t)minus_u64(count, found);
     }
-    sieve->count = 0;
+    suspects->count = 0;
 }
 
-/* Probes have one seed, and so need no entries. */
+static void make_visits(struct sieve *sieve) {
+    for (size_t done = 0; done < sieve->visit_count && filter_run_goes_on(sieve->run);) {
+        done += sieve->run->kernels->list_suspects(
+            entries_of(sieve), sieve->filter->entry_check_mask, sieve->visits + done,
+            sieve->visit_count - done, &sieve->suspects);
+        if (sieve->suspects.count >= MOST_SUSPECTS)
+            settle_suspects(sieve);
+    }
+    sieve->visit_count = 0;
+}
+
+/* Probes have one seed, and so need no buckets. */
 static void add_probed(struct sieve *sieve, uint32_t origin, const struct candidates *candidates,
                        size_t count) {
+    struct suspects *suspects = &sieve->suspects;
     for (size_t i = 0; i < count;) {
-        size_t listed = sieve->count;
-        for (; i < count && listed < SIEVE_LENGTH; i++, listed++) {
-            sieve->indexes[listed] = 0;
-            sieve->positions[listed] = origin + candidates->positions[i];
+        size_t listed = suspects->count;
+        for (; i < count && listed < MOST_SUSPECTS; i++, listed++) {
+            suspects->entries[listed] = 0;
+            suspects->positions[listed] = origin + candidates->positions[i];
         }
-        sieve->count = listed;
-        if (listed == SIEVE_LENGTH)
-            sieve_flush(sieve);
-    }
-}
-
-/* Lists the entries of a bucket. False once the run is over. */
-ALWAYS_INLINE bool add_bucket(struct sieve *sieve, const uint32_t *bucket, uint32_t position,
-                              uint32_t key) {
-    uint32_t first = bucket[0];
-    const uint32_t end = bucket[1];
-    for (;; first += SIEVE_STEP) {
-        size_t count = sieve->count;
-        for (uint32_t i = 0; i < SIEVE_STEP; i++) {
-            sieve->indexes[count + i] = first + i;
-            sieve->positions[count + i] = position;
-            sieve->checks[count + i] = entry_check(key, 0);
-        }
-        sieve->count = count + min_u64(end - first, SIEVE_STEP);
-        if (sieve->count >= SIEVE_LENGTH) {
-            sieve_flush(sieve);
-            if (!filter_run_goes_on(sieve->run))
-                return false;
-        }
-        if (end - first <= SIEVE_STEP)
-            return true;
+        suspects->count = listed;
+        if (listed == MOST_SUSPECTS)
+            settle_suspects(sieve);
     }
 }
 
@@ -124,9 +91,11 @@ static void add_bucket_sets(struct sieve *sieve, uint32_t origin,
     const uint32_t *buckets = buckets_of(sieve);
     for (size_t i = 0; i < count; i++) {
         for (uint32_t set = candidates->keys[i]; set != 0; set &= set - 1) {
-            uint32_t key = (uint32_t)__builtin_ctz(set);
-            if (!add_bucket(sieve, &buckets[key], origin + candidates->positions[i], key))
-                return;
+            const uint32_t *bucket = &buckets[__builtin_ctz(set)];
+            sieve->visits[sieve->visit_count++] =
+                (struct visit){bucket[0], bucket[1], 0, origin + candidates->positions[i]};
+            if (sieve->visit_count == MOST_VISITS)
+                make_visits(sieve);
         }
     }
 }
@@ -134,15 +103,25 @@ static void add_bucket_sets(struct sieve *sieve, uint32_t origin,
 static void add_hashes(struct sieve *sieve, uint32_t origin, const struct candidates *candidates,
                        size_t count) {
     const uint32_t *buckets = buckets_of(sieve);
-    const struct filter_entry *entries = entries_of(sieve);
+    const uint32_t *entries = entries_of(sieve);
     const uint32_t shift = sieve->filter->grams.bucket_shift;
     for (size_t i = 0; i < count; i++)
         __builtin_prefetch(&buckets[candidates->keys[i] >> shift]);
-    for (size_t i = 0; i < count; i++) {
-        uint32_t key = candidates->keys[i];
-        __builtin_prefetch(&entries[buckets[key >> shift]]);
-        if (!add_bucket(sieve, &buckets[key >> shift], origin + candidates->positions[i], key))
-            return;
+    for (size_t i = 0; i < count;) {
+        size_t listed = sieve->visit_count;
+        uint64_t entry_count = 0;
+        for (; i < count && listed < MOST_VISITS; i++, listed++) {
+            uint32_t key = candidates->keys[i];
+            struct visit visit = {buckets[key >> shift], buckets[(key >> shift) + 1],
+                                  key_check(key, shift), origin + candidates->positions[i]};
+            __builtin_prefetch(&entries[visit.begin]);
+            entry_count += visit.end - visit.begin;
+            sieve->visits[listed] = visit;
+        }
+        sieve->visit_count = listed;
+        sieve->run->budget -= (int64_t)(entry_count / ENTRIES_A_WORK);
+        if (listed == MOST_VISITS)
+            make_visits(sieve);
     }
 }
 
@@ -155,4 +134,9 @@ void sieve_add(struct sieve *sieve, size_t origin, const struct candidates *cand
         add_hashes(sieve, (uint32_t)origin, candidates, count);
     else
         add_bucket_sets(sieve, (uint32_t)origin, candidates, count);
+}
+
+void sieve_finish(struct sieve *sieve) {
+    make_visits(sieve);
+    settle_suspects(sieve);
 }

@@ -128,6 +128,57 @@ TEST(sequence_lines_lose_their_blanks) {
     }
 }
 
+/* Appends each suspect's entry and position. */
+static void list_all_suspects(const struct kernels *kernels, const uint32_t *entries, uint32_t mask,
+                              struct visit *visits, size_t count, struct buffer *listed) {
+    for (size_t done = 0; done < count;) {
+        struct suspects suspects = {0};
+        done += kernels->list_suspects(entries, mask, visits + done, count - done, &suspects);
+        for (size_t i = 0; i < suspects.count; i++) {
+            BUFFER_PUSH(listed, suspects.entries[i]);
+            BUFFER_PUSH(listed, suspects.positions[i]);
+        }
+    }
+}
+
+TEST(suspects_are_the_entries_that_agree) {
+    enum { ENTRIES = 1500, VISITS = 50 };
+    const struct kernels *kernels[4];
+    size_t kernel_count = usable_kernels(kernels);
+    for (uint64_t seed = 0; seed < CASES / 4; seed++) {
+        struct random random = {seed};
+        uint32_t mask = seed % 5 ? ~(UINT32_MAX >> random_between(&random, 1, 12)) : 0;
+        uint32_t entries[ENTRIES + SUSPECT_STEP] = {0};
+        for (size_t i = 1; i < ENTRIES; i++)
+            entries[i] =
+                entries[i - 1] + (uint32_t)random_between(&random, 0, UINT32_MAX / ENTRIES);
+        struct visit visits[VISITS];
+        struct buffer expected = {0};
+        for (uint32_t i = 0; i < VISITS; i++) {
+            uint32_t end = i == 0 ? ENTRIES : (uint32_t)random_between(&random, 0, ENTRIES);
+            uint32_t begin =
+                (uint32_t)minus_u64(end, random_between(&random, 0, i % 10 ? 20 : 900));
+            visits[i] = (struct visit){begin, end, entries[random_between(&random, begin, end)], i};
+            for (uint32_t at = begin; at < end; at++)
+                if ((entries[at] & mask) == (visits[i].check & mask))
+                    buffer_append(&expected, (uint32_t[]){entries[at], i}, 2 * sizeof i);
+        }
+        struct guarded table =
+            guarded_copy((struct slice){(uint8_t *)entries, sizeof entries}, seed % 2);
+        for (size_t i = 0; i < kernel_count; i++) {
+            struct visit fresh[VISITS];
+            struct buffer listed = {0};
+            list_all_suspects(kernels[i], (uint32_t *)(void *)table.data, mask,
+                              memcpy(fresh, visits, sizeof fresh), VISITS, &listed);
+            if (!slice_equal(buffer_slice(&listed), buffer_slice(&expected)))
+                fail_msg("%s differs for seed %d", kernels[i]->name, (int)seed);
+            buffer_free(&listed);
+        }
+        guarded_free(&table);
+        buffer_free(&expected);
+    }
+}
+
 /* Mismatches by the definition of each kind of search. */
 static uint32_t count_mismatches(const struct rules *rules, struct slice core,
                                  const uint8_t *text) {
@@ -155,7 +206,7 @@ static struct buffer random_seed(struct random *random, const struct rules *rule
 
 /* The text has room for one start, and the suspects on either side of it must stay. */
 static void check_comparison(const struct kernels *kernels, uint64_t number) {
-    enum { NEEDLE = 7, OFFSET = 3 };
+    enum { NEEDLE = 7, OFFSET = 3, PHASE = 2, ANCHOR = OFFSET + PHASE };
     struct random random = {number};
     struct rules rules = {.dna = number % 3 == 0, .ignore_case = number % 3 == 1};
     struct buffer letters = random_bytes(&random, number % 5 ? "" : "ACGTUacgtuN@Z[", SHORT_CORE);
@@ -168,18 +219,18 @@ static void check_comparison(const struct kernels *kernels, uint64_t number) {
         &rules, (struct slice){record.data + sizeof facts, facts.length}, letters.data);
     rules.mismatches = wrong - (wrong != 0 && random_chance(&random, 4));
 
-    struct suspects suspects = {seed.data, (uint32_t[]){0, 0, 0},
-                                (uint32_t[]){OFFSET - 1, OFFSET, OFFSET + 1}, 3};
+    struct suspects suspects = {3, {PHASE, PHASE, PHASE}, {ANCHOR - 1, ANCHOR, ANCHOR + 1}};
+    struct seed_table seeds = {.bytes = seed.data, .phase_mask = 3};
     struct hit hits[3 * MOST_HITS_OF_SEED];
     struct search search = {{text.data, SHORT_CORE}, 0, SHORT_CORE};
-    size_t found = kernels->compare_short_cores(&rules, search, &suspects, hits);
+    size_t found = kernels->compare_short_cores(&rules, search, seeds, &suspects, hits);
     assert_int_equal(found, wrong > rules.mismatches ? 0U : facts.has_twin ? 2U : 1U);
     for (uint32_t i = 0; i < found; i++)
         assert_memory_equal(&hits[i], (&(struct hit){0, NEEDLE + i, facts.length, wrong}),
                             sizeof *hits);
     assert_int_equal(suspects.count, 2);
-    assert_int_equal(suspects.positions[0], OFFSET - 1);
-    assert_int_equal(suspects.positions[1], OFFSET + 1);
+    assert_int_equal(suspects.positions[0], ANCHOR - 1);
+    assert_int_equal(suspects.positions[1], ANCHOR + 1);
     guarded_free(&text);
     guarded_free(&seed);
     buffer_free(&letters);
@@ -222,6 +273,7 @@ int main(void) {
         cmocka_unit_test(a_vector_set_is_present),
         cmocka_unit_test(filters_pass_the_same_positions),
         cmocka_unit_test(sequence_lines_lose_their_blanks),
+        cmocka_unit_test(suspects_are_the_entries_that_agree),
         cmocka_unit_test(short_cores_are_compared_with_any_bytes),
         cmocka_unit_test(newlines_are_counted),
     };
