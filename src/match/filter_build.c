@@ -174,11 +174,11 @@ static void build_filter(struct builder *builder, const struct filter_shape *sha
     buffer_free(&builder->entries);
 }
 
-uint64_t filters_build(const struct needle_layout *layout, bool with_pairs, struct buffer *blob,
-                       uint32_t *count) {
+uint64_t filters_build(const struct needle_layout *layout, const struct kernels *kernels,
+                       struct buffer *blob, uint32_t *count) {
     struct needles needles = needles_view(layout, blob->data);
     struct buffer seeds = {0};
-    struct filter_plan plan = planner_plan(&needles, with_pairs, &seeds);
+    struct filter_plan plan = planner_plan(&needles, kernels, &seeds);
     blob->failed |= seeds.failed;
     uint64_t filters_at = blob_add_zeros(blob, plan.count * sizeof(struct filter));
     for (uint32_t i = 0; i < plan.count && !blob->failed; i++) {

@@ -53,6 +53,7 @@ typedef size_t compare_kernel(const struct rules *rules, struct search search,
 
 struct kernels {
     const char *name;
+    uint32_t bytes_at_once;
     /* Otherwise FILTER_PAIRS runs in portable C, and tables should be planned without it. */
     bool has_vector_pairs;
     filter_kernel *filter[FILTER_KINDS];

@@ -56,6 +56,7 @@ size_t avx2_compare_short_cores(const struct rules *rules, struct search search,
 
 const struct kernels avx2_kernels = {
     .name = "avx2",
+    .bytes_at_once = VECTOR_BYTES,
     .filter = {find_probes, find_nibbles, scalar_find_pairs, find_grams, find_bases},
     .copy_sequence = copy_sequence,
     .list_suspects = avx2_list_suspects,

@@ -48,6 +48,7 @@ static inline void store_lanes(uint32_t *out, vector lanes, uint32_t mask) {
 
 const struct kernels avx512_kernels = {
     .name = "avx512",
+    .bytes_at_once = VECTOR_BYTES,
     .filter = {find_probes, find_nibbles, scalar_find_pairs, find_grams, find_bases},
     .copy_sequence = copy_sequence,
     .list_suspects = avx2_list_suspects,
@@ -166,6 +167,7 @@ VBMI static struct copied compress_sequence(struct slice text, uint8_t *out) {
 
 const struct kernels avx512_vbmi_kernels = {
     .name = "avx512",
+    .bytes_at_once = VECTOR_BYTES,
     .has_vector_pairs = true,
     .filter = {pick_probes, find_nibbles, find_pairs, find_grams, find_bases},
     .copy_sequence = compress_sequence,

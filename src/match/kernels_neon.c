@@ -49,6 +49,7 @@ static inline void pack_bases(vector letters, uint8_t *out) {
 
 const struct kernels neon_kernels = {
     .name = "neon",
+    .bytes_at_once = VECTOR_BYTES,
     .filter = {find_probes, find_nibbles, scalar_find_pairs, find_grams, find_bases},
     .copy_sequence = copy_sequence,
     .list_suspects = list_suspects,

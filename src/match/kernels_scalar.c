@@ -126,6 +126,7 @@ static size_t count_newlines(struct slice text) {
 
 const struct kernels scalar_kernels = {
     .name = "scalar",
+    .bytes_at_once = sizeof(uint64_t),
     .filter = {find_probes, find_nibbles, scalar_find_pairs, find_grams, find_bases},
     .copy_sequence = copy_sequence,
     .list_suspects = list_suspects,

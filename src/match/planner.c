@@ -24,7 +24,7 @@ enum { MOST_SEED_ERRORS = 2, MOST_NIBBLE_SEEDS = 64 };
 
 struct group {
     const struct needles *needles;
-    bool with_pairs;
+    const struct kernels *kernels;
     uint32_t errors;
     uint32_t shortest;
     double seeds;
@@ -48,6 +48,8 @@ static double alphabet(const struct group *group) {
 static void consider_direct_filters(const struct group *group, struct choice *best) {
     if (group->errors != 0 || group->seeds > MOST_NIBBLE_SEEDS)
         return;
+    /* A look-up in a Bloom filter costs about the same with any vectors. These do not. */
+    const double narrowness = 64.0 / group->kernels->bytes_at_once;
     for (uint32_t most = 4; most <= FILTER_WIDTH; most += 2) {
         uint32_t width = (uint32_t)min_u64(most, group->shortest);
         /* Text's bytes are chosen for rarity here, so they tell more than an anchor's. */
@@ -55,11 +57,11 @@ static void consider_direct_filters(const struct group *group, struct choice *be
         if (group->spellings == 1 && most != 6)
             consider(best,
                      (struct filter_shape){.kind = FILTER_PROBES, .width = width, .stride = 1},
-                     PROBE_COST * most + COMPARE_COST * pow(letters, -(double)width));
+                     PROBE_COST * narrowness * most + COMPARE_COST * pow(letters, -(double)width));
         double sharing = ceil(group->seeds / NIBBLE_BUCKETS);
         double passes = fmin(1, sharing / letters);
         consider(best, (struct filter_shape){.kind = FILTER_NIBBLES, .width = width, .stride = 1},
-                 (group->needles->rules.dna ? LOW_NIBBLE_COST : TABLE_COST) * most +
+                 (group->needles->rules.dna ? LOW_NIBBLE_COST : TABLE_COST) * narrowness * most +
                      COMPARE_COST * group->spellings * pow(passes, width));
     }
 }
@@ -67,7 +69,7 @@ static void consider_direct_filters(const struct group *group, struct choice *be
 static void consider_pairs(const struct group *group, struct choice *best) {
     /* Of a table's 128 codes, text favours some. */
     const double codes = 80;
-    if (!group->with_pairs || group->needles->spells_bases || group->shortest < 2)
+    if (!group->kernels->has_vector_pairs || group->needles->spells_bases || group->shortest < 2)
         return;
     for (uint32_t most = 4; most <= FILTER_WIDTH; most += 2) {
         uint32_t width = (uint32_t)min_u64(most, group->shortest);
@@ -115,7 +117,7 @@ static void consider_hashed_filters(const struct group *group, struct choice *be
 }
 
 /* Dynamic programming over the length classes; each filter takes a run of them. */
-static double plan_for_seeds(const struct needles *needles, bool with_pairs,
+static double plan_for_seeds(const struct needles *needles, const struct kernels *kernels,
                              const struct buffer *seeds, struct filter_plan *plan) {
     double counts[LONGEST_SEED_CLASS + 1] = {0};
     double spellings[LONGEST_SEED_CLASS + 1] = {0};
@@ -127,7 +129,7 @@ static double plan_for_seeds(const struct needles *needles, bool with_pairs,
     struct choice from[LONGEST_SEED_CLASS + 2] = {0};
     for (uint32_t shortest = LONGEST_SEED_CLASS; shortest >= 1; shortest--) {
         from[shortest].cost = counts[shortest] == 0 ? from[shortest + 1].cost : INFINITY;
-        struct group group = {needles, with_pairs, plan->errors, shortest, 0, 0};
+        struct group group = {needles, kernels, plan->errors, shortest, 0, 0};
         for (uint32_t longest = shortest; counts[shortest] != 0 && longest <= LONGEST_SEED_CLASS;
              longest++) {
             group.seeds += counts[longest];
@@ -152,7 +154,7 @@ static double plan_for_seeds(const struct needles *needles, bool with_pairs,
     return from[1].cost;
 }
 
-struct filter_plan planner_plan(const struct needles *needles, bool with_pairs,
+struct filter_plan planner_plan(const struct needles *needles, const struct kernels *kernels,
                                 struct buffer *seeds) {
     struct filter_plan best = {0};
     uint32_t mismatches = needles->rules.mismatches;
@@ -162,7 +164,7 @@ struct filter_plan planner_plan(const struct needles *needles, bool with_pairs,
         struct filter_plan plan = {.errors = errors};
         struct buffer cut = {0};
         seeds_cut(needles, errors, &cut);
-        double cost = plan_for_seeds(needles, with_pairs, &cut, &plan);
+        double cost = plan_for_seeds(needles, kernels, &cut, &plan);
         if (cost < least || cut.failed) {
             struct buffer worse = *seeds;
             *seeds = cut;

@@ -2,7 +2,7 @@
 #ifndef KMPSCAN_MATCH_PLANNER_H
 #define KMPSCAN_MATCH_PLANNER_H
 
-#include "match/filter.h"
+#include "match/kernels.h"
 #include "match/seeds.h"
 
 /* No filter gains from a longer seed, so all of those count as this long. */
@@ -23,7 +23,7 @@ struct filter_plan {
 };
 
 /* Also cuts the seeds that the plan is for. Failure shows in seeds->failed. */
-struct filter_plan planner_plan(const struct needles *needles, bool with_pairs,
+struct filter_plan planner_plan(const struct needles *needles, const struct kernels *kernels,
                                 struct buffer *seeds);
 
 static inline uint32_t seed_class(const struct seed *seed) {

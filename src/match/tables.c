@@ -61,8 +61,7 @@ bool tables_compile(const struct pattern_set *patterns, const struct rules *rule
     if (!blob->failed && rules->min_prefix != 0 && needles.count != 0)
         add_z_tables(&layout, blob);
     if (!blob->failed)
-        layout.filters_at =
-            filters_build(&layout.needles, kernels->has_vector_pairs, blob, &layout.filter_count);
+        layout.filters_at = filters_build(&layout.needles, kernels, blob, &layout.filter_count);
     if (blob->failed)
         return fail_memory(error);
     memcpy(blob->data, &layout, sizeof layout);

@@ -49,7 +49,8 @@ static void check_case(struct search_case *search, uint64_t seed, struct coverag
     struct error error = {0};
     struct buffer blob = {0};
     struct buffer expected = {0};
-    const struct kernels planned_for = {.has_vector_pairs = seed / 2 % 2};
+    const struct kernels planned_for = {.bytes_at_once = seed % 7 ? 64 : 16,
+                                        .has_vector_pairs = seed / 2 % 2};
     assert_true(tables_compile(&search->patterns, &search->rules, &planned_for, &blob, &error));
     struct tables tables = tables_view(blob.data);
     oracle_search(&search->patterns, &search->rules, buffer_slice(&search->text), &expected);
