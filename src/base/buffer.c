@@ -17,6 +17,17 @@ void *with_huge_pages(void *block, size_t size) {
     return block;
 }
 
+void *allocate_huge_pages(size_t size) {
+    enum { HUGE_PAGE = 2 << 20, WORTH_IT = 128 << 10 };
+    if (size < WORTH_IT)
+        return malloc(size);
+    size += -size % HUGE_PAGE;
+    void *block = aligned_alloc(HUGE_PAGE, size);
+    if (block)
+        (void)madvise(block, size, MADV_HUGEPAGE);
+    return block;
+}
+
 bool buffer_grow(struct buffer *buffer, size_t extra) {
     if (buffer->failed || extra > SIZE_MAX / 4 - buffer->length) {
         buffer->failed = true;

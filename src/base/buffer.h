@@ -41,6 +41,10 @@ struct copied {
  * tables are read at random, so small pages cost a fault each and a page walk for most reads. */
 void *with_huge_pages(void *block, size_t size);
 
+/* As malloc, for a block that is read into again and again. Unless it is tiny it takes whole huge
+ * pages: a kernel that isolates its page tables may empty the TLB with every read. */
+void *allocate_huge_pages(size_t size);
+
 MUST_USE bool buffer_grow(struct buffer *buffer, size_t extra);
 
 /* Makes room for `extra` more bytes and returns where they start, or NULL. The length stays. */

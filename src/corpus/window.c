@@ -22,7 +22,8 @@ static void place_symbols(struct window *window, size_t kept) {
 bool window_init(struct window *window, struct window_shape shape, struct error *error) {
     *window = (struct window){
         .shape = shape,
-        .memory = malloc(ALIGNMENT + shape.keep + fill_length(&shape) + shape.lookahead),
+        .memory =
+            allocate_huge_pages(ALIGNMENT + shape.keep + fill_length(&shape) + shape.lookahead),
     };
     if (!window->memory || !buffer_room(&window->names, 1))
         return fail_memory(error);
