@@ -82,9 +82,7 @@ bool replace_durably(const char *path, struct slice content) {
 }
 
 bool sync_folder_of(const char *path) {
-    char folder[PATH_MAX];
-    (void)snprintf(folder, sizeof folder, "%.*s.", (int)folder_of(path).length, path);
-    int descriptor = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    int descriptor = open(folder_name_of(path).text, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     /* A write-only folder cannot be opened, and some file systems cannot sync one. */
     if (descriptor < 0)
         return errno == EACCES;
@@ -94,4 +92,10 @@ bool sync_folder_of(const char *path) {
 struct slice folder_of(const char *path) {
     const char *slash = strrchr(path, '/');
     return (struct slice){(const uint8_t *)path, slash ? (size_t)(slash - path) + 1 : 0};
+}
+
+struct folder_name folder_name_of(const char *path) {
+    struct folder_name name;
+    (void)snprintf(name.text, sizeof name.text, "%.*s.", (int)folder_of(path).length, path);
+    return name;
 }

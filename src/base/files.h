@@ -5,6 +5,7 @@
 #include "base/buffer.h"
 
 #include <errno.h>
+#include <limits.h>
 #include <string.h>
 #include <sys/stat.h>
 
@@ -23,6 +24,13 @@ MUST_USE bool replace_durably(const char *path, struct slice content);
 MUST_USE bool sync_folder_of(const char *path);
 /* The path up to and including its last slash; empty where it has none. */
 struct slice folder_of(const char *path);
+
+struct folder_name {
+    char text[PATH_MAX + 1];
+};
+
+/* The same folder as a name for system calls: it ends in a dot. */
+struct folder_name folder_name_of(const char *path);
 
 /* In nanoseconds. */
 static inline int64_t modification_time(const struct stat *facts) {

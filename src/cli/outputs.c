@@ -12,11 +12,9 @@ static bool are_one_file(const char *left, const char *right) {
         return S_ISREG(left_facts.st_mode) && stat(right, &right_facts) == 0 &&
                same_file(&left_facts, &right_facts);
     /* Neither exists yet: the same name in the same folder. */
-    char folders[2][PATH_MAX + 1];
-    (void)snprintf(folders[0], sizeof folders[0], "%.*s.", (int)folder_of(left).length, left);
-    (void)snprintf(folders[1], sizeof folders[1], "%.*s.", (int)folder_of(right).length, right);
     return strcmp(left + folder_of(left).length, right + folder_of(right).length) == 0 &&
-           stat(folders[0], &left_facts) == 0 && stat(folders[1], &right_facts) == 0 &&
+           stat(folder_name_of(left).text, &left_facts) == 0 &&
+           stat(folder_name_of(right).text, &right_facts) == 0 &&
            same_file(&left_facts, &right_facts);
 }
 

@@ -53,11 +53,9 @@ bool target_resolve(struct target *target, const char *name, struct error *error
     target->is_stream = false;
     if (!follow_links(target->path))
         return fail_system(error, name, "write");
-    char folder[PATH_MAX + 1];
-    (void)snprintf(folder, sizeof folder, "%.*s.", (int)folder_of(target->path).length,
-                   target->path);
+    struct folder_name folder = folder_name_of(target->path);
     struct statfs file_system;
-    if (access(folder, W_OK | X_OK) != 0 || statfs(folder, &file_system) != 0)
+    if (access(folder.text, W_OK | X_OK) != 0 || statfs(folder.text, &file_system) != 0)
         return fail_system(error, name, "write");
     target->on_nfs = file_system.f_type == NFS_SUPER_MAGIC;
     return true;

@@ -43,14 +43,13 @@ static bool name_folder(struct workspace *workspace, const struct target *target
     if (*work_dir == '\0' && strlen(base) <= LONGEST_PLAIN_NAME)
         return snprintf(workspace->folder, (size_t)size, "%s" WORK_FOLDER_SUFFIX, target->path) <
                size;
-    char given[PATH_MAX + 1];
+    struct folder_name given = folder_name_of(target->path);
     char absolute[PATH_MAX] = "";
-    (void)snprintf(given, sizeof given, "%.*s.", (int)beside.length, target->path);
-    if (!target->is_stream && !realpath(given, absolute))
+    if (!target->is_stream && !realpath(given.text, absolute))
         return false;
     uint64_t hash = XXH64(absolute, strlen(absolute), XXH64(base, strlen(base), 0));
     return snprintf(workspace->folder, (size_t)size, "%s/%.100s-%016llx" WORK_FOLDER_SUFFIX,
-                    *work_dir ? work_dir : given, base, (unsigned long long)hash) < size;
+                    *work_dir ? work_dir : given.text, base, (unsigned long long)hash) < size;
 }
 
 static bool make_folders(const char *path) {

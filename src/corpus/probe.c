@@ -6,6 +6,8 @@
 #include "corpus/listing.h"
 
 #include <dirent.h>
+#include <fcntl.h>
+#include <unistd.h>
 
 /* Opening and closing a file takes about as long as scanning this many bytes. */
 static const double OPENING_COST = 32 << 10;
@@ -102,6 +104,16 @@ static bool probe_content(const struct corpus_settings *settings, struct unit *u
     return ok;
 }
 
+/* Files in /proc, and on some FUSE mounts, have a size of 0 whatever they hold. */
+static bool yields_a_byte(const char *path) {
+    uint8_t byte;
+    int descriptor = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+    bool yields = descriptor >= 0 && read_fully_at(descriptor, &byte, 1, 0) == 1;
+    if (descriptor >= 0)
+        (void)close(descriptor);
+    return yields;
+}
+
 static bool probe_file(const struct corpus_settings *settings, struct unit *unit, bool many_files,
                        struct catalogue *catalogue, struct error *error) {
     struct stat facts;
@@ -110,7 +122,9 @@ static bool probe_file(const struct corpus_settings *settings, struct unit *unit
     unit->facts.extent = unit->facts.file_size = (uint64_t)facts.st_size;
     unit->facts.modified = modification_time(&facts);
     unit->facts.inode = facts.st_ino;
-    if (!many_files || facts.st_size >= SMALL_FILE)
+    if (facts.st_size == 0 && yields_a_byte(unit->path))
+        unit->facts.kind = UNIT_PIPE;
+    else if (!many_files || facts.st_size >= SMALL_FILE)
         return probe_content(settings, unit, catalogue, error);
     /* Only the estimate goes by the name. */
     double weight = sniff_name_says_compressed(unit->path) ? weight_of(CONTENT_GZIP) : 1;

@@ -57,6 +57,15 @@ def test_an_empty_directory_has_no_hits():
     assert scan("-e", "needle", "logs", ranks=2).rows == []
 
 
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_a_file_that_claims_to_be_empty_is_read_to_its_end(ranks):
+    claiming = Path("/proc/version")
+    assert claiming.stat().st_size == 0
+    rows = scan("-e", "version", write("empty", ""), claiming, ranks=ranks).rows
+    assert [(row["file"], int(row["start"])) for row in rows][:1] == [
+        (str(claiming), claiming.read_bytes().index(b"version"))]
+
+
 def test_a_corpus_list_keeps_its_order(rng):
     names = ["z.log", "with space.log", "folder", "a.log"]
     for name in ["z.log", "with space.log", "folder/inner.log", "a.log"]:

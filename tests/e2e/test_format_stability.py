@@ -1,5 +1,6 @@
 """Files of format 1 keep their meaning. Never regenerate the fixtures: add new ones beside them."""
 
+import shutil
 from pathlib import Path
 
 import h5py
@@ -7,7 +8,7 @@ import pytest
 
 import oracle
 from checks import ALL_COLUMNS, check_scan, read_hdf5_result
-from harness import kmpscan, scan, write
+from harness import assert_same_lines, kmpscan, read_json, scan, write
 
 FIXTURES = Path(__file__).with_name("fixtures")
 JOB = ["--dna", "-k", 1, "-e", "GATTACA", "-e", "CCGGT", *ALL_COLUMNS]
@@ -43,3 +44,28 @@ def test_a_new_pack_is_laid_out_like_format_1(sources):
 def test_one_reader_serves_a_new_result_and_one_of_format_1(sources):
     scan(*JOB, *sources, "-o", "hits.h5")
     assert read_hdf5_result("hits.h5") == read_hdf5_result(FIXTURES / "result-format-1.h5")
+
+
+# The fixture holds the inputs, and each job's work folder as a signal left it on four ranks.
+STOPPED_JOBS = {
+    "plain.tsv": ["scan", "--dna", "-e", "GATC", "-e", "ACGTACG"],
+    "lines.tsv": ["scan", "-k", 1, "-e", "GATCAGT", "-e", "refused", *ALL_COLUMNS],
+    "prefixes.bed": ["scan", "--dna", "--min-prefix", 5, "-e", "GATCAGTT"],
+    "counts.tsv": ["scan", "--count", "-e", "GATC", "-e", "refused"],
+    "packed.h5": ["pack"],
+}
+
+
+@pytest.mark.parametrize("output", STOPPED_JOBS)
+def test_a_checkpoint_of_format_1_resumes(output):
+    shutil.unpack_archive(FIXTURES / "checkpoints-format-1.tar.gz")
+    command, *options = STOPPED_JOBS[output]
+    outcome = kmpscan(command, *options, "in", "-o", output, "--resume",
+                      "--summary", "summary.json", ranks=2)
+    summary = read_json("summary.json")
+    assert "damaged" not in outcome.stderr
+    assert 0 < summary["resumed_bytes"] < summary["bytes"]
+    if command == "pack":
+        check_scan(*JOB, output, expected=oracle.result([*JOB, "in"]))
+    else:
+        assert_same_lines(Path(output).read_bytes(), oracle.result([*options, "in", "-o", output]))
