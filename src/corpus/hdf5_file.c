@@ -96,11 +96,14 @@ static bool learn_type(struct dataset *dataset) {
     return class != H5T_NO_CLASS && variable >= 0;
 }
 
-/* A path may lead through a link to another file. */
+/* A path may lead through a link to another file. And behind a user block, the library gives an
+ * address even to a dataset that was never written. */
 static bool lies_in_its_file(const struct dataset *dataset) {
     char opened[PATH_MAX];
     char holding[PATH_MAX];
-    return H5Fget_name(dataset->file->id, opened, sizeof opened) > 0 &&
+    return H5Dget_storage_size(dataset->id) >= dataset->count &&
+           H5Pget_external_count(dataset->creation) == 0 &&
+           H5Fget_name(dataset->file->id, opened, sizeof opened) > 0 &&
            H5Fget_name(dataset->id, holding, sizeof holding) > 0 && strcmp(opened, holding) == 0;
 }
 

@@ -150,6 +150,18 @@ def test_a_selected_link_reads_the_other_file_and_not_its_address_in_this_one(le
     assert [(row["record"], int(row["start"])) for row in rows] == [("link", length - 6)]
 
 
+@pytest.mark.parametrize("length", [2000, 2 << 20])
+def test_datasets_without_storage_in_the_file_behind_a_user_block(length):
+    write("raw.bin", b"x" * length)
+    with h5py.File("corpus", "w", userblock_size=512) as file:
+        file.create_dataset("filled", (length,), "u1", fillvalue=ord("N"))
+        file.create_dataset("zeros", (length,), "u1")
+        file.create_dataset("outside", (length,), "u1", external=[("raw.bin", 0, length)])
+        file["written"] = numpy.frombuffer(b"needle " * 500, "u1")
+    rows = scan("--count", "-e", "needle", "-e", "NN", "-e", "xx", "--hex", "0000", "corpus").rows
+    assert [int(row["count"]) for row in rows] == [500, length - 1, length - 1, length - 1]
+
+
 def test_links_that_loop_or_dangle_do_no_harm():
     with h5py.File("corpus.h5", "w") as file:
         file["group/text"] = "abba"
