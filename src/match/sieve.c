@@ -3,8 +3,15 @@
 #include "base/blob.h"
 #include "match/compare.h"
 
-/* What it costs to reach a candidate's bucket, to list a suspect, and to begin a comparison. */
-enum { CANDIDATE_WORK = 4, SUSPECT_WORK = 2, COMPARISON_WORK = 8, ENTRIES_A_WORK = 4 };
+/* What it costs to list a candidate, to reach its bucket, to list a suspect, and to begin a
+ * comparison. A unit took about 0.7 ns where every position passed. */
+enum {
+    CANDIDATE_WORK = 3,
+    BUCKET_WORK = 5,
+    SUSPECT_WORK = 2,
+    COMPARISON_WORK = 8,
+    ENTRIES_A_WORK = 4
+};
 
 static const uint32_t *buckets_of(const struct sieve *sieve) {
     return BLOB_AT(sieve->run->tables->blob, sieve->filter->buckets_at, const uint32_t);
@@ -60,6 +67,7 @@ static void settle_suspects(struct sieve *sieve) {
 }
 
 static void make_visits(struct sieve *sieve) {
+    sieve->run->budget -= BUCKET_WORK * (int64_t)sieve->visit_count;
     for (size_t done = 0; done < sieve->visit_count && filter_run_goes_on(sieve->run);) {
         done += sieve->run->kernels->list_suspects(
             entries_of(sieve), sieve->filter->entry_check_mask, sieve->visits + done,
