@@ -2,7 +2,7 @@
 #include <mpi.h>
 #include <stdio.h>
 
-enum { BLOCK = 256 << 10 };
+enum { BLOCK = 512 << 10 };
 
 int main(int argc, char **argv) {
     static _Alignas(4096) char block[BLOCK];

@@ -11,7 +11,7 @@
 #include <time.h>
 #include <unistd.h>
 
-enum { BLOCK = 256 << 10, MOST_PATTERNS = 1 << 21 };
+enum { BLOCK = 512 << 10, MOST_PATTERNS = 1 << 21 };
 
 static void require(bool condition, const char *what) {
     if (condition)

@@ -186,6 +186,6 @@ ROWS: dict[str, Callable[[], Contest]] = {
     "Awkward: shared prefix and suffix": lambda: awkward_set("urls", lambda: [
         f'"GET /account/{number * 17} HTTP/1.1" 200' for number in range(5000)]),
     "Checkpoints every second": lambda: checkpoints(20, "--checkpoint-every", 1),
-    "Checkpoints by default": lambda: checkpoints(400),
+    "Checkpoints by default": lambda: checkpoints(700),
     "Ten times the corpus": tenfold,
 }

@@ -263,7 +263,6 @@ static bool finish(struct draft *draft, enum command command) {
 bool job_from_settings(enum command command, const struct buffer *settings, struct job *job,
                        struct error *error) {
     struct draft draft = {.job = job, .error = error};
-    job->corpus.block_size = DEFAULT_BLOCK_SIZE;
     job->checkpoint_seconds = DEFAULT_CHECKPOINT_SECONDS;
     job->repeats = DEFAULT_REPEATS;
     for (size_t i = 0; i < BUFFER_COUNT(settings, struct setting); i++) {
@@ -272,6 +271,8 @@ bool job_from_settings(enum command command, const struct buffer *settings, stru
         if (!apply(&draft, setting))
             return false;
     }
+    if (!draft.given[OPTION_BLOCK_SIZE])
+        job->corpus.block_size = job->rules.dna ? DEFAULT_BLOCK_SIZE / 2 : DEFAULT_BLOCK_SIZE;
     return finish(&draft, command);
 }
 

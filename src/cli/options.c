@@ -71,7 +71,7 @@ static const struct option_spec specs[OPTION_KINDS] = {
     [OPTION_SIMD] = {"simd", 0, "auto|avx512|avx2|neon|scalar", SECTION_RUNNING, JOBS, 0,
                      "the instruction set (default the best that the CPU has)"},
     [OPTION_BLOCK_SIZE] = {"block-size", 0, "SIZE", SECTION_RUNNING, JOBS, 0,
-                           "bytes read at a time, with K, M or G (default 256K)"},
+                           "bytes read at a time (default 512K; 256K with --dna)"},
     [OPTION_IO_HINT] = {"io-hint", 0, "KEY=VALUE", SECTION_RUNNING, JOBS, TRAIT_LIST,
                         "passed to MPI-IO; repeatable"},
     [OPTION_WORK_DIR] = {"work-dir", 0, "DIR", SECTION_RUNNING, JOBS, TRAIT_PATH,

@@ -6,8 +6,9 @@
 
 enum input { INPUT_AUTO, INPUT_TEXT, INPUT_FASTA, INPUT_FASTQ, INPUT_RAW };
 
-/* The raw block and its symbols fit a 1 MiB second-level cache together with the filters. */
-enum { DEFAULT_BLOCK_SIZE = 256 << 10 };
+/* Text is read straight into the window, and fits a 1 MiB second-level cache together with the
+ * filters. Sequence lines pass through a second block, so --dna halves the size. */
+enum { DEFAULT_BLOCK_SIZE = 512 << 10 };
 /* Larger requests are lowered to this: MPI counts and positions in a window are 32-bit. */
 enum { LARGEST_BLOCK_SIZE = 1 << 30 };
 
