@@ -126,8 +126,8 @@ static size_t produce_piece(struct stream *stream, uint8_t *out, size_t capacity
     stream->beyond = reading_passes_end(reading, source->offset);
     /* Reads start on multiples of the block size, as stripes and pages do. */
     uint64_t block = reading->settings->block_size;
-    uint64_t rest =
-        min_u64(reading->report.piece.end - reading->position, block - source->offset % block);
+    uint64_t rest = min_u64(reading->report.piece.end - reading->position,
+                            block - (source->file->base + source->offset) % block);
     return produce_rest(stream, out, min_u64(capacity, stream->beyond ? READ_BEYOND : rest));
 }
 
