@@ -37,9 +37,11 @@ def execute(command: Sequence[Word]) -> tuple[float, bytes]:
         return seconds, output.read()
 
 
-def kmpscan(*arguments: Word, ranks: int = 1, timed: str = "scan") -> Run:
+def kmpscan(*arguments: Word, ranks: int = 1, timed: str = "scan", core: int | None = None) -> Run:
     """`timed` is phases of the summary joined by "+", or "process" for the wall clock."""
     launcher: list[Word] = [os.environ["MPIEXEC"], "-n", ranks] if ranks > 1 else []
+    if core is not None:
+        launcher += ["taskset", "--cpu-list", core]
 
     def run() -> Sample:
         for old in ("hits.tsv", "memory"):

@@ -1,5 +1,6 @@
 """What is measured, against which peer, and the ratio that is the target."""
 
+import os
 import random
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -98,8 +99,10 @@ def flat_log() -> Run:
 
 
 def two_ranks(corpus: Path, *arguments: Word) -> Contest:
-    return Contest(corpus, ours(*arguments, corpus, ranks=2),
-                   {"1 rank": run.kmpscan(*arguments, corpus)}, 1.8)
+    """One rank runs on each of two cores in turn, which shows when a host has slowed one."""
+    alone = {f"1 rank on core {core}": run.kmpscan(*arguments, corpus, core=core)
+             for core in sorted(os.sched_getaffinity(0))[:2]}
+    return Contest(corpus, ours(*arguments, corpus, ranks=2), alone, 1.8)
 
 
 def tenfold() -> Contest:
