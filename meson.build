@@ -1,5 +1,5 @@
 project('kmpscan', 'c',
-  version: '1.0.0',
+  version: '1.1.0',
   meson_version: '>= 0.61',
   default_options: ['c_std=c11', 'buildtype=debugoptimized', 'warning_level=2'],
 )
@@ -9,6 +9,9 @@ if host_machine.endian() != 'little'
   error('kmpscan needs a little-endian machine')
 endif
 defines = ['-D_GNU_SOURCE', '-D_FILE_OFFSET_BITS=64']
+if get_option('tests')
+  defines += '-DCHECK_INVARIANTS'
+endif
 warnings = ['-Wshadow', '-Wconversion', '-Wstrict-prototypes', '-Wmissing-prototypes', '-Wvla']
 add_project_arguments(defines, '-DKMPSCAN_VERSION="@0@"'.format(meson.project_version()),
                       cc.get_supported_arguments(warnings), language: 'c')

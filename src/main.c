@@ -2,7 +2,7 @@
 #include "cli/commands.h"
 #include "cluster/launch.h"
 #include "cluster/run.h"
-#include "corpus/hdf5_file.h"
+#include "corpus/hdf5/file.h"
 
 #include <locale.h>
 

@@ -27,7 +27,7 @@ neon_sources = match_sources + support_sources + files(
   '../src/base/blob.c',
   '../src/base/buffer.c',
   '../src/base/error.c',
-  '../src/match/kernels_neon.c',
+  '../src/match/simd/neon.c',
   '../src/pattern/automaton.c',
   '../src/pattern/kmp.c',
   '../src/pattern/needles.c',
@@ -50,7 +50,7 @@ fuzz_arguments = other_arguments + ['-O1'] + sanitizers
 fuzzed_kernels = []
 foreach name, arguments : vector_kernels
   fuzzed_kernels += custom_target('fuzzed-' + name,
-    input: '../src/match/kernels_' + name + '.c',
+    input: '../src/match/simd' / name + '.c',
     output: 'fuzzed-' + name + '.o',
     command: [find_program('clang'), fuzz_arguments, arguments, '-fPIC', '-c',
               '@INPUT@', '-o', '@OUTPUT@'],

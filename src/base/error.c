@@ -2,6 +2,7 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 void error_set(struct error *error, enum status status, bool damaged, const char *format, ...) {
     if (error->status != STATUS_OK)
@@ -31,4 +32,9 @@ void note(const char *format, ...) {
         if ((unsigned char)*at < ' ')
             *at = '?';
     (void)fprintf(stderr, "kmpscan: %s\n", text);
+}
+
+void invariant_broken(const char *condition, const char *file, int line) {
+    note("%s:%d: a broken invariant: %s", file, line, condition);
+    abort();
 }

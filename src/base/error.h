@@ -9,6 +9,15 @@
 #define PRINTF_LIKE(at) __attribute__((format(printf, at, (at) + 1)))
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
+/* States what must hold unless the code has a fault. Only the tests' builds check it. */
+#ifdef CHECK_INVARIANTS
+#define INVARIANT(condition)                                                                       \
+    ((condition) ? (void)0 : invariant_broken(#condition, __FILE__, __LINE__))
+#else
+#define INVARIANT(condition) ((void)sizeof(condition))
+#endif
+_Noreturn void invariant_broken(const char *condition, const char *file, int line);
+
 /* The values are the program's exit codes. */
 enum status {
     STATUS_OK = 0,

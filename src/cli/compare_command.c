@@ -1,9 +1,9 @@
 #include "base/clock.h"
 #include "cli/advice.h"
 #include "cli/commands.h"
-#include "cli/comparison.h"
-#include "cli/outputs.h"
-#include "cluster/tally.h"
+#include "cli/contest.h"
+#include "cli/deliverables.h"
+#include "output/tally.h"
 
 /* Times the plan, the scan and the stitch. The digest is taken afterwards. */
 static bool run_trial(struct run *run, enum strategy strategy, struct trial *trial,
@@ -21,12 +21,12 @@ static bool run_trial(struct run *run, enum strategy strategy, struct trial *tri
 }
 
 /* A first round warms the caches and is not counted. The order turns from round to round. */
-static bool run_trials(struct run *run, struct comparison *comparison, struct error *error) {
+static bool run_trials(struct run *run, struct contest *contest, struct error *error) {
     uint64_t first_digest = 0;
-    comparison->identical = true;
+    contest->identical = true;
     for (uint64_t turn = 0; turn < STRATEGY_COUNT * ((uint64_t)run->job->repeats + 1); turn++) {
         enum strategy strategy = (turn + turn / STRATEGY_COUNT) % STRATEGY_COUNT;
-        struct buffer *trials = &comparison->trials[strategy];
+        struct buffer *trials = &contest->trials[strategy];
         struct trial trial = {0};
         bool ok = run_trial(run, strategy, &trial, error);
         if (ok && turn >= STRATEGY_COUNT)
@@ -37,21 +37,21 @@ static bool run_trials(struct run *run, struct comparison *comparison, struct er
             return false;
         if (turn == 0)
             first_digest = trial.digest;
-        comparison->identical &= trial.digest == first_digest;
+        contest->identical &= trial.digest == first_digest;
     }
     return world_agree(run->world, error);
 }
 
-static void report(const struct comparison *comparison, const struct run *run,
-                   struct outputs *outputs, struct error *error) {
+static void report(const struct contest *contest, const struct run *run,
+                   struct deliverables *deliverables, struct error *error) {
     struct buffer table = {0};
     struct buffer json = {0};
-    comparison_report(comparison, run, &table, &json);
+    contest_report(contest, run, &table, &json);
     if (buffer_check(&table, error) &&
-        target_write(&outputs->result, buffer_slice(&table), error) &&
-        outputs_publish(outputs, &json, error))
+        destination_write(&deliverables->result, buffer_slice(&table), error) &&
+        deliverables_publish(deliverables, &json, error))
         advice_after_scan(run);
-    if (!comparison->identical)
+    if (!contest->identical)
         fail(error, "the strategies found different hits: an input changed during the comparison, "
                     "or kmpscan has a fault that is worth reporting");
     buffer_free(&table);
@@ -62,23 +62,23 @@ enum status compare_command(const struct session *session) {
     const struct world *world = session->world;
     struct error *error = session->error;
     struct run run = {.world = world, .job = &session->request->job};
-    struct outputs outputs = {0};
-    struct comparison comparison = {0};
-    bool ok = outputs_prepare(&outputs, &run, session->request, error) &&
+    struct deliverables deliverables = {0};
+    struct contest contest = {0};
+    bool ok = deliverables_prepare(&deliverables, &run, session->request, error) &&
               run_compile(&run, &session->request->patterns, error);
     if (ok && catalogue_has_pipe(&run.catalogue))
         ok = fail_usage(error, "compare reads its corpora many times, so it cannot read a pipe");
     if (ok) {
         run.workspace.checkpoints = false;
         world_broadcast(world, &run.workspace, sizeof run.workspace);
-        comparison.cores = launch_count_cores(world);
-        ok = run_trials(&run, &comparison, error);
+        contest.cores = launch_count_cores(world);
+        ok = run_trials(&run, &contest, error);
     }
     if (ok && world->rank == 0)
-        report(&comparison, &run, &outputs, error);
+        report(&contest, &run, &deliverables, error);
     ok = world_agree(world, error);
     enum status status = ok && run.stitch.damage.length != 0 ? STATUS_INCOMPLETE : error->status;
-    comparison_free(&comparison);
-    outputs_release(&outputs, &run, false);
+    contest_free(&contest);
+    deliverables_release(&deliverables, &run, false);
     return status;
 }

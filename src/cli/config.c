@@ -33,8 +33,8 @@ static struct setting setting_of(const struct reader *reader, enum option_id opt
 
 static bool refuse(const struct reader *reader, enum option_id option, const struct node *node,
                    const char *cause) {
-    struct setting place = setting_of(reader, option, node);
-    return setting_fail(&place, reader->error, "%s", cause);
+    struct setting where = setting_of(reader, option, node);
+    return setting_fail(&where, reader->error, "%s", cause);
 }
 
 static bool is_literal(enum option_id option) {
@@ -100,16 +100,16 @@ static const struct node **part_named(struct named_pattern *parts, struct slice 
 static bool sort_pattern_keys(const struct reader *reader, const struct node *map,
                               struct named_pattern *parts) {
     FOR_EACH_KEY(key, reader->tree, map) {
-        struct setting place = setting_of(reader, OPTION_PATTERNS, key);
-        const struct node **part = part_named(parts, place.value);
+        struct setting where = setting_of(reader, OPTION_PATTERNS, key);
+        const struct node **part = part_named(parts, where.value);
         if (!part)
-            return setting_fail(&place, reader->error,
+            return setting_fail(&where, reader->error,
                                 "YAML reads '%s' as a key, and a pattern's keys are name, pattern "
                                 "and hex; put a pattern that holds ': ' or ',' in quotes",
-                                text_excerpt(place.value).text);
+                                text_excerpt(where.value).text);
         if (*part)
-            return setting_fail(&place, reader->error, "duplicate key '%s' in one pattern",
-                                text_excerpt(place.value).text);
+            return setting_fail(&where, reader->error, "duplicate key '%s' in one pattern",
+                                text_excerpt(where.value).text);
         *part = tree_next_sibling(reader->tree, key);
     }
     return true;

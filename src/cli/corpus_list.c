@@ -1,8 +1,8 @@
 #include "cli/corpus_list.h"
 
 #include "base/text.h"
-#include "base/text_file.h"
 #include "cluster/job.h"
+#include "corpus/text_file.h"
 
 #include <errno.h>
 #include <inttypes.h>

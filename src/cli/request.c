@@ -4,7 +4,7 @@
 #include "cli/arguments.h"
 #include "cli/config.h"
 #include "cli/corpus_list.h"
-#include "cli/job_settings.h"
+#include "cli/job_builder.h"
 #include "pattern/file.h"
 
 #include <string.h>

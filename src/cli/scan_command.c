@@ -1,19 +1,19 @@
 /* `scan` and `pack`: the same passage from corpora to one output, with and without patterns. */
 #include "base/clock.h"
 #include "base/files.h"
+#include "checkpoint/checkpoint.h"
+#include "checkpoint/manifest.h"
 #include "cli/advice.h"
 #include "cli/commands.h"
-#include "cli/outputs.h"
+#include "cli/deliverables.h"
 #include "cli/summary.h"
-#include "cluster/checkpoint.h"
-#include "cluster/gather.h"
-#include "cluster/manifest.h"
-#include "cluster/monitor.h"
+#include "cluster/progress.h"
+#include "output/gather.h"
 
 #include <unistd.h>
 
 static void begin_on_first_rank(const struct session *session, struct run *run,
-                                struct target *result, struct buffer *marks) {
+                                struct destination *result, struct buffer *marks) {
     const struct job *job = run->job;
     struct workspace *workspace = &run->workspace;
     /* What a pipe gave cannot be had again, nor checked against a second reading. */
@@ -27,8 +27,8 @@ static void begin_on_first_rank(const struct session *session, struct run *run,
             return;
     }
     if (!result->is_stream || gather_format(run)->hdf5_format)
-        (void)!target_create_partial(result, workspace->run, workspace->folder,
-                                     &job->corpus.io_hints, session->error);
+        (void)!destination_create_partial(result, workspace->run, workspace->folder,
+                                          &job->corpus.io_hints, session->error);
 }
 
 static void check_visible(const struct run *run, const char *path, struct error *error) {
@@ -39,7 +39,7 @@ static void check_visible(const struct run *run, const char *path, struct error 
              path, run->figures.host, strerror(errno));
 }
 
-static bool begin(const struct session *session, struct run *run, struct target *result) {
+static bool begin(const struct session *session, struct run *run, struct destination *result) {
     const struct world *world = session->world;
     struct buffer marks = {0};
     if (world->rank == 0)
@@ -60,7 +60,7 @@ static bool begin(const struct session *session, struct run *run, struct target 
 }
 
 static void say_closing_line(const struct run *run, const struct buffer *ranks,
-                             const struct target *result) {
+                             const struct destination *result) {
     struct figures total = figures_total(ranks);
     int size = run->world->size;
     note("%llu %s%s in %s, %s on %d rank%s, written to %s%s", (unsigned long long)total.hits,
@@ -72,13 +72,13 @@ static void say_closing_line(const struct run *run, const struct buffer *ranks,
 
 /* A job that ran long enough to have checkpoints gives them up only for a result on the disk. */
 static bool write_and_publish(const struct session *session, struct run *run,
-                              struct outputs *outputs) {
+                              struct deliverables *deliverables) {
     const struct world *world = session->world;
     struct error *error = session->error;
     double started = clock_seconds();
-    uint64_t durable = run->spool.saved || run->done.length != 0;
+    uint64_t durable = run->ledger.saved || run->done.length != 0;
     world_reduce(world, MPI_MAX, &durable, 1);
-    if (!gather(run, &outputs->result, durable, error))
+    if (!gather(run, &deliverables->result, durable, error))
         return false;
     run->figures.seconds.write = clock_seconds() - started;
     run->figures.seconds.total = clock_seconds() - session->started;
@@ -88,15 +88,16 @@ static bool write_and_publish(const struct session *session, struct run *run,
     if (world_collect(world, (struct slice){(uint8_t *)&run->figures, sizeof run->figures}, &ranks,
                       error) &&
         world->rank == 0) {
-        if (outputs->has_summary)
+        if (deliverables->has_summary)
             summary_render(summary_of_scan(run, &ranks), &summary);
-        if (outputs_publish(outputs, &summary, error)) {
-            if (durable && !outputs->result.is_stream && !sync_folder_of(outputs->result.path))
-                note("%s: warning: cannot sync its folder: %s", outputs->result.name,
+        if (deliverables_publish(deliverables, &summary, error)) {
+            if (durable && !deliverables->result.is_stream &&
+                !sync_folder_of(deliverables->result.path))
+                note("%s: warning: cannot sync its folder: %s", deliverables->result.name,
                      strerror(errno));
             advice_after_scan(run);
             if (!run->job->quiet)
-                say_closing_line(run, &ranks, &outputs->result);
+                say_closing_line(run, &ranks, &deliverables->result);
         }
     }
     buffer_free(&ranks);
@@ -107,7 +108,7 @@ static bool write_and_publish(const struct session *session, struct run *run,
 static void save_after_signal(const struct session *session, struct run *run) {
     struct error *error = session->error;
     error_clear(error);
-    (void)!spool_checkpoint(&run->spool, error);
+    (void)!ledger_checkpoint(&run->ledger, error);
     if (!world_agree(session->world, error))
         return;
     if (run->workspace.checkpoints)
@@ -124,17 +125,18 @@ static enum status produce(const struct session *session, bool searching) {
     const struct pattern_set *patterns = searching ? &session->request->patterns : NULL;
     struct error *error = session->error;
     struct run run = {.world = session->world, .job = job};
-    struct outputs outputs = {0};
+    struct deliverables deliverables = {0};
     if (searching)
         run.on_planned = advice_before_scan;
-    bool ok = outputs_prepare(&outputs, &run, session->request, error) &&
-              run_compile(&run, patterns, error) && begin(session, &run, &outputs.result);
+    bool ok = deliverables_prepare(&deliverables, &run, session->request, error) &&
+              run_compile(&run, patterns, error) && begin(session, &run, &deliverables.result);
     run.figures.seconds.setup = clock_seconds() - session->started;
-    ok = ok && run_search(&run, job->strategy, error) && write_and_publish(session, &run, &outputs);
+    ok = ok && run_search(&run, job->strategy, error) &&
+         write_and_publish(session, &run, &deliverables);
     if (error->status == STATUS_STOPPED)
         save_after_signal(session, &run);
     enum status status = ok && run.stitch.damage.length != 0 ? STATUS_INCOMPLETE : error->status;
-    outputs_release(&outputs, &run, ok);
+    deliverables_release(&deliverables, &run, ok);
     return status;
 }
 

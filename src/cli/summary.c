@@ -1,6 +1,6 @@
 #include "cli/summary.h"
 
-#include "result/escape.h"
+#include "result/format/escape.h"
 
 /* JSON holds only valid UTF-8, so other names are escaped as in a result. */
 static json_t *string_of(const char *text) {

@@ -2,7 +2,7 @@
 #include "cli/commands.h"
 #include "pattern/kmp.h"
 #include "pattern/needles.h"
-#include "result/escape.h"
+#include "result/format/escape.h"
 
 #include <stdlib.h>
 #include <unistd.h>

@@ -1,7 +1,7 @@
 #include "cli/yaml_tree.h"
 
 #include "base/text.h"
-#include "base/text_file.h"
+#include "corpus/text_file.h"
 
 #include <inttypes.h>
 #include <string.h>

@@ -3,10 +3,10 @@
 #define KMPSCAN_CLUSTER_JOB_H
 
 #include "base/buffer.h"
-#include "corpus/settings.h"
-#include "match/settings.h"
+#include "corpus/policy.h"
+#include "match/engine.h"
 #include "pattern/rules.h"
-#include "result/settings.h"
+#include "result/columns.h"
 
 enum { JOB_PATH_SIZE = 4096 };
 
@@ -14,8 +14,8 @@ enum strategy { STRATEGY_HANDOFF, STRATEGY_OVERLAP };
 
 struct job {
     struct rules rules;
-    struct corpus_settings corpus;
-    struct result_settings result;
+    struct corpus_policy corpus;
+    struct result_spec result;
     enum strategy strategy;
     enum engine engine;
     enum simd simd;

@@ -46,9 +46,9 @@ static bool next_task(struct task_walk *walk, struct task *task) {
         return true;
     }
     bool meets_span = walk->spans_left != 0 && walk->span->from.unit == walk->at.unit;
-    uint64_t extent = catalogue_unit(walk->catalogue, walk->at.unit)->facts.extent;
+    uint64_t length = catalogue_unit(walk->catalogue, walk->at.unit)->facts.length;
     *task = (struct task){
-        .piece = {walk->at.unit, walk->at.offset, meets_span ? walk->span->from.offset : extent}};
+        .piece = {walk->at.unit, walk->at.offset, meets_span ? walk->span->from.offset : length}};
     walk->at = meets_span ? walk->span->from : (struct position){walk->at.unit + 1, 0};
     return true;
 }
@@ -83,7 +83,7 @@ static void close_range(struct dealer *dealer) {
 
 static uint64_t cut_after(const struct unit *unit, struct piece piece, double cost) {
     double wanted =
-        (double)piece.begin + fmax(cost, 0) / unit->facts.cost * (double)unit->facts.extent;
+        (double)piece.begin + fmax(cost, 0) / unit->facts.cost * (double)unit->facts.length;
     uint64_t cut = (uint64_t)round(wanted / (double)unit->facts.grain) * unit->facts.grain;
     return min_u64(max_u64(cut, piece.begin), piece.end);
 }

@@ -19,7 +19,7 @@ struct stored_extent {
 /* Consecutive pieces that one rank has finished. Checkpoints hold this struct. */
 struct span {
     struct position from, to;
-    uint64_t run, rank; /* whose logs hold it */
+    uint64_t run, rank; /* whose spools hold it */
     struct stored_extent rows, index;
     uint64_t bytes;
 };
@@ -47,7 +47,7 @@ MUST_USE bool plan_make(const struct catalogue *catalogue, const struct buffer *
                         int ranks, struct plan *plan, struct error *error);
 
 static inline double piece_cost(const struct unit *unit, uint64_t begin, uint64_t end) {
-    return unit->facts.cost * ((double)minus_u64(end, begin) / (double)unit->facts.extent);
+    return unit->facts.cost * ((double)minus_u64(end, begin) / (double)unit->facts.length);
 }
 
 #endif

@@ -2,7 +2,7 @@
 
 #include "base/clock.h"
 #include "cluster/launch.h"
-#include "cluster/monitor.h"
+#include "cluster/progress.h"
 #include "corpus/piece.h"
 #include "scan/scanner.h"
 
@@ -14,7 +14,7 @@ struct worker {
     struct range *range;
     struct scanner scanner;
     struct reading reading;
-    struct monitor monitor;
+    struct progress progress;
     const struct unit *unit; /* being read; NULL between pieces */
     double finished_cost, finished_bytes;
     double next_poll, next_checkpoint;
@@ -27,7 +27,7 @@ bool fail_stopped(struct error *error) {
 }
 
 static void exchange_news(struct worker *worker, double now) {
-    struct standing *own = &worker->monitor.own;
+    struct standing *own = &worker->progress.own;
     const struct piece_report *report = &worker->reading.report;
     own->cost = worker->finished_cost;
     own->bytes = worker->finished_bytes;
@@ -39,19 +39,19 @@ static void exchange_news(struct worker *worker, double now) {
     if (worker->discards_input)
         launch_discard_input();
     own->stopping = launch_stop_requested();
-    monitor_poll(&worker->monitor, now);
+    progress_poll(&worker->progress, now);
     worker->next_poll = now + POLL_SECONDS;
-    if (worker->give_up_at == 0 && (own->stopping != 0 || worker->monitor.all.stopping != 0))
+    if (worker->give_up_at == 0 && (own->stopping != 0 || worker->progress.all.stopping != 0))
         worker->give_up_at = now + GRACE_SECONDS;
 }
 
 static bool checkpoint_is_due(const struct worker *worker, double now) {
-    return now >= worker->next_checkpoint && worker->range->spool->workspace->checkpoints;
+    return now >= worker->next_checkpoint && worker->range->ledger->workspace->checkpoints;
 }
 
 static bool checkpoint(struct worker *worker, struct error *error) {
     double started = clock_seconds();
-    bool ok = spool_checkpoint(worker->range->spool, error);
+    bool ok = ledger_checkpoint(worker->range->ledger, error);
     double ended = clock_seconds();
     worker->range->checkpoint_seconds += ended - started;
     worker->next_checkpoint = ended + worker->range->job->checkpoint_seconds;
@@ -66,7 +66,7 @@ static bool pulse(void *context, struct error *error) {
         exchange_news(worker, now);
     bool can_cut = worker->unit && worker->reading.may_cut;
     bool stopping = worker->give_up_at != 0;
-    if (worker->monitor.all.failed != 0 || (stopping && (!can_cut || now >= worker->give_up_at)))
+    if (worker->progress.all.failed != 0 || (stopping && (!can_cut || now >= worker->give_up_at)))
         return fail_stopped(error);
     bool due = checkpoint_is_due(worker, now);
     worker->reading.cut_wanted = can_cut && (stopping || due);
@@ -81,10 +81,10 @@ static bool tolerate_damage(struct worker *worker, struct error *error) {
     struct reading *reading = &worker->reading;
     bool guessed = reading->report.framed && reading_starts_inside(reading) &&
                    minus_u64(reading->position, reading->report.first_frame) < BEYOND_ANY_BLOCK;
-    if (!error->damaged_input || !(guessed || reading->settings->keep_going))
+    if (!error->damaged_input || !(guessed || reading->policy->keep_going))
         return false;
     /* The fault may pass, and a resumed job must then read this piece again. */
-    worker->range->spool->frozen |= !reading->settings->keep_going;
+    worker->range->ledger->frozen |= !reading->policy->keep_going;
     buffer_append_string(&reading->damage, worker->unit->path);
     buffer_append_string(&reading->damage, error->text);
     error_clear(error);
@@ -93,17 +93,17 @@ static bool tolerate_damage(struct worker *worker, struct error *error) {
 
 /* Moves the piece's beginning past what has been done. */
 static bool scan_front(struct worker *worker, struct piece *piece, struct error *error) {
-    struct spool *spool = worker->range->spool;
+    struct ledger *ledger = worker->range->ledger;
     struct reading *reading = &worker->reading;
     const struct unit *unit = worker->unit = catalogue_unit(worker->range->catalogue, piece->unit);
-    spool_begin_piece(spool, *piece);
-    scanner_begin_piece(&worker->scanner, &spool->rows, &spool->index);
+    ledger_begin_piece(ledger, *piece);
+    scanner_begin_piece(&worker->scanner, &ledger->rows, &ledger->index);
     bool whole = piece_read(reading, unit, *piece, error);
     if (!whole)
         reading->report.piece = *piece;
     bool ok = (whole || tolerate_damage(worker, error)) &&
               scanner_end_piece(&worker->scanner, reading, !whole, error) &&
-              spool_end_piece(spool, unit, &reading->report, error);
+              ledger_end_piece(ledger, unit, &reading->report, error);
     worker->unit = NULL;
     worker->range->saw_fasta |= reading->report.has_fasta;
     worker->finished_cost += piece_cost(unit, piece->begin, reading->report.piece.end);
@@ -117,25 +117,25 @@ static bool do_tasks(struct worker *worker, struct error *error) {
     for (size_t i = 0; i < BUFFER_COUNT(tasks, struct task); i++) {
         struct task task = BUFFER_ITEMS(tasks, struct task)[i];
         if (task.done)
-            spool_adopt(worker->range->spool, task.done);
+            ledger_adopt(worker->range->ledger, task.done);
         while (task.piece.begin < task.piece.end)
             if (!pulse(worker, error) || !scan_front(worker, &task.piece, error))
                 return false;
     }
-    return buffer_check(&worker->range->spool->runs, error);
+    return buffer_check(&worker->range->ledger->lists, error);
 }
 
 static void wait_for_others(struct worker *worker, struct error *error) {
-    struct monitor *monitor = &worker->monitor;
-    monitor->own.finished = 1;
+    struct progress *progress = &worker->progress;
+    progress->own.finished = 1;
     for (unsigned rounds = 0;; mpi_pause(&rounds)) {
         double now = clock_seconds();
-        if (error->status == STATUS_OK && worker->range->spool->unsaved &&
+        if (error->status == STATUS_OK && worker->range->ledger->unsaved &&
             checkpoint_is_due(worker, now))
             (void)checkpoint(worker, error);
-        monitor->own.failed = error->status != STATUS_OK && error->status != STATUS_STOPPED;
+        progress->own.failed = error->status != STATUS_OK && error->status != STATUS_STOPPED;
         exchange_news(worker, now);
-        if (monitor->all.finished == worker->range->world->size)
+        if (progress->all.finished == worker->range->world->size)
             return;
     }
 }
@@ -145,7 +145,7 @@ bool range_scan(struct range *range, struct error *error) {
     double started = clock_seconds();
     struct worker worker = {.range = range, .next_checkpoint = started + job->checkpoint_seconds};
     worker.reading = (struct reading){
-        .settings = &job->corpus,
+        .policy = &job->corpus,
         .window = &worker.scanner.window,
         .copy_sequence = range->kernels->copy_sequence,
         .pulse = pulse,
@@ -154,10 +154,10 @@ bool range_scan(struct range *range, struct error *error) {
         .many_files = range->many_files,
     };
     worker.discards_input = range->world->rank != 0 && catalogue_has_pipe(range->catalogue);
-    monitor_start(&worker.monitor, range->world, range->plan->total_cost, job->quiet);
+    progress_start(&worker.progress, range->world, range->plan->total_cost, job->quiet);
     if (error->status == STATUS_OK &&
         scanner_init(&worker.scanner, range->setup, job->corpus.block_size, error) &&
-        do_tasks(&worker, error) && range->spool->saved)
+        do_tasks(&worker, error) && range->ledger->saved)
         (void)checkpoint(&worker, error);
     reading_release(&worker.reading);
     scanner_free(&worker.scanner);

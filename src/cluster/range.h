@@ -2,8 +2,8 @@
 #ifndef KMPSCAN_CLUSTER_RANGE_H
 #define KMPSCAN_CLUSTER_RANGE_H
 
+#include "checkpoint/ledger.h"
 #include "cluster/job.h"
-#include "cluster/spool.h"
 #include "cluster/world.h"
 #include "scan/search_setup.h"
 
@@ -15,7 +15,7 @@ struct range {
     const struct search_setup *setup;
     const struct kernels *kernels;
     const struct plan *plan;
-    struct spool *spool;
+    struct ledger *ledger;
 
     double seconds; /* until this rank was done, without the wait for the others */
     double checkpoint_seconds;

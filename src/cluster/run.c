@@ -12,7 +12,7 @@ const struct seam_strategy *strategy_of(enum strategy strategy) {
 bool job_broadcast(const struct world *world, struct job *job, struct error *error) {
     if (!world_agree(world, error))
         return false;
-    struct corpus_settings own = job->corpus;
+    struct corpus_policy own = job->corpus;
     world_broadcast(world, job, sizeof *job);
     job->corpus.datasets = own.datasets;
     job->corpus.io_hints = own.io_hints;
@@ -82,18 +82,18 @@ static bool plan_and_scan(struct run *run, struct error *error) {
         .setup = &run->setup,
         .kernels = run->kernels,
         .plan = &run->plan,
-        .spool = &run->spool,
+        .ledger = &run->ledger,
     };
     double started = clock_seconds();
     if (plan_make(&run->catalogue, &run->done, world->rank, world->size, &run->plan, error))
-        (void)!spool_open(&run->spool, &run->workspace, world->rank, &run->plan, error);
+        (void)!ledger_open(&run->ledger, &run->workspace, world->rank, &run->plan, error);
     if (!world_agree(world, error))
         return false;
     if (run->on_planned)
         run->on_planned(run);
     bool ok = range_scan(&range, error);
-    run->figures.bytes = run->spool.bytes;
-    run->figures.resumed_bytes = run->spool.resumed_bytes;
+    run->figures.bytes = run->ledger.bytes;
+    run->figures.resumed_bytes = run->ledger.resumed_bytes;
     run->figures.seconds.scan = range.seconds;
     run->figures.seconds.wait = clock_seconds() - started - range.seconds;
     run->figures.seconds.checkpoint = range.checkpoint_seconds;
@@ -116,11 +116,11 @@ static void pass_messages(struct run *run, struct slice before, struct slice sum
         searching && open_after && world->rank + 1 < world->size ? world->rank + 1 : MPI_PROC_NULL;
 
     bool ok = stitch_ahead(stitch, before, error);
-    world_exchange(world, stitch->has_anchor ? to : MPI_PROC_NULL,
+    world_exchange(world, stitch->has_barrier ? to : MPI_PROC_NULL,
                    ok ? buffer_slice(&stitch->message) : (struct slice){0}, from, &received);
     ok = ok && buffer_check(&received, error) &&
          stitch_behind(stitch, before, buffer_slice(&received), error);
-    if (!stitch->has_anchor)
+    if (!stitch->has_barrier)
         world_exchange(world, to, ok ? buffer_slice(&stitch->message) : (struct slice){0},
                        MPI_PROC_NULL, NULL);
     run->figures.seam_messages = to != MPI_PROC_NULL;
@@ -132,10 +132,10 @@ static bool stitch_ranges(struct run *run, enum strategy strategy, struct error 
     double started = clock_seconds();
     struct buffer summary = {0};
     struct buffer before = {0};
-    workspace_scratch_log(&run->workspace, &run->seam_rows);
+    workspace_scratch_spool(&run->workspace, &run->seam_rows);
     run->stitch = (struct stitch){.setup = &run->setup,
                                   .strategy = strategy_of(strategy),
-                                  .runs = &run->spool.runs,
+                                  .lists = &run->ledger.lists,
                                   .seam_rows = &run->seam_rows};
     (void)!stitch_summarise(&run->stitch, &summary, error);
     world_combine_before(run->world, buffer_slice(&summary), place_combine, &before);
@@ -197,8 +197,8 @@ struct row_reader run_rows(const struct run *run, uint64_t *quotas) {
 
 void run_forget_search(struct run *run) {
     stitch_free(&run->stitch);
-    log_close(&run->seam_rows);
-    spool_close(&run->spool);
+    spool_close(&run->seam_rows);
+    ledger_close(&run->ledger);
     buffer_free(&run->plan.tasks);
     run->plan = (struct plan){0};
 }

@@ -3,10 +3,10 @@
 #ifndef KMPSCAN_CLUSTER_RUN_H
 #define KMPSCAN_CLUSTER_RUN_H
 
+#include "checkpoint/ledger.h"
 #include "cluster/figures.h"
 #include "cluster/job.h"
 #include "cluster/node_copy.h"
-#include "cluster/spool.h"
 #include "scan/stitch.h"
 
 /* Set the first group, and zero the rest. It must stay where it is. */
@@ -28,8 +28,8 @@ struct run {
 
     /* Of the last search. */
     struct plan plan;
-    struct spool spool;
-    struct log seam_rows;
+    struct ledger ledger;
+    struct spool seam_rows;
     struct stitch stitch; /* its extents are this rank's rows; its damage is that of all ranks */
     struct figures figures;
     bool saw_fasta; /* on any rank */

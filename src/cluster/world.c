@@ -1,6 +1,6 @@
 #include "cluster/world.h"
 
-#include "corpus/mpi_io.h"
+#include "corpus/source/mpi_io.h"
 
 #include <sched.h>
 #include <time.h>

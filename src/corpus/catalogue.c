@@ -4,7 +4,7 @@
 
 void catalogue_add(struct catalogue *catalogue, const struct unit *unit) {
     struct unit_facts facts = unit->facts;
-    facts.extent = max_u64(facts.extent, 1);
+    facts.length = max_u64(facts.length, 1);
     facts.grain = max_u64(facts.grain, 1);
     BUFFER_PUSH(&catalogue->entries, facts);
     buffer_append_string(&catalogue->entries, unit->path);

@@ -2,7 +2,7 @@
 #ifndef KMPSCAN_CORPUS_CATALOGUE_H
 #define KMPSCAN_CORPUS_CATALOGUE_H
 
-#include "corpus/settings.h"
+#include "corpus/policy.h"
 
 enum unit_kind {
     UNIT_WHOLE, /* a file for one rank, which finds out what it holds */
@@ -19,7 +19,7 @@ enum unit_kind {
 struct unit_facts {
     enum unit_kind kind;
     enum input format; /* of a file that can be split */
-    uint64_t extent;   /* at least 1: bytes as stored, or a dataset's elements */
+    uint64_t length;   /* at least 1: bytes as stored, or a dataset's elements */
     uint64_t grain;    /* pieces best begin at multiples of this */
     uint64_t address;  /* of a dataset that is read as a part of its file, without HDF5; else 0 */
     uint64_t file_size;

@@ -1,8 +1,8 @@
 #include "corpus/layers.h"
 
-#include "corpus/archive.h"
-#include "corpus/decoder.h"
-#include "corpus/records.h"
+#include "corpus/codec/decoder.h"
+#include "corpus/codec/libarchive.h"
+#include "corpus/record/reader.h"
 
 #include <string.h>
 
@@ -38,7 +38,7 @@ static bool read_members(struct reading *reading, struct layer member, struct er
             return true;
         if (read_layer(reading, member, error))
             continue;
-        if (!reading->settings->keep_going || !error->damaged_input)
+        if (!reading->policy->keep_going || !error->damaged_input)
             return false;
         last_entry = reading->damage.length;
         buffer_append_string(&reading->damage, member.stream->name);
@@ -50,16 +50,16 @@ static bool read_members(struct reading *reading, struct layer member, struct er
 static bool read_plain(struct reading *reading, struct layer layer, struct slice head,
                        struct error *error) {
     const char *name = layer.stream->name;
-    sniff_warn_if_undecoded(reading->settings, name, head, !layer.decoded);
+    sniff_warn_if_undecoded(reading->policy, name, head, !layer.decoded);
     return window_begin_file(reading->window, slice_of_string(name), error) &&
-           records_read(reading, layer.stream, sniff_format(reading->settings, name, head), error);
+           records_read(reading, layer.stream, sniff_format(reading->policy, name, head), error);
 }
 
 static bool read_layer(struct reading *reading, struct layer layer, struct error *error) {
-    const struct corpus_settings *settings = reading->settings;
+    const struct corpus_policy *policy = reading->policy;
     const char *name = layer.stream->name;
     struct slice head = stream_peek(layer.stream, SNIFF_LENGTH);
-    enum content content = sniff_content(settings, head);
+    enum content content = sniff_content(policy, head);
     if (content == CONTENT_PLAIN)
         return read_plain(reading, layer, head, error);
     if (content == CONTENT_HDF5)
@@ -72,8 +72,8 @@ static bool read_layer(struct reading *reading, struct layer layer, struct error
                           DEEPEST_NESTING);
     bool archive = content == CONTENT_TAR || content == CONTENT_ZIP;
     struct layer inner = {
-        .stream = archive ? archive_open(content, layer.stream, layer.file, settings, error)
-                          : decoder_open(content, layer.stream, settings, error),
+        .stream = archive ? archive_open(content, layer.stream, layer.file, policy, error)
+                          : decoder_open(content, layer.stream, policy, error),
         .depth = layer.depth + 1,
         .decoded = !archive,
     };

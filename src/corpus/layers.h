@@ -2,7 +2,7 @@
 #ifndef KMPSCAN_CORPUS_LAYERS_H
 #define KMPSCAN_CORPUS_LAYERS_H
 
-#include "corpus/file.h"
+#include "corpus/source/file.h"
 
 enum { DEEPEST_NESTING = 8 };
 

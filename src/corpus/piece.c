@@ -1,15 +1,15 @@
 #include "corpus/piece.h"
 
-#include "corpus/decoder.h"
-#include "corpus/hdf5_catalogue.h"
-#include "corpus/hdf5_read.h"
+#include "corpus/codec/decoder.h"
+#include "corpus/hdf5/read.h"
+#include "corpus/hdf5/survey.h"
 #include "corpus/layers.h"
 #include "corpus/probe.h"
-#include "corpus/records.h"
+#include "corpus/record/reader.h"
 
 static void start_piece(struct reading *reading, const struct unit *unit, struct piece piece) {
     reading->report.piece = piece;
-    reading->extent = unit->facts.extent;
+    reading->unit_length = unit->facts.length;
     reading->position = piece.begin;
 }
 
@@ -17,12 +17,12 @@ static void start_piece(struct reading *reading, const struct unit *unit, struct
 static bool read_small_hdf5(struct reading *reading, const struct unit *file, struct error *error) {
     struct piece piece = reading->report.piece;
     struct catalogue datasets = {0};
-    bool ok = hdf5_catalogue(reading->settings, file, &datasets, error) &&
+    bool ok = hdf5_catalogue(reading->policy, file, &datasets, error) &&
               catalogue_index(&datasets, error);
     reading->may_cut = false;
     for (size_t i = 0; ok && i < catalogue_count(&datasets); i++) {
         const struct unit *unit = catalogue_unit(&datasets, i);
-        start_piece(reading, unit, (struct piece){piece.unit, 0, unit->facts.extent});
+        start_piece(reading, unit, (struct piece){piece.unit, 0, unit->facts.length});
         ok = hdf5_read(reading, unit, error);
     }
     start_piece(reading, file, piece);
@@ -35,7 +35,7 @@ static bool read_whole(struct reading *reading, const struct unit *unit, struct 
     struct stream *stream = file_stream(file, 0, reading, error);
     if (!stream)
         return false;
-    bool hdf5 = sniff_content(reading->settings, stream_peek(stream, SNIFF_LENGTH)) == CONTENT_HDF5;
+    bool hdf5 = sniff_content(reading->policy, stream_peek(stream, SNIFF_LENGTH)) == CONTENT_HDF5;
     bool ok =
         hdf5 ? read_small_hdf5(reading, unit, error) : layers_read(reading, stream, file, error);
     stream_close(stream);
@@ -62,8 +62,8 @@ static bool read_frames(struct reading *reading, const struct unit *unit, struct
     struct stream *input = file_stream(file, report->first_frame, NULL, error);
     struct stream *stream = NULL;
     if (input)
-        stream = decoder_open(frames.is_zstd ? CONTENT_ZSTD : CONTENT_GZIP, input,
-                              reading->settings, error);
+        stream = decoder_open(frames.is_zstd ? CONTENT_ZSTD : CONTENT_GZIP, input, reading->policy,
+                              error);
     if (stream && report->first_frame != NO_FRAME)
         decoder_keep_to_piece(stream, reading, &frames);
     bool ok = read_records(reading, unit, stream, error);
@@ -73,7 +73,7 @@ static bool read_frames(struct reading *reading, const struct unit *unit, struct
 
 static bool read_in_place(struct reading *reading, const struct unit *unit, struct file *file,
                           struct error *error) {
-    file_narrow(file, unit->facts.address, unit->facts.extent);
+    file_narrow(file, unit->facts.address, unit->facts.length);
     struct stream *stream = file_piece_stream(file, reading, error);
     bool ok = stream && window_begin_file(reading->window, slice_of_string(unit->path), error) &&
               records_read_text(reading, stream, unit->detail, error);
@@ -84,7 +84,7 @@ static bool read_in_place(struct reading *reading, const struct unit *unit, stru
 static bool read_file(struct reading *reading, const struct unit *unit, struct error *error) {
     bool small = reading->many_files && unit->facts.file_size < SMALL_FILE;
     struct file *file = file_open(unit->path, unit->facts.file_size,
-                                  small ? NULL : &reading->settings->io_hints, error);
+                                  small ? NULL : &reading->policy->io_hints, error);
     bool ok = file && unit_check_identity(unit, error);
     if (ok && unit->facts.kind == UNIT_WHOLE)
         ok = read_whole(reading, unit, file, error);

@@ -1,8 +1,8 @@
 #include "corpus/probe.h"
 
 #include "base/files.h"
-#include "corpus/decoder.h"
-#include "corpus/hdf5_catalogue.h"
+#include "corpus/codec/decoder.h"
+#include "corpus/hdf5/survey.h"
 #include "corpus/listing.h"
 
 #include <dirent.h>
@@ -32,32 +32,32 @@ struct frame_source probe_frame_source(struct file *file, bool is_zstd) {
     return (struct frame_source){is_zstd, file_size(file), read_file_at, file};
 }
 
-static void allow_split(const struct corpus_settings *settings, struct slice head,
-                        enum unit_kind kind, struct unit *unit) {
-    unit->facts.format = sniff_format(settings, unit->path, head);
-    if (head.length != 0 && sniff_content(settings, head) == CONTENT_PLAIN &&
+static void allow_split(const struct corpus_policy *policy, struct slice head, enum unit_kind kind,
+                        struct unit *unit) {
+    unit->facts.format = sniff_format(policy, unit->path, head);
+    if (head.length != 0 && sniff_content(policy, head) == CONTENT_PLAIN &&
         (unit->facts.format != INPUT_FASTA || sniff_fasta_can_be_split(head)))
         unit->facts.kind = kind;
     if (unit_can_be_split(unit))
-        sniff_warn_if_undecoded(settings, unit->path, head, kind == UNIT_PLAIN);
+        sniff_warn_if_undecoded(policy, unit->path, head, kind == UNIT_PLAIN);
 }
 
 /* Damage found here is left for the scan to report, after the hits that precede it. */
-static bool probe_frames(const struct corpus_settings *settings, struct file *file,
+static bool probe_frames(const struct corpus_policy *policy, struct file *file,
                          struct stream *stream, struct unit *unit, struct error *error) {
     struct slice head = stream_peek(stream, SNIFF_LENGTH);
-    enum content content = sniff_content(settings, head);
+    enum content content = sniff_content(policy, head);
     struct frame_source frames = probe_frame_source(file, true);
     bool framed = sniff_bgzf_block(head);
     if (content == CONTENT_ZSTD && !frames_are_many(&frames, &framed, error))
         return false;
     if (!framed)
         return true;
-    struct stream *decoded = decoder_open(content, stream, settings, error);
+    struct stream *decoded = decoder_open(content, stream, policy, error);
     if (!decoded)
         return false;
     ((struct decoder *)decoded)->quiet = true;
-    allow_split(settings, stream_peek(decoded, SNIFF_LENGTH),
+    allow_split(policy, stream_peek(decoded, SNIFF_LENGTH),
                 content == CONTENT_ZSTD ? UNIT_ZSTD : UNIT_BGZF, unit);
     stream_close(decoded);
     return true;
@@ -73,31 +73,31 @@ static bool find_late_hdf5(struct file *file, struct slice head, enum content *c
         size_t length = sizeof signature;
         if (!file_read_at(file, at, signature, &length, error))
             return false;
-        if (sniff_content(&(struct corpus_settings){0}, (struct slice){signature, length}) ==
+        if (sniff_content(&(struct corpus_policy){0}, (struct slice){signature, length}) ==
             CONTENT_HDF5)
             *content = CONTENT_HDF5;
     }
     return true;
 }
 
-static bool probe_content(const struct corpus_settings *settings, struct unit *unit,
+static bool probe_content(const struct corpus_policy *policy, struct unit *unit,
                           struct catalogue *catalogue, struct error *error) {
     struct file *file = file_open(unit->path, unit->facts.file_size, NULL, error);
     struct stream *stream = file ? file_stream(file, 0, NULL, error) : NULL;
     bool ok = stream != NULL;
     struct slice head = ok ? stream_peek(stream, SNIFF_LENGTH) : (struct slice){0};
-    enum content content = sniff_content(settings, head);
-    if (ok && content == CONTENT_PLAIN && settings->input != INPUT_RAW)
+    enum content content = sniff_content(policy, head);
+    if (ok && content == CONTENT_PLAIN && policy->input != INPUT_RAW)
         ok = find_late_hdf5(file, head, &content, error);
     if (ok && content == CONTENT_PLAIN) {
-        allow_split(settings, head, UNIT_PLAIN, unit);
+        allow_split(policy, head, UNIT_PLAIN, unit);
     } else if (ok && (content == CONTENT_GZIP || content == CONTENT_ZSTD)) {
-        ok = probe_frames(settings, file, stream, unit, error);
+        ok = probe_frames(policy, file, stream, unit, error);
     }
     stream_close(stream);
     file_close(file);
     if (ok && content == CONTENT_HDF5)
-        return hdf5_catalogue(settings, unit, catalogue, error);
+        return hdf5_catalogue(policy, unit, catalogue, error);
     unit->facts.cost = (double)unit->facts.file_size * weight_of(content);
     if (ok)
         catalogue_add(catalogue, unit);
@@ -114,18 +114,18 @@ static bool yields_a_byte(const char *path) {
     return yields;
 }
 
-static bool probe_file(const struct corpus_settings *settings, struct unit *unit, bool many_files,
+static bool probe_file(const struct corpus_policy *policy, struct unit *unit, bool many_files,
                        struct catalogue *catalogue, struct error *error) {
     struct stat facts;
     if (stat(unit->path, &facts) != 0)
         return fail_input(error, "%s: cannot open: %s", unit->path, strerror(errno));
-    unit->facts.extent = unit->facts.file_size = (uint64_t)facts.st_size;
+    unit->facts.length = unit->facts.file_size = (uint64_t)facts.st_size;
     unit->facts.modified = modification_time(&facts);
     unit->facts.inode = facts.st_ino;
     if (facts.st_size == 0 && yields_a_byte(unit->path))
         unit->facts.kind = UNIT_PIPE;
     else if (!many_files || facts.st_size >= SMALL_FILE)
-        return probe_content(settings, unit, catalogue, error);
+        return probe_content(policy, unit, catalogue, error);
     /* Only the estimate goes by the name. */
     double weight = sniff_name_says_compressed(unit->path) ? weight_of(CONTENT_GZIP) : 1;
     unit->facts.cost = OPENING_COST + (double)facts.st_size * weight;
@@ -141,7 +141,7 @@ static bool fail_folder(const char *path, struct error *error) {
     return fail_input(error, "%s: cannot list the folder: %s", path, cause);
 }
 
-bool probe_listed(const struct corpus_settings *settings, const char *listed, bool many_files,
+bool probe_listed(const struct corpus_policy *policy, const char *listed, bool many_files,
                   struct catalogue *catalogue, struct error *error) {
     struct unit unit = {.facts = {.kind = UNIT_WHOLE}, .path = listed + 1};
     if (listed[0] == LISTED_PIPE) {
@@ -149,10 +149,10 @@ bool probe_listed(const struct corpus_settings *settings, const char *listed, bo
         catalogue_add(catalogue, &unit);
         return true;
     }
-    if (listed[0] == LISTED_FILE ? probe_file(settings, &unit, many_files, catalogue, error)
+    if (listed[0] == LISTED_FILE ? probe_file(policy, &unit, many_files, catalogue, error)
                                  : fail_folder(unit.path, error))
         return true;
-    if (!settings->keep_going || !error->damaged_input)
+    if (!policy->keep_going || !error->damaged_input)
         return false;
     unit.facts.kind = UNIT_UNREADABLE;
     unit.detail = error->text;

@@ -2,8 +2,8 @@
 #ifndef KMPSCAN_CORPUS_READING_H
 #define KMPSCAN_CORPUS_READING_H
 
-#include "corpus/settings.h"
-#include "corpus/stream.h"
+#include "corpus/policy.h"
+#include "corpus/source/stream.h"
 #include "corpus/window.h"
 
 enum { LONGEST_HEADER = 1 << 20 };
@@ -31,7 +31,7 @@ struct piece_report {
 struct hdf5_file;
 
 struct reading {
-    const struct corpus_settings *settings;
+    const struct corpus_policy *policy;
     struct window *window;
     struct copied (*copy_sequence)(struct slice text, uint8_t *out);
     /* Called between blocks and while a pipe is silent. Returning false stops the reading. */
@@ -41,10 +41,10 @@ struct reading {
     bool many_files;
 
     struct piece_report report;
-    uint64_t extent;   /* of the piece's unit */
-    uint64_t position; /* how far the source has come in it */
-    bool may_cut;      /* the unit can be split */
-    bool cut_wanted;   /* end the piece at the next place where it can be */
+    uint64_t unit_length; /* of the piece's unit */
+    uint64_t position;    /* how far the source has come in it */
+    bool may_cut;         /* the unit can be split */
+    bool cut_wanted;      /* end the piece at the next place where it can be */
     /* Strings, in pairs of file and cause: archive members that --keep-going passed over. */
     struct buffer damage;
 
@@ -59,7 +59,7 @@ static inline bool reading_starts_inside(const struct reading *reading) {
 }
 
 static inline bool reading_stops_inside(const struct reading *reading) {
-    return reading->report.piece.end < reading->extent;
+    return reading->report.piece.end < reading->unit_length;
 }
 
 /* For a source that has come to a place where its piece may end. True if the piece is over. */

@@ -1,6 +1,6 @@
 #include "corpus/sniff.h"
 
-#include "corpus/records.h"
+#include "corpus/record/reader.h"
 
 #include <string.h>
 #include <strings.h>
@@ -45,8 +45,8 @@ static bool is_skippable_frame(struct slice head) {
            STARTS_WITH(slice_from(head, 1), "\x2A\x4D\x18");
 }
 
-enum content sniff_content(const struct corpus_settings *settings, struct slice head) {
-    if (settings->input == INPUT_RAW)
+enum content sniff_content(const struct corpus_policy *policy, struct slice head) {
+    if (policy->input == INPUT_RAW)
         return CONTENT_PLAIN;
     if (STARTS_WITH(head, "\x1F\x8B\x08") || (head.length == 2 && STARTS_WITH(head, "\x1F\x8B")))
         return CONTENT_GZIP;
@@ -101,10 +101,9 @@ static uint8_t first_letter(struct slice head) {
     return 0;
 }
 
-enum input sniff_format(const struct corpus_settings *settings, const char *name,
-                        struct slice head) {
-    if (settings->input != INPUT_AUTO)
-        return settings->input == INPUT_RAW ? INPUT_TEXT : settings->input;
+enum input sniff_format(const struct corpus_policy *policy, const char *name, struct slice head) {
+    if (policy->input != INPUT_AUTO)
+        return policy->input == INPUT_RAW ? INPUT_TEXT : policy->input;
     /* macOS keeps the attributes of x.fa in ._x.fa. */
     if (STARTS_WITH(head, "\0\x05\x16\x07"))
         return INPUT_TEXT;
@@ -114,7 +113,7 @@ enum input sniff_format(const struct corpus_settings *settings, const char *name
     uint8_t first = first_letter(head);
     bool named_fasta = strip_extension(&stem, ".fa .fasta .fna .ffn .faa .fas");
     bool named_fastq = !named_fasta && strip_extension(&stem, ".fq .fastq");
-    bool sequences = named_fasta || named_fastq || settings->sniff_sequences;
+    bool sequences = named_fasta || named_fastq || policy->sniff_sequences;
     /* Reads converted in place often keep the other format's name. */
     if (sequences && (first == '>' || first == '@'))
         return first == '>' ? INPUT_FASTA : INPUT_FASTQ;
@@ -149,10 +148,10 @@ static const char *undecoded_format(struct slice head) {
     return is_unmarked_utf16(head) ? "UTF-16 without a byte-order mark" : NULL;
 }
 
-void sniff_warn_if_undecoded(const struct corpus_settings *settings, const char *name,
+void sniff_warn_if_undecoded(const struct corpus_policy *policy, const char *name,
                              struct slice head, bool by_name) {
     struct slice stem = slice_of_string(name);
-    if (settings->input == INPUT_RAW || head.length == 0)
+    if (policy->input == INPUT_RAW || head.length == 0)
         return;
     const char *format = undecoded_format(head);
     if (format)

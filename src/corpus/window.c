@@ -12,7 +12,7 @@ static size_t fill_length(const struct window_shape *shape) {
     return max_u64(shape->block, shape->keep + shape->keep / 8 + 1);
 }
 
-static void place_symbols(struct window *window, size_t kept) {
+static void align_symbols(struct window *window, size_t kept) {
     size_t misalignment = ((uintptr_t)window->memory + kept) % ALIGNMENT;
     window->symbols = window->memory + (ALIGNMENT - misalignment) % ALIGNMENT;
     window->length = kept;
@@ -39,7 +39,7 @@ void window_free(struct window *window) {
 }
 
 void window_reset(struct window *window) {
-    place_symbols(window, 0);
+    align_symbols(window, 0);
     window->lookahead_length = 0;
     window->records.length = 0;
     window->names.length = 0;
@@ -74,7 +74,7 @@ static bool drain(struct window *window, struct error *error) {
     if (count > 1)
         drop_earlier_records(window);
     window->dropped += last_length - kept;
-    place_symbols(window, kept);
+    align_symbols(window, kept);
     memmove(window->symbols, kept_symbols, kept);
     return true;
 }

@@ -1,7 +1,7 @@
 #include "match/matcher.h"
 
 #include "match/compare.h"
-#include "match/filter_run.h"
+#include "match/filter/pass.h"
 #include "match/walk.h"
 
 #include <stdlib.h>

@@ -3,7 +3,7 @@
 #define KMPSCAN_MATCH_MATCHER_H
 
 #include "match/extend.h"
-#include "match/kernels.h"
+#include "match/simd/kernels.h"
 
 struct matcher {
     const struct tables *tables;

@@ -2,8 +2,8 @@
 #ifndef KMPSCAN_MATCH_PLANNER_H
 #define KMPSCAN_MATCH_PLANNER_H
 
-#include "match/kernels.h"
-#include "match/seeds.h"
+#include "match/filter/seeds.h"
+#include "match/simd/kernels.h"
 
 /* No filter gains from a longer seed, so all of those count as this long. */
 enum { LONGEST_SEED_CLASS = 32 };

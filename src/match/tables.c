@@ -1,7 +1,7 @@
 #include "match/tables.h"
 
 #include "base/blob.h"
-#include "match/filter_build.h"
+#include "match/filter/build.h"
 #include "pattern/kmp.h"
 
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 #ifndef KMPSCAN_MATCH_TABLES_H
 #define KMPSCAN_MATCH_TABLES_H
 
-#include "match/kernels.h"
+#include "match/simd/kernels.h"
 #include "pattern/automaton.h"
 
 struct tables {

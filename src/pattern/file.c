@@ -1,8 +1,8 @@
 #include "pattern/file.h"
 
 #include "base/text.h"
-#include "base/text_file.h"
-#include "pattern/sheet.h"
+#include "corpus/text_file.h"
+#include "pattern/sheet/sheet.h"
 
 /* Leaves room for names, other columns and UTF-16 around the largest set. */
 #define PATTERN_FILE_MAX_BYTES (UINT64_C(1) << 30)

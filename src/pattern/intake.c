@@ -12,7 +12,7 @@ struct message {
 };
 
 __attribute__((format(printf, 2, 0))) static struct message
-placed_message(const struct intake *intake, const char *format, va_list arguments) {
+located_message(const struct intake *intake, const char *format, va_list arguments) {
     struct message message;
     char cause[1024], line[24] = "";
     (void)vsnprintf(cause, sizeof cause, format, arguments);
@@ -25,7 +25,7 @@ placed_message(const struct intake *intake, const char *format, va_list argument
 bool intake_fail(const struct intake *intake, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    fail_usage(intake->error, "%s", placed_message(intake, format, arguments).text);
+    fail_usage(intake->error, "%s", located_message(intake, format, arguments).text);
     va_end(arguments);
     return false;
 }
@@ -33,7 +33,7 @@ bool intake_fail(const struct intake *intake, const char *format, ...) {
 void intake_warn(const struct intake *intake, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    buffer_append_string(intake->warnings, placed_message(intake, format, arguments).text);
+    buffer_append_string(intake->warnings, located_message(intake, format, arguments).text);
     va_end(arguments);
 }
 

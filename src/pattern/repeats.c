@@ -23,7 +23,7 @@ struct index {
     bool by_text; /* the key is the name and the text, not the name alone */
 };
 
-struct sieve {
+struct census {
     struct pattern_set *set;
     struct index first_of_name;
     struct index later_of_name;
@@ -59,44 +59,44 @@ static struct slot *find_or_add(struct index *index, const struct pattern_set *s
     }
 }
 
-static void warn_of_shared_name(struct sieve *sieve, size_t item) {
-    if (++sieve->shared_names > MOST_NAME_WARNINGS)
+static void warn_of_shared_name(struct census *census, size_t item) {
+    if (++census->shared_names > MOST_NAME_WARNINGS)
         return;
-    buffer_printf(sieve->warnings, "the name '%s' stands for different patterns; all are searched",
-                  text_excerpt(pattern_set_name(sieve->set, item)).text);
-    buffer_append_string(sieve->warnings, "");
+    buffer_printf(census->warnings, "the name '%s' stands for different patterns; all are searched",
+                  text_excerpt(pattern_set_name(census->set, item)).text);
+    buffer_append_string(census->warnings, "");
 }
 
-static bool is_new(struct sieve *sieve, size_t item) {
-    struct slot *first = find_or_add(&sieve->first_of_name, sieve->set, item);
+static bool is_new(struct census *census, size_t item) {
+    struct slot *first = find_or_add(&census->first_of_name, census->set, item);
     if (first->entry == item + 1)
         return true;
-    if (same_text(sieve->set, first->entry - 1, item))
+    if (same_text(census->set, first->entry - 1, item))
         return false;
     if (!first->warned)
-        warn_of_shared_name(sieve, item);
+        warn_of_shared_name(census, item);
     first->warned = true;
-    return find_or_add(&sieve->later_of_name, sieve->set, item)->entry == item + 1;
+    return find_or_add(&census->later_of_name, census->set, item)->entry == item + 1;
 }
 
-static void sift(struct sieve *sieve) {
-    struct pattern *patterns = BUFFER_ITEMS(&sieve->set->patterns, struct pattern);
-    size_t count = pattern_set_count(sieve->set), kept = 0;
-    const struct index *names = &sieve->first_of_name;
+static void sift(struct census *census) {
+    struct pattern *patterns = BUFFER_ITEMS(&census->set->patterns, struct pattern);
+    size_t count = pattern_set_count(census->set), kept = 0;
+    const struct index *names = &census->first_of_name;
     for (size_t i = 0; i < count; i++) {
         if (i + LOOK_AHEAD < count)
-            __builtin_prefetch(&names->slots[name_hash(sieve->set, i + LOOK_AHEAD) & names->mask]);
+            __builtin_prefetch(&names->slots[name_hash(census->set, i + LOOK_AHEAD) & names->mask]);
         patterns[kept] = patterns[i];
-        if (is_new(sieve, kept))
+        if (is_new(census, kept))
             kept++;
         else
-            sieve->set->text_bytes -= patterns[kept].text_length;
+            census->set->text_bytes -= patterns[kept].text_length;
     }
-    sieve->set->patterns.length = kept * sizeof *patterns;
-    if (sieve->shared_names > MOST_NAME_WARNINGS) {
-        buffer_printf(sieve->warnings, "%" PRIu64 " names in all stand for different patterns",
-                      sieve->shared_names);
-        buffer_append_string(sieve->warnings, "");
+    census->set->patterns.length = kept * sizeof *patterns;
+    if (census->shared_names > MOST_NAME_WARNINGS) {
+        buffer_printf(census->warnings, "%" PRIu64 " names in all stand for different patterns",
+                      census->shared_names);
+        buffer_append_string(census->warnings, "");
     }
 }
 
@@ -108,13 +108,13 @@ bool pattern_set_drop_repeats(struct pattern_set *set, struct buffer *warnings,
     struct slot *slots = calloc(2 * size, sizeof *slots);
     if (!slots)
         return fail_memory(error);
-    struct sieve sieve = {
+    struct census census = {
         .set = set,
         .first_of_name = {slots, size - 1, false},
         .later_of_name = {slots + size, size - 1, true},
         .warnings = warnings,
     };
-    sift(&sieve);
+    sift(&census);
     free(slots);
     return buffer_check(warnings, error);
 }

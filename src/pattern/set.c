@@ -13,12 +13,12 @@ const char *pattern_set_refusal(const struct pattern_set *set, uint64_t length) 
 }
 
 bool pattern_set_add(struct pattern_set *set, struct slice name, struct slice text,
-                     const char *place, struct error *error) {
+                     const char *where, struct error *error) {
     const char *refusal = pattern_set_refusal(set, text.length);
     if (refusal)
-        return fail_usage(error, "%s: %s", place, refusal);
+        return fail_usage(error, "%s: %s", where, refusal);
     if (name.length > UINT32_MAX)
-        return fail_usage(error, "%s: the pattern's name is too long", place);
+        return fail_usage(error, "%s: the pattern's name is too long", where);
     struct pattern pattern = {
         .name_offset = set->bytes.length,
         .text_offset = set->bytes.length,

@@ -23,9 +23,9 @@ struct pattern_set {
     uint64_t text_bytes;
 };
 
-/* Refuses an empty pattern and one over the limits. Messages start with `place` ("file:line"). */
+/* Refuses an empty pattern and one over the limits. Messages start with `where` ("file:line"). */
 MUST_USE bool pattern_set_add(struct pattern_set *set, struct slice name, struct slice text,
-                              const char *place, struct error *error);
+                              const char *where, struct error *error);
 /* Why pattern_set_add would refuse a text of this length, or NULL. */
 const char *pattern_set_refusal(const struct pattern_set *set, uint64_t length);
 /* Keeps the first of patterns with the same name and text. Adds a string to `warnings` for each

@@ -5,7 +5,7 @@
 #ifndef KMPSCAN_RESULT_WRITER_H
 #define KMPSCAN_RESULT_WRITER_H
 
-#include "result/stencil.h"
+#include "result/format/stencil.h"
 
 enum { MOST_ARRAYS = 16 };
 
@@ -52,7 +52,7 @@ struct byte_sink {
 
 struct writer {
     const struct output_format *format;
-    const struct result_settings *settings;
+    const struct result_spec *spec;
     const struct needles *needles;
     const uint64_t *counts; /* for count_format: of each pattern */
     struct byte_sink sink;  /* its `write` is NULL while measuring */

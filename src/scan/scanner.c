@@ -24,7 +24,7 @@ static void next_record(struct scanner *scanner) {
         scanner->file_written = false;
 }
 
-/* A record enters the log with its first row, as most reads have none. */
+/* A record enters the spool with its first row, as most reads have none. */
 static void write_origin(struct scanner *scanner) {
     struct origin origin = window_origin(&scanner->window, scanner->record);
     if (!scanner->file_written)
@@ -54,7 +54,7 @@ static bool take_hits_from(struct scanner *scanner, size_t origin, const struct 
             write_origin(scanner);
         row_write(&scanner->setup, &scanner->context, start - scanner->record_start, hit,
                   &scanner->rows);
-        if (!log_settle(scanner->rows.log, scanner->error))
+        if (!spool_settle(scanner->rows.spool, scanner->error))
             return false;
     }
     return true;
@@ -82,7 +82,7 @@ static bool take_plain_hits(void *context, const struct hit *hits, size_t count)
         rows_write_plain(&scanner->rows, scanner->context.position - scanner->record_start, rows,
                          kept);
     }
-    return log_settle(scanner->rows.log, scanner->error);
+    return spool_settle(scanner->rows.spool, scanner->error);
 }
 
 static bool take_window_hits(void *context, const struct hit *hits, size_t count) {
@@ -129,7 +129,7 @@ static bool pack_window(struct scanner *scanner) {
         for (struct slice rest = scanner->context.text; rest.length != 0;
              rest = slice_from(rest, LONGEST_ENTRY))
             rows_write_symbols(&scanner->rows, slice_before(rest, LONGEST_ENTRY));
-        if (!log_settle(scanner->rows.log, scanner->error))
+        if (!spool_settle(scanner->rows.spool, scanner->error))
             return false;
         if (scanner->record + 1 == window_record_count(&scanner->window))
             return true;
@@ -199,11 +199,11 @@ void scanner_free(struct scanner *scanner) {
     *scanner = (struct scanner){0};
 }
 
-void scanner_begin_piece(struct scanner *scanner, struct log *rows, struct log *index) {
+void scanner_begin_piece(struct scanner *scanner, struct spool *rows, struct spool *index) {
     window_reset(&scanner->window);
     scanner->rows = (struct row_writer){rows, scanner->setup.fields, 0};
     scanner->index = index;
-    scanner->facts = (struct segment_facts){.rows_offset = log_length(rows)};
+    scanner->facts = (struct segment_facts){.rows_offset = spool_length(rows)};
     scanner->head.length = 0;
     scanner->drained = scanner->file_written = scanner->record_written = false;
     scanner->resume_at = 0;
@@ -246,7 +246,7 @@ bool scanner_end_piece(struct scanner *scanner, const struct reading *reading, b
                               .head = buffer_slice(&scanner->head),
                               .damage = buffer_slice(&reading->damage)};
     segment.facts.piece = report->piece;
-    segment.facts.rows_length = log_length(scanner->rows.log) - segment.facts.rows_offset;
+    segment.facts.rows_length = spool_length(scanner->rows.spool) - segment.facts.rows_offset;
     segment.facts.first_frame = report->first_frame;
     segment.facts.next_frame = report->next_frame;
     segment.facts.flags |=
@@ -255,6 +255,6 @@ bool scanner_end_piece(struct scanner *scanner, const struct reading *reading, b
         describe_open_record(scanner, &segment);
     segment_write(&segment, scanner->index);
     return buffer_check(&scanner->head, error) && buffer_check(&scanner->counted, error) &&
-           buffer_check(&reading->damage, error) && log_settle(scanner->rows.log, error) &&
-           log_settle(scanner->index, error);
+           buffer_check(&reading->damage, error) && spool_settle(scanner->rows.spool, error) &&
+           spool_settle(scanner->index, error);
 }

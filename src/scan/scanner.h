@@ -9,7 +9,7 @@ struct scanner {
     struct search_setup setup;
     struct window window;
     struct row_writer rows;
-    struct log *index;
+    struct spool *index;
     struct error *error; /* of the drain in progress */
 
     /* With --count or --max-hits: the piece's hits of each pattern, and the patterns with any. */
@@ -35,7 +35,7 @@ MUST_USE bool scanner_init(struct scanner *scanner, const struct search_setup *s
                            size_t block_size, struct error *error);
 void scanner_free(struct scanner *scanner);
 
-void scanner_begin_piece(struct scanner *scanner, struct log *rows, struct log *index);
+void scanner_begin_piece(struct scanner *scanner, struct spool *rows, struct spool *index);
 /* `broken_off` says that the last entry of the reading's damage ended the piece. */
 MUST_USE bool scanner_end_piece(struct scanner *scanner, const struct reading *reading,
                                 bool broken_off, struct error *error);

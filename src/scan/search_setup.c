@@ -3,14 +3,13 @@
 /* A line's text is cut from these many bytes around a hit's start; the extra ones show a CRLF. */
 enum { LINE_LEAD = LINE_TEXT_LIMIT + 1, LINE_LOOKAHEAD = LINE_TEXT_LIMIT + 2 };
 
-struct search_setup search_setup_for(struct matcher *matcher,
-                                     const struct result_settings *settings) {
+struct search_setup search_setup_for(struct matcher *matcher, const struct result_spec *spec) {
     const struct needles *needles = &matcher->tables->needles;
     struct search_setup setup = {
         .matcher = matcher,
-        .fields = row_fields_for(settings, &needles->rules),
-        .count_only = settings->count_only,
-        .max_hits = settings->max_hits,
+        .fields = row_fields_for(spec, &needles->rules),
+        .count_only = spec->count_only,
+        .max_hits = spec->max_hits,
         .reach = needles->longest - 1,
         /* A minus hit that grows leftwards starts only where the symbol before it differs. */
         .margin = needles->rules.min_prefix != 0 && needles->rules.dna,

@@ -6,7 +6,7 @@
 #define KMPSCAN_SCAN_SEARCH_SETUP_H
 
 #include "match/matcher.h"
-#include "result/rows.h"
+#include "result/spool/rows.h"
 
 enum { LINE_TEXT_LIMIT = 4096 };
 
@@ -22,8 +22,7 @@ struct search_setup {
     size_t lookahead; /* bytes from a hit's start that only the row needs */
 };
 
-struct search_setup search_setup_for(struct matcher *matcher,
-                                     const struct result_settings *settings);
+struct search_setup search_setup_for(struct matcher *matcher, const struct result_spec *spec);
 
 /* The symbols that a seam needs from each side. */
 static inline size_t search_setup_edge(const struct search_setup *setup) {

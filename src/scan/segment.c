@@ -1,6 +1,6 @@
 #include "scan/segment.h"
 
-void segment_write(const struct segment *segment, struct log *index) {
+void segment_write(const struct segment *segment, struct spool *index) {
     const struct slice parts[] = {segment->head, segment->tail, segment->file, segment->record,
                                   segment->damage};
     uint64_t length = sizeof segment->facts;
@@ -12,14 +12,14 @@ void segment_write(const struct segment *segment, struct log *index) {
         buffer_append_counted(&index->pending, parts[i]);
 }
 
-static bool make_ready(struct log_reader *index, uint64_t length, struct error *error) {
+static bool make_ready(struct spool_reader *index, uint64_t length, struct error *error) {
     while (index->ready.length < length)
-        if (!log_reader_more(index, error))
+        if (!spool_reader_more(index, error))
             return false;
     return true;
 }
 
-bool segment_read(struct log_reader *index, struct segment *segment, struct error *error) {
+bool segment_read(struct spool_reader *index, struct segment *segment, struct error *error) {
     uint64_t length;
     if (!make_ready(index, sizeof length, error))
         return false;

@@ -1,10 +1,10 @@
 /* A scanned piece: where its rows are, and all that its seams will need. Segments are kept in an
- * index log, so that a later run can stitch them as well as this one. */
+ * index spool, so that a later run can stitch them as well as this one. */
 #ifndef KMPSCAN_SCAN_SEGMENT_H
 #define KMPSCAN_SCAN_SEGMENT_H
 
 #include "corpus/reading.h"
-#include "result/log.h"
+#include "result/spool/spool.h"
 
 /* Checkpoints hold this struct, so a change needs a new checkpoint version. */
 struct segment_facts {
@@ -33,8 +33,9 @@ struct segment {
     struct slice damage;       /* strings, in pairs of file and cause */
 };
 
-void segment_write(const struct segment *segment, struct log *index);
+void segment_write(const struct segment *segment, struct spool *index);
 /* The slices are valid until the next read. */
-MUST_USE bool segment_read(struct log_reader *index, struct segment *segment, struct error *error);
+MUST_USE bool segment_read(struct spool_reader *index, struct segment *segment,
+                           struct error *error);
 
 #endif

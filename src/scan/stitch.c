@@ -1,14 +1,14 @@
 #include "scan/stitch.h"
 
-/* One pass over a range's segments. */
-struct pass {
+/* One sweep over a range's segments. */
+struct sweep {
     struct stitch *stitch;
     struct error *error;
     struct place place; /* before the segment at hand */
     struct segment segment;
-    const struct log *rows;
-    size_t next_run;
-    struct log_reader index;
+    const struct spool *rows;
+    size_t next_list;
+    struct spool_reader index;
 
     struct buffer extents;
     struct seam seam;
@@ -23,217 +23,218 @@ struct pass {
 };
 
 /* False at the end, and on failure. */
-static bool next_segment(struct pass *pass) {
-    const struct buffer *runs = pass->stitch->runs;
-    while (pass->index.ready.length == 0 && pass->index.rest.length == 0) {
-        if (pass->next_run == BUFFER_COUNT(runs, struct segment_run))
+static bool next_segment(struct sweep *sweep) {
+    const struct buffer *lists = sweep->stitch->lists;
+    while (sweep->index.ready.length == 0 && sweep->index.rest.length == 0) {
+        if (sweep->next_list == BUFFER_COUNT(lists, struct segment_list))
             return false;
-        const struct segment_run *run = &BUFFER_ITEMS(runs, struct segment_run)[pass->next_run++];
-        pass->index.rest = run->index;
-        pass->rows = run->rows;
+        const struct segment_list *list =
+            &BUFFER_ITEMS(lists, struct segment_list)[sweep->next_list++];
+        sweep->index.rest = list->index;
+        sweep->rows = list->rows;
     }
-    return segment_read(&pass->index, &pass->segment, pass->error);
+    return segment_read(&sweep->index, &sweep->segment, sweep->error);
 }
 
 static bool report_hit(void *context, int64_t start, const struct hit *hit) {
-    struct pass *pass = context;
-    row_write(pass->stitch->setup, &pass->context, (size_t)((int64_t)pass->text_at + start), hit,
-              &pass->writer);
-    pass->stitch->straddling_hits += start < 0 && start + hit->length > 0;
-    return log_settle(pass->writer.log, pass->error);
+    struct sweep *sweep = context;
+    row_write(sweep->stitch->setup, &sweep->context, (size_t)((int64_t)sweep->text_at + start), hit,
+              &sweep->writer);
+    sweep->stitch->straddling_hits += start < 0 && start + hit->length > 0;
+    return spool_settle(sweep->writer.spool, sweep->error);
 }
 
-static void pass_begin(struct pass *pass, struct stitch *stitch, struct slice before,
-                       struct error *error) {
-    *pass = (struct pass){
+static void sweep_begin(struct sweep *sweep, struct stitch *stitch, struct slice before,
+                        struct error *error) {
+    *sweep = (struct sweep){
         .stitch = stitch,
         .error = error,
-        .seam = {.setup = stitch->setup, .report = report_hit, .context = pass, .error = error},
+        .seam = {.setup = stitch->setup, .report = report_hit, .context = sweep, .error = error},
         .writer = {stitch->seam_rows, stitch->setup->fields, 0},
     };
-    place_pass_encoded(&pass->place, before);
+    place_pass_encoded(&sweep->place, before);
 }
 
-static bool pass_end(struct pass *pass) {
-    struct buffer *buffers[] = {&pass->place.file, &pass->place.record, &pass->index.store,
-                                &pass->extents,    &pass->carried,      &pass->carry,
-                                &pass->preceding,  &pass->text};
+static bool sweep_end(struct sweep *sweep) {
+    struct buffer *buffers[] = {&sweep->place.file, &sweep->place.record, &sweep->index.store,
+                                &sweep->extents,    &sweep->carried,      &sweep->carry,
+                                &sweep->preceding,  &sweep->text};
     for (size_t i = 0; i < COUNT_OF(buffers); i++) {
-        buffer_check(buffers[i], pass->error);
+        buffer_check(buffers[i], sweep->error);
         buffer_free(buffers[i]);
     }
-    seam_free(&pass->seam);
-    return pass->error->status == STATUS_OK;
+    seam_free(&sweep->seam);
+    return sweep->error->status == STATUS_OK;
 }
 
-/* Sets the rows' context for a step whose text, followed by lookahead, is `edge`. The pass's place
+/* Sets the rows' context for a step whose text, followed by lookahead, is `edge`. The sweep's place
  * lies `place_at` symbols into it. */
-static void set_context(struct pass *pass, struct slice edge, size_t place_at) {
-    const struct search_setup *setup = pass->stitch->setup;
-    const struct place_facts *place = &pass->place.facts;
+static void set_context(struct sweep *sweep, struct slice edge, size_t place_at) {
+    const struct search_setup *setup = sweep->stitch->setup;
+    const struct place_facts *place = &sweep->place.facts;
     bool needs_text = row_fields_need_text(setup->fields);
-    pass->text_at = needs_text ? pass->preceding.length : setup->reach;
-    pass->context = (struct row_context){.position = place->symbols - place_at - pass->text_at,
-                                         .has_lines = place->kind & RECORD_HAS_LINES};
+    sweep->text_at = needs_text ? sweep->preceding.length : setup->reach;
+    sweep->context = (struct row_context){.position = place->symbols - place_at - sweep->text_at,
+                                          .has_lines = place->kind & RECORD_HAS_LINES};
     if (!needs_text)
         return;
-    buffer_assign(&pass->text, buffer_slice(&pass->preceding));
-    buffer_append(&pass->text, edge.data, edge.length);
-    pass->context.text = buffer_slice(&pass->text);
-    row_context_count_lines(setup, &pass->context, pass->text_at + place_at);
-    pass->context.lines = place->lines - pass->context.lines;
-    pass->context.counted = 0;
+    buffer_assign(&sweep->text, buffer_slice(&sweep->preceding));
+    buffer_append(&sweep->text, edge.data, edge.length);
+    sweep->context.text = buffer_slice(&sweep->text);
+    row_context_count_lines(setup, &sweep->context, sweep->text_at + place_at);
+    sweep->context.lines = place->lines - sweep->context.lines;
+    sweep->context.counted = 0;
 }
 
-static bool take_step(struct pass *pass, struct seam_step step, struct slice edge,
+static bool take_step(struct sweep *sweep, struct seam_step step, struct slice edge,
                       size_t place_at) {
-    const struct search_setup *setup = pass->stitch->setup;
-    const struct place *place = &pass->place;
-    struct log *log = pass->writer.log;
-    uint64_t offset = log_length(log);
-    set_context(pass, edge, place_at);
-    rows_write_file(&pass->writer, buffer_slice(&place->file));
-    rows_write_record(&pass->writer, buffer_slice(&place->record), place->facts.kind);
-    step.carried = buffer_slice(&pass->carried);
-    if (!buffer_check(&pass->text, pass->error) || !buffer_check(&pass->carried, pass->error) ||
-        !buffer_check(&pass->preceding, pass->error) ||
-        !pass->stitch->strategy->advance(&pass->seam, &step))
+    const struct search_setup *setup = sweep->stitch->setup;
+    const struct place *place = &sweep->place;
+    struct spool *spool = sweep->writer.spool;
+    uint64_t offset = spool_length(spool);
+    set_context(sweep, edge, place_at);
+    rows_write_file(&sweep->writer, buffer_slice(&place->file));
+    rows_write_record(&sweep->writer, buffer_slice(&place->record), place->facts.kind);
+    step.carried = buffer_slice(&sweep->carried);
+    if (!buffer_check(&sweep->text, sweep->error) || !buffer_check(&sweep->carried, sweep->error) ||
+        !buffer_check(&sweep->preceding, sweep->error) ||
+        !sweep->stitch->strategy->advance(&sweep->seam, &step))
         return false;
     /* The segment's own rows in this record come next, and count from its beginning. */
-    rows_write_base(&pass->writer, place->facts.symbols, place->facts.lines);
-    extents_add(&pass->extents, (struct extent){log, offset, log_length(log) - offset});
+    rows_write_base(&sweep->writer, place->facts.symbols, place->facts.lines);
+    extents_add(&sweep->extents, (struct extent){spool, offset, spool_length(spool) - offset});
     if (step.carry) {
-        buffer_assign(&pass->carried, buffer_slice(step.carry));
-        struct slice seen = slice_before(pass->context.text, pass->text_at + step.text.length);
-        buffer_assign(&pass->preceding, slice_last(seen, search_setup_edge(setup)));
+        buffer_assign(&sweep->carried, buffer_slice(step.carry));
+        struct slice seen = slice_before(sweep->context.text, sweep->text_at + step.text.length);
+        buffer_assign(&sweep->preceding, slice_last(seen, search_setup_edge(setup)));
     }
-    return buffer_check(&pass->carry, pass->error) && log_settle(log, pass->error);
+    return buffer_check(&sweep->carry, sweep->error) && spool_settle(spool, sweep->error);
 }
 
-static bool is_dropped(const struct pass *pass) {
-    return pass->place.facts.broken_unit == pass->segment.facts.piece.unit + 1;
+static bool is_dropped(const struct sweep *sweep) {
+    return sweep->place.facts.broken_unit == sweep->segment.facts.piece.unit + 1;
 }
 
-static bool has_open_seam(const struct pass *pass) {
-    return pass->stitch->setup->matcher && pass->place.facts.open && !is_dropped(pass);
+static bool has_open_seam(const struct sweep *sweep) {
+    return sweep->stitch->setup->matcher && sweep->place.facts.open && !is_dropped(sweep);
 }
 
 /* A segment so short that both its seams are one. */
-static bool is_passed_through(const struct pass *pass) {
+static bool is_passed_through(const struct sweep *sweep) {
     const uint32_t inside_record = SEGMENT_CONTINUES | SEGMENT_ONE_RECORD | SEGMENT_LEAVES_OPEN;
-    const struct segment_facts *facts = &pass->segment.facts;
-    return has_open_seam(pass) && (facts->flags & inside_record) == inside_record &&
-           facts->symbols < search_setup_edge(pass->stitch->setup);
+    const struct segment_facts *facts = &sweep->segment.facts;
+    return has_open_seam(sweep) && (facts->flags & inside_record) == inside_record &&
+           facts->symbols < search_setup_edge(sweep->stitch->setup);
 }
 
-static bool enter_segment(struct pass *pass) {
-    if (!has_open_seam(pass))
+static bool enter_segment(struct sweep *sweep) {
+    if (!has_open_seam(sweep))
         return true;
-    const struct search_setup *setup = pass->stitch->setup;
-    const struct segment *segment = &pass->segment;
+    const struct search_setup *setup = sweep->stitch->setup;
+    const struct segment *segment = &sweep->segment;
     struct seam_step step = {.text = slice_before(segment->head, segment->facts.head_symbols),
                              .from = -(int64_t)setup->reach,
                              .to = (int64_t)setup->lead};
-    if (is_passed_through(pass)) {
+    if (is_passed_through(sweep)) {
         step.to = (int64_t)step.text.length;
-        step.carry = &pass->carry;
+        step.carry = &sweep->carry;
     }
-    return take_step(pass, step, segment->head, 0);
+    return take_step(sweep, step, segment->head, 0);
 }
 
 /* Adds the segment's own rows and those of its tail, and moves the place past it. */
-static bool leave_segment(struct pass *pass) {
-    const struct segment *segment = &pass->segment;
-    const struct search_setup *setup = pass->stitch->setup;
-    bool passed_through = is_passed_through(pass);
-    bool dropped = is_dropped(pass);
-    place_pass_segment(&pass->place, segment);
+static bool leave_segment(struct sweep *sweep) {
+    const struct segment *segment = &sweep->segment;
+    const struct search_setup *setup = sweep->stitch->setup;
+    bool passed_through = is_passed_through(sweep);
+    bool dropped = is_dropped(sweep);
+    place_pass_segment(&sweep->place, segment);
     if (passed_through)
         return true;
-    pass->carried.length = pass->preceding.length = 0;
+    sweep->carried.length = sweep->preceding.length = 0;
     if (dropped)
         return true;
-    extents_add(&pass->extents, (struct extent){pass->rows, segment->facts.rows_offset,
-                                                segment->facts.rows_length});
-    if (!has_open_seam(pass))
+    extents_add(&sweep->extents, (struct extent){sweep->rows, segment->facts.rows_offset,
+                                                 segment->facts.rows_length});
+    if (!has_open_seam(sweep))
         return true;
     size_t length = segment->facts.tail_symbols;
     struct seam_step step = {.text = slice_before(segment->tail, length),
                              .from = (int64_t)minus_u64(length, setup->reach),
                              .to = (int64_t)length,
-                             .carry = &pass->carry};
-    return take_step(pass, step, segment->tail, length);
+                             .carry = &sweep->carry};
+    return take_step(sweep, step, segment->tail, length);
 }
 
 /* A guessed frame must be the very one at which the earlier pieces stopped. */
-static void audit_segment(struct pass *pass) {
-    const struct segment_facts *facts = &pass->segment.facts;
-    uint64_t expected = pass->place.facts.next_frame;
-    if (is_dropped(pass))
+static void audit_segment(struct sweep *sweep) {
+    const struct segment_facts *facts = &sweep->segment.facts;
+    uint64_t expected = sweep->place.facts.next_frame;
+    if (is_dropped(sweep))
         return;
     if (facts->flags & SEGMENT_FRAMED && facts->piece.begin != 0)
-        pass->stitch->false_frame |= facts->first_frame == NO_FRAME
-                                         ? expected < facts->piece.end
-                                         : expected != facts->first_frame;
-    buffer_append(&pass->stitch->damage, pass->segment.damage.data, pass->segment.damage.length);
+        sweep->stitch->false_frame |= facts->first_frame == NO_FRAME
+                                          ? expected < facts->piece.end
+                                          : expected != facts->first_frame;
+    buffer_append(&sweep->stitch->damage, sweep->segment.damage.data, sweep->segment.damage.length);
 }
 
 /* The strategy's bytes alone, unless the rows need text too. */
-static void write_message(struct pass *pass) {
-    struct buffer *message = &pass->stitch->message;
+static void write_message(struct sweep *sweep) {
+    struct buffer *message = &sweep->stitch->message;
     message->length = 0;
-    if (row_fields_need_text(pass->stitch->setup->fields))
-        buffer_append_counted(message, buffer_slice(&pass->preceding));
-    buffer_append(message, pass->carried.data, pass->carried.length);
+    if (row_fields_need_text(sweep->stitch->setup->fields))
+        buffer_append_counted(message, buffer_slice(&sweep->preceding));
+    buffer_append(message, sweep->carried.data, sweep->carried.length);
 }
 
-static void read_message(struct pass *pass, struct slice message) {
-    if (row_fields_need_text(pass->stitch->setup->fields))
-        buffer_assign(&pass->preceding, slice_take_counted(&message));
-    buffer_assign(&pass->carried, message);
+static void read_message(struct sweep *sweep, struct slice message) {
+    if (row_fields_need_text(sweep->stitch->setup->fields))
+        buffer_assign(&sweep->preceding, slice_take_counted(&message));
+    buffer_assign(&sweep->carried, message);
 }
 
 bool stitch_summarise(const struct stitch *stitch, struct buffer *summary, struct error *error) {
     struct stitch unchanged = *stitch;
-    struct pass pass;
-    pass_begin(&pass, &unchanged, (struct slice){0}, error);
-    while (next_segment(&pass))
-        place_pass_segment(&pass.place, &pass.segment);
-    place_encode(&pass.place, summary);
-    return pass_end(&pass) && buffer_check(summary, error);
+    struct sweep sweep;
+    sweep_begin(&sweep, &unchanged, (struct slice){0}, error);
+    while (next_segment(&sweep))
+        place_pass_segment(&sweep.place, &sweep.segment);
+    place_encode(&sweep.place, summary);
+    return sweep_end(&sweep) && buffer_check(summary, error);
 }
 
 bool stitch_ahead(struct stitch *stitch, struct slice before, struct error *error) {
-    struct pass pass;
-    pass_begin(&pass, stitch, before, error);
-    while (next_segment(&pass)) {
-        audit_segment(&pass);
-        if (stitch->has_anchor && !enter_segment(&pass))
+    struct sweep sweep;
+    sweep_begin(&sweep, stitch, before, error);
+    while (next_segment(&sweep)) {
+        audit_segment(&sweep);
+        if (stitch->has_barrier && !enter_segment(&sweep))
             break;
-        stitch->has_anchor |= !is_passed_through(&pass);
-        if (!leave_segment(&pass))
+        stitch->has_barrier |= !is_passed_through(&sweep);
+        if (!leave_segment(&sweep))
             break;
     }
-    write_message(&pass);
-    stitch->symbols_scanned += pass.seam.symbols_scanned;
-    buffer_assign(&stitch->extents, buffer_slice(&pass.extents));
-    return pass_end(&pass) && buffer_check(&stitch->message, error) &&
+    write_message(&sweep);
+    stitch->symbols_scanned += sweep.seam.symbols_scanned;
+    buffer_assign(&stitch->extents, buffer_slice(&sweep.extents));
+    return sweep_end(&sweep) && buffer_check(&stitch->message, error) &&
            buffer_check(&stitch->damage, error) && buffer_check(&stitch->extents, error);
 }
 
 bool stitch_behind(struct stitch *stitch, struct slice before, struct slice message,
                    struct error *error) {
-    struct pass pass;
-    pass_begin(&pass, stitch, before, error);
-    read_message(&pass, message);
-    while (next_segment(&pass) && enter_segment(&pass) && is_passed_through(&pass))
-        place_pass_segment(&pass.place, &pass.segment);
-    if (!stitch->has_anchor)
-        write_message(&pass);
-    stitch->symbols_scanned += pass.seam.symbols_scanned;
-    buffer_append(&pass.extents, stitch->extents.data, stitch->extents.length);
-    buffer_assign(&stitch->extents, buffer_slice(&pass.extents));
-    return pass_end(&pass) && buffer_check(&stitch->message, error) &&
+    struct sweep sweep;
+    sweep_begin(&sweep, stitch, before, error);
+    read_message(&sweep, message);
+    while (next_segment(&sweep) && enter_segment(&sweep) && is_passed_through(&sweep))
+        place_pass_segment(&sweep.place, &sweep.segment);
+    if (!stitch->has_barrier)
+        write_message(&sweep);
+    stitch->symbols_scanned += sweep.seam.symbols_scanned;
+    buffer_append(&sweep.extents, stitch->extents.data, stitch->extents.length);
+    buffer_assign(&stitch->extents, buffer_slice(&sweep.extents));
+    return sweep_end(&sweep) && buffer_check(&stitch->message, error) &&
            buffer_check(&stitch->extents, error);
 }
 

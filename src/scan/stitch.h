@@ -1,32 +1,32 @@
 /* Joins a rank's segments to each other and to its neighbours', into one ordered list of rows.
  *
- * The first segment that is long enough to hide all that precedes it is the range's anchor. What
- * follows the anchor's head, the message to the next rank included, depends on no other rank and
- * is done first. A range without an anchor must wait for its predecessor's message. */
+ * The first segment that is long enough to hide all that precedes it is the range's barrier. What
+ * follows the barrier's head, the message to the next rank included, depends on no other rank and
+ * is done first. A range without an barrier must wait for its predecessor's message. */
 #ifndef KMPSCAN_SCAN_STITCH_H
 #define KMPSCAN_SCAN_STITCH_H
 
 #include "scan/place.h"
-#include "scan/seam.h"
+#include "scan/seam/seam.h"
 
-/* Consecutive segments of one pair of logs. */
-struct segment_run {
+/* Consecutive segments of one pair of spools. */
+struct segment_list {
     struct extent index;
-    const struct log *rows;
+    const struct spool *rows;
 };
 
 /* Set the first group and zero the rest. */
 struct stitch {
     const struct search_setup *setup;
     const struct seam_strategy *strategy;
-    const struct buffer *runs; /* struct segment_run */
-    struct log *seam_rows;
+    const struct buffer *lists; /* struct segment_list */
+    struct spool *seam_rows;
 
     struct buffer extents; /* the result: struct extent */
     struct buffer damage;  /* strings, in pairs of file and cause */
     bool false_frame;      /* a piece began at bytes that only look like a frame */
-    bool has_anchor;
-    struct buffer message; /* for the next rank; without an anchor, set by stitch_behind */
+    bool has_barrier;
+    struct buffer message; /* for the next rank; without an barrier, set by stitch_behind */
     uint64_t straddling_hits;
     uint64_t symbols_scanned;
 };

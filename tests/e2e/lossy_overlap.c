@@ -1,6 +1,6 @@
 /* Linked in place of the real overlap strategy, to show that `compare` notices lost hits: this one
  * carries nothing over a seam. */
-#include "scan/seam.h"
+#include "scan/seam/seam.h"
 
 static bool advance(struct seam *seam, const struct seam_step *step) {
     if (step->carry)

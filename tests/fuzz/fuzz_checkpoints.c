@@ -1,10 +1,10 @@
 /* Checkpoints: the bytes are tried as a file, as the content of a sound file, as a manifest, and as
- * a log. Whatever is accepted must be safe to plan and stitch with. */
+ * a spool. Whatever is accepted must be safe to plan and stitch with. */
 #include "../unit/support.h"
-#include "cluster/checkpoint_file.h"
-#include "cluster/manifest.h"
+#include "checkpoint/manifest.h"
+#include "checkpoint/mark.h"
 #include "match/tables.h"
-#include "result/rows.h"
+#include "result/spool/rows.h"
 #include "scan/segment.h"
 
 #include <stdlib.h>
@@ -52,29 +52,29 @@ static void try_manifest(const struct catalogue *catalogue, const struct pattern
     buffer_free(&change);
 }
 
-static void try_logs(const struct pattern_set *patterns, struct slice bytes) {
+static void try_spools(const struct pattern_set *patterns, struct slice bytes) {
     struct error error = {0};
     struct buffer blob = {0};
     struct buffer extents = {0};
-    struct log log = {0};
+    struct spool spool = {0};
     if (!tables_compile(patterns, &(struct rules){0}, &scalar_kernels, &blob, &error))
         abort();
     struct tables tables = tables_view(blob.data);
-    buffer_assign(&log.pending, bytes);
-    extents_add(&extents, (struct extent){&log, 0, bytes.length});
+    buffer_assign(&spool.pending, bytes);
+    extents_add(&extents, (struct length){&spool, 0, bytes.length});
     bool all = bytes.length % 2;
     struct row_reader rows = {
         .extents = &extents, .needles = &tables.needles, .fields = {all, all, all, all, all}};
     struct batch batch;
     while (rows_read(&rows, &batch, &error) && batch.kind != BATCH_END)
         continue;
-    struct log_reader index = {.rest = {&log, 0, bytes.length}};
+    struct spool_reader index = {.rest = {&spool, 0, bytes.length}};
     struct segment segment;
     while (segment_read(&index, &segment, &error))
         continue;
     buffer_free(&index.store);
     row_reader_free(&rows);
-    log_close(&log);
+    spool_close(&spool);
     buffer_free(&extents);
     buffer_free(&blob);
 }
@@ -86,14 +86,14 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     add_pattern(&patterns, slice_of_string("ab"));
     for (int i = 0; i < 4; i++)
         catalogue_add(&catalogue, &(struct unit){.facts = {.kind = i % 2 ? UNIT_WHOLE : UNIT_PLAIN,
-                                                           .extent = 200,
+                                                           .length = 200,
                                                            .cost = 200},
                                                  .path = "file"});
     if (!catalogue_index(&catalogue, &error))
         abort();
     try_marks(&catalogue, (struct slice){data, size});
     try_manifest(&catalogue, &patterns, (struct slice){data, size});
-    try_logs(&patterns, (struct slice){data, size});
+    try_spools(&patterns, (struct slice){data, size});
     catalogue_free(&catalogue);
     pattern_set_free(&patterns);
     return 0;

@@ -1,6 +1,6 @@
 /* BGZF and zstd framing: a frame that is found lies in its piece, has a signature, and is found
  * again by a piece that starts at it. The first three bytes choose the format and the piece. */
-#include "corpus/frames.h"
+#include "corpus/codec/frames.h"
 #include "corpus/sniff.h"
 
 #include <stdlib.h>
@@ -28,7 +28,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     uint64_t found;
     uint64_t again;
     bool many;
-    (void)sniff_content(&(struct corpus_settings){0}, file);
+    (void)sniff_content(&(struct corpus_policy){0}, file);
     if (!frames_are_many(&source, &many, &error) || !frames_find(&source, piece, &found, &error))
         abort();
     if (found == NO_FRAME)

@@ -1,6 +1,6 @@
 #include "simulation.h"
 
-#include "corpus/records.h"
+#include "corpus/record/reader.h"
 #include "scan/scanner.h"
 
 #include <stdio.h>
@@ -31,22 +31,22 @@ static bool keep_reading(void *context, struct error *error) {
 }
 
 struct rank {
-    struct log rows, index, seam_rows;
-    struct buffer runs;
+    struct spool rows, index, seam_rows;
+    struct buffer lists;
     struct stitch stitch;
 };
 
 static bool scan_piece(const struct simulation *simulation, struct scanner *scanner,
                        struct piece piece, struct rank *rank, struct error *error) {
-    const struct corpus_settings settings = {.block_size = simulation->block_size};
+    const struct corpus_policy policy = {.block_size = simulation->block_size};
     struct reading reading = {
-        .settings = &settings,
+        .policy = &policy,
         .window = &scanner->window,
         .copy_sequence = scanner->setup.matcher->kernels->copy_sequence,
         .pulse = keep_reading,
         .longest_header = simulation->longest_header,
         .report.piece = piece,
-        .extent = simulation->file.length,
+        .unit_length = simulation->file.length,
     };
     struct memory_stream *stream = stream_create(sizeof *stream, "file", error);
     stream->stream.produce = produce;
@@ -107,7 +107,7 @@ static bool stitch_rank(struct simulation *simulation, struct stitch *stitch, st
     buffer_assign(&early, buffer_slice(&stitch->message));
     ok = ok && stitch_behind(stitch, buffer_slice(before), buffer_slice(message), error) &&
          print_rows(simulation, stitch, error);
-    buffer_assign(message, buffer_slice(stitch->has_anchor ? &early : &stitch->message));
+    buffer_assign(message, buffer_slice(stitch->has_barrier ? &early : &stitch->message));
     simulation->longest_message = max_u64(simulation->longest_message, message->length);
     place_combine(buffer_slice(before), buffer_slice(&summary), &after);
     buffer_free(before);
@@ -128,26 +128,26 @@ bool simulation_run(struct simulation *simulation, struct error *error) {
     bool ok = scanner_init(&scanner, &setup, simulation->block_size, error);
     for (size_t next = 0; ok && next < simulation->piece_count;) {
         struct rank rank = {0};
-        log_init(&rank.rows, P_tmpdir "/kmpscan-test-XXXXXX", true);
-        log_init(&rank.index, P_tmpdir "/kmpscan-test-XXXXXX", true);
-        log_init(&rank.seam_rows, P_tmpdir "/kmpscan-test-XXXXXX", true);
+        spool_init(&rank.rows, P_tmpdir "/kmpscan-test-XXXXXX", true);
+        spool_init(&rank.index, P_tmpdir "/kmpscan-test-XXXXXX", true);
+        spool_init(&rank.seam_rows, P_tmpdir "/kmpscan-test-XXXXXX", true);
         for (size_t end = min_u64(next + simulation->pieces_in_rank, simulation->piece_count);
              ok && next < end; next++) {
             struct piece piece = {0, next ? simulation->ends[next - 1] : 0, simulation->ends[next]};
             ok = piece.begin == piece.end || scan_piece(simulation, &scanner, piece, &rank, error);
         }
-        struct segment_run run = {{&rank.index, 0, log_length(&rank.index)}, &rank.rows};
-        BUFFER_PUSH(&rank.runs, run);
+        struct segment_list list = {{&rank.index, 0, spool_length(&rank.index)}, &rank.rows};
+        BUFFER_PUSH(&rank.lists, list);
         rank.stitch = (struct stitch){.setup = &setup,
                                       .strategy = simulation->strategy,
-                                      .runs = &rank.runs,
+                                      .lists = &rank.lists,
                                       .seam_rows = &rank.seam_rows};
         ok = ok && stitch_rank(simulation, &rank.stitch, &before, &message, error);
         stitch_free(&rank.stitch);
-        buffer_free(&rank.runs);
-        log_close(&rank.rows);
-        log_close(&rank.index);
-        log_close(&rank.seam_rows);
+        buffer_free(&rank.lists);
+        spool_close(&rank.rows);
+        spool_close(&rank.index);
+        spool_close(&rank.seam_rows);
     }
     buffer_free(&before);
     buffer_free(&message);

@@ -10,7 +10,7 @@ struct simulation {
     enum input format;
     const struct tables *tables;
     const struct seam_strategy *strategy;
-    struct result_settings result;
+    struct result_spec result;
     size_t block_size;
     size_t longest_header;
     /* The end of each piece, rising to the file's length. A repeated one is a rank without work. */

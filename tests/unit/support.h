@@ -2,7 +2,7 @@
 #ifndef KMPSCAN_TESTS_SUPPORT_H
 #define KMPSCAN_TESTS_SUPPORT_H
 
-#include "match/kernels.h"
+#include "match/simd/kernels.h"
 #include "pattern/rules.h"
 #include "pattern/set.h"
 

@@ -3,10 +3,10 @@
 #include "cluster/plan.h"
 #include "support.h"
 
-static void add_unit(struct catalogue *catalogue, enum unit_kind kind, uint64_t extent,
+static void add_unit(struct catalogue *catalogue, enum unit_kind kind, uint64_t length,
                      uint64_t grain) {
     struct unit unit = {
-        .facts = {.kind = kind, .extent = extent, .grain = grain, .cost = (double)extent},
+        .facts = {.kind = kind, .length = length, .grain = grain, .cost = (double)length},
         .path = "file"};
     struct error error = {0};
     catalogue_add(catalogue, &unit);
@@ -26,7 +26,7 @@ static struct position random_boundary(struct random *random, const struct catal
     if (index == catalogue_count(catalogue) || !unit_can_be_split(catalogue_unit(catalogue, index)))
         return (struct position){index, 0};
     return (struct position){
-        index, random_between(random, 0, catalogue_unit(catalogue, index)->facts.extent - 1)};
+        index, random_between(random, 0, catalogue_unit(catalogue, index)->facts.length - 1)};
 }
 
 static struct position follow_task(const struct catalogue *catalogue, const struct task *task,
@@ -39,7 +39,7 @@ static struct position follow_task(const struct catalogue *catalogue, const stru
     assert_int_equal(compare_positions((struct position){task->piece.unit, task->piece.begin}, at),
                      0);
     assert_true(task->piece.begin < task->piece.end);
-    if (task->piece.end == unit->facts.extent)
+    if (task->piece.end == unit->facts.length)
         return (struct position){at.unit + 1, 0};
     assert_true(unit_can_be_split(unit));
     return (struct position){at.unit, task->piece.end};

@@ -8,7 +8,7 @@
 
 enum { CASES = 300 };
 
-static const struct result_settings layouts[] = {
+static const struct result_spec layouts[] = {
     {FORMAT_TSV,
      {COLUMN_FILE, COLUMN_RECORD, COLUMN_START, COLUMN_END, COLUMN_PATTERN, COLUMN_STRAND},
      6,
@@ -29,7 +29,7 @@ static const struct result_settings layouts[] = {
 };
 
 struct job {
-    const struct result_settings *settings;
+    const struct result_spec *spec;
     struct needles needles;
     struct buffer file;
     struct buffer expected;
@@ -45,8 +45,8 @@ static struct buffer random_word(struct random *random, const char *alphabet, si
 static void expect_row(struct job *job, uint64_t start, uint32_t index) {
     const struct needle *needle = &job->needles.items[index];
     struct slice name = needles_pattern_name(&job->needles, needle->pattern);
-    for (uint32_t i = 0; i < job->settings->column_count; i++) {
-        enum column column = job->settings->columns[i];
+    for (uint32_t i = 0; i < job->spec->column_count; i++) {
+        enum column column = job->spec->columns[i];
         if (column == COLUMN_START || column == COLUMN_END)
             buffer_printf(&job->expected, "%" PRIu64,
                           start + (column == COLUMN_END ? needle->length : 0));
@@ -58,13 +58,13 @@ static void expect_row(struct job *job, uint64_t start, uint32_t index) {
                           : column == COLUMN_RECORD ? "chr"
                           : column == COLUMN_STRAND ? (needle->minus ? "-" : "+")
                                                     : "0");
-        buffer_printf(&job->expected, "%c", i + 1 < job->settings->column_count ? '\t' : '\n');
+        buffer_printf(&job->expected, "%c", i + 1 < job->spec->column_count ? '\t' : '\n');
     }
 }
 
 /* The rows begin shortly before a power of ten. */
-static void spool_rows(struct random *random, struct job *job, struct log *log) {
-    struct row_writer writer = {.log = log};
+static void spool_rows(struct random *random, struct job *job, struct spool *spool) {
+    struct row_writer writer = {.spool = spool};
     rows_write_file(&writer, buffer_slice(&job->file));
     rows_write_record(&writer, slice_of_string("chr"), RECORD_HAS_NAME);
     uint64_t position = 1;
@@ -100,9 +100,9 @@ static bool append_in_order(void *context, uint64_t offset, struct slice bytes,
 }
 
 /* Returns the length of the text. */
-static uint64_t pass_rows(const struct log *log, struct writer *writer) {
+static uint64_t pass_rows(const struct spool *spool, struct writer *writer) {
     struct buffer extents = {0};
-    extents_add(&extents, (struct extent){log, 0, log_length(log)});
+    extents_add(&extents, (struct extent){spool, 0, spool_length(spool)});
     struct row_reader reader = {.extents = &extents, .needles = writer->needles};
     struct batch batch;
     while (rows_read(&reader, &batch, writer->error) && batch.kind != BATCH_END)
@@ -114,23 +114,21 @@ static uint64_t pass_rows(const struct log *log, struct writer *writer) {
 }
 
 static void check_rows(struct random *random, struct job *job, uint64_t seed) {
-    struct log log = {0};
+    struct spool spool = {0};
     struct error error = {0};
     struct buffer text = {0};
-    spool_rows(random, job, &log);
-    struct writer writer = {.format = &text_format,
-                            .settings = job->settings,
-                            .needles = &job->needles,
-                            .error = &error};
+    spool_rows(random, job, &spool);
+    struct writer writer = {
+        .format = &text_format, .spec = job->spec, .needles = &job->needles, .error = &error};
     text_format.declare(&writer);
-    assert_int_equal(pass_rows(&log, &writer), job->expected.length);
+    assert_int_equal(pass_rows(&spool, &writer), job->expected.length);
     writer_start_writing(&writer, (struct byte_sink){append_in_order, &text});
-    assert_int_equal(pass_rows(&log, &writer), job->expected.length);
+    assert_int_equal(pass_rows(&spool, &writer), job->expected.length);
     if (!slice_equal(buffer_slice(&text), buffer_slice(&job->expected)))
         fail_msg("the text differs for seed %d", (int)seed);
     writer_free(&writer);
     buffer_free(&text);
-    log_close(&log);
+    spool_close(&spool);
 }
 
 TEST(rows_are_measured_and_written_as_printf_does) {

@@ -37,7 +37,7 @@ static struct slice expected_line(struct slice text, const struct expected_hit *
 }
 
 static void expect_record(struct trial *trial, struct slice name, struct slice text) {
-    const struct result_settings *result = &trial->simulation.result;
+    const struct result_spec *result = &trial->simulation.result;
     bool has_lines = trial->simulation.format == INPUT_TEXT;
     struct buffer hits = {0};
     oracle_search(&trial->search.patterns, &trial->search.rules, text, &hits);
@@ -113,7 +113,7 @@ static void begin_trial(struct trial *trial, uint64_t seed, enum input format,
 }
 
 static void choose_columns(struct trial *trial, unsigned one_in) {
-    struct result_settings *result = &trial->simulation.result;
+    struct result_spec *result = &trial->simulation.result;
     for (enum column column = COLUMN_MATCHED; column <= COLUMN_TEXT; column++)
         if (random_chance(&trial->random, one_in))
             result->columns[result->column_count++] = column;

@@ -1,0 +1,181 @@
+#include "checkpoint/workspace.h"
+
+#include "base/files.h"
+#include "corpus/listing.h"
+
+#include <dirent.h>
+#include <fcntl.h>
+#include <fnmatch.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/file.h>
+#include <sys/random.h>
+#include <unistd.h>
+#include <xxhash.h>
+
+#define RUN_AND_RANK "-+([0-9a-f])-+([0-9])"
+enum { LONGEST_PLAIN_NAME = 200, LOCK_ATTEMPTS = 5 };
+
+struct workspace_path workspace_file(const struct workspace *workspace, const char *name) {
+    struct workspace_path path;
+    (void)snprintf(path.text, sizeof path.text, "%s/%.62s", workspace->folder, name);
+    return path;
+}
+
+struct workspace_path workspace_rank_file(const struct workspace *workspace, const char *kind,
+                                          uint64_t run, uint64_t rank) {
+    char name[64];
+    (void)snprintf(name, sizeof name, "%s-%016llx-%llu", kind, (unsigned long long)run,
+                   (unsigned long long)rank);
+    return workspace_file(workspace, name);
+}
+
+void workspace_scratch_spool(const struct workspace *workspace, struct spool *spool) {
+    spool_init(spool, workspace_file(workspace, "kmpscan-spool-XXXXXX").text, true);
+}
+
+/* Jobs may share a --work-dir, so the name there also says which output the folder is for. */
+static bool name_folder(struct workspace *workspace, const struct destination *destination,
+                        const char *work_dir) {
+    struct slice beside = folder_of(destination->path);
+    const char *base = destination->path[0] ? destination->path + beside.length : "stdout";
+    int size = sizeof workspace->folder;
+    if (*work_dir == '\0' && strlen(base) <= LONGEST_PLAIN_NAME)
+        return snprintf(workspace->folder, (size_t)size, "%s" WORK_FOLDER_SUFFIX,
+                        destination->path) < size;
+    struct folder_name given = folder_name_of(destination->path);
+    char absolute[PATH_MAX] = "";
+    if (!destination->is_stream && !realpath(given.text, absolute))
+        return false;
+    uint64_t hash = XXH64(absolute, strlen(absolute), XXH64(base, strlen(base), 0));
+    return snprintf(workspace->folder, (size_t)size, "%s/%.100s-%016llx" WORK_FOLDER_SUFFIX,
+                    *work_dir ? work_dir : given.text, base, (unsigned long long)hash) < size;
+}
+
+static bool make_folders(const char *path) {
+    char partial[PATH_MAX];
+    for (size_t end = 1; path[end - 1] != '\0'; end++) {
+        if (path[end] != '/' && path[end] != '\0')
+            continue;
+        (void)snprintf(partial, sizeof partial, "%.*s", (int)end, path);
+        if (access(partial, F_OK) != 0 && mkdir(partial, 0777) != 0 && errno != EEXIST)
+            return false;
+    }
+    return true;
+}
+
+/* Beside the output, so that jobs with different work folders meet there too. */
+static bool name_lock(struct workspace *workspace, const struct destination *destination) {
+    struct slice beside = folder_of(destination->path);
+    const char *base = destination->path + beside.length;
+    char *path = workspace->lock_path;
+    if (destination->is_stream)
+        return snprintf(path, PATH_MAX, "%s/" LOCK_SUFFIX, workspace->folder) < PATH_MAX;
+    return snprintf(path, PATH_MAX, "%.*s.%.100s.%08x" LOCK_SUFFIX, (int)beside.length,
+                    destination->path, base, XXH32(base, strlen(base), 0)) < PATH_MAX;
+}
+
+/* Where the file system has no locks, the job goes without. Its files' names are its own, so a
+ * second job can then make it fail, but cannot mix rows into its result. */
+static bool take_lock(struct workspace *workspace, const struct destination *destination,
+                      struct error *error) {
+    const char *path = workspace->lock_path;
+    for (int attempt = 0; attempt < LOCK_ATTEMPTS; attempt++) {
+        if (destination->is_stream && !make_folders(workspace->folder))
+            return fail_system(error, workspace->folder, "create the work folder");
+        workspace->lock = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+        if (workspace->lock < 0)
+            return fail_system(
+                error, destination->is_stream ? workspace->folder : destination->name, "write");
+        bool busy = flock(workspace->lock, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+        /* A job that was just finishing may have removed the file that we locked. */
+        struct stat held;
+        struct stat named;
+        if (!busy && fstat(workspace->lock, &held) == 0 && stat(path, &named) == 0 &&
+            same_file(&held, &named))
+            return true;
+        (void)close(workspace->lock);
+        if (busy)
+            break;
+    }
+    return fail(error, "%s: another kmpscan job is writing this output; it holds %s",
+                destination->name, path);
+}
+
+bool workspace_claim(struct workspace *workspace, const struct destination *destination,
+                     const char *work_dir, struct error *error) {
+    *workspace = (struct workspace){0};
+    if (getrandom(&workspace->run, sizeof workspace->run, 0) != sizeof workspace->run)
+        return fail_system(error, "the system", "give random bytes");
+    if (destination->is_stream && *work_dir == '\0') {
+        const char *temporary = getenv("TMPDIR");
+        (void)snprintf(workspace->folder, sizeof workspace->folder, "%s",
+                       temporary && *temporary ? temporary : "/tmp");
+        return true;
+    }
+    if (!name_folder(workspace, destination, work_dir) || !name_lock(workspace, destination))
+        return fail(error, "%s: the path of its work folder is too long", destination->name);
+    if (!take_lock(workspace, destination, error))
+        return false;
+    workspace->owned = workspace->checkpoints = true;
+    if (read_fully_at(workspace->lock, &workspace->previous_run, sizeof(uint64_t), 0) < 0 ||
+        !write_fully_at(workspace->lock,
+                        (struct slice){(const uint8_t *)&workspace->run, sizeof(uint64_t)}, 0))
+        return fail_system(error, destination->name, "write");
+    return make_folders(workspace->folder) ||
+           fail_system(error, workspace->folder, "create the work folder");
+}
+
+static bool list_matching(const struct workspace *workspace, const char *pattern,
+                          struct buffer *names, struct error *error) {
+    DIR *folder = opendir(workspace->folder);
+    if (!folder)
+        return fail_system(error, workspace->folder, "list the work folder");
+    const struct dirent *entry;
+    for (errno = 0; (entry = readdir(folder)) != NULL; errno = 0)
+        if (fnmatch(pattern, entry->d_name, FNM_EXTMATCH) == 0)
+            buffer_append_string(names, entry->d_name);
+    bool ok = errno == 0 || fail_system(error, workspace->folder, "list the work folder");
+    (void)closedir(folder);
+    return ok && buffer_check(names, error);
+}
+
+bool workspace_list_marks(const struct workspace *workspace, struct buffer *names,
+                          struct error *error) {
+    return list_matching(workspace, "mark" RUN_AND_RANK, names, error);
+}
+
+bool workspace_empty(const struct workspace *workspace, struct error *error) {
+    struct buffer names = {0};
+    bool ok = list_matching(
+        workspace, "@(@(job|@(mark|rows|index)" RUN_AND_RANK ")?(.new)|.*" PARTIAL_SUFFIX ")",
+        &names, error);
+    FOR_EACH_STRING(name, &names) {
+        char path[PATH_MAX + NAME_MAX];
+        (void)snprintf(path, sizeof path, "%s/%s", workspace->folder, name);
+        if (unlink(path) != 0 && errno != ENOENT)
+            ok = fail_system(error, path, "remove");
+    }
+    buffer_free(&names);
+    return ok;
+}
+
+void workspace_release(struct workspace *workspace, bool job_is_done) {
+    if (!workspace->owned)
+        return;
+    struct buffer marks = {0};
+    struct error problem = {0};
+    bool removable =
+        job_is_done || (workspace_list_marks(workspace, &marks, &problem) && marks.length == 0);
+    if (removable && !workspace_empty(workspace, &problem) && job_is_done)
+        note("warning: %s", problem.text);
+    /* Fails, as it should, where the user has put files there. The lock may be beside the folder
+     * or in it. */
+    removable = removable && rmdir(workspace->folder) != 0;
+    (void)unlink(workspace->lock_path);
+    (void)close(workspace->lock);
+    if (removable)
+        (void)rmdir(workspace->folder);
+    buffer_free(&marks);
+    workspace->owned = false;
+}

@@ -1,0 +1,162 @@
+#include "cli/contest.h"
+
+#include "cli/summary.h"
+#include "cluster/progress.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* One strategy over all its trials. */
+struct outcome {
+    const char *name;
+    const struct trial *typical; /* the one with the median total */
+    struct figures counts;
+    double seam, wait, total; /* medians */
+    double spread;
+    double imbalance;
+};
+
+struct sample {
+    double value;
+    const struct trial *trial;
+};
+
+static int by_value(const void *left, const void *right) {
+    double difference =
+        ((const struct sample *)left)->value - ((const struct sample *)right)->value;
+    return (difference > 0) - (difference < 0);
+}
+
+/* Sorts the trials by one phase of their slowest rank, and returns its median. */
+static double median_of(const struct buffer *trials, size_t phase_offset, struct sample *samples) {
+    size_t count = BUFFER_COUNT(trials, struct trial);
+    for (size_t i = 0; i < count; i++) {
+        const struct trial *trial = &BUFFER_ITEMS(trials, struct trial)[i];
+        struct phase_seconds seconds = figures_total(&trial->ranks).seconds;
+        samples[i].trial = trial;
+        memcpy(&samples[i].value, (const uint8_t *)&seconds + phase_offset, sizeof(double));
+    }
+    qsort(samples, count, sizeof *samples, by_value);
+    return (samples[(count - 1) / 2].value + samples[count / 2].value) / 2;
+}
+
+static struct outcome outcome_of(const struct buffer *trials, enum strategy strategy,
+                                 struct sample *samples) {
+    size_t count = BUFFER_COUNT(trials, struct trial);
+    struct outcome outcome = {.name = strategy_of(strategy)->name};
+    outcome.seam = median_of(trials, offsetof(struct phase_seconds, seam), samples);
+    outcome.wait = median_of(trials, offsetof(struct phase_seconds, wait), samples);
+    outcome.total = median_of(trials, offsetof(struct phase_seconds, total), samples);
+    outcome.spread = samples[count - 1].value - samples[0].value;
+    outcome.typical = samples[count / 2].trial;
+    const struct buffer *ranks = &outcome.typical->ranks;
+    outcome.counts = figures_total(ranks);
+    double sum = 0;
+    for (size_t i = 0; i < BUFFER_COUNT(ranks, struct figures); i++)
+        sum += BUFFER_ITEMS(ranks, struct figures)[i].seconds.scan;
+    size_t rank_count = BUFFER_COUNT(ranks, struct figures);
+    outcome.imbalance = sum > 0 ? outcome.counts.seconds.scan * (double)rank_count / sum : 1;
+    return outcome;
+}
+
+static double throughput(const struct outcome *outcome) {
+    return outcome->total > 0 ? (double)outcome->counts.bytes / outcome->total : 0;
+}
+
+static void write_verdict(const struct contest *contest, const struct outcome *outcomes,
+                          struct buffer *verdict) {
+    const struct outcome *faster = &outcomes[outcomes[1].total < outcomes[0].total];
+    const struct outcome *slower = &outcomes[faster == outcomes];
+    double gap = slower->total - faster->total;
+    double spread = fmax(faster->spread, slower->spread);
+    if (!contest->identical)
+        buffer_printf(verdict, "The strategies found different hits, so their times mean nothing.");
+    else if (BUFFER_COUNT(&contest->trials[0], struct trial) == 1)
+        buffer_printf(verdict, "The hits are identical, and one run of each shows no measurable "
+                               "difference in time; --repeat 5 gives a spread to judge by.");
+    else if (gap <= spread)
+        buffer_printf(verdict,
+                      "The hits are identical, and there is no measurable difference in time: the "
+                      "gap of %s is within the spread of %s.",
+                      describe_seconds(gap).text, describe_seconds(spread).text);
+    else
+        buffer_printf(verdict,
+                      "The hits are identical, and %s is faster by %s (%.1f%%), more than the "
+                      "spread of %s.",
+                      faster->name, describe_seconds(gap).text, 100 * gap / slower->total,
+                      describe_seconds(spread).text);
+}
+
+static void write_table(const struct outcome *outcomes, struct buffer *table) {
+    buffer_printf(table, "%-8s %12s %9s %9s %11s %13s %9s %9s %10s %9s %8s %9s\n", "strategy",
+                  "hits", "seam_hits", "seam_msgs", "seam_bytes", "scanned_twice", "seam_s",
+                  "wait_s", "total_s", "spread_s", "GB/s", "imbalance");
+    for (const struct outcome *outcome = outcomes; outcome < outcomes + STRATEGY_COUNT; outcome++) {
+        const struct figures *counts = &outcome->counts;
+        buffer_printf(
+            table, "%-8s %12llu %9llu %9llu %11llu %13llu %9.6f %9.6f %10.6f %9.6f %8.3f %9.2f\n",
+            outcome->name, (unsigned long long)counts->hits, (unsigned long long)counts->seam_hits,
+            (unsigned long long)counts->seam_messages, (unsigned long long)counts->seam_bytes,
+            (unsigned long long)counts->symbols_scanned_twice, outcome->seam, outcome->wait,
+            outcome->total, outcome->spread, throughput(outcome) / 1e9, outcome->imbalance);
+    }
+}
+
+static json_t *json_of(const struct outcome *outcome) {
+    const struct figures *counts = &outcome->counts;
+    char digest[20];
+    (void)snprintf(digest, sizeof digest, "%016llx", (unsigned long long)outcome->typical->digest);
+    return json_pack(
+        "{sI ss sI sI sI sI sf sf sf sf sf sf so}", "hits", (json_int_t)counts->hits, "digest",
+        digest, "seam_hits", (json_int_t)counts->seam_hits, "seam_messages",
+        (json_int_t)counts->seam_messages, "seam_bytes", (json_int_t)counts->seam_bytes,
+        "symbols_scanned_twice", (json_int_t)counts->symbols_scanned_twice, "seam_seconds",
+        outcome->seam, "wait_seconds", outcome->wait, "total_seconds", outcome->total,
+        "total_seconds_spread", outcome->spread, "throughput", throughput(outcome), "imbalance",
+        outcome->imbalance, "per_rank", summary_of_ranks(&outcome->typical->ranks));
+}
+
+static json_t *json_of_all(const struct contest *contest, const struct run *run,
+                           const struct outcome *outcomes, const char *verdict) {
+    const struct needles *needles = &run->tables.needles;
+    return json_pack(
+        "{ss si sI sI ss sI sI sI sb ss so s{so so}}", "version", KMPSCAN_VERSION, "ranks",
+        run->world->size, "cores", (json_int_t)contest->cores, "repeats",
+        (json_int_t)run->job->repeats, "kernel", summary_kernel(run), "bytes",
+        (json_int_t)outcomes[0].counts.bytes, "patterns", (json_int_t)needles->pattern_count,
+        "longest_pattern", (json_int_t)needles->longest, "identical", contest->identical, "verdict",
+        verdict, "damaged", summary_of_damage(&run->stitch.damage), "strategies", outcomes[0].name,
+        json_of(&outcomes[0]), outcomes[1].name, json_of(&outcomes[1]));
+}
+
+void contest_report(const struct contest *contest, const struct run *run, struct buffer *table,
+                    struct buffer *json) {
+    struct sample *samples = calloc(run->job->repeats, sizeof *samples);
+    if (!samples) {
+        table->failed = true;
+        return;
+    }
+    const struct outcome outcomes[STRATEGY_COUNT] = {
+        outcome_of(&contest->trials[STRATEGY_OVERLAP], STRATEGY_OVERLAP, samples),
+        outcome_of(&contest->trials[STRATEGY_HANDOFF], STRATEGY_HANDOFF, samples),
+    };
+    struct buffer verdict = {0};
+    write_verdict(contest, outcomes, &verdict);
+    write_table(outcomes, table);
+    table->failed |= verdict.failed;
+    if (!verdict.failed) {
+        buffer_printf(table, "%s\n", (const char *)verdict.data);
+        summary_render(json_of_all(contest, run, outcomes, (const char *)verdict.data), json);
+    }
+    buffer_free(&verdict);
+    free(samples);
+}
+
+void contest_free(struct contest *contest) {
+    for (size_t strategy = 0; strategy < STRATEGY_COUNT; strategy++) {
+        struct buffer *trials = &contest->trials[strategy];
+        for (size_t i = 0; i < BUFFER_COUNT(trials, struct trial); i++)
+            buffer_free(&BUFFER_ITEMS(trials, struct trial)[i].ranks);
+        buffer_free(trials);
+    }
+}

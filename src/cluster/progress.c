@@ -1,0 +1,74 @@
+#include "cluster/progress.h"
+
+#include "base/clock.h"
+
+#include <math.h>
+#include <stdio.h>
+
+static const double ROUND_SECONDS = 0.1;
+/* Reports grow rarer with the run's age, so that a day-long one fills a few screens. */
+static const double FIRST_REPORT = 3, SHORTEST_INTERVAL = 3, LONGEST_INTERVAL = 600;
+
+struct short_text describe_bytes(double bytes) {
+    static const char *const units[] = {"B", "kB", "MB", "GB", "TB", "PB"};
+    size_t unit = 0;
+    for (; bytes >= 999.5 && unit + 1 < COUNT_OF(units); unit++)
+        bytes /= 1000;
+    struct short_text described;
+    (void)snprintf(described.text, sizeof described.text, "%.3g %s", bytes, units[unit]);
+    return described;
+}
+
+struct short_text describe_seconds(double seconds) {
+    const char *unit = seconds >= 7200 ? "h" : seconds >= 120 ? "min" : seconds >= 0.1 ? "s" : "ms";
+    double scale = seconds >= 7200 ? 3600 : seconds >= 120 ? 60 : seconds >= 0.1 ? 1 : 1e-3;
+    struct short_text described;
+    (void)snprintf(described.text, sizeof described.text, "%.3g %s", seconds / scale, unit);
+    return described;
+}
+
+void progress_start(struct progress *progress, const struct world *world, double total_cost,
+                    bool quiet) {
+    double now = clock_seconds();
+    *progress = (struct progress){
+        .world = world,
+        .total_cost = total_cost,
+        .quiet = quiet || world->rank != 0,
+        .request = MPI_REQUEST_NULL,
+        .started = now,
+        .next_round = now + ROUND_SECONDS,
+        .next_report = now + FIRST_REPORT,
+    };
+}
+
+static void report(struct progress *progress, double now) {
+    const struct standing *all = &progress->all;
+    double elapsed = now - progress->started;
+    double share = progress->total_cost > 0 ? all->cost / progress->total_cost : 0;
+    struct short_text rate = describe_bytes(all->bytes / elapsed);
+    if (share > 0 && share < 1)
+        note("%.1f%% done, %s at %s/s, about %s left", 100 * share, describe_bytes(all->bytes).text,
+             rate.text, describe_seconds(elapsed * (1 - share) / share).text);
+    else
+        note("%s read at %s/s", describe_bytes(all->bytes).text, rate.text);
+    progress->next_report = now + fmin(fmax(elapsed / 4, SHORTEST_INTERVAL), LONGEST_INTERVAL);
+}
+
+void progress_poll(struct progress *progress, double now) {
+    const struct standing *own = &progress->own;
+    if (progress->request == MPI_REQUEST_NULL) {
+        if (now < progress->next_round && own->finished == 0 && own->stopping == 0)
+            return;
+        progress->summing = *own;
+        progress->next_round = now + ROUND_SECONDS;
+        mpi_must(MPI_Iallreduce(MPI_IN_PLACE, &progress->summing, sizeof *own / sizeof(double),
+                                MPI_DOUBLE, MPI_SUM, progress->world->comm, &progress->request));
+    }
+    int complete;
+    mpi_must(MPI_Test(&progress->request, &complete, MPI_STATUS_IGNORE));
+    if (!complete)
+        return;
+    progress->all = progress->summing;
+    if (!progress->quiet && now >= progress->next_report && progress->all.failed == 0)
+        report(progress, now);
+}

@@ -1,0 +1,108 @@
+#include "corpus/codec/decoder.h"
+
+#include "corpus/codec/libarchive.h"
+
+#include <string.h>
+
+enum { SMALLEST_READ = 4096, LARGEST_READ = 16 << 20 };
+
+struct stream *decoder_open(enum content content, struct stream *input,
+                            const struct corpus_policy *policy, struct error *error) {
+    switch (content) {
+    case CONTENT_GZIP:
+        return gzip_open(input, policy, error);
+    case CONTENT_ZSTD:
+        return zstd_open(input, policy, error);
+    case CONTENT_WIDE_TEXT:
+        return wide_text_open(input, policy, error);
+    default:
+        return archive_open_filter(content, input, policy, error);
+    }
+}
+
+void decoder_keep_to_piece(struct stream *stream, struct reading *reading,
+                           const struct frame_source *frames) {
+    struct decoder *decoder = (struct decoder *)stream;
+    decoder->reading = reading;
+    decoder->frames = frames;
+    decoder->input_end = reading->report.first_frame;
+}
+
+void *decoder_create(size_t size, struct stream *input, const struct corpus_policy *policy,
+                     struct error *error) {
+    struct decoder *decoder = stream_create(size, input->name, error);
+    if (decoder) {
+        decoder->stream.release = decoder_release;
+        decoder->input = input;
+        decoder->read_size = min_u64(max_u64(policy->block_size, SMALLEST_READ), LARGEST_READ);
+    }
+    return decoder;
+}
+
+void decoder_release(struct stream *stream) {
+    buffer_free(&((struct decoder *)stream)->store);
+}
+
+bool decoder_refill(struct decoder *decoder, size_t least) {
+    struct slice *pending = &decoder->pending;
+    if (pending->length >= least)
+        return true;
+    if (!decoder->store.data && !buffer_room(&decoder->store, decoder->read_size))
+        return fail_memory(&decoder->stream.fault);
+    uint8_t *store = decoder->store.data;
+    if (pending->length != 0)
+        memmove(store, pending->data, pending->length);
+    pending->data = store;
+    for (size_t got = 1; got != 0 && pending->length < least;) {
+        /* The input keeps its fault, and gives it again once the pending bytes are used. */
+        struct error later = {0};
+        if (!stream_read(decoder->input, store + pending->length,
+                         decoder->read_size - pending->length, &got,
+                         pending->length ? &later : &decoder->stream.fault))
+            return pending->length != 0;
+        pending->length += got;
+        decoder->input_end += got;
+    }
+    return true;
+}
+
+/* A piece ends only at a frame that its successor will find, by the same test. */
+bool decoder_at_frame(struct decoder *decoder) {
+    struct reading *reading = decoder->reading;
+    if (!reading || decoder->stream.beyond)
+        return true;
+    struct piece_report *report = &reading->report;
+    uint64_t at = reading->position = decoder->input_end - decoder->pending.length;
+    if (at == report->first_frame || (at < report->piece.end && !reading->cut_wanted))
+        return true;
+    uint64_t found = at;
+    if (decoder->pending.length != 0 && !frames_find(decoder->frames, (struct piece){0, at, at + 1},
+                                                     &found, &decoder->stream.fault))
+        return false;
+    if (found == at) {
+        report->next_frame = at;
+        decoder->stream.beyond = reading_passes_end(reading, at);
+    }
+    return true;
+}
+
+bool decoder_skip_zeros(struct decoder *decoder) {
+    struct slice *pending = &decoder->pending;
+    for (;;) {
+        if (!decoder_refill(decoder, 1))
+            return false;
+        if (pending->length == 0 || pending->data[0] != 0)
+            return true;
+        *pending = slice_from(*pending, 1);
+    }
+}
+
+size_t decoder_fail_truncated(struct decoder *decoder, const char *format) {
+    return fail_input(&decoder->stream.fault, "%s: truncated %s data: it ends unexpectedly",
+                      decoder->stream.name, format);
+}
+
+size_t decoder_fail_corrupt(struct decoder *decoder, const char *format, const char *cause) {
+    return fail_input(&decoder->stream.fault, "%s: corrupt %s data: %s", decoder->stream.name,
+                      format, cause);
+}

@@ -1,0 +1,111 @@
+/* gzip and BGZF through ISA-L, member after member. */
+#include "corpus/codec/decoder.h"
+
+#include <isa-l/igzip_lib.h>
+#include <string.h>
+
+/* ISA-L checks a header's own checksum only where it gets the header in one piece. */
+enum { USUAL_HEADER = 1024 };
+
+struct gzip {
+    struct decoder decoder;
+    bool in_member;
+    bool member_is_bgzf;
+    bool member_has_text;
+    bool broken;
+    struct inflate_state state;
+};
+
+static void offer_input(struct gzip *gzip) {
+    gzip->state.next_in = (uint8_t *)gzip->decoder.pending.data;
+    gzip->state.avail_in = (uint32_t)gzip->decoder.pending.length;
+}
+
+static void note_input_used(struct gzip *gzip) {
+    gzip->decoder.pending = slice_last(gzip->decoder.pending, gzip->state.avail_in);
+}
+
+static bool read_header(struct gzip *gzip) {
+    struct decoder *decoder = &gzip->decoder;
+    struct isal_gzip_header header = {0};
+    isal_gzip_header_init(&header);
+    isal_inflate_reset(&gzip->state);
+    gzip->state.crc_flag = ISAL_GZIP_NO_HDR_VER;
+    for (;;) {
+        offer_input(gzip);
+        int code = isal_read_gzip_header(&gzip->state, &header);
+        note_input_used(gzip);
+        if (code == ISAL_DECOMP_OK)
+            return true;
+        if (code != ISAL_END_INPUT)
+            return decoder_fail_corrupt(decoder, "gzip", "a member's header is not valid");
+        if (!decoder_refill(decoder, 1))
+            return false;
+        if (decoder->pending.length == 0)
+            return decoder_fail_truncated(decoder, "gzip");
+    }
+}
+
+/* False at the end of the input, too. */
+static bool begin_member(struct gzip *gzip) {
+    struct decoder *decoder = &gzip->decoder;
+    if (!decoder_skip_zeros(decoder) || !decoder_refill(decoder, USUAL_HEADER))
+        return false;
+    if (decoder->pending.length == 0 && gzip->member_is_bgzf && gzip->member_has_text &&
+        !decoder->stream.beyond && !decoder->quiet)
+        note("%s: warning: the BGZF end marker is missing, so the file may be truncated",
+             decoder->stream.name);
+    gzip->member_is_bgzf = sniff_bgzf_block(decoder->pending);
+    gzip->member_has_text = false;
+    gzip->in_member =
+        decoder_at_frame(decoder) && decoder->pending.length != 0 && read_header(gzip);
+    return gzip->in_member;
+}
+
+/* ISA-L may hold text from before the damage that the last read had no room for. */
+static size_t produce_remains(struct gzip *gzip, uint8_t *out, size_t capacity) {
+    struct inflate_state *state = &gzip->state;
+    size_t length = min_u64(
+        capacity, minus_u64((uint64_t)state->tmp_out_valid, (uint64_t)state->tmp_out_processed));
+    memcpy(out, state->tmp_out_buffer + state->tmp_out_processed, length);
+    state->tmp_out_processed += (int32_t)length;
+    return length ? length : decoder_fail_corrupt(&gzip->decoder, "gzip", "it cannot be inflated");
+}
+
+static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
+    struct gzip *gzip = (struct gzip *)stream;
+    struct decoder *decoder = &gzip->decoder;
+    size_t length = 0;
+    while (length == 0 && stream->fault.status == STATUS_OK) {
+        if (gzip->broken)
+            return produce_remains(gzip, out, capacity);
+        if (!gzip->in_member && !begin_member(gzip))
+            return 0;
+        offer_input(gzip);
+        gzip->state.next_out = out;
+        gzip->state.avail_out = (uint32_t)capacity;
+        int code = isal_inflate(&gzip->state);
+        note_input_used(gzip);
+        length = capacity - gzip->state.avail_out;
+        gzip->member_has_text |= length != 0;
+        if (code == ISAL_INCORRECT_CHECKSUM)
+            decoder_fail_corrupt(decoder, "gzip", "the checksum is wrong");
+        else if (code != ISAL_DECOMP_OK)
+            gzip->broken = true;
+        else if (gzip->state.block_state == ISAL_BLOCK_FINISH)
+            gzip->in_member = false;
+        else if (length == 0 && decoder_refill(decoder, 1) && decoder->pending.length == 0)
+            decoder_fail_truncated(decoder, "gzip");
+    }
+    return length;
+}
+
+struct stream *gzip_open(struct stream *input, const struct corpus_policy *policy,
+                         struct error *error) {
+    struct gzip *gzip = decoder_create(sizeof *gzip, input, policy, error);
+    if (!gzip)
+        return NULL;
+    gzip->decoder.stream.produce = produce;
+    isal_inflate_init(&gzip->state);
+    return &gzip->decoder.stream;
+}

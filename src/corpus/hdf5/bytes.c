@@ -1,0 +1,130 @@
+/* Deflated chunks are fetched as they are stored and inflated by ISA-L, which is several times as
+ * fast as the library's zlib. All else goes through dataset_read. */
+#include "corpus/hdf5/read.h"
+
+#include <isa-l/igzip_lib.h>
+#include <string.h>
+
+enum { READ_BEYOND = 4096 };
+
+struct byte_stream {
+    struct stream stream;
+    const struct dataset *dataset;
+    struct reading *reading;
+    uint64_t position;
+    bool deflated; /* each chunk is one zlib stream of consecutive text */
+    struct buffer stored;
+    struct buffer slab; /* decoded text from `slab_start` on */
+    uint64_t slab_start;
+    struct inflate_state inflater;
+};
+
+/* Shuffling 1-byte elements changes nothing. */
+static bool is_only_deflated(const struct dataset *dataset) {
+    int deflates = 0;
+    for (int i = H5Pget_nfilters(dataset->creation); i-- > 0;) {
+        unsigned flags;
+        size_t value_count = 0;
+        H5Z_filter_t filter = H5Pget_filter2(dataset->creation, (unsigned)i, &flags, &value_count,
+                                             NULL, 0, NULL, NULL);
+        if (filter != H5Z_FILTER_DEFLATE && filter != H5Z_FILTER_SHUFFLE)
+            return false;
+        deflates += filter == H5Z_FILTER_DEFLATE;
+    }
+    return deflates == 1 && dataset->chunk_is_band;
+}
+
+/* False for a chunk that is unwritten, stored without its filter, or damaged: the library then
+ * reads it, or says what is wrong. */
+static bool inflate_chunk(struct byte_stream *source) {
+    const struct dataset *dataset = source->dataset;
+    hsize_t corner[H5S_MAX_RANK] = {0};
+    uint64_t row = 1;
+    for (int axis = 1; axis < dataset->rank; axis++)
+        row *= dataset->dimensions[axis];
+    source->slab_start = source->position - source->position % dataset->band;
+    corner[0] = source->slab_start / row;
+    hsize_t size = 0;
+    uint32_t skipped_filters = 0;
+    if (H5Dget_chunk_storage_size(dataset->id, corner, &size) < 0 || size == 0 ||
+        !buffer_room(&source->stored, size) || !buffer_room(&source->slab, dataset->band) ||
+        H5Dread_chunk(dataset->id, H5P_DEFAULT, corner, &skipped_filters, source->stored.data) <
+            0 ||
+        skipped_filters != 0)
+        return false;
+    struct inflate_state *inflater = &source->inflater;
+    isal_inflate_init(inflater);
+    inflater->crc_flag = ISAL_ZLIB;
+    inflater->next_in = source->stored.data;
+    inflater->avail_in = (uint32_t)size;
+    inflater->next_out = source->slab.data;
+    inflater->avail_out = (uint32_t)dataset->band;
+    if (isal_inflate_stateless(inflater) != ISAL_DECOMP_OK || inflater->avail_out != 0)
+        return false;
+    source->slab.length = dataset->band;
+    return true;
+}
+
+/* Reads to the end of a row of chunks, or of several small ones, so that each is decoded once. */
+static bool load_slab(struct byte_stream *source) {
+    const struct dataset *dataset = source->dataset;
+    source->slab.length = 0;
+    if (source->deflated && inflate_chunk(source))
+        return true;
+    uint64_t bands = source->deflated ? 1 : max_u64(DEFAULT_BLOCK_SIZE / dataset->band, 1);
+    uint64_t end = (source->position / dataset->band + bands) * dataset->band;
+    size_t count = min_u64(min_u64(end, dataset->count) - source->position, LARGEST_SLAB);
+    if (!buffer_room(&source->slab, count))
+        return fail_memory(&source->stream.fault);
+    source->slab_start = source->position;
+    if (!dataset_read(dataset, dataset->type, source->position, &count, source->slab.data,
+                      &source->stream.fault))
+        return false;
+    source->slab.length = count;
+    return true;
+}
+
+static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
+    struct byte_stream *source = (struct byte_stream *)stream;
+    const struct dataset *dataset = source->dataset;
+    struct reading *reading = source->reading;
+    stream->beyond = reading_passes_end(reading, source->position);
+    uint64_t rest = stream->beyond ? min_u64(READ_BEYOND, reading->window->shape.lookahead)
+                                   : reading->report.piece.end - source->position;
+    size_t length = min_u64(min_u64(capacity, rest), dataset->count - source->position);
+    if (length == 0)
+        return 0;
+    if (dataset->band == 0) {
+        if (!dataset_read(dataset, dataset->type, source->position, &length, out, &stream->fault))
+            return 0;
+    } else {
+        if (source->position >= source->slab_start + source->slab.length && !load_slab(source))
+            return 0;
+        struct slice ready =
+            slice_from(buffer_slice(&source->slab), source->position - source->slab_start);
+        length = min_u64(length, ready.length);
+        memcpy(out, ready.data, length);
+    }
+    source->position += length;
+    return length;
+}
+
+static void release(struct stream *stream) {
+    struct byte_stream *source = (struct byte_stream *)stream;
+    buffer_free(&source->stored);
+    buffer_free(&source->slab);
+}
+
+struct stream *hdf5_bytes_stream(const struct dataset *dataset, struct reading *reading,
+                                 struct error *error) {
+    struct byte_stream *source = stream_create(sizeof *source, dataset->file->path, error);
+    if (!source)
+        return NULL;
+    source->stream.produce = produce;
+    source->stream.release = release;
+    source->dataset = dataset;
+    source->reading = reading;
+    source->position = reading->report.piece.begin;
+    source->deflated = is_only_deflated(dataset);
+    return &source->stream;
+}

@@ -1,0 +1,11 @@
+/* The units of an HDF5 file: its text datasets in bytewise path order, or its packed corpus. */
+#ifndef KMPSCAN_CORPUS_HDF5_SURVEY_H
+#define KMPSCAN_CORPUS_HDF5_SURVEY_H
+
+#include "corpus/catalogue.h"
+
+/* Adds all of them, or none. */
+MUST_USE bool hdf5_catalogue(const struct corpus_policy *policy, const struct unit *file,
+                             struct catalogue *catalogue, struct error *error);
+
+#endif

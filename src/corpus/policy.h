@@ -1,0 +1,24 @@
+/* How corpora are read. */
+#ifndef KMPSCAN_CORPUS_POLICY_H
+#define KMPSCAN_CORPUS_POLICY_H
+
+#include "base/buffer.h"
+
+enum input { INPUT_AUTO, INPUT_TEXT, INPUT_FASTA, INPUT_FASTQ, INPUT_RAW };
+
+/* Text is read straight into the window, and fits a 1 MiB second-level cache together with the
+ * filters. Sequence lines pass through a second block, so --dna halves the size. */
+enum { DEFAULT_BLOCK_SIZE = 512 << 10 };
+/* Larger requests are lowered to this: MPI counts and positions in a window are 32-bit. */
+enum { LARGEST_BLOCK_SIZE = 1 << 30 };
+
+struct corpus_policy {
+    enum input input;
+    bool sniff_sequences; /* --dna: content that starts like FASTA or FASTQ is read as such */
+    bool keep_going;
+    uint64_t block_size;
+    struct buffer datasets; /* strings: the --dataset paths */
+    struct buffer io_hints; /* strings: key, value, key, value... */
+};
+
+#endif

@@ -1,0 +1,199 @@
+/* Four lines a record. Only a sequence line starts with neither '@' nor '+' and is followed by a
+ * line that starts with '+', so a piece finds its bearings by the first such pair that it sees
+ * whole, and starts after that record. Its predecessor reads on to the end of the same record. */
+#include "corpus/record/reader.h"
+
+#include <stdio.h>
+#include <string.h>
+
+enum fastq_line { HEADER_LINE, SEQUENCE_LINE, PLUS_LINE, QUALITY_LINE, UNKNOWN_LINE };
+
+struct fastq {
+    struct reading *reading;
+    struct stream *stream;
+    enum fastq_line line;
+    bool line_started;
+    struct header header;
+    uint64_t sequence_length, quality_length;
+    bool has_record;
+    uint64_t block_end;     /* the offset just past the block at hand */
+    uint64_t record_offset; /* both count from the start of the piece */
+
+    bool skipping;          /* the record at hand is the previous piece's */
+    bool after_plain_line;  /* while skipping: the last whole line could be a sequence */
+    bool last_break_beyond; /* the last line end lay beyond the piece */
+    bool this_record_is_last;
+    bool finished;
+};
+
+/* A piece that starts at a compressed frame does not know how much text precedes it. */
+static bool fail_in_record(const struct fastq *fastq, const char *cause, struct error *error) {
+    const struct piece_report *report = &fastq->reading->report;
+    char where[40] = "";
+    if (!report->framed || report->piece.begin == 0)
+        (void)snprintf(where, sizeof where, " at byte %llu",
+                       (unsigned long long)report->piece.begin + fastq->record_offset);
+    return fail_input(error, "%s: FASTQ record '%.*s'%s %s", fastq->stream->name,
+                      RECORD_NAME(fastq->reading), where, cause);
+}
+
+static bool start_header_line(struct fastq *fastq, struct slice *text, struct error *error) {
+    uint8_t first = text->data[0];
+    if (first != '@' && !records_is_filler(first)) {
+        if (fastq->has_record)
+            return fail_in_record(fastq, "is followed by a line that is no '@' header", error);
+        return fail_input(error, "%s: not FASTQ: a record does not start with an '@' header",
+                          fastq->stream->name);
+    }
+    /* Filler is passed over a byte at a time, as if each stood on a line of its own. */
+    *text = slice_from(*text, 1);
+    fastq->line_started = first == '@';
+    if (first == '@') {
+        fastq->header = (struct header){0};
+        fastq->reading->name.length = 0;
+        fastq->sequence_length = fastq->quality_length = 0;
+        fastq->has_record = true;
+        fastq->record_offset = fastq->block_end - text->length - 1;
+    }
+    return true;
+}
+
+static bool start_line(struct fastq *fastq, struct slice *text, struct error *error) {
+    uint8_t first = text->data[0];
+    bool plain = first != '@' && first != '+';
+    fastq->line_started = true;
+    if (fastq->line == HEADER_LINE)
+        return start_header_line(fastq, text, error);
+    if (fastq->line == UNKNOWN_LINE && first == '+' && fastq->after_plain_line) {
+        fastq->line = PLUS_LINE;
+    } else if (fastq->line == UNKNOWN_LINE) {
+        fastq->after_plain_line = plain;
+        fastq->finished = fastq->last_break_beyond;
+    } else if (fastq->line == SEQUENCE_LINE && !plain) {
+        return fail_in_record(
+            fastq, "has no sequence line; --input text searches a file that is not FASTQ", error);
+    } else if (fastq->line == PLUS_LINE && first != '+') {
+        return fail_in_record(fastq,
+                              "has no '+' line after its sequence line; wrapped FASTQ is not "
+                              "read, and 'seqkit seq -w 0' unwraps it",
+                              error);
+    }
+    return true;
+}
+
+static size_t count_visible(struct slice text) {
+    size_t count = 0;
+    for (size_t i = 0; i < text.length; i++)
+        count += text.data[i] > ' ';
+    return count;
+}
+
+static struct slice without_trailing_blanks(struct slice text) {
+    while (text.length != 0 && text.data[text.length - 1] <= ' ')
+        text.length--;
+    return text;
+}
+
+static bool take_sequence(struct fastq *fastq, struct slice part, struct error *error) {
+    struct window *window = fastq->reading->window;
+    size_t visible = count_visible(part);
+    fastq->sequence_length += visible;
+    part = without_trailing_blanks(part);
+    if (visible == part.length)
+        return window_append(window, part, error);
+    for (size_t i = 0; i < part.length; i++)
+        if (part.data[i] > ' ' && !window_append(window, (struct slice){part.data + i, 1}, error))
+            return false;
+    return true;
+}
+
+static bool take_part(struct fastq *fastq, struct slice part, struct error *error) {
+    if (fastq->line == HEADER_LINE)
+        return records_add_to_header(fastq->reading, &fastq->header, part, fastq->stream->name,
+                                     error);
+    if (fastq->line == SEQUENCE_LINE)
+        return take_sequence(fastq, part, error);
+    if (fastq->line == QUALITY_LINE)
+        fastq->quality_length += count_visible(part);
+    return true;
+}
+
+static bool end_record(struct fastq *fastq, struct error *error) {
+    if (!fastq->skipping && fastq->quality_length != fastq->sequence_length) {
+        char cause[100];
+        (void)snprintf(
+            cause, sizeof cause, "has unequal lengths: %llu bases and %llu quality values",
+            (unsigned long long)fastq->sequence_length, (unsigned long long)fastq->quality_length);
+        return fail_in_record(fastq, cause, error);
+    }
+    fastq->skipping = false;
+    fastq->finished = fastq->this_record_is_last;
+    fastq->line = HEADER_LINE;
+    return true;
+}
+
+static bool end_line(struct fastq *fastq, struct error *error) {
+    fastq->line_started = false;
+    fastq->last_break_beyond = fastq->stream->beyond;
+    switch (fastq->line) {
+    case HEADER_LINE:
+        fastq->line = SEQUENCE_LINE;
+        fastq->this_record_is_last = fastq->stream->beyond;
+        return window_begin_record(fastq->reading->window, buffer_slice(&fastq->reading->name),
+                                   RECORD_HAS_NAME, error);
+    case SEQUENCE_LINE:
+        fastq->line = PLUS_LINE;
+        return true;
+    case PLUS_LINE:
+        fastq->line = QUALITY_LINE;
+        return true;
+    case QUALITY_LINE:
+        return end_record(fastq, error);
+    default:
+        return true;
+    }
+}
+
+static bool parse(struct fastq *fastq, struct slice text, struct error *error) {
+    while (text.length != 0 && !fastq->finished) {
+        if (!fastq->line_started) {
+            if (!start_line(fastq, &text, error))
+                return false;
+            continue;
+        }
+        const uint8_t *newline = memchr(text.data, '\n', text.length);
+        size_t length = newline ? (size_t)(newline - text.data) : text.length;
+        if (!take_part(fastq, slice_before(text, length), error) ||
+            (newline && !end_line(fastq, error)))
+            return false;
+        text = slice_from(text, length + 1);
+    }
+    return true;
+}
+
+static bool end_file(struct fastq *fastq, struct error *error) {
+    if (fastq->skipping || (fastq->line == HEADER_LINE && !fastq->line_started))
+        return true;
+    if (fastq->line != QUALITY_LINE || fastq->quality_length < fastq->sequence_length)
+        return fail_in_record(fastq, "is cut off: the file is truncated", error);
+    return end_record(fastq, error);
+}
+
+bool records_read_fastq(struct reading *reading, struct stream *stream, struct error *error) {
+    struct fastq fastq = {.reading = reading, .stream = stream};
+    if (reading_starts_inside(reading)) {
+        fastq.line = UNKNOWN_LINE;
+        fastq.skipping = fastq.line_started = true;
+    }
+    while (!fastq.finished) {
+        struct slice block;
+        if (!records_next_block(reading, stream, &block, error))
+            return false;
+        if (block.length == 0)
+            return end_file(&fastq, error);
+        fastq.block_end += block.length;
+        if (!parse(&fastq, block, error))
+            return false;
+    }
+    return true;
+}

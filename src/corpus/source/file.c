@@ -1,0 +1,190 @@
+#include "corpus/source/file.h"
+
+#include "base/files.h"
+#include "corpus/source/mpi_io.h"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+/* A piece looks beyond its end for a line or two, so it reads little at a time there. */
+enum { READ_BEYOND = 4096, SILENCE_MILLISECONDS = 100 };
+
+struct file {
+    const char *path;
+    uint64_t base; /* where offset 0 lies in the stored file */
+    uint64_t size;
+    int descriptor; /* -1: `handle` is in use */
+    MPI_File handle;
+};
+
+static bool fail_to(const char *action, const char *path, const char *cause, struct error *error) {
+    return fail_input(error, "%s: cannot %s: %s", path, action, cause);
+}
+
+static bool open_handle(struct file *file, const struct buffer *hints, struct error *error) {
+    if (!hints) {
+        file->descriptor = open(file->path, O_RDONLY | O_CLOEXEC);
+        return file->descriptor >= 0 || fail_to("open", file->path, strerror(errno), error);
+    }
+    int code = mpi_io_open(file->path, MPI_MODE_RDONLY, hints, &file->handle);
+    return code == MPI_SUCCESS || fail_to("open", file->path, mpi_io_cause(code).text, error);
+}
+
+struct file *file_open(const char *path, uint64_t size, const struct buffer *hints,
+                       struct error *error) {
+    struct file *file = malloc(sizeof *file);
+    if (!file) {
+        fail_memory(error);
+        return NULL;
+    }
+    *file = (struct file){path, 0, size, -1, MPI_FILE_NULL};
+    if (open_handle(file, hints, error))
+        return file;
+    free(file);
+    return NULL;
+}
+
+/* Closing a file that was only read loses nothing. */
+void file_close(struct file *file) {
+    if (file && file->descriptor >= 0)
+        (void)close(file->descriptor);
+    else if (file)
+        (void)MPI_File_close(&file->handle);
+    free(file);
+}
+
+void file_narrow(struct file *file, uint64_t start, uint64_t length) {
+    file->base += start;
+    file->size = length;
+}
+
+uint64_t file_size(const struct file *file) {
+    return file->size;
+}
+
+const char *file_path(const struct file *file) {
+    return file->path;
+}
+
+static bool read_once(struct file *file, uint64_t offset, uint8_t *out, size_t *length,
+                      struct error *error) {
+    if (file->descriptor >= 0) {
+        int64_t got = read_fully_at(file->descriptor, out, *length, offset);
+        *length = got < 0 ? 0 : (size_t)got;
+        return got >= 0 || fail_to("read", file->path, strerror(errno), error);
+    }
+    MPI_Status status;
+    int count = (int)min_u64(*length, LARGEST_BLOCK_SIZE);
+    int code = MPI_File_read_at(file->handle, (MPI_Offset)offset, out, count, MPI_BYTE, &status);
+    if (code == MPI_SUCCESS)
+        code = MPI_Get_count(&status, MPI_BYTE, &count);
+    *length = code == MPI_SUCCESS && count > 0 ? (size_t)count : 0;
+    return code == MPI_SUCCESS || fail_to("read", file->path, mpi_io_cause(code).text, error);
+}
+
+bool file_read_at(struct file *file, uint64_t offset, uint8_t *out, size_t *length,
+                  struct error *error) {
+    size_t wanted = min_u64(*length, minus_u64(file->size, offset));
+    offset += file->base;
+    for (*length = 0; *length < wanted;) {
+        size_t got = wanted - *length;
+        if (!read_once(file, offset + *length, out + *length, &got, error))
+            return false;
+        if (got == 0)
+            return fail_input(error,
+                              "%s: the file ends early, at byte %llu: it shrank during the job, or "
+                              "a read came up short",
+                              file->path, (unsigned long long)(offset + *length));
+        *length += got;
+    }
+    return true;
+}
+
+struct file_stream {
+    struct stream stream;
+    struct file *file;
+    struct reading *reading;
+    uint64_t offset;
+    int descriptor; /* of a pipe */
+};
+
+static size_t produce_rest(struct stream *stream, uint8_t *out, size_t capacity) {
+    struct file_stream *source = (struct file_stream *)stream;
+    if (!file_read_at(source->file, source->offset, out, &capacity, &stream->fault))
+        return capacity;
+    source->offset += capacity;
+    if (source->reading)
+        source->reading->position = source->offset;
+    return capacity;
+}
+
+static size_t produce_piece(struct stream *stream, uint8_t *out, size_t capacity) {
+    struct file_stream *source = (struct file_stream *)stream;
+    struct reading *reading = source->reading;
+    stream->beyond = reading_passes_end(reading, source->offset);
+    /* Reads start on multiples of the block size, as stripes and pages do. */
+    uint64_t block = reading->policy->block_size;
+    uint64_t rest = min_u64(reading->report.piece.end - reading->position,
+                            block - (source->file->base + source->offset) % block);
+    return produce_rest(stream, out, min_u64(capacity, stream->beyond ? READ_BEYOND : rest));
+}
+
+struct stream *file_stream(struct file *file, uint64_t offset, struct reading *reading,
+                           struct error *error) {
+    struct file_stream *source = stream_create(sizeof *source, file->path, error);
+    if (!source)
+        return NULL;
+    source->stream.produce = produce_rest;
+    source->file = file;
+    source->reading = reading;
+    source->offset = offset;
+    return &source->stream;
+}
+
+struct stream *file_piece_stream(struct file *file, struct reading *reading, struct error *error) {
+    struct stream *stream = file_stream(file, reading->report.piece.begin, reading, error);
+    if (stream)
+        stream->produce = produce_piece;
+    return stream;
+}
+
+/* Never blocks for long, so that a signal or another rank's failure is noticed. */
+static size_t produce_from_pipe(struct stream *stream, uint8_t *out, size_t capacity) {
+    struct file_stream *source = (struct file_stream *)stream;
+    for (;;) {
+        struct pollfd wanted = {source->descriptor, POLLIN, 0};
+        int ready = poll(&wanted, 1, SILENCE_MILLISECONDS);
+        ssize_t got = ready > 0 ? read(source->descriptor, out, capacity) : -1;
+        if (got >= 0)
+            return (size_t)got;
+        if (ready != 0 && errno != EINTR && errno != EAGAIN)
+            return fail_to("read", stream->name, strerror(errno), &stream->fault);
+        if (!source->reading->pulse(source->reading->pulse_context, &stream->fault))
+            return 0;
+    }
+}
+
+static void close_pipe(struct stream *stream) {
+    (void)close(((struct file_stream *)stream)->descriptor);
+}
+
+struct stream *pipe_stream(const char *path, struct reading *reading, struct error *error) {
+    struct file_stream *source = stream_create(sizeof *source, path, error);
+    if (!source)
+        return NULL;
+    source->stream.produce = produce_from_pipe;
+    source->reading = reading;
+    source->descriptor = STDIN_FILENO;
+    if (strcmp(path, "-") == 0)
+        return &source->stream;
+    source->descriptor = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+    if (source->descriptor < 0) {
+        fail_to("open", path, strerror(errno), error);
+        stream_close(&source->stream);
+        return NULL;
+    }
+    source->stream.release = close_pipe;
+    return &source->stream;
+}

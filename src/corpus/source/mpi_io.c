@@ -1,0 +1,55 @@
+#include "corpus/source/mpi_io.h"
+
+#include <stdio.h>
+#include <string.h>
+
+struct mpi_io_name mpi_io_name(const char *path) {
+    const char *prefix = "";
+#ifdef ROMIO_VERSION
+    /* ROMIO takes all before a colon for the name of a file system. */
+    if (strchr(path, ':'))
+        prefix = "ufs:";
+#endif
+    struct mpi_io_name name;
+    (void)snprintf(name.text, sizeof name.text, "%s%s", prefix, path);
+    return name;
+}
+
+struct mpi_io_cause mpi_io_cause(int code) {
+    struct mpi_io_cause cause;
+    char stack[MPI_MAX_ERROR_STRING];
+    int length;
+    if (MPI_Error_string(code, stack, &length) != MPI_SUCCESS)
+        (void)snprintf(stack, sizeof stack, "MPI error %d", code);
+    /* MPICH ends with "function(line): Other I/O error " and the system's words. */
+    const char *words = stack;
+    for (const char *colon = strstr(words, "): "); colon; colon = strstr(words, "): "))
+        words = colon + strlen("): ");
+    static const char generic[] = "Other I/O error ";
+    if (strncmp(words, generic, strlen(generic)) == 0 && words[strlen(generic)] != '\0')
+        words += strlen(generic);
+    (void)snprintf(cause.text, sizeof cause.text, "%s", words);
+    return cause;
+}
+
+int mpi_io_info(const struct buffer *hints, MPI_Info *info) {
+    *info = MPI_INFO_NULL;
+    int code = hints->length == 0 ? MPI_SUCCESS : MPI_Info_create(info);
+    const char *key = buffer_next_string(hints, NULL);
+    while (key && code == MPI_SUCCESS) {
+        const char *value = buffer_next_string(hints, key);
+        code = MPI_Info_set(*info, key, value);
+        key = buffer_next_string(hints, value);
+    }
+    return code;
+}
+
+int mpi_io_open(const char *path, int mode, const struct buffer *hints, MPI_File *file) {
+    MPI_Info info;
+    int code = mpi_io_info(hints, &info);
+    if (code == MPI_SUCCESS)
+        code = MPI_File_open(MPI_COMM_SELF, mpi_io_name(path).text, mode, info, file);
+    if (info != MPI_INFO_NULL)
+        (void)MPI_Info_free(&info);
+    return code;
+}

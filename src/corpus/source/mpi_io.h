@@ -1,0 +1,27 @@
+/* What reading and writing through MPI-IO have in common. */
+#ifndef KMPSCAN_CORPUS_SOURCE_MPI_IO_H
+#define KMPSCAN_CORPUS_SOURCE_MPI_IO_H
+
+#include "base/buffer.h"
+
+#include <limits.h>
+#include <mpi.h>
+
+struct mpi_io_name {
+    char text[PATH_MAX + 8];
+};
+
+struct mpi_io_cause {
+    char text[MPI_MAX_ERROR_STRING];
+};
+
+/* The name under which MPI-IO opens a path. */
+struct mpi_io_name mpi_io_name(const char *path);
+/* An error code in a few words, without MPI's stack of function names. */
+struct mpi_io_cause mpi_io_cause(int code);
+/* The caller frees `info` unless it is MPI_INFO_NULL. Returns an MPI code. */
+MUST_USE int mpi_io_info(const struct buffer *hints, MPI_Info *info);
+/* Opens a file for this rank alone. Returns an MPI code. */
+MUST_USE int mpi_io_open(const char *path, int mode, const struct buffer *hints, MPI_File *file);
+
+#endif

@@ -1,0 +1,54 @@
+#include "corpus/source/stream.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+void *stream_create(size_t size, const char *name, struct error *error) {
+    struct stream *stream = calloc(1, size);
+    if (stream)
+        stream->name = name;
+    else
+        fail_memory(error);
+    return stream;
+}
+
+void stream_close(struct stream *stream) {
+    if (!stream)
+        return;
+    if (stream->release)
+        stream->release(stream);
+    buffer_free(&stream->peeked);
+    free(stream);
+}
+
+static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
+    if (stream->ended || stream->fault.status != STATUS_OK)
+        return 0;
+    size_t length = stream->produce(stream, out, capacity);
+    stream->ended = length == 0;
+    return length;
+}
+
+bool stream_read(struct stream *stream, uint8_t *out, size_t capacity, size_t *length,
+                 struct error *error) {
+    *length = min_u64(capacity, stream->peeked.length - stream->peeked_used);
+    if (*length != 0) {
+        memcpy(out, stream->peeked.data + stream->peeked_used, *length);
+        stream->peeked_used += *length;
+        return true;
+    }
+    *length = produce(stream, out, capacity);
+    if (*length != 0 || stream->fault.status == STATUS_OK)
+        return true;
+    error_set(error, stream->fault.status, stream->fault.damaged_input, "%s", stream->fault.text);
+    return false;
+}
+
+struct slice stream_peek(struct stream *stream, size_t length) {
+    struct buffer *peeked = &stream->peeked;
+    if (!buffer_room(peeked, length))
+        fail_memory(&stream->fault);
+    for (size_t got = 1; got != 0 && peeked->length < length; peeked->length += got)
+        got = produce(stream, peeked->data + peeked->length, length - peeked->length);
+    return buffer_slice(peeked);
+}

@@ -1,0 +1,34 @@
+/* Bytes that are read once, from start to end: a file's range, a pipe, or a decoder over another.
+ */
+#ifndef KMPSCAN_CORPUS_SOURCE_STREAM_H
+#define KMPSCAN_CORPUS_SOURCE_STREAM_H
+
+#include "base/buffer.h"
+
+/* An implementation starts with this struct and is allocated by stream_create. */
+struct stream {
+    /* Returns up to `capacity` bytes; 0 at the end. A failure goes into `fault`, and bytes from
+     * before it may still be returned. */
+    size_t (*produce)(struct stream *stream, uint8_t *out, size_t capacity);
+    void (*release)(struct stream *stream); /* may be NULL */
+    const char *name;
+    /* The bytes last read lie past the end of the piece. One read never holds both kinds. */
+    bool beyond;
+    bool ended;
+    struct buffer peeked;
+    size_t peeked_used;
+    struct error fault;
+};
+
+/* Zeroed but for the name; NULL, with the error set, for want of memory. */
+void *stream_create(size_t size, const char *name, struct error *error);
+void stream_close(struct stream *stream);
+
+/* A length of 0 is the end. Fails only once all bytes before the fault have been read. */
+MUST_USE bool stream_read(struct stream *stream, uint8_t *out, size_t capacity, size_t *length,
+                          struct error *error);
+
+/* The first bytes, left to be read again: fewer than asked only before an end or a fault. */
+struct slice stream_peek(struct stream *stream, size_t length);
+
+#endif

@@ -1,0 +1,188 @@
+#include "corpus/text_file.h"
+
+#include "base/text.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <iconv.h>
+#include <inttypes.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#define UTF8_MARK "\xef\xbb\xbf"
+#define MAGIC(literal)                                                                             \
+    { (const uint8_t *)(literal), sizeof(literal) - 1 }
+
+enum { READ_SIZE = 1 << 20 };
+
+struct signature {
+    struct slice magic;
+    size_t offset;
+    const char *meaning;
+};
+
+static const struct signature foreign_formats[] = {
+    {MAGIC("\x1f\x8b"), 0, "compressed with gzip; decompress it first"},
+    {MAGIC("\x28\xb5\x2f\xfd"), 0, "compressed with zstd; decompress it first"},
+    {MAGIC("\3757zXZ\0"), 0, "compressed with xz; decompress it first"},
+    {MAGIC("\x04\x22\x4d\x18"), 0, "compressed with lz4; decompress it first"},
+    {MAGIC("1AY&SY"), 4, "compressed with bzip2; decompress it first"},
+    {MAGIC("7z\xbc\xaf\x27\x1c"), 0, "a 7z archive; unpack it first"},
+    {MAGIC("ustar\0"), 257, "a tar archive; unpack it first"},
+    {MAGIC("ustar  \0"), 257, "a tar archive; unpack it first"},
+    {MAGIC("PK\3\4"), 0, "a zip archive or an .xlsx workbook; unpack it, or save it as CSV"},
+    {MAGIC("\xd0\xcf\x11\xe0"), 0, "an .xls workbook or a Word file; save it as CSV or text"},
+    {MAGIC("{\\rtf1"), 0, "rich text (RTF); save it as plain text"},
+    {MAGIC("\x89HDF\r\n"), 0, "an HDF5 file, not text"},
+};
+
+/* UTF-32LE's mark begins with UTF-16LE's, so it comes first. */
+static const struct signature wide_encodings[] = {
+    {MAGIC("\xff\xfe\0\0"), 0, "UTF-32LE"},
+    {MAGIC("\0\0\xfe\xff"), 0, "UTF-32BE"},
+    {MAGIC("\xff\xfe"), 0, "UTF-16LE"},
+    {MAGIC("\xfe\xff"), 0, "UTF-16BE"},
+};
+
+static const char *recognise(struct slice bytes, const struct signature *signatures, size_t count) {
+    for (const struct signature *known = signatures; known < signatures + count; known++)
+        if (bytes.length >= known->offset + known->magic.length &&
+            memcmp(bytes.data + known->offset, known->magic.data, known->magic.length) == 0)
+            return known->meaning;
+    return NULL;
+}
+
+/* Makes every line end an LF. A mark is dropped at the start of any line, because joining two
+ * saved files leaves one there. */
+static void tidy_lines(struct buffer *text) {
+    struct slice old = buffer_slice(text);
+    if (!text_holds(old, '\r') && !text_holds(old, (uint8_t)UTF8_MARK[0]))
+        return;
+    size_t kept = 0;
+    for (size_t at = 0; at < old.length; at++) {
+        uint8_t byte = old.data[at];
+        bool starts_line = kept == 0 || text->data[kept - 1] == '\n';
+        if (starts_line && text_starts_with(text_after(old, at), UTF8_MARK)) {
+            at += strlen(UTF8_MARK) - 1;
+            continue;
+        }
+        if (byte == '\r' && at + 1 < old.length && old.data[at + 1] == '\n')
+            at++;
+        text->data[kept++] = byte == '\r' ? '\n' : byte;
+    }
+    text->length = kept;
+}
+
+/* On failure `text` holds what came before the fault. */
+static bool convert(iconv_t converter, struct buffer *text) {
+    struct buffer wide = *text;
+    *text = (struct buffer){0};
+    size_t in_left = wide.length, room = wide.length / 2 * 3 + 4, out_left = room;
+    char *in = (char *)wide.data, *out = (char *)buffer_room(text, room);
+    bool whole = out && iconv(converter, &in, &in_left, &out, &out_left) != (size_t)-1;
+    text->length = room - out_left;
+    buffer_free(&wide);
+    return whole;
+}
+
+static bool convert_to_utf8(const struct text_file *file, const char *encoding, struct buffer *text,
+                            struct error *error) {
+    iconv_t converter = iconv_open("UTF-8", encoding);
+    if (converter == (iconv_t)-1)
+        return fail_usage(error, "%s: this system cannot decode %s; save the %s as UTF-8",
+                          file->path, encoding, file->role);
+    bool whole = convert(converter, text);
+    (void)iconv_close(converter);
+    if (!buffer_check(text, error))
+        return false;
+    return whole ||
+           fail_usage(error, "%s:%" PRIu64 ": the %s starts as %s, but is damaged or cut off here",
+                      file->path, text_line_at(buffer_slice(text), text->length), file->role,
+                      encoding);
+}
+
+static bool check_characters(const struct text_file *file, struct slice text, struct error *error) {
+    const uint8_t *nul = text.length ? memchr(text.data, 0, text.length) : NULL;
+    if (nul)
+        return fail_usage(error,
+                          "%s:%" PRIu64 ": a NUL byte: the %s is binary, or UTF-16 without a "
+                          "byte-order mark; save it as UTF-8 text",
+                          file->path, text_line_at(text, (size_t)(nul - text.data)), file->role);
+    size_t valid = file->any_encoding ? text.length : text_valid_length(text);
+    return valid == text.length ||
+           fail_usage(error,
+                      "%s:%" PRIu64 ": byte 0x%02x is not UTF-8 (Windows-1252 or another code "
+                      "page?); save the %s as UTF-8, or give such bytes as a hex pattern",
+                      file->path, text_line_at(text, valid), text.data[valid], file->role);
+}
+
+static bool check_no_code_fence(const struct text_file *file, struct slice text,
+                                struct error *error) {
+    static const char closing[] = "\n```";
+    if (!text_starts_with(text, "```") || !memmem(text.data, text.length, closing, strlen(closing)))
+        return true;
+    return fail_usage(error, "%s:1: the %s is inside a Markdown code fence; remove the ``` lines",
+                      file->path, file->role);
+}
+
+bool text_file_decode(const struct text_file *file, struct buffer *text, struct error *error) {
+    const char *format = recognise(buffer_slice(text), foreign_formats, COUNT_OF(foreign_formats));
+    if (format)
+        return fail_usage(error, "%s: the %s is %s", file->path, file->role, format);
+    const char *encoding = recognise(buffer_slice(text), wide_encodings, COUNT_OF(wide_encodings));
+    if (encoding && !convert_to_utf8(file, encoding, text, error))
+        return false;
+    tidy_lines(text);
+    return check_characters(file, buffer_slice(text), error) &&
+           check_no_code_fence(file, buffer_slice(text), error);
+}
+
+static bool fail_unreadable(const struct text_file *file, struct error *error) {
+    return fail_usage(error, "%s: cannot read the %s: %s", file->path, file->role, strerror(errno));
+}
+
+static bool fail_too_large(const struct text_file *file, struct error *error) {
+    return fail_usage(error, "%s: the %s is over the limit of %" PRIu64 " MiB", file->path,
+                      file->role, file->limit >> 20);
+}
+
+/* Decoding is bound to refuse such a file, so the rest of it need not be read. */
+static bool is_binary(struct slice so_far, struct slice latest) {
+    return so_far.length >= READ_SIZE && text_holds(latest, '\0') &&
+           !recognise(so_far, wide_encodings, COUNT_OF(wide_encodings));
+}
+
+static bool read_to_end(const struct text_file *file, int descriptor, struct buffer *bytes,
+                        struct error *error) {
+    struct stat status;
+    if (fstat(descriptor, &status) != 0)
+        return fail_unreadable(file, error);
+    if (S_ISREG(status.st_mode) && (uint64_t)status.st_size > file->limit)
+        return fail_too_large(file, error);
+    while (bytes->length <= file->limit) {
+        uint8_t *room = buffer_room(bytes, READ_SIZE);
+        if (!room)
+            return fail_memory(error);
+        ssize_t count = read(descriptor, room, READ_SIZE);
+        if (count < 0 && errno == EINTR)
+            continue;
+        if (count < 0)
+            return fail_unreadable(file, error);
+        bytes->length += (size_t)count;
+        if (count == 0 || is_binary(buffer_slice(bytes), (struct slice){room, (size_t)count}))
+            return true;
+    }
+    return fail_too_large(file, error);
+}
+
+bool text_file_read(const struct text_file *file, struct buffer *text, struct error *error) {
+    bool standard_input = strcmp(file->path, "-") == 0;
+    int descriptor = standard_input ? STDIN_FILENO : open(file->path, O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0)
+        return fail_unreadable(file, error);
+    bool whole = read_to_end(file, descriptor, text, error);
+    if (!standard_input)
+        (void)close(descriptor);
+    return whole && text_file_decode(file, text, error);
+}

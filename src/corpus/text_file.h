@@ -1,0 +1,23 @@
+/* Small text files as editors and spreadsheets save them. Every fault here is a usage error. */
+#ifndef KMPSCAN_CORPUS_TEXT_FILE_H
+#define KMPSCAN_CORPUS_TEXT_FILE_H
+
+#include "base/buffer.h"
+
+struct text_file {
+    const char *path;  /* "-" is standard input */
+    const char *role;  /* for messages: "config", "pattern file" */
+    uint64_t limit;    /* in bytes as stored; a whole number of MiB */
+    bool any_encoding; /* file names need not be UTF-8 */
+};
+
+/* Reads a file or a pipe to its end into an empty buffer, and decodes it. */
+MUST_USE bool text_file_read(const struct text_file *file, struct buffer *text,
+                             struct error *error);
+
+/* Turns stored bytes into UTF-8 with LF line ends and neither byte-order marks nor NULs.
+ * Refuses compressed files, workbooks and whatever else is not text. */
+MUST_USE bool text_file_decode(const struct text_file *file, struct buffer *text,
+                               struct error *error);
+
+#endif

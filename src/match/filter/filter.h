@@ -1,0 +1,113 @@
+/* A filter names the few positions where one of its needles may lie; a comparison decides.
+ *
+ * Each needle is entered under one or more anchors: short windows at an offset in its core. A
+ * kernel looks for anchors and gives each candidate a key, which leads to a bucket of entries. */
+#ifndef KMPSCAN_MATCH_FILTER_FILTER_H
+#define KMPSCAN_MATCH_FILTER_FILTER_H
+
+#include "base/buffer.h"
+
+#include <string.h>
+
+enum filter_kind {
+    FILTER_PROBES,  /* one needle: a few of its bytes, compared directly; no key */
+    FILTER_NIBBLES, /* a few needles: table look-ups by half byte; the key has a bit a bucket */
+    FILTER_PAIRS,   /* hundreds: table look-ups by pair of bytes; the key is the hash of a gram */
+    FILTER_GRAMS,   /* many: up to 8 bytes hashed into a Bloom filter; the key is the hash */
+    FILTER_BASES,   /* the same for up to 16 bases, packed into 2 bits each */
+    FILTER_KINDS,
+};
+
+enum { FILTER_WIDTH = 8, NIBBLE_BUCKETS = 8, BASES_IN_WORD = 16 };
+
+struct filter {
+    enum filter_kind kind;
+    uint32_t width;  /* probes, or symbols in an anchor */
+    uint32_t stride; /* only every stride-th position is tested; a needle has as many anchors */
+    uint32_t least_offset, greatest_offset;
+    struct {
+        uint8_t at[FILTER_WIDTH]; /* the first is 0 */
+        uint8_t byte[FILTER_WIDTH];
+        uint8_t ignored_bits[FILTER_WIDTH]; /* set in the text's byte before comparing */
+    } probes;
+    struct {
+        uint8_t low[FILTER_WIDTH][16];
+        uint8_t high[FILTER_WIDTH][16];
+        bool low_only; /* the low half alone tells the bases apart */
+    } nibbles;
+    uint8_t pairs[FILTER_WIDTH - 1][128]; /* the buckets that allow a pair_code at each place */
+    struct {
+        uint32_t mask[2];      /* the bits of the two words at a position that are hashed */
+        uint32_t word_shift;   /* hash >> word_shift picks a word of the Bloom filter */
+        uint32_t bucket_shift; /* hash >> bucket_shift picks the bucket */
+        /* FILTER_BASES, with a stride under the width: positions are tested in couples, with one
+         * word for both. It is picked by the bases that their anchors share. */
+        bool coupled;
+    } grams;
+    /* A seed has an entry for each of its anchors and their spellings, so an entry is only a word.
+     * From the top it holds the first bits of key_check, as many as there is room for; the seed's
+     * place; and the anchor's phase, which is its distance from the seed's first one. A bucket's
+     * entries are in order. */
+    uint32_t entry_check_mask;
+    uint64_t bloom_at, buckets_at, entries_at, seeds_at;
+};
+
+/* The bits of a hash that its bucket does not tell. */
+static inline uint32_t key_check(uint32_t key, uint32_t bucket_shift) {
+    return (uint32_t)((uint64_t)key << (32 - bucket_shift));
+}
+
+/* Odd multipliers with well-spread bits: the primes of xxHash. */
+#define HASH_FIRST UINT32_C(0x9E3779B1)
+#define HASH_FIRST_INVERSE UINT32_C(0x0E8B2F51)
+#define HASH_SECOND UINT32_C(0x85EBCA77)
+#define HASH_BITS UINT32_C(0xC2B2AE3D)
+_Static_assert((uint32_t)(HASH_FIRST *HASH_FIRST_INVERSE) == 1, "a key gives back its bases");
+
+/* Macros, so that one definition serves a word and a vector of words. */
+#define GRAM_HASH(first, second, mask)                                                             \
+    (((first) & (mask)[0]) * HASH_FIRST + ((second) & (mask)[1]) * HASH_SECOND)
+#define BASES_HASH(packed, mask) (((packed) & (mask)[0]) * HASH_FIRST)
+/* Picks a couple's word, from the anchor of its first position or of its second. */
+#define FIRST_OF_COUPLE_HASH(packed, mask, stride)                                                 \
+    ((((packed) & (mask)[0]) >> 2 * (stride)) * HASH_SECOND)
+#define SECOND_OF_COUPLE_HASH(packed, mask, stride)                                                \
+    (((packed) & (mask)[0] >> 2 * (stride)) * HASH_SECOND)
+/* The three bits that a hash sets in its word of the Bloom filter. Stirring lets the last bases of
+ * an anchor, which reach only the top of its hash, move all three. */
+#define BLOOM_BITS(one, hash) BITS_BY_TOP(one, ((hash) ^ (hash) >> 16) * HASH_BITS)
+#define BITS_BY_TOP(one, word)                                                                     \
+    ((one) << ((word) >> 27) | (one) << ((word) >> 22 & 31) | (one) << ((word) >> 17 & 31))
+
+static inline uint32_t gram_hash(const struct filter *filter, const uint8_t *bytes) {
+    uint32_t words[2];
+    memcpy(words, bytes, sizeof words);
+    return GRAM_HASH(words[0], words[1], filter->grams.mask);
+}
+
+static inline uint32_t nibble_buckets(const struct filter *filter, const uint8_t *bytes) {
+    uint32_t buckets = UINT8_MAX;
+    for (uint32_t i = 0; i < filter->width; i++)
+        buckets &= filter->nibbles.low[i][bytes[i] & 15];
+    for (uint32_t i = 0; i < filter->width && !filter->nibbles.low_only; i++)
+        buckets &= filter->nibbles.high[i][bytes[i] >> 4];
+    return buckets;
+}
+
+enum { PAIR_MULTIPLIER = 37 };
+
+static inline uint32_t pair_code(const struct filter *filter, const uint8_t *bytes) {
+    uint32_t telling = filter->grams.mask[0] & 0xFF;
+    return ((bytes[0] & telling) + (bytes[1] & telling & 63) * PAIR_MULTIPLIER) & 127;
+}
+
+static inline bool filter_key_is_hash(const struct filter *filter) {
+    return filter->kind >= FILTER_PAIRS;
+}
+
+/* Either case of A, C, T or U, and G give 0 to 3. Other bytes pass for one of them. */
+static inline uint32_t base_code(uint8_t letter) {
+    return (uint32_t)letter >> 1 & 3;
+}
+
+#endif

@@ -1,0 +1,108 @@
+#include "match/filter/index.h"
+
+#include "base/blob.h"
+#include "match/simd/kernels.h"
+
+#include <stdlib.h>
+
+static uint32_t bits_to_count(uint64_t count) {
+    uint32_t bits = 1;
+    while (bits < 30 && (UINT64_C(1) << bits) < count)
+        bits++;
+    return bits;
+}
+
+/* A word for each mark lets about 1 in 300 other positions pass. Each of those costs more than a
+ * larger filter does, even one beyond the second-level cache. Small sets get four words a mark. */
+static void add_bloom_filter(struct filter *filter, const struct keyed_entry *entries, size_t count,
+                             struct buffer *blob) {
+    enum { FIRST_LEVEL_WORDS = 4096, LAST_LEVEL_WORDS = 1 << 19 };
+    uint64_t marks = filter->grams.coupled ? 2 * count : count;
+    uint64_t words = max_u64(min_u64(4 * marks, FIRST_LEVEL_WORDS),
+                             max_u64(min_u64(marks, LAST_LEVEL_WORDS), marks / 2));
+    uint32_t bits = bits_to_count(max_u64(words, 1024));
+    const uint32_t shift = filter->grams.word_shift = 32 - bits;
+    filter->bloom_at = blob_add_zeros(blob, sizeof(uint32_t) << bits);
+    if (blob->failed)
+        return;
+    uint32_t *bloom = BLOB_AT(blob->data, filter->bloom_at, uint32_t);
+    const uint32_t *mask = filter->grams.mask;
+    for (size_t i = 0; i < count; i++) {
+        uint32_t key = entries[i].key;
+        uint32_t mark = BLOOM_BITS(UINT32_C(1), key);
+        if (filter->grams.coupled) {
+            uint32_t bases = key * HASH_FIRST_INVERSE;
+            bloom[FIRST_OF_COUPLE_HASH(bases, mask, filter->stride) >> shift] |= mark;
+            bloom[SECOND_OF_COUPLE_HASH(bases, mask, filter->stride) >> shift] |= mark;
+        } else {
+            bloom[key >> shift] |= mark;
+        }
+    }
+}
+
+/* Returns how many there are. Two to four entries share one, as measured best for a large set; and
+ * fewer where the seeds' places leave little room for the check. */
+static size_t shape_buckets(struct filter *filter, size_t count, size_t seed_bytes) {
+    enum { AMPLE_CHECK_BITS = 5 };
+    if (!filter_key_is_hash(filter))
+        return NIBBLE_BUCKETS;
+    uint64_t last_place = seed_bytes >> filter_place_shift(filter);
+    filter->entry_check_mask = (uint32_t)(UINT64_MAX << (64 - __builtin_clzll(last_place | 1)));
+    bool ample = __builtin_popcount(filter->entry_check_mask) >= AMPLE_CHECK_BITS;
+    uint32_t bits = bits_to_count(ample ? count / 4 : count);
+    filter->grams.bucket_shift = 32 - bits;
+    return (size_t)1 << bits;
+}
+
+static int by_value(const void *left, const void *right) {
+    return (*(const uint32_t *)left > *(const uint32_t *)right) -
+           (*(const uint32_t *)left < *(const uint32_t *)right);
+}
+
+static void sort_bucket(uint32_t *entries, size_t count) {
+    enum { FEW = 32 };
+    if (count > FEW) {
+        qsort(entries, count, sizeof *entries, by_value);
+        return;
+    }
+    for (size_t i = 1; i < count; i++) {
+        uint32_t moved = entries[i];
+        size_t j = i;
+        for (; j > 0 && entries[j - 1] > moved; j--)
+            entries[j] = entries[j - 1];
+        entries[j] = moved;
+    }
+}
+
+static void add_buckets(struct filter *filter, const struct keyed_entry *entries, size_t count,
+                        size_t bucket_count, struct buffer *blob) {
+    enum { FAR_AHEAD = 32, AHEAD = 16 };
+    filter->buckets_at = blob_add_zeros(blob, (bucket_count + 1) * sizeof(uint32_t));
+    filter->entries_at = blob_add_zeros(blob, (count + SUSPECT_STEP) * sizeof(uint32_t));
+    if (blob->failed)
+        return;
+    uint32_t *starts = BLOB_AT(blob->data, filter->buckets_at, uint32_t);
+    uint32_t *sorted = BLOB_AT(blob->data, filter->entries_at, uint32_t);
+    const uint32_t shift = filter->grams.bucket_shift;
+    for (size_t i = 0; i < count; i++)
+        starts[entries[i].key >> shift]++;
+    for (size_t bucket = 1; bucket <= bucket_count; bucket++)
+        starts[bucket] += starts[bucket - 1];
+    for (size_t i = count; i-- > 0;) {
+        if (i >= FAR_AHEAD) {
+            __builtin_prefetch(&starts[entries[i - FAR_AHEAD].key >> shift]);
+            __builtin_prefetch(&sorted[starts[entries[i - AHEAD].key >> shift] - 1]);
+        }
+        uint32_t check = key_check(entries[i].key, shift) & filter->entry_check_mask;
+        sorted[--starts[entries[i].key >> shift]] = entries[i].entry | check;
+    }
+    for (size_t bucket = 0; bucket < bucket_count; bucket++)
+        sort_bucket(sorted + starts[bucket], starts[bucket + 1] - starts[bucket]);
+}
+
+void filter_index(struct filter *filter, const struct keyed_entry *entries, size_t count,
+                  size_t seed_bytes, struct buffer *blob) {
+    if (filter->kind == FILTER_GRAMS || filter->kind == FILTER_BASES)
+        add_bloom_filter(filter, entries, count, blob);
+    add_buckets(filter, entries, count, shape_buckets(filter, count, seed_bytes), blob);
+}

@@ -1,0 +1,16 @@
+/* The tables that lead from a key to a filter's entries: the Bloom filter and the buckets. */
+#ifndef KMPSCAN_MATCH_FILTER_INDEX_H
+#define KMPSCAN_MATCH_FILTER_INDEX_H
+
+#include "match/filter/filter.h"
+
+struct keyed_entry {
+    uint32_t key;
+    uint32_t entry; /* as yet without its check */
+};
+
+/* Completes the filter, whose seeds take `seed_bytes`. Failure shows in blob->failed. */
+void filter_index(struct filter *filter, const struct keyed_entry *entries, size_t count,
+                  size_t seed_bytes, struct buffer *blob);
+
+#endif

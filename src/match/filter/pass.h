@@ -1,0 +1,25 @@
+/* Runs the filters over a text and compares the needles at their candidates. */
+#ifndef KMPSCAN_MATCH_FILTER_PASS_H
+#define KMPSCAN_MATCH_FILTER_PASS_H
+
+#include "match/hits.h"
+#include "match/simd/kernels.h"
+#include "match/tables.h"
+
+struct filter_run {
+    const struct tables *tables;
+    const struct kernels *kernels;
+    struct candidates *candidates; /* scratch */
+    struct search search;
+    struct hit_list *hits;
+    int64_t budget; /* for comparing, in units of about one symbol */
+};
+
+static inline bool filter_run_goes_on(const struct filter_run *run) {
+    return run->budget >= 0 && !run->hits->overflow;
+}
+
+/* Adds the cores' hits, in no order and perhaps repeated. False if the budget ran out first. */
+MUST_USE bool filters_run(struct filter_run *run);
+
+#endif

@@ -1,0 +1,54 @@
+#include "match/filter/seeds.h"
+
+/* Bounds the table entries of one anchor: three Ns, or six codes for two bases. */
+enum { MOST_SPELLINGS = 64 };
+
+static uint32_t base_count(uint8_t bases) {
+    return (uint32_t)__builtin_popcount(bases);
+}
+
+/* Narrows a seed to its most telling stretch that has few spellings. */
+static void avoid_ambiguity(const struct needles *needles, struct seed *seed) {
+    /* What a position tells, in tenths of a bit, by the number of bases that it allows. */
+    static const uint32_t information[] = {0, 20, 10, 4, 0};
+    const uint8_t *symbols = needle_core(needles, seed->needle).data;
+    const uint32_t limit = seed->offset + seed->length;
+    uint32_t start = seed->offset;
+    uint32_t spellings = 1;
+    uint32_t told = 0;
+    uint32_t most_told = 0;
+    for (uint32_t end = start; end < limit;) {
+        spellings *= base_count(symbols[end]);
+        told += information[base_count(symbols[end++])];
+        for (; spellings > MOST_SPELLINGS; start++) {
+            spellings /= base_count(symbols[start]);
+            told -= information[base_count(symbols[start])];
+        }
+        if (told >= most_told) {
+            most_told = told;
+            *seed = (struct seed){seed->needle, start, end - start, spellings};
+        }
+    }
+}
+
+bool seeds_serve_twin(const struct needles *needles, uint32_t needle) {
+    return needle + 1 < needles->count &&
+           needles->items[needle].pattern == needles->items[needle + 1].pattern &&
+           slice_equal(needle_core(needles, needle), needle_core(needles, needle + 1));
+}
+
+void seeds_cut(const struct needles *needles, uint32_t errors, struct buffer *seeds) {
+    /* With errors + 1 mismatches in every part, a hit would have more than it may. */
+    uint64_t parts = needles->rules.mismatches / (errors + 1) + 1;
+    for (uint32_t needle = 0; needle < needles->count && !seeds->failed; needle++) {
+        uint64_t length = needle_core(needles, needle).length;
+        for (uint64_t part = 0; part < parts; part++) {
+            uint32_t start = (uint32_t)(length * part / parts);
+            struct seed seed = {needle, start, (uint32_t)(length * (part + 1) / parts) - start, 1};
+            if (needles->rules.dna && needles->inexact)
+                avoid_ambiguity(needles, &seed);
+            BUFFER_PUSH(seeds, seed);
+        }
+        needle += seeds_serve_twin(needles, needle);
+    }
+}

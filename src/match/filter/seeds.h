@@ -1,0 +1,25 @@
+/* Seeds: parts of a needle, one of which every hit must match with at most `errors` mismatches.
+ * In exact search a needle's only seed is its core. */
+#ifndef KMPSCAN_MATCH_FILTER_SEEDS_H
+#define KMPSCAN_MATCH_FILTER_SEEDS_H
+
+#include "pattern/needles.h"
+
+struct seed {
+    uint32_t needle;
+    uint32_t offset; /* in the core */
+    uint32_t length;
+    uint32_t spellings; /* how many texts its ambiguity codes stand for */
+};
+
+/* A palindrome's two strands are twins: the first one's seeds serve for the next needle too. */
+bool seeds_serve_twin(const struct needles *needles, uint32_t needle);
+
+/* Appends the seeds of all needles. Failure shows in seeds->failed. */
+void seeds_cut(const struct needles *needles, uint32_t errors, struct buffer *seeds);
+
+static inline struct slice seed_symbols(const struct needles *needles, const struct seed *seed) {
+    return (struct slice){needle_core(needles, seed->needle).data + seed->offset, seed->length};
+}
+
+#endif

@@ -1,0 +1,150 @@
+#include "match/filter/sieve.h"
+
+#include "base/blob.h"
+#include "match/compare.h"
+
+/* What it costs to list a candidate, to reach its bucket, to list a suspect, and to begin a
+ * comparison. A unit took about 0.7 ns where every position passed. */
+enum {
+    CANDIDATE_WORK = 3,
+    BUCKET_WORK = 5,
+    SUSPECT_WORK = 2,
+    COMPARISON_WORK = 8,
+    ENTRIES_A_WORK = 4
+};
+
+static const uint32_t *buckets_of(const struct sieve *sieve) {
+    return BLOB_AT(sieve->run->tables->blob, sieve->filter->buckets_at, const uint32_t);
+}
+
+static const uint32_t *entries_of(const struct sieve *sieve) {
+    return BLOB_AT(sieve->run->tables->blob, sieve->filter->entries_at, const uint32_t);
+}
+
+/* Any suspect, one at a time. Stops where the budget ends. */
+static size_t compare_cores(struct filter_run *run, struct seed_table seeds,
+                            const struct suspects *suspects, struct hit *hits) {
+    const struct needles *needles = &run->tables->needles;
+    const struct search search = run->search;
+    struct hit *hit = hits;
+    for (size_t i = 0; i < suspects->count && run->budget >= 0; i++) {
+        const struct filter_seed *seed = seed_of_entry(seeds, suspects->entries[i]);
+        size_t start = core_start(seeds, suspects->entries[i], suspects->positions[i]);
+        if (start - search.from >= search.to - search.from ||
+            start + seed->length > search.text.length)
+            continue;
+        struct slice core = seed->length <= SHORT_CORE ? (struct slice){seed->core, seed->length}
+                                                       : needle_core(needles, seed->needle);
+        struct comparison comparison = compare_core(needles, core, search.text.data + start);
+        hit =
+            filter_seed_report(seed, start, comparison.mismatches, needles->rules.mismatches, hit);
+        run->budget -= (int64_t)comparison.compared;
+    }
+    return (size_t)(hit - hits);
+}
+
+static void settle_suspects(struct sieve *sieve) {
+    struct filter_run *run = sieve->run;
+    struct suspects *suspects = &sieve->suspects;
+    const struct seed_table seeds = filter_seeds(sieve->filter, run->tables->blob);
+    const size_t count = suspects->count;
+    struct hit *hits = count != 0 && filter_run_goes_on(run)
+                           ? hit_list_room(run->hits, MOST_HITS_OF_SEED * count)
+                           : NULL;
+    if (hits) {
+        for (size_t i = 0; i < count && filter_key_is_hash(sieve->filter); i++)
+            __builtin_prefetch(seed_of_entry(seeds, suspects->entries[i]));
+        compare_kernel *kernel = run->kernels->compare_short_cores;
+        size_t found =
+            kernel ? kernel(&run->tables->needles.rules, run->search, seeds, suspects, hits) : 0;
+        found += compare_cores(run, seeds, suspects, hits + found);
+        hit_list_extend(run->hits, found);
+        /* The walk pays for a hit too. */
+        run->budget -=
+            SUSPECT_WORK * (int64_t)count + COMPARISON_WORK * (int64_t)minus_u64(count, found);
+    }
+    suspects->count = 0;
+}
+
+static void make_visits(struct sieve *sieve) {
+    sieve->run->budget -= BUCKET_WORK * (int64_t)sieve->visit_count;
+    for (size_t done = 0; done < sieve->visit_count && filter_run_goes_on(sieve->run);) {
+        done += sieve->run->kernels->list_suspects(
+            entries_of(sieve), sieve->filter->entry_check_mask, sieve->visits + done,
+            sieve->visit_count - done, &sieve->suspects);
+        if (sieve->suspects.count >= MOST_SUSPECTS)
+            settle_suspects(sieve);
+    }
+    sieve->visit_count = 0;
+}
+
+/* Probes have one seed, and so need no buckets. */
+static void add_probed(struct sieve *sieve, uint32_t origin, const struct candidates *candidates,
+                       size_t count) {
+    struct suspects *suspects = &sieve->suspects;
+    for (size_t i = 0; i < count;) {
+        size_t listed = suspects->count;
+        for (; i < count && listed < MOST_SUSPECTS; i++, listed++) {
+            suspects->entries[listed] = 0;
+            suspects->positions[listed] = origin + candidates->positions[i];
+        }
+        suspects->count = listed;
+        if (listed == MOST_SUSPECTS)
+            settle_suspects(sieve);
+    }
+}
+
+static void add_bucket_sets(struct sieve *sieve, uint32_t origin,
+                            const struct candidates *candidates, size_t count) {
+    const uint32_t *buckets = buckets_of(sieve);
+    for (size_t i = 0; i < count; i++) {
+        for (uint32_t set = candidates->keys[i]; set != 0; set &= set - 1) {
+            const uint32_t *bucket = &buckets[__builtin_ctz(set)];
+            sieve->visits[sieve->visit_count++] =
+                (struct visit){bucket[0], bucket[1], 0, origin + candidates->positions[i]};
+            if (sieve->visit_count == MOST_VISITS)
+                make_visits(sieve);
+        }
+    }
+}
+
+static void add_hashes(struct sieve *sieve, uint32_t origin, const struct candidates *candidates,
+                       size_t count) {
+    const uint32_t *buckets = buckets_of(sieve);
+    const uint32_t *entries = entries_of(sieve);
+    const uint32_t shift = sieve->filter->grams.bucket_shift;
+    for (size_t i = 0; i < count; i++)
+        __builtin_prefetch(&buckets[candidates->keys[i] >> shift]);
+    for (size_t i = 0; i < count;) {
+        size_t listed = sieve->visit_count;
+        uint64_t entry_count = 0;
+        for (; i < count && listed < MOST_VISITS; i++, listed++) {
+            uint32_t key = candidates->keys[i];
+            struct visit visit = {buckets[key >> shift], buckets[(key >> shift) + 1],
+                                  key_check(key, shift), origin + candidates->positions[i]};
+            __builtin_prefetch(&entries[visit.begin]);
+            entry_count += visit.end - visit.begin;
+            sieve->visits[listed] = visit;
+        }
+        sieve->visit_count = listed;
+        sieve->run->budget -= (int64_t)(entry_count / ENTRIES_A_WORK);
+        if (listed == MOST_VISITS)
+            make_visits(sieve);
+    }
+}
+
+void sieve_add(struct sieve *sieve, size_t origin, const struct candidates *candidates,
+               size_t count) {
+    sieve->run->budget -= CANDIDATE_WORK * (int64_t)count;
+    if (sieve->filter->kind == FILTER_PROBES)
+        add_probed(sieve, (uint32_t)origin, candidates, count);
+    else if (filter_key_is_hash(sieve->filter))
+        add_hashes(sieve, (uint32_t)origin, candidates, count);
+    else
+        add_bucket_sets(sieve, (uint32_t)origin, candidates, count);
+}
+
+void sieve_finish(struct sieve *sieve) {
+    make_visits(sieve);
+    settle_suspects(sieve);
+}

@@ -1,0 +1,177 @@
+/* AVX-512 F and BW, and three kernels more for processors with VBMI and VBMI2. */
+#include <immintrin.h>
+#include <stdint.h>
+
+#define VECTOR_BYTES 64
+typedef uint32_t vector __attribute__((vector_size(VECTOR_BYTES)));
+
+static inline vector splat_byte(uint8_t byte) {
+    return (vector)_mm512_set1_epi8((char)byte);
+}
+
+static inline vector splat_table(const uint8_t *table) {
+    return (vector)_mm512_broadcast_i32x4(_mm_loadu_si128((const __m128i *)table));
+}
+
+static inline vector look_up(vector table, vector indexes) {
+    return (vector)_mm512_shuffle_epi8((__m512i)table, (__m512i)indexes);
+}
+
+static inline uint64_t equal_bytes(vector a, vector b) {
+    return _mm512_cmpeq_epi8_mask((__m512i)a, (__m512i)b);
+}
+
+static inline uint64_t bytes_up_to(vector a, vector limit) {
+    return _mm512_cmple_epu8_mask((__m512i)a, (__m512i)limit);
+}
+
+static inline uint32_t equal_lanes(vector a, vector b) {
+    return _mm512_cmpeq_epi32_mask((__m512i)a, (__m512i)b);
+}
+
+static inline void pack_bases(vector letters, uint8_t *out) {
+    __m512i codes = (__m512i)(letters >> 1 & 0x03030303);
+    __m512i pairs = _mm512_maddubs_epi16(codes, _mm512_set1_epi16(0x0401));
+    __m512i quads = _mm512_madd_epi16(pairs, _mm512_set1_epi32(0x00100001));
+    _mm_storeu_si128((__m128i *)out, _mm512_cvtepi32_epi8(quads));
+}
+
+#define HAS_STORE_LANES
+static inline void store_lanes(uint32_t *out, vector lanes, uint32_t mask) {
+    _mm512_storeu_si512(
+        out, _mm512_mask_compress_epi32((__m512i)lanes, (__mmask16)mask, (__m512i)lanes));
+}
+
+#include "match/simd/vector_direct.h"
+#include "match/simd/vector_hashed.h"
+#include "match/simd/vector_lines.h"
+
+const struct kernels avx512_kernels = {
+    .name = "avx512",
+    .bytes_at_once = VECTOR_BYTES,
+    .filter = {find_probes, find_nibbles, scalar_find_pairs, find_grams, find_bases},
+    .copy_sequence = copy_sequence,
+    .list_suspects = avx2_list_suspects,
+    .compare_short_cores = avx2_compare_short_cores,
+    .count_newlines = count_newlines,
+};
+
+#define VBMI __attribute__((target("avx512vbmi,avx512vbmi2")))
+
+/* Each probe's bytes are picked from two whole cache lines: loads across lines take twice as long.
+ */
+VBMI ALWAYS_INLINE size_t pick_probes_of_width(const struct filter *filter, const uint8_t *text,
+                                               size_t length, struct candidates *out,
+                                               const unsigned width, const bool ignores_bits) {
+    uint8_t ascending[VECTOR_BYTES];
+    for (unsigned i = 0; i < sizeof ascending; i++)
+        ascending[i] = (uint8_t)i;
+    vector bytes[FILTER_WIDTH];
+    vector ignored_bits[FILTER_WIDTH];
+    vector picks[FILTER_WIDTH];
+    UNROLLED for (unsigned i = 0; i < width; i++) {
+        unsigned probe = i < filter->width ? i : 0;
+        bytes[i] = splat_byte(filter->probes.byte[probe]);
+        ignored_bits[i] = splat_byte(ignores_bits ? filter->probes.ignored_bits[probe] : 0);
+        picks[i] = load(ascending) + splat_byte(filter->probes.at[probe]);
+    }
+    struct passes passes;
+    vector line = load(text);
+    _Pragma("GCC unroll 2") for (size_t at = 0; at < length; at += VECTOR_BYTES) {
+        vector next = load(text + at + VECTOR_BYTES);
+        vector difference = (line | ignored_bits[0]) ^ bytes[0];
+        UNROLLED for (unsigned i = 1; i < width; i++) {
+            vector picked =
+                (vector)_mm512_permutex2var_epi8((__m512i)line, (__m512i)picks[i], (__m512i)next);
+            difference |= (picked | ignored_bits[i]) ^ bytes[i];
+        }
+        passes.steps[at / STEP] = equal_bytes(difference, (vector){0});
+        line = next;
+    }
+    return list_passes(&passes, length, out->positions);
+}
+
+VBMI static size_t pick_probes(const struct filter *filter, const uint32_t *bloom,
+                               const uint8_t *text, size_t length, struct candidates *out) {
+    (void)bloom;
+    static const uint8_t none[FILTER_WIDTH];
+    if (filter->width > 4)
+        return pick_probes_of_width(filter, text, length, out, FILTER_WIDTH, true);
+    if (memcmp(filter->probes.ignored_bits, none, sizeof none) != 0)
+        return pick_probes_of_width(filter, text, length, out, 4, true);
+    return pick_probes_of_width(filter, text, length, out, 4, false);
+}
+
+/* VBMI looks bytes up in a table of 128, which no other set does in one instruction. */
+VBMI ALWAYS_INLINE size_t find_pairs_of_width(const struct filter *filter, const uint8_t *text,
+                                              const uint8_t *codes, size_t length,
+                                              struct candidates *out, const unsigned width) {
+    __m512i tables[FILTER_WIDTH - 1][2];
+    UNROLLED for (unsigned i = 0; i + 1 < width; i++) {
+        for (size_t half = 0; half < 2; half++)
+            tables[i][half] =
+                (__m512i)(i + 1 < filter->width ? load(filter->pairs[i] + half * VECTOR_BYTES)
+                                                : splat(UINT32_MAX));
+    }
+    struct passes passes;
+    for (size_t at = 0; at < length; at += VECTOR_BYTES) {
+        __m512i buckets = (__m512i)splat(UINT32_MAX);
+        UNROLLED for (unsigned i = 0; i + 1 < width; i++) {
+            buckets &=
+                _mm512_permutex2var_epi8(tables[i][0], (__m512i)load(codes + at + i), tables[i][1]);
+        }
+        passes.steps[at / STEP] = _mm512_test_epi8_mask(buckets, buckets);
+    }
+    size_t count = list_passes(&passes, length, out->positions);
+    for (size_t i = 0; i < count; i++)
+        out->keys[i] = gram_hash(filter, text + out->positions[i]);
+    return count;
+}
+
+VBMI static size_t find_pairs(const struct filter *filter, const uint32_t *bloom,
+                              const uint8_t *text, size_t length, struct candidates *out) {
+    (void)bloom;
+    _Alignas(64) uint8_t codes[KERNEL_MOST_POSITIONS + VECTOR_BYTES];
+    uint8_t products[VECTOR_BYTES];
+    for (unsigned i = 0; i < sizeof products; i++)
+        products[i] = (uint8_t)(i * PAIR_MULTIPLIER);
+    const __m512i multiples = (__m512i)load(products);
+    const __m512i telling = (__m512i)splat_byte((uint8_t)filter->grams.mask[0]);
+    for (size_t at = 0; at <= length; at += VECTOR_BYTES) {
+        __m512i second =
+            _mm512_maskz_loadu_epi8(at < length ? UINT64_MAX : UINT64_MAX >> 1, text + at + 1);
+        store(codes + at,
+              (vector)_mm512_add_epi8((__m512i)load(text + at) & telling,
+                                      _mm512_permutexvar_epi8(second & telling, multiples)));
+    }
+    if (filter->width <= 4)
+        return find_pairs_of_width(filter, text, codes, length, out, 4);
+    if (filter->width <= 6)
+        return find_pairs_of_width(filter, text, codes, length, out, 6);
+    return find_pairs_of_width(filter, text, codes, length, out, FILTER_WIDTH);
+}
+
+VBMI static struct copied compress_sequence(struct slice text, uint8_t *out) {
+    struct copied done = {0, 0};
+    for (; done.read + VECTOR_BYTES <= text.length; done.read += VECTOR_BYTES) {
+        vector bytes = load(text.data + done.read);
+        if (equal_bytes(bytes, splat_byte('>')))
+            break;
+        uint64_t letters = _mm512_cmpgt_epu8_mask((__m512i)bytes, (__m512i)splat_byte(' '));
+        store(out + done.written,
+              (vector)_mm512_mask_compress_epi8((__m512i)bytes, letters, (__m512i)bytes));
+        done.written += (size_t)__builtin_popcountll(letters);
+    }
+    return copy_rest_of_sequence(text, out, done);
+}
+
+const struct kernels avx512_vbmi_kernels = {
+    .name = "avx512",
+    .bytes_at_once = VECTOR_BYTES,
+    .has_vector_pairs = true,
+    .filter = {pick_probes, find_nibbles, find_pairs, find_grams, find_bases},
+    .copy_sequence = compress_sequence,
+    .list_suspects = avx2_list_suspects,
+    .compare_short_cores = avx2_compare_short_cores,
+    .count_newlines = count_newlines,
+};

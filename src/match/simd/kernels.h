@@ -1,0 +1,78 @@
+/* The inner loops, one table for each instruction set. */
+#ifndef KMPSCAN_MATCH_SIMD_KERNELS_H
+#define KMPSCAN_MATCH_SIMD_KERNELS_H
+
+#include "base/buffer.h"
+#include "match/engine.h"
+#include "match/filter/comparand.h"
+#include "pattern/rules.h"
+
+enum {
+    KERNEL_BLOCK = 256, /* positions are tested in whole blocks */
+    KERNEL_REACH = 64,  /* bytes read beyond the last block */
+    KERNEL_MOST_POSITIONS = 8192,
+};
+
+struct candidates {
+    uint32_t positions[KERNEL_MOST_POSITIONS + 1]; /* a kernel may store one too many */
+    uint32_t keys[KERNEL_MOST_POSITIONS];
+};
+
+/* Tests `length` positions, a multiple of KERNEL_BLOCK, and returns how many passed. Every
+ * instruction set passes the same ones, in an order of its own. */
+typedef size_t filter_kernel(const struct filter *filter, const uint32_t *bloom,
+                             const uint8_t *text, size_t length, struct candidates *out);
+
+/* The entries of a candidate's bucket, from `begin` up to `end`. */
+struct visit {
+    uint32_t begin, end;
+    uint32_t check; /* key_check of its key */
+    uint32_t position;
+};
+
+enum { MOST_SUSPECTS = 512, SUSPECT_STEP = 8 };
+
+/* Entries, each with a position where its anchor seems to lie. */
+struct suspects {
+    size_t count;
+    uint32_t entries[MOST_SUSPECTS + SUSPECT_STEP];
+    uint32_t positions[MOST_SUSPECTS + SUSPECT_STEP];
+};
+
+/* Adds the entries that agree with their visit in the bits of `check_mask`, until the suspects
+ * reach MOST_SUSPECTS. Returns how many visits are finished; the next one's `begin` may have moved
+ * on. Reads up to SUSPECT_STEP entries beyond a bucket. */
+typedef size_t suspect_kernel(const uint32_t *entries, uint32_t check_mask, struct visit *visits,
+                              size_t count, struct suspects *suspects);
+
+/* Settles the suspects that have a short core, and a start in the search that lies SHORT_CORE or
+ * more before the text's end. The others stay. Returns the number of hits; there is room for
+ * MOST_HITS_OF_SEED for each suspect, and SHORT_CORE bytes may be read from each seed's core. */
+typedef size_t compare_kernel(const struct rules *rules, struct search search,
+                              struct seed_table seeds, struct suspects *suspects, struct hit *hits);
+
+struct kernels {
+    const char *name;
+    uint32_t bytes_at_once;
+    /* Otherwise FILTER_PAIRS runs in portable C, and tables should be planned without it. */
+    bool has_vector_pairs;
+    filter_kernel *filter[FILTER_KINDS];
+    /* Copies FASTA sequence lines without their blanks and line ends, and stops before a '>'.
+     * `out` has room for text.length bytes. */
+    struct copied (*copy_sequence)(struct slice text, uint8_t *out);
+    suspect_kernel *list_suspects;
+    compare_kernel *compare_short_cores; /* NULL in portable C */
+    size_t (*count_newlines)(struct slice text);
+};
+
+extern const struct kernels scalar_kernels, avx2_kernels, avx512_kernels, avx512_vbmi_kernels,
+    neon_kernels;
+filter_kernel scalar_find_pairs;
+/* AVX-512 uses these too: most buckets and cores fit 32 bytes, and 64 touch a cache line more. */
+suspect_kernel avx2_list_suspects;
+compare_kernel avx2_compare_short_cores;
+
+/* The best table for SIMD_AUTO; NULL for a set that this CPU lacks. */
+const struct kernels *kernels_for(enum simd simd);
+
+#endif

@@ -1,0 +1,134 @@
+/* Portable kernels: the definition that the vector ones are tested against. */
+#include "match/simd/kernels.h"
+
+static size_t add_candidate(struct candidates *out, size_t count, size_t position, uint32_t key) {
+    out->positions[count] = (uint32_t)position;
+    out->keys[count] = key;
+    return count + 1;
+}
+
+static bool word_holds(uint32_t word, uint32_t hash) {
+    return (BLOOM_BITS(UINT32_C(1), hash) & ~word) == 0;
+}
+
+/* Eight positions a step, in the bytes of a word. */
+static size_t find_probes(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
+                          size_t length, struct candidates *out) {
+    (void)bloom;
+    const uint64_t ones = UINT64_MAX / 255;
+    size_t count = 0;
+    for (size_t at = 0; at < length; at += sizeof ones) {
+        uint64_t difference = 0;
+        for (uint32_t i = 0; i < filter->width; i++) {
+            uint64_t word;
+            memcpy(&word, text + at + filter->probes.at[i], sizeof word);
+            difference |=
+                (word | filter->probes.ignored_bits[i] * ones) ^ filter->probes.byte[i] * ones;
+        }
+        if (((difference - ones) & ~difference & ones << 7) == 0)
+            continue;
+        uint8_t differences[sizeof difference];
+        memcpy(differences, &difference, sizeof difference);
+        for (size_t lane = 0; lane < sizeof differences; lane++)
+            if (differences[lane] == 0)
+                out->positions[count++] = (uint32_t)(at + lane);
+    }
+    return count;
+}
+
+static size_t find_nibbles(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
+                           size_t length, struct candidates *out) {
+    (void)bloom;
+    size_t count = 0;
+    for (size_t at = 0; at < length; at++) {
+        uint32_t buckets = nibble_buckets(filter, text + at);
+        if (buckets)
+            count = add_candidate(out, count, at, buckets);
+    }
+    return count;
+}
+
+size_t scalar_find_pairs(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
+                         size_t length, struct candidates *out) {
+    (void)bloom;
+    size_t count = 0;
+    for (size_t at = 0; at < length; at++) {
+        uint32_t buckets = UINT8_MAX;
+        for (uint32_t i = 0; i + 1 < filter->width; i++)
+            buckets &= filter->pairs[i][pair_code(filter, text + at + i)];
+        if (buckets)
+            count = add_candidate(out, count, at, gram_hash(filter, text + at));
+    }
+    return count;
+}
+
+static size_t find_grams(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
+                         size_t length, struct candidates *out) {
+    size_t count = 0;
+    for (size_t at = 0; at < length; at += filter->stride) {
+        uint32_t hash = gram_hash(filter, text + at);
+        if (word_holds(bloom[hash >> filter->grams.word_shift], hash))
+            count = add_candidate(out, count, at, hash);
+    }
+    return count;
+}
+
+static size_t find_bases(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
+                         size_t length, struct candidates *out) {
+    size_t count = 0;
+    uint32_t packed = 0;
+    uint32_t word = 0;
+    size_t packed_end = 0;
+    for (size_t at = 0; at < length; at += filter->stride) {
+        for (; packed_end < at + BASES_IN_WORD; packed_end++)
+            packed = packed >> 2 | base_code(text[packed_end]) << 30;
+        uint32_t hash = BASES_HASH(packed, filter->grams.mask);
+        if (!filter->grams.coupled)
+            word = bloom[hash >> filter->grams.word_shift];
+        else if (!(at & filter->stride))
+            word = bloom[FIRST_OF_COUPLE_HASH(packed, filter->grams.mask, filter->stride) >>
+                         filter->grams.word_shift];
+        if (word_holds(word, hash))
+            count = add_candidate(out, count, at, hash);
+    }
+    return count;
+}
+
+static size_t list_suspects(const uint32_t *entries, uint32_t check_mask, struct visit *visits,
+                            size_t count, struct suspects *suspects) {
+    for (struct visit *visit = visits; visit < visits + count; visit++) {
+        for (; visit->begin < visit->end; visit->begin++) {
+            if (suspects->count >= MOST_SUSPECTS)
+                return (size_t)(visit - visits);
+            suspects->entries[suspects->count] = entries[visit->begin];
+            suspects->positions[suspects->count] = visit->position;
+            suspects->count += ((entries[visit->begin] ^ visit->check) & check_mask) == 0;
+        }
+    }
+    return count;
+}
+
+static struct copied copy_sequence(struct slice text, uint8_t *out) {
+    struct copied copied = {0, 0};
+    for (; copied.read < text.length && text.data[copied.read] != '>'; copied.read++) {
+        out[copied.written] = text.data[copied.read];
+        copied.written += text.data[copied.read] > ' ';
+    }
+    return copied;
+}
+
+static size_t count_newlines(struct slice text) {
+    size_t count = 0;
+    for (size_t i = 0; i < text.length; i++)
+        count += text.data[i] == '\n';
+    return count;
+}
+
+const struct kernels scalar_kernels = {
+    .name = "scalar",
+    .bytes_at_once = sizeof(uint64_t),
+    .filter = {find_probes, find_nibbles, scalar_find_pairs, find_grams, find_bases},
+    .copy_sequence = copy_sequence,
+    .list_suspects = list_suspects,
+    .count_newlines = count_newlines,
+};

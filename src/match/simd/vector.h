@@ -1,0 +1,72 @@
+/* What the vector kernels are written in. An instruction set's file first defines VECTOR_BYTES,
+ * the type `vector` (32-bit lanes) and these, where a mask has a bit for each byte or lane:
+ *
+ *   splat_byte(byte), splat_table(16 bytes), look_up(table, indexes below 16)
+ *   equal_bytes(a, b), bytes_up_to(a, limit), equal_lanes(a, b)   masks
+ *   pack_bases(letters, out)     base_code of each byte, four to a byte, the first lowest
+ *   store_lanes(out, a, mask)    where HAS_STORE_LANES is defined: the chosen lanes first
+ */
+#ifndef KMPSCAN_MATCH_SIMD_VECTOR_H
+#define KMPSCAN_MATCH_SIMD_VECTOR_H
+
+#include "match/simd/kernels.h"
+
+#define UNROLLED _Pragma("GCC unroll 8")
+
+enum { LANES = VECTOR_BYTES / 4, STEP = 64 };
+
+ALWAYS_INLINE vector load(const uint8_t *bytes) {
+    vector loaded;
+    memcpy(&loaded, bytes, sizeof loaded);
+    return loaded;
+}
+
+ALWAYS_INLINE vector splat(uint32_t word) {
+    return (vector){0} + word;
+}
+
+ALWAYS_INLINE void store(void *out, vector value) {
+    memcpy(out, &value, sizeof value);
+}
+
+/* A load that straddles cache lines is slow unless both are in the first level already. */
+ALWAYS_INLINE void fetch_ahead(const uint8_t *bytes) {
+    enum { DISTANCE = 1024 };
+    __builtin_prefetch(
+        (const void *)((uintptr_t)bytes + DISTANCE)); // NOLINT(performance-no-int-to-ptr)
+}
+
+/* A bit for each position. Kernels fill it without a branch, which every candidate would
+ * mispredict. */
+struct passes {
+    _Alignas(64) uint64_t steps[KERNEL_MOST_POSITIONS / STEP];
+};
+
+/* Looks only into the 32-bit words that have a bit set, and expects one or two in each. */
+ALWAYS_INLINE size_t list_passes(struct passes *passes, size_t length, uint32_t *positions) {
+    enum { WORD = 32, GROUP = 64 * WORD };
+    const uint8_t *bits = (const uint8_t *)passes->steps;
+    size_t count = 0;
+    for (size_t group = 0; group < length; group += GROUP) {
+        size_t words = min_u64(length - group, GROUP) / WORD;
+        uint64_t empty = 0;
+        for (size_t word = 0; word < words; word += LANES)
+            empty |= (uint64_t)equal_lanes(load(bits + group / 8 + word * 4), (vector){0}) << word;
+        for (uint64_t set = ~empty & UINT64_MAX >> (64 - words) % 64; set != 0; set &= set - 1) {
+            uint32_t start = (uint32_t)group + WORD * (uint32_t)__builtin_ctzll(set);
+            uint32_t mask;
+            memcpy(&mask, bits + start / 8, sizeof mask);
+            size_t end = count + (size_t)__builtin_popcount(mask);
+            for (; count < end; count += 2) {
+                positions[count] = start + (uint32_t)__builtin_ctz(mask);
+                mask &= mask - 1;
+                positions[count + 1] = start + (uint32_t)__builtin_ctz(mask | UINT32_C(1) << 31);
+                mask &= mask - 1;
+            }
+            count = end;
+        }
+    }
+    return count;
+}
+
+#endif

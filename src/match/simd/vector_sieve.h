@@ -1,0 +1,105 @@
+/* Vector kernels that follow a filter's candidates to their hits. */
+#ifndef KMPSCAN_MATCH_SIMD_VECTOR_SIEVE_H
+#define KMPSCAN_MATCH_SIMD_VECTOR_SIEVE_H
+
+#include "match/simd/vector.h"
+#include "pattern/nucleotide.h"
+
+_Static_assert((int)LANES <= (int)SUSPECT_STEP,
+               "a vector of entries may pass the ends of their lists");
+
+/* The entries that agree lie together, so they are copied as one vector. */
+static size_t list_suspects(const uint32_t *entries, uint32_t check_mask, struct visit *visits,
+                            size_t count, struct suspects *suspects) {
+    const vector mask = splat(check_mask);
+    size_t listed = suspects->count;
+    struct visit *visit = visits;
+    while (visit < visits + count && listed < MOST_SUSPECTS) {
+        const uint32_t *bucket = entries + visit->begin;
+        uint32_t length = visit->end - visit->begin;
+        uint32_t agreeing =
+            equal_lanes((load((const uint8_t *)bucket) ^ splat(visit->check)) & mask, (vector){0}) &
+            ~(UINT32_MAX << min_u64(length, LANES));
+        store(suspects->entries + listed,
+              load((const uint8_t *)(bucket + __builtin_ctz(agreeing | 1U << LANES) % LANES)));
+        store(suspects->positions + listed, splat(visit->position));
+        listed += (size_t)__builtin_popcount(agreeing);
+        if (__builtin_expect(length > LANES, 0))
+            visit->begin += LANES;
+        else
+            visit++;
+    }
+    suspects->count = listed;
+    return (size_t)(visit - visits);
+}
+
+/* A letter's base is what the entries for its two halves have in common. */
+ALWAYS_INLINE vector bases_of(vector letters) {
+    enum { ROW_OF_A = BASE_A | BASE_C | BASE_G };
+    static const uint8_t low[16] = {['A' & 15] = BASE_A,
+                                    ['C' & 15] = BASE_C,
+                                    ['G' & 15] = BASE_G,
+                                    ['T' & 15] = BASE_T,
+                                    ['U' & 15] = BASE_T};
+    static const uint8_t high[16] = {
+        ['A' >> 4] = ROW_OF_A, ['a' >> 4] = ROW_OF_A, ['T' >> 4] = BASE_T, ['t' >> 4] = BASE_T};
+    const vector nibble = splat_byte(15);
+    return look_up(splat_table(low), letters & nibble) &
+           look_up(splat_table(high), letters >> 4 & nibble);
+}
+
+ALWAYS_INLINE vector lower_case(vector letters) {
+    typedef uint8_t byte_vector __attribute__((vector_size(VECTOR_BYTES)));
+    return letters | ((vector)((byte_vector)letters - 'A' <= 'Z' - 'A') & splat_byte(0x20));
+}
+
+enum reading_of_text { AS_BYTES, AS_LOWER_CASE, AS_BASES };
+
+ALWAYS_INLINE uint64_t wrong_symbols(const uint8_t *text, const uint8_t *symbols,
+                                     const enum reading_of_text reading) {
+    if (reading == AS_BASES)
+        return equal_bytes(bases_of(load(text)) & load(symbols), (vector){0});
+    return equal_bytes(reading == AS_BYTES ? load(text) : lower_case(load(text)), load(symbols)) ^
+           UINT64_MAX >> (64 - VECTOR_BYTES);
+}
+
+ALWAYS_INLINE size_t compare_short_cores_read(uint32_t allowed, struct search search,
+                                              struct seed_table seeds, struct suspects *suspects,
+                                              struct hit *hits,
+                                              const enum reading_of_text reading) {
+    const size_t count = suspects->count;
+    const size_t starts =
+        minus_u64(min_u64(search.to, minus_u64(search.text.length + 1, SHORT_CORE)), search.from);
+    struct hit *hit = hits;
+    suspects->count = 0;
+    for (size_t i = 0; i < count; i++) {
+        const struct filter_seed *seed = seed_of_entry(seeds, suspects->entries[i]);
+        size_t start = core_start(seeds, suspects->entries[i], suspects->positions[i]);
+        uint32_t length = seed->length;
+        if (__builtin_expect(start - search.from >= starts || length > SHORT_CORE, 0)) {
+            suspects->entries[suspects->count] = suspects->entries[i];
+            suspects->positions[suspects->count++] = suspects->positions[i];
+            continue;
+        }
+        const uint8_t *text = search.text.data + start;
+        uint64_t wrong = wrong_symbols(text, seed->core, reading);
+        for (size_t at = VECTOR_BYTES; at < length; at += VECTOR_BYTES)
+            wrong |= wrong_symbols(text + at, seed->core + at, reading) << at;
+        uint32_t mismatches = (uint32_t)__builtin_popcountll(wrong << (SHORT_CORE - length));
+        hit = filter_seed_report(seed, start, mismatches, allowed, hit);
+    }
+    return (size_t)(hit - hits);
+}
+
+static size_t compare_short_cores(const struct rules *rules, struct search search,
+                                  struct seed_table seeds, struct suspects *suspects,
+                                  struct hit *hits) {
+    if (rules->dna)
+        return compare_short_cores_read(rules->mismatches, search, seeds, suspects, hits, AS_BASES);
+    if (rules->ignore_case)
+        return compare_short_cores_read(rules->mismatches, search, seeds, suspects, hits,
+                                        AS_LOWER_CASE);
+    return compare_short_cores_read(rules->mismatches, search, seeds, suspects, hits, AS_BYTES);
+}
+
+#endif

@@ -1,0 +1,159 @@
+#include "output/destination.h"
+
+#include "base/files.h"
+#include "corpus/listing.h"
+#include "corpus/source/mpi_io.h"
+
+#include <fcntl.h>
+#include <linux/magic.h>
+#include <stdio.h>
+#include <sys/vfs.h>
+#include <unistd.h>
+
+enum { MOST_LINKS = 40 };
+
+/* Unlike realpath, also follows a link to a file that does not exist yet. */
+static bool follow_links(char path[PATH_MAX]) {
+    for (int links = 0; links < MOST_LINKS; links++) {
+        char destination[PATH_MAX];
+        ssize_t length = readlink(path, destination, sizeof destination - 1);
+        if (length < 0)
+            return errno == EINVAL || errno == ENOENT;
+        size_t kept = destination[0] == '/' ? 0 : folder_of(path).length;
+        if (kept + (size_t)length >= PATH_MAX) {
+            errno = ENAMETOOLONG;
+            return false;
+        }
+        memcpy(path + kept, destination, (size_t)length);
+        path[kept + (size_t)length] = '\0';
+    }
+    errno = ELOOP;
+    return false;
+}
+
+static bool names_descriptor(const char *name) {
+    return strncmp(name, "/dev/fd/", 8) == 0 || strncmp(name, "/proc/self/fd/", 14) == 0 ||
+           strcmp(name, "/dev/stderr") == 0;
+}
+
+bool destination_resolve(struct destination *destination, const char *name, struct error *error) {
+    *destination = (struct destination){.is_stream = true};
+    (void)snprintf(destination->name, sizeof destination->name, "%s",
+                   *name ? name : "standard output");
+    if (*name == '\0' || strcmp(name, "/dev/stdout") == 0)
+        return true;
+    (void)snprintf(destination->path, sizeof destination->path, "%s", name);
+    struct stat facts;
+    bool exists = stat(name, &facts) == 0;
+    if ((exists && S_ISDIR(facts.st_mode)) || name[strlen(name) - 1] == '/')
+        return fail(error, "%s: cannot write: it is a directory", name);
+    if (exists && access(name, W_OK) != 0)
+        return fail_system(error, name, "write");
+    if (exists && (!S_ISREG(facts.st_mode) || names_descriptor(name)))
+        return true;
+    destination->is_stream = false;
+    if (!follow_links(destination->path))
+        return fail_system(error, name, "write");
+    struct folder_name folder = folder_name_of(destination->path);
+    struct statfs file_system;
+    if (access(folder.text, W_OK | X_OK) != 0 || statfs(folder.text, &file_system) != 0)
+        return fail_system(error, name, "write");
+    destination->on_nfs = file_system.f_type == NFS_SUPER_MAGIC;
+    return true;
+}
+
+static bool name_partial(const struct destination *destination, uint64_t run, const char *folder,
+                         char partial[PATH_MAX]) {
+    struct slice parent =
+        destination->is_stream ? slice_of_string(folder) : folder_of(destination->path);
+    return snprintf(partial, PATH_MAX, "%.*s%s.%.100s.%016llx" PARTIAL_SUFFIX, (int)parent.length,
+                    (const char *)parent.data, destination->is_stream ? "/" : "",
+                    destination->path + folder_of(destination->path).length,
+                    (unsigned long long)run) < PATH_MAX;
+}
+
+bool destination_create_partial(struct destination *destination, uint64_t run, const char *folder,
+                                const struct buffer *io_hints, struct error *error) {
+    char partial[PATH_MAX];
+    if (!name_partial(destination, run, folder, partial))
+        return fail(error, "%s: cannot write: the path is too long", destination->name);
+    /* Through MPI-IO, as striping hints count only when a file is created. */
+    MPI_File file;
+    int code = mpi_io_open(partial, MPI_MODE_WRONLY | MPI_MODE_CREATE, io_hints, &file);
+    if (code == MPI_SUCCESS) {
+        memcpy(destination->partial, partial, sizeof partial);
+        code = MPI_File_close(&file);
+    }
+    if (code != MPI_SUCCESS)
+        return fail(error, "%s: cannot write: %s", destination->name, mpi_io_cause(code).text);
+    /* A result that replaces a private file stays private. Not every file system has modes. */
+    struct stat earlier;
+    if (!destination->is_stream && stat(destination->path, &earlier) == 0)
+        (void)chmod(partial, (earlier.st_mode & 0777) | S_IRUSR | S_IWUSR);
+    return true;
+}
+
+void destination_remove_stale(const struct destination *destination, uint64_t run) {
+    char partial[PATH_MAX];
+    if (!destination->is_stream && name_partial(destination, run, "", partial))
+        (void)unlink(partial);
+}
+
+int destination_open_stream(const struct destination *destination, struct error *error) {
+    if (destination->path[0] == '\0')
+        return STDOUT_FILENO;
+    int descriptor = open(destination->path, O_WRONLY | O_APPEND | O_CLOEXEC);
+    if (descriptor < 0)
+        fail_system(error, destination->name, "write");
+    return descriptor;
+}
+
+bool destination_close_stream(const struct destination *destination, int descriptor,
+                              struct error *error) {
+    return descriptor == STDOUT_FILENO || close(descriptor) == 0 ||
+           fail_system(error, destination->name, "write");
+}
+
+bool destination_write(const struct destination *destination, struct slice bytes,
+                       struct error *error) {
+    int descriptor = destination->partial[0] ? open(destination->partial, O_WRONLY | O_CLOEXEC)
+                                             : destination_open_stream(destination, error);
+    if (descriptor < 0)
+        return fail_system(error, destination->name, "write");
+    bool written = write_fully(descriptor, bytes) || fail_system(error, destination->name, "write");
+    return destination_close_stream(destination, descriptor, error) && written;
+}
+
+static bool copy_to_stream(const struct destination *destination, struct error *error) {
+    int from = open(destination->partial, O_RDONLY | O_CLOEXEC);
+    if (from < 0)
+        return fail_system(error, destination->partial, "read");
+    int to = destination_open_stream(destination, error);
+    bool ok = to >= 0;
+    uint8_t block[64 << 10];
+    for (int64_t offset = 0, got = 1; ok && got != 0; offset += got) {
+        got = read_fully_at(from, block, sizeof block, (uint64_t)offset);
+        ok = got < 0 ? fail_system(error, destination->partial, "read")
+                     : write_fully(to, (struct slice){block, (size_t)got}) ||
+                           fail_system(error, destination->name, "write");
+    }
+    (void)close(from);
+    return to >= 0 && destination_close_stream(destination, to, error) && ok;
+}
+
+bool destination_publish(struct destination *destination, struct error *error) {
+    if (destination->partial[0] == '\0')
+        return true;
+    if (destination->is_stream)
+        return copy_to_stream(destination, error);
+    if (rename(destination->partial, destination->path) != 0)
+        return fail_system(error, destination->name, "write");
+    destination->partial[0] = '\0';
+    return true;
+}
+
+void destination_discard(struct destination *destination) {
+    if (destination->partial[0] != '\0')
+        (void)unlink(destination->partial);
+    destination->partial[0] = '\0';
+}

@@ -1,0 +1,39 @@
+/* Where an output goes. A file is written under another name and renamed when whole; standard
+ * output, a pipe or a device is written to as it is. Rank 0 alone calls these. */
+#ifndef KMPSCAN_OUTPUT_DESTINATION_H
+#define KMPSCAN_OUTPUT_DESTINATION_H
+
+#include "base/buffer.h"
+
+#include <limits.h>
+
+struct destination {
+    char name[PATH_MAX];    /* as the user gave it */
+    char path[PATH_MAX];    /* with links followed; empty for standard output */
+    char partial[PATH_MAX]; /* the file being written; empty if there is none */
+    bool is_stream;
+    bool on_nfs;
+};
+
+/* Finds out what the name stands for, and that it can be written. Creates nothing. */
+MUST_USE bool destination_resolve(struct destination *destination, const char *name,
+                                  struct error *error);
+
+/* Creates the partial file: beside the destination, or for a stream in `folder`. */
+MUST_USE bool destination_create_partial(struct destination *destination, uint64_t run,
+                                         const char *folder, const struct buffer *io_hints,
+                                         struct error *error);
+/* Removes what a run that was killed left beside the destination. */
+void destination_remove_stale(const struct destination *destination, uint64_t run);
+/* The descriptor of a stream; -1 on failure. */
+MUST_USE int destination_open_stream(const struct destination *destination, struct error *error);
+MUST_USE bool destination_close_stream(const struct destination *destination, int descriptor,
+                                       struct error *error);
+/* Writes a small output at once: to the partial file, or else to the stream. */
+MUST_USE bool destination_write(const struct destination *destination, struct slice bytes,
+                                struct error *error);
+/* Renames the partial file into place, or copies it to the stream. */
+MUST_USE bool destination_publish(struct destination *destination, struct error *error);
+void destination_discard(struct destination *destination);
+
+#endif

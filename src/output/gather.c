@@ -1,0 +1,138 @@
+#include "output/gather.h"
+
+#include "base/files.h"
+#include "cluster/range.h"
+#include "output/hdf5_layout.h"
+#include "output/outlet.h"
+#include "output/tally.h"
+#include "result/format/pack.h"
+
+const struct output_format *gather_format(const struct run *run) {
+    if (!run->setup.matcher)
+        return &pack_format;
+    if (run->job->result.count_only)
+        return &count_format;
+    return run->job->result.format == FORMAT_HDF5 ? &hdf5_hits_format : &text_format;
+}
+
+/* Returns the number of rows, or for a pack of records. */
+static uint64_t pass_rows(const struct run *run, struct tally *tally, struct writer *writer) {
+    const struct output_format *format = writer->format;
+    struct error *error = writer->error;
+    struct row_reader reader = run_rows(run, tally_fresh_quotas(tally));
+    struct batch batch;
+    uint64_t rows = 0;
+    if (run->world->rank == 0 && format->begin)
+        format->begin(writer);
+    while (format->take && error->status == STATUS_OK && rows_read(&reader, &batch, error) &&
+           batch.kind != BATCH_END) {
+        format->take(writer, &batch);
+        rows += run->setup.matcher ? (batch.kind == BATCH_ROWS ? batch.count : 0)
+                                   : batch.kind == BATCH_RECORD;
+        if (launch_stop_requested())
+            fail_stopped(error);
+    }
+    row_reader_free(&reader);
+    (void)!writer_finish(writer);
+    return rows;
+}
+
+static void later_if_any(struct slice earlier, struct slice later, struct buffer *combined) {
+    buffer_assign(combined, later.length != 0 ? later : earlier);
+}
+
+/* A name that ends one rank's part of a table and begins the next one's is stored once. */
+static void join_tables(const struct world *world, struct writer *writer) {
+    for (int table = 0; table < NAME_TABLES; table++) {
+        struct buffer last = {0};
+        struct buffer before = {0};
+        if (writer->tables[table].used)
+            buffer_append_counted(&last, buffer_slice(&writer->tables[table].last));
+        world_combine_before(world, buffer_slice(&last), later_if_any, &before);
+        struct slice rest = buffer_slice(&before);
+        struct slice name = slice_take_counted(&rest);
+        writer_follow_name(writer, table, before.length != 0 ? &name : NULL);
+        buffer_check(&last, writer->error);
+        buffer_check(&before, writer->error);
+        buffer_free(&last);
+        buffer_free(&before);
+    }
+}
+
+static void locate_parts(const struct world *world, struct writer *writer) {
+    uint64_t firsts[MOST_ARRAYS];
+    uint64_t totals[MOST_ARRAYS];
+    uint64_t widths[MOST_ARRAYS];
+    size_t count = (size_t)writer->array_count;
+    for (size_t i = 0; i < count; i++) {
+        firsts[i] = totals[i] = writer->arrays[i].count;
+        widths[i] = writer->arrays[i].width;
+    }
+    world_sum_before(world, firsts, count);
+    world_reduce(world, MPI_SUM, totals, count);
+    world_reduce(world, MPI_MAX, widths, count);
+    for (size_t i = 0; i < count; i++) {
+        writer->arrays[i].first = firsts[i];
+        writer->arrays[i].total = totals[i];
+        writer->arrays[i].width = widths[i];
+    }
+}
+
+static void lay_out_hdf5(const struct world *world, const struct destination *destination,
+                         struct writer *writer) {
+    uint64_t offsets[MOST_ARRAYS] = {0};
+    if (world->rank == 0 && !hdf5_lay_out(destination->partial, writer))
+        fail(writer->error, "%s: cannot write: %s", destination->name,
+             errno ? strerror(errno) : "the HDF5 library failed");
+    for (int i = 0; i < writer->array_count; i++)
+        offsets[i] = writer->arrays[i].offset;
+    world_broadcast(world, offsets, sizeof offsets);
+    for (int i = 0; i < writer->array_count; i++)
+        writer->arrays[i].offset = offsets[i];
+}
+
+static bool measure(const struct run *run, const struct destination *destination,
+                    struct tally *tally, struct writer *writer) {
+    const struct world *world = run->world;
+    bool hdf5 = writer->format->hdf5_format != NULL;
+    /* Text needs its length only for the ranks that write after it, at an offset. */
+    if (hdf5 || (!destination->is_stream && world->rank + 1 < world->size))
+        (void)pass_rows(run, tally, writer);
+    if (hdf5)
+        join_tables(world, writer);
+    if (!world_agree(world, writer->error))
+        return false;
+    locate_parts(world, writer);
+    if (hdf5)
+        lay_out_hdf5(world, destination, writer);
+    return world_agree(world, writer->error);
+}
+
+bool gather(struct run *run, const struct destination *destination, bool durable,
+            struct error *error) {
+    const struct job *job = run->job;
+    struct tally tally = {0};
+    struct writer writer = {.format = gather_format(run),
+                            .spec = &job->result,
+                            .needles = &run->tables.needles,
+                            .error = error};
+    struct outlet outlet = {
+        .world = run->world,
+        .destination = destination,
+        .io_hints = &job->corpus.io_hints,
+        /* Clients of NFS cache whole pages, so two that write one file corrupt it. */
+        .single_writer = job->single_writer || destination->on_nfs || destination->is_stream,
+        .durable = durable,
+    };
+    bool ok = tally_make(run, &tally, error);
+    writer.counts = BUFFER_ITEMS(&tally.totals, uint64_t);
+    writer.format->declare(&writer);
+    if (ok && measure(run, destination, &tally, &writer)) {
+        writer_start_writing(&writer, outlet_open(&outlet, error));
+        run->figures.hits += pass_rows(run, &tally, &writer);
+        outlet_close(&outlet, error);
+    }
+    writer_free(&writer);
+    tally_free(&tally);
+    return world_agree(run->world, error);
+}

@@ -1,0 +1,15 @@
+/* Writes all ranks' rows into one output. No rank holds more than a buffer of them. */
+#ifndef KMPSCAN_OUTPUT_GATHER_H
+#define KMPSCAN_OUTPUT_GATHER_H
+
+#include "cluster/run.h"
+#include "result/writer.h"
+
+const struct output_format *gather_format(const struct run *run);
+
+/* Collective; ends in an agreement. Fills the destination's partial file, or else its stream, and
+ * sets the run's figure for hits. With `durable`, the bytes reach the disk. */
+MUST_USE bool gather(struct run *run, const struct destination *destination, bool durable,
+                     struct error *error);
+
+#endif

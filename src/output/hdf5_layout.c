@@ -1,0 +1,72 @@
+#include "output/hdf5_layout.h"
+
+#include <errno.h>
+#include <hdf5.h>
+#include <string.h>
+
+static bool release(hid_t id, bool ok) {
+    int cause = errno;
+    bool released = id >= 0 && H5Idec_ref(id) >= 0;
+    if (!ok)
+        errno = cause;
+    return ok && released;
+}
+
+static hid_t string_type(size_t width) {
+    hid_t type = H5Tcopy(H5T_C_S1);
+    if (type >= 0 && H5Tset_size(type, width) >= 0 && H5Tset_strpad(type, H5T_STR_NULLPAD) >= 0)
+        return type;
+    (void)release(type, false);
+    return H5I_INVALID_HID;
+}
+
+static hid_t type_of(const struct array *array) {
+    const hid_t integers[] = {[ARRAY_UINT8] = H5T_STD_U8LE,
+                              [ARRAY_UINT32] = H5T_STD_U32LE,
+                              [ARRAY_UINT64] = H5T_STD_U64LE,
+                              [ARRAY_INT64] = H5T_STD_I64LE};
+    return array->type == ARRAY_STRING ? string_type(array->width) : H5Tcopy(integers[array->type]);
+}
+
+/* Takes over the type. */
+static bool add_attribute(hid_t file, const char *name, hid_t type, const void *value) {
+    hid_t space = H5Screate(H5S_SCALAR);
+    hid_t attribute = H5Acreate2(file, name, type, space, H5P_DEFAULT, H5P_DEFAULT);
+    bool ok = attribute >= 0 && H5Awrite(attribute, type, value) >= 0;
+    return release(type, release(space, release(attribute, ok)));
+}
+
+static bool add_dataset(hid_t file, hid_t linking, hid_t creation, struct array *array) {
+    hsize_t length = array->total;
+    hid_t type = type_of(array);
+    hid_t space = H5Screate_simple(1, &length, NULL);
+    hid_t dataset = H5Dcreate2(file, array->path, type, space, linking, creation, H5P_DEFAULT);
+    array->offset = dataset >= 0 ? H5Dget_offset(dataset) : HADDR_UNDEF;
+    bool ok = length == 0 || array->offset != HADDR_UNDEF;
+    return release(type, release(space, release(dataset, ok)));
+}
+
+static bool add_datasets(hid_t file, struct writer *writer) {
+    hid_t linking = H5Pcreate(H5P_LINK_CREATE);
+    hid_t creation = H5Pcreate(H5P_DATASET_CREATE);
+    bool ok = H5Pset_create_intermediate_group(linking, 1) >= 0 &&
+              H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY) >= 0 &&
+              H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER) >= 0 &&
+              H5Pset_obj_track_times(creation, false) >= 0;
+    for (int i = 0; ok && i < writer->array_count; i++)
+        ok = add_dataset(file, linking, creation, &writer->arrays[i]);
+    return release(linking, release(creation, ok));
+}
+
+bool hdf5_lay_out(const char *path, struct writer *writer) {
+    const struct output_format *format = writer->format;
+    errno = 0;
+    hid_t file = H5Fcreate(path, H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT);
+    if (file < 0)
+        return false;
+    bool ok = add_attribute(file, "format", string_type(strlen(format->hdf5_format)),
+                            format->hdf5_format) &&
+              add_attribute(file, "format_version", H5Tcopy(H5T_NATIVE_INT), &format->version) &&
+              add_datasets(file, writer);
+    return H5Fclose(file) >= 0 && ok;
+}

@@ -1,0 +1,29 @@
+/* How a rank's bytes reach the output: through MPI-IO at their offsets, or, where only one rank
+ * may write, by way of rank 0, one rank after another. */
+#ifndef KMPSCAN_OUTPUT_OUTLET_H
+#define KMPSCAN_OUTPUT_OUTLET_H
+
+#include "cluster/world.h"
+#include "output/destination.h"
+#include "result/writer.h"
+
+/* Set the first group and zero the rest. */
+struct outlet {
+    const struct world *world;
+    const struct destination *destination;
+    const struct buffer *io_hints;
+    bool single_writer;
+    bool durable; /* sync before closing */
+
+    bool file_open, stream_open;
+    MPI_File file;
+    int stream;
+    struct buffer message;
+};
+
+/* Every rank calls both, whatever has failed. Between them, it may write to the sink for as long
+ * as its error is not set. */
+struct byte_sink outlet_open(struct outlet *outlet, struct error *error);
+void outlet_close(struct outlet *outlet, struct error *error);
+
+#endif

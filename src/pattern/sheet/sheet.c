@@ -1,0 +1,163 @@
+#include "pattern/sheet/sheet.h"
+
+#include "base/text.h"
+#include "pattern/sheet/dialect.h"
+#include "pattern/sheet/layout.h"
+
+struct reader {
+    struct intake *intake;
+    struct sheet sheet;
+    struct sheet_layout layout;
+    struct buffer name_title;
+    struct buffer pattern_title;
+    bool skipped_possible_data;
+    bool warned_of_columns;
+    bool warned_of_quotes;
+};
+
+static bool read_header(struct reader *reader, const struct sheet_row *row) {
+    const struct sheet_layout *layout = &reader->layout;
+    if (layout->pattern_column == SHEET_NO_COLUMN)
+        return intake_fail(reader->intake, "the header does not show which column holds the "
+                                           "patterns; title exactly one column 'pattern'");
+    struct slice title = sheet_cell(row, layout->pattern_column);
+    if (reader->skipped_possible_data)
+        intake_warn(reader->intake, "this row is read as the header; the rows above are skipped");
+    else if (layout->doubtful_header && !reader->intake->dna)
+        intake_warn(reader->intake, "this row is read as the header, with patterns under '%s'",
+                    text_excerpt(title).text);
+    buffer_assign(&reader->name_title, sheet_cell(row, layout->name_column));
+    buffer_assign(&reader->pattern_title, title);
+    return buffer_check(&reader->name_title, reader->intake->error) &&
+           buffer_check(&reader->pattern_title, reader->intake->error);
+}
+
+/* Joined sheets repeat their header. */
+static bool repeats_header(const struct reader *reader, struct slice name, struct slice text) {
+    return reader->layout.header_line && slice_equal(text, buffer_slice(&reader->pattern_title)) &&
+           slice_equal(name, buffer_slice(&reader->name_title));
+}
+
+/* A row that is wider than the table most likely has a separator in its pattern. Nucleotides
+ * never do. */
+static bool check_width(struct reader *reader, const struct sheet_row *row) {
+    const struct sheet_layout *layout = &reader->layout;
+    bool tabs = reader->sheet.separator == '\t';
+    if (reader->intake->dna && layout->width > 1)
+        return true;
+    if (row->used_width > layout->width && (!tabs || layout->width == 1))
+        return intake_fail(reader->intake,
+                           "the row has %zu cells and the table %zu; put a pattern that holds "
+                           "'%s' in double quotes",
+                           row->used_width, layout->width,
+                           text_excerpt((struct slice){&reader->sheet.separator, 1}).text);
+    size_t known = layout->header_line ? layout->width : 2;
+    bool shifted =
+        !tabs && row->width > layout->width && row->used_width > layout->pattern_column + 1;
+    if ((row->used_width > known || shifted) && !reader->warned_of_columns) {
+        reader->warned_of_columns = true;
+        intake_warn(reader->intake,
+                    "the pattern is '%s'; the cells after it are ignored, here and on later lines",
+                    text_excerpt(sheet_cell(row, layout->pattern_column)).text);
+    }
+    return true;
+}
+
+/* A spreadsheet quotes a TSV cell for a comma alone, which looks like a quoted log literal. */
+static bool check_literal_quotes(struct reader *reader, struct slice text) {
+    if (reader->sheet.quoting || !sheet_cell_is_quoted(text))
+        return true;
+    if (text_holds(text, ',') && !text_holds((struct slice){text.data + 1, text.length - 2}, '"'))
+        return intake_fail(reader->intake,
+                           "the quotes around %s may be a spreadsheet's or the pattern's own; "
+                           "remove them, or use CSV, where a pattern's quotes are doubled",
+                           text_excerpt(text).text);
+    if (!reader->warned_of_quotes)
+        intake_warn(reader->intake,
+                    "the quotes around %s are part of the pattern, here and on later lines",
+                    text_excerpt(text).text);
+    reader->warned_of_quotes = true;
+    return true;
+}
+
+static bool is_comment(const struct reader *reader, const struct sheet_row *row) {
+    return reader->layout.pattern_column > 0 && row->width == 1 &&
+           text_starts_with(sheet_cell(row, 0), "#");
+}
+
+static bool read_row(const struct sheet_row *row, void *context) {
+    struct reader *reader = context;
+    const struct sheet_layout *layout = &reader->layout;
+    reader->intake->line = row->line;
+    if (row->line < layout->header_line) {
+        reader->skipped_possible_data |= row->used_width > 1;
+        return true;
+    }
+    if (row->line == layout->header_line)
+        return read_header(reader, row);
+    struct slice name = sheet_cell(row, layout->name_column);
+    struct slice text = sheet_cell(row, layout->pattern_column);
+    if (is_comment(reader, row) || repeats_header(reader, name, text))
+        return true;
+    if (text.length == 0)
+        return intake_fail(reader->intake, "the row '%s' has an empty pattern in column %zu",
+                           text_excerpt(name.length ? name : sheet_cell(row, 0)).text,
+                           layout->pattern_column + 1);
+    if (!check_width(reader, row) || !check_literal_quotes(reader, text))
+        return false;
+    /* In CSV, outer blanks survive only inside quotes, so they are meant. */
+    reader->intake->warned_of_blank |= reader->sheet.separator != '\t';
+    return intake_add_saved(reader->intake, text_trim(name), text);
+}
+
+static bool report(struct intake *intake, struct sheet_outcome outcome) {
+    intake->line = outcome.line;
+    switch (outcome.end) {
+    case SHEET_BAD_QUOTE:
+        return intake_fail(intake, "a stray or unclosed quote; in CSV a cell that holds quotes "
+                                   "stands in double quotes, with its own doubled");
+    case SHEET_TOO_WIDE:
+        return intake_fail(intake, "the row is over the limit of %d cells", SHEET_MAX_COLUMNS);
+    case SHEET_NO_MEMORY:
+        return fail_memory(intake->error);
+    default:
+        return outcome.end == SHEET_FINISHED;
+    }
+}
+
+/* Among nucleotides, a header or a name that is read as a pattern fails by its letters. */
+static void warn_if_header_missing(const struct intake *intake, const struct sheet_layout *layout) {
+    if (layout->header_line || layout->rows == 0 || intake->dna)
+        return;
+    if (layout->width == 1)
+        intake_warn(intake, "one column and no header, so each whole row is read as a pattern");
+    else if (layout->doubtful_header)
+        intake_warn(intake,
+                    "the first row is read as data; a header has the titles 'name' and 'pattern'");
+}
+
+bool sheet_read(struct intake *intake, struct slice text, uint8_t separator) {
+    struct reader reader = {.intake = intake, .sheet = {text, 1, separator, false}};
+    if (!sheet_choose_separator(&reader.sheet) ||
+        !sheet_choose_quoting(&reader.sheet, !intake->dna))
+        return fail_memory(intake->error);
+    reader.layout = sheet_layout_find(&reader.sheet);
+    if (reader.layout.out_of_memory)
+        return fail_memory(intake->error);
+    warn_if_header_missing(intake, &reader.layout);
+    bool read = report(intake, sheet_visit(&reader.sheet, read_row, &reader));
+    buffer_free(&reader.name_title);
+    buffer_free(&reader.pattern_title);
+    return read;
+}
+
+bool sheet_starts_with_header(struct slice text) {
+    struct text_lines lines = {.rest = text};
+    if (!text_next_line(&lines))
+        return false;
+    struct sheet sheet = {lines.line, 1, '\t', false};
+    if (!sheet_choose_separator(&sheet))
+        return false;
+    struct sheet_layout layout = sheet_layout_find(&sheet);
+    return layout.header_line && layout.width > 1 && !layout.doubtful_header;
+}

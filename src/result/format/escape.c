@@ -1,0 +1,68 @@
+#include "result/format/escape.h"
+
+#include <string.h>
+
+static bool is_plain(uint8_t byte) {
+    return byte >= ' ' && byte < 0x7F && byte != '\\';
+}
+
+/* The length of the well-formed multi-byte sequence at the start (Unicode, table 3-7), or 0. */
+static size_t sequence_length(struct slice bytes) {
+    uint8_t lead = bytes.data[0];
+    size_t length = lead >= 0xF0 ? 4 : lead >= 0xE0 ? 3 : 2;
+    if (lead < 0xC2 || lead > 0xF4 || bytes.length < length)
+        return 0;
+    uint8_t least = lead == 0xE0 ? 0xA0 : lead == 0xF0 ? 0x90 : 0x80;
+    uint8_t greatest = lead == 0xED ? 0x9F : lead == 0xF4 ? 0x8F : 0xBF;
+    if (bytes.data[1] < least || bytes.data[1] > greatest)
+        return 0;
+    for (size_t i = 2; i < length; i++)
+        if (bytes.data[i] >> 6 != 2)
+            return 0;
+    return length;
+}
+
+static uint8_t *escape_byte(uint8_t *out, uint8_t byte) {
+    static const char special[] = "\\\t\n\r";
+    const char *found = byte ? strchr(special, byte) : NULL;
+    *out++ = '\\';
+    if (found) {
+        *out++ = (uint8_t) "\\tnr"[found - special];
+        return out;
+    }
+    *out++ = 'x';
+    *out++ = (uint8_t) "0123456789abcdef"[byte >> 4];
+    *out++ = (uint8_t) "0123456789abcdef"[byte & 15];
+    return out;
+}
+
+uint8_t *escape_field(uint8_t *out, struct slice bytes, bool guard) {
+    size_t at = 0;
+    if (guard && bytes.length != 0 && bytes.data[0] != '\0' && strchr("=+-@\"", bytes.data[0]))
+        out = escape_byte(out, bytes.data[at++]);
+    while (at < bytes.length) {
+        if (is_plain(bytes.data[at])) {
+            *out++ = bytes.data[at++];
+            continue;
+        }
+        size_t length = sequence_length(slice_from(bytes, at));
+        if (length == 0)
+            out = escape_byte(out, bytes.data[at++]);
+        for (; length != 0; length--)
+            *out++ = bytes.data[at++];
+    }
+    return out;
+}
+
+void escape_append(struct buffer *out, struct slice bytes) {
+    uint8_t *room = buffer_room(out, ESCAPE_GROWTH * bytes.length);
+    if (room)
+        out->length += (size_t)(escape_field(room, bytes, false) - room);
+}
+
+bool escape_is_needless(struct slice bytes) {
+    for (size_t i = 0; i < bytes.length; i++)
+        if (!is_plain(bytes.data[i]))
+            return false;
+    return true;
+}

@@ -1,0 +1,127 @@
+#include "result/format/stencil.h"
+
+#include "result/format/digits.h"
+#include "result/format/escape.h"
+
+enum {
+    FEWEST_ROWS = 16, /* in a batch, to repay the making of its head */
+    COPY = 32,        /* text is copied in whole steps of this length */
+    LONGEST_HEAD = 16 * COPY,
+    LONGEST_TAIL = 56,
+    MOST_TAILS = 4096,
+};
+
+struct row_tail {
+    uint32_t tag; /* the needle plus one */
+    uint32_t length;
+    uint8_t text[LONGEST_TAIL];
+};
+
+/* The index of `start`, or the number of columns where they do not suit. */
+static uint32_t find_start_column(const struct result_spec *spec, const struct rules *rules) {
+    const enum column *columns = spec->columns;
+    const uint32_t count = spec->column_count;
+    uint32_t start = 0;
+    while (start < count && (columns[start] == COLUMN_FILE || columns[start] == COLUMN_RECORD))
+        start++;
+    if (start + 1 >= count || columns[start] != COLUMN_START || columns[start + 1] != COLUMN_END)
+        return count;
+    for (uint32_t i = start + 2; i < count; i++)
+        if (columns[i] != COLUMN_PATTERN && columns[i] != COLUMN_STRAND &&
+            (columns[i] != COLUMN_MISMATCHES || rules->mismatches != 0))
+            return count;
+    return start;
+}
+
+static bool names_fit(const struct needles *needles) {
+    for (uint32_t pattern = 0; pattern < needles->pattern_count; pattern++)
+        if (needles_pattern_name(needles, pattern).length + strlen("\t\t0\t+\n") > LONGEST_TAIL)
+            return false;
+    return escape_is_needless(needles_all_names(needles));
+}
+
+void stencil_init(struct stencil *stencil, const struct result_spec *spec,
+                  const struct needles *needles) {
+    uint32_t start_column = find_start_column(spec, &needles->rules);
+    *stencil = (struct stencil){0};
+    if (start_column < spec->column_count && names_fit(needles))
+        *stencil = (struct stencil){spec, needles, start_column, {0}};
+}
+
+void stencil_free(struct stencil *stencil) {
+    buffer_free(&stencil->tails);
+}
+
+static bool make_tails(struct stencil *stencil) {
+    size_t count = 1;
+    while (count < min_u64(stencil->needles->count, MOST_TAILS))
+        count *= 2;
+    return buffer_extend(&stencil->tails, count * sizeof(struct row_tail)) != NULL;
+}
+
+static uint8_t *put_bytes(uint8_t *out, struct slice bytes) {
+    return (uint8_t *)memcpy(out, bytes.data, bytes.length) + bytes.length;
+}
+
+static void fill_tail(const struct stencil *stencil, uint32_t needle, struct row_tail *tail) {
+    const struct needles *needles = stencil->needles;
+    uint8_t *out = tail->text;
+    for (uint32_t i = stencil->start_column + 2; i < stencil->spec->column_count; i++) {
+        enum column column = stencil->spec->columns[i];
+        *out++ = '\t';
+        if (column == COLUMN_PATTERN)
+            out = put_bytes(out, needles_pattern_name(needles, needles->items[needle].pattern));
+        else
+            *out++ = column == COLUMN_STRAND ? (uint8_t)needles_strand(needles, needle) : '0';
+    }
+    *out++ = '\n';
+    tail->tag = needle + 1;
+    tail->length = (uint32_t)(out - tail->text);
+}
+
+static uint8_t *put_rows(const struct stencil *stencil, const struct batch *batch,
+                         struct slice head, uint8_t *out) {
+    struct row_tail *tails = BUFFER_ITEMS(&stencil->tails, struct row_tail);
+    const size_t mask = BUFFER_COUNT(&stencil->tails, struct row_tail) - 1;
+    struct odometer starts = odometer_new();
+    struct odometer ends = odometer_new();
+    for (const struct row *row = batch->rows, *end = row + batch->count; row < end; row++) {
+        struct row_tail *tail = &tails[row->needle & mask];
+        if (__builtin_expect(tail->tag != row->needle + 1, 0))
+            fill_tail(stencil, row->needle, tail);
+        const uint64_t row_end = row->start + row->length;
+        memcpy(out, head.data, COPY);
+        for (size_t at = COPY; __builtin_expect(at < head.length, 0); at += COPY)
+            memcpy(out + at, head.data + at, COPY);
+        out = put_on_odometer(out + head.length, row->start, &starts);
+        *out = '\t';
+        out = put_on_odometer(out + 1, row_end, &ends);
+        const size_t length = tail->length;
+        memcpy(out, tail->text, COPY);
+        if (__builtin_expect(length > COPY, 0))
+            memcpy(out + COPY, tail->text + COPY, LONGEST_TAIL - COPY);
+        out += length;
+    }
+    return out;
+}
+
+bool stencil_write(struct stencil *stencil, const struct batch *batch, struct slice file,
+                   struct slice record, struct buffer *text) {
+    if (!stencil->spec || batch->count < FEWEST_ROWS ||
+        file.length + record.length + 2 > LONGEST_HEAD ||
+        (stencil->tails.length == 0 && !make_tails(stencil)))
+        return false;
+    uint8_t head[LONGEST_HEAD] = {0};
+    uint8_t *head_end = head;
+    for (uint32_t i = 0; i < stencil->start_column; i++) {
+        head_end = put_bytes(head_end, stencil->spec->columns[i] == COLUMN_FILE ? file : record);
+        *head_end++ = '\t';
+    }
+    size_t head_length = (size_t)(head_end - head);
+    uint8_t *out =
+        buffer_room(text, batch->count * (head_length + 2 * (size_t)DIGITS_ROOM + LONGEST_TAIL));
+    if (out)
+        text->length +=
+            (size_t)(put_rows(stencil, batch, (struct slice){head, head_length}, out) - out);
+    return out != NULL;
+}

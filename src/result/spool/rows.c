@@ -1,0 +1,293 @@
+/* An entry is a tag and its values, all as little-endian base-128 numbers; bytes follow their
+ * length. Checkpoints hold this encoding, so a change needs a new checkpoint version. */
+#include "result/spool/rows.h"
+
+#include <string.h>
+
+enum tag { TAG_FILE, TAG_RECORD, TAG_BASE, TAG_COUNT, TAG_SYMBOLS, TAG_PLAIN_ROWS };
+
+struct row_fields row_fields_for(const struct result_spec *spec, const struct rules *rules) {
+    return (struct row_fields){
+        .length = rules->min_prefix != 0,
+        .mismatches = rules->mismatches != 0,
+        .matched = result_has_column(spec, COLUMN_MATCHED),
+        .line = result_has_column(spec, COLUMN_LINE),
+        .text = result_has_column(spec, COLUMN_TEXT),
+    };
+}
+
+static void put_number(struct buffer *out, uint64_t number) {
+    uint8_t *at = buffer_room(out, LONGEST_ROW_NUMBER);
+    if (at)
+        out->length += (size_t)(rows_put_number(at, number) - at);
+}
+
+static void put_bytes(struct buffer *out, struct slice bytes) {
+    put_number(out, bytes.length);
+    buffer_append(out, bytes.data, bytes.length);
+}
+
+void rows_write_file(struct row_writer *writer, struct slice name) {
+    put_number(&writer->spool->pending, TAG_FILE);
+    put_bytes(&writer->spool->pending, name);
+}
+
+void rows_write_record(struct row_writer *writer, struct slice name, uint32_t kind) {
+    put_number(&writer->spool->pending, TAG_RECORD);
+    put_number(&writer->spool->pending, kind);
+    put_bytes(&writer->spool->pending, name);
+    writer->previous_start = 0;
+}
+
+void rows_write_base(struct row_writer *writer, uint64_t symbols, uint64_t lines) {
+    put_number(&writer->spool->pending, TAG_BASE);
+    put_number(&writer->spool->pending, symbols);
+    put_number(&writer->spool->pending, lines);
+    writer->previous_start = 0;
+}
+
+void rows_write_fields(struct row_writer *writer, const struct row *row) {
+    struct buffer *out = &writer->spool->pending;
+    if (writer->fields.length)
+        put_number(out, row->length);
+    if (writer->fields.mismatches)
+        put_number(out, row->mismatches);
+    if (writer->fields.line)
+        put_number(out, row->line);
+    if (writer->fields.matched)
+        put_bytes(out, row->matched);
+    if (writer->fields.text)
+        put_bytes(out, row->text);
+}
+
+static unsigned bit_length(uint64_t number) {
+    return 64 - (unsigned)__builtin_clzll(number | 1);
+}
+
+/* The values are the first start, the bits of a needle, the bytes of a row, and the rows: each its
+ * needle, and above that its step from the row before. */
+void rows_write_plain(struct row_writer *writer, uint64_t position, const struct plain_row *rows,
+                      size_t count) {
+    uint32_t needles = rows[0].needle;
+    uint32_t steps = 0;
+    for (size_t i = 1; i < count; i++) {
+        needles |= rows[i].needle;
+        steps |= rows[i].start - rows[i - 1].start;
+    }
+    const unsigned needle_bits = bit_length(needles);
+    const size_t width = (needle_bits + bit_length(steps) + 7) / 8;
+    struct buffer *out = &writer->spool->pending;
+    put_number(out, TAG_PLAIN_ROWS);
+    put_number(out, position + rows[0].start - writer->previous_start);
+    put_number(out, needle_bits);
+    put_number(out, width);
+    put_number(out, count);
+    writer->previous_start = position + rows[count - 1].start;
+    uint8_t *at = buffer_room(out, count * width + sizeof(uint64_t));
+    if (!at)
+        return;
+    out->length += count * width;
+    uint32_t previous = rows[0].start;
+    for (size_t i = 0; i < count; i++, at += width) {
+        struct plain_row row = rows[i];
+        uint64_t word = (uint64_t)(row.start - previous) << needle_bits | row.needle;
+        memcpy(at, &word, sizeof word);
+        previous = row.start;
+    }
+}
+
+void rows_write_count(struct row_writer *writer, uint32_t pattern, uint64_t count) {
+    put_number(&writer->spool->pending, TAG_COUNT);
+    put_number(&writer->spool->pending, pattern);
+    put_number(&writer->spool->pending, count);
+}
+
+void rows_write_symbols(struct row_writer *writer, struct slice symbols) {
+    put_number(&writer->spool->pending, TAG_SYMBOLS);
+    put_bytes(&writer->spool->pending, symbols);
+}
+
+struct cursor {
+    const uint8_t *at;
+    const uint8_t *end;
+    bool starved; /* the entry goes on past the bytes at hand */
+};
+
+ALWAYS_INLINE uint64_t take_number(struct cursor *cursor) {
+    uint64_t number = 0;
+    uint32_t word;
+    if (cursor->end - cursor->at >= (ptrdiff_t)sizeof word) {
+        memcpy(&word, cursor->at, sizeof word);
+        if ((~word & 0x808080) != 0) {
+            unsigned bits = (unsigned)__builtin_ctz(~word & 0x808080) + 1;
+            word &= (1U << bits) - 1;
+            cursor->at += bits / 8;
+            return (word & 0x7F) | (word >> 1 & 0x3F80) | (word >> 2 & 0x1FC000);
+        }
+    }
+    for (unsigned shift = 0; cursor->at != cursor->end && shift < 64; shift += 7) {
+        uint8_t byte = *cursor->at++;
+        number |= (uint64_t)(byte & 127) << shift;
+        if (byte < 128)
+            return number;
+    }
+    cursor->starved = true;
+    return 0;
+}
+
+ALWAYS_INLINE struct slice take_bytes(struct cursor *cursor) {
+    struct slice bytes = {NULL, take_number(cursor)};
+    cursor->starved |= bytes.length > (size_t)(cursor->end - cursor->at);
+    if (cursor->starved)
+        return (struct slice){0};
+    bytes.data = cursor->at;
+    cursor->at += bytes.length;
+    return bytes;
+}
+
+/* Takes rows until the batch is full, another kind of entry comes, or the bytes run out. */
+static void take_rows(struct row_reader *reader, struct cursor *done, struct batch *batch) {
+    const struct row_fields fields = reader->fields;
+    const bool has_lines = reader->kind & RECORD_HAS_LINES;
+    uint64_t start = reader->previous_start;
+    size_t count = 0;
+    for (struct cursor cursor = *done; count < ROWS_IN_BATCH; done->at = cursor.at) {
+        uint64_t needle = take_number(&cursor) - TAG_FIRST_NEEDLE;
+        if (needle >= reader->needles->count)
+            break;
+        struct row *row = &batch->rows[count];
+        const struct needle *item = &reader->needles->items[needle];
+        row->needle = (uint32_t)needle;
+        row->start = start + take_number(&cursor);
+        row->length = fields.length ? (uint32_t)take_number(&cursor) : item->length;
+        row->mismatches = fields.mismatches ? (uint32_t)take_number(&cursor) : 0;
+        row->line = fields.line ? take_number(&cursor) + reader->base_lines : 0;
+        row->line = has_lines ? row->line : 0;
+        row->matched = fields.matched ? take_bytes(&cursor) : (struct slice){0};
+        row->text = fields.text ? take_bytes(&cursor) : (struct slice){0};
+        if (cursor.starved)
+            break;
+        start = row->start;
+        count++;
+    }
+    reader->previous_start = start;
+    batch->count = count;
+    batch->kind = BATCH_ROWS;
+}
+
+/* Changes nothing where the cursor starves, as it does on values that no writer gives. */
+static void take_plain_rows(struct row_reader *reader, struct cursor *cursor, struct batch *batch) {
+    cursor->at++;
+    uint64_t start = reader->previous_start + take_number(cursor);
+    const uint64_t needle_bits = take_number(cursor);
+    const uint64_t width = take_number(cursor);
+    const uint64_t count = take_number(cursor);
+    cursor->starved |= needle_bits > 32 || width - 1 >= sizeof(uint64_t) || count > ROWS_IN_BATCH ||
+                       count * width > (size_t)(cursor->end - cursor->at);
+    if (cursor->starved)
+        return;
+    const struct needles needles = *reader->needles;
+    const uint64_t row_mask = UINT64_MAX >> (64 - 8 * width);
+    const uint64_t needle_mask = (UINT64_C(1) << needle_bits) - 1;
+    const uint8_t *at = cursor->at;
+    for (struct row *row = batch->rows; row < batch->rows + count; row++, at += width) {
+        uint64_t word;
+        memcpy(&word, at, sizeof word);
+        word &= row_mask;
+        uint32_t needle = (uint32_t)(word & needle_mask);
+        if (needle >= needles.count) {
+            cursor->starved = true;
+            return;
+        }
+        start += word >> needle_bits;
+        *row =
+            (struct row){.start = start, .needle = needle, .length = needles.items[needle].length};
+    }
+    cursor->at = at;
+    reader->previous_start = start;
+    batch->count = count;
+    batch->kind = BATCH_ROWS;
+}
+
+static void keep_within_quotas(struct row_reader *reader, struct batch *batch) {
+    size_t kept = 0;
+    for (size_t i = 0; i < batch->count; i++) {
+        uint64_t *quota = &reader->quotas[reader->needles->items[batch->rows[i].needle].pattern];
+        if (*quota != 0) {
+            --*quota;
+            batch->rows[kept++] = batch->rows[i];
+        }
+    }
+    batch->count = kept;
+}
+
+/* Changes nothing where the cursor starves. Leaves BATCH_END for an entry that is no batch. */
+static void take_other(struct row_reader *reader, struct cursor *cursor, struct batch *batch) {
+    uint64_t tag = take_number(cursor);
+    uint64_t first = tag == TAG_FILE || tag == TAG_SYMBOLS ? 0 : take_number(cursor);
+    uint64_t second = tag == TAG_BASE || tag == TAG_COUNT ? take_number(cursor) : 0;
+    struct slice bytes =
+        tag == TAG_BASE || tag == TAG_COUNT ? (struct slice){0} : take_bytes(cursor);
+    cursor->starved |= tag > TAG_SYMBOLS;
+    if (cursor->starved)
+        return;
+    if (tag == TAG_FILE) {
+        buffer_assign(&reader->file, bytes);
+    } else if (tag == TAG_RECORD) {
+        buffer_assign(&reader->record, bytes);
+        reader->kind = (uint32_t)first;
+        reader->previous_start = reader->base_lines = 0;
+        batch->kind = BATCH_RECORD;
+    } else if (tag == TAG_BASE) {
+        reader->previous_start = first;
+        reader->base_lines = second;
+    } else {
+        batch->kind = tag == TAG_COUNT ? BATCH_COUNT : BATCH_SYMBOLS;
+        batch->pattern = (uint32_t)first;
+        batch->count = second;
+        batch->symbols = bytes;
+    }
+}
+
+/* False where more bytes are needed. */
+static bool take_entries(struct row_reader *reader, struct batch *batch) {
+    struct slice *ready = &reader->spool.ready;
+    if (ready->length == 0)
+        return false;
+    struct cursor cursor = {ready->data, ready->data + ready->length, false};
+    if (ready->data[0] >= TAG_FIRST_NEEDLE)
+        take_rows(reader, &cursor, batch);
+    else if (ready->data[0] == TAG_PLAIN_ROWS)
+        take_plain_rows(reader, &cursor, batch);
+    else
+        take_other(reader, &cursor, batch);
+    if (batch->kind == BATCH_ROWS && reader->quotas)
+        keep_within_quotas(reader, batch);
+    if (batch->kind == BATCH_ROWS && batch->count == 0)
+        batch->kind = BATCH_END;
+    size_t used = cursor.starved ? 0 : (size_t)(cursor.at - ready->data);
+    *ready = slice_from(*ready, used);
+    return used != 0;
+}
+
+bool rows_read(struct row_reader *reader, struct batch *batch, struct error *error) {
+    struct spool_reader *spool = &reader->spool;
+    for (batch->kind = BATCH_END; batch->kind == BATCH_END;) {
+        if (spool->ready.length == 0 && spool->rest.length == 0) {
+            if (reader->next_extent == BUFFER_COUNT(reader->extents, struct extent))
+                break;
+            spool->rest = BUFFER_ITEMS(reader->extents, struct extent)[reader->next_extent++];
+        } else if (!take_entries(reader, batch) && !spool_reader_more(spool, error)) {
+            return false;
+        }
+    }
+    batch->origin =
+        (struct origin){buffer_slice(&reader->file), buffer_slice(&reader->record), reader->kind};
+    return buffer_check(&reader->file, error) && buffer_check(&reader->record, error);
+}
+
+void row_reader_free(struct row_reader *reader) {
+    buffer_free(&reader->spool.store);
+    buffer_free(&reader->file);
+    buffer_free(&reader->record);
+}

@@ -1,0 +1,59 @@
+/* Bytes that are appended and later read back: in memory while they are few, then in a file. */
+#ifndef KMPSCAN_RESULT_SPOOL_SPOOL_H
+#define KMPSCAN_RESULT_SPOOL_SPOOL_H
+
+#include "base/buffer.h"
+
+struct spool {
+    struct buffer path; /* a C string */
+    bool anonymous;     /* `path` is a template for mkstemp, and the file has no name once open */
+    bool created;
+    int descriptor;
+    uint64_t flushed;      /* bytes in the file */
+    struct buffer pending; /* the rest; writers append here */
+    uint64_t summed;       /* the checksum has taken in the bytes up to here */
+    uint32_t checksum;
+};
+
+/* A run of bytes in a spool. */
+struct extent {
+    const struct spool *spool;
+    uint64_t offset;
+    uint64_t length;
+};
+
+/* Touches no file. A failed allocation shows when the spool is first used. */
+void spool_init(struct spool *spool, const char *path, bool anonymous);
+/* A spool that an earlier run wrote, only to be read. */
+void spool_init_stored(struct spool *spool, const char *path);
+/* Leaves the file where it is. */
+void spool_close(struct spool *spool);
+
+static inline uint64_t spool_length(const struct spool *spool) {
+    return spool->flushed + spool->pending.length;
+}
+
+/* Call after appending: moves the pending bytes to the file if they have become many. */
+MUST_USE bool spool_settle(struct spool *spool, struct error *error);
+/* Makes all bytes survive a crash. */
+MUST_USE bool spool_sync(struct spool *spool, struct error *error);
+/* The CRC-32 of the bytes since the last restart. */
+uint32_t spool_checksum(struct spool *spool);
+void spool_restart_checksum(struct spool *spool);
+/* False if the extent cannot be read, or has another checksum. */
+bool extent_is_intact(struct extent extent, uint32_t checksum);
+/* Appends to an array of extents, joining neighbours and leaving out empty ones. */
+void extents_add(struct buffer *extents, struct extent extent);
+
+/* Zeroed is at the end of an empty extent. */
+struct spool_reader {
+    struct extent rest;
+    struct slice ready;
+    struct buffer store;
+};
+
+/* Adds at least one byte to `ready`, which may move. It is an error if none is left. A word
+ * may be loaded from any byte of it. */
+MUST_USE bool spool_reader_more(struct spool_reader *reader, struct error *error);
+
+#endif
