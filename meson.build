@@ -46,9 +46,11 @@ core_dependencies = [
   dependency('libxxhash', include_type: 'system'),
   cc.find_library('csv', has_headers: 'csv.h'),
   cc.find_library('m'),
+  dependency('libzstd', include_type: 'system'),
+  dependency('libarchive', include_type: 'system'),
 ]
 program_dependencies = core_dependencies + [mpi, hdf5]
-foreach name : ['yaml-0.1', 'jansson', 'libzstd', 'libarchive']
+foreach name : ['yaml-0.1', 'jansson']
   program_dependencies += dependency(name, include_type: 'system')
 endforeach
 

@@ -1,7 +1,7 @@
 #include "base/clock.h"
 #include "cli/commands.h"
+#include "cli/job_fields.h"
 #include "cluster/launch.h"
-#include "cluster/run.h"
 #include "corpus/hdf5/file.h"
 
 #include <locale.h>

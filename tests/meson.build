@@ -19,6 +19,10 @@ executable('kmpscan-lossy', '../src/main.c', 'e2e/lossy_overlap.c',
            include_directories: source_root, link_with: [program_library, core_library],
            dependencies: program_dependencies)
 
+executable('list-options', 'e2e/list_options.c',
+           include_directories: source_root, link_with: [program_library, core_library],
+           dependencies: program_dependencies)
+
 # These two need other compilers, which meson does not mix in one build. Each depends on the core
 # library only to be rebuilt when a header changes.
 other_arguments = ['-std=c11', '-g', '-I' + meson.project_source_root() / 'src'] + defines
@@ -60,8 +64,8 @@ fuzzed_core = custom_target('fuzzed-core',
   input: core_sources + support_sources + simulation_sources + fuzzed_kernels,
   output: 'libfuzzed-core.so',
   command: [find_program('clang'), fuzz_arguments, '-fsanitize=fuzzer-no-link', '-fPIC', '-shared',
-            '@INPUT@', '-lisal', '-lxxhash', '-lcsv', '-lm', '-Wl,-soname,libfuzzed-core.so',
-            '-o', '@OUTPUT@'],
+            '@INPUT@', '-lisal', '-lxxhash', '-lcsv', '-lzstd', '-larchive', '-lm',
+            '-Wl,-soname,libfuzzed-core.so', '-o', '@OUTPUT@'],
   depends: core_library)
 foreach name : ['patterns', 'records', 'frames', 'checkpoints']
   fuzzer = custom_target('fuzz-' + name,

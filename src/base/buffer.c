@@ -18,7 +18,7 @@ void *with_huge_pages(void *block, size_t size) {
 }
 
 void *allocate_huge_pages(size_t size) {
-    enum { HUGE_PAGE = 2 << 20, WORTH_IT = 128 << 10 };
+    enum { WORTH_IT = 128 << 10 };
     if (size < WORTH_IT)
         return malloc(size);
     size += -size % HUGE_PAGE;
@@ -92,6 +92,21 @@ const char *buffer_next_string(const struct buffer *list, const char *previous) 
     return next < (const char *)list->data + list->length ? next : NULL;
 }
 
+static int compare_strings(const void *left, const void *right, void *context) {
+    size_t skipped = *(const size_t *)context;
+    return strcmp(*(const char *const *)left + skipped, *(const char *const *)right + skipped);
+}
+
+void buffer_sort_strings(const struct buffer *list, size_t skipped, struct buffer *order) {
+    FOR_EACH_STRING(string, list) {
+        BUFFER_PUSH(order, string);
+    }
+    order->failed |= list->failed;
+    if (order->length != 0)
+        qsort_r(order->data, BUFFER_COUNT(order, char *), sizeof(char *), compare_strings,
+                &skipped);
+}
+
 bool buffer_check(const struct buffer *buffer, struct error *error) {
     return !buffer->failed || fail_memory(error);
 }
@@ -134,4 +149,19 @@ struct slice slice_take_counted(struct slice *rest) {
     struct slice bytes = slice_before(*rest, length);
     *rest = slice_from(*rest, length);
     return bytes;
+}
+
+struct slice slice_take_string(struct slice *rest) {
+    size_t length = rest->length ? strnlen((const char *)rest->data, rest->length) : 0;
+    struct slice string = slice_before(*rest, length);
+    *rest = slice_from(*rest, length + 1);
+    return string;
+}
+
+uint64_t slice_little_endian(struct slice bytes, size_t at, size_t count) {
+    bytes = slice_before(slice_from(bytes, at), count);
+    uint64_t value = 0;
+    while (bytes.length-- > 0)
+        value = value << 8 | bytes.data[bytes.length];
+    return value;
 }

@@ -37,6 +37,8 @@ struct copied {
     for (const char *(string) = buffer_next_string(list, NULL); (string);                          \
          (string) = buffer_next_string(list, string))
 
+enum { HUGE_PAGE = 2 << 20 };
+
 /* Passes on a block from malloc, or NULL. A large one gets huge pages where the system has them:
  * tables are read at random, so small pages cost a fault each and a page walk for most reads. */
 void *with_huge_pages(void *block, size_t size);
@@ -63,6 +65,9 @@ void buffer_append_string(struct buffer *buffer, const char *string);
 /* Appends formatted text. A NUL follows it, outside the length. */
 PRINTF_LIKE(2) void buffer_printf(struct buffer *buffer, const char *format, ...);
 const char *buffer_next_string(const struct buffer *list, const char *previous);
+/* Fills `order` with a pointer to each string of the list, sorted by what follows its first
+ * `skipped` bytes. */
+void buffer_sort_strings(const struct buffer *list, size_t skipped, struct buffer *order);
 /* Appends the length and then the bytes, for slice_take_counted. */
 void buffer_append_counted(struct buffer *buffer, struct slice bytes);
 /* Sets the error if an allocation has failed. */
@@ -76,9 +81,14 @@ static inline struct slice buffer_slice(const struct buffer *buffer) {
 struct slice slice_of_string(const char *string);
 bool slice_equal(struct slice left, struct slice right);
 bool slice_starts_with(struct slice bytes, const char *prefix, size_t length);
+#define STARTS_WITH(bytes, literal) slice_starts_with(bytes, literal, sizeof(literal) - 1)
 /* These consume the front of `rest`. Where too little is left, they give zeros or nothing. */
 void slice_take(struct slice *rest, void *out, size_t length);
 struct slice slice_take_counted(struct slice *rest);
+/* Takes a string and its NUL; gives it without. */
+struct slice slice_take_string(struct slice *rest);
+/* The unsigned number in the `count` bytes from `at`. Bytes past the end count as zeros. */
+uint64_t slice_little_endian(struct slice bytes, size_t at, size_t count);
 
 static inline uint64_t min_u64(uint64_t left, uint64_t right) {
     return left < right ? left : right;

@@ -10,7 +10,7 @@ bool text_next_line(struct text_lines *lines) {
         return false;
     const uint8_t *end = memchr(rest.data, '\n', rest.length);
     lines->line = (struct slice){rest.data, end ? (size_t)(end - rest.data) : rest.length};
-    lines->rest = text_after(rest, lines->line.length + (end != NULL));
+    lines->rest = slice_from(rest, lines->line.length + (end != NULL));
     lines->number++;
     return true;
 }
@@ -24,7 +24,7 @@ uint64_t text_line_at(struct slice text, size_t offset) {
 
 struct slice text_trim(struct slice text) {
     while (text.length > 0 && text_is_blank(text.data[0]))
-        text = text_after(text, 1);
+        text = slice_from(text, 1);
     while (text.length > 0 && text_is_blank(text.data[text.length - 1]))
         text.length--;
     return text;
@@ -35,9 +35,7 @@ bool text_holds(struct slice text, uint8_t byte) {
 }
 
 bool text_starts_with(struct slice text, const char *prefix) {
-    size_t length = strlen(prefix);
-    return text.length >= length && slice_equal((struct slice){text.data, length},
-                                                (struct slice){(const uint8_t *)prefix, length});
+    return slice_starts_with(text, prefix, strlen(prefix));
 }
 
 bool text_equals_any_case(struct slice text, const char *word) {
@@ -52,9 +50,22 @@ bool text_is_one_of(struct slice text, const char *const *words) {
     return false;
 }
 
-struct slice text_extension(const char *path) {
-    const char *dot = strrchr(path, '.');
-    return slice_of_string(dot && !strchr(dot, '/') ? dot + 1 : "");
+bool text_strip_extension(struct slice *name, const char *extensions) {
+    for (const char *at = extensions; at && *at; at += strspn(at, " ")) {
+        size_t length = strcspn(at, " ");
+        if (name->length >= length &&
+            strncasecmp((const char *)name->data + name->length - length, at, length) == 0) {
+            name->length -= length;
+            return true;
+        }
+        at += length;
+    }
+    return false;
+}
+
+bool text_has_extension(const char *name, const char *extensions) {
+    struct slice stem = slice_of_string(name);
+    return text_strip_extension(&stem, extensions);
 }
 
 size_t text_character(struct slice text, uint32_t *code) {
@@ -80,7 +91,7 @@ size_t text_valid_length(struct slice text) {
     size_t at = 0;
     while (at < text.length) {
         uint32_t code;
-        size_t length = text.data[at] < 0x80 ? 1 : text_character(text_after(text, at), &code);
+        size_t length = text.data[at] < 0x80 ? 1 : text_character(slice_from(text, at), &code);
         if (length == 0)
             break;
         at += length;
@@ -108,7 +119,7 @@ struct excerpt text_excerpt(struct slice text) {
         else
             memcpy(end, text.data, length);
         used += strlen(end);
-        text = text_after(text, max_u64(length, 1));
+        text = slice_from(text, max_u64(length, 1));
     }
     if (text.length > 0)
         memcpy(excerpt.text + used, "...", sizeof "...");

@@ -11,6 +11,8 @@ struct text_lines {
     uint64_t number;   /* of `line`, from 1 */
 };
 
+#define UTF8_MARK "\xEF\xBB\xBF"
+
 /* A value shortened for a message, with control and invisible characters spelled out. */
 struct excerpt {
     char text[96];
@@ -18,10 +20,6 @@ struct excerpt {
 
 static inline bool text_is_blank(uint8_t byte) {
     return byte == ' ' || byte == '\t';
-}
-
-static inline struct slice text_after(struct slice text, size_t count) {
-    return (struct slice){text.data + count, text.length - count};
 }
 
 bool text_next_line(struct text_lines *lines);
@@ -33,8 +31,9 @@ bool text_starts_with(struct slice text, const char *prefix);
 bool text_equals_any_case(struct slice text, const char *word);
 /* `words` ends with NULL. */
 bool text_is_one_of(struct slice text, const char *const *words);
-/* What follows the last dot of the file's name; empty where it has none. */
-struct slice text_extension(const char *path);
+/* Takes one of the extensions off the name's end, in any case. They are given as ".a .b". */
+bool text_strip_extension(struct slice *name, const char *extensions);
+bool text_has_extension(const char *name, const char *extensions);
 
 /* Decodes the first character and returns its length, or 0 where it is no valid UTF-8. */
 size_t text_character(struct slice text, uint32_t *code);

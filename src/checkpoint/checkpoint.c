@@ -1,121 +1,195 @@
 #include "checkpoint/checkpoint.h"
 
 #include "base/files.h"
+#include "checkpoint/envelope.h"
 #include "checkpoint/manifest.h"
-#include "checkpoint/mark.h"
+#include "checkpoint/version1.h"
 
 #include <xxhash.h>
 
-/* A torn manifest vouches for nothing, so its marks are dropped. */
-static bool check_manifest(const struct workspace *workspace, struct slice manifest,
-                           struct buffer *marks, struct error *error) {
-    struct workspace_path path = workspace_file(workspace, "job");
-    struct buffer file = {0};
-    struct buffer change = {0};
-    struct slice stored;
-    bool ok = read_whole_file(path.text, &file) || errno == ENOENT ||
+struct stored_file {
+    struct buffer bytes;
+    struct slice content;
+    uint64_t version; /* ENVELOPE_TORN also for a file that is missing */
+};
+
+static bool load(const struct workspace *workspace, const char *name, struct stored_file *file,
+                 struct error *error) {
+    struct workspace_path path = workspace_file(workspace, name);
+    file->bytes.length = 0;
+    bool ok = read_whole_file(path.text, &file->bytes) || errno == ENOENT ||
               fail_system(error, path.text, "read the checkpoint");
-    enum envelope envelope = checkpoint_unwrap(buffer_slice(&file), &stored);
-    if (ok && envelope == ENVELOPE_TORN) {
-        note("%s: the checkpoint is damaged; starting afresh", workspace->folder);
-        marks->length = 0;
-    } else if (ok && envelope == ENVELOPE_OTHER_VERSION) {
-        ok = fail_usage(error, "%s: cannot resume: a newer kmpscan wrote this checkpoint",
-                        workspace->folder);
-    } else if (ok && manifest_find_change(stored, manifest, &change)) {
-        ok = buffer_check(&change, error) &&
-             fail_usage(error, "%s: cannot resume: %s; without --resume the job starts afresh",
-                        workspace->folder, (const char *)change.data);
-    }
+    file->version = envelope_unwrap(buffer_slice(&file->bytes), &file->content);
+    return ok;
+}
+
+static bool store(struct workspace_path path, struct slice content, uint64_t version,
+                  struct error *error) {
+    struct buffer file = {0};
+    envelope_wrap(content, version, &file);
+    bool ok = buffer_check(&file, error) && (replace_durably(path.text, buffer_slice(&file)) ||
+                                             fail_system(error, path.text, "write the checkpoint"));
     buffer_free(&file);
-    buffer_free(&change);
     return ok;
 }
 
-static bool store(const char *path, struct buffer *file, struct error *error) {
-    bool ok = buffer_check(file, error) && (replace_durably(path, buffer_slice(file)) ||
-                                            fail_system(error, path, "write the checkpoint"));
-    buffer_free(file);
-    return ok;
+static uint64_t hash_of(struct slice manifest) {
+    return XXH64(manifest.data, manifest.length, 0);
 }
 
-bool checkpoint_begin(struct workspace *workspace, const struct buffer *manifest, bool resume,
-                      struct buffer *marks, struct error *error) {
+static bool refuse(const struct workspace *workspace, struct buffer *change, struct error *error) {
+    if (buffer_check(change, error))
+        fail_usage(error, "%s: cannot resume: %s; without --resume the job starts afresh",
+                   workspace->folder, (const char *)change->data);
+    buffer_free(change);
+    return false;
+}
+
+static bool adopt_version1(const struct workspace *workspace, struct slice stored,
+                           struct slice manifest, const struct catalogue *catalogue,
+                           struct resumption *resumption, struct error *error) {
+    struct buffer units = {0};
+    struct buffer change = {0};
+    uint64_t hash = hash_of(stored);
+    bool same = version1_match(stored, manifest, catalogue, &units, &change);
+    BUFFER_PUSH(&resumption->version1, hash);
+    buffer_append(&resumption->version1, units.data, units.length);
+    bool ok = buffer_check(&units, error) && buffer_check(&resumption->version1, error);
+    buffer_free(&units);
+    return (same || refuse(workspace, &change, error)) && ok;
+}
+
+/* A manifest of version 1 moves aside, and stays for as long as its marks do. */
+static bool take_over(struct workspace *workspace, struct stored_file *file, struct slice manifest,
+                      const struct catalogue *catalogue, struct resumption *resumption,
+                      struct error *error) {
+    if (file->version == 1)
+        return adopt_version1(workspace, file->content, manifest, catalogue, resumption, error) &&
+               store(workspace_file(workspace, VERSION1_MANIFEST_FILE), file->content, 1, error) &&
+               store(workspace_file(workspace, MANIFEST_FILE), manifest, CHECKPOINT_VERSION, error);
+    if (file->version != CHECKPOINT_VERSION)
+        return fail_usage(error, "%s: cannot resume: a newer kmpscan wrote this checkpoint",
+                          workspace->folder);
+    struct buffer change = {0};
+    if (manifest_find_change(file->content, manifest, &change))
+        return refuse(workspace, &change, error);
+    workspace->job_hash = hash_of(file->content);
+    if (!load(workspace, VERSION1_MANIFEST_FILE, file, error) ||
+        (file->version == 1 &&
+         !adopt_version1(workspace, file->content, manifest, catalogue, resumption, error)) ||
+        !load(workspace, UNSPLIT_FILE, file, error))
+        return false;
+    if (file->version == CHECKPOINT_VERSION)
+        buffer_assign(&resumption->unsplit, file->content);
+    return true;
+}
+
+bool checkpoint_begin(struct workspace *workspace, const struct buffer *manifest,
+                      const struct catalogue *catalogue, bool resume, struct resumption *resumption,
+                      struct error *error) {
+    struct buffer *marks = &resumption->marks;
     if (!buffer_check(manifest, error) || !workspace_list_marks(workspace, marks, error))
         return false;
-    workspace->job_hash = XXH64(manifest->data, manifest->length, 0);
-    if (marks->length != 0 && !resume) {
-        note("%s: discarding an earlier checkpoint; --resume would have used it",
-             workspace->folder);
+    workspace->job_hash = hash_of(buffer_slice(manifest));
+    struct stored_file file = {0};
+    bool ok = marks->length == 0 || !resume || load(workspace, MANIFEST_FILE, &file, error);
+    /* A torn manifest vouches for nothing, so its marks are dropped. */
+    if (ok && file.version == ENVELOPE_TORN) {
+        if (marks->length != 0)
+            note(resume ? "%s: the checkpoint is damaged; starting afresh"
+                        : "%s: discarding an earlier checkpoint; --resume would have used it",
+                 workspace->folder);
         marks->length = 0;
+        ok = workspace_empty(workspace, error) &&
+             store(workspace_file(workspace, MANIFEST_FILE), buffer_slice(manifest),
+                   CHECKPOINT_VERSION, error);
+    } else if (ok) {
+        ok = take_over(workspace, &file, buffer_slice(manifest), catalogue, resumption, error);
     }
-    if (marks->length != 0 && !check_manifest(workspace, buffer_slice(manifest), marks, error))
-        return false;
-    if (marks->length != 0)
-        return true;
-    struct buffer file = {0};
-    if (!workspace_empty(workspace, error))
-        return false;
-    checkpoint_wrap(buffer_slice(manifest), &file);
-    return store(workspace_file(workspace, "job").text, &file, error);
+    buffer_free(&file.bytes);
+    return ok;
 }
 
-static bool spool_is_intact(const struct workspace *workspace, const char *kind,
-                            const struct span *span, struct stored_extent stored) {
-    struct spool spool;
-    spool_init_stored(&spool, workspace_rank_file(workspace, kind, span->run, span->rank).text);
-    bool intact = extent_is_intact((struct extent){&spool, stored.offset, stored.length},
-                                   (uint32_t)stored.checksum);
-    spool_close(&spool);
-    return intact;
-}
-
-/* Returns whether all of the mark could be trusted. */
-static bool load_mark(const struct workspace *workspace, const struct catalogue *catalogue,
-                      const char *name, struct buffer *spans) {
-    struct buffer file = {0};
-    struct buffer claimed = {0};
-    bool whole =
-        read_whole_file(workspace_file(workspace, name).text, &file) &&
-        checkpoint_decode_mark(buffer_slice(&file), workspace->job_hash, catalogue, &claimed);
-    for (size_t i = 0; i < BUFFER_COUNT(&claimed, struct span); i++) {
-        const struct span *span = &BUFFER_ITEMS(&claimed, struct span)[i];
-        if (spool_is_intact(workspace, "rows", span, span->rows) &&
-            spool_is_intact(workspace, "index", span, span->index))
-            BUFFER_PUSH(spans, *span);
-        else
-            whole = false;
-    }
-    spans->failed |= file.failed || claimed.failed;
-    buffer_free(&file);
-    buffer_free(&claimed);
-    return whole;
-}
-
-bool checkpoint_load(const struct world *world, const struct workspace *workspace,
-                     const struct catalogue *catalogue, struct buffer *marks, struct buffer *spans,
-                     struct error *error) {
-    if (!world_share(world, marks, error))
-        return false;
-    if (marks->length == 0)
-        return true;
-    int turn = 0;
-    FOR_EACH_STRING(name, marks) {
-        if (turn == world->rank && !load_mark(workspace, catalogue, name, spans))
-            note("%s: the checkpoint is damaged; its part is scanned again",
-                 workspace_file(workspace, name).text);
-        turn = (turn + 1) % world->size;
-    }
-    if (!world_concatenate(world, spans, error))
-        return false;
-    plan_order_spans(spans);
-    return true;
+void resumption_free(struct resumption *resumption) {
+    buffer_free(&resumption->marks);
+    buffer_free(&resumption->unsplit);
+    buffer_free(&resumption->version1);
 }
 
 bool checkpoint_write_mark(const struct workspace *workspace, int rank, const struct buffer *spans,
                            struct error *error) {
-    struct buffer file = {0};
-    checkpoint_encode_mark(workspace->job_hash, spans, &file);
-    return store(workspace_rank_file(workspace, "mark", workspace->run, (uint64_t)rank).text, &file,
+    struct buffer content = {0};
+    BUFFER_PUSH(&content, workspace->job_hash);
+    buffer_append(&content, spans->data, spans->length);
+    bool ok = buffer_check(&content, error) &&
+              store(workspace_rank_file(workspace, "mark", workspace->run, (uint64_t)rank),
+                    buffer_slice(&content), CHECKPOINT_VERSION, error);
+    buffer_free(&content);
+    return ok;
+}
+
+bool checkpoint_write_unsplit(const struct workspace *workspace, const struct buffer *paths,
+                              struct error *error) {
+    return store(workspace_file(workspace, UNSPLIT_FILE), buffer_slice(paths), CHECKPOINT_VERSION,
                  error);
+}
+
+struct renumbering {
+    struct slice units; /* uint64_t */
+    const struct catalogue *catalogue;
+    const struct corpus_policy *policy;
+};
+
+static uint64_t renumber_version1(void *context, uint64_t stored) {
+    const struct renumbering *renumbering = context;
+    if (stored >= renumbering->units.length / sizeof stored)
+        return NO_UNIT;
+    uint64_t unit = slice_little_endian(renumbering->units, stored * sizeof stored, sizeof stored);
+    return unit != NO_UNIT && version1_read_alike(renumbering->policy,
+                                                  catalogue_unit(renumbering->catalogue, unit))
+               ? unit
+               : NO_UNIT;
+}
+
+static bool is_intact(const struct spool *spool, struct stored_extent stored) {
+    return extent_is_intact((struct extent){spool, stored.offset, stored.length},
+                            (uint32_t)stored.checksum);
+}
+
+static bool read_span(const struct workspace *workspace, const struct span *span,
+                      const struct sifting *sifting, struct buffer *spans) {
+    struct spool rows, index;
+    struct error ignored = {0};
+    workspace_stored_spools(workspace, span->run, span->rank, &rows, &index);
+    bool whole = is_intact(&rows, span->rows) && is_intact(&index, span->index) &&
+                 span_sift(span, &index, sifting, spans, &ignored);
+    spool_close(&rows);
+    spool_close(&index);
+    return whole;
+}
+
+/* Damage may pass, so a piece that met some is read again, unless the job keeps going. */
+bool checkpoint_read_mark(const struct workspace *workspace, const char *name,
+                          const struct resumption *resumption, const struct catalogue *catalogue,
+                          const struct corpus_policy *policy, struct buffer *spans) {
+    struct renumbering renumbering = {buffer_slice(&resumption->version1), catalogue, policy};
+    struct stored_file file = {0};
+    struct error ignored = {0};
+    uint64_t hash, version1_hash;
+    bool whole = load(workspace, name, &file, &ignored);
+    slice_take(&file.content, &hash, sizeof hash);
+    slice_take(&renumbering.units, &version1_hash, sizeof version1_hash);
+    whole = whole && file.content.length % sizeof(struct span) == 0 &&
+            (file.version == 1 ? hash == version1_hash
+                               : file.version == CHECKPOINT_VERSION && hash == workspace->job_hash);
+    const struct sifting sifting = {catalogue, !policy->keep_going,
+                                    file.version == 1 ? renumber_version1 : NULL, &renumbering};
+    for (struct slice rest = whole ? file.content : (struct slice){0}; rest.length != 0;) {
+        struct span span;
+        slice_take(&rest, &span, sizeof span);
+        whole &= read_span(workspace, &span, &sifting, spans);
+    }
+    spans->failed |= file.bytes.failed;
+    buffer_free(&file.bytes);
+    return whole;
 }

@@ -1,10 +1,11 @@
-/* What one rank holds of the result: its own spools, and the spans that it took over from earlier
- * runs, in corpus order. */
+/* What one rank holds of the result: the pieces that it has finished, and the spans that it took
+ * over from earlier runs, in corpus order. */
 #ifndef KMPSCAN_CHECKPOINT_LEDGER_H
 #define KMPSCAN_CHECKPOINT_LEDGER_H
 
+#include "checkpoint/span.h"
 #include "checkpoint/workspace.h"
-#include "cluster/plan.h"
+#include "corpus/reading.h"
 
 /* Must stay where it is once opened. */
 struct ledger {
@@ -13,26 +14,31 @@ struct ledger {
     struct spool rows, index;
     struct spool *adopted; /* two for each adopted span */
     size_t adopted_count;
-    struct buffer lists; /* struct segment_list */
-    struct buffer spans; /* those of this run */
+    struct buffer held;  /* struct span */
+    struct buffer lists; /* struct segment_list: one for each of those */
+    struct buffer own;   /* struct span: all that this run has finished, for its mark */
     struct span current;
-    bool span_open; /* `current` is the last of `spans`, and the next piece extends it */
+    bool span_open; /* `current` is the last of `held` and `own`, and the next piece extends it */
     bool unsaved;   /* pieces have been finished since the last checkpoint */
-    bool frozen;    /* no further checkpoint may be written */
     bool saved;     /* there has been one */
-    uint64_t bytes, resumed_bytes;
+    uint64_t bytes, resumed_bytes; /* of what is held */
 };
 
-MUST_USE bool ledger_open(struct ledger *ledger, const struct workspace *workspace, int rank,
-                          const struct plan *plan, struct error *error);
+void ledger_open(struct ledger *ledger, const struct workspace *workspace, int rank);
 void ledger_close(struct ledger *ledger);
+/* Lets go of what is held, and makes room to adopt this many spans. The spools stay. */
+MUST_USE bool ledger_start(struct ledger *ledger, size_t most_adopted, struct error *error);
 
+/* The span is of an earlier run, or one that ledger_sift gave. */
 void ledger_adopt(struct ledger *ledger, const struct span *span);
 /* Call before a piece's rows are written, and once its segment is. */
 void ledger_begin_piece(struct ledger *ledger, struct piece piece);
-MUST_USE bool ledger_end_piece(struct ledger *ledger, const struct unit *unit,
+MUST_USE bool ledger_end_piece(struct ledger *ledger, const struct catalogue *catalogue,
                                const struct piece_report *report, struct error *error);
 /* Makes the finished pieces survive a crash, where the workspace keeps checkpoints. */
 MUST_USE bool ledger_checkpoint(struct ledger *ledger, struct error *error);
+/* Appends the held spans, without the pieces of units that are no longer split. */
+MUST_USE bool ledger_sift(const struct ledger *ledger, const struct catalogue *catalogue,
+                          struct buffer *spans, struct error *error);
 
 #endif

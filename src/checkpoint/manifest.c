@@ -1,93 +1,124 @@
 #include "checkpoint/manifest.h"
 
+#include <ctype.h>
 #include <string.h>
 #include <xxhash.h>
 
-static void add_entry(struct buffer *manifest, const char *what, const char *name, uint64_t value) {
-    buffer_printf(manifest, "%s", what);
-    buffer_append_string(manifest, name);
-    buffer_printf(manifest, "%llx", (unsigned long long)value);
+void manifest_add(struct buffer *manifest, struct manifest_entry entry) {
+    buffer_append(manifest, entry.what.data, entry.what.length);
     buffer_append_string(manifest, "");
+    buffer_printf(manifest, "%llx", (unsigned long long)entry.value);
+    buffer_append_string(manifest, "");
+}
+
+static void add_named(struct buffer *manifest, const char *what, const char *name, uint64_t value) {
+    buffer_printf(manifest, "%s", what);
+    manifest_add(manifest, (struct manifest_entry){slice_of_string(name), value});
 }
 
 static uint64_t hash_on(uint64_t hash, struct slice bytes) {
     return XXH64(bytes.data, bytes.length, hash);
 }
 
-static void describe_options(const struct job *job, struct buffer *manifest) {
-    uint64_t columns = 0;
-    for (uint32_t i = 0; i < job->result.column_count; i++)
-        columns = columns * 16 + job->result.columns[i] + 1;
-    const struct {
-        const char *name;
-        uint64_t value;
-    } options[] = {
-        {"ignore-case", job->rules.ignore_case},
-        {"dna", job->corpus.sniff_sequences},
-        {"strand", job->rules.strands},
-        {"palindromes-once", job->rules.palindromes_once},
-        {"mismatches", job->rules.mismatches},
-        {"min-prefix", job->rules.min_prefix},
-        {"input", job->corpus.input},
-        {"dataset", hash_on(0, buffer_slice(&job->corpus.datasets))},
-        {"keep-going", job->corpus.keep_going},
-        {"count", job->result.count_only},
-        {"max-hits", job->result.max_hits},
-        {"format", job->result.format},
-        {"columns or --lines", columns},
-    };
-    for (size_t i = 0; i < COUNT_OF(options); i++)
-        add_entry(manifest, "the option --", options[i].name, options[i].value);
-}
-
-void manifest_describe(const struct job *job, const struct pattern_set *patterns,
-                       const struct catalogue *catalogue, struct buffer *manifest) {
+void manifest_add_patterns(struct buffer *manifest, const struct pattern_set *patterns) {
     uint64_t hash = 0;
     for (size_t i = 0; i < pattern_set_count(patterns); i++)
         hash = hash_on(hash_on(hash, pattern_set_name(patterns, i)), pattern_set_text(patterns, i));
-    add_entry(manifest, "the command", "", pattern_set_count(patterns) == 0);
-    add_entry(manifest, "the set of patterns", "", hash);
-    describe_options(job, manifest);
+    add_named(manifest, "the command", "", pattern_set_count(patterns) == 0);
+    add_named(manifest, "the set of patterns", "", hash);
+}
+
+void manifest_add_option(struct buffer *manifest, const char *name, uint64_t value) {
+    add_named(manifest, MANIFEST_OPTION, name, value);
+}
+
+uint64_t manifest_hash_unit(const struct unit *unit) {
+    const struct unit_facts *facts = &unit->facts;
+    const uint64_t values[] = {facts->file_size, (uint64_t)facts->modified, facts->kind,
+                               facts->format, facts->length};
+    return XXH64(values, sizeof values, hash_on(0, slice_of_string(unit->detail)));
+}
+
+void manifest_add_units(struct buffer *manifest, const struct catalogue *catalogue) {
     for (size_t i = 0; i < catalogue_count(catalogue); i++) {
         const struct unit *unit = catalogue_unit(catalogue, i);
-        const struct unit_facts *facts = &unit->facts;
-        const uint64_t values[] = {facts->file_size, (uint64_t)facts->modified, facts->kind,
-                                   facts->format, facts->length};
-        add_entry(manifest, "the size or modification time of input ", unit->path,
-                  XXH64(values, sizeof values, hash_on(0, slice_of_string(unit->detail))));
+        add_named(manifest, MANIFEST_UNIT, unit->path, manifest_hash_unit(unit));
     }
 }
 
-static struct slice take_string(struct slice *rest) {
-    size_t length = rest->length ? strnlen((const char *)rest->data, rest->length) : 0;
-    struct slice string = slice_before(*rest, length);
-    *rest = slice_from(*rest, length + 1);
-    return string;
+bool manifest_next(struct slice *rest, struct manifest_entry *entry) {
+    bool found = rest->length != 0;
+    *entry = (struct manifest_entry){slice_take_string(rest), 0};
+    struct slice digits = slice_take_string(rest);
+    for (size_t i = 0; i < digits.length; i++)
+        entry->value =
+            entry->value << 4 | (digits.data[i] % 16U + (isdigit(digits.data[i]) ? 0 : 9));
+    return found;
 }
 
-static bool holds_entry(struct slice manifest, struct slice what) {
-    while (manifest.length != 0 && !slice_equal(take_string(&manifest), what))
-        (void)take_string(&manifest);
-    return manifest.length != 0;
+struct slice manifest_units(struct slice manifest) {
+    struct manifest_entry entry;
+    while (manifest.length != 0 && !STARTS_WITH(manifest, MANIFEST_UNIT))
+        (void)manifest_next(&manifest, &entry);
+    return manifest;
+}
+
+static bool find_entry(struct slice manifest, struct slice what, struct manifest_entry *entry) {
+    while (manifest_next(&manifest, entry))
+        if (slice_equal(entry->what, what))
+            return true;
+    return false;
+}
+
+static struct slice before_units(struct slice manifest) {
+    return slice_before(manifest, manifest.length - manifest_units(manifest).length);
+}
+
+uint64_t manifest_value(struct slice manifest, struct slice what) {
+    struct manifest_entry entry;
+    return find_entry(before_units(manifest), what, &entry) ? entry.value : 0;
+}
+
+bool manifest_find_changed_option(struct slice stored, struct slice current,
+                                  struct buffer *change) {
+    const struct slice both[] = {before_units(current), before_units(stored)};
+    for (size_t side = 0; side < 2; side++) {
+        struct manifest_entry entry;
+        for (struct slice rest = both[side]; manifest_next(&rest, &entry);) {
+            if (entry.value == manifest_value(both[1 - side], entry.what))
+                continue;
+            buffer_printf(change, "%.*s has changed", (int)entry.what.length, entry.what.data);
+            return true;
+        }
+    }
+    return false;
+}
+
+bool manifest_tell_change(struct slice path, enum input_change how, struct buffer *change) {
+    static const char *const endings[] = {[INPUT_CHANGED] = "has changed",
+                                          [INPUT_GONE] = "is no longer in the job",
+                                          [INPUT_NEW] = "is new, or has moved in the order"};
+    buffer_printf(change, "%s", how == INPUT_CHANGED ? MANIFEST_UNIT : "input ");
+    buffer_append(change, path.data, path.length);
+    buffer_printf(change, " %s", endings[how]);
+    return true;
 }
 
 bool manifest_find_change(struct slice stored, struct slice current, struct buffer *change) {
-    static const char input[] = "the size or modification time of ";
-    while (stored.length != 0 || current.length != 0) {
-        struct slice was = take_string(&stored);
-        struct slice is = take_string(&current);
-        bool same_value = slice_equal(take_string(&stored), take_string(&current));
-        if (slice_equal(was, is) && same_value)
-            continue;
-        bool gone = is.length == 0 || (was.length != 0 && !holds_entry(current, was));
-        struct slice what =
-            slice_equal(was, is) ? is : slice_from(gone ? was : is, sizeof input - 1);
-        buffer_append(change, what.data, what.length);
-        buffer_printf(change, "%s",
-                      slice_equal(was, is) ? " has changed"
-                      : gone               ? " is no longer in the job"
-                                           : " is new, or has moved in the order");
+    if (manifest_find_changed_option(stored, current, change))
         return true;
+    stored = manifest_units(stored);
+    current = manifest_units(current);
+    while (stored.length != 0 || current.length != 0) {
+        struct manifest_entry was, is, later;
+        bool had = manifest_next(&stored, &was), has = manifest_next(&current, &is);
+        bool same_input = slice_equal(was.what, is.what);
+        if (same_input && was.value == is.value)
+            continue;
+        bool gone = !has || (had && !find_entry(current, was.what, &later));
+        enum input_change how = same_input ? INPUT_CHANGED : gone ? INPUT_GONE : INPUT_NEW;
+        struct slice what = how == INPUT_GONE ? was.what : is.what;
+        return manifest_tell_change(slice_from(what, strlen(MANIFEST_UNIT)), how, change);
     }
     return false;
 }

@@ -30,22 +30,28 @@ struct workspace_path workspace_rank_file(const struct workspace *workspace, con
     return workspace_file(workspace, name);
 }
 
+void workspace_stored_spools(const struct workspace *workspace, uint64_t run, uint64_t rank,
+                             struct spool *rows, struct spool *index) {
+    spool_init_stored(rows, workspace_rank_file(workspace, "rows", run, rank).text);
+    spool_init_stored(index, workspace_rank_file(workspace, "index", run, rank).text);
+}
+
 void workspace_scratch_spool(const struct workspace *workspace, struct spool *spool) {
     spool_init(spool, workspace_file(workspace, "kmpscan-spool-XXXXXX").text, true);
 }
 
 /* Jobs may share a --work-dir, so the name there also says which output the folder is for. */
-static bool name_folder(struct workspace *workspace, const struct destination *destination,
+static bool name_folder(struct workspace *workspace, const struct work_output *output,
                         const char *work_dir) {
-    struct slice beside = folder_of(destination->path);
-    const char *base = destination->path[0] ? destination->path + beside.length : "stdout";
+    struct slice beside = folder_of(output->path);
+    const char *base = output->path[0] ? output->path + beside.length : "stdout";
     int size = sizeof workspace->folder;
     if (*work_dir == '\0' && strlen(base) <= LONGEST_PLAIN_NAME)
-        return snprintf(workspace->folder, (size_t)size, "%s" WORK_FOLDER_SUFFIX,
-                        destination->path) < size;
-    struct folder_name given = folder_name_of(destination->path);
+        return snprintf(workspace->folder, (size_t)size, "%s" WORK_FOLDER_SUFFIX, output->path) <
+               size;
+    struct folder_name given = folder_name_of(output->path);
     char absolute[PATH_MAX] = "";
-    if (!destination->is_stream && !realpath(given.text, absolute))
+    if (!output->is_stream && !realpath(given.text, absolute))
         return false;
     uint64_t hash = XXH64(absolute, strlen(absolute), XXH64(base, strlen(base), 0));
     return snprintf(workspace->folder, (size_t)size, "%s/%.100s-%016llx" WORK_FOLDER_SUFFIX,
@@ -65,28 +71,28 @@ static bool make_folders(const char *path) {
 }
 
 /* Beside the output, so that jobs with different work folders meet there too. */
-static bool name_lock(struct workspace *workspace, const struct destination *destination) {
-    struct slice beside = folder_of(destination->path);
-    const char *base = destination->path + beside.length;
+static bool name_lock(struct workspace *workspace, const struct work_output *output) {
+    struct slice beside = folder_of(output->path);
+    const char *base = output->path + beside.length;
     char *path = workspace->lock_path;
-    if (destination->is_stream)
+    if (output->is_stream)
         return snprintf(path, PATH_MAX, "%s/" LOCK_SUFFIX, workspace->folder) < PATH_MAX;
     return snprintf(path, PATH_MAX, "%.*s.%.100s.%08x" LOCK_SUFFIX, (int)beside.length,
-                    destination->path, base, XXH32(base, strlen(base), 0)) < PATH_MAX;
+                    output->path, base, XXH32(base, strlen(base), 0)) < PATH_MAX;
 }
 
 /* Where the file system has no locks, the job goes without. Its files' names are its own, so a
  * second job can then make it fail, but cannot mix rows into its result. */
-static bool take_lock(struct workspace *workspace, const struct destination *destination,
+static bool take_lock(struct workspace *workspace, const struct work_output *output,
                       struct error *error) {
     const char *path = workspace->lock_path;
     for (int attempt = 0; attempt < LOCK_ATTEMPTS; attempt++) {
-        if (destination->is_stream && !make_folders(workspace->folder))
+        if (output->is_stream && !make_folders(workspace->folder))
             return fail_system(error, workspace->folder, "create the work folder");
         workspace->lock = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
         if (workspace->lock < 0)
-            return fail_system(
-                error, destination->is_stream ? workspace->folder : destination->name, "write");
+            return fail_system(error, output->is_stream ? workspace->folder : output->name,
+                               "write");
         bool busy = flock(workspace->lock, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;
         /* A job that was just finishing may have removed the file that we locked. */
         struct stat held;
@@ -98,30 +104,30 @@ static bool take_lock(struct workspace *workspace, const struct destination *des
         if (busy)
             break;
     }
-    return fail(error, "%s: another kmpscan job is writing this output; it holds %s",
-                destination->name, path);
+    return fail(error, "%s: another kmpscan job is writing this output; it holds %s", output->name,
+                path);
 }
 
-bool workspace_claim(struct workspace *workspace, const struct destination *destination,
+bool workspace_claim(struct workspace *workspace, const struct work_output *output,
                      const char *work_dir, struct error *error) {
     *workspace = (struct workspace){0};
     if (getrandom(&workspace->run, sizeof workspace->run, 0) != sizeof workspace->run)
         return fail_system(error, "the system", "give random bytes");
-    if (destination->is_stream && *work_dir == '\0') {
+    if (output->is_stream && *work_dir == '\0') {
         const char *temporary = getenv("TMPDIR");
         (void)snprintf(workspace->folder, sizeof workspace->folder, "%s",
                        temporary && *temporary ? temporary : "/tmp");
         return true;
     }
-    if (!name_folder(workspace, destination, work_dir) || !name_lock(workspace, destination))
-        return fail(error, "%s: the path of its work folder is too long", destination->name);
-    if (!take_lock(workspace, destination, error))
+    if (!name_folder(workspace, output, work_dir) || !name_lock(workspace, output))
+        return fail(error, "%s: the path of its work folder is too long", output->name);
+    if (!take_lock(workspace, output, error))
         return false;
     workspace->owned = workspace->checkpoints = true;
     if (read_fully_at(workspace->lock, &workspace->previous_run, sizeof(uint64_t), 0) < 0 ||
         !write_fully_at(workspace->lock,
                         (struct slice){(const uint8_t *)&workspace->run, sizeof(uint64_t)}, 0))
-        return fail_system(error, destination->name, "write");
+        return fail_system(error, output->name, "write");
     return make_folders(workspace->folder) ||
            fail_system(error, workspace->folder, "create the work folder");
 }
@@ -147,9 +153,10 @@ bool workspace_list_marks(const struct workspace *workspace, struct buffer *name
 
 bool workspace_empty(const struct workspace *workspace, struct error *error) {
     struct buffer names = {0};
-    bool ok = list_matching(
-        workspace, "@(@(job|@(mark|rows|index)" RUN_AND_RANK ")?(.new)|.*" PARTIAL_SUFFIX ")",
-        &names, error);
+    bool ok = list_matching(workspace,
+                            "@(@(" MANIFEST_FILE "|" VERSION1_MANIFEST_FILE "|" UNSPLIT_FILE
+                            "|@(mark|rows|index)" RUN_AND_RANK ")?(.new)|.*" PARTIAL_SUFFIX ")",
+                            &names, error);
     FOR_EACH_STRING(name, &names) {
         char path[PATH_MAX + NAME_MAX];
         (void)snprintf(path, sizeof path, "%s/%s", workspace->folder, name);

@@ -2,8 +2,13 @@
 #ifndef KMPSCAN_CHECKPOINT_WORKSPACE_H
 #define KMPSCAN_CHECKPOINT_WORKSPACE_H
 
-#include "output/destination.h"
 #include "result/spool/spool.h"
+
+#include <limits.h>
+
+#define MANIFEST_FILE "job"
+#define VERSION1_MANIFEST_FILE "job-1"
+#define UNSPLIT_FILE "unsplit"
 
 /* Rank 0 fills it in and broadcasts it. */
 struct workspace {
@@ -21,14 +26,24 @@ struct workspace_path {
     char text[PATH_MAX];
 };
 
+/* The output that the work is for. */
+struct work_output {
+    const char *name; /* as the user gave it */
+    const char *path; /* with links followed; empty for standard output */
+    bool is_stream;
+};
+
 /* Rank 0. A stream with no --work-dir gets the temporary folder, and no checkpoints. */
-MUST_USE bool workspace_claim(struct workspace *workspace, const struct destination *destination,
+MUST_USE bool workspace_claim(struct workspace *workspace, const struct work_output *output,
                               const char *work_dir, struct error *error);
 
 struct workspace_path workspace_file(const struct workspace *workspace, const char *name);
 /* `kind` is "rows", "index" or "mark". */
 struct workspace_path workspace_rank_file(const struct workspace *workspace, const char *kind,
                                           uint64_t run, uint64_t rank);
+/* The spools that a rank of an earlier run has left. */
+void workspace_stored_spools(const struct workspace *workspace, uint64_t run, uint64_t rank,
+                             struct spool *rows, struct spool *index);
 /* A spool that ends with the run. */
 void workspace_scratch_spool(const struct workspace *workspace, struct spool *spool);
 

@@ -9,8 +9,8 @@
 enum { CODE_OPERAND = 1, CODE_FIRST_OPTION = 256 };
 
 struct grammar {
-    char letters[2 * OPTION_KINDS + 3];
-    struct option names[OPTION_KINDS + 1];
+    char letters[2 * MOST_OPTIONS + 3];
+    struct option names[MOST_OPTIONS + 1];
 };
 
 struct reader {
@@ -25,37 +25,37 @@ static struct grammar make_grammar(void) {
     struct grammar grammar = {.letters = "-:"};
     char *letter = grammar.letters + strlen(grammar.letters);
     struct option *name = grammar.names;
-    for (enum option_id option = 0; option < OPTION_KINDS; option++) {
-        const struct option_spec *spec = option_spec(option);
+    FOR_EACH_OPTION(spec) {
         if (spec->traits & TRAIT_KEY_ONLY)
             continue;
-        *name++ =
-            (struct option){spec->name, spec->argument ? required_argument : optional_argument,
-                            NULL, CODE_FIRST_OPTION + (int)option};
+        *name++ = (struct option){spec->name,
+                                  option_takes_value(spec) ? required_argument : optional_argument,
+                                  NULL, CODE_FIRST_OPTION + (int)option_index(spec)};
         if (spec->letter)
             *letter++ = spec->letter;
-        if (spec->letter && spec->argument)
+        if (spec->letter && option_takes_value(spec))
             *letter++ = ':';
     }
     return grammar;
 }
 
-static enum option_id option_of_code(int code) {
-    if (code >= CODE_FIRST_OPTION)
-        return (enum option_id)(code - CODE_FIRST_OPTION);
-    enum option_id option = 0;
-    while (option < OPTION_KINDS && (code == 0 || option_spec(option)->letter != code))
-        option++;
-    return option;
+static const struct option_spec *option_of_code(int code) {
+    FOR_EACH_OPTION(spec) {
+        if (code == CODE_FIRST_OPTION + (int)option_index(spec) ||
+            (code != 0 && code == spec->letter))
+            return spec;
+    }
+    return NULL;
 }
 
-static void add(struct reader *reader, enum option_id option, const char *value) {
+static void add(struct reader *reader, const struct option_spec *option, const char *value) {
     struct setting setting = {.option = option, .value = slice_of_string(value)};
     BUFFER_PUSH(reader->settings, setting);
 }
 
 static void add_operand(struct reader *reader, const char *value) {
-    add(reader, reader->command == COMMAND_TABLE ? OPTION_PATTERN : OPTION_CORPUS, value);
+    add(reader, option_of_kind(reader->command == COMMAND_TABLE ? KIND_PATTERN : KIND_CORPUS),
+        value);
 }
 
 /* getopt_long accepts abbreviations, which any new option could break. */
@@ -63,18 +63,17 @@ static bool check_whole_name(struct reader *reader, const char *word) {
     if (strncmp(word, "--", 2) != 0)
         return true;
     struct slice name = {(const uint8_t *)word + 2, strcspn(word + 2, "=")};
-    if (option_named(name, TRAIT_KEY_ONLY) != OPTION_KINDS)
+    if (option_named(name, TRAIT_KEY_ONLY))
         return true;
     return fail_usage(reader->error, "unknown option --%s; the nearest is --%s (see kmpscan %s -h)",
-                      text_excerpt(name).text,
-                      option_spec(option_nearest(name, TRAIT_KEY_ONLY))->name,
+                      text_excerpt(name).text, option_nearest(name, TRAIT_KEY_ONLY)->name,
                       command_name(reader->command));
 }
 
 /* In `-o --dna` the file name was forgotten. */
 static bool swallowed_option(const struct option_spec *spec, const char *word) {
     bool attached = optarg >= word && optarg <= word + strlen(word);
-    return spec->traits & TRAIT_PATH && !attached && optarg[0] == '-' && optarg[1] != '\0';
+    return option_is_path(spec) && !attached && optarg[0] == '-' && optarg[1] != '\0';
 }
 
 /* `word` is the argument in which getopt_long found `code`. */
@@ -82,20 +81,20 @@ static bool add_option(struct reader *reader, int code, const char *word) {
     const char *command = command_name(reader->command);
     if (!check_whole_name(reader, word))
         return false;
-    enum option_id option = option_of_code(code == ':' ? optopt : code);
-    if (option == OPTION_KINDS)
+    const struct option_spec *spec = option_of_code(code == ':' ? optopt : code);
+    if (!spec)
         return fail_usage(reader->error, "unknown option in %s (see kmpscan %s -h)",
                           text_excerpt(slice_of_string(word)).text, command);
-    const struct option_spec *spec = option_spec(option);
+
     char letter[] = {'-', spec->letter, ',', ' ', '\0'};
     const char *short_form = spec->letter ? letter : "";
-    if (!option_applies(option, reader->command))
+    if (!option_applies(spec, reader->command))
         return fail_usage(reader->error, "%s does not take %s--%s (see kmpscan %s -h)", command,
                           short_form, spec->name, command);
     if (code == ':' || swallowed_option(spec, word))
         return fail_usage(reader->error, "%s--%s needs a value: %s", short_form, spec->name,
-                          spec->argument);
-    add(reader, option, optarg ? optarg : "true");
+                          option_argument(spec).text);
+    add(reader, spec, optarg ? optarg : "true");
     return true;
 }
 

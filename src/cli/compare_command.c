@@ -6,7 +6,7 @@
 #include "output/tally.h"
 
 /* Times the plan, the scan and the stitch. The digest is taken afterwards. */
-static bool run_trial(struct run *run, enum strategy strategy, struct trial *trial,
+static bool run_trial(struct run *run, unsigned strategy, struct trial *trial,
                       struct error *error) {
     run_forget_search(run);
     if (!world_agree(run->world, error))
@@ -25,7 +25,7 @@ static bool run_trials(struct run *run, struct contest *contest, struct error *e
     uint64_t first_digest = 0;
     contest->identical = true;
     for (uint64_t turn = 0; turn < STRATEGY_COUNT * ((uint64_t)run->job->repeats + 1); turn++) {
-        enum strategy strategy = (turn + turn / STRATEGY_COUNT) % STRATEGY_COUNT;
+        unsigned strategy = (unsigned)((turn + turn / STRATEGY_COUNT) % STRATEGY_COUNT);
         struct buffer *trials = &contest->trials[strategy];
         struct trial trial = {0};
         bool ok = run_trial(run, strategy, &trial, error);

@@ -22,7 +22,7 @@ struct named_pattern {
     const struct node *hex;
 };
 
-static struct setting setting_of(const struct reader *reader, enum option_id option,
+static struct setting setting_of(const struct reader *reader, const struct option_spec *option,
                                  const struct node *node) {
     return (struct setting){.option = option,
                             .config = reader->path,
@@ -31,14 +31,19 @@ static struct setting setting_of(const struct reader *reader, enum option_id opt
                             .comment = node->comment};
 }
 
-static bool refuse(const struct reader *reader, enum option_id option, const struct node *node,
-                   const char *cause) {
+static bool refuse(const struct reader *reader, const struct option_spec *option,
+                   const struct node *node, const char *cause) {
     struct setting where = setting_of(reader, option, node);
     return setting_fail(&where, reader->error, "%s", cause);
 }
 
-static bool is_literal(enum option_id option) {
-    return option == OPTION_PATTERN || option == OPTION_PATTERNS;
+static bool is_literal(const struct option_spec *option) {
+    return option->kind == KIND_PATTERN;
+}
+
+/* What messages about a named pattern go under. */
+static const struct option_spec *patterns_key(void) {
+    return option_named(slice_of_string("patterns"), 0);
 }
 
 static bool ends_with_line_end(struct slice text) {
@@ -56,7 +61,7 @@ static bool starts_with_curly_quote(struct slice text) {
 }
 
 /* Refuses what YAML reads otherwise than its writer most likely meant. */
-static bool check_text(const struct reader *reader, enum option_id option,
+static bool check_text(const struct reader *reader, const struct option_spec *option,
                        const struct node *node) {
     static const char *const nulls[] = {"~", "null", NULL};
     struct slice text = tree_text(reader->tree, node);
@@ -79,7 +84,7 @@ static bool check_text(const struct reader *reader, enum option_id option,
     return !cause || refuse(reader, option, node, cause);
 }
 
-static bool add(struct reader *reader, enum option_id option, const struct node *value,
+static bool add(struct reader *reader, const struct option_spec *option, const struct node *value,
                 struct slice name) {
     if (!check_text(reader, option, value))
         return false;
@@ -100,7 +105,7 @@ static const struct node **part_named(struct named_pattern *parts, struct slice 
 static bool sort_pattern_keys(const struct reader *reader, const struct node *map,
                               struct named_pattern *parts) {
     FOR_EACH_KEY(key, reader->tree, map) {
-        struct setting where = setting_of(reader, OPTION_PATTERNS, key);
+        struct setting where = setting_of(reader, patterns_key(), key);
         const struct node **part = part_named(parts, where.value);
         if (!part)
             return setting_fail(&where, reader->error,
@@ -121,57 +126,60 @@ static bool add_named_pattern(struct reader *reader, const struct node *map) {
     if (!sort_pattern_keys(reader, map, &parts))
         return false;
     if (!parts.pattern == !parts.hex)
-        return refuse(reader, OPTION_PATTERNS, map,
+        return refuse(reader, patterns_key(), map,
                       "a named pattern needs exactly one of the keys 'pattern' and 'hex'");
     if (parts.name) {
-        name = setting_of(reader, OPTION_PATTERNS, parts.name);
-        if (!check_text(reader, OPTION_PATTERNS, parts.name) ||
+        name = setting_of(reader, patterns_key(), parts.name);
+        if (!check_text(reader, patterns_key(), parts.name) ||
             !setting_check_comment(&name, reader->error))
             return false;
     }
-    return parts.hex ? add(reader, OPTION_HEX, parts.hex, name.value)
-                     : add(reader, OPTION_PATTERN, parts.pattern, name.value);
+    return parts.hex ? add(reader, option_of_kind(KIND_HEX), parts.hex, name.value)
+                     : add(reader, option_of_kind(KIND_PATTERN), parts.pattern, name.value);
 }
 
-static bool check_hint_is_new(const struct reader *reader, const struct node *map,
-                              const struct node *hint) {
+static bool check_hint_is_new(const struct reader *reader, const struct option_spec *option,
+                              const struct node *map, const struct node *hint) {
     enum { MOST_HINTS = 1000 };
     size_t count = 0;
     FOR_EACH_KEY(key, reader->tree, map) {
         if (key == hint)
             break;
         if (++count == MOST_HINTS)
-            return refuse(reader, OPTION_IO_HINT, hint, "over the limit of 1,000 keys");
+            return refuse(reader, option, hint, "over the limit of 1,000 keys");
         if (slice_equal(tree_text(reader->tree, key), tree_text(reader->tree, hint)))
-            return refuse(reader, OPTION_IO_HINT, hint, "duplicate key");
+            return refuse(reader, option, hint, "duplicate key");
     }
     return true;
 }
 
-static bool add_hints(struct reader *reader, const struct node *map) {
+static bool add_hints(struct reader *reader, const struct option_spec *option,
+                      const struct node *map) {
     FOR_EACH_KEY(key, reader->tree, map) {
-        if (!check_text(reader, OPTION_IO_HINT, key) || !check_hint_is_new(reader, map, key) ||
-            !add(reader, OPTION_IO_HINT, tree_next_sibling(reader->tree, key),
+        if (!check_text(reader, option, key) || !check_hint_is_new(reader, option, map, key) ||
+            !add(reader, option, tree_next_sibling(reader->tree, key),
                  tree_text(reader->tree, key)))
             return false;
     }
     return true;
 }
 
-static bool add_item(struct reader *reader, enum option_id option, const struct node *item) {
+static bool add_item(struct reader *reader, const struct option_spec *option,
+                     const struct node *item) {
     if (item->kind == NODE_MAP && is_literal(option))
         return add_named_pattern(reader, item);
-    if (item->kind == NODE_MAP && option == OPTION_IO_HINT)
-        return add_hints(reader, item);
+    if (item->kind == NODE_MAP && option->kind == KIND_PAIRS)
+        return add_hints(reader, option, item);
     return add(reader, option, item, (struct slice){0});
 }
 
-static bool add_value(struct reader *reader, enum option_id option, const struct node *value) {
-    bool takes_list = option_spec(option)->traits & TRAIT_LIST || option == OPTION_COLUMNS;
+static bool add_value(struct reader *reader, const struct option_spec *option,
+                      const struct node *value) {
+    bool takes_list = option_is_list(option) || option->kind == KIND_COLUMNS;
     if (value->kind != NODE_LIST || !takes_list)
         return add_item(reader, option, value);
     const struct node *item = tree_first_child(reader->tree, value);
-    if (!item && option == OPTION_COLUMNS)
+    if (!item && option->kind == KIND_COLUMNS)
         return refuse(reader, option, value, "the list is empty");
     for (; item; item = tree_next_sibling(reader->tree, item))
         if (!add_item(reader, option, item))
@@ -180,19 +188,19 @@ static bool add_value(struct reader *reader, enum option_id option, const struct
 }
 
 static bool add_keys(struct reader *reader, const struct node *root) {
-    uint32_t first_line[OPTION_KINDS] = {0};
+    uint32_t first_line[MOST_OPTIONS] = {0};
     FOR_EACH_KEY(key, reader->tree, root) {
         struct slice name = tree_text(reader->tree, key);
-        enum option_id option = option_named(name, TRAIT_NO_KEY);
-        if (option == OPTION_KINDS)
+        const struct option_spec *option = option_named(name, TRAIT_NO_KEY);
+        if (!option)
             return fail_usage(reader->error, "%s:%u: unknown key '%s'; the nearest is '%s'",
                               reader->path, key->line, text_excerpt(name).text,
-                              option_spec(option_nearest(name, TRAIT_NO_KEY))->name);
-        if (first_line[option])
+                              option_nearest(name, TRAIT_NO_KEY)->name);
+        if (first_line[option_index(option)])
             return fail_usage(reader->error, "%s:%u: duplicate key '%s'; it is also in line %u",
-                              reader->path, key->line, option_spec(option)->name,
-                              first_line[option]);
-        first_line[option] = key->line;
+                              reader->path, key->line, option->name,
+                              first_line[option_index(option)]);
+        first_line[option_index(option)] = key->line;
         if (!add_value(reader, option, tree_next_sibling(reader->tree, key)))
             return false;
     }

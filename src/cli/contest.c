@@ -40,10 +40,10 @@ static double median_of(const struct buffer *trials, size_t phase_offset, struct
     return (samples[(count - 1) / 2].value + samples[count / 2].value) / 2;
 }
 
-static struct outcome outcome_of(const struct buffer *trials, enum strategy strategy,
+static struct outcome outcome_of(const struct buffer *trials, unsigned strategy,
                                  struct sample *samples) {
     size_t count = BUFFER_COUNT(trials, struct trial);
-    struct outcome outcome = {.name = strategy_of(strategy)->name};
+    struct outcome outcome = {.name = strategy_name(strategy)};
     outcome.seam = median_of(trials, offsetof(struct phase_seconds, seam), samples);
     outcome.wait = median_of(trials, offsetof(struct phase_seconds, wait), samples);
     outcome.total = median_of(trials, offsetof(struct phase_seconds, total), samples);

@@ -4,8 +4,6 @@
 
 #include "cluster/run.h"
 
-enum { STRATEGY_COUNT = 2 };
-
 struct trial {
     uint64_t digest;
     struct buffer ranks; /* struct figures */
@@ -13,7 +11,7 @@ struct trial {
 
 /* Known to rank 0. */
 struct contest {
-    struct buffer trials[STRATEGY_COUNT]; /* struct trial, by enum strategy */
+    struct buffer trials[STRATEGY_COUNT]; /* struct trial, by strategy */
     bool identical;
     uint64_t cores;
 };

@@ -1,7 +1,7 @@
 #include "cli/deliverables.h"
 
 #include "base/files.h"
-#include "corpus/sniff.h"
+#include "corpus/codec/codec.h"
 
 #include <stdio.h>
 
@@ -41,14 +41,17 @@ static bool claim(struct deliverables *deliverables, struct run *run, const stru
                   struct error *error) {
     const struct job *job = run->job;
     deliverables->has_summary = job->summary[0] != '\0';
-    const char *summary = strcmp(job->summary, "-") == 0 ? "" : job->summary;
+    const struct destination *result = &deliverables->result;
     if (!destination_resolve(&deliverables->result, job->output, error) ||
         (deliverables->has_summary &&
-         !destination_resolve(&deliverables->summary, summary, error)) ||
+         !destination_resolve(&deliverables->summary, job->summary, error)) ||
         !check_distinct(deliverables, request, error) ||
-        !workspace_claim(&run->workspace, &deliverables->result, job->work_dir, error))
+        !workspace_claim(&run->workspace,
+                         &(struct work_output){result->name, result->path, result->is_stream},
+                         job->work_dir, error))
         return false;
-    if (sniff_name_says_compressed(job->output))
+    const struct codec *promised = codec_by_extension(job->output);
+    if (promised && promised->kind != CODEC_HDF5)
         note("%s: warning: the result is not compressed, whatever its name", job->output);
     destination_remove_stale(&deliverables->result, run->workspace.previous_run);
     if (!deliverables->has_summary || deliverables->summary.is_stream)

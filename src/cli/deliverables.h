@@ -4,6 +4,7 @@
 
 #include "cli/request.h"
 #include "cluster/run.h"
+#include "output/destination.h"
 
 struct deliverables {
     struct destination result;

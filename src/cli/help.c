@@ -29,14 +29,14 @@ static const struct command_help commands[COMMAND_KINDS] = {
 /* Where a command gives an option another meaning than the table's. */
 static const struct {
     enum command command;
-    enum option_id option;
+    const char *option;
     const char *help;
 } special_help[] = {
-    {COMMAND_COMPARE, OPTION_STRATEGY, "ignored: both strategies run"},
-    {COMMAND_PACK, OPTION_DNA, "read content that starts like FASTA or FASTQ as such"},
-    {COMMAND_PACK, OPTION_OUTPUT, "the HDF5 file to write (required)"},
-    {COMMAND_TABLE, OPTION_PATTERN, "the pattern, as an option"},
-    {COMMAND_TABLE, OPTION_HEX, "the pattern, as hex digits"},
+    {COMMAND_COMPARE, "strategy", "ignored: both strategies run"},
+    {COMMAND_PACK, "dna", "read content that starts like FASTA or FASTQ as such"},
+    {COMMAND_PACK, "output", "the HDF5 file to write (required)"},
+    {COMMAND_TABLE, "pattern", "the pattern, as an option"},
+    {COMMAND_TABLE, "hex", "the pattern, as hex digits"},
 };
 
 static const char exit_codes[] =
@@ -44,11 +44,11 @@ static const char exit_codes[] =
     "2 usage, pattern or config error; 3 --keep-going passed over some input;\n"
     "75 stopped by a signal, and --resume continues.\n";
 
-static const char *help_of(enum option_id option, enum command command) {
+static const char *help_of(const struct option_spec *option, enum command command) {
     for (size_t i = 0; i < COUNT_OF(special_help); i++)
-        if (special_help[i].command == command && special_help[i].option == option)
+        if (special_help[i].command == command && strcmp(special_help[i].option, option->name) == 0)
             return special_help[i].help;
-    return option_spec(option)->help;
+    return option->help;
 }
 
 /* `column` is where the line stands so far. */
@@ -66,13 +66,18 @@ static void print_wrapped(const char *text, int column) {
     (void)putchar('\n');
 }
 
-static void print_option(enum option_id option, enum command command) {
-    const struct option_spec *spec = option_spec(option);
+static void print_option(const struct option_spec *spec, enum command command) {
     int column = spec->letter ? printf("  -%c, ", spec->letter) : printf("      ");
     column += printf("--%s", spec->name);
-    if (spec->argument)
-        column += printf(" %s", spec->argument);
-    print_wrapped(help_of(option, command), column);
+    if (option_takes_value(spec))
+        column += printf(" %s", option_argument(spec).text);
+    char text[2 * sizeof(struct option_words)];
+    if (spec->argument && spec->keyword)
+        (void)snprintf(text, sizeof text, "any of %s %s", option_keywords(spec, ", ", " and ").text,
+                       help_of(spec, command));
+    else
+        (void)snprintf(text, sizeof text, "%s", help_of(spec, command));
+    print_wrapped(text, column);
 }
 
 static void print_command_help(enum command command) {
@@ -83,15 +88,14 @@ static void print_command_help(enum command command) {
                  help->purpose);
     if (command != COMMAND_TABLE)
         (void)puts("A CORPUS is a file, a directory, or - for standard input.");
-    for (enum option_id option = 0; option < OPTION_KINDS; option++) {
-        const struct option_spec *spec = option_spec(option);
-        if (!option_applies(option, command) || spec->traits & TRAIT_KEY_ONLY)
+    FOR_EACH_OPTION(spec) {
+        if (!option_applies(spec, command) || spec->traits & TRAIT_KEY_ONLY)
             continue;
         if (title != titles[spec->section]) {
             title = titles[spec->section];
             (void)printf("\n%s:\n", title);
         }
-        print_option(option, command);
+        print_option(spec, command);
     }
     (void)printf("\nExample:\n  %s\n%s", help->example, command == COMMAND_TABLE ? "" : exit_codes);
 }
@@ -118,11 +122,11 @@ static bool answer_command(const struct invocation *invocation) {
     bool answered = false;
     (void)arguments_read(invocation, &settings, &ignored);
     for (size_t i = 0; i < BUFFER_COUNT(&settings, struct setting) && !answered; i++) {
-        enum option_id option = BUFFER_ITEMS(&settings, struct setting)[i].option;
-        answered = option == OPTION_HELP || option == OPTION_VERSION;
-        if (option == OPTION_HELP)
+        enum option_kind kind = BUFFER_ITEMS(&settings, struct setting)[i].option->kind;
+        answered = kind == KIND_HELP || kind == KIND_VERSION;
+        if (kind == KIND_HELP)
             print_command_help(invocation->command);
-        if (option == OPTION_VERSION)
+        if (kind == KIND_VERSION)
             print_version();
     }
     buffer_free(&settings);

@@ -1,6 +1,11 @@
 #include "cli/options.h"
 
+#include "corpus/record/format.h"
+#include "result/format/format.h"
+#include "scan/seam/seam.h"
+
 #include <ctype.h>
+#include <stdio.h>
 #include <string.h>
 
 enum {
@@ -12,101 +17,161 @@ enum {
     JOBS = SEARCHES | PACK,
 };
 
-static const struct option_spec specs[OPTION_KINDS] = {
-    [OPTION_PATTERN] = {"pattern", 'e', "TEXT", SECTION_PATTERNS, SEARCHES | TABLE, TRAIT_LIST,
-                        "a literal, named by its own text; no escapes"},
-    [OPTION_HEX] = {"hex", 0, "HEX", SECTION_PATTERNS, SEARCHES | TABLE, TRAIT_LIST,
-                    "a literal given as hex digits, named by them"},
-    [OPTION_PATTERN_FILE] = {"pattern-file", 'f', "FILE", SECTION_PATTERNS, SEARCHES,
-                             TRAIT_LIST | TRAIT_PATH,
-                             "FASTA, .tsv or .csv (name, pattern), or one literal a line"},
-    [OPTION_PATTERNS] = {"patterns", 0, "TEXT", SECTION_PATTERNS, SEARCHES,
-                         TRAIT_LIST | TRAIT_KEY_ONLY, NULL},
-    [OPTION_IGNORE_CASE] = {"ignore-case", 'i', NULL, SECTION_PATTERNS, SEARCHES | TABLE, 0,
-                            "fold ASCII case"},
-    [OPTION_DNA] = {"dna", 0, NULL, SECTION_PATTERNS, JOBS, 0,
-                    "nucleotides: any case, U as T, both strands, IUPAC codes in patterns"},
-    [OPTION_STRAND] = {"strand", 0, "both|plus|minus", SECTION_PATTERNS, SEARCHES, 0,
-                       "the strands to search with --dna (default both)"},
-    [OPTION_PALINDROMES_ONCE] = {"palindromes-once", 0, NULL, SECTION_PATTERNS, SEARCHES, 0,
-                                 "a + row only for a pattern that is its own reverse complement"},
-    [OPTION_MISMATCHES] = {"mismatches", 'k', "K", SECTION_PATTERNS, SEARCHES, 0,
-                           "allow up to K substitutions"},
-    [OPTION_MIN_PREFIX] = {"min-prefix", 0, "L", SECTION_PATTERNS, SEARCHES, 0,
-                           "report where at least a pattern's first L symbols match"},
+static const char *strands_name(unsigned index) {
+    static const char *const names[] = {
+        [STRANDS_BOTH] = "both", [STRANDS_PLUS] = "plus", [STRANDS_MINUS] = "minus"};
+    return index < COUNT_OF(names) ? names[index] : NULL;
+}
 
-    [OPTION_CORPUS] = {"corpus", 0, "PATH", SECTION_CORPORA, JOBS,
-                       TRAIT_LIST | TRAIT_PATH | TRAIT_KEY_ONLY, NULL},
-    [OPTION_CORPUS_LIST] = {"corpus-list", 0, "FILE", SECTION_CORPORA, JOBS,
-                            TRAIT_LIST | TRAIT_PATH, "a file that names one corpus a line"},
-    [OPTION_INPUT] = {"input", 0, "auto|text|fasta|fastq|raw", SECTION_CORPORA, JOBS, 0,
-                      "how to read corpora (default auto); raw decodes nothing at all"},
-    [OPTION_DATASET] = {"dataset", 0, "PATH", SECTION_CORPORA, JOBS, TRAIT_LIST,
-                        "read this HDF5 dataset; repeatable (default all that hold text)"},
+// clang-format off
+static const struct option_spec options[] = {
+    {"pattern", 'e', SECTION_PATTERNS, SEARCHES | TABLE, KIND_PATTERN, .argument = "TEXT",
+     .help = "a literal, named by its own text; no escapes"},
+    {"hex", 0, SECTION_PATTERNS, SEARCHES | TABLE, KIND_HEX, .argument = "HEX",
+     .help = "a literal given as hex digits, named by them"},
+    {"pattern-file", 'f', SECTION_PATTERNS, SEARCHES, KIND_PATTERN_FILE, .argument = "FILE",
+     .help = "FASTA, .tsv or .csv (name, pattern), or one literal a line"},
+    {"patterns", 0, SECTION_PATTERNS, SEARCHES, KIND_PATTERN, .traits = TRAIT_KEY_ONLY},
+    {"ignore-case", 'i', SECTION_PATTERNS, SEARCHES | TABLE, KIND_SWITCH,
+     JOB_FIELD(rules.ignore_case), .help = "fold ASCII case"},
+    {"dna", 0, SECTION_PATTERNS, JOBS, KIND_SWITCH, JOB_FIELD(rules.dna),
+     .help = "nucleotides: any case, U as T, both strands, IUPAC codes in patterns"},
+    {"strand", 0, SECTION_PATTERNS, SEARCHES, KIND_KEYWORD, JOB_FIELD(rules.strands),
+     TRAIT_NEEDS_DNA, .help = "the strands to search with --dna (default both)",
+     .keyword = strands_name},
+    {"palindromes-once", 0, SECTION_PATTERNS, SEARCHES, KIND_SWITCH,
+     JOB_FIELD(rules.palindromes_once), TRAIT_NEEDS_DNA,
+     .help = "for a pattern that is its own reverse complement, no - row that repeats a + row"},
+    {"mismatches", 'k', SECTION_PATTERNS, SEARCHES, KIND_NUMBER, JOB_FIELD(rules.mismatches),
+     .argument = "K", .help = "allow up to K substitutions"},
+    {"min-prefix", 0, SECTION_PATTERNS, SEARCHES, KIND_NUMBER, JOB_FIELD(rules.min_prefix),
+     .argument = "L", .help = "report where at least a pattern's first L symbols match",
+     .least = 1},
 
-    [OPTION_OUTPUT] = {"output", 'o', "FILE", SECTION_RESULTS, SCAN | PACK, TRAIT_PATH,
-                       "the result file (default standard output)"},
-    [OPTION_FORMAT] = {"format", 0, "tsv|bed|hdf5", SECTION_RESULTS, SCAN, 0,
-                       "the result's format (default by the output's extension, else tsv)"},
-    [OPTION_COLUMNS] = {"columns", 0, "A,B,C", SECTION_RESULTS, SCAN, 0,
-                        "any of file, record, start, end, pattern, strand, mismatches, matched, "
-                        "line and text (default the first six, and mismatches with -k)"},
-    [OPTION_LINES] = {"lines", 'n', NULL, SECTION_RESULTS, SCAN, 0,
-                      "append the columns line and text"},
-    [OPTION_COUNT] = {"count", 0, NULL, SECTION_RESULTS, SCAN, 0,
-                      "write each pattern's number of hits instead of the hits"},
-    [OPTION_MAX_HITS] = {"max-hits", 0, "N", SECTION_RESULTS, SCAN, 0,
-                         "only each pattern's first N rows"},
-    [OPTION_SUMMARY] = {"summary", 0, "FILE", SECTION_RESULTS, JOBS, TRAIT_PATH,
-                        "write the run's counts and timings as JSON"},
-    [OPTION_QUIET] = {"quiet", 'q', NULL, SECTION_RESULTS, JOBS, 0,
-                      "no progress or closing line on standard error"},
+    {"corpus", 0, SECTION_CORPORA, JOBS, KIND_CORPUS, .traits = TRAIT_KEY_ONLY},
+    {"corpus-list", 0, SECTION_CORPORA, JOBS, KIND_CORPUS_LIST, .argument = "FILE",
+     .help = "a file that names one corpus a line"},
+    {"input", 0, SECTION_CORPORA, JOBS, KIND_KEYWORD, JOB_FIELD(corpus.input),
+     .help = "how to read corpora (default auto); raw decodes nothing at all",
+     .keyword = record_format_name},
+    {"dataset", 0, SECTION_CORPORA, JOBS, KIND_STRINGS, JOB_FIELD(corpus.datasets),
+     .argument = "PATH", .help = "read this HDF5 dataset; repeatable (default all that hold text)"},
 
-    [OPTION_REPEAT] = {"repeat", 0, "N", SECTION_RUNNING, COMPARE, 0,
-                       "timed runs of each strategy (default 5)"},
-    [OPTION_STRATEGY] = {"strategy", 0, "handoff|overlap", SECTION_RUNNING, SEARCHES, 0,
-                         "how ranks join their ranges (default handoff)"},
-    [OPTION_ENGINE] = {"engine", 0, "auto|kmp|naive", SECTION_RUNNING, SEARCHES, 0,
-                       "the tuned path (default), the plain table walk or brute force"},
-    [OPTION_SIMD] = {"simd", 0, "auto|avx512|avx2|neon|scalar", SECTION_RUNNING, JOBS, 0,
-                     "the instruction set (default the best that the CPU has)"},
-    [OPTION_BLOCK_SIZE] = {"block-size", 0, "SIZE", SECTION_RUNNING, JOBS, 0,
-                           "bytes read at a time (default 512K; 256K with --dna)"},
-    [OPTION_IO_HINT] = {"io-hint", 0, "KEY=VALUE", SECTION_RUNNING, JOBS, TRAIT_LIST,
-                        "passed to MPI-IO; repeatable"},
-    [OPTION_WORK_DIR] = {"work-dir", 0, "DIR", SECTION_RUNNING, JOBS, TRAIT_PATH,
-                         "where spools and checkpoints are kept (default beside the output)"},
-    [OPTION_RESUME] = {"resume", 0, NULL, SECTION_RUNNING, JOBS, 0,
-                       "continue from a checkpoint where there is one"},
-    [OPTION_CHECKPOINT_EVERY] = {"checkpoint-every", 0, "SECONDS", SECTION_RUNNING, JOBS, 0,
-                                 "time between checkpoints (default 60)"},
-    [OPTION_SINGLE_WRITER] = {"single-writer", 0, NULL, SECTION_RUNNING, JOBS, 0,
-                              "let one rank write the output, as is done on NFS"},
-    [OPTION_KEEP_GOING] = {"keep-going", 0, NULL, SECTION_RUNNING, JOBS, 0,
-                           "name damaged or unreadable inputs and carry on"},
+    {"output", 'o', SECTION_RESULTS, SCAN | PACK, KIND_PATH, JOB_FIELD(output), TRAIT_SAME_RESULT,
+     .argument = "FILE", .help = "the result file (default standard output)"},
+    {"format", 0, SECTION_RESULTS, SCAN, KIND_KEYWORD, JOB_FIELD(result.format),
+     .help = "the result's format (default by the output's extension, else tsv)",
+     .keyword = output_format_name},
+    {"columns", 0, SECTION_RESULTS, SCAN, KIND_COLUMNS, JOB_FIELD(result.columns),
+     .argument = "A,B,C", .help = "(default the first six, and mismatches with -k)",
+     .keyword = column_name},
+    {"lines", 'n', SECTION_RESULTS, SCAN, KIND_SWITCH, JOB_FIELD(lines), TRAIT_ADDS_COLUMNS,
+     .help = "append the columns line and text"},
+    {"count", 0, SECTION_RESULTS, SCAN, KIND_SWITCH, JOB_FIELD(result.count_only),
+     .help = "write each pattern's number of hits instead of the hits"},
+    {"max-hits", 0, SECTION_RESULTS, SCAN, KIND_NUMBER, JOB_FIELD(result.max_hits),
+     .argument = "N", .help = "only each pattern's first N rows", .least = 1},
+    {"summary", 0, SECTION_RESULTS, JOBS, KIND_PATH, JOB_FIELD(summary), TRAIT_SAME_RESULT,
+     .argument = "FILE", .help = "write the run's counts and timings as JSON"},
+    {"quiet", 'q', SECTION_RESULTS, JOBS, KIND_SWITCH, JOB_FIELD(quiet), TRAIT_SAME_RESULT,
+     .help = "no progress or closing line on standard error"},
 
-    [OPTION_CONFIG] = {"config", 'c', "FILE", SECTION_GENERAL, JOBS, TRAIT_PATH | TRAIT_NO_KEY,
-                       "a YAML job description, which the command line overrides"},
-    [OPTION_HELP] = {"help", 'h', NULL, SECTION_GENERAL, JOBS | TABLE, TRAIT_NO_KEY,
-                     "print this help"},
-    [OPTION_VERSION] = {"version", 0, NULL, SECTION_GENERAL, JOBS | TABLE, TRAIT_NO_KEY,
-                        "print the version"},
+    {"repeat", 0, SECTION_RUNNING, COMPARE, KIND_NUMBER, JOB_FIELD(repeats), TRAIT_SAME_RESULT,
+     .argument = "N", .help = "timed runs of each strategy (default 5)", .least = 1,
+     .most = 1000000, .preset = "5"},
+    {"strategy", 0, SECTION_RUNNING, SEARCHES, KIND_KEYWORD, JOB_FIELD(strategy), TRAIT_SAME_RESULT,
+     .help = "how ranks join their ranges (default handoff)", .keyword = strategy_name},
+    {"engine", 0, SECTION_RUNNING, SEARCHES, KIND_KEYWORD, JOB_FIELD(engine), TRAIT_SAME_RESULT,
+     .help = "the tuned path (default), the plain table walk or brute force",
+     .keyword = engine_name},
+    {"simd", 0, SECTION_RUNNING, JOBS, KIND_KEYWORD, JOB_FIELD(simd), TRAIT_SAME_RESULT,
+     .help = "the instruction set (default the best that the CPU has)", .keyword = simd_name},
+    {"block-size", 0, SECTION_RUNNING, JOBS, KIND_SIZE, JOB_FIELD(corpus.block_size),
+     TRAIT_SAME_RESULT, .argument = "SIZE",
+     .help = "bytes read at a time (default 512K; 256K with --dna)"},
+    {"io-hint", 0, SECTION_RUNNING, JOBS, KIND_PAIRS, JOB_FIELD(corpus.io_hints), TRAIT_SAME_RESULT,
+     .argument = "KEY=VALUE", .help = "passed to MPI-IO; repeatable"},
+    {"work-dir", 0, SECTION_RUNNING, JOBS, KIND_PATH, JOB_FIELD(work_dir), TRAIT_SAME_RESULT,
+     .argument = "DIR", .help = "where spools and checkpoints are kept (default beside the output)"},
+    {"resume", 0, SECTION_RUNNING, JOBS, KIND_SWITCH, JOB_FIELD(resume), TRAIT_SAME_RESULT,
+     .help = "continue from a checkpoint where there is one"},
+    {"checkpoint-every", 0, SECTION_RUNNING, JOBS, KIND_SECONDS, JOB_FIELD(checkpoint_seconds),
+     TRAIT_SAME_RESULT, .argument = "SECONDS", .help = "time between checkpoints (default 60)",
+     .preset = "60"},
+    {"single-writer", 0, SECTION_RUNNING, JOBS, KIND_SWITCH, JOB_FIELD(single_writer),
+     TRAIT_SAME_RESULT, .help = "let one rank write the output, as is done on NFS"},
+    {"keep-going", 0, SECTION_RUNNING, JOBS, KIND_SWITCH, JOB_FIELD(corpus.keep_going),
+     .help = "name damaged or unreadable inputs and carry on"},
+
+    {"config", 'c', SECTION_GENERAL, JOBS, KIND_CONFIG, .traits = TRAIT_NO_KEY, .argument = "FILE",
+     .help = "a YAML job description, which the command line overrides"},
+    {"help", 'h', SECTION_GENERAL, JOBS | TABLE, KIND_HELP, .traits = TRAIT_NO_KEY,
+     .help = "print this help"},
+    {"version", 0, SECTION_GENERAL, JOBS | TABLE, KIND_VERSION, .traits = TRAIT_NO_KEY,
+     .help = "print the version"},
 };
+// clang-format on
+_Static_assert(COUNT_OF(options) <= MOST_OPTIONS, "arrays by option have room for all");
 
-const struct option_spec *option_spec(enum option_id option) {
-    return &specs[option];
+const struct option_spec *option_next(const struct option_spec *previous) {
+    const struct option_spec *next = previous ? previous + 1 : options;
+    return next < options + COUNT_OF(options) ? next : NULL;
 }
 
-bool option_applies(enum option_id option, enum command command) {
-    return specs[option].commands >> command & 1;
+size_t option_index(const struct option_spec *option) {
+    return (size_t)(option - options);
 }
 
-enum option_id option_named(struct slice name, unsigned excluded) {
-    enum option_id option = 0;
-    while (option < OPTION_KINDS && (specs[option].traits & excluded ||
-                                     !slice_equal(name, slice_of_string(specs[option].name))))
+const struct option_spec *option_of_kind(enum option_kind kind) {
+    const struct option_spec *option = options;
+    while (option->kind != kind)
         option++;
     return option;
+}
+
+bool option_applies(const struct option_spec *option, enum command command) {
+    return option->commands >> command & 1;
+}
+
+bool option_takes_value(const struct option_spec *option) {
+    return option->argument || option->keyword;
+}
+
+bool option_is_list(const struct option_spec *option) {
+    return option->kind >= KIND_STRINGS && option->kind <= KIND_CORPUS_LIST;
+}
+
+bool option_is_path(const struct option_spec *option) {
+    return option->kind == KIND_PATH ||
+           (option->kind >= KIND_PATTERN_FILE && option->kind <= KIND_CONFIG);
+}
+
+struct option_words option_keywords(const struct option_spec *option, const char *separator,
+                                    const char *last_separator) {
+    struct option_words words = {""};
+    for (unsigned i = 0; option->keyword(i); i++) {
+        size_t used = strlen(words.text);
+        const char *before = i == 0 ? "" : option->keyword(i + 1) ? separator : last_separator;
+        (void)snprintf(words.text + used, sizeof words.text - used, "%s%s", before,
+                       option->keyword(i));
+    }
+    return words;
+}
+
+struct option_words option_argument(const struct option_spec *option) {
+    struct option_words words;
+    if (!option->argument)
+        return option_keywords(option, "|", "|");
+    (void)snprintf(words.text, sizeof words.text, "%s", option->argument);
+    return words;
+}
+
+const struct option_spec *option_named(struct slice name, unsigned excluded) {
+    FOR_EACH_OPTION(option) {
+        if (!(option->traits & excluded) && slice_equal(name, slice_of_string(option->name)))
+            return option;
+    }
+    return NULL;
 }
 
 /* Levenshtein's, over the words' first letters, with case and "_" for "-" forgiven. */
@@ -128,17 +193,17 @@ static size_t edit_distance(struct slice typed, struct slice known) {
     return row[width];
 }
 
-enum option_id option_nearest(struct slice name, unsigned excluded) {
-    enum option_id nearest = OPTION_KINDS;
+const struct option_spec *option_nearest(struct slice name, unsigned excluded) {
+    const struct option_spec *nearest = options;
     size_t least = SIZE_MAX;
-    for (enum option_id option = 0; option < OPTION_KINDS; option++) {
-        struct slice known = slice_of_string(specs[option].name);
+    FOR_EACH_OPTION(option) {
+        struct slice known = slice_of_string(option->name);
         /* An abbreviation ranks between one slip and two. */
         size_t cost = 2 * edit_distance(name, known);
         if (name.length >= 3 && name.length < known.length &&
             memcmp(name.data, known.data, name.length) == 0)
             cost = min_u64(cost, 3);
-        if (cost < least && !(specs[option].traits & excluded)) {
+        if (cost < least && !(option->traits & excluded)) {
             least = cost;
             nearest = option;
         }

@@ -1,49 +1,9 @@
-/* The one table of options behind the command line, the config's keys and the help. */
+/* The one table of options. The command line, the config's keys, the help, the job that the ranks
+ * get and the check on resuming all follow from it. Completion reads the help. */
 #ifndef KMPSCAN_CLI_OPTIONS_H
 #define KMPSCAN_CLI_OPTIONS_H
 
 #include "cli/request.h"
-
-/* In the order of the help. */
-enum option_id {
-    OPTION_PATTERN,
-    OPTION_HEX,
-    OPTION_PATTERN_FILE,
-    OPTION_PATTERNS,
-    OPTION_IGNORE_CASE,
-    OPTION_DNA,
-    OPTION_STRAND,
-    OPTION_PALINDROMES_ONCE,
-    OPTION_MISMATCHES,
-    OPTION_MIN_PREFIX,
-    OPTION_CORPUS,
-    OPTION_CORPUS_LIST,
-    OPTION_INPUT,
-    OPTION_DATASET,
-    OPTION_OUTPUT,
-    OPTION_FORMAT,
-    OPTION_COLUMNS,
-    OPTION_LINES,
-    OPTION_COUNT,
-    OPTION_MAX_HITS,
-    OPTION_SUMMARY,
-    OPTION_QUIET,
-    OPTION_REPEAT,
-    OPTION_STRATEGY,
-    OPTION_ENGINE,
-    OPTION_SIMD,
-    OPTION_BLOCK_SIZE,
-    OPTION_IO_HINT,
-    OPTION_WORK_DIR,
-    OPTION_RESUME,
-    OPTION_CHECKPOINT_EVERY,
-    OPTION_SINGLE_WRITER,
-    OPTION_KEEP_GOING,
-    OPTION_CONFIG,
-    OPTION_HELP,
-    OPTION_VERSION,
-    OPTION_KINDS,
-};
 
 enum option_section {
     SECTION_PATTERNS,
@@ -53,30 +13,89 @@ enum option_section {
     SECTION_GENERAL,
 };
 
-enum option_trait {
-    TRAIT_LIST = 1,     /* every value counts; otherwise the last one does */
-    TRAIT_PATH = 2,     /* in a config, relative to its folder */
-    TRAIT_KEY_ONLY = 4, /* a config's key, and no option of the command line */
-    TRAIT_NO_KEY = 8,
+/* How a value is read, and the type of the field that takes it. */
+enum option_kind {
+    KIND_SWITCH,  /* bool */
+    KIND_KEYWORD, /* unsigned, or an enum: the keyword's index */
+    KIND_NUMBER,  /* uint32_t or uint64_t */
+    KIND_SIZE,    /* uint64_t */
+    KIND_SECONDS, /* double */
+    KIND_PATH,    /* char[JOB_PATH_SIZE] */
+    KIND_COLUMNS, /* struct column_list */
+    KIND_STRINGS, /* struct buffer of strings */
+    KIND_PAIRS,   /* the same, from KEY=VALUE: key, value, key... */
+    /* The rest have no field: they make up the request. */
+    KIND_PATTERN,
+    KIND_HEX,
+    KIND_PATTERN_FILE,
+    KIND_CORPUS,
+    KIND_CORPUS_LIST,
+    KIND_CONFIG,
+    KIND_HELP,
+    KIND_VERSION,
 };
+
+enum option_trait {
+    /* A job may resume with another value. Without this trait, a change of the field is refused. */
+    TRAIT_SAME_RESULT = 1,
+    TRAIT_KEY_ONLY = 2, /* a config's key, and no option of the command line */
+    TRAIT_NO_KEY = 4,
+    TRAIT_NEEDS_DNA = 8,
+    TRAIT_ADDS_COLUMNS = 16, /* the check on resuming sees it in the columns */
+};
+
+struct job_field {
+    size_t offset, size;
+};
+
+#define JOB_FIELD(member)                                                                          \
+    { offsetof(struct job, member), sizeof(((struct job *)NULL)->member) }
 
 struct option_spec {
     const char *name;
-    char letter;          /* 0: none */
-    const char *argument; /* NULL: a switch. "a|b" lists keywords in the order of their enum */
+    char letter; /* 0: none */
     enum option_section section;
     unsigned commands; /* a bit for each enum command */
+    enum option_kind kind;
+    struct job_field field;
     unsigned traits;
+    const char *argument; /* its name in the help; NULL for a switch or keywords */
     const char *help;
+    const char *(*keyword)(unsigned index); /* the values or items that it takes, up to a NULL */
+    uint64_t least, most;                   /* of a number; a `most` of 0 is the field's limit */
+    const char *preset;                     /* the default, where that is not a zeroed field */
 };
 
-enum { COMMAND_KINDS = COMMAND_TABLE + 1 };
+enum { MOST_OPTIONS = 96, COMMAND_KINDS = COMMAND_TABLE + 1 };
 
-const struct option_spec *option_spec(enum option_id option);
-bool option_applies(enum option_id option, enum command command);
-/* These pass over options with one of the `excluded` traits, and give OPTION_KINDS for none. */
-enum option_id option_named(struct slice name, unsigned excluded);
-enum option_id option_nearest(struct slice name, unsigned excluded);
+/* In the order of the help; NULL after the last. */
+const struct option_spec *option_next(const struct option_spec *previous);
+#define FOR_EACH_OPTION(option)                                                                    \
+    for (const struct option_spec *(option) = option_next(NULL); (option);                         \
+         (option) = option_next(option))
+
+size_t option_index(const struct option_spec *option);
+/* The first of its kind. */
+const struct option_spec *option_of_kind(enum option_kind kind);
+/* These pass over options with one of the `excluded` traits. The first gives NULL for none. */
+const struct option_spec *option_named(struct slice name, unsigned excluded);
+const struct option_spec *option_nearest(struct slice name, unsigned excluded);
+
+bool option_applies(const struct option_spec *option, enum command command);
+bool option_takes_value(const struct option_spec *option);
+/* Every value counts; otherwise the last one does. */
+bool option_is_list(const struct option_spec *option);
+bool option_is_path(const struct option_spec *option);
+
+struct option_words {
+    char text[256];
+};
+
+/* "a|b|c" for the separators "|" and "|"; "a, b and c" for ", " and " and ". */
+struct option_words option_keywords(const struct option_spec *option, const char *separator,
+                                    const char *last_separator);
+/* Its value as the help shows it: "FILE", or "a|b|c". */
+struct option_words option_argument(const struct option_spec *option);
 
 const char *command_name(enum command command);
 MUST_USE bool command_named(const char *name, enum command *command);

@@ -5,6 +5,7 @@
 #include "cli/config.h"
 #include "cli/corpus_list.h"
 #include "cli/job_builder.h"
+#include "cli/job_fields.h"
 #include "pattern/file.h"
 
 #include <string.h>
@@ -70,7 +71,7 @@ static bool claim_file(struct reader *reader, const struct setting *setting,
 static bool read_config(struct reader *reader) {
     const struct setting *chosen = NULL;
     FOR_EACH_SETTING(setting, &reader->typed) {
-        if (setting->option != OPTION_CONFIG)
+        if (setting->option->kind != KIND_CONFIG)
             continue;
         if (chosen)
             return setting_fail(setting, reader->error, "given twice; a job has one config");
@@ -84,22 +85,23 @@ static bool read_config(struct reader *reader) {
 }
 
 /* Options that the command line replaces together share one representative. */
-static enum option_id family_of(enum option_id option) {
-    if (option == OPTION_HEX || option == OPTION_PATTERN_FILE || option == OPTION_PATTERNS)
-        return OPTION_PATTERN;
-    return option == OPTION_CORPUS_LIST ? OPTION_CORPUS : option;
+static const struct option_spec *family_of(const struct option_spec *option) {
+    if (option->kind >= KIND_PATTERN && option->kind <= KIND_PATTERN_FILE)
+        return option_of_kind(KIND_PATTERN);
+    return option->kind == KIND_CORPUS_LIST ? option_of_kind(KIND_CORPUS) : option;
 }
 
 static bool merge_settings(struct reader *reader) {
-    bool replaced[OPTION_KINDS] = {0};
+    bool replaced[MOST_OPTIONS] = {0};
     /* A config's output is the scan's result, which pack must not overwrite. */
-    replaced[OPTION_OUTPUT] = reader->command == COMMAND_PACK;
+    replaced[option_index(option_named(slice_of_string("output"), 0))] =
+        reader->command == COMMAND_PACK;
     FOR_EACH_SETTING(setting, &reader->typed) {
-        replaced[family_of(setting->option)] = true;
+        replaced[option_index(family_of(setting->option))] = true;
     }
     FOR_EACH_SETTING(setting, &reader->configured) {
         if (option_applies(setting->option, reader->command) &&
-            !replaced[family_of(setting->option)])
+            !replaced[option_index(family_of(setting->option))])
             BUFFER_PUSH(&reader->settings, *setting);
     }
     buffer_append(&reader->settings, reader->typed.data, reader->typed.length);
@@ -109,7 +111,7 @@ static bool merge_settings(struct reader *reader) {
 static bool add_corpus(struct reader *reader, const struct setting *setting) {
     struct buffer *corpora = &reader->request->corpora;
     char path[JOB_PATH_SIZE];
-    if (setting->option == OPTION_CORPUS_LIST)
+    if (setting->option->kind == KIND_CORPUS_LIST)
         return claim_file(reader, setting, path) && corpus_list_read(path, corpora, reader->error);
     if (!setting_path(setting, path, reader->error))
         return false;
@@ -120,7 +122,7 @@ static bool add_corpus(struct reader *reader, const struct setting *setting) {
 static bool read_corpora(struct reader *reader) {
     const struct setting *last = NULL;
     FOR_EACH_SETTING(setting, &reader->settings) {
-        if (family_of(setting->option) == OPTION_CORPUS && !add_corpus(reader, last = setting))
+        if (family_of(setting->option)->kind == KIND_CORPUS && !add_corpus(reader, last = setting))
             return false;
     }
     FOR_EACH_STRING(corpus, &reader->request->corpora) {
@@ -153,16 +155,16 @@ static bool add_patterns(struct reader *reader, const struct setting *setting) {
     struct intake intake = {
         .set = &reader->request->patterns,
         .dna = reader->request->job.rules.dna,
-        .source = setting->option == OPTION_HEX ? "--hex" : "--pattern",
+        .source = setting->option->kind == KIND_HEX ? "--hex" : "--pattern",
         .line = setting->line,
         .warnings = &reader->warnings,
         .error = reader->error,
     };
     if (setting->config)
         intake.source = setting->config;
-    if (setting->option == OPTION_HEX)
+    if (setting->option->kind == KIND_HEX)
         return intake_add_hex(&intake, setting->name, setting->value);
-    if (setting->option != OPTION_PATTERN_FILE)
+    if (setting->option->kind != KIND_PATTERN_FILE)
         return add_literal(&intake, setting);
     char path[JOB_PATH_SIZE];
     intake.source = path;
@@ -176,7 +178,7 @@ static bool check_pattern_count(struct reader *reader) {
     if (count > 0)
         return true;
     FOR_EACH_SETTING(setting, &reader->settings) {
-        if (setting->option == OPTION_PATTERN_FILE)
+        if (setting->option->kind == KIND_PATTERN_FILE)
             return setting_fail(setting, reader->error, "no patterns in %s",
                                 (const char *)setting->value.data);
     }
@@ -187,7 +189,7 @@ static bool check_pattern_count(struct reader *reader) {
 static bool read_patterns(struct reader *reader) {
     struct request *request = reader->request;
     FOR_EACH_SETTING(setting, &reader->settings) {
-        if (family_of(setting->option) == OPTION_PATTERN && !add_patterns(reader, setting))
+        if (family_of(setting->option)->kind == KIND_PATTERN && !add_patterns(reader, setting))
             return false;
     }
     return check_pattern_count(reader) &&
@@ -226,8 +228,7 @@ bool request_read(const struct invocation *invocation, struct request *request,
 }
 
 void request_free(struct request *request) {
-    buffer_free(&request->job.corpus.datasets);
-    buffer_free(&request->job.corpus.io_hints);
+    job_free(&request->job);
     pattern_set_free(&request->patterns);
     buffer_free(&request->corpora);
     buffer_free(&request->files_read);

@@ -1,62 +1,37 @@
 /* `scan` and `pack`: the same passage from corpora to one output, with and without patterns. */
 #include "base/clock.h"
 #include "base/files.h"
-#include "checkpoint/checkpoint.h"
 #include "checkpoint/manifest.h"
 #include "cli/advice.h"
 #include "cli/commands.h"
 #include "cli/deliverables.h"
+#include "cli/job_fields.h"
 #include "cli/summary.h"
 #include "cluster/progress.h"
+#include "cluster/resume.h"
 #include "output/gather.h"
-
-#include <unistd.h>
-
-static void begin_on_first_rank(const struct session *session, struct run *run,
-                                struct destination *result, struct buffer *marks) {
-    const struct job *job = run->job;
-    struct workspace *workspace = &run->workspace;
-    /* What a pipe gave cannot be had again, nor checked against a second reading. */
-    workspace->checkpoints &= !catalogue_has_pipe(&run->catalogue);
-    if (workspace->checkpoints) {
-        struct buffer manifest = {0};
-        manifest_describe(job, &session->request->patterns, &run->catalogue, &manifest);
-        bool begun = checkpoint_begin(workspace, &manifest, job->resume, marks, session->error);
-        buffer_free(&manifest);
-        if (!begun)
-            return;
-    }
-    if (!result->is_stream || gather_format(run)->hdf5_format)
-        (void)!destination_create_partial(result, workspace->run, workspace->folder,
-                                          &job->corpus.io_hints, session->error);
-}
-
-static void check_visible(const struct run *run, const char *path, struct error *error) {
-    if (access(path, F_OK) != 0)
-        fail(error,
-             "%s: %s cannot see it (%s); the output and --work-dir must be on a file system "
-             "that all nodes share",
-             path, run->figures.host, strerror(errno));
-}
 
 static bool begin(const struct session *session, struct run *run, struct destination *result) {
     const struct world *world = session->world;
-    struct buffer marks = {0};
-    if (world->rank == 0)
-        begin_on_first_rank(session, run, result, &marks);
-    bool ok = world_agree(world, session->error);
-    if (ok) {
-        world_broadcast(world, &run->workspace, sizeof run->workspace);
-        world_broadcast(world, result, sizeof *result);
-        if (run->workspace.owned)
-            check_visible(run, run->workspace.folder, session->error);
-        if (!result->is_stream && !result->on_nfs && !run->job->single_writer)
-            check_visible(run, result->partial, session->error);
-        ok = checkpoint_load(world, &run->workspace, &run->catalogue, &marks, &run->done,
-                             session->error);
+    const struct job *job = run->job;
+    struct error *error = session->error;
+    struct buffer manifest = {0};
+    if (world->rank == 0 && run->workspace.checkpoints) {
+        manifest_add_patterns(&manifest, &session->request->patterns);
+        job_describe_options(job, &manifest);
+        manifest_add_units(&manifest, &run->catalogue);
     }
-    buffer_free(&marks);
-    return ok;
+    bool ok = resume_begin(run, &manifest, error);
+    buffer_free(&manifest);
+    if (ok && world->rank == 0 && (!result->is_stream || gather_format(run)->hdf5_format))
+        (void)!destination_create_partial(result, run->workspace.run, run->workspace.folder,
+                                          &job->corpus.io_hints, error);
+    if (!ok || !world_agree(world, error))
+        return false;
+    world_broadcast(world, result, sizeof *result);
+    if (!result->is_stream && !result->on_nfs && !job->single_writer)
+        run_check_visible(run, result->partial, error);
+    return world_agree(world, error);
 }
 
 static void say_closing_line(const struct run *run, const struct buffer *ranks,

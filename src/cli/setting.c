@@ -1,5 +1,6 @@
 #include "cli/setting.h"
 
+#include "base/files.h"
 #include "base/text.h"
 
 #include <ctype.h>
@@ -9,8 +10,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
-#include <sys/stat.h>
 
 bool setting_fail(const struct setting *setting, struct error *error, const char *format, ...) {
     char cause[1024];
@@ -18,7 +17,7 @@ bool setting_fail(const struct setting *setting, struct error *error, const char
     va_start(arguments, format);
     (void)vsnprintf(cause, sizeof cause, format, arguments);
     va_end(arguments);
-    const struct option_spec *spec = option_spec(setting->option);
+    const struct option_spec *spec = setting->option;
     if (setting->config)
         return fail_usage(error, "%s:%" PRIu64 ": %s: %s", setting->config, setting->line,
                           spec->name, cause);
@@ -40,16 +39,11 @@ bool setting_switch(const struct setting *setting, bool *on, struct error *error
 }
 
 bool setting_keyword(const struct setting *setting, unsigned *index, struct error *error) {
-    const char *keywords = option_spec(setting->option)->argument;
-    *index = 0;
-    for (const char *keyword = keywords; *keyword; ++*index) {
-        size_t length = strcspn(keyword, "|");
-        if (length == setting->value.length &&
-            strncasecmp(keyword, (const char *)setting->value.data, length) == 0)
+    const struct option_spec *option = setting->option;
+    for (*index = 0; option->keyword(*index); ++*index)
+        if (text_equals_any_case(setting->value, option->keyword(*index)))
             return true;
-        keyword += length + (keyword[length] == '|');
-    }
-    return fail_expecting(setting, keywords, error);
+    return fail_expecting(setting, option_argument(option).text, error);
 }
 
 /* Takes the leading digits off `text`. False where there are none or they overflow. */
@@ -59,12 +53,14 @@ static bool take_digits(struct slice *text, uint64_t *number) {
         if (__builtin_mul_overflow(*number, 10, number) ||
             __builtin_add_overflow(*number, text->data[count] - '0', number))
             return false;
-    *text = text_after(*text, count);
+    *text = slice_from(*text, count);
     return count > 0;
 }
 
-bool setting_number(const struct setting *setting, uint64_t least, uint64_t most, uint64_t *number,
-                    struct error *error) {
+bool setting_number(const struct setting *setting, uint64_t *number, struct error *error) {
+    const struct option_spec *option = setting->option;
+    uint64_t least = option->least;
+    uint64_t most = option->most ? option->most : UINT64_MAX >> (64 - 8 * option->field.size);
     struct slice rest = setting->value;
     if (take_digits(&rest, number) && rest.length == 0 && *number >= least && *number <= most)
         return true;
@@ -121,12 +117,11 @@ bool setting_check_string(const struct setting *setting, struct error *error) {
 /* With its final slash. A config that comes through a pipe or a descriptor has no folder. */
 static size_t folder_length(const char *config) {
     struct stat status;
-    const char *slash = strrchr(config, '/');
-    if (!slash || strcmp(config, "/dev/stdin") == 0 ||
+    if (strcmp(config, "/dev/stdin") == 0 ||
         text_starts_with(slice_of_string(config), "/dev/fd/") ||
         (stat(config, &status) == 0 && !S_ISREG(status.st_mode)))
         return 0;
-    return (size_t)(slash - config) + 1;
+    return folder_of(config).length;
 }
 
 bool setting_path(const struct setting *setting, char path[JOB_PATH_SIZE], struct error *error) {

@@ -6,7 +6,7 @@
 
 /* The slices point into argv or the config's tree. A NUL follows `name` and `value`. */
 struct setting {
-    enum option_id option;
+    const struct option_spec *option;
     const char *config; /* its path; NULL on the command line */
     uint64_t line;
     struct slice value;
@@ -21,8 +21,7 @@ bool setting_fail(const struct setting *setting, struct error *error, const char
 /* Each of these refuses a value of another kind. */
 MUST_USE bool setting_switch(const struct setting *setting, bool *on, struct error *error);
 MUST_USE bool setting_keyword(const struct setting *setting, unsigned *index, struct error *error);
-MUST_USE bool setting_number(const struct setting *setting, uint64_t least, uint64_t most,
-                             uint64_t *number, struct error *error);
+MUST_USE bool setting_number(const struct setting *setting, uint64_t *number, struct error *error);
 MUST_USE bool setting_size(const struct setting *setting, uint64_t *bytes, struct error *error);
 MUST_USE bool setting_seconds(const struct setting *setting, double *seconds, struct error *error);
 /* Refuses an empty value, a NUL in it, and a value that a comment may have cut. */

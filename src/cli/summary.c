@@ -51,13 +51,13 @@ json_t *summary_of_damage(const struct buffer *damage) {
 
 const char *summary_kernel(const struct run *run) {
     enum engine engine = run->job->engine;
-    return engine == ENGINE_AUTO ? run->kernels->name : engine == ENGINE_KMP ? "kmp" : "naive";
+    return engine == ENGINE_AUTO ? run->kernels->name : engine_name(engine);
 }
 
 json_t *summary_of_scan(const struct run *run, const struct buffer *ranks) {
     struct figures total = figures_total(ranks);
     return json_pack("{ss si ss ss sI sI sI sI sI so so so}", "version", KMPSCAN_VERSION, "ranks",
-                     run->world->size, "strategy", strategy_of(run->job->strategy)->name, "kernel",
+                     run->world->size, "strategy", strategy_name(run->job->strategy), "kernel",
                      summary_kernel(run), "bytes", (json_int_t)total.bytes, "resumed_bytes",
                      (json_int_t)total.resumed_bytes, run->setup.matcher ? "hits" : "records",
                      (json_int_t)total.hits, "seam_bytes", (json_int_t)total.seam_bytes,

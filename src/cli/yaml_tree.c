@@ -91,13 +91,13 @@ static struct slice source_from(struct builder *builder, yaml_mark_t mark) {
         while (at->offset < source.length && (source.data[at->offset] & 0xc0) == 0x80)
             at->offset++;
     }
-    return text_after(source, at->offset);
+    return slice_from(source, at->offset);
 }
 
 static struct slice comment_after(struct builder *builder, yaml_mark_t mark) {
     struct text_lines lines = {.rest = source_from(builder, mark)};
     while (lines.rest.length > 0 && text_is_blank(lines.rest.data[0]))
-        lines.rest = text_after(lines.rest, 1);
+        lines.rest = slice_from(lines.rest, 1);
     if (!text_starts_with(lines.rest, "#") || !text_next_line(&lines))
         return (struct slice){0};
     return text_trim(lines.line);

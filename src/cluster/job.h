@@ -1,4 +1,4 @@
-/* The settings of one run, the same on every rank. */
+/* What the options ask for, the same on every rank. */
 #ifndef KMPSCAN_CLUSTER_JOB_H
 #define KMPSCAN_CLUSTER_JOB_H
 
@@ -6,17 +6,16 @@
 #include "corpus/policy.h"
 #include "match/engine.h"
 #include "pattern/rules.h"
-#include "result/columns.h"
+#include "result/spec.h"
 
 enum { JOB_PATH_SIZE = 4096 };
-
-enum strategy { STRATEGY_HANDOFF, STRATEGY_OVERLAP };
 
 struct job {
     struct rules rules;
     struct corpus_policy corpus;
     struct result_spec result;
-    enum strategy strategy;
+    unsigned strategy;
+    bool lines; /* adds the columns `line` and `text` */
     enum engine engine;
     enum simd simd;
     bool quiet;

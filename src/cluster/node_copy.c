@@ -18,7 +18,7 @@ static bool all_have_room(const struct world *world, uint64_t length) {
 /* Shared memory gets huge pages only by this advice, which Linux has had since 6.1. Where it is
  * refused, nothing is lost. */
 static void ask_for_huge_pages(uint8_t *bytes, size_t length) {
-    enum { HUGE_PAGE = 2 << 20, ADVICE_COLLAPSE = 25 };
+    enum { ADVICE_COLLAPSE = 25 };
     size_t skipped = (HUGE_PAGE - (uintptr_t)bytes % HUGE_PAGE) % HUGE_PAGE;
     if (length >= 4 * (size_t)HUGE_PAGE)
         (void)madvise(bytes + skipped, (length - skipped) / HUGE_PAGE * HUGE_PAGE, ADVICE_COLLAPSE);

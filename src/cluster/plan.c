@@ -1,32 +1,9 @@
 #include "cluster/plan.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 /* Writing out a byte of spooled rows takes about as long as scanning this many. */
 static const double SPOOLED_BYTE_COST = 50;
-
-int compare_positions(struct position left, struct position right) {
-    if (left.unit != right.unit)
-        return left.unit < right.unit ? -1 : 1;
-    return (left.offset > right.offset) - (left.offset < right.offset);
-}
-
-static int by_start(const void *left, const void *right) {
-    return compare_positions(((const struct span *)left)->from, ((const struct span *)right)->from);
-}
-
-void plan_order_spans(struct buffer *spans) {
-    struct span *items = BUFFER_ITEMS(spans, struct span);
-    size_t count = BUFFER_COUNT(spans, struct span);
-    if (count != 0)
-        qsort(items, count, sizeof *items, by_start);
-    size_t kept = 0;
-    for (size_t i = 0; i < count; i++)
-        if (kept == 0 || compare_positions(items[kept - 1].to, items[i].from) <= 0)
-            items[kept++] = items[i];
-    spans->length = kept * sizeof *items;
-}
 
 /* Goes through the corpus in order, by finished spans and by the pieces between them. */
 struct task_walk {
@@ -139,5 +116,21 @@ bool plan_make(const struct catalogue *catalogue, const struct buffer *spans, in
         else
             deal(&dealer, task);
     }
+    return buffer_check(&plan->tasks, error);
+}
+
+static struct position out_of_whole_unit(const struct catalogue *catalogue, struct position at) {
+    bool inside = at.offset != 0 && !unit_can_be_split(catalogue_unit(catalogue, at.unit));
+    return inside ? (struct position){at.unit + 1, 0} : at;
+}
+
+bool plan_refill(const struct catalogue *catalogue, const struct buffer *spans,
+                 struct position from, struct position to, struct plan *plan, struct error *error) {
+    struct task_walk walk = {catalogue, BUFFER_ITEMS(spans, struct span),
+                             BUFFER_COUNT(spans, struct span), out_of_whole_unit(catalogue, from)};
+    struct task task;
+    plan->tasks.length = 0;
+    while (compare_positions(walk.at, to) < 0 && next_task(&walk, &task))
+        BUFFER_PUSH(&plan->tasks, task);
     return buffer_check(&plan->tasks, error);
 }

@@ -83,8 +83,7 @@ static bool tolerate_damage(struct worker *worker, struct error *error) {
                    minus_u64(reading->position, reading->report.first_frame) < BEYOND_ANY_BLOCK;
     if (!error->damaged_input || !(guessed || reading->policy->keep_going))
         return false;
-    /* The fault may pass, and a resumed job must then read this piece again. */
-    worker->range->ledger->frozen |= !reading->policy->keep_going;
+
     buffer_append_string(&reading->damage, worker->unit->path);
     buffer_append_string(&reading->damage, error->text);
     error_clear(error);
@@ -103,7 +102,7 @@ static bool scan_front(struct worker *worker, struct piece *piece, struct error 
         reading->report.piece = *piece;
     bool ok = (whole || tolerate_damage(worker, error)) &&
               scanner_end_piece(&worker->scanner, reading, !whole, error) &&
-              ledger_end_piece(ledger, unit, &reading->report, error);
+              ledger_end_piece(ledger, worker->range->catalogue, &reading->report, error);
     worker->unit = NULL;
     worker->range->saw_fasta |= reading->report.has_fasta;
     worker->finished_cost += piece_cost(unit, piece->begin, reading->report.piece.end);

@@ -4,6 +4,7 @@
 
 #include "checkpoint/ledger.h"
 #include "cluster/job.h"
+#include "cluster/plan.h"
 #include "cluster/world.h"
 #include "scan/search_setup.h"
 

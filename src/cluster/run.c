@@ -1,33 +1,22 @@
 #include "cluster/run.h"
 
 #include "base/clock.h"
+#include "base/files.h"
 #include "cluster/range.h"
+#include "cluster/resume.h"
 #include "corpus/listing.h"
 #include "corpus/probe.h"
 
-const struct seam_strategy *strategy_of(enum strategy strategy) {
-    return strategy == STRATEGY_OVERLAP ? &overlap_strategy : &handoff_strategy;
-}
-
-bool job_broadcast(const struct world *world, struct job *job, struct error *error) {
-    if (!world_agree(world, error))
-        return false;
-    struct corpus_policy own = job->corpus;
-    world_broadcast(world, job, sizeof *job);
-    job->corpus.datasets = own.datasets;
-    job->corpus.io_hints = own.io_hints;
-    return world_share(world, &job->corpus.datasets, error) &&
-           world_share(world, &job->corpus.io_hints, error);
-}
+#include <unistd.h>
 
 bool run_compile(struct run *run, const struct pattern_set *patterns, struct error *error) {
-    static const char *const set_names[] = {"auto", "avx512", "avx2", "neon", "scalar"};
+
     const struct job *job = run->job;
     launch_host_name(run->figures.host);
     run->kernels = kernels_for(job->simd);
     if (!run->kernels)
         fail_usage(error, "--simd %s: the CPU of %s lacks this instruction set",
-                   set_names[job->simd], run->figures.host);
+                   simd_name(job->simd), run->figures.host);
     if (!patterns)
         return world_agree(run->world, error);
     if (run->world->rank == 0 && run->kernels)
@@ -36,11 +25,11 @@ bool run_compile(struct run *run, const struct pattern_set *patterns, struct err
         return false;
     run->tables = tables_view(run->blob.bytes.data);
     if (matcher_init(&run->matcher, &run->tables, run->kernels, job->engine, error))
-        run->setup = search_setup_for(&run->matcher, &job->result);
+        run->setup = search_setup_for(&run->matcher, &job->result, (struct hit_rule){0});
     return world_agree(run->world, error);
 }
 
-/* Each rank looks at an equal run of the listed files. */
+/* Each rank looks at an equal share of the listed files. */
 static void probe_share(struct run *run, const struct buffer *listed, struct error *error) {
     uint64_t count = 0;
     FOR_EACH_STRING(entry, listed) {
@@ -72,7 +61,8 @@ bool run_survey(struct run *run, const struct buffer *corpora, const struct buff
     return world_agree(world, error);
 }
 
-static bool plan_and_scan(struct run *run, struct error *error) {
+/* Adds to the times, since a file may be scanned again. */
+static bool scan_as_planned(struct run *run, struct error *error) {
     const struct world *world = run->world;
     struct range range = {
         .world = world,
@@ -85,19 +75,19 @@ static bool plan_and_scan(struct run *run, struct error *error) {
         .ledger = &run->ledger,
     };
     double started = clock_seconds();
-    if (plan_make(&run->catalogue, &run->done, world->rank, world->size, &run->plan, error))
-        (void)!ledger_open(&run->ledger, &run->workspace, world->rank, &run->plan, error);
+    size_t adopted = 0;
+    for (size_t i = 0; i < BUFFER_COUNT(&run->plan.tasks, struct task); i++)
+        adopted += BUFFER_ITEMS(&run->plan.tasks, struct task)[i].done != NULL;
+    (void)!ledger_start(&run->ledger, adopted, error);
     if (!world_agree(world, error))
         return false;
-    if (run->on_planned)
-        run->on_planned(run);
     bool ok = range_scan(&range, error);
     run->figures.bytes = run->ledger.bytes;
     run->figures.resumed_bytes = run->ledger.resumed_bytes;
-    run->figures.seconds.scan = range.seconds;
-    run->figures.seconds.wait = clock_seconds() - started - range.seconds;
-    run->figures.seconds.checkpoint = range.checkpoint_seconds;
-    run->saw_fasta = range.saw_fasta;
+    run->figures.seconds.scan += range.seconds;
+    run->figures.seconds.wait += clock_seconds() - started - range.seconds;
+    run->figures.seconds.checkpoint += range.checkpoint_seconds;
+    run->saw_fasta |= range.saw_fasta;
     return ok;
 }
 
@@ -128,13 +118,13 @@ static void pass_messages(struct run *run, struct slice before, struct slice sum
     buffer_free(&received);
 }
 
-static bool stitch_ranges(struct run *run, enum strategy strategy, struct error *error) {
+static bool stitch_ranges(struct run *run, unsigned strategy, struct error *error) {
     double started = clock_seconds();
     struct buffer summary = {0};
     struct buffer before = {0};
     workspace_scratch_spool(&run->workspace, &run->seam_rows);
     run->stitch = (struct stitch){.setup = &run->setup,
-                                  .strategy = strategy_of(strategy),
+                                  .strategy = strategy_at(strategy),
                                   .lists = &run->ledger.lists,
                                   .seam_rows = &run->seam_rows};
     (void)!stitch_summarise(&run->stitch, &summary, error);
@@ -151,41 +141,71 @@ static bool stitch_ranges(struct run *run, enum strategy strategy, struct error 
     return ok && world_agree(run->world, error);
 }
 
-/* Returns whether any file was split by frames until now. */
-static bool stop_splitting_frames(struct run *run) {
-    bool changed = false;
-    for (size_t i = 0; i < catalogue_count(&run->catalogue); i++) {
-        struct unit_facts *facts = &catalogue_unit(&run->catalogue, i)->facts;
-        if (facts->kind == UNIT_BGZF || facts->kind == UNIT_ZSTD) {
-            facts->kind = UNIT_WHOLE;
-            changed = true;
-        }
-    }
-    run->done.length = 0;
-    return changed;
+static void forget_stitch(struct run *run) {
+    stitch_free(&run->stitch);
+    spool_close(&run->seam_rows);
 }
 
-bool run_search(struct run *run, enum strategy strategy, struct error *error) {
-    const struct world *world = run->world;
-    for (;;) {
-        run_forget_search(run);
-        if (!plan_and_scan(run, error) || !stitch_ranges(run, strategy, error))
-            return false;
-        uint64_t anywhere[] = {run->stitch.false_frame, run->saw_fasta};
-        world_reduce(world, MPI_MAX, anywhere, COUNT_OF(anywhere));
-        run->saw_fasta = anywhere[1];
-        if (!anywhere[0] || !stop_splitting_frames(run))
+/* Each rank keeps the rest of its range: a pipe, for one, could not be read again. */
+static bool scan_again_whole(struct run *run, const struct buffer *units, struct error *error) {
+    const struct span *held = BUFFER_ITEMS(&run->ledger.held, struct span);
+    size_t count = BUFFER_COUNT(&run->ledger.held, struct span);
+    struct buffer kept = {0};
+    if (!resume_stop_splitting(run, units, error))
+        return false;
+    forget_stitch(run);
+    if (count != 0 && ledger_sift(&run->ledger, &run->catalogue, &kept, error))
+        (void)!plan_refill(&run->catalogue, &kept, held[0].from, held[count - 1].to, &run->plan,
+                           error);
+    run->plan.total_cost = 0;
+    bool ok = scan_as_planned(run, error);
+    run->plan.tasks.length = 0;
+    buffer_free(&kept);
+    return ok;
+}
+
+static bool scan_and_stitch(struct run *run, unsigned strategy, struct error *error) {
+    struct buffer units = {0};
+    bool ok = scan_as_planned(run, error);
+    while (ok && (ok = stitch_ranges(run, strategy, error))) {
+        buffer_assign(&units, buffer_slice(&run->stitch.false_units));
+        ok = world_concatenate(run->world, &units, error);
+        if (units.length == 0)
             break;
-        if (world->rank == 0)
-            note("a compressed file holds bytes that look like the start of a block but are none; "
-                 "scanning again with each such file on one rank");
+        ok = ok && scan_again_whole(run, &units, error);
     }
+    buffer_free(&units);
+    return ok;
+}
+
+bool run_search(struct run *run, unsigned strategy, struct error *error) {
+    const struct world *world = run->world;
+    struct phase_seconds *seconds = &run->figures.seconds;
+    run_forget_search(run);
+    seconds->scan = seconds->wait = seconds->checkpoint = 0;
+    ledger_open(&run->ledger, &run->workspace, world->rank);
+    if (plan_make(&run->catalogue, &run->done, world->rank, world->size, &run->plan, error) &&
+        run->on_planned)
+        run->on_planned(run);
+    if (!scan_and_stitch(run, strategy, error))
+        return false;
+    uint64_t saw_fasta = run->saw_fasta;
+    world_reduce(world, MPI_MAX, &saw_fasta, 1);
+    run->saw_fasta = saw_fasta;
     struct buffer *damage = &run->stitch.damage;
     if (!world_concatenate(world, damage, error))
         return false;
     if (damage->length == 0 || run->job->corpus.keep_going)
         return true;
     return fail(error, "%s", buffer_next_string(damage, buffer_next_string(damage, NULL)));
+}
+
+void run_check_visible(const struct run *run, const char *path, struct error *error) {
+    if (access(path, F_OK) != 0)
+        fail(error,
+             "%s: %s cannot see it (%s); the output and --work-dir must be on a file system "
+             "that all nodes share",
+             path, run->figures.host, strerror(errno));
 }
 
 struct row_reader run_rows(const struct run *run, uint64_t *quotas) {
@@ -196,8 +216,7 @@ struct row_reader run_rows(const struct run *run, uint64_t *quotas) {
 }
 
 void run_forget_search(struct run *run) {
-    stitch_free(&run->stitch);
-    spool_close(&run->seam_rows);
+    forget_stitch(run);
     ledger_close(&run->ledger);
     buffer_free(&run->plan.tasks);
     run->plan = (struct plan){0};
@@ -206,6 +225,7 @@ void run_forget_search(struct run *run) {
 void run_free(struct run *run) {
     run_forget_search(run);
     buffer_free(&run->done);
+    buffer_free(&run->unsplit);
     catalogue_free(&run->catalogue);
     matcher_free(&run->matcher);
     node_copy_free(&run->blob);

@@ -7,6 +7,7 @@
 #include "cluster/figures.h"
 #include "cluster/job.h"
 #include "cluster/node_copy.h"
+#include "cluster/plan.h"
 #include "scan/stitch.h"
 
 /* Set the first group, and zero the rest. It must stay where it is. */
@@ -24,7 +25,8 @@ struct run {
     struct catalogue catalogue;
     bool many_files;
     struct workspace workspace;
-    struct buffer done; /* struct span: the work of earlier runs */
+    struct buffer done;    /* struct span: the work of earlier runs */
+    struct buffer unsplit; /* strings: files with frames that go whole to one rank all the same */
 
     /* Of the last search. */
     struct plan plan;
@@ -35,19 +37,18 @@ struct run {
     bool saw_fasta; /* on any rank */
 };
 
-/* Gives all ranks the job that rank 0 has read, and its error if it has one. */
-MUST_USE bool job_broadcast(const struct world *world, struct job *job, struct error *error);
-
 /* The arguments count on rank 0 only. NULL for the patterns, on all ranks, prepares a pack. */
 MUST_USE bool run_compile(struct run *run, const struct pattern_set *patterns, struct error *error);
 MUST_USE bool run_survey(struct run *run, const struct buffer *corpora,
                          const struct buffer *own_files, struct error *error);
 /* Needs the workspace. Forgets any earlier search. */
-MUST_USE bool run_search(struct run *run, enum strategy strategy, struct error *error);
+MUST_USE bool run_search(struct run *run, unsigned strategy, struct error *error);
 
+/* Fails where this rank's node cannot see a path that all must share. Not collective. */
+void run_check_visible(const struct run *run, const char *path, struct error *error);
 /* A reader of this rank's rows. */
 struct row_reader run_rows(const struct run *run, uint64_t *quotas);
-const struct seam_strategy *strategy_of(enum strategy strategy);
+
 void run_forget_search(struct run *run);
 void run_free(struct run *run);
 

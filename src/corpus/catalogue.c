@@ -11,12 +11,6 @@ void catalogue_add(struct catalogue *catalogue, const struct unit *unit) {
     buffer_append_string(&catalogue->entries, unit->detail ? unit->detail : "");
 }
 
-static const char *take_string(struct slice *rest) {
-    const char *string = (const char *)rest->data;
-    *rest = slice_from(*rest, strlen(string) + 1);
-    return string;
-}
-
 bool catalogue_index(struct catalogue *catalogue, struct error *error) {
     if (!buffer_check(&catalogue->entries, error))
         return false;
@@ -24,8 +18,8 @@ bool catalogue_index(struct catalogue *catalogue, struct error *error) {
     for (struct slice rest = buffer_slice(&catalogue->entries); rest.length != 0;) {
         struct unit unit;
         slice_take(&rest, &unit.facts, sizeof unit.facts);
-        unit.path = take_string(&rest);
-        unit.detail = take_string(&rest);
+        unit.path = (const char *)slice_take_string(&rest).data;
+        unit.detail = (const char *)slice_take_string(&rest).data;
         BUFFER_PUSH(&catalogue->units, unit);
     }
     return buffer_check(&catalogue->units, error);

@@ -10,18 +10,18 @@ enum unit_kind {
     UNIT_UNREADABLE,
     /* The rest can be split. */
     UNIT_PLAIN,
-    UNIT_BGZF,
-    UNIT_ZSTD,
+    UNIT_FRAMED, /* compressed in frames */
     UNIT_DATASET,
     UNIT_PACKED,
 };
 
 struct unit_facts {
     enum unit_kind kind;
-    enum input format; /* of a file that can be split */
-    uint64_t length;   /* at least 1: bytes as stored, or a dataset's elements */
-    uint64_t grain;    /* pieces best begin at multiples of this */
-    uint64_t address;  /* of a dataset that is read as a part of its file, without HDF5; else 0 */
+    uint32_t format;  /* the record format of a file that can be split */
+    uint64_t codec;   /* of a framed one */
+    uint64_t length;  /* at least 1: bytes as stored, or a dataset's elements */
+    uint64_t grain;   /* pieces best begin at multiples of this */
+    uint64_t address; /* of a dataset that is read as a part of its file, without HDF5; else 0 */
     uint64_t file_size;
     uint64_t inode;
     int64_t modified; /* nanoseconds */

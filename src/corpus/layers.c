@@ -1,14 +1,13 @@
 #include "corpus/layers.h"
 
-#include "corpus/codec/decoder.h"
-#include "corpus/codec/libarchive.h"
-#include "corpus/record/reader.h"
+#include "corpus/record/format.h"
+#include "corpus/sniff.h"
 
 #include <string.h>
 
 struct layer {
     struct stream *stream;
-    struct file *file;
+    const struct codec *codec; /* the outermost one of the stream */
     unsigned depth;
     bool decoded; /* the stream's name has had a layer taken off already */
 };
@@ -30,12 +29,13 @@ static bool read_members(struct reading *reading, struct layer member, struct er
     size_t last_entry = SIZE_MAX;
     for (;;) {
         bool found;
-        if (!archive_next_member(member.stream, &found, error)) {
+        if (!member.stream->next_member(member.stream, &found, error)) {
             drop_repeated_damage(reading, last_entry, error);
             return false;
         }
         if (!found)
             return true;
+        member.codec = sniff_stream(reading->policy, member.stream);
         if (read_layer(reading, member, error))
             continue;
         if (!reading->policy->keep_going || !error->damaged_input)
@@ -47,47 +47,54 @@ static bool read_members(struct reading *reading, struct layer member, struct er
     }
 }
 
-static bool read_plain(struct reading *reading, struct layer layer, struct slice head,
-                       struct error *error) {
-    const char *name = layer.stream->name;
-    sniff_warn_if_undecoded(reading->policy, name, head, !layer.decoded);
-    return window_begin_file(reading->window, slice_of_string(name), error) &&
-           records_read(reading, layer.stream, sniff_format(reading->policy, name, head), error);
+static bool read_plain(struct reading *reading, struct layer layer, struct error *error) {
+    struct stream *stream = layer.stream;
+    sniff_warn_if_undecoded(reading->policy, stream, layer.codec, !layer.decoded);
+    return window_begin_file(reading->window, slice_of_string(stream->name), error) &&
+           record_format_at(sniff_format(reading->policy, stream))->read(reading, stream, error);
+}
+
+/* Behind a large user block, the bytes that come first are worth searching. */
+static bool read_hdf5_stream(struct reading *reading, struct layer layer, struct error *error) {
+    if (sniff_bytes(stream_peek(layer.stream, SNIFF_LENGTH)) != layer.codec)
+        return read_plain(reading, layer, error);
+    return fail_input(error,
+                      "%s: HDF5 is read only as a file of its own, not from a pipe, an "
+                      "archive or a compressed file; extract it first",
+                      layer.stream->name);
+}
+
+static bool read_inside(struct reading *reading, const struct codec *codec, struct layer inner,
+                        struct error *error) {
+    if (codec->kind == CODEC_ARCHIVE)
+        return read_members(reading, inner, error);
+    if (codec->kind == CODEC_ENCODING)
+        note("%s: decoding %s; positions count bytes of its UTF-8 form", inner.stream->name,
+             codec->name);
+    else
+        inner.codec = sniff_stream(reading->policy, inner.stream);
+    inner.decoded = true;
+    return read_layer(reading, inner, error);
 }
 
 static bool read_layer(struct reading *reading, struct layer layer, struct error *error) {
-    const struct corpus_policy *policy = reading->policy;
-    const char *name = layer.stream->name;
-    struct slice head = stream_peek(layer.stream, SNIFF_LENGTH);
-    enum content content = sniff_content(policy, head);
-    if (content == CONTENT_PLAIN)
-        return read_plain(reading, layer, head, error);
-    if (content == CONTENT_HDF5)
-        return fail_input(error,
-                          "%s: HDF5 is read only as a file of its own, not from a pipe, an "
-                          "archive or a compressed file; extract it first",
-                          name);
-    if (content != CONTENT_WIDE_TEXT && layer.depth >= DEEPEST_NESTING)
-        return fail_input(error, "%s: archives and compression are nested more than %d deep", name,
-                          DEEPEST_NESTING);
-    bool archive = content == CONTENT_TAR || content == CONTENT_ZIP;
-    struct layer inner = {
-        .stream = archive ? archive_open(content, layer.stream, layer.file, policy, error)
-                          : decoder_open(content, layer.stream, policy, error),
-        .depth = layer.depth + 1,
-        .decoded = !archive,
-    };
-    bool ok = inner.stream != NULL;
-    if (ok && content == CONTENT_WIDE_TEXT)
-        ok = read_plain(reading, inner, stream_peek(inner.stream, SNIFF_LENGTH), error);
-    else if (ok)
-        ok = archive ? read_members(reading, inner, error) : read_layer(reading, inner, error);
+    const struct codec *codec = layer.codec;
+    if (sniff_is_plain(codec))
+        return read_plain(reading, layer, error);
+    if (codec->kind == CODEC_HDF5)
+        return read_hdf5_stream(reading, layer, error);
+    if (codec->kind != CODEC_ENCODING && layer.depth >= DEEPEST_NESTING)
+        return fail_input(error, "%s: archives and compression are nested more than %d deep",
+                          layer.stream->name, DEEPEST_NESTING);
+    struct layer inner = {codec->open(codec, layer.stream, reading->policy, error),
+                          .depth = layer.depth + 1};
+    bool ok = inner.stream && read_inside(reading, codec, inner, error);
     stream_close(inner.stream);
     return ok;
 }
 // NOLINTEND(misc-no-recursion)
 
-bool layers_read(struct reading *reading, struct stream *stream, struct file *file,
+bool layers_read(struct reading *reading, struct stream *stream, const struct codec *codec,
                  struct error *error) {
-    return read_layer(reading, (struct layer){.stream = stream, .file = file}, error);
+    return read_layer(reading, (struct layer){.stream = stream, .codec = codec}, error);
 }

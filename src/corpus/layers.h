@@ -2,12 +2,12 @@
 #ifndef KMPSCAN_CORPUS_LAYERS_H
 #define KMPSCAN_CORPUS_LAYERS_H
 
-#include "corpus/source/file.h"
+#include "corpus/codec/codec.h"
 
 enum { DEEPEST_NESTING = 8 };
 
-/* `file` is the stored file that the stream reads, or NULL. */
-MUST_USE bool layers_read(struct reading *reading, struct stream *stream, struct file *file,
+/* `codec` is what the sniffer has found in the stream. */
+MUST_USE bool layers_read(struct reading *reading, struct stream *stream, const struct codec *codec,
                           struct error *error);
 
 #endif

@@ -3,7 +3,6 @@
 #include "base/files.h"
 
 #include <dirent.h>
-#include <stdlib.h>
 
 struct lister {
     const struct buffer *own_files;
@@ -102,21 +101,12 @@ static void list_folder(struct lister *lister, const struct stat *facts) {
 }
 // NOLINTEND(misc-no-recursion)
 
-static int by_path(const void *left, const void *right) {
-    return strcmp(*(const char *const *)left + 1, *(const char *const *)right + 1);
-}
-
 static void append_sorted(const struct buffer *found, struct buffer *listed) {
     struct buffer order = {0};
-    FOR_EACH_STRING(entry, found) {
-        BUFFER_PUSH(&order, entry);
-    }
-    size_t count = BUFFER_COUNT(&order, const char *);
-    if (count != 0)
-        qsort(order.data, count, sizeof(const char *), by_path);
-    for (size_t i = 0; i < count; i++)
+    buffer_sort_strings(found, 1, &order);
+    for (size_t i = 0; i < BUFFER_COUNT(&order, const char *); i++)
         buffer_append_string(listed, BUFFER_ITEMS(&order, const char *)[i]);
-    listed->failed |= order.failed || found->failed;
+    listed->failed |= order.failed;
     buffer_free(&order);
 }
 

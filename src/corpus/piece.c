@@ -6,6 +6,7 @@
 #include "corpus/layers.h"
 #include "corpus/probe.h"
 #include "corpus/record/reader.h"
+#include "corpus/sniff.h"
 
 static void start_piece(struct reading *reading, const struct unit *unit, struct piece piece) {
     reading->report.piece = piece;
@@ -35,9 +36,9 @@ static bool read_whole(struct reading *reading, const struct unit *unit, struct 
     struct stream *stream = file_stream(file, 0, reading, error);
     if (!stream)
         return false;
-    bool hdf5 = sniff_content(reading->policy, stream_peek(stream, SNIFF_LENGTH)) == CONTENT_HDF5;
-    bool ok =
-        hdf5 ? read_small_hdf5(reading, unit, error) : layers_read(reading, stream, file, error);
+    const struct codec *codec = sniff_stream(reading->policy, stream);
+    bool ok = codec && codec->kind == CODEC_HDF5 ? read_small_hdf5(reading, unit, error)
+                                                 : layers_read(reading, stream, codec, error);
     stream_close(stream);
     return ok;
 }
@@ -45,7 +46,7 @@ static bool read_whole(struct reading *reading, const struct unit *unit, struct 
 static bool read_records(struct reading *reading, const struct unit *unit, struct stream *stream,
                          struct error *error) {
     bool ok = stream && window_begin_file(reading->window, slice_of_string(unit->path), error) &&
-              records_read(reading, stream, unit->facts.format, error);
+              record_format_at(unit->facts.format)->read(reading, stream, error);
     stream_close(stream);
     return ok;
 }
@@ -54,18 +55,15 @@ static bool read_records(struct reading *reading, const struct unit *unit, struc
 static bool read_frames(struct reading *reading, const struct unit *unit, struct file *file,
                         struct error *error) {
     struct piece_report *report = &reading->report;
-    struct frame_source frames = probe_frame_source(file, unit->facts.kind == UNIT_ZSTD);
-    if (reading_starts_inside(reading) &&
-        !frames_find(&frames, report->piece, &report->first_frame, error))
+    const struct codec *codec = codec_at(unit->facts.codec);
+    if (reading_starts_inside(reading) && !frames_find(codec->framing, file_seekable(file),
+                                                       report->piece, &report->first_frame, error))
         return false;
     report->framed = true;
     struct stream *input = file_stream(file, report->first_frame, NULL, error);
-    struct stream *stream = NULL;
-    if (input)
-        stream = decoder_open(frames.is_zstd ? CONTENT_ZSTD : CONTENT_GZIP, input, reading->policy,
-                              error);
+    struct stream *stream = input ? codec->open(codec, input, reading->policy, error) : NULL;
     if (stream && report->first_frame != NO_FRAME)
-        decoder_keep_to_piece(stream, reading, &frames);
+        decoder_keep_to_piece(stream, reading, file_seekable(file));
     bool ok = read_records(reading, unit, stream, error);
     stream_close(input);
     return ok;
@@ -76,7 +74,7 @@ static bool read_in_place(struct reading *reading, const struct unit *unit, stru
     file_narrow(file, unit->facts.address, unit->facts.length);
     struct stream *stream = file_piece_stream(file, reading, error);
     bool ok = stream && window_begin_file(reading->window, slice_of_string(unit->path), error) &&
-              records_read_text(reading, stream, unit->detail, error);
+              text_read_named(reading, stream, unit->detail, error);
     stream_close(stream);
     return ok;
 }
@@ -100,7 +98,7 @@ static bool read_file(struct reading *reading, const struct unit *unit, struct e
 
 static bool read_pipe(struct reading *reading, const struct unit *unit, struct error *error) {
     struct stream *stream = pipe_stream(unit->path, reading, error);
-    bool ok = stream && layers_read(reading, stream, NULL, error);
+    bool ok = stream && layers_read(reading, stream, sniff_stream(reading->policy, stream), error);
     stream_close(stream);
     return ok;
 }
@@ -120,9 +118,12 @@ bool piece_read(struct reading *reading, const struct unit *unit, struct piece p
     case UNIT_PACKED:
         return unit->facts.address ? read_file(reading, unit, error)
                                    : hdf5_read(reading, unit, error);
-    default:
-        return read_file(reading, unit, error);
+    case UNIT_WHOLE:
+    case UNIT_PLAIN:
+    case UNIT_FRAMED:
+        break;
     }
+    return read_file(reading, unit, error);
 }
 
 void reading_release(struct reading *reading) {

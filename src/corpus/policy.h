@@ -4,7 +4,8 @@
 
 #include "base/buffer.h"
 
-enum input { INPUT_AUTO, INPUT_TEXT, INPUT_FASTA, INPUT_FASTQ, INPUT_RAW };
+/* The first rows of the table of record formats, which code refers to by name. */
+enum { INPUT_AUTO, INPUT_TEXT, INPUT_FASTA, INPUT_FASTQ, INPUT_RAW };
 
 /* Text is read straight into the window, and fits a 1 MiB second-level cache together with the
  * filters. Sequence lines pass through a second block, so --dna halves the size. */
@@ -13,7 +14,7 @@ enum { DEFAULT_BLOCK_SIZE = 512 << 10 };
 enum { LARGEST_BLOCK_SIZE = 1 << 30 };
 
 struct corpus_policy {
-    enum input input;
+    unsigned input;       /* a row of that table */
     bool sniff_sequences; /* --dna: content that starts like FASTA or FASTQ is read as such */
     bool keep_going;
     uint64_t block_size;

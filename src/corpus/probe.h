@@ -3,8 +3,6 @@
 #define KMPSCAN_CORPUS_PROBE_H
 
 #include "corpus/catalogue.h"
-#include "corpus/codec/frames.h"
-#include "corpus/source/file.h"
 
 /* Among many files, a small one is neither looked at nor split, and is read without MPI-IO. */
 enum { MANY_FILES = 256, SMALL_FILE = 1 << 20 };
@@ -12,7 +10,5 @@ enum { MANY_FILES = 256, SMALL_FILE = 1 << 20 };
 /* Adds the units of one entry of the listing. With --keep-going, an unreadable file is a unit. */
 MUST_USE bool probe_listed(const struct corpus_policy *policy, const char *listed, bool many_files,
                            struct catalogue *catalogue, struct error *error);
-
-struct frame_source probe_frame_source(struct file *file, bool is_zstd);
 
 #endif

@@ -1,6 +1,7 @@
 #include "corpus/text_file.h"
 
 #include "base/text.h"
+#include "corpus/sniff.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -10,48 +11,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#define UTF8_MARK "\xef\xbb\xbf"
-#define MAGIC(literal)                                                                             \
-    { (const uint8_t *)(literal), sizeof(literal) - 1 }
-
 enum { READ_SIZE = 1 << 20 };
-
-struct signature {
-    struct slice magic;
-    size_t offset;
-    const char *meaning;
-};
-
-static const struct signature foreign_formats[] = {
-    {MAGIC("\x1f\x8b"), 0, "compressed with gzip; decompress it first"},
-    {MAGIC("\x28\xb5\x2f\xfd"), 0, "compressed with zstd; decompress it first"},
-    {MAGIC("\3757zXZ\0"), 0, "compressed with xz; decompress it first"},
-    {MAGIC("\x04\x22\x4d\x18"), 0, "compressed with lz4; decompress it first"},
-    {MAGIC("1AY&SY"), 4, "compressed with bzip2; decompress it first"},
-    {MAGIC("7z\xbc\xaf\x27\x1c"), 0, "a 7z archive; unpack it first"},
-    {MAGIC("ustar\0"), 257, "a tar archive; unpack it first"},
-    {MAGIC("ustar  \0"), 257, "a tar archive; unpack it first"},
-    {MAGIC("PK\3\4"), 0, "a zip archive or an .xlsx workbook; unpack it, or save it as CSV"},
-    {MAGIC("\xd0\xcf\x11\xe0"), 0, "an .xls workbook or a Word file; save it as CSV or text"},
-    {MAGIC("{\\rtf1"), 0, "rich text (RTF); save it as plain text"},
-    {MAGIC("\x89HDF\r\n"), 0, "an HDF5 file, not text"},
-};
-
-/* UTF-32LE's mark begins with UTF-16LE's, so it comes first. */
-static const struct signature wide_encodings[] = {
-    {MAGIC("\xff\xfe\0\0"), 0, "UTF-32LE"},
-    {MAGIC("\0\0\xfe\xff"), 0, "UTF-32BE"},
-    {MAGIC("\xff\xfe"), 0, "UTF-16LE"},
-    {MAGIC("\xfe\xff"), 0, "UTF-16BE"},
-};
-
-static const char *recognise(struct slice bytes, const struct signature *signatures, size_t count) {
-    for (const struct signature *known = signatures; known < signatures + count; known++)
-        if (bytes.length >= known->offset + known->magic.length &&
-            memcmp(bytes.data + known->offset, known->magic.data, known->magic.length) == 0)
-            return known->meaning;
-    return NULL;
-}
 
 /* Makes every line end an LF. A mark is dropped at the start of any line, because joining two
  * saved files leaves one there. */
@@ -63,7 +23,7 @@ static void tidy_lines(struct buffer *text) {
     for (size_t at = 0; at < old.length; at++) {
         uint8_t byte = old.data[at];
         bool starts_line = kept == 0 || text->data[kept - 1] == '\n';
-        if (starts_line && text_starts_with(text_after(old, at), UTF8_MARK)) {
+        if (starts_line && text_starts_with(slice_from(old, at), UTF8_MARK)) {
             at += strlen(UTF8_MARK) - 1;
             continue;
         }
@@ -126,12 +86,15 @@ static bool check_no_code_fence(const struct text_file *file, struct slice text,
                       file->path, file->role);
 }
 
+static bool is_wide(const struct codec *codec) {
+    return codec && codec->kind == CODEC_ENCODING;
+}
+
 bool text_file_decode(const struct text_file *file, struct buffer *text, struct error *error) {
-    const char *format = recognise(buffer_slice(text), foreign_formats, COUNT_OF(foreign_formats));
-    if (format)
-        return fail_usage(error, "%s: the %s is %s", file->path, file->role, format);
-    const char *encoding = recognise(buffer_slice(text), wide_encodings, COUNT_OF(wide_encodings));
-    if (encoding && !convert_to_utf8(file, encoding, text, error))
+    const struct codec *codec = sniff_bytes(buffer_slice(text));
+    if (codec && codec->refusal)
+        return fail_usage(error, "%s: the %s is %s", file->path, file->role, codec->refusal);
+    if (is_wide(codec) && !convert_to_utf8(file, codec->name, text, error))
         return false;
     tidy_lines(text);
     return check_characters(file, buffer_slice(text), error) &&
@@ -149,8 +112,7 @@ static bool fail_too_large(const struct text_file *file, struct error *error) {
 
 /* Decoding is bound to refuse such a file, so the rest of it need not be read. */
 static bool is_binary(struct slice so_far, struct slice latest) {
-    return so_far.length >= READ_SIZE && text_holds(latest, '\0') &&
-           !recognise(so_far, wide_encodings, COUNT_OF(wide_encodings));
+    return so_far.length >= READ_SIZE && text_holds(latest, '\0') && !is_wide(sniff_bytes(so_far));
 }
 
 static bool read_to_end(const struct text_file *file, int descriptor, struct buffer *bytes,

@@ -148,3 +148,13 @@ bool matcher_search(struct matcher *matcher, struct search search, struct hit_co
     }
     return true;
 }
+
+const char *engine_name(unsigned index) {
+    static const char *const names[] = {"auto", "kmp", "naive"};
+    return index < COUNT_OF(names) ? names[index] : NULL;
+}
+
+const char *simd_name(unsigned index) {
+    static const char *const names[] = {"auto", "avx512", "avx2", "neon", "scalar"};
+    return index < COUNT_OF(names) ? names[index] : NULL;
+}

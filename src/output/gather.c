@@ -5,14 +5,12 @@
 #include "output/hdf5_layout.h"
 #include "output/outlet.h"
 #include "output/tally.h"
-#include "result/format/pack.h"
 
 const struct output_format *gather_format(const struct run *run) {
     if (!run->setup.matcher)
         return &pack_format;
-    if (run->job->result.count_only)
-        return &count_format;
-    return run->job->result.format == FORMAT_HDF5 ? &hdf5_hits_format : &text_format;
+    const struct output_format *format = output_format_at(run->job->result.format);
+    return run->job->result.count_only ? format->counts : format;
 }
 
 /* Returns the number of rows, or for a pack of records. */
@@ -24,9 +22,9 @@ static uint64_t pass_rows(const struct run *run, struct tally *tally, struct wri
     uint64_t rows = 0;
     if (run->world->rank == 0 && format->begin)
         format->begin(writer);
-    while (format->take && error->status == STATUS_OK && rows_read(&reader, &batch, error) &&
+    while (format->write && error->status == STATUS_OK && rows_read(&reader, &batch, error) &&
            batch.kind != BATCH_END) {
-        format->take(writer, &batch);
+        writer_take(writer, &batch);
         rows += run->setup.matcher ? (batch.kind == BATCH_ROWS ? batch.count : 0)
                                    : batch.kind == BATCH_RECORD;
         if (launch_stop_requested())
@@ -126,8 +124,9 @@ bool gather(struct run *run, const struct destination *destination, bool durable
     };
     bool ok = tally_make(run, &tally, error);
     writer.counts = BUFFER_ITEMS(&tally.totals, uint64_t);
-    writer.format->declare(&writer);
-    if (ok && measure(run, destination, &tally, &writer)) {
+    if (ok)
+        (void)!writer_begin(&writer);
+    if (ok && world_agree(run->world, error) && measure(run, destination, &tally, &writer)) {
         writer_start_writing(&writer, outlet_open(&outlet, error));
         run->figures.hits += pass_rows(run, &tally, &writer);
         outlet_close(&outlet, error);

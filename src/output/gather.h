@@ -3,7 +3,8 @@
 #define KMPSCAN_OUTPUT_GATHER_H
 
 #include "cluster/run.h"
-#include "result/writer.h"
+#include "output/destination.h"
+#include "result/format/format.h"
 
 const struct output_format *gather_format(const struct run *run);
 

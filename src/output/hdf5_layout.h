@@ -3,7 +3,7 @@
 #ifndef KMPSCAN_OUTPUT_HDF5_LAYOUT_H
 #define KMPSCAN_OUTPUT_HDF5_LAYOUT_H
 
-#include "result/writer.h"
+#include "result/format/format.h"
 
 /* Needs each array's total and width, and sets its offset. On failure, errno may hold the cause. */
 MUST_USE bool hdf5_lay_out(const char *path, struct writer *writer);

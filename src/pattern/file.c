@@ -1,6 +1,7 @@
 #include "pattern/file.h"
 
 #include "base/text.h"
+#include "corpus/record/format.h"
 #include "corpus/text_file.h"
 #include "pattern/sheet/sheet.h"
 
@@ -57,7 +58,7 @@ static bool read_fasta_records(struct intake *intake, struct slice text, struct 
             if (sequence->length <= PATTERN_MAX_LENGTH)
                 buffer_append(sequence, lines.line.data, lines.line.length);
         if (!buffer_check(sequence, intake->error) ||
-            !intake_add_saved(intake, first_word(text_after(header, 1)), buffer_slice(sequence)))
+            !intake_add_saved(intake, first_word(slice_from(header, 1)), buffer_slice(sequence)))
             return false;
     }
     return true;
@@ -90,13 +91,11 @@ static bool read_unmarked(struct intake *intake, struct slice text) {
 }
 
 static bool read_by_extension(struct intake *intake, struct slice text) {
-    static const char *const fasta[] = {"fa", "fasta", "fna", "ffn", "faa", "fas", NULL};
-    struct slice extension = text_extension(intake->source);
-    if (text_is_one_of(extension, fasta))
+    if (record_format_by_extension(slice_of_string(intake->source)) == INPUT_FASTA)
         return read_fasta(intake, text);
-    if (text_equals_any_case(extension, "csv"))
+    if (text_has_extension(intake->source, ".csv"))
         return sheet_read(intake, text, ',');
-    if (text_equals_any_case(extension, "tsv"))
+    if (text_has_extension(intake->source, ".tsv"))
         return sheet_read(intake, text, '\t');
     return read_unmarked(intake, text);
 }

@@ -48,7 +48,7 @@ static bool check_nucleotides(const struct intake *intake, struct slice name, st
             return intake_fail(intake,
                                "pattern '%s' has '%s' as its letter %zu, which is no "
                                "nucleotide code (ACGTU or IUPAC's RYSWKMBDHVN)",
-                               text_excerpt(name).text, first_character(text_after(text, at)).text,
+                               text_excerpt(name).text, first_character(slice_from(text, at)).text,
                                at + 1);
     return true;
 }
@@ -76,7 +76,7 @@ static void warn_of_outer_blank(struct intake *intake, struct slice text) {
 static void warn_of_hidden_character(struct intake *intake, struct slice text) {
     for (size_t at = 0; at < text.length && !intake->warned_of_character; at++) {
         uint32_t code;
-        if (text.data[at] < 0xc0 || !text_character(text_after(text, at), &code))
+        if (text.data[at] < 0xc0 || !text_character(slice_from(text, at), &code))
             continue;
         bool accent = code >= 0x300 && code <= 0x36f;
         if (!accent && !text_is_invisible(code))

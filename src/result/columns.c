@@ -1,16 +1,17 @@
 #include "result/columns.h"
 
-const char *column_name(enum column column) {
-    static const char *const names[COLUMN_KINDS] = {
-        "file",   "record",     "start",   "end",  "pattern",
-        "strand", "mismatches", "matched", "line", "text",
-    };
-    return names[column];
+const char *column_name(unsigned column) {
+    return column < COLUMN_KINDS ? column_specs[column].name : NULL;
 }
 
-bool result_has_column(const struct result_spec *spec, enum column column) {
-    for (uint32_t i = 0; i < spec->column_count; i++)
-        if (spec->columns[i] == column)
-            return !spec->count_only;
+bool column_list_has(const struct column_list *list, enum column column) {
+    for (uint32_t i = 0; i < list->count; i++)
+        if (list->items[i] == column)
+            return true;
     return false;
+}
+
+void column_list_include(struct column_list *list, enum column column) {
+    if (!column_list_has(list, column))
+        list->items[list->count++] = column;
 }

@@ -1,35 +1,102 @@
-/* What the result holds. */
+/* The columns of a result. A format knows the types of cells, and no column by name. */
 #ifndef KMPSCAN_RESULT_COLUMNS_H
 #define KMPSCAN_RESULT_COLUMNS_H
 
-#include <stdbool.h>
-#include <stdint.h>
+#include "base/origin.h"
+#include "pattern/needles.h"
+#include "result/row.h"
 
-enum format { FORMAT_TSV, FORMAT_BED, FORMAT_HDF5 };
+#include <string.h>
 
-enum column {
-    COLUMN_FILE,
-    COLUMN_RECORD,
-    COLUMN_START,
-    COLUMN_END,
-    COLUMN_PATTERN,
-    COLUMN_STRAND,
-    COLUMN_MISMATCHES,
-    COLUMN_MATCHED,
-    COLUMN_LINE,
-    COLUMN_TEXT,
-    COLUMN_KINDS,
+enum cell_type {
+    CELL_FILE,    /* the origin's file */
+    CELL_RECORD,  /* the origin's record */
+    CELL_PATTERN, /* a pattern's index, and its name */
+    CELL_UINT32,
+    CELL_UINT64,
+    CELL_LETTER,   /* the number is a printable ASCII letter */
+    CELL_BYTES,    /* any bytes */
+    CELL_LINE_TEXT /* any bytes, which spreadsheets must not take for a formula */
 };
 
-struct result_spec {
-    enum format format;
-    enum column columns[COLUMN_KINDS]; /* each at most once; for BED, BED's six */
-    uint32_t column_count;
-    bool count_only;
-    uint64_t max_hits; /* 0: no limit */
+struct cell {
+    bool absent; /* the column does not apply to this record */
+    uint64_t number;
+    struct slice bytes;
 };
 
-const char *column_name(enum column column);
-bool result_has_column(const struct result_spec *spec, enum column column);
+/* What a cell's value changes with. */
+enum cell_scope { PER_RECORD, PER_NEEDLE, PER_ROW };
+
+/* A row for each column: its identifier, name and type, the row fields that it needs spooled, its
+ * scope, and its cell, as an initialiser over `needles`, `origin` and `row`. It is a macro so that
+ * formats can compile each cell inline. Checkpoints hold the order, so new rows go last. */
+// clang-format off
+#define FOR_EACH_COLUMN(ROW)                                                                       \
+    ROW(FILE, "file", CELL_FILE, 0, PER_RECORD, .bytes = origin->file)                             \
+    ROW(RECORD, "record", CELL_RECORD, 0, PER_RECORD,                                              \
+        .absent = !(origin->kind & RECORD_HAS_NAME), .bytes = origin->record)                      \
+    ROW(START, "start", CELL_UINT64, 0, PER_ROW, .number = row->start)                             \
+    ROW(END, "end", CELL_UINT64, 0, PER_ROW, .number = row->start + row->length)                   \
+    ROW(PATTERN, "pattern", CELL_PATTERN, 0, PER_NEEDLE,                                           \
+        .number = needles->items[row->needle].pattern,                                             \
+        .bytes = needles_pattern_name(needles, needles->items[row->needle].pattern))               \
+    ROW(STRAND, "strand", CELL_LETTER, 0, PER_NEEDLE,                                              \
+        .number = (uint8_t)needles_strand(needles, row->needle))                                   \
+    ROW(MISMATCHES, "mismatches", CELL_UINT32, 0, PER_ROW, .number = row->mismatches)              \
+    ROW(MATCHED, "matched", CELL_BYTES, FIELD_MATCHED, PER_ROW, .bytes = row->matched)             \
+    ROW(LINE, "line", CELL_UINT64, FIELD_LINE, PER_ROW,                                            \
+        .absent = !(origin->kind & RECORD_HAS_LINES), .number = row->line)                         \
+    ROW(TEXT, "text", CELL_LINE_TEXT, FIELD_TEXT, PER_ROW,                                         \
+        .absent = !(origin->kind & RECORD_HAS_LINES), .bytes = row->text)
+// clang-format on
+
+#define AS_IDENTIFIER(id, ...) COLUMN_##id,
+enum column { FOR_EACH_COLUMN(AS_IDENTIFIER) };
+#define AS_ONE_MORE(...) +1
+enum { COLUMN_KINDS = FOR_EACH_COLUMN(AS_ONE_MORE) };
+
+struct column_spec {
+    const char *name;
+    enum cell_type type;
+    unsigned fields; /* bits of enum row_field */
+    enum cell_scope scope;
+};
+
+#define AS_SPEC(id, name, type, fields, scope, ...) {name, type, fields, scope},
+static const struct column_spec column_specs[COLUMN_KINDS] = {FOR_EACH_COLUMN(AS_SPEC)};
+
+#define AS_CELL_CASE(id, name, type, fields, scope, ...)                                           \
+    case COLUMN_##id:                                                                              \
+        return (struct cell){__VA_ARGS__};
+
+ALWAYS_INLINE struct cell column_cell(enum column column, const struct needles *needles,
+                                      const struct origin *origin, const struct row *row) {
+    switch (column) { FOR_EACH_COLUMN(AS_CELL_CASE) }
+    __builtin_unreachable();
+}
+
+/* Each column at most once. */
+struct column_list {
+    uint32_t count;
+    enum column items[COLUMN_KINDS];
+};
+
+static const struct column_list usual_columns = {
+    6, {COLUMN_FILE, COLUMN_RECORD, COLUMN_START, COLUMN_END, COLUMN_PATTERN, COLUMN_STRAND}};
+static const struct column_list bed_columns = {
+    6, {COLUMN_RECORD, COLUMN_START, COLUMN_END, COLUMN_PATTERN, COLUMN_MISMATCHES, COLUMN_STRAND}};
+
+/* NULL past the last column. */
+const char *column_name(unsigned column);
+bool column_list_has(const struct column_list *list, enum column column);
+/* Appends the column unless it is there. */
+void column_list_include(struct column_list *list, enum column column);
+
+static inline bool column_list_equal(const struct column_list *left,
+                                     const struct column_list *right) {
+    return left->count == right->count &&
+           memcmp(left->items, right->items, left->count * sizeof *left->items) == 0;
+}
 
 #endif

@@ -1,9 +1,26 @@
 #include "result/writer.h"
 
+#include "result/format/format.h"
+
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { SEND_SIZE = 512 << 10 };
+
+bool writer_begin(struct writer *writer) {
+    writer->state = calloc(1, max_u64(writer->format->state_size, 1));
+    if (!writer->state)
+        return fail_memory(writer->error);
+    writer->format->declare(writer);
+    return true;
+}
+
+void writer_take(struct writer *writer, const struct batch *batch) {
+    const struct output_format *format = writer->format;
+    if (!(writer_is_measuring(writer) && format->measure && format->measure(writer, batch)))
+        format->write(writer, batch);
+}
 
 int writer_declare(struct writer *writer, const char *path, enum array_type type) {
     static const uint64_t widths[] = {
@@ -120,7 +137,7 @@ void writer_free(struct writer *writer) {
         buffer_free(&writer->tables[i].first);
         buffer_free(&writer->tables[i].last);
     }
-    buffer_free(&writer->file_field);
-    buffer_free(&writer->record_field);
-    stencil_free(&writer->stencil);
+    if (writer->state && writer->format->release)
+        writer->format->release(writer);
+    free(writer->state);
 }

@@ -5,7 +5,7 @@
 #ifndef KMPSCAN_RESULT_WRITER_H
 #define KMPSCAN_RESULT_WRITER_H
 
-#include "result/format/stencil.h"
+#include "result/spool/rows.h"
 
 enum { MOST_ARRAYS = 16 };
 
@@ -33,17 +33,7 @@ struct name_table {
 
 enum { TABLE_FILES, TABLE_RECORDS, NAME_TABLES };
 
-struct writer;
-
-struct output_format {
-    void (*declare)(struct writer *writer); /* the arrays and tables */
-    void (*begin)(struct writer *writer);   /* what rank 0 adds before its batches; may be NULL */
-    void (*take)(struct writer *writer, const struct batch *batch); /* NULL: no batches */
-    const char *hdf5_format; /* the HDF5 file's `format` attribute; NULL for text */
-    int version;
-};
-
-extern const struct output_format text_format, count_format, hdf5_hits_format;
+struct output_format;
 
 struct byte_sink {
     bool (*write)(void *context, uint64_t offset, struct slice bytes, struct error *error);
@@ -54,16 +44,20 @@ struct writer {
     const struct output_format *format;
     const struct result_spec *spec;
     const struct needles *needles;
-    const uint64_t *counts; /* for count_format: of each pattern */
+    const uint64_t *counts; /* with --count: of each pattern */
     struct byte_sink sink;  /* its `write` is NULL while measuring */
     struct error *error;    /* set by the first failure; later calls do no harm */
     struct array arrays[MOST_ARRAYS];
     int array_count;
     struct name_table tables[NAME_TABLES];
-    struct buffer file_field, record_field; /* for text_format: the current origin, escaped */
-    bool has_lines, plain_pattern_names;
-    struct stencil stencil;
+    void *state; /* the format's own */
 };
+
+/* Takes a writer that is zeroed but for its format, spec, needles, counts and error. Free it
+ * whether this succeeds or not. */
+MUST_USE bool writer_begin(struct writer *writer);
+/* Measures or writes a batch. */
+void writer_take(struct writer *writer, const struct batch *batch);
 
 /* For formats. Returns the array's index. */
 int writer_declare(struct writer *writer, const char *path, enum array_type type);

@@ -16,7 +16,8 @@ static void pass(struct place *place, const struct place_facts *later, struct sl
     facts->open = later->open;
     facts->symbols += later->symbols;
     facts->lines += later->lines;
-    facts->broken_unit = max_u64(facts->broken_unit, later->broken_unit);
+    facts->broken = later->broken || (facts->broken && later->units == 0);
+    facts->units += later->units;
     if (later->has_frame) {
         facts->has_frame = true;
         facts->next_frame = later->next_frame;
@@ -35,7 +36,8 @@ void place_pass_segment(struct place *place, const struct segment *segment) {
         .symbols = facts->symbols,
         .lines = facts->lines,
         .next_frame = facts->next_frame,
-        .broken_unit = facts->flags & SEGMENT_BROKEN_OFF ? facts->piece.unit + 1 : 0,
+        .broken = facts->flags & SEGMENT_BROKEN_OFF,
+        .units = facts->piece.begin == 0,
     };
     pass(place, &later, segment->file, segment->record);
 }

@@ -41,57 +41,45 @@ static bool count_hit(struct scanner *scanner, const struct hit *hit) {
     return !scanner->setup.count_only && scanner->counts[pattern] <= scanner->setup.max_hits;
 }
 
-static bool take_hits_from(struct scanner *scanner, size_t origin, const struct hit *hits,
-                           size_t count) {
-    for (const struct hit *hit = hits; hit < hits + count; hit++) {
-        size_t start = origin + hit->start;
-        while (start >= scanner->record_end)
-            next_record(scanner);
-        if (start + hit->length > scanner->record_end ||
-            (scanner->counts && !count_hit(scanner, hit)))
-            continue;
-        if (!scanner->record_written)
-            write_origin(scanner);
-        row_write(&scanner->setup, &scanner->context, start - scanner->record_start, hit,
+/* Takes up to a batch of hits, as far as they start in the record at hand, and returns the next. */
+ALWAYS_INLINE const struct hit *take_batch(struct scanner *scanner, const struct hit *hit,
+                                           const struct hit *end, const bool has_fields) {
+    const struct hit_rule rule = scanner->setup.rule;
+    const struct needles *needles = &scanner->setup.matcher->tables->needles;
+    const bool counting = scanner->counts != NULL;
+    const struct slice text = {scanner->context.text.data,
+                               scanner->record_end - scanner->record_start};
+    const size_t record_at = scanner->record_start - scanner->searched_at;
+    struct plain_row rows[ROWS_IN_BATCH];
+    size_t kept = 0;
+    end = hit + min_u64((size_t)(end - hit), has_fields ? 1 : ROWS_IN_BATCH);
+    for (; hit < end && hit->start - record_at < text.length; hit++)
+        if (accept_hit(&rule, needles, text, hit->start - record_at, hit) &&
+            (!counting || count_hit(scanner, hit)))
+            rows[kept++] = (struct plain_row){hit->start, hit->needle};
+    if (kept == 0)
+        return hit;
+    if (!scanner->record_written)
+        write_origin(scanner);
+    if (has_fields)
+        row_write(&scanner->setup, &scanner->context, hit[-1].start - record_at, hit - 1,
                   &scanner->rows);
+    else
+        rows_write_plain(&scanner->rows, scanner->context.position - record_at, rows, kept);
+    return hit;
+}
+
+static bool take_hits(void *context, const struct hit *hits, size_t count) {
+    struct scanner *scanner = context;
+    for (const struct hit *hit = hits, *end = hits + count; hit < end;) {
+        while (scanner->searched_at + hit->start >= scanner->record_end)
+            next_record(scanner);
+        hit = scanner->setup.fields ? take_batch(scanner, hit, end, true)
+                                    : take_batch(scanner, hit, end, false);
         if (!spool_settle(scanner->rows.spool, scanner->error))
             return false;
     }
     return true;
-}
-
-/* The same for rows without fields, a batch at a time. */
-static bool take_plain_hits(void *context, const struct hit *hits, size_t count) {
-    struct scanner *scanner = context;
-    const bool counting = scanner->counts != NULL;
-    for (const struct hit *hit = hits, *end = hits + count; hit < end;) {
-        while (hit->start >= scanner->record_end)
-            next_record(scanner);
-        const size_t record_end = scanner->record_end;
-        const struct hit *batch_end = hit + min_u64((size_t)(end - hit), ROWS_IN_BATCH);
-        struct plain_row rows[ROWS_IN_BATCH];
-        size_t kept = 0;
-        for (; hit < batch_end && hit->start < record_end; hit++)
-            if ((size_t)hit->start + hit->length <= record_end &&
-                (!counting || count_hit(scanner, hit)))
-                rows[kept++] = (struct plain_row){hit->start, hit->needle};
-        if (kept == 0)
-            continue;
-        if (!scanner->record_written)
-            write_origin(scanner);
-        rows_write_plain(&scanner->rows, scanner->context.position - scanner->record_start, rows,
-                         kept);
-    }
-    return spool_settle(scanner->rows.spool, scanner->error);
-}
-
-static bool take_window_hits(void *context, const struct hit *hits, size_t count) {
-    return take_hits_from(context, 0, hits, count);
-}
-
-static bool take_record_hits(void *context, const struct hit *hits, size_t count) {
-    struct scanner *scanner = context;
-    return take_hits_from(scanner, scanner->record_start, hits, count);
 }
 
 /* One search covers all records, and hits across their ends are dropped. A --min-prefix hit would
@@ -103,18 +91,16 @@ static bool search_window(struct scanner *scanner, size_t to) {
     if (window->continued)
         from = max_u64(
             from, min_u64(minus_u64(scanner->setup.lead, window->dropped), scanner->record_end));
-    struct hit_consumer consumer = {scanner->setup.has_fields ? take_window_hits : take_plain_hits,
-                                    scanner};
-    if (!scanner->setup.fields.length)
+    struct hit_consumer consumer = {take_hits, scanner};
+    if (!(scanner->setup.fields & FIELD_LENGTH))
         return matcher_search(matcher, (struct search){{window->symbols, window->length}, from, to},
                               consumer, scanner->error);
     for (;; next_record(scanner)) {
-        size_t start = scanner->record_start;
+        size_t start = scanner->searched_at = scanner->record_start;
         struct search search = {{window->symbols + start, scanner->record_end - start},
                                 minus_u64(from, start),
                                 minus_u64(to, start)};
-        if (!matcher_search(matcher, search, (struct hit_consumer){take_record_hits, scanner},
-                            scanner->error))
+        if (!matcher_search(matcher, search, consumer, scanner->error))
             return false;
         if (scanner->record + 1 == window_record_count(window))
             return true;
@@ -167,13 +153,14 @@ static bool drain_holding(struct scanner *scanner, size_t held, struct error *er
         next_record(scanner);
     row_context_count_lines(&scanner->setup, &scanner->context, to - scanner->record_start);
     size_t kept = min_u64(window->length - scanner->record_start, window->shape.keep);
+    INVARIANT(kept >= window->length - to);
     scanner->resume_at = kept - (window->length - to);
     return true;
 }
 
 static bool drain(void *context, struct error *error) {
     struct scanner *scanner = context;
-    return drain_holding(scanner, scanner->setup.reach + scanner->setup.lookahead, error);
+    return drain_holding(scanner, scanner->setup.trail + scanner->setup.lookahead, error);
 }
 
 bool scanner_init(struct scanner *scanner, const struct search_setup *setup, size_t block_size,
@@ -239,13 +226,14 @@ bool scanner_end_piece(struct scanner *scanner, const struct reading *reading, b
     const struct piece_report *report = &reading->report;
     bool open = report->record_open && !broken_off;
     if (window_record_count(&scanner->window) != 0 &&
-        !drain_holding(scanner, open ? scanner->setup.reach : 0, error))
+        !drain_holding(scanner, open ? scanner->setup.trail : 0, error))
         return false;
     write_counts(scanner);
     struct segment segment = {.facts = scanner->facts,
                               .head = buffer_slice(&scanner->head),
                               .damage = buffer_slice(&reading->damage)};
     segment.facts.piece = report->piece;
+    segment.bytes = report->bytes;
     segment.facts.rows_length = spool_length(scanner->rows.spool) - segment.facts.rows_offset;
     segment.facts.first_frame = report->first_frame;
     segment.facts.next_frame = report->next_frame;

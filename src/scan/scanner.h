@@ -20,7 +20,8 @@ struct scanner {
     struct segment_facts facts;
     struct buffer head;
     bool drained;
-    size_t resume_at; /* the first start in the window that has not been searched */
+    size_t resume_at;   /* the first start in the window that has not been searched */
+    size_t searched_at; /* where in the window the matcher's text begins */
     bool file_written;
 
     /* The window's record at hand. */

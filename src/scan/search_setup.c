@@ -3,27 +3,29 @@
 /* A line's text is cut from these many bytes around a hit's start; the extra ones show a CRLF. */
 enum { LINE_LEAD = LINE_TEXT_LIMIT + 1, LINE_LOOKAHEAD = LINE_TEXT_LIMIT + 2 };
 
-struct search_setup search_setup_for(struct matcher *matcher, const struct result_spec *spec) {
+struct search_setup search_setup_for(struct matcher *matcher, const struct result_spec *spec,
+                                     struct hit_rule rule) {
     const struct needles *needles = &matcher->tables->needles;
     struct search_setup setup = {
         .matcher = matcher,
+        .rule = rule,
         .fields = row_fields_for(spec, &needles->rules),
         .count_only = spec->count_only,
         .max_hits = spec->max_hits,
         .reach = needles->longest - 1,
         /* A minus hit that grows leftwards starts only where the symbol before it differs. */
-        .margin = needles->rules.min_prefix != 0 && needles->rules.dna,
+        .lookbehind = needles->rules.min_prefix != 0 && needles->rules.dna,
     };
-    setup.has_fields =
-        setup.fields.length || setup.fields.mismatches || row_fields_need_text(setup.fields);
-    setup.lead = setup.fields.text ? LINE_LEAD : setup.margin;
-    setup.lookahead = setup.fields.text ? LINE_LOOKAHEAD : 0;
+    setup.lead =
+        max_u64(max_u64(setup.lookbehind, rule.left), setup.fields & FIELD_TEXT ? LINE_LEAD : 0);
+    setup.trail = setup.reach + rule.right;
+    setup.lookahead = setup.fields & FIELD_TEXT ? LINE_LOOKAHEAD : 0;
     return setup;
 }
 
 void row_context_count_lines(const struct search_setup *setup, struct row_context *context,
                              size_t index) {
-    if (!setup->fields.line || !context->has_lines || index <= context->counted)
+    if (!(setup->fields & FIELD_LINE) || !context->has_lines || index <= context->counted)
         return;
     context->lines += setup->matcher->kernels->count_newlines(
         slice_from(slice_before(context->text, index), context->counted));
@@ -57,7 +59,7 @@ void row_write_fields(const struct search_setup *setup, struct row_context *cont
         .mismatches = hit->mismatches,
         .matched = slice_before(slice_from(context->text, index), hit->length),
     };
-    if (setup->fields.text && context->has_lines)
+    if (setup->fields & FIELD_TEXT && context->has_lines)
         row.text = line_around(context->text, index, hit->length);
     rows_write_fields(writer, &row);
 }

@@ -3,13 +3,14 @@
 void segment_write(const struct segment *segment, struct spool *index) {
     const struct slice parts[] = {segment->head, segment->tail, segment->file, segment->record,
                                   segment->damage};
-    uint64_t length = sizeof segment->facts;
+    uint64_t length = sizeof segment->facts + sizeof segment->bytes;
     for (size_t i = 0; i < COUNT_OF(parts); i++)
         length += sizeof length + parts[i].length;
     BUFFER_PUSH(&index->pending, length);
     BUFFER_PUSH(&index->pending, segment->facts);
     for (size_t i = 0; i < COUNT_OF(parts); i++)
         buffer_append_counted(&index->pending, parts[i]);
+    BUFFER_PUSH(&index->pending, segment->bytes);
 }
 
 static bool make_ready(struct spool_reader *index, uint64_t length, struct error *error) {
@@ -26,10 +27,14 @@ bool segment_read(struct spool_reader *index, struct segment *segment, struct er
     slice_take(&index->ready, &length, sizeof length);
     if (!make_ready(index, length, error))
         return false;
-    slice_take(&index->ready, &segment->facts, sizeof segment->facts);
+    /* What an entry of an earlier version lacks at its end reads as zeros. */
+    struct slice entry = slice_before(index->ready, length);
+    index->ready = slice_from(index->ready, length);
+    slice_take(&entry, &segment->facts, sizeof segment->facts);
     struct slice *parts[] = {&segment->head, &segment->tail, &segment->file, &segment->record,
                              &segment->damage};
     for (size_t i = 0; i < COUNT_OF(parts); i++)
-        *parts[i] = slice_take_counted(&index->ready);
+        *parts[i] = slice_take_counted(&entry);
+    slice_take(&entry, &segment->bytes, sizeof segment->bytes);
     return true;
 }

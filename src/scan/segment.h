@@ -31,6 +31,7 @@ struct segment {
     struct slice head, tail;
     struct slice file, record; /* of the last record, where that is left open and began here */
     struct slice damage;       /* strings, in pairs of file and cause */
+    uint64_t bytes;            /* decoded; 0 in checkpoints of version 1 */
 };
 
 void segment_write(const struct segment *segment, struct spool *index);

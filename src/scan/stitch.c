@@ -13,13 +13,14 @@ struct sweep {
     struct buffer extents;
     struct seam seam;
     struct buffer carried, carry; /* the strategy's, into and out of a step */
-    struct buffer preceding;      /* the record's last symbols, where rows need text */
+    struct buffer preceding;      /* the record's last symbols, where a seam needs text */
 
     /* The step in progress. */
     struct row_writer writer;
     struct buffer text;
     struct row_context context;
-    size_t text_at; /* the step's text within the context */
+    size_t text_at; /* where in the context the strategy's text begins */
+    size_t seam_at; /* and where the seam is */
 };
 
 /* False at the end, and on failure. */
@@ -38,9 +39,17 @@ static bool next_segment(struct sweep *sweep) {
 
 static bool report_hit(void *context, int64_t start, const struct hit *hit) {
     struct sweep *sweep = context;
-    row_write(sweep->stitch->setup, &sweep->context, (size_t)((int64_t)sweep->text_at + start), hit,
-              &sweep->writer);
-    sweep->stitch->straddling_hits += start < 0 && start + hit->length > 0;
+    const struct search_setup *setup = sweep->stitch->setup;
+    INVARIANT((int64_t)sweep->text_at + start >= 0);
+    size_t index = (size_t)((int64_t)sweep->text_at + start);
+    /* Without text there is no rule, and a strategy keeps within its record. */
+    if (search_setup_needs_text(setup) &&
+        !accept_hit(&setup->rule, &setup->matcher->tables->needles, sweep->context.text, index,
+                    hit))
+        return true;
+    row_write(setup, &sweep->context, index, hit, &sweep->writer);
+    sweep->stitch->straddling_hits +=
+        index < sweep->seam_at && index + hit->length > sweep->seam_at;
     return spool_settle(sweep->writer.spool, sweep->error);
 }
 
@@ -67,23 +76,44 @@ static bool sweep_end(struct sweep *sweep) {
     return sweep->error->status == STATUS_OK;
 }
 
-/* Sets the rows' context for a step whose text, followed by lookahead, is `edge`. The sweep's place
- * lies `place_at` symbols into it. */
+/* Lays out the text in which a step's rows are made: what precedes the edge, and the edge.
+ *
+ *     [ preceding ][ a head, and its lookahead ]        [ a tail ][ its lookahead ]
+ *                  ^ the place                                    ^ the place
+ *
+ * The place gives a position and a line number at the point shown, `place_at` symbols into the
+ * edge. Both are counted back from there to the text's start. Where no text is needed, only the
+ * position is, and `reach` symbols stand for what precedes, since no hit starts further back. */
 static void set_context(struct sweep *sweep, struct slice edge, size_t place_at) {
     const struct search_setup *setup = sweep->stitch->setup;
     const struct place_facts *place = &sweep->place.facts;
-    bool needs_text = row_fields_need_text(setup->fields);
-    sweep->text_at = needs_text ? sweep->preceding.length : setup->reach;
-    sweep->context = (struct row_context){.position = place->symbols - place_at - sweep->text_at,
+    bool needs_text = search_setup_needs_text(setup);
+    sweep->seam_at = needs_text ? sweep->preceding.length : setup->reach;
+    sweep->context = (struct row_context){.position = place->symbols - place_at - sweep->seam_at,
                                           .has_lines = place->kind & RECORD_HAS_LINES};
     if (!needs_text)
         return;
     buffer_assign(&sweep->text, buffer_slice(&sweep->preceding));
     buffer_append(&sweep->text, edge.data, edge.length);
     sweep->context.text = buffer_slice(&sweep->text);
-    row_context_count_lines(setup, &sweep->context, sweep->text_at + place_at);
+    row_context_count_lines(setup, &sweep->context, sweep->seam_at + place_at);
     sweep->context.lines = place->lines - sweep->context.lines;
     sweep->context.counted = 0;
+}
+
+/* A hit is decided only once its right margin is known. So the strategy is kept that many symbols
+ * behind: a step that carries on holds them back, and the next one begins with them. */
+static struct seam_step delay_by_margin(struct sweep *sweep, struct seam_step step) {
+    size_t margin = sweep->stitch->setup->rule.right;
+    size_t held = min_u64(margin, sweep->preceding.length);
+    sweep->text_at = sweep->seam_at - held;
+    if (margin == 0)
+        return step;
+    size_t length = minus_u64(held + step.text.length, step.carry ? margin : 0);
+    step.text = slice_before(slice_from(sweep->context.text, sweep->text_at), length);
+    step.from += (int64_t)held;
+    step.to = min_i64(step.to + (int64_t)held, (int64_t)length);
+    return step;
 }
 
 static bool take_step(struct sweep *sweep, struct seam_step step, struct slice edge,
@@ -92,7 +122,10 @@ static bool take_step(struct sweep *sweep, struct seam_step step, struct slice e
     const struct place *place = &sweep->place;
     struct spool *spool = sweep->writer.spool;
     uint64_t offset = spool_length(spool);
+    INVARIANT(step.text.length <= search_setup_edge(setup) && place_at <= place->facts.symbols);
     set_context(sweep, edge, place_at);
+    size_t text_end = sweep->seam_at + step.text.length;
+    step = delay_by_margin(sweep, step);
     rows_write_file(&sweep->writer, buffer_slice(&place->file));
     rows_write_record(&sweep->writer, buffer_slice(&place->record), place->facts.kind);
     step.carried = buffer_slice(&sweep->carried);
@@ -105,14 +138,15 @@ static bool take_step(struct sweep *sweep, struct seam_step step, struct slice e
     extents_add(&sweep->extents, (struct extent){spool, offset, spool_length(spool) - offset});
     if (step.carry) {
         buffer_assign(&sweep->carried, buffer_slice(step.carry));
-        struct slice seen = slice_before(sweep->context.text, sweep->text_at + step.text.length);
+        struct slice seen = slice_before(sweep->context.text, text_end);
         buffer_assign(&sweep->preceding, slice_last(seen, search_setup_edge(setup)));
     }
     return buffer_check(&sweep->carry, sweep->error) && spool_settle(spool, sweep->error);
 }
 
+/* The segment follows damage in its unit. */
 static bool is_dropped(const struct sweep *sweep) {
-    return sweep->place.facts.broken_unit == sweep->segment.facts.piece.unit + 1;
+    return sweep->place.facts.broken && sweep->segment.facts.piece.begin != 0;
 }
 
 static bool has_open_seam(const struct sweep *sweep) {
@@ -133,7 +167,7 @@ static bool enter_segment(struct sweep *sweep) {
     const struct search_setup *setup = sweep->stitch->setup;
     const struct segment *segment = &sweep->segment;
     struct seam_step step = {.text = slice_before(segment->head, segment->facts.head_symbols),
-                             .from = -(int64_t)setup->reach,
+                             .from = -(int64_t)setup->trail,
                              .to = (int64_t)setup->lead};
     if (is_passed_through(sweep)) {
         step.to = (int64_t)step.text.length;
@@ -160,7 +194,7 @@ static bool leave_segment(struct sweep *sweep) {
         return true;
     size_t length = segment->facts.tail_symbols;
     struct seam_step step = {.text = slice_before(segment->tail, length),
-                             .from = (int64_t)minus_u64(length, setup->reach),
+                             .from = (int64_t)minus_u64(length, setup->trail),
                              .to = (int64_t)length,
                              .carry = &sweep->carry};
     return take_step(sweep, step, segment->tail, length);
@@ -172,24 +206,25 @@ static void audit_segment(struct sweep *sweep) {
     uint64_t expected = sweep->place.facts.next_frame;
     if (is_dropped(sweep))
         return;
-    if (facts->flags & SEGMENT_FRAMED && facts->piece.begin != 0)
-        sweep->stitch->false_frame |= facts->first_frame == NO_FRAME
-                                          ? expected < facts->piece.end
-                                          : expected != facts->first_frame;
+    uint64_t unit = sweep->place.facts.units - 1;
+    if (facts->flags & SEGMENT_FRAMED && facts->piece.begin != 0 &&
+        (facts->first_frame == NO_FRAME ? expected < facts->piece.end
+                                        : expected != facts->first_frame))
+        BUFFER_PUSH(&sweep->stitch->false_units, unit);
     buffer_append(&sweep->stitch->damage, sweep->segment.damage.data, sweep->segment.damage.length);
 }
 
-/* The strategy's bytes alone, unless the rows need text too. */
+/* The strategy's bytes alone, unless the seam needs text too. */
 static void write_message(struct sweep *sweep) {
     struct buffer *message = &sweep->stitch->message;
     message->length = 0;
-    if (row_fields_need_text(sweep->stitch->setup->fields))
+    if (search_setup_needs_text(sweep->stitch->setup))
         buffer_append_counted(message, buffer_slice(&sweep->preceding));
     buffer_append(message, sweep->carried.data, sweep->carried.length);
 }
 
 static void read_message(struct sweep *sweep, struct slice message) {
-    if (row_fields_need_text(sweep->stitch->setup->fields))
+    if (search_setup_needs_text(sweep->stitch->setup))
         buffer_assign(&sweep->preceding, slice_take_counted(&message));
     buffer_assign(&sweep->carried, message);
 }
@@ -219,7 +254,8 @@ bool stitch_ahead(struct stitch *stitch, struct slice before, struct error *erro
     stitch->symbols_scanned += sweep.seam.symbols_scanned;
     buffer_assign(&stitch->extents, buffer_slice(&sweep.extents));
     return sweep_end(&sweep) && buffer_check(&stitch->message, error) &&
-           buffer_check(&stitch->damage, error) && buffer_check(&stitch->extents, error);
+           buffer_check(&stitch->damage, error) && buffer_check(&stitch->false_units, error) &&
+           buffer_check(&stitch->extents, error);
 }
 
 bool stitch_behind(struct stitch *stitch, struct slice before, struct slice message,
@@ -241,5 +277,6 @@ bool stitch_behind(struct stitch *stitch, struct slice before, struct slice mess
 void stitch_free(struct stitch *stitch) {
     buffer_free(&stitch->extents);
     buffer_free(&stitch->damage);
+    buffer_free(&stitch->false_units);
     buffer_free(&stitch->message);
 }

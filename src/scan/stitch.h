@@ -24,7 +24,8 @@ struct stitch {
 
     struct buffer extents; /* the result: struct extent */
     struct buffer damage;  /* strings, in pairs of file and cause */
-    bool false_frame;      /* a piece began at bytes that only look like a frame */
+    /* uint64_t: the units in which a piece began at bytes that only look like a frame. */
+    struct buffer false_units;
     bool has_barrier;
     struct buffer message; /* for the next rank; without an barrier, set by stitch_behind */
     uint64_t straddling_hits;

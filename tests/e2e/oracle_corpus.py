@@ -16,6 +16,7 @@ import numpy
 
 UTF8_MARK = b"\xef\xbb\xbf"
 UTF16_MARKS = (b"\xff\xfe", b"\xfe\xff")
+UTF32_MARKS = (b"\xff\xfe\0\0", b"\0\0\xfe\xff")
 COMPRESSION_SUFFIXES = rb"(\.(gz|bgz|zst|xz|bz2|lz4))*$"
 
 
@@ -119,7 +120,9 @@ def records_of_bytes(file, data, options):
                 for record in records_of_bytes(file + b":" + os.fsencode(name), content, options)]
     if data.startswith(b"\x89HDF\r\n\x1a\n"):
         return [Record(file, *entry, True) for entry in hdf5_entries(data, options.dataset)]
-    if data.startswith(UTF16_MARKS):
+    if data.startswith(UTF32_MARKS):
+        data = data.decode("utf-32").encode()
+    elif data.startswith(UTF16_MARKS):
         data = data.decode("utf-16").encode()
     kind = kind_of(file, data, options)
     if kind == "text":

@@ -86,3 +86,11 @@ def bgzf_blocks(data, size):
 
 def bgzf(data, size):
     return b"".join(bgzf_blocks(data, size)) + BGZF_END_MARKER
+
+
+def false_bgzf(blocks=5):
+    """Holds "needle" twice a block. Wherever a rank starts to look for a block, it first meets a
+    chain of whole, valid ones that are only stored text."""
+    decoys = bgzf_block(b"decoy " * 50) * 40
+    return b"".join(bgzf_block(b"needle" + decoys + b"nee", level=0) + bgzf_block(b"dle")
+                    for _ in range(blocks)) + BGZF_END_MARKER

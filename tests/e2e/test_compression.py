@@ -1,6 +1,7 @@
 """Compressed files and archives give the hits of what they hold."""
 
 import collections
+import os
 import random
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import pytest
 import oracle
 import storage
 from checks import ALL_COLUMNS, check_scan, layouts
-from harness import only_message, read_json, run, scan, write
+from harness import Process, only_message, read_json, run, scan, write
 from samples import LOG_PATTERNS, dna, fasta, fastq, literals, log, pattern_file, random_text
 from storage import BGZF_END_MARKER, bgzf, bgzf_block, bgzip, gzip, in_parts, tar, zip_archive, zstd
 
@@ -143,12 +144,24 @@ def test_one_file_of_blocks_is_shared_evenly(form, rng):
 
 @layouts(2, 7)
 def test_false_bgzf_headers_inside_stored_blocks(layout):
-    """Wherever a rank starts to look, it first meets a chain of whole, valid blocks."""
-    decoys = bgzf_block(b"decoy " * 50) * 40
-    data = b"".join(bgzf_block(b"needle" + decoys + b"nee", level=0) + bgzf_block(b"dle")
-                    for _ in range(5)) + BGZF_END_MARKER
+    data = storage.false_bgzf()
     outcome = check_scan("-e", "needle", "-e", "decoy", write("corpus.gz", data), **layout)
     assert [row["pattern"] for row in outcome.rows] == ["needle"] * 10
+
+
+@layouts(2, 7)
+def test_only_the_file_with_a_false_frame_is_read_again(layout, shim, rng):
+    os.mkfifo("pipe")
+    files = [write("true.gz", bgzf(log(rng, 20), 300)), write("false.gz", storage.false_bgzf(75)),
+             write("after.log", "needle error")]
+    job = ["-e", "needle", "-e", "error", "--columns", "start,pattern,line"]
+    expected = oracle.result([*job, write("piped", "needle"), *files])
+    watch = shim(path="*/after.log")
+    with Process(["cp", "piped", "pipe"]):
+        outcome = check_scan(*job, "pipe", *files, expected=expected, wrapper=watch.wrapper,
+                             **layout)
+    assert [line.split()[1] for line in outcome.messages if "again" in line] == ["false.gz:"]
+    assert watch.amounts("read").total() == 2 * len("needle error")  # the probe, and the scan
 
 
 @layouts(7)

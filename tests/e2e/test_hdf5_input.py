@@ -178,6 +178,22 @@ def test_a_user_block_in_front_is_passed_over():
                expected=b"record\tstart\ntext\t2\n")
 
 
+@pytest.mark.parametrize("others", [0, 260])
+@pytest.mark.parametrize("size, fill", [(512, b""), (8192, b""), (65536, b"#")])
+def test_a_user_block_of_any_size_is_seen_on_every_path(size, fill, others):
+    for number in range(others):
+        write(f"in/{number}.log", "nothing")
+    path = write("in/corpus", "")
+    with h5py.File(path, "w", userblock_size=size) as file:
+        file.create_dataset("text", data=numpy.frombuffer(b"needle " * 200, "u1"), compression=4)
+    write(path, fill * size + path.read_bytes()[len(fill) * size:])
+    assert len(scan("-e", "needle", "in", ranks=2).rows) == 200
+    assert "HDF5" in only_message(scan("-f", path, "in", expect=2))
+    if not fill:
+        piped = scan("-q", "-e", "needle", "-", stdin=path.read_bytes(), expect=None)
+        assert "HDF5" in only_message(piped)
+
+
 def test_a_file_without_text_is_an_error():
     outcome = scan(*PATTERNS, write_hdf5({"weights": numpy.ones(5)}), ranks=3, expect=1)
     assert "corpus.h5" in only_message(outcome)

@@ -1,4 +1,4 @@
-"""The `line` and `text` columns, and UTF-16."""
+"""The `line` and `text` columns, and wide encodings."""
 
 import pytest
 
@@ -53,16 +53,16 @@ def test_lines_are_counted_from_each_files_own_start(rng):
                write("packed", gzip(log(rng, 40))), "-n", ranks=3)
 
 
-@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])
 @pytest.mark.parametrize("ranks, block_size", [(1, 1), (3, 1001)])
-def test_utf16_is_decoded_with_a_note(encoding, ranks, block_size, rng):
+def test_wide_text_is_decoded_with_a_note(encoding, ranks, block_size, rng):
     text = "\ufeff" + log(rng, 200, " 😀 \u0a0d\r\n").decode()
     corpora = [write("wide.log", text.encode(encoding)),
                write("wide.log.gz", gzip(text.encode(encoding))),
                write("wide.log.bgz", bgzf(text.encode(encoding), 333))]
     outcome = check_scan(*LOG_PATTERNS, "-e", "😀", *corpora, "-n", "--block-size", block_size,
                          ranks=ranks)
-    assert any("UTF-16" in line and "wide.log" in line for line in outcome.messages)
+    assert any(encoding[:6].upper() in line and "wide.log" in line for line in outcome.messages)
 
 
 def test_broken_utf16_does_not_hide_the_text_after_it():

@@ -6,6 +6,7 @@ import random
 import shutil
 import signal
 import time
+from gzip import decompress as gunzip
 from pathlib import Path
 
 import h5py
@@ -14,10 +15,11 @@ import pytest
 
 import oracle
 from checks import assert_hdf5_result, check_scan, names_in
-from harness import STRATEGIES, Process, launch_line, only_message, read_json, scan, write
+from harness import (STRATEGIES, TEST_BUILD, Process, launch_line, only_message, read_json, run,
+                     scan, write)
 from samples import LOG_PATTERNS, dna, fasta, fastq, log, wrap
 from shim import wait_until
-from storage import bgzf, gzip, in_parts, tar, zstd
+from storage import bgzf, false_bgzf, gzip, in_parts, tar, zstd
 
 OUTPUT = ("-o", "hits.tsv")
 WORK = Path("hits.tsv.kmpscan-work")
@@ -242,6 +244,47 @@ def test_changes_are_refused_by_name_and_cost_no_work(job, stop_midway):
         os.utime(corpus, ns=(before.st_atime_ns, before.st_mtime_ns))
         assert size == before.st_size or "app.log" in refusal()
     assert resume(*job)["resumed_bytes"] > 0
+
+
+def table_options(affecting):
+    """For each option of the program's own table, words that give it another value."""
+    values = {"K": 1, "L": 3, "N": 7, "PATH": "x", "A,B,C": "start", "SIZE": "3K", "SECONDS": 9,
+              "KEY=VALUE": "a=b", "FILE": "other.file"}
+    for line in run([TEST_BUILD / "tests" / "list-options"]).stdout.decode().splitlines():
+        name, affects, argument = line.split("\t")
+        if (affects == "1") == affecting and name not in ("output", "work-dir"):
+            value = argument.split("|")[-1] if "|" in argument else argument and values[argument]
+            yield name, f"--{name}={value}" if argument else f"--{name}"
+
+
+def test_each_option_that_affects_the_result_is_refused(stop_midway, rng):
+    job = [*SITES, write("in/genome.fa", FORMS["genome.fa"](rng)), *OUTPUT]
+    stop_midway(*job)
+    changes = dict(table_options(affecting=True)) | {"dna": "--dna=false"}
+    assert {"strand", "keep-going", "lines"} <= changes.keys()
+    for name, change in changes.items():
+        message = only_message(scan(*job, change, "--resume", expect=2))
+        assert "cannot resume" in message and f"--{name} " in message
+    tuning = dict(table_options(affecting=False))
+    assert {"engine", "block-size"} <= tuning.keys()
+    assert resume(*job, *tuning.values(), expected=oracle.result(job))["resumed_bytes"] > 0
+
+
+def test_a_false_frame_costs_only_its_file_and_is_remembered(slow_job, shim, rng):
+    false = false_bgzf(blocks=150)
+    job = ["-e", "needle", "-e", "error", write("app.log", log(rng, 100)),
+           write("in/false.gz", false), write("true.gz", bgzf(log(rng, 3000), 900)), *OUTPUT]
+    with slow_job(*job, ranks=7, delay=20_000) as (process, slow):
+        wait_until(lambda: (WORK / "unsplit").exists() or process.child.poll() is not None)
+        slow.signal(signal.SIGUSR1)
+        assert "false.gz" in process.finish(expect=75).stderr
+    watch = shim(path="*/false.gz")
+    outcome = check_scan(*job, "--resume", "--summary", "summary.json", ranks=5,
+                         wrapper=watch.wrapper)
+    assert "scanning it again" not in outcome.stderr
+    assert watch.amounts("read").total() < len(false) * 1.9
+    summary = read_json("summary.json")
+    assert summary["bytes"] - summary["resumed_bytes"] == len(gunzip(false))
 
 
 def test_resume_without_a_checkpoint_starts_afresh(job):

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+import oracle
 from harness import KMPSCAN, REPOSITORY, kmpscan, only_message, read_json, run, scan, write
 
 COMMANDS = ("scan", "compare", "pack", "table")
@@ -65,13 +66,16 @@ def test_the_reference_names_every_option(page):
     assert {"-e", "--pattern", "--repeat", "--checkpoint-every"} <= options
     text = re.sub(r"\\f[BIRP]", " ", (REPOSITORY / page).read_text()).replace("\\-", "-")
     assert options - set(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", text)) == set()
+    keywords = set(re.findall(r"\w+(?:\|\w+)+", kmpscan("scan", "--help").stdout.decode()))
+    assert "handoff|overlap" in keywords
+    assert keywords == set(re.findall(r"\w+(?:\|\w+)+", text.replace("\\|", "|")))
 
 
 def completions(*words):
-    script = ('source "$1"; shift; COMP_WORDS=(kmpscan "$@"); COMP_CWORD=$#; _kmpscan; '
+    script = ('source "$1"; shift; COMP_WORDS=("$@"); COMP_CWORD=$(($# - 1)); _kmpscan; '
               'printf "%s\\n" "${COMPREPLY[@]}"')
     outcome = run(["bash", "-c", script, "bash",
-                   REPOSITORY / "scripts" / "kmpscan-completion.bash", *words])
+                   REPOSITORY / "scripts" / "kmpscan-completion.bash", KMPSCAN, *words])
     return set(outcome.stdout.decode().split())
 
 
@@ -84,6 +88,8 @@ def test_completion_offers_commands_and_keywords():
     assert completions("") == {*COMMANDS, "help"}
     assert completions("scan", "--strategy", "") == {"handoff", "overlap"}
     assert completions("scan", "--input", "=", "fa") == {"fasta", "fastq"}
+    assert completions("scan", "--columns", "file,st") == {"file,start", "file,strand"}
+    assert completions("scan", "--columns", "") == set(oracle.ALL_COLUMNS.split(","))
 
 
 def test_options_may_follow_corpora_and_a_double_dash_ends_them():

@@ -1,8 +1,9 @@
-/* Checkpoints: the bytes are tried as a file, as the content of a sound file, as a manifest, and as
+/* Checkpoints: the bytes are tried as a file, as segments, as a manifest, and as
  * a spool. Whatever is accepted must be safe to plan and stitch with. */
 #include "../unit/support.h"
+#include "checkpoint/envelope.h"
 #include "checkpoint/manifest.h"
-#include "checkpoint/mark.h"
+#include "cluster/plan.h"
 #include "match/tables.h"
 #include "result/spool/rows.h"
 #include "scan/segment.h"
@@ -11,42 +12,56 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
-static void try_mark(const struct catalogue *catalogue, struct slice file) {
-    struct buffer spans = {0};
-    struct error error = {0};
-    if (checkpoint_decode_mark(file, 0, catalogue, &spans)) {
-        plan_order_spans(&spans);
-        for (int rank = 0; rank < 3; rank++) {
-            struct plan plan = {0};
-            if (!plan_make(catalogue, &spans, rank, 3, &plan, &error))
-                abort();
-            buffer_free(&plan.tasks);
-        }
-    }
-    buffer_free(&spans);
-}
-
-static void try_marks(const struct catalogue *catalogue, struct slice bytes) {
+static void try_envelope(struct slice bytes) {
     struct buffer file = {0};
     struct slice content;
-    try_mark(catalogue, bytes);
-    checkpoint_wrap(bytes, &file);
-    try_mark(catalogue, buffer_slice(&file));
+    (void)!envelope_unwrap(bytes, &content);
+    envelope_wrap(bytes, CHECKPOINT_VERSION, &file);
+    if (envelope_unwrap(buffer_slice(&file), &content) != CHECKPOINT_VERSION)
+        abort();
     file.data[bytes.length * 7 % file.length] ^= 1;
-    if (checkpoint_unwrap(buffer_slice(&file), &content) != ENVELOPE_TORN)
+    if (envelope_unwrap(buffer_slice(&file), &content) != ENVELOPE_TORN)
         abort();
     buffer_free(&file);
 }
 
+/* Each three bytes make a segment, so that many are pieces of the catalogue's units. */
+static void try_span(const struct catalogue *catalogue, struct slice bytes) {
+    struct spool index = {0};
+    struct buffer spans = {0};
+    struct error error = {0};
+    for (size_t at = 0; at + 3 <= bytes.length; at += 3) {
+        const uint8_t *values = bytes.data + at;
+        struct segment segment = {
+            .facts = {.piece = {0, values[0] / 50 * 50, values[1] / 50 * 50}, .flags = values[2]}};
+        segment_write(&segment, &index);
+    }
+    struct span span = {.index.length = spool_length(&index), .bytes = bytes.length};
+    if (!span_sift(&span, &index, &(struct sifting){catalogue, .drop_damaged = true}, &spans,
+                   &error))
+        abort();
+    spans_order(&spans);
+    for (int rank = 0; rank < 3; rank++) {
+        struct plan plan = {0};
+        if (!plan_make(catalogue, &spans, rank, 3, &plan, &error))
+            abort();
+        buffer_free(&plan.tasks);
+    }
+    buffer_free(&spans);
+    spool_close(&index);
+}
+
 static void try_manifest(const struct catalogue *catalogue, const struct pattern_set *patterns,
                          struct slice bytes) {
-    static const struct job job;
+
     struct buffer manifest = {0};
     struct buffer change = {0};
-    manifest_describe(&job, patterns, catalogue, &manifest);
+    manifest_add_patterns(&manifest, patterns);
+    manifest_add_option(&manifest, "dna", 1);
+    manifest_add_units(&manifest, catalogue);
     if (manifest_find_change(buffer_slice(&manifest), buffer_slice(&manifest), &change) ||
         (!manifest_find_change(bytes, buffer_slice(&manifest), &change) &&
-         bytes.length < manifest.length - 1))
+         bytes.length < manifest.length / 2))
         abort();
     buffer_free(&manifest);
     buffer_free(&change);
@@ -61,10 +76,10 @@ static void try_spools(const struct pattern_set *patterns, struct slice bytes) {
         abort();
     struct tables tables = tables_view(blob.data);
     buffer_assign(&spool.pending, bytes);
-    extents_add(&extents, (struct length){&spool, 0, bytes.length});
+    extents_add(&extents, (struct extent){&spool, 0, bytes.length});
     bool all = bytes.length % 2;
     struct row_reader rows = {
-        .extents = &extents, .needles = &tables.needles, .fields = {all, all, all, all, all}};
+        .extents = &extents, .needles = &tables.needles, .fields = all ? ~0U : 0};
     struct batch batch;
     while (rows_read(&rows, &batch, &error) && batch.kind != BATCH_END)
         continue;
@@ -91,7 +106,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
                                                  .path = "file"});
     if (!catalogue_index(&catalogue, &error))
         abort();
-    try_marks(&catalogue, (struct slice){data, size});
+    try_envelope((struct slice){data, size});
+    try_span(&catalogue, (struct slice){data, size});
     try_manifest(&catalogue, &patterns, (struct slice){data, size});
     try_spools(&patterns, (struct slice){data, size});
     catalogue_free(&catalogue);

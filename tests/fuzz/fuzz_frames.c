@@ -1,6 +1,6 @@
 /* BGZF and zstd framing: a frame that is found lies in its piece, has a signature, and is found
  * again by a piece that starts at it. The first three bytes choose the format and the piece. */
-#include "corpus/codec/frames.h"
+#include "corpus/codec/decoder.h"
 #include "corpus/sniff.h"
 
 #include <stdlib.h>
@@ -8,10 +8,15 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
-static bool read_at(void *context, uint64_t offset, uint8_t *out, size_t *length,
+struct memory {
+    struct seekable seekable;
+    struct slice bytes;
+};
+
+static bool read_at(struct seekable *file, uint64_t offset, uint8_t *out, size_t *length,
                     struct error *error) {
     (void)error;
-    struct slice bytes = slice_before(slice_from(*(const struct slice *)context, offset), *length);
+    struct slice bytes = slice_before(slice_from(((struct memory *)file)->bytes, offset), *length);
     memcpy(out, bytes.data, bytes.length);
     *length = bytes.length;
     return true;
@@ -21,22 +26,24 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     if (size < 4)
         return 0;
     struct slice file = {data + 3, size - 3};
-    struct frame_source source = {data[0] & 1, file.length, read_at, &file};
+    const struct framing *framing = data[0] & 1 ? &zstd_framing : &bgzf_framing;
+    struct memory memory = {{file.length, read_at}, file};
+    struct seekable *source = &memory.seekable;
     struct piece piece = {.begin = data[1] % file.length};
     piece.end = min_u64(piece.begin + 1 + 8 * (uint64_t)data[2], file.length);
     struct error error = {0};
     uint64_t found;
     uint64_t again;
     bool many;
-    (void)sniff_content(&(struct corpus_policy){0}, file);
-    if (!frames_are_many(&source, &many, &error) || !frames_find(&source, piece, &found, &error))
+    (void)sniff_bytes(file);
+    if (!framing->has_frames(source, &many, &error) ||
+        !frames_find(framing, source, piece, &found, &error))
         abort();
     if (found == NO_FRAME)
         return 0;
     struct slice frame = slice_from(file, found);
-    if (found < piece.begin || found >= piece.end ||
-        !(source.is_zstd ? sniff_zstd_frame(frame) : sniff_bgzf_block(frame)) ||
-        !frames_find(&source, (struct piece){0, found, found + 1}, &again, &error) ||
+    if (found < piece.begin || found >= piece.end || !framing->starts_frame(frame) ||
+        !frames_find(framing, source, (struct piece){0, found, found + 1}, &again, &error) ||
         again != found)
         abort();
     return 0;

@@ -3,7 +3,7 @@
  */
 #include "../unit/simulation.h"
 #include "../unit/support.h"
-#include "corpus/sniff.h"
+#include "corpus/record/format.h"
 
 #include <stdlib.h>
 
@@ -45,7 +45,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     };
     struct simulation cut = whole;
     cut.block_size = data[2] + 1U;
-    bool splittable = whole.format == INPUT_FASTQ || sniff_fasta_can_be_split(whole.file);
+    bool splittable = whole.format == INPUT_FASTQ ||
+                      record_format_at(INPUT_FASTA)->can_start_anywhere(whole.file);
     bool accepted = scan(&whole, size);
     if (accepted != scan(&cut, splittable ? data[1] + 1U : size) ||
         (accepted && !slice_equal(buffer_slice(&whole.rows), buffer_slice(&cut.rows))))

@@ -55,7 +55,7 @@ static bool scan_piece(const struct simulation *simulation, struct scanner *scan
     stream->at = piece.begin;
     scanner_begin_piece(scanner, &rank->rows, &rank->index);
     bool ok = window_begin_file(&scanner->window, slice_of_string("file"), error) &&
-              records_read(&reading, &stream->stream, simulation->format, error) &&
+              record_format_at(simulation->format)->read(&reading, &stream->stream, error) &&
               scanner_end_piece(scanner, &reading, false, error);
     stream_close(&stream->stream);
     buffer_free(&reading.block);
@@ -94,7 +94,7 @@ static bool print_rows(struct simulation *simulation, const struct stitch *stitc
     return error->status == STATUS_OK;
 }
 
-/* As between real ranks, a range with an anchor sends what it knew before it heard anything. */
+/* As between real ranks, a range with a barrier sends what it knew before it heard anything. */
 static bool stitch_rank(struct simulation *simulation, struct stitch *stitch, struct buffer *before,
                         struct buffer *message, struct error *error) {
     struct buffer summary = {0};
@@ -124,7 +124,7 @@ bool simulation_run(struct simulation *simulation, struct error *error) {
     struct buffer message = {0};
     if (!matcher_init(&matcher, simulation->tables, kernels_for(SIMD_AUTO), ENGINE_AUTO, error))
         abort();
-    struct search_setup setup = search_setup_for(&matcher, &simulation->result);
+    struct search_setup setup = search_setup_for(&matcher, &simulation->result, simulation->rule);
     bool ok = scanner_init(&scanner, &setup, simulation->block_size, error);
     for (size_t next = 0; ok && next < simulation->piece_count;) {
         struct rank rank = {0};

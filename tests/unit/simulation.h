@@ -7,10 +7,11 @@
 
 struct simulation {
     struct slice file;
-    enum input format;
+    unsigned format;
     const struct tables *tables;
     const struct seam_strategy *strategy;
     struct result_spec result;
+    struct hit_rule rule;
     size_t block_size;
     size_t longest_header;
     /* The end of each piece, rising to the file's length. A repeated one is a rank without work. */

@@ -61,7 +61,7 @@ TEST(ranges_cover_everything_once) {
             if (compare_positions(span.from, span.to) < 0)
                 BUFFER_PUSH(&spans, span);
         }
-        plan_order_spans(&spans);
+        spans_order(&spans);
         struct position at = {0, 0};
         for (int ranks = (int)random_between(&random, 1, 20), rank = 0; rank < ranks; rank++) {
             struct plan plan = plan_of(&catalogue, &spans, rank, ranks);

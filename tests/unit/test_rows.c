@@ -1,7 +1,7 @@
 /* Rows through the spool and the text writer, against printf, at positions that no test file has.
  */
 #include "check.h"
-#include "result/writer.h"
+#include "result/format/format.h"
 #include "support.h"
 
 #include <inttypes.h>
@@ -9,23 +9,17 @@
 enum { CASES = 300 };
 
 static const struct result_spec layouts[] = {
-    {FORMAT_TSV,
-     {COLUMN_FILE, COLUMN_RECORD, COLUMN_START, COLUMN_END, COLUMN_PATTERN, COLUMN_STRAND},
-     6,
-     false,
-     0},
-    {FORMAT_BED,
-     {COLUMN_RECORD, COLUMN_START, COLUMN_END, COLUMN_PATTERN, COLUMN_MISMATCHES, COLUMN_STRAND},
-     6,
-     false,
-     0},
-    {FORMAT_TSV, {COLUMN_START, COLUMN_END}, 2, false, 0},
-    {FORMAT_TSV,
-     {COLUMN_RECORD, COLUMN_FILE, COLUMN_START, COLUMN_END, COLUMN_STRAND, COLUMN_PATTERN},
-     6,
-     false,
-     0},
-    {FORMAT_TSV, {COLUMN_PATTERN, COLUMN_END, COLUMN_START, COLUMN_FILE}, 4, false, 0},
+    {FORMAT_TSV, .columns = {6,
+                             {COLUMN_FILE, COLUMN_RECORD, COLUMN_START, COLUMN_END, COLUMN_PATTERN,
+                              COLUMN_STRAND}}},
+    {FORMAT_BED, .columns = {6,
+                             {COLUMN_RECORD, COLUMN_START, COLUMN_END, COLUMN_PATTERN,
+                              COLUMN_MISMATCHES, COLUMN_STRAND}}},
+    {FORMAT_TSV, .columns = {2, {COLUMN_START, COLUMN_END}}},
+    {FORMAT_TSV, .columns = {6,
+                             {COLUMN_RECORD, COLUMN_FILE, COLUMN_START, COLUMN_END, COLUMN_STRAND,
+                              COLUMN_PATTERN}}},
+    {FORMAT_TSV, .columns = {4, {COLUMN_PATTERN, COLUMN_END, COLUMN_START, COLUMN_FILE}}},
 };
 
 struct job {
@@ -45,8 +39,8 @@ static struct buffer random_word(struct random *random, const char *alphabet, si
 static void expect_row(struct job *job, uint64_t start, uint32_t index) {
     const struct needle *needle = &job->needles.items[index];
     struct slice name = needles_pattern_name(&job->needles, needle->pattern);
-    for (uint32_t i = 0; i < job->spec->column_count; i++) {
-        enum column column = job->spec->columns[i];
+    for (uint32_t i = 0; i < job->spec->columns.count; i++) {
+        enum column column = job->spec->columns.items[i];
         if (column == COLUMN_START || column == COLUMN_END)
             buffer_printf(&job->expected, "%" PRIu64,
                           start + (column == COLUMN_END ? needle->length : 0));
@@ -58,7 +52,7 @@ static void expect_row(struct job *job, uint64_t start, uint32_t index) {
                           : column == COLUMN_RECORD ? "chr"
                           : column == COLUMN_STRAND ? (needle->minus ? "-" : "+")
                                                     : "0");
-        buffer_printf(&job->expected, "%c", i + 1 < job->spec->column_count ? '\t' : '\n');
+        buffer_printf(&job->expected, "%c", i + 1 < job->spec->columns.count ? '\t' : '\n');
     }
 }
 
@@ -106,7 +100,7 @@ static uint64_t pass_rows(const struct spool *spool, struct writer *writer) {
     struct row_reader reader = {.extents = &extents, .needles = writer->needles};
     struct batch batch;
     while (rows_read(&reader, &batch, writer->error) && batch.kind != BATCH_END)
-        text_format.take(writer, &batch);
+        writer_take(writer, &batch);
     assert_true(writer_finish(writer));
     row_reader_free(&reader);
     buffer_free(&extents);
@@ -118,9 +112,11 @@ static void check_rows(struct random *random, struct job *job, uint64_t seed) {
     struct error error = {0};
     struct buffer text = {0};
     spool_rows(random, job, &spool);
-    struct writer writer = {
-        .format = &text_format, .spec = job->spec, .needles = &job->needles, .error = &error};
-    text_format.declare(&writer);
+    struct writer writer = {.format = output_format_at(job->spec->format),
+                            .spec = job->spec,
+                            .needles = &job->needles,
+                            .error = &error};
+    assert_true(writer_begin(&writer));
     assert_int_equal(pass_rows(&spool, &writer), job->expected.length);
     writer_start_writing(&writer, (struct byte_sink){append_in_order, &text});
     assert_int_equal(pass_rows(&spool, &writer), job->expected.length);

@@ -36,6 +36,24 @@ static struct slice expected_line(struct slice text, const struct expected_hit *
     return (struct slice){text.data + start, end - start};
 }
 
+enum { LEFT_MARGIN = 2, RIGHT_MARGIN = 3 };
+
+/* A rule that any wrong, missing or extra symbol in a margin is likely to turn. */
+static bool has_odd_margins(struct slice text, size_t start, size_t length) {
+    struct random hash = {0};
+    for (size_t at = minus_u64(start, LEFT_MARGIN); at < start; at++)
+        hash.state = random_next(&hash) + text.data[at];
+    for (size_t at = start + length; at < min_u64(start + length + RIGHT_MARGIN, text.length); at++)
+        hash.state = random_next(&hash) + text.data[at];
+    return random_next(&hash) & 1;
+}
+
+static bool odd_margins_hold(const struct needles *needles, struct slice text, size_t start,
+                             const struct hit *hit) {
+    (void)needles;
+    return has_odd_margins(text, start, hit->length);
+}
+
 static void expect_record(struct trial *trial, struct slice name, struct slice text) {
     const struct result_spec *result = &trial->simulation.result;
     bool has_lines = trial->simulation.format == INPUT_TEXT;
@@ -46,13 +64,15 @@ static void expect_record(struct trial *trial, struct slice name, struct slice t
     for (size_t i = 0; i < BUFFER_COUNT(&hits, struct expected_hit); i++) {
         struct printed_row row = {.record = name,
                                   .hit = BUFFER_ITEMS(&hits, struct expected_hit)[i]};
+        if (trial->simulation.rule.holds && !has_odd_margins(text, row.hit.start, row.hit.length))
+            continue;
         for (; counted < row.hit.start; counted++)
             line += text.data[counted] == '\n';
-        if (result_has_column(result, COLUMN_MATCHED))
+        if (column_list_has(&result->columns, COLUMN_MATCHED))
             row.matched = (struct slice){text.data + row.hit.start, row.hit.length};
-        if (has_lines && result_has_column(result, COLUMN_LINE))
+        if (has_lines && column_list_has(&result->columns, COLUMN_LINE))
             row.line = line;
-        if (has_lines && result_has_column(result, COLUMN_TEXT))
+        if (has_lines && column_list_has(&result->columns, COLUMN_TEXT))
             row.text = expected_line(text, &row.hit);
         simulation_print_row(&row, &trial->expected);
     }
@@ -99,7 +119,7 @@ static void write_records(struct trial *trial) {
         trial->file.length -= strlen(line_end);
 }
 
-static void begin_trial(struct trial *trial, uint64_t seed, enum input format,
+static void begin_trial(struct trial *trial, uint64_t seed, unsigned format,
                         struct case_shape shape) {
     struct error error = {0};
     *trial = (struct trial){.random = {seed}, .seed = seed};
@@ -116,7 +136,7 @@ static void choose_columns(struct trial *trial, unsigned one_in) {
     struct result_spec *result = &trial->simulation.result;
     for (enum column column = COLUMN_MATCHED; column <= COLUMN_TEXT; column++)
         if (random_chance(&trial->random, one_in))
-            result->columns[result->column_count++] = column;
+            column_list_include(&result->columns, column);
 }
 
 static void write_file(struct trial *trial) {
@@ -170,7 +190,7 @@ static size_t end_trial(struct trial *trial) {
     return size;
 }
 
-static void check_format(enum input format, uint64_t cases) {
+static void check_format(unsigned format, uint64_t cases) {
     size_t row_bytes = 0;
     for (uint64_t seed = 0; seed < cases; seed++) {
         struct trial trial;
@@ -181,6 +201,8 @@ static void check_format(enum input format, uint64_t cases) {
                                         .shortest_pattern = 1,
                                         .longest_pattern = seed % 5 ? 8 : 30});
         choose_columns(&trial, 5);
+        if (seed % 7 < 2)
+            trial.simulation.rule = (struct hit_rule){LEFT_MARGIN, RIGHT_MARGIN, odd_margins_hold};
         write_file(&trial);
         for (size_t cut = 1; seed % 3 != 1 && cut < trial.file.length; cut++)
             check_cuts(&trial, (size_t[]){cut, trial.file.length}, 2);

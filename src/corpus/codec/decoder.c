@@ -1,38 +1,22 @@
 #include "corpus/codec/decoder.h"
 
-#include "corpus/codec/libarchive.h"
-
 #include <string.h>
 
 enum { SMALLEST_READ = 4096, LARGEST_READ = 16 << 20 };
 
-struct stream *decoder_open(enum content content, struct stream *input,
-                            const struct corpus_policy *policy, struct error *error) {
-    switch (content) {
-    case CONTENT_GZIP:
-        return gzip_open(input, policy, error);
-    case CONTENT_ZSTD:
-        return zstd_open(input, policy, error);
-    case CONTENT_WIDE_TEXT:
-        return wide_text_open(input, policy, error);
-    default:
-        return archive_open_filter(content, input, policy, error);
-    }
-}
-
-void decoder_keep_to_piece(struct stream *stream, struct reading *reading,
-                           const struct frame_source *frames) {
+void decoder_keep_to_piece(struct stream *stream, struct reading *reading, struct seekable *file) {
     struct decoder *decoder = (struct decoder *)stream;
     decoder->reading = reading;
-    decoder->frames = frames;
+    decoder->file = file;
     decoder->input_end = reading->report.first_frame;
 }
 
-void *decoder_create(size_t size, struct stream *input, const struct corpus_policy *policy,
-                     struct error *error) {
+void *decoder_create(size_t size, const struct codec *codec, struct stream *input,
+                     const struct corpus_policy *policy, struct error *error) {
     struct decoder *decoder = stream_create(size, input->name, error);
     if (decoder) {
         decoder->stream.release = decoder_release;
+        decoder->codec = codec;
         decoder->input = input;
         decoder->read_size = min_u64(max_u64(policy->block_size, SMALLEST_READ), LARGEST_READ);
     }
@@ -76,8 +60,9 @@ bool decoder_at_frame(struct decoder *decoder) {
     if (at == report->first_frame || (at < report->piece.end && !reading->cut_wanted))
         return true;
     uint64_t found = at;
-    if (decoder->pending.length != 0 && !frames_find(decoder->frames, (struct piece){0, at, at + 1},
-                                                     &found, &decoder->stream.fault))
+    if (decoder->pending.length != 0 &&
+        !frames_find(decoder->codec->framing, decoder->file, (struct piece){0, at, at + 1}, &found,
+                     &decoder->stream.fault))
         return false;
     if (found == at) {
         report->next_frame = at;
@@ -97,12 +82,12 @@ bool decoder_skip_zeros(struct decoder *decoder) {
     }
 }
 
-size_t decoder_fail_truncated(struct decoder *decoder, const char *format) {
+size_t decoder_fail_truncated(struct decoder *decoder) {
     return fail_input(&decoder->stream.fault, "%s: truncated %s data: it ends unexpectedly",
-                      decoder->stream.name, format);
+                      decoder->stream.name, decoder->codec->name);
 }
 
-size_t decoder_fail_corrupt(struct decoder *decoder, const char *format, const char *cause) {
+size_t decoder_fail_corrupt(struct decoder *decoder, const char *cause) {
     return fail_input(&decoder->stream.fault, "%s: corrupt %s data: %s", decoder->stream.name,
-                      format, cause);
+                      decoder->codec->name, cause);
 }

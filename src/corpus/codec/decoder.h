@@ -2,33 +2,28 @@
 #ifndef KMPSCAN_CORPUS_CODEC_DECODER_H
 #define KMPSCAN_CORPUS_CODEC_DECODER_H
 
-#include "corpus/codec/frames.h"
-#include "corpus/sniff.h"
+#include "corpus/codec/codec.h"
 
-/* Any compressed content, and CONTENT_WIDE_TEXT. NULL on failure. */
-struct stream *decoder_open(enum content content, struct stream *input,
-                            const struct corpus_policy *policy, struct error *error);
-
-/* Makes a gzip or zstd decoder, whose input starts at `reading`'s first frame, mind the piece: from
- * the first frame at or past its end, the bytes are beyond. */
-void decoder_keep_to_piece(struct stream *stream, struct reading *reading,
-                           const struct frame_source *frames);
+/* Makes the decoder of a codec with frames, whose input starts at `reading`'s first frame, mind the
+ * piece: from the first frame at or past its end, the bytes are beyond. */
+void decoder_keep_to_piece(struct stream *stream, struct reading *reading, struct seekable *file);
 
 /* The rest is for implementations, which start with this struct. */
 struct decoder {
     struct stream stream;
+    const struct codec *codec;
     struct stream *input;
     struct buffer store;
     size_t read_size;
     struct slice pending;    /* input not yet decoded */
     uint64_t input_end;      /* the offset just past it */
     struct reading *reading; /* NULL: the whole input is wanted */
-    const struct frame_source *frames;
-    bool quiet; /* only a look at the start: no warnings */
+    struct seekable *file;   /* that the piece is of */
+    bool quiet;              /* only a look at the start: no notes */
 };
 
-void *decoder_create(size_t size, struct stream *input, const struct corpus_policy *policy,
-                     struct error *error);
+void *decoder_create(size_t size, const struct codec *codec, struct stream *input,
+                     const struct corpus_policy *policy, struct error *error);
 void decoder_release(struct stream *stream);
 /* Makes `least` bytes pending, or all that are left. False where the input fails before one. */
 MUST_USE bool decoder_refill(struct decoder *decoder, size_t least);
@@ -37,14 +32,11 @@ MUST_USE bool decoder_at_frame(struct decoder *decoder);
 /* Passes over the zeros with which tapes and some writers pad a file. */
 MUST_USE bool decoder_skip_zeros(struct decoder *decoder);
 /* Both set the stream's fault, and return 0 for `produce` to pass on. */
-size_t decoder_fail_truncated(struct decoder *decoder, const char *format);
-size_t decoder_fail_corrupt(struct decoder *decoder, const char *format, const char *cause);
+size_t decoder_fail_truncated(struct decoder *decoder);
+size_t decoder_fail_corrupt(struct decoder *decoder, const char *cause);
 
-struct stream *gzip_open(struct stream *input, const struct corpus_policy *policy,
-                         struct error *error);
-struct stream *zstd_open(struct stream *input, const struct corpus_policy *policy,
-                         struct error *error);
-struct stream *wide_text_open(struct stream *input, const struct corpus_policy *policy,
-                              struct error *error);
+/* What the table of codecs refers to. */
+codec_opener gzip_open, zstd_open, wide_text_open, libarchive_open_filter, libarchive_open_archive;
+extern const struct framing bgzf_framing, zstd_framing;
 
 #endif

@@ -1,26 +1,38 @@
-/* Finds frames in the middle of a BGZF or zstd file, without decoding.
+/* Finds a frame in the middle of a compressed file, without decoding. A frame is a part that can be
+ * decoded alone: a BGZF block or a zstd frame.
  *
  * Compressed bytes may imitate a frame, so a find is a good guess and no more. The piece before
- * confirms it, by arriving at the same place. */
+ * confirms it, by arriving at the same byte. */
 #ifndef KMPSCAN_CORPUS_CODEC_FRAMES_H
 #define KMPSCAN_CORPUS_CODEC_FRAMES_H
 
 #include "corpus/reading.h"
 
-struct frame_source {
-    bool is_zstd;
-    uint64_t size;
-    /* Reads `*length` bytes, or up to the size. */
-    bool (*read_at)(void *context, uint64_t offset, uint8_t *out, size_t *length,
-                    struct error *error);
-    void *context;
+/* Enough of a frame's start for `starts_frame`. */
+enum { FRAME_SIGNATURE_LENGTH = 18 };
+
+struct framing {
+    uint8_t first_byte; /* of every frame */
+    bool (*starts_frame)(struct slice head);
+    /* Whether what starts like a frame at `at` also ends like one: with the file, or where more of
+     * its codec starts. */
+    bool (*ends_well)(struct seekable *file, uint64_t at, struct slice head, bool *well,
+                      struct error *error);
+    /* Whether a file of this codec is made of frames that are small enough to share out. */
+    bool (*has_frames)(struct seekable *file, bool *framed, struct error *error);
 };
 
 /* The first frame that starts within the piece, or NO_FRAME. */
-MUST_USE bool frames_find(const struct frame_source *source, struct piece piece, uint64_t *found,
-                          struct error *error);
+MUST_USE bool frames_find(const struct framing *framing, struct seekable *file, struct piece piece,
+                          uint64_t *found, struct error *error);
 
-/* Whether a zstd file's first frame is small enough to split by, with another after it. */
-MUST_USE bool frames_are_many(const struct frame_source *source, bool *many, struct error *error);
+/* For framings: the bytes at an offset, as many of them as the file has. */
+struct glimpse {
+    uint8_t store[FRAME_SIGNATURE_LENGTH];
+    struct slice bytes;
+};
+
+MUST_USE bool frames_glimpse(struct seekable *file, uint64_t offset, struct glimpse *glimpse,
+                             struct error *error);
 
 #endif

@@ -1,5 +1,6 @@
 /* gzip and BGZF through ISA-L, member after member. */
 #include "corpus/codec/decoder.h"
+#include "corpus/codec/signatures.h"
 
 #include <isa-l/igzip_lib.h>
 #include <string.h>
@@ -15,6 +16,33 @@ struct gzip {
     bool broken;
     struct inflate_state state;
 };
+
+/* A BGZF block is a gzip member whose one extra field, "BC", holds its length. */
+static bool starts_bgzf_block(struct slice head) {
+    return head.length >= FRAME_SIGNATURE_LENGTH && STARTS_WITH(head, GZIP_MAGIC "\x04") &&
+           STARTS_WITH(slice_from(head, 10), "\x06\0BC\x02\0");
+}
+
+static bool bgzf_block_ends_well(struct seekable *file, uint64_t at, struct slice head, bool *well,
+                                 struct error *error) {
+    uint64_t end = at + slice_little_endian(head, 16, 2) + 1;
+    struct glimpse next;
+    if (!frames_glimpse(file, end, &next, error))
+        return false;
+    *well = end == file->size || is_gzip(&(struct sample){.head = next.bytes});
+    return true;
+}
+
+static bool is_bgzf(struct seekable *file, bool *framed, struct error *error) {
+    struct glimpse first;
+    if (!frames_glimpse(file, 0, &first, error))
+        return false;
+    *framed = starts_bgzf_block(first.bytes);
+    return true;
+}
+
+const struct framing bgzf_framing = {(uint8_t)GZIP_MAGIC[0], starts_bgzf_block,
+                                     bgzf_block_ends_well, is_bgzf};
 
 static void offer_input(struct gzip *gzip) {
     gzip->state.next_in = (uint8_t *)gzip->decoder.pending.data;
@@ -38,11 +66,11 @@ static bool read_header(struct gzip *gzip) {
         if (code == ISAL_DECOMP_OK)
             return true;
         if (code != ISAL_END_INPUT)
-            return decoder_fail_corrupt(decoder, "gzip", "a member's header is not valid");
+            return decoder_fail_corrupt(decoder, "a member's header is not valid");
         if (!decoder_refill(decoder, 1))
             return false;
         if (decoder->pending.length == 0)
-            return decoder_fail_truncated(decoder, "gzip");
+            return decoder_fail_truncated(decoder);
     }
 }
 
@@ -55,7 +83,7 @@ static bool begin_member(struct gzip *gzip) {
         !decoder->stream.beyond && !decoder->quiet)
         note("%s: warning: the BGZF end marker is missing, so the file may be truncated",
              decoder->stream.name);
-    gzip->member_is_bgzf = sniff_bgzf_block(decoder->pending);
+    gzip->member_is_bgzf = starts_bgzf_block(decoder->pending);
     gzip->member_has_text = false;
     gzip->in_member =
         decoder_at_frame(decoder) && decoder->pending.length != 0 && read_header(gzip);
@@ -69,7 +97,7 @@ static size_t produce_remains(struct gzip *gzip, uint8_t *out, size_t capacity) 
         capacity, minus_u64((uint64_t)state->tmp_out_valid, (uint64_t)state->tmp_out_processed));
     memcpy(out, state->tmp_out_buffer + state->tmp_out_processed, length);
     state->tmp_out_processed += (int32_t)length;
-    return length ? length : decoder_fail_corrupt(&gzip->decoder, "gzip", "it cannot be inflated");
+    return length ? length : decoder_fail_corrupt(&gzip->decoder, "it cannot be inflated");
 }
 
 static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
@@ -89,20 +117,20 @@ static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
         length = capacity - gzip->state.avail_out;
         gzip->member_has_text |= length != 0;
         if (code == ISAL_INCORRECT_CHECKSUM)
-            decoder_fail_corrupt(decoder, "gzip", "the checksum is wrong");
+            decoder_fail_corrupt(decoder, "the checksum is wrong");
         else if (code != ISAL_DECOMP_OK)
             gzip->broken = true;
         else if (gzip->state.block_state == ISAL_BLOCK_FINISH)
             gzip->in_member = false;
         else if (length == 0 && decoder_refill(decoder, 1) && decoder->pending.length == 0)
-            decoder_fail_truncated(decoder, "gzip");
+            decoder_fail_truncated(decoder);
     }
     return length;
 }
 
-struct stream *gzip_open(struct stream *input, const struct corpus_policy *policy,
-                         struct error *error) {
-    struct gzip *gzip = decoder_create(sizeof *gzip, input, policy, error);
+struct stream *gzip_open(const struct codec *codec, struct stream *input,
+                         const struct corpus_policy *policy, struct error *error) {
+    struct gzip *gzip = decoder_create(sizeof *gzip, codec, input, policy, error);
     if (!gzip)
         return NULL;
     gzip->decoder.stream.produce = produce;

@@ -1,5 +1,4 @@
-#include "corpus/codec/libarchive.h"
-
+/* The compression and the archives that libarchive reads. */
 #include "corpus/codec/decoder.h"
 
 #include <archive.h>
@@ -19,25 +18,15 @@ struct member {
 struct unpacker {
     struct decoder decoder;
     struct archive *archive;
-    enum content content;
-    struct slice offered; /* the input that libarchive got last */
-    struct file *file;    /* where libarchive may seek */
-    uint64_t offset;      /* in `file` */
-    uint64_t opened_at;   /* where in the input libarchive began */
+    struct slice offered;  /* the input that libarchive got last */
+    struct seekable *file; /* where libarchive may seek */
+    uint64_t offset;       /* in `file` */
+    uint64_t opened_at;    /* where in the input libarchive began */
     struct member member;
     struct buffer member_name;
     bool lacks_directory; /* a stored zip that had to be read as a stream */
     bool archive_failed;  /* as opposed to one member of a zip */
 };
-
-static const char *format_name(enum content content) {
-    static const char *const names[] = {[CONTENT_XZ] = "xz",
-                                        [CONTENT_BZIP2] = "bzip2",
-                                        [CONTENT_LZ4] = "lz4",
-                                        [CONTENT_TAR] = "tar",
-                                        [CONTENT_ZIP] = "zip"};
-    return names[content];
-}
 
 /* A fault of the input is in the stream already, and stays the one reported. */
 static bool fail_in_library(struct unpacker *unpacker) {
@@ -48,8 +37,7 @@ static bool fail_in_library(struct unpacker *unpacker) {
     if (archive_errno(unpacker->archive) == ENOMEM)
         return fail_memory(&stream->fault);
     return fail_input(&stream->fault, "%s: cannot read this %s data, truncated or corrupt: %s",
-                      stream->name, format_name(unpacker->content),
-                      cause ? cause : "it ends early");
+                      stream->name, unpacker->decoder.codec->name, cause ? cause : "it ends early");
 }
 
 static la_ssize_t offer_stream(struct archive *archive, void *context, const void **bytes) {
@@ -73,7 +61,8 @@ static la_ssize_t offer_file(struct archive *archive, void *context, const void 
     size_t length = decoder->read_size;
     uint8_t *out = buffer_room(&decoder->store, length);
     if (!buffer_check(&decoder->store, &decoder->stream.fault) ||
-        !file_read_at(unpacker->file, unpacker->offset, out, &length, &decoder->stream.fault))
+        !unpacker->file->read_at(unpacker->file, unpacker->offset, out, &length,
+                                 &decoder->stream.fault))
         return ARCHIVE_FATAL;
     unpacker->offset += length;
     *bytes = out;
@@ -83,15 +72,14 @@ static la_ssize_t offer_file(struct archive *archive, void *context, const void 
 static la_int64_t seek_file(struct archive *archive, void *context, la_int64_t offset, int whence) {
     (void)archive;
     struct unpacker *unpacker = context;
-    uint64_t from = whence == SEEK_CUR ? unpacker->offset : file_size(unpacker->file);
+    uint64_t from = whence == SEEK_CUR ? unpacker->offset : unpacker->file->size;
     unpacker->offset = (whence == SEEK_SET ? 0 : from) + (uint64_t)offset;
     return (la_int64_t)unpacker->offset < 0 ? ARCHIVE_FATAL : (la_int64_t)unpacker->offset;
 }
 
 /* libarchive takes a damaged header after the first for the end, and says nothing. */
 static bool fail_trailing(struct unpacker *unpacker) {
-    return decoder_fail_corrupt(&unpacker->decoder, format_name(unpacker->content),
-                                "something else follows its end");
+    return decoder_fail_corrupt(&unpacker->decoder, "something else follows its end");
 }
 
 /* Takes back the input that libarchive left, without the padding. Reading on also lets a decoder
@@ -140,22 +128,23 @@ static void release(struct stream *stream) {
     decoder_release(stream);
 }
 
+static bool reads_with(const struct unpacker *unpacker, int (*enable)(struct archive *)) {
+    return unpacker->decoder.codec->enable == enable;
+}
+
 static int choose_format(struct unpacker *unpacker) {
     struct archive *archive = unpacker->archive;
-    if (unpacker->content == CONTENT_ZIP && unpacker->file)
+    const struct codec *codec = unpacker->decoder.codec;
+    if (unpacker->file)
         return archive_read_support_format_zip_seekable(archive) |
                archive_read_set_seek_callback(archive, seek_file);
-    if (unpacker->content == CONTENT_ZIP)
-        return archive_read_support_format_zip_streamable(archive);
-    if (unpacker->content == CONTENT_TAR) {
-        int code = archive_read_support_format_tar(archive);
-        return code | archive_read_set_options(archive, "tar:read_concatenated_archives");
-    }
-    int code = unpacker->content == CONTENT_XZ      ? archive_read_support_filter_xz(archive)
-               : unpacker->content == CONTENT_BZIP2 ? archive_read_support_filter_bzip2(archive)
-                                                    : archive_read_support_filter_lz4(archive);
-    return code | archive_read_support_format_raw(archive) |
-           archive_read_support_format_empty(archive);
+    int code = codec->enable(archive);
+    if (reads_with(unpacker, archive_read_support_format_tar))
+        code |= archive_read_set_options(archive, "tar:read_concatenated_archives");
+    if (codec->kind == CODEC_COMPRESSION)
+        code |=
+            archive_read_support_format_raw(archive) | archive_read_support_format_empty(archive);
+    return code;
 }
 
 static bool start_library(struct unpacker *unpacker) {
@@ -169,40 +158,18 @@ static bool start_library(struct unpacker *unpacker) {
         return fail_memory(&stream->fault);
     if (choose_format(unpacker) != ARCHIVE_OK)
         return fail(&stream->fault, "%s: libarchive lacks %s, or memory", stream->name,
-                    format_name(unpacker->content));
+                    unpacker->decoder.codec->name);
     return archive_read_open(unpacker->archive, unpacker, NULL,
                              unpacker->file ? offer_file : offer_stream, NULL) == ARCHIVE_OK ||
            fail_in_library(unpacker);
 }
 
-static struct unpacker *create(enum content content, struct stream *input,
+static struct unpacker *create(const struct codec *codec, struct stream *input,
                                const struct corpus_policy *policy, struct error *error) {
-    struct unpacker *unpacker = decoder_create(sizeof *unpacker, input, policy, error);
-    if (unpacker) {
+    struct unpacker *unpacker = decoder_create(sizeof *unpacker, codec, input, policy, error);
+    if (unpacker)
         unpacker->decoder.stream.release = release;
-        unpacker->content = content;
-    }
     return unpacker;
-}
-
-/* A failure to start shows in the stream's fault. */
-struct stream *archive_open(enum content content, struct stream *input, struct file *file,
-                            const struct corpus_policy *policy, struct error *error) {
-    struct unpacker *unpacker = create(content, input, policy, error);
-    if (!unpacker)
-        return NULL;
-    struct stream *stream = &unpacker->decoder.stream;
-    stream->produce = produce_member;
-    unpacker->file = content == CONTENT_ZIP ? file : NULL;
-    /* A zip that was cut short has lost its directory, but not its first members. */
-    if (!start_library(unpacker) && unpacker->file && stream->fault.damaged_input) {
-        error_clear(&stream->fault);
-        unpacker->file = NULL;
-        unpacker->lacks_directory = true;
-        start_library(unpacker);
-    }
-    unpacker->archive_failed = stream->fault.status != STATUS_OK;
-    return stream;
 }
 
 static bool start_filter(struct unpacker *unpacker) {
@@ -213,8 +180,7 @@ static bool start_filter(struct unpacker *unpacker) {
         return fail_in_library(unpacker);
     /* libarchive passes on, undecoded, a stream whose header it does not accept. */
     return archive_filter_count(unpacker->archive) > 1 ||
-           decoder_fail_corrupt(&unpacker->decoder, format_name(unpacker->content),
-                                "its header is not valid");
+           decoder_fail_corrupt(&unpacker->decoder, "its header is not valid");
 }
 
 /* libarchive stops at an empty lz4 frame, so it is started again on any frames that follow. */
@@ -227,7 +193,7 @@ static size_t produce_filtered(struct stream *stream, uint8_t *out, size_t capac
         if (length != 0 || stream->fault.status != STATUS_OK || !reclaim_rest(unpacker) ||
             rest->length == 0)
             return length;
-        if (sniff_content(&(struct corpus_policy){0}, *rest) != unpacker->content ||
+        if (!codec_recognises(unpacker->decoder.codec, &(struct sample){.head = *rest}) ||
             archive_filter_bytes(unpacker->archive, -1) == 0)
             return fail_trailing(unpacker);
         if (!start_filter(unpacker))
@@ -235,9 +201,9 @@ static size_t produce_filtered(struct stream *stream, uint8_t *out, size_t capac
     }
 }
 
-struct stream *archive_open_filter(enum content content, struct stream *input,
-                                   const struct corpus_policy *policy, struct error *error) {
-    struct unpacker *unpacker = create(content, input, policy, error);
+struct stream *libarchive_open_filter(const struct codec *codec, struct stream *input,
+                                      const struct corpus_policy *policy, struct error *error) {
+    struct unpacker *unpacker = create(codec, input, policy, error);
     if (!unpacker)
         return NULL;
     unpacker->decoder.stream.produce = produce_filtered;
@@ -247,14 +213,14 @@ struct stream *archive_open_filter(enum content content, struct stream *input,
 
 static bool finish_archive(struct unpacker *unpacker) {
     struct decoder *decoder = &unpacker->decoder;
-    if (unpacker->content == CONTENT_TAR) {
+    if (reads_with(unpacker, archive_read_support_format_tar)) {
         if (archive_filter_bytes(unpacker->archive, -1) ==
             archive_read_header_position(unpacker->archive))
-            return decoder_fail_truncated(decoder, "tar");
+            return decoder_fail_truncated(decoder);
         return reclaim_rest(unpacker) && (decoder->pending.length == 0 || fail_trailing(unpacker));
     }
     if (unpacker->lacks_directory)
-        return decoder_fail_truncated(decoder, "zip");
+        return decoder_fail_truncated(decoder);
     /* A zip's directory follows its members; a decoder underneath must still reach its end. */
     while (!unpacker->file && decoder_refill(decoder, 1) && decoder->pending.length != 0)
         decoder->pending.length = 0;
@@ -283,7 +249,7 @@ static bool find_member(struct unpacker *unpacker, bool *found) {
     return true;
 }
 
-bool archive_next_member(struct stream *stream, bool *found, struct error *error) {
+static bool next_member(struct stream *stream, bool *found, struct error *error) {
     struct unpacker *unpacker = (struct unpacker *)stream;
     *found = false;
     if (!unpacker->archive_failed) {
@@ -296,4 +262,27 @@ bool archive_next_member(struct stream *stream, bool *found, struct error *error
     }
     error_set(error, stream->fault.status, stream->fault.damaged_input, "%s", stream->fault.text);
     return false;
+}
+
+/* A failure to start shows in the stream's fault. A zip that is a stored file is read by its
+ * directory. */
+struct stream *libarchive_open_archive(const struct codec *codec, struct stream *input,
+                                       const struct corpus_policy *policy, struct error *error) {
+    struct unpacker *unpacker = create(codec, input, policy, error);
+    if (!unpacker)
+        return NULL;
+    struct stream *stream = &unpacker->decoder.stream;
+    stream->produce = produce_member;
+    stream->next_member = next_member;
+    if (reads_with(unpacker, archive_read_support_format_zip_streamable))
+        unpacker->file = input->seekable;
+    /* A zip that was cut short has lost its directory, but not its first members. */
+    if (!start_library(unpacker) && unpacker->file && stream->fault.damaged_input) {
+        error_clear(&stream->fault);
+        unpacker->file = NULL;
+        unpacker->lacks_directory = true;
+        start_library(unpacker);
+    }
+    unpacker->archive_failed = stream->fault.status != STATUS_OK;
+    return stream;
 }

@@ -10,7 +10,7 @@ enum { LONGEST_CHARACTER = 4 };
 struct wide_text {
     struct decoder decoder;
     iconv_t converter;
-    size_t unit;
+    size_t width; /* of a code unit, and of the mark */
     struct slice ready;
     uint8_t converted[64 << 10];
 };
@@ -28,9 +28,9 @@ static bool convert_some(struct wide_text *text) {
     text->ready = (struct slice){text->converted, sizeof text->converted - out_left};
     if (stopped && text->ready.length == 0) {
         if (errno != EILSEQ)
-            return decoder_fail_truncated(decoder, text->unit == 2 ? "UTF-16" : "UTF-32");
+            return decoder_fail_truncated(decoder);
         text->ready = slice_of_string("\xEF\xBF\xBD");
-        in_left -= text->unit;
+        in_left -= text->width;
     }
     decoder->pending = slice_last(decoder->pending, in_left);
     return true;
@@ -52,27 +52,24 @@ static void release(struct stream *stream) {
     decoder_release(stream);
 }
 
-struct stream *wide_text_open(struct stream *input, const struct corpus_policy *policy,
-                              struct error *error) {
-    struct wide_text *text = decoder_create(sizeof *text, input, policy, error);
+struct stream *wide_text_open(const struct codec *codec, struct stream *input,
+                              const struct corpus_policy *policy, struct error *error) {
+    struct wide_text *text = decoder_create(sizeof *text, codec, input, policy, error);
     if (!text)
         return NULL;
     struct decoder *decoder = &text->decoder;
-    struct slice head = stream_peek(input, LONGEST_CHARACTER);
-    text->unit = slice_starts_with(head, "\xFF\xFE\0\0", 4) ? 4 : 2;
-    const char *encoding = text->unit == 4        ? "UTF-32LE"
-                           : head.data[0] == 0xFF ? "UTF-16LE"
-                                                  : "UTF-16BE";
+    const char *encoding = codec->name;
+    text->width = codec->magics[0].length;
     text->converter = iconv_open("UTF-8", encoding);
     if ((intptr_t)text->converter == -1) {
         fail(error, "%s: cannot decode %s: %s", input->name, encoding, strerror(errno));
         stream_close(&decoder->stream);
         return NULL;
     }
-    note("%s: decoding %s; positions count bytes of its UTF-8 form", input->name, encoding);
+
     decoder->stream.produce = produce;
     decoder->stream.release = release;
-    if (decoder_refill(decoder, text->unit))
-        decoder->pending = slice_from(decoder->pending, text->unit);
+    if (decoder_refill(decoder, text->width))
+        decoder->pending = slice_from(decoder->pending, text->width);
     return &decoder->stream;
 }

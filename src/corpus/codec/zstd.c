@@ -1,10 +1,92 @@
 /* zstd through libzstd, frame after frame. */
 #include "corpus/codec/decoder.h"
+#include "corpus/codec/signatures.h"
 
 #include <zstd.h>
 #include <zstd_errors.h>
 
 enum { BLOCK_HEADER = 3 };
+
+#define STILL_GOING (UINT64_MAX - 1)
+
+static bool starts_frame(struct slice head) {
+    return STARTS_WITH(head, ZSTD_MAGIC);
+}
+
+/* A frame's header, after RFC 8878: the magic, a descriptor byte, and the fields that it announces.
+ *
+ *   bits 7-6  size of the content: 2, 4 or 8 bytes; or if 0, one byte with bit 5 and none without
+ *   bit  5    one segment; otherwise a byte gives the window's size
+ *   bit  3    must be 0
+ *   bit  2    4 bytes of checksum follow the last block
+ *   bits 1-0  dictionary number: 0, 1, 2 or 4 bytes */
+enum { ONE_SEGMENT = 1 << 5, RESERVED_BIT = 1 << 3, HAS_CHECKSUM = 1 << 2 };
+
+static uint64_t header_length(unsigned descriptor) {
+    static const unsigned dictionary_bytes[] = {0, 1, 2, 4};
+    const unsigned size_bytes[] = {descriptor & ONE_SEGMENT ? 1 : 0, 2, 4, 8};
+    unsigned window_bytes = descriptor & ONE_SEGMENT ? 0 : 1;
+    return 5 + window_bytes + dictionary_bytes[descriptor & 3] + size_bytes[descriptor >> 6];
+}
+
+/* Hops from one block's header to the next. `*end` becomes the frame's end, STILL_GOING after
+ * `blocks` sound ones, or NO_FRAME. */
+static bool find_frame_end(struct seekable *file, uint64_t at, unsigned blocks, uint64_t *end,
+                           struct error *error) {
+    enum { ONE_BYTE_REPEATED = 1, RESERVED_TYPE = 3, LARGEST_BLOCK = 128 << 10 };
+    struct glimpse glimpse;
+    *end = NO_FRAME;
+    if (!frames_glimpse(file, at, &glimpse, error))
+        return false;
+    unsigned descriptor = (unsigned)slice_little_endian(glimpse.bytes, 4, 1);
+    if (!starts_frame(glimpse.bytes) || descriptor & RESERVED_BIT)
+        return true;
+    for (at += header_length(descriptor); blocks > 0; blocks--) {
+        if (!frames_glimpse(file, at, &glimpse, error))
+            return false;
+        uint64_t header = slice_little_endian(glimpse.bytes, 0, BLOCK_HEADER);
+        uint64_t is_last = header & 1, type = header >> 1 & 3, size = header >> 3;
+        if (glimpse.bytes.length < BLOCK_HEADER || type == RESERVED_TYPE || size > LARGEST_BLOCK)
+            return true;
+        at += BLOCK_HEADER + (type == ONE_BYTE_REPEATED ? 1 : size);
+        if (is_last)
+            break;
+    }
+    *end = blocks == 0 ? STILL_GOING : at + (descriptor & HAS_CHECKSUM ? 4 : 0);
+    return true;
+}
+
+static bool frame_ends_well(struct seekable *file, uint64_t at, struct slice head, bool *well,
+                            struct error *error) {
+    enum { BLOCKS_TO_BELIEVE = 16 };
+    (void)head;
+    uint64_t end;
+    struct glimpse next;
+    if (!find_frame_end(file, at, BLOCKS_TO_BELIEVE, &end, error) ||
+        !frames_glimpse(file, min_u64(end, file->size), &next, error))
+        return false;
+    *well = end == STILL_GOING || end == file->size || starts_frame(next.bytes) ||
+            is_skippable_frame(&(struct sample){.head = next.bytes});
+    return true;
+}
+
+/* The first frame must end within 256 MiB, and before the file does. */
+static bool has_frames(struct seekable *file, bool *framed, struct error *error) {
+    enum { MOST_BLOCKS = 2048 };
+    struct glimpse first;
+    if (!frames_glimpse(file, 0, &first, error))
+        return false;
+    /* pzstd puts a skippable frame, 8 bytes and a payload, before each real one. */
+    uint64_t start = starts_frame(first.bytes) ? 0 : 8 + slice_little_endian(first.bytes, 4, 4);
+    uint64_t end;
+    if (!find_frame_end(file, start, MOST_BLOCKS, &end, error))
+        return false;
+    *framed = end < file->size;
+    return true;
+}
+
+const struct framing zstd_framing = {(uint8_t)ZSTD_MAGIC[0], starts_frame, frame_ends_well,
+                                     has_frames};
 
 struct zstd {
     struct decoder decoder;
@@ -44,13 +126,13 @@ static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
         if (!zstd->output_waiting && !decoder_refill(decoder, 1))
             return 0;
         if (!zstd->output_waiting && decoder->pending.length == 0)
-            return decoder_fail_truncated(decoder, "zstd");
+            return decoder_fail_truncated(decoder);
         ZSTD_inBuffer input = {decoder->pending.data, input_for_call(zstd), 0};
         size_t result = ZSTD_decompressStream(zstd->context, &output, &input);
         if (ZSTD_getErrorCode(result) == ZSTD_error_memory_allocation)
             return fail_memory(&stream->fault);
         if (ZSTD_isError(result))
-            return decoder_fail_corrupt(decoder, "zstd", ZSTD_getErrorName(result));
+            return decoder_fail_corrupt(decoder, ZSTD_getErrorName(result));
         decoder->pending = slice_from(decoder->pending, input.pos);
         zstd->input_wanted = result;
         zstd->output_waiting = output.pos == capacity;
@@ -63,9 +145,9 @@ static void release(struct stream *stream) {
     decoder_release(stream);
 }
 
-struct stream *zstd_open(struct stream *input, const struct corpus_policy *policy,
-                         struct error *error) {
-    struct zstd *zstd = decoder_create(sizeof *zstd, input, policy, error);
+struct stream *zstd_open(const struct codec *codec, struct stream *input,
+                         const struct corpus_policy *policy, struct error *error) {
+    struct zstd *zstd = decoder_create(sizeof *zstd, codec, input, policy, error);
     if (!zstd)
         return NULL;
     zstd->decoder.stream.produce = produce;

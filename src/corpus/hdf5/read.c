@@ -107,7 +107,7 @@ static bool read_strings(struct reading *reading, struct dataset *dataset, struc
 static bool read_bytes(struct reading *reading, const struct dataset *dataset,
                        struct error *error) {
     struct stream *stream = hdf5_bytes_stream(dataset, reading, error);
-    bool ok = stream && records_read_text(reading, stream, dataset->path, error);
+    bool ok = stream && text_read_named(reading, stream, dataset->path, error);
     stream_close(stream);
     return ok;
 }

@@ -147,20 +147,13 @@ static bool add_dataset(struct survey *survey, const struct dataset *dataset, st
     return true;
 }
 
-static int by_path(const void *left, const void *right) {
-    return strcmp(*(const char *const *)left, *(const char *const *)right);
-}
-
 static bool add_datasets(struct survey *survey, struct error *error) {
     struct buffer order = {0};
-    FOR_EACH_STRING(path, &survey->paths) {
-        BUFFER_PUSH(&order, path);
-    }
+    buffer_sort_strings(&survey->paths, 0, &order);
     const char **paths = BUFFER_ITEMS(&order, const char *);
     size_t count = BUFFER_COUNT(&order, const char *);
     bool ok = buffer_check(&order, error);
-    if (count != 0)
-        qsort(order.data, count, sizeof *paths, by_path);
+
     for (size_t i = 0; ok && i < count; i++) {
         if (i != 0 && strcmp(paths[i - 1], paths[i]) == 0)
             continue;

@@ -1,6 +1,9 @@
 /* A boundary between pieces moves to the end of its line. A line that does not end within the
  * longest header's length is sequence, and the boundary stays at that distance. */
+#include "base/text.h"
 #include "corpus/record/reader.h"
+
+#include <string.h>
 
 enum fasta_state { BEFORE_FIRST_HEADER, IN_HEADER, IN_SEQUENCE };
 
@@ -111,7 +114,20 @@ static bool parse(struct fasta *fasta, struct slice text, struct error *error) {
     return ok;
 }
 
-bool records_read_fasta(struct reading *reading, struct stream *stream, struct error *error) {
+bool fasta_sniff(struct slice head) {
+    return records_first_letter(head) == '>';
+}
+
+/* A piece takes any line without a leading '>' for sequence, so nothing but a byte-order mark and
+ * empty lines may precede the first header. */
+bool fasta_can_start_anywhere(struct slice head) {
+    head = slice_from(head, STARTS_WITH(head, UTF8_MARK) ? strlen(UTF8_MARK) : 0);
+    while (head.length != 0 && is_line_end(head.data[0]))
+        head = slice_from(head, 1);
+    return STARTS_WITH(head, ">");
+}
+
+bool fasta_read(struct reading *reading, struct stream *stream, struct error *error) {
     struct fasta fasta = {.reading = reading, .file = stream->name};
     /* A byte-order mark, the '>', the longest header, and a byte more for its owner to find it
      * too long. */

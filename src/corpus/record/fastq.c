@@ -179,7 +179,11 @@ static bool end_file(struct fastq *fastq, struct error *error) {
     return end_record(fastq, error);
 }
 
-bool records_read_fastq(struct reading *reading, struct stream *stream, struct error *error) {
+bool fastq_sniff(struct slice head) {
+    return records_first_letter(head) == '@';
+}
+
+bool fastq_read(struct reading *reading, struct stream *stream, struct error *error) {
     struct fastq fastq = {.reading = reading, .stream = stream};
     if (reading_starts_inside(reading)) {
         fastq.line = UNKNOWN_LINE;

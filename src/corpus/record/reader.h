@@ -6,19 +6,21 @@
 #ifndef KMPSCAN_CORPUS_RECORD_READER_H
 #define KMPSCAN_CORPUS_RECORD_READER_H
 
-#include "corpus/reading.h"
+#include "corpus/record/format.h"
+
+/* What the table of record formats refers to. */
+record_reader text_read, fasta_read, fastq_read;
+bool fasta_sniff(struct slice head), fasta_can_start_anywhere(struct slice head);
+bool fastq_sniff(struct slice head);
 
 /* One record, with lines. `name` is NULL for a file that is nothing but this text. */
-MUST_USE bool records_read_text(struct reading *reading, struct stream *stream, const char *name,
-                                struct error *error);
-MUST_USE bool records_read_fasta(struct reading *reading, struct stream *stream,
-                                 struct error *error);
-MUST_USE bool records_read_fastq(struct reading *reading, struct stream *stream,
-                                 struct error *error);
-MUST_USE bool records_read(struct reading *reading, struct stream *stream, enum input format,
-                           struct error *error);
+MUST_USE bool text_read_named(struct reading *reading, struct stream *stream, const char *name,
+                              struct error *error);
 
-/* For the readers: the next block of the stream, empty at its end. */
+/* For the readers: up to `*length` bytes and at most a block; none at the stream's end. */
+MUST_USE bool records_read_some(struct reading *reading, struct stream *stream, uint8_t *out,
+                                size_t *length, struct error *error);
+/* The next block of the stream, empty at its end. */
 MUST_USE bool records_next_block(struct reading *reading, struct stream *stream,
                                  struct slice *block, struct error *error);
 
@@ -35,6 +37,9 @@ MUST_USE bool records_add_to_header(struct reading *reading, struct header *head
 static inline bool records_is_filler(uint8_t byte) {
     return byte <= ' ' || byte == 0xEF || byte == 0xBB || byte == 0xBF;
 }
+
+/* The first byte that is no filler, or 0. */
+uint8_t records_first_letter(struct slice head);
 
 /* For "%.*s": the start of the current record's name. */
 #define RECORD_NAME(reading)                                                                       \

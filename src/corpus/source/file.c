@@ -12,9 +12,9 @@
 enum { READ_BEYOND = 4096, SILENCE_MILLISECONDS = 100 };
 
 struct file {
+    struct seekable bytes;
     const char *path;
-    uint64_t base; /* where offset 0 lies in the stored file */
-    uint64_t size;
+    uint64_t base;  /* where offset 0 lies in the stored file */
     int descriptor; /* -1: `handle` is in use */
     MPI_File handle;
 };
@@ -32,6 +32,11 @@ static bool open_handle(struct file *file, const struct buffer *hints, struct er
     return code == MPI_SUCCESS || fail_to("open", file->path, mpi_io_cause(code).text, error);
 }
 
+static bool read_seekable(struct seekable *bytes, uint64_t offset, uint8_t *out, size_t *length,
+                          struct error *error) {
+    return file_read_at((struct file *)bytes, offset, out, length, error);
+}
+
 struct file *file_open(const char *path, uint64_t size, const struct buffer *hints,
                        struct error *error) {
     struct file *file = malloc(sizeof *file);
@@ -39,7 +44,7 @@ struct file *file_open(const char *path, uint64_t size, const struct buffer *hin
         fail_memory(error);
         return NULL;
     }
-    *file = (struct file){path, 0, size, -1, MPI_FILE_NULL};
+    *file = (struct file){{size, read_seekable}, path, 0, -1, MPI_FILE_NULL};
     if (open_handle(file, hints, error))
         return file;
     free(file);
@@ -57,15 +62,11 @@ void file_close(struct file *file) {
 
 void file_narrow(struct file *file, uint64_t start, uint64_t length) {
     file->base += start;
-    file->size = length;
+    file->bytes.size = length;
 }
 
-uint64_t file_size(const struct file *file) {
-    return file->size;
-}
-
-const char *file_path(const struct file *file) {
-    return file->path;
+struct seekable *file_seekable(struct file *file) {
+    return &file->bytes;
 }
 
 static bool read_once(struct file *file, uint64_t offset, uint8_t *out, size_t *length,
@@ -86,7 +87,7 @@ static bool read_once(struct file *file, uint64_t offset, uint8_t *out, size_t *
 
 bool file_read_at(struct file *file, uint64_t offset, uint8_t *out, size_t *length,
                   struct error *error) {
-    size_t wanted = min_u64(*length, minus_u64(file->size, offset));
+    size_t wanted = min_u64(*length, minus_u64(file->bytes.size, offset));
     offset += file->base;
     for (*length = 0; *length < wanted;) {
         size_t got = wanted - *length;
@@ -137,6 +138,7 @@ struct stream *file_stream(struct file *file, uint64_t offset, struct reading *r
     if (!source)
         return NULL;
     source->stream.produce = produce_rest;
+    source->stream.seekable = offset == 0 ? &file->bytes : NULL;
     source->file = file;
     source->reading = reading;
     source->offset = offset;

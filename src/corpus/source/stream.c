@@ -50,5 +50,5 @@ struct slice stream_peek(struct stream *stream, size_t length) {
         fail_memory(&stream->fault);
     for (size_t got = 1; got != 0 && peeked->length < length; peeked->length += got)
         got = produce(stream, peeked->data + peeked->length, length - peeked->length);
-    return buffer_slice(peeked);
+    return slice_before(buffer_slice(peeked), length);
 }

@@ -43,12 +43,12 @@ struct candidate {
 /* Takes the next run of letters off `rest`. A capital after a small letter starts a new one. */
 static struct slice next_word(struct slice *rest) {
     while (rest->length > 0 && !isalpha(rest->data[0]))
-        *rest = text_after(*rest, 1);
+        *rest = slice_from(*rest, 1);
     struct slice word = {rest->data, 0};
     while (word.length < rest->length && isalpha(word.data[word.length]) &&
            !(word.length && isupper(word.data[word.length]) && islower(word.data[word.length - 1])))
         word.length++;
-    *rest = text_after(*rest, word.length);
+    *rest = slice_from(*rest, word.length);
     return word;
 }
 

@@ -68,7 +68,7 @@ static bool feed(struct csv_parser *parser, struct slice text, struct parse *par
         size_t step = min_u64(text.length, FEED_SIZE);
         if (csv_parse(parser, text.data, step, end_cell, end_row, parse) != step)
             return false;
-        text = text_after(text, step);
+        text = slice_from(text, step);
     }
     return csv_fini(parser, end_cell, end_row, parse) == 0;
 }

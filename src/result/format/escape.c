@@ -1,25 +1,11 @@
 #include "result/format/escape.h"
 
+#include "base/text.h"
+
 #include <string.h>
 
 static bool is_plain(uint8_t byte) {
     return byte >= ' ' && byte < 0x7F && byte != '\\';
-}
-
-/* The length of the well-formed multi-byte sequence at the start (Unicode, table 3-7), or 0. */
-static size_t sequence_length(struct slice bytes) {
-    uint8_t lead = bytes.data[0];
-    size_t length = lead >= 0xF0 ? 4 : lead >= 0xE0 ? 3 : 2;
-    if (lead < 0xC2 || lead > 0xF4 || bytes.length < length)
-        return 0;
-    uint8_t least = lead == 0xE0 ? 0xA0 : lead == 0xF0 ? 0x90 : 0x80;
-    uint8_t greatest = lead == 0xED ? 0x9F : lead == 0xF4 ? 0x8F : 0xBF;
-    if (bytes.data[1] < least || bytes.data[1] > greatest)
-        return 0;
-    for (size_t i = 2; i < length; i++)
-        if (bytes.data[i] >> 6 != 2)
-            return 0;
-    return length;
 }
 
 static uint8_t *escape_byte(uint8_t *out, uint8_t byte) {
@@ -45,7 +31,8 @@ uint8_t *escape_field(uint8_t *out, struct slice bytes, bool guard) {
             *out++ = bytes.data[at++];
             continue;
         }
-        size_t length = sequence_length(slice_from(bytes, at));
+        uint32_t code;
+        size_t length = bytes.data[at] < 0x80 ? 0 : text_character(slice_from(bytes, at), &code);
         if (length == 0)
             out = escape_byte(out, bytes.data[at++]);
         for (; length != 0; length--)

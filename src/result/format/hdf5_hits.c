@@ -1,30 +1,32 @@
 /* Hits as HDF5: an array a column, in the order of the columns, and then the tables of names. */
-#include "result/writer.h"
+#include "result/format/format.h"
 
 #include <stdio.h>
 
-static enum array_type type_of(enum column column) {
-    switch (column) {
-    case COLUMN_RECORD:
+static enum array_type array_for(enum cell_type type) {
+    switch (type) {
+    case CELL_RECORD:
         return ARRAY_INT64;
-    case COLUMN_PATTERN:
-    case COLUMN_MISMATCHES:
+    case CELL_PATTERN:
+    case CELL_UINT32:
         return ARRAY_UINT32;
-    case COLUMN_STRAND:
-    case COLUMN_MATCHED:
-    case COLUMN_TEXT:
-        return ARRAY_STRING;
-    default:
+    case CELL_FILE:
+    case CELL_UINT64:
         return ARRAY_UINT64;
+    case CELL_LETTER:
+    case CELL_BYTES:
+    case CELL_LINE_TEXT:
+        break;
     }
+    return ARRAY_STRING;
 }
 
 static void declare(struct writer *writer) {
-    for (uint32_t i = 0; i < writer->spec->column_count; i++) {
-        enum column column = writer->spec->columns[i];
+    for (uint32_t i = 0; i < writer->spec->columns.count; i++) {
+        const struct column_spec *column = &column_specs[writer->spec->columns.items[i]];
         char path[sizeof writer->arrays->path];
-        (void)snprintf(path, sizeof path, "hits/%s", column_name(column));
-        (void)writer_declare(writer, path, type_of(column));
+        (void)snprintf(path, sizeof path, "hits/%s", column->name);
+        (void)writer_declare(writer, path, array_for(column->type));
     }
     writer->tables[TABLE_FILES] =
         (struct name_table){.names = writer_declare(writer, "files", ARRAY_STRING), .starts = -1};
@@ -33,61 +35,59 @@ static void declare(struct writer *writer) {
     (void)writer_declare(writer, "patterns", ARRAY_STRING);
 }
 
-static void begin(struct writer *writer) {
+static void write_patterns(struct writer *writer) {
     for (uint32_t pattern = 0; pattern < writer->needles->pattern_count; pattern++)
         writer_add_string(writer, writer->array_count - 1,
                           needles_pattern_name(writer->needles, pattern));
 }
 
-static void add_column(struct writer *writer, int array, const struct batch *batch,
-                       uint64_t name_index) {
-    const struct needles *needles = writer->needles;
+/* The same name for all rows of a batch; -1 stands for none. */
+static void add_names(struct writer *writer, int array, int table, struct cell name, size_t count) {
+    uint64_t index = name.absent ? UINT64_MAX : writer_enter_name(writer, table, name.bytes);
+    while (count-- > 0)
+        writer_add_number(writer, array, index);
+}
+
+static void add_column(struct writer *writer, int array, const struct batch *batch) {
+    enum column column = writer->spec->columns.items[array];
+    enum cell_type type = column_specs[column].type;
     for (const struct row *row = batch->rows; row < batch->rows + batch->count; row++) {
-        const struct needle *needle = &needles->items[row->needle];
-        switch (writer->spec->columns[array]) {
-        case COLUMN_START:
-            writer_add_number(writer, array, row->start);
+        struct cell cell = column_cell(column, writer->needles, &batch->origin, row);
+        uint8_t letter = (uint8_t)cell.number;
+        switch (type) {
+        case CELL_FILE:
+        case CELL_RECORD:
+            add_names(writer, array, type == CELL_FILE ? TABLE_FILES : TABLE_RECORDS, cell,
+                      batch->count);
+            return;
+        case CELL_PATTERN:
+        case CELL_UINT32:
+        case CELL_UINT64:
+            writer_add_number(writer, array, cell.number);
             break;
-        case COLUMN_END:
-            writer_add_number(writer, array, row->start + row->length);
+        case CELL_LETTER:
+            writer_add_string(writer, array, (struct slice){&letter, 1});
             break;
-        case COLUMN_PATTERN:
-            writer_add_number(writer, array, needle->pattern);
+        case CELL_BYTES:
+        case CELL_LINE_TEXT:
+            writer_add_string(writer, array, cell.bytes);
             break;
-        case COLUMN_STRAND:
-            writer_add_string(writer, array,
-                              slice_of_string(!needles->rules.dna ? "."
-                                              : needle->minus     ? "-"
-                                                                  : "+"));
-            break;
-        case COLUMN_MISMATCHES:
-            writer_add_number(writer, array, row->mismatches);
-            break;
-        case COLUMN_MATCHED:
-            writer_add_string(writer, array, row->matched);
-            break;
-        case COLUMN_LINE:
-            writer_add_number(writer, array, row->line);
-            break;
-        case COLUMN_TEXT:
-            writer_add_string(writer, array, row->text);
-            break;
-        default:
-            writer_add_number(writer, array, name_index);
         }
     }
 }
 
-static void take(struct writer *writer, const struct batch *batch) {
-    for (uint32_t i = 0; batch->kind == BATCH_ROWS && i < writer->spec->column_count; i++) {
-        enum column column = writer->spec->columns[i];
-        uint64_t name_index = UINT64_MAX;
-        if (column == COLUMN_FILE)
-            name_index = writer_enter_name(writer, TABLE_FILES, batch->origin.file);
-        else if (column == COLUMN_RECORD && batch->origin.kind & RECORD_HAS_NAME)
-            name_index = writer_enter_name(writer, TABLE_RECORDS, batch->origin.record);
-        add_column(writer, (int)i, batch, name_index);
-    }
+static void write_batch(struct writer *writer, const struct batch *batch) {
+    for (uint32_t i = 0; batch->kind == BATCH_ROWS && i < writer->spec->columns.count; i++)
+        add_column(writer, (int)i, batch);
 }
 
-const struct output_format hdf5_hits_format = {declare, begin, take, "kmpscan-hits", 1};
+const struct output_format hdf5_hits_format = {
+    .name = "hdf5",
+    .title = "HDF5",
+    .extensions = ".h5 .hdf5",
+    .hdf5_format = "kmpscan-hits",
+    .version = 1,
+    .declare = declare,
+    .begin = write_patterns,
+    .write = write_batch,
+};

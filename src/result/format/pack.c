@@ -1,6 +1,6 @@
-#include "result/format/pack.h"
-
+/* Records and their symbols as a packed file. */
 #include "corpus/hdf5/packed.h"
+#include "result/format/format.h"
 
 static void declare(struct writer *writer) {
     for (enum packed_array array = 0; array < PACKED_ARRAYS; array++) {
@@ -11,7 +11,7 @@ static void declare(struct writer *writer) {
         (struct name_table){.names = PACKED_FILE_NAMES, .starts = PACKED_FILE_NAME_START};
 }
 
-static void take(struct writer *writer, const struct batch *batch) {
+static void write_batch(struct writer *writer, const struct batch *batch) {
     const struct origin *origin = &batch->origin;
     if (batch->kind == BATCH_SYMBOLS)
         writer_add_bytes(writer, PACKED_TEXT, batch->symbols);
@@ -26,4 +26,9 @@ static void take(struct writer *writer, const struct batch *batch) {
     writer_add_bytes(writer, PACKED_RECORD_NAMES, origin->record);
 }
 
-const struct output_format pack_format = {declare, NULL, take, PACKED_FORMAT, PACKED_VERSION};
+const struct output_format pack_format = {
+    .hdf5_format = PACKED_FORMAT,
+    .version = PACKED_VERSION,
+    .declare = declare,
+    .write = write_batch,
+};

@@ -1,8 +1,5 @@
 #include "result/format/stencil.h"
 
-#include "result/format/digits.h"
-#include "result/format/escape.h"
-
 enum {
     FEWEST_ROWS = 16, /* in a batch, to repay the making of its head */
     COPY = 32,        /* text is copied in whole steps of this length */
@@ -17,18 +14,22 @@ struct row_tail {
     uint8_t text[LONGEST_TAIL];
 };
 
+static bool is_fixed_by_needle(enum column column, const struct rules *rules) {
+    return column_specs[column].scope == PER_NEEDLE ||
+           (column == COLUMN_MISMATCHES && rules->mismatches == 0);
+}
+
 /* The index of `start`, or the number of columns where they do not suit. */
-static uint32_t find_start_column(const struct result_spec *spec, const struct rules *rules) {
-    const enum column *columns = spec->columns;
-    const uint32_t count = spec->column_count;
+static uint32_t find_start_column(const struct column_list *list, const struct rules *rules) {
+    const enum column *columns = list->items;
+    const uint32_t count = list->count;
     uint32_t start = 0;
-    while (start < count && (columns[start] == COLUMN_FILE || columns[start] == COLUMN_RECORD))
+    while (start < count && column_specs[columns[start]].scope == PER_RECORD)
         start++;
     if (start + 1 >= count || columns[start] != COLUMN_START || columns[start + 1] != COLUMN_END)
         return count;
     for (uint32_t i = start + 2; i < count; i++)
-        if (columns[i] != COLUMN_PATTERN && columns[i] != COLUMN_STRAND &&
-            (columns[i] != COLUMN_MISMATCHES || rules->mismatches != 0))
+        if (!is_fixed_by_needle(columns[i], rules))
             return count;
     return start;
 }
@@ -37,15 +38,15 @@ static bool names_fit(const struct needles *needles) {
     for (uint32_t pattern = 0; pattern < needles->pattern_count; pattern++)
         if (needles_pattern_name(needles, pattern).length + strlen("\t\t0\t+\n") > LONGEST_TAIL)
             return false;
-    return escape_is_needless(needles_all_names(needles));
+    return true;
 }
 
-void stencil_init(struct stencil *stencil, const struct result_spec *spec,
+void stencil_init(struct stencil *stencil, const struct column_list *columns,
                   const struct needles *needles) {
-    uint32_t start_column = find_start_column(spec, &needles->rules);
+    uint32_t start_column = find_start_column(columns, &needles->rules);
     *stencil = (struct stencil){0};
-    if (start_column < spec->column_count && names_fit(needles))
-        *stencil = (struct stencil){spec, needles, start_column, {0}};
+    if (start_column < columns->count && names_fit(needles))
+        *stencil = (struct stencil){columns, needles, start_column, {0}};
 }
 
 void stencil_free(struct stencil *stencil) {
@@ -59,24 +60,26 @@ static bool make_tails(struct stencil *stencil) {
     return buffer_extend(&stencil->tails, count * sizeof(struct row_tail)) != NULL;
 }
 
-static uint8_t *put_bytes(uint8_t *out, struct slice bytes) {
-    return (uint8_t *)memcpy(out, bytes.data, bytes.length) + bytes.length;
+/* Writes the cells from `first` up to `end`, each with a tab after it. */
+static uint8_t *put_columns(const struct stencil *stencil, uint32_t first, uint32_t end,
+                            const struct origin *origin, const struct row *row,
+                            const struct tsv_names *names, uint8_t *out) {
+    for (uint32_t i = first; i < end; i++) {
+        out = put_column(out, stencil->columns->items[i], stencil->needles, origin, row, names);
+        *out++ = '\t';
+    }
+    return out;
 }
 
-static void fill_tail(const struct stencil *stencil, uint32_t needle, struct row_tail *tail) {
-    const struct needles *needles = stencil->needles;
-    uint8_t *out = tail->text;
-    for (uint32_t i = stencil->start_column + 2; i < stencil->spec->column_count; i++) {
-        enum column column = stencil->spec->columns[i];
-        *out++ = '\t';
-        if (column == COLUMN_PATTERN)
-            out = put_bytes(out, needles_pattern_name(needles, needles->items[needle].pattern));
-        else
-            *out++ = column == COLUMN_STRAND ? (uint8_t)needles_strand(needles, needle) : '0';
-    }
-    *out++ = '\n';
-    tail->tag = needle + 1;
-    tail->length = (uint32_t)(out - tail->text);
+static void fill_tail(const struct stencil *stencil, const struct row *row, struct row_tail *tail) {
+    uint8_t text[LONGEST_TAIL + SHORT_COPY] = "\t";
+    uint8_t *end = put_columns(stencil, stencil->start_column + 2, stencil->columns->count,
+                               &(struct origin){0}, row,
+                               &(struct tsv_names){.plain_patterns = true}, text + 1);
+    end[-1] = '\n';
+    memcpy(tail->text, text, LONGEST_TAIL);
+    tail->tag = row->needle + 1;
+    tail->length = (uint32_t)(end - text);
 }
 
 static uint8_t *put_rows(const struct stencil *stencil, const struct batch *batch,
@@ -88,7 +91,7 @@ static uint8_t *put_rows(const struct stencil *stencil, const struct batch *batc
     for (const struct row *row = batch->rows, *end = row + batch->count; row < end; row++) {
         struct row_tail *tail = &tails[row->needle & mask];
         if (__builtin_expect(tail->tag != row->needle + 1, 0))
-            fill_tail(stencil, row->needle, tail);
+            fill_tail(stencil, row, tail);
         const uint64_t row_end = row->start + row->length;
         memcpy(out, head.data, COPY);
         for (size_t at = COPY; __builtin_expect(at < head.length, 0); at += COPY)
@@ -105,18 +108,15 @@ static uint8_t *put_rows(const struct stencil *stencil, const struct batch *batc
     return out;
 }
 
-bool stencil_write(struct stencil *stencil, const struct batch *batch, struct slice file,
-                   struct slice record, struct buffer *text) {
-    if (!stencil->spec || batch->count < FEWEST_ROWS ||
-        file.length + record.length + 2 > LONGEST_HEAD ||
+bool stencil_write(struct stencil *stencil, const struct batch *batch,
+                   const struct tsv_names *names, struct buffer *text) {
+    if (!stencil->columns || batch->count < FEWEST_ROWS ||
+        names->file.length + names->record.length + 2 > LONGEST_HEAD ||
         (stencil->tails.length == 0 && !make_tails(stencil)))
         return false;
-    uint8_t head[LONGEST_HEAD] = {0};
-    uint8_t *head_end = head;
-    for (uint32_t i = 0; i < stencil->start_column; i++) {
-        head_end = put_bytes(head_end, stencil->spec->columns[i] == COLUMN_FILE ? file : record);
-        *head_end++ = '\t';
-    }
+    uint8_t head[LONGEST_HEAD + SHORT_COPY] = {0};
+    uint8_t *head_end =
+        put_columns(stencil, 0, stencil->start_column, &batch->origin, batch->rows, names, head);
     size_t head_length = (size_t)(head_end - head);
     uint8_t *out =
         buffer_room(text, batch->count * (head_length + 2 * (size_t)DIGITS_ROOM + LONGEST_TAIL));

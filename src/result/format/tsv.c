@@ -1,98 +1,60 @@
-/* TSV, BED and the table of counts. */
-#include "result/format/digits.h"
-#include "result/format/escape.h"
-#include "result/writer.h"
+/* Tab-separated text: TSV, BED and the table of counts. */
+#include "result/format/format.h"
+#include "result/format/stencil.h"
 
-#include <string.h>
+enum { TEXT = 0 };
 
-enum { TEXT = 0, SHORT_COPY = 32 };
-_Static_assert((int)SHORT_COPY <= (int)NEEDLE_PADDING, "names are copied with their padding");
-
-static const struct slice NOT_APPLICABLE = {(const uint8_t *)".", 1};
-
-static void declare(struct writer *writer) {
-    const struct needles *needles = writer->needles;
-    (void)writer_declare(writer, "", ARRAY_UINT8);
-    writer->plain_pattern_names = escape_is_needless(needles_all_names(needles));
-    stencil_init(&writer->stencil, writer->spec, needles);
-}
-
-static void begin(struct writer *writer) {
-    const struct result_spec *spec = writer->spec;
-    for (uint32_t i = 0; i < spec->column_count && spec->format != FORMAT_BED; i++) {
-        writer_add_bytes(writer, TEXT, slice_of_string(column_name(spec->columns[i])));
-        writer_add_bytes(writer, TEXT, slice_of_string(i + 1 < spec->column_count ? "\t" : "\n"));
-    }
-}
-
-/* Both sides have room for a copy of fixed length, which needs no call. */
-ALWAYS_INLINE uint8_t *put_padded(uint8_t *out, struct slice field) {
-    if (field.length <= SHORT_COPY)
-        memcpy(out, field.data, SHORT_COPY);
-    else
-        memcpy(out, field.data, field.length);
-    return out + field.length;
-}
-
-ALWAYS_INLINE uint8_t *put_letter(uint8_t *out, char letter) {
-    *out = (uint8_t)letter;
-    return out + 1;
-}
-
-/* What a row's fields come from. A local copy, which no store to the output can alias. */
-struct sources {
-    struct needles needles;
-    struct slice file, record;
-    bool has_lines, plain_pattern_names;
+struct tsv {
+    struct buffer file, record; /* the current origin, escaped */
+    struct tsv_names names;
+    struct stencil stencil;
 };
 
-ALWAYS_INLINE uint8_t *put_column(const struct sources *sources, enum column column,
-                                  const struct row *row, struct slice name, uint8_t *out) {
-    switch (column) {
-    case COLUMN_FILE:
-        return put_padded(out, sources->file);
-    case COLUMN_RECORD:
-        return put_padded(out, sources->record);
-    case COLUMN_START:
-        return put_number(out, row->start);
-    case COLUMN_END:
-        return put_number(out, row->start + row->length);
-    case COLUMN_PATTERN:
-        return sources->plain_pattern_names ? put_padded(out, name)
-                                            : escape_field(out, name, false);
-    case COLUMN_STRAND:
-        return put_letter(out, needles_strand(&sources->needles, row->needle));
-    case COLUMN_MISMATCHES:
-        return put_number(out, row->mismatches);
-    case COLUMN_MATCHED:
-        return escape_field(out, row->matched, false);
-    case COLUMN_LINE:
-        return sources->has_lines ? put_number(out, row->line) : put_letter(out, '.');
-    default:
-        return sources->has_lines ? escape_field(out, row->text, true) : put_letter(out, '.');
+static void declare(struct writer *writer) {
+    struct tsv *tsv = writer->state;
+    (void)writer_declare(writer, "", ARRAY_UINT8);
+    tsv->names.plain_patterns = escape_is_needless(needles_all_names(writer->needles));
+    if (tsv->names.plain_patterns)
+        stencil_init(&tsv->stencil, &writer->spec->columns, writer->needles);
+}
+
+static void release(struct writer *writer) {
+    struct tsv *tsv = writer->state;
+    buffer_free(&tsv->file);
+    buffer_free(&tsv->record);
+    stencil_free(&tsv->stencil);
+}
+
+static void write_header(struct writer *writer) {
+    const struct column_list *columns = &writer->spec->columns;
+    for (uint32_t i = 0; i < columns->count; i++) {
+        writer_add_bytes(writer, TEXT, slice_of_string(column_name(columns->items[i])));
+        writer_add_bytes(writer, TEXT, slice_of_string(i + 1 < columns->count ? "\t" : "\n"));
     }
 }
 
 ALWAYS_INLINE void put_rows(struct writer *writer, const struct batch *batch,
-                            const enum column *columns, const uint32_t column_count) {
+                            const struct column_list *columns) {
     enum { LONG_ROW = 4096 };
-    const struct sources sources = {*writer->needles, buffer_slice(&writer->file_field),
-                                    buffer_slice(&writer->record_field), writer->has_lines,
-                                    writer->plain_pattern_names};
+    /* Local copies, which no store to the output can alias. */
+    const struct needles needles = *writer->needles;
+    const struct origin origin = batch->origin;
+    const struct tsv_names names = ((const struct tsv *)writer->state)->names;
+    const uint32_t column_count = columns->count;
     struct array *text = &writer->arrays[TEXT];
-    size_t fixed = sources.file.length + sources.record.length + SHORT_COPY +
-                   (size_t)COLUMN_KINDS * DIGITS_ROOM;
+    size_t fixed =
+        names.file.length + names.record.length + SHORT_COPY + (size_t)COLUMN_KINDS * DIGITS_ROOM;
     for (const struct row *row = batch->rows, *end = row + batch->count; row < end; row++) {
-        struct slice name =
-            needles_pattern_name(&sources.needles, sources.needles.items[row->needle].pattern);
-        uint8_t *start =
-            buffer_room(&text->pending, fixed + ESCAPE_GROWTH * (name.length + row->matched.length +
-                                                                 row->text.length));
+        size_t escaped = needles_pattern_name(&needles, needles.items[row->needle].pattern).length +
+                         row->matched.length + row->text.length;
+        uint8_t *start = buffer_room(&text->pending, fixed + ESCAPE_GROWTH * escaped);
         if (!start)
             break;
         uint8_t *out = start;
-        _Pragma("GCC unroll 6") for (uint32_t i = 0; i < column_count; i++) out =
-            put_letter(put_column(&sources, columns[i], row, name, out), '\t');
+        _Pragma("GCC unroll 6") for (uint32_t i = 0; i < column_count; i++) {
+            out = put_column(out, columns->items[i], &needles, &origin, row, &names);
+            *out++ = '\t';
+        }
         out[-1] = '\n';
         size_t length = (size_t)(out - start);
         text->count += length;
@@ -100,56 +62,112 @@ ALWAYS_INLINE void put_rows(struct writer *writer, const struct batch *batch,
         if (length > LONG_ROW)
             writer_settle(writer, TEXT);
     }
-    writer_settle(writer, TEXT);
 }
 
-/* Positions rise, so most batches have one length of number throughout. */
-static size_t positions_length(const struct writer *writer, const struct batch *batch, bool ends) {
-    const struct row *last = &batch->rows[batch->count - 1];
-    size_t least = digit_count(batch->rows[0].start);
-    if (least == digit_count(last->start + writer->needles->longest))
-        return least * batch->count;
-    size_t length = 0;
-    for (const struct row *row = batch->rows; row <= last; row++)
-        length += digit_count(row->start + (ends ? row->length : 0));
-    return length;
+static bool put_by_stencil(struct writer *writer, const struct batch *batch) {
+    struct tsv *tsv = writer->state;
+    struct array *text = &writer->arrays[TEXT];
+    size_t before = text->pending.length;
+    bool done = stencil_write(&tsv->stencil, batch, &tsv->names, &text->pending);
+    text->count += text->pending.length - before;
+    return done;
 }
 
-/* The length of a column in all rows, without writing it; SIZE_MAX where it has to be written. */
-static size_t column_length(const struct writer *writer, enum column column,
-                            const struct batch *batch) {
-    const struct needles *needles = writer->needles;
-    const struct row *end = batch->rows + batch->count;
-    size_t length = 0;
-    switch (column) {
-    case COLUMN_FILE:
-        return batch->count * writer->file_field.length;
-    case COLUMN_RECORD:
-        return batch->count * writer->record_field.length;
-    case COLUMN_STRAND:
-        return batch->count;
-    case COLUMN_START:
-    case COLUMN_END:
-        return positions_length(writer, batch, column == COLUMN_END);
-    case COLUMN_MISMATCHES:
-        if (needles->rules.mismatches < 10)
-            return batch->count;
-        for (const struct row *row = batch->rows; row < end; row++)
-            length += digit_count(row->mismatches);
-        return length;
-    case COLUMN_PATTERN:
-        for (const struct row *row = batch->rows; row < end; row++)
-            length += needles_pattern_name(needles, needles->items[row->needle].pattern).length;
-        return writer->plain_pattern_names ? length : SIZE_MAX;
-    default:
-        return SIZE_MAX;
+/* The two usual choices of columns are compiled without a jump for each cell. */
+static void write_rows(struct writer *writer, const struct batch *batch) {
+    const struct column_list *columns = &writer->spec->columns;
+    if (put_by_stencil(writer, batch))
+        return;
+    if (column_list_equal(columns, &usual_columns))
+        put_rows(writer, batch, &usual_columns);
+    else if (column_list_equal(columns, &bed_columns))
+        put_rows(writer, batch, &bed_columns);
+    else
+        put_rows(writer, batch, columns);
+}
+
+static struct slice escape_into(struct buffer *field, struct slice bytes, struct error *error) {
+    field->length = 0;
+    escape_append(field, bytes);
+    if (!buffer_room(field, SHORT_COPY) || field->failed)
+        fail_memory(error);
+    return buffer_slice(field);
+}
+
+/* `unnamed` stands for a record without a name. */
+static void write_batch(struct writer *writer, const struct batch *batch, struct slice unnamed) {
+    struct tsv *tsv = writer->state;
+    const struct origin *origin = &batch->origin;
+    if (batch->kind == BATCH_RECORD) {
+        struct slice record = origin->kind & RECORD_HAS_NAME ? origin->record : unnamed;
+        tsv->names.file = escape_into(&tsv->file, origin->file, writer->error);
+        tsv->names.record = escape_into(&tsv->record, record, writer->error);
+    } else if (batch->kind == BATCH_ROWS) {
+        write_rows(writer, batch);
+        writer_settle(writer, TEXT);
     }
 }
 
-static bool measure_rows(struct writer *writer, const struct batch *batch) {
+static void write_tsv(struct writer *writer, const struct batch *batch) {
+    write_batch(writer, batch, slice_of_string("."));
+}
+
+static void write_bed(struct writer *writer, const struct batch *batch) {
+    write_batch(writer, batch, batch->origin.file);
+}
+
+/* The digits that a column of numbers has in every row of the batch; 0 if that is not certain.
+ * Positions rise, so most batches have one length throughout. */
+static size_t common_digits(const struct needles *needles, enum column column,
+                            const struct batch *batch) {
+    size_t least = digit_count(batch->rows[0].start);
+    if (column == COLUMN_START || column == COLUMN_END)
+        return least == digit_count(batch->rows[batch->count - 1].start + needles->longest) ? least
+                                                                                            : 0;
+    return column == COLUMN_MISMATCHES && needles->rules.mismatches < 10;
+}
+
+/* The length of a column in all rows; SIZE_MAX where only writing it tells. */
+static size_t column_length(const struct writer *writer, enum column column,
+                            const struct batch *batch) {
+    const struct tsv_names *names = &((const struct tsv *)writer->state)->names;
+    const struct needles *needles = writer->needles;
+    const struct row *end = batch->rows + batch->count;
+    size_t length = 0;
+    switch (column_specs[column].type) {
+    case CELL_FILE:
+        return batch->count * names->file.length;
+    case CELL_RECORD:
+        return batch->count * names->record.length;
+    case CELL_LETTER:
+        return batch->count;
+    case CELL_UINT32:
+    case CELL_UINT64:
+        if (common_digits(needles, column, batch) != 0)
+            return batch->count * common_digits(needles, column, batch);
+        for (const struct row *row = batch->rows; row < end; row++) {
+            struct cell cell = column_cell(column, needles, &batch->origin, row);
+            length += cell.absent ? 1 : digit_count(cell.number);
+        }
+        return length;
+    case CELL_PATTERN:
+        for (const struct row *row = batch->rows; row < end; row++)
+            length += column_cell(COLUMN_PATTERN, needles, &batch->origin, row).bytes.length;
+        return names->plain_patterns ? length : SIZE_MAX;
+    case CELL_BYTES:
+    case CELL_LINE_TEXT:
+        break;
+    }
+    return SIZE_MAX;
+}
+
+static bool measure(struct writer *writer, const struct batch *batch) {
+    const struct column_list *columns = &writer->spec->columns;
     size_t total = 0;
-    for (uint32_t i = 0; i < writer->spec->column_count; i++) {
-        size_t length = column_length(writer, writer->spec->columns[i], batch);
+    if (batch->kind != BATCH_ROWS)
+        return false;
+    for (uint32_t i = 0; i < columns->count; i++) {
+        size_t length = column_length(writer, columns->items[i], batch);
         if (length == SIZE_MAX)
             return false;
         total += length + batch->count;
@@ -158,57 +176,11 @@ static bool measure_rows(struct writer *writer, const struct batch *batch) {
     return true;
 }
 
-/* The two usual choices of columns are compiled without the switch. */
-static void take_rows(struct writer *writer, const struct batch *batch) {
-    static const enum column usual[] = {COLUMN_FILE, COLUMN_RECORD,  COLUMN_START,
-                                        COLUMN_END,  COLUMN_PATTERN, COLUMN_STRAND};
-    static const enum column bed[] = {COLUMN_RECORD,  COLUMN_START,      COLUMN_END,
-                                      COLUMN_PATTERN, COLUMN_MISMATCHES, COLUMN_STRAND};
-    const struct result_spec *spec = writer->spec;
-    if (spec->column_count == COUNT_OF(usual) && memcmp(spec->columns, usual, sizeof usual) == 0)
-        put_rows(writer, batch, usual, COUNT_OF(usual));
-    else if (spec->column_count == COUNT_OF(bed) && memcmp(spec->columns, bed, sizeof bed) == 0)
-        put_rows(writer, batch, bed, COUNT_OF(bed));
-    else
-        put_rows(writer, batch, spec->columns, spec->column_count);
+static void declare_counts(struct writer *writer) {
+    (void)writer_declare(writer, "", ARRAY_UINT8);
 }
 
-static bool stencil_rows(struct writer *writer, const struct batch *batch) {
-    struct array *text = &writer->arrays[TEXT];
-    size_t before = text->pending.length;
-    bool done = stencil_write(&writer->stencil, batch, buffer_slice(&writer->file_field),
-                              buffer_slice(&writer->record_field), &text->pending);
-    text->count += text->pending.length - before;
-    writer_settle(writer, TEXT);
-    return done;
-}
-
-static void set_field(struct writer *writer, struct buffer *field, struct slice bytes) {
-    field->length = 0;
-    escape_append(field, bytes);
-    if (!buffer_room(field, SHORT_COPY) || field->failed)
-        fail_memory(writer->error);
-}
-
-static void take(struct writer *writer, const struct batch *batch) {
-    const struct origin *origin = &batch->origin;
-    if (batch->kind == BATCH_RECORD) {
-        bool bed = writer->spec->format == FORMAT_BED;
-        struct slice unnamed = bed ? origin->file : NOT_APPLICABLE;
-        set_field(writer, &writer->file_field, origin->file);
-        set_field(writer, &writer->record_field,
-                  origin->kind & RECORD_HAS_NAME ? origin->record : unnamed);
-        writer->has_lines = origin->kind & RECORD_HAS_LINES;
-    } else if (batch->kind == BATCH_ROWS &&
-               !(writer_is_measuring(writer) ? measure_rows(writer, batch)
-                                             : stencil_rows(writer, batch))) {
-        take_rows(writer, batch);
-    }
-}
-
-const struct output_format text_format = {.declare = declare, .begin = begin, .take = take};
-
-static void begin_counts(struct writer *writer) {
+static void write_counts(struct writer *writer) {
     struct array *text = &writer->arrays[TEXT];
     writer_add_bytes(writer, TEXT, slice_of_string("pattern\tcount\n"));
     for (uint32_t pattern = 0; pattern < writer->needles->pattern_count; pattern++) {
@@ -220,4 +192,28 @@ static void begin_counts(struct writer *writer) {
     }
 }
 
-const struct output_format count_format = {.declare = declare, .begin = begin_counts};
+static const struct output_format tsv_counts = {.declare = declare_counts, .begin = write_counts};
+
+const struct output_format tsv_format = {
+    .name = "tsv",
+    .title = "TSV",
+    .counts = &tsv_counts,
+    .state_size = sizeof(struct tsv),
+    .declare = declare,
+    .begin = write_header,
+    .write = write_tsv,
+    .measure = measure,
+    .release = release,
+};
+
+const struct output_format bed_format = {
+    .name = "bed",
+    .title = "BED",
+    .extensions = ".bed",
+    .fixed_columns = &bed_columns,
+    .state_size = sizeof(struct tsv),
+    .declare = declare,
+    .write = write_bed,
+    .measure = measure,
+    .release = release,
+};

@@ -6,14 +6,12 @@
 
 enum tag { TAG_FILE, TAG_RECORD, TAG_BASE, TAG_COUNT, TAG_SYMBOLS, TAG_PLAIN_ROWS };
 
-struct row_fields row_fields_for(const struct result_spec *spec, const struct rules *rules) {
-    return (struct row_fields){
-        .length = rules->min_prefix != 0,
-        .mismatches = rules->mismatches != 0,
-        .matched = result_has_column(spec, COLUMN_MATCHED),
-        .line = result_has_column(spec, COLUMN_LINE),
-        .text = result_has_column(spec, COLUMN_TEXT),
-    };
+unsigned row_fields_for(const struct result_spec *spec, const struct rules *rules) {
+    unsigned fields =
+        (rules->min_prefix ? FIELD_LENGTH : 0) | (rules->mismatches ? FIELD_MISMATCHES : 0);
+    for (uint32_t i = 0; i < spec->columns.count && !spec->count_only; i++)
+        fields |= column_specs[spec->columns.items[i]].fields;
+    return fields;
 }
 
 static void put_number(struct buffer *out, uint64_t number) {
@@ -48,15 +46,15 @@ void rows_write_base(struct row_writer *writer, uint64_t symbols, uint64_t lines
 
 void rows_write_fields(struct row_writer *writer, const struct row *row) {
     struct buffer *out = &writer->spool->pending;
-    if (writer->fields.length)
+    if (writer->fields & FIELD_LENGTH)
         put_number(out, row->length);
-    if (writer->fields.mismatches)
+    if (writer->fields & FIELD_MISMATCHES)
         put_number(out, row->mismatches);
-    if (writer->fields.line)
+    if (writer->fields & FIELD_LINE)
         put_number(out, row->line);
-    if (writer->fields.matched)
+    if (writer->fields & FIELD_MATCHED)
         put_bytes(out, row->matched);
-    if (writer->fields.text)
+    if (writer->fields & FIELD_TEXT)
         put_bytes(out, row->text);
 }
 
@@ -147,7 +145,7 @@ ALWAYS_INLINE struct slice take_bytes(struct cursor *cursor) {
 
 /* Takes rows until the batch is full, another kind of entry comes, or the bytes run out. */
 static void take_rows(struct row_reader *reader, struct cursor *done, struct batch *batch) {
-    const struct row_fields fields = reader->fields;
+    const unsigned fields = reader->fields;
     const bool has_lines = reader->kind & RECORD_HAS_LINES;
     uint64_t start = reader->previous_start;
     size_t count = 0;
@@ -159,12 +157,12 @@ static void take_rows(struct row_reader *reader, struct cursor *done, struct bat
         const struct needle *item = &reader->needles->items[needle];
         row->needle = (uint32_t)needle;
         row->start = start + take_number(&cursor);
-        row->length = fields.length ? (uint32_t)take_number(&cursor) : item->length;
-        row->mismatches = fields.mismatches ? (uint32_t)take_number(&cursor) : 0;
-        row->line = fields.line ? take_number(&cursor) + reader->base_lines : 0;
+        row->length = fields & FIELD_LENGTH ? (uint32_t)take_number(&cursor) : item->length;
+        row->mismatches = fields & FIELD_MISMATCHES ? (uint32_t)take_number(&cursor) : 0;
+        row->line = fields & FIELD_LINE ? take_number(&cursor) + reader->base_lines : 0;
         row->line = has_lines ? row->line : 0;
-        row->matched = fields.matched ? take_bytes(&cursor) : (struct slice){0};
-        row->text = fields.text ? take_bytes(&cursor) : (struct slice){0};
+        row->matched = fields & FIELD_MATCHED ? take_bytes(&cursor) : (struct slice){0};
+        row->text = fields & FIELD_TEXT ? take_bytes(&cursor) : (struct slice){0};
         if (cursor.starved)
             break;
         start = row->start;

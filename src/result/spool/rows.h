@@ -4,35 +4,16 @@
 
 #include "base/origin.h"
 #include "pattern/needles.h"
-#include "result/columns.h"
+#include "result/spec.h"
 #include "result/spool/spool.h"
 
-struct row {
-    uint64_t start;
-    uint64_t line; /* from 1; 0 where the record has no lines */
-    uint32_t needle;
-    uint32_t length;
-    uint32_t mismatches;
-    struct slice matched;
-    struct slice text;
-};
-
-/* What a spool holds of each row beyond its start and needle. */
-struct row_fields {
-    bool length, mismatches, matched, line, text;
-};
-
-struct row_fields row_fields_for(const struct result_spec *spec, const struct rules *rules);
-
-/* Whether rows need the text around their hits. */
-static inline bool row_fields_need_text(struct row_fields fields) {
-    return fields.matched || fields.line || fields.text;
-}
+/* The fields, as bits of enum row_field, that a spool must hold for this result. */
+unsigned row_fields_for(const struct result_spec *spec, const struct rules *rules);
 
 /* Failed allocations stay in the spool, for spool_settle to report. */
 struct row_writer {
     struct spool *spool;
-    struct row_fields fields;
+    unsigned fields;
     uint64_t previous_start;
 };
 
@@ -99,7 +80,7 @@ struct batch {
 struct row_reader {
     const struct buffer *extents; /* struct extent */
     const struct needles *needles;
-    struct row_fields fields;
+    unsigned fields;
     uint64_t *quotas; /* NULL, or how many more rows each pattern may have */
 
     size_t next_extent;

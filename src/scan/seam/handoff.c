@@ -28,12 +28,15 @@ static void walk_while_straddling(const struct tables *tables, struct walk *walk
     }
 }
 
+/* Hits that start before the text come from the walk, which counts from the carried prefix's
+ * start. With `carry`, it goes on to the text's end for the next state. */
 static bool advance_exact(struct seam *seam, const struct seam_step *step) {
     const struct tables *tables = seam->setup->matcher->tables;
     struct slice carried = step->carried;
     struct walk walk = {.hits = &seam->hits};
     slice_take(&carried, &walk.state, sizeof walk.state);
     struct slice prefix = walk_prefix(tables, walk.state);
+    INVARIANT(prefix.length <= seam->setup->reach);
     walk.position = walk.starts_before = prefix.length;
     hit_list_clear(&seam->hits);
     if (!find_hits_in_prefix(seam, prefix))
@@ -51,8 +54,9 @@ static bool advance_exact(struct seam *seam, const struct seam_step *step) {
     seam->symbols_scanned += walk.position - prefix.length;
     if (!seam_report_list(seam, search))
         return false;
+    /* What is left are the hits that start within the text. A lone needle cannot start in its last
+     * m - 1 symbols and still end in it, so those are not searched. That is usually all of it. */
     search.origin = 0;
-    /* A lone needle has only one length, and does not fit into what is left. */
     if (tables->nextval)
         search.to = min_i64(search.to, (int64_t)step->text.length - (int64_t)seam->setup->reach);
     return seam_search(seam, search);

@@ -71,6 +71,7 @@ bool handoff_inexact_advance(struct seam *seam, const struct seam_step *step) {
     for (struct slice carried = step->carried; carried.length != 0;) {
         struct live_prefix prefix;
         slice_take(&carried, &prefix, sizeof prefix);
+        INVARIANT(prefix.length <= seam->setup->reach && prefix.needle < handover.needles->count);
         follow(&handover, -(int64_t)prefix.length,
                (struct hit){.needle = prefix.needle, .mismatches = prefix.mismatches});
     }

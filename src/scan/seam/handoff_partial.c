@@ -1,5 +1,5 @@
 /* With --min-prefix, what is alive at a seam is the beginning of a plus needle, or any part of a
- * minus needle, whose hit is anchored further right. The longest of those spells out all shorter
+ * minus needle, whose hit grows from further right. The longest of those spells out all shorter
  * ones, so it alone is handed over, and the receiver takes its symbols from the needle. */
 #include "pattern/kmp.h"
 #include "scan/seam/seam.h"
@@ -12,7 +12,7 @@ struct live_part {
     uint32_t length;
     /* The symbol before it, plus one; it tells whether a minus hit starts at the part or earlier.
      * 0 where the search needs none, or the record starts there. */
-    uint32_t margin;
+    uint32_t before;
 };
 
 /* Reads a needle backwards against the mirrored end of the text. */
@@ -43,8 +43,8 @@ static bool find_live_part(struct seam *seam, struct slice text, struct live_par
         for (uint32_t needle = 0; needle < needles->count; needle++)
             try_needle(needles, needle, (struct slice){mirror, length}, next, part);
     }
-    if (seam->setup->margin != 0 && part->length != 0 && part->length < text.length)
-        part->margin = needles->symbol_of[text.data[text.length - part->length - 1]] + 1U;
+    if (seam->setup->lookbehind != 0 && part->length != 0 && part->length < text.length)
+        part->before = needles->symbol_of[text.data[text.length - part->length - 1]] + 1U;
     free(mirror);
     free(next);
     return ok;
@@ -55,9 +55,9 @@ bool handoff_partial_advance(struct seam *seam, const struct seam_step *step) {
     struct slice carried = step->carried;
     struct live_part part;
     slice_take(&carried, &part, sizeof part);
-    uint8_t margin = (uint8_t)(part.margin - 1);
+    uint8_t before = (uint8_t)(part.before - 1);
     seam->joined.length = 0;
-    seam_spell(seam, (struct slice){&margin, part.margin != 0});
+    seam_spell(seam, (struct slice){&before, part.before != 0});
     if (part.length != 0)
         seam_spell(seam, (struct slice){needle_symbols(needles, part.needle).data + part.offset,
                                         part.length});

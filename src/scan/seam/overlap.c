@@ -1,3 +1,4 @@
+/* Carries the last m - 1 symbols, and searches them joined to the text that follows. */
 #include "scan/seam/seam.h"
 
 static bool advance(struct seam *seam, const struct seam_step *step) {
@@ -10,7 +11,7 @@ static bool advance(struct seam *seam, const struct seam_step *step) {
     }
     if (step->carry) {
         search.to = min_i64(search.to, (int64_t)step->text.length - (int64_t)setup->reach);
-        buffer_assign(step->carry, slice_last(search.text, setup->reach + setup->margin));
+        buffer_assign(step->carry, slice_last(search.text, setup->reach + setup->lookbehind));
     }
     return buffer_check(&seam->joined, seam->error) && seam_search(seam, search);
 }

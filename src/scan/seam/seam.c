@@ -1,5 +1,15 @@
 #include "scan/seam/seam.h"
 
+const struct seam_strategy *strategy_at(unsigned index) {
+    static const struct seam_strategy *const strategies[STRATEGY_COUNT] = {&handoff_strategy,
+                                                                           &overlap_strategy};
+    return strategies[index];
+}
+
+const char *strategy_name(unsigned index) {
+    return index < STRATEGY_COUNT ? strategy_at(index)->name : NULL;
+}
+
 struct relay {
     struct seam *seam;
     struct seam_search search;

@@ -10,7 +10,7 @@
 
 struct seam_step {
     struct slice carried; /* empty: nothing that precedes the text matters */
-    struct slice text;    /* at most an edge long */
+    struct slice text;    /* at most an edge and a right margin long */
     int64_t from, to;     /* the starts wanted, counted from the text's first symbol */
     struct buffer *carry; /* NULL: no more text matters, so all hits are decided */
 };
@@ -35,6 +35,11 @@ struct seam_strategy {
 extern const struct seam_strategy overlap_strategy;
 /* Carries which prefixes of which needles are still alive, and no text. */
 extern const struct seam_strategy handoff_strategy;
+
+/* The values of --strategy. The name is NULL past the end. */
+enum { STRATEGY_HANDOFF, STRATEGY_OVERLAP, STRATEGY_COUNT };
+const struct seam_strategy *strategy_at(unsigned index);
+const char *strategy_name(unsigned index);
 
 /* For strategies. Reports the hits that start from `from` up to `to`, in a text that begins at
  * `origin`; all three count from the step's text. */

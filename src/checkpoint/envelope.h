@@ -1,0 +1,14 @@
+/* What wraps every file of a checkpoint but its spools: a magic, a version, and a hash. */
+#ifndef KMPSCAN_CHECKPOINT_ENVELOPE_H
+#define KMPSCAN_CHECKPOINT_ENVELOPE_H
+
+#include "base/buffer.h"
+
+/* Covers the manifest, the marks, and the encoding of the spools that they point into. */
+enum { CHECKPOINT_VERSION = 2, ENVELOPE_TORN = 0 };
+
+void envelope_wrap(struct slice content, uint64_t version, struct buffer *file);
+/* Returns the version, or ENVELOPE_TORN. */
+MUST_USE uint64_t envelope_unwrap(struct slice file, struct slice *content);
+
+#endif

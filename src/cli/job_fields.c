@@ -1,0 +1,171 @@
+#include "cli/job_fields.h"
+
+#include "base/text.h"
+#include "checkpoint/manifest.h"
+
+#include <string.h>
+#include <xxhash.h>
+
+/* MPICH's MPI_MAX_INFO_KEY and MPI_MAX_INFO_VAL, less a NUL. */
+enum { LONGEST_KEY = 254, LONGEST_VALUE = 1023 };
+
+static void *field_of(const struct job *job, const struct option_spec *option) {
+    return (uint8_t *)job + option->field.offset;
+}
+
+static bool has_list_field(const struct option_spec *option) {
+    return option->kind == KIND_STRINGS || option->kind == KIND_PAIRS;
+}
+
+static bool add_column(struct column_list *columns, const struct setting *setting,
+                       struct slice name, struct error *error) {
+    unsigned column = 0;
+    while (column_name(column) && !text_equals_any_case(name, column_name(column)))
+        column++;
+    if (!column_name(column))
+        return setting_fail(setting, error, "unknown column '%s'; there are %s",
+                            text_excerpt(name).text,
+                            option_keywords(setting->option, ", ", " and ").text);
+    if (column_list_has(columns, column))
+        return setting_fail(setting, error, "'%s' is given twice", column_name(column));
+    column_list_include(columns, column);
+    return true;
+}
+
+/* A config's list arrives item by item; a second option on the command line starts over. */
+static bool add_columns(struct column_list *columns, const struct setting *setting,
+                        struct error *error) {
+    if (!setting->config)
+        columns->count = 0;
+    for (struct slice rest = setting->value;;) {
+        const uint8_t *comma = memchr(rest.data, ',', rest.length);
+        struct slice name = {rest.data, comma ? (size_t)(comma - rest.data) : rest.length};
+        if (!add_column(columns, setting, text_trim(name), error))
+            return false;
+        if (!comma)
+            return true;
+        rest = slice_from(rest, name.length + 1);
+    }
+}
+
+static bool add_string(struct buffer *list, struct slice text, struct error *error) {
+    buffer_append(list, text.data, text.length);
+    buffer_append_string(list, "");
+    return buffer_check(list, error);
+}
+
+static bool add_pair(struct buffer *list, const struct setting *setting, struct error *error) {
+    struct slice key = setting->name, value = setting->value;
+    const uint8_t *equals = memchr(value.data, '=', value.length);
+    if (key.length == 0 && equals) {
+        key = text_trim((struct slice){value.data, (size_t)(equals - value.data)});
+        value = text_trim(slice_from(value, (size_t)(equals - value.data) + 1));
+    }
+    if (key.length == 0 || value.length == 0 || text_holds(key, '\0'))
+        return setting_fail(setting, error, "expected KEY=VALUE, not '%s'",
+                            text_excerpt(setting->value).text);
+    if (key.length > LONGEST_KEY || value.length > LONGEST_VALUE)
+        return setting_fail(setting, error,
+                            "over the limit of %d bytes for a key and %d for a value", LONGEST_KEY,
+                            LONGEST_VALUE);
+    return add_string(list, key, error) && add_string(list, value, error);
+}
+
+/* The machine is little-endian, so a number's first bytes are its value in a narrower field. */
+static bool set_number(void *field, const struct setting *setting, struct error *error) {
+    uint64_t number;
+    if (!setting_number(setting, &number, error))
+        return false;
+    memcpy(field, &number, setting->option->field.size);
+    return true;
+}
+
+bool job_apply(struct job *job, const struct setting *setting, struct error *error) {
+    void *field = field_of(job, setting->option);
+    switch (setting->option->kind) {
+    case KIND_SWITCH:
+        return setting_switch(setting, field, error);
+    case KIND_KEYWORD:
+        return setting_keyword(setting, field, error);
+    case KIND_NUMBER:
+        return set_number(field, setting, error);
+    case KIND_SIZE:
+        return setting_size(setting, field, error);
+    case KIND_SECONDS:
+        return setting_seconds(setting, field, error);
+    case KIND_PATH:
+        return setting_path(setting, field, error);
+    case KIND_COLUMNS:
+        return add_columns(field, setting, error);
+    case KIND_STRINGS:
+        return setting_check_string(setting, error) && add_string(field, setting->value, error);
+    case KIND_PAIRS:
+        return setting_check_string(setting, error) && add_pair(field, setting, error);
+    case KIND_PATTERN:
+    case KIND_HEX:
+    case KIND_PATTERN_FILE:
+    case KIND_CORPUS:
+    case KIND_CORPUS_LIST:
+    case KIND_CONFIG:
+    case KIND_HELP:
+    case KIND_VERSION:
+        break;
+    }
+    return true;
+}
+
+static uint64_t hash_unless_empty(struct slice bytes) {
+    return bytes.length ? XXH64(bytes.data, bytes.length, 0) : 0;
+}
+
+/* The field as one number, which is 0 where it is zeroed. Checkpoints hold these. */
+static uint64_t value_of(const struct job *job, const struct option_spec *option) {
+    _Static_assert(COLUMN_KINDS < 16, "a column is one hex digit");
+    const void *field = field_of(job, option);
+    if (has_list_field(option))
+        return hash_unless_empty(buffer_slice(field));
+    if (option->kind == KIND_PATH)
+        return hash_unless_empty(slice_of_string(field));
+    if (option->kind != KIND_COLUMNS)
+        return slice_little_endian((struct slice){field, option->field.size}, 0, sizeof(uint64_t));
+    const struct column_list *columns = field;
+    uint64_t digits = 0;
+    for (uint32_t i = 0; i < columns->count; i++)
+        digits = digits * 16 + columns->items[i] + 1;
+    return digits;
+}
+
+bool job_has(const struct job *job, const struct option_spec *option) {
+    return value_of(job, option) != 0;
+}
+
+void job_describe_options(const struct job *job, struct buffer *manifest) {
+    FOR_EACH_OPTION(option) {
+        bool is_result_columns = option->field.offset == offsetof(struct job, result.columns);
+        if (option->field.size != 0 && !(option->traits & (TRAIT_SAME_RESULT | TRAIT_ADDS_COLUMNS)))
+            manifest_add_option(manifest, is_result_columns ? "columns or --lines" : option->name,
+                                value_of(job, option));
+    }
+}
+
+bool job_broadcast(const struct world *world, struct job *job, struct error *error) {
+    if (!world_agree(world, error))
+        return false;
+    world_broadcast(world, job, sizeof *job);
+    FOR_EACH_OPTION(option) {
+        if (world->rank != 0 && has_list_field(option))
+            *(struct buffer *)field_of(job, option) = (struct buffer){0};
+    }
+    FOR_EACH_OPTION(option) {
+        if (has_list_field(option) && !world_share(world, field_of(job, option), error))
+            return false;
+    }
+    return true;
+}
+
+void job_free(struct job *job) {
+    FOR_EACH_OPTION(option) {
+        if (has_list_field(option))
+            buffer_free(field_of(job, option));
+    }
+}

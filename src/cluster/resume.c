@@ -1,0 +1,77 @@
+#include "cluster/resume.h"
+
+#include "checkpoint/checkpoint.h"
+
+#include <string.h>
+
+static void apply_unsplit(struct run *run) {
+    FOR_EACH_STRING(path, &run->unsplit) {
+        for (size_t i = 0; i < catalogue_count(&run->catalogue); i++) {
+            struct unit *unit = catalogue_unit(&run->catalogue, i);
+            if (unit->facts.kind == UNIT_FRAMED && strcmp(unit->path, path) == 0)
+                unit->facts.kind = UNIT_WHOLE;
+        }
+    }
+}
+
+static bool load_spans(struct run *run, const struct resumption *resumption, struct error *error) {
+    const struct world *world = run->world;
+    int turn = 0;
+    FOR_EACH_STRING(name, &resumption->marks) {
+        if (turn == world->rank &&
+            !checkpoint_read_mark(&run->workspace, name, resumption, &run->catalogue,
+                                  &run->job->corpus, &run->done))
+            note("%s: the checkpoint is damaged; its part is scanned again",
+                 workspace_file(&run->workspace, name).text);
+        turn = (turn + 1) % world->size;
+    }
+    if (!world_concatenate(world, &run->done, error))
+        return false;
+    spans_order(&run->done);
+    return true;
+}
+
+bool resume_begin(struct run *run, const struct buffer *manifest, struct error *error) {
+    const struct world *world = run->world;
+    struct workspace *workspace = &run->workspace;
+    struct resumption resumption = {0};
+    /* What a pipe gave cannot be had again, nor checked against a second reading. */
+    workspace->checkpoints &= !catalogue_has_pipe(&run->catalogue);
+    if (world->rank == 0 && workspace->checkpoints)
+        (void)!checkpoint_begin(workspace, manifest, &run->catalogue, run->job->resume, &resumption,
+                                error);
+    world_broadcast(world, workspace, sizeof *workspace);
+    if (workspace->owned)
+        run_check_visible(run, workspace->folder, error);
+    bool ok = world_share(world, &resumption.marks, error);
+    if (ok && resumption.marks.length != 0) {
+        ok = world_share(world, &resumption.unsplit, error) &&
+             world_share(world, &resumption.version1, error);
+        run->unsplit = resumption.unsplit;
+        resumption.unsplit = (struct buffer){0};
+        if (ok)
+            apply_unsplit(run);
+        ok = ok && load_spans(run, &resumption, error);
+    }
+    resumption_free(&resumption);
+    return ok;
+}
+
+bool resume_stop_splitting(struct run *run, const struct buffer *units, struct error *error) {
+    for (size_t i = 0; i < BUFFER_COUNT(units, uint64_t); i++) {
+        struct unit *unit = catalogue_unit(&run->catalogue, BUFFER_ITEMS(units, uint64_t)[i]);
+        if (unit->facts.kind != UNIT_FRAMED)
+            continue;
+        unit->facts.kind = UNIT_WHOLE;
+        buffer_append_string(&run->unsplit, unit->path);
+        if (run->world->rank == 0)
+            note("%s: holds bytes that look like the start of a compressed block but are none; "
+                 "scanning it again on one rank",
+                 unit->path);
+    }
+    apply_unsplit(run);
+    if (buffer_check(&run->unsplit, error) && run->world->rank == 0 && run->workspace.checkpoints)
+        (void)!checkpoint_write_unsplit(&run->workspace, &run->unsplit, error);
+    (void)!ledger_checkpoint(&run->ledger, error);
+    return world_agree(run->world, error);
+}

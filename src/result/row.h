@@ -1,0 +1,27 @@
+/* A hit as the result sees it. */
+#ifndef KMPSCAN_RESULT_ROW_H
+#define KMPSCAN_RESULT_ROW_H
+
+#include "base/buffer.h"
+
+struct row {
+    uint64_t start;
+    uint64_t line; /* from 1; 0 where the record has no lines */
+    uint32_t needle;
+    uint32_t length;
+    uint32_t mismatches;
+    struct slice matched;
+    struct slice text;
+};
+
+/* What a spool may hold of each row beyond its start and needle. */
+enum row_field {
+    FIELD_LENGTH = 1,
+    FIELD_MISMATCHES = 2,
+    FIELD_MATCHED = 4,
+    FIELD_LINE = 8,
+    FIELD_TEXT = 16,
+    FIELDS_FROM_TEXT = FIELD_MATCHED | FIELD_LINE | FIELD_TEXT, /* need the text around the hit */
+};
+
+#endif
