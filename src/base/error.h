@@ -14,7 +14,7 @@
 #define INVARIANT(condition)                                                                       \
     ((condition) ? (void)0 : invariant_broken(#condition, __FILE__, __LINE__))
 #else
-#define INVARIANT(condition) ((void)sizeof(condition))
+#define INVARIANT(condition) ((void)(false && (condition)))
 #endif
 _Noreturn void invariant_broken(const char *condition, const char *file, int line);
 

@@ -53,8 +53,8 @@ static bool use_fixed_columns(struct draft *draft, const struct output_format *f
     for (size_t i = 0; i < COUNT_OF(rivals); i++)
         if (rivals[i] && source && !overrides(source, rivals[i]))
             return setting_fail(rivals[i], draft->error,
-                                "%s has %u fixed columns; write TSV or HDF5 to get others",
-                                format->title, format->fixed_columns->count);
+                                "%s has fixed columns; write TSV or HDF5 to get others",
+                                format->title);
     draft->job->result.columns = *format->fixed_columns;
     return true;
 }

@@ -1,3 +1,14 @@
+/* Comparing onwards from every core would be quadratic in a repeat. The Z algorithm avoids that
+ * with z[i], how much of the pattern matches its own suffix at i, and a box: the match that reaches
+ * furthest so far. Within the box the text equals the pattern, so z answers for the text too.
+ *
+ *     pattern  A B A B C        z = 0 0 2 0 0
+ *     text     A B A B A B C
+ *              [-------)        the hit at 0 matches 4 symbols, and is the box
+ *                  ^            the hit at 2 lies 2 into it, so z[2] = 2 symbols are known to match
+ *
+ * Those reach the box's end, so comparing goes on from there: each symbol matches at most once.
+ * A minus hit grows leftwards. It is the same with the text and the needle read from their ends. */
 #include "match/extend.h"
 
 static void extend_hit(const struct tables *tables, struct slice text, struct hit *hit,
@@ -6,28 +17,33 @@ static void extend_hit(const struct tables *tables, struct slice text, struct hi
     const uint8_t *symbols = tables->needles.symbols + needle->offset;
     const uint8_t *symbol_of = tables->needles.symbol_of;
     size_t end = (size_t)hit->start + hit->length;
-    size_t anchor = needle->minus ? text.length - end : hit->start;
+    /* Where the pattern's first symbol lies, counted in the direction of growth. */
+    size_t first = needle->minus ? text.length - end : hit->start;
     size_t length = hit->length;
-    if (anchor < box->end) {
-        size_t known = tables->z[needle->offset + anchor - box->start];
-        length = max_u64(length, min_u64(known, box->end - anchor));
+    INVARIANT(first >= box->start && end <= text.length);
+    if (first < box->end) {
+        size_t known = tables->z[needle->offset + first - box->start];
+        length = max_u64(length, min_u64(known, box->end - first));
     }
-    if (anchor + length >= box->end) {
-        size_t most = min_u64(needle->length, text.length - anchor);
+    /* A match that ends inside the box has met its mismatch already. */
+    if (first + length >= box->end) {
+        size_t most = min_u64(needle->length, text.length - first);
         if (needle->minus)
             while (length < most &&
                    symbol_of[text.data[end - 1 - length]] == symbols[needle->length - 1 - length])
                 length++;
         else
-            while (length < most && symbol_of[text.data[anchor + length]] == symbols[length])
+            while (length < most && symbol_of[text.data[first + length]] == symbols[length])
                 length++;
-        *box = (struct z_box){(uint32_t)anchor, (uint32_t)(anchor + length)};
+        *box = (struct z_box){(uint32_t)first, (uint32_t)(first + length)};
     }
     hit->length = (uint32_t)length;
     if (needle->minus)
         hit->start = (uint32_t)(end - length);
 }
 
+/* A box serves only hits that lie further on in its direction, so minus hits are taken last first.
+ */
 void extend_hits(const struct tables *tables, struct slice text, struct hit_list *hits,
                  struct z_box *boxes) {
     const struct needle *needles = tables->needles.items;
@@ -41,4 +57,21 @@ void extend_hits(const struct tables *tables, struct slice text, struct hit_list
     for (size_t i = count; i-- > 0;)
         if (needles[items[i].needle].minus)
             extend_hit(tables, text, &items[i], &boxes[items[i].needle]);
+}
+
+/* At one start, a pattern's plus hit comes directly before its minus hits. */
+void drop_minus_twins(const struct needles *needles, struct hit_list *hits) {
+    struct hit *items = hit_list_items(hits);
+    struct hit plus = {.length = 0};
+    size_t kept = 0;
+    for (size_t i = 0; i < hit_list_count(hits); i++) {
+        const struct hit hit = items[i];
+        const struct needle *needle = &needles->items[hit.needle];
+        if (!needle->minus)
+            plus = hit;
+        if (!needle->minus || !needle->palindrome || hit.start != plus.start ||
+            hit.needle != plus.needle + 1 || hit.length != plus.length)
+            items[kept++] = hit;
+    }
+    hits->items.length = kept * sizeof *items;
 }

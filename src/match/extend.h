@@ -1,4 +1,4 @@
-/* Extended KMP: how far a pattern goes on matching beyond its core. */
+/* For --min-prefix: how far a pattern goes on matching beyond its core, by the Z algorithm. */
 #ifndef KMPSCAN_MATCH_EXTEND_H
 #define KMPSCAN_MATCH_EXTEND_H
 
@@ -15,5 +15,9 @@ struct z_box {
  * Minus hits grow leftwards, which may undo the order. `boxes` has one for each needle. */
 void extend_hits(const struct tables *tables, struct slice text, struct hit_list *hits,
                  struct z_box *boxes);
+
+/* For --palindromes-once: drops from sorted, extended hits each minus hit of a palindrome that has
+ * a plus hit with the same start and length. */
+void drop_minus_twins(const struct needles *needles, struct hit_list *hits);
 
 #endif

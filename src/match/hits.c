@@ -1,8 +1,9 @@
 #include "match/hits.h"
 
-/* Filters report nearly in order; a hit further than this from its place ends the cheap pass. */
+/* Filters report nearly in order; a hit further than this from where it belongs ends the cheap
+ * pass. */
 enum { NEARBY = 8 };
-/* Two digits cover the starts of a usual slice. */
+/* Two digits cover the starts of a usual tile. */
 enum { DIGIT_BITS = 9, DIGITS = 1 << DIGIT_BITS };
 
 static inline uint64_t order_key(const struct hit *hit) {
@@ -47,25 +48,25 @@ ALWAYS_INLINE void sort_by_two_digits(struct hit_list *list, const bool by_start
     const size_t count = hit_list_count(list);
     struct hit *hits = hit_list_items(list);
     struct hit *spare = BUFFER_ITEMS(&list->spare, struct hit);
-    uint32_t places[2][DIGITS] = {0};
+    uint32_t ends[2][DIGITS] = {0};
     for (size_t i = 0; i < count; i++) {
         uint32_t digits = (field_of(&hits[i], by_start) - least) >> shift;
-        places[0][digits % DIGITS]++;
-        places[1][digits / DIGITS % DIGITS]++;
+        ends[0][digits % DIGITS]++;
+        ends[1][digits / DIGITS % DIGITS]++;
     }
     uint32_t sums[2] = {0, 0};
     for (size_t digit = 0; digit < DIGITS; digit++) {
-        places[0][digit] = sums[0] += places[0][digit];
-        places[1][digit] = sums[1] += places[1][digit];
+        ends[0][digit] = sums[0] += ends[0][digit];
+        ends[1][digit] = sums[1] += ends[1][digit];
     }
     for (size_t i = count; i-- > 0;)
-        spare[--places[0][((field_of(&hits[i], by_start) - least) >> shift) % DIGITS]] = hits[i];
+        spare[--ends[0][((field_of(&hits[i], by_start) - least) >> shift) % DIGITS]] = hits[i];
     for (size_t i = count; i-- > 0;)
-        hits[--places[1][((field_of(&spare[i], by_start) - least) >> shift) / DIGITS % DIGITS]] =
+        hits[--ends[1][((field_of(&spare[i], by_start) - least) >> shift) / DIGITS % DIGITS]] =
             spare[i];
 }
 
-/* A stable radix sort, by start or by needle. The spare has room. */
+/* A stable radix sort, least significant digit first, by start or by needle. The spare has room. */
 ALWAYS_INLINE void sort_by_digits(struct hit_list *list, const bool by_start) {
     const struct hit *hits = hit_list_items(list);
     uint32_t least = UINT32_MAX;
@@ -88,6 +89,13 @@ static void drop_repeats(struct hit_list *list) {
     list->items.length = kept * sizeof *hits;
 }
 
+static inline bool is_strictly_ordered(const struct hit_list *list) {
+    for (size_t i = 1; i < hit_list_count(list); i++)
+        if (!precedes(&hit_list_items(list)[i - 1], &hit_list_items(list)[i]))
+            return false;
+    return true;
+}
+
 bool hit_list_sort(struct hit_list *list, struct error *error) {
     if (!buffer_check(&list->items, error))
         return false;
@@ -106,6 +114,7 @@ bool hit_list_sort(struct hit_list *list, struct error *error) {
     }
     if (order != ORDER_STRICT)
         drop_repeats(list);
+    INVARIANT(is_strictly_ordered(list));
     return true;
 }
 

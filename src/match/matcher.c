@@ -7,8 +7,8 @@
 #include <stdlib.h>
 
 enum {
-    SLICE_LENGTH = 128 << 10,
-    MOST_HITS_IN_SLICE = 512 << 10,
+    TILE_LENGTH = 128 << 10,
+    MOST_HITS_IN_TILE = 512 << 10,
     LONGEST_PENALTY = 64,
     /* The filters may spend about what the walk would: the large tables miss the cache. */
     SMALL_WALK_WORK = 2,
@@ -17,9 +17,9 @@ enum {
     STARTING_WORK = 256,
 };
 
-/* A slice's search runs on for up to one pattern length, so slices are several of those. */
-static size_t usual_slice_length(const struct tables *tables) {
-    return max_u64(SLICE_LENGTH, 4 * (size_t)tables->needles.longest);
+/* A tile's search runs on for up to one pattern length, so tiles are several of those. */
+static size_t usual_tile_length(const struct tables *tables) {
+    return max_u64(TILE_LENGTH, 4 * (size_t)tables->needles.longest);
 }
 
 bool matcher_init(struct matcher *matcher, const struct tables *tables,
@@ -28,7 +28,7 @@ bool matcher_init(struct matcher *matcher, const struct tables *tables,
         .tables = tables,
         .kernels = kernels,
         .engine = engine,
-        .slice_length = usual_slice_length(tables),
+        .tile_length = usual_tile_length(tables),
         .candidates = malloc(sizeof(struct candidates)),
         .boxes = tables->z ? calloc(tables->needles.count, sizeof(struct z_box)) : NULL,
     };
@@ -59,7 +59,7 @@ static void compare_everywhere(struct matcher *matcher, struct search search) {
     }
 }
 
-static void walk_slice(struct matcher *matcher, struct search search) {
+static void walk_tile(struct matcher *matcher, struct search search) {
     size_t end = min_u64(search.to + matcher->tables->needles.longest - 1, search.text.length);
     struct walk walk = {0, search.from, search.to, &matcher->hits};
     walk_text(matcher->tables, &walk,
@@ -68,7 +68,7 @@ static void walk_slice(struct matcher *matcher, struct search search) {
 
 /* Filters that cost more than the walk are given up for ever longer, which keeps exact search
  * linear. Inexact search has no walk to turn to. */
-static bool filter_slice(struct matcher *matcher, struct search search) {
+static bool filter_tile(struct matcher *matcher, struct search search) {
     const struct tables *tables = matcher->tables;
     if (matcher->walks_left > 0) {
         matcher->walks_left--;
@@ -77,7 +77,7 @@ static bool filter_slice(struct matcher *matcher, struct search search) {
     int64_t walked = (int64_t)(search.to - search.from + tables->needles.longest);
     int64_t walk_work =
         tables->automaton.state_count > LARGE_STATE_COUNT ? LARGE_WALK_WORK : SMALL_WALK_WORK;
-    struct filter_run run = {
+    struct filter_pass pass = {
         .tables = tables,
         .kernels = matcher->kernels,
         .candidates = matcher->candidates,
@@ -85,7 +85,7 @@ static bool filter_slice(struct matcher *matcher, struct search search) {
         .hits = &matcher->hits,
         .budget = tables->needles.inexact ? INT64_MAX : STARTING_WORK + walked * walk_work,
     };
-    if (filters_run(&run)) {
+    if (filters_apply(&pass)) {
         matcher->last_penalty = 0;
         return true;
     }
@@ -97,24 +97,24 @@ static bool filter_slice(struct matcher *matcher, struct search search) {
 
 static void find_cores(struct matcher *matcher, struct search search) {
     const struct tables *tables = matcher->tables;
-    if (matcher->engine == ENGINE_AUTO && tables->filter_count && filter_slice(matcher, search))
+    if (matcher->engine == ENGINE_AUTO && tables->filter_count && filter_tile(matcher, search))
         return;
     if (matcher->engine == ENGINE_NAIVE || tables->needles.inexact)
         compare_everywhere(matcher, search);
     else
-        walk_slice(matcher, search);
+        walk_tile(matcher, search);
 }
 
-/* Leaves the slice's hits in order, unless they overflow. */
-static bool search_slice(struct matcher *matcher, struct search slice, struct error *error) {
+/* Leaves the tile's hits in order, unless they overflow. */
+static bool search_tile(struct matcher *matcher, struct search tile, struct error *error) {
     const struct tables *tables = matcher->tables;
     struct hit_list *hits = &matcher->hits;
-    struct search cores = slice;
-    /* A minus hit may start in the slice and have its core up to a pattern's length later. */
+    struct search cores = tile;
+    /* A minus hit may start in the tile and have its core up to a pattern's length later. */
     size_t lead = tables->z && tables->needles.rules.dna ? tables->needles.longest - 1 : 0;
-    cores.to = min_u64(slice.to + lead, slice.text.length);
+    cores.to = min_u64(tile.to + lead, tile.text.length);
     hit_list_clear(hits);
-    hits->limit = slice.to - slice.from > max_u64(lead, 1) ? MOST_HITS_IN_SLICE : 0;
+    hits->limit = tile.to - tile.from > max_u64(lead, 1) ? MOST_HITS_IN_TILE : 0;
     find_cores(matcher, cores);
     if (hits->overflow)
         return buffer_check(&hits->items, error);
@@ -122,28 +122,32 @@ static bool search_slice(struct matcher *matcher, struct search slice, struct er
         return false;
     if (!tables->z)
         return true;
-    extend_hits(tables, slice.text, hits, matcher->boxes);
-    hit_list_keep(hits, slice.from, slice.to);
-    return hit_list_sort(hits, error);
+    extend_hits(tables, tile.text, hits, matcher->boxes);
+    hit_list_keep(hits, tile.from, tile.to);
+    if (!hit_list_sort(hits, error))
+        return false;
+    if (tables->needles.rules.palindromes_once)
+        drop_minus_twins(&tables->needles, hits);
+    return true;
 }
 
 bool matcher_search(struct matcher *matcher, struct search search, struct hit_consumer consumer,
                     struct error *error) {
     size_t end = min_u64(search.to, search.text.length);
     while (search.from < end) {
-        size_t length = min_u64(matcher->slice_length, end - search.from);
+        size_t length = min_u64(matcher->tile_length, end - search.from);
         search.to = search.from + length;
-        if (!search_slice(matcher, search, error))
+        if (!search_tile(matcher, search, error))
             return false;
         if (matcher->hits.overflow) {
-            matcher->slice_length = (length + 1) / 2;
+            matcher->tile_length = (length + 1) / 2;
             continue;
         }
         size_t count = hit_list_count(&matcher->hits);
         if (count != 0 && !consumer.take(consumer.context, hit_list_items(&matcher->hits), count))
             return false;
-        if (count < MOST_HITS_IN_SLICE / 4 && length == matcher->slice_length)
-            matcher->slice_length = min_u64(2 * length, usual_slice_length(matcher->tables));
+        if (count < MOST_HITS_IN_TILE / 4 && length == matcher->tile_length)
+            matcher->tile_length = min_u64(2 * length, usual_tile_length(matcher->tables));
         search.from = search.to;
     }
     return true;

@@ -9,8 +9,8 @@ struct matcher {
     const struct tables *tables;
     const struct kernels *kernels;
     enum engine engine;
-    size_t slice_length;   /* starts searched at a time; shrinks where hits are dense */
-    uint32_t walks_left;   /* slices to walk before the filters get another try */
+    size_t tile_length;    /* starts searched at a time; shrinks where hits are dense */
+    uint32_t walks_left;   /* tiles to walk before the filters get another try */
     uint32_t last_penalty; /* how many that was after their last failure */
     struct hit_list hits;
     struct candidates *candidates;

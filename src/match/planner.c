@@ -116,7 +116,7 @@ static void consider_hashed_filters(const struct group *group, struct choice *be
     }
 }
 
-/* Dynamic programming over the length classes; each filter takes a run of them. */
+/* Dynamic programming over the length classes; each filter takes adjacent ones. */
 static double plan_for_seeds(const struct needles *needles, const struct kernels *kernels,
                              const struct buffer *seeds, struct filter_plan *plan) {
     double counts[LONGEST_SEED_CLASS + 1] = {0};

@@ -39,16 +39,22 @@ static void add_needles(struct needle_layout *layout, uint32_t pattern, struct s
     translate(layout, text, plus);
     bool wants_plus = !rules->dna || rules->strands != STRANDS_MINUS;
     bool wants_minus = rules->dna && rules->strands != STRANDS_PLUS;
+    bool palindrome = false;
     if (wants_minus) {
         for (size_t i = 0; i < text.length; i++)
             minus[i] = nucleotide_complement(plus[text.length - 1 - i]);
-        wants_minus = !rules->palindromes_once || memcmp(plus, minus, text.length) != 0;
+        palindrome = memcmp(plus, minus, text.length) == 0;
+        /* Whole hits of a palindrome always come in twins. Partial ones need not. */
+        bool partial = rules->min_prefix != 0 && rules->min_prefix < text.length;
+        wants_minus = !(rules->palindromes_once && palindrome && wants_plus && !partial);
     }
-    struct needle needle = {(uint32_t)symbols->length, (uint32_t)text.length, pattern, false};
+    struct needle needle = {(uint32_t)symbols->length, (uint32_t)text.length, pattern, false,
+                            false};
     if (wants_plus)
         BUFFER_PUSH(items, needle);
     needle.offset += needle.length;
     needle.minus = true;
+    needle.palindrome = palindrome;
     if (wants_minus)
         BUFFER_PUSH(items, needle);
     symbols->length += wants_minus ? 2 * text.length : text.length;

@@ -16,7 +16,8 @@ struct needle {
     uint32_t offset;
     uint32_t length;
     uint32_t pattern;
-    uint32_t minus;
+    uint16_t minus;
+    uint16_t palindrome; /* of a minus needle: it equals the plus one */
 };
 
 struct needle_layout {

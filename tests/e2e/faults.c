@@ -35,6 +35,9 @@ void *__libc_calloc(size_t count, size_t size);
 void *__libc_realloc(void *memory, size_t size);
 void *__libc_memalign(size_t alignment, size_t size);
 
+/* Reads this short only look for a signature, and are not slowed. */
+enum { LONGEST_SIGNATURE = 8 };
+
 static const char *kind = "", *watched;
 static long rank, after, delay, passed;
 static int log_file = -1;
@@ -120,7 +123,7 @@ static ssize_t read_at(int file, void *data, size_t size, off_t offset) {
     char path[PATH_MAX];
     bool is_ours = is_watched(file, path);
     if (is_ours) {
-        if (delay)
+        if (delay && size > LONGEST_SIGNATURE)
             usleep((useconds_t)delay);
         if (is_due("read-error", size))
             return fail_with(EIO);

@@ -125,26 +125,26 @@ def strand_matches(text, pattern, strand, options):
             for start, end, mismatches in matches(reverse_complement(text), pattern, options)]
 
 
-def strands_of(pattern, options):
-    if not options.dna:
-        return "."
-    strands = {"both": "+-", "plus": "+", "minus": "-"}[options.strand]
+def strands_of(options):
+    return {"both": "+-", "plus": "+", "minus": "-"}[options.strand] if options.dna else "."
+
+
+def pattern_rows(text, pattern, options):
+    """Start, strand, end and mismatches."""
+    rows = {(start, strand, end, mismatches) for strand in strands_of(options)
+            for start, end, mismatches in strand_matches(text, pattern, strand, options)}
     if options.palindromes_once and pattern == reverse_complement(pattern):
-        return strands.replace("-", "")
-    return strands
+        rows -= {(start, "-", *rest) for start, strand, *rest in rows if strand == "+"}
+    return rows
 
 
 def find_hits(options):
     patterns = [fold(pattern.text, options) for pattern in options.patterns]
-    searches = [(index, pattern, strand) for index, pattern in enumerate(patterns)
-                for strand in strands_of(pattern, options)]
     seen = collections.Counter()
     for record in read_records(options):
         text = fold(record.text, options)
-        for hit in sorted(Hit(start, index, strand, end, mismatches, record)
-                          for index, pattern, strand in searches
-                          for start, end, mismatches
-                          in strand_matches(text, pattern, strand, options)):
+        for hit in sorted(Hit(start, index, *rest, record) for index, pattern in enumerate(patterns)
+                          for start, *rest in pattern_rows(text, pattern, options)):
             seen[hit.pattern] += 1
             if not options.max_hits or seen[hit.pattern] <= options.max_hits:
                 yield hit

@@ -33,6 +33,10 @@ class Shim:
         return [Event(int(rank), int(pid), event, int(amount), path)
                 for rank, pid, event, amount, path in lines if event == name]
 
+    def block_reads(self):
+        """Under a small --block-size: the reads of the scan, without those of the sniffer."""
+        return [event for event in self.events("read") if 18 < event.amount <= 4096]
+
     def ranks_that(self, name):
         return {event.rank for event in self.events(name)}
 

@@ -2,6 +2,7 @@
 
 import pytest
 
+import oracle
 from checks import ALL_COLUMNS, check_scan, layouts, starts
 from harness import only_message, scan, write
 from samples import fasta, literals, random_text
@@ -75,3 +76,18 @@ def test_strands_in_fasta_and_flat_text(layout, options, rng):
     check_scan("--dna", *literals("AT", "GATC", "AAC", "GTT", "acgu", "A"), *options,
                write("genome.fa", fasta([sequence])), write("flat", sequence.replace(b"N", b"\n")),
                *ALL_COLUMNS, **layout)
+
+
+@pytest.mark.parametrize("text, options, rows", [
+    ("CCCCATTCCCCGAATGGG", ["--min-prefix", 4, "-e", "GAATTC"], "4 8 -,11 15 +"),
+    ("GAATTCGAATTC", ["--min-prefix", 4, "-e", "GAATTC"], "0 6 +,6 12 +"),
+    ("CGAATTCC", ["--strand", "minus", "-e", "GAATTC"], "1 7 -"),
+    ("CATCCATAC", ["--min-prefix", 2, "-e", "ATAT"], "1 3 +,5 8 +,5 7 -"),
+])
+@layouts(1, 4)
+def test_a_palindromes_minus_row_goes_only_where_its_twin_is_written(text, options, rows, layout):
+    expected = f"start end strand,{rows},".replace(" ", "\t").replace(",", "\n").encode()
+    job = ["--dna", "--palindromes-once", *options, write("text", text),
+           "--columns", "start,end,strand"]
+    assert oracle.result(job) == expected
+    check_scan(*job, **layout)

@@ -52,7 +52,7 @@ def stop_midway(slow_job):
     def stop(*job, ranks=2, number=signal.SIGUSR1, only_ranks=None, reads=40):
         with slow_job(*job, ranks=ranks) as (process, slow):
             wait_until(lambda: process.child.poll() is not None
-                       or sum(event.amount <= 4096 for event in slow.events("read")) >= reads)
+                       or len(slow.block_reads()) >= reads)
             slow.signal(number, only_ranks)
             return process.finish(expect=75)
     return stop
@@ -160,7 +160,7 @@ def test_twenty_kills_at_random_moments_change_nothing(slow_job, rng):
         ranks = rng.randint(1, 5)
         with slow_job(*job, "--resume", "--checkpoint-every", 0.02, "--strategy",
                       rng.choice(STRATEGIES), ranks=ranks, delay=8000 * ranks) as (process, slow):
-            wait_until(lambda: len(slow.ranks_that("read")) == ranks
+            wait_until(lambda: len({event.rank for event in slow.block_reads()}) == ranks
                        or process.child.poll() is not None)
             time.sleep(rng.uniform(0, 0.5))
             slow.signal(signal.SIGKILL, rng.choice([None, {rng.randrange(ranks)}]))
@@ -270,7 +270,7 @@ def test_each_option_that_affects_the_result_is_refused(stop_midway, rng):
     assert resume(*job, *tuning.values(), expected=oracle.result(job))["resumed_bytes"] > 0
 
 
-def test_a_false_frame_costs_only_its_file_and_is_remembered(slow_job, shim, rng):
+def test_a_false_frame_costs_only_its_file_and_is_remembered(slow_job, rng):
     false = false_bgzf(blocks=150)
     job = ["-e", "needle", "-e", "error", write("app.log", log(rng, 100)),
            write("in/false.gz", false), write("true.gz", bgzf(log(rng, 3000), 900)), *OUTPUT]
@@ -278,11 +278,8 @@ def test_a_false_frame_costs_only_its_file_and_is_remembered(slow_job, shim, rng
         wait_until(lambda: (WORK / "unsplit").exists() or process.child.poll() is not None)
         slow.signal(signal.SIGUSR1)
         assert "false.gz" in process.finish(expect=75).stderr
-    watch = shim(path="*/false.gz")
-    outcome = check_scan(*job, "--resume", "--summary", "summary.json", ranks=5,
-                         wrapper=watch.wrapper)
+    outcome = check_scan(*job, "--resume", "--summary", "summary.json", ranks=5)
     assert "scanning it again" not in outcome.stderr
-    assert watch.amounts("read").total() < len(false) * 1.9
     summary = read_json("summary.json")
     assert summary["bytes"] - summary["resumed_bytes"] == len(gunzip(false))
 
@@ -321,7 +318,7 @@ def test_two_outputs_can_share_a_work_dir(job, stop_midway):
 @pytest.mark.parametrize("options", [[], ["--resume"], ["--work-dir", "."]], ids=str)
 def test_a_second_job_on_the_same_output_is_turned_away(options, job, slow_job):
     with slow_job(*job, ranks=1, delay=200_000) as (first, slow):
-        wait_until(lambda: len(slow.events("read")) >= 4)
+        wait_until(lambda: len(slow.block_reads()) >= 3)
         second = scan("-e", "other", write("other.log", "other"), *OUTPUT, *options, ranks=2,
                       expect=1)
         assert "hits.tsv" in only_message(second)

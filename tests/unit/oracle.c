@@ -29,19 +29,19 @@ static bool is_palindrome(struct slice pattern) {
     return true;
 }
 
-/* The pattern's first letter lies at `anchor`; on the minus strand the rest runs leftwards. */
-static void try_anchor(const struct rules *rules, struct slice pattern, struct slice text,
-                       size_t anchor, struct expected_hit hit, struct buffer *hits) {
-    size_t room = hit.minus ? anchor + 1 : text.length - anchor;
+/* The pattern's first letter lies at `from`; on the minus strand the rest runs leftwards. */
+static void try_position(const struct rules *rules, struct slice pattern, struct slice text,
+                         size_t from, struct expected_hit hit, struct buffer *hits) {
+    size_t room = hit.minus ? from + 1 : text.length - from;
     for (; hit.length < pattern.length && hit.length < room; hit.length++) {
         if (agrees(rules, pattern.data[hit.length], hit.minus,
-                   text.data[hit.minus ? anchor - hit.length : anchor + hit.length]))
+                   text.data[hit.minus ? from - hit.length : from + hit.length]))
             continue;
         if (hit.mismatches == rules->mismatches)
             break;
         hit.mismatches++;
     }
-    hit.start = (uint32_t)(hit.minus ? anchor + 1 - hit.length : anchor);
+    hit.start = (uint32_t)(hit.minus ? from + 1 - hit.length : from);
     if (hit.length == pattern.length || (rules->min_prefix && hit.length >= rules->min_prefix))
         BUFFER_PUSH(hits, hit);
 }
@@ -59,21 +59,36 @@ static int in_row_order(const void *left, const void *right) {
     return 0;
 }
 
+/* The hits are in row order. */
+static void drop_twins(const struct pattern_set *patterns, struct buffer *hits, size_t first) {
+    struct expected_hit *items = BUFFER_ITEMS(hits, struct expected_hit);
+    size_t kept = first;
+    for (size_t i = first; i < BUFFER_COUNT(hits, struct expected_hit); i++) {
+        struct expected_hit twin = items[i];
+        twin.minus = false;
+        if (!items[i].minus || !is_palindrome(pattern_set_text(patterns, twin.pattern)) ||
+            !bsearch(&twin, items + first, kept - first, sizeof twin, in_row_order))
+            items[kept++] = items[i];
+    }
+    hits->length = kept * sizeof *items;
+}
+
 void oracle_search(const struct pattern_set *patterns, const struct rules *rules, struct slice text,
                    struct buffer *hits) {
     size_t first = BUFFER_COUNT(hits, struct expected_hit);
     for (uint32_t index = 0; index < pattern_set_count(patterns); index++) {
         struct slice pattern = pattern_set_text(patterns, index);
         bool strands[] = {!rules->dna || rules->strands != STRANDS_MINUS,
-                          rules->dna && rules->strands != STRANDS_PLUS &&
-                              !(rules->palindromes_once && is_palindrome(pattern))};
+                          rules->dna && rules->strands != STRANDS_PLUS};
         for (uint32_t minus = 0; minus < 2; minus++)
-            for (size_t anchor = 0; strands[minus] && anchor < text.length; anchor++)
-                try_anchor(rules, pattern, text, anchor,
-                           (struct expected_hit){.pattern = index, .minus = minus}, hits);
+            for (size_t from = 0; strands[minus] && from < text.length; from++)
+                try_position(rules, pattern, text, from,
+                             (struct expected_hit){.pattern = index, .minus = minus}, hits);
     }
     size_t count = BUFFER_COUNT(hits, struct expected_hit) - first;
     if (count != 0)
         qsort(BUFFER_ITEMS(hits, struct expected_hit) + first, count, sizeof(struct expected_hit),
               in_row_order);
+    if (rules->palindromes_once)
+        drop_twins(patterns, hits, first);
 }

@@ -71,6 +71,10 @@ static void add_random_pattern(struct random *random, struct case_shape shape, c
             bytes[i] = random_letter(random, "ACGT");
     if (search->rules.dna && random_chance(random, 2))
         mirror_bases(bytes, length);
+    if (search->rules.palindromes_once && random_chance(random, 2)) {
+        memcpy(bytes + length - length / 2, bytes, length / 2);
+        mirror_bases(bytes + length - length / 2, length / 2);
+    }
     bool ambiguous =
         shape.kind == SEARCH_AMBIGUOUS ||
         (shape.kind == SEARCH_MISMATCHES && search->rules.dna && random_chance(random, 3));

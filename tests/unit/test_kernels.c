@@ -194,14 +194,14 @@ static uint32_t count_mismatches(const struct rules *rules, struct slice core,
 }
 
 static struct buffer random_seed(struct random *random, const struct rules *rules,
-                                 const struct filter_seed *facts, const uint8_t *text) {
-    struct buffer seed = {0};
-    BUFFER_PUSH(&seed, *facts);
-    uint8_t *core = buffer_extend(&seed, SHORT_CORE);
+                                 const struct comparand *facts, const uint8_t *text) {
+    struct buffer comparand = {0};
+    BUFFER_PUSH(&comparand, *facts);
+    uint8_t *core = buffer_extend(&comparand, SHORT_CORE);
     for (size_t i = 0; i < SHORT_CORE; i++)
         core[i] = rules->dna ? random_letter(random, "\1\2\4\10\17\17\5")
                              : text[i] ^ (random_chance(random, 3) ? 0x20 : 0);
-    return seed;
+    return comparand;
 }
 
 /* The text has room for one start, and the suspects on either side of it must stay. */
@@ -210,20 +210,20 @@ static void check_comparison(const struct kernels *kernels, uint64_t number) {
     struct random random = {number};
     struct rules rules = {.dna = number % 3 == 0, .ignore_case = number % 3 == 1};
     struct buffer letters = random_bytes(&random, number % 5 ? "" : "ACGTUacgtuN@Z[", SHORT_CORE);
-    struct filter_seed facts = {NEEDLE, OFFSET, (number % SHORT_CORE + 1) & UINT8_MAX,
-                                random_chance(&random, 2)};
+    struct comparand facts = {NEEDLE, OFFSET, (number % SHORT_CORE + 1) & UINT8_MAX,
+                              random_chance(&random, 2)};
     struct buffer record = random_seed(&random, &rules, &facts, letters.data);
     struct guarded text = guarded_copy(buffer_slice(&letters), random_chance(&random, 2));
-    struct guarded seed = guarded_copy(buffer_slice(&record), random_chance(&random, 2));
+    struct guarded comparand = guarded_copy(buffer_slice(&record), random_chance(&random, 2));
     uint32_t wrong = count_mismatches(
         &rules, (struct slice){record.data + sizeof facts, facts.length}, letters.data);
     rules.mismatches = wrong - (wrong != 0 && random_chance(&random, 4));
 
     struct suspects suspects = {3, {PHASE, PHASE, PHASE}, {ANCHOR - 1, ANCHOR, ANCHOR + 1}};
-    struct seed_table seeds = {.bytes = seed.data, .phase_mask = 3};
-    struct hit hits[3 * MOST_HITS_OF_SEED];
+    struct comparand_table comparands = {.bytes = comparand.data, .phase_mask = 3};
+    struct hit hits[3 * MOST_HITS_OF_COMPARAND];
     struct search search = {{text.data, SHORT_CORE}, 0, SHORT_CORE};
-    size_t found = kernels->compare_short_cores(&rules, search, seeds, &suspects, hits);
+    size_t found = kernels->compare_short_cores(&rules, search, comparands, &suspects, hits);
     assert_int_equal(found, wrong > rules.mismatches ? 0U : facts.has_twin ? 2U : 1U);
     for (uint32_t i = 0; i < found; i++)
         assert_memory_equal(&hits[i], (&(struct hit){0, NEEDLE + i, facts.length, wrong}),
@@ -232,7 +232,7 @@ static void check_comparison(const struct kernels *kernels, uint64_t number) {
     assert_int_equal(suspects.positions[0], ANCHOR - 1);
     assert_int_equal(suspects.positions[1], ANCHOR + 1);
     guarded_free(&text);
-    guarded_free(&seed);
+    guarded_free(&comparand);
     buffer_free(&letters);
     buffer_free(&record);
 }

@@ -96,7 +96,7 @@ bool anchors_choose(const struct needles *needles, const struct filter_shape *sh
     return true;
 }
 
-/* A symbol that fills the pattern may well fill the text, as in a run. */
+/* A symbol that fills the pattern may well fill the text, as in "aaaaaa". */
 static void rate_symbols(struct slice symbols, uint64_t costs[256]) {
     uint64_t counts[256] = {0};
     for (size_t i = 0; i < symbols.length; i++)

@@ -10,29 +10,30 @@ struct builder {
     struct needles needles;
     uint32_t errors;
     struct filter filter;
-    struct buffer seeds;   /* struct filter_seed, each with its short core */
-    struct buffer entries; /* struct keyed_entry */
+    struct buffer comparands; /* struct comparand, each with its short core */
+    struct buffer entries;    /* struct keyed_entry */
 };
 
 /* Follows the seed's entries. */
-static void add_seed(struct builder *builder, const struct seed *seed) {
+static void add_comparand(struct builder *builder, const struct seed *seed) {
     struct filter *filter = &builder->filter;
     struct slice core = needle_core(&builder->needles, seed->needle);
-    struct filter_seed added = {seed->needle, seed->offset, (uint32_t)core.length & INT32_MAX,
-                                seeds_serve_twin(&builder->needles, seed->needle)};
-    BUFFER_PUSH(&builder->seeds, added);
+    struct comparand added = {seed->needle, seed->offset, (uint32_t)core.length & INT32_MAX,
+                              seeds_serve_twin(&builder->needles, seed->needle)};
+    BUFFER_PUSH(&builder->comparands, added);
     if (core.length <= SHORT_CORE)
-        buffer_append(&builder->seeds, core.data, core.length);
-    buffer_extend(&builder->seeds, -builder->seeds.length % SEED_ALIGNMENT);
-    builder->seeds.failed |= builder->seeds.length >> filter_place_shift(filter) > UINT32_MAX;
+        buffer_append(&builder->comparands, core.data, core.length);
+    buffer_extend(&builder->comparands, -builder->comparands.length % SLOT_ALIGNMENT);
+    builder->comparands.failed |=
+        builder->comparands.length >> filter_slot_shift(filter) > UINT32_MAX;
     filter->least_offset = (uint32_t)min_u64(filter->least_offset, seed->offset);
     filter->greatest_offset =
         (uint32_t)max_u64(filter->greatest_offset, seed->offset + filter->stride - 1);
 }
 
 static void add_entry(struct builder *builder, uint32_t key, uint32_t phase) {
-    uint32_t place = (uint32_t)(builder->seeds.length >> filter_place_shift(&builder->filter));
-    struct keyed_entry added = {key, place + phase};
+    uint32_t slot = (uint32_t)(builder->comparands.length >> filter_slot_shift(&builder->filter));
+    struct keyed_entry added = {key, slot + phase};
     BUFFER_PUSH(&builder->entries, added);
 }
 
@@ -141,7 +142,7 @@ static void enter_seeds(struct builder *builder, struct seed *seeds, size_t coun
             enter_grams(builder, &seeds[i]);
         else
             enter_bases(builder, &seeds[i]);
-        add_seed(builder, &seeds[i]);
+        add_comparand(builder, &seeds[i]);
     }
 }
 
@@ -164,13 +165,15 @@ static void build_filter(struct builder *builder, const struct filter_shape *sha
         enter_seeds(builder, seeds, count);
     else
         blob->failed = true;
-    blob->failed |= taken.failed || builder->seeds.failed || builder->entries.failed;
+    blob->failed |= taken.failed || builder->comparands.failed || builder->entries.failed;
     filter_index(&builder->filter, BUFFER_ITEMS(&builder->entries, struct keyed_entry),
-                 BUFFER_COUNT(&builder->entries, struct keyed_entry), builder->seeds.length, blob);
-    builder->filter.seeds_at = blob_add(blob, builder->seeds.data, builder->seeds.length);
+                 BUFFER_COUNT(&builder->entries, struct keyed_entry), builder->comparands.length,
+                 blob);
+    builder->filter.comparands_at =
+        blob_add(blob, builder->comparands.data, builder->comparands.length);
     buffer_extend(blob, SHORT_CORE);
     buffer_free(&taken);
-    buffer_free(&builder->seeds);
+    buffer_free(&builder->comparands);
     buffer_free(&builder->entries);
 }
 

@@ -6,56 +6,62 @@
 #include "match/hits.h"
 
 /* A core of up to SHORT_CORE symbols is repeated here, which spares a comparison a cache miss. */
-struct filter_seed {
+struct comparand {
     uint32_t needle;
     uint32_t offset;       /* of the first anchor in the core */
     uint32_t length : 31;  /* of the core */
-    uint32_t has_twin : 1; /* the next needle has the same core, and no seed of its own */
+    uint32_t has_twin : 1; /* the next needle has the same core, and no comparand of its own */
     uint8_t core[];
 };
 
-/* Seeds lie a multiple of this apart, which leaves the low bits of a place free for any phase. */
-enum { SHORT_CORE = 64, SEED_ALIGNMENT = BASES_IN_WORD };
+/* Comparands lie a multiple of this apart, which leaves the low bits of a slot free for any phase.
+ */
+enum { SHORT_CORE = 64, SLOT_ALIGNMENT = BASES_IN_WORD };
 
-struct seed_table {
+struct comparand_table {
     const uint8_t *bytes;
-    uint32_t place_mask, phase_mask; /* in an entry */
-    uint32_t place_shift;            /* from an entry's place to bytes */
+    uint32_t slot_mask, phase_mask; /* in an entry */
+    uint32_t slot_shift;            /* from an entry's slot to bytes */
 };
 
 /* An entry has as many bits for the phase as the stride needs. */
-static inline uint32_t filter_place_shift(const struct filter *filter) {
-    return (uint32_t)__builtin_ctz(SEED_ALIGNMENT / filter->stride);
+static inline uint32_t filter_slot_shift(const struct filter *filter) {
+    return (uint32_t)__builtin_ctz(SLOT_ALIGNMENT / filter->stride);
 }
 
-static inline struct seed_table filter_seeds(const struct filter *filter, const uint8_t *blob) {
-    return (struct seed_table){blob + filter->seeds_at, ~filter->entry_check_mask & -filter->stride,
-                               filter->stride - 1, filter_place_shift(filter)};
+static inline struct comparand_table filter_comparands(const struct filter *filter,
+                                                       const uint8_t *blob) {
+    return (struct comparand_table){blob + filter->comparands_at,
+                                    ~filter->entry_check_mask & -filter->stride, filter->stride - 1,
+                                    filter_slot_shift(filter)};
 }
 
-static inline const struct filter_seed *seed_of_entry(struct seed_table seeds, uint32_t entry) {
-    return (const struct filter_seed *)(const void *)(seeds.bytes +
-                                                      ((uint64_t)(entry & seeds.place_mask)
-                                                       << seeds.place_shift));
+static inline const struct comparand *comparand_of_entry(struct comparand_table comparands,
+                                                         uint32_t entry) {
+    return (const struct comparand *)(const void *)(comparands.bytes +
+                                                    ((uint64_t)(entry & comparands.slot_mask)
+                                                     << comparands.slot_shift));
 }
 
 /* Where the core starts if the entry's anchor lies at `position`. May wrap around. */
-static inline size_t core_start(struct seed_table seeds, uint32_t entry, size_t position) {
-    return position - (entry & seeds.phase_mask) - seed_of_entry(seeds, entry)->offset;
+static inline size_t core_start(struct comparand_table comparands, uint32_t entry,
+                                size_t position) {
+    return position - (entry & comparands.phase_mask) -
+           comparand_of_entry(comparands, entry)->offset;
 }
 
-enum { MOST_HITS_OF_SEED = 2 };
+enum { MOST_HITS_OF_COMPARAND = 2 };
 
-/* Returns the end of the seed's hits, which is `hits` if it has too many mismatches. */
-static inline struct hit *filter_seed_report(const struct filter_seed *seed, size_t start,
-                                             uint32_t mismatches, uint32_t allowed,
-                                             struct hit *hits) {
-    const struct filter_seed facts = *seed;
+/* Returns the end of the comparand's hits, which is `hits` if it has too many mismatches. */
+static inline struct hit *comparand_report(const struct comparand *comparand, size_t start,
+                                           uint32_t mismatches, uint32_t allowed,
+                                           struct hit *hits) {
+    const struct comparand facts = *comparand;
     hits[0] = (struct hit){(uint32_t)start, facts.needle, facts.length, mismatches};
     if (!facts.has_twin)
         return hits + (mismatches <= allowed);
     hits[1] = (struct hit){(uint32_t)start, facts.needle + 1, facts.length, mismatches};
-    return hits + (size_t)MOST_HITS_OF_SEED * (mismatches <= allowed);
+    return hits + (size_t)MOST_HITS_OF_COMPARAND * (mismatches <= allowed);
 }
 
 #endif

@@ -11,7 +11,7 @@
 
 enum filter_kind {
     FILTER_PROBES,  /* one needle: a few of its bytes, compared directly; no key */
-    FILTER_NIBBLES, /* a few needles: table look-ups by half byte; the key has a bit a bucket */
+    FILTER_NIBBLES, /* a few needles: nibble shuffles, as in Teddy; the key has a bit a bucket */
     FILTER_PAIRS,   /* hundreds: table look-ups by pair of bytes; the key is the hash of a gram */
     FILTER_GRAMS,   /* many: up to 8 bytes hashed into a Bloom filter; the key is the hash */
     FILTER_BASES,   /* the same for up to 16 bases, packed into 2 bits each */
@@ -35,7 +35,7 @@ struct filter {
         uint8_t high[FILTER_WIDTH][16];
         bool low_only; /* the low half alone tells the bases apart */
     } nibbles;
-    uint8_t pairs[FILTER_WIDTH - 1][128]; /* the buckets that allow a pair_code at each place */
+    uint8_t pairs[FILTER_WIDTH - 1][128]; /* the buckets that allow a pair_code at each offset */
     struct {
         uint32_t mask[2];      /* the bits of the two words at a position that are hashed */
         uint32_t word_shift;   /* hash >> word_shift picks a word of the Bloom filter */
@@ -44,12 +44,17 @@ struct filter {
          * word for both. It is picked by the bases that their anchors share. */
         bool coupled;
     } grams;
-    /* A seed has an entry for each of its anchors and their spellings, so an entry is only a word.
-     * From the top it holds the first bits of key_check, as many as there is room for; the seed's
-     * place; and the anchor's phase, which is its distance from the seed's first one. A bucket's
-     * entries are in order. */
+    /* A seed has an entry for each of its anchors and their spellings, so an entry is only a word:
+     *
+     *     bit 31                                                                    bit 0
+     *     [ check: the top bits of key_check ][ slot of the comparand ][ phase ]
+     *     '--------- entry_check_mask -------'                         '- log2(stride) bits
+     *
+     * The slot takes the bits that the last comparand needs, and the check what is left. The phase
+     * is the anchor's distance from the seed's first one. A bucket's entries are sorted, so those
+     * with one check lie together. */
     uint32_t entry_check_mask;
-    uint64_t bloom_at, buckets_at, entries_at, seeds_at;
+    uint64_t bloom_at, buckets_at, entries_at, comparands_at;
 };
 
 /* The bits of a hash that its bucket does not tell. */
@@ -73,8 +78,8 @@ _Static_assert((uint32_t)(HASH_FIRST *HASH_FIRST_INVERSE) == 1, "a key gives bac
     ((((packed) & (mask)[0]) >> 2 * (stride)) * HASH_SECOND)
 #define SECOND_OF_COUPLE_HASH(packed, mask, stride)                                                \
     (((packed) & (mask)[0] >> 2 * (stride)) * HASH_SECOND)
-/* The three bits that a hash sets in its word of the Bloom filter. Stirring lets the last bases of
- * an anchor, which reach only the top of its hash, move all three. */
+/* The Bloom filter is blocked: a hash sets three bits, all in one word. Stirring lets the last
+ * bases of an anchor, which reach only the top of its hash, move all three. */
 #define BLOOM_BITS(one, hash) BITS_BY_TOP(one, ((hash) ^ (hash) >> 16) * HASH_BITS)
 #define BITS_BY_TOP(one, word)                                                                     \
     ((one) << ((word) >> 27) | (one) << ((word) >> 22 & 31) | (one) << ((word) >> 17 & 31))

@@ -41,13 +41,13 @@ static void add_bloom_filter(struct filter *filter, const struct keyed_entry *en
 }
 
 /* Returns how many there are. Two to four entries share one, as measured best for a large set; and
- * fewer where the seeds' places leave little room for the check. */
-static size_t shape_buckets(struct filter *filter, size_t count, size_t seed_bytes) {
+ * fewer where the comparands' slots leave little room for the check. */
+static size_t shape_buckets(struct filter *filter, size_t count, size_t comparand_bytes) {
     enum { AMPLE_CHECK_BITS = 5 };
     if (!filter_key_is_hash(filter))
         return NIBBLE_BUCKETS;
-    uint64_t last_place = seed_bytes >> filter_place_shift(filter);
-    filter->entry_check_mask = (uint32_t)(UINT64_MAX << (64 - __builtin_clzll(last_place | 1)));
+    uint64_t last_slot = comparand_bytes >> filter_slot_shift(filter);
+    filter->entry_check_mask = (uint32_t)(UINT64_MAX << (64 - __builtin_clzll(last_slot | 1)));
     bool ample = __builtin_popcount(filter->entry_check_mask) >= AMPLE_CHECK_BITS;
     uint32_t bits = bits_to_count(ample ? count / 4 : count);
     filter->grams.bucket_shift = 32 - bits;
@@ -101,8 +101,8 @@ static void add_buckets(struct filter *filter, const struct keyed_entry *entries
 }
 
 void filter_index(struct filter *filter, const struct keyed_entry *entries, size_t count,
-                  size_t seed_bytes, struct buffer *blob) {
+                  size_t comparand_bytes, struct buffer *blob) {
     if (filter->kind == FILTER_GRAMS || filter->kind == FILTER_BASES)
         add_bloom_filter(filter, entries, count, blob);
-    add_buckets(filter, entries, count, shape_buckets(filter, count, seed_bytes), blob);
+    add_buckets(filter, entries, count, shape_buckets(filter, count, comparand_bytes), blob);
 }

@@ -6,7 +6,7 @@
 #include "match/simd/kernels.h"
 #include "match/tables.h"
 
-struct filter_run {
+struct filter_pass {
     const struct tables *tables;
     const struct kernels *kernels;
     struct candidates *candidates; /* scratch */
@@ -15,11 +15,11 @@ struct filter_run {
     int64_t budget; /* for comparing, in units of about one symbol */
 };
 
-static inline bool filter_run_goes_on(const struct filter_run *run) {
-    return run->budget >= 0 && !run->hits->overflow;
+static inline bool filter_pass_goes_on(const struct filter_pass *pass) {
+    return pass->budget >= 0 && !pass->hits->overflow;
 }
 
 /* Adds the cores' hits, in no order and perhaps repeated. False if the budget ran out first. */
-MUST_USE bool filters_run(struct filter_run *run);
+MUST_USE bool filters_apply(struct filter_pass *pass);
 
 #endif

@@ -1,4 +1,5 @@
-/* Seeds: parts of a needle, one of which every hit must match with at most `errors` mismatches.
+/* Pigeonhole seeds: cut a needle into enough parts, and every hit matches one of them with at most
+ * `errors` mismatches. With 3 mismatches in all, one of 4 parts has none, or one of 2 has one.
  * In exact search a needle's only seed is its core. */
 #ifndef KMPSCAN_MATCH_FILTER_SEEDS_H
 #define KMPSCAN_MATCH_FILTER_SEEDS_H

@@ -14,62 +14,65 @@ enum {
 };
 
 static const uint32_t *buckets_of(const struct sieve *sieve) {
-    return BLOB_AT(sieve->run->tables->blob, sieve->filter->buckets_at, const uint32_t);
+    return BLOB_AT(sieve->pass->tables->blob, sieve->filter->buckets_at, const uint32_t);
 }
 
 static const uint32_t *entries_of(const struct sieve *sieve) {
-    return BLOB_AT(sieve->run->tables->blob, sieve->filter->entries_at, const uint32_t);
+    return BLOB_AT(sieve->pass->tables->blob, sieve->filter->entries_at, const uint32_t);
 }
 
 /* Any suspect, one at a time. Stops where the budget ends. */
-static size_t compare_cores(struct filter_run *run, struct seed_table seeds,
+static size_t compare_cores(struct filter_pass *pass, struct comparand_table comparands,
                             const struct suspects *suspects, struct hit *hits) {
-    const struct needles *needles = &run->tables->needles;
-    const struct search search = run->search;
+    const struct needles *needles = &pass->tables->needles;
+    const struct search search = pass->search;
     struct hit *hit = hits;
-    for (size_t i = 0; i < suspects->count && run->budget >= 0; i++) {
-        const struct filter_seed *seed = seed_of_entry(seeds, suspects->entries[i]);
-        size_t start = core_start(seeds, suspects->entries[i], suspects->positions[i]);
+    for (size_t i = 0; i < suspects->count && pass->budget >= 0; i++) {
+        const struct comparand *comparand = comparand_of_entry(comparands, suspects->entries[i]);
+        size_t start = core_start(comparands, suspects->entries[i], suspects->positions[i]);
         if (start - search.from >= search.to - search.from ||
-            start + seed->length > search.text.length)
+            start + comparand->length > search.text.length)
             continue;
-        struct slice core = seed->length <= SHORT_CORE ? (struct slice){seed->core, seed->length}
-                                                       : needle_core(needles, seed->needle);
+        struct slice core = comparand->length <= SHORT_CORE
+                                ? (struct slice){comparand->core, comparand->length}
+                                : needle_core(needles, comparand->needle);
         struct comparison comparison = compare_core(needles, core, search.text.data + start);
-        hit =
-            filter_seed_report(seed, start, comparison.mismatches, needles->rules.mismatches, hit);
-        run->budget -= (int64_t)comparison.compared;
+        hit = comparand_report(comparand, start, comparison.mismatches, needles->rules.mismatches,
+                               hit);
+        pass->budget -= (int64_t)comparison.compared;
     }
     return (size_t)(hit - hits);
 }
 
 static void settle_suspects(struct sieve *sieve) {
-    struct filter_run *run = sieve->run;
+    struct filter_pass *pass = sieve->pass;
     struct suspects *suspects = &sieve->suspects;
-    const struct seed_table seeds = filter_seeds(sieve->filter, run->tables->blob);
+    const struct comparand_table comparands = filter_comparands(sieve->filter, pass->tables->blob);
     const size_t count = suspects->count;
-    struct hit *hits = count != 0 && filter_run_goes_on(run)
-                           ? hit_list_room(run->hits, MOST_HITS_OF_SEED * count)
+    INVARIANT(count <= MOST_SUSPECTS + SUSPECT_STEP);
+    struct hit *hits = count != 0 && filter_pass_goes_on(pass)
+                           ? hit_list_room(pass->hits, MOST_HITS_OF_COMPARAND * count)
                            : NULL;
     if (hits) {
         for (size_t i = 0; i < count && filter_key_is_hash(sieve->filter); i++)
-            __builtin_prefetch(seed_of_entry(seeds, suspects->entries[i]));
-        compare_kernel *kernel = run->kernels->compare_short_cores;
+            __builtin_prefetch(comparand_of_entry(comparands, suspects->entries[i]));
+        compare_kernel *kernel = pass->kernels->compare_short_cores;
         size_t found =
-            kernel ? kernel(&run->tables->needles.rules, run->search, seeds, suspects, hits) : 0;
-        found += compare_cores(run, seeds, suspects, hits + found);
-        hit_list_extend(run->hits, found);
+            kernel ? kernel(&pass->tables->needles.rules, pass->search, comparands, suspects, hits)
+                   : 0;
+        found += compare_cores(pass, comparands, suspects, hits + found);
+        hit_list_extend(pass->hits, found);
         /* The walk pays for a hit too. */
-        run->budget -=
+        pass->budget -=
             SUSPECT_WORK * (int64_t)count + COMPARISON_WORK * (int64_t)minus_u64(count, found);
     }
     suspects->count = 0;
 }
 
 static void make_visits(struct sieve *sieve) {
-    sieve->run->budget -= BUCKET_WORK * (int64_t)sieve->visit_count;
-    for (size_t done = 0; done < sieve->visit_count && filter_run_goes_on(sieve->run);) {
-        done += sieve->run->kernels->list_suspects(
+    sieve->pass->budget -= BUCKET_WORK * (int64_t)sieve->visit_count;
+    for (size_t done = 0; done < sieve->visit_count && filter_pass_goes_on(sieve->pass);) {
+        done += sieve->pass->kernels->list_suspects(
             entries_of(sieve), sieve->filter->entry_check_mask, sieve->visits + done,
             sieve->visit_count - done, &sieve->suspects);
         if (sieve->suspects.count >= MOST_SUSPECTS)
@@ -78,7 +81,7 @@ static void make_visits(struct sieve *sieve) {
     sieve->visit_count = 0;
 }
 
-/* Probes have one seed, and so need no buckets. */
+/* Probes have one comparand, and so need no buckets. */
 static void add_probed(struct sieve *sieve, uint32_t origin, const struct candidates *candidates,
                        size_t count) {
     struct suspects *suspects = &sieve->suspects;
@@ -127,7 +130,7 @@ static void add_hashes(struct sieve *sieve, uint32_t origin, const struct candid
             sieve->visits[listed] = visit;
         }
         sieve->visit_count = listed;
-        sieve->run->budget -= (int64_t)(entry_count / ENTRIES_A_WORK);
+        sieve->pass->budget -= (int64_t)(entry_count / ENTRIES_A_WORK);
         if (listed == MOST_VISITS)
             make_visits(sieve);
     }
@@ -135,7 +138,7 @@ static void add_hashes(struct sieve *sieve, uint32_t origin, const struct candid
 
 void sieve_add(struct sieve *sieve, size_t origin, const struct candidates *candidates,
                size_t count) {
-    sieve->run->budget -= CANDIDATE_WORK * (int64_t)count;
+    sieve->pass->budget -= CANDIDATE_WORK * (int64_t)count;
     if (sieve->filter->kind == FILTER_PROBES)
         add_probed(sieve, (uint32_t)origin, candidates, count);
     else if (filter_key_is_hash(sieve->filter))

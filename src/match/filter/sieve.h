@@ -1,5 +1,5 @@
-/* From a filter's candidates to hits, in steps: bucket, entries, seed. A step goes through a whole
- * list, and fetches what the next one reads, so that the cache misses overlap. */
+/* From a filter's candidates to hits, in steps: bucket, entries, comparand. A step goes through a
+ * whole list, and fetches what the next one reads, so that the cache misses overlap. */
 #ifndef KMPSCAN_MATCH_FILTER_SIEVE_H
 #define KMPSCAN_MATCH_FILTER_SIEVE_H
 
@@ -7,18 +7,18 @@
 
 enum { MOST_VISITS = 256 };
 
-/* Hits go to the run, and work is taken off its budget. */
+/* Hits go to the pass, and work is taken off its budget. */
 struct sieve {
-    struct filter_run *run;
+    struct filter_pass *pass;
     const struct filter *filter;
     size_t visit_count;
     struct visit visits[MOST_VISITS];
     struct suspects suspects;
 };
 
-static inline void sieve_begin(struct sieve *sieve, struct filter_run *run,
+static inline void sieve_begin(struct sieve *sieve, struct filter_pass *pass,
                                const struct filter *filter) {
-    sieve->run = run;
+    sieve->pass = pass;
     sieve->filter = filter;
     sieve->visit_count = sieve->suspects.count = 0;
 }

@@ -49,9 +49,9 @@ size_t avx2_list_suspects(const uint32_t *entries, uint32_t check_mask, struct v
 }
 
 size_t avx2_compare_short_cores(const struct rules *rules, struct search search,
-                                struct seed_table seeds, struct suspects *suspects,
+                                struct comparand_table comparands, struct suspects *suspects,
                                 struct hit *hits) {
-    return compare_short_cores(rules, search, seeds, suspects, hits);
+    return compare_short_cores(rules, search, comparands, suspects, hits);
 }
 
 const struct kernels avx2_kernels = {

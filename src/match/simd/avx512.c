@@ -66,29 +66,26 @@ VBMI ALWAYS_INLINE size_t pick_probes_of_width(const struct filter *filter, cons
     uint8_t ascending[VECTOR_BYTES];
     for (unsigned i = 0; i < sizeof ascending; i++)
         ascending[i] = (uint8_t)i;
-    vector bytes[FILTER_WIDTH];
-    vector ignored_bits[FILTER_WIDTH];
+    struct probe_vectors probes;
     vector picks[FILTER_WIDTH];
+    load_probes(filter, width, ignores_bits, &probes);
     UNROLLED for (unsigned i = 0; i < width; i++) {
-        unsigned probe = i < filter->width ? i : 0;
-        bytes[i] = splat_byte(filter->probes.byte[probe]);
-        ignored_bits[i] = splat_byte(ignores_bits ? filter->probes.ignored_bits[probe] : 0);
-        picks[i] = load(ascending) + splat_byte(filter->probes.at[probe]);
+        picks[i] = load(ascending) + splat_byte(probes.at[i]);
     }
-    struct passes passes;
+    struct survivors survivors;
     vector line = load(text);
     _Pragma("GCC unroll 2") for (size_t at = 0; at < length; at += VECTOR_BYTES) {
         vector next = load(text + at + VECTOR_BYTES);
-        vector difference = (line | ignored_bits[0]) ^ bytes[0];
+        vector difference = (line | probes.ignored_bits[0]) ^ probes.bytes[0];
         UNROLLED for (unsigned i = 1; i < width; i++) {
             vector picked =
                 (vector)_mm512_permutex2var_epi8((__m512i)line, (__m512i)picks[i], (__m512i)next);
-            difference |= (picked | ignored_bits[i]) ^ bytes[i];
+            difference |= (picked | probes.ignored_bits[i]) ^ probes.bytes[i];
         }
-        passes.steps[at / STEP] = equal_bytes(difference, (vector){0});
+        survivors.steps[at / STEP] = equal_bytes(difference, (vector){0});
         line = next;
     }
-    return list_passes(&passes, length, out->positions);
+    return list_survivors(&survivors, length, out->positions);
 }
 
 VBMI static size_t pick_probes(const struct filter *filter, const uint32_t *bloom,
@@ -113,16 +110,16 @@ VBMI ALWAYS_INLINE size_t find_pairs_of_width(const struct filter *filter, const
                 (__m512i)(i + 1 < filter->width ? load(filter->pairs[i] + half * VECTOR_BYTES)
                                                 : splat(UINT32_MAX));
     }
-    struct passes passes;
+    struct survivors survivors;
     for (size_t at = 0; at < length; at += VECTOR_BYTES) {
         __m512i buckets = (__m512i)splat(UINT32_MAX);
         UNROLLED for (unsigned i = 0; i + 1 < width; i++) {
             buckets &=
                 _mm512_permutex2var_epi8(tables[i][0], (__m512i)load(codes + at + i), tables[i][1]);
         }
-        passes.steps[at / STEP] = _mm512_test_epi8_mask(buckets, buckets);
+        survivors.steps[at / STEP] = _mm512_test_epi8_mask(buckets, buckets);
     }
-    size_t count = list_passes(&passes, length, out->positions);
+    size_t count = list_survivors(&survivors, length, out->positions);
     for (size_t i = 0; i < count; i++)
         out->keys[i] = gram_hash(filter, text + out->positions[i]);
     return count;

@@ -47,9 +47,11 @@ typedef size_t suspect_kernel(const uint32_t *entries, uint32_t check_mask, stru
 
 /* Settles the suspects that have a short core, and a start in the search that lies SHORT_CORE or
  * more before the text's end. The others stay. Returns the number of hits; there is room for
- * MOST_HITS_OF_SEED for each suspect, and SHORT_CORE bytes may be read from each seed's core. */
+ * MOST_HITS_OF_COMPARAND for each suspect, and SHORT_CORE bytes may be read from each comparand's
+ * core. */
 typedef size_t compare_kernel(const struct rules *rules, struct search search,
-                              struct seed_table seeds, struct suspects *suspects, struct hit *hits);
+                              struct comparand_table comparands, struct suspects *suspects,
+                              struct hit *hits);
 
 struct kernels {
     const char *name;

@@ -38,14 +38,16 @@ ALWAYS_INLINE void fetch_ahead(const uint8_t *bytes) {
 
 /* A bit for each position. Kernels fill it without a branch, which every candidate would
  * mispredict. */
-struct passes {
+struct survivors {
     _Alignas(64) uint64_t steps[KERNEL_MOST_POSITIONS / STEP];
 };
 
 /* Looks only into the 32-bit words that have a bit set, and expects one or two in each. */
-ALWAYS_INLINE size_t list_passes(struct passes *passes, size_t length, uint32_t *positions) {
+ALWAYS_INLINE size_t list_survivors(struct survivors *survivors, size_t length,
+                                    uint32_t *positions) {
     enum { WORD = 32, GROUP = 64 * WORD };
-    const uint8_t *bits = (const uint8_t *)passes->steps;
+    INVARIANT(length % STEP == 0 && length <= KERNEL_MOST_POSITIONS);
+    const uint8_t *bits = (const uint8_t *)survivors->steps;
     size_t count = 0;
     for (size_t group = 0; group < length; group += GROUP) {
         size_t words = min_u64(length - group, GROUP) / WORD;

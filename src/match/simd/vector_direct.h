@@ -4,33 +4,49 @@
 
 #include "match/simd/vector.h"
 
+/* A filter's probes as vectors. A filter narrower than the kernel repeats its first probe. */
+struct probe_vectors {
+    vector bytes[FILTER_WIDTH];
+    vector ignored_bits[FILTER_WIDTH];
+    uint8_t at[FILTER_WIDTH];
+};
+
+ALWAYS_INLINE void load_probes(const struct filter *filter, const unsigned width,
+                               const bool ignores_bits, struct probe_vectors *probes) {
+    UNROLLED for (unsigned i = 0; i < width; i++) {
+        unsigned probe = i < filter->width ? i : 0;
+        INVARIANT(filter->probes.at[probe] < KERNEL_REACH);
+        probes->bytes[i] = splat_byte(filter->probes.byte[probe]);
+        probes->ignored_bits[i] = splat_byte(ignores_bits ? filter->probes.ignored_bits[probe] : 0);
+        probes->at[i] = filter->probes.at[probe];
+    }
+}
+
 /* The kernels below take their width as a constant, so that their tables stay in registers. */
 ALWAYS_INLINE size_t find_probes_of_width(const struct filter *filter, const uint8_t *text,
                                           size_t length, struct candidates *out,
                                           const unsigned width) {
-    vector bytes[FILTER_WIDTH];
-    vector ignored_bits[FILTER_WIDTH];
+    struct probe_vectors probes;
     const uint8_t *probed[FILTER_WIDTH];
+    load_probes(filter, width, true, &probes);
     UNROLLED for (unsigned i = 0; i < width; i++) {
-        unsigned probe = i < filter->width ? i : 0;
-        bytes[i] = splat_byte(filter->probes.byte[probe]);
-        ignored_bits[i] = splat_byte(filter->probes.ignored_bits[probe]);
-        probed[i] = text + filter->probes.at[probe];
+        probed[i] = text + probes.at[i];
     }
-    struct passes passes;
+    struct survivors survivors;
     _Pragma("GCC unroll 2") for (size_t at = 0; at < length; at += STEP) {
         fetch_ahead(text + at);
         uint64_t passed = 0;
         UNROLLED for (size_t part = 0; part < STEP; part += VECTOR_BYTES) {
             vector difference = {0};
             UNROLLED for (unsigned i = 0; i < width; i++) {
-                difference |= (load(probed[i] + at + part) | ignored_bits[i]) ^ bytes[i];
+                difference |=
+                    (load(probed[i] + at + part) | probes.ignored_bits[i]) ^ probes.bytes[i];
             }
             passed |= equal_bytes(difference, (vector){0}) << part;
         }
-        passes.steps[at / STEP] = passed;
+        survivors.steps[at / STEP] = passed;
     }
-    return list_passes(&passes, length, out->positions);
+    return list_survivors(&survivors, length, out->positions);
 }
 
 static size_t find_probes(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
@@ -40,6 +56,8 @@ static size_t find_probes(const struct filter *filter, const uint32_t *bloom, co
                               : find_probes_of_width(filter, text, length, out, FILTER_WIDTH);
 }
 
+/* A byte shuffle looks each half of a byte up in a table of 16, which gives the buckets whose
+ * needles allow that half there. A bucket that all look-ups allow makes a candidate. */
 ALWAYS_INLINE size_t find_nibbles_of_width(const struct filter *filter, const uint8_t *text,
                                            size_t length, struct candidates *out,
                                            const unsigned width, const bool low_only) {
@@ -50,7 +68,7 @@ ALWAYS_INLINE size_t find_nibbles_of_width(const struct filter *filter, const ui
         high[i] = i < filter->width ? splat_table(filter->nibbles.high[i]) : splat(UINT32_MAX);
     }
     const vector nibble = splat_byte(15);
-    struct passes passes;
+    struct survivors survivors;
     for (size_t at = 0; at < length; at += STEP) {
         fetch_ahead(text + at);
         uint64_t failed = 0;
@@ -64,9 +82,9 @@ ALWAYS_INLINE size_t find_nibbles_of_width(const struct filter *filter, const ui
             }
             failed |= equal_bytes(buckets, (vector){0}) << part;
         }
-        passes.steps[at / STEP] = ~failed;
+        survivors.steps[at / STEP] = ~failed;
     }
-    size_t count = list_passes(&passes, length, out->positions);
+    size_t count = list_survivors(&survivors, length, out->positions);
     for (size_t i = 0; i < count; i++)
         out->keys[i] = nibble_buckets(filter, text + out->positions[i]);
     return count;

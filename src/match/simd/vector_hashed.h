@@ -20,8 +20,12 @@ ALWAYS_INLINE void add_hashes(struct hash_batch *batch, uint32_t at, vector hash
     store(batch->words + at, hashes >> word_shift);
 }
 
-/* Lanes are `lane_span` positions apart, and the vectors of one stretch of text are a stride apart.
- */
+/* Which position a hash in a batch belongs to. A load gives lanes that are `lane_span` positions
+ * apart, so the positions between them take further loads, the phases. With 4 lanes, a span of 4
+ * and a stride of 2, the batch holds the positions
+ *
+ *     0 4 8 12 | 2 6 10 14 | 16 20 24 28 | 18 22 26 30 | ...
+ *     phase 0    phase 1     phase 0       phase 1 */
 struct lane_layout {
     uint32_t origin;
     uint32_t lane_span;
@@ -62,6 +66,7 @@ ALWAYS_INLINE size_t list_couples(const struct hash_batch *batch, struct lane_la
 
 ALWAYS_INLINE size_t test_batch(struct hash_batch *batch, const uint32_t *bloom,
                                 struct lane_layout layout, size_t count, struct candidates *out) {
+    INVARIANT(batch->count <= BATCH && layout.lane_span % layout.stride == 0);
     /* Volatile, lest the compiler turn the loop back into gathers or lane inserts. */
     volatile uint32_t *words = batch->words;
     for (uint32_t at = 0; at < batch->count / layout.sharers; at += 16)
@@ -71,7 +76,7 @@ ALWAYS_INLINE size_t test_batch(struct hash_batch *batch, const uint32_t *bloom,
     if (layout.sharers == 2)
         return list_couples(batch, layout, count, out);
 #endif
-    struct passes passes;
+    struct survivors survivors;
     for (uint32_t at = 0; at < batch->count; at += STEP) {
         uint64_t passed = 0;
         _Pragma("GCC unroll 16") for (uint32_t part = 0; part < STEP; part += LANES) {
@@ -80,17 +85,19 @@ ALWAYS_INLINE size_t test_batch(struct hash_batch *batch, const uint32_t *bloom,
             uint32_t first_word = at / layout.sharers + part / LANES / layout.sharers * LANES;
             passed |= (uint64_t)test_lanes(batch, at + part, first_word) << part;
         }
-        passes.steps[at / STEP] = passed;
+        survivors.steps[at / STEP] = passed;
     }
     const uint32_t phases = layout.lane_span / layout.stride;
-    for (size_t end = count + list_passes(&passes, (batch->count + STEP - 1) / STEP * STEP,
-                                          out->positions + count);
+    for (size_t end = count + list_survivors(&survivors, (batch->count + STEP - 1) / STEP * STEP,
+                                             out->positions + count);
          count < end; count++) {
         uint32_t index = out->positions[count];
-        uint32_t phase = index / LANES & (phases - 1);
-        out->positions[count] = layout.origin +
-                                ((index / LANES - phase) * LANES + phase) * layout.stride +
-                                index % LANES * layout.lane_span;
+        uint32_t load_number = index / LANES, lane = index % LANES;
+        uint32_t phase = load_number & (phases - 1);
+        /* Each earlier round of all phases has tested LANES positions a load. */
+        uint32_t round_start = (load_number - phase) * LANES * layout.stride;
+        out->positions[count] =
+            layout.origin + round_start + lane * layout.lane_span + phase * layout.stride;
         out->keys[count] = batch->hashes[index];
     }
     return count;

@@ -64,8 +64,8 @@ ALWAYS_INLINE uint64_t wrong_symbols(const uint8_t *text, const uint8_t *symbols
 }
 
 ALWAYS_INLINE size_t compare_short_cores_read(uint32_t allowed, struct search search,
-                                              struct seed_table seeds, struct suspects *suspects,
-                                              struct hit *hits,
+                                              struct comparand_table comparands,
+                                              struct suspects *suspects, struct hit *hits,
                                               const enum reading_of_text reading) {
     const size_t count = suspects->count;
     const size_t starts =
@@ -73,33 +73,35 @@ ALWAYS_INLINE size_t compare_short_cores_read(uint32_t allowed, struct search se
     struct hit *hit = hits;
     suspects->count = 0;
     for (size_t i = 0; i < count; i++) {
-        const struct filter_seed *seed = seed_of_entry(seeds, suspects->entries[i]);
-        size_t start = core_start(seeds, suspects->entries[i], suspects->positions[i]);
-        uint32_t length = seed->length;
+        const struct comparand *comparand = comparand_of_entry(comparands, suspects->entries[i]);
+        size_t start = core_start(comparands, suspects->entries[i], suspects->positions[i]);
+        uint32_t length = comparand->length;
         if (__builtin_expect(start - search.from >= starts || length > SHORT_CORE, 0)) {
             suspects->entries[suspects->count] = suspects->entries[i];
             suspects->positions[suspects->count++] = suspects->positions[i];
             continue;
         }
         const uint8_t *text = search.text.data + start;
-        uint64_t wrong = wrong_symbols(text, seed->core, reading);
+        uint64_t wrong = wrong_symbols(text, comparand->core, reading);
         for (size_t at = VECTOR_BYTES; at < length; at += VECTOR_BYTES)
-            wrong |= wrong_symbols(text + at, seed->core + at, reading) << at;
+            wrong |= wrong_symbols(text + at, comparand->core + at, reading) << at;
         uint32_t mismatches = (uint32_t)__builtin_popcountll(wrong << (SHORT_CORE - length));
-        hit = filter_seed_report(seed, start, mismatches, allowed, hit);
+        hit = comparand_report(comparand, start, mismatches, allowed, hit);
     }
     return (size_t)(hit - hits);
 }
 
 static size_t compare_short_cores(const struct rules *rules, struct search search,
-                                  struct seed_table seeds, struct suspects *suspects,
+                                  struct comparand_table comparands, struct suspects *suspects,
                                   struct hit *hits) {
     if (rules->dna)
-        return compare_short_cores_read(rules->mismatches, search, seeds, suspects, hits, AS_BASES);
+        return compare_short_cores_read(rules->mismatches, search, comparands, suspects, hits,
+                                        AS_BASES);
     if (rules->ignore_case)
-        return compare_short_cores_read(rules->mismatches, search, seeds, suspects, hits,
+        return compare_short_cores_read(rules->mismatches, search, comparands, suspects, hits,
                                         AS_LOWER_CASE);
-    return compare_short_cores_read(rules->mismatches, search, seeds, suspects, hits, AS_BYTES);
+    return compare_short_cores_read(rules->mismatches, search, comparands, suspects, hits,
+                                    AS_BYTES);
 }
 
 #endif
