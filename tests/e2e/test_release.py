@@ -1,0 +1,315 @@
+"""Today's build does what release 1.0 did, but for the corrections that are listed here."""
+
+import io
+import os
+import re
+import shutil
+import signal
+import textwrap
+from pathlib import Path
+from typing import Callable, NamedTuple
+
+import h5py
+import numpy
+import pytest
+
+import oracle
+import release
+from checks import ALL_COLUMNS, assert_hdf5_result, check_scan, read_hdf5_result
+from harness import KMPSCAN, Process, kmpscan, launch_line, only_message, read_json, scan, write
+from release_cases import CASES, CONFIGS, write_inputs
+from samples import LOG_PATTERNS, dna, fasta, log
+from shim import wait_until
+from storage import BGZF_END_MARKER, bgzf, bgzf_block, gzip, tar
+
+COMMANDS = ("scan", "compare", "pack", "table")
+OUTPUT = ("-o", "hits.tsv")
+WORK = Path("hits.tsv.kmpscan-work")
+
+
+@pytest.fixture(scope="session")
+def released():
+    return release.build()
+
+
+@pytest.fixture(scope="session")
+def inputs(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("inputs")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(folder)
+        write_inputs(folder)
+    return folder
+
+
+def options_in_help(binary, *command):
+    text = kmpscan(*command, "--help", binary=binary).stdout.decode()
+    return set(re.findall(r"(?:^ +|(?<=^  -\w), |(?<=^  kmpscan ))(--?[a-z][-a-z]*)", text, re.M))
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case.ranks}: {case.line}")
+def test_a_command_gives_what_it_gave(case, released, inputs):
+    def results(folder, binary):
+        for name, config in CONFIGS.items():
+            write(folder / "job" / name, textwrap.dedent(config))
+        (folder / "in").symlink_to(inputs)
+        return release.run_line(binary, case.line, case.ranks, folder, expect=case.code)
+    then = results(Path("then"), released)
+    assert any(release.has_findings(*result) for result in then.items()) == case.finds
+    release.assert_same_results(results(Path("now"), KMPSCAN), then)
+
+
+def test_the_cases_use_every_option_and_config_key(released):
+    options = set().union(*(options_in_help(released, command) for command in COMMANDS))
+    options -= {"-h", "--help", "--version"}
+    words = {word for case in CASES if case.finds for word in re.split("[ =]", case.line)}
+    assert options - words == set()
+    keys = {option[2:] for option in options - {"--config"} if option.startswith("--")}
+    used = set(re.findall(r"^ +([-a-z]+):", "\n".join(CONFIGS.values()), re.M))
+    assert used == keys | {"corpus", "patterns"}
+
+
+@pytest.mark.parametrize("command", COMMANDS)
+def test_the_help_keeps_every_option(command, released):
+    options = options_in_help(released, command)
+    assert {"-h", "--help"} < options <= options_in_help(KMPSCAN, command)
+
+
+def test_the_version_is_told_in_the_same_form(released):
+    then, now = (kmpscan("--version", binary=binary).stdout for binary in (released, KMPSCAN))
+    assert b" 1.0.0" in then
+    assert re.sub(rb"\d+", b"N", now) == re.sub(rb"\d+", b"N", then)
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_the_releases_packed_corpus_is_read(ranks, released, inputs):
+    job = [*LOG_PATTERNS, "-e", "GATCA", *ALL_COLUMNS]
+    sources = [inputs / name for name in ("app.log", "packed", "odd/nested.zip", "data.h5")]
+    kmpscan("pack", *sources, "-o", "packed.h5", binary=released, ranks=4 - ranks)
+    expected = oracle.result([*job, *sources])
+    assert expected.count(b"\n") > 100
+    check_scan(*job, "packed.h5", ranks=ranks, expected=expected)
+
+
+def test_the_releases_hdf5_result_is_read(released, inputs):
+    """By the reader of today's results, and by today's build as a corpus."""
+    job = [*LOG_PATTERNS, inputs / "app.log", *ALL_COLUMNS]
+    scan(*job, "-o", "hits.h5", binary=released)
+    assert read_hdf5_result("hits.h5")["start"]
+    assert_hdf5_result("hits.h5", job)
+    check_scan("-e", "memory", "hits.h5", "--dataset", "hits/text")
+
+
+def utf32be(text):
+    return ("\ufeff" + text.decode()).encode("utf-32-be")
+
+
+def hdf5(text, user_block=0):
+    content = io.BytesIO()
+    with h5py.File(content, "w", userblock_size=user_block) as file:
+        file.create_dataset("text", data=numpy.frombuffer(text, "u1"), compression="gzip")
+    return content.getvalue()
+
+
+def false_bgzf():
+    """Ten needles, and stored blocks that hold chains of valid blocks."""
+    decoys = bgzf_block(b"decoy " * 50) * 40
+    return (bgzf_block(b"needle" + decoys + b"nee", level=0) + bgzf_block(b"dle")) * 5 + (
+        BGZF_END_MARKER)
+
+
+def many_files(folder):
+    return {f"{folder}/{number}": b"nothing\n" for number in range(260)}
+
+
+class Correction(NamedTuple):
+    reason: str
+    files: Callable[[], dict]
+    line: str
+    wrong: list
+    right: list
+    ranks: int = 1
+
+
+CORRECTIONS = {
+    "pipe beside a false frame": Correction(
+        "The rescan after a false BGZF block read the pipe again, which was drained by then.",
+        lambda: {"false.gz": false_bgzf()},
+        "-e needle <(printf needle) false.gz --count", ranks=2,
+        wrong=["needle 10"], right=["needle 11"]),
+    "prefix of a palindrome": Correction(
+        "A partial match on the minus strand has no twin on the plus strand to stand for it.",
+        lambda: {"bases": "CCCCATTCCCCGAATGGG"},
+        "--dna --palindromes-once --min-prefix 4 -e GAATTC bases --columns start,end,strand",
+        wrong=["11 15 +"], right=["4 8 -", "11 15 +"]),
+    "palindrome on the minus strand alone": Correction(
+        "The minus row was dropped in favour of a plus row that is not written.",
+        lambda: {"bases": "CCGAATTCCC"},
+        "--dna --palindromes-once --strand minus -e GAATTC bases --columns start,end,strand",
+        wrong=[], right=["2 8 -"]),
+    "UTF-32BE": Correction(
+        "Its byte-order mark was not recognised, so the text was searched undecoded.",
+        lambda: {"wide": utf32be("Köln needle".encode())},
+        "-e needle wide --columns start,end",
+        wrong=[], right=["6 12"]),
+    "user block among many files": Correction(
+        "Among many files, a small one was searched for HDF5's signature in its first 4 KiB only.",
+        lambda: {"in/data": hdf5(b"a needle " * 200, 8192), **many_files("in")},
+        "-e 'needle a needle' in --count",
+        wrong=["needle a needle 0"], right=["needle a needle 199"]),
+}
+
+
+@pytest.mark.parametrize("name", CORRECTIONS)
+def test_a_deliberate_correction(name, released):
+    correction = CORRECTIONS[name]
+    for path, content in correction.files().items():
+        write(path, content)
+
+    def rows(binary):
+        results = release.run_line(binary, f"scan {correction.line}", correction.ranks, Path(), 0)
+        return results[release.STDOUT].decode().replace("\t", " ").splitlines()[1:]
+    assert rows(released) == correction.wrong
+    assert rows(KMPSCAN) == correction.right, correction.reason
+
+
+@pytest.fixture
+def stop(shim):
+    """Signals a job once it has made some reads of in/last."""
+    def stop_job(*arguments, binary, ranks=1, reads=30):
+        slow = shim(path="*/in/last", delay=10_000)
+        command = launch_line(*arguments, "--block-size", "2K", ranks=ranks, wrapper=slow.wrapper,
+                              binary=binary)
+        with Process(command) as process:
+            wait_until(lambda: process.child.poll() is not None
+                       or len(slow.events("read")) >= reads)
+            slow.signal(signal.SIGUSR1)
+            process.finish(expect=75)
+        slow.wait_for_ranks_to_end()
+    return stop_job
+
+
+def resumed_bytes(*job, expected, **options):
+    check_scan(*job, "--resume", "--summary", "summary.json", expected=expected, **options)
+    return read_json("summary.json")["resumed_bytes"]
+
+
+@pytest.mark.parametrize("options, ranks, later_ranks", [
+    (["-e", "GATCAGT", *ALL_COLUMNS], 3, 1),
+    (["--dna", "--palindromes-once", "-e", "GAATTC", "--format", "bed"], 1, 3),
+    (["--dna", "--min-prefix", 6, "-e", "GATCAGTT", "--strategy", "overlap"], 3, 2),
+    (["--dna", "-k", 1, "-e", "GAYCAGTT", "--count"], 1, 1),
+], ids=["columns", "bed", "prefixes", "counts"])
+def test_the_releases_checkpoint_resumes(options, ranks, later_ranks, released, stop, rng):
+    job = [*options, write("in/first.gz", gzip(dna(rng, 5000))),
+           write("in/last", fasta([dna(rng, 1_200_000)])), *OUTPUT]
+    stop("scan", *job, binary=released, ranks=ranks)
+    assert resumed_bytes(*job, expected=None, ranks=later_ranks) > 0
+
+
+def test_the_releases_checkpoint_of_a_pack_resumes(released, stop, rng):
+    corpus = write("in/last", log(rng, 20_000))
+    stop("pack", corpus, "-o", "packed.h5", binary=released)
+    kmpscan("pack", corpus, "-o", "packed.h5", "--resume", "--summary", "summary.json", ranks=2)
+    assert read_json("summary.json")["resumed_bytes"] > 0
+    check_scan("-e", "host17 ", "packed.h5", expected=oracle.result(["-e", "host17 ", corpus]))
+
+
+class Outdated(NamedTuple):
+    """A job on which the release's checkpoint holds wrong rows."""
+    arguments: list
+    expected: bytes
+    sound_bytes: int  # of the finished inputs whose rows are right
+
+
+def unchanged(text):
+    return text
+
+
+def misread(store, equivalent=unchanged, name="in/odd", beside=dict):
+    """`store` makes the input that the release misread, `equivalent` one that the oracle reads."""
+    def make(rng):
+        sound = {"in/before": log(rng, 5000), **beside(), "in/after": log(rng, 5000)}
+        text = log(rng, 3000 if name == "in/odd" else 10_000)
+        files = {**sound, "in/last": log(rng, 22_000), name: equivalent(text)}
+        for path, content in files.items():
+            write(path, content)
+        corpora = dict.fromkeys(["in/before", *([] if name == "in/last" else [name]), *files])
+        arguments = ["-e", "host17 ", "-e", "0 host2", *corpora, *OUTPUT]
+        expected = oracle.result(arguments)
+        write(name, store(text))
+        return Outdated(arguments, expected, sum(map(len, sound.values())))
+    return make
+
+
+def palindromes(*options):
+    def make(rng):
+        corpora = [write(f"in/{name}", dna(rng, length)) for name, length in (
+            ("before", 20_000), ("odd", 100_000), ("after", 20_000), ("last", 800_000))]
+        arguments = ["--dna", "-e", "GAATTC", *options, *corpora, *OUTPUT]
+        rows = oracle.result(arguments).splitlines(keepends=True)
+        twins = {row.replace(b"\t+\n", b"\t-\n") for row in rows if row.endswith(b"\t+\n")}
+        return Outdated([*arguments, "--palindromes-once"],
+                        b"".join(row for row in rows if row not in twins), 0)
+    return make
+
+
+OUTDATED = {
+    "UTF-32BE": misread(utf32be),
+    "UTF-32BE in gzip": misread(lambda text: gzip(utf32be(text))),
+    "UTF-32BE in tar": misread(lambda text: tar({"member": utf32be(text)}),
+                               lambda text: tar({"member": text})),
+    "UTF-32BE among many files": misread(utf32be, beside=lambda: many_files("in")),
+    "UTF-32BE half read": misread(utf32be, name="in/last"),
+    "UTF-32BE in BGZF half read": misread(lambda text: bgzf(utf32be(text), 3000),
+                                          name="in/last"),
+    "user block": misread(lambda text: hdf5(text, 8192), hdf5, beside=lambda: many_files("in")),
+    "prefixes of palindromes": palindromes("--min-prefix", 5),
+    "palindromes on the minus strand": palindromes("--strand", "minus"),
+}
+
+
+@pytest.fixture
+def outdated(request, released, stop, rng):
+    """One rank reads in order, so the checkpoint covers all inputs but the rest of the last."""
+    job = OUTDATED[request.param](rng)
+    stop("scan", *job.arguments, binary=released)
+    return job
+
+
+def outdated_checkpoints(*names):
+    return pytest.mark.parametrize("outdated", names, indirect=True)
+
+
+@outdated_checkpoints(*OUTDATED)
+def test_what_the_release_got_wrong_is_scanned_again(outdated, released):
+    shutil.copytree(WORK, "kept")
+    scan(*outdated.arguments, "--resume", "--summary", "summary.json", binary=released)
+    covered = read_json("summary.json")["resumed_bytes"]
+    assert covered > outdated.sound_bytes
+    assert Path("hits.tsv").read_bytes() != outdated.expected
+    os.rename("kept", WORK)
+    resumed = resumed_bytes(*outdated.arguments, expected=outdated.expected, ranks=2)
+    assert outdated.sound_bytes <= resumed < covered if outdated.sound_bytes else resumed == 0
+
+
+@outdated_checkpoints("UTF-32BE", "UTF-32BE in gzip", "UTF-32BE in tar", "user block",
+                      "prefixes of palindromes")
+def test_an_outdated_checkpoint_survives_further_stops(outdated, stop):
+    """The first stop is asked for while the job is planned, the second after the rescan."""
+    stop("scan", *outdated.arguments, "--resume", binary=KMPSCAN, reads=1)
+    stop("scan", *outdated.arguments, "--resume", binary=KMPSCAN)
+    assert resumed_bytes(*outdated.arguments, expected=outdated.expected) > outdated.sound_bytes
+
+
+@outdated_checkpoints("UTF-32BE", "UTF-32BE in gzip", "user block", "prefixes of palindromes")
+def test_the_releases_checkpoint_is_refused_after_a_change(outdated):
+    def refusal(*extra):
+        return only_message(scan(*outdated.arguments, *extra, "--resume", expect=2))
+    assert "max-hits" in refusal("--max-hits", 3)
+    assert "pattern" in refusal("-e", "GATTACA")
+    for path in ("in/before", "in/after"):
+        before = os.stat(path)
+        for size in (before.st_size + 1, before.st_size):
+            os.truncate(path, size)
+            os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+            assert size == before.st_size or path in refusal()
