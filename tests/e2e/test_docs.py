@@ -1,10 +1,14 @@
 """The commands in the README and the docs run as they are written."""
 
+import contextlib
 import os
 import re
+import shlex
 import shutil
 import sys
+import tempfile
 from pathlib import Path
+from typing import NamedTuple, Optional
 
 import pytest
 
@@ -14,6 +18,21 @@ from slurm import local_cluster
 PAGES = [REPOSITORY / "README.md", *sorted((REPOSITORY / "docs").glob("*.md"))]
 # These build, test or benchmark the project, or need a Lustre or a Slurm of their own.
 NOT_RUN_HERE = re.compile(r"scripts/(demo|test|bench|local-slurm)|meson |lfs ")
+SEARCHES = re.compile(r"^[^#\n]*(\bkmpscan (scan|compare) (?!-h|--help)|\bsbatch )", re.M)
+# In the closing line of `scan`, and in the rows of the report of `compare`.
+HIT_COUNTS = re.compile(r"^(?:kmpscan: (?=\d+ hits? in )|(?:handoff|overlap) +)(\d+) ", re.M)
+
+
+class Example(NamedTuple):
+    """An `sh` block, and the `text` block directly after it, which shows its standard output."""
+    script: str
+    output: Optional[str] = None
+
+
+def examples(markdown):
+    inside = r"((?:(?!```).*\n)*)```"
+    found = re.finditer(rf"^```sh\n{inside}(?:\s*^```text\n{inside})?", markdown, re.M)
+    return [Example(*match.groups()) for match in found]
 
 
 def blocks(page, language):
@@ -21,7 +40,51 @@ def blocks(page, language):
 
 
 def runnable(page):
-    return [block for block in blocks(page, "sh") if not NOT_RUN_HERE.search(block)]
+    return [each for each in examples(page.read_text()) if not NOT_RUN_HERE.search(each.script)]
+
+
+def commands_of(script):
+    """A command ends with the first line after which bash finds nothing missing."""
+    command = ""
+    for line in script.splitlines(keepends=True):
+        command += line
+        if not line.endswith("\\\n") and not run(["bash", "-nc", command], expect=None).stderr:
+            yield command
+            command = ""
+    assert not command, f"incomplete: {command}"
+
+
+def run_commands(commands, env):
+    """In one shell. Gives each command's standard output, and its standard error and job logs."""
+    folder = Path(tempfile.mkdtemp(dir=".", prefix=".captured")).absolute()
+    captures = [(folder / f"{n}.out", folder / f"{n}.err") for n in range(len(commands))]
+    script = ""
+    for command, paths in zip(commands, captures):
+        out, err = (shlex.quote(str(path)) for path in paths)
+        script += (f"{{ :\n{command}\n}} >{out} 2>{err}\n"
+                   f"find . -name 'slurm-*.out' -exec cat {{}} ';' -delete >>{err}\n")
+    with local_cluster() if "sbatch" in script else contextlib.nullcontext() as cluster:
+        shell = ["bash", "-euo", "pipefail", "-c", script]
+        outcome = (cluster.run(*shell, env=env, expect=None) if cluster
+                   else run(shell, env=env, expect=None))
+    told = [*sorted(folder.glob("*.err")), *Path().glob("slurm-*.out")]
+    assert outcome.code == 0, f"failed: {commands}\n" + "".join(path.read_text() for path in told)
+    return [(out.read_text(), err.read_text()) for out, err in captures]
+
+
+def check_example(example, env):
+    """A search must tell its number of hits, unless the page shows its output."""
+    commands = list(commands_of(example.script))
+    printed = run_commands(commands, env)
+    for command, (stdout, messages) in zip(commands, printed):
+        counts = HIT_COUNTS.findall(f"{stdout}\n{messages}")
+        assert "0" not in counts, f"finds nothing: {command}"
+        if SEARCHES.search(command) and example.output is None:
+            assert counts, f"tells no number of hits: {command}"
+    if example.output is not None:
+        stdout = "".join(stdout for stdout, _ in printed)
+        assert stdout.split() == example.output.split(), (
+            f"prints something else: {example.script}{stdout}")
 
 
 @pytest.fixture
@@ -37,14 +100,47 @@ def checkout():
 
 @pytest.mark.parametrize("page", [*filter(runnable, PAGES)], ids=lambda page: page.name)
 def test_documented_commands_succeed_and_find_hits(page, checkout):
-    for block in runnable(page):
-        shell = ["bash", "-euo", "pipefail", "-c", block]
-        if "sbatch" in block:
-            with local_cluster() as cluster:
-                outcome = cluster.run(*shell, env=checkout)
-        else:
-            outcome = run(shell, env=checkout)
-        assert "kmpscan: 0 hits" not in outcome.stderr, block
+    for example in runnable(page):
+        check_example(example, checkout)
+
+
+def test_no_output_is_shown_for_a_block_that_is_not_run():
+    assert [each.script for page in PAGES for each in examples(page.read_text())
+            if each.output is not None and NOT_RUN_HERE.search(each.script)] == []
+
+
+@pytest.mark.parametrize("command", [
+    "kmpscan scan",
+    "mpiexec -n 2 kmpscan compare --repeat 1",
+    "sbatch -N2 -n2 job/scan.sbatch -o hits.tsv",
+    "sbatch -N2 -n2 job/compare.sbatch --repeat 1",
+])
+def test_a_command_that_finds_nothing_is_caught_among_others(command, checkout):
+    script = "".join(f"{command} \\\n  -e {word} data-samples/app.log\n"
+                     for word in ("memory", "unheard-of", "refused"))
+    with pytest.raises(AssertionError, match=r"^finds nothing: .*\n  -e unheard-of "):
+        check_example(Example(script), checkout)
+
+
+@pytest.mark.parametrize("command, complaint", [
+    ("kmpscan compare -e unheard-of data-samples/app.log >report", "tells no number of hits"),
+    ("kmpscan scan -q -e unheard-of data-samples/app.log", "tells no number of hits"),
+    ("kmpscan scan -e memory absent | cat", "failed"),
+])
+def test_a_command_that_hides_its_outcome_is_caught(command, complaint, checkout):
+    with pytest.raises(AssertionError, match=f"^{complaint}"):
+        check_example(Example(f"{command}\ntrue\n"), checkout)
+
+
+def test_the_output_on_a_page_must_be_the_commands(checkout):
+    script = "echo a.a >text\nkmpscan scan -e a text --columns start,end\n"
+    right, wrong, unrelated = examples("".join(
+        f"```sh\n{script}```\n{between}```text\nstart   end\n0       1\n{last_row}```\n"
+        for between, last_row in [("\n", "2       3\n"), ("", ""), ("\nProse.\n\n", "")]))
+    assert right.output and unrelated == Example(script)
+    check_example(right, checkout)
+    with pytest.raises(AssertionError, match="^prints something else"):
+        check_example(wrong, checkout)
 
 
 def test_documented_python_reads_the_hdf5_files(checkout):
