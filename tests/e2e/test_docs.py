@@ -118,7 +118,7 @@ def test_no_output_is_shown_for_a_block_that_is_not_run():
 def test_a_command_that_finds_nothing_is_caught_among_others(command, checkout):
     script = "".join(f"{command} \\\n  -e {word} data-samples/app.log\n"
                      for word in ("memory", "unheard-of", "refused"))
-    with pytest.raises(AssertionError, match=r"^finds nothing: .*\n  -e unheard-of "):
+    with pytest.raises(AssertionError, match=r"^finds nothing: .*\s+-e unheard-of "):
         check_example(Example(script), checkout)
 
 
@@ -159,4 +159,5 @@ def test_links_lead_somewhere(page):
         assert target.exists(), path
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
-            assert anchor[1:] in [heading.lower().replace(" ", "-") for heading in headings]
+            assert anchor[1:] in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-")
+                                  for heading in headings]
