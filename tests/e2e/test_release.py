@@ -174,14 +174,14 @@ def test_a_deliberate_correction(name, released):
 
 @pytest.fixture
 def stop(shim):
-    """Signals a job once it has made some reads of in/last."""
-    def stop_job(*arguments, binary, ranks=1, reads=30):
+    """Signals a job once it is well into in/last, or `early`, as soon as it looks at that."""
+    def stop_job(*arguments, binary, ranks=1, early=False):
         slow = shim(path="*/in/last", delay=10_000)
         command = launch_line(*arguments, "--block-size", "2K", ranks=ranks, wrapper=slow.wrapper,
                               binary=binary)
         with Process(command) as process:
             wait_until(lambda: process.child.poll() is not None
-                       or len(slow.events("read")) >= reads)
+                       or (slow.events("read") if early else len(slow.block_reads()) >= 20))
             slow.signal(signal.SIGUSR1)
             process.finish(expect=75)
         slow.wait_for_ranks_to_end()
@@ -296,7 +296,7 @@ def test_what_the_release_got_wrong_is_scanned_again(outdated, released):
                       "prefixes of palindromes")
 def test_an_outdated_checkpoint_survives_further_stops(outdated, stop):
     """The first stop is asked for while the job is planned, the second after the rescan."""
-    stop("scan", *outdated.arguments, "--resume", binary=KMPSCAN, reads=1)
+    stop("scan", *outdated.arguments, "--resume", binary=KMPSCAN, early=True)
     stop("scan", *outdated.arguments, "--resume", binary=KMPSCAN)
     assert resumed_bytes(*outdated.arguments, expected=outdated.expected) > outdated.sound_bytes
 
