@@ -25,7 +25,7 @@ bool run_compile(struct run *run, const struct pattern_set *patterns, struct err
         return false;
     run->tables = tables_view(run->blob.bytes.data);
     if (matcher_init(&run->matcher, &run->tables, run->kernels, job->engine, error))
-        run->setup = search_setup_for(&run->matcher, &job->result, (struct hit_rule){0});
+        run->setup = search_setup_for(&run->matcher, &job->result, (struct hit_condition){0});
     return world_agree(run->world, error);
 }
 

@@ -6,9 +6,9 @@
 #include "match/hits.h"
 #include "pattern/needles.h"
 
-/* A condition on what stands beside a hit. Whoever asks provides the margins, so a rule knows
+/* A condition on what stands beside a hit. Whoever asks provides the margins, so it knows
  * nothing of blocks, pieces or seams. */
-struct hit_rule {
+struct hit_condition {
     size_t left, right; /* the symbols that it reads before and after a hit */
     /* `text` is a part of the record, and holds the hit from `start` on. It has less than a margin
      * on one side only where the record ends there. */
@@ -18,10 +18,10 @@ struct hit_rule {
 
 /* `text` ends with the record, or holds the hit and its right margin. Records lie side by side in
  * a window, so the matcher also finds what reaches across their ends. */
-static inline bool accept_hit(const struct hit_rule *rule, const struct needles *needles,
+static inline bool accept_hit(const struct hit_condition *condition, const struct needles *needles,
                               struct slice text, size_t start, const struct hit *hit) {
     return start + hit->length <= text.length &&
-           (!rule->holds || rule->holds(needles, text, start, hit));
+           (!condition->holds || condition->holds(needles, text, start, hit));
 }
 
 #endif

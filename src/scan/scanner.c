@@ -44,7 +44,7 @@ static bool count_hit(struct scanner *scanner, const struct hit *hit) {
 /* Takes up to a batch of hits, as far as they start in the record at hand, and returns the next. */
 ALWAYS_INLINE const struct hit *take_batch(struct scanner *scanner, const struct hit *hit,
                                            const struct hit *end, const bool has_fields) {
-    const struct hit_rule rule = scanner->setup.rule;
+    const struct hit_condition condition = scanner->setup.condition;
     const struct needles *needles = &scanner->setup.matcher->tables->needles;
     const bool counting = scanner->counts != NULL;
     const struct slice text = {scanner->context.text.data,
@@ -54,7 +54,7 @@ ALWAYS_INLINE const struct hit *take_batch(struct scanner *scanner, const struct
     size_t kept = 0;
     end = hit + min_u64((size_t)(end - hit), has_fields ? 1 : ROWS_IN_BATCH);
     for (; hit < end && hit->start - record_at < text.length; hit++)
-        if (accept_hit(&rule, needles, text, hit->start - record_at, hit) &&
+        if (accept_hit(&condition, needles, text, hit->start - record_at, hit) &&
             (!counting || count_hit(scanner, hit)))
             rows[kept++] = (struct plain_row){hit->start, hit->needle};
     if (kept == 0)

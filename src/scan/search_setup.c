@@ -4,11 +4,11 @@
 enum { LINE_LEAD = LINE_TEXT_LIMIT + 1, LINE_LOOKAHEAD = LINE_TEXT_LIMIT + 2 };
 
 struct search_setup search_setup_for(struct matcher *matcher, const struct result_spec *spec,
-                                     struct hit_rule rule) {
+                                     struct hit_condition condition) {
     const struct needles *needles = &matcher->tables->needles;
     struct search_setup setup = {
         .matcher = matcher,
-        .rule = rule,
+        .condition = condition,
         .fields = row_fields_for(spec, &needles->rules),
         .count_only = spec->count_only,
         .max_hits = spec->max_hits,
@@ -16,9 +16,9 @@ struct search_setup search_setup_for(struct matcher *matcher, const struct resul
         /* A minus hit that grows leftwards starts only where the symbol before it differs. */
         .lookbehind = needles->rules.min_prefix != 0 && needles->rules.dna,
     };
-    setup.lead =
-        max_u64(max_u64(setup.lookbehind, rule.left), setup.fields & FIELD_TEXT ? LINE_LEAD : 0);
-    setup.trail = setup.reach + rule.right;
+    setup.lead = max_u64(max_u64(setup.lookbehind, condition.left),
+                         setup.fields & FIELD_TEXT ? LINE_LEAD : 0);
+    setup.trail = setup.reach + condition.right;
     setup.lookahead = setup.fields & FIELD_TEXT ? LINE_LOOKAHEAD : 0;
     return setup;
 }

@@ -18,19 +18,19 @@ enum { LINE_TEXT_LIMIT = 4096 };
 
 struct search_setup {
     struct matcher *matcher; /* NULL: symbols are packed, not searched */
-    struct hit_rule rule;
+    struct hit_condition condition;
     unsigned fields; /* bits of enum row_field */
     bool count_only;
     uint64_t max_hits;
     size_t reach;      /* the longest pattern, less one */
     size_t lookbehind; /* symbols before a hit that the matcher itself must see */
-    size_t lead;       /* the same for the matcher, the rule and the row together */
-    size_t trail;      /* the reach and the rule's right margin */
+    size_t lead;       /* the same for the matcher, the condition and the row together */
+    size_t trail;      /* the reach and the condition's right margin */
     size_t lookahead;  /* bytes from a hit's start that only the row needs */
 };
 
 struct search_setup search_setup_for(struct matcher *matcher, const struct result_spec *spec,
-                                     struct hit_rule rule);
+                                     struct hit_condition condition);
 
 /* The symbols that a seam needs from each side. */
 static inline size_t search_setup_edge(const struct search_setup *setup) {
@@ -39,7 +39,7 @@ static inline size_t search_setup_edge(const struct search_setup *setup) {
 
 /* Whether the strategy's state is not enough at a seam, so that the tail travels with it. */
 static inline bool search_setup_needs_text(const struct search_setup *setup) {
-    return setup->fields & FIELDS_FROM_TEXT || setup->rule.holds;
+    return setup->fields & FIELDS_FROM_TEXT || setup->condition.holds;
 }
 
 /* A part of a record, with all the context that its hits' rows need. */

@@ -42,9 +42,9 @@ static bool report_hit(void *context, int64_t start, const struct hit *hit) {
     const struct search_setup *setup = sweep->stitch->setup;
     INVARIANT((int64_t)sweep->text_at + start >= 0);
     size_t index = (size_t)((int64_t)sweep->text_at + start);
-    /* Without text there is no rule, and a strategy keeps within its record. */
+    /* Without text there is no condition, and a strategy keeps within its record. */
     if (search_setup_needs_text(setup) &&
-        !accept_hit(&setup->rule, &setup->matcher->tables->needles, sweep->context.text, index,
+        !accept_hit(&setup->condition, &setup->matcher->tables->needles, sweep->context.text, index,
                     hit))
         return true;
     row_write(setup, &sweep->context, index, hit, &sweep->writer);
@@ -104,7 +104,7 @@ static void set_context(struct sweep *sweep, struct slice edge, size_t place_at)
 /* A hit is decided only once its right margin is known. So the strategy is kept that many symbols
  * behind: a step that carries on holds them back, and the next one begins with them. */
 static struct seam_step delay_by_margin(struct sweep *sweep, struct seam_step step) {
-    size_t margin = sweep->stitch->setup->rule.right;
+    size_t margin = sweep->stitch->setup->condition.right;
     size_t held = min_u64(margin, sweep->preceding.length);
     sweep->text_at = sweep->seam_at - held;
     if (margin == 0)

@@ -12,7 +12,7 @@ import storage
 from checks import ALL_COLUMNS, check_scan, layouts
 from harness import Process, only_message, read_json, run, scan, write
 from samples import LOG_PATTERNS, dna, fasta, fastq, literals, log, pattern_file, random_text
-from storage import BGZF_END_MARKER, bgzf, bgzf_block, bgzip, gzip, in_parts, tar, zip_archive, zstd
+from storage import BGZF_END_MARKER, bgzf, bgzip, gzip, in_parts, tar, zip_archive, zstd
 
 SPLITTABLE = {"bgzf": bgzip, "zstd-frames": in_parts(zstd, 60)}
 

@@ -20,7 +20,7 @@ def test_overlapping_sites():
 
 @pytest.mark.parametrize("options, strands", [
     ([], "+-"), (["--palindromes-once"], "+"), (["--strand", "plus"], "+"),
-    (["--strand", "minus"], "-"), (["--strand", "minus", "--palindromes-once"], ""),
+    (["--strand", "minus"], "-"), (["--strand", "minus", "--palindromes-once"], "-"),
 ])
 def test_a_palindrome(options, strands):
     assert sites(b"CCGAATTCCC", "-e", "GAATTC", *options) == [

@@ -156,6 +156,11 @@ CORRECTIONS = {
         lambda: {"in/data": hdf5(b"a needle " * 200, 8192), **many_files("in")},
         "-e 'needle a needle' in --count",
         wrong=["needle a needle 0"], right=["needle a needle 199"]),
+    "user block of text": Correction(
+        "HDF5's signature was looked for beyond the first 4 KiB only if those held a NUL.",
+        lambda: {"data": b"text\n" * 1638 + b".\n" + hdf5(b"a needle " * 200, 8192)[8192:]},
+        "-e 'needle a needle' data --count",
+        wrong=["needle a needle 0"], right=["needle a needle 199"]),
 }
 
 

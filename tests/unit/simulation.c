@@ -124,7 +124,8 @@ bool simulation_run(struct simulation *simulation, struct error *error) {
     struct buffer message = {0};
     if (!matcher_init(&matcher, simulation->tables, kernels_for(SIMD_AUTO), ENGINE_AUTO, error))
         abort();
-    struct search_setup setup = search_setup_for(&matcher, &simulation->result, simulation->rule);
+    struct search_setup setup =
+        search_setup_for(&matcher, &simulation->result, simulation->condition);
     bool ok = scanner_init(&scanner, &setup, simulation->block_size, error);
     for (size_t next = 0; ok && next < simulation->piece_count;) {
         struct rank rank = {0};

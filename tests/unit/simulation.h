@@ -11,7 +11,7 @@ struct simulation {
     const struct tables *tables;
     const struct seam_strategy *strategy;
     struct result_spec result;
-    struct hit_rule rule;
+    struct hit_condition condition;
     size_t block_size;
     size_t longest_header;
     /* The end of each piece, rising to the file's length. A repeated one is a rank without work. */

@@ -38,7 +38,7 @@ static struct slice expected_line(struct slice text, const struct expected_hit *
 
 enum { LEFT_MARGIN = 2, RIGHT_MARGIN = 3 };
 
-/* A rule that any wrong, missing or extra symbol in a margin is likely to turn. */
+/* A condition that any wrong, missing or extra symbol in a margin is likely to turn. */
 static bool has_odd_margins(struct slice text, size_t start, size_t length) {
     struct random hash = {0};
     for (size_t at = minus_u64(start, LEFT_MARGIN); at < start; at++)
@@ -64,7 +64,8 @@ static void expect_record(struct trial *trial, struct slice name, struct slice t
     for (size_t i = 0; i < BUFFER_COUNT(&hits, struct expected_hit); i++) {
         struct printed_row row = {.record = name,
                                   .hit = BUFFER_ITEMS(&hits, struct expected_hit)[i]};
-        if (trial->simulation.rule.holds && !has_odd_margins(text, row.hit.start, row.hit.length))
+        if (trial->simulation.condition.holds &&
+            !has_odd_margins(text, row.hit.start, row.hit.length))
             continue;
         for (; counted < row.hit.start; counted++)
             line += text.data[counted] == '\n';
@@ -202,7 +203,8 @@ static void check_format(unsigned format, uint64_t cases) {
                                         .longest_pattern = seed % 5 ? 8 : 30});
         choose_columns(&trial, 5);
         if (seed % 7 < 2)
-            trial.simulation.rule = (struct hit_rule){LEFT_MARGIN, RIGHT_MARGIN, odd_margins_hold};
+            trial.simulation.condition =
+                (struct hit_condition){LEFT_MARGIN, RIGHT_MARGIN, odd_margins_hold};
         write_file(&trial);
         for (size_t cut = 1; seed % 3 != 1 && cut < trial.file.length; cut++)
             check_cuts(&trial, (size_t[]){cut, trial.file.length}, 2);
