@@ -79,7 +79,7 @@ static bool read_inside(struct reading *reading, const struct codec *codec, stru
 
 static bool read_layer(struct reading *reading, struct layer layer, struct error *error) {
     const struct codec *codec = layer.codec;
-    if (sniff_is_plain(codec))
+    if (!codec || sniff_is_plain(codec))
         return read_plain(reading, layer, error);
     if (codec->kind == CODEC_HDF5)
         return read_hdf5_stream(reading, layer, error);
