@@ -48,9 +48,12 @@ core_dependencies = [
   cc.find_library('m'),
   dependency('libzstd', include_type: 'system'),
   dependency('libarchive', include_type: 'system'),
+  dependency('libunarr', include_type: 'system'),
+  dependency('lzo2', include_type: 'system'),
+  dependency('htslib', include_type: 'system'),
 ]
 program_dependencies = core_dependencies + [mpi, hdf5]
-foreach name : ['yaml-0.1', 'jansson']
+foreach name : ['yaml-0.1', 'jansson', 'libdeflate']
   program_dependencies += dependency(name, include_type: 'system')
 endforeach
 

@@ -64,7 +64,8 @@ fuzzed_core = custom_target('fuzzed-core',
   input: core_sources + support_sources + simulation_sources + fuzzed_kernels,
   output: 'libfuzzed-core.so',
   command: [find_program('clang'), fuzz_arguments, '-fsanitize=fuzzer-no-link', '-fPIC', '-shared',
-            '@INPUT@', '-lisal', '-lxxhash', '-lcsv', '-lzstd', '-larchive', '-lm',
+            '@INPUT@', '-lisal', '-lxxhash', '-lcsv', '-lzstd', '-larchive', '-lunarr',
+            '-llzo2', '-lhts', '-lm',
             '-Wl,-soname,libfuzzed-core.so', '-o', '@OUTPUT@'],
   depends: core_library)
 foreach name : ['patterns', 'records', 'frames', 'checkpoints']

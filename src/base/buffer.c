@@ -165,3 +165,13 @@ uint64_t slice_little_endian(struct slice bytes, size_t at, size_t count) {
         value = value << 8 | bytes.data[bytes.length];
     return value;
 }
+
+uint64_t slice_big_endian(struct slice bytes, size_t at, size_t count) {
+    return __builtin_bswap64(slice_little_endian(bytes, at, count)) >> (64 - 8 * count);
+}
+
+void buffer_consume(struct buffer *buffer, size_t length) {
+    buffer->length -= length;
+    if (length != 0)
+        memmove(buffer->data, buffer->data + length, buffer->length);
+}

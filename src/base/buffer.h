@@ -60,6 +60,8 @@ static inline uint8_t *buffer_room(struct buffer *buffer, size_t extra) {
 void *buffer_extend(struct buffer *buffer, size_t extra);
 void buffer_append(struct buffer *buffer, const void *data, size_t length);
 void buffer_assign(struct buffer *buffer, struct slice bytes);
+/* Drops bytes from the front. */
+void buffer_consume(struct buffer *buffer, size_t length);
 /* Appends the string with its NUL. */
 void buffer_append_string(struct buffer *buffer, const char *string);
 /* Appends formatted text. A NUL follows it, outside the length. */
@@ -89,6 +91,7 @@ struct slice slice_take_counted(struct slice *rest);
 struct slice slice_take_string(struct slice *rest);
 /* The unsigned number in the `count` bytes from `at`. Bytes past the end count as zeros. */
 uint64_t slice_little_endian(struct slice bytes, size_t at, size_t count);
+uint64_t slice_big_endian(struct slice bytes, size_t at, size_t count);
 
 static inline uint64_t min_u64(uint64_t left, uint64_t right) {
     return left < right ? left : right;

@@ -81,6 +81,11 @@ bool replace_durably(const char *path, struct slice content) {
            rename(draft, path) == 0 && sync_folder_of(path);
 }
 
+bool sync_file(const char *path) {
+    int descriptor = open(path, O_WRONLY | O_CLOEXEC);
+    return descriptor >= 0 && close_after(descriptor, fsync(descriptor) == 0);
+}
+
 bool sync_folder_of(const char *path) {
     int descriptor = open(folder_name_of(path).text, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     /* A write-only folder cannot be opened, and some file systems cannot sync one. */

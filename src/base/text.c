@@ -125,3 +125,24 @@ struct excerpt text_excerpt(struct slice text) {
         memcpy(excerpt.text + used, "...", sizeof "...");
     return excerpt;
 }
+
+struct slice text_take_word(struct slice *rest) {
+    *rest = text_trim(*rest);
+    size_t length = 0;
+    while (length < rest->length && !text_is_blank(rest->data[length]))
+        length++;
+    struct slice word = slice_before(*rest, length);
+    *rest = slice_from(*rest, length);
+    return word;
+}
+
+void text_append_character(struct buffer *text, uint32_t code) {
+    static const uint8_t leads[] = {0, 0xC0, 0xE0, 0xF0};
+    if (code > 0x10FFFF || (code >= 0xD800 && code <= 0xDFFF))
+        code = 0xFFFD;
+    unsigned following = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+    uint8_t bytes[4] = {(uint8_t)(leads[following] | code >> 6 * following)};
+    for (unsigned i = 1; i <= following; i++)
+        bytes[i] = (uint8_t)(0x80 | (code >> 6 * (following - i) & 0x3F));
+    buffer_append(text, bytes, following + 1);
+}

@@ -138,17 +138,18 @@ struct renumbering {
     struct slice units; /* uint64_t */
     const struct catalogue *catalogue;
     const struct corpus_policy *policy;
+    uint64_t vouched; /* the last unit that was found to be read alike */
 };
 
 static uint64_t renumber_version1(void *context, uint64_t stored) {
-    const struct renumbering *renumbering = context;
+    struct renumbering *renumbering = context;
     if (stored >= renumbering->units.length / sizeof stored)
         return NO_UNIT;
     uint64_t unit = slice_little_endian(renumbering->units, stored * sizeof stored, sizeof stored);
-    return unit != NO_UNIT && version1_read_alike(renumbering->policy,
-                                                  catalogue_unit(renumbering->catalogue, unit))
-               ? unit
-               : NO_UNIT;
+    if (unit != NO_UNIT && unit != renumbering->vouched &&
+        !version1_read_alike(renumbering->policy, catalogue_unit(renumbering->catalogue, unit)))
+        return NO_UNIT;
+    return renumbering->vouched = unit;
 }
 
 static bool is_intact(const struct spool *spool, struct stored_extent stored) {
@@ -168,11 +169,13 @@ static bool read_span(const struct workspace *workspace, const struct span *span
     return whole;
 }
 
-/* Damage may pass, so a piece that met some is read again, unless the job keeps going. */
+/* Damage may pass, so a piece that met some is read again, unless the job keeps going. What
+ * release 1.0 called damaged may be sound. */
 bool checkpoint_read_mark(const struct workspace *workspace, const char *name,
                           const struct resumption *resumption, const struct catalogue *catalogue,
                           const struct corpus_policy *policy, struct buffer *spans) {
-    struct renumbering renumbering = {buffer_slice(&resumption->version1), catalogue, policy};
+    struct renumbering renumbering = {buffer_slice(&resumption->version1), catalogue, policy,
+                                      NO_UNIT};
     struct stored_file file = {0};
     struct error ignored = {0};
     uint64_t hash, version1_hash;
@@ -182,7 +185,7 @@ bool checkpoint_read_mark(const struct workspace *workspace, const char *name,
     whole = whole && file.content.length % sizeof(struct span) == 0 &&
             (file.version == 1 ? hash == version1_hash
                                : file.version == CHECKPOINT_VERSION && hash == workspace->job_hash);
-    const struct sifting sifting = {catalogue, !policy->keep_going,
+    const struct sifting sifting = {catalogue, !policy->keep_going || file.version == 1,
                                     file.version == 1 ? renumber_version1 : NULL, &renumbering};
     for (struct slice rest = whole ? file.content : (struct slice){0}; rest.length != 0;) {
         struct span span;

@@ -39,9 +39,10 @@ struct entry {
     bool plain; /* its decoded bytes are its stored ones */
 };
 
-static bool is_piece_of(const struct unit *unit, struct piece piece) {
+static bool is_piece_of(const struct unit *unit, const struct segment_facts *facts) {
+    struct piece piece = facts->piece;
     bool whole = piece.begin == 0 && piece.end == unit->facts.length;
-    return whole ||
+    return (whole && !(facts->flags & SEGMENT_MISSPLIT)) ||
            (unit_can_be_split(unit) && piece.begin < piece.end && piece.end <= unit->facts.length);
 }
 
@@ -50,7 +51,7 @@ static void judge(const struct sifting *sifting, uint64_t unit, const struct seg
     const struct catalogue *catalogue = sifting->catalogue;
     unit = sifting->renumber ? sifting->renumber(sifting->context, unit) : unit;
     entry->counts = unit < catalogue_count(catalogue) &&
-                    is_piece_of(catalogue_unit(catalogue, unit), facts->piece) &&
+                    is_piece_of(catalogue_unit(catalogue, unit), facts) &&
                     !(sifting->drop_damaged && facts->flags & SEGMENT_BROKEN_OFF);
     if (!entry->counts)
         return;

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "checkpoint/manifest.h"
 #include "corpus/layers.h"
+#include "corpus/record/format.h"
 #include "corpus/sniff.h"
 #include "corpus/source/file.h"
 #include "pattern/rules.h"
@@ -114,15 +115,29 @@ bool version1_match(struct slice stored, struct slice current, const struct cata
     return same;
 }
 
+/* A file that has findings is read again for their sake. */
+static bool text_read_alike(const struct corpus_policy *policy, struct stream *stream,
+                            const struct codec *codec, bool by_name) {
+    struct sniffed sniffed = sniff_format(policy, stream);
+    struct slice head = stream_peek(stream, SNIFF_LENGTH);
+    struct buffer findings = {0};
+    sniff_review(policy, stream, codec, sniffed.format, by_name, &findings);
+    bool unsearched = findings_count(buffer_slice(&findings), FINDING_UNSEARCHED) != 0;
+    bool has_comments = sniffed.format == INPUT_FASTA && head.length != 0 &&
+                        memmem(head.data, head.length, "\n;", 2);
+    buffer_free(&findings);
+    return !sniffed.lenient && sniffed.format <= INPUT_RAW && !has_comments && !unsearched &&
+           stream->fault.status == STATUS_OK;
+}
+
 /* An archive may hold anything, so none is vouched for. */
 // NOLINTNEXTLINE(misc-no-recursion): bounded by DEEPEST_NESTING
 static bool layers_read_alike(const struct corpus_policy *policy, struct stream *stream,
                               unsigned depth) {
-    static const char *const decoded[] = {"gzip",     "zstd",     "xz",       "bzip2", "lz4",
-                                          "UTF-16LE", "UTF-16BE", "UTF-32LE", NULL};
+    static const char *const decoded[] = {"gzip", "zstd", "xz", "bzip2", "lz4", NULL};
     const struct codec *codec = sniff_stream(policy, stream);
     if (sniff_is_plain(codec))
-        return stream->fault.status == STATUS_OK;
+        return text_read_alike(policy, stream, codec, depth == 0);
     if (depth == DEEPEST_NESTING || !text_is_one_of(slice_of_string(codec->name), decoded))
         return false;
     struct error ignored = {0};
@@ -133,7 +148,7 @@ static bool layers_read_alike(const struct corpus_policy *policy, struct stream 
 }
 
 bool version1_read_alike(const struct corpus_policy *policy, const struct unit *unit) {
-    if (unit->facts.kind != UNIT_WHOLE)
+    if (unit->facts.kind == UNIT_UNREADABLE || unit->facts.kind > UNIT_FRAMED)
         return true;
     struct error ignored = {0};
     struct file *file = file_open(unit->path, unit->facts.file_size, NULL, &ignored);

@@ -18,6 +18,7 @@ void advice_before_scan(const struct run *run) {
 void advice_after_scan(const struct run *run) {
     const struct unit *laggard = run->plan.laggard;
     const struct buffer *damage = &run->stitch.damage;
+    findings_tell(buffer_slice(&run->stitch.findings));
     for (const char *file = buffer_next_string(damage, NULL); file;) {
         const char *cause = buffer_next_string(damage, file);
         note("%s", cause);
@@ -30,6 +31,5 @@ void advice_after_scan(const struct run *run) {
         name_laggard(laggard);
     if (run->saw_fasta && run->tables.needles.spells_bases && !run->job->rules.dna)
         note("hint: these patterns look like nucleotides; --dna reads FASTA and searches both "
-             "strands, in either "
-             "case");
+             "strands, in either case");
 }

@@ -77,7 +77,7 @@ enum status compare_command(const struct session *session) {
     if (ok && world->rank == 0)
         report(&contest, &run, &deliverables, error);
     ok = world_agree(world, error);
-    enum status status = ok && run.stitch.damage.length != 0 ? STATUS_INCOMPLETE : error->status;
+    enum status status = ok ? run_status(&run) : error->status;
     contest_free(&contest);
     deliverables_release(&deliverables, &run, false);
     return status;

@@ -33,7 +33,7 @@ static const struct {
     const char *help;
 } special_help[] = {
     {COMMAND_COMPARE, "strategy", "ignored: both strategies run"},
-    {COMMAND_PACK, "dna", "read content that starts like FASTA or FASTQ as such"},
+    {COMMAND_PACK, "dna", "read content that starts like a sequence format as such"},
     {COMMAND_PACK, "output", "the HDF5 file to write (required)"},
     {COMMAND_TABLE, "pattern", "the pattern, as an option"},
     {COMMAND_TABLE, "hex", "the pattern, as hex digits"},
@@ -41,8 +41,8 @@ static const struct {
 
 static const char exit_codes[] =
     "\nExit codes: 0 complete, with or without hits; 1 reading or writing failed;\n"
-    "2 usage, pattern or config error; 3 --keep-going passed over some input;\n"
-    "75 stopped by a signal, and --resume continues.\n";
+    "2 usage, pattern or config error; 3 some input was passed over, under\n"
+    "--keep-going or --strict; 75 stopped by a signal, and --resume continues.\n";
 
 static const char *help_of(const struct option_spec *option, enum command command) {
     for (size_t i = 0; i < COUNT_OF(special_help); i++)

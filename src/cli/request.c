@@ -6,6 +6,7 @@
 #include "cli/corpus_list.h"
 #include "cli/job_builder.h"
 #include "cli/job_fields.h"
+#include "corpus/record/alignment.h"
 #include "pattern/file.h"
 
 #include <string.h>
@@ -197,6 +198,15 @@ static bool read_patterns(struct reader *reader) {
            pattern_set_drop_repeats(&request->patterns, &reader->warnings, reader->error);
 }
 
+static bool prepare_reference(struct reader *reader) {
+    char *path = reader->request->job.corpus.reference;
+    if (*path == '\0')
+        return true;
+    buffer_append_string(&reader->request->files_read, path);
+    return buffer_check(&reader->request->files_read, reader->error) &&
+           alignment_prepare_reference(path, reader->error);
+}
+
 static void show_warnings(const struct buffer *warnings) {
     enum { MOST_WARNINGS = 20 };
     size_t count = 0;
@@ -216,7 +226,7 @@ bool request_read(const struct invocation *invocation, struct request *request,
                 merge_settings(&reader) &&
                 job_from_settings(command, &reader.settings, &request->job, error) &&
                 (command == COMMAND_PACK || read_patterns(&reader)) &&
-                (command == COMMAND_TABLE || read_corpora(&reader));
+                (command == COMMAND_TABLE || read_corpora(&reader)) && prepare_reference(&reader);
     if (read)
         show_warnings(&reader.warnings);
     buffer_free(&reader.typed);

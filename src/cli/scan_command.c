@@ -11,6 +11,8 @@
 #include "cluster/resume.h"
 #include "output/gather.h"
 
+#include <stdio.h>
+
 static bool begin(const struct session *session, struct run *run, struct destination *result) {
     const struct world *world = session->world;
     const struct job *job = run->job;
@@ -38,10 +40,14 @@ static void say_closing_line(const struct run *run, const struct buffer *ranks,
                              const struct destination *result) {
     struct figures total = figures_total(ranks);
     int size = run->world->size;
-    note("%llu %s%s in %s, %s on %d rank%s, written to %s%s", (unsigned long long)total.hits,
+    char unsearched[64] = "";
+    if (run_count_findings(run, FINDING_UNSEARCHED) != 0)
+        (void)snprintf(unsearched, sizeof unsearched, "; %llu unsearched",
+                       (unsigned long long)run_count_findings(run, FINDING_UNSEARCHED));
+    note("%llu %s%s in %s, %s on %d rank%s, written to %s%s%s", (unsigned long long)total.hits,
          run->setup.matcher ? "hit" : "record", total.hits == 1 ? "" : "s",
          describe_bytes((double)total.bytes).text, describe_seconds(total.seconds.total).text, size,
-         size == 1 ? "" : "s", result->name,
+         size == 1 ? "" : "s", result->name, unsearched,
          run->stitch.damage.length ? "; some inputs were not read to their end" : "");
 }
 
@@ -71,7 +77,7 @@ static bool write_and_publish(const struct session *session, struct run *run,
                 note("%s: warning: cannot sync its folder: %s", deliverables->result.name,
                      strerror(errno));
             advice_after_scan(run);
-            if (!run->job->quiet)
+            if (!run->job->quiet || run_count_findings(run, FINDING_UNSEARCHED) != 0)
                 say_closing_line(run, &ranks, &deliverables->result);
         }
     }
@@ -110,7 +116,7 @@ static enum status produce(const struct session *session, bool searching) {
          write_and_publish(session, &run, &deliverables);
     if (error->status == STATUS_STOPPED)
         save_after_signal(session, &run);
-    enum status status = ok && run.stitch.damage.length != 0 ? STATUS_INCOMPLETE : error->status;
+    enum status status = ok ? run_status(&run) : error->status;
     deliverables_release(&deliverables, &run, ok);
     return status;
 }

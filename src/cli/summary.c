@@ -49,6 +49,18 @@ json_t *summary_of_damage(const struct buffer *damage) {
     return list;
 }
 
+json_t *summary_of_unsearched(const struct run *run) {
+    struct slice lists[] = {buffer_slice(&run->catalogue.findings),
+                            buffer_slice(&run->stitch.findings)};
+    json_t *list = json_array();
+    for (size_t i = 0; i < COUNT_OF(lists); i++)
+        for (struct finding finding; findings_next(&lists[i], &finding);)
+            if (finding.kind == FINDING_UNSEARCHED)
+                list = with_item(list, json_pack("{so so}", "path", string_of(finding.path),
+                                                 "reason", string_of(finding.reason)));
+    return list;
+}
+
 const char *summary_kernel(const struct run *run) {
     enum engine engine = run->job->engine;
     return engine == ENGINE_AUTO ? run->kernels->name : engine_name(engine);
@@ -56,14 +68,15 @@ const char *summary_kernel(const struct run *run) {
 
 json_t *summary_of_scan(const struct run *run, const struct buffer *ranks) {
     struct figures total = figures_total(ranks);
-    return json_pack("{ss si ss ss sI sI sI sI sI so so so}", "version", KMPSCAN_VERSION, "ranks",
-                     run->world->size, "strategy", strategy_name(run->job->strategy), "kernel",
-                     summary_kernel(run), "bytes", (json_int_t)total.bytes, "resumed_bytes",
-                     (json_int_t)total.resumed_bytes, run->setup.matcher ? "hits" : "records",
-                     (json_int_t)total.hits, "seam_bytes", (json_int_t)total.seam_bytes,
-                     "table_bytes", (json_int_t)run->blob.bytes.length, "seconds",
-                     seconds_of(&total.seconds), "damaged", summary_of_damage(&run->stitch.damage),
-                     "per_rank", summary_of_ranks(ranks));
+    return json_pack("{ss si ss ss sI sI sI sI sI so so so so}", "version", KMPSCAN_VERSION,
+                     "ranks", run->world->size, "strategy", strategy_name(run->job->strategy),
+                     "kernel", summary_kernel(run), "bytes", (json_int_t)total.bytes,
+                     "resumed_bytes", (json_int_t)total.resumed_bytes,
+                     run->setup.matcher ? "hits" : "records", (json_int_t)total.hits, "seam_bytes",
+                     (json_int_t)total.seam_bytes, "table_bytes",
+                     (json_int_t)run->blob.bytes.length, "seconds", seconds_of(&total.seconds),
+                     "damaged", summary_of_damage(&run->stitch.damage), "unsearched",
+                     summary_of_unsearched(run), "per_rank", summary_of_ranks(ranks));
 }
 
 static int append_text(const char *text, size_t length, void *buffer) {

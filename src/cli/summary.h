@@ -9,6 +9,7 @@
 /* `ranks` holds each rank's struct figures. */
 json_t *summary_of_ranks(const struct buffer *ranks);
 json_t *summary_of_damage(const struct buffer *damage);
+json_t *summary_of_unsearched(const struct run *run);
 json_t *summary_of_scan(const struct run *run, const struct buffer *ranks);
 /* What searches the text: an instruction set, or the engine where that uses none. */
 const char *summary_kernel(const struct run *run);

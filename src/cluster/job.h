@@ -8,7 +8,7 @@
 #include "pattern/rules.h"
 #include "result/spec.h"
 
-enum { JOB_PATH_SIZE = 4096 };
+enum { JOB_PATH_SIZE = POLICY_PATH_SIZE };
 
 struct job {
     struct rules rules;
@@ -19,6 +19,8 @@ struct job {
     enum engine engine;
     enum simd simd;
     bool quiet;
+    bool strict;
+    bool compress; /* pack only */
     bool resume;
     bool single_writer;
     double checkpoint_seconds;

@@ -73,17 +73,22 @@ static bool pulse(void *context, struct error *error) {
     return !due || can_cut || checkpoint(worker, error);
 }
 
-/* A piece that began at a guessed frame may have decoded nonsense, so its damage waits for the
- * stitch to confirm the guess. A false frame lies within one real block, so a piece that has come
- * further needs no confirming. */
+/* A piece that began at a guess may have decoded nonsense, so its damage waits for the stitch to
+ * confirm the guess. A false frame lies within one real block, so a piece that has come further
+ * needs no confirming. */
 static bool tolerate_damage(struct worker *worker, struct error *error) {
     enum { BEYOND_ANY_BLOCK = 256 << 10 };
     struct reading *reading = &worker->reading;
-    bool guessed = reading->report.framed && reading_starts_inside(reading) &&
-                   minus_u64(reading->position, reading->report.first_frame) < BEYOND_ANY_BLOCK;
-    if (!error->damaged_input || !(guessed || reading->policy->keep_going))
+    const struct piece_report *report = &reading->report;
+    bool guessed = report->guessed || report->missplit ||
+                   (report->framed && reading_starts_inside(reading) &&
+                    minus_u64(reading->position, report->first_frame) < BEYOND_ANY_BLOCK);
+    if (!error->damaged_input || !(report->forgiven || guessed || reading->policy->keep_going))
         return false;
-
+    if (report->forgiven) {
+        findings_add_failure(&reading->findings, worker->unit->path, error);
+        return true;
+    }
     buffer_append_string(&reading->damage, worker->unit->path);
     buffer_append_string(&reading->damage, error->text);
     error_clear(error);
@@ -151,6 +156,8 @@ bool range_scan(struct range *range, struct error *error) {
         .pulse_context = &worker,
         .longest_header = LONGEST_HEADER,
         .many_files = range->many_files,
+        .after_version1 = range->after_version1,
+        .scratch_folder = range->ledger->workspace->folder,
     };
     worker.discards_input = range->world->rank != 0 && catalogue_has_pipe(range->catalogue);
     progress_start(&worker.progress, range->world, range->plan->total_cost, job->quiet);

@@ -12,7 +12,7 @@ struct range {
     const struct world *world;
     const struct job *job;
     const struct catalogue *catalogue;
-    bool many_files;
+    bool many_files, after_version1;
     const struct search_setup *setup;
     const struct kernels *kernels;
     const struct plan *plan;

@@ -4,11 +4,15 @@
 
 #include <string.h>
 
+static bool is_split_file(const struct unit *unit) {
+    return unit->facts.kind == UNIT_PLAIN || unit->facts.kind == UNIT_FRAMED;
+}
+
 static void apply_unsplit(struct run *run) {
     FOR_EACH_STRING(path, &run->unsplit) {
         for (size_t i = 0; i < catalogue_count(&run->catalogue); i++) {
             struct unit *unit = catalogue_unit(&run->catalogue, i);
-            if (unit->facts.kind == UNIT_FRAMED && strcmp(unit->path, path) == 0)
+            if (is_split_file(unit) && strcmp(unit->path, path) == 0)
                 unit->facts.kind = UNIT_WHOLE;
         }
     }
@@ -47,6 +51,7 @@ bool resume_begin(struct run *run, const struct buffer *manifest, struct error *
     if (ok && resumption.marks.length != 0) {
         ok = world_share(world, &resumption.unsplit, error) &&
              world_share(world, &resumption.version1, error);
+        run->after_version1 = resumption.version1.length != 0;
         run->unsplit = resumption.unsplit;
         resumption.unsplit = (struct buffer){0};
         if (ok)
@@ -60,13 +65,12 @@ bool resume_begin(struct run *run, const struct buffer *manifest, struct error *
 bool resume_stop_splitting(struct run *run, const struct buffer *units, struct error *error) {
     for (size_t i = 0; i < BUFFER_COUNT(units, uint64_t); i++) {
         struct unit *unit = catalogue_unit(&run->catalogue, BUFFER_ITEMS(units, uint64_t)[i]);
-        if (unit->facts.kind != UNIT_FRAMED)
+        if (!is_split_file(unit))
             continue;
         unit->facts.kind = UNIT_WHOLE;
         buffer_append_string(&run->unsplit, unit->path);
         if (run->world->rank == 0)
-            note("%s: holds bytes that look like the start of a compressed block but are none; "
-                 "scanning it again on one rank",
+            note("%s: it cannot be read in parts after all; scanning it again on one rank",
                  unit->path);
     }
     apply_unsplit(run);

@@ -4,8 +4,6 @@
 #include "base/files.h"
 #include "cluster/range.h"
 #include "cluster/resume.h"
-#include "corpus/listing.h"
-#include "corpus/probe.h"
 
 #include <unistd.h>
 
@@ -29,38 +27,6 @@ bool run_compile(struct run *run, const struct pattern_set *patterns, struct err
     return world_agree(run->world, error);
 }
 
-/* Each rank looks at an equal share of the listed files. */
-static void probe_share(struct run *run, const struct buffer *listed, struct error *error) {
-    uint64_t count = 0;
-    FOR_EACH_STRING(entry, listed) {
-        count++;
-    }
-    run->many_files = count > MANY_FILES;
-    uint64_t index = 0;
-    FOR_EACH_STRING(entry, listed) {
-        bool mine = index++ * (uint64_t)run->world->size / count == (uint64_t)run->world->rank;
-        if (mine &&
-            !probe_listed(&run->job->corpus, entry, run->many_files, &run->catalogue, error))
-            return;
-    }
-}
-
-bool run_survey(struct run *run, const struct buffer *corpora, const struct buffer *own_files,
-                struct error *error) {
-    const struct world *world = run->world;
-    struct buffer listed = {0};
-    if (world->rank == 0)
-        (void)!listing_expand(corpora, own_files, &listed, error);
-    bool ok = world_share(world, &listed, error);
-    if (ok)
-        probe_share(run, &listed, error);
-    buffer_free(&listed);
-    if (!ok || !world_concatenate(world, &run->catalogue.entries, error))
-        return false;
-    (void)!catalogue_index(&run->catalogue, error);
-    return world_agree(world, error);
-}
-
 /* Adds to the times, since a file may be scanned again. */
 static bool scan_as_planned(struct run *run, struct error *error) {
     const struct world *world = run->world;
@@ -69,6 +35,7 @@ static bool scan_as_planned(struct run *run, struct error *error) {
         .job = run->job,
         .catalogue = &run->catalogue,
         .many_files = run->many_files,
+        .after_version1 = run->after_version1,
         .setup = &run->setup,
         .kernels = run->kernels,
         .plan = &run->plan,
@@ -168,7 +135,7 @@ static bool scan_and_stitch(struct run *run, unsigned strategy, struct error *er
     struct buffer units = {0};
     bool ok = scan_as_planned(run, error);
     while (ok && (ok = stitch_ranges(run, strategy, error))) {
-        buffer_assign(&units, buffer_slice(&run->stitch.false_units));
+        buffer_assign(&units, buffer_slice(&run->stitch.missplit_units));
         ok = world_concatenate(run->world, &units, error);
         if (units.length == 0)
             break;
@@ -193,11 +160,28 @@ bool run_search(struct run *run, unsigned strategy, struct error *error) {
     world_reduce(world, MPI_MAX, &saw_fasta, 1);
     run->saw_fasta = saw_fasta;
     struct buffer *damage = &run->stitch.damage;
-    if (!world_concatenate(world, damage, error))
+    if (!world_concatenate(world, damage, error) ||
+        !world_concatenate(world, &run->stitch.findings, error))
+        return false;
+    findings_drop_repeats(&run->stitch.findings, buffer_slice(&run->catalogue.findings));
+    (void)buffer_check(&run->stitch.findings, error);
+    if (!world_agree(world, error))
         return false;
     if (damage->length == 0 || run->job->corpus.keep_going)
         return true;
     return fail(error, "%s", buffer_next_string(damage, buffer_next_string(damage, NULL)));
+}
+
+uint64_t run_count_findings(const struct run *run, enum finding_kind kind) {
+    return findings_count(buffer_slice(&run->catalogue.findings), kind) +
+           findings_count(buffer_slice(&run->stitch.findings), kind);
+}
+
+enum status run_status(const struct run *run) {
+    bool doubtful = run_count_findings(run, FINDING_UNSEARCHED) != 0 ||
+                    run_count_findings(run, FINDING_UNFINISHED) != 0;
+    bool incomplete = run->stitch.damage.length != 0 || (run->job->strict && doubtful);
+    return incomplete ? STATUS_INCOMPLETE : STATUS_OK;
 }
 
 void run_check_visible(const struct run *run, const char *path, struct error *error) {

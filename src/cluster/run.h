@@ -24,15 +24,17 @@ struct run {
 
     struct catalogue catalogue;
     bool many_files;
+    bool after_version1; /* some of the work was done by release 1.0 */
     struct workspace workspace;
     struct buffer done;    /* struct span: the work of earlier runs */
-    struct buffer unsplit; /* strings: files with frames that go whole to one rank all the same */
+    struct buffer unsplit; /* strings: files that have turned out to need one rank */
 
     /* Of the last search. */
     struct plan plan;
     struct ledger ledger;
     struct spool seam_rows;
-    struct stitch stitch; /* its extents are this rank's rows; its damage is that of all ranks */
+    struct stitch stitch; /* its extents are this rank's rows; its damage and findings are those of
+                             all ranks */
     struct figures figures;
     bool saw_fasta; /* on any rank */
 };
@@ -44,6 +46,10 @@ MUST_USE bool run_survey(struct run *run, const struct buffer *corpora,
 /* Needs the workspace. Forgets any earlier search. */
 MUST_USE bool run_search(struct run *run, unsigned strategy, struct error *error);
 
+/* Of the survey and the last search together. */
+uint64_t run_count_findings(const struct run *run, enum finding_kind kind);
+/* The exit code of a run that has written its result. */
+enum status run_status(const struct run *run);
 /* Fails where this rank's node cannot see a path that all must share. Not collective. */
 void run_check_visible(const struct run *run, const char *path, struct error *error);
 /* A reader of this rank's rows. */

@@ -11,6 +11,17 @@ void catalogue_add(struct catalogue *catalogue, const struct unit *unit) {
     buffer_append_string(&catalogue->entries, unit->detail ? unit->detail : "");
 }
 
+static void append_all(struct buffer *buffer, const struct buffer *more) {
+    buffer_append(buffer, more->data, more->length);
+    buffer->failed |= more->failed;
+}
+
+void catalogue_append(struct catalogue *catalogue, const struct catalogue *more) {
+    append_all(&catalogue->entries, &more->entries);
+    append_all(&catalogue->findings, &more->findings);
+    append_all(&catalogue->selected, &more->selected);
+}
+
 bool catalogue_index(struct catalogue *catalogue, struct error *error) {
     if (!buffer_check(&catalogue->entries, error))
         return false;
@@ -28,6 +39,8 @@ bool catalogue_index(struct catalogue *catalogue, struct error *error) {
 void catalogue_free(struct catalogue *catalogue) {
     buffer_free(&catalogue->entries);
     buffer_free(&catalogue->units);
+    buffer_free(&catalogue->findings);
+    buffer_free(&catalogue->selected);
 }
 
 /* Some network file systems number inodes for each client, so the time must differ as well. */

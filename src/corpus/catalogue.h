@@ -17,8 +17,9 @@ enum unit_kind {
 
 struct unit_facts {
     enum unit_kind kind;
-    uint32_t format;  /* the record format of a file that can be split */
-    uint64_t codec;   /* of a framed one */
+    uint32_t format;  /* the record format of a file that can be split; a dataset's enum layout */
+    uint32_t codec;   /* of a framed one */
+    uint32_t lenient; /* see struct sniffed */
     uint64_t length;  /* at least 1: bytes as stored, or a dataset's elements */
     uint64_t grain;   /* pieces best begin at multiples of this */
     uint64_t address; /* of a dataset that is read as a part of its file, without HDF5; else 0 */
@@ -36,11 +37,15 @@ struct unit {
 
 /* Zeroed is empty. */
 struct catalogue {
-    struct buffer entries; /* self-contained, so that the ranks' parts can be concatenated */
-    struct buffer units;   /* struct unit; points into `entries` */
+    struct buffer entries;  /* self-contained, so that the ranks' parts can be concatenated */
+    struct buffer units;    /* struct unit; points into `entries` */
+    struct buffer findings; /* of listing and probing */
+    struct buffer selected; /* strings: the --dataset paths that some file has */
 };
 
 void catalogue_add(struct catalogue *catalogue, const struct unit *unit);
+/* Adds all of another catalogue. Failed allocations carry over. */
+void catalogue_append(struct catalogue *catalogue, const struct catalogue *more);
 /* Fills `units` from `entries`. */
 MUST_USE bool catalogue_index(struct catalogue *catalogue, struct error *error);
 void catalogue_free(struct catalogue *catalogue);

@@ -10,7 +10,18 @@ struct layer {
     const struct codec *codec; /* the outermost one of the stream */
     unsigned depth;
     bool decoded; /* the stream's name has had a layer taken off already */
+    /* Inside a lenient codec: that codec's input. Damage is forgiven unless it lies there. */
+    const struct stream *guard;
 };
+
+/* Lists the failure as unsearched, if it may be. */
+static bool forgive(struct reading *reading, const struct stream *guard,
+                    const struct stream *stream, struct error *error) {
+    if (!error->damaged_input || !(stream->undecodable || (guard && !stream_has_failed(guard))))
+        return false;
+    findings_add_failure(&reading->findings, stream->name, error);
+    return true;
+}
 
 // NOLINTBEGIN(misc-no-recursion): bounded by DEEPEST_NESTING
 static bool read_layer(struct reading *reading, struct layer layer, struct error *error);
@@ -24,19 +35,20 @@ static void drop_repeated_damage(struct reading *reading, size_t last_entry,
         reading->damage.length = last_entry;
 }
 
-/* With --keep-going, a damaged member does not hide the members after it. */
+/* A member that is forgiven, or damaged under --keep-going, does not hide the members after it. */
 static bool read_members(struct reading *reading, struct layer member, struct error *error) {
     size_t last_entry = SIZE_MAX;
     for (;;) {
         bool found;
         if (!member.stream->next_member(member.stream, &found, error)) {
             drop_repeated_damage(reading, last_entry, error);
-            return false;
+            return forgive(reading, member.guard, member.stream, error);
         }
         if (!found)
             return true;
         member.codec = sniff_stream(reading->policy, member.stream);
-        if (read_layer(reading, member, error))
+        if (read_layer(reading, member, error) ||
+            forgive(reading, member.guard, member.stream, error))
             continue;
         if (!reading->policy->keep_going || !error->damaged_input)
             return false;
@@ -49,9 +61,12 @@ static bool read_members(struct reading *reading, struct layer member, struct er
 
 static bool read_plain(struct reading *reading, struct layer layer, struct error *error) {
     struct stream *stream = layer.stream;
-    sniff_warn_if_undecoded(reading->policy, stream, layer.codec, !layer.decoded);
-    return window_begin_file(reading->window, slice_of_string(stream->name), error) &&
-           record_format_at(sniff_format(reading->policy, stream))->read(reading, stream, error);
+    struct sniffed sniffed = sniff_format(reading->policy, stream);
+    sniff_review(reading->policy, stream, layer.codec, sniffed.format, !layer.decoded,
+                 &reading->findings);
+    return (window_begin_file(reading->window, slice_of_string(stream->name), error) &&
+            record_format_at(sniffed.format)->read(reading, stream, error)) ||
+           (sniffed.lenient && forgive(reading, stream, stream, error));
 }
 
 /* Behind a large user block, the bytes that come first are worth searching. */
@@ -69,12 +84,12 @@ static bool read_inside(struct reading *reading, const struct codec *codec, stru
     if (codec->kind == CODEC_ARCHIVE)
         return read_members(reading, inner, error);
     if (codec->kind == CODEC_ENCODING)
-        note("%s: decoding %s; positions count bytes of its UTF-8 form", inner.stream->name,
-             codec->name);
+        findings_add(&reading->findings, FINDING_NOTE, inner.stream->name,
+                     "decoding %s; positions count bytes of its UTF-8 form", codec->name);
     else
         inner.codec = sniff_stream(reading->policy, inner.stream);
     inner.decoded = true;
-    return read_layer(reading, inner, error);
+    return read_layer(reading, inner, error) || forgive(reading, inner.guard, inner.stream, error);
 }
 
 static bool read_layer(struct reading *reading, struct layer layer, struct error *error) {
@@ -86,10 +101,20 @@ static bool read_layer(struct reading *reading, struct layer layer, struct error
     if (codec->kind != CODEC_ENCODING && layer.depth >= DEEPEST_NESTING)
         return fail_input(error, "%s: archives and compression are nested more than %d deep",
                           layer.stream->name, DEEPEST_NESTING);
+    bool split_part = !layer.decoded && sniff_names_split_part(layer.stream->name);
+    size_t earlier_findings = reading->findings.length;
     struct layer inner = {codec->open(codec, layer.stream, reading->policy, error),
-                          .depth = layer.depth + 1};
+                          .depth = layer.depth + 1, .guard = layer.guard};
+    if (!inner.guard && (codec->lenient || split_part))
+        inner.guard = layer.stream;
     bool ok = inner.stream && read_inside(reading, codec, inner, error);
     stream_close(inner.stream);
+    struct slice found = slice_from(buffer_slice(&reading->findings), earlier_findings);
+    if (split_part && (findings_count(found, FINDING_UNSEARCHED) != 0 ||
+                       (codec->lenient && codec->kind == CODEC_ARCHIVE))) {
+        reading->findings.length = earlier_findings;
+        findings_add(&reading->findings, FINDING_UNSEARCHED, layer.stream->name, SPLIT_PART_REASON);
+    }
     return ok;
 }
 // NOLINTEND(misc-no-recursion)

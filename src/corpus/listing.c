@@ -1,11 +1,13 @@
 #include "corpus/listing.h"
 
 #include "base/files.h"
+#include "corpus/findings.h"
 
 #include <dirent.h>
 
 struct lister {
     const struct buffer *own_files;
+    struct buffer *findings;
     struct buffer own_facts; /* struct stat, for those that exist */
     struct buffer ancestors; /* struct stat */
     struct buffer path;      /* a C string, with its NUL outside the length */
@@ -54,7 +56,7 @@ static void list_entry(struct lister *lister, const struct dirent *entry) {
         add_listed(&lister->found, LISTED_FILE, path);
     } else if (stat(path, &facts) != 0) {
         if (errno == ENOENT || errno == ELOOP || errno == ENOTDIR)
-            note("%s: skipped: the link leads nowhere", path);
+            findings_add(lister->findings, FINDING_UNSEARCHED, path, "the link leads nowhere");
         else
             add_listed(&lister->found, LISTED_FILE, path);
     } else if (is_among(&lister->own_facts, &facts)) {
@@ -135,8 +137,8 @@ static bool list_corpus(struct lister *lister, const char *corpus, struct buffer
 }
 
 bool listing_expand(const struct buffer *corpora, const struct buffer *own_files,
-                    struct buffer *listed, struct error *error) {
-    struct lister lister = {.own_files = own_files};
+                    struct buffer *listed, struct buffer *findings, struct error *error) {
+    struct lister lister = {.own_files = own_files, .findings = findings};
     FOR_EACH_STRING(path, own_files) {
         struct stat facts;
         if (stat(path, &facts) == 0)

@@ -13,7 +13,7 @@ enum listed {
 
 /* `own_files` (strings) are what the job writes: a directory's listing leaves them out. */
 MUST_USE bool listing_expand(const struct buffer *corpora, const struct buffer *own_files,
-                             struct buffer *listed, struct error *error);
+                             struct buffer *listed, struct buffer *findings, struct error *error);
 
 /* The names that mark a work folder, a lock, and a result that is still being written. */
 #define WORK_FOLDER_SUFFIX ".kmpscan-work"

@@ -18,13 +18,21 @@ static void start_piece(struct reading *reading, const struct unit *unit, struct
 static bool read_small_hdf5(struct reading *reading, const struct unit *file, struct error *error) {
     struct piece piece = reading->report.piece;
     struct catalogue datasets = {0};
-    bool ok = hdf5_catalogue(reading->policy, file, &datasets, error) &&
-              catalogue_index(&datasets, error);
+    bool ok =
+        hdf5_catalogue(&(struct probing){.policy = reading->policy}, file, &datasets, error) &&
+        catalogue_index(&datasets, error);
     reading->may_cut = false;
+    buffer_append(&reading->findings, datasets.findings.data, datasets.findings.length);
+    ok = ok && buffer_check(&datasets.findings, error);
     for (size_t i = 0; ok && i < catalogue_count(&datasets); i++) {
         const struct unit *unit = catalogue_unit(&datasets, i);
         start_piece(reading, unit, (struct piece){piece.unit, 0, unit->facts.length});
         ok = hdf5_read(reading, unit, error);
+        if (!ok && reading->report.forgiven && error->damaged_input) {
+            findings_add_failure(&reading->findings, unit->path, error);
+            ok = true;
+        }
+        reading->report.forgiven = false;
     }
     start_piece(reading, file, piece);
     catalogue_free(&datasets);
@@ -47,6 +55,7 @@ static bool read_records(struct reading *reading, const struct unit *unit, struc
                          struct error *error) {
     bool ok = stream && window_begin_file(reading->window, slice_of_string(unit->path), error) &&
               record_format_at(unit->facts.format)->read(reading, stream, error);
+    reading->report.forgiven = unit->facts.lenient && stream && !stream_has_failed(stream);
     stream_close(stream);
     return ok;
 }
@@ -61,6 +70,8 @@ static bool read_frames(struct reading *reading, const struct unit *unit, struct
         return false;
     report->framed = true;
     struct stream *input = file_stream(file, report->first_frame, NULL, error);
+    if (input)
+        input->findings = &reading->findings;
     struct stream *stream = input ? codec->open(codec, input, reading->policy, error) : NULL;
     if (stream && report->first_frame != NO_FRAME)
         decoder_keep_to_piece(stream, reading, file_seekable(file));
@@ -106,7 +117,7 @@ static bool read_pipe(struct reading *reading, const struct unit *unit, struct e
 bool piece_read(struct reading *reading, const struct unit *unit, struct piece piece,
                 struct error *error) {
     reading->report = (struct piece_report){0};
-    reading->damage.length = 0;
+    reading->damage.length = reading->findings.length = 0;
     reading->may_cut = unit_can_be_split(unit);
     start_piece(reading, unit, piece);
     switch (unit->facts.kind) {
@@ -130,6 +141,7 @@ void reading_release(struct reading *reading) {
     hdf5_file_close(reading->hdf5);
     reading->hdf5 = NULL;
     buffer_free(&reading->damage);
+    buffer_free(&reading->findings);
     buffer_free(&reading->block);
     buffer_free(&reading->name);
 }

@@ -7,6 +7,8 @@
 /* The first rows of the table of record formats, which code refers to by name. */
 enum { INPUT_AUTO, INPUT_TEXT, INPUT_FASTA, INPUT_FASTQ, INPUT_RAW };
 
+enum { POLICY_PATH_SIZE = 4096 };
+
 /* Text is read straight into the window, and fits a 1 MiB second-level cache together with the
  * filters. Sequence lines pass through a second block, so --dna halves the size. */
 enum { DEFAULT_BLOCK_SIZE = 512 << 10 };
@@ -15,8 +17,11 @@ enum { LARGEST_BLOCK_SIZE = 1 << 30 };
 
 struct corpus_policy {
     unsigned input;       /* a row of that table */
-    bool sniff_sequences; /* --dna: content that starts like FASTA or FASTQ is read as such */
+    bool sniff_sequences; /* --dna: content that starts like a sequence format is read as such */
     bool keep_going;
+    bool attributes;                  /* of HDF5 objects are searched */
+    bool matrix_rows;                 /* each row of an HDF5 array of bytes is a record */
+    char reference[POLICY_PATH_SIZE]; /* the FASTA for CRAM; empty: none */
     uint64_t block_size;
     struct buffer datasets; /* strings: the --dataset paths */
     struct buffer io_hints; /* strings: key, value, key, value... */

@@ -1,7 +1,6 @@
 #include "corpus/probe.h"
 
 #include "base/files.h"
-#include "corpus/codec/decoder.h"
 #include "corpus/hdf5/survey.h"
 #include "corpus/listing.h"
 #include "corpus/record/format.h"
@@ -21,20 +20,24 @@ static double cost_of(const struct codec *codec, uint64_t size) {
 
 /* `text` is the file, or what its frames hold, and `codec` what was found in that. */
 static void allow_split(const struct corpus_policy *policy, struct stream *text,
-                        const struct codec *codec, enum unit_kind kind, struct unit *unit) {
+                        const struct codec *codec, enum unit_kind kind, struct unit *unit,
+                        struct catalogue *catalogue) {
     struct slice head = stream_peek(text, SNIFF_LENGTH);
-    unit->facts.format = sniff_format(policy, text);
+    struct sniffed sniffed = sniff_format(policy, text);
+    unit->facts.format = sniffed.format;
     const struct record_format *format = record_format_at(unit->facts.format);
-    if (head.length == 0 || !sniff_is_plain(codec) ||
-        (format->can_start_anywhere && !format->can_start_anywhere(head)))
+    if (head.length == 0 || !sniff_is_plain(codec) || !format->can_start_anywhere ||
+        !format->can_start_anywhere(text, head))
         return;
     unit->facts.kind = kind;
-    sniff_warn_if_undecoded(policy, text, codec, kind == UNIT_PLAIN);
+    unit->facts.lenient = sniffed.lenient;
+    sniff_review(policy, text, codec, sniffed.format, kind == UNIT_PLAIN, &catalogue->findings);
 }
 
 /* Damage found here is left for the scan to report, after the hits that precede it. */
 static bool probe_frames(const struct corpus_policy *policy, const struct codec *codec,
-                         struct stream *stream, struct unit *unit, struct error *error) {
+                         struct stream *stream, struct unit *unit, struct catalogue *catalogue,
+                         struct error *error) {
     bool framed;
     if (!codec->framing->has_frames(stream->seekable, &framed, error))
         return false;
@@ -43,29 +46,32 @@ static bool probe_frames(const struct corpus_policy *policy, const struct codec 
     struct stream *decoded = codec->open(codec, stream, policy, error);
     if (!decoded)
         return false;
-    ((struct decoder *)decoded)->quiet = true;
-    unit->facts.codec = codec_index(codec);
-    allow_split(policy, decoded, sniff_stream(policy, decoded), UNIT_FRAMED, unit);
+
+    unit->facts.codec = (uint32_t)codec_index(codec);
+    allow_split(policy, decoded, sniff_stream(policy, decoded), UNIT_FRAMED, unit, catalogue);
     stream_close(decoded);
     return true;
 }
 
-static bool probe_content(const struct corpus_policy *policy, struct unit *unit,
+static bool probe_content(const struct probing *probing, struct unit *unit,
                           struct catalogue *catalogue, struct error *error) {
+    const struct corpus_policy *policy = probing->policy;
     struct file *file = file_open(unit->path, unit->facts.file_size, NULL, error);
     struct stream *stream = file ? file_stream(file, 0, NULL, error) : NULL;
     bool ok = stream != NULL;
     const struct codec *codec = ok ? sniff_stream(policy, stream) : NULL;
     /* A file that could not be looked into stays whole, and its rank looks again. */
     if (ok && sniff_is_plain(codec) && stream->fault.status == STATUS_OK)
-        allow_split(policy, stream, codec, UNIT_PLAIN, unit);
-    else if (codec && codec->framing)
-        ok = probe_frames(policy, codec, stream, unit, error);
+        allow_split(policy, stream, codec, UNIT_PLAIN, unit, catalogue);
+    else if (codec && codec->framing && !sniff_names_split_part(unit->path))
+        ok = probe_frames(policy, codec, stream, unit, catalogue, error);
     stream_close(stream);
     file_close(file);
     if (codec && codec->kind == CODEC_HDF5)
-        return hdf5_catalogue(policy, unit, catalogue, error);
-    unit->facts.cost = cost_of(codec, unit->facts.file_size);
+        return hdf5_catalogue(probing, unit, catalogue, error);
+    /* A byte of a binary format holds several bases. */
+    bool packed_bases = !codec && record_format_at(unit->facts.format)->binary;
+    unit->facts.cost = cost_of(codec, unit->facts.file_size) * (packed_bases ? 8 : 1);
     if (ok)
         catalogue_add(catalogue, unit);
     return ok;
@@ -81,7 +87,7 @@ static bool yields_a_byte(const char *path) {
     return yields;
 }
 
-static bool probe_file(const struct corpus_policy *policy, struct unit *unit, bool many_files,
+static bool probe_file(const struct probing *probing, struct unit *unit,
                        struct catalogue *catalogue, struct error *error) {
     struct stat facts;
     if (stat(unit->path, &facts) != 0)
@@ -91,8 +97,8 @@ static bool probe_file(const struct corpus_policy *policy, struct unit *unit, bo
     unit->facts.inode = facts.st_ino;
     if (facts.st_size == 0 && yields_a_byte(unit->path))
         unit->facts.kind = UNIT_PIPE;
-    else if (!many_files || facts.st_size >= SMALL_FILE)
-        return probe_content(policy, unit, catalogue, error);
+    else if (!probing->skips_small_files || facts.st_size >= SMALL_FILE)
+        return probe_content(probing, unit, catalogue, error);
     /* Only the estimate goes by the name. */
     unit->facts.cost =
         OPENING_COST + cost_of(codec_by_extension(unit->path), unit->facts.file_size);
@@ -108,18 +114,18 @@ static bool fail_folder(const char *path, struct error *error) {
     return fail_input(error, "%s: cannot list the folder: %s", path, cause);
 }
 
-bool probe_listed(const struct corpus_policy *policy, const char *listed, bool many_files,
-                  struct catalogue *catalogue, struct error *error) {
+bool probe_listed(const struct probing *probing, const char *listed, struct catalogue *catalogue,
+                  struct error *error) {
     struct unit unit = {.facts = {.kind = UNIT_WHOLE}, .path = listed + 1};
     if (listed[0] == LISTED_PIPE) {
         unit.facts.kind = UNIT_PIPE;
         catalogue_add(catalogue, &unit);
         return true;
     }
-    if (listed[0] == LISTED_FILE ? probe_file(policy, &unit, many_files, catalogue, error)
+    if (listed[0] == LISTED_FILE ? probe_file(probing, &unit, catalogue, error)
                                  : fail_folder(unit.path, error))
         return true;
-    if (!policy->keep_going || !error->damaged_input)
+    if (!probing->policy->keep_going || !error->damaged_input)
         return false;
     unit.facts.kind = UNIT_UNREADABLE;
     unit.detail = error->text;

@@ -7,8 +7,15 @@
 /* Among many files, a small one is neither looked at nor split, and is read without MPI-IO. */
 enum { MANY_FILES = 256, SMALL_FILE = 1 << 20 };
 
+struct probing {
+    const struct corpus_policy *policy;
+    bool skips_small_files;
+    /* Whether an HDF5 file without any text, or without a --dataset, is a fault and not a note. */
+    bool needs_text, needs_datasets;
+};
+
 /* Adds the units of one entry of the listing. With --keep-going, an unreadable file is a unit. */
-MUST_USE bool probe_listed(const struct corpus_policy *policy, const char *listed, bool many_files,
+MUST_USE bool probe_listed(const struct probing *probing, const char *listed,
                            struct catalogue *catalogue, struct error *error);
 
 #endif

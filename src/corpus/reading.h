@@ -26,6 +26,10 @@ struct piece_report {
     bool framed;
     bool record_open; /* the last record goes on in the next piece */
     bool has_fasta;
+    /* Why a failure need not end the job. */
+    bool guessed;  /* the reader was not yet sure of its start: the stitch will tell */
+    bool missplit; /* the unit cannot be read in pieces after all, and is to be read whole */
+    bool forgiven; /* the rest of the unit is listed as unsearched; see struct sniffed */
 };
 
 struct hdf5_file;
@@ -39,6 +43,8 @@ struct reading {
     void *pulse_context;
     size_t longest_header;
     bool many_files;
+    bool after_version1; /* some pieces were read by release 1.0 */
+    const char *scratch_folder;
 
     struct piece_report report;
     uint64_t unit_length; /* of the piece's unit */
@@ -47,7 +53,9 @@ struct reading {
     bool cut_wanted;      /* end the piece at the next place where it can be */
     /* Strings, in pairs of file and cause: archive members that --keep-going passed over. */
     struct buffer damage;
+    struct buffer findings; /* of this piece */
 
+    uint8_t last_byte;      /* that a record reader has got */
     struct buffer block;    /* scratch of the record readers */
     struct buffer name;     /* likewise */
     struct hdf5_file *hdf5; /* the last one used, kept open for its next dataset */

@@ -1,6 +1,11 @@
 #include "corpus/sniff.h"
 
-#include "corpus/record/format.h"
+#include "base/text.h"
+#include "corpus/codec/signatures.h"
+#include "corpus/record/reader.h"
+
+#include <ctype.h>
+#include <fnmatch.h>
 
 static const struct codec *sniff_sample(struct sample sample) {
     const struct codec *codec;
@@ -19,32 +24,98 @@ const struct codec *sniff_bytes(struct slice bytes) {
     return sniff_sample((struct sample){.head = bytes});
 }
 
-unsigned sniff_format(const struct corpus_policy *policy, struct stream *stream) {
+struct sniffed sniff_format(const struct corpus_policy *policy, struct stream *stream) {
     struct slice head = stream_peek(stream, SNIFF_LENGTH);
     if (policy->input != INPUT_AUTO)
-        return policy->input == INPUT_RAW ? INPUT_TEXT : policy->input;
+        return (struct sniffed){policy->input == INPUT_RAW ? INPUT_TEXT : policy->input, false};
     /* macOS keeps the attributes of x.fa in ._x.fa. */
     if (STARTS_WITH(head, "\0\x05\x16\x07"))
-        return INPUT_TEXT;
-    unsigned named = record_format_by_extension(codec_strip_extensions(stream->name));
-    if (named == INPUT_AUTO && !policy->sniff_sequences)
-        return INPUT_TEXT;
+        return (struct sniffed){INPUT_TEXT, false};
+    struct slice stem = codec_strip_extensions(stream->name);
+    unsigned named = record_format_by_extension(stem, false);
+    unsigned found = record_format_by_content(head);
     /* The content wins: reads that were converted often keep the other format's name. */
-    const struct record_format *format;
-    for (unsigned index = 0; (format = record_format_at(index)) != NULL; index++)
-        if (format->sniff && format->sniff(head))
-            return index;
-    return named == INPUT_AUTO ? INPUT_TEXT : named;
+    if (named != INPUT_AUTO)
+        return (struct sniffed){found != INPUT_AUTO ? found : named, false};
+    if (found == INPUT_AUTO ||
+        !(policy->sniff_sequences || found == record_format_by_extension(stem, true)))
+        return (struct sniffed){INPUT_TEXT, false};
+    bool as_released = policy->sniff_sequences && found <= INPUT_FASTQ &&
+                       !STARTS_WITH(records_skip_filler(head), ";");
+    return (struct sniffed){found, !as_released};
 }
 
-void sniff_warn_if_undecoded(const struct corpus_policy *policy, struct stream *stream,
-                             const struct codec *codec, bool by_name) {
-    if (policy->input == INPUT_RAW || stream_peek(stream, 1).length == 0)
+bool sniff_names_split_part(const char *name) {
+    static const char pattern[] =
+        "*.@(@(7z|zip|rar|tar|tgz|gz|bz2|xz|zst)@(.[0-9][0-9][0-9]|.[a-d][a-z]|[-._]part*)|"
+        "[zr][0-9][0-9]|part+([0-9]).rar)";
+    return fnmatch(pattern, name, FNM_EXTMATCH | FNM_CASEFOLD) == 0;
+}
+
+/* Logs may start with '>' or '@' too, but then hardly go on with a line of nothing but letters. */
+static bool goes_on_with_sequence(struct slice head) {
+    struct text_lines lines = {.rest = records_skip_filler(head)};
+    bool after_header = false;
+    while (text_next_line(&lines) && (!after_header || STARTS_WITH(lines.line, ";")))
+        after_header |= !STARTS_WITH(lines.line, ";");
+    size_t letters = 0;
+    while (letters < lines.line.length &&
+           (isalpha(lines.line.data[letters]) ||
+            text_holds(slice_of_string("*-.\r"), lines.line.data[letters])))
+        letters++;
+    return after_header && letters != 0 && letters == lines.line.length;
+}
+
+/* Whether the text is in a sequence format that is not being decoded. */
+static bool review_format(struct slice head, const char *name, struct buffer *findings) {
+    unsigned found = record_format_by_content(head);
+    const struct record_format *format = record_format_at(found);
+    if (found == INPUT_AUTO || (found <= INPUT_FASTQ && !goes_on_with_sequence(head)))
+        return false;
+    findings_add(findings, format->binary ? FINDING_UNSEARCHED : FINDING_NOTE, name,
+                 "searched as text, but it looks like %s; --dna or --input %s reads its sequences",
+                 format->title, format->name);
+    return true;
+}
+
+/* Whether the name promises a codec that the content lacks: the file's start may be damaged. */
+static bool review_name(struct slice head, const char *name, struct buffer *findings) {
+    const struct codec *promised = codec_by_extension(name);
+    bool binary = looks_binary(head);
+    if (binary && sniff_names_split_part(name))
+        findings_add(findings, FINDING_UNSEARCHED, name, SPLIT_PART_REASON);
+    else if (binary && promised && promised->kind == CODEC_UNDECODED)
+        findings_add(findings, FINDING_UNSEARCHED, name,
+                     "by its name it is %s, which is not decoded; convert it with %s",
+                     promised->name, promised->remedy);
+    else if (promised)
+        findings_add(findings, binary ? FINDING_UNSEARCHED : FINDING_NOTE, name,
+                     "searched as it is: despite its name, it does not start like %s%s",
+                     promised->name,
+                     binary ? "; it may be damaged, or the last part of a split archive" : "");
+    else
+        return false;
+    return true;
+}
+
+void sniff_review(const struct corpus_policy *policy, struct stream *stream,
+                  const struct codec *codec, unsigned format, bool by_name,
+                  struct buffer *findings) {
+    struct slice head = stream_peek(stream, SNIFF_LENGTH);
+    if (policy->input == INPUT_RAW || head.length == 0)
         return;
-    if (codec)
-        note("%s: searched as it is: it looks like %s, which is not decoded", stream->name,
-             codec->name);
-    else if (by_name && codec_by_extension(stream->name))
-        note("%s: searched as it is: despite its name, it starts like no format that is decoded",
-             stream->name);
+    if (codec) {
+        findings_add(findings, FINDING_UNSEARCHED, stream->name,
+                     "it looks like %s, which is not decoded; convert it with %s", codec->name,
+                     codec->remedy);
+        return;
+    }
+    if (format == INPUT_TEXT &&
+        ((policy->input == INPUT_AUTO && review_format(head, stream->name, findings)) ||
+         (by_name && review_name(head, stream->name, findings))))
+        return;
+    bases_test *lacks_bases = record_format_at(format)->lacks_bases;
+    const char *reason = policy->sniff_sequences && lacks_bases ? lacks_bases(head) : NULL;
+    if (reason)
+        findings_add(findings, FINDING_UNSEARCHED, stream->name, "%s", reason);
 }

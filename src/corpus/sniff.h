@@ -17,12 +17,27 @@ static inline bool sniff_is_plain(const struct codec *codec) {
     return !codec || codec->kind == CODEC_UNDECODED;
 }
 
-/* The record format of a stream that has no layer left. */
-unsigned sniff_format(const struct corpus_policy *policy, struct stream *stream);
+struct sniffed {
+    unsigned format;
+    /* Release 1.0 searched this as text, and exited 0. So whatever keeps it from being read is
+     * listed as unsearched, and does not fail the job. */
+    bool lenient;
+};
 
-/* For a stream that is searched as it is, though `codec`, which may be NULL, was found in it. With
- * `by_name`, it also warns where the name promises a codec: the file's start may be damaged. */
-void sniff_warn_if_undecoded(const struct corpus_policy *policy, struct stream *stream,
-                             const struct codec *codec, bool by_name);
+/* The record format of a stream that has no layer left. */
+struct sniffed sniff_format(const struct corpus_policy *policy, struct stream *stream);
+
+/* Adds to `findings` what the user should know of a stream that is about to be read in this format.
+ * `codec`, which may be NULL, was found in it and is not decoded. `by_name` says that no layer has
+ * come off yet, so that what its name promises counts. */
+void sniff_review(const struct corpus_policy *policy, struct stream *stream,
+                  const struct codec *codec, unsigned format, bool by_name,
+                  struct buffer *findings);
+
+/* Whether the name is that of one part of an archive that was split, such as "logs.7z.001". */
+bool sniff_names_split_part(const char *name);
+#define SPLIT_PART_REASON                                                                          \
+    "it is one part of a split archive; 7z x on the first part extracts all, and cat joins what "  \
+    "split has cut"
 
 #endif

@@ -93,6 +93,16 @@ bool destination_create_partial(struct destination *destination, uint64_t run, c
     return true;
 }
 
+bool destination_create_scratch(struct destination *scratch, const struct destination *destination,
+                                uint64_t run, const char *folder, struct error *error) {
+    char path[PATH_MAX];
+    (void)snprintf(path, sizeof path, "%.4000s/plain", folder);
+    bool ok = destination_resolve(scratch, path, error) &&
+              destination_create_partial(scratch, run, folder, &(struct buffer){0}, error);
+    memcpy(scratch->name, destination->name, sizeof scratch->name);
+    return ok;
+}
+
 void destination_remove_stale(const struct destination *destination, uint64_t run) {
     char partial[PATH_MAX];
     if (!destination->is_stream && name_partial(destination, run, "", partial))

@@ -23,6 +23,11 @@ MUST_USE bool destination_resolve(struct destination *destination, const char *n
 MUST_USE bool destination_create_partial(struct destination *destination, uint64_t run,
                                          const char *folder, const struct buffer *io_hints,
                                          struct error *error);
+/* Makes `scratch` stand for a file in `folder` that is written like the destination, and then only
+ * read and discarded. */
+MUST_USE bool destination_create_scratch(struct destination *scratch,
+                                         const struct destination *destination, uint64_t run,
+                                         const char *folder, struct error *error);
 /* Removes what a run that was killed left beside the destination. */
 void destination_remove_stale(const struct destination *destination, uint64_t run);
 /* The descriptor of a stream; -1 on failure. */

@@ -1,7 +1,8 @@
 #include "output/gather.h"
 
-#include "base/files.h"
+#include "cluster/progress.h"
 #include "cluster/range.h"
+#include "output/compress.h"
 #include "output/hdf5_layout.h"
 #include "output/outlet.h"
 #include "output/tally.h"
@@ -76,12 +77,32 @@ static void locate_parts(const struct world *world, struct writer *writer) {
     }
 }
 
+/* One long string makes all of its dataset that long. */
+static void warn_of_padding(const struct world *world, const struct destination *destination,
+                            const struct writer *writer) {
+    enum { MANY_TIMES = 5, WORTH_A_WARNING = 1 << 20 };
+    uint64_t text_bytes[MOST_ARRAYS];
+    for (int i = 0; i < writer->array_count; i++)
+        text_bytes[i] = writer->arrays[i].text_bytes;
+    world_reduce(world, MPI_SUM, text_bytes, (size_t)writer->array_count);
+    for (int i = 0; i < writer->array_count && world->rank == 0; i++) {
+        const struct array *array = &writer->arrays[i];
+        uint64_t padded = array->total * array->width;
+        if (array->type == ARRAY_STRING && padded >= WORTH_A_WARNING &&
+            padded > MANY_TIMES * max_u64(text_bytes[i], array->total))
+            note("%s: warning: /%s takes %s for %s of text, as each string is padded to the "
+                 "longest; TSV has no padding",
+                 destination->name, array->path, describe_bytes((double)padded).text,
+                 describe_bytes((double)text_bytes[i]).text);
+    }
+}
+
 static void lay_out_hdf5(const struct world *world, const struct destination *destination,
                          struct writer *writer) {
     uint64_t offsets[MOST_ARRAYS] = {0};
+    warn_of_padding(world, destination, writer);
     if (world->rank == 0 && !hdf5_lay_out(destination->partial, writer))
-        fail(writer->error, "%s: cannot write: %s", destination->name,
-             errno ? strerror(errno) : "the HDF5 library failed");
+        hdf5_fail_writing(destination->name, writer->error);
     for (int i = 0; i < writer->array_count; i++)
         offsets[i] = writer->arrays[i].offset;
     world_broadcast(world, offsets, sizeof offsets);
@@ -106,14 +127,9 @@ static bool measure(const struct run *run, const struct destination *destination
     return world_agree(world, writer->error);
 }
 
-bool gather(struct run *run, const struct destination *destination, bool durable,
-            struct error *error) {
+static bool write_rows(struct run *run, const struct destination *destination, bool durable,
+                       struct tally *tally, struct writer *writer) {
     const struct job *job = run->job;
-    struct tally tally = {0};
-    struct writer writer = {.format = gather_format(run),
-                            .spec = &job->result,
-                            .needles = &run->tables.needles,
-                            .error = error};
     struct outlet outlet = {
         .world = run->world,
         .destination = destination,
@@ -122,16 +138,43 @@ bool gather(struct run *run, const struct destination *destination, bool durable
         .single_writer = job->single_writer || destination->on_nfs || destination->is_stream,
         .durable = durable,
     };
-    bool ok = tally_make(run, &tally, error);
-    writer.counts = BUFFER_ITEMS(&tally.totals, uint64_t);
-    if (ok)
+    if (!measure(run, destination, tally, writer))
+        return false;
+    writer_start_writing(writer, outlet_open(&outlet, writer->error));
+    run->figures.hits += pass_rows(run, tally, writer);
+    outlet_close(&outlet, writer->error);
+    return world_agree(run->world, writer->error);
+}
+
+static bool write_compressed(struct run *run, const struct destination *destination, bool durable,
+                             struct tally *tally, struct writer *writer) {
+    const struct world *world = run->world;
+    struct destination plain = {0};
+    if (world->rank == 0)
+        (void)!destination_create_scratch(&plain, destination, run->workspace.run,
+                                          run->workspace.folder, writer->error);
+    world_broadcast(world, &plain, sizeof plain);
+    bool ok = world_agree(world, writer->error) && write_rows(run, &plain, false, tally, writer) &&
+              compress_output(world, writer, plain.partial, destination, durable);
+    if (world->rank == 0)
+        destination_discard(&plain);
+    return ok;
+}
+
+bool gather(struct run *run, const struct destination *destination, bool durable,
+            struct error *error) {
+    struct tally tally = {0};
+    struct writer writer = {.format = gather_format(run),
+                            .spec = &run->job->result,
+                            .needles = &run->tables.needles,
+                            .error = error};
+    if (tally_make(run, &tally, error))
         (void)!writer_begin(&writer);
-    if (ok && world_agree(run->world, error) && measure(run, destination, &tally, &writer)) {
-        writer_start_writing(&writer, outlet_open(&outlet, error));
-        run->figures.hits += pass_rows(run, &tally, &writer);
-        outlet_close(&outlet, error);
-    }
+    writer.counts = BUFFER_ITEMS(&tally.totals, uint64_t);
+    bool ok = world_agree(run->world, error) &&
+              (run->job->compress ? write_compressed : write_rows)(run, destination, durable,
+                                                                   &tally, &writer);
     writer_free(&writer);
     tally_free(&tally);
-    return world_agree(run->world, error);
+    return ok;
 }

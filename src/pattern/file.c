@@ -35,14 +35,6 @@ static bool next_fasta_line(struct text_lines *lines) {
     return false;
 }
 
-static struct slice first_word(struct slice text) {
-    text = text_trim(text);
-    size_t length = 0;
-    while (length < text.length && !text_is_blank(text.data[length]))
-        length++;
-    return (struct slice){text.data, length};
-}
-
 static bool read_fasta_records(struct intake *intake, struct slice text, struct buffer *sequence) {
     struct text_lines lines = {.rest = text};
     for (bool more = next_fasta_line(&lines); more;) {
@@ -53,12 +45,13 @@ static bool read_fasta_records(struct intake *intake, struct slice text, struct 
                                        "give the file another extension, such as .txt");
         if (header.length - 1 > FASTA_HEADER_MAX_LENGTH)
             return intake_fail(intake, "the FASTA header is over the limit of 1 MiB");
+        header = slice_from(header, 1);
         sequence->length = 0;
         while ((more = next_fasta_line(&lines)) && lines.line.data[0] != '>')
             if (sequence->length <= PATTERN_MAX_LENGTH)
                 buffer_append(sequence, lines.line.data, lines.line.length);
         if (!buffer_check(sequence, intake->error) ||
-            !intake_add_saved(intake, first_word(slice_from(header, 1)), buffer_slice(sequence)))
+            !intake_add_saved(intake, text_take_word(&header), buffer_slice(sequence)))
             return false;
     }
     return true;
@@ -91,7 +84,9 @@ static bool read_unmarked(struct intake *intake, struct slice text) {
 }
 
 static bool read_by_extension(struct intake *intake, struct slice text) {
-    if (record_format_by_extension(slice_of_string(intake->source)) == INPUT_FASTA)
+    struct slice name = slice_of_string(intake->source);
+    if (record_format_by_extension(name, false) == INPUT_FASTA ||
+        (record_format_by_extension(name, true) == INPUT_FASTA && starts_like_fasta(text)))
         return read_fasta(intake, text);
     if (text_has_extension(intake->source, ".csv"))
         return sheet_read(intake, text, ',');

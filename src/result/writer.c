@@ -44,9 +44,7 @@ static void send(struct writer *writer, struct array *array, size_t length) {
         (void)writer->sink.write(writer->sink.context, pending_offset(array),
                                  (struct slice){pending->data, length}, writer->error);
     array->bytes_sent += length;
-    pending->length -= length;
-    if (pending->length != 0)
-        memmove(pending->data, pending->data + length, pending->length);
+    buffer_consume(pending, length);
 }
 
 /* Writes end on multiples of their size, as stripes and the page cache's large pages do. */
@@ -79,6 +77,7 @@ void writer_add_number(struct writer *writer, int array, uint64_t number) {
 void writer_add_string(struct writer *writer, int array, struct slice string) {
     struct array *strings = &writer->arrays[array];
     strings->count++;
+    strings->text_bytes += string.length;
     strings->width = max_u64(strings->width, string.length);
     add(writer, array, string, strings->width - string.length);
 }

@@ -14,11 +14,12 @@ enum array_type { ARRAY_UINT8, ARRAY_UINT32, ARRAY_UINT64, ARRAY_INT64, ARRAY_ST
 struct array {
     char path[32]; /* in an HDF5 file */
     enum array_type type;
-    uint64_t width;  /* bytes in an element; for strings, the longest */
-    uint64_t count;  /* elements that this rank has added */
-    uint64_t first;  /* the index of its first */
-    uint64_t total;  /* elements of all ranks */
-    uint64_t offset; /* of the array in the file */
+    uint64_t width;      /* bytes in an element; for strings, the longest */
+    uint64_t count;      /* elements that this rank has added */
+    uint64_t first;      /* the index of its first */
+    uint64_t total;      /* elements of all ranks */
+    uint64_t offset;     /* of the array in the file */
+    uint64_t text_bytes; /* of strings, without their padding */
     uint64_t bytes_sent;
     struct buffer pending;
 };

@@ -234,15 +234,17 @@ bool scanner_end_piece(struct scanner *scanner, const struct reading *reading, b
                               .damage = buffer_slice(&reading->damage)};
     segment.facts.piece = report->piece;
     segment.bytes = report->bytes;
+    segment.findings = buffer_slice(&reading->findings);
     segment.facts.rows_length = spool_length(scanner->rows.spool) - segment.facts.rows_offset;
     segment.facts.first_frame = report->first_frame;
     segment.facts.next_frame = report->next_frame;
-    segment.facts.flags |=
-        (report->framed ? SEGMENT_FRAMED : 0) | (broken_off ? SEGMENT_BROKEN_OFF : 0);
+    segment.facts.flags |= (report->framed ? SEGMENT_FRAMED : 0) |
+                           (broken_off ? SEGMENT_BROKEN_OFF : 0) |
+                           (report->missplit ? SEGMENT_MISSPLIT : 0);
     if (open)
         describe_open_record(scanner, &segment);
     segment_write(&segment, scanner->index);
     return buffer_check(&scanner->head, error) && buffer_check(&scanner->counted, error) &&
-           buffer_check(&reading->damage, error) && spool_settle(scanner->rows.spool, error) &&
-           spool_settle(scanner->index, error);
+           buffer_check(&reading->damage, error) && buffer_check(&reading->findings, error) &&
+           spool_settle(scanner->rows.spool, error) && spool_settle(scanner->index, error);
 }

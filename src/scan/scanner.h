@@ -37,7 +37,7 @@ MUST_USE bool scanner_init(struct scanner *scanner, const struct search_setup *s
 void scanner_free(struct scanner *scanner);
 
 void scanner_begin_piece(struct scanner *scanner, struct spool *rows, struct spool *index);
-/* `broken_off` says that the last entry of the reading's damage ended the piece. */
+/* `broken_off` says that a failure ended the piece. */
 MUST_USE bool scanner_end_piece(struct scanner *scanner, const struct reading *reading,
                                 bool broken_off, struct error *error);
 

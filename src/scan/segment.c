@@ -3,7 +3,7 @@
 void segment_write(const struct segment *segment, struct spool *index) {
     const struct slice parts[] = {segment->head, segment->tail, segment->file, segment->record,
                                   segment->damage};
-    uint64_t length = sizeof segment->facts + sizeof segment->bytes;
+    uint64_t length = sizeof segment->facts + sizeof segment->bytes + segment->findings.length;
     for (size_t i = 0; i < COUNT_OF(parts); i++)
         length += sizeof length + parts[i].length;
     BUFFER_PUSH(&index->pending, length);
@@ -11,6 +11,7 @@ void segment_write(const struct segment *segment, struct spool *index) {
     for (size_t i = 0; i < COUNT_OF(parts); i++)
         buffer_append_counted(&index->pending, parts[i]);
     BUFFER_PUSH(&index->pending, segment->bytes);
+    buffer_append(&index->pending, segment->findings.data, segment->findings.length);
 }
 
 static bool make_ready(struct spool_reader *index, uint64_t length, struct error *error) {
@@ -36,5 +37,6 @@ bool segment_read(struct spool_reader *index, struct segment *segment, struct er
     for (size_t i = 0; i < COUNT_OF(parts); i++)
         *parts[i] = slice_take_counted(&entry);
     slice_take(&entry, &segment->bytes, sizeof segment->bytes);
+    segment->findings = entry;
     return true;
 }

@@ -23,6 +23,7 @@ enum segment_flag {
     SEGMENT_LEAVES_OPEN = 4,
     SEGMENT_FRAMED = 8,
     SEGMENT_BROKEN_OFF = 16, /* damage ended it early: the rest of its unit does not count */
+    SEGMENT_MISSPLIT = 32,   /* its reader found that the unit must be read whole */
 };
 
 struct segment {
@@ -32,6 +33,7 @@ struct segment {
     struct slice file, record; /* of the last record, where that is left open and began here */
     struct slice damage;       /* strings, in pairs of file and cause */
     uint64_t bytes;            /* decoded; 0 in checkpoints of version 1 */
+    struct slice findings;
 };
 
 void segment_write(const struct segment *segment, struct spool *index);

@@ -206,11 +206,14 @@ static void audit_segment(struct sweep *sweep) {
     uint64_t expected = sweep->place.facts.next_frame;
     if (is_dropped(sweep))
         return;
-    uint64_t unit = sweep->place.facts.units - 1;
-    if (facts->flags & SEGMENT_FRAMED && facts->piece.begin != 0 &&
-        (facts->first_frame == NO_FRAME ? expected < facts->piece.end
-                                        : expected != facts->first_frame))
-        BUFFER_PUSH(&sweep->stitch->false_units, unit);
+    uint64_t unit = sweep->place.facts.units - (facts->piece.begin != 0);
+    bool false_frame = facts->flags & SEGMENT_FRAMED && facts->piece.begin != 0 &&
+                       (facts->first_frame == NO_FRAME ? expected < facts->piece.end
+                                                       : expected != facts->first_frame);
+    buffer_append(&sweep->stitch->findings, sweep->segment.findings.data,
+                  sweep->segment.findings.length);
+    if (false_frame || facts->flags & SEGMENT_MISSPLIT)
+        BUFFER_PUSH(&sweep->stitch->missplit_units, unit);
     buffer_append(&sweep->stitch->damage, sweep->segment.damage.data, sweep->segment.damage.length);
 }
 
@@ -254,8 +257,8 @@ bool stitch_ahead(struct stitch *stitch, struct slice before, struct error *erro
     stitch->symbols_scanned += sweep.seam.symbols_scanned;
     buffer_assign(&stitch->extents, buffer_slice(&sweep.extents));
     return sweep_end(&sweep) && buffer_check(&stitch->message, error) &&
-           buffer_check(&stitch->damage, error) && buffer_check(&stitch->false_units, error) &&
-           buffer_check(&stitch->extents, error);
+           buffer_check(&stitch->damage, error) && buffer_check(&stitch->findings, error) &&
+           buffer_check(&stitch->missplit_units, error) && buffer_check(&stitch->extents, error);
 }
 
 bool stitch_behind(struct stitch *stitch, struct slice before, struct slice message,
@@ -277,6 +280,7 @@ bool stitch_behind(struct stitch *stitch, struct slice before, struct slice mess
 void stitch_free(struct stitch *stitch) {
     buffer_free(&stitch->extents);
     buffer_free(&stitch->damage);
-    buffer_free(&stitch->false_units);
+    buffer_free(&stitch->findings);
+    buffer_free(&stitch->missplit_units);
     buffer_free(&stitch->message);
 }

@@ -24,8 +24,10 @@ struct stitch {
 
     struct buffer extents; /* the result: struct extent */
     struct buffer damage;  /* strings, in pairs of file and cause */
-    /* uint64_t: the units in which a piece began at bytes that only look like a frame. */
-    struct buffer false_units;
+    struct buffer findings;
+    /* uint64_t: the units that must be read whole: a piece began at bytes that only look like a
+     * frame, or its reader has said so. */
+    struct buffer missplit_units;
     bool has_barrier;
     struct buffer message; /* for the next rank; without an barrier, set by stitch_behind */
     uint64_t straddling_hits;

@@ -12,16 +12,28 @@
 #define COMPRESSED(name) "compressed with " name "; decompress it first"
 
 // clang-format off
+/* Each of these ends with how the codec is recognised. The first two are libarchive's. */
+#define ARCHIVE(name, extensions, reader, time, ...)                                               \
+    {name, CODEC_ARCHIVE, extensions, __VA_ARGS__, .open = libarchive_open_archive,                \
+     .enable = archive_read_support_format_##reader, .cost = time, .lenient = true,                \
+     .refusal = "a " name " archive; unpack it first"}
+#define FILTER(name, extensions, reader, time, ...)                                                \
+    {name, CODEC_COMPRESSION, extensions, __VA_ARGS__, .open = libarchive_open_filter,             \
+     .enable = archive_read_support_filter_##reader, .cost = time, .lenient = true,                \
+     .refusal = COMPRESSED(name)}
+#define UNDECODED(name, extensions, command, ...)                                                  \
+    {name, CODEC_UNDECODED, extensions, __VA_ARGS__, .cost = 1, .remedy = command}
+
 static const struct codec codecs[] = {
     {"gzip", CODEC_COMPRESSION, ".gz .bgz .bgzf .tgz", .sniff = is_gzip, .open = gzip_open,
      .framing = &bgzf_framing, .cost = 25, .refusal = COMPRESSED("gzip")},
+    {"lz4", CODEC_COMPRESSION, ".lz4", {MAGIC(LZ4_MAGIC), MAGIC("\x02\x21\x4C\x18")},
+     is_lz4_after_metadata, libarchive_open_filter, archive_read_support_filter_lz4, .cost = 10,
+     .refusal = COMPRESSED("lz4")},
     {"zstd", CODEC_COMPRESSION, ".zst .zstd", {MAGIC(ZSTD_MAGIC)}, is_skippable_frame, zstd_open,
      .framing = &zstd_framing, .cost = 25, .refusal = COMPRESSED("zstd")},
     {"xz", CODEC_COMPRESSION, ".xz", {MAGIC("\xFD\x37zXZ")}, .open = libarchive_open_filter,
      .enable = archive_read_support_filter_xz, .cost = 300, .refusal = COMPRESSED("xz")},
-    {"lz4", CODEC_COMPRESSION, ".lz4", {MAGIC("\x04\x22\x4D\x18"), MAGIC("\x02\x21\x4C\x18")},
-     .open = libarchive_open_filter, .enable = archive_read_support_filter_lz4, .cost = 10,
-     .refusal = COMPRESSED("lz4")},
     {"zip", CODEC_ARCHIVE, ".zip", {MAGIC("PK\x03\x04"), MAGIC("PK\x05\x06")},
      .open = libarchive_open_archive, .enable = archive_read_support_format_zip_streamable,
      .cost = 80, .refusal = "a zip archive or an .xlsx workbook; unpack it, or save it as CSV"},
@@ -31,7 +43,7 @@ static const struct codec codecs[] = {
      is_old_tar, libarchive_open_archive, archive_read_support_format_tar, .cost = 3,
      .refusal = "a tar archive; unpack it first"},
     {"HDF5", CODEC_HDF5, ".h5 .hdf5", .sniff = is_hdf5, .cost = 1,
-     .refusal = "an HDF5 file, not text"},
+     .remedy = "an extraction into a file of its own", .refusal = "an HDF5 file, not text"},
 
     /* The names are iconv's. UTF-32LE's mark begins with UTF-16LE's, so it comes first. */
     {"UTF-32LE", CODEC_ENCODING, NULL, {MAGIC("\xFF\xFE\0\0")}, .open = wide_text_open, .cost = 10},
@@ -39,22 +51,54 @@ static const struct codec codecs[] = {
     {"UTF-16LE", CODEC_ENCODING, NULL, {MAGIC("\xFF\xFE")}, .open = wide_text_open, .cost = 10},
     {"UTF-16BE", CODEC_ENCODING, NULL, {MAGIC("\xFE\xFF")}, .open = wide_text_open, .cost = 10},
 
-    {"7z", CODEC_UNDECODED, NULL, {MAGIC("7z\xBC\xAF")}, .cost = 1,
-     .refusal = "a 7z archive; unpack it first"},
-    {"RAR", CODEC_UNDECODED, NULL, {MAGIC("Rar!\x1A")}, .cost = 1},
-    {"lzip", CODEC_UNDECODED, NULL, {MAGIC("LZIP\x01")}, .cost = 1},
-    {"lzma", CODEC_UNDECODED, NULL, {MAGIC("\x5D\0\0")}, .cost = 1},
-    {"compress (.Z)", CODEC_UNDECODED, NULL, {MAGIC("\x1F\x9D")}, .cost = 1},
-    {"brotli", CODEC_UNDECODED, ".br", .cost = 1},
-    {"BAM", CODEC_UNDECODED, NULL, {MAGIC("BAM\x01")}, .cost = 1},
-    {"CRAM", CODEC_UNDECODED, NULL, {MAGIC("CRAM\x03")}, .cost = 1},
-    {"2bit", CODEC_UNDECODED, NULL, {MAGIC("\x43\x27\x41\x1A")}, .cost = 1},
-    {"GenBank", CODEC_UNDECODED, NULL, {MAGIC("LOCUS       ")}, .cost = 1},
-    {"an .xls or Word file", CODEC_UNDECODED, NULL, {MAGIC("\xD0\xCF\x11\xE0")}, .cost = 1,
-     .refusal = "an .xls workbook or a Word file; save it as CSV or text"},
-    {"RTF", CODEC_UNDECODED, NULL, {MAGIC("{\\rtf1")}, .cost = 1,
-     .refusal = "rich text (RTF); save it as plain text"},
-    {"UTF-16 without a byte-order mark", CODEC_UNDECODED, .sniff = is_unmarked_utf16, .cost = 1},
+    ARCHIVE("7z", ".7z", 7zip, 300, {MAGIC("7z\xBC\xAF\x27\x1C")}),
+    ARCHIVE("RAR", ".rar", rar, 100, {MAGIC("Rar!\x1A\x07\0")}),
+    ARCHIVE("RAR5", NULL, rar5, 100, {MAGIC("Rar!\x1A\x07\x01\0")}),
+    ARCHIVE("cpio", ".cpio", cpio, 3, .sniff = is_cpio),
+    ARCHIVE("ar", ".deb", ar, 3, {MAGIC("!<arch>\n")}),
+    ARCHIVE("xar", ".xar", xar, 80, {MAGIC("xar!\0")}),
+    ARCHIVE("cab", ".cab", cab, 80, {MAGIC("MSCF\0\0\0\0")}),
+    ARCHIVE("LHA", ".lha .lzh", lha, 100, .sniff = is_lha),
+    UNDECODED("a UDF image", NULL, "7z x FILE", .sniff = is_udf),
+    ARCHIVE("ISO 9660", ".iso", iso9660, 3, .sniff = is_iso9660),
+    FILTER("lzip", ".lz", lzip, 300, {MAGIC("LZIP\x01"), MAGIC("LZIP\0")}),
+    FILTER("lzma", ".lzma", lzma, 300, .sniff = is_lzma),
+    FILTER("compress (.Z)", ".Z", compress, 100, .sniff = is_compress),
+    FILTER("RPM", ".rpm", rpm, 100, {MAGIC("\xED\xAB\xEE\xDB")}),
+    {"lzop", CODEC_COMPRESSION, ".lzo", {MAGIC(LZOP_MAGIC)}, .open = lzop_open, .cost = 20,
+     .lenient = true, .refusal = COMPRESSED("lzop")},
+    {"zlib", CODEC_COMPRESSION, ".zz .zlib", .sniff = is_zlib, .open = zlib_open, .cost = 25,
+     .lenient = true, .refusal = COMPRESSED("zlib")},
+
+    UNDECODED("brotli", ".br", "brotli -dc FILE", .sniff = NULL),
+    UNDECODED("lrzip", ".lrz", "lrzip -d FILE", {MAGIC("LRZI\0")}),
+    UNDECODED("Snappy", ".sz .snappy", "snzip -d FILE", {MAGIC("\xFF\x06\0\0sNaPpY")}),
+    UNDECODED("uuencoding", NULL, "uudecode FILE", .sniff = is_uuencoded),
+    UNDECODED("the first part of a split zip", NULL, "zip -s 0 NAME.zip --out whole.zip",
+              {MAGIC("PK\x07\x08PK\x03\x04")}),
+    UNDECODED("SquashFS", NULL, "unsquashfs FILE", .sniff = is_squashfs),
+    UNDECODED("a file encrypted by OpenSSL", NULL, "openssl enc -d", {MAGIC("Salted__")}),
+    UNDECODED("a file encrypted by age", ".age", "age -d FILE", {MAGIC("age-encryption.org/v1\n")}),
+    UNDECODED("a file encrypted by PGP", ".gpg .pgp", "gpg -d FILE",
+              {MAGIC("-----BEGIN PGP MESSAGE-----")}),
+    UNDECODED("a systemd journal", NULL, "journalctl --file FILE", {MAGIC("LPKSHHRH")}),
+    UNDECODED("a Windows event log (EVTX)", NULL, "evtx_dump FILE, or wevtutil qe FILE /lf",
+              {MAGIC("ElfFile\0")}),
+    UNDECODED("Parquet", ".parquet", "duckdb -csv -c \"from 'FILE'\"", {MAGIC("PAR1\x15")}),
+    UNDECODED("ORC", ".orc", "orc-contents FILE", .sniff = NULL),
+    UNDECODED("Avro", NULL, "avro-tools tojson FILE", {MAGIC("Obj\x01")}),
+    UNDECODED("PDF", NULL, "pdftotext FILE", {MAGIC("%PDF-")}),
+    UNDECODED("a MATLAB 5 file", NULL, "save -v7.3 in MATLAB", {MAGIC("MATLAB 5.0 MAT-file")}),
+    UNDECODED("an SRA run", NULL, "fasterq-dump FILE", {MAGIC("NCBI.sra")}),
+    UNDECODED("an ABI trace", NULL, "seqret FILE", {MAGIC("ABIF\0")}),
+    UNDECODED("SFF", NULL, "sff2fastq FILE", {MAGIC(".sff\0\0\0\x01")}),
+    UNDECODED("an .xls workbook or a Word file", NULL, "soffice --convert-to csv FILE, or txt",
+              {MAGIC("\xD0\xCF\x11\xE0")},
+              .refusal = "an .xls workbook or a Word file; save it as CSV or text"),
+    UNDECODED("rich text (RTF)", NULL, "unrtf --text FILE", {MAGIC("{\\rtf1")},
+              .refusal = "rich text (RTF); save it as plain text"),
+    UNDECODED("UTF-16 without a byte-order mark", NULL,
+              "iconv -f UTF-16LE -t UTF-8 FILE, or from UTF-16BE", .sniff = is_unmarked_utf16),
 };
 // clang-format on
 

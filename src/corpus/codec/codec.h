@@ -44,6 +44,10 @@ struct codec {
     /* The time for one stored byte, relative to plain text: the usual ratio of compression, times
      * how much slower than a scan the decoder is. */
     double cost;
+    /* Release 1.0 searched it undecoded, and exited 0. So whatever keeps it from being read is
+     * listed as unsearched, and does not fail the job. */
+    bool lenient;
+    const char *remedy; /* for an undecoded one: how to convert it */
     /* Completes "the pattern file is ...". NULL: such a file may be text after all. */
     const char *refusal;
 };

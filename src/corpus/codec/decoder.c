@@ -16,6 +16,8 @@ void *decoder_create(size_t size, const struct codec *codec, struct stream *inpu
     struct decoder *decoder = stream_create(size, input->name, error);
     if (decoder) {
         decoder->stream.release = decoder_release;
+        decoder->stream.findings = input->findings;
+        decoder->stream.scratch_folder = input->scratch_folder;
         decoder->codec = codec;
         decoder->input = input;
         decoder->read_size = min_u64(max_u64(policy->block_size, SMALLEST_READ), LARGEST_READ);
@@ -80,6 +82,27 @@ bool decoder_skip_zeros(struct decoder *decoder) {
             return true;
         *pending = slice_from(*pending, 1);
     }
+}
+
+bool decoder_take(struct decoder *decoder, uint8_t *out, uint64_t length) {
+    for (uint64_t done = 0; done < length;) {
+        if (!decoder_refill(decoder, 1))
+            return false;
+        struct slice part = slice_before(decoder->pending, length - done);
+        if (part.length == 0)
+            return decoder_fail_truncated(decoder);
+        if (out)
+            memcpy(out + done, part.data, part.length);
+        decoder->pending = slice_from(decoder->pending, part.length);
+        done += part.length;
+    }
+    return true;
+}
+
+bool decoder_drain(struct decoder *decoder) {
+    while (decoder_refill(decoder, 1) && decoder->pending.length != 0)
+        decoder->pending.length = 0;
+    return decoder->stream.fault.status == STATUS_OK;
 }
 
 size_t decoder_fail_truncated(struct decoder *decoder) {

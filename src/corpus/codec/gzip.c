@@ -11,6 +11,7 @@ enum { USUAL_HEADER = 1024 };
 struct gzip {
     struct decoder decoder;
     bool in_member;
+    bool had_member;
     bool member_is_bgzf;
     bool member_has_text;
     bool broken;
@@ -74,15 +75,35 @@ static bool read_header(struct gzip *gzip) {
     }
 }
 
+/* What is short and nothing like a header was appended by mistake, and is no damaged member. */
+static void pass_over_junk(struct decoder *decoder) {
+    struct slice rest = decoder->pending;
+    size_t agreeing = 0;
+    for (size_t i = 0; i < min_u64(rest.length, strlen(GZIP_MAGIC)); i++)
+        agreeing += rest.data[i] == (uint8_t)GZIP_MAGIC[i];
+    if (rest.length >= USUAL_HEADER || agreeing >= min_u64(rest.length, 2) ||
+        stream_has_failed(decoder->input))
+        return;
+    decoder->pending.length = 0;
+    if (!decoder->stream.beyond)
+        findings_add(decoder->stream.findings, FINDING_UNSEARCHED, decoder->stream.name,
+                     "warning: %zu trailing bytes follow the gzip data; tail -c %zu shows them",
+                     rest.length, rest.length);
+}
+
 /* False at the end of the input, too. */
 static bool begin_member(struct gzip *gzip) {
     struct decoder *decoder = &gzip->decoder;
     if (!decoder_skip_zeros(decoder) || !decoder_refill(decoder, USUAL_HEADER))
         return false;
-    if (decoder->pending.length == 0 && gzip->member_is_bgzf && gzip->member_has_text &&
-        !decoder->stream.beyond && !decoder->quiet)
-        note("%s: warning: the BGZF end marker is missing, so the file may be truncated",
-             decoder->stream.name);
+    if (gzip->had_member)
+        pass_over_junk(decoder);
+    gzip->had_member = true;
+    decoder->stream.unfinished = decoder->pending.length == 0 && gzip->member_is_bgzf &&
+                                 gzip->member_has_text && !decoder->stream.beyond;
+    if (decoder->stream.unfinished)
+        findings_add(decoder->stream.findings, FINDING_UNFINISHED, decoder->stream.name,
+                     "the BGZF end marker is missing, so the file may be truncated");
     gzip->member_is_bgzf = starts_bgzf_block(decoder->pending);
     gzip->member_has_text = false;
     gzip->in_member =

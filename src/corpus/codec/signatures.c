@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 
+#include <isa-l/igzip_lib.h>
 #include <string.h>
 
 /* A file that was cut after two bytes counts, so that it is called truncated. */
@@ -70,12 +71,138 @@ bool is_hdf5(struct sample *sample) {
     return false;
 }
 
-/* Every other byte is a NUL. */
-bool is_unmarked_utf16(struct sample *sample) {
-    enum { ENOUGH = 32 };
+bool is_lz4_after_metadata(struct sample *sample) {
+    enum { MOST_FRAMES = 16 };
+    uint8_t found[8];
+    struct sample frame = {.head = {found, sizeof found}};
+    uint64_t at = 0;
+    for (int i = 0; i < MOST_FRAMES && look_at(sample, at, found, sizeof found); i++) {
+        if (!is_skippable_frame(&frame))
+            return STARTS_WITH(frame.head, LZ4_MAGIC);
+        at += sizeof found + slice_little_endian(frame.head, 4, 4);
+    }
+    return false;
+}
+
+bool looks_binary(struct slice head) {
+    enum { CUT_CHARACTER = 3 };
+    for (size_t i = 0; i < head.length; i++)
+        if (head.data[i] < '\a')
+            return true;
+    return text_valid_length(head) + CUT_CHARACTER < head.length;
+}
+
+/* Its two bytes may be text, such as "x^", so the start must also inflate. */
+bool is_zlib(struct sample *sample) {
+    enum { ENOUGH = 512, NO_DICTIONARY_MASK = 0x8F20, DEFLATE = 0x0800 };
+    struct slice head = slice_before(sample->head, ENOUGH);
+    uint64_t header = slice_big_endian(head, 0, 2);
+    if ((header & NO_DICTIONARY_MASK) != DEFLATE || header % 31 != 0 || !looks_binary(head))
+        return false;
+    struct inflate_state state;
+    uint8_t out[4 << 10];
+    isal_inflate_init(&state);
+    state.crc_flag = ISAL_ZLIB;
+    state.next_in = (uint8_t *)head.data;
+    state.avail_in = (uint32_t)head.length;
+    state.next_out = out;
+    state.avail_out = sizeof out;
+    return isal_inflate(&state) == ISAL_DECOMP_OK && (head.data[0] == 0x78 || state.total_out != 0);
+}
+
+/* It has no magic: a byte of properties, the dictionary's size, the text's size or -1, and a 0. */
+bool is_lzma(struct sample *sample) {
     struct slice head = sample->head;
-    for (size_t i = 0; i < ENOUGH; i++)
-        if (head.length < ENOUGH || (head.data[i] == 0) != ((head.data[0] == 0) != (i % 2 == 1)))
+    uint64_t dictionary = slice_little_endian(head, 1, 4), size = slice_little_endian(head, 5, 8);
+    uint64_t odd_part = dictionary >> __builtin_ctzll(dictionary | UINT64_C(1) << 32);
+    return head.length > 13 && head.data[13] == 0 && dictionary >= 4096 &&
+           (odd_part == 1 || odd_part == 3) &&
+           (size == UINT64_MAX ? head.data[0] < 225 : head.data[0] == 0x5D && size >> 40 == 0);
+}
+
+/* The third byte holds the width of the codes. */
+bool is_compress(struct sample *sample) {
+    uint64_t bits = slice_little_endian(sample->head, 2, 1) & 0x7F;
+    return STARTS_WITH(sample->head, "\x1F\x9D") && bits >= 9 && bits <= 16;
+}
+
+static bool has_digits(struct slice bytes, size_t count, const char *digits) {
+    for (size_t i = 0; i < count; i++)
+        if (i >= bytes.length || !text_holds(slice_of_string(digits), bytes.data[i]))
             return false;
     return true;
+}
+
+bool is_uuencoded(struct sample *sample) {
+    struct slice head = sample->head;
+    const uint8_t *line_end =
+        STARTS_WITH(head, "begin ") ? memchr(head.data, '\n', head.length) : NULL;
+    return STARTS_WITH(head, "begin-base64 ") ||
+           (line_end && has_digits(slice_from(head, 6), 3, "01234567") &&
+            STARTS_WITH(slice_from(head, (size_t)(line_end - head.data)), "\nM"));
+}
+
+/* The magics are short, or digits, so the first member's name must end where its header says. */
+bool is_cpio(struct sample *sample) {
+    enum { BINARY_MAGIC = 070707, BINARY_HEADER = 26, NAME_SIZE_AT = 20 };
+    struct slice head = sample->head;
+    if (STARTS_WITH(head, "07070"))
+        return has_digits(head, 76, "0123456789abcdefABCDEF") && text_holds(head, '\0');
+    size_t name_size =
+        slice_little_endian(head, 0, 2) == BINARY_MAGIC ? slice_little_endian(head, NAME_SIZE_AT, 2)
+        : slice_big_endian(head, 0, 2) == BINARY_MAGIC  ? slice_big_endian(head, NAME_SIZE_AT, 2)
+                                                        : 0;
+    struct slice rest = slice_from(head, BINARY_HEADER);
+    return name_size > 1 && slice_take_string(&rest).length == name_size - 1;
+}
+
+/* The method, such as "-lh5-", and the header's level. */
+bool is_lha(struct sample *sample) {
+    struct slice head = sample->head;
+    return head.length > 20 && STARTS_WITH(slice_from(head, 2), "-l") && head.data[6] == '-' &&
+           (head.data[4] == 'h' || head.data[4] == 'z') && head.data[20] <= 3;
+}
+
+/* Both kinds of disc image list their descriptors from sector 16 on. */
+static bool has_descriptor(struct sample *sample, const char *name) {
+    enum { SECTOR = 2048, FIRST = 16, MOST = 16 };
+    uint8_t found[5];
+    if (!text_holds(sample->head, '\0'))
+        return false;
+    for (uint64_t sector = FIRST; sector < FIRST + MOST; sector++) {
+        if (!look_at(sample, sector * SECTOR + 1, found, sizeof found))
+            break;
+        if (memcmp(found, name, strlen(name)) == 0)
+            return true;
+        if (memcmp(found, "CD001", sizeof found) != 0 && memcmp(found, "BEA01", sizeof found) != 0)
+            break;
+    }
+    return false;
+}
+
+bool is_iso9660(struct sample *sample) {
+    return has_descriptor(sample, "CD001");
+}
+
+bool is_udf(struct sample *sample) {
+    return has_descriptor(sample, "NSR0");
+}
+
+bool is_squashfs(struct sample *sample) {
+    return STARTS_WITH(sample->head, "hsqs") && slice_little_endian(sample->head, 28, 2) == 4;
+}
+
+size_t utf16_letters_length(struct slice bytes) {
+    size_t length = 0;
+    const size_t letter_at = bytes.length != 0 && bytes.data[0] == 0;
+    while (length + 2 <= bytes.length && bytes.data[length + 1 - letter_at] == 0 &&
+           text_is_ascii(bytes.data[length + letter_at]))
+        length += 2;
+    return length;
+}
+
+bool is_unmarked_utf16(struct sample *sample) {
+    enum { ENOUGH = 32, LEAST = 6 };
+    struct slice head = slice_before(sample->head, ENOUGH);
+    return head.length >= LEAST && utf16_letters_length(head) == head.length;
 }

@@ -7,13 +7,31 @@
 #define GZIP_MAGIC "\x1F\x8B\x08"
 #define ZSTD_MAGIC "\x28\xB5\x2F\xFD"
 
+#define LZ4_MAGIC "\x04\x22\x4D\x18"
+#define LZOP_MAGIC "\x89LZO\0\r\n\x1A\n"
+
 bool is_gzip(struct sample *sample);
-/* A frame of metadata, with which a zstd file may start. */
+/* A frame of metadata, with which a zstd or an lz4 file may start. */
 bool is_skippable_frame(struct sample *sample);
+bool is_lz4_after_metadata(struct sample *sample);
+bool is_zlib(struct sample *sample);
+bool is_lzma(struct sample *sample);
+bool is_compress(struct sample *sample);
+bool is_uuencoded(struct sample *sample);
 bool is_bzip2(struct sample *sample);
 /* A tar from before the "ustar" magic. */
 bool is_old_tar(struct sample *sample);
+bool is_cpio(struct sample *sample);
+bool is_lha(struct sample *sample);
+bool is_iso9660(struct sample *sample);
+bool is_udf(struct sample *sample);
+bool is_squashfs(struct sample *sample);
 bool is_hdf5(struct sample *sample);
 bool is_unmarked_utf16(struct sample *sample);
+
+/* Whether the start of a file is no UTF-8 text. */
+bool looks_binary(struct slice head);
+/* How many of the first bytes are ASCII letters, each beside a NUL, as UTF-16 has them. */
+size_t utf16_letters_length(struct slice bytes);
 
 #endif

@@ -1,6 +1,6 @@
 /* Deflated chunks are fetched as they are stored and inflated by ISA-L, which is several times as
  * fast as the library's zlib. All else goes through dataset_read. */
-#include "corpus/hdf5/read.h"
+#include "corpus/hdf5/bytes.h"
 
 #include <isa-l/igzip_lib.h>
 #include <string.h>
@@ -9,14 +9,9 @@ enum { READ_BEYOND = 4096 };
 
 struct byte_stream {
     struct stream stream;
-    const struct dataset *dataset;
+    struct slab_reader slabs;
     struct reading *reading;
     uint64_t position;
-    bool deflated; /* each chunk is one zlib stream of consecutive text */
-    struct buffer stored;
-    struct buffer slab; /* decoded text from `slab_start` on */
-    uint64_t slab_start;
-    struct inflate_state inflater;
 };
 
 /* Shuffling 1-byte elements changes nothing. */
@@ -31,19 +26,19 @@ static bool is_only_deflated(const struct dataset *dataset) {
             return false;
         deflates += filter == H5Z_FILTER_DEFLATE;
     }
-    return deflates == 1 && dataset->chunk_is_band;
+    return deflates == 1 && dataset->chunk == dataset->band;
 }
 
 /* False for a chunk that is unwritten, stored without its filter, or damaged: the library then
  * reads it, or says what is wrong. */
-static bool inflate_chunk(struct byte_stream *source) {
+static bool inflate_chunk(struct slab_reader *source, uint64_t position) {
     const struct dataset *dataset = source->dataset;
     hsize_t corner[H5S_MAX_RANK] = {0};
     uint64_t row = 1;
     for (int axis = 1; axis < dataset->rank; axis++)
         row *= dataset->dimensions[axis];
-    source->slab_start = source->position - source->position % dataset->band;
-    corner[0] = source->slab_start / row;
+    source->start = position - position % dataset->band;
+    corner[0] = source->start / row;
     hsize_t size = 0;
     uint32_t skipped_filters = 0;
     if (H5Dget_chunk_storage_size(dataset->id, corner, &size) < 0 || size == 0 ||
@@ -52,7 +47,7 @@ static bool inflate_chunk(struct byte_stream *source) {
             0 ||
         skipped_filters != 0)
         return false;
-    struct inflate_state *inflater = &source->inflater;
+    struct inflate_state state, *inflater = &state;
     isal_inflate_init(inflater);
     inflater->crc_flag = ISAL_ZLIB;
     inflater->next_in = source->stored.data;
@@ -61,32 +56,49 @@ static bool inflate_chunk(struct byte_stream *source) {
     inflater->avail_out = (uint32_t)dataset->band;
     if (isal_inflate_stateless(inflater) != ISAL_DECOMP_OK || inflater->avail_out != 0)
         return false;
-    source->slab.length = dataset->band;
+    source->slab.length = min_u64(dataset->band, dataset->count - source->start);
     return true;
 }
 
 /* Reads to the end of a row of chunks, or of several small ones, so that each is decoded once. */
-static bool load_slab(struct byte_stream *source) {
-    const struct dataset *dataset = source->dataset;
-    source->slab.length = 0;
-    if (source->deflated && inflate_chunk(source))
+static bool load_slab(struct slab_reader *reader, uint64_t position, struct error *error) {
+    enum { UNCHUNKED_SLAB = 128 << 10 };
+    const struct dataset *dataset = reader->dataset;
+    if (!reader->examined)
+        reader->deflated = dataset->band != 0 && is_only_deflated(dataset);
+    reader->examined = true;
+    reader->slab.length = 0;
+    if (reader->deflated && inflate_chunk(reader, position))
         return true;
-    uint64_t bands = source->deflated ? 1 : max_u64(DEFAULT_BLOCK_SIZE / dataset->band, 1);
-    uint64_t end = (source->position / dataset->band + bands) * dataset->band;
-    size_t count = min_u64(min_u64(end, dataset->count) - source->position, LARGEST_SLAB);
-    if (!buffer_room(&source->slab, count))
-        return fail_memory(&source->stream.fault);
-    source->slab_start = source->position;
-    if (!dataset_read(dataset, dataset->type, source->position, &count, source->slab.data,
-                      &source->stream.fault))
+    uint64_t band = dataset->band ? dataset->band : UNCHUNKED_SLAB;
+    uint64_t bands = reader->deflated || !dataset->band ? 1 : max_u64(DEFAULT_BLOCK_SIZE / band, 1);
+    uint64_t end = (position / band + bands) * band;
+    size_t count = min_u64(min_u64(end, dataset->count) - position, LARGEST_SLAB);
+    if (!buffer_room(&reader->slab, count))
+        return fail_memory(error);
+    reader->start = position;
+    if (!dataset_read(dataset, dataset->type, position, &count, reader->slab.data, error))
         return false;
-    source->slab.length = count;
+    reader->slab.length = count;
     return true;
+}
+
+bool slab_reader_at(struct slab_reader *reader, uint64_t position, struct slice *bytes,
+                    struct error *error) {
+    if (position - reader->start >= reader->slab.length && !load_slab(reader, position, error))
+        return false;
+    *bytes = slice_from(buffer_slice(&reader->slab), position - reader->start);
+    return true;
+}
+
+void slab_reader_free(struct slab_reader *reader) {
+    buffer_free(&reader->stored);
+    buffer_free(&reader->slab);
 }
 
 static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
     struct byte_stream *source = (struct byte_stream *)stream;
-    const struct dataset *dataset = source->dataset;
+    const struct dataset *dataset = source->slabs.dataset;
     struct reading *reading = source->reading;
     stream->beyond = reading_passes_end(reading, source->position);
     uint64_t rest = stream->beyond ? min_u64(READ_BEYOND, reading->window->shape.lookahead)
@@ -98,10 +110,9 @@ static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
         if (!dataset_read(dataset, dataset->type, source->position, &length, out, &stream->fault))
             return 0;
     } else {
-        if (source->position >= source->slab_start + source->slab.length && !load_slab(source))
+        struct slice ready;
+        if (!slab_reader_at(&source->slabs, source->position, &ready, &stream->fault))
             return 0;
-        struct slice ready =
-            slice_from(buffer_slice(&source->slab), source->position - source->slab_start);
         length = min_u64(length, ready.length);
         memcpy(out, ready.data, length);
     }
@@ -110,9 +121,7 @@ static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
 }
 
 static void release(struct stream *stream) {
-    struct byte_stream *source = (struct byte_stream *)stream;
-    buffer_free(&source->stored);
-    buffer_free(&source->slab);
+    slab_reader_free(&((struct byte_stream *)stream)->slabs);
 }
 
 struct stream *hdf5_bytes_stream(const struct dataset *dataset, struct reading *reading,
@@ -122,9 +131,9 @@ struct stream *hdf5_bytes_stream(const struct dataset *dataset, struct reading *
         return NULL;
     source->stream.produce = produce;
     source->stream.release = release;
-    source->dataset = dataset;
+    source->slabs.dataset = dataset;
     source->reading = reading;
     source->position = reading->report.piece.begin;
-    source->deflated = is_only_deflated(dataset);
+
     return &source->stream;
 }

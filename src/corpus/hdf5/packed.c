@@ -1,8 +1,10 @@
 #include "corpus/hdf5/packed.h"
 
+#include "corpus/hdf5/bytes.h"
+
 #include <string.h>
 
-enum { CACHED_BYTES = 128 << 10, CACHED_NUMBERS = 4096 };
+enum { CACHED_NUMBERS = 4096 };
 
 struct packed_array_spec packed_array_spec(enum packed_array array) {
     static const struct packed_array_spec specs[PACKED_ARRAYS] = {
@@ -18,33 +20,14 @@ struct packed_array_spec packed_array_spec(enum packed_array array) {
     return specs[array];
 }
 
-static bool read_attribute(const struct hdf5_file *file, const char *name, hid_t type, void *out) {
-    hid_t attribute = H5Aexists(file->id, name) > 0 ? H5Aopen(file->id, name, H5P_DEFAULT) : -1;
-    if (attribute < 0)
-        return false;
-    hid_t space = H5Aget_space(attribute);
-    bool ok = space >= 0 && H5Sget_simple_extent_npoints(space) == 1 &&
-              H5Aread(attribute, type, out) >= 0;
-    if (space >= 0)
-        (void)H5Sclose(space);
-    (void)H5Aclose(attribute);
-    return ok;
-}
-
 bool packed_is(const struct hdf5_file *file) {
-    char format[sizeof PACKED_FORMAT + 1] = "";
-    hid_t type = H5Tcopy(H5T_C_S1);
-    if (type < 0)
-        return false;
-    bool found =
-        H5Tset_size(type, sizeof format) >= 0 && read_attribute(file, "format", type, format);
-    (void)H5Tclose(type);
-    return found && strcmp(format, PACKED_FORMAT) == 0;
+    return strcmp(hdf5_label(file->id, "format").text, PACKED_FORMAT) == 0;
 }
 
-bool packed_measure(const struct hdf5_file *file, uint64_t *length, struct error *error) {
+bool packed_measure(struct hdf5_file *file, uint64_t *length, uint64_t *chunk,
+                    struct error *error) {
     int version = 0;
-    if (!read_attribute(file, "format_version", H5T_NATIVE_INT, &version) ||
+    if (!hdf5_read_attribute(file->id, "format_version", H5T_NATIVE_INT, &version) ||
         version != PACKED_VERSION)
         return fail_input(error,
                           "%s: this packed file has format version %d, and this kmpscan reads "
@@ -53,6 +36,7 @@ bool packed_measure(const struct hdf5_file *file, uint64_t *length, struct error
     struct dataset text;
     bool ok = dataset_open(&text, file, packed_array_spec(PACKED_TEXT).path, error);
     *length = text.count;
+    *chunk = text.chunk;
     dataset_close(&text);
     return ok;
 }
@@ -61,7 +45,8 @@ bool packed_measure(const struct hdf5_file *file, uint64_t *length, struct error
 struct cached_array {
     struct dataset dataset;
     size_t width;
-    uint64_t first;
+    struct slab_reader slabs; /* of bytes */
+    uint64_t first;           /* of wider numbers */
     struct buffer cache;
 };
 
@@ -88,15 +73,18 @@ static bool fetch(struct packed *packed, enum packed_array which, uint64_t index
     struct cached_array *array = &packed->arrays[which];
     if (index >= array->dataset.count)
         return fail_inconsistent(packed);
+    if (array->width == 1)
+        return array->dataset.of_bytes
+                   ? slab_reader_at(&array->slabs, index, elements, packed->error)
+                   : fail_inconsistent(packed);
     if (index - array->first >= array->cache.length / array->width) {
-        size_t count = min_u64(array->width == 1 ? CACHED_BYTES : CACHED_NUMBERS,
-                               array->dataset.count - index);
+        size_t count = min_u64(CACHED_NUMBERS, array->dataset.count - index);
         array->cache.length = 0;
         array->first = index;
         if (!buffer_room(&array->cache, count * array->width))
             return fail_memory(packed->error);
-        if (!dataset_read(&array->dataset, array->width == 1 ? H5T_NATIVE_UINT8 : H5T_NATIVE_UINT64,
-                          index, &count, array->cache.data, packed->error))
+        if (!dataset_read(&array->dataset, H5T_NATIVE_UINT64, index, &count, array->cache.data,
+                          packed->error))
             return false;
         array->cache.length = count * array->width;
     }
@@ -242,6 +230,7 @@ bool packed_read(struct reading *reading, struct error *error) {
     struct packed packed = {.reading = reading, .error = error, .file = UINT64_MAX};
     bool ok = true;
     for (enum packed_array array = 0; ok && array < PACKED_ARRAYS; array++) {
+        packed.arrays[array].slabs.dataset = &packed.arrays[array].dataset;
         packed.arrays[array].width = packed_array_spec(array).width;
         ok = dataset_open(&packed.arrays[array].dataset, reading->hdf5,
                           packed_array_spec(array).path, error);
@@ -250,6 +239,7 @@ bool packed_read(struct reading *reading, struct error *error) {
     for (size_t i = 0; i < PACKED_ARRAYS; i++) {
         dataset_close(&packed.arrays[i].dataset);
         buffer_free(&packed.arrays[i].cache);
+        slab_reader_free(&packed.arrays[i].slabs);
     }
     return ok;
 }

@@ -28,8 +28,9 @@ struct packed_array_spec {
 struct packed_array_spec packed_array_spec(enum packed_array array);
 
 bool packed_is(const struct hdf5_file *file);
-/* Checks the version, and gives the length of the text. */
-MUST_USE bool packed_measure(const struct hdf5_file *file, uint64_t *length, struct error *error);
+/* Checks the version, and gives the length of the text and of its chunks, or 0 without. */
+MUST_USE bool packed_measure(struct hdf5_file *file, uint64_t *length, uint64_t *chunk,
+                             struct error *error);
 /* Reads the piece that `reading` is at, from its open HDF5 file. */
 MUST_USE bool packed_read(struct reading *reading, struct error *error);
 

@@ -8,8 +8,4 @@
 
 MUST_USE bool hdf5_read(struct reading *reading, const struct unit *unit, struct error *error);
 
-/* A dataset of 1-byte elements as one text: the piece, and then what lies beyond it. */
-struct stream *hdf5_bytes_stream(const struct dataset *dataset, struct reading *reading,
-                                 struct error *error);
-
 #endif

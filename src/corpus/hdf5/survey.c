@@ -1,205 +1,235 @@
 #include "corpus/hdf5/survey.h"
 
-#include "corpus/hdf5/file.h"
+#include "base/text.h"
+#include "corpus/hdf5/layout.h"
+#include "corpus/hdf5/objects.h"
 #include "corpus/hdf5/packed.h"
+#include "corpus/hdf5/storage.h"
+#include "corpus/record/reader.h"
+#include "corpus/sniff.h"
 
-#include <limits.h>
-#include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 /* Costs relative to a byte of plain text. */
 static const double FILTERED_WEIGHT = 5;
 static const double STRING_COST = 500;
-enum { MOST_NOTES = 8, LARGE_DATASET = 1 << 20 };
+enum { MOST_NAMED = 3, LARGE_DATASET = 1 << 20 };
 
 struct survey {
-    const struct hdf5_file *file;
+    const struct probing *probing;
+    struct hdf5_file *file;
     const struct unit *unit;
-    const char *group;   /* the one being visited */
-    struct buffer paths; /* strings, without the leading slash */
     struct catalogue found;
-    size_t skipped;
-    const char *first_skipped[MOST_NOTES];
+    uint64_t numeric_datasets, attributes;
+    struct buffer first_numeric; /* their paths, as text */
 };
 
-static const char *without_slashes(const char *path) {
-    return path + strspn(path, "/");
-}
-
-static H5I_type_t kind_of_object(hid_t parent, const char *path) {
-    hid_t object = H5Oopen(parent, path, H5P_DEFAULT);
-    if (object < 0)
-        return H5I_BADID;
-    H5I_type_t kind = H5Iget_type(object);
-    (void)H5Oclose(object);
-    return kind;
-}
-
-/* A soft link's target is listed under its own path. */
-static herr_t visit_link(hid_t group, const char *name, const H5L_info_t *link, void *context) {
-    struct survey *survey = context;
-    size_t length = strlen(survey->group);
-    const char *slash = length == 0 || survey->group[length - 1] == '/' ? "" : "/";
-    if (link->type == H5L_TYPE_EXTERNAL)
-        note("%s: skipped %s%s%s: it links to another file", survey->file->path, survey->group,
-             slash, name);
-    if (link->type != H5L_TYPE_HARD)
-        return 0;
-    H5I_type_t kind = kind_of_object(group, name);
-    if (kind == H5I_DATASET) {
-        buffer_printf(&survey->paths, "%s%s", survey->group, slash);
-        buffer_append_string(&survey->paths, name);
-    }
-    return kind == H5I_BADID ? -1 : 0;
-}
-
-static bool list_group(struct survey *survey, const char *group, struct error *error) {
-    survey->group = group;
-    if (H5Lvisit_by_name(survey->file->id, *group ? group : "/", H5_INDEX_NAME, H5_ITER_NATIVE,
-                         visit_link, survey, H5P_DEFAULT) < 0)
-        return fail_input(error, "%s: cannot list the datasets: %s", survey->file->path,
-                          hdf5_cause().text);
-    return true;
-}
-
-static bool list_paths(struct survey *survey, const struct buffer *selected, struct error *error) {
-    if (selected->length == 0)
-        return list_group(survey, "", error);
-    FOR_EACH_STRING(given, selected) {
-        const char *path = without_slashes(given);
-        H5I_type_t kind = *path ? kind_of_object(survey->file->id, path) : H5I_GROUP;
-        if (kind == H5I_DATASET)
-            buffer_append_string(&survey->paths, path);
-        else if (kind != H5I_GROUP)
-            return fail_input(error, "%s: has no dataset %s", survey->file->path, given);
-        else if (!list_group(survey, path, error))
-            return false;
-    }
-    return true;
-}
-
-static bool check_filters(const struct dataset *dataset, struct error *error) {
-    int count = H5Pget_nfilters(dataset->creation);
-    for (int i = 0; i < count; i++) {
-        char name[100] = "";
-        unsigned flags;
-        size_t value_count = 0;
-        H5Z_filter_t filter = H5Pget_filter2(dataset->creation, (unsigned)i, &flags, &value_count,
-                                             NULL, sizeof name, name, NULL);
-        if (filter < 0)
-            return dataset_fail(dataset, error);
-        if (H5Zfilter_avail(filter) <= 0)
-            return fail_input(error,
-                              "%s: dataset %s needs the HDF5 filter '%s' (%d), which is missing; "
-                              "install its plugin, or set HDF5_PLUGIN_PATH",
-                              dataset->file->path, dataset->path, name, filter);
-    }
-    return count >= 0 || dataset_fail(dataset, error);
-}
-
-/* The library reads what an external file lacks as zeros. */
-static bool check_external_files(const struct dataset *dataset, struct error *error) {
-    uint64_t left = dataset->count * dataset->element_size;
-    int count = H5Pget_external_count(dataset->creation);
-    for (int i = 0; i < count && left != 0; i++) {
-        char path[PATH_MAX] = "";
-        off_t offset;
-        hsize_t size;
-        struct stat facts;
-        if (H5Pget_external(dataset->creation, (unsigned)i, sizeof path - 1, path, &offset, &size) <
-            0)
-            return dataset_fail(dataset, error);
-        size = min_u64(size, left);
-        left -= size;
-        if (stat(path, &facts) == 0 && (uint64_t)facts.st_size < (uint64_t)offset + size)
-            return fail_input(error, "%s: dataset %s is stored in %s, which is truncated",
-                              dataset->file->path, dataset->path, path);
-    }
-    return true;
-}
-
-static bool add_dataset(struct survey *survey, const struct dataset *dataset, struct error *error) {
-    if (dataset->kind == DATASET_OTHER) {
-        if (survey->skipped < MOST_NOTES)
-            survey->first_skipped[survey->skipped] = dataset->path;
-        survey->skipped++;
-        return true;
-    }
-    if (!check_filters(dataset, error) || !check_external_files(dataset, error))
-        return false;
+static void add_unit(struct survey *survey, const char *path, enum layout layout, double cost) {
     struct unit unit = *survey->unit;
-    unit.detail = dataset->path;
+    unit.detail = path;
     unit.facts.kind = UNIT_DATASET;
-    unit.facts.length = dataset->count;
+    unit.facts.format = layout;
+    unit.facts.length = 1;
+    unit.facts.cost = cost;
+    catalogue_add(&survey->found, &unit);
+}
+
+static bool has_label(const struct dataset *dataset, const char *name, const char *value) {
+    return strcmp(hdf5_label(dataset->id, name).text, value) == 0;
+}
+
+static bool is_netcdf_chars(const struct dataset *dataset) {
+    return H5Tget_class(dataset->type) == H5T_STRING &&
+           (H5Aexists(dataset->id, "DIMENSION_LIST") > 0 ||
+            H5Aexists(dataset->id, "_Netcdf4Coordinates") > 0);
+}
+
+static enum layout layout_of(const struct survey *survey, const struct dataset *dataset,
+                             const struct text_type *type) {
+    const struct corpus_policy *policy = survey->probing->policy;
+    if (dataset->of_bytes && dataset->rank > 1 && (policy->matrix_rows || is_netcdf_chars(dataset)))
+        return LAYOUT_ROWS;
+    if (H5Tget_class(dataset->type) == H5T_INTEGER && dataset->element_size == 2 &&
+        has_label(dataset, "MATLAB_class", "char"))
+        return LAYOUT_MATLAB;
+    if (!dataset->of_bytes && type->size == 0)
+        return LAYOUT_NOTHING;
+    bool revised = dataset->stored_beside || (!dataset->of_bytes && type->keeps_inner_nul) ||
+                   (policy->sniff_sequences && text_has_extension(dataset->path, "Fastq"));
+    return revised ? LAYOUT_REVISED : LAYOUT_USUAL;
+}
+
+/* Names what is searched in a form that may hide hits, or cannot be searched at all. */
+static void review(struct survey *survey, const struct dataset *dataset, enum layout layout) {
+    const char *reason = NULL;
+    uint8_t head[SNIFF_LENGTH];
+    size_t length = min_u64(sizeof head, dataset->count);
+    struct error later = {0};
+    if (layout == LAYOUT_NOTHING && has_label(dataset, "MATLAB_class", "string"))
+        reason = "MATLAB's string objects are not decoded; save them as char";
+    else if (H5Tget_class(dataset->type) == H5T_VLEN && has_label(dataset, "PSEUDOATOM", "object"))
+        reason = "it is a Python pickle, which stores a repeated string once; save it with "
+                 "to_hdf(format=\"table\")";
+    else if (survey->probing->policy->sniff_sequences && dataset->of_bytes && length != 0 &&
+             dataset_read(dataset, dataset->type, 0, &length, head, &later)) {
+        while (layout == LAYOUT_ROWS && H5Tget_class(dataset->type) == H5T_STRING && length != 0 &&
+               head[length - 1] == 0)
+            length--;
+        reason = text_lacks_bases((struct slice){head, length});
+    }
+    if (reason)
+        objects_add_unsearched(&survey->found, survey->file, dataset->path, reason);
+}
+
+static void add_elements(struct survey *survey, const struct dataset *dataset,
+                         const struct text_type *type, struct unit unit) {
+    uint64_t width =
+        unit.facts.format == LAYOUT_ROWS ? max_u64(dataset->dimensions[dataset->rank - 1], 1) : 1;
+    unit.facts.length = unit.facts.format == LAYOUT_MATLAB ? 1 : dataset->count / width;
     /* Small datasets share one opening of their file instead. */
-    if (dataset->address != HADDR_UNDEF && dataset->count >= LARGE_DATASET)
+    if (unit.facts.format == LAYOUT_USUAL && dataset->address != HADDR_UNDEF &&
+        dataset->count >= LARGE_DATASET)
         unit.facts.address = dataset->address;
     /* A huge row of chunks is decoded in parts anyway, and would keep ranks idle. */
-    unit.facts.grain = dataset->chunk_is_band || dataset->band <= LARGEST_SLAB ? dataset->band : 1;
+    if (dataset->chunk == dataset->band || dataset->band <= LARGEST_SLAB)
+        unit.facts.grain = dataset->band / width;
     double per_element = (double)dataset->element_size;
     if (H5Pget_nfilters(dataset->creation) > 0)
         per_element *= FILTERED_WEIGHT;
-    if (dataset->kind == DATASET_STRINGS)
-        per_element += dataset->element_size ? STRING_COST : 8 * STRING_COST;
+    if (!dataset->of_bytes || width > 1)
+        per_element += (type->variable ? 8 * STRING_COST : STRING_COST) / (double)width;
     unit.facts.cost = per_element * (double)dataset->count;
     catalogue_add(&survey->found, &unit);
+}
+
+static bool add_text(struct survey *survey, const struct dataset *dataset,
+                     const struct text_type *type, struct error *error) {
+    enum layout layout = layout_of(survey, dataset, type);
+    struct unit unit = *survey->unit;
+    unit.detail = dataset->path;
+    unit.facts.kind = UNIT_DATASET;
+    unit.facts.format = layout;
+    /* Release 1.0 passed over all but bytes and strings. */
+    unit.facts.lenient = !dataset->of_bytes && H5Tget_class(dataset->type) != H5T_STRING;
+    if (layout == LAYOUT_NOTHING && survey->numeric_datasets++ < MOST_NAMED)
+        buffer_printf(&survey->first_numeric, "%s%s", survey->first_numeric.length ? ", " : "",
+                      dataset->path);
+    if (layout != LAYOUT_NOTHING && !storage_check(dataset, error)) {
+        if (!unit.facts.lenient)
+            return false;
+        objects_add_unsearched(&survey->found, survey->file, dataset->path,
+                               error->text + strlen(survey->file->path) + strlen(": "));
+        error_clear(error);
+        return true;
+    }
+    review(survey, dataset, layout);
+    if (layout != LAYOUT_NOTHING)
+        add_elements(survey, dataset, type, unit);
     return true;
 }
 
-static bool add_datasets(struct survey *survey, struct error *error) {
-    struct buffer order = {0};
-    buffer_sort_strings(&survey->paths, 0, &order);
-    const char **paths = BUFFER_ITEMS(&order, const char *);
-    size_t count = BUFFER_COUNT(&order, const char *);
-    bool ok = buffer_check(&order, error);
-
-    for (size_t i = 0; ok && i < count; i++) {
-        if (i != 0 && strcmp(paths[i - 1], paths[i]) == 0)
-            continue;
-        struct dataset dataset;
-        ok = dataset_open(&dataset, survey->file, paths[i], error) &&
-             add_dataset(survey, &dataset, error);
-        dataset_close(&dataset);
-    }
-    buffer_free(&order);
-    if (ok && survey->found.entries.length == 0 && !survey->found.entries.failed)
-        return fail_input(error, "%s: holds no text dataset (1-byte integers or strings)",
-                          survey->file->path);
-    for (size_t i = 0; ok && i < min_u64(survey->skipped, MOST_NOTES); i++)
-        note("%s: skipped dataset %s: it is not text", survey->file->path,
-             survey->first_skipped[i]);
-    if (ok && survey->skipped > MOST_NOTES)
-        note("%s: skipped %zu more datasets that are not text", survey->file->path,
-             survey->skipped - MOST_NOTES);
+static bool add_dataset(struct survey *survey, const char *path, struct error *error) {
+    struct dataset dataset;
+    struct text_type type = {0};
+    bool ok = dataset_open(&dataset, survey->file, path, error) &&
+              elements_type(&dataset, &type, error) && add_text(survey, &dataset, &type, error);
+    text_type_free(&type);
+    dataset_close(&dataset);
     return ok;
+}
+
+/* Attributes that cannot even be counted may hold text. */
+static void add_attributes(struct survey *survey, const char *path, int64_t count) {
+    if (count != 0 && survey->probing->policy->attributes)
+        add_unit(survey, path, LAYOUT_ATTRIBUTES, 100 * STRING_COST);
+    else
+        survey->attributes += count < 0 ? 1 : (uint64_t)count;
+}
+
+static bool add_object(struct survey *survey, const char *path, struct met_objects *met,
+                       struct error *error) {
+    hid_t object = H5Oopen(survey->file->id, *path ? path : "/", H5P_DEFAULT);
+    if (object < 0)
+        return fail_input(error, "%s: cannot list the datasets: %s", survey->file->path,
+                          hdf5_cause().text);
+    bool is_new = objects_meet(met, object, survey->file, error);
+    bool is_dataset = H5Iget_type(object) == H5I_DATASET;
+    int64_t attributes = is_new ? attributes_count(object) : 0;
+    /* While it is open, the library would ignore how dataset_open asks for it. */
+    hdf5_release(object);
+    if (is_new && is_dataset && !add_dataset(survey, path, error))
+        return false;
+    add_attributes(survey, path, attributes);
+    return error->status == STATUS_OK;
+}
+
+static bool add_objects(struct survey *survey, struct error *error) {
+    struct buffer listed = {0}, order = {0};
+    struct met_objects met = {0};
+    bool ok = objects_list(survey->probing, survey->file, &listed, &survey->found, error);
+    buffer_sort_strings(&listed, 0, &order);
+    const char **paths = BUFFER_ITEMS(&order, const char *);
+    ok = ok && buffer_check(&order, error);
+    for (size_t i = 0; ok && i < BUFFER_COUNT(&order, const char *); i++)
+        if (i == 0 || strcmp(paths[i - 1], paths[i]) != 0)
+            ok = add_object(survey, paths[i], &met, error);
+    met_objects_free(&met);
+    buffer_free(&order);
+    buffer_free(&listed);
+    return ok;
+}
+
+static bool conclude(struct survey *survey, struct error *error) {
+    struct buffer *findings = &survey->found.findings;
+    const char *path = survey->file->path;
+    if (!buffer_check(&survey->first_numeric, error) ||
+        !buffer_check(&survey->found.entries, error))
+        return false;
+    if (survey->found.entries.length == 0) {
+        bool explained = findings->length != 0;
+        if (!explained && survey->probing->needs_text)
+            return fail_input(error, "%s: holds no text dataset%s", path,
+                              survey->attributes ? "; --attributes searches its attributes" : "");
+        if (!explained)
+            findings_add(findings, FINDING_NOTE, path, "holds no text dataset");
+        add_unit(survey, "", LAYOUT_NOTHING, 0);
+    } else if (survey->numeric_datasets != 0) {
+        findings_add(findings, FINDING_NOTE, path, "skipped %llu of its datasets as not text: %s%s",
+                     (unsigned long long)survey->numeric_datasets,
+                     (const char *)survey->first_numeric.data,
+                     survey->numeric_datasets > MOST_NAMED ? "..." : "");
+    }
+    if (survey->attributes != 0)
+        findings_add(findings, FINDING_NOTE, path,
+                     "skipped %llu string attribute%s, which --attributes searches",
+                     (unsigned long long)survey->attributes, survey->attributes == 1 ? "" : "s");
+    return true;
 }
 
 static bool add_packed(struct survey *survey, struct error *error) {
     struct unit unit = *survey->unit;
     unit.facts.kind = UNIT_PACKED;
-    if (!packed_measure(survey->file, &unit.facts.length, error))
+    if (!packed_measure(survey->file, &unit.facts.length, &unit.facts.grain, error))
         return false;
-    unit.facts.cost = (double)unit.facts.length;
+    unit.facts.cost = (double)unit.facts.length * (unit.facts.grain ? FILTERED_WEIGHT : 1);
     catalogue_add(&survey->found, &unit);
     return true;
 }
 
-bool hdf5_catalogue(const struct corpus_policy *policy, const struct unit *file,
+bool hdf5_catalogue(const struct probing *probing, const struct unit *file,
                     struct catalogue *catalogue, struct error *error) {
-    struct hdf5_file *opened = hdf5_file_open(file->path, policy, error);
-    if (!opened)
+    struct survey survey = {.probing = probing,
+                            .unit = file,
+                            .file = hdf5_file_open(file->path, probing->policy, error)};
+    if (!survey.file)
         return false;
-    struct survey survey = {.file = opened, .unit = file};
-    bool ok = packed_is(opened) && policy->datasets.length == 0
+    bool ok = packed_is(survey.file) && probing->policy->datasets.length == 0
                   ? add_packed(&survey, error)
-                  : list_paths(&survey, &policy->datasets, error) &&
-                        buffer_check(&survey.paths, error) && add_datasets(&survey, error);
-    ok = ok && buffer_check(&survey.found.entries, error);
+                  : add_objects(&survey, error) && conclude(&survey, error);
     if (ok)
-        buffer_append(&catalogue->entries, survey.found.entries.data, survey.found.entries.length);
+        catalogue_append(catalogue, &survey.found);
     catalogue_free(&survey.found);
-    buffer_free(&survey.paths);
-    hdf5_file_close(opened);
+    buffer_free(&survey.first_numeric);
+    hdf5_file_close(survey.file);
     return ok;
 }

@@ -9,10 +9,13 @@ enum fasta_state { BEFORE_FIRST_HEADER, IN_HEADER, IN_SEQUENCE };
 
 struct fasta {
     struct reading *reading;
+    const struct stream *stream;
     const char *file;
     enum fasta_state state;
     struct header header;
     bool at_line_start;
+    bool in_comment; /* a line that starts with ';' */
+    size_t comment_length;
 };
 
 /* Finds a moved boundary, block by block. */
@@ -21,21 +24,10 @@ struct boundary {
     bool at_line_start;
 };
 
-static bool is_line_end(uint8_t byte) {
-    return byte == '\n' || byte == '\r';
-}
-
-static size_t line_length(struct slice text) {
-    size_t length = 0;
-    while (length < text.length && !is_line_end(text.data[length]))
-        length++;
-    return length;
-}
-
 /* How many of the block's bytes lie before the boundary. */
 static size_t approach(struct boundary *boundary, struct slice block) {
     block = slice_before(block, boundary->bytes_left);
-    size_t length = line_length(block);
+    size_t length = records_line_length(block);
     if (length == block.length) {
         boundary->bytes_left -= length;
         return length;
@@ -57,9 +49,24 @@ static bool begin_sequence(struct fasta *fasta, struct error *error) {
                                RECORD_HAS_NAME, error);
 }
 
+/* Release 1.0 took comments for sequence, and so gave other positions. */
+static bool take_comment(struct fasta *fasta, struct slice *text, struct error *error) {
+    struct reading *reading = fasta->reading;
+    if (reading->after_version1 && reading->may_cut)
+        return records_fail_missplit(reading, fasta->stream, error);
+    size_t length = records_line_length(*text);
+    fasta->comment_length = (fasta->in_comment ? fasta->comment_length : 0) + length;
+    fasta->in_comment = length == text->length;
+    *text = slice_from(*text, length);
+    return fasta->comment_length <= reading->longest_header + 1 ||
+           fail_input(error, "%s: a ';' comment is longer than 1 MiB", fasta->file);
+}
+
 static bool take_filler(struct fasta *fasta, struct slice *text, struct error *error) {
     if (text->data[0] == '>')
         begin_header(fasta, text);
+    else if (text->data[0] == ';')
+        return take_comment(fasta, text, error);
     else if (records_is_filler(text->data[0]))
         *text = slice_from(*text, 1);
     else
@@ -71,7 +78,7 @@ static bool take_filler(struct fasta *fasta, struct slice *text, struct error *e
 }
 
 static bool take_header(struct fasta *fasta, struct slice *text, struct error *error) {
-    struct slice part = slice_before(*text, line_length(*text));
+    struct slice part = slice_before(*text, records_line_length(*text));
     *text = slice_from(*text, part.length);
     return records_add_to_header(fasta->reading, &fasta->header, part, fasta->file, error) &&
            (text->length == 0 || begin_sequence(fasta, error));
@@ -84,11 +91,17 @@ static bool take_sequence(struct fasta *fasta, struct slice *text, struct error 
         return true;
     }
     if (text->data[0] == '>') {
-        struct slice header = slice_before(*text, min_u64(line_length(*text), 60));
+        struct slice header = slice_before(*text, min_u64(records_line_length(*text), 60));
         return fail_input(error,
                           "%s: '%.*s' stands inside a sequence line; a header must start a line "
                           "(was a file without a final newline joined to another?)",
                           fasta->file, (int)header.length, (const char *)header.data);
+    }
+    if (text->data[0] == ';' && fasta->at_line_start)
+        return take_comment(fasta, text, error);
+    if (text->data[0] == ';') {
+        *text = slice_from(*text, 1);
+        return window_append(reading->window, slice_of_string(";"), error);
     }
     size_t room;
     uint8_t *out = window_room(reading->window, &room, error);
@@ -96,7 +109,7 @@ static bool take_sequence(struct fasta *fasta, struct slice *text, struct error 
         return false;
     struct copied copied = reading->copy_sequence(slice_before(*text, room), out);
     reading->window->length += copied.written;
-    fasta->at_line_start = is_line_end(text->data[copied.read - 1]);
+    fasta->at_line_start = records_is_line_end(text->data[copied.read - 1]);
     *text = slice_from(*text, copied.read);
     return true;
 }
@@ -104,7 +117,9 @@ static bool take_sequence(struct fasta *fasta, struct slice *text, struct error 
 static bool parse(struct fasta *fasta, struct slice text, struct error *error) {
     bool ok = true;
     while (ok && text.length != 0) {
-        if (fasta->state == IN_SEQUENCE)
+        if (fasta->in_comment)
+            ok = take_comment(fasta, &text, error);
+        else if (fasta->state == IN_SEQUENCE)
             ok = take_sequence(fasta, &text, error);
         else if (fasta->state == IN_HEADER)
             ok = take_header(fasta, &text, error);
@@ -115,20 +130,37 @@ static bool parse(struct fasta *fasta, struct slice text, struct error *error) {
 }
 
 bool fasta_sniff(struct slice head) {
-    return records_first_letter(head) == '>';
-}
-
-/* A piece takes any line without a leading '>' for sequence, so nothing but a byte-order mark and
- * empty lines may precede the first header. */
-bool fasta_can_start_anywhere(struct slice head) {
-    head = slice_from(head, STARTS_WITH(head, UTF8_MARK) ? strlen(UTF8_MARK) : 0);
-    while (head.length != 0 && is_line_end(head.data[0]))
-        head = slice_from(head, 1);
+    for (head = records_skip_filler(head); STARTS_WITH(head, ";");)
+        head = records_skip_filler(slice_from(head, records_line_length(head)));
     return STARTS_WITH(head, ">");
 }
 
-bool fasta_read(struct reading *reading, struct stream *stream, struct error *error) {
-    struct fasta fasta = {.reading = reading, .file = stream->name};
+const char *fasta_lacks_bases(struct slice head) {
+    struct base_census census = {0};
+    while ((head = records_skip_filler(head)).length != 0) {
+        struct slice line = slice_before(head, records_line_length(head));
+        if (line.data[0] != '>' && line.data[0] != ';')
+            base_census_add(&census, line);
+        head = slice_from(head, line.length);
+    }
+    return base_census_verdict(census);
+}
+
+/* A piece takes any line without a leading '>' for sequence, so nothing but a byte-order mark,
+ * empty lines and comments may precede the first header. */
+bool fasta_can_start_anywhere(struct stream *stream, struct slice head) {
+    (void)stream;
+    if (STARTS_WITH(head, UTF8_MARK ";"))
+        return false;
+    head = slice_from(head, STARTS_WITH(head, UTF8_MARK) ? strlen(UTF8_MARK) : 0);
+    while (head.length != 0 && (records_is_line_end(head.data[0]) || head.data[0] == ';'))
+        head = slice_from(head, max_u64(records_line_length(head), 1));
+    return STARTS_WITH(head, ">");
+}
+
+bool fasta_read_rest(struct reading *reading, struct stream *stream, struct slice first,
+                     struct error *error) {
+    struct fasta fasta = {.reading = reading, .stream = stream, .file = stream->name};
     /* A byte-order mark, the '>', the longest header, and a byte more for its owner to find it
      * too long. */
     struct boundary end = {.bytes_left = reading->longest_header + 5};
@@ -140,6 +172,8 @@ bool fasta_read(struct reading *reading, struct stream *stream, struct error *er
         if (!window_continue_record(reading->window, RECORD_HAS_NAME, error))
             return false;
     }
+    if (!parse(&fasta, first, error))
+        return false;
     while (end.bytes_left != 0) {
         struct slice block;
         if (!records_next_block(reading, stream, &block, error))
@@ -159,4 +193,8 @@ bool fasta_read(struct reading *reading, struct stream *stream, struct error *er
         return false;
     reading->report.record_open = fasta.state == IN_SEQUENCE && reading_stops_inside(reading);
     return true;
+}
+
+bool fasta_read(struct reading *reading, struct stream *stream, struct error *error) {
+    return fasta_read_rest(reading, stream, (struct slice){0}, error);
 }

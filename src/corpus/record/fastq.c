@@ -1,12 +1,17 @@
 /* Four lines a record. Only a sequence line starts with neither '@' nor '+' and is followed by a
  * line that starts with '+', so a piece finds its bearings by the first such pair that it sees
- * whole, and starts after that record. Its predecessor reads on to the end of the same record. */
+ * whole, and starts after that record. Its predecessor reads on to the end of the same record.
+ *
+ * That does not hold where records are wrapped over more lines, so such a file is read whole. */
+#include "base/text.h"
 #include "corpus/record/reader.h"
 
 #include <stdio.h>
 #include <string.h>
 
 enum fastq_line { HEADER_LINE, SEQUENCE_LINE, PLUS_LINE, QUALITY_LINE, UNKNOWN_LINE };
+
+enum { RECORDS_TO_BELIEVE = 16 };
 
 struct fastq {
     struct reading *reading;
@@ -16,6 +21,8 @@ struct fastq {
     struct header header;
     uint64_t sequence_length, quality_length;
     bool has_record;
+
+    uint64_t records, quality_before_line;
     uint64_t block_end;     /* the offset just past the block at hand */
     uint64_t record_offset; /* both count from the start of the piece */
 
@@ -51,11 +58,19 @@ static bool start_header_line(struct fastq *fastq, struct slice *text, struct er
     if (first == '@') {
         fastq->header = (struct header){0};
         fastq->reading->name.length = 0;
-        fastq->sequence_length = fastq->quality_length = 0;
+        fastq->sequence_length = fastq->quality_length = fastq->quality_before_line = 0;
         fastq->has_record = true;
+
+        /* In a wrapped file, a piece may find false bearings, and fail soon after. */
+        fastq->reading->report.guessed &= ++fastq->records < RECORDS_TO_BELIEVE;
         fastq->record_offset = fastq->block_end - text->length - 1;
     }
     return true;
+}
+
+static bool note_wrapped(struct fastq *fastq, struct error *error) {
+
+    return !fastq->reading->may_cut || records_fail_missplit(fastq->reading, fastq->stream, error);
 }
 
 static bool start_line(struct fastq *fastq, struct slice *text, struct error *error) {
@@ -72,11 +87,11 @@ static bool start_line(struct fastq *fastq, struct slice *text, struct error *er
     } else if (fastq->line == SEQUENCE_LINE && !plain) {
         return fail_in_record(
             fastq, "has no sequence line; --input text searches a file that is not FASTQ", error);
+    } else if (fastq->line == PLUS_LINE && first == '@') {
+        return fail_in_record(fastq, "has no '+' line after its sequence", error);
     } else if (fastq->line == PLUS_LINE && first != '+') {
-        return fail_in_record(fastq,
-                              "has no '+' line after its sequence line; wrapped FASTQ is not "
-                              "read, and 'seqkit seq -w 0' unwraps it",
-                              error);
+        fastq->line = SEQUENCE_LINE;
+        return note_wrapped(fastq, error);
     }
     return true;
 }
@@ -120,10 +135,13 @@ static bool take_part(struct fastq *fastq, struct slice part, struct error *erro
 
 static bool end_record(struct fastq *fastq, struct error *error) {
     if (!fastq->skipping && fastq->quality_length != fastq->sequence_length) {
+        /* A line that overshoots after a short one is most likely the next header. */
+        uint64_t values =
+            fastq->quality_before_line ? fastq->quality_before_line : fastq->quality_length;
         char cause[100];
-        (void)snprintf(
-            cause, sizeof cause, "has unequal lengths: %llu bases and %llu quality values",
-            (unsigned long long)fastq->sequence_length, (unsigned long long)fastq->quality_length);
+        (void)snprintf(cause, sizeof cause,
+                       "has unequal lengths: %llu bases and %llu quality values",
+                       (unsigned long long)fastq->sequence_length, (unsigned long long)values);
         return fail_in_record(fastq, cause, error);
     }
     fastq->skipping = false;
@@ -148,10 +166,14 @@ static bool end_line(struct fastq *fastq, struct error *error) {
         fastq->line = QUALITY_LINE;
         return true;
     case QUALITY_LINE:
-        return end_record(fastq, error);
-    default:
-        return true;
+        if (fastq->skipping || fastq->quality_length >= fastq->sequence_length)
+            return end_record(fastq, error);
+        fastq->quality_before_line = fastq->quality_length;
+        return note_wrapped(fastq, error);
+    case UNKNOWN_LINE:
+        break;
     }
+    return true;
 }
 
 static bool parse(struct fastq *fastq, struct slice text, struct error *error) {
@@ -180,14 +202,33 @@ static bool end_file(struct fastq *fastq, struct error *error) {
 }
 
 bool fastq_sniff(struct slice head) {
-    return records_first_letter(head) == '@';
+    return STARTS_WITH(records_skip_filler(head), "@");
+}
+
+bool fastq_can_start_anywhere(struct stream *stream, struct slice head) {
+    (void)stream;
+    struct text_lines lines = {.rest = records_skip_filler(head)};
+    while (lines.number < 3 && text_next_line(&lines))
+        continue;
+    return lines.number < 3 || STARTS_WITH(lines.line, "+");
+}
+
+const char *fastq_lacks_bases(struct slice head) {
+    struct base_census census = {0};
+    struct slice previous = {0};
+    for (struct text_lines lines = {.rest = head}; text_next_line(&lines); previous = lines.line)
+        if (lines.number % 4 == 3 && STARTS_WITH(lines.line, "+"))
+            base_census_add(&census, previous);
+        else if (lines.number % 4 == 3)
+            break;
+    return base_census_verdict(census);
 }
 
 bool fastq_read(struct reading *reading, struct stream *stream, struct error *error) {
     struct fastq fastq = {.reading = reading, .stream = stream};
     if (reading_starts_inside(reading)) {
         fastq.line = UNKNOWN_LINE;
-        fastq.skipping = fastq.line_started = true;
+        fastq.skipping = fastq.line_started = reading->report.guessed = true;
     }
     while (!fastq.finished) {
         struct slice block;

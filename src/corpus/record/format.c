@@ -3,14 +3,32 @@
 #include "base/text.h"
 #include "corpus/record/reader.h"
 
+static bool always(struct stream *stream, struct slice head) {
+    (void)stream;
+    (void)head;
+    return true;
+}
+
+// clang-format off
 static const struct record_format formats[] = {
     [INPUT_AUTO] = {.name = "auto"},
-    [INPUT_TEXT] = {"text", .read = text_read},
-    [INPUT_FASTA] = {"fasta", ".fa .fasta .fna .ffn .faa .fas", fasta_sniff,
-                     fasta_can_start_anywhere, fasta_read},
-    [INPUT_FASTQ] = {"fastq", ".fq .fastq", fastq_sniff, .read = fastq_read},
-    [INPUT_RAW] = {"raw", .read = text_read},
+    [INPUT_TEXT] = {"text", .can_start_anywhere = always, text_read, .lacks_bases = text_lacks_bases},
+    [INPUT_FASTA] = {"fasta", ".fa .fasta .fna .ffn .faa .fas",
+                     ".pep .aa .pro .prot .fsa .fsa_nt .fsa_aa .mfa .mpfa .afa .frn .fnn .fst .fast "
+                     ".cds .cdna .nt .seq .contigs", fasta_sniff, fasta_can_start_anywhere,
+                     fasta_read, "FASTA", .lacks_bases = fasta_lacks_bases},
+    [INPUT_FASTQ] = {"fastq", ".fq .fastq", .sniff = fastq_sniff, fastq_can_start_anywhere,
+                     fastq_read, "FASTQ", .lacks_bases = fastq_lacks_bases},
+    [INPUT_RAW] = {"raw", .can_start_anywhere = always, text_read},
+    {"sam", .sniff = sam_sniff, .read = sam_read, "SAM"},
+    {"bam", .sniff = bam_sniff, always, bam_read, "BAM", .binary = true},
+    {"cram", .sniff = cram_sniff, .read = cram_read, "CRAM", .binary = true},
+    {"2bit", .sniff = twobit_sniff, twobit_can_start_anywhere, twobit_read, "2bit", .binary = true},
+    {"genbank", .sniff = genbank_sniff, .read = genbank_read, "GenBank"},
+    {"embl", .sniff = embl_sniff, .read = embl_read, "EMBL"},
+    {"gff", .sniff = gff_sniff, .read = gff_read, "GFF"},
 };
+// clang-format on
 
 const struct record_format *record_format_at(unsigned index) {
     return index < COUNT_OF(formats) ? &formats[index] : NULL;
@@ -20,9 +38,17 @@ const char *record_format_name(unsigned index) {
     return index < COUNT_OF(formats) ? formats[index].name : NULL;
 }
 
-unsigned record_format_by_extension(struct slice name) {
+unsigned record_format_by_extension(struct slice name, bool loose) {
     for (unsigned index = 0; index < COUNT_OF(formats); index++)
-        if (text_strip_extension(&name, formats[index].extensions))
+        if (text_strip_extension(&name, loose ? formats[index].loose_extensions
+                                              : formats[index].extensions))
             return index;
     return INPUT_AUTO;
+}
+
+unsigned record_format_by_content(struct slice head) {
+    unsigned index = COUNT_OF(formats) - 1;
+    while (index != INPUT_AUTO && !(formats[index].sniff && formats[index].sniff(head)))
+        index--;
+    return index;
 }

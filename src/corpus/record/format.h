@@ -9,17 +9,25 @@ typedef bool record_reader(struct reading *reading, struct stream *stream, struc
 
 struct record_format {
     const char *name;
-    const char *extensions;
+    const char
+        *extensions; /* a file so named must be of this format, or of another by its content */
+    const char *loose_extensions;     /* count only where the content agrees */
     bool (*sniff)(struct slice head); /* NULL: never chosen by content */
-    /* Whether its reader can start at any byte of a file with this head. NULL: of any file. */
-    bool (*can_start_anywhere)(struct slice head);
+    /* Whether its reader can start at any byte of this file. NULL: of none. */
+    bool (*can_start_anywhere)(struct stream *stream, struct slice head);
     record_reader *read;
+    const char *title; /* for messages */
+    bool binary;       /* it shows nothing when searched as text */
+    /* Why a file with this head is of no use to --dna, or NULL. May be NULL itself. */
+    const char *(*lacks_bases)(struct slice head);
 };
 
 /* NULL past the end. Checkpoints hold these indexes, so new rows go last. */
 const struct record_format *record_format_at(unsigned index);
 const char *record_format_name(unsigned index);
 /* INPUT_AUTO where the name has none of the formats' extensions. */
-unsigned record_format_by_extension(struct slice name);
+unsigned record_format_by_extension(struct slice name, bool loose);
+/* INPUT_AUTO where the head is like none. Later rows are the more specific, and are tried first. */
+unsigned record_format_by_content(struct slice head);
 
 #endif

@@ -1,5 +1,8 @@
 #include "corpus/record/reader.h"
 
+#include "base/text.h"
+
+#include <ctype.h>
 #include <string.h>
 
 bool records_read_some(struct reading *reading, struct stream *stream, uint8_t *out, size_t *length,
@@ -8,6 +11,8 @@ bool records_read_some(struct reading *reading, struct stream *stream, uint8_t *
     if (!reading->pulse(reading->pulse_context, error) ||
         !stream_read(stream, out, capacity, length, error))
         return false;
+    if (*length != 0)
+        reading->last_byte = out[*length - 1];
     if (!stream->beyond)
         reading->report.bytes += *length;
     return true;
@@ -27,11 +32,37 @@ bool records_next_block(struct reading *reading, struct stream *stream, struct s
     return true;
 }
 
-uint8_t records_first_letter(struct slice head) {
-    for (size_t i = 0; i < head.length; i++)
-        if (!records_is_filler(head.data[i]))
-            return head.data[i];
-    return 0;
+struct slice records_skip_filler(struct slice head) {
+    while (head.length != 0 && records_is_filler(head.data[0]))
+        head = slice_from(head, 1);
+    return head;
+}
+
+void base_census_add(struct base_census *census, struct slice sequence) {
+    for (size_t i = 0; i < sequence.length; i++) {
+        census->symbols += isalnum(sequence.data[i]) != 0;
+        census->bases += text_holds(slice_of_string("ACGTUNacgtun"), sequence.data[i]);
+    }
+}
+
+const char *base_census_verdict(struct base_census census) {
+    enum { ENOUGH_TO_JUDGE = 16 };
+    return census.symbols >= ENOUGH_TO_JUDGE && 2 * census.bases < census.symbols
+               ? "its sequences start with few nucleotide letters; search proteins without --dna"
+               : NULL;
+}
+
+bool records_check_last_line(struct reading *reading, const struct stream *stream) {
+    if (!records_is_line_end(reading->last_byte))
+        findings_add(&reading->findings, FINDING_UNSEARCHED, stream->name,
+                     "its last line has no line end, so it may be truncated");
+    return true;
+}
+
+bool records_fail_missplit(struct reading *reading, const struct stream *stream,
+                           struct error *error) {
+    reading->report.missplit = true;
+    return fail_input(error, "%s: cannot be read in parts", stream->name);
 }
 
 bool records_add_to_header(struct reading *reading, struct header *header, struct slice part,

@@ -9,9 +9,19 @@
 #include "corpus/record/format.h"
 
 /* What the table of record formats refers to. */
-record_reader text_read, fasta_read, fastq_read;
-bool fasta_sniff(struct slice head), fasta_can_start_anywhere(struct slice head);
-bool fastq_sniff(struct slice head);
+typedef bool head_test(struct slice head);
+typedef bool start_test(struct stream *stream, struct slice head);
+typedef const char *bases_test(struct slice head);
+record_reader text_read, fasta_read, fastq_read, sam_read, bam_read, cram_read, twobit_read,
+    genbank_read, embl_read, gff_read;
+head_test fasta_sniff, fastq_sniff, sam_sniff, bam_sniff, cram_sniff, twobit_sniff, genbank_sniff,
+    embl_sniff, gff_sniff;
+start_test fasta_can_start_anywhere, fastq_can_start_anywhere, twobit_can_start_anywhere;
+bases_test text_lacks_bases, fasta_lacks_bases, fastq_lacks_bases;
+
+/* FASTA that starts with `first`, a part of the block last read, and goes on in the stream. */
+MUST_USE bool fasta_read_rest(struct reading *reading, struct stream *stream, struct slice first,
+                              struct error *error);
 
 /* One record, with lines. `name` is NULL for a file that is nothing but this text. */
 MUST_USE bool text_read_named(struct reading *reading, struct stream *stream, const char *name,
@@ -38,8 +48,35 @@ static inline bool records_is_filler(uint8_t byte) {
     return byte <= ' ' || byte == 0xEF || byte == 0xBB || byte == 0xBF;
 }
 
-/* The first byte that is no filler, or 0. */
-uint8_t records_first_letter(struct slice head);
+/* Of a sample of sequence: its letters and digits, and how many of them are A, C, G, T, U or N. */
+struct base_census {
+    size_t symbols, bases;
+};
+
+void base_census_add(struct base_census *census, struct slice sequence);
+/* For `lacks_bases`. Proteins have about a third. */
+const char *base_census_verdict(struct base_census census);
+
+/* For text that programs write, after its end: without a last line end, it has been cut short. */
+bool records_check_last_line(struct reading *reading, const struct stream *stream);
+
+/* Ends the piece, because its unit must be read whole by one rank. Returns false. */
+bool records_fail_missplit(struct reading *reading, const struct stream *stream,
+                           struct error *error);
+
+/* The bytes from the first that is no filler. */
+struct slice records_skip_filler(struct slice head);
+
+static inline bool records_is_line_end(uint8_t byte) {
+    return byte == '\n' || byte == '\r';
+}
+
+static inline size_t records_line_length(struct slice text) {
+    size_t length = 0;
+    while (length < text.length && !records_is_line_end(text.data[length]))
+        length++;
+    return length;
+}
 
 /* For "%.*s": the start of the current record's name. */
 #define RECORD_NAME(reading)                                                                       \

@@ -34,7 +34,9 @@ static bool open_handle(struct file *file, const struct buffer *hints, struct er
 
 static bool read_seekable(struct seekable *bytes, uint64_t offset, uint8_t *out, size_t *length,
                           struct error *error) {
-    return file_read_at((struct file *)bytes, offset, out, length, error);
+    bool ok = file_read_at((struct file *)bytes, offset, out, length, error);
+    bytes->failed |= !ok;
+    return ok;
 }
 
 struct file *file_open(const char *path, uint64_t size, const struct buffer *hints,
@@ -44,7 +46,7 @@ struct file *file_open(const char *path, uint64_t size, const struct buffer *hin
         fail_memory(error);
         return NULL;
     }
-    *file = (struct file){{size, read_seekable}, path, 0, -1, MPI_FILE_NULL};
+    *file = (struct file){{size, read_seekable, path, false}, path, 0, -1, MPI_FILE_NULL};
     if (open_handle(file, hints, error))
         return file;
     free(file);
@@ -132,15 +134,21 @@ static size_t produce_piece(struct stream *stream, uint8_t *out, size_t capacity
     return produce_rest(stream, out, min_u64(capacity, stream->beyond ? READ_BEYOND : rest));
 }
 
+static void attach(struct file_stream *source, struct reading *reading) {
+    source->reading = reading;
+    source->stream.findings = reading ? &reading->findings : NULL;
+    source->stream.scratch_folder = reading ? reading->scratch_folder : NULL;
+}
+
 struct stream *file_stream(struct file *file, uint64_t offset, struct reading *reading,
                            struct error *error) {
     struct file_stream *source = stream_create(sizeof *source, file->path, error);
     if (!source)
         return NULL;
     source->stream.produce = produce_rest;
-    source->stream.seekable = offset == 0 ? &file->bytes : NULL;
+    source->stream.seekable = &file->bytes;
     source->file = file;
-    source->reading = reading;
+    attach(source, reading);
     source->offset = offset;
     return &source->stream;
 }
@@ -177,7 +185,7 @@ struct stream *pipe_stream(const char *path, struct reading *reading, struct err
     if (!source)
         return NULL;
     source->stream.produce = produce_from_pipe;
-    source->reading = reading;
+    attach(source, reading);
     source->descriptor = STDIN_FILENO;
     if (strcmp(path, "-") == 0)
         return &source->stream;

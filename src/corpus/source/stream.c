@@ -52,3 +52,16 @@ struct slice stream_peek(struct stream *stream, size_t length) {
         got = produce(stream, peeked->data + peeked->length, length - peeked->length);
     return slice_before(buffer_slice(peeked), length);
 }
+
+bool stream_read_fully(struct stream *stream, uint8_t *out, size_t *length, struct error *error) {
+    size_t wanted = *length;
+    *length = 0;
+    for (size_t got = 1; got != 0 && *length < wanted; *length += got)
+        if (!stream_read(stream, out + *length, wanted - *length, &got, error))
+            return false;
+    return true;
+}
+
+bool stream_has_failed(const struct stream *stream) {
+    return stream->fault.status != STATUS_OK || (stream->seekable && stream->seekable->failed);
+}

@@ -3,7 +3,7 @@
 #ifndef KMPSCAN_CORPUS_SOURCE_STREAM_H
 #define KMPSCAN_CORPUS_SOURCE_STREAM_H
 
-#include "base/buffer.h"
+#include "corpus/findings.h"
 
 /* Bytes that can be read at any offset. An implementation starts with this struct. */
 struct seekable {
@@ -11,6 +11,8 @@ struct seekable {
     /* Reads `*length` bytes, or as many as the size leaves. */
     bool (*read_at)(struct seekable *bytes, uint64_t offset, uint8_t *out, size_t *length,
                     struct error *error);
+    const char *path; /* under which a library can open the same bytes */
+    bool failed;      /* a read has */
 };
 
 /* An implementation starts with this struct and is allocated by stream_create. */
@@ -23,10 +25,15 @@ struct stream {
      * archive's end, `*found` is false. */
     bool (*next_member)(struct stream *stream, bool *found, struct error *error);
     const char *name;
-    struct seekable *seekable; /* the same bytes, where they are a whole stored file; else NULL */
+    struct seekable *seekable; /* the stored file whose bytes these are; else NULL */
+    /* A decoder has these from its input. NULL in a stream that is only looked into. */
+    struct buffer *findings;
+    const char *scratch_folder;
     /* The bytes last read lie past the end of the piece. One read never holds both kinds. */
     bool beyond;
     bool ended;
+    bool unfinished;  /* it has ended without the marker that shows it to be whole */
+    bool undecodable; /* the fault is no damage, but encryption or the like */
     struct buffer peeked;
     size_t peeked_used;
     struct error fault;
@@ -39,6 +46,12 @@ void stream_close(struct stream *stream);
 /* A length of 0 is the end. Fails only once all bytes before the fault have been read. */
 MUST_USE bool stream_read(struct stream *stream, uint8_t *out, size_t capacity, size_t *length,
                           struct error *error);
+
+/* Reads `*length` bytes, or up to the end. */
+MUST_USE bool stream_read_fully(struct stream *stream, uint8_t *out, size_t *length,
+                                struct error *error);
+/* Whether the stream itself, or the file under it, has failed. */
+bool stream_has_failed(const struct stream *stream);
 
 /* The first `length` bytes, left to be read again: fewer than asked only before an end or a fault.
  */

@@ -152,7 +152,7 @@ VBMI static struct copied compress_sequence(struct slice text, uint8_t *out) {
     struct copied done = {0, 0};
     for (; done.read + VECTOR_BYTES <= text.length; done.read += VECTOR_BYTES) {
         vector bytes = load(text.data + done.read);
-        if (equal_bytes(bytes, splat_byte('>')))
+        if (equal_bytes(bytes, splat_byte('>')) | equal_bytes(bytes, splat_byte(';')))
             break;
         uint64_t letters = _mm512_cmpgt_epu8_mask((__m512i)bytes, (__m512i)splat_byte(' '));
         store(out + done.written,

@@ -59,7 +59,7 @@ struct kernels {
     /* Otherwise FILTER_PAIRS runs in portable C, and tables should be planned without it. */
     bool has_vector_pairs;
     filter_kernel *filter[FILTER_KINDS];
-    /* Copies FASTA sequence lines without their blanks and line ends, and stops before a '>'.
+    /* Copies FASTA sequence lines without their blanks and line ends, and stops before '>' or ';'.
      * `out` has room for text.length bytes. */
     struct copied (*copy_sequence)(struct slice text, uint8_t *out);
     suspect_kernel *list_suspects;

@@ -110,7 +110,9 @@ static size_t list_suspects(const uint32_t *entries, uint32_t check_mask, struct
 
 static struct copied copy_sequence(struct slice text, uint8_t *out) {
     struct copied copied = {0, 0};
-    for (; copied.read < text.length && text.data[copied.read] != '>'; copied.read++) {
+    for (; copied.read < text.length && text.data[copied.read] != '>' &&
+           text.data[copied.read] != ';';
+         copied.read++) {
         out[copied.written] = text.data[copied.read];
         copied.written += text.data[copied.read] > ' ';
     }

@@ -14,6 +14,7 @@ static struct copied copy_rest_of_sequence(struct slice text, uint8_t *out, stru
 static struct copied copy_sequence(struct slice text, uint8_t *out) {
     const vector blank = splat_byte(' ');
     const vector header = splat_byte('>');
+    const vector comment = splat_byte(';');
     size_t read = 0;
     uint8_t *write = out;
     for (; read + STEP + STEP <= text.length; read += STEP, write += STEP) {
@@ -23,7 +24,7 @@ static struct copied copy_sequence(struct slice text, uint8_t *out) {
         UNROLLED for (size_t part = 0; part < STEP; part += VECTOR_BYTES) {
             vector bytes = load(step + part);
             blanks |= bytes_up_to(bytes, blank) << part;
-            headers |= equal_bytes(bytes, header);
+            headers |= equal_bytes(bytes, header) | equal_bytes(bytes, comment);
             memcpy(write + part, &bytes, sizeof bytes);
         }
         if (headers)

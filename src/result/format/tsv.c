@@ -94,12 +94,12 @@ static struct slice escape_into(struct buffer *field, struct slice bytes, struct
     return buffer_slice(field);
 }
 
-/* `unnamed` stands for a record without a name. */
-static void write_batch(struct writer *writer, const struct batch *batch, struct slice unnamed) {
+/* `record` is what the column of that name shows. */
+static void write_batch(struct writer *writer, const struct batch *batch, struct slice record) {
     struct tsv *tsv = writer->state;
     const struct origin *origin = &batch->origin;
     if (batch->kind == BATCH_RECORD) {
-        struct slice record = origin->kind & RECORD_HAS_NAME ? origin->record : unnamed;
+
         tsv->names.file = escape_into(&tsv->file, origin->file, writer->error);
         tsv->names.record = escape_into(&tsv->record, record, writer->error);
     } else if (batch->kind == BATCH_ROWS) {
@@ -109,11 +109,14 @@ static void write_batch(struct writer *writer, const struct batch *batch, struct
 }
 
 static void write_tsv(struct writer *writer, const struct batch *batch) {
-    write_batch(writer, batch, slice_of_string("."));
+    const struct origin *origin = &batch->origin;
+    write_batch(writer, batch,
+                origin->kind & RECORD_HAS_NAME ? origin->record : slice_of_string("."));
 }
 
 static void write_bed(struct writer *writer, const struct batch *batch) {
-    write_batch(writer, batch, batch->origin.file);
+    const struct origin *origin = &batch->origin;
+    write_batch(writer, batch, origin->record.length != 0 ? origin->record : origin->file);
 }
 
 /* The digits that a column of numbers has in every row of the batch; 0 if that is not certain.

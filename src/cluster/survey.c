@@ -1,0 +1,68 @@
+/* The first phase of a run: from the corpora that the user named to the catalogue. */
+#include "cluster/run.h"
+#include "corpus/listing.h"
+#include "corpus/probe.h"
+
+#include <string.h>
+
+/* Each rank looks at an equal share of the listed files. */
+static bool probe_all(struct run *run, const struct buffer *listed, uint64_t count,
+                      struct probing probing, struct error *error) {
+    const struct world *world = run->world;
+    struct catalogue *catalogue = &run->catalogue;
+    uint64_t index = 0;
+    FOR_EACH_STRING(entry, listed) {
+        bool mine = index++ * (uint64_t)world->size / count == (uint64_t)world->rank;
+        if (mine && !probe_listed(&probing, entry, catalogue, error))
+            break;
+    }
+    return world_concatenate(world, &catalogue->entries, error) &&
+           world_concatenate(world, &catalogue->findings, error) &&
+           world_concatenate(world, &catalogue->selected, error);
+}
+
+static bool holds_all(const struct buffer *list, const struct buffer *wanted) {
+    FOR_EACH_STRING(string, wanted) {
+        const char *found = buffer_next_string(list, NULL);
+        while (found && strcmp(found, string) != 0)
+            found = buffer_next_string(list, found);
+        if (!found)
+            return false;
+    }
+    return true;
+}
+
+bool run_survey(struct run *run, const struct buffer *corpora, const struct buffer *own_files,
+                struct error *error) {
+    const struct world *world = run->world;
+    const struct corpus_policy *policy = &run->job->corpus;
+    struct catalogue *catalogue = &run->catalogue;
+    struct buffer listed = {0};
+    if (world->rank == 0)
+        (void)!listing_expand(corpora, own_files, &listed, &catalogue->findings, error);
+    size_t listing_findings = catalogue->findings.length;
+    bool ok = world_share(world, &listed, error);
+    uint64_t count = 0;
+    FOR_EACH_STRING(entry, &listed) {
+        count++;
+    }
+    run->many_files = count > MANY_FILES;
+    struct probing probing = {.policy = policy,
+                              .skips_small_files = run->many_files && policy->datasets.length == 0,
+                              .needs_text = count == 1};
+    ok = ok && probe_all(run, &listed, count, probing, error);
+    /* A --dataset that no file has is a fault of every HDF5 file. */
+    if (ok && !holds_all(&catalogue->selected, &policy->datasets)) {
+        catalogue->entries.length = catalogue->selected.length = 0;
+        catalogue->findings.length = listing_findings;
+        probing.needs_datasets = true;
+        ok = probe_all(run, &listed, count, probing, error);
+    }
+    buffer_free(&listed);
+    if (!ok)
+        return false;
+    (void)!catalogue_index(catalogue, error);
+    if (world->rank == 0)
+        findings_tell(buffer_slice(&catalogue->findings));
+    return world_agree(world, error);
+}

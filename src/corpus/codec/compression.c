@@ -1,0 +1,65 @@
+/* The kinds of compression that libarchive reads. */
+#include "corpus/codec/libarchive.h"
+#include "corpus/codec/signatures.h"
+
+enum { ENOUGH_TO_RECOGNISE = 64 };
+
+static int choose(struct unpacker *unpacker) {
+    struct archive *archive = unpacker->archive;
+    return unpacker->decoder.codec->enable(archive) | archive_read_support_format_raw(archive) |
+           archive_read_support_format_empty(archive);
+}
+
+/* libarchive does not know an lz4 stream that starts with a frame of metadata. */
+static bool skip_metadata(struct decoder *decoder) {
+    while (decoder_refill(decoder, ENOUGH_TO_RECOGNISE)) {
+        if (decoder->codec->enable != archive_read_support_filter_lz4 ||
+            !is_skippable_frame(&(struct sample){.head = decoder->pending}))
+            return true;
+        if (!decoder_take(decoder, NULL, 8 + slice_little_endian(decoder->pending, 4, 4)))
+            break;
+    }
+    return false;
+}
+
+static bool start(struct unpacker *unpacker) {
+    struct archive_entry *entry;
+    if (!unpacker_start(unpacker, choose))
+        return false;
+    if (archive_read_next_header(unpacker->archive, &entry) < ARCHIVE_OK)
+        return unpacker_fail(unpacker);
+    /* libarchive passes on, undecoded, a stream whose header it does not accept. */
+    return archive_filter_count(unpacker->archive) > 1 ||
+           decoder_fail_corrupt(&unpacker->decoder, "its header is not valid");
+}
+
+/* libarchive stops at an empty lz4 frame, so it is started again on any frames that follow. */
+static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
+    struct unpacker *unpacker = (struct unpacker *)stream;
+    struct decoder *decoder = &unpacker->decoder;
+    for (;;) {
+        bool empty = archive_format(unpacker->archive) == ARCHIVE_FORMAT_EMPTY;
+        size_t length = empty ? 0 : unpacker_produce(stream, out, capacity);
+        if (length != 0 || stream->fault.status != STATUS_OK || !unpacker_reclaim_rest(unpacker) ||
+            !skip_metadata(decoder) || decoder->pending.length == 0)
+            return length;
+        if (!codec_recognises(decoder->codec, &(struct sample){.head = decoder->pending}) ||
+            archive_filter_bytes(unpacker->archive, -1) == 0)
+            return unpacker_fail_trailing(unpacker);
+        if (!start(unpacker))
+            return 0;
+    }
+}
+
+/* A failure to start shows in the stream's fault. */
+struct stream *libarchive_open_filter(const struct codec *codec, struct stream *input,
+                                      const struct corpus_policy *policy, struct error *error) {
+    struct unpacker *unpacker = decoder_create(sizeof *unpacker, codec, input, policy, error);
+    if (!unpacker)
+        return NULL;
+    unpacker->decoder.stream.produce = produce;
+    unpacker->decoder.stream.release = unpacker_release;
+    if (skip_metadata(&unpacker->decoder))
+        (void)start(unpacker);
+    return &unpacker->decoder.stream;
+}

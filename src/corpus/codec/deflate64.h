@@ -1,0 +1,23 @@
+/* Zip members that are compressed by Deflate64, which libarchive lists but cannot inflate. */
+#ifndef KMPSCAN_CORPUS_CODEC_DEFLATE64_H
+#define KMPSCAN_CORPUS_CODEC_DEFLATE64_H
+
+#include "base/buffer.h"
+
+#include <unarr.h>
+
+/* Zeroed is closed. */
+struct deflate64 {
+    ar_stream *file;
+    ar_archive *zip;
+    uint64_t left; /* of the member at hand */
+};
+
+/* Moves to a member of the zip at `path`, which is the same in every call. False if it cannot. */
+MUST_USE bool deflate64_find(struct deflate64 *reader, const char *path, const char *name,
+                             uint64_t size);
+/* Reads up to `*length` bytes; none at the member's end. False on damage. */
+MUST_USE bool deflate64_read(struct deflate64 *reader, uint8_t *out, size_t *length);
+void deflate64_close(struct deflate64 *reader);
+
+#endif

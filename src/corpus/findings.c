@@ -1,0 +1,95 @@
+#include "corpus/findings.h"
+
+#include <search.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+void findings_add(struct buffer *findings, enum finding_kind kind, const char *path,
+                  const char *format, ...) {
+    if (!findings)
+        return;
+    char reason[ERROR_TEXT_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(reason, sizeof reason, format, arguments);
+    va_end(arguments);
+    buffer_printf(findings, "%c", kind);
+    buffer_append_string(findings, path);
+    buffer_append_string(findings, reason);
+}
+
+void findings_add_failure(struct buffer *findings, const char *path, struct error *error) {
+    const char *cause = error->text;
+    size_t length = strlen(path);
+    if (strncmp(cause, path, length) == 0 && strncmp(cause + length, ": ", 2) == 0)
+        cause += length + 2;
+    findings_add(findings, FINDING_UNSEARCHED, path, "%s", cause);
+    error_clear(error);
+}
+
+bool findings_next(struct slice *rest, struct finding *finding) {
+    struct slice first = slice_take_string(rest);
+    if (first.length == 0 || rest->length == 0)
+        return false;
+    *finding = (struct finding){first.data[0], (const char *)first.data + 1,
+                                (const char *)slice_take_string(rest).data};
+    return true;
+}
+
+uint64_t findings_count(struct slice findings, enum finding_kind kind) {
+    uint64_t count = 0;
+    for (struct finding finding; findings_next(&findings, &finding);)
+        count += finding.kind == kind;
+    return count;
+}
+
+/* An entry's first string is its kind and its path, and its second the reason. */
+static int compare_keys(const void *left, const void *right) {
+    const char *a = left, *b = right;
+    int order = strcmp(a, b);
+    return order != 0 || *a == FINDING_UNSEARCHED ? order
+                                                  : strcmp(a + strlen(a) + 1, b + strlen(b) + 1);
+}
+
+static void keep_key(void *key) {
+    (void)key;
+}
+
+static bool is_new(void **seen, const uint8_t *entry, bool *failed) {
+    const uint8_t **found = tsearch(entry, seen, compare_keys);
+    *failed |= !found;
+    return found && *found == entry;
+}
+
+void findings_drop_repeats(struct buffer *findings, struct slice earlier) {
+    struct buffer kept = {.failed = findings->failed};
+    struct finding finding;
+    void *seen = NULL;
+    for (struct slice entry = earlier; findings_next(&earlier, &finding); entry = earlier)
+        (void)is_new(&seen, entry.data, &kept.failed);
+    struct slice rest = buffer_slice(findings);
+    for (struct slice entry = rest; findings_next(&rest, &finding); entry = rest)
+        if (is_new(&seen, entry.data, &kept.failed))
+            buffer_append(&kept, entry.data, entry.length - rest.length);
+    tdestroy(seen, keep_key);
+    buffer_free(findings);
+    *findings = kept;
+}
+
+void findings_tell(struct slice findings) {
+    enum { MOST_TOLD = 50 };
+    uint64_t unsearched = 0, others = 0;
+    for (struct finding finding; findings_next(&findings, &finding);) {
+        const char *label = finding.kind == FINDING_UNSEARCHED   ? "unsearched: "
+                            : finding.kind == FINDING_UNFINISHED ? "warning: "
+                                                                 : "";
+        if (++*(finding.kind == FINDING_UNSEARCHED ? &unsearched : &others) <= MOST_TOLD)
+            note("%s: %s%s", finding.path, label, finding.reason);
+    }
+    if (unsearched > MOST_TOLD)
+        note("and %llu more unsearched; --summary lists all",
+             (unsigned long long)unsearched - MOST_TOLD);
+    if (others > MOST_TOLD)
+        note("and %llu more notes on inputs", (unsigned long long)others - MOST_TOLD);
+}

@@ -1,0 +1,26 @@
+/* Datasets of 1-byte elements, in row-major order. */
+#ifndef KMPSCAN_CORPUS_HDF5_BYTES_H
+#define KMPSCAN_CORPUS_HDF5_BYTES_H
+
+#include "corpus/hdf5/dataset.h"
+
+/* Set the dataset and zero the rest. */
+struct slab_reader {
+    const struct dataset *dataset;
+    bool examined;
+    bool deflated; /* each chunk is one zlib stream of consecutive text */
+    struct buffer stored;
+    struct buffer slab; /* decoded text from `start` on */
+    uint64_t start;
+};
+
+/* At least one byte from a position within the dataset, valid until the next call. */
+MUST_USE bool slab_reader_at(struct slab_reader *reader, uint64_t position, struct slice *bytes,
+                             struct error *error);
+void slab_reader_free(struct slab_reader *reader);
+
+/* The dataset as one text: the piece, and then what lies beyond it. */
+struct stream *hdf5_bytes_stream(const struct dataset *dataset, struct reading *reading,
+                                 struct error *error);
+
+#endif

@@ -1,0 +1,169 @@
+#include "corpus/hdf5/dataset.h"
+
+#include "base/files.h"
+
+#include <unistd.h>
+
+/* Holds the chunks that one read leaves half used for the next. */
+enum { CHUNK_CACHE_BYTES = 32 << 20, CHUNK_CACHE_SLOTS = 4099 };
+
+bool dataset_fail(const struct dataset *dataset, struct error *error) {
+    return fail_input(error, "%s: cannot read dataset %s: %s", dataset->file->path, dataset->path,
+                      hdf5_cause().text);
+}
+
+struct hdf5_path dataset_locate(const struct dataset *dataset, const char *name) {
+    struct hdf5_path path;
+    struct slice folder = folder_of(dataset->file->path);
+    (void)snprintf(path.text, sizeof path.text, "%.*s%s", (int)folder.length, folder.data, name);
+    if (name[0] == '/' || access(path.text, F_OK) != 0)
+        (void)snprintf(path.text, sizeof path.text, "%s", name);
+    return path;
+}
+
+static bool learn_type(struct dataset *dataset) {
+    H5T_class_t class = H5Tget_class(dataset->type);
+    dataset->element_size = H5Tget_size(dataset->type);
+    dataset->of_bytes = dataset->element_size == 1 && (class == H5T_INTEGER || class == H5T_STRING);
+    return class != H5T_NO_CLASS;
+}
+
+/* A path may lead through a link to another file. And behind a user block, the library gives an
+ * address even to a dataset that was never written. */
+static bool lies_in_its_file(const struct dataset *dataset) {
+    char opened[PATH_MAX];
+    char holding[PATH_MAX];
+    return H5Dget_storage_size(dataset->id) >= dataset->count &&
+           H5Pget_external_count(dataset->creation) == 0 &&
+           H5Fget_name(dataset->file->id, opened, sizeof opened) > 0 &&
+           H5Fget_name(dataset->id, holding, sizeof holding) > 0 && strcmp(opened, holding) == 0;
+}
+
+static bool learn_shape(struct dataset *dataset) {
+    dataset->rank = H5Sget_simple_extent_dims(dataset->space, dataset->dimensions, NULL);
+    hssize_t count = H5Sget_simple_extent_npoints(dataset->space);
+    H5D_layout_t layout = H5Pget_layout(dataset->creation);
+    if (dataset->rank < 0 || count < 0 || layout == H5D_LAYOUT_ERROR)
+        return false;
+    dataset->count = (uint64_t)count;
+    bool in_place = layout == H5D_CONTIGUOUS && dataset->of_bytes && lies_in_its_file(dataset);
+    dataset->address = in_place ? H5Dget_offset(dataset->id) : HADDR_UNDEF;
+    if (layout != H5D_CHUNKED)
+        return true;
+    hsize_t chunk[H5S_MAX_RANK];
+    if (H5Pget_chunk(dataset->creation, dataset->rank, chunk) != dataset->rank)
+        return false;
+    dataset->chunk = dataset->band = chunk[0];
+    for (int axis = 1; axis < dataset->rank; axis++) {
+        dataset->band *= dataset->dimensions[axis];
+        dataset->chunk *= chunk[axis];
+    }
+    return true;
+}
+
+/* The library decodes a chunk that does not fit its cache once for every read. Strings are read in
+ * small batches, so for them a whole row of chunks should fit. */
+static size_t cache_bytes(const struct dataset *dataset) {
+    enum { LARGEST_BAND = 512 << 20 };
+    /* A string of variable length is a pointer in memory, and 16 bytes in the file. */
+    uint64_t size = dataset->of_bytes ? 1 : 2 * dataset->element_size;
+    uint64_t band = dataset->of_bytes ? 0 : min_u64(dataset->band * size, LARGEST_BAND);
+    return max_u64(max_u64(dataset->chunk * size, band), CHUNK_CACHE_BYTES);
+}
+
+static bool lies_beside(const struct dataset *dataset) {
+    char name[PATH_MAX] = "";
+    return H5Pget_external_count(dataset->creation) > 0 &&
+           H5Pget_external(dataset->creation, 0, sizeof name - 1, name, NULL, NULL) >= 0 &&
+           strcmp(dataset_locate(dataset, name).text, name) != 0;
+}
+
+static void release_ids(struct dataset *dataset) {
+    hid_t *ids[] = {&dataset->creation, &dataset->space, &dataset->type, &dataset->id};
+    for (size_t i = 0; i < COUNT_OF(ids); i++) {
+        hdf5_release(*ids[i]);
+        *ids[i] = H5I_INVALID_HID;
+    }
+}
+
+/* Opens it as suits what is known of it so far. */
+static bool open_ids(struct dataset *dataset, struct error *error) {
+    release_ids(dataset);
+    hid_t file = dataset->is_virtual ? hdf5_file_plain(dataset->file) : dataset->file->id;
+    hid_t access = H5Pcreate(H5P_DATASET_ACCESS);
+    if (file >= 0 && access >= 0 &&
+        H5Pset_chunk_cache(access, CHUNK_CACHE_SLOTS, cache_bytes(dataset), 1.0) >= 0 &&
+        (!dataset->stored_beside ||
+         H5Pset_efile_prefix(access, folder_name_of(dataset->file->path).text) >= 0))
+        dataset->id = H5Dopen2(file, dataset->path, access);
+    if (dataset->id >= 0)
+        dataset->creation = H5Dget_create_plist(dataset->id);
+    bool ok = dataset->creation >= 0 || dataset_fail(dataset, error);
+    hdf5_release(access);
+    return ok;
+}
+
+static bool learn(struct dataset *dataset, struct error *error) {
+    dataset->type = H5Dget_type(dataset->id);
+    dataset->space = H5Dget_space(dataset->id);
+    return (dataset->type >= 0 && dataset->space >= 0 && learn_type(dataset) &&
+            learn_shape(dataset)) ||
+           dataset_fail(dataset, error);
+}
+
+/* How a dataset must be opened shows only once it is open. */
+bool dataset_open(struct dataset *dataset, struct hdf5_file *file, const char *path,
+                  struct error *error) {
+    *dataset = (struct dataset){.file = file, .path = path, .transfer = H5P_DEFAULT};
+    if (!open_ids(dataset, error))
+        return false;
+    dataset->is_virtual = H5Pget_layout(dataset->creation) == H5D_VIRTUAL;
+    dataset->stored_beside = lies_beside(dataset);
+    if (((dataset->is_virtual || dataset->stored_beside) && !open_ids(dataset, error)) ||
+        !learn(dataset, error))
+        return false;
+    return cache_bytes(dataset) == CHUNK_CACHE_BYTES ||
+           (open_ids(dataset, error) && learn(dataset, error));
+}
+
+void dataset_close(struct dataset *dataset) {
+    release_ids(dataset);
+    *dataset = (struct dataset){0};
+}
+
+/* Fills the axes from the last to the first, for as long as the range covers them whole. */
+static size_t largest_box(const struct dataset *dataset, uint64_t first, size_t most,
+                          hsize_t *start, hsize_t *shape) {
+    size_t elements = 1;
+    bool whole = true;
+    for (int axis = dataset->rank - 1; axis >= 0; axis--) {
+        start[axis] = first % dataset->dimensions[axis];
+        first /= dataset->dimensions[axis];
+        shape[axis] = whole ? min_u64(most / elements, dataset->dimensions[axis] - start[axis]) : 1;
+        elements *= shape[axis];
+        whole = whole && shape[axis] == dataset->dimensions[axis];
+    }
+    return elements;
+}
+
+bool dataset_read(const struct dataset *dataset, hid_t memory_type, uint64_t first, size_t *count,
+                  void *out, struct error *error) {
+    /* Faster than the library, whose MPI-IO driver also fills up a short read with zeros. */
+    if (dataset->address != HADDR_UNDEF && H5Tget_size(memory_type) == 1)
+        return file_read_at(dataset->file->raw, dataset->address + first, out, count, error);
+    hsize_t start[H5S_MAX_RANK];
+    hsize_t shape[H5S_MAX_RANK];
+    *count = largest_box(dataset, first, *count, start, shape);
+    if (dataset->rank == 0)
+        return H5Dread(dataset->id, memory_type, H5S_ALL, H5S_ALL, dataset->transfer, out) >= 0 ||
+               dataset_fail(dataset, error);
+    hid_t memory = H5Screate_simple(dataset->rank, shape, NULL);
+    bool ok =
+        (memory >= 0 &&
+         H5Sselect_hyperslab(dataset->space, H5S_SELECT_SET, start, NULL, shape, NULL) >= 0 &&
+         H5Dread(dataset->id, memory_type, memory, dataset->space, dataset->transfer, out) >= 0) ||
+        dataset_fail(dataset, error);
+    if (memory >= 0)
+        (void)H5Sclose(memory);
+    return ok;
+}

@@ -1,0 +1,48 @@
+/* An open HDF5 dataset, however it is stored. */
+#ifndef KMPSCAN_CORPUS_HDF5_DATASET_H
+#define KMPSCAN_CORPUS_HDF5_DATASET_H
+
+#include "corpus/hdf5/file.h"
+
+#include <limits.h>
+
+/* The most that one read decodes from a row of chunks. */
+enum { LARGEST_SLAB = 32 << 20 };
+
+struct dataset {
+    struct hdf5_file *file;
+    const char *path;
+    hid_t id, type, space, creation;
+    hid_t transfer; /* for reads; the default, unless its user sets another */
+    bool of_bytes;  /* its elements are 1-byte integers or strings */
+    bool is_virtual;
+    bool stored_beside; /* in external files, which lie beside the HDF5 file */
+    int rank;
+    hsize_t dimensions[H5S_MAX_RANK];
+    uint64_t count;
+    haddr_t address;     /* of contiguous bytes in this very file; else HADDR_UNDEF */
+    size_t element_size; /* in memory */
+    /* The elements, in row-major order, that a chunk and a row of chunks hold; 0 without chunks. */
+    uint64_t chunk, band;
+};
+
+/* Close the dataset whether this succeeds or not. */
+MUST_USE bool dataset_open(struct dataset *dataset, struct hdf5_file *file, const char *path,
+                           struct error *error);
+void dataset_close(struct dataset *dataset);
+/* Reports the library's last failure as damage to the dataset. */
+bool dataset_fail(const struct dataset *dataset, struct error *error);
+
+struct hdf5_path {
+    char text[2 * PATH_MAX];
+};
+
+/* A file that the dataset refers to: beside its own if it is there, and else as it is named. */
+struct hdf5_path dataset_locate(const struct dataset *dataset, const char *name);
+
+/* Reads elements from `first` on, in row-major order, and lowers `*count` to as many as one
+ * rectangle holds: at least one. */
+MUST_USE bool dataset_read(const struct dataset *dataset, hid_t memory_type, uint64_t first,
+                           size_t *count, void *out, struct error *error);
+
+#endif

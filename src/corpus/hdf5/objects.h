@@ -1,0 +1,27 @@
+/* The groups and datasets of an HDF5 file that a job looks at. */
+#ifndef KMPSCAN_CORPUS_HDF5_OBJECTS_H
+#define KMPSCAN_CORPUS_HDF5_OBJECTS_H
+
+#include "corpus/hdf5/file.h"
+#include "corpus/probe.h"
+
+/* Appends their paths (strings), without the leading slash and in no order. Findings and the
+ * --dataset paths that the file has go to `catalogue`. */
+MUST_USE bool objects_list(const struct probing *probing, const struct hdf5_file *file,
+                           struct buffer *paths, struct catalogue *catalogue, struct error *error);
+
+/* Lists an object as unsearched, under "FILE:PATH". */
+void objects_add_unsearched(struct catalogue *catalogue, const struct hdf5_file *file,
+                            const char *path, const char *reason);
+
+/* The objects with several hard links that have been met. Zeroed is none. */
+struct met_objects {
+    void *tree;
+};
+
+/* False for one that has been met under another path, and on failure. */
+bool objects_meet(struct met_objects *met, hid_t object, const struct hdf5_file *file,
+                  struct error *error);
+void met_objects_free(struct met_objects *met);
+
+#endif

@@ -1,0 +1,12 @@
+/* Whether all of a dataset can be read. The library fills in much that is missing without a word.
+ */
+#ifndef KMPSCAN_CORPUS_HDF5_STORAGE_H
+#define KMPSCAN_CORPUS_HDF5_STORAGE_H
+
+#include "corpus/hdf5/dataset.h"
+
+/* Fails for a missing filter, a truncated external file, or a missing source of a virtual dataset.
+ */
+MUST_USE bool storage_check(const struct dataset *dataset, struct error *error);
+
+#endif

@@ -1,0 +1,280 @@
+/* The records are those of `samtools fastq -n`: primary alignments, as they were sequenced. Of
+ * consecutive ones with one name, a template, it keeps a first mate, a second and an unpaired read.
+ *
+ * Pieces therefore meet between templates: each passes over its first, and takes the next piece's.
+ */
+#include "corpus/record/alignment.h"
+
+#include "base/files.h"
+#include "base/text.h"
+#include "corpus/record/alignment_source.h"
+
+#include <ctype.h>
+#include <htslib/bgzf.h>
+#include <htslib/cram.h>
+#include <htslib/faidx.h>
+#include <htslib/sam.h>
+#include <stdlib.h>
+
+enum { FIRST_MATE, SECOND_MATE, UNPAIRED, PARTS };
+
+struct alignments {
+    struct alignment_source source;
+    struct error *error;
+    enum htsExactFormat format;
+    const char *title;
+    samFile *file;
+    sam_hdr_t *header;
+    bam1_t *next;
+    bam1_t *parts[PARTS]; /* of the template at hand */
+    int merits[PARTS];    /* 0: absent; a copy with qualities beats one without */
+    bool template_is_ours;
+    bool passed_end, template_is_last;
+};
+
+static bool is_number(struct slice field) {
+    field = slice_from(field, STARTS_WITH(field, "-"));
+    size_t digits = 0;
+    while (digits < field.length && isdigit(field.data[digits]))
+        digits++;
+    return digits != 0 && digits == field.length;
+}
+
+/* By a header line, or by the numbers and the CIGAR in the first nine fields of a record. */
+bool sam_sniff(struct slice head) {
+    static const char *const kinds[] = {"@HD\t", "@SQ\t", "@RG\t", "@PG\t"};
+    for (size_t i = 0; i < COUNT_OF(kinds); i++)
+        if (text_starts_with(head, kinds[i]))
+            return STARTS_WITH(slice_from(head, 6), ":");
+    if (STARTS_WITH(head, "@"))
+        return STARTS_WITH(head, "@CO\t");
+    head = slice_before(head, records_line_length(head));
+    for (const char *kind = "-n-nnc-nn"; *kind; kind++) {
+        const uint8_t *tab = head.length ? memchr(head.data, '\t', head.length) : NULL;
+        struct slice field = slice_before(head, tab ? (size_t)(tab - head.data) : 0);
+        if (field.length == 0 || (*kind == 'n' && !is_number(field)) ||
+            (*kind == 'c' && !text_holds(slice_of_string("*MIDNSHP=X"), tab[-1])))
+            return false;
+        head = slice_from(head, field.length + 1);
+    }
+    return true;
+}
+
+bool bam_sniff(struct slice head) {
+    return STARTS_WITH(head, "BAM\1");
+}
+
+bool cram_sniff(struct slice head) {
+    return STARTS_WITH(head, "CRAM") && slice_little_endian(head, 4, 1) - 1 < 7;
+}
+
+bool alignment_prepare_reference(char *path, struct error *error) {
+    char absolute[PATH_MAX];
+    hts_set_log_level(HTS_LOG_OFF);
+    if (!realpath(path, absolute))
+        return fail_usage(error, "%s: cannot read the reference: %s", path, strerror(errno));
+    faidx_t *index = fai_load(absolute);
+    if (!index)
+        return fail_usage(error,
+                          "%s: cannot index the reference; it must be FASTA, plain or from bgzip, "
+                          "and have the index that samtools faidx makes, or room for one beside it",
+                          path);
+    fai_destroy(index);
+    memcpy(path, absolute, strlen(absolute) + 1);
+    return true;
+}
+
+static bool fail_reading(const struct alignments *reads, const char *cause) {
+    const struct error *fault = &reads->source.fault;
+    if (fault->status != STATUS_OK)
+        error_set(reads->error, fault->status, fault->damaged_input, "%s", fault->text);
+    return fail_input(reads->error, "%s: cannot read this %s data: %s", reads->source.stream->name,
+                      reads->title, cause);
+}
+
+/* htslib would fetch a reference by its checksum or its URL, so it gets to see neither. */
+static bool prepare_cram(struct alignments *reads) {
+    const char *reference = reads->source.reading->policy->reference;
+    sam_hdr_t *header = cram_fd_get_header(reads->file->fp.cram);
+    for (int i = 0; i < sam_hdr_nref(header); i++) {
+        const char *name = sam_hdr_tid2name(reads->header, i);
+        if (!name || sam_hdr_remove_tag_id(header, "SQ", "SN", name, "UR") < 0 ||
+            sam_hdr_remove_tag_id(header, "SQ", "SN", name, "M5") < 0)
+            return fail_reading(reads, "its header is not valid");
+    }
+    if (*reference && hts_set_fai_filename(reads->file, reference) != 0)
+        return fail(reads->error, "%s: cannot read the reference", reference);
+    return (hts_set_opt(reads->file, CRAM_OPT_REQUIRED_FIELDS,
+                        SAM_QNAME | SAM_FLAG | SAM_SEQ | SAM_QUAL) == 0 &&
+            hts_set_opt(reads->file, CRAM_OPT_DECODE_MD, 0) == 0) ||
+           fail_memory(reads->error);
+}
+
+/* The format is checked first, as htslib follows the URLs in some others. */
+static bool open_file(struct alignments *reads) {
+    hts_set_log_level(HTS_LOG_OFF);
+    hFILE *source = alignment_source_open(&reads->source);
+    if (!source)
+        return fail_memory(reads->error);
+    htsFormat found;
+    bool expected = hts_detect_format(source, &found) == 0 && found.format == reads->format &&
+                    (found.compression == no_compression || found.format == cram);
+    reads->file = expected ? hts_hopen(source, reads->source.stream->name, "r") : NULL;
+    if (!reads->file)
+        hclose_abruptly(source);
+    reads->header = reads->file ? sam_hdr_read(reads->file) : NULL;
+    if (!reads->header)
+        return fail_reading(reads, expected ? "its header is truncated or not valid"
+                                            : "it is something else");
+    /* htslib refuses aligned records under a header without references, but not unknown ones. */
+    if (reads->format == sam && sam_hdr_nref(reads->header) == 0 &&
+        sam_hdr_add_line(reads->header, "SQ", "SN", "none", "LN", "1", NULL) != 0)
+        return fail_reading(reads, "its header is not valid");
+    return reads->format != cram || prepare_cram(reads);
+}
+
+static bool add_read(struct alignments *reads, const bam1_t *read) {
+    static const char forwards[] = "=ACMGRSVTWYHKDBN", complements[] = "=TGKCYSBAWRDMHVN";
+    struct window *window = reads->source.reading->window;
+    const uint8_t *packed = bam_get_seq(read);
+    const size_t length = (size_t)read->core.l_qseq;
+    if (!window_begin_record(window, slice_of_string(bam_get_qname(read)), RECORD_HAS_NAME,
+                             reads->error))
+        return false;
+    for (size_t done = 0, count; done < length; done += count) {
+        uint8_t *out = window_room(window, &count, reads->error);
+        if (!out)
+            return false;
+        count = min_u64(count, length - done);
+        if (bam_is_rev(read))
+            for (size_t i = 0, at = length - 1 - done; i < count; i++, at--)
+                out[i] = (uint8_t)complements[bam_seqi(packed, at)];
+        else
+            for (size_t i = 0, at = done; i < count; i++, at++)
+                out[i] = (uint8_t)forwards[bam_seqi(packed, at)];
+        window->length += count;
+    }
+    return true;
+}
+
+static bool end_template(struct alignments *reads) {
+    for (int part = 0; part < PARTS; part++) {
+        if (reads->merits[part] != 0 && reads->template_is_ours &&
+            !add_read(reads, reads->parts[part]))
+            return false;
+        reads->merits[part] = 0;
+    }
+    return true;
+}
+
+static bool is_of_template(const struct alignments *reads) {
+    for (int part = 0; part < PARTS; part++)
+        if (reads->merits[part] != 0)
+            return strcmp(bam_get_qname(reads->parts[part]), bam_get_qname(reads->next)) == 0;
+    return true;
+}
+
+static void join_template(struct alignments *reads) {
+    bam1_t *read = reads->next;
+    int mates = read->core.flag & (BAM_FREAD1 | BAM_FREAD2);
+    int part = mates == BAM_FREAD1 ? FIRST_MATE : mates == BAM_FREAD2 ? SECOND_MATE : UNPAIRED;
+    int merit = read->core.l_qseq == 0 ? 1 : bam_get_qual(read)[0] == 0xFF ? 2 : 3;
+    reads->template_is_last = reads->passed_end;
+    if (merit <= reads->merits[part])
+        return;
+    reads->merits[part] = merit;
+    reads->next = reads->parts[part];
+    reads->parts[part] = read;
+}
+
+/* As sam_read1: -1 at the end, and less on failure. A piece lacks the header that sam_read1 checks
+ * records against. */
+static int read_next(struct alignments *reads) {
+    if (reads->format != bam)
+        return sam_read1(reads->file, reads->header, reads->next);
+    uint64_t start = (uint64_t)bgzf_utell(reads->file->fp.bgzf);
+    int code = bam_read1(reads->file->fp.bgzf, reads->next);
+    uint64_t guess = reads->source.next_start;
+    if (code >= -1 && !reads->passed_end && start >= guess) {
+        reads->passed_end = true;
+        reads->source.reading->report.missplit = start != guess;
+    }
+    return code;
+}
+
+static bool check_end(struct alignments *reads, int code) {
+    struct reading *reading = reads->source.reading;
+    const struct stream *stream = reads->source.stream;
+    bool may_lack_reference = reads->format == cram && sam_hdr_nref(reads->header) != 0;
+    if (code < -1 && may_lack_reference)
+        return fail_reading(reads, *reading->policy->reference
+                                       ? "--reference is not the FASTA that it was aligned to, or "
+                                         "it is truncated or corrupt"
+                                       : "it needs --reference with the FASTA that it was aligned "
+                                         "to, or it is truncated or corrupt");
+    if (code < -1 || reads->source.fault.status != STATUS_OK)
+        return fail_reading(reads, "a record is truncated or not valid");
+    if (reads->format == cram && cram_eof(reads->file->fp.cram) != 1)
+        return fail_reading(reads, "it is truncated");
+    if (reads->format == bam && stream->unfinished)
+        findings_add(&reading->findings, FINDING_UNSEARCHED, stream->name,
+                     "a whole BAM file has an end marker, so this one is most likely truncated");
+    return reads->format != sam || records_check_last_line(reading, stream);
+}
+
+static bool read_templates(struct alignments *reads) {
+    struct reading *reading = reads->source.reading;
+    reads->template_is_ours = !reading_starts_inside(reading);
+    for (;;) {
+        int code = read_next(reads);
+        if (reading->report.missplit)
+            return records_fail_missplit(reading, reads->source.stream, reads->error);
+        if (code < 0)
+            return end_template(reads) && check_end(reads, code);
+        if (reads->next->core.flag & (BAM_FSECONDARY | BAM_FSUPPLEMENTARY))
+            continue;
+        if (!is_of_template(reads)) {
+            if (!end_template(reads))
+                return false;
+            if (reads->template_is_last)
+                return true;
+            reads->template_is_ours = true;
+        }
+        join_template(reads);
+    }
+}
+
+static bool read_alignments(struct reading *reading, struct stream *stream,
+                            enum htsExactFormat format, const char *title, struct error *error) {
+    struct alignments reads = {.source = {.reading = reading, .stream = stream},
+                               .error = error,
+                               .format = format,
+                               .title = title,
+                               .next = bam_init1(),
+                               .parts = {bam_init1(), bam_init1(), bam_init1()}};
+    reading->report.guessed = reading_starts_inside(reading);
+    bool ok = ((reads.next && reads.parts[0] && reads.parts[1] && reads.parts[2]) ||
+               fail_memory(error)) &&
+              open_file(&reads) && read_templates(&reads);
+    bam_destroy1(reads.next);
+    for (int part = 0; part < PARTS; part++)
+        bam_destroy1(reads.parts[part]);
+    sam_hdr_destroy(reads.header);
+    /* Closing a file that was only read loses nothing. */
+    if (reads.file)
+        (void)hts_close(reads.file);
+    alignment_source_free(&reads.source);
+    return ok;
+}
+
+bool sam_read(struct reading *reading, struct stream *stream, struct error *error) {
+    return read_alignments(reading, stream, sam, "SAM", error);
+}
+
+bool bam_read(struct reading *reading, struct stream *stream, struct error *error) {
+    return read_alignments(reading, stream, bam, "BAM", error);
+}
+
+bool cram_read(struct reading *reading, struct stream *stream, struct error *error) {
+    return read_alignments(reading, stream, cram, "CRAM", error);
+}
