@@ -68,7 +68,7 @@ fuzzed_core = custom_target('fuzzed-core',
             '-llzo2', '-lhts', '-lm',
             '-Wl,-soname,libfuzzed-core.so', '-o', '@OUTPUT@'],
   depends: core_library)
-foreach name : ['patterns', 'records', 'frames', 'checkpoints']
+foreach name : ['patterns', 'records', 'formats', 'frames', 'checkpoints']
   fuzzer = custom_target('fuzz-' + name,
     input: ['fuzz/fuzz_' + name + '.c', fuzzed_core],
     output: 'fuzz-' + name,

@@ -51,18 +51,21 @@ bool text_is_one_of(struct slice text, const char *const *words) {
 }
 
 bool text_strip_extension(struct slice *name, const char *extensions) {
-    for (const char *at = extensions; at && *at; at += strspn(at, " ")) {
-        size_t length = strcspn(at, " ");
-        if (name->length >= length &&
-            strncasecmp((const char *)name->data + name->length - length, at, length) == 0) {
+    const uint8_t *dot = extensions && name->length ? memrchr(name->data, '.', name->length) : NULL;
+    if (!dot)
+        return false;
+    const size_t length = (size_t)(name->data + name->length - dot);
+    for (const char *at = extensions; *at; at++) {
+        size_t same = 0;
+        while (same < length && at[same] && (at[same] | 0x20) == (dot[same] | 0x20))
+            same++;
+        if (*at == '.' && same == length && (at[same] == ' ' || at[same] == '\0')) {
             name->length -= length;
             return true;
         }
-        at += length;
     }
     return false;
 }
-
 bool text_has_extension(const char *name, const char *extensions) {
     struct slice stem = slice_of_string(name);
     return text_strip_extension(&stem, extensions);

@@ -74,15 +74,15 @@ static bool pulse(void *context, struct error *error) {
 }
 
 /* A piece that began at a guess may have decoded nonsense, so its damage waits for the stitch to
- * confirm the guess. A false frame lies within one real block, so a piece that has come further
- * needs no confirming. */
+ * confirm the guess. A false frame lies within one real one, so a piece that has come further needs
+ * no confirming. */
 static bool tolerate_damage(struct worker *worker, struct error *error) {
-    enum { BEYOND_ANY_BLOCK = 256 << 10 };
+
     struct reading *reading = &worker->reading;
     const struct piece_report *report = &reading->report;
     bool guessed = report->guessed || report->missplit ||
                    (report->framed && reading_starts_inside(reading) &&
-                    minus_u64(reading->position, report->first_frame) < BEYOND_ANY_BLOCK);
+                    minus_u64(reading->position, report->first_frame) < report->false_reach);
     if (!error->damaged_input || !(report->forgiven || guessed || reading->policy->keep_going))
         return false;
     if (report->forgiven) {

@@ -1,5 +1,6 @@
 #include "corpus/layers.h"
 
+#include "corpus/codec/signatures.h"
 #include "corpus/record/format.h"
 #include "corpus/sniff.h"
 
@@ -69,16 +70,6 @@ static bool read_plain(struct reading *reading, struct layer layer, struct error
            (sniffed.lenient && forgive(reading, stream, stream, error));
 }
 
-/* Behind a large user block, the bytes that come first are worth searching. */
-static bool read_hdf5_stream(struct reading *reading, struct layer layer, struct error *error) {
-    if (sniff_bytes(stream_peek(layer.stream, SNIFF_LENGTH)) != layer.codec)
-        return read_plain(reading, layer, error);
-    return fail_input(error,
-                      "%s: HDF5 is read only as a file of its own, not from a pipe, an "
-                      "archive or a compressed file; extract it first",
-                      layer.stream->name);
-}
-
 static bool read_inside(struct reading *reading, const struct codec *codec, struct layer inner,
                         struct error *error) {
     if (codec->kind == CODEC_ARCHIVE)
@@ -94,10 +85,10 @@ static bool read_inside(struct reading *reading, const struct codec *codec, stru
 
 static bool read_layer(struct reading *reading, struct layer layer, struct error *error) {
     const struct codec *codec = layer.codec;
-    if (sniff_is_plain(codec))
+    if (!codec || sniff_is_plain(codec))
         return read_plain(reading, layer, error);
     if (codec->kind == CODEC_HDF5)
-        return read_hdf5_stream(reading, layer, error);
+        return fail_input(error, "%s: " HDF5_IN_STREAM_REASON, layer.stream->name);
     if (codec->kind != CODEC_ENCODING && layer.depth >= DEEPEST_NESTING)
         return fail_input(error, "%s: archives and compression are nested more than %d deep",
                           layer.stream->name, DEEPEST_NESTING);

@@ -69,6 +69,7 @@ static bool read_frames(struct reading *reading, const struct unit *unit, struct
                                                        report->piece, &report->first_frame, error))
         return false;
     report->framed = true;
+    report->false_reach = codec->framing->false_reach;
     struct stream *input = file_stream(file, report->first_frame, NULL, error);
     if (input)
         input->findings = &reading->findings;

@@ -23,6 +23,7 @@ struct piece_report {
     /* Compressed frames: where this piece found its first, if it has one, and where the first
      * that it left to its successor begins. */
     uint64_t first_frame, next_frame;
+    uint64_t false_reach; /* of the codec's framing */
     bool framed;
     bool record_open; /* the last record goes on in the next piece */
     bool has_fasta;

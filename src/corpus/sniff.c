@@ -33,12 +33,14 @@ struct sniffed sniff_format(const struct corpus_policy *policy, struct stream *s
         return (struct sniffed){INPUT_TEXT, false};
     struct slice stem = codec_strip_extensions(stream->name);
     unsigned named = record_format_by_extension(stem, false);
+    unsigned hinted = record_format_by_extension(stem, true);
+    if (named == INPUT_AUTO && hinted == INPUT_AUTO && !policy->sniff_sequences)
+        return (struct sniffed){INPUT_TEXT, false};
     unsigned found = record_format_by_content(head);
     /* The content wins: reads that were converted often keep the other format's name. */
     if (named != INPUT_AUTO)
         return (struct sniffed){found != INPUT_AUTO ? found : named, false};
-    if (found == INPUT_AUTO ||
-        !(policy->sniff_sequences || found == record_format_by_extension(stem, true)))
+    if (found == INPUT_AUTO || !(policy->sniff_sequences || found == hinted))
         return (struct sniffed){INPUT_TEXT, false};
     bool as_released = policy->sniff_sequences && found <= INPUT_FASTQ &&
                        !STARTS_WITH(records_skip_filler(head), ";");
@@ -81,7 +83,7 @@ static bool review_format(struct slice head, const char *name, struct buffer *fi
 /* Whether the name promises a codec that the content lacks: the file's start may be damaged. */
 static bool review_name(struct slice head, const char *name, struct buffer *findings) {
     const struct codec *promised = codec_by_extension(name);
-    bool binary = looks_binary(head);
+    bool binary = looks_binary(slice_before(head, promised ? head.length : 64));
     if (binary && sniff_names_split_part(name))
         findings_add(findings, FINDING_UNSEARCHED, name, SPLIT_PART_REASON);
     else if (binary && promised && promised->kind == CODEC_UNDECODED)

@@ -6,7 +6,7 @@ import h5py
 import pytest
 
 import oracle
-from harness import STRATEGIES, assert_same_lines, scan
+from harness import STRATEGIES, assert_same_lines, read_json, scan
 
 ALL_COLUMNS = ("--columns", oracle.ALL_COLUMNS)
 
@@ -67,3 +67,14 @@ def starts(outcome):
 def names_in(folder="."):
     """Hidden names too."""
     return sorted(path.name for path in Path(folder).iterdir())
+
+
+def scan_listing(*arguments, **options):
+    """The outcome, and the reason for each path that the summary lists as unsearched."""
+    outcome = scan(*arguments, "--summary", "listing.json", **options)
+    return outcome, {entry["path"]: entry["reason"]
+                     for entry in read_json("listing.json")["unsearched"]}
+
+
+def counts(outcome):
+    return {row["pattern"]: int(row["count"]) for row in outcome.rows}

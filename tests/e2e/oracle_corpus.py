@@ -51,6 +51,8 @@ def fasta_entries(data):
     for line in data.removeprefix(UTF8_MARK).splitlines():
         if line.startswith(b">"):
             entries.append((first_word(line[1:]), []))
+        elif line.startswith(b";"):
+            continue
         elif symbols := line.translate(None, bytes(range(0x21))):
             entries[-1][1].append(symbols)
     return [(name, b"".join(lines)) for name, lines in entries]

@@ -1,9 +1,13 @@
 """Stores bytes in every form that kmpscan reads, by the real tools."""
 
+import io
 import struct
 import tempfile
 import zlib
 from pathlib import Path
+
+import h5py
+import numpy
 
 from harness import run, write
 
@@ -94,3 +98,10 @@ def false_bgzf(blocks=5):
     decoys = bgzf_block(b"decoy " * 50) * 40
     return b"".join(bgzf_block(b"needle" + decoys + b"nee", level=0) + bgzf_block(b"dle")
                     for _ in range(blocks)) + BGZF_END_MARKER
+
+
+def hdf5(text, user_block=0):
+    content = io.BytesIO()
+    with h5py.File(content, "w", userblock_size=user_block) as file:
+        file.create_dataset("text", data=numpy.frombuffer(text, "u1"), compression="gzip")
+    return content.getvalue()

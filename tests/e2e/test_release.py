@@ -20,7 +20,7 @@ from harness import KMPSCAN, Process, kmpscan, launch_line, only_message, read_j
 from release_cases import CASES, CONFIGS, write_inputs
 from samples import LOG_PATTERNS, dna, fasta, log
 from shim import wait_until
-from storage import BGZF_END_MARKER, bgzf, bgzf_block, gzip, tar
+from storage import BGZF_END_MARKER, bgzf, bgzf_block, gzip, hdf5, tar
 
 COMMANDS = ("scan", "compare", "pack", "table")
 OUTPUT = ("-o", "hits.tsv")
@@ -101,13 +101,6 @@ def test_the_releases_hdf5_result_is_read(released, inputs):
 
 def utf32be(text):
     return ("\ufeff" + text.decode()).encode("utf-32-be")
-
-
-def hdf5(text, user_block=0):
-    content = io.BytesIO()
-    with h5py.File(content, "w", userblock_size=user_block) as file:
-        file.create_dataset("text", data=numpy.frombuffer(text, "u1"), compression="gzip")
-    return content.getvalue()
 
 
 def false_bgzf():

@@ -45,11 +45,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     };
     struct simulation cut = whole;
     cut.block_size = data[2] + 1U;
-    bool splittable = whole.format == INPUT_FASTQ ||
-                      record_format_at(INPUT_FASTA)->can_start_anywhere(whole.file);
+    bool splittable = record_format_at(whole.format)->can_start_anywhere(NULL, whole.file);
     bool accepted = scan(&whole, size);
-    if (accepted != scan(&cut, splittable ? data[1] + 1U : size) ||
-        (accepted && !slice_equal(buffer_slice(&whole.rows), buffer_slice(&cut.rows))))
+    bool cut_accepted = scan(&cut, splittable ? data[1] + 1U : size);
+    if (!cut.missplit &&
+        (accepted != cut_accepted ||
+         (accepted && !slice_equal(buffer_slice(&whole.rows), buffer_slice(&cut.rows)))))
         abort();
     buffer_free(&whole.rows);
     buffer_free(&cut.rows);

@@ -36,8 +36,8 @@ struct rank {
     struct stitch stitch;
 };
 
-static bool scan_piece(const struct simulation *simulation, struct scanner *scanner,
-                       struct piece piece, struct rank *rank, struct error *error) {
+static bool scan_piece(struct simulation *simulation, struct scanner *scanner, struct piece piece,
+                       struct rank *rank, struct error *error) {
     const struct corpus_policy policy = {.block_size = simulation->block_size};
     struct reading reading = {
         .policy = &policy,
@@ -58,6 +58,8 @@ static bool scan_piece(const struct simulation *simulation, struct scanner *scan
               record_format_at(simulation->format)->read(&reading, &stream->stream, error) &&
               scanner_end_piece(scanner, &reading, false, error);
     stream_close(&stream->stream);
+    simulation->missplit |= reading.report.missplit;
+    buffer_free(&reading.findings);
     buffer_free(&reading.block);
     buffer_free(&reading.name);
     return ok;

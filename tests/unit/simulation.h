@@ -21,6 +21,7 @@ struct simulation {
 
     struct buffer rows; /* as simulation_print_row gives them */
     size_t longest_message;
+    bool missplit; /* a reader has asked for the file to be read whole */
 };
 
 /* False if a reader refuses the file. */

@@ -43,7 +43,7 @@ static const struct codec codecs[] = {
      is_old_tar, libarchive_open_archive, archive_read_support_format_tar, .cost = 3,
      .refusal = "a tar archive; unpack it first"},
     {"HDF5", CODEC_HDF5, ".h5 .hdf5", .sniff = is_hdf5, .cost = 1,
-     .remedy = "an extraction into a file of its own", .refusal = "an HDF5 file, not text"},
+      .refusal = "an HDF5 file, not text"},
 
     /* The names are iconv's. UTF-32LE's mark begins with UTF-16LE's, so it comes first. */
     {"UTF-32LE", CODEC_ENCODING, NULL, {MAGIC("\xFF\xFE\0\0")}, .open = wide_text_open, .cost = 10},
@@ -99,6 +99,8 @@ static const struct codec codecs[] = {
               .refusal = "rich text (RTF); save it as plain text"),
     UNDECODED("UTF-16 without a byte-order mark", NULL,
               "iconv -f UTF-16LE -t UTF-8 FILE, or from UTF-16BE", .sniff = is_unmarked_utf16),
+    UNDECODED("UTF-32 without a byte-order mark", NULL,
+              "iconv -f UTF-32LE -t UTF-8 FILE, or from UTF-32BE", .sniff = is_unmarked_utf32),
 };
 // clang-format on
 

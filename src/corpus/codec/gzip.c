@@ -42,7 +42,7 @@ static bool is_bgzf(struct seekable *file, bool *framed, struct error *error) {
     return true;
 }
 
-const struct framing bgzf_framing = {(uint8_t)GZIP_MAGIC[0], starts_bgzf_block,
+const struct framing bgzf_framing = {(uint8_t)GZIP_MAGIC[0], 256 << 10, starts_bgzf_block,
                                      bgzf_block_ends_well, is_bgzf};
 
 static void offer_input(struct gzip *gzip) {

@@ -63,11 +63,22 @@ static bool look_at(struct sample *sample, uint64_t offset, uint8_t *out, size_t
 }
 
 /* The signature may follow a "user block" of 512 bytes, or of any greater power of two. */
-bool is_hdf5(struct sample *sample) {
-    uint8_t found[8];
-    for (uint64_t at = 0; look_at(sample, at, found, sizeof found); at = at ? 2 * at : 512)
-        if (memcmp(found, "\x89HDF\r\n\x1A\n", sizeof found) == 0)
+bool holds_hdf5_signature(struct slice bytes, uint64_t offset) {
+    for (uint64_t at = 0; at < offset + bytes.length; at = at ? 2 * at : 512)
+        if (at >= offset && STARTS_WITH(slice_from(bytes, at - offset), HDF5_MAGIC))
             return true;
+    return false;
+}
+
+/* In a stream that cannot seek, the text reader watches for a signature beyond the head. */
+bool is_hdf5(struct sample *sample) {
+    uint8_t found[sizeof HDF5_MAGIC - 1];
+    if (holds_hdf5_signature(sample->head, 0))
+        return true;
+    if (sample->stream && sample->stream->seekable)
+        for (uint64_t at = 512; look_at(sample, at, found, sizeof found); at *= 2)
+            if (memcmp(found, HDF5_MAGIC, sizeof found) == 0)
+                return true;
     return false;
 }
 
@@ -205,4 +216,17 @@ bool is_unmarked_utf16(struct sample *sample) {
     enum { ENOUGH = 32, LEAST = 6 };
     struct slice head = slice_before(sample->head, ENOUGH);
     return head.length >= LEAST && utf16_letters_length(head) == head.length;
+}
+
+bool is_unmarked_utf32(struct sample *sample) {
+    enum { LETTERS = 8 };
+    struct slice head = sample->head;
+    size_t count = min_u64(head.length / 4, LETTERS);
+    for (size_t i = 0; i < count; i++) {
+        uint64_t code =
+            head.data[0] ? slice_little_endian(head, 4 * i, 4) : slice_big_endian(head, 4 * i, 4);
+        if (code > UINT8_MAX || !text_is_ascii((uint8_t)code))
+            return false;
+    }
+    return count >= 3;
 }

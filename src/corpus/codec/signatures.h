@@ -10,6 +10,11 @@
 #define LZ4_MAGIC "\x04\x22\x4D\x18"
 #define LZOP_MAGIC "\x89LZO\0\r\n\x1A\n"
 
+#define HDF5_MAGIC "\x89HDF\r\n\x1A\n"
+#define HDF5_IN_STREAM_REASON                                                                      \
+    "HDF5 is read only as a file of its own, not from a pipe, an archive or a compressed file; "   \
+    "extract it first"
+
 bool is_gzip(struct sample *sample);
 /* A frame of metadata, with which a zstd or an lz4 file may start. */
 bool is_skippable_frame(struct sample *sample);
@@ -28,6 +33,10 @@ bool is_udf(struct sample *sample);
 bool is_squashfs(struct sample *sample);
 bool is_hdf5(struct sample *sample);
 bool is_unmarked_utf16(struct sample *sample);
+bool is_unmarked_utf32(struct sample *sample);
+
+/* Whether these bytes, from `offset` in their file, hold it at a place where HDF5 allows it. */
+bool holds_hdf5_signature(struct slice bytes, uint64_t offset);
 
 /* Whether the start of a file is no UTF-8 text. */
 bool looks_binary(struct slice head);

@@ -85,8 +85,9 @@ static bool has_frames(struct seekable *file, bool *framed, struct error *error)
     return true;
 }
 
-const struct framing zstd_framing = {(uint8_t)ZSTD_MAGIC[0], starts_frame, frame_ends_well,
-                                     has_frames};
+/* A skippable frame may hold anything, such as a whole zstd file. */
+const struct framing zstd_framing = {(uint8_t)ZSTD_MAGIC[0], UINT32_MAX, starts_frame,
+                                     frame_ends_well, has_frames};
 
 struct zstd {
     struct decoder decoder;

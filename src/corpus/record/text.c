@@ -67,7 +67,7 @@ bool text_read_named(struct reading *reading, struct stream *stream, const char 
               : window_begin_record(window, slice_of_string(name ? name : ""), kind, error)))
         return false;
     bool watching = !name && reading->policy->input == INPUT_AUTO;
-    for (;;) {
+    for (uint64_t offset = 0;;) {
         size_t length;
         uint8_t *out = window_room(window, &length, error);
         if (!out || !records_read_some(reading, stream, out, &length, error))
@@ -84,6 +84,12 @@ bool text_read_named(struct reading *reading, struct stream *stream, const char 
                          "it holds UTF-16 that no byte-order mark announces; tr -d '\\000' < FILE "
                          "makes it plain");
         }
+        if (!name && !stream->seekable && !reading_starts_inside(reading) &&
+            reading->policy->input != INPUT_RAW &&
+            holds_hdf5_signature((struct slice){out, length}, offset))
+            findings_add(&reading->findings, FINDING_UNSEARCHED, stream->name,
+                         HDF5_IN_STREAM_REASON);
+        offset += length;
         window->length += length;
     }
 }
