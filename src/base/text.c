@@ -51,18 +51,21 @@ bool text_is_one_of(struct slice text, const char *const *words) {
 }
 
 bool text_strip_extension(struct slice *name, const char *extensions) {
-    for (const char *at = extensions; at && *at; at += strspn(at, " ")) {
-        size_t length = strcspn(at, " ");
-        if (name->length >= length &&
-            strncasecmp((const char *)name->data + name->length - length, at, length) == 0) {
+    const uint8_t *dot = extensions && name->length ? memrchr(name->data, '.', name->length) : NULL;
+    if (!dot)
+        return false;
+    const size_t length = (size_t)(name->data + name->length - dot);
+    for (const char *at = extensions; *at; at++) {
+        size_t same = 0;
+        while (same < length && at[same] && (at[same] | 0x20) == (dot[same] | 0x20))
+            same++;
+        if (*at == '.' && same == length && (at[same] == ' ' || at[same] == '\0')) {
             name->length -= length;
             return true;
         }
-        at += length;
     }
     return false;
 }
-
 bool text_has_extension(const char *name, const char *extensions) {
     struct slice stem = slice_of_string(name);
     return text_strip_extension(&stem, extensions);
@@ -124,4 +127,25 @@ struct excerpt text_excerpt(struct slice text) {
     if (text.length > 0)
         memcpy(excerpt.text + used, "...", sizeof "...");
     return excerpt;
+}
+
+struct slice text_take_word(struct slice *rest) {
+    *rest = text_trim(*rest);
+    size_t length = 0;
+    while (length < rest->length && !text_is_blank(rest->data[length]))
+        length++;
+    struct slice word = slice_before(*rest, length);
+    *rest = slice_from(*rest, length);
+    return word;
+}
+
+void text_append_character(struct buffer *text, uint32_t code) {
+    static const uint8_t leads[] = {0, 0xC0, 0xE0, 0xF0};
+    if (code > 0x10FFFF || (code >= 0xD800 && code <= 0xDFFF))
+        code = 0xFFFD;
+    unsigned following = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
+    uint8_t bytes[4] = {(uint8_t)(leads[following] | code >> 6 * following)};
+    for (unsigned i = 1; i <= following; i++)
+        bytes[i] = (uint8_t)(0x80 | (code >> 6 * (following - i) & 0x3F));
+    buffer_append(text, bytes, following + 1);
 }
