@@ -67,11 +67,7 @@ def unrelated_literals(count: int) -> Path:
 
 
 def log_gzip() -> Path:
-    def compress(path: Path) -> None:
-        with path.open("wb") as file:
-            subprocess.run(["gzip", "-c", log()], stdout=file, check=True)
-
-    return made("logs.txt.gz", compress)
+    return converted("logs.txt.gz", "gzip", "-c", log())
 
 
 def log_folder(name: str, files: int, size: int, suffix: str) -> Path:
@@ -145,3 +141,39 @@ def guides_as_fasta(count: int) -> Path:
 
 def repeated(name: str, unit: bytes) -> Path:
     return written(name, lambda: [unit * (GIGABYTE // 40 // len(unit))] * 10)
+
+def reads(count: int = 2_000_000) -> Path:
+    """150 bases of the chromosome each, under headers as Illumina writes them."""
+    def draw() -> Iterable[bytes]:
+        rng, sequence = random.Random(count), chromosome_lines().replace(b"\n", b"").upper()
+        scores = bytes(rng.choices(b"F:,#", (90, 6, 3, 1), k=1 << 20))
+        for number in range(count):
+            at, score_at = rng.randrange(len(sequence) - 150), rng.randrange(len(scores) - 150)
+            yield b"@A00627:18:HGV7TDSXX:3:%d:%d:%d 1:N:0:ACGTTGCA+TTAGGCAT\n%s\n+\n%s\n" % (
+                1101 + number // 20_000, rng.randrange(1000, 32_000), 1000 + number % 20_000,
+                sequence[at:at + 150], scores[score_at:score_at + 150])
+
+    return written(f"reads-{count}.fq", draw)
+
+
+def converted(name: str, *command: str | Path) -> Path:
+    """What the command prints."""
+    def convert(path: Path) -> None:
+        with path.open("wb") as file:
+            subprocess.run(command, stdout=file, check=True)
+
+    return made(name, convert)
+
+
+def indicators() -> tuple[Path, Path]:
+    """100,000 addresses, domains and hashes with 1,000 ranges; and the same as literals."""
+    def draw() -> list[str]:
+        rng = random.Random(0)
+        mixed = [rng.choice((logs.address(rng), rng.randbytes(rng.choice((16, 20, 32))).hex(),
+                             f"{rng.choice(logs.WORDS)}-{rng.getrandbits(24):x}.example"))
+                 for _ in range(100_000)]
+        return mixed + [f"{logs.address(rng)}/{rng.choice((16, 19, 20, 22, 23, 24, 24, 24))}"
+                        for _ in range(1000)]
+
+    return listed("indicators.txt", draw), listed("indicator-literals.txt", lambda: [
+        item.split("/")[0] for item in draw()])

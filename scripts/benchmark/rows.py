@@ -144,6 +144,20 @@ def checkpoints(copies: int, *interval: Word) -> Contest:
     return Contest(log, job, {}, None, size=copies * log.stat().st_size)
 
 
+def alignments() -> Contest:
+    corpus = corpora.converted("reads.bam", "samtools", "import", "-O", "bam", corpora.reads())
+    peer = run.silent("samtools", "fastq", "--verbosity", 0, "-n", "-0", "/dev/null", corpus)
+    return Contest(corpus, ours("--dna", "-f", corpora.guides(1000), corpus, timed="process"),
+                   {"samtools fastq": peer}, 1.0)
+
+
+def indicators() -> Contest:
+    log, (feed, as_literals) = corpora.log(), corpora.indicators()
+    return Contest(log, ours("--ioc", "-f", feed, log),
+                   {"the literals with -i": run.kmpscan("-i", "-f", as_literals, log)}, 0.8,
+                   same_hits=False)
+
+
 PRIMER = "GTGYCAGCMGCCGCGGTAA"
 ROWS: dict[str, Callable[[], Contest]] = {
     "Logs, 1 literal": one_literal,
@@ -166,6 +180,8 @@ ROWS: dict[str, Callable[[], Contest]] = {
         corpora.log_hdf5(True), {"HDF5's filter": run.hdf5_filter(corpora.log_hdf5(True))}, 2.0),
     "One gzip file": lambda: stored_log(
         corpora.log_gzip(), {"igzip -t": run.silent("igzip", "-t", corpora.log_gzip())}, 0.8),
+    "BAM": alignments,
+    "Indicators": indicators,
     "2 ranks, logs, 1,000": lambda: two_ranks(corpora.log(), "-f", corpora.log_literals(1000)),
     "2 ranks, DNA, 1,000": lambda: two_ranks(corpora.genome(), "--dna", "-f", corpora.guides(1000)),
     "Folder of gzip logs": lambda: folder(corpora.log_folder("rotated", 100, 10**7 - 1000, ".gz"),

@@ -5,7 +5,7 @@ static const double TRIFLING_COST = 1e6, LONG_COST = 2e10;
 
 static void name_laggard(const struct unit *unit) {
     note("%s: this file cannot be split, so one rank reads it while the others wait; "
-         "compress it with bgzip, or convert it with kmpscan pack",
+         "convert it with kmpscan pack, or for gzip with bgzip",
          unit->path);
 }
 
@@ -19,6 +19,11 @@ void advice_after_scan(const struct run *run) {
     const struct unit *laggard = run->plan.laggard;
     const struct buffer *damage = &run->stitch.damage;
     findings_tell(buffer_slice(&run->stitch.findings));
+    FOR_EACH_STRING(path, &run->rescanned) {
+        if (run->world->size > 1 && !run->job->quiet)
+            note("%s: it could not be read in parts after all, and was scanned again on one rank",
+                 path);
+    }
     for (const char *file = buffer_next_string(damage, NULL); file;) {
         const char *cause = buffer_next_string(damage, file);
         note("%s", cause);
@@ -29,7 +34,8 @@ void advice_after_scan(const struct run *run) {
     if (laggard && damage->length == 0 && laggard->facts.cost >= TRIFLING_COST &&
         laggard->facts.cost < LONG_COST)
         name_laggard(laggard);
-    if (run->saw_fasta && run->tables.needles.spells_bases && !run->job->rules.dna)
+    bool told = findings_count(buffer_slice(&run->stitch.findings), FINDING_AS_TEXT) != 0;
+    if (run->saw_fasta && !told && run->tables.needles.spells_bases && !run->job->rules.dna)
         note("hint: these patterns look like nucleotides; --dna reads FASTA and searches both "
              "strands, in either case");
 }

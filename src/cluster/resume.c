@@ -69,9 +69,7 @@ bool resume_stop_splitting(struct run *run, const struct buffer *units, struct e
             continue;
         unit->facts.kind = UNIT_WHOLE;
         buffer_append_string(&run->unsplit, unit->path);
-        if (run->world->rank == 0)
-            note("%s: it cannot be read in parts after all; scanning it again on one rank",
-                 unit->path);
+        buffer_append_string(&run->rescanned, unit->path);
     }
     apply_unsplit(run);
     if (buffer_check(&run->unsplit, error) && run->world->rank == 0 && run->workspace.checkpoints)

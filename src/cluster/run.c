@@ -210,6 +210,7 @@ void run_free(struct run *run) {
     run_forget_search(run);
     buffer_free(&run->done);
     buffer_free(&run->unsplit);
+    buffer_free(&run->rescanned);
     catalogue_free(&run->catalogue);
     matcher_free(&run->matcher);
     node_copy_free(&run->blob);

@@ -26,8 +26,9 @@ struct run {
     bool many_files;
     bool after_version1; /* some of the work was done by release 1.0 */
     struct workspace workspace;
-    struct buffer done;    /* struct span: the work of earlier runs */
-    struct buffer unsplit; /* strings: files that have turned out to need one rank */
+    struct buffer done;      /* struct span: the work of earlier runs */
+    struct buffer unsplit;   /* strings: files that have turned out to need one rank */
+    struct buffer rescanned; /* those of them that did so in this run */
 
     /* Of the last search. */
     struct plan plan;

@@ -93,3 +93,9 @@ void findings_tell(struct slice findings) {
     if (others > MOST_TOLD)
         note("and %llu more notes on inputs", (unsigned long long)others - MOST_TOLD);
 }
+
+void findings_copy_doubts(struct slice findings, struct buffer *doubts) {
+    for (struct finding finding; findings_next(&findings, &finding);)
+        if (finding.kind != FINDING_NOTE)
+            findings_add(doubts, finding.kind, finding.path, "%s", finding.reason);
+}

@@ -8,6 +8,7 @@
 enum finding_kind {
     FINDING_UNSEARCHED = 'u', /* may hold text or sequence that was not decoded */
     FINDING_UNFINISHED = 'e', /* a BGZF file without its end marker */
+    FINDING_AS_TEXT = 't',    /* a note that a sequence format is searched as text */
     FINDING_NOTE = 'n',
 };
 
@@ -29,6 +30,8 @@ uint64_t findings_count(struct slice findings, enum finding_kind kind);
 /* Drops what has been found before, here or in `earlier`: several pieces of a file may find the
  * same. A path is listed as unsearched once, with its first reason. */
 void findings_drop_repeats(struct buffer *findings, struct slice earlier);
+/* Appends all that bear on the result: all but plain notes. */
+void findings_copy_doubts(struct slice findings, struct buffer *doubts);
 /* Prints the first few of each kind on standard error, and counts the rest. */
 void findings_tell(struct slice findings);
 

@@ -145,4 +145,5 @@ void reading_release(struct reading *reading) {
     buffer_free(&reading->findings);
     buffer_free(&reading->block);
     buffer_free(&reading->name);
+    buffer_free(&reading->sample);
 }

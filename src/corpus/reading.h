@@ -59,6 +59,7 @@ struct reading {
     uint8_t last_byte;      /* that a record reader has got */
     struct buffer block;    /* scratch of the record readers */
     struct buffer name;     /* likewise */
+    struct buffer sample;   /* with --dna: the first strings of an HDF5 piece */
     struct hdf5_file *hdf5; /* the last one used, kept open for its next dataset */
 };
 

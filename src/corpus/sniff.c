@@ -74,7 +74,7 @@ static bool review_format(struct slice head, const char *name, struct buffer *fi
     const struct record_format *format = record_format_at(found);
     if (found == INPUT_AUTO || (found <= INPUT_FASTQ && !goes_on_with_sequence(head)))
         return false;
-    findings_add(findings, format->binary ? FINDING_UNSEARCHED : FINDING_NOTE, name,
+    findings_add(findings, format->binary ? FINDING_UNSEARCHED : FINDING_AS_TEXT, name,
                  "searched as text, but it looks like %s; --dna or --input %s reads its sequences",
                  format->title, format->name);
     return true;

@@ -168,6 +168,11 @@ bool gather(struct run *run, const struct destination *destination, bool durable
                             .spec = &run->job->result,
                             .needles = &run->tables.needles,
                             .error = error};
+    struct buffer doubts = {0};
+    findings_copy_doubts(buffer_slice(&run->catalogue.findings), &doubts);
+    findings_copy_doubts(buffer_slice(&run->stitch.findings), &doubts);
+    writer.findings = buffer_slice(&doubts);
+    (void)buffer_check(&doubts, error);
     if (tally_make(run, &tally, error))
         (void)!writer_begin(&writer);
     writer.counts = BUFFER_ITEMS(&tally.totals, uint64_t);
@@ -176,5 +181,6 @@ bool gather(struct run *run, const struct destination *destination, bool durable
                                                                    &tally, &writer);
     writer_free(&writer);
     tally_free(&tally);
+    buffer_free(&doubts);
     return ok;
 }

@@ -46,6 +46,7 @@ struct writer {
     const struct result_spec *spec;
     const struct needles *needles;
     const uint64_t *counts; /* with --count: of each pattern */
+    struct slice findings;  /* about the inputs, for a format that keeps them */
     struct byte_sink sink;  /* its `write` is NULL while measuring */
     struct error *error;    /* set by the first failure; later calls do no harm */
     struct array arrays[MOST_ARRAYS];

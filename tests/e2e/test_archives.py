@@ -17,12 +17,17 @@ JOB = (*LOG_PATTERNS, "--columns", "line,start,end,pattern")
 one_and_three = pytest.mark.parametrize("ranks", [1, 3])
 
 
-def by_bsdtar(format_name):
-    return lambda data: archive({"a.log": data}, "bsdtar", "--format", format_name, "-cf")
+def by_bsdtar(format_name, *options):
+    return lambda data: archive({"a.log": data}, "bsdtar", "--format", format_name, *options, "-cf")
 
 
 def seven_zip(data, *options):
     return archive({"a.log": data}, "7z", "a", *options)
+
+
+def seven_zip_from_a_pipe(data):
+    run(["7z", "a", "-si", "piped.7z"], stdin=data)
+    return Path("piped.7z").read_bytes()
 
 
 def stored_rar(data):
@@ -43,12 +48,13 @@ def skippable(data):
 PACKERS = {
     "7z": lambda data: seven_zip(data, "-t7z"),
     "7z-in-gzip": lambda data: gzip(seven_zip(data, "-t7z")),
+    "7z-from-a-pipe": seven_zip_from_a_pipe,
     "deflate64": lambda data: seven_zip(data, "-tzip", "-mm=Deflate64"),
     "rar": stored_rar,
     "cpio-of-gzip": lambda data: by_bsdtar("newc")(gzip(data)),
     "old-cpio": by_bsdtar("odc"),
     "ar": lambda data: archive({"a.log": data}, "ar", "rc"),
-    "iso": by_bsdtar("iso9660"),
+    "iso": by_bsdtar("iso9660", "--options=!pad"),
     "xar": by_bsdtar("xar"),
     "cab": lambda data: archive({"a.log": data}, "gcab", "-cz"),
     "lzip": through("lzip"),
@@ -98,6 +104,8 @@ UNDECODED = {
     "secret.zip": (lambda: zip_archive({"a.log": WIDE}, "-P", "word"), "encrypted"),
     "secret.7z": (lambda: seven_zip(WIDE, "-t7z", "-pword"), "encrypted"),
     "names.7z": (lambda: seven_zip(WIDE, "-t7z", "-pword", "-mhe"), "encrypted"),
+    "two.7z": (lambda: seven_zip(WIDE, "-t7z") * 2, "more than one"),
+    "two.zip": (lambda: zip_archive({"a.log": WIDE}) * 2, "more than one"),
     "a.7z.002": (lambda: bytes(range(256)), "split"),
     "a.log.br": (lambda: through("brotli")(WIDE.encode() * 9), "brotli -d"),
     "system.journal": (lambda: b"LPKSHHRH" + bytes(300), "journalctl"),

@@ -68,7 +68,7 @@ def test_the_gzip_checksum_is_verified(form, rng):
 
 @pytest.mark.parametrize("form", ["gzip", "bgzf", "zstd-frames"])
 def test_text_appended_to_a_stream_is_not_ignored(form, rng):
-    path = spoil(form, lambda data: data + b"an error written later\n", log(rng, 500))
+    path = spoil(form, lambda data: data + b"an error written later\n" * 50, log(rng, 500))
     assert str(path) in only_message(scan(*LOG_PATTERNS, path, ranks=2, expect=1))
 
 

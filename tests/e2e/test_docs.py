@@ -147,7 +147,8 @@ def test_documented_python_reads_the_hdf5_files(checkout):
     scan("-e", "Out of memory", "data-samples/app.log", "-o", "hits.h5")
     run([KMPSCAN, "pack", "data-samples/logs", "-o", "logs.h5"])
     reading_hits, reading_pack = blocks(REPOSITORY / "docs" / "formats.md", "python")
-    run([sys.executable, "-c", reading_hits + "assert set(names) == {b'Out of memory'}"])
+    run([sys.executable, "-c",
+         reading_hits + "assert set(patterns) == {'Out of memory'} and set(records) == {None}"])
     run([sys.executable, "-c",
          reading_pack + "assert first_record == open('data-samples/logs/syslog', 'rb').read()"])
 

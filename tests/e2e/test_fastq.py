@@ -90,7 +90,8 @@ def test_damage_is_noticed_wherever_it_lies_among_the_seams():
 
 
 @pytest.mark.parametrize("ranks", [1, 3])
-def test_wrapped_fastq_is_refused_by_name(ranks):
-    data = b"@read\nGATC\nGATC\n+\nIIII\nIIII\n" * 50
-    message = only_message(scan(*SITES, write("reads.fq", data), ranks=ranks, expect=1))
-    assert "reads.fq" in message and "wrapped" in message.lower()
+def test_fastq_that_is_wrapped_only_further_on(ranks):
+    plain = b"@read\nGATCGATC\n+\nIIIIIIII\n"
+    expected = scan(*SITES, write("reads.fq", plain * 550)).stdout
+    write("reads.fq", plain * 500 + b"@read\nGATC\nGATC\n+\nIIII\n@III\n" * 50)
+    check_scan(*SITES, "reads.fq", expected=expected, ranks=ranks)

@@ -93,15 +93,6 @@ def test_long_strings_after_many_short_ones_stay_within_the_memory_limit():
     assert int(Path("peak").read_text()) < 128 << 10
 
 
-@pytest.mark.parametrize("name, make", [
-    ("lzma", lambda text: run(["xz", "--format=lzma"], stdin=text).stdout),
-    ("UTF-16", lambda text: text.decode().encode("utf-16-le")),
-    ("BAM", lambda text: storage.bgzf(b"BAM\x01" + text, 20000)),
-])
-def test_a_format_that_is_not_decoded_gets_a_note(name, make, rng):
-    assert name in only_message(scan("-q", "-e", "needle", write("data", make(log(rng, 50)))))
-
-
 def test_the_attribute_files_of_macos_do_not_fail_a_genome():
     write("genomes/a.fa", ">a\nGAATTC\n")
     write("genomes/._a.fa", b"\0\x05\x16\x07\0\x02\0\0Mac OS X")

@@ -191,7 +191,7 @@ def test_a_user_block_of_any_size_is_seen_on_every_path(size, fill, others):
     assert "HDF5" in only_message(scan("-f", path, "in", expect=2))
     if not fill:
         piped = scan("-q", "-e", "needle", "-", stdin=path.read_bytes(), expect=None)
-        assert "HDF5" in only_message(piped)
+        assert "extract it first" in piped.messages[0]
 
 
 def test_a_file_without_text_is_an_error():

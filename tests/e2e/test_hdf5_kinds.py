@@ -1,5 +1,6 @@
 """Text in HDF5 as h5py, PyTables, pandas, MATLAB, netCDF and sequencers store it."""
 
+import gzip
 import sys
 from pathlib import Path
 
@@ -258,3 +259,21 @@ def test_the_files_of_pytables_give_the_hits_of_h5py():
         assert counts(outcome) == {letter: text.count(letter.encode()) for letter in letters}, path
         compared += 1
     assert compared >= 25
+
+
+def test_a_source_of_a_source_is_checked():
+    layout = h5py.VirtualLayout((8,), "u1")
+    layout[:] = h5py.VirtualSource("v.h5", "v", (8,))
+    virtual()
+    with h5py.File("in/outer.h5", "w") as file:
+        file.create_virtual_dataset("v", layout)
+    assert found("in/outer.h5") == ["v 1"]
+    Path("in/4.h5").unlink()
+    assert "4.h5" in scan("-e", "NEEDLE", "in/outer.h5", expect=1).stderr
+
+
+@pytest.mark.parametrize("data, options", [
+    (numpy.frombuffer(gzip.compress(b"GAATTC"), "u1"), []),
+    (numpy.array([b"MKLLPEQFILSEEQLPFIE"] * 9), ["--dna"])])
+def test_a_dataset_that_cannot_show_its_hits_is_listed(data, options):
+    assert list(scan_listing("-e", "GAATTC", made(x=data), *options)[1]) == ["a.h5:x"]

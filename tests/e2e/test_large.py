@@ -1,6 +1,7 @@
 """Offsets past 32 bits, and memory that does not grow with the corpus or the hits."""
 
 import shutil
+import struct
 from pathlib import Path
 
 import h5py
@@ -9,6 +10,7 @@ import pytest
 from checks import run_scan, starts
 from harness import kmpscan, read_json, write
 from samples import dna, fasta, log, pattern_file
+from sequence_files import WRITERS
 from storage import BGZF_END_MARKER, bgzip, gzip, xz, zstd
 
 MIB = 1 << 20
@@ -127,3 +129,18 @@ def test_guides_with_mismatches_on_a_chromosome(rng):
     corpus = write("chromosome.fa", b">x\n" + part * 70)
     outcome = scan_in_bounded_memory("--dna", "-k", 2, *pattern_file(guides), corpus)
     assert sum(row["mismatches"] == "0" for row in outcome.rows) == 70
+
+
+@pytest.mark.parametrize("extension", ["gb", "2bit"])
+def test_one_record_of_250_megabases(extension):
+    bases = 250_000_000
+    if extension == "gb":
+        write_repeated("in", b"        1" + b" acgtacgtac" * 6 + b"\n", bases // 60,
+                       b"LOCUS       c %d bp DNA\nORIGIN\n" % (bases // 60 * 60 + len(SITE)),
+                       b"        1 " + SITE + b"\n//\n")
+    else:
+        small = WRITERS["2bit"]({"c": SITE})
+        header = small[:22] + struct.pack("<4I", bases + len(SITE), 0, 0, 0)
+        write_repeated("in", bytes(bases // 400), 100, header, small[38:])
+    outcome = scan_in_bounded_memory("--dna", "--strict", "-e", SITE, "in", ranks=1)
+    assert starts(outcome) == [bases // 60 * 60 if extension == "gb" else bases]

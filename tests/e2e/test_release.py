@@ -6,6 +6,7 @@ import re
 import shutil
 import signal
 import textwrap
+import zlib
 from pathlib import Path
 from typing import Callable, NamedTuple
 
@@ -19,8 +20,9 @@ from checks import ALL_COLUMNS, assert_hdf5_result, check_scan, read_hdf5_result
 from harness import KMPSCAN, Process, kmpscan, launch_line, only_message, read_json, scan, write
 from release_cases import CASES, CONFIGS, write_inputs
 from samples import LOG_PATTERNS, dna, fasta, log
+from sequence_files import WRITERS
 from shim import wait_until
-from storage import BGZF_END_MARKER, bgzf, bgzf_block, gzip, hdf5, tar
+from storage import BGZF_END_MARKER, bgzf, bgzf_block, gzip, hdf5, tar, through
 
 COMMANDS = ("scan", "compare", "pack", "table")
 OUTPUT = ("-o", "hits.tsv")
@@ -149,6 +151,19 @@ CORRECTIONS = {
         lambda: {"in/data": hdf5(b"a needle " * 200, 8192), **many_files("in")},
         "-e 'needle a needle' in --count",
         wrong=["needle a needle 0"], right=["needle a needle 199"]),
+    "record without a name": Correction(
+        "BED's first column was empty.", lambda: {"a.fa": ">\nACGT\n"},
+        "-e CG a.fa --format bed -e GT", wrong=[" 2 4 GT 0 ."], right=["a.fa 2 4 GT 0 ."]),
+    "comment in FASTA": Correction(
+        "A line that starts with ';' was counted as sequence.", lambda: {"a.fa": ">a\n;c\nACGT\n"},
+        "-e CG a.fa --columns start", wrong=["3"], right=["1"]),
+    "GenBank": Correction(
+        "It was searched as text, so positions were file offsets.",
+        lambda: {"a.gb": WRITERS["gb"]({"c.1": b"CCCCCCCGATTACACC"})},
+        "--dna -e GATTACA a.gb --columns record,start", wrong=[], right=["c.1 7"]),
+    "zlib": Correction(
+        "It was searched undecoded.", lambda: {"a": zlib.compress(b"a needle " * 9)},
+        "-e needle a --count", wrong=["needle 0"], right=["needle 9"]),
     "user block of text": Correction(
         "HDF5's signature was looked for beyond the first 4 KiB only if those held a NUL.",
         lambda: {"data": b"text\n" * 1638 + b".\n" + hdf5(b"a needle " * 200, 8192)[8192:]},
@@ -261,6 +276,9 @@ OUTDATED = {
     "UTF-32BE in BGZF half read": misread(lambda text: bgzf(utf32be(text), 3000),
                                           name="in/last"),
     "user block": misread(lambda text: hdf5(text, 8192), hdf5, beside=lambda: many_files("in")),
+    "zlib": misread(zlib.compress),
+    "lzma in tar": misread(lambda text: tar({"m": through("xz", "--format=lzma")(text)}),
+                           lambda text: tar({"m": text})),
     "prefixes of palindromes": palindromes("--min-prefix", 5),
     "palindromes on the minus strand": palindromes("--strand", "minus"),
 }

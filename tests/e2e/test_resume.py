@@ -260,7 +260,8 @@ def table_options(affecting):
 def test_each_option_that_affects_the_result_is_refused(stop_midway, rng):
     job = [*SITES, write("in/genome.fa", FORMS["genome.fa"](rng)), *OUTPUT]
     stop_midway(*job)
-    changes = dict(table_options(affecting=True)) | {"dna": "--dna=false"}
+    changes = dict(table_options(affecting=True)) | {
+        "dna": "--dna=false", "reference": f"--reference={write('other.fa', fasta([b'ACGT']))}"}
     assert {"strand", "keep-going", "lines"} <= changes.keys()
     for name, change in changes.items():
         message = only_message(scan(*job, change, "--resume", expect=2))
@@ -277,9 +278,9 @@ def test_a_false_frame_costs_only_its_file_and_is_remembered(slow_job, rng):
     with slow_job(*job, ranks=7, delay=20_000) as (process, slow):
         wait_until(lambda: (WORK / "unsplit").exists() or process.child.poll() is not None)
         slow.signal(signal.SIGUSR1)
-        assert "false.gz" in process.finish(expect=75).stderr
+        process.finish(expect=75)
     outcome = check_scan(*job, "--resume", "--summary", "summary.json", ranks=5)
-    assert "scanning it again" not in outcome.stderr
+    assert "again" not in outcome.stderr
     summary = read_json("summary.json")
     assert summary["bytes"] - summary["resumed_bytes"] == len(gunzip(false))
 

@@ -207,3 +207,16 @@ def test_public_flat_files_give_the_rows_of_biopython(name, pattern):
         plain = b"".join(as_fasta({r.id: bytes(r.seq)}) for r in records if r.seq.defined)
         assert outcome.stdout == oracle.result([*JOB, write("plain.fa", plain)]), path
         assert bool(unsearched) == any(not record.seq.defined for record in records), path
+
+
+@pytest.mark.parametrize("text", [
+    "# a remark\n>c\n" + "ACGTAC" * 6 + "\nACGT\n", " 1 30\nc  ACGTACGTAC ACGTACGTAC ACGTACGTAC\n",
+    "MKLLPEQFILSEEQLPFIEAGT" * 9])
+def test_dna_lists_text_that_is_no_plain_sequence(text):
+    assert scan_listing(*JOB, write("a.txt", text))[1]
+
+
+@pytest.mark.parametrize("options", [[], ["--compress"]])
+def test_a_packed_file_remembers_what_was_not_decoded(options, rng):
+    kmpscan("pack", write("in.bam", WRITERS["bam"](genome(rng))), "-o", "p.h5", *options, ranks=2)
+    assert "--input bam" in scan_listing(*JOB, "p.h5")[1]["in.bam"]

@@ -98,7 +98,7 @@ static struct buffer random_lines(struct random *random, size_t length) {
     unsigned line = (unsigned)random_between(random, 1, 90);
     for (size_t i = 0; i < length; i++)
         if (random_chance(random, line))
-            bytes.data[i] = random_chance(random, 40) ? '>' : random_letter(random, "\n\n\r \t");
+            bytes.data[i] = random_chance(random, 40) ? random_letter(random, ">;") : random_letter(random, "\n\n\r \t");
     return bytes;
 }
 
@@ -110,7 +110,7 @@ TEST(sequence_lines_lose_their_blanks) {
         struct buffer bytes = random_lines(&random, random_between(&random, 0, 700));
         uint8_t expected[700];
         struct copied wanted = {0, 0};
-        for (; wanted.read < bytes.length && bytes.data[wanted.read] != '>'; wanted.read++)
+        for (; wanted.read < bytes.length && !strchr(">;", bytes.data[wanted.read]); wanted.read++)
             if (!strchr("\n\r \t", bytes.data[wanted.read]))
                 expected[wanted.written++] = bytes.data[wanted.read];
         for (size_t i = 0; i < kernel_count; i++) {

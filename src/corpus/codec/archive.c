@@ -51,6 +51,30 @@ static void choose_inflater(struct members *members, struct archive_entry *entry
                stream->name);
 }
 
+/* A directory describes one archive, so what cat has put beside that is not read. */
+static bool check_fills_file(struct unpacker *unpacker) {
+    enum { HEADER_7Z = 32, END_OF_ZIP = 22 };
+    struct stream *stream = &unpacker->decoder.stream;
+    const uint64_t size = unpacker->file->size;
+    const bool is_7z = IS(unpacker, 7zip);
+    uint8_t bytes[HEADER_7Z];
+    struct slice found = {bytes, is_7z ? HEADER_7Z : END_OF_ZIP};
+    if (!unpacker->file->read_at(unpacker->file, is_7z ? 0 : minus_u64(size, END_OF_ZIP), bytes,
+                                 &found.length, &stream->fault))
+        return false;
+    /* Zip64 puts two records of its own, 76 bytes, between the directory and the end. */
+    uint64_t described =
+        is_7z ? HEADER_7Z + slice_little_endian(found, 12, 8) + slice_little_endian(found, 20, 8)
+              : END_OF_ZIP + 76 + slice_little_endian(found, 12, 4) +
+                    slice_little_endian(found, 16, 4);
+    if (described < size && (is_7z || (STARTS_WITH(found, "PK\5\6") &&
+                                       slice_little_endian(found, 16, 4) != UINT32_MAX)))
+        findings_add(stream->findings, FINDING_UNSEARCHED, stream->name,
+                     "it holds more than one %s archive, or other data beside it; separate them",
+                     unpacker->decoder.codec->name);
+    return true;
+}
+
 /* Tars and cpios may be joined by cat, so `*again` is set where another has been started. */
 static bool finish(struct members *members, bool *again) {
     enum { ENOUGH_TO_RECOGNISE = 1024 };
@@ -59,7 +83,7 @@ static bool finish(struct members *members, bool *again) {
     if (members->lacks_directory)
         return decoder_fail_truncated(decoder);
     if (!IS(unpacker, tar) && !IS(unpacker, cpio) && !IS(unpacker, ar))
-        return unpacker->file || decoder_drain(decoder);
+        return unpacker->file ? check_fills_file(unpacker) : decoder_drain(decoder);
     if (IS(unpacker, tar) && archive_filter_bytes(unpacker->archive, -1) ==
                                  archive_read_header_position(unpacker->archive))
         return decoder_fail_truncated(decoder);
@@ -69,6 +93,13 @@ static bool finish(struct members *members, bool *again) {
         return decoder_drain(decoder);
     *again = codec_recognises(decoder->codec, &(struct sample){.head = decoder->pending});
     return *again ? unpacker_start(unpacker, choose) : unpacker_fail_trailing(unpacker);
+}
+
+/* ar often gives no type, and 7z calls what came from a pipe a FIFO. */
+static bool has_content(struct archive_entry *entry) {
+    mode_t type = archive_entry_filetype(entry);
+    return type == AE_IFREG ||
+           (type != AE_IFDIR && type != AE_IFLNK && archive_entry_size(entry) > 0);
 }
 
 static bool find_member(struct members *members, bool *found) {
@@ -85,7 +116,7 @@ static bool find_member(struct members *members, bool *found) {
             continue;
         if (code != ARCHIVE_OK && code != ARCHIVE_WARN)
             return unpacker_fail(unpacker);
-        if (archive_entry_filetype(entry) == AE_IFREG)
+        if (has_content(entry))
             break;
     }
     const char *name = archive_entry_pathname(entry) ? archive_entry_pathname(entry) : "?";

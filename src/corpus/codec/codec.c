@@ -89,6 +89,7 @@ static const struct codec codecs[] = {
     UNDECODED("Avro", NULL, "avro-tools tojson FILE", {MAGIC("Obj\x01")}),
     UNDECODED("PDF", NULL, "pdftotext FILE", {MAGIC("%PDF-")}),
     UNDECODED("a MATLAB 5 file", NULL, "save -v7.3 in MATLAB", {MAGIC("MATLAB 5.0 MAT-file")}),
+    UNDECODED("a NumPy array of wide strings", NULL, "numpy.savetxt", .sniff = is_numpy_unicode),
     UNDECODED("an SRA run", NULL, "fasterq-dump FILE", {MAGIC("NCBI.sra")}),
     UNDECODED("an ABI trace", NULL, "seqret FILE", {MAGIC("ABIF\0")}),
     UNDECODED("SFF", NULL, "sff2fastq FILE", {MAGIC(".sff\0\0\0\x01")}),

@@ -14,7 +14,9 @@ bool unpacker_fail(struct unpacker *unpacker) {
     if (archive_errno(unpacker->archive) == ENOMEM)
         return fail_memory(&stream->fault);
     bool encrypted = cause && (strcasestr(cause, "passphrase") || strcasestr(cause, "encrypt"));
-    stream->undecodable = encrypted || (cause && strstr(cause, "Unsupported ZIP compression"));
+    stream->undecodable =
+        encrypted ||
+        (cause && (strstr(cause, "Unsupported ZIP compression") || strstr(cause, "Unknown codec")));
     if (encrypted)
         return fail_input(&stream->fault, "%s: it is encrypted; extract it with 7z x -p FILE",
                           stream->name);

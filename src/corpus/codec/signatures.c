@@ -230,3 +230,8 @@ bool is_unmarked_utf32(struct sample *sample) {
     }
     return count >= 3;
 }
+
+bool is_numpy_unicode(struct sample *sample) {
+    struct slice header = slice_before(sample->head, 256);
+    return STARTS_WITH(header, "\x93NUMPY") && memmem(header.data, header.length, "'<U", 3);
+}

@@ -31,6 +31,7 @@ bool is_lha(struct sample *sample);
 bool is_iso9660(struct sample *sample);
 bool is_udf(struct sample *sample);
 bool is_squashfs(struct sample *sample);
+bool is_numpy_unicode(struct sample *sample);
 bool is_hdf5(struct sample *sample);
 bool is_unmarked_utf16(struct sample *sample);
 bool is_unmarked_utf32(struct sample *sample);

@@ -1,5 +1,6 @@
 /* Datasets whose elements hold strings. */
 #include "corpus/hdf5/layout.h"
+#include "corpus/record/reader.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -57,11 +58,25 @@ static bool read_batch(struct reading *reading, const struct dataset *dataset,
     return ok;
 }
 
+/* A table's other fields would hide its sequences, so it is not judged. */
+static void review_bases(struct reading *reading, const struct dataset *dataset) {
+    const char *reason = text_lacks_bases(buffer_slice(&reading->sample));
+    if (!reason || reading_starts_inside(reading) || H5Tget_class(dataset->type) == H5T_COMPOUND)
+        return;
+    reading->name.length = 0;
+    buffer_printf(&reading->name, "%s:%s", dataset->file->path, dataset->path);
+    reading->findings.failed |= reading->name.failed;
+    if (!reading->name.failed)
+        findings_add(&reading->findings, FINDING_UNSEARCHED, (char *)reading->name.data, "%s",
+                     reason);
+}
+
 /* Strings of unknown length are read in batches that grow while they stay small. */
 bool elements_read(struct reading *reading, struct dataset *dataset, struct error *error) {
     const struct piece *piece = &reading->report.piece;
     struct string_memory memory = {0};
     struct text_type type;
+    reading->sample.length = 0;
     dataset->transfer = H5Pcreate(H5P_DATASET_XFER);
     bool ok =
         elements_type(dataset, &type, error) &&
@@ -88,6 +103,8 @@ bool elements_read(struct reading *reading, struct dataset *dataset, struct erro
         }
         free_strings(&memory);
     }
+    if (ok)
+        review_bases(reading, dataset);
     text_type_free(&type);
     hdf5_release(dataset->transfer);
     return ok;

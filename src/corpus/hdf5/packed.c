@@ -41,6 +41,26 @@ bool packed_measure(struct hdf5_file *file, uint64_t *length, uint64_t *chunk,
     return ok;
 }
 
+bool packed_read_findings(struct hdf5_file *file, struct buffer *findings, struct error *error) {
+    if (H5Lexists(file->id, PACKED_FINDINGS, H5P_DEFAULT) <= 0)
+        return true;
+    struct dataset stored;
+    struct buffer bytes = {0};
+    bool ok = dataset_open(&stored, file, PACKED_FINDINGS, error) &&
+              (buffer_extend(&bytes, stored.count + 1) || fail_memory(error));
+    for (size_t at = 0, count; ok && at < stored.count; at += count) {
+        count = stored.count - at;
+        ok = dataset_read(&stored, H5T_NATIVE_UINT8, at, &count, bytes.data + at, error);
+    }
+    struct finding finding;
+    for (struct slice rest = buffer_slice(&bytes); ok && findings_next(&rest, &finding);)
+        findings_add(findings, finding.kind, finding.path, "when it was packed: %s",
+                     finding.reason);
+    dataset_close(&stored);
+    buffer_free(&bytes);
+    return ok;
+}
+
 /* One array, with the elements last read. */
 struct cached_array {
     struct dataset dataset;

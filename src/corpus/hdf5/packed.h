@@ -6,6 +6,7 @@
 #include "corpus/reading.h"
 
 #define PACKED_FORMAT "kmpscan-pack"
+#define PACKED_FINDINGS "findings"
 enum { PACKED_VERSION = 1 };
 
 enum packed_array {
@@ -31,6 +32,9 @@ bool packed_is(const struct hdf5_file *file);
 /* Checks the version, and gives the length of the text and of its chunks, or 0 without. */
 MUST_USE bool packed_measure(struct hdf5_file *file, uint64_t *length, uint64_t *chunk,
                              struct error *error);
+/* Appends what was found out about its sources when they were packed. */
+MUST_USE bool packed_read_findings(struct hdf5_file *file, struct buffer *findings,
+                                   struct error *error);
 /* Reads the piece that `reading` is at, from its open HDF5 file. */
 MUST_USE bool packed_read(struct reading *reading, struct error *error);
 

@@ -44,23 +44,43 @@ static bool check_external_files(const struct dataset *dataset, struct error *er
     return true;
 }
 
+// NOLINTBEGIN(misc-no-recursion): bounded by DEEPEST_SOURCE
+enum { DEEPEST_SOURCE = 8 };
+
+static bool check_at_depth(const struct dataset *dataset, int depth, struct error *error);
+
 /* The library also looks for a source by its last name alone, beside the file. A name with "%b"
  * stands for a series of sources, which ends at the first that is missing. */
-static bool has_source(const struct dataset *dataset, const char *file, const char *path) {
-    if (strstr(file, "%b") || strstr(path, "%b"))
+static bool check_source(const struct dataset *dataset, const char *name, const char *path,
+                         int depth, struct error *error) {
+    if (strstr(name, "%b") || strstr(path, "%b"))
         return true;
-    hid_t source = hdf5_open_plain(strcmp(file, ".") == 0 ? dataset->file->path
-                                                          : dataset_locate(dataset, file).text);
-    if (source < 0 && file[0] == '/')
-        source = hdf5_open_plain(dataset_locate(dataset, strrchr(file, '/') + 1).text);
-    hid_t found = source >= 0 ? H5Dopen2(source, path, H5P_DEFAULT) : -1;
-    hdf5_release(found);
-    hdf5_release(source);
-    return found >= 0;
+    const struct corpus_policy policy = {0};
+    struct error cause = {0};
+    struct hdf5_file *file = hdf5_file_open(
+        strcmp(name, ".") == 0 ? dataset->file->path : dataset_locate(dataset, name).text, &policy,
+        &cause);
+    if (!file && name[0] == '/')
+        file =
+            hdf5_file_open(dataset_locate(dataset, strrchr(name, '/') + 1).text, &policy, &cause);
+    struct dataset source;
+    bool found = file && depth < DEEPEST_SOURCE, whole = false;
+    if (found) {
+        error_clear(&cause);
+        found = dataset_open(&source, file, path, &cause);
+        whole = found && check_at_depth(&source, depth + 1, &cause);
+        dataset_close(&source);
+    }
+    hdf5_file_close(file);
+    return whole || fail_input(error, "%s: the virtual dataset %s lacks its source, %s in %s%s%s",
+                               dataset->file->path, dataset->path, path, name, found ? ": " : "",
+                               found ? cause.text : "");
 }
 
-static bool check_sources(const struct dataset *dataset, struct error *error) {
+static bool check_at_depth(const struct dataset *dataset, int depth, struct error *error) {
     size_t count = 0;
+    if (!check_filters(dataset, error) || !check_external_files(dataset, error))
+        return false;
     if (dataset->is_virtual && H5Pget_virtual_count(dataset->creation, &count) < 0)
         return dataset_fail(dataset, error);
     for (size_t i = 0; i < count; i++) {
@@ -68,14 +88,13 @@ static bool check_sources(const struct dataset *dataset, struct error *error) {
         if (H5Pget_virtual_filename(dataset->creation, i, file, sizeof file - 1) < 0 ||
             H5Pget_virtual_dsetname(dataset->creation, i, path, sizeof path - 1) < 0)
             return dataset_fail(dataset, error);
-        if (!has_source(dataset, file, path))
-            return fail_input(error, "%s: the virtual dataset %s lacks its source, %s in %s",
-                              dataset->file->path, dataset->path, path, file);
+        if (!check_source(dataset, file, path, depth, error))
+            return false;
     }
     return true;
 }
+// NOLINTEND(misc-no-recursion)
 
 bool storage_check(const struct dataset *dataset, struct error *error) {
-    return check_filters(dataset, error) && check_external_files(dataset, error) &&
-           check_sources(dataset, error);
+    return check_at_depth(dataset, 0, error);
 }

@@ -1,6 +1,7 @@
 #include "corpus/hdf5/survey.h"
 
 #include "base/text.h"
+#include "corpus/codec/signatures.h"
 #include "corpus/hdf5/layout.h"
 #include "corpus/hdf5/objects.h"
 #include "corpus/hdf5/packed.h"
@@ -70,12 +71,19 @@ static void review(struct survey *survey, const struct dataset *dataset, enum la
     else if (H5Tget_class(dataset->type) == H5T_VLEN && has_label(dataset, "PSEUDOATOM", "object"))
         reason = "it is a Python pickle, which stores a repeated string once; save it with "
                  "to_hdf(format=\"table\")";
-    else if (survey->probing->policy->sniff_sequences && dataset->of_bytes && length != 0 &&
+    else if (dataset->of_bytes && length != 0 &&
+             (survey->probing->policy->sniff_sequences ||
+              H5Pget_nfilters(dataset->creation) == 0) &&
              dataset_read(dataset, dataset->type, 0, &length, head, &later)) {
         while (layout == LAYOUT_ROWS && H5Tget_class(dataset->type) == H5T_STRING && length != 0 &&
                head[length - 1] == 0)
             length--;
-        reason = text_lacks_bases((struct slice){head, length});
+        const struct codec *codec = sniff_bytes((struct slice){head, length});
+        if (codec && (codec->open || codec->sniff == is_unmarked_utf16))
+            reason = "its bytes are compressed or wide text, which is not decoded inside HDF5; "
+                     "write them to a file";
+        else if (survey->probing->policy->sniff_sequences)
+            reason = text_lacks_bases((struct slice){head, length});
     }
     if (reason)
         objects_add_unsearched(&survey->found, survey->file, dataset->path, reason);
@@ -213,7 +221,7 @@ static bool add_packed(struct survey *survey, struct error *error) {
         return false;
     unit.facts.cost = (double)unit.facts.length * (unit.facts.grain ? FILTERED_WEIGHT : 1);
     catalogue_add(&survey->found, &unit);
-    return true;
+    return packed_read_findings(survey->file, &survey->found.findings, error);
 }
 
 bool hdf5_catalogue(const struct probing *probing, const struct unit *file,

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "corpus/hdf5/file.h"
+#include "corpus/sniff.h"
 
 #include <string.h>
 
@@ -177,6 +178,8 @@ bool add_text_record(struct reading *reading, struct slice text, struct error *e
     reading->report.bytes += text.length;
     uint32_t kind =
         find_read(reading, &text) ? RECORD_HAS_NAME : RECORD_HAS_NAME | RECORD_HAS_LINES;
+    if (reading->policy->sniff_sequences && reading->sample.length < SNIFF_LENGTH)
+        buffer_append(&reading->sample, text.data, min_u64(text.length, SNIFF_LENGTH));
     return buffer_check(&reading->name, error) &&
            window_begin_record(reading->window, buffer_slice(&reading->name), kind, error) &&
            window_append(reading->window, text, error);

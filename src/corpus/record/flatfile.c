@@ -31,8 +31,8 @@ static bool holds(struct slice text, const char *part) {
 /* The files of a GenBank release start with a few lines about it. */
 bool genbank_sniff(struct slice head) {
     return text_starts_with(records_skip_filler(head), "LOCUS  ") ||
-           (holds(slice_before(head, 100), "Genetic Sequence Data Bank") &&
-            holds(head, "\nLOCUS  "));
+           (holds(head, "\nLOCUS       ") &&
+            (holds(head, "\nDEFINITION  ") || holds(head, "\nORIGIN")));
 }
 
 bool embl_sniff(struct slice head) {

@@ -1,7 +1,9 @@
 /* Any bytes as one record with lines, read straight into the window. */
+#include "base/text.h"
 #include "corpus/codec/signatures.h"
 #include "corpus/record/reader.h"
 
+#include <ctype.h>
 #include <string.h>
 
 /* The first `length` bytes of it are in place already. */
@@ -51,11 +53,47 @@ static bool has_utf16(struct slice block) {
            has_utf16_anywhere(slice_last(slice_from(block, END), END));
 }
 
-/* Random bytes have one in twenty, and prose a quarter. */
+static size_t count_leading_bases(struct slice text) {
+    size_t count = 0;
+    while (count < text.length && text_holds(slice_of_string("ACGTUNacgtun-"), text.data[count]))
+        count++;
+    return count;
+}
+
+/* As in PHYLIP and Clustal, or in FASTA behind something else. One sequence a line is fine. */
+static bool has_broken_sequence(struct slice head) {
+    enum { GROUP = 10, LONG_LINE = 30 };
+    bool after_header = false;
+    for (struct text_lines lines = {.rest = head}; text_next_line(&lines);) {
+        struct slice rest = lines.line;
+        if (after_header && count_leading_bases(rest) >= LONG_LINE &&
+            count_leading_bases(lines.rest) != 0)
+            return true;
+        after_header = STARTS_WITH(rest, ">") || STARTS_WITH(rest, "@");
+        for (size_t groups = 0; rest.length != 0;) {
+            struct slice word = text_take_word(&rest);
+            groups = word.length == GROUP && count_leading_bases(word) == GROUP ? groups + 1 : 0;
+            if (groups == 3)
+                return true;
+        }
+    }
+    return STARTS_WITH(head, "CLUSTAL") || STARTS_WITH(head, "#NEXUS") ||
+           STARTS_WITH(head, "# STOCKHOLM");
+}
+
+/* Random bytes have one base in twenty, and prose and proteins a quarter. */
 const char *text_lacks_bases(struct slice head) {
     struct base_census census = {0};
+    size_t capitals = 0;
     base_census_add(&census, head);
-    return census.bases * 10 < head.length ? "it starts with hardly any nucleotide letters" : NULL;
+    for (size_t i = 0; i < head.length; i++)
+        capitals += isupper(head.data[i]) != 0;
+    if (has_broken_sequence(head))
+        return "its sequences are broken into lines or groups, and hits across the breaks are "
+               "missed; name its format with --input, or convert it to FASTA";
+    if (census.bases * 10 < head.length)
+        return "it starts with hardly any nucleotide letters";
+    return capitals * 10 > head.length * 9 ? base_census_verdict(census) : NULL;
 }
 
 bool text_read_named(struct reading *reading, struct stream *stream, const char *name,

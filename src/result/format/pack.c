@@ -7,8 +7,15 @@ static void declare(struct writer *writer) {
         struct packed_array_spec spec = packed_array_spec(array);
         (void)writer_declare(writer, spec.path, spec.width == 1 ? ARRAY_UINT8 : ARRAY_UINT64);
     }
+    if (writer->findings.length != 0)
+        (void)writer_declare(writer, PACKED_FINDINGS, ARRAY_UINT8);
     writer->tables[TABLE_FILES] =
         (struct name_table){.names = PACKED_FILE_NAMES, .starts = PACKED_FILE_NAME_START};
+}
+
+static void begin(struct writer *writer) {
+    if (writer->findings.length != 0)
+        writer_add_bytes(writer, PACKED_ARRAYS, writer->findings);
 }
 
 static void write_batch(struct writer *writer, const struct batch *batch) {
@@ -30,5 +37,6 @@ const struct output_format pack_format = {
     .hdf5_format = PACKED_FORMAT,
     .version = PACKED_VERSION,
     .declare = declare,
+    .begin = begin,
     .write = write_batch,
 };
