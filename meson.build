@@ -51,9 +51,11 @@ core_dependencies = [
   dependency('libunarr', include_type: 'system'),
   dependency('lzo2', include_type: 'system'),
   dependency('htslib', include_type: 'system'),
+  dependency('expat', include_type: 'system'),
+  dependency('jansson', include_type: 'system'),
 ]
 program_dependencies = core_dependencies + [mpi, hdf5]
-foreach name : ['yaml-0.1', 'jansson', 'libdeflate']
+foreach name : ['yaml-0.1', 'libdeflate']
   program_dependencies += dependency(name, include_type: 'system')
 endforeach
 

@@ -1,5 +1,6 @@
 #include "base/text.h"
 
+#include <ctype.h>
 #include <stdio.h>
 #include <string.h>
 #include <strings.h>
@@ -148,4 +149,46 @@ void text_append_character(struct buffer *text, uint32_t code) {
     for (unsigned i = 1; i <= following; i++)
         bytes[i] = (uint8_t)(0x80 | (code >> 6 * (following - i) & 0x3F));
     buffer_append(text, bytes, following + 1);
+}
+
+struct slice text_take_until(struct slice *rest, const char *separators) {
+    struct slice front = *rest;
+    for (; *separators && front.length != 0; separators++) {
+        const uint8_t *found = memchr(front.data, *separators, front.length);
+        front.length = found ? (size_t)(found - front.data) : front.length;
+    }
+    *rest = slice_from(*rest, front.length + 1);
+    return front;
+}
+
+bool text_number(struct slice text, uint64_t *number) {
+    *number = 0;
+    for (size_t i = 0; i < text.length; i++) {
+        if (!isdigit(text.data[i]) || i == 18)
+            return false;
+        *number = *number * 10 + (uint64_t)(text.data[i] - '0');
+    }
+    return text.length != 0;
+}
+
+struct slice text_take_letters(struct slice *rest) {
+    while (rest->length > 0 && !isalpha(rest->data[0]))
+        *rest = slice_from(*rest, 1);
+    struct slice word = {rest->data, 0};
+    while (word.length < rest->length && isalpha(word.data[word.length]) &&
+           !(word.length && isupper(word.data[word.length]) && islower(word.data[word.length - 1])))
+        word.length++;
+    *rest = slice_from(*rest, word.length);
+    return word;
+}
+
+bool text_has_word(struct slice text, const char *words) {
+    for (struct slice word; (word = text_take_letters(&text)).length > 0;)
+        for (struct slice rest = slice_of_string(words); rest.length != 0;) {
+            struct slice known = text_take_word(&rest);
+            if (known.length == word.length &&
+                strncasecmp((const char *)known.data, (const char *)word.data, word.length) == 0)
+                return true;
+        }
+    return false;
 }

@@ -52,4 +52,14 @@ size_t text_valid_length(struct slice text);
 bool text_is_invisible(uint32_t code);
 struct excerpt text_excerpt(struct slice text);
 
+/* Takes what precedes the first of the separators off `rest`, and that separator. */
+struct slice text_take_until(struct slice *rest, const char *separators);
+/* Nothing but 1 to 18 digits. */
+bool text_number(struct slice text, uint64_t *number);
+/* Takes the next run of letters off `rest`. A capital after a small letter starts a new one. */
+struct slice text_take_letters(struct slice *rest);
+/* Whether one of its runs of letters is among the words, which are given as "a b c", in any case.
+ */
+bool text_has_word(struct slice text, const char *words);
+
 #endif

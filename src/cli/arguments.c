@@ -1,6 +1,7 @@
 #include "cli/arguments.h"
 
 #include "base/text.h"
+#include "cli/foreign_flags.h"
 
 #include <getopt.h>
 #include <string.h>
@@ -58,6 +59,12 @@ static void add_operand(struct reader *reader, const char *value) {
         value);
 }
 
+static bool check_not_foreign(struct reader *reader, struct slice flag) {
+    const char *advice = foreign_flag_advice(flag);
+    return !advice ||
+           fail_usage(reader->error, "unknown option %s; %s", text_excerpt(flag).text, advice);
+}
+
 /* getopt_long accepts abbreviations, which any new option could break. */
 static bool check_whole_name(struct reader *reader, const char *word) {
     if (strncmp(word, "--", 2) != 0)
@@ -65,7 +72,8 @@ static bool check_whole_name(struct reader *reader, const char *word) {
     struct slice name = {(const uint8_t *)word + 2, strcspn(word + 2, "=")};
     if (option_named(name, TRAIT_KEY_ONLY))
         return true;
-    return fail_usage(reader->error, "unknown option --%s; the nearest is --%s (see kmpscan %s -h)",
+    return check_not_foreign(reader, (struct slice){name.data - 2, name.length + 2}) &&
+           fail_usage(reader->error, "unknown option --%s; the nearest is --%s (see kmpscan %s -h)",
                       text_excerpt(name).text, option_nearest(name, TRAIT_KEY_ONLY)->name,
                       command_name(reader->command));
 }
@@ -83,16 +91,15 @@ static bool add_option(struct reader *reader, int code, const char *word) {
         return false;
     const struct option_spec *spec = option_of_code(code == ':' ? optopt : code);
     if (!spec)
-        return fail_usage(reader->error, "unknown option in %s (see kmpscan %s -h)",
+        return check_not_foreign(reader, (struct slice){(uint8_t[]){'-', (uint8_t)optopt}, 2}) &&
+               fail_usage(reader->error, "unknown option in %s (see kmpscan %s -h)",
                           text_excerpt(slice_of_string(word)).text, command);
 
-    char letter[] = {'-', spec->letter, ',', ' ', '\0'};
-    const char *short_form = spec->letter ? letter : "";
     if (!option_applies(spec, reader->command))
-        return fail_usage(reader->error, "%s does not take %s--%s (see kmpscan %s -h)", command,
-                          short_form, spec->name, command);
+        return fail_usage(reader->error, "%s does not take %s (see kmpscan %s -h)", command,
+                          option_spelling(spec).text, command);
     if (code == ':' || swallowed_option(spec, word))
-        return fail_usage(reader->error, "%s--%s needs a value: %s", short_form, spec->name,
+        return fail_usage(reader->error, "%s needs a value: %s", option_spelling(spec).text,
                           option_argument(spec).text);
     add(reader, spec, optarg ? optarg : "true");
     return true;

@@ -86,9 +86,17 @@ static bool check_rules(const struct draft *draft) {
         if (given && (option->kind != KIND_SWITCH || job_has(draft->job, option)))
             return setting_fail(given, draft->error, "needs --dna");
     }
-    if (rules->min_prefix && rules->mismatches)
-        return setting_fail(GIVEN(draft, rules.min_prefix), draft->error,
-                            "cannot be combined with -k, --mismatches");
+    static const char *const rivals[][2] = {
+        {"min-prefix", "mismatches"}, {"ioc", "dna"}, {"ioc", "min-prefix"}, {"wide", "dna"},
+        {"wide", "min-prefix"},
+    };
+    for (size_t i = 0; i < COUNT_OF(rivals); i++) {
+        const struct option_spec *first = option_named(slice_of_string(rivals[i][0]), 0);
+        const struct option_spec *second = option_named(slice_of_string(rivals[i][1]), 0);
+        if (job_has(draft->job, first) && job_has(draft->job, second))
+            return setting_fail(last_setting(draft, first->field.offset), draft->error,
+                                "cannot be combined with %s", option_spelling(second).text);
+    }
     return true;
 }
 
@@ -98,6 +106,8 @@ static bool finish(struct draft *draft, enum command command) {
         job->corpus.block_size = job->rules.dna ? DEFAULT_BLOCK_SIZE / 2 : DEFAULT_BLOCK_SIZE;
     job->corpus.block_size = min_u64(job->corpus.block_size, LARGEST_BLOCK_SIZE);
     job->corpus.sniff_sequences = job->rules.dna;
+    job->corpus.searches_wide = job->rules.wide;
+    job->rules.ignore_case |= job->rules.indicators;
     if (strcmp(job->output, "-") == 0)
         job->output[0] = '\0';
     if (strcmp(job->summary, "-") == 0)
@@ -140,6 +150,10 @@ bool job_check_patterns(const struct job *job, const struct pattern_set *pattern
                               "-k, --mismatches must be under the shortest pattern's length, but "
                               "is %u, and pattern '%s' has length %zu",
                               rules->mismatches, text_excerpt(name).text, text.length);
+        if (rules->mismatches && rules->indicators && indicator_kind(text) == INDICATOR_RANGE)
+            return fail_usage(error,
+                              "-k, --mismatches cannot be combined with ranges, such as '%s'",
+                              text_excerpt(text).text);
         if (rules->min_prefix && rules->dna && holds_ambiguous_code(text))
             return fail_usage(
                 error, "--min-prefix cannot be combined with IUPAC codes, as in pattern '%s'",

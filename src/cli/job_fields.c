@@ -80,6 +80,14 @@ static bool set_number(void *field, const struct setting *setting, struct error 
     return true;
 }
 
+static bool set_text(char *field, const struct setting *setting, struct error *error) {
+    if (setting->value.length >= setting->option->field.size)
+        return setting_fail(setting, error, "over the limit of %zu bytes",
+                            setting->option->field.size - 1);
+    memcpy(field, setting->value.data, setting->value.length + 1);
+    return true;
+}
+
 bool job_apply(struct job *job, const struct setting *setting, struct error *error) {
     void *field = field_of(job, setting->option);
     switch (setting->option->kind) {
@@ -95,6 +103,8 @@ bool job_apply(struct job *job, const struct setting *setting, struct error *err
         return setting_seconds(setting, field, error);
     case KIND_PATH:
         return setting_path(setting, field, error);
+    case KIND_TEXT:
+        return setting_check_string(setting, error) && set_text(field, setting, error);
     case KIND_COLUMNS:
         return add_columns(field, setting, error);
     case KIND_STRINGS:
@@ -124,7 +134,7 @@ static uint64_t value_of(const struct job *job, const struct option_spec *option
     const void *field = field_of(job, option);
     if (has_list_field(option))
         return hash_unless_empty(buffer_slice(field));
-    if (option->kind == KIND_PATH)
+    if (option->kind == KIND_PATH || option->kind == KIND_TEXT)
         return hash_unless_empty(slice_of_string(field));
     if (option->kind != KIND_COLUMNS)
         return slice_little_endian((struct slice){field, option->field.size}, 0, sizeof(uint64_t));

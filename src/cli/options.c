@@ -30,10 +30,21 @@ static const struct option_spec options[] = {
     {"hex", 0, SECTION_PATTERNS, SEARCHES | TABLE, KIND_HEX, .argument = "HEX",
      .help = "a literal given as hex digits, named by them"},
     {"pattern-file", 'f', SECTION_PATTERNS, SEARCHES, KIND_PATTERN_FILE, .argument = "FILE",
-     .help = "FASTA, .tsv or .csv (name, pattern), or one literal a line"},
+     .help = "one literal a line, FASTA, FASTQ, or a .tsv, .csv or .xlsx sheet"},
+    {"pattern-column", 0, SECTION_PATTERNS, SEARCHES, KIND_STRINGS, JOB_FIELD(sheet_columns.patterns),
+     TRAIT_SAME_RESULT, .argument = "C",
+     .help = "a sheet's column of patterns, by title or number; repeatable"},
+    {"name-column", 0, SECTION_PATTERNS, SEARCHES, KIND_TEXT, JOB_FIELD(sheet_columns.name),
+     TRAIT_SAME_RESULT, .argument = "C", .help = "its column of names"},
     {"patterns", 0, SECTION_PATTERNS, SEARCHES, KIND_PATTERN, .traits = TRAIT_KEY_ONLY},
     {"ignore-case", 'i', SECTION_PATTERNS, SEARCHES | TABLE, KIND_SWITCH,
      JOB_FIELD(rules.ignore_case), .help = "fold ASCII case"},
+    {"word", 'w', SECTION_PATTERNS, SEARCHES, KIND_SWITCH, JOB_FIELD(rules.whole_words),
+     .help = "only hits with no letter, digit or _ on either side"},
+    {"wide", 0, SECTION_PATTERNS, SEARCHES, KIND_SWITCH, JOB_FIELD(rules.wide),
+     .help = "also search each pattern as UTF-16LE"},
+    {"ioc", 0, SECTION_PATTERNS, SEARCHES, KIND_SWITCH, JOB_FIELD(rules.indicators),
+     .help = "indicators: read feeds, fold case, and match whole addresses, domains and hashes"},
     {"dna", 0, SECTION_PATTERNS, JOBS, KIND_SWITCH, JOB_FIELD(rules.dna),
      .help = "nucleotides: any case, U as T, both strands, IUPAC codes in patterns"},
     {"strand", 0, SECTION_PATTERNS, SEARCHES, KIND_KEYWORD, JOB_FIELD(rules.strands),
@@ -165,6 +176,14 @@ struct option_words option_keywords(const struct option_spec *option, const char
         (void)snprintf(words.text + used, sizeof words.text - used, "%s%s", before,
                        option->keyword(i));
     }
+    return words;
+}
+
+struct option_words option_spelling(const struct option_spec *option) {
+    struct option_words words;
+    const char letter[] = {'-', option->letter, ',', ' ', '\0'};
+    (void)snprintf(words.text, sizeof words.text, "%s--%s", option->letter ? letter : "",
+                   option->name);
     return words;
 }
 

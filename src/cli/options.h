@@ -21,6 +21,7 @@ enum option_kind {
     KIND_SIZE,    /* uint64_t */
     KIND_SECONDS, /* double */
     KIND_PATH,    /* char[JOB_PATH_SIZE] */
+    KIND_TEXT,    /* a char array */
     KIND_COLUMNS, /* struct column_list */
     KIND_STRINGS, /* struct buffer of strings */
     KIND_PAIRS,   /* the same, from KEY=VALUE: key, value, key... */
@@ -94,6 +95,8 @@ struct option_words {
 /* "a|b|c" for the separators "|" and "|"; "a, b and c" for ", " and " and ". */
 struct option_words option_keywords(const struct option_spec *option, const char *separator,
                                     const char *last_separator);
+/* "-k, --mismatches" */
+struct option_words option_spelling(const struct option_spec *option);
 /* Its value as the help shows it: "FILE", or "a|b|c". */
 struct option_words option_argument(const struct option_spec *option);
 

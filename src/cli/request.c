@@ -24,6 +24,7 @@ struct reader {
     struct buffer settings;   /* those of both that count */
     struct tree config;
     struct buffer warnings; /* strings, shown only if nothing fails */
+    struct buffer notes;    /* likewise, and not under --quiet */
     bool standard_input_taken;
 };
 
@@ -149,6 +150,11 @@ static bool add_literal(struct intake *intake, const struct setting *setting) {
                     "pattern in quotes to settle that",
                     text_excerpt(setting->value).text);
     }
+    if (!setting->config && !intake->dna && text_holds(setting->value, '\n'))
+        intake_warn(intake,
+                    "the line end in '%s' is part of the pattern; for several patterns, repeat -e "
+                    "or use -f",
+                    text_excerpt(setting->value).text);
     return intake_add(intake, setting->name, setting->value);
 }
 
@@ -156,6 +162,9 @@ static bool add_patterns(struct reader *reader, const struct setting *setting) {
     struct intake intake = {
         .set = &reader->request->patterns,
         .dna = reader->request->job.rules.dna,
+        .indicators = reader->request->job.rules.indicators,
+        .columns = &reader->request->job.sheet_columns,
+        .notes = &reader->notes,
         .source = setting->option->kind == KIND_HEX ? "--hex" : "--pattern",
         .line = setting->line,
         .warnings = &reader->warnings,
@@ -163,13 +172,18 @@ static bool add_patterns(struct reader *reader, const struct setting *setting) {
     };
     if (setting->config)
         intake.source = setting->config;
-    if (setting->option->kind == KIND_HEX)
-        return intake_add_hex(&intake, setting->name, setting->value);
-    if (setting->option->kind != KIND_PATTERN_FILE)
-        return add_literal(&intake, setting);
     char path[JOB_PATH_SIZE];
-    intake.source = path;
-    return claim_file(reader, setting, path) && pattern_file_read(&intake);
+    bool added;
+    if (setting->option->kind == KIND_PATTERN_FILE) {
+        intake.source = path;
+        added = claim_file(reader, setting, path) && pattern_file_read(&intake);
+    } else {
+        added = setting->option->kind == KIND_HEX
+                    ? intake_add_hex(&intake, setting->name, setting->value)
+                    : add_literal(&intake, setting);
+    }
+    intake_free(&intake);
+    return added;
 }
 
 static bool check_pattern_count(struct reader *reader) {
@@ -229,6 +243,11 @@ bool request_read(const struct invocation *invocation, struct request *request,
                 (command == COMMAND_TABLE || read_corpora(&reader)) && prepare_reference(&reader);
     if (read)
         show_warnings(&reader.warnings);
+    FOR_EACH_STRING(text, &reader.notes) {
+        if (read && !request->job.quiet)
+            note("%s", text);
+    }
+    buffer_free(&reader.notes);
     buffer_free(&reader.typed);
     buffer_free(&reader.configured);
     buffer_free(&reader.settings);

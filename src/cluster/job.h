@@ -5,6 +5,7 @@
 #include "base/buffer.h"
 #include "corpus/policy.h"
 #include "match/engine.h"
+#include "pattern/intake.h"
 #include "pattern/rules.h"
 #include "result/spec.h"
 
@@ -12,6 +13,7 @@ enum { JOB_PATH_SIZE = POLICY_PATH_SIZE };
 
 struct job {
     struct rules rules;
+    struct column_choice sheet_columns;
     struct corpus_policy corpus;
     struct result_spec result;
     unsigned strategy;

@@ -4,6 +4,7 @@
 #include "base/files.h"
 #include "cluster/range.h"
 #include "cluster/resume.h"
+#include "scan/boundary.h"
 
 #include <unistd.h>
 
@@ -23,7 +24,8 @@ bool run_compile(struct run *run, const struct pattern_set *patterns, struct err
         return false;
     run->tables = tables_view(run->blob.bytes.data);
     if (matcher_init(&run->matcher, &run->tables, run->kernels, job->engine, error))
-        run->setup = search_setup_for(&run->matcher, &job->result, (struct hit_condition){0});
+        run->setup =
+            search_setup_for(&run->matcher, &job->result, boundary_condition(&run->tables.needles));
     return world_agree(run->world, error);
 }
 

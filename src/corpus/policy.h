@@ -18,6 +18,7 @@ enum { LARGEST_BLOCK_SIZE = 1 << 30 };
 struct corpus_policy {
     unsigned input;       /* a row of that table */
     bool sniff_sequences; /* --dna: content that starts like a sequence format is read as such */
+    bool searches_wide;   /* UTF-16LE needs no decoding */
     bool keep_going;
     bool attributes;                  /* of HDF5 objects are searched */
     bool matrix_rows;                 /* each row of an HDF5 array of bytes is a record */

@@ -106,6 +106,8 @@ void sniff_review(const struct corpus_policy *policy, struct stream *stream,
     struct slice head = stream_peek(stream, SNIFF_LENGTH);
     if (policy->input == INPUT_RAW || head.length == 0)
         return;
+    if (codec && codec->sniff == is_unmarked_utf16 && policy->searches_wide && head.data[0] != 0)
+        return;
     if (codec) {
         findings_add(findings, FINDING_UNSEARCHED, stream->name,
                      "it looks like %s, which is not decoded; convert it with %s", codec->name,

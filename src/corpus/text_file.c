@@ -112,7 +112,10 @@ static bool fail_too_large(const struct text_file *file, struct error *error) {
 
 /* Decoding is bound to refuse such a file, so the rest of it need not be read. */
 static bool is_binary(struct slice so_far, struct slice latest) {
-    return so_far.length >= READ_SIZE && text_holds(latest, '\0') && !is_wide(sniff_bytes(so_far));
+    if (so_far.length < READ_SIZE || !text_holds(latest, '\0'))
+        return false;
+    const struct codec *codec = sniff_bytes(so_far);
+    return !codec || !codec->open;
 }
 
 static bool read_to_end(const struct text_file *file, int descriptor, struct buffer *bytes,
@@ -138,7 +141,7 @@ static bool read_to_end(const struct text_file *file, int descriptor, struct buf
     return fail_too_large(file, error);
 }
 
-bool text_file_read(const struct text_file *file, struct buffer *text, struct error *error) {
+bool text_file_load(const struct text_file *file, struct buffer *text, struct error *error) {
     bool standard_input = strcmp(file->path, "-") == 0;
     int descriptor = standard_input ? STDIN_FILENO : open(file->path, O_RDONLY | O_CLOEXEC);
     if (descriptor < 0)
@@ -146,5 +149,9 @@ bool text_file_read(const struct text_file *file, struct buffer *text, struct er
     bool whole = read_to_end(file, descriptor, text, error);
     if (!standard_input)
         (void)close(descriptor);
-    return whole && text_file_decode(file, text, error);
+    return whole;
+}
+
+bool text_file_read(const struct text_file *file, struct buffer *text, struct error *error) {
+    return text_file_load(file, text, error) && text_file_decode(file, text, error);
 }

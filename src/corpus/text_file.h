@@ -15,6 +15,10 @@ struct text_file {
 MUST_USE bool text_file_read(const struct text_file *file, struct buffer *text,
                              struct error *error);
 
+/* The first half of that: the bytes as they are stored. */
+MUST_USE bool text_file_load(const struct text_file *file, struct buffer *text,
+                             struct error *error);
+
 /* Turns stored bytes into UTF-8 with LF line ends and neither byte-order marks nor NULs.
  * Refuses compressed files, workbooks and whatever else is not text. */
 MUST_USE bool text_file_decode(const struct text_file *file, struct buffer *text,

@@ -1,4 +1,4 @@
-/* Pattern files: plain lists, FASTA and sheets, told apart by the extension of intake->source. */
+/* Pattern files: plain lists, FASTA, FASTQ, sheets and feeds, compressed or not. */
 #ifndef KMPSCAN_PATTERN_FILE_H
 #define KMPSCAN_PATTERN_FILE_H
 

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "pattern/nucleotide.h"
+#include "pattern/oligo.h"
 
 #include <inttypes.h>
 #include <stdarg.h>
@@ -53,7 +54,20 @@ static bool check_nucleotides(const struct intake *intake, struct slice name, st
     return true;
 }
 
-bool intake_add(struct intake *intake, struct slice name, struct slice text) {
+static void warn_of_gaps(struct intake *intake, struct slice name, struct slice text) {
+    size_t at = 0;
+    while (at < text.length && (text.data[at] | 0x20) == 'n')
+        at++;
+    if (at < text.length || intake->warned_of_gaps)
+        return;
+    intake->warned_of_gaps = true;
+    intake_warn(intake,
+                "in pattern '%s', N matches A, C, G or T, and never a gap; to find gaps, "
+                "search for it with -i and without --dna",
+                text_excerpt(name).text);
+}
+
+static bool add_exactly(struct intake *intake, struct slice name, struct slice text) {
     const char *refusal = pattern_set_refusal(intake->set, text.length);
     if (refusal && name.length > 0)
         return intake_fail(intake, "'%s': %s", text_excerpt(name).text, refusal);
@@ -61,8 +75,33 @@ bool intake_add(struct intake *intake, struct slice name, struct slice text) {
         return intake_fail(intake, "%s", refusal);
     if (name.length == 0)
         name = text;
+    if (intake->dna)
+        warn_of_gaps(intake, name, text);
     return (!intake->dna || check_nucleotides(intake, name, text)) &&
            pattern_set_add(intake->set, name, text, intake->source, intake->error);
+}
+
+bool intake_add(struct intake *intake, struct slice name, struct slice text) {
+    struct buffer *plain = &intake->scratch;
+    if (text.length == 0 || text.length > PATTERN_MAX_LENGTH ||
+        !(intake->dna || intake->indicators))
+        return add_exactly(intake, name, text);
+    if (intake->dna) {
+        (void)oligo_bases(text, plain);
+        name = name.length ? name : text;
+    } else {
+        enum indicator_kind kind = indicator_make_plain(text, plain);
+        if (kind == INDICATOR_IPV6_RANGE)
+            return intake_fail(intake, "'%s' is an IPv6 range; only IPv4 ranges can be searched",
+                               text_excerpt(text).text);
+        intake->kinds[kind]++;
+    }
+    return buffer_check(plain, intake->error) && add_exactly(intake, name, buffer_slice(plain));
+}
+
+void intake_free(struct intake *intake) {
+    buffer_free(&intake->how);
+    buffer_free(&intake->scratch);
 }
 
 static void warn_of_outer_blank(struct intake *intake, struct slice text) {
@@ -126,7 +165,7 @@ static bool decode_hex(const struct intake *intake, struct slice digits, struct 
 bool intake_add_hex(struct intake *intake, struct slice name, struct slice digits) {
     struct buffer bytes = {0};
     bool added = decode_hex(intake, digits, &bytes) &&
-                 intake_add(intake, name.length ? name : digits, buffer_slice(&bytes));
+                 add_exactly(intake, name.length ? name : digits, buffer_slice(&bytes));
     buffer_free(&bytes);
     return added;
 }

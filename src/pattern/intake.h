@@ -2,20 +2,43 @@
 #ifndef KMPSCAN_PATTERN_INTAKE_H
 #define KMPSCAN_PATTERN_INTAKE_H
 
+#include "pattern/indicator.h"
 #include "pattern/set.h"
+
+enum { LONGEST_OPTION_TEXT = 255 };
+
+/* The columns that the user has named, by title or by number. */
+struct column_choice {
+    struct buffer patterns; /* strings */
+    char name[LONGEST_OPTION_TEXT + 1];
+};
 
 struct intake {
     struct pattern_set *set;
     bool dna;
-    const char *source;      /* a file's path or an option's name */
-    uint64_t line;           /* 0: the source as a whole */
-    struct buffer *warnings; /* strings */
+    bool indicators;
+    const struct column_choice *columns; /* may be NULL */
+    const char *source;                  /* a file's path or an option's name */
+    uint64_t line;                       /* 0: the source as a whole */
+    struct buffer *warnings;             /* strings */
+    struct buffer *notes;                /* strings */
     struct error *error;
     bool warned_of_blank;
     bool warned_of_character;
+    bool warned_of_gaps;
+    uint64_t kinds[INDICATOR_KINDS]; /* how many indicators of each have been added */
+    struct buffer how;               /* how the source has been read, for its note */
+    struct buffer scratch;
 };
 
-/* Adds the text as it is. With an empty name, the pattern is named by its text. */
+void intake_free(struct intake *intake);
+
+static inline bool intake_has_column_choice(const struct intake *intake) {
+    return intake->columns && (intake->columns->patterns.length != 0 || intake->columns->name[0]);
+}
+
+/* Adds the text: its bare bases, an indicator's plain form, or else as it is. With an empty name,
+ * the pattern is named by its text. */
 MUST_USE bool intake_add(struct intake *intake, struct slice name, struct slice text);
 /* For text from a file: trims nucleotides, and warns once of what an editor does not show. */
 MUST_USE bool intake_add_saved(struct intake *intake, struct slice name, struct slice text);

@@ -1,6 +1,7 @@
 #include "pattern/needles.h"
 
 #include "base/blob.h"
+#include "base/text.h"
 #include "pattern/nucleotide.h"
 
 #include <string.h>
@@ -29,9 +30,18 @@ static void translate(struct needle_layout *layout, struct slice text, uint8_t *
     }
 }
 
-static void add_needles(struct needle_layout *layout, uint32_t pattern, struct slice text,
-                        struct buffer *items, struct buffer *symbols) {
+struct builder {
+    struct needle_layout layout;
+    struct buffer items, symbols, ranges;
+    struct buffer forms, wide; /* scratch */
+};
+
+/* Completes `needle` for each strand of the text. */
+static void add_strands(struct builder *builder, struct needle needle, struct slice text) {
+    struct needle_layout *layout = &builder->layout;
+    struct buffer *items = &builder->items, *symbols = &builder->symbols;
     const struct rules *rules = &layout->rules;
+    layout->longest = (uint32_t)max_u64(layout->longest, text.length);
     uint8_t *plus = buffer_room(symbols, 2 * text.length);
     if (!plus)
         return;
@@ -48,8 +58,8 @@ static void add_needles(struct needle_layout *layout, uint32_t pattern, struct s
         bool partial = rules->min_prefix != 0 && rules->min_prefix < text.length;
         wants_minus = !(rules->palindromes_once && palindrome && wants_plus && !partial);
     }
-    struct needle needle = {(uint32_t)symbols->length, (uint32_t)text.length, pattern, false,
-                            false};
+    needle.offset = (uint32_t)symbols->length;
+    needle.length = (uint32_t)text.length;
     if (wants_plus)
         BUFFER_PUSH(items, needle);
     needle.offset += needle.length;
@@ -58,6 +68,41 @@ static void add_needles(struct needle_layout *layout, uint32_t pattern, struct s
     if (wants_minus)
         BUFFER_PUSH(items, needle);
     symbols->length += wants_minus ? 2 * text.length : text.length;
+    symbols->failed |= symbols->length > UINT32_MAX;
+}
+
+/* A byte that is no UTF-8 counts as the character of that number. */
+static void widen(struct slice text, struct buffer *wide) {
+    wide->length = 0;
+    while (text.length != 0) {
+        uint32_t code;
+        size_t length = text_character(text, &code);
+        code = length ? code : text.data[0];
+        uint16_t units[] = {(uint16_t)(code > 0xFFFF ? 0xD7C0 + (code >> 10) : code),
+                            (uint16_t)(0xDC00 | (code & 0x3FF))};
+        buffer_append(wide, units, code > 0xFFFF ? 4 : 2);
+        text = slice_from(text, max_u64(length, 1));
+    }
+}
+
+static void add_widths(struct builder *builder, struct needle needle, struct slice text) {
+    add_strands(builder, needle, text);
+    if (!builder->layout.rules.wide)
+        return;
+    widen(text, &builder->wide);
+    needle.wide = true;
+    add_strands(builder, needle, buffer_slice(&builder->wide));
+}
+
+static void add_indicator(struct builder *builder, uint32_t pattern, struct slice text) {
+    struct needle needle = {.pattern = pattern, .kind = (uint8_t)indicator_kind(text)};
+    struct ipv4_range range = {0};
+    builder->layout.has_ranges |= indicator_parse_range(text, &range);
+    BUFFER_PUSH(&builder->ranges, range);
+    builder->forms.length = 0;
+    indicator_list_forms(text, needle.kind, &builder->forms);
+    for (struct slice rest = buffer_slice(&builder->forms); rest.length != 0;)
+        add_widths(builder, needle, slice_take_counted(&rest));
 }
 
 static void add_names(const struct pattern_set *patterns, struct needle_layout *layout,
@@ -78,29 +123,31 @@ static void add_names(const struct pattern_set *patterns, struct needle_layout *
 
 struct needle_layout needles_build(const struct pattern_set *patterns, const struct rules *rules,
                                    struct buffer *blob) {
-    struct needle_layout layout = {
-        .rules = *rules,
-        .pattern_count = (uint32_t)pattern_set_count(patterns),
-        .longest = 1,
-        .spells_bases = true,
-    };
-    fill_symbol_table(rules, layout.symbol_of);
-    struct buffer items = {0};
-    struct buffer symbols = {0};
-    for (uint32_t i = 0; i < layout.pattern_count; i++) {
-        struct slice text = pattern_set_text(patterns, i);
-        add_needles(&layout, i, text, &items, &symbols);
-        layout.longest = (uint32_t)max_u64(layout.longest, text.length);
+    struct builder builder = {.layout = {.rules = *rules,
+                                         .pattern_count = (uint32_t)pattern_set_count(patterns),
+                                         .longest = 1,
+                                         .spells_bases = true}};
+    struct needle_layout *layout = &builder.layout;
+    fill_symbol_table(rules, layout->symbol_of);
+    for (uint32_t i = 0; i < layout->pattern_count; i++)
+        if (rules->indicators)
+            add_indicator(&builder, i, pattern_set_text(patterns, i));
+        else
+            add_widths(&builder, (struct needle){.pattern = i}, pattern_set_text(patterns, i));
+    buffer_extend(&builder.symbols, NEEDLE_PADDING);
+    layout->count = (uint32_t)BUFFER_COUNT(&builder.items, struct needle);
+    layout->items_at = blob_add(blob, builder.items.data, builder.items.length);
+    layout->symbols_at = blob_add(blob, builder.symbols.data, builder.symbols.length);
+    if (layout->has_ranges)
+        layout->ranges_at = blob_add(blob, builder.ranges.data, builder.ranges.length);
+    add_names(patterns, layout, blob);
+    struct buffer *buffers[] = {&builder.items, &builder.symbols, &builder.ranges, &builder.forms,
+                                &builder.wide};
+    for (size_t i = 0; i < COUNT_OF(buffers); i++) {
+        blob->failed |= buffers[i]->failed;
+        buffer_free(buffers[i]);
     }
-    buffer_extend(&symbols, NEEDLE_PADDING);
-    layout.count = (uint32_t)BUFFER_COUNT(&items, struct needle);
-    layout.items_at = blob_add(blob, items.data, items.length);
-    layout.symbols_at = blob_add(blob, symbols.data, symbols.length);
-    add_names(patterns, &layout, blob);
-    blob->failed |= items.failed || symbols.failed;
-    buffer_free(&items);
-    buffer_free(&symbols);
-    return layout;
+    return *layout;
 }
 
 struct needles needles_view(const struct needle_layout *layout, const uint8_t *blob) {
@@ -116,6 +163,8 @@ struct needles needles_view(const struct needle_layout *layout, const uint8_t *b
         .symbols = blob + layout->symbols_at,
         .names = blob + layout->names_at,
         .name_starts = BLOB_AT(blob, layout->name_starts_at, const uint64_t),
+        .ranges =
+            layout->has_ranges ? BLOB_AT(blob, layout->ranges_at, const struct ipv4_range) : NULL,
     };
 }
 

@@ -1,10 +1,11 @@
-/* Patterns as the engines see them: one needle for each pattern and strand, in symbols.
+/* Patterns as the engines see them: one needle for each pattern and strand or spelling, in symbols.
  *
  * A symbol is a byte, lower-cased under --ignore-case, or with --dna a set of bases (empty for a
  * byte of the text that is no base). Needles are numbered in the order of their rows. */
 #ifndef KMPSCAN_PATTERN_NEEDLES_H
 #define KMPSCAN_PATTERN_NEEDLES_H
 
+#include "pattern/indicator.h"
 #include "pattern/rules.h"
 #include "pattern/set.h"
 
@@ -16,8 +17,10 @@ struct needle {
     uint32_t offset;
     uint32_t length;
     uint32_t pattern;
-    uint16_t minus;
-    uint16_t palindrome; /* of a minus needle: it equals the plus one */
+    bool minus;
+    bool palindrome; /* of a minus needle: it equals the plus one */
+    bool wide;
+    uint8_t kind; /* enum indicator_kind */
 };
 
 struct needle_layout {
@@ -28,7 +31,8 @@ struct needle_layout {
     bool ambiguous;    /* some symbol is more than one base */
     bool spells_bases; /* every pattern is made of A, C, G, T and U, or --dna is given */
     uint8_t symbol_of[256];
-    uint64_t items_at, symbols_at, names_at, name_starts_at;
+    bool has_ranges;
+    uint64_t items_at, symbols_at, names_at, name_starts_at, ranges_at;
 };
 
 struct needles {
@@ -43,6 +47,7 @@ struct needles {
     const uint8_t *symbols;
     const uint8_t *names;
     const uint64_t *name_starts;
+    const struct ipv4_range *ranges; /* by pattern; NULL if none is a range */
 };
 
 /* Failure shows in blob->failed. */

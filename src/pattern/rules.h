@@ -11,6 +11,9 @@ struct rules {
     bool ignore_case;
     bool dna;
     bool palindromes_once;
+    bool whole_words;
+    bool wide;       /* each pattern is also searched as UTF-16LE */
+    bool indicators; /* each pattern has the forms and the boundary of its kind */
     enum strands strands;
     uint32_t mismatches;
     uint32_t min_prefix; /* 0: whole patterns only */

@@ -11,15 +11,14 @@
 struct hit_condition {
     size_t left, right; /* the symbols that it reads before and after a hit */
     /* `text` is a part of the record, and holds the hit from `start` on. It has less than a margin
-     * on one side only where the record ends there. */
-    bool (*holds)(const struct needles *needles, struct slice text, size_t start,
-                  const struct hit *hit);
+     * on one side only where the record ends there. It may lengthen the hit into that margin. */
+    bool (*holds)(const struct needles *needles, struct slice text, size_t start, struct hit *hit);
 };
 
 /* `text` ends with the record, or holds the hit and its right margin. Records lie side by side in
  * a window, so the matcher also finds what reaches across their ends. */
 static inline bool accept_hit(const struct hit_condition *condition, const struct needles *needles,
-                              struct slice text, size_t start, const struct hit *hit) {
+                              struct slice text, size_t start, struct hit *hit) {
     return start + hit->length <= text.length &&
            (!condition->holds || condition->holds(needles, text, start, hit));
 }

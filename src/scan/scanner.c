@@ -53,16 +53,19 @@ ALWAYS_INLINE const struct hit *take_batch(struct scanner *scanner, const struct
     struct plain_row rows[ROWS_IN_BATCH];
     size_t kept = 0;
     end = hit + min_u64((size_t)(end - hit), has_fields ? 1 : ROWS_IN_BATCH);
-    for (; hit < end && hit->start - record_at < text.length; hit++)
-        if (accept_hit(&condition, needles, text, hit->start - record_at, hit) &&
+    struct hit accepted;
+    for (; hit < end && hit->start - record_at < text.length; hit++) {
+        accepted = *hit;
+        if (accept_hit(&condition, needles, text, hit->start - record_at, &accepted) &&
             (!counting || count_hit(scanner, hit)))
             rows[kept++] = (struct plain_row){hit->start, hit->needle};
+    }
     if (kept == 0)
         return hit;
     if (!scanner->record_written)
         write_origin(scanner);
     if (has_fields)
-        row_write(&scanner->setup, &scanner->context, hit[-1].start - record_at, hit - 1,
+        row_write(&scanner->setup, &scanner->context, accepted.start - record_at, &accepted,
                   &scanner->rows);
     else
         rows_write_plain(&scanner->rows, scanner->context.position - record_at, rows, kept);
@@ -92,7 +95,7 @@ static bool search_window(struct scanner *scanner, size_t to) {
         from = max_u64(
             from, min_u64(minus_u64(scanner->setup.lead, window->dropped), scanner->record_end));
     struct hit_consumer consumer = {take_hits, scanner};
-    if (!(scanner->setup.fields & FIELD_LENGTH))
+    if (matcher->tables->needles.rules.min_prefix == 0)
         return matcher_search(matcher, (struct search){{window->symbols, window->length}, from, to},
                               consumer, scanner->error);
     for (;; next_record(scanner)) {

@@ -9,7 +9,7 @@ struct search_setup search_setup_for(struct matcher *matcher, const struct resul
     struct search_setup setup = {
         .matcher = matcher,
         .condition = condition,
-        .fields = row_fields_for(spec, &needles->rules),
+        .fields = row_fields_for(spec, needles),
         .count_only = spec->count_only,
         .max_hits = spec->max_hits,
         .reach = needles->longest - 1,

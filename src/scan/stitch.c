@@ -37,7 +37,8 @@ static bool next_segment(struct sweep *sweep) {
     return segment_read(&sweep->index, &sweep->segment, sweep->error);
 }
 
-static bool report_hit(void *context, int64_t start, const struct hit *hit) {
+static bool report_hit(void *context, int64_t start, const struct hit *found) {
+    struct hit accepted = *found, *hit = &accepted;
     struct sweep *sweep = context;
     const struct search_setup *setup = sweep->stitch->setup;
     INVARIANT((int64_t)sweep->text_at + start >= 0);

@@ -36,7 +36,7 @@ static const struct codec codecs[] = {
      .enable = archive_read_support_filter_xz, .cost = 300, .refusal = COMPRESSED("xz")},
     {"zip", CODEC_ARCHIVE, ".zip", {MAGIC("PK\x03\x04"), MAGIC("PK\x05\x06")},
      .open = libarchive_open_archive, .enable = archive_read_support_format_zip_streamable,
-     .cost = 80, .refusal = "a zip archive or an .xlsx workbook; unpack it, or save it as CSV"},
+     .cost = 80, .refusal = "a zip archive or a workbook; unpack it, or save it as CSV"},
     {"bzip2", CODEC_COMPRESSION, ".bz2", .sniff = is_bzip2, .open = libarchive_open_filter,
      .enable = archive_read_support_filter_bzip2, .cost = 1000, .refusal = COMPRESSED("bzip2")},
     {"tar", CODEC_ARCHIVE, ".tar", {MAGIC_AT(257, "ustar\0"), MAGIC_AT(257, "ustar  \0")},

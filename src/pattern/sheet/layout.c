@@ -40,18 +40,6 @@ struct candidate {
     bool tied;
 };
 
-/* Takes the next run of letters off `rest`. A capital after a small letter starts a new one. */
-static struct slice next_word(struct slice *rest) {
-    while (rest->length > 0 && !isalpha(rest->data[0]))
-        *rest = slice_from(*rest, 1);
-    struct slice word = {rest->data, 0};
-    while (word.length < rest->length && isalpha(word.data[word.length]) &&
-           !(word.length && isupper(word.data[word.length]) && islower(word.data[word.length - 1])))
-        word.length++;
-    *rest = slice_from(*rest, word.length);
-    return word;
-}
-
 static enum fit title_fit(struct slice title, const struct vocabulary *vocabulary) {
     if (title.length > LONGEST_TITLE || text_holds(title, ',') || text_holds(title, ';') ||
         text_holds(title, '\t'))
@@ -59,7 +47,7 @@ static enum fit title_fit(struct slice title, const struct vocabulary *vocabular
     bool sure = false, loose = false;
     size_t words = 0;
     struct slice rest = title;
-    for (struct slice word; (word = next_word(&rest)).length > 0; words++) {
+    for (struct slice word; (word = text_take_letters(&rest)).length > 0; words++) {
         sure |= text_is_one_of(word, vocabulary->sure);
         loose |= text_is_one_of(word, vocabulary->loose);
     }
@@ -170,4 +158,8 @@ struct sheet_layout sheet_layout_find(const struct sheet *sheet) {
         layout.width = 1;
     }
     return layout;
+}
+
+bool sheet_title_surely_means_patterns(struct slice title) {
+    return title_fit(title, &pattern_titles) == FIT_WORD;
 }

@@ -81,7 +81,7 @@ struct sheet_outcome sheet_visit(const struct sheet *sheet, sheet_visitor *visit
     csv_set_delim(&parser, sheet->separator);
     csv_set_quote(&parser, sheet->quoting ? '"' : '\0');
     csv_set_blk_size(&parser, min_u64(sheet->text.length + 1, CELL_GROWTH));
-    if (sheet->separator == '\t')
+    if (text_is_blank(sheet->separator))
         csv_set_space_func(&parser, no_byte_is_blank);
     if (!feed(&parser, sheet->text, &parse) && parse.end == SHEET_FINISHED)
         parse.end = csv_error(&parser) == CSV_EPARSE ? SHEET_BAD_QUOTE : SHEET_NO_MEMORY;

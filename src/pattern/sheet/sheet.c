@@ -1,41 +1,40 @@
 #include "pattern/sheet/sheet.h"
 
 #include "base/text.h"
+#include "pattern/sheet/columns.h"
 #include "pattern/sheet/dialect.h"
-#include "pattern/sheet/layout.h"
+
+/* "NA" would pass for nucleotide codes. */
+static const char *const no_values[] = {"-", "NA", "N/A", "none", NULL};
 
 struct reader {
     struct intake *intake;
     struct sheet sheet;
     struct sheet_layout layout;
-    struct buffer name_title;
-    struct buffer pattern_title;
+    struct sheet_columns columns;
+    struct buffer name; /* scratch */
     bool skipped_possible_data;
     bool warned_of_columns;
     bool warned_of_quotes;
 };
 
-static bool read_header(struct reader *reader, const struct sheet_row *row) {
-    const struct sheet_layout *layout = &reader->layout;
-    if (layout->pattern_column == SHEET_NO_COLUMN)
-        return intake_fail(reader->intake, "the header does not show which column holds the "
-                                           "patterns; title exactly one column 'pattern'");
-    struct slice title = sheet_cell(row, layout->pattern_column);
+static void review_header(const struct reader *reader, const struct sheet_row *row) {
     if (reader->skipped_possible_data)
         intake_warn(reader->intake, "this row is read as the header; the rows above are skipped");
-    else if (layout->doubtful_header && !reader->intake->dna)
+    else if (reader->layout.doubtful_header && !reader->intake->dna &&
+             !intake_has_column_choice(reader->intake))
         intake_warn(reader->intake, "this row is read as the header, with patterns under '%s'",
-                    text_excerpt(title).text);
-    buffer_assign(&reader->name_title, sheet_cell(row, layout->name_column));
-    buffer_assign(&reader->pattern_title, title);
-    return buffer_check(&reader->name_title, reader->intake->error) &&
-           buffer_check(&reader->pattern_title, reader->intake->error);
+                    text_excerpt(sheet_cell(row, reader->layout.pattern_column)).text);
 }
 
 /* Joined sheets repeat their header. */
-static bool repeats_header(const struct reader *reader, struct slice name, struct slice text) {
-    return reader->layout.header_line && slice_equal(text, buffer_slice(&reader->pattern_title)) &&
-           slice_equal(name, buffer_slice(&reader->name_title));
+static bool repeats_header(const struct reader *reader, const struct sheet_row *row) {
+    const size_t columns[] = {reader->layout.pattern_column, reader->columns.name};
+    for (size_t i = 0; i < COUNT_OF(columns); i++)
+        if (!slice_equal(text_trim(sheet_cell(row, columns[i])),
+                         census_title(&reader->columns.census, columns[i])))
+            return false;
+    return reader->layout.header_line != 0;
 }
 
 /* A row that is wider than the table most likely has a separator in its pattern. Nucleotides
@@ -43,7 +42,9 @@ static bool repeats_header(const struct reader *reader, struct slice name, struc
 static bool check_width(struct reader *reader, const struct sheet_row *row) {
     const struct sheet_layout *layout = &reader->layout;
     bool tabs = reader->sheet.separator == '\t';
-    if (reader->intake->dna && layout->width > 1)
+    if ((reader->intake->dna ||
+         (intake_has_column_choice(reader->intake) && !layout->header_line)) &&
+        layout->width > 1)
         return true;
     if (row->used_width > layout->width && (!tabs || layout->width == 1))
         return intake_fail(reader->intake,
@@ -81,36 +82,52 @@ static bool check_literal_quotes(struct reader *reader, struct slice text) {
 }
 
 static bool is_comment(const struct reader *reader, const struct sheet_row *row) {
-    return reader->layout.pattern_column > 0 && row->width == 1 &&
+    return (reader->layout.pattern_column > 0 || reader->intake->dna) && row->width == 1 &&
            text_starts_with(sheet_cell(row, 0), "#");
+}
+
+/* Where a row has several, each is named NAME:TITLE, and may be empty. */
+static bool read_cell(struct reader *reader, const struct sheet_row *row, size_t column) {
+    struct slice name = text_trim(sheet_cell(row, reader->columns.name));
+    struct slice text = sheet_cell(row, column);
+    bool several = BUFFER_COUNT(&reader->columns.patterns, size_t) > 1;
+    if (several && (text_trim(text).length == 0 || text_is_one_of(text_trim(text), no_values)))
+        return true;
+    if (text.length == 0)
+        return intake_fail(reader->intake, "the row '%s' has an empty pattern in column %zu",
+                           text_excerpt(name.length ? name : sheet_cell(row, 0)).text, column + 1);
+    if (several && name.length != 0) {
+        struct slice title = census_title(&reader->columns.census, column);
+        buffer_assign(&reader->name, name);
+        if (title.length != 0)
+            buffer_printf(&reader->name, ":%.*s", (int)title.length, title.data);
+        else
+            buffer_printf(&reader->name, ":%zu", column + 1);
+        name = buffer_slice(&reader->name);
+    }
+    /* In CSV, outer blanks survive only inside quotes, so they are meant. */
+    reader->intake->warned_of_blank |= reader->sheet.separator != '\t';
+    return buffer_check(&reader->name, reader->intake->error) && check_width(reader, row) &&
+           check_literal_quotes(reader, text) && intake_add_saved(reader->intake, name, text);
 }
 
 static bool read_row(const struct sheet_row *row, void *context) {
     struct reader *reader = context;
     const struct sheet_layout *layout = &reader->layout;
     reader->intake->line = row->line;
-    if (row->line < layout->header_line) {
+    if (row->line < layout->header_line)
         reader->skipped_possible_data |= row->used_width > 1;
-        return true;
-    }
     if (row->line == layout->header_line)
-        return read_header(reader, row);
-    struct slice name = sheet_cell(row, layout->name_column);
-    struct slice text = sheet_cell(row, layout->pattern_column);
-    if (is_comment(reader, row) || repeats_header(reader, name, text))
+        review_header(reader, row);
+    if (row->line <= layout->header_line || is_comment(reader, row) || repeats_header(reader, row))
         return true;
-    if (text.length == 0)
-        return intake_fail(reader->intake, "the row '%s' has an empty pattern in column %zu",
-                           text_excerpt(name.length ? name : sheet_cell(row, 0)).text,
-                           layout->pattern_column + 1);
-    if (!check_width(reader, row) || !check_literal_quotes(reader, text))
-        return false;
-    /* In CSV, outer blanks survive only inside quotes, so they are meant. */
-    reader->intake->warned_of_blank |= reader->sheet.separator != '\t';
-    return intake_add_saved(reader->intake, text_trim(name), text);
+    for (size_t i = 0; i < BUFFER_COUNT(&reader->columns.patterns, size_t); i++)
+        if (!read_cell(reader, row, BUFFER_ITEMS(&reader->columns.patterns, size_t)[i]))
+            return false;
+    return true;
 }
 
-static bool report(struct intake *intake, struct sheet_outcome outcome) {
+bool sheet_report(struct intake *intake, struct sheet_outcome outcome) {
     intake->line = outcome.line;
     switch (outcome.end) {
     case SHEET_BAD_QUOTE:
@@ -127,7 +144,7 @@ static bool report(struct intake *intake, struct sheet_outcome outcome) {
 
 /* Among nucleotides, a header or a name that is read as a pattern fails by its letters. */
 static void warn_if_header_missing(const struct intake *intake, const struct sheet_layout *layout) {
-    if (layout->header_line || layout->rows == 0 || intake->dna)
+    if (layout->header_line || layout->rows == 0 || intake->dna || intake_has_column_choice(intake))
         return;
     if (layout->width == 1)
         intake_warn(intake, "one column and no header, so each whole row is read as a pattern");
@@ -136,19 +153,26 @@ static void warn_if_header_missing(const struct intake *intake, const struct she
                     "the first row is read as data; a header has the titles 'name' and 'pattern'");
 }
 
-bool sheet_read(struct intake *intake, struct slice text, uint8_t separator) {
-    struct reader reader = {.intake = intake, .sheet = {text, 1, separator, false}};
-    if (!sheet_choose_separator(&reader.sheet) ||
-        !sheet_choose_quoting(&reader.sheet, !intake->dna))
-        return fail_memory(intake->error);
-    reader.layout = sheet_layout_find(&reader.sheet);
-    if (reader.layout.out_of_memory)
-        return fail_memory(intake->error);
-    warn_if_header_missing(intake, &reader.layout);
-    bool read = report(intake, sheet_visit(&reader.sheet, read_row, &reader));
-    buffer_free(&reader.name_title);
-    buffer_free(&reader.pattern_title);
+bool sheet_read_rows(struct intake *intake, struct sheet sheet) {
+    struct reader reader = {.intake = intake, .sheet = sheet, .layout = sheet_layout_find(&sheet)};
+    bool read = (!reader.layout.out_of_memory || fail_memory(intake->error)) &&
+                sheet_choose_columns(&reader.columns, &sheet, &reader.layout, intake);
+    if (read) {
+        reader.layout.pattern_column = BUFFER_ITEMS(&reader.columns.patterns, size_t)[0];
+        warn_if_header_missing(intake, &reader.layout);
+        read = sheet_report(intake, sheet_visit(&sheet, read_row, &reader));
+    }
+    sheet_columns_free(&reader.columns);
+    buffer_free(&reader.name);
     return read;
+}
+
+bool sheet_read(struct intake *intake, struct slice text, uint8_t separator) {
+    struct sheet sheet = {text, 1, separator, false};
+    if ((separator != ' ' && !sheet_choose_separator(&sheet)) ||
+        !sheet_choose_quoting(&sheet, !intake->dna))
+        return fail_memory(intake->error);
+    return sheet_read_rows(intake, sheet);
 }
 
 bool sheet_starts_with_header(struct slice text) {

@@ -6,9 +6,10 @@
 
 enum tag { TAG_FILE, TAG_RECORD, TAG_BASE, TAG_COUNT, TAG_SYMBOLS, TAG_PLAIN_ROWS };
 
-unsigned row_fields_for(const struct result_spec *spec, const struct rules *rules) {
-    unsigned fields =
-        (rules->min_prefix ? FIELD_LENGTH : 0) | (rules->mismatches ? FIELD_MISMATCHES : 0);
+unsigned row_fields_for(const struct result_spec *spec, const struct needles *needles) {
+    const struct rules *rules = &needles->rules;
+    unsigned fields = (rules->min_prefix || needles->ranges ? FIELD_LENGTH : 0) |
+                      (rules->mismatches ? FIELD_MISMATCHES : 0);
     for (uint32_t i = 0; i < spec->columns.count && !spec->count_only; i++)
         fields |= column_specs[spec->columns.items[i]].fields;
     return fields;

@@ -8,7 +8,7 @@
 #include "result/spool/spool.h"
 
 /* The fields, as bits of enum row_field, that a spool must hold for this result. */
-unsigned row_fields_for(const struct result_spec *spec, const struct rules *rules);
+unsigned row_fields_for(const struct result_spec *spec, const struct needles *needles);
 
 /* Failed allocations stay in the spool, for spool_settle to report. */
 struct row_writer {

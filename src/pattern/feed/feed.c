@@ -1,0 +1,147 @@
+#include "pattern/feed/feed.h"
+
+#include "pattern/feed/reader.h"
+
+#include <ctype.h>
+#include <inttypes.h>
+#include <string.h>
+
+enum indicator_kind feed_kind(struct feed *feed, struct slice value) {
+    enum indicator_kind kind = indicator_make_plain(value, &feed->plain);
+    return kind != INDICATOR_LITERAL
+               ? kind
+               : indicator_kind(indicator_without_port(buffer_slice(&feed->plain)));
+}
+
+void feed_pass_over(struct feed *feed, struct slice value) {
+    enum { MOST_SHOWN = 5 };
+    if (++feed->unusable > MOST_SHOWN)
+        return;
+    buffer_printf(&feed->unusable_lines, "%s", feed->unusable > 1 ? ", " : "");
+    if (feed->intake->line != 0)
+        buffer_printf(&feed->unusable_lines, "line %" PRIu64 " ", feed->intake->line);
+    buffer_printf(&feed->unusable_lines, "'%s'", text_excerpt(value).text);
+}
+
+static bool add_one(struct feed *feed, struct slice name, struct slice value) {
+    if (feed_kind(feed, value) == INDICATOR_IPV6_RANGE) {
+        feed_pass_over(feed, value);
+        return true;
+    }
+    struct slice host = indicator_without_port(buffer_slice(&feed->plain));
+    feed->ports += host.length < feed->plain.length;
+    return buffer_check(&feed->plain, feed->intake->error) &&
+           intake_add_saved(feed->intake, name, host);
+}
+
+bool feed_add(struct feed *feed, struct slice name, struct slice value, bool literals) {
+    value = text_trim(value);
+    if (value.length == 0)
+        return true;
+    if (feed_kind(feed, value) != INDICATOR_LITERAL)
+        return add_one(feed, name, value);
+    struct slice halves[2] = {[1] = value};
+    halves[0] = text_take_until(&halves[1], "|");
+    bool taken = false;
+    for (size_t i = 0; i < 2 && halves[1].length != 0; i++) {
+        if (feed_kind(feed, halves[i]) == INDICATOR_LITERAL)
+            continue;
+        if (!add_one(feed, name, halves[i]))
+            return false;
+        taken = true;
+    }
+    return taken || !literals || add_one(feed, name, value);
+}
+
+static bool is_markup(struct slice text) {
+    struct text_lines lines = {.rest = text};
+    while (text_next_line(&lines) && text_trim(lines.line).length == 0)
+        continue;
+    struct slice line = text_trim(lines.line);
+    if (STARTS_WITH(line, "<?xml") || STARTS_WITH(line, "<!"))
+        return true;
+    while (text.length != 0 && isspace(text.data[text.length - 1]))
+        text.length--;
+    return STARTS_WITH(line, "<") && STARTS_WITH(slice_last(text, 1), ">") &&
+           memmem(text.data, text.length, "</", 2);
+}
+
+static void report(const struct feed *feed) {
+    struct intake *intake = feed->intake;
+    const char *separator = " (";
+    uint64_t recognised = 0;
+    for (unsigned i = 1; i <= INDICATOR_KINDS; i++) {
+        enum indicator_kind kind = i % INDICATOR_KINDS;
+        if (intake->kinds[kind] == 0)
+            continue;
+        buffer_printf(&intake->how, "%s%s: %" PRIu64, separator, indicator_kind_name(kind),
+                      intake->kinds[kind]);
+        separator = ", ";
+        recognised += kind != INDICATOR_LITERAL;
+    }
+    if (feed->ports != 0)
+        buffer_printf(&intake->how, "; ports left off: %" PRIu64, feed->ports);
+    buffer_printf(&intake->how, "%s", separator[0] == ',' ? ")" : "");
+    intake->line = 0;
+    if (feed->unusable != 0 && !feed->unusable_lines.failed)
+        intake_warn(intake, "%" PRIu64 " of its entries could not be used: %s", feed->unusable,
+                    (char *)feed->unusable_lines.data);
+    if (recognised == 0 && intake->kinds[INDICATOR_LITERAL] != 0)
+        intake_warn(intake,
+                    "it holds no address, domain, hash or URL, so all of it is searched literally");
+}
+
+bool feed_read(struct intake *intake, struct slice text, uint8_t separator) {
+    if (is_markup(text))
+        return intake_fail(intake,
+                           "this is a web page or XML, not a list of indicators; if its download "
+                           "did not fail, export it as CSV, JSON or text");
+    struct feed feed = {.intake = intake};
+    bool done = feed_is_json(text);
+    bool ok =
+        (done ? feed_read_json(&feed, text) : feed_read_table(&feed, text, separator, &done)) &&
+        (done || feed_read_lines(&feed, text));
+    if (ok)
+        report(&feed);
+    buffer_free(&feed.plain);
+    buffer_free(&feed.unusable_lines);
+    return ok;
+}
+
+/* A log's literal may hold an address, but hardly starts with one and a separator. */
+static bool is_feed_line(struct feed *feed, struct slice line, bool after_comment) {
+    enum indicator_kind kind = indicator_make_plain(line, &feed->plain);
+    if (feed_is_blocklist_rule(line) || kind == INDICATOR_RANGE ||
+        !slice_equal(line, buffer_slice(&feed->plain)))
+        return true;
+    if (kind != INDICATOR_LITERAL)
+        return after_comment;
+    for (size_t cell = 0; line.length != 0; cell++) {
+        struct slice value = text_trim(text_take_until(&line, "\t,;#|"));
+        if (STARTS_WITH(value, "\""))
+            value = slice_before(slice_from(value, 1), minus_u64(value.length, 2));
+        if ((cell != 0 || line.length != 0) && feed_kind(feed, value) != INDICATOR_LITERAL)
+            return true;
+    }
+    return false;
+}
+
+const char *feed_resemblance(struct slice text) {
+    enum { LINES_SAMPLED = 200 };
+    if (is_markup(text))
+        return "a web page or XML; check that its download did not fail";
+    if (feed_is_json(text))
+        return "JSON; --ioc reads indicators from that";
+    struct feed feed = {0};
+    bool after_comment = false, found = false;
+    for (struct text_lines lines = {.rest = text};
+         !found && lines.number < LINES_SAMPLED && text_next_line(&lines);) {
+        struct slice line = text_trim(lines.line);
+        if (feed_is_comment(line))
+            after_comment |= line.length != 0;
+        else
+            found = is_feed_line(&feed, line, after_comment);
+    }
+    buffer_free(&feed.plain);
+    return found ? "a feed of indicators; --ioc reads those" : NULL;
+}

@@ -1,0 +1,179 @@
+/* Feeds in columns, whose header may stand in a comment. */
+#include "pattern/feed/reader.h"
+#include "pattern/feed/titles.h"
+#include "pattern/sheet/columns.h"
+#include "pattern/sheet/dialect.h"
+#include "pattern/sheet/sheet.h"
+
+enum { LINES_SAMPLED = 50 };
+
+struct table {
+    struct feed *feed;
+    struct sheet sheet;
+    struct buffer rows; /* the text, with its comments blanked */
+    struct sheet_columns columns;
+    size_t type_column;
+    size_t width;   /* of the row that was looked at last... */
+    bool is_header; /* ...and what it is */
+};
+
+/* The one that most lines have. A list of URLs or literals has some commas too, but not in most. */
+static uint8_t find_separator(struct slice text) {
+    static const char separators[] = "\t,;|";
+    uint64_t lines_with[sizeof separators] = {0}, sampled = 0;
+    for (struct text_lines lines = {.rest = text};
+         sampled < LINES_SAMPLED && text_next_line(&lines);) {
+        struct slice line = text_trim(lines.line);
+        if (feed_is_comment(line))
+            continue;
+        sampled++;
+        for (size_t i = 0; separators[i] && !feed_is_blocklist_rule(line); i++)
+            lines_with[i] += text_holds(line, (uint8_t)separators[i]);
+    }
+    size_t best = 0;
+    for (size_t i = 1; separators[i]; i++)
+        best = lines_with[i] > lines_with[best] ? i : best;
+    return 10 * lines_with[best] > 8 * sampled ? (uint8_t)separators[best] : 0;
+}
+
+static bool judge_row(const struct sheet_row *row, void *context) {
+    struct table *table = context;
+    bool titled = false, has_data = false;
+    for (size_t column = 0; column < row->used_width; column++) {
+        struct slice cell = text_trim(sheet_cell(row, column));
+        titled |= feed_title_role(cell) >= TITLE_OF_KIND;
+        has_data |= feed_kind(table->feed, cell) != INDICATOR_LITERAL;
+    }
+    table->width = row->width;
+    table->is_header =
+        (titled && !has_data) || sheet_row_has_chosen_title(row, table->feed->intake);
+    return false;
+}
+
+static void judge_line(struct table *table, struct slice line) {
+    table->width = 0;
+    table->is_header = false;
+    table->rows.failed |=
+        sheet_visit(&(struct sheet){line, 1, table->sheet.separator, true}, judge_row, table).end ==
+        SHEET_NO_MEMORY;
+}
+
+static struct slice uncommented(struct slice comment) {
+    while (comment.length != 0 &&
+           (feed_is_comment(slice_before(comment, 1)) || text_is_blank(comment.data[0])))
+        comment = slice_from(comment, 1);
+    return slice_from(comment, STARTS_WITH(comment, "fields\t") ? sizeof "fields" : 0);
+}
+
+/* The first row, or else the last comment before it that has as many cells. */
+static uint64_t find_header(struct table *table, struct slice text) {
+    struct text_lines lines = {.rest = text};
+    while (text_next_line(&lines) && feed_is_comment(text_trim(lines.line)))
+        continue;
+    judge_line(table, lines.line);
+    const uint64_t first_row = lines.number;
+    const size_t width = table->width;
+    uint64_t found = table->is_header ? first_row : 0;
+    for (lines = (struct text_lines){.rest = text};
+         found != first_row && text_next_line(&lines) && lines.number < first_row;) {
+        judge_line(table, uncommented(lines.line));
+        found = table->is_header && table->width == width ? lines.number : found;
+    }
+    return found;
+}
+
+static void blank_comments(struct table *table, struct slice text) {
+    for (struct text_lines lines = {.rest = text}; text_next_line(&lines);) {
+        struct slice line = lines.line;
+        if (feed_is_comment(text_trim(line)))
+            line = lines.number == table->columns.census.header_line ? uncommented(line)
+                                                                     : (struct slice){0};
+        buffer_append(&table->rows, line.data, line.length);
+        buffer_append(&table->rows, "\n", 1);
+    }
+    table->sheet.text = buffer_slice(&table->rows);
+}
+
+static void choose_columns(struct table *table) {
+    const struct census *census = &table->columns.census;
+    bool has_value = false;
+    for (size_t column = 0; column < census_width(census); column++)
+        has_value |= feed_title_role(census_title(census, column)) == TITLE_OF_VALUE;
+    for (size_t column = 0; column < census_width(census); column++) {
+        struct column_census facts = census_column(census, column);
+        enum title_role role = feed_title_role(census_title(census, column));
+        if (role == TITLE_OF_VALUE || (role == TITLE_OF_KIND && facts.indicators != 0) ||
+            (role == TITLE_UNKNOWN && !has_value && 2 * facts.indicators > facts.filled))
+            BUFFER_PUSH(&table->columns.patterns, column);
+        if (text_equals_any_case(census_title(census, column), "type"))
+            table->type_column = column;
+    }
+}
+
+static bool read_row(const struct sheet_row *row, void *context) {
+    struct table *table = context;
+    const struct sheet_columns *columns = &table->columns;
+    struct intake *intake = table->feed->intake;
+    size_t count_before = pattern_set_count(intake->set), unusable_before = table->feed->unusable;
+    const size_t *chosen = BUFFER_ITEMS(&columns->patterns, size_t);
+    intake->line = row->line;
+    if (row->line <= columns->census.header_line ||
+        (columns->census.header_line &&
+         slice_equal(sheet_cell(row, chosen[0]), census_title(&columns->census, chosen[0]))))
+        return true;
+    for (size_t i = 0; i < BUFFER_COUNT(&columns->patterns, size_t) &&
+                       !feed_type_is_remark(sheet_cell(row, table->type_column));
+         i++) {
+        bool literals =
+            (intake->columns && intake->columns->patterns.length != 0) ||
+            feed_title_role(census_title(&columns->census, chosen[i])) == TITLE_OF_VALUE;
+        if (!feed_add(table->feed, text_trim(sheet_cell(row, columns->name)),
+                      sheet_cell(row, chosen[i]), literals))
+            return false;
+    }
+    if (pattern_set_count(intake->set) == count_before && table->feed->unusable == unusable_before)
+        feed_pass_over(table->feed, sheet_cell(row, chosen[0]));
+    return true;
+}
+
+static bool read_table(struct table *table, struct slice text, bool *is_table) {
+    struct intake *intake = table->feed->intake;
+    struct sheet_columns *columns = &table->columns;
+    columns->census.header_line = find_header(table, text);
+    /* Without a header, a semicolon starts a comment. */
+    if (!columns->census.header_line && table->sheet.separator == ';' && table->width <= 2 &&
+        !*is_table)
+        return true;
+    blank_comments(table, text);
+    if (table->rows.failed || !sheet_choose_quoting(&table->sheet, false))
+        return fail_memory(intake->error);
+    if (!census_take(&columns->census, &table->sheet, intake))
+        return false;
+    choose_columns(table);
+    if (!sheet_columns_apply_choice(columns, intake) ||
+        !buffer_check(&columns->patterns, intake->error))
+        return false;
+    if (columns->patterns.length == 0)
+        return !(*is_table || columns->census.header_line) ||
+               census_fail(&columns->census, intake,
+                           "no column holds addresses, domains, hashes or URLs");
+    *is_table = true;
+    sheet_columns_describe(columns, intake);
+    return sheet_report(intake, sheet_visit(&table->sheet, read_row, table));
+}
+
+bool feed_read_table(struct feed *feed, struct slice text, uint8_t separator, bool *is_table) {
+    struct table table = {
+        .feed = feed,
+        .sheet = {.first_line = 1, .separator = separator ? separator : find_separator(text)},
+        .columns.name = SHEET_NO_COLUMN,
+        .type_column = SHEET_NO_COLUMN};
+    *is_table = separator != 0 || intake_has_column_choice(feed->intake);
+    if (table.sheet.separator == 0 && !*is_table)
+        return true;
+    table.sheet.separator = table.sheet.separator ? table.sheet.separator : ',';
+    bool ok = read_table(&table, text, is_table);
+    sheet_columns_free(&table.columns);
+    buffer_free(&table.rows);
+    return ok;
+}

@@ -1,0 +1,33 @@
+#include "pattern/feed/titles.h"
+
+#include "base/text.h"
+
+enum title_role feed_title_role(struct slice title) {
+    enum { LONGEST_TITLE = 48 };
+    static const char remarks[] =
+        "type types link links reference references ref refs reporter description comment comments "
+        "note notes id uuid tag tags galaxy org orgc family signature threat status seen date time "
+        "category author version mime asn country feed license meta";
+    static const char kinds[] =
+        "ip ips ipv ipaddress dstip srcip address addresses addr cidr netblock "
+        "subnet network domain domains fqdn host hosts hostname hostnames url urls "
+        "uri md sha hash hashes email";
+    static const char values[] = "indicator indicators ioc iocs observable value pattern";
+    if (title.length > LONGEST_TITLE)
+        return TITLE_UNKNOWN;
+    if (text_has_word(title, remarks))
+        return TITLE_OF_REMARK;
+    if (text_has_word(title, values))
+        return TITLE_OF_VALUE;
+    if (text_has_word(title, kinds))
+        return TITLE_OF_KIND;
+    return text_has_word(title, "source name title malware alias") ? TITLE_OF_REMARK
+                                                                   : TITLE_UNKNOWN;
+}
+
+bool feed_type_is_remark(struct slice type) {
+    static const char *const types[] = {
+        "comment", "text",          "link", "other", "datetime", "boolean",    "counter",   "float",
+        "port",    "size-in-bytes", "yara", "sigma", "snort",    "attachment", "mime-type", NULL};
+    return text_is_one_of(type, types);
+}

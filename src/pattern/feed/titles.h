@@ -1,0 +1,18 @@
+/* What a feed's column title or JSON key says of its values. */
+#ifndef KMPSCAN_PATTERN_FEED_TITLES_H
+#define KMPSCAN_PATTERN_FEED_TITLES_H
+
+#include "base/buffer.h"
+
+enum title_role {
+    TITLE_OF_REMARK, /* "reporter", "urlhaus_link": never indicators, whatever they look like */
+    TITLE_UNKNOWN,
+    TITLE_OF_KIND,  /* "dst_ip", "sha256" */
+    TITLE_OF_VALUE, /* "indicator": of any kind, mutexes and paths too */
+};
+
+enum title_role feed_title_role(struct slice title);
+/* Whether a row's "type" says that its value is a remark, as MISP's "comment" and "link" do. */
+bool feed_type_is_remark(struct slice type);
+
+#endif

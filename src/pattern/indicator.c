@@ -1,0 +1,268 @@
+#include "pattern/indicator.h"
+
+#include "base/text.h"
+
+#include <arpa/inet.h>
+#include <ctype.h>
+#include <stdio.h>
+#include <string.h>
+#include <strings.h>
+
+static size_t count_digits(struct slice text) {
+    size_t count = 0;
+    while (count < text.length && isdigit(text.data[count]))
+        count++;
+    return count;
+}
+
+static size_t parse_octets(struct slice text, bool allow_padding, uint32_t *address) {
+    size_t at = 0;
+    *address = 0;
+    for (int octet = 0; octet < 4; octet++) {
+        if (octet != 0 && (at == text.length || text.data[at++] != '.'))
+            return 0;
+        size_t digits = count_digits(slice_before(slice_from(text, at), 4));
+        if (digits == 0 || digits > 3 || (digits > 1 && text.data[at] == '0' && !allow_padding))
+            return 0;
+        uint32_t value = 0;
+        while (digits-- > 0)
+            value = value * 10 + (uint32_t)(text.data[at++] - '0');
+        if (value > UINT8_MAX)
+            return 0;
+        *address = *address << 8 | value;
+    }
+    return at;
+}
+
+size_t indicator_parse_ipv4(struct slice text, uint32_t *address) {
+    return parse_octets(text, false, address);
+}
+
+static bool is_number_up_to(struct slice text, uint64_t most, uint64_t *number) {
+    return text_number(text, number) && *number <= most;
+}
+
+bool indicator_parse_range(struct slice text, struct ipv4_range *range) {
+    size_t length = indicator_parse_ipv4(text, &range->first);
+    if (length == 0 || length + 1 >= text.length)
+        return false;
+    struct slice rest = slice_from(text, length + 1);
+    if (text.data[length] == '-')
+        return indicator_parse_ipv4(rest, &range->last) == rest.length &&
+               range->first <= range->last;
+    uint64_t bits;
+    if (text.data[length] != '/' || !is_number_up_to(rest, 32, &bits))
+        return false;
+    uint32_t host_bits = (uint32_t)(UINT64_C(0xFFFFFFFF) >> bits);
+    *range = (struct ipv4_range){range->first & ~host_bits, range->first | host_bits};
+    return true;
+}
+
+static bool parse_ipv6(struct slice text, struct in6_addr *address) {
+    char copy[INET6_ADDRSTRLEN] = "";
+    if (text.length < 3 || text.length >= sizeof copy || !text_holds(text, ':'))
+        return false;
+    memcpy(copy, text.data, text.length);
+    return inet_pton(AF_INET6, copy, address) == 1;
+}
+
+static bool is_hash(struct slice text) {
+    static const size_t lengths[] = {32, 40, 56, 64, 96, 128};
+    bool known = false;
+    for (size_t i = 0; i < COUNT_OF(lengths); i++)
+        known |= text.length == lengths[i];
+    for (size_t i = 0; known && i < text.length; i++)
+        known = isxdigit(text.data[i]);
+    return known;
+}
+
+static bool is_domain(struct slice text) {
+    /* Endings of files' names that are no top-level domains. */
+    static const char files[] = ".exe .dll .sys .scr .bat .cmd .vbs .js .jar .msi .lnk .hta .doc "
+                                ".docx .docm .xls .xlsx .xlsm .pdf .rtf .txt .log .dat .bin .tmp "
+                                ".elf .apk .php .asp .aspx .jsp .html .rar .iso .img .png .jpg";
+    size_t label_at = 0;
+    for (size_t i = 0; i < text.length; i++) {
+        uint8_t byte = text.data[i];
+        if (byte == '.' ? i == label_at
+                        : !isalnum(byte) && byte != '-' && byte != '_' && byte < 0x80)
+            return false;
+        label_at = byte == '.' ? i + 1 : label_at;
+    }
+    struct slice ending = slice_from(text, label_at);
+    for (size_t i = 0; i < ending.length && !STARTS_WITH(ending, "xn--"); i++)
+        if (!isalpha(ending.data[i]) && ending.data[i] < 0x80)
+            return false;
+    return label_at != 0 && ending.length >= 2 && !text_strip_extension(&text, files);
+}
+
+static bool is_host(struct slice text) {
+    uint32_t address;
+    return is_domain(text) ||
+           (text.length != 0 && indicator_parse_ipv4(text, &address) == text.length);
+}
+
+struct slice indicator_without_port(struct slice plain) {
+    struct slice port = plain;
+    struct slice host = text_take_until(&port, ":");
+    uint64_t number;
+    return is_number_up_to(port, UINT16_MAX, &number) && is_host(host) ? host : plain;
+}
+
+static bool is_url(struct slice text) {
+    struct slice rest = text;
+    struct slice front = text_take_until(&rest, ":/@");
+    if (front.length == 0 || rest.length == 0 || text_holds(text, ' ') || text_holds(text, '\t'))
+        return false;
+    if (text.data[front.length] == '@')
+        return is_domain(rest) && !text_holds(front, ',') && !text_holds(front, ';');
+    if (!STARTS_WITH(slice_from(text, front.length), "://"))
+        return is_host(front) && text_holds(text, '/') && isalpha(text.data[text.length - 1]);
+    for (size_t i = 0; i < front.length; i++)
+        if (!isalpha(front.data[i]))
+            return false;
+    return rest.length > 2;
+}
+
+enum indicator_kind indicator_kind(struct slice text) {
+    struct ipv4_range range;
+    struct in6_addr address;
+    uint64_t bits;
+    if (is_hash(text))
+        return INDICATOR_HASH;
+    if (text.length != 0 && indicator_parse_ipv4(text, &range.first) == text.length)
+        return INDICATOR_IPV4;
+    if (indicator_parse_range(text, &range))
+        return INDICATOR_RANGE;
+    if (is_domain(text))
+        return INDICATOR_DOMAIN;
+    if (parse_ipv6(text, &address))
+        return INDICATOR_IPV6;
+    struct slice rest = text;
+    if (parse_ipv6(text_take_until(&rest, "/"), &address) && is_number_up_to(rest, 128, &bits))
+        return INDICATOR_IPV6_RANGE;
+    return is_url(text) ? INDICATOR_URL : INDICATOR_LITERAL;
+}
+
+const char *indicator_kind_name(enum indicator_kind kind) {
+    static const char *const names[INDICATOR_KINDS] = {
+        "other literals", "IPv4 addresses", "IPv4 ranges",           "IPv6 addresses",
+        "domains",        "hashes",         "URLs or mail addresses"};
+    return names[kind];
+}
+
+static void refang(struct slice text, struct buffer *plain) {
+    static const struct {
+        const char *defanged, *plain;
+    } spellings[] = {
+        {"hxxp", "http"}, {"hxtp", "http"}, {"fxp:", "ftp:"}, {"fxp[", "ftp["}, {" [.] ", "."},
+        {"[.]", "."},     {"(.)", "."},     {"{.}", "."},     {"[dot]", "."},   {"(dot)", "."},
+        {"{dot}", "."},   {"\\.", "."},     {"[:]", ":"},     {"[://]", "://"}, {"[/]", "/"},
+        {"[@]", "@"},     {"[at]", "@"},    {"(at)", "@"},
+    };
+    enum { SCHEMES = 4 };
+    buffer_assign(plain, text);
+    for (size_t at = 0; at < plain->length && !plain->failed; at++) {
+        if (at != 0 && (isalnum(plain->data[at]) || plain->data[at] == '.'))
+            continue;
+        for (size_t i = at == 0 ? 0 : SCHEMES; i < COUNT_OF(spellings); i++) {
+            size_t old = strlen(spellings[i].defanged), new = strlen(spellings[i].plain);
+            char *place = (char *)plain->data + at;
+            if (plain->length - at < old || strncasecmp(place, spellings[i].defanged, old) != 0)
+                continue;
+            memcpy(place, spellings[i].plain, new);
+            memmove(place + new, place + old, plain->length - at - old);
+            plain->length -= old - new;
+            break;
+        }
+    }
+}
+
+static void print_octets(struct buffer *out, uint32_t address, int octets) {
+    for (int i = 0; i < octets; i++)
+        buffer_printf(out, i < 3 ? "%u." : "%u", address >> (24 - 8 * i) & UINT8_MAX);
+}
+
+static struct slice undecorate(struct slice text) {
+    struct slice bare = slice_from(text, STARTS_WITH(text, "*.") ? 2 : STARTS_WITH(text, "."));
+    bare.length -= STARTS_WITH(slice_last(bare, 1), ".");
+    if (is_domain(bare))
+        return bare;
+    struct slice bits = text;
+    bare = text_take_until(&bits, "/");
+    if (STARTS_WITH(bare, "[") && STARTS_WITH(slice_last(bare, 1), "]"))
+        bare = (struct slice){bare.data + 1, bare.length - 2};
+    enum indicator_kind kind = bare.length < text.length ? indicator_kind(bare) : INDICATOR_LITERAL;
+    bool single =
+        kind == INDICATOR_IPV4
+            ? text_equals_any_case(bits, "32")
+            : kind == INDICATOR_IPV6 && (bits.length == 0 || text_equals_any_case(bits, "128"));
+    return single ? bare : text;
+}
+
+enum indicator_kind indicator_make_plain(struct slice text, struct buffer *plain) {
+    enum { LONGEST_DEFANGED = 1 << 14 };
+    refang(slice_before(text, LONGEST_DEFANGED), plain);
+    struct slice bare = undecorate(buffer_slice(plain));
+    if (plain->length != 0)
+        memmove(plain->data, bare.data, plain->length = bare.length);
+    uint32_t address;
+    size_t length = parse_octets(buffer_slice(plain), true, &address);
+    if (length != 0 && length == plain->length &&
+        indicator_parse_ipv4(buffer_slice(plain), &(uint32_t){0}) == 0) {
+        plain->length = 0;
+        print_octets(plain, address, 4);
+    }
+    bare = buffer_slice(plain);
+    enum indicator_kind kind = indicator_kind(bare);
+    if (text.length <= LONGEST_DEFANGED &&
+        (kind != INDICATOR_LITERAL || indicator_without_port(bare).length < bare.length))
+        return kind;
+    buffer_assign(plain, text);
+    return indicator_kind(text);
+}
+
+/* Longer beginnings make better anchors, so they have as many octets as keep their number small. */
+static void list_range_forms(struct ipv4_range range, struct buffer *forms) {
+    int octets = (range.last >> 8) - (range.first >> 8) < 16      ? 3
+                 : (range.last >> 16) - (range.first >> 16) < 256 ? 2
+                                                                  : 1;
+    int shift = 32 - 8 * octets;
+    struct buffer form = {0};
+    for (uint32_t front = range.first >> shift; front <= range.last >> shift; front++) {
+        form.length = 0;
+        print_octets(&form, front << shift, octets);
+        buffer_append_counted(forms, buffer_slice(&form));
+    }
+    forms->failed |= form.failed;
+    buffer_free(&form);
+}
+
+/* As written; in its shortest form; and written out, with and without leading zeros. */
+static void list_ipv6_forms(struct slice text, const struct in6_addr *address,
+                            struct buffer *forms) {
+    char spelled[3][INET6_ADDRSTRLEN] = {""};
+    forms->failed |= !inet_ntop(AF_INET6, address, spelled[0], sizeof spelled[0]);
+    for (size_t padded = 0; padded < 2; padded++)
+        for (size_t group = 0; group < 8; group++) {
+            char *form = spelled[1 + padded];
+            (void)snprintf(form + strlen(form), 6, "%s%.*x", group ? ":" : "", padded ? 4 : 1,
+                           address->s6_addr[2 * group] << 8 | address->s6_addr[2 * group + 1]);
+        }
+    buffer_append_counted(forms, text);
+    for (size_t i = 0; i < COUNT_OF(spelled); i++)
+        if (!text_equals_any_case(text, spelled[i]) &&
+            (i == 0 || strcmp(spelled[i], spelled[i - 1]) != 0))
+            buffer_append_counted(forms, slice_of_string(spelled[i]));
+}
+
+void indicator_list_forms(struct slice text, enum indicator_kind kind, struct buffer *forms) {
+    struct ipv4_range range;
+    struct in6_addr address;
+    if (kind == INDICATOR_RANGE && indicator_parse_range(text, &range))
+        list_range_forms(range, forms);
+    else if (kind == INDICATOR_IPV6 && parse_ipv6(text, &address))
+        list_ipv6_forms(text, &address, forms);
+    else
+        buffer_append_counted(forms, text);
+}

@@ -1,0 +1,12 @@
+/* The cells of an .xlsx workbook, through libarchive and Expat. */
+#ifndef KMPSCAN_PATTERN_SHEET_WORKBOOK_H
+#define KMPSCAN_PATTERN_SHEET_WORKBOOK_H
+
+#include "pattern/intake.h"
+
+bool workbook_recognise(struct slice bytes);
+/* Appends the first visible sheet that holds anything, as CSV with a line for each row. */
+MUST_USE bool workbook_to_csv(struct intake *intake, struct slice bytes, uint64_t limit,
+                              struct buffer *csv);
+
+#endif
