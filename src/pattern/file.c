@@ -148,9 +148,9 @@ static bool read_by_extension(struct intake *intake, const char *name, struct sl
     if (intake->indicators)
         return feed_read(intake, text, 0);
     if (text_has_extension(name, ".csv .tsv")) {
-        const char *resemblance = intake->dna || text_holds(text, ',') || text_holds(text, '\t')
-                                      ? NULL
-                                      : feed_resemblance(text);
+        bool plain_table =
+            !STARTS_WITH(text, "#") && (text_holds(text, ',') || text_holds(text, '\t'));
+        const char *resemblance = intake->dna || plain_table ? NULL : feed_resemblance(text);
         if (resemblance)
             intake_warn(intake, "it is read as a table, but looks like %s", resemblance);
         return sheet_read(intake, text, text_has_extension(name, ".csv") ? ',' : '\t');

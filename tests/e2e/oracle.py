@@ -172,7 +172,7 @@ def value(hit, column, options):
         case "record":
             return record.name
         case "place":
-            return record.file if record.name is None else record.name
+            return record.name or record.file
         case "pattern":
             return options.patterns[hit.pattern].name
         case "strand":

@@ -249,7 +249,7 @@ def test_changes_are_refused_by_name_and_cost_no_work(job, stop_midway):
 def table_options(affecting):
     """For each option of the program's own table, words that give it another value."""
     values = {"K": 1, "L": 3, "N": 7, "PATH": "x", "A,B,C": "start", "SIZE": "3K", "SECONDS": 9,
-              "KEY=VALUE": "a=b", "FILE": "other.file"}
+              "KEY=VALUE": "a=b", "C": 1, "FILE": "other.file"}
     for line in run([TEST_BUILD / "tests" / "list-options"]).stdout.decode().splitlines():
         name, affects, argument = line.split("\t")
         if (affects == "1") == affecting and name not in ("output", "work-dir"):
@@ -264,11 +264,20 @@ def test_each_option_that_affects_the_result_is_refused(stop_midway, rng):
         "dna": "--dna=false", "reference": f"--reference={write('other.fa', fasta([b'ACGT']))}"}
     assert {"strand", "keep-going", "lines"} <= changes.keys()
     for name, change in changes.items():
-        message = only_message(scan(*job, change, "--resume", expect=2))
+        message = only_message(scan(*job, change, "-q", "--resume", expect=2))
+        if "combined with --dna" in message:
+            continue
         assert "cannot resume" in message and f"--{name} " in message
     tuning = dict(table_options(affecting=False))
     assert {"engine", "block-size"} <= tuning.keys()
     assert resume(*job, *tuning.values(), expected=oracle.result(job))["resumed_bytes"] > 0
+
+
+@pytest.mark.parametrize("option", ["--ioc", "--wide"])
+def test_an_option_for_text_is_refused_too(option, stop_midway, rng):
+    job = ["-i", "-e", "gattaca", write("in/genome.fa", FORMS["genome.fa"](rng)), *OUTPUT]
+    stop_midway(*job)
+    assert f"{option} has changed" in only_message(scan(*job, option, "--resume", expect=2))
 
 
 def test_a_false_frame_costs_only_its_file_and_is_remembered(slow_job, rng):

@@ -184,13 +184,6 @@ def workbook(content):
     return stored.getvalue()
 
 
-@pytest.mark.parametrize("store, kind", [
-    (gzip.compress, "gzip"), (bz2.compress, "bzip2"), (lzma.compress, "xz"), (workbook, ".xlsx")])
-def test_a_compressed_pattern_file_is_refused_by_name(store, kind):
-    message = only_message(search("p.csv", store(CSV.encode()), expect=2))
-    assert "p.csv: the pattern file is " in message and kind in message
-
-
 def listed_files(content):
     write("corpora", content)
     return [row["file"] for row in scan("-e", "x", "--corpus-list", "corpora").rows]

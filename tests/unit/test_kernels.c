@@ -98,7 +98,8 @@ static struct buffer random_lines(struct random *random, size_t length) {
     unsigned line = (unsigned)random_between(random, 1, 90);
     for (size_t i = 0; i < length; i++)
         if (random_chance(random, line))
-            bytes.data[i] = random_chance(random, 40) ? random_letter(random, ">;") : random_letter(random, "\n\n\r \t");
+            bytes.data[i] = random_chance(random, 40) ? random_letter(random, ">;")
+                                                      : random_letter(random, "\n\n\r \t");
     return bytes;
 }
 

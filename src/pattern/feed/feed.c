@@ -116,6 +116,9 @@ static bool is_feed_line(struct feed *feed, struct slice line, bool after_commen
         return true;
     if (kind != INDICATOR_LITERAL)
         return after_comment;
+    struct slice words = line;
+    if (feed_kind(feed, text_take_word(&words)) == INDICATOR_HASH)
+        return true;
     for (size_t cell = 0; line.length != 0; cell++) {
         struct slice value = text_trim(text_take_until(&line, "\t,;#|"));
         if (STARTS_WITH(value, "\""))

@@ -41,8 +41,11 @@ static bool judge_row(const struct sheet_row *row, void *context) {
     bool titled = false, has_data = false;
     for (size_t column = 0; column < row->used_width; column++) {
         struct slice cell = text_trim(sheet_cell(row, column));
-        titled |= feed_title_role(cell) >= TITLE_OF_KIND;
-        has_data |= feed_kind(table->feed, cell) != INDICATOR_LITERAL;
+
+        enum indicator_kind kind = feed_kind(table->feed, cell);
+        titled |= kind == INDICATOR_LITERAL && feed_title_role(cell) >= TITLE_OF_KIND;
+        /* Zeek's titles, such as meta.source, look like domains. */
+        has_data |= kind != INDICATOR_LITERAL && !STARTS_WITH(cell, "meta.");
     }
     table->width = row->width;
     table->is_header =

@@ -20,9 +20,10 @@ static const char name_words[] = "name id uid identifier label";
 
 struct header_search {
     struct intake *intake;
-    uint64_t line; /* of the last row of several cells, none of which is data */
+    size_t data_column; /* of the first cell that is plainly data */
+    uint64_t data_line;
+    uint64_t line; /* of the header */
     size_t width, rows;
-    bool settled;
 };
 
 bool sheet_row_has_chosen_title(const struct sheet_row *row, const struct intake *intake) {
@@ -42,30 +43,44 @@ bool sheet_row_has_chosen_title(const struct sheet_row *row, const struct intake
 }
 
 /* A sequence with a slip in it counts too, or its row would pass for a header. */
-static bool is_data(struct intake *intake, struct slice cell) {
+static bool is_plainly_data(struct intake *intake, struct slice cell) {
     if (!intake->dna)
         return indicator_make_plain(cell, &intake->scratch) != INDICATOR_LITERAL;
-    bool whole = oligo_bases(cell, &intake->scratch);
+    (void)oligo_bases(cell, &intake->scratch);
     struct slice bases = buffer_slice(&intake->scratch);
-    return bases.length >= 4 && (whole || 10 * oligo_plain_bases(bases) >= 7 * bases.length);
+    return bases.length >= 4 && 10 * oligo_plain_bases(bases) >= 7 * bases.length;
 }
 
-static bool look_for_header(const struct sheet_row *row, void *context) {
+static bool look_for_data(const struct sheet_row *row, void *context) {
     enum { ROWS_SEARCHED = 50 };
     struct header_search *search = context;
-    bool chosen = sheet_row_has_chosen_title(row, search->intake), titled = search->intake->dna;
-    for (size_t column = 0; column < row->used_width && !chosen; column++) {
-        struct slice cell = text_trim(sheet_cell(row, column));
-        if (is_data(search->intake, cell)) {
-            search->settled = search->width >= min_u64(row->used_width, column + 2);
-            return false;
-        }
-        titled |= feed_title_role(cell) >= TITLE_OF_KIND;
+    if (sheet_row_has_chosen_title(row, search->intake)) {
+        search->line = row->line;
+        search->width = row->width;
+        return false;
     }
-    search->line = row->line;
-    search->width = chosen || (titled && row->used_width > 1) ? row->width : 0;
-    search->settled = chosen;
-    return !chosen && ++search->rows < ROWS_SEARCHED;
+    for (size_t column = 0; column < row->used_width && !search->data_line; column++)
+        if (is_plainly_data(search->intake, text_trim(sheet_cell(row, column)))) {
+            search->data_column = column;
+            search->data_line = row->line;
+        }
+    return !search->data_line && ++search->rows < ROWS_SEARCHED;
+}
+
+/* The last row above the data that has something else in its column. */
+static bool look_for_header(const struct sheet_row *row, void *context) {
+    struct header_search *search = context;
+    struct intake *intake = search->intake;
+    struct slice cell = text_trim(sheet_cell(row, search->data_column));
+    if (row->line >= search->data_line)
+        return false;
+    if (row->used_width > 1 && cell.length != 0 &&
+        (intake->dna ? !oligo_bases(cell, &intake->scratch)
+                     : feed_title_role(cell) >= TITLE_OF_KIND)) {
+        search->line = row->line;
+        search->width = row->width;
+    }
+    return true;
 }
 
 static bool find_header(const struct sheet *sheet, struct sheet_layout *layout,
@@ -73,9 +88,10 @@ static bool find_header(const struct sheet *sheet, struct sheet_layout *layout,
     struct header_search search = {.intake = intake};
     if (layout->header_line)
         return true;
-    if (sheet_visit(sheet, look_for_header, &search).end == SHEET_NO_MEMORY)
+    if (sheet_visit(sheet, look_for_data, &search).end == SHEET_NO_MEMORY ||
+        sheet_visit(sheet, look_for_header, &search).end == SHEET_NO_MEMORY)
         return fail_memory(intake->error);
-    if (search.settled) {
+    if (search.line) {
         layout->header_line = search.line;
         layout->width = search.width;
         layout->doubtful_header = false;

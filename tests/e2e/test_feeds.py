@@ -1,0 +1,109 @@
+"""Lists of indicators as they are published."""
+
+import json
+
+import pytest
+
+from checks import counts
+from harness import only_message, scan, write
+from storage import gzip
+
+IP, DOMAIN, URL = "203.0.113.77", "bad.example", "http://bad.example/x.sh"
+MD5, RANGE = "0123456789abcdef0123456789abcdef", "203.0.113.0/24"
+LOG = (f"fw accept src=192.0.2.9 dst={IP} dport=443\ndns query {DOMAIN} A\nproxy GET {URL} 200\n"
+       f"av new file md5={MD5}\napp job #12 done, high load\n")
+OCCURRENCES = {IP: 1, DOMAIN: 2, URL: 1, MD5: 1, RANGE: 1, "high load": 1}
+BANNER = "####\n# test feed\n#\n"
+
+
+def stix(*patterns):
+    return json.dumps({"type": "bundle", "objects": [
+        {"type": "identity", "name": "feed.example"},
+        *({"type": "indicator", "pattern": pattern, "name": "other.example",
+           "external_references": [{"url": "https://feed.example/1"}]} for pattern in patterns)]})
+
+
+FEEDS = {
+    "adblock.txt": (f"[Adblock Plus]\n! list\n||{DOMAIN}^$third-party\n@@||good.example^\n", DOMAIN),
+    "cidr.txt": (f"; test list\n{RANGE} ; REF1\n", RANGE),
+    "comments.txt": (f"{BANNER}# DstIP\n{IP}\n# END 1 entries\n", IP),
+    "trailing.txt": (f"{IP} # seen 2026\n{DOMAIN}\t// also\nhigh load\n", IP, DOMAIN, "high load"),
+    "defanged.txt": ("203.0.113[.]77\nbad(dot)example\nhxxp[://]bad[.]example/x.sh\n",
+                     IP, DOMAIN, URL),
+    "decorated.txt": (f"203.000.113.077\n*.{DOMAIN}.\n{IP}/32\n", IP, DOMAIN),
+    "domain-ip.csv": (f"Domain,IP\n{DOMAIN},{IP}\n", DOMAIN, IP),
+    "hash-comment.txt": (f"{MD5};test dropper\n", MD5),
+    "sums.txt": (f"{MD5}  dropper.sh\n", MD5),
+    "hosts.txt": (f"# blocklist\n127.0.0.1 localhost\n0.0.0.0 {DOMAIN}\n127.0.0.1\t{DOMAIN}\n",
+                  DOMAIN),
+    "ip-desc.csv": (f"ip,description\n{IP},test c2\n", IP),
+    "value-first.csv": (f"{IP},test c2\n{DOMAIN},phishing\n", IP, DOMAIN),
+    "list.txt.gz": (gzip(f"{IP}\n".encode()), IP),
+    "list.json": (json.dumps([IP, DOMAIN]), IP, DOMAIN),
+    "lines.jsonl": (f'{{"ip":"{IP}","link":"https://feed.example/1"}}\n{{"sha1":null,"md5":"{MD5}"}}',
+                    IP, MD5),
+    "misp.json": (json.dumps({"Event": {"Tag": [{"name": "a.example"}], "Attribute": [
+        {"type": "domain|ip", "value": f"{DOMAIN}|{IP}"}, {"type": "comment", "value": "job"}]}}),
+        DOMAIN, IP),
+    "stix.json": (stix(f"[ipv4-addr:value = '{IP}'] OR [url:value IN ('{URL}', '{DOMAIN}')]",
+                       f"[file:hashes.'MD5' = '{MD5}' AND file:name != 'job']"),
+                  IP, URL, DOMAIN, MD5),
+    "misp.csv": ("uuid,event_id,category,type,value,comment,to_ids,date\n"
+                 f'"u1",7,"Network activity","ip-dst","{IP}","",1,1700000000\n'
+                 '"u2",7,"Other","link","https://feed.example/1","",1,1700000000\n'
+                 f'"u3",7,"Network activity","domain","{DOMAIN}","",1,1700000000\n', IP, DOMAIN),
+    "otx.csv": (f'"Indicator type","Indicator","Description"\n"IPv4","{IP}",""\n'
+                '"Mutex","high load",""\n', IP, "high load"),
+    "threatfox.csv": (f'{BANNER}# "first_seen_utc","ioc_id","ioc_value","ioc_type","fk_malware"\n'
+                      f'"2026-01-01 09:00:00", "9001", "{DOMAIN}", "domain", "win.test"\n'
+                      f'"2026-01-01 09:00:00", "9002", "{IP}:8443", "ip:port", "win.test"\n'
+                      "# Number of entries: 2\n", DOMAIN, IP),
+    "urlhaus.csv": (f"{BANNER}# id,dateadded,url,url_status,threat,tags,urlhaus_link,reporter\n"
+                    f'"1","2026-01-01","{URL}","online","malware","elf","https://feed.example/1/",'
+                    '"a"\n', URL),
+    "zeek.intel": (f"#fields\tindicator\tindicator_type\tmeta.source\n{IP}\tIntel::ADDR\ta.example\n",
+                   IP),
+}
+feeds = pytest.mark.parametrize("name", FEEDS)
+
+
+def sweep(name, content, *options, **run_options):
+    return scan("--count", "-f", write(name, content), write("host.log", LOG), *options,
+                **run_options)
+
+
+@feeds
+def test_a_feed_gives_its_indicators_and_no_other_pattern(name):
+    content, *indicators = FEEDS[name]
+    assert counts(sweep(name, content, "--ioc")) == {one: OCCURRENCES[one] for one in indicators}
+
+
+@feeds
+def test_without_ioc_a_feed_gives_no_silent_zero(name):
+    content, *indicators = FEEDS[name]
+    outcome = sweep(name, content, "-q", expect=None)
+    assert outcome.messages or counts(outcome) == {one: OCCURRENCES[one] for one in indicators}
+
+
+@pytest.mark.parametrize("content, cause", [
+    ("<!DOCTYPE html>\n<html><body>403 Forbidden</body></html>\n", "web page"),
+    ('{"error": "no such key"}', "no indicator"), (f'["{IP}", "{DOMAIN[:5]}', "cut off")])
+def test_a_failed_download(content, cause):
+    assert cause in only_message(sweep("feed.txt", content, "--ioc", expect=2))
+    assert "warning" in sweep("feed.txt", content, "-q").stderr
+
+
+def test_the_report_counts_kinds_and_names_unusable_lines():
+    outcome = sweep("feed", f"{IP}\n{RANGE}\n2001:db8::/32\n{MD5}\n192.0.2.1\n", "--ioc")
+    assert "IPv4 addresses: 2, IPv4 ranges: 1, hashes: 1" in outcome.stderr
+    assert "line 3 '2001:db8::/32'" in outcome.stderr
+
+
+def test_columns_of_a_feed_can_be_chosen():
+    outcome = sweep("a.csv", FEEDS["domain-ip.csv"][0], "--ioc", "--pattern-column", "IP",
+                    "--name-column", "Domain")
+    assert counts(outcome) == {DOMAIN: 1}
+
+
+def test_a_list_of_messages_gets_no_warning():
+    assert sweep("a.txt", f"from {IP}\n{DOMAIN}\n#12 done, high\n[error] x\n", "-q").stderr == ""
