@@ -56,11 +56,11 @@ bool text_strip_extension(struct slice *name, const char *extensions) {
     if (!dot)
         return false;
     const size_t length = (size_t)(name->data + name->length - dot);
-    for (const char *at = extensions; *at; at++) {
+    for (const char *at = extensions; at; at = strchr(at + 1, '.')) {
         size_t same = 0;
         while (same < length && at[same] && (at[same] | 0x20) == (dot[same] | 0x20))
             same++;
-        if (*at == '.' && same == length && (at[same] == ' ' || at[same] == '\0')) {
+        if (same == length && (at[same] == ' ' || at[same] == '\0')) {
             name->length -= length;
             return true;
         }

@@ -93,7 +93,8 @@ static bool is_domain(struct slice text) {
     for (size_t i = 0; i < ending.length && !STARTS_WITH(ending, "xn--"); i++)
         if (!isalpha(ending.data[i]) && ending.data[i] < 0x80)
             return false;
-    return label_at != 0 && ending.length >= 2 && !text_strip_extension(&text, files);
+    return label_at != 0 && ending.length >= 2 &&
+           (ending.length > 4 || !text_strip_extension(&text, files));
 }
 
 static bool is_host(struct slice text) {
@@ -168,7 +169,8 @@ static void refang(struct slice text, struct buffer *plain) {
         for (size_t i = at == 0 ? 0 : SCHEMES; i < COUNT_OF(spellings); i++) {
             size_t old = strlen(spellings[i].defanged), new = strlen(spellings[i].plain);
             char *place = (char *)plain->data + at;
-            if (plain->length - at < old || strncasecmp(place, spellings[i].defanged, old) != 0)
+            if ((*place | 0x20) != (spellings[i].defanged[0] | 0x20) || plain->length - at < old ||
+                strncasecmp(place, spellings[i].defanged, old) != 0)
                 continue;
             memcpy(place, spellings[i].plain, new);
             memmove(place + new, place + old, plain->length - at - old);
@@ -222,17 +224,25 @@ enum indicator_kind indicator_make_plain(struct slice text, struct buffer *plain
     return indicator_kind(text);
 }
 
-/* Longer beginnings make better anchors, so they have as many octets as keep their number small. */
+/* A short needle costs a pass of its own over the text. So the beginnings have as many octets as
+ * keep their number within 256, and short ones a digit of the next. */
 static void list_range_forms(struct ipv4_range range, struct buffer *forms) {
-    int octets = (range.last >> 8) - (range.first >> 8) < 16      ? 3
-                 : (range.last >> 16) - (range.first >> 16) < 256 ? 2
-                                                                  : 1;
+    enum { SHORT = 8 };
+    int octets = 3;
+    while ((range.last >> (32 - 8 * octets)) - (range.first >> (32 - 8 * octets)) > UINT8_MAX)
+        octets--;
     int shift = 32 - 8 * octets;
     struct buffer form = {0};
     for (uint32_t front = range.first >> shift; front <= range.last >> shift; front++) {
         form.length = 0;
         print_octets(&form, front << shift, octets);
-        buffer_append_counted(forms, buffer_slice(&form));
+        if (form.length > SHORT)
+            buffer_append_counted(forms, buffer_slice(&form));
+        for (size_t length = form.length, digit = 0; length <= SHORT && digit < 10; digit++) {
+            form.length = length;
+            buffer_printf(&form, "%zu", digit);
+            buffer_append_counted(forms, buffer_slice(&form));
+        }
     }
     forms->failed |= form.failed;
     buffer_free(&form);

@@ -133,8 +133,39 @@ static bool open_file(struct alignments *reads) {
     return reads->format != cram || prepare_cram(reads);
 }
 
+/* A byte holds two bases, and is taken whole wherever both are wanted. */
+static void unpack_forwards(const uint8_t *packed, size_t from, size_t count,
+                            uint8_t *restrict out) {
+    static const uint8_t letters[] = "=ACMGRSVTWYHKDBN";
+    const uint8_t *end = out + count;
+    packed += from / 2;
+    if (from % 2 != 0)
+        *out++ = letters[*packed++ & 15];
+    for (; end - out >= 2; out += 2, packed++) {
+        out[0] = letters[*packed >> 4];
+        out[1] = letters[*packed & 15];
+    }
+    if (out != end)
+        *out = letters[*packed >> 4];
+}
+
+static void unpack_backwards(const uint8_t *packed, size_t before, size_t count,
+                             uint8_t *restrict out) {
+    static const uint8_t complements[] = "=TGKCYSBAWRDMHVN";
+    const uint8_t *end = out + count;
+    packed += before / 2;
+    if (before % 2 != 0)
+        *out++ = complements[*packed >> 4];
+    for (; end - out >= 2; out += 2) {
+        out[0] = complements[*--packed & 15];
+        out[1] = complements[*packed >> 4];
+    }
+    if (out != end)
+        *out = complements[packed[-1] & 15];
+}
+
 static bool add_read(struct alignments *reads, const bam1_t *read) {
-    static const char forwards[] = "=ACMGRSVTWYHKDBN", complements[] = "=TGKCYSBAWRDMHVN";
+
     struct window *window = reads->source.reading->window;
     const uint8_t *packed = bam_get_seq(read);
     const size_t length = (size_t)read->core.l_qseq;
@@ -147,11 +178,9 @@ static bool add_read(struct alignments *reads, const bam1_t *read) {
             return false;
         count = min_u64(count, length - done);
         if (bam_is_rev(read))
-            for (size_t i = 0, at = length - 1 - done; i < count; i++, at--)
-                out[i] = (uint8_t)complements[bam_seqi(packed, at)];
+            unpack_backwards(packed, length - done, count, out);
         else
-            for (size_t i = 0, at = done; i < count; i++, at++)
-                out[i] = (uint8_t)forwards[bam_seqi(packed, at)];
+            unpack_forwards(packed, done, count, out);
         window->length += count;
     }
     return true;
