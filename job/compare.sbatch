@@ -15,22 +15,42 @@
 # All other arguments describe the job and go to `kmpscan compare`.
 #
 #     KMPSCAN           the program; by default the one built or installed with this script
-#     KMPSCAN_LAUNCHER  what starts the ranks; by default srun --mpi=pmi2 --wait=60
+#     KMPSCAN_LAUNCHER  what starts the ranks; by default srun --mpi=pmi2, or Open MPI's mpiexec
 set -euo pipefail
-
-# --wait ends the other ranks when one has died.
-read -ra launcher <<<"${KMPSCAN_LAUNCHER:-srun --mpi=pmi2 --wait=60}"
 
 refuse() {
     echo "compare.sbatch: $*" >&2
     exit 2
 }
 
+# --wait ends the other ranks when one has died. Open MPI does not speak PMI-2.
+choose_launcher() {
+    local usual="srun --mpi=pmi2 --wait=60"
+    if [[ $("$kmpscan" --version </dev/null) == *"MPI: Open MPI"* ]]; then
+        usual=mpiexec
+        # Debian's plain mpiexec may be MPICH's. One from a module is meant as it is.
+        if [[ $(command -v mpiexec) -ef /usr/bin/mpiexec && -x /usr/bin/mpiexec.openmpi ]]; then
+            usual=mpiexec.openmpi
+        fi
+    fi
+    read -ra launcher <<<"${KMPSCAN_LAUNCHER:-$usual}"
+}
+
+# The controller may be busy for a while.
+ask_slurm() {
+    local pause
+    for pause in 1 2 4 8 15; do
+        scontrol "$@" && return
+        sleep "$pause"
+    done
+    scontrol "$@"
+}
+
 # Slurm runs a copy of this script, so only the controller knows where the original is.
 find_kmpscan() {
     local folder candidate
     [[ ${KMPSCAN:-} ]] && { command -v "$KMPSCAN"; return; }
-    folder=$(scontrol show job "$SLURM_JOB_ID" | sed -n 's|^ *Command=\(.*\)/[^/]*\.sbatch.*|\1|p')
+    folder=$(ask_slurm show job "$job_id" | sed -n 's|^ *Command=\(.*\)/[^/]*\.sbatch.*|\1|p')
     for candidate in "${folder:-job}"/{../build,../../../bin}/kmpscan kmpscan build/kmpscan; do
         command -v "$candidate" && return
     done
@@ -102,6 +122,8 @@ compare() {
 }
 
 [[ ${SLURM_JOB_ID:-} ]] || refuse "submit this script with sbatch"
+# In an array, one task's SLURM_JOB_ID stands for all of them.
+job_id=${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}
 tasks=${SLURM_NTASKS:-$((SLURM_JOB_NUM_NODES * ${SLURM_NTASKS_PER_NODE:-1}))}
 rank_counts=("$tasks")
 lengths=()
@@ -113,6 +135,7 @@ read_arguments "$@"
 check_sweeps
 kmpscan=$(find_kmpscan) ||
     refuse "cannot find ${KMPSCAN:-kmpscan}: run scripts/setup, or set KMPSCAN to the program"
+choose_launcher
 mkdir -p -- "$results"
 
 if ((${#job[@]} > 0)); then

@@ -11,16 +11,14 @@
 # Two minutes before the time limit the scan saves a checkpoint, and the job requeues and resumes.
 #
 #     KMPSCAN               the program; by default the one built or installed with this script
-#     KMPSCAN_LAUNCHER      what starts the ranks; by default srun --mpi=pmi2 --wait=60
+#     KMPSCAN_LAUNCHER      what starts the ranks; by default srun --mpi=pmi2, or Open MPI's mpiexec
 #     KMPSCAN_MAX_REQUEUES  how often the job may requeue itself; by default 10
 set -euo pipefail
 
 EXIT_STOPPED=75
-EXIT_KILLED_BY_USR1=$((128 + $(kill -l USR1)))
+
 max_requeues=${KMPSCAN_MAX_REQUEUES:-10}
 restarts=${SLURM_RESTART_COUNT:-0}
-# --wait ends the other ranks when one has died.
-read -ra launcher <<<"${KMPSCAN_LAUNCHER:-srun --mpi=pmi2 --wait=60}"
 
 note() {
     echo "scan.sbatch: $*" >&2
@@ -31,11 +29,36 @@ refuse() {
     exit 2
 }
 
+# --wait ends the other ranks when one has died. Open MPI does not speak PMI-2.
+choose_launcher() {
+    local usual="srun --mpi=pmi2 --wait=60"
+    if [[ $("$kmpscan" --version </dev/null) == *"MPI: Open MPI"* ]]; then
+        usual=mpiexec
+        # Debian's plain mpiexec may be MPICH's. One from a module is meant as it is.
+        if [[ $(command -v mpiexec) -ef /usr/bin/mpiexec && -x /usr/bin/mpiexec.openmpi ]]; then
+            usual=mpiexec.openmpi
+        fi
+        # Its mpiexec drops SIGUSR1.
+        stop_signal=USR2
+    fi
+    read -ra launcher <<<"${KMPSCAN_LAUNCHER:-$usual}"
+}
+
+# The controller may be busy for a while.
+ask_slurm() {
+    local pause
+    for pause in 1 2 4 8 15; do
+        scontrol "$@" && return
+        sleep "$pause"
+    done
+    scontrol "$@"
+}
+
 # Slurm runs a copy of this script, so only the controller knows where the original is.
 find_kmpscan() {
     local folder candidate
     [[ ${KMPSCAN:-} ]] && { command -v "$KMPSCAN"; return; }
-    folder=$(scontrol show job "$SLURM_JOB_ID" | sed -n 's|^ *Command=\(.*\)/[^/]*\.sbatch.*|\1|p')
+    folder=$(ask_slurm show job "$job_id" | sed -n 's|^ *Command=\(.*\)/[^/]*\.sbatch.*|\1|p')
     for candidate in "${folder:-job}"/{../build,../../../bin}/kmpscan kmpscan build/kmpscan; do
         command -v "$candidate" && return
     done
@@ -47,8 +70,8 @@ run_scan() {
     local process status
     "${launcher[@]}" "$kmpscan" scan "$@" <&0 &
     process=$!
-    trap 'interrupted=true; kill -USR1 "$process" 2>/dev/null || true' USR1
-    if $warned; then kill -USR1 "$process"; fi
+    trap 'interrupted=true; kill -"$stop_signal" "$process" 2>/dev/null || true' USR1
+    if $warned; then kill -"$stop_signal" "$process"; fi
     # A trap ends `wait` early. Waiting again gives the real status.
     interrupted=true
     while $interrupted; do
@@ -60,7 +83,7 @@ run_scan() {
 
 # scancel and preemption stop the scan too, but the job has then left this state.
 job_is_running() {
-    [[ $(scontrol show job "$SLURM_JOB_ID") == *" JobState=RUNNING "* ]]
+    [[ $(ask_slurm show job "$job_id") == *" JobState=RUNNING "* ]]
 }
 
 # Looks only at this run's part of the log.
@@ -74,9 +97,13 @@ trap 'warned=true' USR1
 trap 'interrupted=true' TERM
 
 [[ ${SLURM_JOB_ID:-} ]] || refuse "submit this script with sbatch"
+# In an array, one task's SLURM_JOB_ID stands for all of them.
+job_id=${SLURM_ARRAY_JOB_ID:-$SLURM_JOB_ID}${SLURM_ARRAY_TASK_ID:+_$SLURM_ARRAY_TASK_ID}
 [[ $max_requeues =~ ^(0|[1-9][0-9]*)$ ]] || refuse "KMPSCAN_MAX_REQUEUES is not a number"
 kmpscan=$(find_kmpscan) ||
     refuse "cannot find ${KMPSCAN:-kmpscan}: run scripts/setup, or set KMPSCAN to the program"
+stop_signal=USR1
+choose_launcher
 
 if ((restarts > 0)); then
     note "resuming after restart $restarts"
@@ -84,18 +111,26 @@ if ((restarts > 0)); then
 fi
 log_start=$(($(stat -L -c %s /dev/stderr) + 1))
 run_scan "$@" && status=0 || status=$?
-# After passing on a signal, MPICH's mpiexec sometimes exits 0 whatever its ranks returned.
-if ((status == 0)) && kmpscan_said "stopped by a signal"; then
+# After passing on a signal, either MPI's mpiexec may exit 0 or 1 whatever its ranks returned.
+if kmpscan_said "stopped by a signal"; then
     status=$EXIT_STOPPED
 fi
 
 # A signal that comes while the ranks are still starting kills them; no work is lost then.
-if ((status != EXIT_STOPPED && status != EXIT_KILLED_BY_USR1)) || ! job_is_running; then
+if ((status != EXIT_STOPPED && status != 128 + $(kill -l "$stop_signal"))); then
+    if ((status != 0)) && { ! kmpscan_said "" || kmpscan_said "the launcher"; }; then
+        note "'${launcher[*]}' failed; KMPSCAN_LAUNCHER names another way to start the ranks"
+    fi
     exit "$status"
 fi
+job_is_running || exit "$status"
 # Such a scan would start over and meet the time limit again.
 if kmpscan_said ".*no checkpoint is kept"; then
     note "not requeuing a scan that cannot resume"
+    exit "$EXIT_STOPPED"
+fi
+if ((restarts > 1)) && kmpscan_said "found no checkpoint"; then
+    note "not requeuing a scan that loses its checkpoints; is its --work-dir on every node?"
     exit "$EXIT_STOPPED"
 fi
 if ((restarts >= max_requeues)); then
@@ -103,5 +138,5 @@ if ((restarts >= max_requeues)); then
     exit "$EXIT_STOPPED"
 fi
 note "requeuing ($((restarts + 1)) of at most $max_requeues)"
-scontrol requeue "$SLURM_JOB_ID" || note "could not requeue; submit again with --resume to continue"
+ask_slurm requeue "$job_id" || note "could not requeue; submit again with --resume to continue"
 exit "$EXIT_STOPPED"

@@ -4,6 +4,7 @@
 ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 BUILD=$ROOT/build
 TEST_BUILD=$ROOT/build-test
+OPEN_MPI_BUILD=$ROOT/build-openmpi
 
 # Debian's Python modules belong to its own python3, which need not be the first on PATH.
 if [[ -e /etc/debian_version && -x /usr/bin/python3 ]]; then
@@ -34,5 +35,5 @@ configure() {
 }
 
 configure_test_build() {
-    configure "$TEST_BUILD" -Dtests=true -Dwerror=true
+    configure "$TEST_BUILD" -Dtests=true -Dwerror=true -Dauto_features=enabled
 }

@@ -3,6 +3,7 @@
 #include "cli/job_fields.h"
 #include "cluster/launch.h"
 #include "corpus/hdf5/file.h"
+#include "corpus/source/mpi_io.h"
 
 #include <locale.h>
 
@@ -32,8 +33,8 @@ int main(int argc, char **argv) {
     /* libarchive gives members' names in the locale's encoding. Results are UTF-8 everywhere. */
     (void)setlocale(LC_CTYPE, "C.UTF-8");
     /* Signals are caught both before and after MPI starts, as some MPIs install handlers. */
-    if (!launch_catch_signals() || !hdf5_start() || MPI_Init(&argc, &argv) != MPI_SUCCESS ||
-        !launch_catch_signals()) {
+    if (!launch_catch_signals() || !mpi_io_prepare() || !hdf5_start() ||
+        MPI_Init(&argc, &argv) != MPI_SUCCESS || !launch_catch_signals()) {
         note("cannot start MPI or HDF5");
         return STATUS_FAILED;
     }

@@ -115,8 +115,27 @@ core_sources = match_sources + files(
   'scan/stitch.c',
 )
 
-program_sources = files(
-  'checkpoint/checkpoint.c',
+if have['zstd']
+  core_sources += files('corpus/codec/zstd.c')
+endif
+if have['libarchive']
+  core_sources += files('corpus/codec/archive.c', 'corpus/codec/compression.c',
+                        'corpus/codec/libarchive.c')
+endif
+if have['libarchive'] and have['expat']
+  core_sources += files('pattern/sheet/workbook.c')
+endif
+if have['unarr']
+  core_sources += files('corpus/codec/deflate64.c')
+endif
+if have['lzo']
+  core_sources += files('corpus/codec/lzop.c')
+endif
+if have['htslib']
+  core_sources += files('corpus/record/alignment.c', 'corpus/record/alignment_source.c')
+endif
+
+program_sources = files('checkpoint/checkpoint.c',
   'checkpoint/ledger.c',
   'checkpoint/version1.c',
   'checkpoint/workspace.c',

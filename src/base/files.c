@@ -2,8 +2,10 @@
 
 #include <fcntl.h>
 #include <limits.h>
+#include <linux/magic.h>
 #include <poll.h>
 #include <stdio.h>
+#include <sys/vfs.h>
 #include <unistd.h>
 
 /* Keeps the cause of an earlier failure in errno. */
@@ -103,4 +105,10 @@ struct folder_name folder_name_of(const char *path) {
     struct folder_name name;
     (void)snprintf(name.text, sizeof name.text, "%.*s.", (int)folder_of(path).length, path);
     return name;
+}
+
+bool is_on_nfs(const char *path) {
+    struct statfs facts;
+    return (statfs(path, &facts) == 0 || statfs(folder_name_of(path).text, &facts) == 0) &&
+           facts.f_type == NFS_SUPER_MAGIC;
 }

@@ -23,6 +23,8 @@ MUST_USE bool replace_durably(const char *path, struct slice content);
 MUST_USE bool sync_file(const char *path);
 /* Makes the file's entry in its folder survive a crash. */
 MUST_USE bool sync_folder_of(const char *path);
+/* As this node sees it. A file that is not there yet is judged by its folder. */
+bool is_on_nfs(const char *path);
 /* The path up to and including its last slash; empty where it has none. */
 struct slice folder_of(const char *path);
 

@@ -81,6 +81,17 @@ static bool name_lock(struct workspace *workspace, const struct work_output *out
                     output->path, base, XXH32(base, strlen(base), 0)) < PATH_MAX;
 }
 
+/* Takes both kinds of lock: on GPFS only fcntl's reaches other nodes, and release 1.0 knows only
+ * flock. */
+static bool is_held_by_another(int descriptor) {
+    struct flock whole = {.l_type = F_WRLCK};
+    if (fcntl(descriptor, F_OFD_SETLK, &whole) != 0 &&
+        (errno != EINVAL || fcntl(descriptor, F_SETLK, &whole) != 0) &&
+        (errno == EAGAIN || errno == EACCES))
+        return true;
+    return flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+}
+
 /* Where the file system has no locks, the job goes without. Its files' names are its own, so a
  * second job can then make it fail, but cannot mix rows into its result. */
 static bool take_lock(struct workspace *workspace, const struct work_output *output,
@@ -93,7 +104,7 @@ static bool take_lock(struct workspace *workspace, const struct work_output *out
         if (workspace->lock < 0)
             return fail_system(error, output->is_stream ? workspace->folder : output->name,
                                "write");
-        bool busy = flock(workspace->lock, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+        bool busy = is_held_by_another(workspace->lock);
         /* A job that was just finishing may have removed the file that we locked. */
         struct stat held;
         struct stat named;
@@ -108,15 +119,19 @@ static bool take_lock(struct workspace *workspace, const struct work_output *out
                 path);
 }
 
+void workspace_use_temporary_folder(struct workspace *workspace) {
+    const char *temporary = getenv("TMPDIR");
+    (void)snprintf(workspace->folder, sizeof workspace->folder, "%s",
+                   temporary && access(temporary, F_OK) == 0 ? temporary : "/tmp");
+}
+
 bool workspace_claim(struct workspace *workspace, const struct work_output *output,
                      const char *work_dir, struct error *error) {
     *workspace = (struct workspace){0};
     if (getrandom(&workspace->run, sizeof workspace->run, 0) != sizeof workspace->run)
         return fail_system(error, "the system", "give random bytes");
     if (output->is_stream && *work_dir == '\0') {
-        const char *temporary = getenv("TMPDIR");
-        (void)snprintf(workspace->folder, sizeof workspace->folder, "%s",
-                       temporary && *temporary ? temporary : "/tmp");
+        workspace_use_temporary_folder(workspace);
         return true;
     }
     if (!name_folder(workspace, output, work_dir) || !name_lock(workspace, output))

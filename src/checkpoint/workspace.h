@@ -37,6 +37,9 @@ struct work_output {
 MUST_USE bool workspace_claim(struct workspace *workspace, const struct work_output *output,
                               const char *work_dir, struct error *error);
 
+/* For a workspace that is not owned: this node's own $TMPDIR, or /tmp where it lacks that. */
+void workspace_use_temporary_folder(struct workspace *workspace);
+
 struct workspace_path workspace_file(const struct workspace *workspace, const char *name);
 /* `kind` is "rows", "index" or "mark". */
 struct workspace_path workspace_rank_file(const struct workspace *workspace, const char *kind,

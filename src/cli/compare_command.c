@@ -71,6 +71,8 @@ enum status compare_command(const struct session *session) {
     if (ok) {
         run.workspace.checkpoints = false;
         world_broadcast(world, &run.workspace, sizeof run.workspace);
+        if (!run.workspace.owned)
+            workspace_use_temporary_folder(&run.workspace);
         contest.cores = launch_count_cores(world);
         ok = run_trials(&run, &contest, error);
     }

@@ -1,6 +1,8 @@
 /* --help and --version. */
 #include "cli/arguments.h"
 
+#include <hdf5.h>
+#include <mpi.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -111,8 +113,42 @@ static void print_overview(void) {
                  commands[COMMAND_SCAN].example, exit_codes);
 }
 
+#define SPELLED(number) #number
+#define DOTTED(first, second, third) SPELLED(first) "." SPELLED(second) "." SPELLED(third)
+#if defined(OMPI_MAJOR_VERSION)
+#define MPI_NAME "Open MPI " DOTTED(OMPI_MAJOR_VERSION, OMPI_MINOR_VERSION, OMPI_RELEASE_VERSION)
+#elif defined(MPICH_VERSION)
+#define MPI_NAME "MPICH " MPICH_VERSION
+#else
+#define MPI_NAME "another MPI"
+#endif
+
+/* The job scripts choose their launcher by the second line. */
 static void print_version(void) {
-    (void)puts("kmpscan " KMPSCAN_VERSION);
+    static const struct {
+        bool built;
+        const char *formats;
+    } parts[] = {
+        {true, "text fasta fastq 2bit genbank embl gff hdf5 gzip zlib"},
+        {HAVE_ZSTD, "zstd"},
+        {HAVE_LIBARCHIVE, "xz bzip2 lz4 lzip lzma Z tar zip 7z rar cpio ar iso xar cab lha rpm"},
+        {HAVE_LIBARCHIVE && HAVE_UNARR, "deflate64"},
+        {HAVE_LIBARCHIVE && HAVE_EXPAT, "xlsx"},
+        {HAVE_LZO, "lzop"},
+        {HAVE_LZF, "lzf"},
+        {HAVE_HTSLIB, "sam bam cram"},
+    };
+    (void)printf("kmpscan " KMPSCAN_VERSION "\nMPI: " MPI_NAME "\nHDF5: %s\n",
+                 DOTTED(H5_VERS_MAJOR, H5_VERS_MINOR, H5_VERS_RELEASE));
+    for (int built = 1; built >= 0; built--) {
+        const char *label = built ? "Formats:" : "Built without:";
+        for (size_t i = 0; i < COUNT_OF(parts); i++)
+            if (parts[i].built == built) {
+                (void)printf("%s %s", label, parts[i].formats);
+                label = "";
+            }
+        (void)printf("%s", *label ? "" : "\n");
+    }
 }
 
 /* Parses in earnest, because in `-e --help` it is a pattern. Faults are request_read's to tell. */

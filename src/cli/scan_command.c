@@ -31,6 +31,10 @@ static bool begin(const struct session *session, struct run *run, struct destina
     if (!ok || !world_agree(world, error))
         return false;
     world_broadcast(world, result, sizeof *result);
+    /* The node that serves a folder sees it as local. */
+    uint64_t on_nfs = !result->is_stream && is_on_nfs(result->partial);
+    world_reduce(world, MPI_MAX, &on_nfs, 1);
+    result->on_nfs = on_nfs;
     if (!result->is_stream && !result->on_nfs && !job->single_writer)
         run_check_visible(run, result->partial, error);
     return world_agree(world, error);
@@ -51,15 +55,16 @@ static void say_closing_line(const struct run *run, const struct buffer *ranks,
          run->stitch.damage.length ? "; some inputs were not read to their end" : "");
 }
 
-/* A job that ran long enough to have checkpoints gives them up only for a result on the disk. */
+/* A job that ran long enough to have checkpoints gives them up only once the result's name is
+ * on the disk too. */
 static bool write_and_publish(const struct session *session, struct run *run,
                               struct deliverables *deliverables) {
     const struct world *world = session->world;
     struct error *error = session->error;
     double started = clock_seconds();
-    uint64_t durable = run->ledger.saved || run->done.length != 0;
-    world_reduce(world, MPI_MAX, &durable, 1);
-    if (!gather(run, &deliverables->result, durable, error))
+    uint64_t had_checkpoint = run->ledger.saved || run->done.length != 0;
+    world_reduce(world, MPI_MAX, &had_checkpoint, 1);
+    if (!gather(run, &deliverables->result, error))
         return false;
     run->figures.seconds.write = clock_seconds() - started;
     run->figures.seconds.total = clock_seconds() - session->started;
@@ -72,7 +77,7 @@ static bool write_and_publish(const struct session *session, struct run *run,
         if (deliverables->has_summary)
             summary_render(summary_of_scan(run, &ranks), &summary);
         if (deliverables_publish(deliverables, &summary, error)) {
-            if (durable && !deliverables->result.is_stream &&
+            if (had_checkpoint && !deliverables->result.is_stream &&
                 !sync_folder_of(deliverables->result.path))
                 note("%s: warning: cannot sync its folder: %s", deliverables->result.name,
                      strerror(errno));

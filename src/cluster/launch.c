@@ -1,5 +1,6 @@
 #include "cluster/launch.h"
 
+#include <fcntl.h>
 #include <poll.h>
 #include <sched.h>
 #include <signal.h>
@@ -32,9 +33,9 @@ bool launch_catch_signals(void) {
     struct sigaction leave = {.sa_handler = leave_at_once};
     struct sigaction ignore = {.sa_handler = SIG_IGN};
     return sigaction(SIGALRM, &leave, NULL) == 0 && sigaction(SIGUSR1, &stop, NULL) == 0 &&
-           sigaction(SIGTERM, &stop, NULL) == 0 && sigaction(SIGINT, &stop, NULL) == 0 &&
-           sigaction(SIGHUP, &ignore, NULL) == 0 && sigaction(SIGPIPE, &ignore, NULL) == 0 &&
-           sigaction(SIGXFSZ, &ignore, NULL) == 0;
+           sigaction(SIGUSR2, &stop, NULL) == 0 && sigaction(SIGTERM, &stop, NULL) == 0 &&
+           sigaction(SIGINT, &stop, NULL) == 0 && sigaction(SIGHUP, &ignore, NULL) == 0 &&
+           sigaction(SIGPIPE, &ignore, NULL) == 0 && sigaction(SIGXFSZ, &ignore, NULL) == 0;
 }
 
 void launch_discard_input(void) {
@@ -57,6 +58,20 @@ static long number_in(const char *variable) {
     return value ? strtol(value, NULL, 10) : 0;
 }
 
+/* In the shell of `srun -n4 --pty bash`, only one task has the terminal and runs what is typed. */
+static bool is_typed_into_step(void) {
+    char path[64], parent[16] = "";
+    (void)snprintf(path, sizeof path, "/proc/%d/comm", (int)getppid());
+    FILE *name = fopen(path, "re");
+    bool from_slurm =
+        name && fgets(parent, sizeof parent, name) && strcmp(parent, "slurmstepd\n") == 0;
+    if (name)
+        (void)fclose(name);
+    int terminal =
+        getenv("SLURM_PTY_PORT") && !from_slurm ? open("/dev/tty", O_RDONLY | O_CLOEXEC) : -1;
+    return terminal >= 0 && close(terminal) == 0;
+}
+
 bool launch_check(const struct world *world, bool *speaks, struct error *error) {
     /* The innermost launcher first: mpiexec may itself have been started by srun. */
     static const struct {
@@ -72,7 +87,7 @@ bool launch_check(const struct world *world, bool *speaks, struct error *error) 
     *speaks = world->rank == 0;
     for (size_t i = 0; i < COUNT_OF(launchers) && world->size == 1; i++) {
         long started = number_in(launchers[i].size);
-        if (started == 1)
+        if (started == 1 || (i + 1 == COUNT_OF(launchers) && started != 0 && is_typed_into_step()))
             break;
         if (started == 0)
             continue;

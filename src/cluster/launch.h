@@ -4,7 +4,8 @@
 
 #include "cluster/world.h"
 
-/* Catches SIGUSR1, SIGTERM and SIGINT, and turns a closed pipe or a size limit into a write error.
+/* Catches SIGUSR1, SIGUSR2, SIGTERM and SIGINT, and turns a closed pipe or a size limit into a
+ * write error.
  */
 MUST_USE bool launch_catch_signals(void);
 bool launch_stop_requested(void);

@@ -24,32 +24,52 @@ static void ask_for_huge_pages(uint8_t *bytes, size_t length) {
         (void)madvise(bytes + skipped, (length - skipped) / HUGE_PAGE * HUGE_PAGE, ADVICE_COLLAPSE);
 }
 
-static void fill_window(const struct world *world, struct node_copy *copy, uint64_t length) {
-    MPI_Comm comm;
-    MPI_Comm leaders;
-    mpi_must(MPI_Comm_split_type(world->comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &comm));
-    struct world node = world_of(comm);
-    mpi_must(MPI_Comm_split(world->comm, node.rank == 0 ? 0 : MPI_UNDEFINED, 0, &leaders));
-    uint8_t *memory;
-    MPI_Aint size = node.rank == 0 ? (MPI_Aint)length : 0;
+/* Some MPIs have no shared windows. NULL on all ranks, unless all have one. */
+static uint8_t *open_window(const struct world *world, const struct world *node, uint64_t length,
+                            MPI_Win *window) {
+    uint8_t *memory = NULL;
+    MPI_Aint size = node->rank == 0 ? (MPI_Aint)length : 0;
     int unit;
-    mpi_must(MPI_Win_allocate_shared(size, 1, MPI_INFO_NULL, comm, &memory, &copy->window));
-    mpi_must(MPI_Win_shared_query(copy->window, 0, &size, &unit, &memory));
+    bool made = MPI_Win_allocate_shared(size, 1, MPI_INFO_NULL, node->comm, (void *)&memory,
+                                        window) == MPI_SUCCESS;
+    uint64_t usable =
+        made && MPI_Win_set_errhandler(*window, MPI_ERRORS_RETURN) == MPI_SUCCESS &&
+        MPI_Win_shared_query(*window, 0, &size, &unit, (void *)&memory) == MPI_SUCCESS;
+    world_reduce(world, MPI_MIN, &usable, 1);
+    if (made && !usable)
+        mpi_must(MPI_Win_free(window));
+    return usable ? memory : NULL;
+}
+
+static void fill_window(const struct world *world, const struct world *node, struct node_copy *copy,
+                        uint8_t *memory, uint64_t length) {
+    MPI_Comm leaders;
+    mpi_must(MPI_Comm_split(world->comm, node->rank == 0 ? 0 : MPI_UNDEFINED, 0, &leaders));
     mpi_must(MPI_Win_fence(0, copy->window));
     if (world->rank == 0)
         memcpy(memory, copy->own.data, length);
     buffer_free(&copy->own);
-    if (node.rank == 0) {
+    if (node->rank == 0) {
         struct world first_ranks = world_of(leaders);
         world_broadcast(&first_ranks, memory, length);
         mpi_must(MPI_Comm_free(&leaders));
     }
     mpi_must(MPI_Win_fence(0, copy->window));
-    mpi_must(MPI_Comm_free(&comm));
-    if (node.rank == 0)
+    if (node->rank == 0)
         ask_for_huge_pages(memory, length);
     copy->shared = true;
     copy->bytes = (struct slice){memory, length};
+}
+
+static bool share_in_nodes(const struct world *world, struct node_copy *copy, uint64_t length) {
+    MPI_Comm comm;
+    mpi_must(MPI_Comm_split_type(world->comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &comm));
+    struct world node = world_of(comm);
+    uint8_t *memory = open_window(world, &node, length, &copy->window);
+    if (memory)
+        fill_window(world, &node, copy, memory, length);
+    mpi_must(MPI_Comm_free(&comm));
+    return memory != NULL;
 }
 
 bool node_copy_broadcast(const struct world *world, struct node_copy *copy, struct error *error) {
@@ -57,10 +77,9 @@ bool node_copy_broadcast(const struct world *world, struct node_copy *copy, stru
         return false;
     uint64_t length = copy->own.length;
     world_broadcast(world, &length, sizeof length);
-    if (world->size > 1 && length >= WORTH_SHARING && all_have_room(world, length)) {
-        fill_window(world, copy, length);
+    if (world->size > 1 && length >= WORTH_SHARING && all_have_room(world, length) &&
+        share_in_nodes(world, copy, length))
         return true;
-    }
     bool ok = world_share(world, &copy->own, error);
     copy->bytes = buffer_slice(&copy->own);
     return ok;

@@ -159,12 +159,19 @@ bool range_scan(struct range *range, struct error *error) {
         .after_version1 = range->after_version1,
         .scratch_folder = range->ledger->workspace->folder,
     };
+    struct matcher *matcher = range->setup->matcher;
+    if (matcher) {
+        matcher->pulse = pulse;
+        matcher->pulse_context = &worker;
+    }
     worker.discards_input = range->world->rank != 0 && catalogue_has_pipe(range->catalogue);
     progress_start(&worker.progress, range->world, range->plan->total_cost, job->quiet);
     if (error->status == STATUS_OK &&
         scanner_init(&worker.scanner, range->setup, job->corpus.block_size, error) &&
         do_tasks(&worker, error) && range->ledger->saved)
         (void)checkpoint(&worker, error);
+    if (matcher)
+        matcher->pulse = NULL;
     reading_release(&worker.reading);
     scanner_free(&worker.scanner);
     range->seconds = clock_seconds() - started;

@@ -47,6 +47,13 @@ bool resume_begin(struct run *run, const struct buffer *manifest, struct error *
     world_broadcast(world, workspace, sizeof *workspace);
     if (workspace->owned)
         run_check_visible(run, workspace->folder, error);
+    else
+        workspace_use_temporary_folder(workspace);
+    if (world->rank == 0 && run->job->resume && resumption.marks.length == 0 &&
+        error->status == STATUS_OK)
+        note("found no checkpoint%s%s; starting afresh",
+             workspace->checkpoints ? " in " : ", as this job keeps none",
+             workspace->checkpoints ? workspace->folder : "");
     bool ok = world_share(world, &resumption.marks, error);
     if (ok && resumption.marks.length != 0) {
         ok = world_share(world, &resumption.unsplit, error) &&

@@ -1,5 +1,6 @@
 #include "match/matcher.h"
 
+#include "base/clock.h"
 #include "match/compare.h"
 #include "match/filter/pass.h"
 #include "match/walk.h"
@@ -8,6 +9,7 @@
 
 enum {
     TILE_LENGTH = 128 << 10,
+    SHORTEST_SLOW_TILE = 256,
     MOST_HITS_IN_TILE = 512 << 10,
     LONGEST_PENALTY = 64,
     /* The filters may spend about what the walk would: the large tables miss the cache. */
@@ -16,6 +18,9 @@ enum {
     LARGE_STATE_COUNT = 4096,
     STARTING_WORK = 256,
 };
+
+/* So that a signal is noticed soon. */
+static const double LONGEST_TILE_SECONDS = 0.05;
 
 /* A tile's search runs on for up to one pattern length, so tiles are several of those. */
 static size_t usual_tile_length(const struct tables *tables) {
@@ -28,7 +33,7 @@ bool matcher_init(struct matcher *matcher, const struct tables *tables,
         .tables = tables,
         .kernels = kernels,
         .engine = engine,
-        .tile_length = usual_tile_length(tables),
+        .tile_length = tables->needles.inexact ? SHORTEST_SLOW_TILE : usual_tile_length(tables),
         .candidates = malloc(sizeof(struct candidates)),
         .boxes = tables->z ? calloc(tables->needles.count, sizeof(struct z_box)) : NULL,
     };
@@ -137,7 +142,10 @@ bool matcher_search(struct matcher *matcher, struct search search, struct hit_co
     while (search.from < end) {
         size_t length = min_u64(matcher->tile_length, end - search.from);
         search.to = search.from + length;
-        if (!search_tile(matcher, search, error))
+        const bool timed = matcher->pulse && matcher->tables->needles.inexact;
+        const double started = timed ? clock_seconds() : 0;
+        if ((timed && !matcher->pulse(matcher->pulse_context, error)) ||
+            !search_tile(matcher, search, error))
             return false;
         if (matcher->hits.overflow) {
             matcher->tile_length = (length + 1) / 2;
@@ -146,7 +154,10 @@ bool matcher_search(struct matcher *matcher, struct search search, struct hit_co
         size_t count = hit_list_count(&matcher->hits);
         if (count != 0 && !consumer.take(consumer.context, hit_list_items(&matcher->hits), count))
             return false;
-        if (count < MOST_HITS_IN_TILE / 4 && length == matcher->tile_length)
+        if (timed && clock_seconds() - started > LONGEST_TILE_SECONDS)
+            matcher->tile_length =
+                min_u64(matcher->tile_length, max_u64(length / 2, SHORTEST_SLOW_TILE));
+        else if (count < MOST_HITS_IN_TILE / 4 && length == matcher->tile_length)
             matcher->tile_length = min_u64(2 * length, usual_tile_length(matcher->tables));
         search.from = search.to;
     }

@@ -15,6 +15,10 @@ struct matcher {
     struct hit_list hits;
     struct candidates *candidates;
     struct z_box *boxes;
+    /* Called between the tiles of an inexact search, which may be slow. False ends it. May be NULL.
+     */
+    bool (*pulse)(void *context, struct error *error);
+    void *pulse_context;
 };
 
 MUST_USE bool matcher_init(struct matcher *matcher, const struct tables *tables,

@@ -3,13 +3,13 @@
 #include "base/files.h"
 #include "cluster/launch.h"
 #include "cluster/range.h"
+#include "output/deflater.h"
 #include "output/hdf5_layout.h"
 
 #include <fcntl.h>
-#include <libdeflate.h>
 #include <unistd.h>
 
-enum { CHUNK_BYTES = 1 << 20, LEVEL = 6 };
+enum { CHUNK_BYTES = 1 << 20 };
 
 struct compressor {
     const struct world *world;
@@ -17,7 +17,7 @@ struct compressor {
     const char *plain_path, *name;
     int plain;
     hid_t file; /* rank 0's */
-    struct libdeflate_compressor *deflater;
+    struct deflater deflater;
     struct buffer elements, shuffled, deflated;
     int turn; /* the rank that deflates the next chunk */
 };
@@ -40,10 +40,10 @@ static void deflate_chunk(struct compressor *compressor, const struct array *arr
         fail_stopped(error);
     if (error->status != STATUS_OK)
         return;
-    size_t bound = libdeflate_zlib_compress_bound(compressor->deflater, size);
+
     uint8_t *elements = buffer_extend(&compressor->elements, size);
     uint8_t *shuffled = buffer_room(&compressor->shuffled, size);
-    if (!elements || !shuffled || !buffer_room(&compressor->deflated, bound)) {
+    if (!elements || !shuffled) {
         fail_memory(error);
         return;
     }
@@ -54,8 +54,9 @@ static void deflate_chunk(struct compressor *compressor, const struct array *arr
         return;
     }
     shuffle(elements, count, array->width, shuffled);
-    compressor->deflated.length = libdeflate_zlib_compress(compressor->deflater, shuffled, size,
-                                                           compressor->deflated.data, bound);
+    deflater_append(&compressor->deflater, DEFLATE_ZLIB, (struct slice){shuffled, size},
+                    &compressor->deflated);
+    (void)buffer_check(&compressor->deflated, error);
 }
 
 /* Every rank goes through all turns, whatever has failed. */
@@ -85,28 +86,25 @@ static void compress_array(struct compressor *compressor, const struct array *ar
         hdf5_fail_writing(compressor->name, error);
 }
 
-static void finish_file(struct compressor *compressor, const char *path, bool durable) {
+static void finish_file(struct compressor *compressor) {
     errno = 0;
     if (H5Fclose(compressor->file) < 0)
         hdf5_fail_writing(compressor->name, compressor->error);
-    if (durable && !sync_file(path))
-        fail_system(compressor->error, compressor->name, "write");
 }
 
 bool compress_output(const struct world *world, const struct writer *writer, const char *plain,
-                     const struct destination *destination, bool durable) {
+                     const struct destination *destination) {
     struct error *error = writer->error;
     struct compressor compressor = {.world = world,
                                     .error = error,
                                     .plain_path = plain,
                                     .name = destination->name,
                                     .file = H5I_INVALID_HID,
-                                    .deflater = libdeflate_alloc_compressor(LEVEL),
+
                                     .plain = open(plain, O_RDONLY | O_CLOEXEC)};
     if (compressor.plain < 0)
         fail_system(error, plain, "read");
-    if (!compressor.deflater)
-        fail_memory(error);
+
     if (world->rank == 0 &&
         (compressor.file = hdf5_lay_out_chunked(destination->partial, writer, CHUNK_BYTES)) < 0)
         hdf5_fail_writing(destination->name, error);
@@ -114,10 +112,10 @@ bool compress_output(const struct world *world, const struct writer *writer, con
     for (int i = 0; ready && i < writer->array_count; i++)
         compress_array(&compressor, &writer->arrays[i]);
     if (compressor.file >= 0)
-        finish_file(&compressor, destination->partial, durable);
+        finish_file(&compressor);
     if (compressor.plain >= 0)
         (void)close(compressor.plain);
-    libdeflate_free_compressor(compressor.deflater);
+    deflater_free(&compressor.deflater);
     buffer_free(&compressor.elements);
     buffer_free(&compressor.shuffled);
     buffer_free(&compressor.deflated);

@@ -9,7 +9,6 @@
 
 /* Collective; ends in an agreement. `plain` is the file that holds the writer's arrays. */
 MUST_USE bool compress_output(const struct world *world, const struct writer *writer,
-                              const char *plain, const struct destination *destination,
-                              bool durable);
+                              const char *plain, const struct destination *destination);
 
 #endif

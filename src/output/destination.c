@@ -5,9 +5,7 @@
 #include "corpus/source/mpi_io.h"
 
 #include <fcntl.h>
-#include <linux/magic.h>
 #include <stdio.h>
-#include <sys/vfs.h>
 #include <unistd.h>
 
 enum { MOST_LINKS = 40 };
@@ -55,10 +53,10 @@ bool destination_resolve(struct destination *destination, const char *name, stru
     if (!follow_links(destination->path))
         return fail_system(error, name, "write");
     struct folder_name folder = folder_name_of(destination->path);
-    struct statfs file_system;
-    if (access(folder.text, W_OK | X_OK) != 0 || statfs(folder.text, &file_system) != 0)
+
+    if (access(folder.text, W_OK | X_OK) != 0)
         return fail_system(error, name, "write");
-    destination->on_nfs = file_system.f_type == NFS_SUPER_MAGIC;
+    destination->on_nfs = is_on_nfs(folder.text);
     return true;
 }
 
@@ -156,7 +154,7 @@ bool destination_publish(struct destination *destination, struct error *error) {
         return true;
     if (destination->is_stream)
         return copy_to_stream(destination, error);
-    if (rename(destination->partial, destination->path) != 0)
+    if (!sync_file(destination->partial) || rename(destination->partial, destination->path) != 0)
         return fail_system(error, destination->name, "write");
     destination->partial[0] = '\0';
     return true;

@@ -12,7 +12,7 @@ struct destination {
     char path[PATH_MAX];    /* with links followed; empty for standard output */
     char partial[PATH_MAX]; /* the file being written; empty if there is none */
     bool is_stream;
-    bool on_nfs;
+    bool on_nfs; /* for any rank, once all have been asked */
 };
 
 /* Finds out what the name stands for, and that it can be written. Creates nothing. */

@@ -146,7 +146,7 @@ static bool write_rows(struct run *run, const struct destination *destination, b
     return world_agree(run->world, writer->error);
 }
 
-static bool write_compressed(struct run *run, const struct destination *destination, bool durable,
+static bool write_compressed(struct run *run, const struct destination *destination,
                              struct tally *tally, struct writer *writer) {
     const struct world *world = run->world;
     struct destination plain = {0};
@@ -155,14 +155,13 @@ static bool write_compressed(struct run *run, const struct destination *destinat
                                           run->workspace.folder, writer->error);
     world_broadcast(world, &plain, sizeof plain);
     bool ok = world_agree(world, writer->error) && write_rows(run, &plain, false, tally, writer) &&
-              compress_output(world, writer, plain.partial, destination, durable);
+              compress_output(world, writer, plain.partial, destination);
     if (world->rank == 0)
         destination_discard(&plain);
     return ok;
 }
 
-bool gather(struct run *run, const struct destination *destination, bool durable,
-            struct error *error) {
+bool gather(struct run *run, const struct destination *destination, struct error *error) {
     struct tally tally = {0};
     struct writer writer = {.format = gather_format(run),
                             .spec = &run->job->result,
@@ -177,8 +176,9 @@ bool gather(struct run *run, const struct destination *destination, bool durable
         (void)!writer_begin(&writer);
     writer.counts = BUFFER_ITEMS(&tally.totals, uint64_t);
     bool ok = world_agree(run->world, error) &&
-              (run->job->compress ? write_compressed : write_rows)(run, destination, durable,
-                                                                   &tally, &writer);
+              (run->job->compress
+                   ? write_compressed(run, destination, &tally, &writer)
+                   : write_rows(run, destination, !destination->is_stream, &tally, &writer));
     writer_free(&writer);
     tally_free(&tally);
     buffer_free(&doubts);

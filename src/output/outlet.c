@@ -13,6 +13,7 @@ static bool fail_in_mpi(const struct outlet *outlet, int code, struct error *err
 static bool write_file(struct outlet *outlet, uint64_t offset, struct slice bytes,
                        struct error *error) {
     int code = MPI_SUCCESS;
+    outlet->end = max_u64(outlet->end, offset + bytes.length);
     if (!outlet->file_open)
         code = mpi_io_open(outlet->destination->partial, MPI_MODE_WRONLY, outlet->io_hints,
                            &outlet->file);
@@ -86,6 +87,25 @@ struct byte_sink outlet_open(struct outlet *outlet, struct error *error) {
     return (struct byte_sink){write_here, outlet};
 }
 
+/* A full quota may show only at a sync or a close, and Open MPI hides a failed close. So this rank
+ * syncs the file while MPI has it open, and then asks the system itself. */
+static void close_file(struct outlet *outlet, struct error *error) {
+    const struct destination *destination = outlet->destination;
+    int code =
+        outlet->durable && error->status == STATUS_OK ? MPI_File_sync(outlet->file) : MPI_SUCCESS;
+    int closing = MPI_File_close(&outlet->file);
+    struct stat facts;
+    if (error->status != STATUS_OK)
+        return;
+    if (outlet->durable && !sync_file(destination->partial))
+        fail_system(error, destination->name, "write");
+    else if (code != MPI_SUCCESS || closing != MPI_SUCCESS)
+        fail_in_mpi(outlet, code != MPI_SUCCESS ? code : closing, error);
+    else if (stat(destination->partial, &facts) == 0 && (uint64_t)facts.st_size < outlet->end)
+        fail(error, "%s: cannot write: the file is shorter than what was written to it",
+             destination->name);
+}
+
 void outlet_close(struct outlet *outlet, struct error *error) {
     const struct world *world = outlet->world;
     if (outlet->single_writer && world->rank != 0)
@@ -94,12 +114,7 @@ void outlet_close(struct outlet *outlet, struct error *error) {
         write_for(outlet, rank, error);
     if (outlet->stream_open)
         (void)!destination_close_stream(outlet->destination, outlet->stream, error);
-    if (outlet->file_open) {
-        int code = outlet->durable && error->status == STATUS_OK ? MPI_File_sync(outlet->file)
-                                                                 : MPI_SUCCESS;
-        int closing = MPI_File_close(&outlet->file);
-        if (code != MPI_SUCCESS || closing != MPI_SUCCESS)
-            fail_in_mpi(outlet, code != MPI_SUCCESS ? code : closing, error);
-    }
+    if (outlet->file_open)
+        close_file(outlet, error);
     buffer_free(&outlet->message);
 }

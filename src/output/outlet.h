@@ -16,6 +16,7 @@ struct outlet {
     bool durable; /* sync before closing */
 
     bool file_open, stream_open;
+    uint64_t end; /* of the furthest write to the file */
     MPI_File file;
     int stream;
     struct buffer message;

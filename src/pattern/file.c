@@ -171,12 +171,24 @@ static struct text_file describe(const struct intake *intake) {
     return (struct text_file){intake->source, "pattern file", PATTERN_FILE_MAX_BYTES, false};
 }
 
+static bool is_workbook(struct slice bytes) {
+    static const char part[] = "xl/workbook.xml";
+    return STARTS_WITH(bytes, "PK\3\4") && memmem(bytes.data, bytes.length, part, sizeof part - 1);
+}
+
 static bool read_workbook(struct intake *intake, struct slice bytes) {
     struct buffer csv = {0};
-    bool ok = workbook_to_csv(intake, bytes, PATTERN_FILE_MAX_BYTES, &csv) &&
-              (intake->indicators
-                   ? feed_read(intake, buffer_slice(&csv), ',')
-                   : sheet_read_rows(intake, (struct sheet){buffer_slice(&csv), 1, ',', true}));
+#if HAVE_EXPAT && HAVE_LIBARCHIVE
+    bool ok = workbook_to_csv(intake, bytes, PATTERN_FILE_MAX_BYTES, &csv);
+#else
+    (void)bytes;
+    bool ok = intake_fail(
+        intake,
+        "this kmpscan was built without Expat or libarchive, which .xlsx needs; save it as CSV");
+#endif
+    ok = ok && (intake->indicators
+                    ? feed_read(intake, buffer_slice(&csv), ',')
+                    : sheet_read_rows(intake, (struct sheet){buffer_slice(&csv), 1, ',', true}));
     buffer_free(&csv);
     return ok;
 }
@@ -206,8 +218,8 @@ static void note_what_was_read(const struct intake *intake, size_t first) {
 bool pattern_file_parse(struct intake *intake, struct buffer *bytes) {
     size_t first = pattern_set_count(intake->set);
     intake->line = 0;
-    if (!(workbook_recognise(buffer_slice(bytes)) ? read_workbook(intake, buffer_slice(bytes))
-                                                  : read_text(intake, bytes)))
+    if (!(is_workbook(buffer_slice(bytes)) ? read_workbook(intake, buffer_slice(bytes))
+                                           : read_text(intake, bytes)))
         return false;
     intake->line = 0;
     if (pattern_set_count(intake->set) == first)

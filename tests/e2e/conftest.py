@@ -13,11 +13,12 @@ from shim import Shim
 
 def pytest_addoption(parser):
     parser.addoption("--quick", action="store_true", help="one case of each test that is not slow")
+    parser.addoption("--depending-on-mpi", action="store_true", help="what another MPI may break")
 
 
 def pytest_collection_modifyitems(config, items):
-    if config.getoption("quick"):
-        chosen = quick.choose(items)
+    if config.getoption("quick") or config.getoption("depending_on_mpi"):
+        chosen = (quick.choose if config.getoption("quick") else quick.choose_for_mpi)(items)
         config.hook.pytest_deselected(items=[item for item in items if item not in chosen])
         items[:] = chosen
 

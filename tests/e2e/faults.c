@@ -24,6 +24,7 @@
 #include <sys/auxv.h>
 #include <sys/file.h>
 #include <sys/syscall.h>
+#include <sys/uio.h>
 #include <sys/vfs.h>
 #include <unistd.h>
 
@@ -41,6 +42,7 @@ enum { LONGEST_SIGNATURE = 8 };
 static const char *kind = "", *watched;
 static long rank, after, delay, passed;
 static int log_file = -1;
+static bool has_lost_writes;
 static void *program_base;
 
 static long number_from(const char *variable, long otherwise) {
@@ -57,7 +59,7 @@ static void record(const char *event, long amount, const char *path) {
 
 __attribute__((constructor)) static void start(void) {
     Dl_info program;
-    rank = number_from("PMI_RANK", 0);
+    rank = number_from("PMI_RANK", number_from("OMPI_COMM_WORLD_RANK", 0));
     after = number_from("FAULT_AFTER", 0);
     delay = number_from("FAULT_DELAY", 0);
     if (getenv("FAULT_KIND") && number_from("FAULT_RANK", rank) == rank)
@@ -161,6 +163,11 @@ static ssize_t write_at(int file, const void *data, size_t size, off_t offset) {
     bool is_ours = is_watched(file, path);
     if (is_ours && is_due("disk-full", size))
         return fail_with(ENOSPC);
+    /* As on NFS, the write succeeds, and its loss shows later. */
+    if (is_ours && is_due("quota", size)) {
+        has_lost_writes = true;
+        return (ssize_t)size;
+    }
     bool is_last = is_ours && is_due("die-writing", size);
     if (is_last)
         size /= 2;
@@ -185,6 +192,8 @@ ALSO_NAMED(pwrite64, pwrite);
 int fsync(int file) {
     char path[PATH_MAX];
     if (is_watched(file, path)) {
+        if (has_lost_writes)
+            return fail_with(EDQUOT);
         if (is_due("disk-full-at-sync", 1))
             return fail_with(ENOSPC);
         record("sync", 0, path);
@@ -193,8 +202,26 @@ int fsync(int file) {
 }
 ALSO_NAMED(fdatasync, fsync);
 
+int close(int file) {
+    char path[PATH_MAX];
+    bool fails = has_lost_writes && is_watched(file, path);
+    int status = (int)syscall(SYS_close, file);
+    return fails ? fail_with(EDQUOT) : status;
+}
+
+/* A vector call may always do less than it is asked to. */
+ssize_t preadv(int file, const struct iovec *parts, int count, off_t offset) {
+    return count ? read_at(file, parts->iov_base, parts->iov_len, offset) : 0;
+}
+ALSO_NAMED(preadv64, preadv);
+
+ssize_t pwritev(int file, const struct iovec *parts, int count, off_t offset) {
+    return count ? write_at(file, parts->iov_base, parts->iov_len, offset) : 0;
+}
+ALSO_NAMED(pwritev64, pwritev);
+
 static int disguised(long status, struct statfs *facts) {
-    if (status == 0 && is_due("nfs", 1))
+    if (status == 0 && (is_due("nfs", 1) || is_due("nfs-without-locks", 1)))
         facts->f_type = NFS_SUPER_MAGIC;
     return (int)status;
 }
@@ -209,8 +236,15 @@ int fstatfs(int file, struct statfs *facts) {
 }
 ALSO_NAMED(fstatfs64, fstatfs);
 
+static bool lacks_locks(void) {
+    return is_due("no-locks", 1) || is_due("nfs-without-locks", 1);
+}
+
 int flock(int file, int operation) {
-    return is_due("no-locks", 1) ? fail_with(ENOLCK) : (int)syscall(SYS_flock, file, operation);
+    /* As on GPFS, seen from another node. */
+    if (is_due("local-flock", 1))
+        return 0;
+    return lacks_locks() ? fail_with(ENOLCK) : (int)syscall(SYS_flock, file, operation);
 }
 
 int fcntl(int file, int command, ...) {
@@ -220,7 +254,10 @@ int fcntl(int file, int command, ...) {
     va_end(arguments);
     bool is_lock = command == F_SETLK || command == F_SETLKW || command == F_OFD_SETLK ||
                    command == F_OFD_SETLKW;
-    if (is_lock && is_due("no-locks", 1))
+    char path[PATH_MAX];
+    if (is_lock && is_watched(file, path))
+        record("lock", 1, path);
+    if (is_lock && lacks_locks())
         return fail_with(ENOLCK);
     return (int)syscall(SYS_fcntl, file, command, argument);
 }

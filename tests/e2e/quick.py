@@ -5,6 +5,7 @@ import zlib
 
 # Whole files, and single tests.
 SLOW = {
+    "test_hosts.py",
     "test_install.py",
     "test_large.py",
     "test_real_genomes.py",
@@ -26,6 +27,17 @@ SLOW = {
 }
 
 
+# What `pytest --depending-on-mpi` runs.
+ONE_CASE_FOR_MPI = {"test_seams.py", "test_hdf5_input.py", "test_faults.py", "test_resume.py"}
+ALL_CASES_FOR_MPI = {
+    "test_clusters.py",
+    "test_hosts.py",
+    "test_slurm.py::test_both_nodes_scan_a_job_submitted_from_the_checkout",
+    "test_slurm.py::test_a_job_near_its_time_limit_requeues_and_resumes",
+    "test_slurm.py::test_a_launcher_that_does_not_fit_is_named",
+}
+
+
 def names_of(case):
     return {case.path.name, f"{case.path.name}::{case.originalname}"}
 
@@ -43,3 +55,7 @@ def choose(cases):
         if not names_of(case) & SLOW:
             by_test[case.path, case.originalname].append(case)
     return [min(group, key=preference) for group in by_test.values()]
+
+def choose_for_mpi(cases):
+    return [*(case for case in cases if names_of(case) & ALL_CASES_FOR_MPI),
+            *choose(case for case in cases if names_of(case) & ONE_CASE_FOR_MPI)]

@@ -72,8 +72,8 @@ class Job:
 
 
 @contextlib.contextmanager
-def local_cluster():
-    cluster = Cluster(run([LOCAL_SLURM, "up"]).stdout.decode())
+def local_cluster(*options):
+    cluster = Cluster(run([LOCAL_SLURM, *options, "up"]).stdout.decode())
     try:
         yield cluster
     finally:

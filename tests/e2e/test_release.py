@@ -79,7 +79,7 @@ def test_the_help_keeps_every_option(command, released):
 def test_the_version_is_told_in_the_same_form(released):
     then, now = (kmpscan("--version", binary=binary).stdout for binary in (released, KMPSCAN))
     assert b" 1.0.0" in then
-    assert re.sub(rb"\d+", b"N", now) == re.sub(rb"\d+", b"N", then)
+    assert re.sub(rb"\d+", b"N", now).startswith(re.sub(rb"\d+", b"N", then))
 
 
 @pytest.mark.parametrize("ranks", [1, 3])

@@ -8,7 +8,8 @@ from pathlib import Path
 import pytest
 
 from harness import KMPSCAN, REPOSITORY, assert_same_lines, read_json, run, scan, write
-from slurm import LOCAL_SLURM, NODES, local_cluster
+from shim import wait_until
+from slurm import LOCAL_SLURM, NODES, Job, local_cluster
 
 SCAN_JOB = REPOSITORY / "job" / "scan.sbatch"
 COMPARE_JOB = REPOSITORY / "job" / "compare.sbatch"
@@ -104,7 +105,7 @@ class SlowScan:
         write("job.yaml", "corpus: [corpus]\npatterns: [needle]\noutput: hits.tsv\n"
                           "summary: summary.json\ncheckpoint-every: 0.1\n")
         program = write_script("slow-at-first", f"""
-            [ -n "$SLURM_RESTART_COUNT" ] || set -- "$@" --block-size 1
+            [ -n "$SLURM_RESTART_COUNT" ] || [ "$1" = --version ] || set -- "$@" --block-size 1
             exec {shlex.quote(str(KMPSCAN))} "$@" """)
         self.job = cluster.submit("-N2", "-n2", SCAN_JOB, "-c", "job.yaml", binary=program, env=env)
         self.job.wait_until(lambda state: any(Path().glob("hits.tsv.kmpscan-work/mark-*[0-9]")))
@@ -211,3 +212,45 @@ def test_srun_takes_large_standard_input(cluster):
     outcome = cluster.run("srun", "--mpi=pmi2", "-N2", "-n2", KMPSCAN, "scan", "-e", "needle",
                           "--count", "-", stdin=b"a needle" * 2_500_000)
     assert outcome.stdout == b"pattern\tcount\nneedle\t2500000\n"
+
+def test_a_launcher_that_does_not_fit_is_named(cluster):
+    job = cluster.submit("-n2", SCAN_JOB, "-c", LOGS_CONFIG, env={"KMPSCAN_LAUNCHER": "srun"})
+    assert "KMPSCAN_LAUNCHER" in job.finish(expect=None).log and job.field("ExitCode") != "0:0"
+
+
+def test_a_bare_run_in_the_shell_of_a_step(cluster):
+    typed = f"{shlex.quote(str(KMPSCAN))} scan -e needle corpus -o hits.tsv; true"
+    write("corpus", "a needle")
+    step = shlex.join(["srun", "-n4", "--pty", "sh", "-c", f'[ "$SLURM_PROCID" != 0 ] || {typed}'])
+    cluster.run("script", "-qec", step, "/dev/null")
+    assert Path("hits.tsv").read_bytes() == needle_rows("corpus", [2])
+
+
+def stopped_at_once(before=""):
+    """Stands in for a scan that meets the time limit."""
+    return write_script("stopped", f'[ "$1" = --version ] && exit; {before}\nexit 75')
+
+
+def test_one_task_of_an_array_requeues_alone(cluster):
+    program = stopped_at_once('[ "$SLURM_JOB_ID" = "$SLURM_ARRAY_JOB_ID" ] || exit 0; sleep 2')
+    array = cluster.submit("--array=1-2", SCAN_JOB, binary=program)
+    first, last = (Job(cluster, f"{array.number}_{task}") for task in (1, 2))
+    wait_until(lambda: "requeuing" in array.log and last.field("Restarts") == "1")
+    assert (first.field("JobState"), first.field("Restarts")) == ("COMPLETED", "0")
+    last.cancel()
+
+
+def test_a_failed_call_to_the_controller_is_repeated(cluster):
+    write_script("bin/scontrol", f"""[ -e failed ] || {{ touch failed; exit 1; }}; rm failed
+        exec {shutil.which("scontrol")} "$@" """)
+    job = cluster.submit(SCAN_JOB, binary=stopped_at_once(),
+                         env={"PATH": f"{Path('bin').absolute()}:{os.environ['PATH']}"})
+    job.wait_until(lambda state: job.field("Restarts") == "1")
+    job.cancel()
+
+
+def test_a_scan_that_keeps_losing_its_checkpoint_is_not_requeued(cluster):
+    program = stopped_at_once('echo "kmpscan: found no checkpoint in /local" >&2')
+    job = cluster.submit("--wrap", f"SLURM_RESTART_COUNT=2 {shlex.quote(str(SCAN_JOB))}",
+                         binary=program).finish(expect=75)
+    assert "--work-dir" in job.log

@@ -56,7 +56,8 @@ def test_each_way_to_ask_gives_the_same_help(command):
 
 def test_version():
     version = kmpscan("--version").stdout
-    assert re.fullmatch(rb"kmpscan \d+\.\d+\.\d+\n", version)
+    assert re.fullmatch(rb"kmpscan \d+\.\d+\.\d+\nMPI: MPICH .+\nHDF5: .+\nFormats: .* bam .+\n",
+                        version)
     assert kmpscan("scan", "--version").stdout == version
 
 

@@ -45,10 +45,10 @@ static void choose_inflater(struct members *members, struct archive_entry *entry
                                          (uint64_t)archive_entry_size(entry)))
         return;
     stream->undecodable = true;
-    fail_input(&stream->fault,
-               "%s: it is compressed by Deflate64, which is read only from a whole zip that is a "
-               "file of its own; extract it with 7z x FILE",
-               stream->name);
+    fail_input(&stream->fault, "%s: it is compressed by Deflate64, %s; extract it with 7z x FILE",
+               stream->name,
+               HAVE_UNARR ? "which is read only from a whole zip that is a file of its own"
+                          : "and this kmpscan was built without unarr");
 }
 
 /* A directory describes one archive, so what cat has put beside that is not read. */

@@ -4,7 +4,12 @@
 #include "corpus/codec/decoder.h"
 #include "corpus/codec/signatures.h"
 
+#if HAVE_LIBARCHIVE
 #include <archive.h>
+#define READER(name) archive_read_support_##name
+#else
+#define READER(name) NULL
+#endif
 
 #define MAGIC_AT(offset, literal)                                                                  \
     { literal, sizeof(literal) - 1, offset }
@@ -15,11 +20,11 @@
 /* Each of these ends with how the codec is recognised. The first two are libarchive's. */
 #define ARCHIVE(name, extensions, reader, time, ...)                                               \
     {name, CODEC_ARCHIVE, extensions, __VA_ARGS__, .open = libarchive_open_archive,                \
-     .enable = archive_read_support_format_##reader, .cost = time, .lenient = true,                \
+     .enable = READER(format_##reader), .cost = time, .lenient = true,                \
      .refusal = "a " name " archive; unpack it first"}
 #define FILTER(name, extensions, reader, time, ...)                                                \
     {name, CODEC_COMPRESSION, extensions, __VA_ARGS__, .open = libarchive_open_filter,             \
-     .enable = archive_read_support_filter_##reader, .cost = time, .lenient = true,                \
+     .enable = READER(filter_##reader), .cost = time, .lenient = true,                \
      .refusal = COMPRESSED(name)}
 #define UNDECODED(name, extensions, command, ...)                                                  \
     {name, CODEC_UNDECODED, extensions, __VA_ARGS__, .cost = 1, .remedy = command}
@@ -28,19 +33,19 @@ static const struct codec codecs[] = {
     {"gzip", CODEC_COMPRESSION, ".gz .bgz .bgzf .tgz", .sniff = is_gzip, .open = gzip_open,
      .framing = &bgzf_framing, .cost = 25, .refusal = COMPRESSED("gzip")},
     {"lz4", CODEC_COMPRESSION, ".lz4", {MAGIC(LZ4_MAGIC), MAGIC("\x02\x21\x4C\x18")},
-     is_lz4_after_metadata, libarchive_open_filter, archive_read_support_filter_lz4, .cost = 10,
+     is_lz4_after_metadata, libarchive_open_filter, READER(filter_lz4), .cost = 10,
      .refusal = COMPRESSED("lz4")},
     {"zstd", CODEC_COMPRESSION, ".zst .zstd", {MAGIC(ZSTD_MAGIC)}, is_skippable_frame, zstd_open,
      .framing = &zstd_framing, .cost = 25, .refusal = COMPRESSED("zstd")},
     {"xz", CODEC_COMPRESSION, ".xz", {MAGIC("\xFD\x37zXZ")}, .open = libarchive_open_filter,
-     .enable = archive_read_support_filter_xz, .cost = 300, .refusal = COMPRESSED("xz")},
+     .enable = READER(filter_xz), .cost = 300, .refusal = COMPRESSED("xz")},
     {"zip", CODEC_ARCHIVE, ".zip", {MAGIC("PK\x03\x04"), MAGIC("PK\x05\x06")},
-     .open = libarchive_open_archive, .enable = archive_read_support_format_zip_streamable,
+     .open = libarchive_open_archive, .enable = READER(format_zip_streamable),
      .cost = 80, .refusal = "a zip archive or a workbook; unpack it, or save it as CSV"},
     {"bzip2", CODEC_COMPRESSION, ".bz2", .sniff = is_bzip2, .open = libarchive_open_filter,
-     .enable = archive_read_support_filter_bzip2, .cost = 1000, .refusal = COMPRESSED("bzip2")},
+     .enable = READER(filter_bzip2), .cost = 1000, .refusal = COMPRESSED("bzip2")},
     {"tar", CODEC_ARCHIVE, ".tar", {MAGIC_AT(257, "ustar\0"), MAGIC_AT(257, "ustar  \0")},
-     is_old_tar, libarchive_open_archive, archive_read_support_format_tar, .cost = 3,
+     is_old_tar, libarchive_open_archive, READER(format_tar), .cost = 3,
      .refusal = "a tar archive; unpack it first"},
     {"HDF5", CODEC_HDF5, ".h5 .hdf5", .sniff = is_hdf5, .cost = 1,
       .refusal = "an HDF5 file, not text"},

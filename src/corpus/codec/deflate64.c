@@ -1,6 +1,7 @@
 #include "corpus/codec/deflate64.h"
 
 #include <string.h>
+#include <unarr.h>
 
 /* The two libraries read code pages and backslashes differently, so only letters and digits count.
  */

@@ -4,12 +4,10 @@
 
 #include "base/buffer.h"
 
-#include <unarr.h>
-
 /* Zeroed is closed. */
 struct deflate64 {
-    ar_stream *file;
-    ar_archive *zip;
+    struct ar_stream_s *file;
+    struct ar_archive_s *zip;
     uint64_t left; /* of the member at hand */
 };
 

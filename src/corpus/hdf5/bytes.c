@@ -29,6 +29,16 @@ static bool is_only_deflated(const struct dataset *dataset) {
     return deflates == 1 && dataset->chunk == dataset->band;
 }
 
+static herr_t read_stored_chunk(hid_t dataset, const hsize_t *corner, uint32_t *skipped_filters,
+                                void *out, size_t size) {
+#if HDF5_READ_CHUNK_TAKES_SIZE
+    return H5Dread_chunk(dataset, H5P_DEFAULT, corner, skipped_filters, out, &size);
+#else
+    (void)size;
+    return H5Dread_chunk(dataset, H5P_DEFAULT, corner, skipped_filters, out);
+#endif
+}
+
 /* False for a chunk that is unwritten, stored without its filter, or damaged: the library then
  * reads it, or says what is wrong. */
 static bool inflate_chunk(struct slab_reader *source, uint64_t position) {
@@ -43,8 +53,7 @@ static bool inflate_chunk(struct slab_reader *source, uint64_t position) {
     uint32_t skipped_filters = 0;
     if (H5Dget_chunk_storage_size(dataset->id, corner, &size) < 0 || size == 0 ||
         !buffer_room(&source->stored, size) || !buffer_room(&source->slab, dataset->band) ||
-        H5Dread_chunk(dataset->id, H5P_DEFAULT, corner, &skipped_filters, source->stored.data) <
-            0 ||
+        read_stored_chunk(dataset->id, corner, &skipped_filters, source->stored.data, size) < 0 ||
         skipped_filters != 0)
         return false;
     struct inflate_state state, *inflater = &state;

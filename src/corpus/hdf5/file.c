@@ -50,6 +50,14 @@ hid_t hdf5_file_plain(struct hdf5_file *file) {
     return file->plain_id;
 }
 
+/* HDF5's MPI-IO driver fills a short read up with zeros, so it is safe only with ROMIO, where a
+ * failed read is not reported as a short one. */
+#ifdef ROMIO_VERSION
+enum { MPI_DRIVER_IS_SAFE = true };
+#else
+enum { MPI_DRIVER_IS_SAFE = false };
+#endif
+
 /* The MPI-IO driver cannot read beside a writer. */
 static hid_t open_through_mpi(const char *path, const struct corpus_policy *policy,
                               struct error *error) {
@@ -57,7 +65,7 @@ static hid_t open_through_mpi(const char *path, const struct corpus_policy *poli
     hid_t id = H5I_INVALID_HID;
     hid_t access = H5Pcreate(H5P_FILE_ACCESS);
     if (access >= 0 && mpi_io_info(&policy->io_hints, &info) == MPI_SUCCESS &&
-        H5Pset_fapl_mpio(access, MPI_COMM_SELF, info) >= 0)
+        (!MPI_DRIVER_IS_SAFE || H5Pset_fapl_mpio(access, MPI_COMM_SELF, info) >= 0))
         id = H5Fopen(mpi_io_name(path).text, H5F_ACC_RDONLY, access);
     struct hdf5_cause cause = hdf5_cause();
     if (id < 0 && strstr(cause.text, "already open for write"))

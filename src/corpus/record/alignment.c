@@ -9,7 +9,6 @@
 #include "base/text.h"
 #include "corpus/record/alignment_source.h"
 
-#include <ctype.h>
 #include <htslib/bgzf.h>
 #include <htslib/cram.h>
 #include <htslib/faidx.h>
@@ -31,42 +30,6 @@ struct alignments {
     bool template_is_ours;
     bool passed_end, template_is_last;
 };
-
-static bool is_number(struct slice field) {
-    field = slice_from(field, STARTS_WITH(field, "-"));
-    size_t digits = 0;
-    while (digits < field.length && isdigit(field.data[digits]))
-        digits++;
-    return digits != 0 && digits == field.length;
-}
-
-/* By a header line, or by the numbers and the CIGAR in the first nine fields of a record. */
-bool sam_sniff(struct slice head) {
-    static const char *const kinds[] = {"@HD\t", "@SQ\t", "@RG\t", "@PG\t"};
-    for (size_t i = 0; i < COUNT_OF(kinds); i++)
-        if (text_starts_with(head, kinds[i]))
-            return STARTS_WITH(slice_from(head, 6), ":");
-    if (STARTS_WITH(head, "@"))
-        return STARTS_WITH(head, "@CO\t");
-    head = slice_before(head, records_line_length(head));
-    for (const char *kind = "-n-nnc-nn"; *kind; kind++) {
-        const uint8_t *tab = head.length ? memchr(head.data, '\t', head.length) : NULL;
-        struct slice field = slice_before(head, tab ? (size_t)(tab - head.data) : 0);
-        if (field.length == 0 || (*kind == 'n' && !is_number(field)) ||
-            (*kind == 'c' && !text_holds(slice_of_string("*MIDNSHP=X"), tab[-1])))
-            return false;
-        head = slice_from(head, field.length + 1);
-    }
-    return true;
-}
-
-bool bam_sniff(struct slice head) {
-    return STARTS_WITH(head, "BAM\1");
-}
-
-bool cram_sniff(struct slice head) {
-    return STARTS_WITH(head, "CRAM") && slice_little_endian(head, 4, 1) - 1 < 7;
-}
 
 bool alignment_prepare_reference(char *path, struct error *error) {
     char absolute[PATH_MAX];

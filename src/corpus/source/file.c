@@ -71,8 +71,20 @@ struct seekable *file_seekable(struct file *file) {
     return &file->bytes;
 }
 
+/* Open MPI reports a failed read as an empty one. The system knows the cause. */
+static bool explain_empty_read(const struct file *file, uint64_t offset, uint8_t *out,
+                               size_t length, struct error *error) {
+    int descriptor = open(file->path, O_RDONLY | O_CLOEXEC);
+    bool ok = descriptor < 0 || read_fully_at(descriptor, out, length, offset) >= 0 ||
+              fail_to("read", file->path, strerror(errno), error);
+    if (descriptor >= 0)
+        (void)close(descriptor);
+    return ok;
+}
+
 static bool read_once(struct file *file, uint64_t offset, uint8_t *out, size_t *length,
                       struct error *error) {
+    const size_t wanted = *length;
     if (file->descriptor >= 0) {
         int64_t got = read_fully_at(file->descriptor, out, *length, offset);
         *length = got < 0 ? 0 : (size_t)got;
@@ -84,7 +96,9 @@ static bool read_once(struct file *file, uint64_t offset, uint8_t *out, size_t *
     if (code == MPI_SUCCESS)
         code = MPI_Get_count(&status, MPI_BYTE, &count);
     *length = code == MPI_SUCCESS && count > 0 ? (size_t)count : 0;
-    return code == MPI_SUCCESS || fail_to("read", file->path, mpi_io_cause(code).text, error);
+    if (code != MPI_SUCCESS)
+        return fail_to("read", file->path, mpi_io_cause(code).text, error);
+    return *length != 0 || explain_empty_read(file, offset, out, wanted, error);
 }
 
 bool file_read_at(struct file *file, uint64_t offset, uint8_t *out, size_t *length,

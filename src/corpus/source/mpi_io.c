@@ -1,13 +1,24 @@
 #include "corpus/source/mpi_io.h"
 
+#include "base/files.h"
+
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+
+bool mpi_io_prepare(void) {
+    /* Open MPI's "lockedfile" makes a file beside each one that is opened, and overruns a buffer on
+     * long paths. Its locks on NFS guard against concurrent writers, which there never are. */
+    return setenv("OMPI_MCA_sharedfp", "^lockedfile", 1) == 0 &&
+           setenv("OMPI_MCA_fs_ufs_lock_algorithm", "1", 0) == 0;
+}
 
 struct mpi_io_name mpi_io_name(const char *path) {
     const char *prefix = "";
 #ifdef ROMIO_VERSION
-    /* ROMIO takes all before a colon for the name of a file system. */
-    if (strchr(path, ':'))
+    /* ROMIO takes all before a colon for the name of a file system. Its driver for NFS takes a lock
+     * for every read, and aborts where there is no lock daemon. */
+    if (strchr(path, ':') || is_on_nfs(path))
         prefix = "ufs:";
 #endif
     struct mpi_io_name name;
@@ -38,7 +49,9 @@ int mpi_io_info(const struct buffer *hints, MPI_Info *info) {
     const char *key = buffer_next_string(hints, NULL);
     while (key && code == MPI_SUCCESS) {
         const char *value = buffer_next_string(hints, key);
-        code = MPI_Info_set(*info, key, value);
+        /* An MPI ignores the hints that it does not know, and knows none that it cannot hold. */
+        if (strlen(key) < MPI_MAX_INFO_KEY && strlen(value) < MPI_MAX_INFO_VAL)
+            code = MPI_Info_set(*info, key, value);
         key = buffer_next_string(hints, value);
     }
     return code;

@@ -15,6 +15,8 @@ struct mpi_io_cause {
     char text[MPI_MAX_ERROR_STRING];
 };
 
+/* Call once, before MPI starts. */
+MUST_USE bool mpi_io_prepare(void);
 /* The name under which MPI-IO opens a path. */
 struct mpi_io_name mpi_io_name(const char *path);
 /* An error code in a few words, without MPI's stack of function names. */

@@ -28,11 +28,6 @@ struct workbook {
     bool in_value, in_phonetic, cell_is_shared, has_cells;
 };
 
-bool workbook_recognise(struct slice bytes) {
-    static const char part[] = "xl/workbook.xml";
-    return STARTS_WITH(bytes, "PK\3\4") && memmem(bytes.data, bytes.length, part, sizeof part - 1);
-}
-
 static const char *local_name(const char *name) {
     const char *colon = strrchr(name, ':');
     return colon ? colon + 1 : name;

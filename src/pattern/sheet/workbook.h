@@ -4,7 +4,6 @@
 
 #include "pattern/intake.h"
 
-bool workbook_recognise(struct slice bytes);
 /* Appends the first visible sheet that holds anything, as CSV with a line for each row. */
 MUST_USE bool workbook_to_csv(struct intake *intake, struct slice bytes, uint64_t limit,
                               struct buffer *csv);

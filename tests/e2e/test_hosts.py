@@ -1,0 +1,49 @@
+"""Jobs on four hosts that share nothing but a network and a folder."""
+
+from pathlib import Path
+
+import oracle
+from harness import KMPSCAN, REPOSITORY, assert_same_lines, read_json, write
+from samples import dna, fasta, pattern_file
+from shim import wait_until
+from slurm import LOCAL_SLURM, local_cluster
+from storage import bgzip, gzip, hdf5
+
+SCAN_JOB = REPOSITORY / "job" / "scan.sbatch"
+
+
+def hosts_that_read(summary):
+    return {rank["host"] for rank in summary["per_rank"] if rank["bytes"] > 0}
+
+
+def test_a_scan_and_one_that_loses_a_host(rng, shim):
+    text = dna(rng, 60_000)
+    patterns = [text[at:at + 300] for at in range(0, 59_000, 60)]
+    job = ["--dna", *pattern_file(patterns), write("flat", text * 2), write("a.h5", hdf5(text)),
+           write("a.fa.gz", bgzip(fasta([text] * 3))), write("b.gz", gzip(text))]
+    expected = oracle.result(job)
+    slow = shim(path="*/flat", delay=50_000)
+    write("faults.so", Path(slow.wrapper[1].partition("=")[2]).read_bytes())
+    write("slow-at-first", f"""#!/bin/sh
+        [ -n "$SLURM_RESTART_COUNT" ] || [ "$1" = --version ] || export FAULT_DELAY=200000 \\
+            LD_PRELOAD=$PWD/faults.so FAULT_PATH='*/[fa][l.][af]*' FAULT_LOG=/dev/null
+        exec '{KMPSCAN}' "$@" """).chmod(0o755)
+
+    with local_cluster("--hosts", 4) as cluster:
+        cluster.submit("-N4", "-n8", SCAN_JOB, *job, "-o", "hits.tsv", "--summary", "s.json").finish()
+        assert_same_lines(Path("hits.tsv").read_bytes(), expected)
+        assert len(hosts_that_read(read_json("s.json"))) == 4
+        assert read_json("s.json")["table_bytes"] > 1 << 20
+
+        lost = cluster.submit("-N3-4", SCAN_JOB, *job, "-o", "again.tsv", "--summary", "s.json",
+                              "--block-size", 512, "--checkpoint-every", 0.1,
+                              binary=Path("slow-at-first").absolute())
+        wait_until(lambda: len(list(Path().glob("again.tsv.kmpscan-work/mark-*[0-9]"))) >= 3)
+        cluster.run(LOCAL_SLURM, "kill", "node3")
+        lost.wait_until(lambda state: state == "PENDING")
+        lost.restart_now()
+        lost.finish()
+    summary = read_json("s.json")
+    assert_same_lines(Path("again.tsv").read_bytes(), expected)
+    assert {rank["host"] for rank in summary["per_rank"]} == {"node1", "node2", "node4"}
+    assert summary["resumed_bytes"] > 0
