@@ -46,6 +46,6 @@ int main(int argc, char **argv) {
                              : STATUS_USAGE;
     if (speaks && error.status != STATUS_OK)
         note("%s", error.text);
-    mpi_must(MPI_Finalize());
+    launch_finish(&world, status);
     return (int)status;
 }

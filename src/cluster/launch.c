@@ -7,13 +7,15 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 #include <unistd.h>
+#include <xxhash.h>
 
-static volatile sig_atomic_t stop_requested;
+static volatile sig_atomic_t stop_requested, status_on_alarm = STATUS_STOPPED;
 
 static void leave_at_once(int signal_number) {
     (void)signal_number;
-    _exit(STATUS_STOPPED);
+    _exit(status_on_alarm);
 }
 
 /* A rank may be blocked where it cannot look at the flag, as on a pipe that nobody reads. It then
@@ -36,6 +38,28 @@ bool launch_catch_signals(void) {
            sigaction(SIGUSR2, &stop, NULL) == 0 && sigaction(SIGTERM, &stop, NULL) == 0 &&
            sigaction(SIGINT, &stop, NULL) == 0 && sigaction(SIGHUP, &ignore, NULL) == 0 &&
            sigaction(SIGPIPE, &ignore, NULL) == 0 && sigaction(SIGXFSZ, &ignore, NULL) == 0;
+}
+
+static uint64_t machine_name_hash(void) {
+    char name[HOST_NAME_SIZE];
+    launch_host_name(name);
+    return XXH64(name, sizeof name, 0);
+}
+
+/* Over TCP, MPICH's ranks ask each other for a last acknowledgement, and one that has all of its
+ * own answers no more. After a pause, they all ask before any answers. Should one wait in vain even
+ * so, its work is done, and it leaves. */
+void launch_finish(const struct world *world, enum status status) {
+    enum { PAUSE_NANOSECONDS = 50000000, PATIENCE_SECONDS = 10 };
+    uint64_t hosts[2] = {machine_name_hash(), ~machine_name_hash()};
+    world_reduce(world, MPI_MAX, hosts, COUNT_OF(hosts));
+    if (hosts[0] != ~hosts[1]) {
+        (void)fflush(NULL);
+        status_on_alarm = (sig_atomic_t)status;
+        (void)alarm(PATIENCE_SECONDS);
+        (void)nanosleep(&(struct timespec){0, PAUSE_NANOSECONDS}, NULL);
+    }
+    mpi_must(MPI_Finalize());
 }
 
 void launch_discard_input(void) {

@@ -18,6 +18,9 @@ void launch_discard_input(void);
  * only the first is left with `speaks` true. */
 MUST_USE bool launch_check(const struct world *world, bool *speaks, struct error *error);
 
+/* Ends MPI. Collective. If that hangs, the process exits with the status. */
+void launch_finish(const struct world *world, enum status status);
+
 enum { HOST_NAME_SIZE = 72 };
 void launch_host_name(char name[HOST_NAME_SIZE]);
 

@@ -9,7 +9,7 @@
 const struct output_format *gather_format(const struct run *run);
 
 /* Collective; ends in an agreement. Fills the destination's partial file, or else its stream, and
- * sets the run's figure for hits. With `durable`, the bytes reach the disk. */
+ * sets the run's figure for hits. Every rank that writes a file syncs it. */
 MUST_USE bool gather(struct run *run, const struct destination *destination, struct error *error);
 
 #endif

@@ -9,6 +9,8 @@
 #include "pattern/sheet/sheet.h"
 #include "pattern/sheet/workbook.h"
 
+#include <string.h>
+
 /* Leaves room for names, other columns and UTF-16 around the largest set. */
 #define PATTERN_FILE_MAX_BYTES (UINT64_C(1) << 30)
 #define FASTA_HEADER_MAX_LENGTH (UINT64_C(1) << 20)
