@@ -47,18 +47,21 @@ static uint8_t take_end_label(struct slice *text, bool at_end) {
     return digit;
 }
 
-/* /5Phos/, [Btn] and (1/5), but not (A/G), which stands for a base. */
+static const char dyes[] = "FAM HEX VIC TET ROX JOE NED Cy TAMRA BHQ MGB NFQ BBQ Dabcyl biotin Btn Phos ATTO IABkFQ Amn";
+
+/* /5Phos/, [Btn] and (1/5), but not (A/G) or (N20), which stand for bases. */
 static size_t bracket_length(struct slice text, bool at_end) {
     static const char pairs[][2] = {{'/', '/'}, {'[', ']'}, {'(', ')'}};
     for (size_t pair = 0; pair < COUNT_OF(pairs) && text.length != 0; pair++) {
         if (text.data[at_end ? text.length - 1 : 0] != pairs[pair][at_end])
             continue;
-        bool only_bases = true;
+        bool only_bases = true, has_letter = false;
         for (size_t length = 2; length <= text.length; length++) {
             uint8_t byte = text.data[at_end ? text.length - length : length - 1];
             if (byte == pairs[pair][!at_end])
-                return only_bases ? 0 : length;
-            only_bases &= byte == '/' || oligo_plain_bases((struct slice){&byte, 1}) != 0;
+                return only_bases && !text_has_word(at_end ? slice_last(text, length) : slice_before(text, length), dyes) && has_letter ? 0 : length;
+            only_bases &= byte == '/' || (isdigit(byte) && pair != 0) || nucleotide_bases(byte) != 0;
+has_letter |= isalpha(byte) != 0;
         }
     }
     return 0;
@@ -66,8 +69,7 @@ static size_t bracket_length(struct slice text, bool at_end) {
 
 /* FAM-ACGT-BHQ1 */
 static size_t dye_length(struct slice text, bool at_end) {
-    static const char dyes[] = "FAM HEX VIC TET ROX JOE NED Cy TAMRA BHQ MGB NFQ BBQ Dabcyl biotin "
-                               "Phos ATTO IABkFQ";
+    
     enum { LONGEST_DYE = 8 };
     const uint8_t *dash =
         text.length ? (at_end ? memrchr : memchr)(text.data, '-', text.length) : NULL;
@@ -136,12 +138,12 @@ static size_t take_inner_code(struct slice text, struct buffer *bases) {
 }
 
 static void drop_inner_marks(struct slice text, struct buffer *bases) {
-    const bool grouped = is_in_groups(text), sugars = names_sugars(text);
+    const bool grouped = is_in_groups(text), sugars = names_sugars(text), has_cut = text_holds(text, '^');
     while (text.length != 0) {
         uint8_t byte = text.data[0];
-        size_t dropped = max_u64(mark_length(text, "* ^ _ + \u2193 \u2191 \u25BC \u25B2", false),
+        size_t dropped = max_u64(mark_length(text, "* ^ +  \u2193 \u2191 \u25BC \u25B2", false),
                                  take_inner_code(text, bases));
-        if ((grouped && byte == ' ') ||
+        if ((grouped && byte == ' ') || (byte == '_' && has_cut) ||
             (sugars && (byte == 'm' || byte == 'r') && text.length > 1 && isupper(text.data[1])))
             dropped = 1;
         if (dropped == 0)

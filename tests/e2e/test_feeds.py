@@ -10,9 +10,11 @@ from storage import gzip
 
 IP, DOMAIN, URL = "203.0.113.77", "bad.example", "http://bad.example/x.sh"
 MD5, RANGE = "0123456789abcdef0123456789abcdef", "203.0.113.0/24"
+SPAN = "203.0.113.0-203.0.113.255"
 LOG = (f"fw accept src=192.0.2.9 dst={IP} dport=443\ndns query {DOMAIN} A\nproxy GET {URL} 200\n"
        f"av new file md5={MD5}\napp job #12 done, high load\n")
-OCCURRENCES = {IP: 1, DOMAIN: 2, URL: 1, MD5: 1, RANGE: 1, "high load": 1}
+OCCURRENCES = {IP: 1, DOMAIN: 2, URL: 1, MD5: 1, RANGE: 1, "high load": 1, SPAN: 1,
+               "bad.example/x.sh": 1}
 BANNER = "####\n# test feed\n#\n"
 
 
@@ -31,6 +33,12 @@ FEEDS = {
     "defanged.txt": ("203.0.113[.]77\nbad(dot)example\nhxxp[://]bad[.]example/x.sh\n",
                      IP, DOMAIN, URL),
     "decorated.txt": (f"203.000.113.077\n*.{DOMAIN}.\n{IP}/32\n", IP, DOMAIN),
+    "no-scheme.txt": ("bad[.]example/x.sh\n", "bad.example/x.sh"),
+    "dshield.txt": ("# blocks\n203.0.113.0\t203.0.113.255\t24\tabuse@a.example\n", SPAN),
+    "span.txt": ("203.0.113.0 - 203.0.113.255\n", SPAN),
+    "titled.csv": (f"Threat report 2026\nsource_ip,threat_domain,ioc_count\n{IP},{DOMAIN},7\n",
+                   IP, DOMAIN),
+    "map.json": (json.dumps({DOMAIN: {"seen": 1}, "malware": [MD5]}), DOMAIN, MD5),
     "domain-ip.csv": (f"Domain,IP\n{DOMAIN},{IP}\n", DOMAIN, IP),
     "hash-comment.txt": (f"{MD5};test dropper\n", MD5),
     "sums.txt": (f"{MD5}  dropper.sh\n", MD5),
@@ -87,7 +95,8 @@ def test_without_ioc_a_feed_gives_no_silent_zero(name):
 
 @pytest.mark.parametrize("content, cause", [
     ("<!DOCTYPE html>\n<html><body>403 Forbidden</body></html>\n", "web page"),
-    ('{"error": "no such key"}', "no indicator"), (f'["{IP}", "{DOMAIN[:5]}', "cut off")])
+    ('{"message": "Not Found", "documentation_url": "https://a.example/"}', "no indicator"),
+    (f'["{IP}", "{DOMAIN[:5]}', "cut off")])
 def test_a_failed_download(content, cause):
     assert cause in only_message(sweep("feed.txt", content, "--ioc", expect=2))
     assert "warning" in sweep("feed.txt", content, "-q").stderr

@@ -42,6 +42,10 @@ SHEETS = {
     "library.txt": ("Target Gene ID\tTarget Gene Symbol\tGenomic Sequence\tStrand\t"
                     "sgRNA Target Sequence\tTarget Context Sequence\tPAM Sequence\n"
                     f"1\tG1\tNC_0.1\tsense\t{B}\tAAAA{B}GCAGGT\tAGG\n", {"1": 1}),
+    "mageck.csv": (f"sgRNA,Sequence,Gene\ns1,{B},G1\ns2,{A},G1\n", {"s1": 1, "s2": 1}),
+    "context-titles.csv": (f"Name,Upstream primer,Probe\nx,{A},N/A\ny,{C},N/A\nz,{A},{B}\n", {
+        "x:Upstream primer": 1, "y:Upstream primer": 1, "z:Upstream primer": 1, "z:Probe": 1}),
+    "as-released.csv": (f"name,sequence,primer\na,{A},{B}\n", {"a": 1}),
     "headerless.txt": (f"s_1\t{B}\tG1\ns_2\t{A}\tG1\n", {"s_1": 1, "s_2": 1}),
     "kmers.tsv": (f"{B}\t4\n{A}\t12\n", {A: 1, B: 1}),
     "kmers.txt": (f"{B} 4\n{A} 12\n", {A: 1, B: 1}),
@@ -76,7 +80,8 @@ def test_an_oligo_as_it_is_ordered(written):
     assert [(row["start"], row["end"], row["strand"]) for row in outcome.rows] == [("4", "24", "+")]
 
 
-@pytest.mark.parametrize("written", [f"{A} {B}", "AGAG(T/C)TTGATCC", "AGAGTT/iSp18/TGATCC"])
+@pytest.mark.parametrize("written", [f"{A} {B}", "AGAG(T/C)TTGATCC", "AGAGTT/iSp18/TGATCC",
+                                     f"{A}(N20)"])
 def test_what_is_no_one_oligo_is_refused(written):
     assert "a.txt:1" in only_message(count("a.txt", written, expect=2))
 
@@ -104,6 +109,17 @@ def test_choosing_a_column_makes_any_file_a_sheet():
     outcome = scan("--count", "-f", write("list", "what\twho\nrefused\tme\n"), "--pattern-column",
                    "what", "--name-column", "who", write("a.log", "refused"))
     assert counts(outcome) == {"me": 1}
+
+
+def test_a_titled_column_of_literals_wins_over_one_of_hosts():
+    outcome = scan("--count", "-f", write("a.csv", "name,text,host\nfail,Failed,web.example\n"),
+                   write("a.log", "Failed"))
+    assert counts(outcome) == {"fail": 1}
+
+
+def test_a_chosen_title_is_found_below_other_sequence():
+    sheet = f"[Header],\nExperiment Name,x\nAdapter,{B}\n[Data],\nSample_ID,index\ns1,{A}\n"
+    assert counts(count("a.csv", sheet, "--pattern-column", "index")) == {"s1": 1}
 
 
 def test_other_sheets_of_a_workbook_are_named():

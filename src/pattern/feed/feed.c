@@ -34,23 +34,48 @@ static bool add_one(struct feed *feed, struct slice name, struct slice value) {
            intake_add_saved(feed->intake, name, host);
 }
 
+#define LIST_SEPARATORS ",; \n"
+
+static bool is_list_of_indicators(struct feed *feed, struct slice rest) {
+    while (rest.length != 0) {
+        struct slice part = text_take_until(&rest, LIST_SEPARATORS);
+        if (part.length != 0 && feed_kind(feed, part) == INDICATOR_LITERAL)
+            return false;
+    }
+    return true;
+}
+
+/* Such as 8.8.8.* or 10.0.0.1-20, and bare numbers: as literals they would hit nowhere, or anywhere. */
+static bool is_malformed_address(struct slice value) {
+    for (size_t i = 0; i < value.length; i++)
+        if (!text_holds(slice_of_string("0123456789.*/-"), value.data[i]))
+            return false;
+    return value.length < 6 || value.data[value.length - 1] == '*' || text_holds(value, '/') ||
+           (text_holds(value, '-') && text_holds(value, '.'));
+}
+
 bool feed_add(struct feed *feed, struct slice name, struct slice value, bool literals) {
     value = text_trim(value);
     if (value.length == 0)
         return true;
     if (feed_kind(feed, value) != INDICATOR_LITERAL)
         return add_one(feed, name, value);
-    struct slice halves[2] = {[1] = value};
-    halves[0] = text_take_until(&halves[1], "|");
     bool taken = false;
-    for (size_t i = 0; i < 2 && halves[1].length != 0; i++) {
-        if (feed_kind(feed, halves[i]) == INDICATOR_LITERAL)
+    const char *separators = text_holds(value, '|') ? "|" : is_list_of_indicators(feed, value) ? LIST_SEPARATORS : "";
+    for (struct slice rest = value; *separators && rest.length != 0;) {
+        struct slice part = text_take_until(&rest, separators);
+        if (feed_kind(feed, part) == INDICATOR_LITERAL)
             continue;
-        if (!add_one(feed, name, halves[i]))
+        if (!add_one(feed, name, part))
             return false;
         taken = true;
     }
-    return taken || !literals || add_one(feed, name, value);
+    if (taken || !literals)
+        return true;
+    if (!is_malformed_address(value))
+        return add_one(feed, name, value);
+    feed_pass_over(feed, value);
+    return true;
 }
 
 static bool is_markup(struct slice text) {

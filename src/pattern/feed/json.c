@@ -41,7 +41,7 @@ static bool add_stix_pattern(struct feed *feed, struct slice name, struct slice 
                 STARTS_WITH(slice_last(lead, 1), "=") && !text_holds(slice_last(lead, 2), '!') &&
                 !text_holds(slice_last(lead, 2), '<') && !text_holds(slice_last(lead, 2), '>');
             wanted =
-                (equals || text_has_word(lead, "IN ISSUBSET")) && !text_has_word(lead, "NOT type");
+                (equals || text_has_word(lead, "IN ISSUBSET")) && !text_has_word(lead, "NOT type protocols port");
         }
         ok = !wanted || feed_add(feed, name, buffer_slice(&value), true);
     }
@@ -71,7 +71,7 @@ static bool walk_object(struct feed *feed, json_t *object) {
     struct slice type = string_of(json_object_get(object, "type"));
     struct slice name = string_of(choice ? json_object_get(object, choice->name) : NULL);
     struct slice pattern = string_of(json_object_get(object, "pattern"));
-    if (feed_type_is_remark(type) || json_is_true(json_object_get(object, "revoked"))) {
+    if (feed_type_is_remark(type) || json_is_true(json_object_get(object, "revoked")) || json_is_true(json_object_get(object, "deleted"))) {
         feed_pass_over(feed,
                        pattern.length ? pattern : string_of(json_object_get(object, "value")));
         return true;
@@ -90,9 +90,11 @@ static bool walk_object(struct feed *feed, json_t *object) {
     }
     json_object_foreach(object, key, member) {
         enum title_role role = role_of_key(feed, key, json_is_string(member));
-        /* Some feeds are maps from the indicator to its details. */
-        if (feed_kind(feed, slice_of_string(key)) != INDICATOR_LITERAL &&
-            feed_kind(feed, slice_of_string(key)) != INDICATOR_DOMAIN) {
+        if (role == TITLE_OF_LABEL)
+            role = json_is_string(member) ? TITLE_OF_REMARK : TITLE_UNKNOWN;
+        /* Some feeds are maps from the indicator to its details. Other keys have dots too. */
+        enum indicator_kind kind = feed_kind(feed, slice_of_string(key));
+        if (kind != INDICATOR_LITERAL && (kind != INDICATOR_DOMAIN || !json_is_string(member))) {
             if (!feed_add(feed, name, slice_of_string(key), false))
                 return false;
         } else if (role != TITLE_OF_REMARK &&

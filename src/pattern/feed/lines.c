@@ -39,6 +39,7 @@ bool feed_is_blocklist_rule(struct slice line) {
 }
 
 static bool add_hosts(struct feed *feed, struct slice names) {
+    names = text_take_until(&names, "#");
     (void)text_take_word(&names);
     while (names.length != 0) {
         struct slice name = text_take_word(&names);
@@ -56,7 +57,7 @@ static bool add_blocked(struct feed *feed, struct slice rule) {
     if (is_dnsmasq_rule(rule))
         (void)text_take_until(&rest, "/");
     struct slice blocked = text_take_until(&rest, is_dnsmasq_rule(rule) ? "/" : "^$|");
-    if (STARTS_WITH(rule, "@@") ||
+    if (STARTS_WITH(rule, "@@") || text_has_word(rest, "badfilter") ||
         (text_holds(slice_from(blocked, 1), '*') || blocked.length < 4)) {
         feed_pass_over(feed, rule);
         return true;

@@ -13,18 +13,29 @@ struct table {
     struct buffer rows; /* the text, with its comments blanked */
     struct sheet_columns columns;
     size_t type_column;
+struct buffer range; /* scratch */
     size_t width;   /* of the row that was looked at last... */
     bool is_header; /* ...and what it is */
 };
 
+static bool is_title(struct slice line) {
+    return text_take_until(&(struct slice){line.data, line.length}, "\t,;|.").length == line.length && text_holds(line, ' ');
+}
+
 /* The one that most lines have. A list of URLs or literals has some commas too, but not in most. */
 static uint8_t find_separator(struct slice text) {
     static const char separators[] = "\t,;|";
-    uint64_t lines_with[sizeof separators] = {0}, sampled = 0;
+    bool had_line = false;
+uint64_t lines_with[sizeof separators] = {0}, sampled = 0;
     for (struct text_lines lines = {.rest = text};
          sampled < LINES_SAMPLED && text_next_line(&lines);) {
         struct slice line = text_trim(lines.line);
         if (feed_is_comment(line))
+            continue;
+        /* A title may stand above the table. */
+        bool is_first = !had_line;
+        had_line = true;
+        if (is_first && is_title(line))
             continue;
         sampled++;
         for (size_t i = 0; separators[i] && !feed_is_blocklist_rule(line); i++)
@@ -73,6 +84,9 @@ static uint64_t find_header(struct table *table, struct slice text) {
     struct text_lines lines = {.rest = text};
     while (text_next_line(&lines) && feed_is_comment(text_trim(lines.line)))
         continue;
+    if (is_title(lines.line))
+        while (text_next_line(&lines) && feed_is_comment(text_trim(lines.line)))
+            continue;
     judge_line(table, lines.line);
     const uint64_t first_row = lines.number;
     const size_t width = table->width;
@@ -113,6 +127,19 @@ static void choose_columns(struct table *table) {
     }
 }
 
+/* Two columns that hold a range's ends: by their titles, or as DShield's do. */
+static bool join_range(struct table *table, const struct sheet_row *row, size_t column) {
+    struct slice first = sheet_cell(row, column), last = sheet_cell(row, column + 1);
+    const struct census *census = &table->columns.census;
+    bool titled = text_has_word(census_title(census, column), "start first from begin") &&
+                  text_has_word(census_title(census, column + 1), "end last to");
+    if (!titled && !(STARTS_WITH(slice_last(first, 2), ".0") && STARTS_WITH(slice_last(last, 4), ".255")))
+        return false;
+    table->range.length = 0;
+    buffer_printf(&table->range, "%.*s-%.*s", (int)first.length, first.data, (int)last.length, last.data);
+    return indicator_kind(buffer_slice(&table->range)) == INDICATOR_RANGE;
+}
+
 static bool read_row(const struct sheet_row *row, void *context) {
     struct table *table = context;
     const struct sheet_columns *columns = &table->columns;
@@ -124,8 +151,9 @@ static bool read_row(const struct sheet_row *row, void *context) {
         (columns->census.header_line &&
          slice_equal(sheet_cell(row, chosen[0]), census_title(&columns->census, chosen[0]))))
         return true;
-    for (size_t i = 0; i < BUFFER_COUNT(&columns->patterns, size_t) &&
-                       !feed_type_is_remark(sheet_cell(row, table->type_column));
+    if (join_range(table, row, chosen[0]))
+        return feed_add(table->feed, text_trim(sheet_cell(row, columns->name)), buffer_slice(&table->range), false);
+    for (size_t i = 0; i < BUFFER_COUNT(&columns->patterns, size_t) && !feed_type_is_remark(sheet_cell(row, table->type_column));
          i++) {
         bool literals =
             (intake->columns && intake->columns->patterns.length != 0) ||
@@ -178,5 +206,6 @@ bool feed_read_table(struct feed *feed, struct slice text, uint8_t separator, bo
     bool ok = read_table(&table, text, is_table);
     sheet_columns_free(&table.columns);
     buffer_free(&table.rows);
+buffer_free(&table.range);
     return ok;
 }

@@ -48,6 +48,11 @@ static void count_cell(struct counter *counter, size_t index, struct slice cell)
     }
 }
 
+bool census_cell_is_vacant(struct slice trimmed) {
+    static const char *const words[] = {"", "-", "NA", "N/A", "none", NULL};
+    return text_is_one_of(trimmed, words);
+}
+
 static bool count_row(const struct sheet_row *row, void *context) {
     struct counter *counter = context;
     struct census *census = counter->census;
@@ -66,12 +71,13 @@ static bool count_row(const struct sheet_row *row, void *context) {
             column->title_at = census->texts.length;
             column->title_length = cell.length;
             buffer_append(&census->texts, cell.data, cell.length);
-        } else if (cell.length != 0 && !slice_equal(cell, census_title(census, index))) {
+        } else if (!census_cell_is_vacant(cell) && !slice_equal(cell, census_title(census, index))) {
             count_cell(counter, index, cell);
         }
     }
     census->rows += !is_header;
-    return census->rows < ROWS_COUNTED && counter->seen_count < SEEN_SLOTS / 2;
+    census->is_partial = census->rows == ROWS_COUNTED || counter->seen_count >= SEEN_SLOTS / 2;
+return !census->is_partial;
 }
 
 /* A fault in the sheet ends the count. It is reported when the rows are read. */

@@ -16,6 +16,7 @@ struct column_census {
 struct census {
     uint64_t header_line; /* 0: none. Set it, and zero the rest */
     uint64_t rows;
+bool is_partial; /* there are more rows */
     struct buffer columns; /* struct column_census */
     struct buffer texts;
 };
@@ -26,6 +27,9 @@ void census_free(struct census *census);
 static inline size_t census_width(const struct census *census) {
     return BUFFER_COUNT(&census->columns, struct column_census);
 }
+
+/* Blank, or a word for "none". "NA" would pass for nucleotide codes. */
+bool census_cell_is_vacant(struct slice trimmed);
 
 /* Zeroed beyond the width. */
 struct column_census census_column(const struct census *census, size_t column);

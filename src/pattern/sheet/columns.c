@@ -9,14 +9,17 @@
 static const char primer_words[] =
     "forward reverse fwd rev fw rv for f r left right primer primers "
     "probe sense antisense upper lower index barcode i";
+static const char sure_primer_words[] = "forward reverse fwd rev primer probe";
 static const char guide_words[] = "sgrna grna crrna sg guide spacer protospacer";
 /* Sequence that surrounds the pattern, or repeats it. */
 static const char context_words[] = "context pam amplicon template genomic flank flanking product "
                                     "scaffold complement rc revcomp upstream downstream";
-static const char name_words[] = "name id uid identifier label";
+static const char name_words[] = "name id uid identifier label sgrna grna sg guide";
 
 #define FOR_EACH_COLUMN_OF(column, census)                                                         \
     for (size_t column = 0; (column) < census_width(census); (column)++)
+
+enum { ROWS_SEARCHED = 50 };
 
 struct header_search {
     struct intake *intake;
@@ -51,14 +54,18 @@ static bool is_plainly_data(struct intake *intake, struct slice cell) {
     return bases.length >= 4 && 10 * oligo_plain_bases(bases) >= 7 * bases.length;
 }
 
-static bool look_for_data(const struct sheet_row *row, void *context) {
-    enum { ROWS_SEARCHED = 50 };
+static bool look_for_chosen_title(const struct sheet_row *row, void *context) {
     struct header_search *search = context;
-    if (sheet_row_has_chosen_title(row, search->intake)) {
-        search->line = row->line;
-        search->width = row->width;
-        return false;
-    }
+    if (!sheet_row_has_chosen_title(row, search->intake))
+        return row->line < ROWS_SEARCHED;
+    search->line = row->line;
+    search->width = row->width;
+    return false;
+}
+
+static bool look_for_data(const struct sheet_row *row, void *context) {
+    struct header_search *search = context;
+    
     for (size_t column = 0; column < row->used_width && !search->data_line; column++)
         if (is_plainly_data(search->intake, text_trim(sheet_cell(row, column)))) {
             search->data_column = column;
@@ -86,12 +93,14 @@ static bool look_for_header(const struct sheet_row *row, void *context) {
 static bool find_header(const struct sheet *sheet, struct sheet_layout *layout,
                         struct intake *intake) {
     struct header_search search = {.intake = intake};
-    if (layout->header_line)
-        return true;
-    if (sheet_visit(sheet, look_for_data, &search).end == SHEET_NO_MEMORY ||
-        sheet_visit(sheet, look_for_header, &search).end == SHEET_NO_MEMORY)
+    bool failed = sheet_visit(sheet, look_for_chosen_title, &search).end == SHEET_NO_MEMORY;
+    if (!search.line && !layout->header_line)
+        failed |= sheet_visit(sheet, look_for_data, &search).end == SHEET_NO_MEMORY ||
+                  sheet_visit(sheet, look_for_header, &search).end == SHEET_NO_MEMORY;
+    if (failed)
         return fail_memory(intake->error);
-    if (search.line) {
+    if (search.line && search.line != layout->header_line) {
+        layout->name_column = 0;
         layout->header_line = search.line;
         layout->width = search.width;
         layout->doubtful_header = false;
@@ -107,7 +116,11 @@ static bool holds_oligos(const struct census *census, size_t column) {
 /* Gene symbols may be nucleotide codes too, but are short and hardly plain bases. */
 static bool holds_sequences(const struct census *census, size_t column) {
     struct column_census facts = census_column(census, column);
-    return holds_oligos(census, column) && facts.letters >= 6 * facts.oligos &&
+    /* Under such a title, cells that are no sequences are slips, and must be reported. */
+    bool titled = text_has_word(census_title(census, column), sure_primer_words);
+    if (titled && facts.filled == 0)
+        return census->is_partial;
+    return (holds_oligos(census, column) || (titled && facts.oligos != 0)) && facts.letters >= 6 * facts.oligos &&
            2 * facts.plain_bases >= facts.letters;
 }
 
@@ -118,7 +131,7 @@ static bool holds_indicators(const struct census *census, size_t column) {
 static bool is_context(const struct census *census, size_t column) {
     struct slice own = census_sample(census, column);
     if (census->header_line)
-        return text_has_word(census_title(census, column), context_words);
+        return text_has_word(census_title(census, column), context_words) && !text_has_word(census_title(census, column), "primer probe");
     FOR_EACH_COLUMN_OF(other, census) {
         struct slice inner = census_sample(census, other);
         if (holds_sequences(census, other) &&
@@ -171,7 +184,7 @@ static bool choose_for_dna(struct sheet_columns *columns, size_t titled,
                            const struct intake *intake) {
     const struct census *census = &columns->census;
     struct slice title = census_title(census, titled);
-    size_t sure = holds_oligos(census, titled) && sheet_title_surely_means_patterns(title)
+    size_t sure = holds_oligos(census, titled) && sheet_title_means_patterns(title)
                       ? titled
                       : SHEET_NO_COLUMN;
     size_t all = choose_sequences(columns, NULL, sure);
@@ -184,7 +197,7 @@ static bool choose_for_dna(struct sheet_columns *columns, size_t titled,
     }
     if (all == 1 || !census->header_line)
         return true;
-    const char *words = text_equals_any_case(title, "pattern") ? "" : primer_words;
+    const char *words = sure == titled && sheet_title_surely_means_patterns(title) ? "" : primer_words;
     if (choose_sequences(columns, words, sure) == 0 &&
         choose_sequences(columns, guide_words, sure) == 0)
         return false;
@@ -196,12 +209,11 @@ static bool choose_for_dna(struct sheet_columns *columns, size_t titled,
 static void choose_for_text(struct sheet_columns *columns, size_t titled,
                             const struct intake *intake) {
     const struct census *census = &columns->census;
-    if (sheet_title_surely_means_patterns(census_title(census, titled)))
+    if (sheet_title_means_patterns(census_title(census, titled)))
         return;
     FOR_EACH_COLUMN_OF(column, census) {
         if (holds_indicators(census, column) &&
-            feed_title_role(census_title(census, column)) >= TITLE_OF_KIND &&
-            (column == titled || feed_title_role(census_title(census, titled)) != TITLE_OF_VALUE))
+            feed_title_role(census_title(census, column)) >= TITLE_OF_KIND)
             BUFFER_PUSH(&columns->patterns, column);
     }
     FOR_EACH_COLUMN_OF(column, census) {
@@ -226,8 +238,8 @@ static size_t choose_name(const struct sheet_columns *columns, size_t titled, bo
         struct column_census facts = census_column(census, column);
         bool may_name = census->header_line
                             ? text_has_word(census_title(census, column), name_words)
-                            : dna && facts.numbers == 0 && !holds_sequences(census, column);
-        if (may_name && !is_chosen(columns, column) &&
+                            : dna && facts.numbers == 0;
+        if (may_name && !is_chosen(columns, column) && !holds_sequences(census, column) &&
             facts.distinct > census_column(census, best).distinct &&
             (best != SHEET_NO_COLUMN || !columns->as_titled))
             best = column;

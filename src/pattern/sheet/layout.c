@@ -163,3 +163,7 @@ struct sheet_layout sheet_layout_find(const struct sheet *sheet) {
 bool sheet_title_surely_means_patterns(struct slice title) {
     return title_fit(title, &pattern_titles) == FIT_WORD;
 }
+
+bool sheet_title_means_patterns(struct slice title) {
+    return title_fit(title, &pattern_titles) >= FIT_LOOSE_WORD;
+}

@@ -23,4 +23,7 @@ struct sheet_layout sheet_layout_find(const struct sheet *sheet);
 /* "sequence" or "Pattern", as opposed to "probe" or "Target sequence". */
 bool sheet_title_surely_means_patterns(struct slice title);
 
+/* Any of those, but not "Recognition site". */
+bool sheet_title_means_patterns(struct slice title);
+
 #endif

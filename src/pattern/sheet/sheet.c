@@ -4,8 +4,7 @@
 #include "pattern/sheet/columns.h"
 #include "pattern/sheet/dialect.h"
 
-/* "NA" would pass for nucleotide codes. */
-static const char *const no_values[] = {"-", "NA", "N/A", "none", NULL};
+
 
 struct reader {
     struct intake *intake;
@@ -91,7 +90,7 @@ static bool read_cell(struct reader *reader, const struct sheet_row *row, size_t
     struct slice name = text_trim(sheet_cell(row, reader->columns.name));
     struct slice text = sheet_cell(row, column);
     bool several = BUFFER_COUNT(&reader->columns.patterns, size_t) > 1;
-    if (several && (text_trim(text).length == 0 || text_is_one_of(text_trim(text), no_values)))
+    if (several && census_cell_is_vacant(text_trim(text)))
         return true;
     if (text.length == 0)
         return intake_fail(reader->intake, "the row '%s' has an empty pattern in column %zu",
