@@ -87,7 +87,7 @@ defines += '-DHDF5_READ_CHUNK_TAKES_SIZE=@0@'.format(takes_size.to_int())
 
 # What one process can test needs only these, and neither MPI nor HDF5.
 core_dependencies = [cc.find_library('csv', has_headers: 'csv.h'), cc.find_library('m')]
-foreach name : ['libisal', 'libxxhash', 'jansson']
+foreach name : ['libisal', 'libxxhash', 'jansson', 'zlib']
   core_dependencies += dependency(name, include_type: 'system')
 endforeach
 
@@ -95,8 +95,13 @@ endforeach
 have = {}
 foreach name, package : {'zstd': 'libzstd', 'libarchive': 'libarchive', 'htslib': 'htslib',
                          'unarr': 'libunarr', 'lzo': 'lzo2', 'expat': 'expat', 'lzf': 'liblzf',
-                         'libdeflate': 'libdeflate'}
-  found = dependency(package, method: 'pkg-config', include_type: 'system', required: get_option(name))
+                         'libdeflate': 'libdeflate', 'liblzma': 'liblzma', 'libbz2': ''}
+  if package == ''
+    found = cc.find_library('bz2', has_headers: 'bzlib.h', required: get_option(name))
+  else
+    found = dependency(package, method: 'pkg-config', include_type: 'system',
+                       version: name == 'liblzma' ? '>= 5.4' : [], required: get_option(name))
+  endif
   core_dependencies += found
   have += {name: found.found()}
   defines += '-DHAVE_@0@=@1@'.format(name.to_upper(), found.found().to_int())

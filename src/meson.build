@@ -34,16 +34,20 @@ core_sources = match_sources + files(
   'base/error.c',
   'base/files.c',
   'base/text.c',
+  'checkpoint/entries.c',
   'checkpoint/envelope.c',
   'checkpoint/manifest.c',
   'checkpoint/span.c',
+  'cluster/backlog.c',
   'cluster/plan.c',
   'corpus/absent.c',
   'corpus/catalogue.c',
   'corpus/codec/codec.c',
   'corpus/codec/decoder.c',
+  'corpus/codec/deflate_block.c',
   'corpus/codec/frames.c',
   'corpus/codec/gzip.c',
+  'corpus/codec/gzip_piece.c',
   'corpus/codec/signatures.c',
   'corpus/codec/wide_text.c',
   'corpus/codec/zlib.c',
@@ -118,6 +122,12 @@ endif
 if have['libarchive'] and have['expat']
   core_sources += files('pattern/sheet/workbook.c')
 endif
+if have['liblzma']
+  core_sources += files('corpus/codec/xz.c')
+endif
+if have['libbz2']
+  core_sources += files('corpus/codec/bzip2.c')
+endif
 if have['unarr']
   core_sources += files('corpus/codec/deflate64.c')
 endif
@@ -151,8 +161,13 @@ program_sources = files(
   'cli/summary.c',
   'cli/table_command.c',
   'cli/yaml_tree.c',
+  'cluster/balance.c',
+  'cluster/damage.c',
+  'cluster/entry_survey.c',
   'cluster/figures.c',
+  'cluster/homecoming.c',
   'cluster/launch.c',
+  'cluster/mailbox.c',
   'cluster/node_copy.c',
   'cluster/progress.c',
   'cluster/range.c',
@@ -160,6 +175,7 @@ program_sources = files(
   'cluster/run.c',
   'cluster/survey.c',
   'cluster/world.c',
+  'corpus/gzip_trace.c',
   'corpus/hdf5/attributes.c',
   'corpus/hdf5/bytes.c',
   'corpus/hdf5/dataset.c',

@@ -4,4 +4,7 @@
 /* Seconds since an arbitrary moment; never runs backwards. */
 double clock_seconds(void);
 
+/* The processor time that this process has used. */
+double clock_cpu_seconds(void);
+
 #endif

@@ -112,3 +112,15 @@ bool is_on_nfs(const char *path) {
     return (statfs(path, &facts) == 0 || statfs(folder_name_of(path).text, &facts) == 0) &&
            facts.f_type == NFS_SUPER_MAGIC;
 }
+
+bool make_folders(const char *path) {
+    char partial[PATH_MAX];
+    for (size_t end = 1; path[end - 1] != '\0'; end++) {
+        if (path[end] != '/' && path[end] != '\0')
+            continue;
+        (void)snprintf(partial, sizeof partial, "%.*s", (int)end, path);
+        if (access(partial, F_OK) != 0 && mkdir(partial, 0777) != 0 && errno != EEXIST)
+            return false;
+    }
+    return true;
+}

@@ -20,6 +20,8 @@ MUST_USE int64_t read_fully_at(int descriptor, void *out, size_t length, uint64_
 MUST_USE bool read_whole_file(const char *path, struct buffer *content);
 /* Writes "PATH.new" and renames it: after a crash, the path holds the old or the new content. */
 MUST_USE bool replace_durably(const char *path, struct slice content);
+/* As mkdir -p. */
+MUST_USE bool make_folders(const char *path);
 MUST_USE bool sync_file(const char *path);
 /* Makes the file's entry in its folder survive a crash. */
 MUST_USE bool sync_folder_of(const char *path);

@@ -5,6 +5,11 @@
 
 #include <stdlib.h>
 
+struct held_span {
+    struct span span;
+    struct segment_list list;
+};
+
 static void open_spool(const struct ledger *ledger, const char *kind, struct spool *spool) {
     const struct workspace *workspace = ledger->workspace;
     if (workspace->checkpoints)
@@ -33,6 +38,7 @@ void ledger_close(struct ledger *ledger) {
     spool_close(&ledger->index);
     close_adopted(ledger);
     buffer_free(&ledger->held);
+    buffer_free(&ledger->away);
     buffer_free(&ledger->lists);
     buffer_free(&ledger->own);
     *ledger = (struct ledger){0};
@@ -40,7 +46,7 @@ void ledger_close(struct ledger *ledger) {
 
 bool ledger_start(struct ledger *ledger, size_t most_adopted, struct error *error) {
     close_adopted(ledger);
-    ledger->held.length = ledger->lists.length = 0;
+    ledger->held.length = ledger->away.length = ledger->lists.length = 0;
     ledger->bytes = ledger->resumed_bytes = 0;
     ledger->span_open = false;
     ledger->adopted = calloc(2 * most_adopted + 1, sizeof *ledger->adopted);
@@ -49,9 +55,13 @@ bool ledger_start(struct ledger *ledger, size_t most_adopted, struct error *erro
 
 static void hold(struct ledger *ledger, const struct span *span, const struct spool *rows,
                  const struct spool *index) {
-    struct segment_list list = {{index, span->index.offset, span->index.length}, rows};
-    BUFFER_PUSH(&ledger->held, *span);
-    BUFFER_PUSH(&ledger->lists, list);
+    struct held_span held = {*span, {{index, span->index.offset, span->index.length}, rows}};
+    BUFFER_PUSH(&ledger->held, held);
+}
+
+void ledger_hold(struct ledger *ledger, const struct span *span) {
+    hold(ledger, span, &ledger->rows, &ledger->index);
+    ledger->span_open = false;
 }
 
 void ledger_adopt(struct ledger *ledger, const struct span *span) {
@@ -67,9 +77,13 @@ void ledger_adopt(struct ledger *ledger, const struct span *span) {
     ledger->bytes += span->bytes;
 }
 
-void ledger_begin_piece(struct ledger *ledger, struct piece piece) {
+void ledger_begin_piece(struct ledger *ledger, struct piece piece, int home) {
+    ledger->span_open &=
+        home == ledger->current_home &&
+        compare_positions(ledger->current.to, (struct position){piece.unit, piece.begin}) == 0;
     if (ledger->span_open)
         return;
+    ledger->current_home = home;
     ledger->current = (struct span){
         .from = {piece.unit, piece.begin},
         .run = ledger->workspace->run,
@@ -93,17 +107,38 @@ bool ledger_end_piece(struct ledger *ledger, const struct catalogue *catalogue,
     span->bytes += report->bytes;
     extend_to_end(&span->rows, &ledger->rows);
     extend_to_end(&span->index, &ledger->index);
+    const bool at_home = ledger->current_home == ledger->rank;
     if (ledger->span_open) {
         ledger->own.length -= sizeof *span;
-        ledger->held.length -= sizeof *span;
-        ledger->lists.length -= sizeof(struct segment_list);
+        ledger->held.length -= at_home ? sizeof(struct held_span) : 0;
+        ledger->away.length -= at_home ? 0 : sizeof(struct span_away);
     }
     BUFFER_PUSH(&ledger->own, *span);
-    hold(ledger, span, &ledger->rows, &ledger->index);
+    if (at_home)
+        hold(ledger, span, &ledger->rows, &ledger->index);
+    else
+        BUFFER_PUSH(&ledger->away, ((struct span_away){*span, ledger->current_home}));
     ledger->span_open = ledger->unsaved = true;
     ledger->bytes += report->bytes;
     return buffer_check(&ledger->own, error) && buffer_check(&ledger->held, error) &&
-           buffer_check(&ledger->lists, error);
+           buffer_check(&ledger->away, error);
+}
+
+static int by_start(const void *left, const void *right) {
+    return compare_positions(((const struct held_span *)left)->span.from,
+                             ((const struct held_span *)right)->span.from);
+}
+
+bool ledger_order(struct ledger *ledger, struct position cutoff, struct error *error) {
+    struct held_span *held = BUFFER_ITEMS(&ledger->held, struct held_span);
+    size_t count = BUFFER_COUNT(&ledger->held, struct held_span), kept = 0;
+    if (count != 0)
+        qsort(held, count, sizeof *held, by_start);
+    for (; kept < count && compare_positions(held[kept].span.from, cutoff) < 0; kept++)
+        BUFFER_PUSH(&ledger->lists, held[kept].list);
+    ledger->held.length = kept * sizeof *held;
+    ledger->span_open = false;
+    return buffer_check(&ledger->held, error) && buffer_check(&ledger->lists, error);
 }
 
 bool ledger_checkpoint(struct ledger *ledger, struct error *error) {
@@ -119,9 +154,8 @@ bool ledger_sift(const struct ledger *ledger, const struct catalogue *catalogue,
                  struct buffer *spans, struct error *error) {
     const struct sifting sifting = {.catalogue = catalogue};
     bool ok = buffer_check(&ledger->held, error);
-    for (size_t i = 0; ok && i < BUFFER_COUNT(&ledger->held, struct span); i++)
-        ok = span_sift(&BUFFER_ITEMS(&ledger->held, struct span)[i],
-                       BUFFER_ITEMS(&ledger->lists, struct segment_list)[i].index.spool, &sifting,
-                       spans, error);
+    const struct held_span *held = BUFFER_ITEMS(&ledger->held, struct held_span);
+    for (size_t i = 0; ok && i < BUFFER_COUNT(&ledger->held, struct held_span); i++)
+        ok = span_sift(&held[i].span, held[i].list.index.spool, &sifting, spans, error);
     return ok;
 }

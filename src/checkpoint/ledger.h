@@ -1,11 +1,17 @@
 /* What one rank holds of the result: the pieces that it has finished, and the spans that it took
- * over from earlier runs, in corpus order. */
+ * over from earlier runs. */
 #ifndef KMPSCAN_CHECKPOINT_LEDGER_H
 #define KMPSCAN_CHECKPOINT_LEDGER_H
 
 #include "checkpoint/span.h"
 #include "checkpoint/workspace.h"
 #include "corpus/reading.h"
+
+/* Finished here, in another rank's range. */
+struct span_away {
+    struct span span;
+    int home;
+};
 
 /* Must stay where it is once opened. */
 struct ledger {
@@ -14,14 +20,17 @@ struct ledger {
     struct spool rows, index;
     struct spool *adopted; /* two for each adopted span */
     size_t adopted_count;
-    struct buffer held;  /* struct span */
-    struct buffer lists; /* struct segment_list: one for each of those */
+    struct buffer held;  /* struct held_span */
+    struct buffer away;  /* struct span_away */
+    struct buffer lists; /* struct segment_list: those of `held`, once they are in order */
     struct buffer own;   /* struct span: all that this run has finished, for its mark */
     struct span current;
-    bool span_open; /* `current` is the last of `held` and `own`, and the next piece extends it */
+    int current_home;
+    bool span_open; /* `current` is the last of `own`, and of `held` or `away`, and the next piece
+                       extends it */
     bool unsaved;   /* pieces have been finished since the last checkpoint */
     bool saved;     /* there has been one */
-    uint64_t bytes, resumed_bytes; /* of what is held */
+    uint64_t bytes, resumed_bytes; /* that this rank has scanned or adopted */
 };
 
 void ledger_open(struct ledger *ledger, const struct workspace *workspace, int rank);
@@ -31,12 +40,16 @@ MUST_USE bool ledger_start(struct ledger *ledger, size_t most_adopted, struct er
 
 /* The span is of an earlier run, or one that ledger_sift gave. */
 void ledger_adopt(struct ledger *ledger, const struct span *span);
+/* The span lies in this rank's spools, and has been counted elsewhere. */
+void ledger_hold(struct ledger *ledger, const struct span *span);
 /* Call before a piece's rows are written, and once its segment is. */
-void ledger_begin_piece(struct ledger *ledger, struct piece piece);
+void ledger_begin_piece(struct ledger *ledger, struct piece piece, int home);
 MUST_USE bool ledger_end_piece(struct ledger *ledger, const struct catalogue *catalogue,
                                const struct piece_report *report, struct error *error);
 /* Makes the finished pieces survive a crash, where the workspace keeps checkpoints. */
 MUST_USE bool ledger_checkpoint(struct ledger *ledger, struct error *error);
+/* Puts what is held in order, as far as the cutoff, and fills `lists`. */
+MUST_USE bool ledger_order(struct ledger *ledger, struct position cutoff, struct error *error);
 /* Appends the held spans, without the pieces of units that are no longer split. */
 MUST_USE bool ledger_sift(const struct ledger *ledger, const struct catalogue *catalogue,
                           struct buffer *spans, struct error *error);

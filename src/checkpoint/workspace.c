@@ -58,18 +58,6 @@ static bool name_folder(struct workspace *workspace, const struct work_output *o
                     *work_dir ? work_dir : given.text, base, (unsigned long long)hash) < size;
 }
 
-static bool make_folders(const char *path) {
-    char partial[PATH_MAX];
-    for (size_t end = 1; path[end - 1] != '\0'; end++) {
-        if (path[end] != '/' && path[end] != '\0')
-            continue;
-        (void)snprintf(partial, sizeof partial, "%.*s", (int)end, path);
-        if (access(partial, F_OK) != 0 && mkdir(partial, 0777) != 0 && errno != EEXIST)
-            return false;
-    }
-    return true;
-}
-
 /* Beside the output, so that jobs with different work folders meet there too. */
 static bool name_lock(struct workspace *workspace, const struct work_output *output) {
     struct slice beside = folder_of(output->path);
@@ -170,7 +158,8 @@ bool workspace_empty(const struct workspace *workspace, struct error *error) {
     struct buffer names = {0};
     bool ok = list_matching(workspace,
                             "@(@(" MANIFEST_FILE "|" VERSION1_MANIFEST_FILE "|" UNSPLIT_FILE
-                            "|@(mark|rows|index)" RUN_AND_RANK ")?(.new)|.*" PARTIAL_SUFFIX ")",
+                            "|@(mark|rows|index|" ENTRY_PREFIX ")" RUN_AND_RANK
+                            ")?(.new)|.*" PARTIAL_SUFFIX ")",
                             &names, error);
     FOR_EACH_STRING(name, &names) {
         char path[PATH_MAX + NAME_MAX];

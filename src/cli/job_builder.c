@@ -108,6 +108,8 @@ static bool finish(struct draft *draft, enum command command) {
     job->corpus.sniff_sequences = job->rules.dna;
     job->corpus.searches_wide = job->rules.wide;
     job->rules.ignore_case |= job->rules.indicators;
+    if (command == COMMAND_COMPARE && !GIVEN(draft, balance))
+        job->balance = BALANCE_STATIC;
     if (strcmp(job->output, "-") == 0)
         job->output[0] = '\0';
     if (strcmp(job->summary, "-") == 0)

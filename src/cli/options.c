@@ -23,6 +23,11 @@ static const char *strands_name(unsigned index) {
     return index < COUNT_OF(names) ? names[index] : NULL;
 }
 
+static const char *balance_name(unsigned index) {
+    static const char *const names[] = {[BALANCE_DYNAMIC] = "dynamic", [BALANCE_STATIC] = "static"};
+    return index < COUNT_OF(names) ? names[index] : NULL;
+}
+
 // clang-format off
 static const struct option_spec options[] = {
     {"pattern", 'e', SECTION_PATTERNS, SEARCHES | TABLE, KIND_PATTERN, .argument = "TEXT",
@@ -102,6 +107,11 @@ static const struct option_spec options[] = {
      .most = 1000000, .preset = "5"},
     {"strategy", 0, SECTION_RUNNING, SEARCHES, KIND_KEYWORD, JOB_FIELD(strategy), TRAIT_SAME_RESULT,
      .help = "how ranks join their ranges (default handoff)", .keyword = strategy_name},
+    {"balance", 0, SECTION_RUNNING, JOBS, KIND_KEYWORD, JOB_FIELD(balance), TRAIT_SAME_RESULT,
+     .help = "whether finished ranks help slower ones (default dynamic; static in compare)",
+     .keyword = balance_name},
+    {"gzip-index", 0, SECTION_RUNNING, JOBS, KIND_PATH, JOB_FIELD(gzip_index), TRAIT_SAME_RESULT,
+     .argument = "DIR", .help = "keep the entry points of plain gzip files here, and use those kept"},
     {"engine", 0, SECTION_RUNNING, SEARCHES, KIND_KEYWORD, JOB_FIELD(engine), TRAIT_SAME_RESULT,
      .help = "the tuned path (default), the plain table walk or brute force",
      .keyword = engine_name},

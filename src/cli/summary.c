@@ -31,9 +31,10 @@ json_t *summary_of_ranks(const struct buffer *ranks) {
     json_t *list = json_array();
     for (size_t i = 0; i < BUFFER_COUNT(ranks, struct figures); i++) {
         const struct figures *rank = &BUFFER_ITEMS(ranks, struct figures)[i];
-        list = with_item(list, json_pack("{so sI sI so}", "host", string_of(rank->host), "bytes",
+        list = with_item(list, json_pack("{so sI sI sf so}", "host", string_of(rank->host), "bytes",
                                          (json_int_t)rank->bytes, "hits", (json_int_t)rank->hits,
-                                         "seconds", seconds_of(&rank->seconds)));
+                                         "cpu_seconds", rank->cpu_seconds, "seconds",
+                                         seconds_of(&rank->seconds)));
     }
     return list;
 }

@@ -14,6 +14,7 @@ struct figures {
     uint64_t bytes, resumed_bytes, hits;
     uint64_t seam_hits, seam_messages, seam_bytes, symbols_scanned_twice;
     struct phase_seconds seconds;
+    double cpu_seconds; /* in reading, decoding and matching */
     char host[HOST_NAME_SIZE];
 };
 

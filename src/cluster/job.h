@@ -11,12 +11,15 @@
 
 enum { JOB_PATH_SIZE = POLICY_PATH_SIZE };
 
+enum balance { BALANCE_DYNAMIC, BALANCE_STATIC };
+
 struct job {
     struct rules rules;
     struct column_choice sheet_columns;
     struct corpus_policy corpus;
     struct result_spec result;
     unsigned strategy;
+    enum balance balance;
     bool lines; /* adds the columns `line` and `text` */
     enum engine engine;
     enum simd simd;
@@ -26,10 +29,11 @@ struct job {
     bool resume;
     bool single_writer;
     double checkpoint_seconds;
-    uint32_t repeats;             /* compare only */
-    char output[JOB_PATH_SIZE];   /* empty: standard output */
-    char summary[JOB_PATH_SIZE];  /* empty: none */
-    char work_dir[JOB_PATH_SIZE]; /* empty: beside the output */
+    uint32_t repeats;               /* compare only */
+    char output[JOB_PATH_SIZE];     /* empty: standard output */
+    char summary[JOB_PATH_SIZE];    /* empty: none */
+    char work_dir[JOB_PATH_SIZE];   /* empty: beside the output */
+    char gzip_index[JOB_PATH_SIZE]; /* empty: none */
 };
 
 #endif

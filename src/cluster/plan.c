@@ -48,8 +48,15 @@ static double task_cost(const struct catalogue *catalogue, const struct task *ta
 
 static void give(struct dealer *dealer, struct task task) {
     dealer->load += task_cost(dealer->catalogue, &task);
-    if (dealer->rank == dealer->own_rank)
-        BUFFER_PUSH(&dealer->plan->tasks, task);
+    if (dealer->rank != dealer->own_rank)
+        return;
+    if (dealer->plan->tasks.length == 0)
+        dealer->plan->from =
+            task.done ? task.done->from : (struct position){task.piece.unit, task.piece.begin};
+    dealer->plan->to = task.done
+                           ? task.done->to
+                           : position_after(dealer->catalogue, task.piece.unit, task.piece.end);
+    BUFFER_PUSH(&dealer->plan->tasks, task);
 }
 
 static void close_range(struct dealer *dealer) {
@@ -58,11 +65,10 @@ static void close_range(struct dealer *dealer) {
     dealer->rank++;
 }
 
-static uint64_t cut_after(const struct unit *unit, struct piece piece, double cost) {
-    double wanted =
-        (double)piece.begin + fmax(cost, 0) / unit->facts.cost * (double)unit->facts.length;
-    uint64_t cut = (uint64_t)round(wanted / (double)unit->facts.grain) * unit->facts.grain;
-    return min_u64(max_u64(cut, piece.begin), piece.end);
+uint64_t plan_cut_after(const struct unit *unit, struct piece piece, double cost) {
+    return unit_nearest_cut(unit, piece.begin, piece.end,
+                            (double)piece.begin +
+                                fmax(cost, 0) / unit->facts.cost * (double)unit->facts.length);
 }
 
 static void deal(struct dealer *dealer, struct task task) {
@@ -72,13 +78,13 @@ static void deal(struct dealer *dealer, struct task task) {
         double cost = task_cost(dealer->catalogue, &task);
         if (cost <= room || cost == 0)
             break;
-        if (!unit || !unit_can_be_split(unit)) {
+        if (!unit || !unit_can_be_shared(unit)) {
             if (dealer->load == 0 || cost / 2 <= room)
                 break;
             continue;
         }
         struct task front = task;
-        front.piece.end = cut_after(unit, task.piece, room);
+        front.piece.end = plan_cut_after(unit, task.piece, room);
         if (front.piece.end == task.piece.end)
             break;
         if (front.piece.end != front.piece.begin)
@@ -104,7 +110,7 @@ bool plan_make(const struct catalogue *catalogue, const struct buffer *spans, in
         plan->total_cost += task_cost(catalogue, &task);
         if (unit->facts.kind == UNIT_PIPE)
             pipes_end = task.piece.unit + 1;
-        if (!unit_can_be_split(unit) && (!heaviest || unit->facts.cost > heaviest->facts.cost))
+        if (!unit_can_be_shared(unit) && (!heaviest || unit->facts.cost > heaviest->facts.cost))
             heaviest = unit;
     }
     if (heaviest && heaviest->facts.cost > 1.5 * plan->total_cost / ranks)
@@ -124,13 +130,18 @@ static struct position out_of_whole_unit(const struct catalogue *catalogue, stru
     return inside ? (struct position){at.unit + 1, 0} : at;
 }
 
-bool plan_refill(const struct catalogue *catalogue, const struct buffer *spans,
-                 struct position from, struct position to, struct plan *plan, struct error *error) {
+bool plan_refill(const struct catalogue *catalogue, const struct buffer *spans, struct plan *plan,
+                 struct error *error) {
     struct task_walk walk = {catalogue, BUFFER_ITEMS(spans, struct span),
-                             BUFFER_COUNT(spans, struct span), out_of_whole_unit(catalogue, from)};
+                             BUFFER_COUNT(spans, struct span),
+                             out_of_whole_unit(catalogue, plan->from)};
     struct task task;
     plan->tasks.length = 0;
-    while (compare_positions(walk.at, to) < 0 && next_task(&walk, &task))
+    while (compare_positions(walk.at, plan->to) < 0 && next_task(&walk, &task)) {
+        if (!task.done && task.piece.unit == plan->to.unit &&
+            unit_can_be_split(catalogue_unit(catalogue, task.piece.unit)))
+            task.piece.end = min_u64(task.piece.end, plan->to.offset);
         BUFFER_PUSH(&plan->tasks, task);
+    }
     return buffer_check(&plan->tasks, error);
 }

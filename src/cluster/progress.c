@@ -4,8 +4,10 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
-static const double ROUND_SECONDS = 0.1;
+/* Rounds come sooner in a young run, and while a rank waits for work. */
+static const double SHORTEST_ROUND = 0.01, LONGEST_ROUND = 0.1;
 /* Reports grow rarer with the run's age, so that a day-long one fills a few screens. */
 static const double FIRST_REPORT = 3, SHORTEST_INTERVAL = 3, LONGEST_INTERVAL = 600;
 
@@ -27,6 +29,33 @@ struct short_text describe_seconds(double seconds) {
     return described;
 }
 
+static void add_standing(const struct standing *other, struct standing *sum) {
+    const struct standing own = *sum;
+    sum->cost += other->cost;
+    sum->bytes += other->bytes;
+    sum->stopping += other->stopping;
+    sum->failed += other->failed;
+    sum->finished += other->finished;
+    if (compare_positions(other->cutoff, own.cutoff) < 0)
+        sum->cutoff = other->cutoff;
+    const struct straggler *left = own.stragglers, *right = other->stragglers;
+    for (size_t i = 0; i < MOST_STRAGGLERS; i++)
+        sum->stragglers[i] = left->seconds_left > right->seconds_left ? *left++ : *right++;
+}
+
+// NOLINTNEXTLINE(readability-non-const-parameter): MPI's signature
+static void combine(void *others, void *sums, int *count, MPI_Datatype *type) {
+    (void)type;
+    for (size_t at = 0; at < (size_t)*count * sizeof(struct standing);
+         at += sizeof(struct standing)) {
+        struct standing other, sum;
+        memcpy(&other, (uint8_t *)others + at, sizeof other);
+        memcpy(&sum, (uint8_t *)sums + at, sizeof sum);
+        add_standing(&other, &sum);
+        memcpy((uint8_t *)sums + at, &sum, sizeof sum);
+    }
+}
+
 void progress_start(struct progress *progress, const struct world *world, double total_cost,
                     bool quiet) {
     double now = clock_seconds();
@@ -36,9 +65,19 @@ void progress_start(struct progress *progress, const struct world *world, double
         .quiet = quiet || world->rank != 0,
         .request = MPI_REQUEST_NULL,
         .started = now,
-        .next_round = now + ROUND_SECONDS,
+        .next_round = now + SHORTEST_ROUND,
+        .own.cutoff = NO_CUTOFF,
+        .all.cutoff = NO_CUTOFF,
         .next_report = now + FIRST_REPORT,
     };
+    mpi_must(MPI_Type_contiguous(sizeof(struct standing), MPI_BYTE, &progress->type));
+    mpi_must(MPI_Type_commit(&progress->type));
+    mpi_must(MPI_Op_create(combine, true, &progress->operation));
+}
+
+void progress_end(struct progress *progress) {
+    mpi_must(MPI_Op_free(&progress->operation));
+    mpi_must(MPI_Type_free(&progress->type));
 }
 
 static void report(struct progress *progress, double now) {
@@ -54,21 +93,24 @@ static void report(struct progress *progress, double now) {
     progress->next_report = now + fmin(fmax(elapsed / 4, SHORTEST_INTERVAL), LONGEST_INTERVAL);
 }
 
-void progress_poll(struct progress *progress, double now) {
+bool progress_poll(struct progress *progress, double now) {
     const struct standing *own = &progress->own;
     if (progress->request == MPI_REQUEST_NULL) {
         if (now < progress->next_round && own->finished == 0 && own->stopping == 0)
-            return;
+            return false;
         progress->summing = *own;
-        progress->next_round = now + ROUND_SECONDS;
-        mpi_must(MPI_Iallreduce(MPI_IN_PLACE, &progress->summing, sizeof *own / sizeof(double),
-                                MPI_DOUBLE, MPI_SUM, progress->world->comm, &progress->request));
+        double interval =
+            progress->all.finished ? 0 : fmin((now - progress->started) / 100, LONGEST_ROUND);
+        progress->next_round = now + fmax(interval, SHORTEST_ROUND);
+        mpi_must(MPI_Iallreduce(MPI_IN_PLACE, &progress->summing, 1, progress->type,
+                                progress->operation, progress->world->comm, &progress->request));
     }
     int complete;
     mpi_must(MPI_Test(&progress->request, &complete, MPI_STATUS_IGNORE));
     if (!complete)
-        return;
+        return false;
     progress->all = progress->summing;
     if (!progress->quiet && now >= progress->next_report && progress->all.failed == 0)
         report(progress, now);
+    return true;
 }

@@ -1,30 +1,47 @@
-/* While the ranks scan, rounds of a non-blocking sum tell each how the others fare: how far they
- * are, and whether one has failed or been told to stop. Rank 0 prints the progress. */
+/* While the ranks scan, rounds of a non-blocking reduction tell each how the others fare: how far
+ * they are, who has most left, and whether one has failed or been told to stop. Rank 0 prints the
+ * progress. */
 #ifndef KMPSCAN_CLUSTER_PROGRESS_H
 #define KMPSCAN_CLUSTER_PROGRESS_H
 
+#include "checkpoint/span.h"
 #include "cluster/world.h"
 
-struct standing {
-    double cost, bytes; /* done so far */
-    double stopping, failed, finished;
+enum { MOST_STRAGGLERS = 16 };
+
+struct straggler {
+    double seconds_left; /* 0: none */
+    int64_t rank;
 };
+
+struct standing {
+    double cost, bytes;                           /* done so far */
+    int64_t stopping, failed, finished;           /* ranks */
+    struct position cutoff;                       /* nothing from here on can change the result */
+    struct straggler stragglers[MOST_STRAGGLERS]; /* the slowest first */
+};
+
+static const struct position NO_CUTOFF = {UINT64_MAX, 0};
 
 struct progress {
     const struct world *world;
     double total_cost;
     bool quiet;
     struct standing own; /* the caller keeps this current */
-    struct standing all; /* summed over the ranks, as of the last round */
+    struct standing all; /* over the ranks, as of the last round */
     struct standing summing;
     MPI_Request request;
+    MPI_Datatype type;
+    MPI_Op operation;
     double started, next_round, next_report;
 };
 
 void progress_start(struct progress *progress, const struct world *world, double total_cost,
                     bool quiet);
-/* Never waits. Once all.finished equals the number of ranks, there must be no further call. */
-void progress_poll(struct progress *progress, double now);
+/* Never waits. True if a round has just ended; the next then begins no sooner than the next call.
+ * Once all.finished equals the number of ranks, there must be no further call. */
+bool progress_poll(struct progress *progress, double now);
+void progress_end(struct progress *progress);
 
 struct short_text {
     char text[32];

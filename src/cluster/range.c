@@ -1,48 +1,124 @@
 #include "cluster/range.h"
 
 #include "base/clock.h"
+#include "cluster/balance.h"
+#include "cluster/homecoming.h"
 #include "cluster/launch.h"
-#include "cluster/progress.h"
 #include "corpus/piece.h"
 #include "scan/scanner.h"
 
-static const double POLL_SECONDS = 0.005;
+#include <math.h>
+
+static const double POLL_SECONDS = 0.002;
 /* How long a stopping rank reads on in the hope of a place where its piece can end. */
 static const double GRACE_SECONDS = 1.5;
+
+/* Work and time, with the older of both fading: the text may turn from gaps to sequence. */
+struct pace {
+    double cost, seconds;
+    double cost_at_last, time_of_last;
+};
 
 struct worker {
     struct range *range;
     struct scanner scanner;
     struct reading reading;
     struct progress progress;
+    struct backlog backlog;
+    struct mailbox mailbox;
+    struct balancer balancer;
+    bool balancing;
     const struct unit *unit; /* being read; NULL between pieces */
     double finished_cost, finished_bytes;
+    struct pace pace;
     double next_poll, next_checkpoint;
     bool discards_input;
+    bool halted;       /* it takes no more work */
     double give_up_at; /* 0 until the rank is stopping */
+
+    /* For --max-hits. */
+    struct position reached; /* by the pieces that the scanner's totals count */
+    bool totals_count;       /* no damage further back can void them */
+    bool has_left_piece;     /* as its rest cannot change the result */
 };
 
 bool fail_stopped(struct error *error) {
     return fail_with(error, STATUS_STOPPED, "stopped by a signal");
 }
 
-static void exchange_news(struct worker *worker, double now) {
-    struct standing *own = &worker->progress.own;
-    const struct piece_report *report = &worker->reading.report;
-    own->cost = worker->finished_cost;
-    own->bytes = worker->finished_bytes;
-    if (worker->unit) {
-        own->cost += piece_cost(worker->unit, report->piece.begin,
-                                min_u64(worker->reading.position, report->piece.end));
-        own->bytes += (double)report->bytes;
+/* Of the piece in progress; negative without one. */
+static double cost_so_far(const struct worker *worker) {
+    const struct piece *piece = &worker->reading.report.piece;
+    return worker->unit ? piece_cost(worker->unit, piece->begin,
+                                     min_u64(worker->reading.position, piece->end))
+                        : -1;
+}
+
+static void measure_pace(struct pace *pace, double cost, double now, bool working) {
+    static const double HALF_LIFE = 0.5;
+    double kept = exp2((pace->time_of_last - now) / HALF_LIFE);
+    if (working) {
+        pace->cost = pace->cost * kept + cost - pace->cost_at_last;
+        pace->seconds = pace->seconds * kept + now - pace->time_of_last;
     }
+    pace->cost_at_last = cost;
+    pace->time_of_last = now;
+}
+
+static bool can_share_front(const struct worker *worker) {
+    const struct piece *front = backlog_front(&worker->backlog);
+    const struct unit *unit = catalogue_unit(worker->range->catalogue, front->unit);
+    uint64_t from = worker->unit ? worker->reading.position : front->begin;
+    uint64_t middle =
+        unit_nearest_cut(unit, from, front->end, (double)from / 2 + (double)front->end / 2);
+    return unit_can_be_shared(unit) && from < middle && middle < front->end;
+}
+
+/* 0 where no other rank can help. */
+static double seconds_left(const struct worker *worker) {
+    const struct backlog *backlog = &worker->backlog;
+    bool has_later = backlog->first + 1 < BUFFER_COUNT(&backlog->pieces, struct piece);
+    if (!worker->balancing || worker->halted || !backlog_front(backlog) ||
+        !(has_later || can_share_front(worker)))
+        return 0;
+    double seconds = (backlog->cost - fmax(cost_so_far(worker), 0)) * worker->pace.seconds /
+                     fmax(worker->pace.cost, 1);
+    return seconds >= LEAST_SECONDS_TO_SHARE ? seconds : 0;
+}
+
+/* A piece that can be shared is ended first, and the requests wait for that. */
+static void answer_helpers(struct worker *worker) {
+    if (worker->balancer.requests.length == 0)
+        return;
+    double seconds = seconds_left(worker);
+    if (!worker->unit || seconds == 0 || !worker->reading.may_cut || !can_share_front(worker))
+        balancer_answer(&worker->balancer, cost_so_far(worker), seconds);
+}
+
+static void exchange_news(struct worker *worker, double now) {
+    struct progress *progress = &worker->progress;
+    struct standing *own = &progress->own;
+    own->cost = worker->finished_cost + fmax(cost_so_far(worker), 0);
+    own->bytes = worker->finished_bytes + (worker->unit ? (double)worker->reading.report.bytes : 0);
+    measure_pace(&worker->pace, own->cost, now, backlog_front(&worker->backlog) != NULL);
     if (worker->discards_input)
         launch_discard_input();
+    if (worker->balancing) {
+        balancer_listen(&worker->balancer);
+        answer_helpers(worker);
+    }
     own->stopping = launch_stop_requested();
-    progress_poll(&worker->progress, now);
+    own->finished =
+        (worker->halted || !backlog_front(&worker->backlog)) && !worker->balancer.asking;
+    own->stragglers[0] = (struct straggler){seconds_left(worker), worker->range->world->rank};
+    bool round_ended = progress_poll(progress, now);
     worker->next_poll = now + POLL_SECONDS;
-    if (worker->give_up_at == 0 && (own->stopping != 0 || worker->progress.all.stopping != 0))
+    if (worker->give_up_at == 0 && (own->stopping != 0 || progress->all.stopping != 0))
         worker->give_up_at = now + GRACE_SECONDS;
+    if (round_ended && own->finished && worker->balancing && !worker->halted &&
+        worker->give_up_at == 0 && progress->all.failed == 0 &&
+        progress->all.finished < worker->range->world->size)
+        balancer_ask(&worker->balancer, &progress->all);
 }
 
 static bool checkpoint_is_due(const struct worker *worker, double now) {
@@ -58,6 +134,19 @@ static bool checkpoint(struct worker *worker, struct error *error) {
     return ok;
 }
 
+static struct position cutoff_of(const struct worker *worker) {
+    struct position own = worker->progress.own.cutoff, all = worker->progress.all.cutoff;
+    return compare_positions(own, all) < 0 ? own : all;
+}
+
+static bool has_enough(const struct worker *worker) {
+    return worker->totals_count && scanner_has_enough(&worker->scanner);
+}
+
+static bool is_past_cutoff(const struct worker *worker, struct piece piece) {
+    return compare_positions((struct position){piece.unit, piece.begin}, cutoff_of(worker)) >= 0;
+}
+
 /* A checkpoint holds whole pieces, so a piece that can be cut is ended for it. */
 static bool pulse(void *context, struct error *error) {
     struct worker *worker = context;
@@ -69,21 +158,36 @@ static bool pulse(void *context, struct error *error) {
     if (worker->progress.all.failed != 0 || (stopping && (!can_cut || now >= worker->give_up_at)))
         return fail_stopped(error);
     bool due = checkpoint_is_due(worker, now);
-    worker->reading.cut_wanted = can_cut && (stopping || due);
+    worker->reading.cut_wanted =
+        can_cut && (stopping || due || worker->balancer.requests.length != 0);
     return !due || can_cut || checkpoint(worker, error);
+}
+
+/* Only between blocks: a window that the matcher has begun must be finished. */
+static bool pulse_of_reading(void *context, struct error *error) {
+    struct worker *worker = context;
+    if (!pulse(worker, error))
+        return false;
+    worker->has_left_piece =
+        has_enough(worker) || is_past_cutoff(worker, worker->reading.report.piece);
+    return !worker->has_left_piece || fail_stopped(error);
 }
 
 /* A piece that began at a guess may have decoded nonsense, so its damage waits for the stitch to
  * confirm the guess. A false frame lies within one real one, so a piece that has come further needs
- * no confirming. */
+ * no confirming. Under --max-hits, damage may turn out to lie beyond the last row. */
 static bool tolerate_damage(struct worker *worker, struct error *error) {
-
     struct reading *reading = &worker->reading;
     const struct piece_report *report = &reading->report;
     bool guessed = report->guessed || report->missplit ||
                    (report->framed && reading_starts_inside(reading) &&
                     minus_u64(reading->position, report->first_frame) < report->false_reach);
-    if (!error->damaged_input || !(report->forgiven || guessed || reading->policy->keep_going))
+    if (worker->has_left_piece) {
+        error_clear(error);
+        return true;
+    }
+    if (!error->damaged_input ||
+        !(report->forgiven || guessed || reading->policy->keep_going || worker->scanner.totals))
         return false;
     if (report->forgiven) {
         findings_add_failure(&reading->findings, worker->unit->path, error);
@@ -95,86 +199,149 @@ static bool tolerate_damage(struct worker *worker, struct error *error) {
     return true;
 }
 
-/* Moves the piece's beginning past what has been done. */
-static bool scan_front(struct worker *worker, struct piece *piece, struct error *error) {
-    struct ledger *ledger = worker->range->ledger;
+/* Hits set a cutoff only if they lie before it, and are sure to be kept. */
+static void prepare_totals(struct worker *worker, struct piece piece) {
+    bool forward =
+        compare_positions(worker->reached, (struct position){piece.unit, piece.begin}) <= 0;
+    bool continues =
+        compare_positions(worker->reached, (struct position){piece.unit, piece.begin}) == 0;
+    bool may_be_voided = worker->reading.policy->keep_going || worker->unit->facts.lenient;
+    bool counts = piece.begin == 0 || !may_be_voided || (continues && worker->totals_count);
+    if (!forward || (counts && !worker->totals_count))
+        scanner_forget_totals(&worker->scanner);
+    worker->totals_count = counts;
+}
+
+/* Scans the backlog's first piece, or its front. */
+static bool scan_front(struct worker *worker, struct error *error) {
+    struct range *range = worker->range;
     struct reading *reading = &worker->reading;
-    const struct unit *unit = worker->unit = catalogue_unit(worker->range->catalogue, piece->unit);
-    ledger_begin_piece(ledger, *piece);
-    scanner_begin_piece(&worker->scanner, &ledger->rows, &ledger->index);
-    bool whole = piece_read(reading, unit, *piece, error);
+    const struct piece piece = *backlog_front(&worker->backlog);
+    const struct unit *unit = worker->unit = catalogue_unit(range->catalogue, piece.unit);
+    prepare_totals(worker, piece);
+    ledger_begin_piece(range->ledger, piece, worker->balancer.home);
+    scanner_begin_piece(&worker->scanner, &range->ledger->rows, &range->ledger->index);
+    worker->has_left_piece = false;
+    bool whole = piece_read(reading, unit, piece, error);
     if (!whole)
-        reading->report.piece = *piece;
+        reading->report.piece = piece;
     bool ok = (whole || tolerate_damage(worker, error)) &&
               scanner_end_piece(&worker->scanner, reading, !whole, error) &&
-              ledger_end_piece(ledger, worker->range->catalogue, &reading->report, error);
+              ledger_end_piece(range->ledger, range->catalogue, &reading->report, error);
     worker->unit = NULL;
-    worker->range->saw_fasta |= reading->report.has_fasta;
-    worker->finished_cost += piece_cost(unit, piece->begin, reading->report.piece.end);
+    range->saw_fasta |= reading->report.has_fasta;
+    worker->finished_cost += piece_cost(unit, piece.begin, reading->report.piece.end);
     worker->finished_bytes += (double)reading->report.bytes;
-    piece->begin = reading->report.piece.end;
+    worker->reached = position_after(range->catalogue, piece.unit, reading->report.piece.end);
+    backlog_advance(&worker->backlog, reading->report.piece.end);
+    if (has_enough(worker) && compare_positions(worker->reached, worker->progress.own.cutoff) < 0)
+        worker->progress.own.cutoff = worker->reached;
+    answer_helpers(worker);
     return ok;
 }
 
-static bool do_tasks(struct worker *worker, struct error *error) {
-    const struct buffer *tasks = &worker->range->plan->tasks;
-    for (size_t i = 0; i < BUFFER_COUNT(tasks, struct task); i++) {
-        struct task task = BUFFER_ITEMS(tasks, struct task)[i];
-        if (task.done)
-            ledger_adopt(worker->range->ledger, task.done);
-        while (task.piece.begin < task.piece.end)
-            if (!pulse(worker, error) || !scan_front(worker, &task.piece, error))
-                return false;
+static bool clear_backlog(struct worker *worker, struct error *error) {
+    const double started = clock_cpu_seconds();
+    bool ok = buffer_check(&worker->backlog.pieces, error);
+    while (ok && backlog_front(&worker->backlog) && (ok = pulse(worker, error))) {
+        backlog_drop_from(&worker->backlog, cutoff_of(worker));
+        if (backlog_front(&worker->backlog))
+            ok = scan_front(worker, error);
     }
-    return buffer_check(&worker->range->ledger->lists, error);
+    worker->range->cpu_seconds += clock_cpu_seconds() - started;
+    return ok && (!worker->range->ledger->saved || checkpoint(worker, error));
 }
 
-static void wait_for_others(struct worker *worker, struct error *error) {
+static void work_until_all_finish(struct worker *worker, double started, struct error *error) {
+    struct range *range = worker->range;
     struct progress *progress = &worker->progress;
-    progress->own.finished = 1;
     for (unsigned rounds = 0;; mpi_pause(&rounds)) {
+        if (error->status == STATUS_OK &&
+            (backlog_front(&worker->backlog) || worker->backlog.pieces.failed)) {
+            (void)clear_backlog(worker, error);
+            range->seconds = clock_seconds() - started;
+            rounds = 0;
+        }
         double now = clock_seconds();
-        if (error->status == STATUS_OK && worker->range->ledger->unsaved &&
-            checkpoint_is_due(worker, now))
+        if (error->status == STATUS_OK && range->ledger->unsaved && checkpoint_is_due(worker, now))
             (void)checkpoint(worker, error);
-        progress->own.failed = error->status != STATUS_OK && error->status != STATUS_STOPPED;
+        worker->halted = error->status != STATUS_OK;
+        progress->own.failed = worker->halted && error->status != STATUS_STOPPED;
         exchange_news(worker, now);
-        if (progress->all.finished == worker->range->world->size)
+        if (progress->all.finished == range->world->size)
             return;
     }
 }
 
-bool range_scan(struct range *range, struct error *error) {
+static void take_on_plan(struct worker *worker) {
+    const struct range *range = worker->range;
+    const struct buffer *tasks = &range->plan->tasks;
+    for (size_t i = 0; i < BUFFER_COUNT(tasks, struct task); i++) {
+        const struct task *task = &BUFFER_ITEMS(tasks, struct task)[i];
+        if (task->done)
+            ledger_adopt(range->ledger, task->done);
+        else
+            backlog_add(&worker->backlog, task->piece);
+    }
+    if (worker->balancing && range->setup->max_hits == 0 && !catalogue_has_pipe(range->catalogue))
+        backlog_hurry_heavy_files(&worker->backlog);
+}
+
+static void set_up(struct worker *worker, struct error *error) {
+    struct range *range = worker->range;
     const struct job *job = range->job;
-    double started = clock_seconds();
-    struct worker worker = {.range = range, .next_checkpoint = started + job->checkpoint_seconds};
-    worker.reading = (struct reading){
+    worker->reading = (struct reading){
         .policy = &job->corpus,
-        .window = &worker.scanner.window,
+        .window = &worker->scanner.window,
         .copy_sequence = range->kernels->copy_sequence,
-        .pulse = pulse,
-        .pulse_context = &worker,
+        .pulse = pulse_of_reading,
+        .pulse_context = worker,
         .longest_header = LONGEST_HEADER,
         .many_files = range->many_files,
         .after_version1 = range->after_version1,
         .scratch_folder = range->ledger->workspace->folder,
+        .entries = range->entries,
     };
-    struct matcher *matcher = range->setup->matcher;
-    if (matcher) {
-        matcher->pulse = pulse;
-        matcher->pulse_context = &worker;
-    }
-    worker.discards_input = range->world->rank != 0 && catalogue_has_pipe(range->catalogue);
-    progress_start(&worker.progress, range->world, range->plan->total_cost, job->quiet);
+    worker->backlog.catalogue = range->catalogue;
+    worker->balancer = (struct balancer){
+        .mailbox = &worker->mailbox, .backlog = &worker->backlog, .home = range->world->rank};
+    worker->balancing = job->balance == BALANCE_DYNAMIC && range->world->size > 1;
+    if (worker->balancing)
+        mailbox_open(&worker->mailbox, range->world);
+    worker->discards_input = range->world->rank != 0 && catalogue_has_pipe(range->catalogue);
+    progress_start(&worker->progress, range->world, range->plan->total_cost, job->quiet);
+    worker->pace.time_of_last = clock_seconds();
     if (error->status == STATUS_OK &&
-        scanner_init(&worker.scanner, range->setup, job->corpus.block_size, error) &&
-        do_tasks(&worker, error) && range->ledger->saved)
-        (void)checkpoint(&worker, error);
-    if (matcher)
-        matcher->pulse = NULL;
+        scanner_init(&worker->scanner, range->setup, job->corpus.block_size, error))
+        take_on_plan(worker);
+}
+
+static void lend_pulse(struct matcher *matcher, struct worker *worker) {
+    if (!matcher)
+        return;
+    matcher->pulse = worker ? pulse : NULL;
+    matcher->pulse_context = worker;
+}
+
+bool range_scan(struct range *range, struct error *error) {
+    const double started = clock_seconds();
+    struct worker worker = {.range = range,
+                            .next_checkpoint = started + range->job->checkpoint_seconds};
+    set_up(&worker, error);
+    lend_pulse(range->setup->matcher, &worker);
+    work_until_all_finish(&worker, started, error);
+    lend_pulse(range->setup->matcher, NULL);
+    progress_end(&worker.progress);
     reading_release(&worker.reading);
     scanner_free(&worker.scanner);
-    range->seconds = clock_seconds() - started;
-    wait_for_others(&worker, error);
-    return world_agree(range->world, error);
+    balancer_free(&worker.balancer);
+    buffer_free(&worker.backlog.pieces);
+    bool ok = world_agree(range->world, error);
+    if (worker.balancing) {
+        ok = ok && homecoming(&worker.mailbox, range->ledger, error);
+        mailbox_close(&worker.mailbox);
+    }
+    if (ok)
+        (void)!ledger_order(range->ledger, worker.progress.all.cutoff, error);
+    return ok && world_agree(range->world, error);
 }

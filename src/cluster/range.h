@@ -1,4 +1,5 @@
-/* Scans one rank's range: piece after piece, with checkpoints, until done or told to stop. */
+/* Scans one rank's range, and then parts of slower ranks': piece after piece, with checkpoints,
+ * until all is done or the job is told to stop. */
 #ifndef KMPSCAN_CLUSTER_RANGE_H
 #define KMPSCAN_CLUSTER_RANGE_H
 
@@ -17,9 +18,10 @@ struct range {
     const struct kernels *kernels;
     const struct plan *plan;
     struct ledger *ledger;
+    struct entry_store *entries;
 
     double seconds; /* until this rank was done, without the wait for the others */
-    double checkpoint_seconds;
+    double checkpoint_seconds, cpu_seconds;
     bool saw_fasta;
 };
 

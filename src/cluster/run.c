@@ -2,6 +2,8 @@
 
 #include "base/clock.h"
 #include "base/files.h"
+#include "cluster/damage.h"
+#include "cluster/entry_survey.h"
 #include "cluster/range.h"
 #include "cluster/resume.h"
 #include "scan/boundary.h"
@@ -42,6 +44,7 @@ static bool scan_as_planned(struct run *run, struct error *error) {
         .kernels = run->kernels,
         .plan = &run->plan,
         .ledger = &run->ledger,
+        .entries = &run->entries.store,
     };
     double started = clock_seconds();
     size_t adopted = 0;
@@ -56,6 +59,7 @@ static bool scan_as_planned(struct run *run, struct error *error) {
     run->figures.seconds.scan += range.seconds;
     run->figures.seconds.wait += clock_seconds() - started - range.seconds;
     run->figures.seconds.checkpoint += range.checkpoint_seconds;
+    run->figures.cpu_seconds += range.cpu_seconds;
     run->saw_fasta |= range.saw_fasta;
     return ok;
 }
@@ -117,15 +121,12 @@ static void forget_stitch(struct run *run) {
 
 /* Each rank keeps the rest of its range: a pipe, for one, could not be read again. */
 static bool scan_again_whole(struct run *run, const struct buffer *units, struct error *error) {
-    const struct span *held = BUFFER_ITEMS(&run->ledger.held, struct span);
-    size_t count = BUFFER_COUNT(&run->ledger.held, struct span);
     struct buffer kept = {0};
     if (!resume_stop_splitting(run, units, error))
         return false;
     forget_stitch(run);
-    if (count != 0 && ledger_sift(&run->ledger, &run->catalogue, &kept, error))
-        (void)!plan_refill(&run->catalogue, &kept, held[0].from, held[count - 1].to, &run->plan,
-                           error);
+    if (ledger_sift(&run->ledger, &run->catalogue, &kept, error))
+        (void)!plan_refill(&run->catalogue, &kept, &run->plan, error);
     run->plan.total_cost = 0;
     bool ok = scan_as_planned(run, error);
     run->plan.tasks.length = 0;
@@ -152,7 +153,14 @@ bool run_search(struct run *run, unsigned strategy, struct error *error) {
     struct phase_seconds *seconds = &run->figures.seconds;
     run_forget_search(run);
     seconds->scan = seconds->wait = seconds->checkpoint = 0;
+    run->figures.cpu_seconds = 0;
     ledger_open(&run->ledger, &run->workspace, world->rank);
+    if (!run->entries.catalogue) {
+        double started = clock_seconds();
+        if (!entry_survey(run, error))
+            return false;
+        seconds->scan = clock_seconds() - started;
+    }
     if (plan_make(&run->catalogue, &run->done, world->rank, world->size, &run->plan, error) &&
         run->on_planned)
         run->on_planned(run);
@@ -162,7 +170,7 @@ bool run_search(struct run *run, unsigned strategy, struct error *error) {
     world_reduce(world, MPI_MAX, &saw_fasta, 1);
     run->saw_fasta = saw_fasta;
     struct buffer *damage = &run->stitch.damage;
-    if (!world_concatenate(world, damage, error) ||
+    if (!damage_drop_if_beyond_rows(run, error) || !world_concatenate(world, damage, error) ||
         !world_concatenate(world, &run->stitch.findings, error))
         return false;
     findings_drop_repeats(&run->stitch.findings, buffer_slice(&run->catalogue.findings));
@@ -213,6 +221,8 @@ void run_free(struct run *run) {
     buffer_free(&run->done);
     buffer_free(&run->unsplit);
     buffer_free(&run->rescanned);
+    entries_free(&run->entries);
+    buffer_free(&run->entry_bytes);
     catalogue_free(&run->catalogue);
     matcher_free(&run->matcher);
     node_copy_free(&run->blob);

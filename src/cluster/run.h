@@ -3,6 +3,7 @@
 #ifndef KMPSCAN_CLUSTER_RUN_H
 #define KMPSCAN_CLUSTER_RUN_H
 
+#include "checkpoint/entries.h"
 #include "checkpoint/ledger.h"
 #include "cluster/figures.h"
 #include "cluster/job.h"
@@ -29,6 +30,9 @@ struct run {
     struct buffer done;      /* struct span: the work of earlier runs */
     struct buffer unsplit;   /* strings: files that have turned out to need one rank */
     struct buffer rescanned; /* those of them that did so in this run */
+
+    struct entries entries;
+    struct buffer entry_bytes; /* what the units' `entries` point into */
 
     /* Of the last search. */
     struct plan plan;

@@ -38,14 +38,23 @@ static struct stream *open_absent(const struct codec *codec, const struct stream
 
 #if !HAVE_ZSTD
 ABSENT_OPENER(zstd_open, "libzstd")
+#endif
 
+#if !HAVE_ZSTD || !HAVE_LIBLZMA || !HAVE_LIBBZ2
 static bool has_no_frames(struct seekable *file, bool *framed, struct error *error) {
     (void)file, (void)error;
     *framed = false;
     return true;
 }
-
+#endif
+#if !HAVE_ZSTD
 const struct framing zstd_framing = {.has_frames = has_no_frames};
+#endif
+#if !HAVE_LIBLZMA
+const struct framing xz_framing = {.has_frames = has_no_frames};
+#endif
+#if !HAVE_LIBBZ2
+const struct framing bzip2_framing = {.has_frames = has_no_frames};
 #endif
 
 #if !HAVE_LIBARCHIVE

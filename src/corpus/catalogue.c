@@ -2,6 +2,8 @@
 
 #include "base/files.h"
 
+#include <math.h>
+
 void catalogue_add(struct catalogue *catalogue, const struct unit *unit) {
     struct unit_facts facts = unit->facts;
     facts.length = max_u64(facts.length, 1);
@@ -27,7 +29,7 @@ bool catalogue_index(struct catalogue *catalogue, struct error *error) {
         return false;
     catalogue->units.length = 0;
     for (struct slice rest = buffer_slice(&catalogue->entries); rest.length != 0;) {
-        struct unit unit;
+        struct unit unit = {0};
         slice_take(&rest, &unit.facts, sizeof unit.facts);
         unit.path = (const char *)slice_take_string(&rest).data;
         unit.detail = (const char *)slice_take_string(&rest).data;
@@ -41,6 +43,19 @@ void catalogue_free(struct catalogue *catalogue) {
     buffer_free(&catalogue->units);
     buffer_free(&catalogue->findings);
     buffer_free(&catalogue->selected);
+}
+
+uint64_t unit_nearest_cut(const struct unit *unit, uint64_t begin, uint64_t end, double wanted) {
+    if (!unit->facts.by_entries) {
+        uint64_t cut =
+            (uint64_t)round(fmax(wanted, 0) / (double)unit->facts.grain) * unit->facts.grain;
+        return min_u64(max_u64(cut, begin), end);
+    }
+    uint64_t best = wanted - (double)begin < (double)end - wanted ? begin : end;
+    for (const uint64_t *at = unit->entries; at < unit->entries + unit->entry_count; at++)
+        if (*at > begin && *at < end && fabs((double)*at - wanted) < fabs((double)best - wanted))
+            best = *at;
+    return best;
 }
 
 /* Some network file systems number inodes for each client, so the time must differ as well. */

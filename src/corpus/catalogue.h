@@ -19,10 +19,11 @@ struct unit_facts {
     enum unit_kind kind;
     uint32_t format;  /* the record format of a file that can be split; a dataset's enum layout */
     uint32_t codec;   /* of a framed one */
-    uint32_t lenient; /* see struct sniffed */
-    uint64_t length;  /* at least 1: bytes as stored, or a dataset's elements */
-    uint64_t grain;   /* pieces best begin at multiples of this */
-    uint64_t address; /* of a dataset that is read as a part of its file, without HDF5; else 0 */
+    uint16_t lenient; /* see struct sniffed */
+    uint16_t by_entries; /* a framed one that is plain gzip: it is cut only at entries */
+    uint64_t length;     /* at least 1: bytes as stored, or a dataset's elements */
+    uint64_t grain;      /* pieces best begin at multiples of this */
+    uint64_t address;    /* of a dataset that is read as a part of its file, without HDF5; else 0 */
     uint64_t file_size;
     uint64_t inode;
     int64_t modified; /* nanoseconds */
@@ -32,7 +33,9 @@ struct unit_facts {
 struct unit {
     struct unit_facts facts;
     const char *path;
-    const char *detail; /* a dataset's path, or why the file cannot be read */
+    const char *detail;      /* a dataset's path, or why the file cannot be read */
+    const uint64_t *entries; /* the bytes, ascending, at which all ranks can enter plain gzip */
+    size_t entry_count;
 };
 
 /* Zeroed is empty. */
@@ -60,6 +63,14 @@ static inline struct unit *catalogue_unit(const struct catalogue *catalogue, siz
 
 static inline bool unit_can_be_split(const struct unit *unit) {
     return unit->facts.kind >= UNIT_PLAIN;
+}
+
+/* The place nearest to `wanted` where ranks can divide the unit without having read it: from
+ * `begin` to `end`, which are such places themselves. */
+uint64_t unit_nearest_cut(const struct unit *unit, uint64_t begin, uint64_t end, double wanted);
+
+static inline bool unit_can_be_shared(const struct unit *unit) {
+    return unit_can_be_split(unit) && (!unit->facts.by_entries || unit->entry_count != 0);
 }
 
 /* Call after opening the unit's file. Fails if its name has gone to another, as in a log rotation.

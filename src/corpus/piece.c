@@ -1,6 +1,6 @@
 #include "corpus/piece.h"
 
-#include "corpus/codec/decoder.h"
+#include "corpus/codec/gzip.h"
 #include "corpus/hdf5/read.h"
 #include "corpus/hdf5/survey.h"
 #include "corpus/layers.h"
@@ -11,6 +11,7 @@
 static void start_piece(struct reading *reading, const struct unit *unit, struct piece piece) {
     reading->report.piece = piece;
     reading->unit_length = unit->facts.length;
+    reading->path = unit->path;
     reading->position = piece.begin;
 }
 
@@ -73,10 +74,38 @@ static bool read_frames(struct reading *reading, const struct unit *unit, struct
     struct stream *input = file_stream(file, report->first_frame, NULL, error);
     if (input)
         input->findings = &reading->findings;
-    struct stream *stream = input ? codec->open(codec, input, reading->policy, error) : NULL;
+    codec_opener *open = codec->framing->open ? codec->framing->open : codec->open;
+    struct stream *stream = input ? open(codec, input, reading->policy, error) : NULL;
     if (stream && report->first_frame != NO_FRAME)
         decoder_keep_to_piece(stream, reading, file_seekable(file));
     bool ok = read_records(reading, unit, stream, error);
+    stream_close(input);
+    return ok;
+}
+
+static bool read_between_entries(struct reading *reading, const struct unit *unit,
+                                 struct file *file, struct error *error) {
+    struct piece_report *report = &reading->report;
+    struct gzip_entry entry;
+    const bool inside = reading_starts_inside(reading);
+    report->framed = true;
+    report->first_frame = report->piece.begin;
+    report->false_reach = UINT64_MAX;
+    if (inside && !reading->entries->find(reading->entries, report->piece.unit, report->piece.begin,
+                                          &entry)) {
+        report->missplit = true;
+        return fail_input(error, "%s: cannot be read in parts", unit->path);
+    }
+    struct stream *input = file_stream(file, report->piece.begin, NULL, error);
+    if (input)
+        input->findings = &reading->findings;
+    struct stream *decoder =
+        input ? gzip_open(codec_at(unit->facts.codec), input, reading->policy, error) : NULL;
+    if (decoder)
+        gzip_enter(decoder, file_seekable(file), inside ? &entry : NULL);
+    bool ok = decoder &&
+              read_records(reading, unit,
+                           gzip_piece_open(decoder, reading, file_seekable(file), error), error);
     stream_close(input);
     return ok;
 }
@@ -103,7 +132,8 @@ static bool read_file(struct reading *reading, const struct unit *unit, struct e
     else if (ok && unit->facts.kind == UNIT_DATASET)
         ok = read_in_place(reading, unit, file, error);
     else if (ok)
-        ok = read_frames(reading, unit, file, error);
+        ok = (unit->facts.by_entries ? read_between_entries : read_frames)(reading, unit, file,
+                                                                           error);
     file_close(file);
     return ok;
 }

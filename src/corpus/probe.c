@@ -1,6 +1,7 @@
 #include "corpus/probe.h"
 
 #include "base/files.h"
+#include "corpus/codec/decoder.h"
 #include "corpus/hdf5/survey.h"
 #include "corpus/listing.h"
 #include "corpus/record/format.h"
@@ -41,7 +42,10 @@ static bool probe_frames(const struct corpus_policy *policy, const struct codec 
     bool framed;
     if (!codec->framing->has_frames(stream->seekable, &framed, error))
         return false;
-    if (!framed)
+    /* Smaller ones are not worth a checkpoint inside. */
+    bool by_entries = !framed && codec->open == gzip_open &&
+                      unit->facts.file_size >= 2 * gzip_entry_spacing(0, policy->block_size);
+    if (!framed && !by_entries)
         return true;
     struct stream *decoded = codec->open(codec, stream, policy, error);
     if (!decoded)
@@ -49,6 +53,7 @@ static bool probe_frames(const struct corpus_policy *policy, const struct codec 
 
     unit->facts.codec = (uint32_t)codec_index(codec);
     allow_split(policy, decoded, sniff_stream(policy, decoded), UNIT_FRAMED, unit, catalogue);
+    unit->facts.by_entries = by_entries && unit->facts.kind == UNIT_FRAMED;
     stream_close(decoded);
     return true;
 }

@@ -2,6 +2,7 @@
 #ifndef KMPSCAN_CORPUS_READING_H
 #define KMPSCAN_CORPUS_READING_H
 
+#include "corpus/codec/gzip_entry.h"
 #include "corpus/policy.h"
 #include "corpus/source/stream.h"
 #include "corpus/window.h"
@@ -25,7 +26,8 @@ struct piece_report {
     uint64_t first_frame, next_frame;
     uint64_t false_reach; /* of the codec's framing */
     bool framed;
-    bool record_open; /* the last record goes on in the next piece */
+    struct member_sums sums; /* of a piece of plain gzip */
+    bool record_open;        /* the last record goes on in the next piece */
     bool has_fasta;
     /* Why a failure need not end the job. */
     bool guessed;  /* the reader was not yet sure of its start: the stitch will tell */
@@ -46,8 +48,10 @@ struct reading {
     bool many_files;
     bool after_version1; /* some pieces were read by release 1.0 */
     const char *scratch_folder;
+    struct entry_store *entries;
 
     struct piece_report report;
+    const char *path;     /* of the piece's unit */
     uint64_t unit_length; /* of the piece's unit */
     uint64_t position;    /* how far the source has come in it */
     bool may_cut;         /* the unit can be split */

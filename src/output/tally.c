@@ -3,19 +3,6 @@
 #include <string.h>
 #include <xxhash.h>
 
-static void count_rows(const struct run *run, uint64_t *counts, struct error *error) {
-    const struct needles *needles = &run->tables.needles;
-    struct row_reader reader = run_rows(run, NULL);
-    struct batch batch;
-    while (rows_read(&reader, &batch, error) && batch.kind != BATCH_END) {
-        if (batch.kind == BATCH_COUNT && batch.pattern < needles->pattern_count)
-            counts[batch.pattern] += batch.count;
-        for (size_t i = 0; batch.kind == BATCH_ROWS && i < batch.count; i++)
-            counts[needles->items[batch.rows[i].needle].pattern]++;
-    }
-    row_reader_free(&reader);
-}
-
 bool tally_make(struct run *run, struct tally *tally, struct error *error) {
     if (!run->setup.count_only && run->setup.max_hits == 0)
         return true;
@@ -24,8 +11,9 @@ bool tally_make(struct run *run, struct tally *tally, struct error *error) {
     uint64_t *totals = buffer_extend(&tally->totals, patterns * sizeof(uint64_t));
     uint64_t *earlier = buffer_extend(&tally->spent, patterns * sizeof(uint64_t));
     bool allocated = (quotas && totals && earlier) || fail_memory(error);
+    struct row_reader reader = run_rows(run, NULL);
     if (allocated)
-        count_rows(run, quotas, error);
+        (void)!rows_count(&reader, quotas, error);
     if (!world_agree(run->world, error) || !allocated)
         return false;
     if (run->setup.max_hits != 0) {

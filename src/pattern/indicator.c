@@ -113,12 +113,14 @@ struct slice indicator_without_port(struct slice plain) {
 static bool is_url(struct slice text) {
     struct slice rest = text;
     struct slice front = text_take_until(&rest, ":/@");
-    if (front.length == 0 || front.length == text.length || text_holds(text, ' ') || text_holds(text, '\t'))
+    if (front.length == 0 || front.length == text.length || text_holds(text, ' ') ||
+        text_holds(text, '\t'))
         return false;
     if (text.data[front.length] == '@')
         return is_domain(rest) && !text_holds(front, ',') && !text_holds(front, ';');
     if (!STARTS_WITH(slice_from(text, front.length), "://"))
-        return is_host(front) && text_holds(text, '/') && (is_domain(front) || !isdigit(text.data[text.length - 1]));
+        return is_host(front) && text_holds(text, '/') &&
+               (is_domain(front) || !isdigit(text.data[text.length - 1]));
     for (size_t i = 0; i < front.length; i++)
         if (!isalpha(front.data[i]))
             return false;
@@ -159,7 +161,7 @@ static void refang(struct slice text, struct buffer *plain) {
         {"hxxp", "http"}, {"hxtp", "http"}, {"fxp:", "ftp:"}, {"fxp[", "ftp["}, {" [.] ", "."},
         {"[.]", "."},     {"(.)", "."},     {"{.}", "."},     {"[dot]", "."},   {"(dot)", "."},
         {"{dot}", "."},   {"\\.", "."},     {"[:]", ":"},     {"[://]", "://"}, {"[/]", "/"},
-        {"[@]", "@"},     {"[at]", "@"},    {"(at)", "@"}, {" - ", "-"},
+        {"[@]", "@"},     {"[at]", "@"},    {"(at)", "@"},    {" - ", "-"},
     };
     enum { SCHEMES = 4 };
     buffer_assign(plain, text);
@@ -218,7 +220,8 @@ enum indicator_kind indicator_make_plain(struct slice text, struct buffer *plain
     bare = buffer_slice(plain);
     enum indicator_kind kind = indicator_kind(bare);
     if (text.length <= LONGEST_DEFANGED &&
-        (kind != INDICATOR_LITERAL || indicator_without_port(bare).length < bare.length || (text.length != 0 && memmem(text.data, text.length, "[.]", 3))))
+        (kind != INDICATOR_LITERAL || indicator_without_port(bare).length < bare.length ||
+         (text.length != 0 && memmem(text.data, text.length, "[.]", 3))))
         return kind;
     buffer_assign(plain, text);
     return indicator_kind(text);

@@ -47,7 +47,8 @@ static uint8_t take_end_label(struct slice *text, bool at_end) {
     return digit;
 }
 
-static const char dyes[] = "FAM HEX VIC TET ROX JOE NED Cy TAMRA BHQ MGB NFQ BBQ Dabcyl biotin Btn Phos ATTO IABkFQ Amn";
+static const char dyes[] =
+    "FAM HEX VIC TET ROX JOE NED Cy TAMRA BHQ MGB NFQ BBQ Dabcyl biotin Btn Phos ATTO IABkFQ Amn";
 
 /* /5Phos/, [Btn] and (1/5), but not (A/G) or (N20), which stand for bases. */
 static size_t bracket_length(struct slice text, bool at_end) {
@@ -59,9 +60,16 @@ static size_t bracket_length(struct slice text, bool at_end) {
         for (size_t length = 2; length <= text.length; length++) {
             uint8_t byte = text.data[at_end ? text.length - length : length - 1];
             if (byte == pairs[pair][!at_end])
-                return only_bases && !text_has_word(at_end ? slice_last(text, length) : slice_before(text, length), dyes) && has_letter ? 0 : length;
-            only_bases &= byte == '/' || (isdigit(byte) && pair != 0) || nucleotide_bases(byte) != 0;
-has_letter |= isalpha(byte) != 0;
+                return only_bases &&
+                               !text_has_word(at_end ? slice_last(text, length)
+                                                     : slice_before(text, length),
+                                              dyes) &&
+                               has_letter
+                           ? 0
+                           : length;
+            only_bases &=
+                byte == '/' || (isdigit(byte) && pair != 0) || nucleotide_bases(byte) != 0;
+            has_letter |= isalpha(byte) != 0;
         }
     }
     return 0;
@@ -69,7 +77,7 @@ has_letter |= isalpha(byte) != 0;
 
 /* FAM-ACGT-BHQ1 */
 static size_t dye_length(struct slice text, bool at_end) {
-    
+
     enum { LONGEST_DYE = 8 };
     const uint8_t *dash =
         text.length ? (at_end ? memrchr : memchr)(text.data, '-', text.length) : NULL;
@@ -138,7 +146,8 @@ static size_t take_inner_code(struct slice text, struct buffer *bases) {
 }
 
 static void drop_inner_marks(struct slice text, struct buffer *bases) {
-    const bool grouped = is_in_groups(text), sugars = names_sugars(text), has_cut = text_holds(text, '^');
+    const bool grouped = is_in_groups(text), sugars = names_sugars(text),
+               has_cut = text_holds(text, '^');
     while (text.length != 0) {
         uint8_t byte = text.data[0];
         size_t dropped = max_u64(mark_length(text, "* ^ +  \u2193 \u2191 \u25BC \u25B2", false),

@@ -18,6 +18,9 @@ static void pass(struct place *place, const struct place_facts *later, struct sl
     facts->lines += later->lines;
     facts->broken = later->broken || (facts->broken && later->units == 0);
     facts->units += later->units;
+    facts->member =
+        later->begins_member ? later->member : checksum_join(facts->member, later->member);
+    facts->begins_member |= later->begins_member;
     if (later->has_frame) {
         facts->has_frame = true;
         facts->next_frame = later->next_frame;
@@ -38,6 +41,8 @@ void place_pass_segment(struct place *place, const struct segment *segment) {
         .next_frame = facts->next_frame,
         .broken = facts->flags & SEGMENT_BROKEN_OFF,
         .units = facts->piece.begin == 0,
+        .begins_member = facts->piece.begin == 0 || segment->sums.ends_member,
+        .member = segment->sums.tail,
     };
     pass(place, &later, segment->file, segment->record);
 }

@@ -16,7 +16,9 @@ struct place {
         uint32_t kind;
         uint64_t symbols, lines;
         uint64_t next_frame;
-        uint64_t units; /* that have begun */
+        uint64_t units;         /* that have begun */
+        bool begins_member;     /* of plain gzip */
+        struct checksum member; /* of the last one, so far */
     } facts;
     struct buffer file, record;
 };

@@ -36,6 +36,8 @@ static void write_origin(struct scanner *scanner) {
 /* Whether the hit needs a row. */
 static bool count_hit(struct scanner *scanner, const struct hit *hit) {
     uint32_t pattern = scanner->setup.matcher->tables->needles.items[hit->needle].pattern;
+    if (scanner->totals && ++scanner->totals[pattern] == scanner->setup.max_hits)
+        scanner->patterns_at_limit++;
     if (scanner->counts[pattern]++ == 0)
         BUFFER_PUSH(&scanner->counted, pattern);
     return !scanner->setup.count_only && scanner->counts[pattern] <= scanner->setup.max_hits;
@@ -178,12 +180,22 @@ bool scanner_init(struct scanner *scanner, const struct search_setup *setup, siz
     if (!setup->count_only && setup->max_hits == 0)
         return true;
     scanner->counts = calloc(setup->matcher->tables->needles.pattern_count, sizeof(uint64_t));
-    return scanner->counts || fail_memory(error);
+    if (setup->max_hits != 0)
+        scanner->totals = calloc(setup->matcher->tables->needles.pattern_count, sizeof(uint64_t));
+    return (scanner->counts && (scanner->totals || setup->max_hits == 0)) || fail_memory(error);
+}
+
+void scanner_forget_totals(struct scanner *scanner) {
+    if (scanner->totals)
+        memset(scanner->totals, 0,
+               scanner->setup.matcher->tables->needles.pattern_count * sizeof(uint64_t));
+    scanner->patterns_at_limit = 0;
 }
 
 void scanner_free(struct scanner *scanner) {
     window_free(&scanner->window);
     free(scanner->counts);
+    free(scanner->totals);
     buffer_free(&scanner->counted);
     buffer_free(&scanner->head);
     *scanner = (struct scanner){0};
@@ -237,6 +249,11 @@ bool scanner_end_piece(struct scanner *scanner, const struct reading *reading, b
                               .damage = buffer_slice(&reading->damage)};
     segment.facts.piece = report->piece;
     segment.bytes = report->bytes;
+    segment.sums = report->sums;
+    if (report->sums.ends_member || report->sums.tail.length != 0)
+        segment.facts.flags |= SEGMENT_HAS_SUMS;
+    if (report->sums.ends_member)
+        segment.file = slice_of_string(reading->path);
     segment.findings = buffer_slice(&reading->findings);
     segment.facts.rows_length = spool_length(scanner->rows.spool) - segment.facts.rows_offset;
     segment.facts.first_frame = report->first_frame;

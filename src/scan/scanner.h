@@ -15,6 +15,9 @@ struct scanner {
     /* With --count or --max-hits: the piece's hits of each pattern, and the patterns with any. */
     uint64_t *counts;
     struct buffer counted;
+    /* With --max-hits: the same over all pieces, and how many patterns have enough. */
+    uint64_t *totals;
+    uint32_t patterns_at_limit;
 
     /* The piece so far. */
     struct segment_facts facts;
@@ -35,6 +38,13 @@ struct scanner {
 MUST_USE bool scanner_init(struct scanner *scanner, const struct search_setup *setup,
                            size_t block_size, struct error *error);
 void scanner_free(struct scanner *scanner);
+
+/* Whether the hits so far fill every pattern's --max-hits. */
+static inline bool scanner_has_enough(const struct scanner *scanner) {
+    return scanner->totals &&
+           scanner->patterns_at_limit == scanner->setup.matcher->tables->needles.pattern_count;
+}
+void scanner_forget_totals(struct scanner *scanner);
 
 void scanner_begin_piece(struct scanner *scanner, struct spool *rows, struct spool *index);
 /* `broken_off` says that a failure ended the piece. */

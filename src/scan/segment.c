@@ -3,7 +3,9 @@
 void segment_write(const struct segment *segment, struct spool *index) {
     const struct slice parts[] = {segment->head, segment->tail, segment->file, segment->record,
                                   segment->damage};
-    uint64_t length = sizeof segment->facts + sizeof segment->bytes + segment->findings.length;
+    const size_t sums_length = segment->facts.flags & SEGMENT_HAS_SUMS ? sizeof segment->sums : 0;
+    uint64_t length =
+        sizeof segment->facts + sizeof segment->bytes + segment->findings.length + sums_length;
     for (size_t i = 0; i < COUNT_OF(parts); i++)
         length += sizeof length + parts[i].length;
     BUFFER_PUSH(&index->pending, length);
@@ -11,6 +13,7 @@ void segment_write(const struct segment *segment, struct spool *index) {
     for (size_t i = 0; i < COUNT_OF(parts); i++)
         buffer_append_counted(&index->pending, parts[i]);
     BUFFER_PUSH(&index->pending, segment->bytes);
+    buffer_append(&index->pending, &segment->sums, sums_length);
     buffer_append(&index->pending, segment->findings.data, segment->findings.length);
 }
 
@@ -37,6 +40,9 @@ bool segment_read(struct spool_reader *index, struct segment *segment, struct er
     for (size_t i = 0; i < COUNT_OF(parts); i++)
         *parts[i] = slice_take_counted(&entry);
     slice_take(&entry, &segment->bytes, sizeof segment->bytes);
+    segment->sums = (struct member_sums){0};
+    if (segment->facts.flags & SEGMENT_HAS_SUMS)
+        slice_take(&entry, &segment->sums, sizeof segment->sums);
     segment->findings = entry;
     return true;
 }

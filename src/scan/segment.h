@@ -24,15 +24,18 @@ enum segment_flag {
     SEGMENT_FRAMED = 8,
     SEGMENT_BROKEN_OFF = 16, /* damage ended it early: the rest of its unit does not count */
     SEGMENT_MISSPLIT = 32,   /* its reader found that the unit must be read whole */
+    SEGMENT_HAS_SUMS = 64,   /* a part of plain gzip */
 };
 
 struct segment {
     struct segment_facts facts;
     /* The symbols next to each seam, followed by lookahead for the rows. */
     struct slice head, tail;
-    struct slice file, record; /* of the last record, where that is left open and began here */
+    struct slice file, record; /* of the last record, where that is left open and began here; also
+                                  where a shared member ends */
     struct slice damage;       /* strings, in pairs of file and cause */
     uint64_t bytes;            /* decoded; 0 in checkpoints of version 1 */
+    struct member_sums sums;   /* with SEGMENT_HAS_SUMS */
     struct slice findings;
 };
 

@@ -201,6 +201,22 @@ static bool leave_segment(struct sweep *sweep) {
     return take_step(sweep, step, segment->tail, length);
 }
 
+/* Only here do the parts of a gzip member come together. */
+static void audit_checksum(struct sweep *sweep) {
+    const struct segment *segment = &sweep->segment;
+    struct buffer *damage = &sweep->stitch->damage;
+    if (!segment->sums.ends_member || segment->facts.flags & SEGMENT_BROKEN_OFF)
+        return;
+    struct checksum found = checksum_join(sweep->place.facts.member, segment->sums.head);
+    if (found.crc == segment->sums.stated.crc &&
+        (uint32_t)found.length == segment->sums.stated.length)
+        return;
+    buffer_printf(damage, "%.*s", (int)segment->file.length, segment->file.data);
+    buffer_append_string(damage, "");
+    buffer_printf(damage, "%.*s", (int)segment->file.length, segment->file.data);
+    buffer_append_string(damage, ": corrupt gzip data: the checksum is wrong");
+}
+
 /* A guessed frame must be the very one at which the earlier pieces stopped. */
 static void audit_segment(struct sweep *sweep) {
     const struct segment_facts *facts = &sweep->segment.facts;
@@ -216,6 +232,7 @@ static void audit_segment(struct sweep *sweep) {
     if (false_frame || facts->flags & SEGMENT_MISSPLIT)
         BUFFER_PUSH(&sweep->stitch->missplit_units, unit);
     buffer_append(&sweep->stitch->damage, sweep->segment.damage.data, sweep->segment.damage.length);
+    audit_checksum(sweep);
 }
 
 /* The strategy's bytes alone, unless the seam needs text too. */
@@ -244,16 +261,21 @@ bool stitch_summarise(const struct stitch *stitch, struct buffer *summary, struc
 }
 
 bool stitch_ahead(struct stitch *stitch, struct slice before, struct error *error) {
+    uint64_t before_damage = UINT64_MAX;
     struct sweep sweep;
     sweep_begin(&sweep, stitch, before, error);
     while (next_segment(&sweep)) {
+        bool sound_so_far = stitch->damage.length == 0;
         audit_segment(&sweep);
         if (stitch->has_barrier && !enter_segment(&sweep))
             break;
         stitch->has_barrier |= !is_passed_through(&sweep);
         if (!leave_segment(&sweep))
             break;
+        if (sound_so_far && stitch->damage.length != 0)
+            before_damage = extents_length(&sweep.extents);
     }
+    stitch->bytes_after_damage = minus_u64(extents_length(&sweep.extents), before_damage);
     write_message(&sweep);
     stitch->symbols_scanned += sweep.seam.symbols_scanned;
     buffer_assign(&stitch->extents, buffer_slice(&sweep.extents));

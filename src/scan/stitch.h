@@ -2,7 +2,7 @@
  *
  * The first segment that is long enough to hide all that precedes it is the range's barrier. What
  * follows the barrier's head, the message to the next rank included, depends on no other rank and
- * is done first. A range without an barrier must wait for its predecessor's message. */
+ * is done first. A range without a barrier must wait for its predecessor's message. */
 #ifndef KMPSCAN_SCAN_STITCH_H
 #define KMPSCAN_SCAN_STITCH_H
 
@@ -22,14 +22,15 @@ struct stitch {
     const struct buffer *lists; /* struct segment_list */
     struct spool *seam_rows;
 
-    struct buffer extents; /* the result: struct extent */
-    struct buffer damage;  /* strings, in pairs of file and cause */
+    struct buffer extents;       /* the result: struct extent */
+    struct buffer damage;        /* strings, in pairs of file and cause */
+    uint64_t bytes_after_damage; /* of the extents: those that follow the first */
     struct buffer findings;
     /* uint64_t: the units that must be read whole: a piece began at bytes that only look like a
      * frame, or its reader has said so. */
     struct buffer missplit_units;
     bool has_barrier;
-    struct buffer message; /* for the next rank; without an barrier, set by stitch_behind */
+    struct buffer message; /* for the next rank; without a barrier, set by stitch_behind */
     uint64_t straddling_hits;
     uint64_t symbols_scanned;
 };

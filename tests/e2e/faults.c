@@ -6,7 +6,8 @@
  *   FAULT_PATH   a glob: the files that are watched, slowed and broken
  *   FAULT_AFTER  bytes, or allocations, that pass before the fault
  *   FAULT_DELAY  microseconds that each read takes
- *   FAULT_LOG    gets a line for each event: rank, pid, event, amount, path
+ *   FAULT_SLOW_RANK, FAULT_SLOWDOWN   a rank whose reads take longer, and how many times
+ *   FAULT_LOG       gets a line for each event: rank, pid, event, amount, path
  */
 #define _GNU_SOURCE
 #include <dlfcn.h>
@@ -61,7 +62,8 @@ __attribute__((constructor)) static void start(void) {
     Dl_info program;
     rank = number_from("PMI_RANK", number_from("OMPI_COMM_WORLD_RANK", 0));
     after = number_from("FAULT_AFTER", 0);
-    delay = number_from("FAULT_DELAY", 0);
+    delay = number_from("FAULT_DELAY", 0) *
+            (number_from("FAULT_SLOW_RANK", -1) == rank ? number_from("FAULT_SLOWDOWN", 4) : 1);
     if (getenv("FAULT_KIND") && number_from("FAULT_RANK", rank) == rank)
         kind = getenv("FAULT_KIND");
     log_file = open(getenv("FAULT_LOG"), O_WRONLY | O_APPEND | O_CREAT, 0666);

@@ -3,6 +3,8 @@
 import contextlib
 import json
 import os
+import re
+
 import shutil
 import signal
 import subprocess
@@ -20,6 +22,8 @@ os.environ.update(
     OMPI_MCA_odls_base_sigkill_timeout="0", OMPI_MCA_ess_singleton_isolated="1")
 STRATEGIES = ("handoff", "overlap")
 TIMEOUT_SECONDS = 120
+# What is said of the patterns before the scan, and Open MPI's own line on a failed read or write.
+BESIDE_THE_POINT = re.compile(r"; the first is '|--pattern: the line end in |^mca_fbtl_")
 
 
 @dataclass
@@ -124,8 +128,9 @@ def read_json(path):
 
 def only_message(outcome):
     """The one line on standard error: a failure is reported once, not once a rank."""
-    assert len(outcome.messages) == 1, f"expected one message, got {outcome}"
-    return outcome.messages[0]
+    messages = [line for line in outcome.messages if not BESIDE_THE_POINT.search(line)]
+    assert len(messages) == 1, f"expected one message, got {outcome}"
+    return messages[0]
 
 
 def assert_same_lines(actual, expected):

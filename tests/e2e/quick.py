@@ -28,7 +28,8 @@ SLOW = {
 
 
 # What `pytest --depending-on-mpi` runs.
-ONE_CASE_FOR_MPI = {"test_seams.py", "test_hdf5_input.py", "test_faults.py", "test_resume.py"}
+ONE_CASE_FOR_MPI = {"test_seams.py", "test_hdf5_input.py", "test_faults.py", "test_resume.py",
+                    "test_balance.py"}
 ALL_CASES_FOR_MPI = {
     "test_clusters.py",
     "test_hosts.py",

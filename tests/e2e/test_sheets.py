@@ -141,7 +141,7 @@ def test_a_pattern_of_n_gets_a_warning():
 
 
 def test_a_line_end_in_a_literal_gets_a_warning():
-    assert "repeat -e" in only_message(scan("-q", "-e", "a\nb", write("a.log", "a")))
+    assert "repeat -e" in scan("-q", "-e", "a\nb", write("a.log", "a")).stderr
 
 
 @pytest.mark.parametrize("flag, advice", [

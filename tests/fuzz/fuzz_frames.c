@@ -1,7 +1,8 @@
 /* BGZF and zstd framing: a frame that is found lies in its piece, has a signature, and is found
- * again by a piece that starts at it. The first three bytes choose the format and the piece. */
+ * again by a piece that starts at it. So is a deflate block. The first three bytes choose the
+ * format and the piece. */
 #include "corpus/codec/decoder.h"
-#include "corpus/sniff.h"
+#include "corpus/codec/deflate_block.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -35,7 +36,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     uint64_t found;
     uint64_t again;
     bool many;
-    (void)sniff_bytes(file);
+    uint64_t bit = deflate_block_find(file), sought;
+    if (!deflate_block_seek(source, 0, file.length, &sought, &error) || sought != bit ||
+        (bit != NO_BLOCK && deflate_block_find(slice_from(file, bit / 8)) != bit % 8))
+        abort();
     if (!framing->has_frames(source, &many, &error) ||
         !frames_find(framing, source, piece, &found, &error))
         abort();

@@ -12,6 +12,8 @@ bool frames_glimpse(struct seekable *file, uint64_t offset, struct glimpse *glim
 
 bool frames_find(const struct framing *framing, struct seekable *file, struct piece piece,
                  uint64_t *found, struct error *error) {
+    if (framing->look_up)
+        return framing->look_up(file, piece, found, error);
     uint8_t chunk[SEARCH_CHUNK + FRAME_SIGNATURE_LENGTH];
     for (uint64_t offset = piece.begin; offset < piece.end; offset += SEARCH_CHUNK) {
         size_t starts = min_u64(SEARCH_CHUNK, piece.end - offset);

@@ -1,5 +1,5 @@
 /* Finds a frame in the middle of a compressed file, without decoding. A frame is a part that can be
- * decoded alone: a BGZF block or a zstd frame.
+ * decoded alone: a BGZF or xz block, a zstd frame or a bzip2 stream.
  *
  * Compressed bytes may imitate a frame, so a find is a good guess and no more. The piece before
  * confirms it, by arriving at the same byte. */
@@ -11,6 +11,8 @@
 /* Enough of a frame's start for `starts_frame`. */
 enum { FRAME_SIGNATURE_LENGTH = 18 };
 
+struct codec;
+
 struct framing {
     uint8_t first_byte;   /* of every frame */
     uint64_t false_reach; /* no chain of false frames goes further */
@@ -21,6 +23,12 @@ struct framing {
                       struct error *error);
     /* Whether a file of this codec is made of frames that are small enough to share out. */
     bool (*has_frames)(struct seekable *file, bool *framed, struct error *error);
+    /* For a format that lists its frames: takes the place of the first four members. */
+    bool (*look_up)(struct seekable *file, struct piece piece, uint64_t *found,
+                    struct error *error);
+    /* Gives a decoder that minds the frames, where the codec's usual one does not. May be NULL. */
+    struct stream *(*open)(const struct codec *codec, struct stream *input,
+                           const struct corpus_policy *policy, struct error *error);
 };
 
 /* The first frame that starts within the piece, or NO_FRAME. */

@@ -1,9 +1,11 @@
 /* gzip and BGZF through ISA-L, member after member. */
-#include "corpus/codec/decoder.h"
+#include "corpus/codec/gzip.h"
+#include "corpus/codec/deflate_block.h"
 #include "corpus/codec/signatures.h"
 
 #include <isa-l/igzip_lib.h>
 #include <string.h>
+#include <zlib.h>
 
 /* ISA-L checks a header's own checksum only where it gets the header in one piece. */
 enum { USUAL_HEADER = 1024 };
@@ -16,6 +18,13 @@ struct gzip {
     bool member_has_text;
     bool broken;
     struct inflate_state state;
+
+    /* Once it has been entered. */
+    struct buffer history; /* ends with the window */
+    bool in_shared_member; /* which began earlier, so that its checksum cannot be checked here */
+    struct member_sums sums;
+    uint64_t pause_at; /* a bit; NO_BLOCK: nowhere */
+    enum gzip_arrival arrival;
 };
 
 /* A BGZF block is a gzip member whose one extra field, "BC", holds its length. */
@@ -43,15 +52,28 @@ static bool is_bgzf(struct seekable *file, bool *framed, struct error *error) {
 }
 
 const struct framing bgzf_framing = {(uint8_t)GZIP_MAGIC[0], 256 << 10, starts_bgzf_block,
-                                     bgzf_block_ends_well, is_bgzf};
+                                     bgzf_block_ends_well, .has_frames = is_bgzf};
 
-static void offer_input(struct gzip *gzip) {
+uint64_t gzip_offset(const struct stream *stream) {
+    const struct decoder *decoder = (const struct decoder *)stream;
+    return decoder->input_end - decoder->pending.length;
+}
+
+/* Input that ends with the byte of a block's first bit gives none of that block's text. */
+static uint64_t bytes_to_pause(const struct gzip *gzip) {
+    return gzip->pause_at == NO_BLOCK
+               ? UINT64_MAX
+               : minus_u64((gzip->pause_at + 7) / 8, gzip_offset(&gzip->decoder.stream));
+}
+
+static void offer_input(struct gzip *gzip, uint64_t most) {
     gzip->state.next_in = (uint8_t *)gzip->decoder.pending.data;
-    gzip->state.avail_in = (uint32_t)gzip->decoder.pending.length;
+    gzip->state.avail_in = (uint32_t)min_u64(gzip->decoder.pending.length, most);
 }
 
 static void note_input_used(struct gzip *gzip) {
-    gzip->decoder.pending = slice_last(gzip->decoder.pending, gzip->state.avail_in);
+    gzip->decoder.pending = slice_from(gzip->decoder.pending,
+                                       (size_t)(gzip->state.next_in - gzip->decoder.pending.data));
 }
 
 static bool read_header(struct gzip *gzip) {
@@ -61,7 +83,7 @@ static bool read_header(struct gzip *gzip) {
     isal_inflate_reset(&gzip->state);
     gzip->state.crc_flag = ISAL_GZIP_NO_HDR_VER;
     for (;;) {
-        offer_input(gzip);
+        offer_input(gzip, UINT64_MAX);
         int code = isal_read_gzip_header(&gzip->state, &header);
         note_input_used(gzip);
         if (code == ISAL_DECOMP_OK)
@@ -106,6 +128,7 @@ static bool begin_member(struct gzip *gzip) {
                      "the BGZF end marker is missing, so the file may be truncated");
     gzip->member_is_bgzf = starts_bgzf_block(decoder->pending);
     gzip->member_has_text = false;
+    gzip->sums.tail.length = 0;
     gzip->in_member =
         decoder_at_frame(decoder) && decoder->pending.length != 0 && read_header(gzip);
     return gzip->in_member;
@@ -121,6 +144,38 @@ static size_t produce_remains(struct gzip *gzip, uint8_t *out, size_t capacity) 
     return length ? length : decoder_fail_corrupt(&gzip->decoder, "it cannot be inflated");
 }
 
+static void remember(struct gzip *gzip, struct slice text) {
+    struct buffer *history = &gzip->history;
+    text = slice_last(text, GZIP_WINDOW);
+    if (history->length + text.length > 4 * (size_t)GZIP_WINDOW)
+        buffer_consume(history, history->length + text.length - GZIP_WINDOW);
+    buffer_append(history, text.data, text.length);
+}
+
+static void end_shared_member(struct gzip *gzip) {
+    struct seekable *file = gzip->decoder.file;
+    uint8_t bytes[8];
+    struct slice trailer = {bytes, sizeof bytes};
+    (void)file->read_at(file, gzip_offset(&gzip->decoder.stream) - sizeof bytes, bytes,
+                        &trailer.length, &gzip->decoder.stream.fault);
+    gzip->sums.ends_member = true;
+    gzip->sums.head = gzip->sums.tail;
+    gzip->sums.stated =
+        (struct checksum){slice_little_endian(trailer, 0, 4), slice_little_endian(trailer, 4, 4)};
+    gzip->in_shared_member = gzip->in_member = false;
+}
+
+/* A block starts here if ISA-L waits for a header, and holds just the bits from the pause on. */
+static size_t pause_here(struct gzip *gzip) {
+    const struct inflate_state *state = &gzip->state;
+    int64_t held = state->read_in_length + 8 * (int64_t)state->tmp_in_size;
+    bool waits = state->block_state == ISAL_BLOCK_NEW_HDR || state->block_state == ISAL_BLOCK_HDR;
+    bool here = (int64_t)(8 * gzip_offset(&gzip->decoder.stream) - gzip->pause_at) == held;
+    gzip->arrival = waits && here ? GZIP_ARRIVED : GZIP_MISSED;
+    gzip->pause_at = NO_BLOCK;
+    return 0;
+}
+
 static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
     struct gzip *gzip = (struct gzip *)stream;
     struct decoder *decoder = &gzip->decoder;
@@ -130,23 +185,36 @@ static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
             return produce_remains(gzip, out, capacity);
         if (!gzip->in_member && !begin_member(gzip))
             return 0;
-        offer_input(gzip);
+        offer_input(gzip, bytes_to_pause(gzip));
         gzip->state.next_out = out;
         gzip->state.avail_out = (uint32_t)capacity;
         int code = isal_inflate(&gzip->state);
         note_input_used(gzip);
         length = capacity - gzip->state.avail_out;
         gzip->member_has_text |= length != 0;
-        if (code == ISAL_INCORRECT_CHECKSUM)
+        gzip->sums.tail = (struct checksum){gzip->state.crc, gzip->sums.tail.length + length};
+        if (gzip->history.data)
+            remember(gzip, (struct slice){out, length});
+        if (gzip->in_shared_member &&
+            (code == ISAL_INCORRECT_CHECKSUM || gzip->state.block_state == ISAL_BLOCK_FINISH))
+            end_shared_member(gzip);
+        else if (code == ISAL_INCORRECT_CHECKSUM)
             decoder_fail_corrupt(decoder, "the checksum is wrong");
         else if (code != ISAL_DECOMP_OK)
             gzip->broken = true;
         else if (gzip->state.block_state == ISAL_BLOCK_FINISH)
             gzip->in_member = false;
+        else if (length == 0 && bytes_to_pause(gzip) == 0)
+            return pause_here(gzip);
         else if (length == 0 && decoder_refill(decoder, 1) && decoder->pending.length == 0)
             decoder_fail_truncated(decoder);
     }
     return length;
+}
+
+static void release(struct stream *stream) {
+    buffer_free(&((struct gzip *)stream)->history);
+    decoder_release(stream);
 }
 
 struct stream *gzip_open(const struct codec *codec, struct stream *input,
@@ -155,6 +223,55 @@ struct stream *gzip_open(const struct codec *codec, struct stream *input,
     if (!gzip)
         return NULL;
     gzip->decoder.stream.produce = produce;
+    gzip->decoder.stream.release = release;
+    gzip->pause_at = NO_BLOCK;
     isal_inflate_init(&gzip->state);
     return &gzip->decoder.stream;
+}
+
+void gzip_enter(struct stream *stream, struct seekable *file, const struct gzip_entry *entry) {
+    struct gzip *gzip = (struct gzip *)stream;
+    gzip->decoder.file = file;
+    if (!buffer_room(&gzip->history, 4 * (size_t)GZIP_WINDOW) ||
+        !buffer_extend(&gzip->history, GZIP_WINDOW)) {
+        fail_memory(&stream->fault);
+        return;
+    }
+    if (!entry)
+        return;
+    memcpy(gzip->history.data, entry->window, GZIP_WINDOW);
+    gzip->decoder.input_end = entry->bit / 8;
+    gzip->in_member = gzip->had_member = gzip->in_shared_member = true;
+    gzip->state.crc_flag = ISAL_GZIP_NO_HDR_VER;
+    if (isal_inflate_set_dict(&gzip->state, gzip->history.data, GZIP_WINDOW) != COMP_OK)
+        fail(&stream->fault, "%s: ISA-L takes no window", stream->name);
+    uint8_t first;
+    if (entry->bit % 8 != 0 && decoder_take(&gzip->decoder, &first, 1)) {
+        gzip->state.read_in = first >> entry->bit % 8;
+        gzip->state.read_in_length = 8 - (int32_t)(entry->bit % 8);
+    }
+}
+
+void gzip_pause_at(struct stream *stream, uint64_t bit) {
+    ((struct gzip *)stream)->pause_at = bit;
+    ((struct gzip *)stream)->arrival = GZIP_UNDER_WAY;
+}
+
+enum gzip_arrival gzip_arrival(const struct stream *stream) {
+    return ((const struct gzip *)stream)->arrival;
+}
+
+const uint8_t *gzip_window(const struct stream *stream) {
+    return slice_last(buffer_slice(&((const struct gzip *)stream)->history), GZIP_WINDOW).data;
+}
+
+struct member_sums gzip_sums(const struct stream *stream) {
+    return ((const struct gzip *)stream)->sums;
+}
+
+struct checksum checksum_join(struct checksum earlier, struct checksum later) {
+    if (later.length == 0)
+        return earlier;
+    return (struct checksum){crc32_combine(earlier.crc, later.crc, (z_off_t)later.length),
+                             earlier.length + later.length};
 }

@@ -87,7 +87,7 @@ static bool has_frames(struct seekable *file, bool *framed, struct error *error)
 
 /* A skippable frame may hold anything, such as a whole zstd file. */
 const struct framing zstd_framing = {(uint8_t)ZSTD_MAGIC[0], UINT32_MAX, starts_frame,
-                                     frame_ends_well, has_frames};
+                                     frame_ends_well, .has_frames = has_frames};
 
 struct zstd {
     struct decoder decoder;

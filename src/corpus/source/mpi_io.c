@@ -7,9 +7,10 @@
 #include <string.h>
 
 bool mpi_io_prepare(void) {
-    /* Open MPI's "lockedfile" makes a file beside each one that is opened, and overruns a buffer on
-     * long paths. Its locks on NFS guard against concurrent writers, which there never are. */
-    return setenv("OMPI_MCA_sharedfp", "^lockedfile", 1) == 0 &&
+    /* Open MPI's shared file pointers, which are not used, take a file for each one that is opened,
+     * and overrun a buffer on long paths. Its locks on NFS guard against concurrent writers, which
+     * there never are. */
+    return setenv("OMPI_MCA_sharedfp", "^lockedfile,sm", 1) == 0 &&
            setenv("OMPI_MCA_fs_ufs_lock_algorithm", "1", 0) == 0;
 }
 

@@ -45,7 +45,8 @@ static bool is_list_of_indicators(struct feed *feed, struct slice rest) {
     return true;
 }
 
-/* Such as 8.8.8.* or 10.0.0.1-20, and bare numbers: as literals they would hit nowhere, or anywhere. */
+/* Such as 8.8.8.* or 10.0.0.1-20, and bare numbers: as literals they would hit nowhere, or
+ * anywhere. */
 static bool is_malformed_address(struct slice value) {
     for (size_t i = 0; i < value.length; i++)
         if (!text_holds(slice_of_string("0123456789.*/-"), value.data[i]))
@@ -61,7 +62,9 @@ bool feed_add(struct feed *feed, struct slice name, struct slice value, bool lit
     if (feed_kind(feed, value) != INDICATOR_LITERAL)
         return add_one(feed, name, value);
     bool taken = false;
-    const char *separators = text_holds(value, '|') ? "|" : is_list_of_indicators(feed, value) ? LIST_SEPARATORS : "";
+    const char *separators = text_holds(value, '|')               ? "|"
+                             : is_list_of_indicators(feed, value) ? LIST_SEPARATORS
+                                                                  : "";
     for (struct slice rest = value; *separators && rest.length != 0;) {
         struct slice part = text_take_until(&rest, separators);
         if (feed_kind(feed, part) == INDICATOR_LITERAL)

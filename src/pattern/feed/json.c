@@ -40,8 +40,8 @@ static bool add_stix_pattern(struct feed *feed, struct slice name, struct slice 
             bool equals =
                 STARTS_WITH(slice_last(lead, 1), "=") && !text_holds(slice_last(lead, 2), '!') &&
                 !text_holds(slice_last(lead, 2), '<') && !text_holds(slice_last(lead, 2), '>');
-            wanted =
-                (equals || text_has_word(lead, "IN ISSUBSET")) && !text_has_word(lead, "NOT type protocols port");
+            wanted = (equals || text_has_word(lead, "IN ISSUBSET")) &&
+                     !text_has_word(lead, "NOT type protocols port");
         }
         ok = !wanted || feed_add(feed, name, buffer_slice(&value), true);
     }
@@ -71,7 +71,8 @@ static bool walk_object(struct feed *feed, json_t *object) {
     struct slice type = string_of(json_object_get(object, "type"));
     struct slice name = string_of(choice ? json_object_get(object, choice->name) : NULL);
     struct slice pattern = string_of(json_object_get(object, "pattern"));
-    if (feed_type_is_remark(type) || json_is_true(json_object_get(object, "revoked")) || json_is_true(json_object_get(object, "deleted"))) {
+    if (feed_type_is_remark(type) || json_is_true(json_object_get(object, "revoked")) ||
+        json_is_true(json_object_get(object, "deleted"))) {
         feed_pass_over(feed,
                        pattern.length ? pattern : string_of(json_object_get(object, "value")));
         return true;

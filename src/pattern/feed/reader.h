@@ -14,7 +14,8 @@ struct feed {
 
 /* As indicator_make_plain, but a host with a port counts as that host. */
 enum indicator_kind feed_kind(struct feed *feed, struct slice value);
-/* Adds a value, or each of a list such as MISP's `domain|ip`. One of no kind is a literal if `literals`. */
+/* Adds a value, or each of a list such as MISP's `domain|ip`. One of no kind is a literal if
+ * `literals`. */
 MUST_USE bool feed_add(struct feed *feed, struct slice name, struct slice value, bool literals);
 /* Counts the current line as one that gave no pattern. */
 void feed_pass_over(struct feed *feed, struct slice value);

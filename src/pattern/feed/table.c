@@ -13,20 +13,22 @@ struct table {
     struct buffer rows; /* the text, with its comments blanked */
     struct sheet_columns columns;
     size_t type_column;
-struct buffer range; /* scratch */
-    size_t width;   /* of the row that was looked at last... */
-    bool is_header; /* ...and what it is */
+    struct buffer range; /* scratch */
+    size_t width;        /* of the row that was looked at last... */
+    bool is_header;      /* ...and what it is */
 };
 
 static bool is_title(struct slice line) {
-    return text_take_until(&(struct slice){line.data, line.length}, "\t,;|.").length == line.length && text_holds(line, ' ');
+    return text_take_until(&(struct slice){line.data, line.length}, "\t,;|.").length ==
+               line.length &&
+           text_holds(line, ' ');
 }
 
 /* The one that most lines have. A list of URLs or literals has some commas too, but not in most. */
 static uint8_t find_separator(struct slice text) {
     static const char separators[] = "\t,;|";
     bool had_line = false;
-uint64_t lines_with[sizeof separators] = {0}, sampled = 0;
+    uint64_t lines_with[sizeof separators] = {0}, sampled = 0;
     for (struct text_lines lines = {.rest = text};
          sampled < LINES_SAMPLED && text_next_line(&lines);) {
         struct slice line = text_trim(lines.line);
@@ -133,10 +135,12 @@ static bool join_range(struct table *table, const struct sheet_row *row, size_t 
     const struct census *census = &table->columns.census;
     bool titled = text_has_word(census_title(census, column), "start first from begin") &&
                   text_has_word(census_title(census, column + 1), "end last to");
-    if (!titled && !(STARTS_WITH(slice_last(first, 2), ".0") && STARTS_WITH(slice_last(last, 4), ".255")))
+    if (!titled &&
+        !(STARTS_WITH(slice_last(first, 2), ".0") && STARTS_WITH(slice_last(last, 4), ".255")))
         return false;
     table->range.length = 0;
-    buffer_printf(&table->range, "%.*s-%.*s", (int)first.length, first.data, (int)last.length, last.data);
+    buffer_printf(&table->range, "%.*s-%.*s", (int)first.length, first.data, (int)last.length,
+                  last.data);
     return indicator_kind(buffer_slice(&table->range)) == INDICATOR_RANGE;
 }
 
@@ -152,8 +156,10 @@ static bool read_row(const struct sheet_row *row, void *context) {
          slice_equal(sheet_cell(row, chosen[0]), census_title(&columns->census, chosen[0]))))
         return true;
     if (join_range(table, row, chosen[0]))
-        return feed_add(table->feed, text_trim(sheet_cell(row, columns->name)), buffer_slice(&table->range), false);
-    for (size_t i = 0; i < BUFFER_COUNT(&columns->patterns, size_t) && !feed_type_is_remark(sheet_cell(row, table->type_column));
+        return feed_add(table->feed, text_trim(sheet_cell(row, columns->name)),
+                        buffer_slice(&table->range), false);
+    for (size_t i = 0; i < BUFFER_COUNT(&columns->patterns, size_t) &&
+                       !feed_type_is_remark(sheet_cell(row, table->type_column));
          i++) {
         bool literals =
             (intake->columns && intake->columns->patterns.length != 0) ||
@@ -206,6 +212,6 @@ bool feed_read_table(struct feed *feed, struct slice text, uint8_t separator, bo
     bool ok = read_table(&table, text, is_table);
     sheet_columns_free(&table.columns);
     buffer_free(&table.rows);
-buffer_free(&table.range);
+    buffer_free(&table.range);
     return ok;
 }

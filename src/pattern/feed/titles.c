@@ -4,11 +4,14 @@
 
 enum title_role feed_title_role(struct slice title) {
     enum { LONGEST_TITLE = 48 };
-    static const char remarks[] = "type types link links reference references ref refs reporter description comment comments "
-        "note notes id uuid tag tags galaxy org orgc status date time count confidence score author version mime asn "
+    static const char remarks[] =
+        "type types link links reference references ref refs reporter description comment comments "
+        "note notes id uuid tag tags galaxy org orgc status date time count confidence score "
+        "author version mime asn "
         "license meta detail details documentation terms schema contact target clamav";
     /* Only where the title does not also name a kind, as "threat_url" does. */
-    static const char labels[] = "source name title malware alias family signature threat seen category country feed";
+    static const char labels[] =
+        "source name title malware alias family signature threat seen category country feed";
     static const char kinds[] =
         "ip ips ipv ipaddress dstip srcip address addresses addr cidr netblock "
         "subnet network domain domains fqdn host hosts hostname hostnames url urls "
@@ -22,13 +25,13 @@ enum title_role feed_title_role(struct slice title) {
         return TITLE_OF_VALUE;
     if (text_has_word(title, kinds))
         return TITLE_OF_KIND;
-    return text_has_word(title, labels) ? TITLE_OF_LABEL
-                                                                   : TITLE_UNKNOWN;
+    return text_has_word(title, labels) ? TITLE_OF_LABEL : TITLE_UNKNOWN;
 }
 
 bool feed_type_is_remark(struct slice type) {
     static const char *const types[] = {
         "comment", "text",          "link", "other", "datetime", "boolean",    "counter",   "float",
-        "port",    "size-in-bytes", "yara", "sigma", "snort",    "attachment", "mime-type", "AS", NULL};
+        "port",    "size-in-bytes", "yara", "sigma", "snort",    "attachment", "mime-type", "AS",
+        NULL};
     return text_is_one_of(type, types);
 }

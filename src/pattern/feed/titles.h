@@ -6,8 +6,8 @@
 
 enum title_role {
     TITLE_OF_REMARK, /* "reporter", "urlhaus_link": never indicators, whatever they look like */
-    TITLE_OF_LABEL, /* "malware": a name, though a list under it may hold indicators */
-TITLE_UNKNOWN,
+    TITLE_OF_LABEL,  /* "malware": a name, though a list under it may hold indicators */
+    TITLE_UNKNOWN,
     TITLE_OF_KIND,  /* "dst_ip", "sha256" */
     TITLE_OF_VALUE, /* "indicator": of any kind, mutexes and paths too */
 };

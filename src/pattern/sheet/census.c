@@ -71,13 +71,14 @@ static bool count_row(const struct sheet_row *row, void *context) {
             column->title_at = census->texts.length;
             column->title_length = cell.length;
             buffer_append(&census->texts, cell.data, cell.length);
-        } else if (!census_cell_is_vacant(cell) && !slice_equal(cell, census_title(census, index))) {
+        } else if (!census_cell_is_vacant(cell) &&
+                   !slice_equal(cell, census_title(census, index))) {
             count_cell(counter, index, cell);
         }
     }
     census->rows += !is_header;
     census->is_partial = census->rows == ROWS_COUNTED || counter->seen_count >= SEEN_SLOTS / 2;
-return !census->is_partial;
+    return !census->is_partial;
 }
 
 /* A fault in the sheet ends the count. It is reported when the rows are read. */

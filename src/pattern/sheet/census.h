@@ -16,7 +16,7 @@ struct column_census {
 struct census {
     uint64_t header_line; /* 0: none. Set it, and zero the rest */
     uint64_t rows;
-bool is_partial; /* there are more rows */
+    bool is_partial;       /* there are more rows */
     struct buffer columns; /* struct column_census */
     struct buffer texts;
 };

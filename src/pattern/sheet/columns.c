@@ -65,7 +65,7 @@ static bool look_for_chosen_title(const struct sheet_row *row, void *context) {
 
 static bool look_for_data(const struct sheet_row *row, void *context) {
     struct header_search *search = context;
-    
+
     for (size_t column = 0; column < row->used_width && !search->data_line; column++)
         if (is_plainly_data(search->intake, text_trim(sheet_cell(row, column)))) {
             search->data_column = column;
@@ -120,8 +120,8 @@ static bool holds_sequences(const struct census *census, size_t column) {
     bool titled = text_has_word(census_title(census, column), sure_primer_words);
     if (titled && facts.filled == 0)
         return census->is_partial;
-    return (holds_oligos(census, column) || (titled && facts.oligos != 0)) && facts.letters >= 6 * facts.oligos &&
-           2 * facts.plain_bases >= facts.letters;
+    return (holds_oligos(census, column) || (titled && facts.oligos != 0)) &&
+           facts.letters >= 6 * facts.oligos && 2 * facts.plain_bases >= facts.letters;
 }
 
 static bool holds_indicators(const struct census *census, size_t column) {
@@ -131,7 +131,8 @@ static bool holds_indicators(const struct census *census, size_t column) {
 static bool is_context(const struct census *census, size_t column) {
     struct slice own = census_sample(census, column);
     if (census->header_line)
-        return text_has_word(census_title(census, column), context_words) && !text_has_word(census_title(census, column), "primer probe");
+        return text_has_word(census_title(census, column), context_words) &&
+               !text_has_word(census_title(census, column), "primer probe");
     FOR_EACH_COLUMN_OF(other, census) {
         struct slice inner = census_sample(census, other);
         if (holds_sequences(census, other) &&
@@ -197,7 +198,8 @@ static bool choose_for_dna(struct sheet_columns *columns, size_t titled,
     }
     if (all == 1 || !census->header_line)
         return true;
-    const char *words = sure == titled && sheet_title_surely_means_patterns(title) ? "" : primer_words;
+    const char *words =
+        sure == titled && sheet_title_surely_means_patterns(title) ? "" : primer_words;
     if (choose_sequences(columns, words, sure) == 0 &&
         choose_sequences(columns, guide_words, sure) == 0)
         return false;

@@ -4,8 +4,6 @@
 #include "pattern/sheet/columns.h"
 #include "pattern/sheet/dialect.h"
 
-
-
 struct reader {
     struct intake *intake;
     struct sheet sheet;

@@ -290,3 +290,16 @@ void row_reader_free(struct row_reader *reader) {
     buffer_free(&reader->file);
     buffer_free(&reader->record);
 }
+
+bool rows_count(struct row_reader *reader, uint64_t *counts, struct error *error) {
+    const struct needles *needles = reader->needles;
+    struct batch batch;
+    while (rows_read(reader, &batch, error) && batch.kind != BATCH_END) {
+        if (batch.kind == BATCH_COUNT && batch.pattern < needles->pattern_count)
+            counts[batch.pattern] += batch.count;
+        for (size_t i = 0; batch.kind == BATCH_ROWS && i < batch.count; i++)
+            counts[needles->items[batch.rows[i].needle].pattern]++;
+    }
+    row_reader_free(reader);
+    return error->status == STATUS_OK;
+}

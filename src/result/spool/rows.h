@@ -91,6 +91,8 @@ struct row_reader {
 };
 
 MUST_USE bool rows_read(struct row_reader *reader, struct batch *batch, struct error *error);
+/* Adds all the reader's hits to their patterns' counts, and frees it. */
+MUST_USE bool rows_count(struct row_reader *reader, uint64_t *counts, struct error *error);
 void row_reader_free(struct row_reader *reader);
 
 #endif

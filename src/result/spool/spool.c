@@ -142,3 +142,29 @@ void extents_add(struct buffer *extents, struct extent extent) {
     else if (extent.length != 0)
         BUFFER_PUSH(extents, extent);
 }
+
+bool extent_read_some(struct extent extent, struct buffer *out, struct error *error) {
+    struct spool_reader reader = {.rest = extent};
+    bool ok = spool_reader_more(&reader, error);
+    buffer_append(out, reader.ready.data, reader.ready.length);
+    buffer_free(&reader.store);
+    return ok && buffer_check(out, error);
+}
+
+uint64_t extents_length(const struct buffer *extents) {
+    uint64_t length = 0;
+    for (size_t i = 0; i < BUFFER_COUNT(extents, struct extent); i++)
+        length += BUFFER_ITEMS(extents, struct extent)[i].length;
+    return length;
+}
+
+void extents_shorten(struct buffer *extents, uint64_t length) {
+    while (length != 0 && extents->length != 0) {
+        struct extent *last =
+            &BUFFER_ITEMS(extents, struct extent)[BUFFER_COUNT(extents, struct extent) - 1];
+        uint64_t dropped = min_u64(length, last->length);
+        length -= dropped;
+        last->length -= dropped;
+        extents->length -= last->length == 0 ? sizeof *last : 0;
+    }
+}

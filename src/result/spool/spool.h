@@ -40,10 +40,16 @@ MUST_USE bool spool_sync(struct spool *spool, struct error *error);
 /* The CRC-32 of the bytes since the last restart. */
 uint32_t spool_checksum(struct spool *spool);
 void spool_restart_checksum(struct spool *spool);
+/* Copies an extent's first bytes, at least one, to the end of `out`. */
+MUST_USE bool extent_read_some(struct extent extent, struct buffer *out, struct error *error);
 /* False if the extent cannot be read, or has another checksum. */
 bool extent_is_intact(struct extent extent, uint32_t checksum);
 /* Appends to an array of extents, joining neighbours and leaving out empty ones. */
 void extents_add(struct buffer *extents, struct extent extent);
+
+uint64_t extents_length(const struct buffer *extents);
+/* Drops bytes from the end. */
+void extents_shorten(struct buffer *extents, uint64_t length);
 
 /* Zeroed is at the end of an empty extent. */
 struct spool_reader {

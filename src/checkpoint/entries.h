@@ -1,0 +1,38 @@
+/* The entries into plain gzip files that a rank knows: those of this run in memory, and others as
+ * one small file each, in the work folder and in the folder of --gzip-index. Failures here only
+ * cost time: a file without the entry that a piece needs is read whole. */
+#ifndef KMPSCAN_CHECKPOINT_ENTRIES_H
+#define KMPSCAN_CHECKPOINT_ENTRIES_H
+
+#include "checkpoint/workspace.h"
+#include "corpus/catalogue.h"
+#include "corpus/codec/gzip_entry.h"
+
+struct unit_entry {
+    uint64_t unit;
+    struct gzip_entry entry;
+};
+
+struct entry_place {
+    uint64_t unit, byte;
+};
+
+struct entries {
+    struct entry_store store;
+    const struct catalogue *catalogue;
+    const struct workspace *workspace;
+    const char *index;      /* empty: none */
+    struct buffer shared;   /* struct unit_entry: the same on every rank */
+    struct unit_entry last; /* that this rank has made */
+    bool warned;
+};
+
+void entries_init(struct entries *entries, const struct catalogue *catalogue,
+                  const struct workspace *workspace, const char *index);
+void entries_free(struct entries *entries);
+
+/* One rank. Creates the index's folder, and appends a struct entry_place for each stored entry. */
+MUST_USE bool entries_list_stored(const struct entries *entries, struct buffer *places,
+                                  struct error *error);
+
+#endif

@@ -1,0 +1,26 @@
+/* Messages between any two ranks, for which neither ever waits. */
+#ifndef KMPSCAN_CLUSTER_MAILBOX_H
+#define KMPSCAN_CLUSTER_MAILBOX_H
+
+#include "cluster/world.h"
+
+struct mailbox {
+    struct world world; /* a communicator of its own */
+    struct buffer outgoing;
+};
+
+struct letter {
+    int from, tag;
+    struct slice bytes; /* valid until the next one is taken into the same buffer */
+};
+
+/* Both are collective. Every letter must have been taken before closing. */
+void mailbox_open(struct mailbox *mailbox, const struct world *world);
+void mailbox_close(struct mailbox *mailbox);
+
+/* As with MPI's own failures, a want of memory in these aborts the job. */
+void mailbox_post(struct mailbox *mailbox, int to, int tag, struct slice bytes);
+/* False if none has come. */
+bool mailbox_take(struct mailbox *mailbox, struct buffer *store, struct letter *letter);
+
+#endif

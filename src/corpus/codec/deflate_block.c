@@ -1,0 +1,108 @@
+#include "corpus/codec/deflate_block.h"
+
+#include <string.h>
+
+enum {
+    END_OF_BLOCK = 256,
+    MOST_LITERALS = 286,
+    MOST_DISTANCES = 30,
+    LENGTH_CODES = 19,
+    LONGEST_CODE = 15
+};
+
+/* At least 57 bits from there on; zeros past the end. */
+static uint64_t peek(struct slice bytes, uint64_t bit) {
+    uint64_t word;
+    if (bit / 8 + sizeof word > bytes.length)
+        return slice_little_endian(bytes, bit / 8, sizeof word) >> bit % 8;
+    memcpy(&word, bytes.data + bit / 8, sizeof word);
+    return word >> bit % 8;
+}
+
+/* The share of all bit strings that the code uses, in units of 2^-LONGEST_CODE (Kraft's sum). */
+static uint32_t fullness(const uint8_t *lengths, size_t count) {
+    uint32_t sum = 0;
+    for (size_t i = 0; i < count; i++)
+        sum += lengths[i] ? 1U << (LONGEST_CODE - lengths[i]) : 0;
+    return sum;
+}
+
+/* Canonical decoding, a bit at a time, of a code that is complete. */
+static unsigned take_symbol(const uint8_t lengths[LENGTH_CODES], struct slice bytes,
+                            uint64_t *bit) {
+    unsigned code = 0, next = 0;
+    for (unsigned length = 1;; length++, next *= 2) {
+        code = code * 2 + (peek(bytes, (*bit)++) & 1);
+        for (unsigned symbol = 0; symbol < LENGTH_CODES; symbol++)
+            if (lengths[symbol] == length && next++ == code)
+                return symbol;
+    }
+}
+
+static bool describes_codes(struct slice bytes, uint64_t bit, const uint8_t code[LENGTH_CODES],
+                            size_t literals, size_t distances) {
+    static const struct { uint8_t extra_bits, least; } repeats[] = {{2, 3}, {3, 3}, {7, 11}};
+    uint8_t lengths[MOST_LITERALS + MOST_DISTANCES];
+    for (size_t done = 0; done < literals + distances;) {
+        unsigned symbol = take_symbol(code, bytes, &bit);
+        if (symbol <= LONGEST_CODE) {
+            lengths[done++] = (uint8_t)symbol;
+            continue;
+        }
+        size_t count = repeats[symbol - 16].least +
+                       (peek(bytes, bit) & ((1U << repeats[symbol - 16].extra_bits) - 1));
+        bit += repeats[symbol - 16].extra_bits;
+        if (done + count > literals + distances || (symbol == 16 && done == 0))
+            return false;
+        memset(lengths + done, symbol == 16 ? lengths[done - 1] : 0, count);
+        done += count;
+    }
+    /* A block may have a single distance, or none. */
+    uint32_t of_distances = fullness(lengths + literals, distances);
+    return bit <= 8 * bytes.length && lengths[END_OF_BLOCK] != 0 &&
+           fullness(lengths, literals) == 1U << LONGEST_CODE &&
+           (of_distances == 1U << LONGEST_CODE || of_distances == 1U << (LONGEST_CODE - 1) ||
+            of_distances == 0);
+}
+
+static bool starts_block(struct slice bytes, uint64_t bit, uint64_t header) {
+    static const uint8_t order[LENGTH_CODES] = {16, 17, 18, 0, 8,  7, 9,  6, 10, 5,
+                                                11, 4,  12, 3, 13, 2, 14, 1, 15};
+    const size_t literals = 257 + (header >> 3 & 31), distances = 1 + (header >> 8 & 31),
+                 count = 4 + (header >> 13 & 15);
+    if (literals > MOST_LITERALS || distances > MOST_DISTANCES)
+        return false;
+    uint8_t code[LENGTH_CODES] = {0};
+    uint64_t stored = peek(bytes, bit + 17);
+    unsigned sum = 0;
+    for (size_t i = 0; i < count && sum <= 128; i++, stored >>= 3) {
+        code[order[i]] = stored & 7;
+        sum += 128U >> (stored & 7) & 127;
+    }
+    return sum == 128 && describes_codes(bytes, bit + 17 + 3 * count, code, literals, distances);
+}
+
+uint64_t deflate_block_find(struct slice bytes) {
+    enum { TYPE_MASK = 6, DYNAMIC = 4 };
+    for (uint64_t bit = 0; bit < 8 * bytes.length; bit++) {
+        uint64_t header = peek(bytes, bit);
+        if ((header & TYPE_MASK) == DYNAMIC && starts_block(bytes, bit, header))
+            return bit;
+    }
+    return NO_BLOCK;
+}
+
+bool deflate_block_seek(struct seekable *file, uint64_t from, uint64_t to, uint64_t *bit,
+                        struct error *error) {
+    enum { CHUNK = 32 << 10, LONGEST_HEADER = 600 };
+    uint8_t chunk[CHUNK + LONGEST_HEADER];
+    for (*bit = NO_BLOCK; from < to && *bit == NO_BLOCK; from += CHUNK) {
+        size_t length = min_u64(to - from, CHUNK) + LONGEST_HEADER;
+        if (!file->read_at(file, from, chunk, &length, error))
+            return false;
+        uint64_t found = deflate_block_find((struct slice){chunk, length});
+        if (found != NO_BLOCK && from + found / 8 < to)
+            *bit = 8 * from + found;
+    }
+    return true;
+}

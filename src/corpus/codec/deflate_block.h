@@ -1,0 +1,17 @@
+/* Guesses where a deflate block starts, by a header that describes two complete Huffman codes.
+ * Stored and fixed blocks have too short a header to be found. */
+#ifndef KMPSCAN_CORPUS_CODEC_DEFLATE_BLOCK_H
+#define KMPSCAN_CORPUS_CODEC_DEFLATE_BLOCK_H
+
+#include "corpus/source/stream.h"
+
+#define NO_BLOCK UINT64_MAX
+
+/* The first such bit in the bytes, or NO_BLOCK. A header that they do not hold whole is not found.
+ */
+uint64_t deflate_block_find(struct slice bytes);
+/* The same from byte `from` up to `to` of a file, counted from its start. */
+MUST_USE bool deflate_block_seek(struct seekable *file, uint64_t from, uint64_t to, uint64_t *bit,
+                                 struct error *error);
+
+#endif

@@ -1,0 +1,140 @@
+"""Ranks share one plain gzip file, an xz file of several blocks, or bzip2 of several streams."""
+
+import os
+import signal
+import zlib
+from pathlib import Path
+
+import pytest
+
+import oracle
+from checks import ALL_COLUMNS, check_scan, layouts
+from harness import Process, launch_line, only_message, read_json, scan, write
+from samples import LOG_PATTERNS, dna, fasta, fastq, literals, log
+from shim import wait_until
+from storage import gzip, in_parts, through
+
+SMALL = ("--block-size", "8K", "--summary", "s.json")
+SITES = ("--dna", *literals("GATCA", "ACGTTA"))
+
+
+def deflated(data, level=6, strategy=zlib.Z_DEFAULT_STRATEGY):
+    """Little memory makes short blocks."""
+    deflater = zlib.compressobj(level, wbits=31, memLevel=4, strategy=strategy)
+    return deflater.compress(data) + deflater.flush()
+
+
+def genome(rng):
+    return SITES, "a.fa", fasta([dna(rng, 1_500_000), dna(rng, 900_000)])
+
+
+def reads(rng):
+    return SITES, "a.fq", fastq(rng, [dna(rng, 100) for _ in range(6000)])
+
+
+def lines(rng):
+    return (*LOG_PATTERNS, *ALL_COLUMNS), "a.log", log(rng, 12_000)
+
+
+def prepare(text_kind, compress, rng):
+    """The job, and its result by the oracle on the plain text."""
+    options, name, text = text_kind(rng)
+    expected = oracle.result([*options, write(name, text)])
+    return [*options, write(name, compress(text)), *SMALL], expected
+
+
+def ranks_that_read():
+    return sum(rank["bytes"] > 0 for rank in read_json("s.json")["per_rank"])
+
+
+SHARED = {
+    "gzip": gzip, "short-blocks": deflated, "pigz": through("pigz", "-b32"),
+    "members": in_parts(gzip, 7), "small-members": in_parts(gzip, 60),
+    "xz": through("xz", "-1", "-T2", "--block-size=50000"), "pbzip2": through("pbzip2", "-b1", "-1"),
+}
+
+
+@pytest.mark.parametrize("form", SHARED)
+@pytest.mark.parametrize("text_kind, layout", [
+    (genome, {"ranks": 5, "strategy": "overlap"}), (reads, {"ranks": 5}), (lines, {"ranks": 6})],
+    ids=["genome", "reads", "lines"])
+def test_ranks_share_it(form, text_kind, layout, rng):
+    job, expected = prepare(text_kind, SHARED[form], rng)
+    outcome = check_scan(*job, expected=expected, **layout)
+    assert ranks_that_read() >= 3 and "again" not in outcome.stderr
+
+
+def with_gzip_inside(rng):
+    return ("-e", "host17"), "a", b"".join(log(rng, 50) + deflated(log(rng, 900)) for _ in range(20))
+
+
+def long_runs(rng):
+    return SITES, "a.fa", fasta([dna(rng, 999) + b"N" * 30_000_000 + dna(rng, 999)], 1 << 30)
+
+
+@pytest.mark.parametrize("text_kind, compress", [
+    (lines, lambda text: deflated(text, 0)),
+    (lines, lambda text: deflated(text, 6, zlib.Z_FIXED)),
+    (lines, through("igzip", "-1")),
+    (lines, lambda text: deflated(text[:300_000]) + deflated(text[300_000:], 0) + bytes(99)),
+    (with_gzip_inside, lambda text: deflated(text, 0)),
+    (long_runs, deflated),
+], ids=["stored", "fixed", "igzip", "mixed", "gzip-in-stored", "1000:1"])
+@layouts(5)
+def test_what_resists_guessing_costs_no_hit(text_kind, compress, layout, rng):
+    job, expected = prepare(text_kind, compress, rng)
+    check_scan(*job, "--block-size", "2K", expected=expected, **layout)
+
+
+@pytest.mark.parametrize("form", ["short-blocks", "members", "xz", "pbzip2"])
+def test_a_flipped_bit_or_a_cut_is_an_error(form, rng):
+    """The last flips are in the checksum and the length, which no one rank can check."""
+    options, name, text = lines(rng)
+    data = SHARED[form](text)
+    places = [*rng.sample(range(99, len(data) - 99), 3), len(data) - 7, len(data) - 2]
+    for spoiled in [*(data[:at] + bytes([data[at] ^ 16]) + data[at + 1:] for at in places),
+                    data[:places[0]], data[:-3]]:
+        outcome = scan(*options, write(name, spoiled), *SMALL, ranks=5, expect=1)
+        assert name in only_message(outcome)
+
+
+def test_an_index_lets_two_ranks_share_reads(rng):
+    job, expected = prepare(reads, deflated, rng)
+    check_scan(*job, expected=expected, ranks=2)
+    assert ranks_that_read() == 1
+    check_scan(*job, "--gzip-index", "index", expected=expected)
+    check_scan(*job, "--gzip-index", "index", expected=expected, ranks=2)
+    assert ranks_that_read() == 2
+
+
+@pytest.mark.parametrize("harm", ["torn", "stale"])
+def test_a_bad_index_costs_no_hit(harm, rng):
+    job, expected = prepare(reads, deflated, rng)
+    scan(*job, "--gzip-index", "index")
+    if harm == "torn":
+        for entry in Path("index").iterdir():
+            entry.write_bytes(entry.read_bytes()[:999])
+    else:
+        before = Path("a.fq").stat()
+        text = reads(rng)[2][:-20_000].rpartition(b"@read")[0]
+        expected = oracle.result([*SITES, write("a.fq", text)])
+        write("a.fq", deflated(text).ljust(before.st_size, b"\0"))
+        os.utime("a.fq", ns=(before.st_atime_ns, before.st_mtime_ns))
+    assert "again" in check_scan(*job, "--gzip-index", "index", expected=expected, ranks=3).stderr
+
+
+@pytest.mark.parametrize("ranks, later_ranks", [(1, 3), (5, 1)])
+def test_a_checkpoint_falls_inside_a_stream(ranks, later_ranks, shim, rng):
+    job, expected = prepare(genome, deflated, rng)
+    job += ["-o", "hits.tsv"]
+    slow = shim(path="*/a.fa", delay=10_000)
+    with Process(launch_line("scan", *job, "--checkpoint-every", 0.02, ranks=ranks,
+                             wrapper=slow.wrapper)) as process:
+        wait_until(lambda: any(Path().glob("*-work/mark-*[0-9]")))
+        slow.signal(signal.SIGKILL)
+        process.finish(expect=None)
+    slow.wait_for_ranks_to_end()
+    assert "again" not in check_scan(*job, "--resume", expected=expected, ranks=later_ranks).stderr
+    summary = read_json("s.json")
+    assert 0 < summary["resumed_bytes"] < summary["bytes"]
+    assert not Path("hits.tsv.kmpscan-work").exists()
