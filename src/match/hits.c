@@ -1,7 +1,7 @@
 #include "match/hits.h"
 
-/* Filters report nearly in order; a hit further than this from where it belongs ends the cheap
- * pass. */
+/* Filters report nearly in order; a hit further than this from where it belongs ends the insertion
+ * sort. */
 enum { NEARBY = 8 };
 /* Two digits cover the starts of a usual tile. */
 enum { DIGIT_BITS = 9, DIGITS = 1 << DIGIT_BITS };

@@ -31,7 +31,7 @@ struct hit_list {
     bool overflow; /* hits were left out, for the limit or for want of memory */
 };
 
-/* Where up to `count` more hits go; NULL once the list overflows. The limit may be passed by one
+/* Where up to `count` more hits go; NULL once the list overflows. The limit may be exceeded by one
  * such batch. */
 static inline struct hit *hit_list_room(struct hit_list *list, size_t count) {
     uint8_t *room = NULL;

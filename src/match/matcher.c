@@ -22,7 +22,7 @@ enum {
 /* So that a signal is noticed soon. */
 static const double LONGEST_TILE_SECONDS = 0.05;
 
-/* A tile's search runs on for up to one pattern length, so tiles are several of those. */
+/* A tile's search reads up to one pattern length beyond it, so tiles are several of those. */
 static size_t usual_tile_length(const struct tables *tables) {
     return max_u64(TILE_LENGTH, 4 * (size_t)tables->needles.longest);
 }
@@ -166,10 +166,5 @@ bool matcher_search(struct matcher *matcher, struct search search, struct hit_co
 
 const char *engine_name(unsigned index) {
     static const char *const names[] = {"auto", "kmp", "naive"};
-    return index < COUNT_OF(names) ? names[index] : NULL;
-}
-
-const char *simd_name(unsigned index) {
-    static const char *const names[] = {"auto", "avx512", "avx2", "neon", "scalar"};
     return index < COUNT_OF(names) ? names[index] : NULL;
 }

@@ -59,10 +59,10 @@ static void consider_direct_filters(const struct group *group, struct choice *be
                      (struct filter_shape){.kind = FILTER_PROBES, .width = width, .stride = 1},
                      PROBE_COST * narrowness * most + COMPARE_COST * pow(letters, -(double)width));
         double sharing = ceil(group->seeds / NIBBLE_BUCKETS);
-        double passes = fmin(1, sharing / letters);
+        double survival = fmin(1, sharing / letters);
         consider(best, (struct filter_shape){.kind = FILTER_NIBBLES, .width = width, .stride = 1},
                  (group->needles->rules.dna ? LOW_NIBBLE_COST : TABLE_COST) * narrowness * most +
-                     COMPARE_COST * group->spellings * pow(passes, width));
+                     COMPARE_COST * group->spellings * pow(survival, width));
     }
 }
 
@@ -73,8 +73,8 @@ static void consider_pairs(const struct group *group, struct choice *best) {
         return;
     for (uint32_t most = 4; most <= FILTER_WIDTH; most += 2) {
         uint32_t width = (uint32_t)min_u64(most, group->shortest);
-        double passes = 1 - exp(-group->seeds / NIBBLE_BUCKETS / codes);
-        double candidates = NIBBLE_BUCKETS * pow(passes, width - 1) +
+        double survival = 1 - exp(-group->seeds / NIBBLE_BUCKETS / codes);
+        double candidates = NIBBLE_BUCKETS * pow(survival, width - 1) +
                             group->seeds * pow(TEXT_ALPHABET, -(double)width);
         consider(best, (struct filter_shape){.kind = FILTER_PAIRS, .width = width, .stride = 1},
                  TABLE_COST * most + COMPARE_COST * candidates);

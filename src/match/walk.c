@@ -30,9 +30,9 @@ static void report_outputs(const struct tables *tables, struct walk *walk, uint3
          ended = automaton->output[automaton->fail[ended]]) {
         const uint32_t *entry = &automaton->order[automaton->first[ended]];
         do {
-            uint32_t needle = *entry & ~AUTOMATON_TWIN_FOLLOWS;
+            uint32_t needle = *entry & ~AUTOMATON_SAME_CORE_FOLLOWS;
             report(walk, end, needle, needle_core(&tables->needles, needle).length);
-        } while (*entry++ & AUTOMATON_TWIN_FOLLOWS);
+        } while (*entry++ & AUTOMATON_SAME_CORE_FOLLOWS);
     }
 }
 
@@ -65,7 +65,7 @@ struct slice walk_prefix(const struct tables *tables, uint32_t state) {
     const struct automaton *automaton = &tables->automaton;
     if (state == 0 || tables->nextval)
         return (struct slice){state ? needle_core(&tables->needles, 0).data : NULL, state};
-    uint32_t needle = automaton->order[automaton->first[state]] & ~AUTOMATON_TWIN_FOLLOWS;
+    uint32_t needle = automaton->order[automaton->first[state]] & ~AUTOMATON_SAME_CORE_FOLLOWS;
     return (struct slice){needle_core(&tables->needles, needle).data,
                           automaton_depth(automaton, state)};
 }

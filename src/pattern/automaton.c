@@ -102,7 +102,7 @@ static void load_keys(struct builder *builder, uint32_t state, uint32_t depth) {
     }
 }
 
-/* Sorts the needles that pass through a state by their next symbol, and adds a child for each
+/* Sorts the needles that lead through a state by their next symbol, and adds a child for each
  * symbol. While the trie grows, `fail` holds the end of a state's range in `order`. */
 static void branch(struct builder *builder, uint32_t state) {
     uint32_t at = builder->first[state];
@@ -118,7 +118,7 @@ static void branch(struct builder *builder, uint32_t state) {
         uint32_t start = at++;
         for (; at < end && keys[at] == keys[start]; at++)
             if (keys[start] == ENDED)
-                builder->order[at - 1] |= AUTOMATON_TWIN_FOLLOWS;
+                builder->order[at - 1] |= AUTOMATON_SAME_CORE_FOLLOWS;
         if (keys[start] == ENDED)
             continue;
         uint32_t child = builder->state_count++;

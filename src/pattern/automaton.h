@@ -8,7 +8,7 @@
 #include "pattern/needles.h"
 
 /* Set on an entry of `order` when the next needle there has the same core. */
-#define AUTOMATON_TWIN_FOLLOWS (UINT32_C(1) << 31)
+#define AUTOMATON_SAME_CORE_FOLLOWS (UINT32_C(1) << 31)
 
 struct automaton_layout {
     uint32_t state_count, dense_count, class_count, level_count;
@@ -23,7 +23,7 @@ struct automaton {
     const uint8_t *labels;    /* the class that leads to a state; ascending among siblings */
     const uint32_t *fail;
     const uint32_t *output; /* the nearest state on the failure chain where a core ends, or 0 */
-    const uint32_t *first;  /* in `order`: the needles that end here, or one that passes through */
+    const uint32_t *first;  /* in `order`: the needles that end here, or one that leads through */
     const uint32_t *order;
     const uint32_t *levels; /* the first state of each depth */
     const uint32_t *rows;

@@ -110,7 +110,7 @@ static inline bool filter_key_is_hash(const struct filter *filter) {
     return filter->kind >= FILTER_PAIRS;
 }
 
-/* Either case of A, C, T or U, and G give 0 to 3. Other bytes pass for one of them. */
+/* Either case of A, C, T or U, and G give 0 to 3. Any other byte is taken for one of them. */
 static inline uint32_t base_code(uint8_t letter) {
     return (uint32_t)letter >> 1 & 3;
 }

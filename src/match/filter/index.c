@@ -12,7 +12,7 @@ static uint32_t bits_to_count(uint64_t count) {
     return bits;
 }
 
-/* A word for each mark lets about 1 in 300 other positions pass. Each of those costs more than a
+/* A word for each mark lets about 1 in 300 other positions survive. Each of those costs more than a
  * larger filter does, even one beyond the second-level cache. Small sets get four words a mark. */
 static void add_bloom_filter(struct filter *filter, const struct keyed_entry *entries, size_t count,
                              struct buffer *blob) {

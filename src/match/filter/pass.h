@@ -1,4 +1,4 @@
-/* Runs the filters over a text and compares the needles at their candidates. */
+/* A pass applies each filter to one tile, and compares the needles at its candidates. */
 #ifndef KMPSCAN_MATCH_FILTER_PASS_H
 #define KMPSCAN_MATCH_FILTER_PASS_H
 

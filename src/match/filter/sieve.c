@@ -4,7 +4,7 @@
 #include "match/compare.h"
 
 /* What it costs to list a candidate, to reach its bucket, to list a suspect, and to begin a
- * comparison. A unit took about 0.7 ns where every position passed. */
+ * comparison. A unit took about 0.7 ns where every position survived. */
 enum {
     CANDIDATE_WORK = 3,
     BUCKET_WORK = 5,

@@ -17,3 +17,8 @@ const struct kernels *kernels_for(enum simd simd) {
 #endif
     return any || simd == SIMD_SCALAR ? &scalar_kernels : NULL;
 }
+
+const char *simd_name(unsigned index) {
+    static const char *const names[] = {"auto", "avx512", "avx2", "neon", "scalar"};
+    return index < COUNT_OF(names) ? names[index] : NULL;
+}

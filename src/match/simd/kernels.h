@@ -18,8 +18,8 @@ struct candidates {
     uint32_t keys[KERNEL_MOST_POSITIONS];
 };
 
-/* Tests `length` positions, a multiple of KERNEL_BLOCK, and returns how many passed. Every
- * instruction set passes the same ones, in an order of its own. */
+/* Tests `length` positions, a multiple of KERNEL_BLOCK, and returns how many survive. Every
+ * instruction set finds the same ones, in an order of its own. */
 typedef size_t filter_kernel(const struct filter *filter, const uint32_t *bloom,
                              const uint8_t *text, size_t length, struct candidates *out);
 
@@ -56,7 +56,7 @@ typedef size_t compare_kernel(const struct rules *rules, struct search search,
 struct kernels {
     const char *name;
     uint32_t bytes_at_once;
-    /* Otherwise FILTER_PAIRS runs in portable C, and tables should be planned without it. */
+    /* Otherwise FILTER_PAIRS uses portable C, and tables should be planned without it. */
     bool has_vector_pairs;
     filter_kernel *filter[FILTER_KINDS];
     /* Copies FASTA sequence lines without their blanks and line ends, and stops before '>' or ';'.

@@ -35,16 +35,16 @@ ALWAYS_INLINE size_t find_probes_of_width(const struct filter *filter, const uin
     struct survivors survivors;
     _Pragma("GCC unroll 2") for (size_t at = 0; at < length; at += STEP) {
         fetch_ahead(text + at);
-        uint64_t passed = 0;
+        uint64_t surviving = 0;
         UNROLLED for (size_t part = 0; part < STEP; part += VECTOR_BYTES) {
             vector difference = {0};
             UNROLLED for (unsigned i = 0; i < width; i++) {
                 difference |=
                     (load(probed[i] + at + part) | probes.ignored_bits[i]) ^ probes.bytes[i];
             }
-            passed |= equal_bytes(difference, (vector){0}) << part;
+            surviving |= equal_bytes(difference, (vector){0}) << part;
         }
-        survivors.steps[at / STEP] = passed;
+        survivors.steps[at / STEP] = surviving;
     }
     return list_survivors(&survivors, length, out->positions);
 }

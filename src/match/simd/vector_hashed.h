@@ -41,7 +41,7 @@ ALWAYS_INLINE uint32_t test_lanes(const struct hash_batch *batch, uint32_t at,
 }
 
 #ifdef HAS_STORE_LANES
-/* Costs the same however many pass. That suits couples, which serve large sets. */
+/* Costs the same however many survive. That suits couples, which serve large sets. */
 ALWAYS_INLINE size_t list_couples(const struct hash_batch *batch, struct lane_layout layout,
                                   size_t count, struct candidates *out) {
     vector positions;
@@ -51,12 +51,13 @@ ALWAYS_INLINE size_t list_couples(const struct hash_batch *batch, struct lane_la
         for (uint32_t first = 0; first < layout.lane_span;
              first += 2 * layout.stride, at += 2 * LANES) {
             UNROLLED for (uint32_t second = 0; second < 2; second++) {
-                uint32_t passed = test_lanes(batch, at + second * LANES, at / 2);
+                uint32_t surviving = test_lanes(batch, at + second * LANES, at / 2);
                 store_lanes(out->positions + count, positions + first + second * layout.stride,
-                            passed);
+                            surviving);
                 store_lanes(out->keys + count,
-                            load((const uint8_t *)(batch->hashes + at + second * LANES)), passed);
-                count += (size_t)__builtin_popcount(passed);
+                            load((const uint8_t *)(batch->hashes + at + second * LANES)),
+                            surviving);
+                count += (size_t)__builtin_popcount(surviving);
             }
         }
     }
@@ -78,14 +79,14 @@ ALWAYS_INLINE size_t test_batch(struct hash_batch *batch, const uint32_t *bloom,
 #endif
     struct survivors survivors;
     for (uint32_t at = 0; at < batch->count; at += STEP) {
-        uint64_t passed = 0;
+        uint64_t surviving = 0;
         _Pragma("GCC unroll 16") for (uint32_t part = 0; part < STEP; part += LANES) {
             if (at + part >= batch->count)
                 break;
             uint32_t first_word = at / layout.sharers + part / LANES / layout.sharers * LANES;
-            passed |= (uint64_t)test_lanes(batch, at + part, first_word) << part;
+            surviving |= (uint64_t)test_lanes(batch, at + part, first_word) << part;
         }
-        survivors.steps[at / STEP] = passed;
+        survivors.steps[at / STEP] = surviving;
     }
     const uint32_t phases = layout.lane_span / layout.stride;
     for (size_t end = count + list_survivors(&survivors, (batch->count + STEP - 1) / STEP * STEP,

@@ -6,7 +6,7 @@
 #include "pattern/nucleotide.h"
 
 _Static_assert((int)LANES <= (int)SUSPECT_STEP,
-               "a vector of entries may pass the ends of their lists");
+               "a vector of entries may reach beyond the ends of their lists");
 
 /* The entries that agree lie together, so they are copied as one vector. */
 static size_t list_suspects(const uint32_t *entries, uint32_t check_mask, struct visit *visits,
