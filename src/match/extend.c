@@ -42,8 +42,7 @@ static void extend_hit(const struct tables *tables, struct slice text, struct hi
         hit->start = (uint32_t)(end - length);
 }
 
-/* A box serves only hits that lie further on in its direction, so minus hits are taken last first.
- */
+/* A box serves only hits further on in its direction, so minus hits are taken in reverse. */
 void extend_hits(const struct tables *tables, struct slice text, struct hit_list *hits,
                  struct z_box *boxes) {
     const struct needle *needles = tables->needles.items;

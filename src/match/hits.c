@@ -17,6 +17,7 @@ static inline bool precedes(const struct hit *left, const struct hit *right) {
 
 enum order { ORDER_UNKNOWN, ORDER_STRICT, ORDER_WITH_REPEATS };
 
+/* An insertion sort, which gives up with ORDER_UNKNOWN rather than become quadratic. */
 static enum order sort_nearby(struct hit *hits, size_t count) {
     enum order order = ORDER_STRICT;
     uint64_t greatest = count != 0 ? order_key(hits) : 0;
@@ -66,7 +67,7 @@ ALWAYS_INLINE void sort_by_two_digits(struct hit_list *list, const bool by_start
             spare[i];
 }
 
-/* A stable radix sort, least significant digit first, by start or by needle. The spare has room. */
+/* A stable LSD radix sort, by start or by needle. The spare has room. */
 ALWAYS_INLINE void sort_by_digits(struct hit_list *list, const bool by_start) {
     const struct hit *hits = hit_list_items(list);
     uint32_t least = UINT32_MAX;
@@ -108,6 +109,7 @@ bool hit_list_sort(struct hit_list *list, struct error *error) {
         sort_by_digits(list, true);
         order = sort_nearby(hit_list_items(list), count);
     }
+    /* Many needles share a start. */
     if (order == ORDER_UNKNOWN) {
         sort_by_digits(list, false);
         sort_by_digits(list, true);

@@ -12,7 +12,8 @@ enum {
     SHORTEST_SLOW_TILE = 256,
     MOST_HITS_IN_TILE = 512 << 10,
     LONGEST_PENALTY = 64,
-    /* The filters may spend about what the walk would: the large tables miss the cache. */
+    /* The filters' budget for each symbol is about what the walk would cost. That is more for a
+     * large automaton, which misses the cache. */
     SMALL_WALK_WORK = 2,
     LARGE_WALK_WORK = 5,
     LARGE_STATE_COUNT = 4096,
@@ -71,8 +72,8 @@ static void walk_tile(struct matcher *matcher, struct search search) {
               (struct slice){search.text.data + search.from, end - search.from});
 }
 
-/* Filters that cost more than the walk are given up for ever longer, which keeps exact search
- * linear. Inexact search has no walk to turn to. */
+/* False if the tile must be walked. Filters that exceed their budget are retried with exponential
+ * back-off, which keeps exact search linear. Inexact search has no walk, and so no budget. */
 static bool filter_tile(struct matcher *matcher, struct search search) {
     const struct tables *tables = matcher->tables;
     if (matcher->walks_left > 0) {
@@ -119,6 +120,7 @@ static bool search_tile(struct matcher *matcher, struct search tile, struct erro
     size_t lead = tables->z && tables->needles.rules.dna ? tables->needles.longest - 1 : 0;
     cores.to = min_u64(tile.to + lead, tile.text.length);
     hit_list_clear(hits);
+    /* An overflow halves the tile, so there is no limit where halving would not help. */
     hits->limit = tile.to - tile.from > max_u64(lead, 1) ? MOST_HITS_IN_TILE : 0;
     find_cores(matcher, cores);
     if (hits->overflow)

@@ -14,9 +14,8 @@ struct matcher {
     uint32_t last_penalty; /* how many that was after their last failure */
     struct hit_list hits;
     struct candidates *candidates;
-    struct z_box *boxes;
-    /* Called between the tiles of an inexact search, which may be slow. False ends it. May be NULL.
-     */
+    struct z_box *boxes; /* --min-prefix: one for each needle */
+    /* Called between the tiles of an inexact search, which may be slow; false ends it. Or NULL. */
     bool (*pulse)(void *context, struct error *error);
     void *pulse_context;
 };

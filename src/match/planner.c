@@ -3,18 +3,19 @@
 #include <math.h>
 
 /* Nanoseconds, from profiles of the AVX-512 kernels; only their ratios matter. */
-static const double PROBE_COST = 0.0055; /* a byte, for each probe */
-static const double TABLE_COST = 0.011;  /* a byte, for each position of a nibble or pair anchor */
-static const double LOW_NIBBLE_COST = 0.006;    /* the same where the low half tells all */
-static const double PACKING_COST = 0.01;        /* a byte */
-static const double LOOKUP_COST = 0.45;         /* a position tested in the Bloom filter */
+static const double PROBE_COST = 0.0055;     /* per byte of text and probe */
+static const double TABLE_COST = 0.011;      /* per byte, and symbol of a nibble or pair anchor */
+static const double LOW_NIBBLE_COST = 0.006; /* the same for bases: low nibbles only */
+static const double PACKING_COST = 0.01;     /* per byte packed into 2 bits */
+static const double LOOKUP_COST = 0.45;      /* per position tested in the Bloom filter */
 static const double COUPLED_LOOKUP_COST = 0.33; /* the same where two share a word */
-static const double COMPARE_COST = 20;          /* a candidate */
-static const double DIRECT_COST = 3;            /* a needle at a position, without any filter */
+static const double COMPARE_COST = 20;          /* per candidate */
+static const double DIRECT_COST = 3;            /* per needle and position, with no filter */
 
-/* Logs repeat themselves: one byte of an anchor rules out far less than 255 in 256. */
+/* Effective alphabet sizes. Logs repeat themselves, so a byte of an anchor matches about 1 position
+ * in 8, and not 1 in 256. */
 static const double TEXT_ALPHABET = 8;
-/* So do genomes, a little. */
+/* Genomes repeat themselves a little too. */
 static const double BASE_ALPHABET = 3.7;
 static const double MOST_ENTRIES = 32e6;
 /* Beyond about this many entries, the Bloom filter and the buckets leave the second-level cache. */
@@ -22,6 +23,7 @@ static const double CACHED_ENTRIES = 200e3;
 
 enum { MOST_SEED_ERRORS = 2, MOST_NIBBLE_SEEDS = 64 };
 
+/* The seeds that one filter would take. */
 struct group {
     const struct needles *needles;
     const struct kernels *kernels;
@@ -48,12 +50,13 @@ static double alphabet(const struct group *group) {
 static void consider_direct_filters(const struct group *group, struct choice *best) {
     if (group->errors != 0 || group->seeds > MOST_NIBBLE_SEEDS)
         return;
-    /* A look-up in a Bloom filter costs about the same with any vectors. These do not. */
+    /* Unlike a Bloom filter's look-ups, probes and nibbles cost more with narrower vectors. */
     const double narrowness = 64.0 / group->kernels->bytes_at_once;
     for (uint32_t most = 4; most <= FILTER_WIDTH; most += 2) {
         uint32_t width = (uint32_t)min_u64(most, group->shortest);
-        /* Text's bytes are chosen for rarity here, so they tell more than an anchor's. */
+        /* These filters test a needle's rarest bytes, which rule out more of a text. */
         double letters = group->needles->spells_bases ? BASE_ALPHABET : 2 * TEXT_ALPHABET;
+        /* There are kernels for 4 and for 8 probes. */
         if (group->spellings == 1 && most != 6)
             consider(best,
                      (struct filter_shape){.kind = FILTER_PROBES, .width = width, .stride = 1},
@@ -67,7 +70,7 @@ static void consider_direct_filters(const struct group *group, struct choice *be
 }
 
 static void consider_pairs(const struct group *group, struct choice *best) {
-    /* Of a table's 128 codes, text favours some. */
+    /* How many of the 128 pair codes text uses, in effect. */
     const double codes = 80;
     if (!group->kernels->has_vector_pairs || group->needles->spells_bases || group->shortest < 2)
         return;
@@ -109,7 +112,8 @@ static void consider_hashed_filters(const struct group *group, struct choice *be
         consider(best, shape,
                  (bases ? PACKING_COST : 0) + slowdown * (LOOKUP_COST / stride + comparing));
         shape.coupled = true;
-        /* The overlap must have enough values to spread the keys over the Bloom filter. */
+        /* The bases that a couple's anchors share pick its word of the Bloom filter, so they must
+         * have enough values to spread the keys. */
         if (bases && width > stride && pow(4, width - stride) >= 2 * keys * stride)
             consider(best, shape,
                      PACKING_COST + slowdown * (COUPLED_LOOKUP_COST / stride + comparing));

@@ -10,7 +10,7 @@ struct tables {
     struct needles needles;
     const int32_t *nextval;     /* exact search for one needle, else NULL */
     struct automaton automaton; /* exact search for any other number */
-    const uint32_t *z;          /* --min-prefix: each pattern's Z table, at its needles' offsets */
+    const uint32_t *z;          /* --min-prefix: each needle's Z table, at its offset */
     const struct filter *filters;
     uint32_t filter_count;
 };

@@ -48,6 +48,7 @@ static void walk_set(const struct tables *tables, struct walk *walk, struct slic
         if (walk->hits->overflow)
             break;
     }
+    /* A leaf's prefix cannot grow, so it is not worth handing on. */
     while (state != 0 && automaton.children[state] == automaton.children[state + 1])
         state = automaton.fail[state];
     walk->state = state;

@@ -18,15 +18,15 @@ struct automaton_layout {
 
 struct automaton {
     uint32_t state_count, dense_count, class_count, level_count;
-    const uint8_t *class_of;  /* by byte of text; a symbol of a needle spells a class of its own */
+    const uint8_t *class_of;  /* by byte of text; all that no needle uses share one class */
     const uint32_t *children; /* a state's children are children[state] to children[state + 1] */
     const uint8_t *labels;    /* the class that leads to a state; ascending among siblings */
-    const uint32_t *fail;
-    const uint32_t *output; /* the nearest state on the failure chain where a core ends, or 0 */
-    const uint32_t *first;  /* in `order`: the needles that end here, or one that leads through */
-    const uint32_t *order;
-    const uint32_t *levels; /* the first state of each depth */
-    const uint32_t *rows;
+    const uint32_t *fail;     /* the state of the longest proper suffix */
+    const uint32_t *output;   /* the nearest state on the failure chain where a core ends, or 0 */
+    const uint32_t *first;    /* in `order`: the needles that end here, or one that leads through */
+    const uint32_t *order;    /* the needles, sorted by core */
+    const uint32_t *levels;   /* the first state of each depth */
+    const uint32_t *rows;     /* the next state by class, for the first dense_count states */
 };
 
 /* `needles` is a view of `blob` and is stale afterwards. Failure shows in blob->failed. */

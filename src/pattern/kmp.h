@@ -1,11 +1,11 @@
-/* The failure tables of one pattern. */
+/* The tables of one pattern, for Knuth-Morris-Pratt and for the Z algorithm. */
 #ifndef KMPSCAN_PATTERN_KMP_H
 #define KMPSCAN_PATTERN_KMP_H
 
 #include "base/buffer.h"
 
-/* Fills length + 1 entries: next[0] is -1, and next[i] the longest border of the first i symbols.
- */
+/* Fills length + 1 entries: next[0] is -1, and next[i] the longest border (a proper prefix that
+ * is also a suffix) of the first i symbols. */
 void kmp_next(struct slice pattern, int32_t *next);
 
 /* Turns `next` into `nextval`, which skips a fallback to the symbol that has just failed. */

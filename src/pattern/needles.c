@@ -54,7 +54,8 @@ static void add_strands(struct builder *builder, struct needle needle, struct sl
         for (size_t i = 0; i < text.length; i++)
             minus[i] = nucleotide_complement(plus[text.length - 1 - i]);
         palindrome = memcmp(plus, minus, text.length) == 0;
-        /* Whole hits of a palindrome always come in twins. Partial ones need not. */
+        /* A palindrome's whole minus hit always has a plus twin, so its needle can go. A partial
+         * hit may have none; drop_minus_twins decides for each. */
         bool partial = rules->min_prefix != 0 && rules->min_prefix < text.length;
         wants_minus = !(rules->palindromes_once && palindrome && wants_plus && !partial);
     }
@@ -71,7 +72,7 @@ static void add_strands(struct builder *builder, struct needle needle, struct sl
     symbols->failed |= symbols->length > UINT32_MAX;
 }
 
-/* A byte that is no UTF-8 counts as the character of that number. */
+/* UTF-8 to UTF-16LE. A byte that is no UTF-8 counts as the character of that number. */
 static void widen(struct slice text, struct buffer *wide) {
     wide->length = 0;
     while (text.length != 0) {

@@ -9,8 +9,7 @@
 #include "pattern/rules.h"
 #include "pattern/set.h"
 
-/* Zero bytes after the last needle and the last name, so that whole words can be loaded from any.
- */
+/* Zero bytes after the last needle and the last name, so that a load may reach beyond either. */
 enum { NEEDLE_PADDING = 64 };
 
 struct needle {

@@ -20,6 +20,7 @@ static uint32_t commonness(uint8_t byte) {
     return (byte >= 'a' && byte <= 'z') || strchr("[],_T", byte);
 }
 
+/* How often each possible anchor occurs among the seeds, counted by its hash. */
 struct census {
     uint16_t *counters;
     unsigned bits;
@@ -42,6 +43,7 @@ static uint64_t anchor_cost(const struct census *census, const uint8_t *symbols)
     return cost;
 }
 
+/* Where the `stride` consecutive anchors with the least total cost begin. */
 static uint32_t cheapest_offset(const struct census *census, struct slice symbols,
                                 uint32_t stride) {
     uint64_t recent[BASES_IN_WORD] = {0};
@@ -67,7 +69,7 @@ bool anchors_choose(const struct needles *needles, const struct filter_shape *sh
     uint64_t anchors = 0;
     for (size_t i = 0; i < count; i++)
         anchors += seeds[i].length - shape->width + 1;
-    /* With a single step to choose from, a census of a large set costs more than it gains. */
+    /* Seeds may leave no choice. If they leave only two, a large set's census does not pay. */
     if (anchors <= count * (shape->stride + (count > LARGE_SET)))
         return true;
     while (census.bits < MOST_COUNTER_BITS && anchors * 8 >> census.bits)
@@ -134,7 +136,7 @@ void anchors_choose_probes(const struct needles *needles, struct seed *seed, uin
                                       symbols.length - seed->length);
     symbols = seed_symbols(needles, seed);
 
-    /* Bytes far apart are the less likely to come together by habit. */
+    /* Neighbouring bytes of a text are correlated, so probes are kept apart. */
     uint64_t penalties[KERNEL_REACH] = {0};
     for (uint32_t probe = 0; probe < count; probe++) {
         size_t best = 0;

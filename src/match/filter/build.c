@@ -14,7 +14,7 @@ struct builder {
     struct buffer entries;    /* struct keyed_entry */
 };
 
-/* Follows the seed's entries. */
+/* Call it after adding the seed's entries: they point at the end of the table, where it goes. */
 static void add_comparand(struct builder *builder, const struct seed *seed) {
     struct filter *filter = &builder->filter;
     struct slice core = needle_core(&builder->needles, seed->needle);
@@ -42,6 +42,7 @@ static bool byte_matches(const struct needles *needles, unsigned byte, uint8_t s
     return needles->rules.dna ? (read & symbol) != 0 : read == symbol;
 }
 
+/* A probe ignores the bits in which the bytes that match its symbol differ, such as the case. */
 static void enter_probes(struct builder *builder, struct seed *seed) {
     struct filter *filter = &builder->filter;
     anchors_choose_probes(&builder->needles, seed, filter->width, filter->probes.at);

@@ -14,14 +14,14 @@ struct comparand {
     uint8_t core[];
 };
 
-/* Comparands lie a multiple of this apart, which leaves the low bits of a slot free for any phase.
- */
+/* Comparands lie a multiple of SLOT_ALIGNMENT bytes apart. That is the longest stride, so the low
+ * bits of their offsets are free for any phase. */
 enum { SHORT_CORE = 64, SLOT_ALIGNMENT = BASES_IN_WORD };
 
 struct comparand_table {
     const uint8_t *bytes;
     uint32_t slot_mask, phase_mask; /* in an entry */
-    uint32_t slot_shift;            /* from an entry's slot to bytes */
+    uint32_t slot_shift;            /* turns an entry's masked slot into an offset in `bytes` */
 };
 
 /* An entry has as many bits for the phase as the stride needs. */
@@ -52,7 +52,8 @@ static inline size_t core_start(struct comparand_table comparands, uint32_t entr
 
 enum { MOST_HITS_OF_COMPARAND = 2 };
 
-/* Returns the end of the comparand's hits, which is `hits` if it has too many mismatches. */
+/* Writes the comparand's hits, and returns their end: `hits` itself for too many mismatches. They
+ * are written either way, which spares a branch. */
 static inline struct hit *comparand_report(const struct comparand *comparand, size_t start,
                                            uint32_t mismatches, uint32_t allowed,
                                            struct hit *hits) {

@@ -13,7 +13,7 @@ enum filter_kind {
     FILTER_PROBES,  /* one needle: a few of its bytes, compared directly; no key */
     FILTER_NIBBLES, /* a few needles: nibble shuffles, as in Teddy; the key has a bit a bucket */
     FILTER_PAIRS,   /* hundreds: table look-ups by pair of bytes; the key is the hash of a gram */
-    FILTER_GRAMS,   /* many: up to 8 bytes hashed into a Bloom filter; the key is the hash */
+    FILTER_GRAMS,   /* many: a gram of up to 8 bytes in a Bloom filter; the key is its hash */
     FILTER_BASES,   /* the same for up to 16 bases, packed into 2 bits each */
     FILTER_KINDS,
 };
@@ -26,14 +26,15 @@ struct filter {
     uint32_t stride; /* only every stride-th position is tested; a needle has as many anchors */
     uint32_t least_offset, greatest_offset;
     struct {
-        uint8_t at[FILTER_WIDTH]; /* the first is 0 */
+        uint8_t at[FILTER_WIDTH]; /* distance from the first probe */
         uint8_t byte[FILTER_WIDTH];
         uint8_t ignored_bits[FILTER_WIDTH]; /* set in the text's byte before comparing */
     } probes;
     struct {
+        /* By offset in the anchor and nibble of the text: the buckets that allow it. */
         uint8_t low[FILTER_WIDTH][16];
         uint8_t high[FILTER_WIDTH][16];
-        bool low_only; /* the low half alone tells the bases apart */
+        bool low_only; /* the low nibble alone tells the bases apart */
     } nibbles;
     uint8_t pairs[FILTER_WIDTH - 1][128]; /* the buckets that allow a pair_code at each offset */
     struct {
@@ -41,7 +42,7 @@ struct filter {
         uint32_t word_shift;   /* hash >> word_shift picks a word of the Bloom filter */
         uint32_t bucket_shift; /* hash >> bucket_shift picks the bucket */
         /* FILTER_BASES, with a stride under the width: positions are tested in couples, with one
-         * word for both. It is picked by the bases that their anchors share. */
+         * word of the Bloom filter for both. It is picked by the bases that their anchors share. */
         bool coupled;
     } grams;
     /* A seed has an entry for each of its anchors and their spellings, so an entry is only a word:
@@ -78,8 +79,8 @@ _Static_assert((uint32_t)(HASH_FIRST *HASH_FIRST_INVERSE) == 1, "a key gives bac
     ((((packed) & (mask)[0]) >> 2 * (stride)) * HASH_SECOND)
 #define SECOND_OF_COUPLE_HASH(packed, mask, stride)                                                \
     (((packed) & (mask)[0] >> 2 * (stride)) * HASH_SECOND)
-/* The Bloom filter is blocked: a hash sets three bits, all in one word. Stirring lets the last
- * bases of an anchor, which reach only the top of its hash, move all three. */
+/* A blocked Bloom filter: a hash sets three bits, all in one word, so a test is one load. An
+ * anchor's last bases affect only the top of its hash; mixing again lets them move all three. */
 #define BLOOM_BITS(one, hash) BITS_BY_TOP(one, ((hash) ^ (hash) >> 16) * HASH_BITS)
 #define BITS_BY_TOP(one, word)                                                                     \
     ((one) << ((word) >> 27) | (one) << ((word) >> 22 & 31) | (one) << ((word) >> 17 & 31))
@@ -101,6 +102,7 @@ static inline uint32_t nibble_buckets(const struct filter *filter, const uint8_t
 
 enum { PAIR_MULTIPLIER = 37 };
 
+/* Hashes two bytes to 7 bits, in steps that AVX-512 VBMI can take for a whole vector. */
 static inline uint32_t pair_code(const struct filter *filter, const uint8_t *bytes) {
     uint32_t telling = filter->grams.mask[0] & 0xFF;
     return ((bytes[0] & telling) + (bytes[1] & telling & 63) * PAIR_MULTIPLIER) & 127;

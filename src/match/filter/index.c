@@ -12,14 +12,15 @@ static uint32_t bits_to_count(uint64_t count) {
     return bits;
 }
 
-/* A word for each mark lets about 1 in 300 other positions survive. Each of those costs more than a
- * larger filter does, even one beyond the second-level cache. Small sets get four words a mark. */
+/* With one word for each insertion, about 1 position in 300 is a false positive. More of those
+ * would cost more than the filter's size does, even beyond the second-level cache. Small sets get
+ * four words for each, and huge ones half a word. */
 static void add_bloom_filter(struct filter *filter, const struct keyed_entry *entries, size_t count,
                              struct buffer *blob) {
     enum { FIRST_LEVEL_WORDS = 4096, LAST_LEVEL_WORDS = 1 << 19 };
-    uint64_t marks = filter->grams.coupled ? 2 * count : count;
-    uint64_t words = max_u64(min_u64(4 * marks, FIRST_LEVEL_WORDS),
-                             max_u64(min_u64(marks, LAST_LEVEL_WORDS), marks / 2));
+    uint64_t insertions = filter->grams.coupled ? 2 * count : count;
+    uint64_t words = max_u64(min_u64(4 * insertions, FIRST_LEVEL_WORDS),
+                             max_u64(min_u64(insertions, LAST_LEVEL_WORDS), insertions / 2));
     uint32_t bits = bits_to_count(max_u64(words, 1024));
     const uint32_t shift = filter->grams.word_shift = 32 - bits;
     filter->bloom_at = blob_add_zeros(blob, sizeof(uint32_t) << bits);
@@ -29,19 +30,19 @@ static void add_bloom_filter(struct filter *filter, const struct keyed_entry *en
     const uint32_t *mask = filter->grams.mask;
     for (size_t i = 0; i < count; i++) {
         uint32_t key = entries[i].key;
-        uint32_t mark = BLOOM_BITS(UINT32_C(1), key);
+        uint32_t key_bits = BLOOM_BITS(UINT32_C(1), key);
         if (filter->grams.coupled) {
             uint32_t bases = key * HASH_FIRST_INVERSE;
-            bloom[FIRST_OF_COUPLE_HASH(bases, mask, filter->stride) >> shift] |= mark;
-            bloom[SECOND_OF_COUPLE_HASH(bases, mask, filter->stride) >> shift] |= mark;
+            bloom[FIRST_OF_COUPLE_HASH(bases, mask, filter->stride) >> shift] |= key_bits;
+            bloom[SECOND_OF_COUPLE_HASH(bases, mask, filter->stride) >> shift] |= key_bits;
         } else {
-            bloom[key >> shift] |= mark;
+            bloom[key >> shift] |= key_bits;
         }
     }
 }
 
-/* Returns how many there are. Two to four entries share one, as measured best for a large set; and
- * fewer where the comparands' slots leave little room for the check. */
+/* Returns the number of buckets. Two to four entries share one, as measured best for a large set;
+ * fewer do where the comparands' slots leave little room for the check. */
 static size_t shape_buckets(struct filter *filter, size_t count, size_t comparand_bytes) {
     enum { AMPLE_CHECK_BITS = 5 };
     if (!filter_key_is_hash(filter))
@@ -74,6 +75,7 @@ static void sort_bucket(uint32_t *entries, size_t count) {
     }
 }
 
+/* A counting sort by bucket. */
 static void add_buckets(struct filter *filter, const struct keyed_entry *entries, size_t count,
                         size_t bucket_count, struct buffer *blob) {
     enum { FAR_AHEAD = 32, AHEAD = 16 };

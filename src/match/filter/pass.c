@@ -13,6 +13,7 @@ static size_t call_kernel(struct sieve *sieve, size_t origin, size_t end) {
         min_u64(min_u64(end - origin + KERNEL_BLOCK - 1, minus_u64(rest.length, KERNEL_REACH)),
                 KERNEL_MOST_POSITIONS);
     length -= length % KERNEL_BLOCK;
+    /* Kernels read beyond their last block, so the end of the text is tested in a copy. */
     uint8_t padded[KERNEL_BLOCK + KERNEL_REACH];
     if (length == 0) {
         memset(padded, 0, sizeof padded);

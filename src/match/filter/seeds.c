@@ -7,7 +7,7 @@ static uint32_t base_count(uint8_t bases) {
     return (uint32_t)__builtin_popcount(bases);
 }
 
-/* Narrows a seed to its most telling stretch that has few spellings. */
+/* Narrows a seed to the stretch with the most information among those with few spellings. */
 static void avoid_ambiguity(const struct needles *needles, struct seed *seed) {
     /* What a position tells, in tenths of a bit, by the number of bases that it allows. */
     static const uint32_t information[] = {0, 20, 10, 4, 0};

@@ -13,7 +13,8 @@ struct seed {
     uint32_t spellings; /* how many texts its ambiguity codes stand for */
 };
 
-/* A palindrome's two strands are twins: the first one's seeds serve for the next needle too. */
+/* Whether the next needle is the same pattern with the same core, as a palindrome's minus strand
+ * is. It then gets no seeds of its own. */
 bool seeds_serve_twin(const struct needles *needles, uint32_t needle);
 
 /* Appends the seeds of all needles. Failure shows in seeds->failed. */

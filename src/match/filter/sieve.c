@@ -21,7 +21,8 @@ static const uint32_t *entries_of(const struct sieve *sieve) {
     return BLOB_AT(sieve->pass->tables->blob, sieve->filter->entries_at, const uint32_t);
 }
 
-/* Any suspect, one at a time. Stops where the budget ends. */
+/* Compares the suspects that the vector kernel left, until the budget ends. Returns how many hits
+ * it wrote. */
 static size_t compare_cores(struct filter_pass *pass, struct comparand_table comparands,
                             const struct suspects *suspects, struct hit *hits) {
     const struct needles *needles = &pass->tables->needles;
@@ -62,7 +63,7 @@ static void settle_suspects(struct sieve *sieve) {
                    : 0;
         found += compare_cores(pass, comparands, suspects, hits + found);
         hit_list_extend(pass->hits, found);
-        /* The walk pays for a hit too. */
+        /* Only failed comparisons are charged: a hit would cost the walk as much. */
         pass->budget -=
             SUSPECT_WORK * (int64_t)count + COMPARISON_WORK * (int64_t)minus_u64(count, found);
     }

@@ -1,5 +1,5 @@
 /* From a filter's candidates to hits, in steps: bucket, entries, comparand. A step goes through a
- * whole list, and fetches what the next one reads, so that the cache misses overlap. */
+ * whole list, and prefetches what the next one reads, so that the cache misses overlap. */
 #ifndef KMPSCAN_MATCH_FILTER_SIEVE_H
 #define KMPSCAN_MATCH_FILTER_SIEVE_H
 

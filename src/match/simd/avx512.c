@@ -58,8 +58,8 @@ const struct kernels avx512_kernels = {
 
 #define VBMI __attribute__((target("avx512vbmi,avx512vbmi2")))
 
-/* Each probe's bytes are picked from two whole cache lines: loads across lines take twice as long.
- */
+/* Like find_probes_of_width, but a permutation picks each probe's bytes from two aligned loads: a
+ * load across cache lines takes twice as long. */
 VBMI ALWAYS_INLINE size_t pick_probes_of_width(const struct filter *filter, const uint8_t *text,
                                                size_t length, struct candidates *out,
                                                const unsigned width, const bool ignores_bits) {

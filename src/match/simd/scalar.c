@@ -11,7 +11,7 @@ static bool word_holds(uint32_t word, uint32_t hash) {
     return (BLOOM_BITS(UINT32_C(1), hash) & ~word) == 0;
 }
 
-/* Eight positions a step, in the bytes of a word. */
+/* Eight positions a step, in the bytes of a word (SWAR). A zero byte in `difference` survives. */
 static size_t find_probes(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
                           size_t length, struct candidates *out) {
     (void)bloom;

@@ -13,6 +13,7 @@
 
 #define UNROLLED _Pragma("GCC unroll 8")
 
+/* A step is as many positions as a 64-bit mask holds. */
 enum { LANES = VECTOR_BYTES / 4, STEP = 64 };
 
 ALWAYS_INLINE vector load(const uint8_t *bytes) {
@@ -42,7 +43,8 @@ struct survivors {
     _Alignas(64) uint64_t steps[KERNEL_MOST_POSITIONS / STEP];
 };
 
-/* Looks only into the 32-bit words that have a bit set, and expects one or two in each. */
+/* Lists the set bits, and returns how many. It looks only into the 32-bit words that have any, and
+ * takes them two at a time, so it may store one position too many. */
 ALWAYS_INLINE size_t list_survivors(struct survivors *survivors, size_t length,
                                     uint32_t *positions) {
     enum { WORD = 32, GROUP = 64 * WORD };

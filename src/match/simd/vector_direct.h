@@ -56,8 +56,8 @@ static size_t find_probes(const struct filter *filter, const uint32_t *bloom, co
                               : find_probes_of_width(filter, text, length, out, FILTER_WIDTH);
 }
 
-/* A byte shuffle looks each half of a byte up in a table of 16, which gives the buckets whose
- * needles allow that half there. A bucket that all look-ups allow makes a candidate. */
+/* Nibble shuffles, as in Teddy: PSHUFB (TBL on NEON) looks each nibble up in a table of 16, which
+ * gives the buckets whose needles allow it there. A bucket that all allow makes a candidate. */
 ALWAYS_INLINE size_t find_nibbles_of_width(const struct filter *filter, const uint8_t *text,
                                            size_t length, struct candidates *out,
                                            const unsigned width, const bool low_only) {

@@ -1,4 +1,4 @@
-/* Vector kernels for many needles, whose anchors are hashed into a Bloom filter. */
+/* Vector kernels for many needles, whose anchors are hashed into a blocked Bloom filter. */
 #ifndef KMPSCAN_MATCH_SIMD_VECTOR_HASHED_H
 #define KMPSCAN_MATCH_SIMD_VECTOR_HASHED_H
 
@@ -10,7 +10,7 @@ enum { BATCH = 512 };
 
 struct hash_batch {
     _Alignas(64) uint32_t hashes[BATCH];
-    _Alignas(64) uint32_t words[BATCH]; /* first their indexes */
+    _Alignas(64) uint32_t words[BATCH]; /* of the Bloom filter; until test_batch, their indexes */
     uint32_t count;
 };
 
@@ -30,7 +30,7 @@ struct lane_layout {
     uint32_t origin;
     uint32_t lane_span;
     uint32_t stride;
-    uint32_t sharers; /* vectors of hashes in a row that are tested against one of words */
+    uint32_t sharers; /* vectors of hashes that share a vector of words: 2 for couples, else 1 */
 };
 
 /* Which of a vector of hashes are in the filter. */
@@ -65,6 +65,7 @@ ALWAYS_INLINE size_t list_couples(const struct hash_batch *batch, struct lane_la
 }
 #endif
 
+/* Appends the batch's survivors to the `count` candidates in `out`, and returns the new count. */
 ALWAYS_INLINE size_t test_batch(struct hash_batch *batch, const uint32_t *bloom,
                                 struct lane_layout layout, size_t count, struct candidates *out) {
     INVARIANT(batch->count <= BATCH && layout.lane_span % layout.stride == 0);
@@ -83,11 +84,15 @@ ALWAYS_INLINE size_t test_batch(struct hash_batch *batch, const uint32_t *bloom,
         _Pragma("GCC unroll 16") for (uint32_t part = 0; part < STEP; part += LANES) {
             if (at + part >= batch->count)
                 break;
+            /* The nth vector of hashes belongs to vector n / sharers of the words. */
             uint32_t first_word = at / layout.sharers + part / LANES / layout.sharers * LANES;
             surviving |= (uint64_t)test_lanes(batch, at + part, first_word) << part;
         }
         survivors.steps[at / STEP] = surviving;
     }
+    /* From indexes in the batch to positions. In the example at struct lane_layout, index 13 is
+     * lane 1 of load 3, which is phase 1 of the round that starts at 16: 16 + 1 * 4 + 1 * 2 = 22.
+     */
     const uint32_t phases = layout.lane_span / layout.stride;
     for (size_t end = count + list_survivors(&survivors, (batch->count + STEP - 1) / STEP * STEP,
                                              out->positions + count);

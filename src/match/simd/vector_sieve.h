@@ -8,7 +8,8 @@
 _Static_assert((int)LANES <= (int)SUSPECT_STEP,
                "a vector of entries may reach beyond the ends of their lists");
 
-/* The entries that agree lie together, so they are copied as one vector. */
+/* In a sorted bucket, the entries that agree with the check lie together, so they are copied as one
+ * vector. */
 static size_t list_suspects(const uint32_t *entries, uint32_t check_mask, struct visit *visits,
                             size_t count, struct suspects *suspects) {
     const vector mask = splat(check_mask);
@@ -33,7 +34,7 @@ static size_t list_suspects(const uint32_t *entries, uint32_t check_mask, struct
     return (size_t)(visit - visits);
 }
 
-/* A letter's base is what the entries for its two halves have in common. */
+/* Each letter's base, or 0, by nibble shuffles: the one base that both of its nibbles allow. */
 ALWAYS_INLINE vector bases_of(vector letters) {
     enum { ROW_OF_A = BASE_A | BASE_C | BASE_G };
     static const uint8_t low[16] = {['A' & 15] = BASE_A,
