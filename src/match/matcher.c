@@ -138,8 +138,19 @@ static bool search_tile(struct matcher *matcher, struct search tile, struct erro
     return true;
 }
 
+static inline bool hits_belong_to(const struct hit_list *hits, struct search tile) {
+    for (size_t i = 0; i < hit_list_count(hits); i++) {
+        const struct hit *hit = &hit_list_items(hits)[i];
+        if (hit->start < tile.from || hit->start >= tile.to ||
+            hit->length > tile.text.length - hit->start)
+            return false;
+    }
+    return true;
+}
+
 bool matcher_search(struct matcher *matcher, struct search search, struct hit_consumer consumer,
                     struct error *error) {
+    INVARIANT(search.text.length <= UINT32_MAX);
     size_t end = min_u64(search.to, search.text.length);
     while (search.from < end) {
         size_t length = min_u64(matcher->tile_length, end - search.from);
@@ -153,6 +164,7 @@ bool matcher_search(struct matcher *matcher, struct search search, struct hit_co
             matcher->tile_length = (length + 1) / 2;
             continue;
         }
+        INVARIANT(hits_belong_to(&matcher->hits, search));
         size_t count = hit_list_count(&matcher->hits);
         if (count != 0 && !consumer.take(consumer.context, hit_list_items(&matcher->hits), count))
             return false;

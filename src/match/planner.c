@@ -97,7 +97,7 @@ static double neighbourhood(uint32_t width, uint32_t errors) {
 
 static void consider_hashed_filters(const struct group *group, struct choice *best) {
     bool bases = group->needles->spells_bases;
-    uint32_t longest_stride = bases ? BASES_IN_WORD : 4;
+    uint32_t longest_stride = bases ? BASES_IN_WORD : LONGEST_GRAM_STRIDE;
     for (uint32_t stride = 1; stride <= longest_stride && stride <= group->shortest; stride *= 2) {
         /* A stride under 4 shifts up to three bases out of the word. */
         uint32_t widest = !bases ? FILTER_WIDTH : stride < 4 ? BASES_IN_WORD - 3 : BASES_IN_WORD;

@@ -3,6 +3,7 @@
 #include "pattern/kmp.h"
 
 static void report(struct walk *walk, size_t end, uint32_t needle, size_t length) {
+    INVARIANT(length <= end);
     if (end - length < walk->starts_before)
         hit_list_add(walk->hits,
                      (struct hit){(uint32_t)(end - length), needle, (uint32_t)length, 0});
@@ -55,6 +56,7 @@ static void walk_set(const struct tables *tables, struct walk *walk, struct slic
 }
 
 void walk_text(const struct tables *tables, struct walk *walk, struct slice text) {
+    INVARIANT(!tables->needles.inexact);
     if (tables->nextval)
         walk_one(tables, walk, text);
     else

@@ -33,6 +33,8 @@ static void add_comparand(struct builder *builder, const struct seed *seed) {
 
 static void add_entry(struct builder *builder, uint32_t key, uint32_t phase) {
     uint32_t slot = (uint32_t)(builder->comparands.length >> filter_slot_shift(&builder->filter));
+    INVARIANT(phase < builder->filter.stride);
+    INVARIANT(slot % builder->filter.stride == 0 || builder->comparands.failed);
     struct keyed_entry added = {key, slot + phase};
     BUFFER_PUSH(&builder->entries, added);
 }
@@ -162,6 +164,9 @@ static void build_filter(struct builder *builder, const struct filter_shape *sha
                                       .stride = shape->stride,
                                       .grams.coupled = shape->coupled,
                                       .least_offset = UINT32_MAX};
+    INVARIANT(filter_stride_is_valid(&builder->filter));
+    INVARIANT(shape->width <= (shape->kind == FILTER_BASES ? BASES_IN_WORD : FILTER_WIDTH));
+    INVARIANT(shape->width + shape->stride - 1 <= shape->shortest);
     if (shape->kind == FILTER_PROBES || anchors_choose(&builder->needles, shape, seeds, count))
         enter_seeds(builder, seeds, count);
     else

@@ -18,7 +18,7 @@ enum filter_kind {
     FILTER_KINDS,
 };
 
-enum { FILTER_WIDTH = 8, NIBBLE_BUCKETS = 8, BASES_IN_WORD = 16 };
+enum { FILTER_WIDTH = 8, NIBBLE_BUCKETS = 8, BASES_IN_WORD = 16, LONGEST_GRAM_STRIDE = 4 };
 
 struct filter {
     enum filter_kind kind;
@@ -57,6 +57,14 @@ struct filter {
     uint32_t entry_check_mask;
     uint64_t bloom_at, buckets_at, entries_at, comparands_at;
 };
+
+/* Only the Bloom filter's kernels skip positions, by a power of two. */
+static inline bool filter_stride_is_valid(const struct filter *filter) {
+    uint32_t longest = filter->kind == FILTER_GRAMS   ? LONGEST_GRAM_STRIDE
+                       : filter->kind == FILTER_BASES ? BASES_IN_WORD >> filter->grams.coupled
+                                                      : 1;
+    return __builtin_popcount(filter->stride) == 1 && filter->stride <= longest;
+}
 
 /* The bits of a hash that its bucket does not tell. */
 static inline uint32_t key_check(uint32_t key, uint32_t bucket_shift) {

@@ -95,6 +95,7 @@ static void add_buckets(struct filter *filter, const struct keyed_entry *entries
             __builtin_prefetch(&starts[entries[i - FAR_AHEAD].key >> shift]);
             __builtin_prefetch(&sorted[starts[entries[i - AHEAD].key >> shift] - 1]);
         }
+        INVARIANT((entries[i].entry & filter->entry_check_mask) == 0);
         uint32_t check = key_check(entries[i].key, shift) & filter->entry_check_mask;
         sorted[--starts[entries[i].key >> shift]] = entries[i].entry | check;
     }

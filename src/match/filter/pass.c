@@ -21,9 +21,10 @@ static size_t call_kernel(struct sieve *sieve, size_t origin, size_t end) {
         rest.data = memcpy(padded, rest.data, rest.length);
         length = KERNEL_BLOCK;
     }
+    INVARIANT(kernel_takes_length(length));
     size_t count =
         pass->kernels->filter[filter->kind](filter, bloom, rest.data, length, pass->candidates);
-    INVARIANT(length % KERNEL_BLOCK == 0 && count <= length / filter->stride);
+    INVARIANT(count <= length / filter->stride);
     if (count != 0)
         sieve_add(sieve, origin, pass->candidates, count);
     return length;

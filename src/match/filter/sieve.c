@@ -62,6 +62,7 @@ static void settle_suspects(struct sieve *sieve) {
             kernel ? kernel(&pass->tables->needles.rules, pass->search, comparands, suspects, hits)
                    : 0;
         found += compare_cores(pass, comparands, suspects, hits + found);
+        INVARIANT(found <= MOST_HITS_OF_COMPARAND * count);
         hit_list_extend(pass->hits, found);
         /* Only failed comparisons are charged: a hit would cost the walk as much. */
         pass->budget -=
@@ -139,6 +140,8 @@ static void add_hashes(struct sieve *sieve, uint32_t origin, const struct candid
 
 void sieve_add(struct sieve *sieve, size_t origin, const struct candidates *candidates,
                size_t count) {
+    INVARIANT(count <= KERNEL_MOST_POSITIONS);
+    INVARIANT(sieve->visit_count < MOST_VISITS && sieve->suspects.count < MOST_SUSPECTS);
     sieve->pass->budget -= CANDIDATE_WORK * (int64_t)count;
     if (sieve->filter->kind == FILTER_PROBES)
         add_probed(sieve, (uint32_t)origin, candidates, count);

@@ -66,6 +66,7 @@ VBMI ALWAYS_INLINE size_t pick_probes_of_width(const struct filter *filter, cons
     uint8_t ascending[VECTOR_BYTES];
     for (unsigned i = 0; i < sizeof ascending; i++)
         ascending[i] = (uint8_t)i;
+    INVARIANT(filter->probes.at[0] == 0);
     struct probe_vectors probes;
     vector picks[FILTER_WIDTH];
     load_probes(filter, width, ignores_bits, &probes);
@@ -128,6 +129,7 @@ VBMI ALWAYS_INLINE size_t find_pairs_of_width(const struct filter *filter, const
 VBMI static size_t find_pairs(const struct filter *filter, const uint32_t *bloom,
                               const uint8_t *text, size_t length, struct candidates *out) {
     (void)bloom;
+    INVARIANT(kernel_takes_length(length));
     _Alignas(64) uint8_t codes[KERNEL_MOST_POSITIONS + VECTOR_BYTES];
     uint8_t products[VECTOR_BYTES];
     for (unsigned i = 0; i < sizeof products; i++)

@@ -13,6 +13,10 @@ enum {
     KERNEL_MOST_POSITIONS = 8192,
 };
 
+static inline bool kernel_takes_length(size_t length) {
+    return length % KERNEL_BLOCK == 0 && length <= KERNEL_MOST_POSITIONS;
+}
+
 struct candidates {
     uint32_t positions[KERNEL_MOST_POSITIONS + 1]; /* a kernel may store one too many */
     uint32_t keys[KERNEL_MOST_POSITIONS];

@@ -69,6 +69,8 @@ ALWAYS_INLINE size_t list_couples(const struct hash_batch *batch, struct lane_la
 ALWAYS_INLINE size_t test_batch(struct hash_batch *batch, const uint32_t *bloom,
                                 struct lane_layout layout, size_t count, struct candidates *out) {
     INVARIANT(batch->count <= BATCH && layout.lane_span % layout.stride == 0);
+    INVARIANT(batch->count % (LANES * layout.lane_span / layout.stride) == 0);
+    INVARIANT(count + batch->count <= KERNEL_MOST_POSITIONS);
     /* Volatile, lest the compiler turn the loop back into gathers or lane inserts. */
     volatile uint32_t *words = batch->words;
     for (uint32_t at = 0; at < batch->count / layout.sharers; at += 16)
@@ -130,6 +132,7 @@ ALWAYS_INLINE size_t find_grams_at_stride(const struct filter *filter, const uin
 
 static size_t find_grams(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
                          size_t length, struct candidates *out) {
+    INVARIANT(kernel_takes_length(length) && filter_stride_is_valid(filter));
     if (filter->stride == 4)
         return find_grams_at_stride(filter, bloom, text, length, out, 4);
     if (filter->stride == 2)
@@ -169,6 +172,7 @@ ALWAYS_INLINE size_t find_packed_bases(const struct filter *filter, const uint32
 
 static size_t find_bases(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
                          size_t length, struct candidates *out) {
+    INVARIANT(kernel_takes_length(length) && filter_stride_is_valid(filter));
     _Alignas(64) uint8_t packed[(KERNEL_MOST_POSITIONS + KERNEL_REACH) / 4];
     UNROLLED for (size_t at = 0; at < length + KERNEL_REACH; at += VECTOR_BYTES)
         pack_bases(load(text + at), packed + at / 4);

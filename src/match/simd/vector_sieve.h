@@ -16,6 +16,7 @@ static size_t list_suspects(const uint32_t *entries, uint32_t check_mask, struct
     size_t listed = suspects->count;
     struct visit *visit = visits;
     while (visit < visits + count && listed < MOST_SUSPECTS) {
+        INVARIANT(visit->begin <= visit->end);
         const uint32_t *bucket = entries + visit->begin;
         uint32_t length = visit->end - visit->begin;
         uint32_t agreeing =
@@ -82,6 +83,7 @@ ALWAYS_INLINE size_t compare_short_cores_read(uint32_t allowed, struct search se
             suspects->positions[suspects->count++] = suspects->positions[i];
             continue;
         }
+        INVARIANT(length != 0 && start + SHORT_CORE <= search.text.length);
         const uint8_t *text = search.text.data + start;
         uint64_t wrong = wrong_symbols(text, comparand->core, reading);
         for (size_t at = VECTOR_BYTES; at < length; at += VECTOR_BYTES)
