@@ -81,8 +81,12 @@ def test_strands_in_fasta_and_flat_text(layout, options, rng):
 @pytest.mark.parametrize("text, options, rows", [
     ("CCCCATTCCCCGAATGGG", ["--min-prefix", 4, "-e", "GAATTC"], "4 8 -,11 15 +"),
     ("GAATTCGAATTC", ["--min-prefix", 4, "-e", "GAATTC"], "0 6 +,6 12 +"),
+    ("CCCCATTCCCCGAATGGG", ["--min-prefix", 4, "--strand", "minus", "-e", "GAATTC"], "4 8 -"),
+    ("CGAATTCC", ["--min-prefix", 6, "-e", "GAATTC"], "1 7 +"),
     ("CGAATTCC", ["--strand", "minus", "-e", "GAATTC"], "1 7 -"),
     ("CATCCATAC", ["--min-prefix", 2, "-e", "ATAT"], "1 3 +,5 8 +,5 7 -"),
+    # Two minus hits start at 1, and only the longer has a twin.
+    ("CATATC", ["--min-prefix", 2, "-e", "ATAT"], "1 5 +,1 3 -,3 5 +"),
 ])
 @layouts(1, 4)
 def test_a_palindromes_minus_row_goes_only_where_its_twin_is_written(text, options, rows, layout):

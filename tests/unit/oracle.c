@@ -20,7 +20,7 @@ static bool agrees(const struct rules *rules, int letter, bool minus, int byte) 
     return byte != 0 && strchr(BASES[code], toupper(byte));
 }
 
-static bool is_palindrome(struct slice pattern) {
+bool is_palindrome(struct slice pattern) {
     for (size_t i = 0; i < pattern.length; i++) {
         size_t opposite = code_index(COMPLEMENTS[code_index(pattern.data[pattern.length - 1 - i])]);
         if (strcmp(BASES[code_index(pattern.data[i])], BASES[opposite]) != 0)
@@ -59,7 +59,8 @@ static int in_row_order(const void *left, const void *right) {
     return 0;
 }
 
-/* The hits are in row order. */
+/* Drops each minus hit of a palindrome whose twin, the same hit on the plus strand, is kept. The
+ * hits from `first` on are in row order. */
 static void drop_twins(const struct pattern_set *patterns, struct buffer *hits, size_t first) {
     struct expected_hit *items = BUFFER_ITEMS(hits, struct expected_hit);
     size_t kept = first;

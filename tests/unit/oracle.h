@@ -10,6 +10,9 @@ struct expected_hit {
     uint32_t start, pattern, minus, length, mismatches;
 };
 
+/* Whether a pattern of nucleotide codes equals its reverse complement. */
+bool is_palindrome(struct slice pattern);
+
 /* Appends the hits in one record, in row order. */
 void oracle_search(const struct pattern_set *patterns, const struct rules *rules, struct slice text,
                    struct buffer *hits);

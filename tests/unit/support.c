@@ -43,14 +43,21 @@ void add_pattern(struct pattern_set *patterns, struct slice text) {
 }
 
 static void mirror_bases(uint8_t *bases, size_t length) {
-    static const char letters[] = "ACGTUacgtu";
+    static const char letters[] = "ACGTUacgtuRYSWKMBDHVNn";
     for (size_t i = 0; i < length; i++)
-        bases[i] = (uint8_t) "TGCAAtgcaa"[strchr(letters, bases[i]) - letters];
+        bases[i] = (uint8_t) "TGCAAtgcaaYRSWMKVHDBNn"[strchr(letters, bases[i]) - letters];
     for (size_t i = 0; i < length / 2; i++) {
         uint8_t first = bases[i];
         bases[i] = bases[length - 1 - i];
         bases[length - 1 - i] = first;
     }
+}
+
+/* An odd length keeps its middle letter, and so mostly falls just short of a palindrome. */
+static void mirror_first_half(uint8_t *bases, size_t length) {
+    uint8_t *second_half = bases + length - length / 2;
+    memcpy(second_half, bases, length / 2);
+    mirror_bases(second_half, length / 2);
 }
 
 static void add_random_pattern(struct random *random, struct case_shape shape, const char *alphabet,
@@ -71,9 +78,12 @@ static void add_random_pattern(struct random *random, struct case_shape shape, c
             bytes[i] = random_letter(random, "ACGT");
     if (search->rules.dna && random_chance(random, 2))
         mirror_bases(bytes, length);
-    if (search->rules.palindromes_once && random_chance(random, 2)) {
-        memcpy(bytes + length - length / 2, bytes, length / 2);
-        mirror_bases(bytes + length - length / 2, length / 2);
+    bool palindrome = search->rules.palindromes_once && !random_chance(random, 4);
+    if (palindrome) {
+        mirror_first_half(bytes, length);
+        /* A long one would hardly occur by chance. */
+        if (*origin + length <= shape.text_length && random_chance(random, 2))
+            memcpy(search->text.data + *origin, bytes, length);
     }
     bool ambiguous =
         shape.kind == SEARCH_AMBIGUOUS ||
@@ -81,6 +91,8 @@ static void add_random_pattern(struct random *random, struct case_shape shape, c
     for (size_t i = 0; ambiguous && i < length; i++)
         if (random_chance(random, 5))
             bytes[i] = random_letter(random, "NNNNRYSWKMBDHVn");
+    if (palindrome && ambiguous)
+        mirror_first_half(bytes, length);
     add_pattern(&search->patterns, buffer_slice(&pattern));
     buffer_free(&pattern);
 }

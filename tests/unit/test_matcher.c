@@ -43,7 +43,28 @@ enum { COUPLED = 1U << FILTER_KINDS };
 struct coverage {
     size_t hits;
     unsigned filter_kinds; /* a bit for each, and COUPLED */
+    /* Cases under --palindromes-once in which a palindrome's minus hit... */
+    size_t twin_dropped;
+    size_t kept_beside_plus; /* ...has no twin, though both strands are searched */
+    size_t kept_on_minus;    /* ...stays under --strand minus */
 };
+
+static void count_palindrome_cases(const struct search_case *search, const struct buffer *expected,
+                                   struct coverage *coverage) {
+    struct rules with_twins = search->rules;
+    with_twins.palindromes_once = false;
+    struct buffer all = {0};
+    oracle_search(&search->patterns, &with_twins, buffer_slice(&search->text), &all);
+    coverage->twin_dropped += all.length > expected->length;
+    buffer_free(&all);
+    bool kept = false;
+    for (size_t i = 0; i < BUFFER_COUNT(expected, struct expected_hit) && !kept; i++) {
+        const struct expected_hit *hit = &BUFFER_ITEMS(expected, struct expected_hit)[i];
+        kept = hit->minus && is_palindrome(pattern_set_text(&search->patterns, hit->pattern));
+    }
+    coverage->kept_beside_plus += kept && search->rules.strands == STRANDS_BOTH;
+    coverage->kept_on_minus += kept && search->rules.strands == STRANDS_MINUS;
+}
 
 static void check_case(struct search_case *search, uint64_t seed, struct coverage *coverage) {
     struct error error = {0};
@@ -55,6 +76,8 @@ static void check_case(struct search_case *search, uint64_t seed, struct coverag
     struct tables tables = tables_view(blob.data);
     oracle_search(&search->patterns, &search->rules, buffer_slice(&search->text), &expected);
     coverage->hits += BUFFER_COUNT(&expected, struct expected_hit);
+    if (search->rules.palindromes_once)
+        count_palindrome_cases(search, &expected, coverage);
     for (uint32_t i = 0; i < tables.filter_count; i++)
         coverage->filter_kinds |=
             1U << tables.filters[i].kind | (tables.filters[i].grams.coupled ? COUPLED : 0);
@@ -90,6 +113,11 @@ static unsigned check_random_cases(enum search_kind kind, uint64_t cases) {
         check_case(&search, seed, &coverage);
     }
     assert_true(coverage.hits > cases);
+    assert_true(coverage.twin_dropped >= cases / 25);
+    assert_true(coverage.kept_on_minus != 0);
+    /* Only a partial hit can lack its twin. */
+    assert_true(kind == SEARCH_PREFIXES ? coverage.kept_beside_plus >= cases / 50
+                                        : coverage.kept_beside_plus == 0);
     return coverage.filter_kinds;
 }
 
