@@ -98,14 +98,14 @@ def whole_matches(text, pattern, options):
     if options.k == 0 and not (options.dna and pattern.strip(b"ACGT")):
         yield from ((start, start + len(pattern), 0) for start in exact_starts(text, pattern))
         return
-    places = len(text) - len(pattern) + 1
-    if places <= 0:
+    start_count = len(text) - len(pattern) + 1
+    if start_count <= 0:
         return
     symbols = numpy.frombuffer(text, numpy.uint8)
-    mismatches = numpy.full(places, len(pattern))
+    mismatches = numpy.full(start_count, len(pattern))
     for offset, code in enumerate(pattern):
         for allowed in IUPAC[chr(code)].encode() if options.dna else [code]:
-            mismatches -= symbols[offset:offset + places] == allowed
+            mismatches -= symbols[offset:offset + start_count] == allowed
     for start in numpy.flatnonzero(mismatches <= options.k).tolist():
         yield start, start + len(pattern), int(mismatches[start])
 
@@ -171,7 +171,7 @@ def value(hit, column, options):
             return record.file
         case "record":
             return record.name
-        case "place":
+        case "chrom":
             return record.name or record.file
         case "pattern":
             return options.patterns[hit.pattern].name
@@ -205,7 +205,7 @@ def is_bed(options):
 
 def columns_of(options):
     if is_bed(options):
-        return ["place", "start", "end", "pattern", "mismatches", "strand"]
+        return ["chrom", "start", "end", "pattern", "mismatches", "strand"]
     default = DEFAULT_COLUMNS + (["mismatches"] if options.k else [])
     chosen = options.columns.split(",") if options.columns else default
     return list(dict.fromkeys(chosen + (["line", "text"] if options.n else [])))

@@ -29,7 +29,7 @@ bool is_palindrome(struct slice pattern) {
     return true;
 }
 
-/* The pattern's first letter lies at `from`; on the minus strand the rest runs leftwards. */
+/* The pattern's first letter lies at `from`; on the minus strand the rest lies to its left. */
 static void try_position(const struct rules *rules, struct slice pattern, struct slice text,
                          size_t from, struct expected_hit hit, struct buffer *hits) {
     size_t room = hit.minus ? from + 1 : text.length - from;

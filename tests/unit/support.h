@@ -1,4 +1,4 @@
-/* Seeded random cases, and memory that ends at pages which may not be touched. */
+/* Repeatable random cases, and memory that ends at pages which may not be touched. */
 #ifndef KMPSCAN_TESTS_SUPPORT_H
 #define KMPSCAN_TESTS_SUPPORT_H
 
@@ -45,7 +45,7 @@ struct guarded {
 struct guarded guarded_copy(struct slice bytes, bool at_end);
 void guarded_free(struct guarded *guarded);
 
-/* The tables that this CPU can run, the portable one first. Returns how many. */
+/* The tables that this CPU supports, the portable one first. Returns how many. */
 size_t usable_kernels(const struct kernels *tables[4]);
 
 #endif

@@ -40,13 +40,13 @@ static struct filter random_filter(struct random *random, enum filter_kind kind)
     return filter;
 }
 
-/* The key that passed at each position, plus one. */
+/* The key of the candidate at each position, plus one; 0 where there is none. */
 static uint64_t *keys_by_position(const struct kernels *kernels, const struct filter *filter,
-                                  const uint32_t *bloom, struct slice text, size_t *passed) {
+                                  const uint32_t *bloom, struct slice text, size_t *count) {
     struct candidates *candidates = malloc(sizeof *candidates);
     uint64_t *keys = calloc(text.length, sizeof *keys);
-    *passed = kernels->filter[filter->kind](filter, bloom, text.data, text.length, candidates);
-    for (size_t i = 0; i < *passed; i++) {
+    *count = kernels->filter[filter->kind](filter, bloom, text.data, text.length, candidates);
+    for (size_t i = 0; i < *count; i++) {
         assert_true(candidates->positions[i] < text.length);
         keys[candidates->positions[i]] +=
             (filter->kind == FILTER_PROBES ? 0 : candidates->keys[i]) + UINT64_C(1);
@@ -58,26 +58,26 @@ static uint64_t *keys_by_position(const struct kernels *kernels, const struct fi
 static void check_filter_kind(enum filter_kind kind) {
     const struct kernels *kernels[4];
     size_t kernel_count = usable_kernels(kernels);
-    size_t passed_in_all = 0;
-    for (uint64_t seed = 0; seed < CASES; seed++) {
-        struct random random = {seed};
+    size_t candidates_in_all = 0;
+    for (uint64_t number = 0; number < CASES; number++) {
+        struct random random = {number};
         struct filter filter = random_filter(&random, kind);
         size_t length =
             KERNEL_BLOCK *
-            random_between(&random, 1, seed % 8 ? 3 : KERNEL_MOST_POSITIONS / KERNEL_BLOCK);
+            random_between(&random, 1, number % 8 ? 3 : KERNEL_MOST_POSITIONS / KERNEL_BLOCK);
         struct buffer bytes =
             random_bytes(&random, kind == FILTER_PROBES ? "aaA\xE1" : "", length + KERNEL_REACH);
         struct buffer bloom = random_bytes(&random, "", sizeof(uint32_t) << BLOOM_BITS_LOG);
-        struct guarded text = guarded_copy(buffer_slice(&bytes), seed % 2);
-        size_t passed;
+        struct guarded text = guarded_copy(buffer_slice(&bytes), number % 2);
+        size_t count;
         uint64_t *expected = keys_by_position(kernels[0], &filter, BUFFER_ITEMS(&bloom, uint32_t),
-                                              (struct slice){text.data, length}, &passed);
-        passed_in_all += passed;
+                                              (struct slice){text.data, length}, &count);
+        candidates_in_all += count;
         for (size_t i = 1; i < kernel_count; i++) {
             uint64_t *found = keys_by_position(kernels[i], &filter, BUFFER_ITEMS(&bloom, uint32_t),
-                                               (struct slice){text.data, length}, &passed);
+                                               (struct slice){text.data, length}, &count);
             if (memcmp(found, expected, length * sizeof *found) != 0)
-                fail_msg("%s differs for seed %d", kernels[i]->name, (int)seed);
+                fail_msg("%s differs in case %d", kernels[i]->name, (int)number);
             free(found);
         }
         free(expected);
@@ -85,10 +85,10 @@ static void check_filter_kind(enum filter_kind kind) {
         buffer_free(&bytes);
         buffer_free(&bloom);
     }
-    assert_true(passed_in_all > CASES);
+    assert_true(candidates_in_all > CASES);
 }
 
-TEST(filters_pass_the_same_positions) {
+TEST(filters_find_the_same_candidates) {
     for (enum filter_kind kind = 0; kind < FILTER_KINDS; kind++)
         check_filter_kind(kind);
 }
@@ -106,8 +106,8 @@ static struct buffer random_lines(struct random *random, size_t length) {
 TEST(sequence_lines_lose_their_blanks) {
     const struct kernels *kernels[4];
     size_t kernel_count = usable_kernels(kernels);
-    for (uint64_t seed = 0; seed < 5 * (uint64_t)CASES; seed++) {
-        struct random random = {seed};
+    for (uint64_t number = 0; number < 5 * (uint64_t)CASES; number++) {
+        struct random random = {number};
         struct buffer bytes = random_lines(&random, random_between(&random, 0, 700));
         uint8_t expected[700];
         struct copied wanted = {0, 0};
@@ -115,8 +115,8 @@ TEST(sequence_lines_lose_their_blanks) {
             if (!strchr("\n\r \t", bytes.data[wanted.read]))
                 expected[wanted.written++] = bytes.data[wanted.read];
         for (size_t i = 0; i < kernel_count; i++) {
-            struct guarded text = guarded_copy(buffer_slice(&bytes), seed % 2);
-            struct guarded out = guarded_copy(buffer_slice(&bytes), seed % 2);
+            struct guarded text = guarded_copy(buffer_slice(&bytes), number % 2);
+            struct guarded out = guarded_copy(buffer_slice(&bytes), number % 2);
             struct copied copied =
                 kernels[i]->copy_sequence((struct slice){text.data, bytes.length}, out.data);
             assert_int_equal(copied.read, wanted.read);
@@ -146,9 +146,9 @@ TEST(suspects_are_the_entries_that_agree) {
     enum { ENTRIES = 1500, VISITS = 50 };
     const struct kernels *kernels[4];
     size_t kernel_count = usable_kernels(kernels);
-    for (uint64_t seed = 0; seed < CASES / 4; seed++) {
-        struct random random = {seed};
-        uint32_t mask = seed % 5 ? ~(UINT32_MAX >> random_between(&random, 1, 12)) : 0;
+    for (uint64_t number = 0; number < CASES / 4; number++) {
+        struct random random = {number};
+        uint32_t mask = number % 5 ? ~(UINT32_MAX >> random_between(&random, 1, 12)) : 0;
         uint32_t entries[ENTRIES + SUSPECT_STEP] = {0};
         for (size_t i = 1; i < ENTRIES; i++)
             entries[i] =
@@ -165,14 +165,14 @@ TEST(suspects_are_the_entries_that_agree) {
                     buffer_append(&expected, (uint32_t[]){entries[at], i}, 2 * sizeof i);
         }
         struct guarded table =
-            guarded_copy((struct slice){(uint8_t *)entries, sizeof entries}, seed % 2);
+            guarded_copy((struct slice){(uint8_t *)entries, sizeof entries}, number % 2);
         for (size_t i = 0; i < kernel_count; i++) {
             struct visit fresh[VISITS];
             struct buffer listed = {0};
             list_all_suspects(kernels[i], (uint32_t *)(void *)table.data, mask,
                               memcpy(fresh, visits, sizeof fresh), VISITS, &listed);
             if (!slice_equal(buffer_slice(&listed), buffer_slice(&expected)))
-                fail_msg("%s differs for seed %d", kernels[i]->name, (int)seed);
+                fail_msg("%s differs in case %d", kernels[i]->name, (int)number);
             buffer_free(&listed);
         }
         guarded_free(&table);
@@ -194,8 +194,8 @@ static uint32_t count_mismatches(const struct rules *rules, struct slice core,
     return wrong;
 }
 
-static struct buffer random_seed(struct random *random, const struct rules *rules,
-                                 const struct comparand *facts, const uint8_t *text) {
+static struct buffer random_comparand(struct random *random, const struct rules *rules,
+                                      const struct comparand *facts, const uint8_t *text) {
     struct buffer comparand = {0};
     BUFFER_PUSH(&comparand, *facts);
     uint8_t *core = buffer_extend(&comparand, SHORT_CORE);
@@ -213,7 +213,7 @@ static void check_comparison(const struct kernels *kernels, uint64_t number) {
     struct buffer letters = random_bytes(&random, number % 5 ? "" : "ACGTUacgtuN@Z[", SHORT_CORE);
     struct comparand facts = {NEEDLE, OFFSET, (number % SHORT_CORE + 1) & UINT8_MAX,
                               random_chance(&random, 2)};
-    struct buffer record = random_seed(&random, &rules, &facts, letters.data);
+    struct buffer record = random_comparand(&random, &rules, &facts, letters.data);
     struct guarded text = guarded_copy(buffer_slice(&letters), random_chance(&random, 2));
     struct guarded comparand = guarded_copy(buffer_slice(&record), random_chance(&random, 2));
     uint32_t wrong = count_mismatches(
@@ -249,10 +249,10 @@ TEST(short_cores_are_compared_with_any_bytes) {
 TEST(newlines_are_counted) {
     const struct kernels *kernels[4];
     size_t kernel_count = usable_kernels(kernels);
-    for (uint64_t seed = 0; seed < CASES; seed++) {
-        struct random random = {seed};
-        struct buffer bytes = random_lines(&random, seed);
-        struct guarded text = guarded_copy(buffer_slice(&bytes), seed % 2);
+    for (uint64_t number = 0; number < CASES; number++) {
+        struct random random = {number};
+        struct buffer bytes = random_lines(&random, number);
+        struct guarded text = guarded_copy(buffer_slice(&bytes), number % 2);
         size_t expected = 0;
         for (size_t i = 0; i < bytes.length; i++)
             expected += bytes.data[i] == '\n';
@@ -272,7 +272,7 @@ TEST(a_vector_set_is_present) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_vector_set_is_present),
-        cmocka_unit_test(filters_pass_the_same_positions),
+        cmocka_unit_test(filters_find_the_same_candidates),
         cmocka_unit_test(sequence_lines_lose_their_blanks),
         cmocka_unit_test(suspects_are_the_entries_that_agree),
         cmocka_unit_test(short_cores_are_compared_with_any_bytes),

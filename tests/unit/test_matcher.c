@@ -66,12 +66,12 @@ static void count_palindrome_cases(const struct search_case *search, const struc
     coverage->kept_on_minus += kept && search->rules.strands == STRANDS_MINUS;
 }
 
-static void check_case(struct search_case *search, uint64_t seed, struct coverage *coverage) {
+static void check_case(struct search_case *search, uint64_t number, struct coverage *coverage) {
     struct error error = {0};
     struct buffer blob = {0};
     struct buffer expected = {0};
-    const struct kernels planned_for = {.bytes_at_once = seed % 7 ? 64 : 16,
-                                        .has_vector_pairs = seed / 2 % 2};
+    const struct kernels planned_for = {.bytes_at_once = number % 7 ? 64 : 16,
+                                        .has_vector_pairs = number / 2 % 2};
     assert_true(tables_compile(&search->patterns, &search->rules, &planned_for, &blob, &error));
     struct tables tables = tables_view(blob.data);
     oracle_search(&search->patterns, &search->rules, buffer_slice(&search->text), &expected);
@@ -82,16 +82,16 @@ static void check_case(struct search_case *search, uint64_t seed, struct coverag
         coverage->filter_kinds |=
             1U << tables.filters[i].kind | (tables.filters[i].grams.coupled ? COUPLED : 0);
 
-    struct guarded text = guarded_copy(buffer_slice(&search->text), seed % 2);
+    struct guarded text = guarded_copy(buffer_slice(&search->text), number % 2);
     struct search front = {
-        {text.data, search->text.length}, 0, seed * 7919 % (search->text.length + 1)};
+        {text.data, search->text.length}, 0, number * 7919 % (search->text.length + 1)};
     const struct kernels *kernels[4];
     for (size_t i = usable_kernels(kernels); i-- > 0;)
         if (!finds(&tables, kernels[i], ENGINE_AUTO, front, buffer_slice(&expected)))
-            fail_msg("%s differs for seed %d", kernels[i]->name, (int)seed);
+            fail_msg("%s differs in case %d", kernels[i]->name, (int)number);
     for (enum engine engine = ENGINE_KMP; engine <= ENGINE_NAIVE; engine++)
         if (!finds(&tables, &scalar_kernels, engine, front, buffer_slice(&expected)))
-            fail_msg("engine %d differs for seed %d", engine, (int)seed);
+            fail_msg("engine %d differs in case %d", engine, (int)number);
     guarded_free(&text);
     buffer_free(&blob);
     buffer_free(&expected);
@@ -102,15 +102,15 @@ static unsigned check_random_cases(enum search_kind kind, uint64_t cases) {
     static const size_t set_sizes[] = {1, 1, 3, 3, 12, 40, 200};
     static const size_t lengths[][2] = {{1, 4}, {1, 12}, {6, 40}, {12, 24}, {20, 20}, {30, 150}};
     struct coverage coverage = {0};
-    for (uint64_t seed = 0; seed < cases; seed++) {
-        struct random random = {seed};
+    for (uint64_t number = 0; number < cases; number++) {
+        struct random random = {number};
         const size_t *range = lengths[random_between(&random, 0, COUNT_OF(lengths) - 1)];
         size_t patterns = set_sizes[random_between(&random, 0, COUNT_OF(set_sizes) - 1)];
         size_t text_length =
-            random_between(&random, 0, seed % 25 == 0 && patterns < 40 ? 20000 : 700);
+            random_between(&random, 0, number % 25 == 0 && patterns < 40 ? 20000 : 700);
         struct search_case search = random_case(
             &random, (struct case_shape){kind, text_length, patterns, range[0], range[1], false});
-        check_case(&search, seed, &coverage);
+        check_case(&search, number, &coverage);
     }
     assert_true(coverage.hits > cases);
     assert_true(coverage.twin_dropped >= cases / 25);
@@ -137,8 +137,8 @@ TEST(prefixes) {
     assert_true(check_random_cases(SEARCH_PREFIXES, 250) != 0);
 }
 
-/* More hits than a slice may hold, and then text where the filters pay again. */
-TEST(dense_hits_shrink_the_slices) {
+/* More hits than a tile may hold, and then text where the filters pay again. */
+TEST(dense_hits_shrink_the_tiles) {
     struct search_case search = {0};
     struct coverage coverage = {0};
     memset(buffer_extend(&search.text, 300000), 'b', 300000);
@@ -170,7 +170,7 @@ int main(void) {
         cmocka_unit_test(ambiguity_codes),
         cmocka_unit_test(mismatches),
         cmocka_unit_test(prefixes),
-        cmocka_unit_test(dense_hits_shrink_the_slices),
+        cmocka_unit_test(dense_hits_shrink_the_tiles),
         cmocka_unit_test(needles_that_share_every_anchor),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
