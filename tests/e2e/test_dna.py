@@ -51,15 +51,15 @@ def test_no_byte_but_a_base_passes_for_one():
 
 
 @pytest.mark.parametrize("name, content", [
-    ("guides.fa", ">twin first\nGATT\nACA\n>twin second\nCCCGG\n"),
-    ("guides.tsv", "twin\tGATTACA\ntwin\tCCCGG\n"),
-    ("guides.csv", "twin,GATTACA\ntwin,CCCGG\n"),
+    ("guides.fa", ">namesake first\nGATT\nACA\n>namesake second\nCCCGG\n"),
+    ("guides.tsv", "namesake\tGATTACA\nnamesake\tCCCGG\n"),
+    ("guides.csv", "namesake,GATTACA\nnamesake,CCCGG\n"),
 ])
 def test_two_patterns_under_one_name_are_both_searched(name, content):
     corpus = write("genome.fa", ">chr\nGATTACATTCCCGGTT\n")
     outcome = check_scan("--dna", "-f", write(name, content), corpus, ranks=2)
     assert starts(outcome) == [0, 9]
-    assert outcome.stderr.count("twin") == 1
+    assert outcome.stderr.count("'namesake' stands for different patterns") == 1
 
 
 def test_a_letter_that_is_no_nucleotide_code_names_the_pattern():
