@@ -93,8 +93,7 @@ ALWAYS_INLINE size_t test_batch(struct hash_batch *batch, const uint32_t *bloom,
         survivors.steps[at / STEP] = surviving;
     }
     /* From indexes in the batch to positions. In the example at struct lane_layout, index 13 is
-     * lane 1 of load 3, which is phase 1 of the round that starts at 16: 16 + 1 * 4 + 1 * 2 = 22.
-     */
+     * lane 1 of load 3, which is phase 1 of the round from 16: 16 + 1 * 4 + 1 * 2 = 22. */
     const uint32_t phases = layout.lane_span / layout.stride;
     for (size_t end = count + list_survivors(&survivors, (batch->count + STEP - 1) / STEP * STEP,
                                              out->positions + count);
