@@ -12,7 +12,8 @@ enum {
     SHORTEST_SLOW_TILE = 256,
     MOST_HITS_IN_TILE = 512 << 10,
     LONGEST_PENALTY = 64,
-    /* The filters may spend about what the walk would: the large tables miss the cache. */
+    /* The filters' budget for each symbol is about what the walk would cost. That is more for a
+     * large automaton, which misses the cache. */
     SMALL_WALK_WORK = 2,
     LARGE_WALK_WORK = 5,
     LARGE_STATE_COUNT = 4096,
@@ -22,7 +23,7 @@ enum {
 /* So that a signal is noticed soon. */
 static const double LONGEST_TILE_SECONDS = 0.05;
 
-/* A tile's search runs on for up to one pattern length, so tiles are several of those. */
+/* A tile's search reads up to one pattern length beyond it, so tiles are several of those. */
 static size_t usual_tile_length(const struct tables *tables) {
     return max_u64(TILE_LENGTH, 4 * (size_t)tables->needles.longest);
 }
@@ -71,8 +72,8 @@ static void walk_tile(struct matcher *matcher, struct search search) {
               (struct slice){search.text.data + search.from, end - search.from});
 }
 
-/* Filters that cost more than the walk are given up for ever longer, which keeps exact search
- * linear. Inexact search has no walk to turn to. */
+/* False if the tile must be walked. Filters that exceed their budget are retried with exponential
+ * back-off, which keeps exact search linear. Inexact search has no walk, and so no budget. */
 static bool filter_tile(struct matcher *matcher, struct search search) {
     const struct tables *tables = matcher->tables;
     if (matcher->walks_left > 0) {
@@ -119,6 +120,7 @@ static bool search_tile(struct matcher *matcher, struct search tile, struct erro
     size_t lead = tables->z && tables->needles.rules.dna ? tables->needles.longest - 1 : 0;
     cores.to = min_u64(tile.to + lead, tile.text.length);
     hit_list_clear(hits);
+    /* An overflow halves the tile, so there is no limit where halving would not help. */
     hits->limit = tile.to - tile.from > max_u64(lead, 1) ? MOST_HITS_IN_TILE : 0;
     find_cores(matcher, cores);
     if (hits->overflow)
@@ -136,8 +138,19 @@ static bool search_tile(struct matcher *matcher, struct search tile, struct erro
     return true;
 }
 
+static inline bool hits_belong_to(const struct hit_list *hits, struct search tile) {
+    for (size_t i = 0; i < hit_list_count(hits); i++) {
+        const struct hit *hit = &hit_list_items(hits)[i];
+        if (hit->start < tile.from || hit->start >= tile.to ||
+            hit->length > tile.text.length - hit->start)
+            return false;
+    }
+    return true;
+}
+
 bool matcher_search(struct matcher *matcher, struct search search, struct hit_consumer consumer,
                     struct error *error) {
+    INVARIANT(search.text.length <= UINT32_MAX);
     size_t end = min_u64(search.to, search.text.length);
     while (search.from < end) {
         size_t length = min_u64(matcher->tile_length, end - search.from);
@@ -151,6 +164,7 @@ bool matcher_search(struct matcher *matcher, struct search search, struct hit_co
             matcher->tile_length = (length + 1) / 2;
             continue;
         }
+        INVARIANT(hits_belong_to(&matcher->hits, search));
         size_t count = hit_list_count(&matcher->hits);
         if (count != 0 && !consumer.take(consumer.context, hit_list_items(&matcher->hits), count))
             return false;
@@ -166,10 +180,5 @@ bool matcher_search(struct matcher *matcher, struct search search, struct hit_co
 
 const char *engine_name(unsigned index) {
     static const char *const names[] = {"auto", "kmp", "naive"};
-    return index < COUNT_OF(names) ? names[index] : NULL;
-}
-
-const char *simd_name(unsigned index) {
-    static const char *const names[] = {"auto", "avx512", "avx2", "neon", "scalar"};
     return index < COUNT_OF(names) ? names[index] : NULL;
 }

@@ -3,6 +3,7 @@
 #include "pattern/kmp.h"
 
 static void report(struct walk *walk, size_t end, uint32_t needle, size_t length) {
+    INVARIANT(length <= end);
     if (end - length < walk->starts_before)
         hit_list_add(walk->hits,
                      (struct hit){(uint32_t)(end - length), needle, (uint32_t)length, 0});
@@ -30,9 +31,9 @@ static void report_outputs(const struct tables *tables, struct walk *walk, uint3
          ended = automaton->output[automaton->fail[ended]]) {
         const uint32_t *entry = &automaton->order[automaton->first[ended]];
         do {
-            uint32_t needle = *entry & ~AUTOMATON_TWIN_FOLLOWS;
+            uint32_t needle = *entry & ~AUTOMATON_SAME_CORE_FOLLOWS;
             report(walk, end, needle, needle_core(&tables->needles, needle).length);
-        } while (*entry++ & AUTOMATON_TWIN_FOLLOWS);
+        } while (*entry++ & AUTOMATON_SAME_CORE_FOLLOWS);
     }
 }
 
@@ -48,12 +49,14 @@ static void walk_set(const struct tables *tables, struct walk *walk, struct slic
         if (walk->hits->overflow)
             break;
     }
+    /* A leaf's prefix cannot grow, so it is not worth handing on. */
     while (state != 0 && automaton.children[state] == automaton.children[state + 1])
         state = automaton.fail[state];
     walk->state = state;
 }
 
 void walk_text(const struct tables *tables, struct walk *walk, struct slice text) {
+    INVARIANT(!tables->needles.inexact);
     if (tables->nextval)
         walk_one(tables, walk, text);
     else
@@ -65,7 +68,7 @@ struct slice walk_prefix(const struct tables *tables, uint32_t state) {
     const struct automaton *automaton = &tables->automaton;
     if (state == 0 || tables->nextval)
         return (struct slice){state ? needle_core(&tables->needles, 0).data : NULL, state};
-    uint32_t needle = automaton->order[automaton->first[state]] & ~AUTOMATON_TWIN_FOLLOWS;
+    uint32_t needle = automaton->order[automaton->first[state]] & ~AUTOMATON_SAME_CORE_FOLLOWS;
     return (struct slice){needle_core(&tables->needles, needle).data,
                           automaton_depth(automaton, state)};
 }

@@ -51,15 +51,15 @@ def test_no_byte_but_a_base_passes_for_one():
 
 
 @pytest.mark.parametrize("name, content", [
-    ("guides.fa", ">twin first\nGATT\nACA\n>twin second\nCCCGG\n"),
-    ("guides.tsv", "twin\tGATTACA\ntwin\tCCCGG\n"),
-    ("guides.csv", "twin,GATTACA\ntwin,CCCGG\n"),
+    ("guides.fa", ">namesake first\nGATT\nACA\n>namesake second\nCCCGG\n"),
+    ("guides.tsv", "namesake\tGATTACA\nnamesake\tCCCGG\n"),
+    ("guides.csv", "namesake,GATTACA\nnamesake,CCCGG\n"),
 ])
 def test_two_patterns_under_one_name_are_both_searched(name, content):
     corpus = write("genome.fa", ">chr\nGATTACATTCCCGGTT\n")
     outcome = check_scan("--dna", "-f", write(name, content), corpus, ranks=2)
     assert starts(outcome) == [0, 9]
-    assert outcome.stderr.count("twin") == 1
+    assert outcome.stderr.count("'namesake' stands for different patterns") == 1
 
 
 def test_a_letter_that_is_no_nucleotide_code_names_the_pattern():
@@ -81,8 +81,12 @@ def test_strands_in_fasta_and_flat_text(layout, options, rng):
 @pytest.mark.parametrize("text, options, rows", [
     ("CCCCATTCCCCGAATGGG", ["--min-prefix", 4, "-e", "GAATTC"], "4 8 -,11 15 +"),
     ("GAATTCGAATTC", ["--min-prefix", 4, "-e", "GAATTC"], "0 6 +,6 12 +"),
+    ("CCCCATTCCCCGAATGGG", ["--min-prefix", 4, "--strand", "minus", "-e", "GAATTC"], "4 8 -"),
+    ("CGAATTCC", ["--min-prefix", 6, "-e", "GAATTC"], "1 7 +"),
     ("CGAATTCC", ["--strand", "minus", "-e", "GAATTC"], "1 7 -"),
     ("CATCCATAC", ["--min-prefix", 2, "-e", "ATAT"], "1 3 +,5 8 +,5 7 -"),
+    # Two minus hits start at 1, and only the longer has a twin.
+    ("CATATC", ["--min-prefix", 2, "-e", "ATAT"], "1 5 +,1 3 -,3 5 +"),
 ])
 @layouts(1, 4)
 def test_a_palindromes_minus_row_goes_only_where_its_twin_is_written(text, options, rows, layout):

@@ -14,7 +14,7 @@ struct builder {
     struct buffer entries;    /* struct keyed_entry */
 };
 
-/* Follows the seed's entries. */
+/* Call it after adding the seed's entries: they point at the end of the table, where it goes. */
 static void add_comparand(struct builder *builder, const struct seed *seed) {
     struct filter *filter = &builder->filter;
     struct slice core = needle_core(&builder->needles, seed->needle);
@@ -33,6 +33,8 @@ static void add_comparand(struct builder *builder, const struct seed *seed) {
 
 static void add_entry(struct builder *builder, uint32_t key, uint32_t phase) {
     uint32_t slot = (uint32_t)(builder->comparands.length >> filter_slot_shift(&builder->filter));
+    INVARIANT(phase < builder->filter.stride);
+    INVARIANT(slot % builder->filter.stride == 0 || builder->comparands.failed);
     struct keyed_entry added = {key, slot + phase};
     BUFFER_PUSH(&builder->entries, added);
 }
@@ -42,6 +44,7 @@ static bool byte_matches(const struct needles *needles, unsigned byte, uint8_t s
     return needles->rules.dna ? (read & symbol) != 0 : read == symbol;
 }
 
+/* A probe ignores the bits in which the bytes that match its symbol differ, such as the case. */
 static void enter_probes(struct builder *builder, struct seed *seed) {
     struct filter *filter = &builder->filter;
     anchors_choose_probes(&builder->needles, seed, filter->width, filter->probes.at);
@@ -161,6 +164,9 @@ static void build_filter(struct builder *builder, const struct filter_shape *sha
                                       .stride = shape->stride,
                                       .grams.coupled = shape->coupled,
                                       .least_offset = UINT32_MAX};
+    INVARIANT(filter_stride_is_valid(&builder->filter));
+    INVARIANT(shape->width <= (shape->kind == FILTER_BASES ? BASES_IN_WORD : FILTER_WIDTH));
+    INVARIANT(shape->width + shape->stride - 1 <= shape->shortest);
     if (shape->kind == FILTER_PROBES || anchors_choose(&builder->needles, shape, seeds, count))
         enter_seeds(builder, seeds, count);
     else

@@ -13,12 +13,12 @@ enum filter_kind {
     FILTER_PROBES,  /* one needle: a few of its bytes, compared directly; no key */
     FILTER_NIBBLES, /* a few needles: nibble shuffles, as in Teddy; the key has a bit a bucket */
     FILTER_PAIRS,   /* hundreds: table look-ups by pair of bytes; the key is the hash of a gram */
-    FILTER_GRAMS,   /* many: up to 8 bytes hashed into a Bloom filter; the key is the hash */
+    FILTER_GRAMS,   /* many: a gram of up to 8 bytes in a Bloom filter; the key is its hash */
     FILTER_BASES,   /* the same for up to 16 bases, packed into 2 bits each */
     FILTER_KINDS,
 };
 
-enum { FILTER_WIDTH = 8, NIBBLE_BUCKETS = 8, BASES_IN_WORD = 16 };
+enum { FILTER_WIDTH = 8, NIBBLE_BUCKETS = 8, BASES_IN_WORD = 16, LONGEST_GRAM_STRIDE = 4 };
 
 struct filter {
     enum filter_kind kind;
@@ -26,14 +26,15 @@ struct filter {
     uint32_t stride; /* only every stride-th position is tested; a needle has as many anchors */
     uint32_t least_offset, greatest_offset;
     struct {
-        uint8_t at[FILTER_WIDTH]; /* the first is 0 */
+        uint8_t at[FILTER_WIDTH]; /* distance from the first probe */
         uint8_t byte[FILTER_WIDTH];
         uint8_t ignored_bits[FILTER_WIDTH]; /* set in the text's byte before comparing */
     } probes;
     struct {
+        /* By offset in the anchor and nibble of the text: the buckets that allow it. */
         uint8_t low[FILTER_WIDTH][16];
         uint8_t high[FILTER_WIDTH][16];
-        bool low_only; /* the low half alone tells the bases apart */
+        bool low_only; /* the low nibble alone tells the bases apart */
     } nibbles;
     uint8_t pairs[FILTER_WIDTH - 1][128]; /* the buckets that allow a pair_code at each offset */
     struct {
@@ -41,7 +42,7 @@ struct filter {
         uint32_t word_shift;   /* hash >> word_shift picks a word of the Bloom filter */
         uint32_t bucket_shift; /* hash >> bucket_shift picks the bucket */
         /* FILTER_BASES, with a stride under the width: positions are tested in couples, with one
-         * word for both. It is picked by the bases that their anchors share. */
+         * word of the Bloom filter for both. It is picked by the bases that their anchors share. */
         bool coupled;
     } grams;
     /* A seed has an entry for each of its anchors and their spellings, so an entry is only a word:
@@ -56,6 +57,14 @@ struct filter {
     uint32_t entry_check_mask;
     uint64_t bloom_at, buckets_at, entries_at, comparands_at;
 };
+
+/* Only the Bloom filter's kernels skip positions, by a power of two. */
+static inline bool filter_stride_is_valid(const struct filter *filter) {
+    uint32_t longest = filter->kind == FILTER_GRAMS   ? LONGEST_GRAM_STRIDE
+                       : filter->kind == FILTER_BASES ? BASES_IN_WORD >> filter->grams.coupled
+                                                      : 1;
+    return __builtin_popcount(filter->stride) == 1 && filter->stride <= longest;
+}
 
 /* The bits of a hash that its bucket does not tell. */
 static inline uint32_t key_check(uint32_t key, uint32_t bucket_shift) {
@@ -78,8 +87,8 @@ _Static_assert((uint32_t)(HASH_FIRST *HASH_FIRST_INVERSE) == 1, "a key gives bac
     ((((packed) & (mask)[0]) >> 2 * (stride)) * HASH_SECOND)
 #define SECOND_OF_COUPLE_HASH(packed, mask, stride)                                                \
     (((packed) & (mask)[0] >> 2 * (stride)) * HASH_SECOND)
-/* The Bloom filter is blocked: a hash sets three bits, all in one word. Stirring lets the last
- * bases of an anchor, which reach only the top of its hash, move all three. */
+/* A blocked Bloom filter: a hash sets three bits, all in one word, so a test is one load. An
+ * anchor's last bases affect only the top of its hash; mixing again lets them move all three. */
 #define BLOOM_BITS(one, hash) BITS_BY_TOP(one, ((hash) ^ (hash) >> 16) * HASH_BITS)
 #define BITS_BY_TOP(one, word)                                                                     \
     ((one) << ((word) >> 27) | (one) << ((word) >> 22 & 31) | (one) << ((word) >> 17 & 31))
@@ -101,6 +110,7 @@ static inline uint32_t nibble_buckets(const struct filter *filter, const uint8_t
 
 enum { PAIR_MULTIPLIER = 37 };
 
+/* Hashes two bytes to 7 bits, in steps that AVX-512 VBMI can take for a whole vector. */
 static inline uint32_t pair_code(const struct filter *filter, const uint8_t *bytes) {
     uint32_t telling = filter->grams.mask[0] & 0xFF;
     return ((bytes[0] & telling) + (bytes[1] & telling & 63) * PAIR_MULTIPLIER) & 127;
@@ -110,7 +120,7 @@ static inline bool filter_key_is_hash(const struct filter *filter) {
     return filter->kind >= FILTER_PAIRS;
 }
 
-/* Either case of A, C, T or U, and G give 0 to 3. Other bytes pass for one of them. */
+/* Either case of A, C, T or U, and G give 0 to 3. Any other byte is taken for one of them. */
 static inline uint32_t base_code(uint8_t letter) {
     return (uint32_t)letter >> 1 & 3;
 }

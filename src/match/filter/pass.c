@@ -13,6 +13,7 @@ static size_t call_kernel(struct sieve *sieve, size_t origin, size_t end) {
         min_u64(min_u64(end - origin + KERNEL_BLOCK - 1, minus_u64(rest.length, KERNEL_REACH)),
                 KERNEL_MOST_POSITIONS);
     length -= length % KERNEL_BLOCK;
+    /* Kernels read beyond their last block, so the end of the text is tested in a copy. */
     uint8_t padded[KERNEL_BLOCK + KERNEL_REACH];
     if (length == 0) {
         memset(padded, 0, sizeof padded);
@@ -20,9 +21,10 @@ static size_t call_kernel(struct sieve *sieve, size_t origin, size_t end) {
         rest.data = memcpy(padded, rest.data, rest.length);
         length = KERNEL_BLOCK;
     }
+    INVARIANT(kernel_takes_length(length));
     size_t count =
         pass->kernels->filter[filter->kind](filter, bloom, rest.data, length, pass->candidates);
-    INVARIANT(length % KERNEL_BLOCK == 0 && count <= length / filter->stride);
+    INVARIANT(count <= length / filter->stride);
     if (count != 0)
         sieve_add(sieve, origin, pass->candidates, count);
     return length;

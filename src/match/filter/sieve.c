@@ -4,7 +4,7 @@
 #include "match/compare.h"
 
 /* What it costs to list a candidate, to reach its bucket, to list a suspect, and to begin a
- * comparison. A unit took about 0.7 ns where every position passed. */
+ * comparison. A unit took about 0.7 ns where every position survived. */
 enum {
     CANDIDATE_WORK = 3,
     BUCKET_WORK = 5,
@@ -21,7 +21,8 @@ static const uint32_t *entries_of(const struct sieve *sieve) {
     return BLOB_AT(sieve->pass->tables->blob, sieve->filter->entries_at, const uint32_t);
 }
 
-/* Any suspect, one at a time. Stops where the budget ends. */
+/* Compares the suspects that the vector kernel left, until the budget ends. Returns how many hits
+ * it wrote. */
 static size_t compare_cores(struct filter_pass *pass, struct comparand_table comparands,
                             const struct suspects *suspects, struct hit *hits) {
     const struct needles *needles = &pass->tables->needles;
@@ -61,8 +62,9 @@ static void settle_suspects(struct sieve *sieve) {
             kernel ? kernel(&pass->tables->needles.rules, pass->search, comparands, suspects, hits)
                    : 0;
         found += compare_cores(pass, comparands, suspects, hits + found);
+        INVARIANT(found <= MOST_HITS_OF_COMPARAND * count);
         hit_list_extend(pass->hits, found);
-        /* The walk pays for a hit too. */
+        /* Only failed comparisons are charged: a hit would cost the walk as much. */
         pass->budget -=
             SUSPECT_WORK * (int64_t)count + COMPARISON_WORK * (int64_t)minus_u64(count, found);
     }
@@ -138,6 +140,8 @@ static void add_hashes(struct sieve *sieve, uint32_t origin, const struct candid
 
 void sieve_add(struct sieve *sieve, size_t origin, const struct candidates *candidates,
                size_t count) {
+    INVARIANT(count <= KERNEL_MOST_POSITIONS);
+    INVARIANT(sieve->visit_count < MOST_VISITS && sieve->suspects.count < MOST_SUSPECTS);
     sieve->pass->budget -= CANDIDATE_WORK * (int64_t)count;
     if (sieve->filter->kind == FILTER_PROBES)
         add_probed(sieve, (uint32_t)origin, candidates, count);

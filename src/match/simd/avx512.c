@@ -58,14 +58,15 @@ const struct kernels avx512_kernels = {
 
 #define VBMI __attribute__((target("avx512vbmi,avx512vbmi2")))
 
-/* Each probe's bytes are picked from two whole cache lines: loads across lines take twice as long.
- */
+/* Like find_probes_of_width, but a permutation picks each probe's bytes from two aligned loads: a
+ * load across cache lines takes twice as long. */
 VBMI ALWAYS_INLINE size_t pick_probes_of_width(const struct filter *filter, const uint8_t *text,
                                                size_t length, struct candidates *out,
                                                const unsigned width, const bool ignores_bits) {
     uint8_t ascending[VECTOR_BYTES];
     for (unsigned i = 0; i < sizeof ascending; i++)
         ascending[i] = (uint8_t)i;
+    INVARIANT(filter->probes.at[0] == 0);
     struct probe_vectors probes;
     vector picks[FILTER_WIDTH];
     load_probes(filter, width, ignores_bits, &probes);
@@ -128,6 +129,7 @@ VBMI ALWAYS_INLINE size_t find_pairs_of_width(const struct filter *filter, const
 VBMI static size_t find_pairs(const struct filter *filter, const uint32_t *bloom,
                               const uint8_t *text, size_t length, struct candidates *out) {
     (void)bloom;
+    INVARIANT(kernel_takes_length(length));
     _Alignas(64) uint8_t codes[KERNEL_MOST_POSITIONS + VECTOR_BYTES];
     uint8_t products[VECTOR_BYTES];
     for (unsigned i = 0; i < sizeof products; i++)

@@ -13,13 +13,17 @@ enum {
     KERNEL_MOST_POSITIONS = 8192,
 };
 
+static inline bool kernel_takes_length(size_t length) {
+    return length % KERNEL_BLOCK == 0 && length <= KERNEL_MOST_POSITIONS;
+}
+
 struct candidates {
     uint32_t positions[KERNEL_MOST_POSITIONS + 1]; /* a kernel may store one too many */
     uint32_t keys[KERNEL_MOST_POSITIONS];
 };
 
-/* Tests `length` positions, a multiple of KERNEL_BLOCK, and returns how many passed. Every
- * instruction set passes the same ones, in an order of its own. */
+/* Tests `length` positions, a multiple of KERNEL_BLOCK, and returns how many survive. Every
+ * instruction set finds the same ones, in an order of its own. */
 typedef size_t filter_kernel(const struct filter *filter, const uint32_t *bloom,
                              const uint8_t *text, size_t length, struct candidates *out);
 
@@ -56,7 +60,7 @@ typedef size_t compare_kernel(const struct rules *rules, struct search search,
 struct kernels {
     const char *name;
     uint32_t bytes_at_once;
-    /* Otherwise FILTER_PAIRS runs in portable C, and tables should be planned without it. */
+    /* Otherwise FILTER_PAIRS uses portable C, and tables should be planned without it. */
     bool has_vector_pairs;
     filter_kernel *filter[FILTER_KINDS];
     /* Copies FASTA sequence lines without their blanks and line ends, and stops before '>' or ';'.

@@ -35,16 +35,16 @@ ALWAYS_INLINE size_t find_probes_of_width(const struct filter *filter, const uin
     struct survivors survivors;
     _Pragma("GCC unroll 2") for (size_t at = 0; at < length; at += STEP) {
         fetch_ahead(text + at);
-        uint64_t passed = 0;
+        uint64_t surviving = 0;
         UNROLLED for (size_t part = 0; part < STEP; part += VECTOR_BYTES) {
             vector difference = {0};
             UNROLLED for (unsigned i = 0; i < width; i++) {
                 difference |=
                     (load(probed[i] + at + part) | probes.ignored_bits[i]) ^ probes.bytes[i];
             }
-            passed |= equal_bytes(difference, (vector){0}) << part;
+            surviving |= equal_bytes(difference, (vector){0}) << part;
         }
-        survivors.steps[at / STEP] = passed;
+        survivors.steps[at / STEP] = surviving;
     }
     return list_survivors(&survivors, length, out->positions);
 }
@@ -56,8 +56,8 @@ static size_t find_probes(const struct filter *filter, const uint32_t *bloom, co
                               : find_probes_of_width(filter, text, length, out, FILTER_WIDTH);
 }
 
-/* A byte shuffle looks each half of a byte up in a table of 16, which gives the buckets whose
- * needles allow that half there. A bucket that all look-ups allow makes a candidate. */
+/* Nibble shuffles, as in Teddy: PSHUFB (TBL on NEON) looks each nibble up in a table of 16, which
+ * gives the buckets whose needles allow it there. A bucket that all allow makes a candidate. */
 ALWAYS_INLINE size_t find_nibbles_of_width(const struct filter *filter, const uint8_t *text,
                                            size_t length, struct candidates *out,
                                            const unsigned width, const bool low_only) {

@@ -1,4 +1,4 @@
-/* Vector kernels for many needles, whose anchors are hashed into a Bloom filter. */
+/* Vector kernels for many needles, whose anchors are hashed into a blocked Bloom filter. */
 #ifndef KMPSCAN_MATCH_SIMD_VECTOR_HASHED_H
 #define KMPSCAN_MATCH_SIMD_VECTOR_HASHED_H
 
@@ -10,7 +10,7 @@ enum { BATCH = 512 };
 
 struct hash_batch {
     _Alignas(64) uint32_t hashes[BATCH];
-    _Alignas(64) uint32_t words[BATCH]; /* first their indexes */
+    _Alignas(64) uint32_t words[BATCH]; /* of the Bloom filter; until test_batch, their indexes */
     uint32_t count;
 };
 
@@ -30,7 +30,7 @@ struct lane_layout {
     uint32_t origin;
     uint32_t lane_span;
     uint32_t stride;
-    uint32_t sharers; /* vectors of hashes in a row that are tested against one of words */
+    uint32_t sharers; /* vectors of hashes that share a vector of words: 2 for couples, else 1 */
 };
 
 /* Which of a vector of hashes are in the filter. */
@@ -41,7 +41,7 @@ ALWAYS_INLINE uint32_t test_lanes(const struct hash_batch *batch, uint32_t at,
 }
 
 #ifdef HAS_STORE_LANES
-/* Costs the same however many pass. That suits couples, which serve large sets. */
+/* Costs the same however many survive. That suits couples, which serve large sets. */
 ALWAYS_INLINE size_t list_couples(const struct hash_batch *batch, struct lane_layout layout,
                                   size_t count, struct candidates *out) {
     vector positions;
@@ -51,12 +51,13 @@ ALWAYS_INLINE size_t list_couples(const struct hash_batch *batch, struct lane_la
         for (uint32_t first = 0; first < layout.lane_span;
              first += 2 * layout.stride, at += 2 * LANES) {
             UNROLLED for (uint32_t second = 0; second < 2; second++) {
-                uint32_t passed = test_lanes(batch, at + second * LANES, at / 2);
+                uint32_t surviving = test_lanes(batch, at + second * LANES, at / 2);
                 store_lanes(out->positions + count, positions + first + second * layout.stride,
-                            passed);
+                            surviving);
                 store_lanes(out->keys + count,
-                            load((const uint8_t *)(batch->hashes + at + second * LANES)), passed);
-                count += (size_t)__builtin_popcount(passed);
+                            load((const uint8_t *)(batch->hashes + at + second * LANES)),
+                            surviving);
+                count += (size_t)__builtin_popcount(surviving);
             }
         }
     }
@@ -64,9 +65,12 @@ ALWAYS_INLINE size_t list_couples(const struct hash_batch *batch, struct lane_la
 }
 #endif
 
+/* Appends the batch's survivors to the `count` candidates in `out`, and returns the new count. */
 ALWAYS_INLINE size_t test_batch(struct hash_batch *batch, const uint32_t *bloom,
                                 struct lane_layout layout, size_t count, struct candidates *out) {
     INVARIANT(batch->count <= BATCH && layout.lane_span % layout.stride == 0);
+    INVARIANT(batch->count % (LANES * layout.lane_span / layout.stride) == 0);
+    INVARIANT(count + batch->count <= KERNEL_MOST_POSITIONS);
     /* Volatile, lest the compiler turn the loop back into gathers or lane inserts. */
     volatile uint32_t *words = batch->words;
     for (uint32_t at = 0; at < batch->count / layout.sharers; at += 16)
@@ -78,15 +82,18 @@ ALWAYS_INLINE size_t test_batch(struct hash_batch *batch, const uint32_t *bloom,
 #endif
     struct survivors survivors;
     for (uint32_t at = 0; at < batch->count; at += STEP) {
-        uint64_t passed = 0;
+        uint64_t surviving = 0;
         _Pragma("GCC unroll 16") for (uint32_t part = 0; part < STEP; part += LANES) {
             if (at + part >= batch->count)
                 break;
+            /* The nth vector of hashes belongs to vector n / sharers of the words. */
             uint32_t first_word = at / layout.sharers + part / LANES / layout.sharers * LANES;
-            passed |= (uint64_t)test_lanes(batch, at + part, first_word) << part;
+            surviving |= (uint64_t)test_lanes(batch, at + part, first_word) << part;
         }
-        survivors.steps[at / STEP] = passed;
+        survivors.steps[at / STEP] = surviving;
     }
+    /* From indexes in the batch to positions. In the example at struct lane_layout, index 13 is
+     * lane 1 of load 3, which is phase 1 of the round from 16: 16 + 1 * 4 + 1 * 2 = 22. */
     const uint32_t phases = layout.lane_span / layout.stride;
     for (size_t end = count + list_survivors(&survivors, (batch->count + STEP - 1) / STEP * STEP,
                                              out->positions + count);
@@ -124,6 +131,7 @@ ALWAYS_INLINE size_t find_grams_at_stride(const struct filter *filter, const uin
 
 static size_t find_grams(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
                          size_t length, struct candidates *out) {
+    INVARIANT(kernel_takes_length(length) && filter_stride_is_valid(filter));
     if (filter->stride == 4)
         return find_grams_at_stride(filter, bloom, text, length, out, 4);
     if (filter->stride == 2)
@@ -163,6 +171,7 @@ ALWAYS_INLINE size_t find_packed_bases(const struct filter *filter, const uint32
 
 static size_t find_bases(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
                          size_t length, struct candidates *out) {
+    INVARIANT(kernel_takes_length(length) && filter_stride_is_valid(filter));
     _Alignas(64) uint8_t packed[(KERNEL_MOST_POSITIONS + KERNEL_REACH) / 4];
     UNROLLED for (size_t at = 0; at < length + KERNEL_REACH; at += VECTOR_BYTES)
         pack_bases(load(text + at), packed + at / 4);

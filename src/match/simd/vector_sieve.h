@@ -6,15 +6,17 @@
 #include "pattern/nucleotide.h"
 
 _Static_assert((int)LANES <= (int)SUSPECT_STEP,
-               "a vector of entries may pass the ends of their lists");
+               "a vector of entries may reach beyond the ends of their lists");
 
-/* The entries that agree lie together, so they are copied as one vector. */
+/* In a sorted bucket, the entries that agree with the check lie together, so they are copied as one
+ * vector. */
 static size_t list_suspects(const uint32_t *entries, uint32_t check_mask, struct visit *visits,
                             size_t count, struct suspects *suspects) {
     const vector mask = splat(check_mask);
     size_t listed = suspects->count;
     struct visit *visit = visits;
     while (visit < visits + count && listed < MOST_SUSPECTS) {
+        INVARIANT(visit->begin <= visit->end);
         const uint32_t *bucket = entries + visit->begin;
         uint32_t length = visit->end - visit->begin;
         uint32_t agreeing =
@@ -33,7 +35,7 @@ static size_t list_suspects(const uint32_t *entries, uint32_t check_mask, struct
     return (size_t)(visit - visits);
 }
 
-/* A letter's base is what the entries for its two halves have in common. */
+/* Each letter's base, or 0, by nibble shuffles: the one base that both of its nibbles allow. */
 ALWAYS_INLINE vector bases_of(vector letters) {
     enum { ROW_OF_A = BASE_A | BASE_C | BASE_G };
     static const uint8_t low[16] = {['A' & 15] = BASE_A,
@@ -81,6 +83,7 @@ ALWAYS_INLINE size_t compare_short_cores_read(uint32_t allowed, struct search se
             suspects->positions[suspects->count++] = suspects->positions[i];
             continue;
         }
+        INVARIANT(length != 0 && start + SHORT_CORE <= search.text.length);
         const uint8_t *text = search.text.data + start;
         uint64_t wrong = wrong_symbols(text, comparand->core, reading);
         for (size_t at = VECTOR_BYTES; at < length; at += VECTOR_BYTES)
