@@ -30,6 +30,7 @@ other_arguments = ['-std=c11', '-g', '-I' + meson.project_source_root() / 'src']
 neon_sources = match_sources + support_sources + files(
   '../src/base/blob.c',
   '../src/base/buffer.c',
+  '../src/base/clock.c',
   '../src/base/error.c',
   '../src/base/text.c',
   '../src/match/simd/neon.c',

@@ -37,20 +37,25 @@ def execute(command: Sequence[Word]) -> tuple[float, bytes]:
         return seconds, output.read()
 
 
-def kmpscan(*arguments: Word, ranks: int = 1, timed: str = "scan", core: int | None = None) -> Run:
-    """`timed` is phases of the summary joined by "+", or "process" for the wall clock."""
+def kmpscan(*arguments: Word, ranks: int = 1, timed: str = "scan", core: int | None = None,
+            settings: Sequence[str] = (), program: str = "KMPSCAN") -> Run:
+    """`timed` is phases of the summary joined by "+", "process" for the wall clock, or "cpu" for
+    the busiest rank's processor time. `program` is the variable that names it."""
     launcher: list[Word] = [os.environ["MPIEXEC"], "-n", ranks] if ranks > 1 else []
     if core is not None:
         launcher += ["taskset", "--cpu-list", core]
+    if settings:
+        launcher += ["env", *settings]
 
     def run() -> Sample:
         for old in ("hits.tsv", "memory"):
             Path(old).unlink(missing_ok=True)
         wall, _ = execute([*launcher, "/usr/bin/time", "-f", "%M", "-a", "-o", "memory",
-                           os.environ["KMPSCAN"], "scan", "-q", "-o", "hits.tsv",
+                           os.environ[program], "scan", "-q", "-o", "hits.tsv",
                            "--summary", "summary.json", *arguments])
         summary = json.loads(Path("summary.json").read_text())
-        seconds = summary["seconds"] | {"process": wall}
+        seconds = summary["seconds"] | {"process": wall, "cpu": max(
+            rank.get("cpu_seconds", 0) for rank in summary["per_rank"])}
         return Sample(sum(seconds[phase] for phase in timed.split("+")), summary["hits"], {
             "setup s": seconds["setup"],
             "% in checkpoints": 100 * seconds["checkpoint"] / seconds["total"],

@@ -67,7 +67,7 @@ def unrelated_literals(count: int) -> Path:
 
 
 def log_gzip() -> Path:
-    return converted("logs.txt.gz", "gzip", "-c", log())
+    return converted("logs.txt.gz", "pigz", "-c", log())
 
 
 def log_folder(name: str, files: int, size: int, suffix: str) -> Path:

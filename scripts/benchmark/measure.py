@@ -8,7 +8,7 @@ from pathlib import Path
 
 from . import contenders
 from .contenders import Run, Sample
-from .rows import Contest
+from .contest import Contest
 
 # A contender is not run again once it has taken this long in all.
 SECONDS_FOR_EACH = 40

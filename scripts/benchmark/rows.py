@@ -3,29 +3,12 @@
 import os
 import random
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
 from . import contenders as run
-from . import corpora, logs
+from . import corpora, logs, scaling
 from .contenders import Run, Word
-
-
-@dataclass
-class Contest:
-    corpus: Path
-    ours: Callable[..., Run]  # takes further arguments for kmpscan
-    peers: dict[str, Run]  # the fastest one counts
-    target: float | None  # the least ratio of the peer's time to ours
-    same_hits: bool = True
-    per_core: bool = False  # also run with AVX2, and against the bare read
-    size: int | None = None  # decoded bytes, where that is not the corpus's size
-    peer_corpora: tuple[Path, ...] = ()  # what peers read instead of the corpus
-
-
-def ours(*arguments: Word, ranks: int = 1, timed: str = "scan") -> Callable[..., Run]:
-    return partial(run.kmpscan, *arguments, ranks=ranks, timed=timed)
+from .contest import Contest, ours
 
 
 def one_literal() -> Contest:
@@ -207,4 +190,5 @@ ROWS: dict[str, Callable[[], Contest]] = {
     "Checkpoints every second": lambda: checkpoints(20, "--checkpoint-every", 1),
     "Checkpoints by default": lambda: checkpoints(700),
     "Ten times the corpus": tenfold,
+    **scaling.ROWS,
 }

@@ -5,6 +5,7 @@ import signal
 from pathlib import Path
 
 import h5py
+import numpy
 import pytest
 
 import oracle
@@ -18,10 +19,10 @@ SMALL_READS = ("--block-size", "2K")
 SITES = ("--dna", *literals("GATC", "ACGTTA"))
 
 
-def strings(rng):
+def chunked(rng):
     with h5py.File(write("in/a.h5", ""), "w") as file:
-        file.create_dataset("s", data=log(rng, 60_000).splitlines(), dtype="S250", chunks=(100,))
-    return ["-e", "host17 ", "in/a.h5"]
+        file.create_dataset("s", data=numpy.frombuffer(log(rng, 160_000), "u1"), chunks=(30_000,))
+    return ["-e", "0 host17 ", "in/a.h5"]
 
 
 JOBS = {
@@ -31,7 +32,7 @@ JOBS = {
     "bgzf": lambda rng: [*SITES, write("in/a.fa.gz", bgzf(fasta([dna(rng, 1_500_000)]), 9000))],
     "files": lambda rng: [*LOG_PATTERNS, "--count",
                           *(write(f"in/{n:03}.gz", gzip(log(rng, 5))) for n in range(90))],
-    "hdf5": strings,
+    "hdf5": chunked,
 }
 
 
