@@ -85,7 +85,7 @@ def two_ranks(corpus: Path, *arguments: Word) -> Contest:
     """One rank runs on each of two cores in turn, which shows when a host has slowed one."""
     alone = {f"1 rank on core {core}": run.kmpscan(*arguments, corpus, core=core)
              for core in sorted(os.sched_getaffinity(0))[:2]}
-    return Contest(corpus, ours(*arguments, corpus, ranks=2), alone, 1.8)
+    return Contest(corpus, ours(*arguments, corpus, "--balance", "static", ranks=2), alone, 1.8)
 
 
 def tenfold() -> Contest:

@@ -105,8 +105,11 @@ bool progress_poll(struct progress *progress, double now) {
         mpi_must(MPI_Iallreduce(MPI_IN_PLACE, &progress->summing, 1, progress->type,
                                 progress->operation, progress->world->comm, &progress->request));
     }
-    int complete;
-    mpi_must(MPI_Test(&progress->request, &complete, MPI_STATUS_IGNORE));
+    /* A test may take only one step of the reduction, and a slow rank comes here seldom. */
+    int complete = 0;
+    for (int ranks = 1; !complete && ranks < 4 * progress->world->size; ranks *= 2)
+        for (int step = 0; !complete && step < 3; step++)
+            mpi_must(MPI_Test(&progress->request, &complete, MPI_STATUS_IGNORE));
     if (!complete)
         return false;
     progress->all = progress->summing;
