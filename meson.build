@@ -22,7 +22,7 @@ is_mpich = cc.get_define('MPICH_VERSION', prefix: '#include <mpi.h>', dependenci
 debian_hdf5 = is_mpich ? 'hdf5-mpich' : 'hdf5-openmpi'
 hdf5_names = wrapped ? ['hdf5', debian_hdf5] : [debian_hdf5, 'hdf5']
 
-# An HDF5 that was built for another MPI links well, and loads that MPI beside ours.
+# An HDF5 that was built for another MPI links well, and loads that MPI beside or before ours.
 counts_mpis = '''
 #define _GNU_SOURCE
 #include <hdf5.h>
@@ -37,6 +37,13 @@ int main(int argc, char **argv) {
     dl_iterate_phdr(count, &total);
     if (argc > 1)
         return MPI_Initialized(&started) + H5Pset_fapl_mpio(0, MPI_COMM_SELF, MPI_INFO_NULL);
+    static char loaded[1 << 16];
+    MPI_Get_library_version(loaded, &started);
+#ifdef MPICH_VERSION
+    total += strstr(loaded, "Open MPI") != NULL;
+#elif defined(OPEN_MPI)
+    total += strstr(loaded, "MPICH") != NULL;
+#endif
     return total > 1 ? 42 : 0;
 }'''
 hdf5 = dependency('', required: false)

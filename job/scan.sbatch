@@ -116,6 +116,13 @@ if kmpscan_said "stopped by a signal"; then
     status=$EXIT_STOPPED
 fi
 
+# When a node dies, MPI may give up before Slurm has noticed, and the job would simply fail.
+if ((status != 0 && restarts < max_requeues)) && kmpscan_said "MPI failed" && job_is_running; then
+    note "requeuing after a failure of MPI ($((restarts + 1)) of at most $max_requeues)"
+    ask_slurm requeue "$job_id" || note "could not requeue; submit again with --resume to continue"
+    exit "$status"
+fi
+
 # A signal that comes while the ranks are still starting kills them; no work is lost then.
 if ((status != EXIT_STOPPED && status != 128 + $(kill -l "$stop_signal"))); then
     if ((status != 0)) && { ! kmpscan_said "" || kmpscan_said "the launcher"; }; then

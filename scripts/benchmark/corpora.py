@@ -142,6 +142,7 @@ def guides_as_fasta(count: int) -> Path:
 def repeated(name: str, unit: bytes) -> Path:
     return written(name, lambda: [unit * (GIGABYTE // 40 // len(unit))] * 10)
 
+
 def reads(count: int = 2_000_000) -> Path:
     """150 bases of the chromosome each, under headers as Illumina writes them."""
     def draw() -> Iterable[bytes]:

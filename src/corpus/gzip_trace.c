@@ -72,8 +72,10 @@ static size_t take_step(struct gzip_trace *trace, struct stream *decoder) {
 
 bool gzip_trace_advance(struct gzip_trace *trace, uint64_t bit, uint64_t most_text) {
     struct stream **decoders = trace->decoders;
-    for (int side = 0; side < 2 && decoders[side]; side++)
-        gzip_pause_at(decoders[side], bit);
+        gzip_pause_at(decoders[0], bit);
+    if (decoders[1])
+        gzip_pause_at(decoders[1], bit);
+
     for (size_t length = STEP; length == STEP;) {
         if (trace->text_bytes > most_text || trace->must_stop())
             return false;

@@ -52,7 +52,7 @@ static const char dyes[] =
 
 /* /5Phos/, [Btn] and (1/5), but not (A/G) or (N20), which stand for bases. */
 static size_t bracket_length(struct slice text, bool at_end) {
-    static const char pairs[][2] = {{'/', '/'}, {'[', ']'}, {'(', ')'}};
+    static const uint8_t pairs[][2] = {{'/', '/'}, {'[', ']'}, {'(', ')'}};
     for (size_t pair = 0; pair < COUNT_OF(pairs) && text.length != 0; pair++) {
         if (text.data[at_end ? text.length - 1 : 0] != pairs[pair][at_end])
             continue;

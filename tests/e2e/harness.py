@@ -14,7 +14,8 @@ from pathlib import Path
 REPOSITORY = Path(__file__).resolve().parents[2]
 KMPSCAN = Path(os.environ.get("KMPSCAN") or REPOSITORY / "build" / "kmpscan").absolute()
 TEST_BUILD = Path(os.environ.get("KMPSCAN_TEST_BUILD") or REPOSITORY / "build-test").absolute()
-UNDER_OPEN_MPI = KMPSCAN.is_file() and b"Open MPI" in subprocess.check_output([KMPSCAN, "--version"])
+UNDER_OPEN_MPI = (KMPSCAN.is_file() and
+                  b"Open MPI" in subprocess.check_output([KMPSCAN, "--version"]))
 MPIEXEC = shutil.which("mpiexec.openmpi" if UNDER_OPEN_MPI else "mpiexec.mpich") or "mpiexec"
 os.environ.update(
     OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1", OMPI_MCA_pml="ob1",

@@ -67,7 +67,8 @@ def parse(arguments):
     for text in ("-o", "--format", "--columns"):
         add(text)
     for without_effect in ("--strategy", "--engine", "--simd", "--block-size", "--summary",
-                           "--io-hint", "--balance", "--gzip-index", "--work-dir", "--checkpoint-every"):
+                           "--io-hint", "--balance", "--gzip-index", "--work-dir",
+                           "--checkpoint-every"):
         add(without_effect)
     for without_effect in ("-q", "--resume", "--single-writer", "--keep-going"):
         add(without_effect, action="store_true")

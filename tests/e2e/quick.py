@@ -57,6 +57,7 @@ def choose(cases):
             by_test[case.path, case.originalname].append(case)
     return [min(group, key=preference) for group in by_test.values()]
 
+
 def choose_for_mpi(cases):
     return [*(case for case in cases if names_of(case) & ALL_CASES_FOR_MPI),
             *choose(case for case in cases if names_of(case) & ONE_CASE_FOR_MPI)]

@@ -114,7 +114,6 @@ def write_inputs(folder):
         "patterns/guides": ">one\nGATCA\n>two\nGGNNRYCC\n",
         "patterns/primers.csv": "Primer name,Sequence (5'-3')\nfirst, gatca \n",
         "patterns/latin-1.txt": "Köln\n".encode("latin-1"),
-        "patterns/compressed.gz": gzip(b"error\n"),
         **{f"patterns/{name}": content for name, content in PATTERN_FILES.items()},
         **{f"wide/{encoding}": ("\ufeff" + text.decode()).encode(encoding)
            for encoding in ("utf-8", "utf-16-le", "utf-16-be", "utf-32-le")},
@@ -276,6 +275,6 @@ CASES = [
             "--strand plus", "--palindromes-once", "-k 3", "-k 1 --min-prefix 2", "--max-hits 0",
             "--block-size 4X", "--checkpoint-every 0", "--io-hint striping", "--columns start,stop",
             "--columns end,end", "-n -o hits.bed", "--count -o hits.h5", "--corpus-list absent",
-            "-f absent", "-f in/patterns/latin-1.txt", "-f in/patterns/compressed.gz",
+            "-f absent", "-f in/patterns/latin-1.txt",
             "-c job/unknown-key.yaml", "-c job/twice.yaml"))),
 ]

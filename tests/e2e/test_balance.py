@@ -28,7 +28,8 @@ def chunked(rng):
 JOBS = {
     "lines": lambda rng: [*LOG_PATTERNS, write("in/a.log", log(rng, 9000)), *ALL_COLUMNS],
     "fasta": lambda rng: [*SITES, "-k", 1, write("in/a.fa", fasta([dna(rng, 150_000)] * 3))],
-    "reads": lambda rng: [*SITES, write("in/a.fq", fastq(rng, [dna(rng, 90) for _ in range(2500)]))],
+    "reads": lambda rng: [*SITES,
+                          write("in/a.fq", fastq(rng, [dna(rng, 90) for _ in range(2500)]))],
     "bgzf": lambda rng: [*SITES, write("in/a.fa.gz", bgzf(fasta([dna(rng, 1_500_000)]), 9000))],
     "files": lambda rng: [*LOG_PATTERNS, "--count",
                           *(write(f"in/{n:03}.gz", gzip(log(rng, 5))) for n in range(90))],
@@ -45,7 +46,8 @@ def shares():
 def test_a_slow_rank_is_helped(name, layout, shim, rng):
     slow_rank = rng.randrange(4)
     slow = shim(path="*/in/*", delay=300, slow_rank=slow_rank, slowdown=70)
-    check_scan(*JOBS[name](rng), *SMALL_READS, "--summary", "s.json", wrapper=slow.wrapper, **layout)
+    check_scan(*JOBS[name](rng), *SMALL_READS, "--summary", "s.json", wrapper=slow.wrapper,
+               **layout)
     assert shares()[slow_rank] < 0.2 * sum(shares())
     assert all(rank["cpu_seconds"] > 0 for rank in read_json("s.json")["per_rank"])
 

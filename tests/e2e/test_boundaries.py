@@ -24,7 +24,8 @@ INDICATORS = {
 }
 WORDS = {word: rf"(?<!\w)({re.escape(word)})(?!\w)" for word in ("ab", "ab ab", "-a", "b")}
 PARTS = ["10.0.0.1", "10.0.0.", "10.0.0.7", "10.31.255.255", "10.32.", "11.2.3.4", "10.0.0.8",
-         "bad.example", "BAD.Example", MD5, MD5.upper(), "x.sh?a", *IPV6, *" \n.-_%:01259afgZ", "%2F"]
+         "bad.example", "BAD.Example", MD5, MD5.upper(), "x.sh?a", *IPV6, *" \n.-_%:01259afgZ",
+         "%2F"]
 COLUMNS = ("--columns", "start,end,pattern,matched")
 
 
@@ -52,7 +53,8 @@ def test_random_text(flag, options, layout, rng):
     text = "".join(rng.choices(parts, k=4000))
     expected = expected_rows(text, expressions)
     assert {name for *_, name in expected} == expressions.keys()
-    outcome = run_scan(flag, *literals(*expressions), write("a", text), *COLUMNS, *options, **layout)
+    outcome = run_scan(flag, *literals(*expressions), write("a", text), *COLUMNS, *options,
+                       **layout)
     assert rows_of(outcome) == expected
     assert [row["matched"] for row in outcome.rows] == [text[a:b] for a, b, _ in expected]
 

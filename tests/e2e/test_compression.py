@@ -187,10 +187,10 @@ def test_a_missing_last_marker_is_one_warning(ranks, rng):
 
 
 def test_a_stream_that_holds_the_job_back_gets_a_note(rng):
-    corpus = write("huge.log.gz", gzip(log(rng, 30_000)) * 200)
+    corpus = write("huge.log.zst", storage.zstd(log(rng, 30_000) * 30))
     outcome = scan("-e", "nowhere", corpus, "--summary", "summary.json", ranks=3)
     notes = [line for line in outcome.messages if "bgzip" in line and "pack" in line]
-    assert len(notes) == 1 and "huge.log.gz" in notes[0]
+    assert len(notes) == 1 and "huge.log.zst" in notes[0]
     assert sum(rank["bytes"] > 0 for rank in read_json("summary.json")["per_rank"]) == 1
     corpus.unlink()
 

@@ -26,7 +26,8 @@ def stix(*patterns):
 
 
 FEEDS = {
-    "adblock.txt": (f"[Adblock Plus]\n! list\n||{DOMAIN}^$third-party\n@@||good.example^\n", DOMAIN),
+    "adblock.txt": (f"[Adblock Plus]\n! list\n||{DOMAIN}^$third-party\n@@||good.example^\n",
+                    DOMAIN),
     "cidr.txt": (f"; test list\n{RANGE} ; REF1\n", RANGE),
     "comments.txt": (f"{BANNER}# DstIP\n{IP}\n# END 1 entries\n", IP),
     "trailing.txt": (f"{IP} # seen 2026\n{DOMAIN}\t// also\nhigh load\n", IP, DOMAIN, "high load"),
@@ -48,7 +49,8 @@ FEEDS = {
     "value-first.csv": (f"{IP},test c2\n{DOMAIN},phishing\n", IP, DOMAIN),
     "list.txt.gz": (gzip(f"{IP}\n".encode()), IP),
     "list.json": (json.dumps([IP, DOMAIN]), IP, DOMAIN),
-    "lines.jsonl": (f'{{"ip":"{IP}","link":"https://feed.example/1"}}\n{{"sha1":null,"md5":"{MD5}"}}',
+    "lines.jsonl": (f'{{"ip":"{IP}","link":"https://feed.example/1"}}\n'
+                    f'{{"sha1":null,"md5":"{MD5}"}}',
                     IP, MD5),
     "misp.json": (json.dumps({"Event": {"Tag": [{"name": "a.example"}], "Attribute": [
         {"type": "domain|ip", "value": f"{DOMAIN}|{IP}"}, {"type": "comment", "value": "job"}]}}),
@@ -69,7 +71,8 @@ FEEDS = {
     "urlhaus.csv": (f"{BANNER}# id,dateadded,url,url_status,threat,tags,urlhaus_link,reporter\n"
                     f'"1","2026-01-01","{URL}","online","malware","elf","https://feed.example/1/",'
                     '"a"\n', URL),
-    "zeek.intel": (f"#fields\tindicator\tindicator_type\tmeta.source\n{IP}\tIntel::ADDR\ta.example\n",
+    "zeek.intel": ("#fields\tindicator\tindicator_type\tmeta.source\n"
+                   f"{IP}\tIntel::ADDR\ta.example\n",
                    IP),
 }
 feeds = pytest.mark.parametrize("name", FEEDS)

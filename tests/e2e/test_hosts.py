@@ -26,7 +26,8 @@ def test_a_scan_and_one_that_loses_a_host(rng, shim):
         exec '{KMPSCAN}' "$@" """).chmod(0o755)
 
     with local_cluster("--hosts", 4) as cluster:
-        cluster.submit("-N4", "-n8", SCAN_JOB, *job, "-o", "hits.tsv", "--summary", "s.json").finish()
+        cluster.submit("-N4", "-n8", SCAN_JOB, *job, "-o", "hits.tsv",
+                       "--summary", "s.json").finish()
         assert_same_lines(Path("hits.tsv").read_bytes(), expected)
         assert len({rank["host"] for rank in read_json("s.json")["per_rank"]}) == 4
         assert read_json("s.json")["table_bytes"] > 1 << 20

@@ -93,9 +93,10 @@ def test_a_serial_hdf5_is_refused_when_configuring(tmp_path):
     write("serial/include/H5pubconf.h", '#define H5_VERSION "1.10.8"\n')
     write("serial/hdf5.pc", "Name: HDF5\nDescription: serial\nVersion: 1.10.8\n"
                             f"Cflags: -I{tmp_path}/serial/include\n")
-    report = meson("setup", "build", REPOSITORY, expect=1, env={
+    report = meson("setup", "build", REPOSITORY, "-Dhdf5=hdf5", expect=1, env={
         "CC": MPICC, "PKG_CONFIG_LIBDIR": os.path.abspath("serial"), "PKG_CONFIG_PATH": ""})
     assert '"hdf5" is a serial HDF5' in report
+
 
 def test_an_hdf5_for_another_mpi_is_refused_when_configuring():
     report = meson("setup", "build", REPOSITORY, "-Dhdf5=hdf5-openmpi", expect=1, env={"CC": MPICC})

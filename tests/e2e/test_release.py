@@ -1,6 +1,5 @@
 """Today's build does what release 1.0 did, but for the corrections that are listed here."""
 
-import io
 import os
 import re
 import shutil
@@ -10,8 +9,6 @@ import zlib
 from pathlib import Path
 from typing import Callable, NamedTuple
 
-import h5py
-import numpy
 import pytest
 
 import oracle

@@ -75,7 +75,8 @@ def test_a_bam_whose_tags_imitate_records(rng):
     small = gzip_module.decompress(WRITERS["bam"](genome(rng, 30, 40)))
     decoy = small[12 + struct.unpack_from("<I", small, 4)[0]:]
     sequences = genome(rng, 12, 50)
-    sam = as_sam(sequences).replace(b"XX:Z:GAATTC", b"XX:B:C," + b",".join(b"%d" % b for b in decoy))
+    sam = as_sam(sequences).replace(b"XX:Z:GAATTC",
+                                    b"XX:B:C," + b",".join(b"%d" % b for b in decoy))
     corpus = write("in.bam", bgzf(gzip_module.decompress(samtools_view(sam, "-b")), 700))
     for ranks in 2, 3, 5:
         check_scan(*JOB, corpus, expected=rows_of(sequences), ranks=ranks)
@@ -107,7 +108,8 @@ def test_reads_are_as_sequenced(option, rng):
 def test_a_cram_without_its_reference_is_listed_and_nothing_is_fetched(rng):
     reference, sam = aligned(rng)
     corpus = write("in.cram", samtools_view(sam, "-C", "-T", reference))
-    trace = ("strace", "-f", "-o", "calls", "-e", "trace=connect")
+    # MPI's hwloc would look for X servers on this host.
+    trace = ("env", "HWLOC_COMPONENTS=-gl", "strace", "-f", "-o", "calls", "-e", "trace=connect")
     _, unsearched = scan_listing(*JOB, corpus, wrapper=trace)
     assert "--reference" in unsearched["in.cram"]
     assert "AF_INET" not in Path("calls").read_text()
@@ -178,7 +180,8 @@ def test_a_flat_file_without_a_sequence_is_listed():
 
 
 def test_an_explicit_format_that_does_not_fit_fails():
-    assert "a.fa" in only_message(scan(*JOB, "--input", "2bit", write("a.fa", ">a\nAC\n"), expect=1))
+    outcome = scan(*JOB, "--input", "2bit", write("a.fa", ">a\nAC\n"), expect=1)
+    assert "a.fa" in only_message(outcome)
 
 
 def test_public_alignments_give_the_rows_of_samtools():

@@ -50,7 +50,8 @@ def ranks_that_read():
 SHARED = {
     "gzip": gzip, "short-blocks": deflated, "pigz": through("pigz", "-b32"),
     "members": in_parts(gzip, 7), "small-members": in_parts(gzip, 60),
-    "xz": through("xz", "-1", "-T2", "--block-size=50000"), "pbzip2": through("pbzip2", "-b1", "-1"),
+    "xz": through("xz", "-1", "-T2", "--block-size=50000"),
+    "pbzip2": through("pbzip2", "-b1", "-1"),
 }
 
 
@@ -65,7 +66,8 @@ def test_ranks_share_it(form, text_kind, layout, rng):
 
 
 def with_gzip_inside(rng):
-    return ("-e", "host17"), "a", b"".join(log(rng, 50) + deflated(log(rng, 900)) for _ in range(20))
+    return ("-e", "host17"), "a", b"".join(log(rng, 50) + deflated(log(rng, 900))
+                                           for _ in range(20))
 
 
 def long_runs(rng):

@@ -213,6 +213,7 @@ def test_srun_takes_large_standard_input(cluster):
                           "--count", "-", stdin=b"a needle" * 2_500_000)
     assert outcome.stdout == b"pattern\tcount\nneedle\t2500000\n"
 
+
 def test_a_launcher_that_does_not_fit_is_named(cluster):
     job = cluster.submit("-n2", SCAN_JOB, "-c", LOGS_CONFIG, env={"KMPSCAN_LAUNCHER": "srun"})
     assert "KMPSCAN_LAUNCHER" in job.finish(expect=None).log and job.field("ExitCode") != "0:0"

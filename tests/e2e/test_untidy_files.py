@@ -1,10 +1,7 @@
 """Files as people save them give the clean file's result, or a message that names the cause."""
 
-import bz2
 import codecs
-import gzip
 import io
-import lzma
 import os
 import zipfile
 

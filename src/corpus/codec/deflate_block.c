@@ -42,7 +42,7 @@ static unsigned take_symbol(const uint8_t lengths[LENGTH_CODES], struct slice by
 static bool describes_codes(struct slice bytes, uint64_t bit, const uint8_t code[LENGTH_CODES],
                             size_t literals, size_t distances) {
     static const struct { uint8_t extra_bits, least; } repeats[] = {{2, 3}, {3, 3}, {7, 11}};
-    uint8_t lengths[MOST_LITERALS + MOST_DISTANCES];
+    uint8_t lengths[MOST_LITERALS + MOST_DISTANCES] = {0};
     for (size_t done = 0; done < literals + distances;) {
         unsigned symbol = take_symbol(code, bytes, &bit);
         if (symbol <= LONGEST_CODE) {

@@ -247,7 +247,7 @@ void gzip_enter(struct stream *stream, struct seekable *file, const struct gzip_
         fail(&stream->fault, "%s: ISA-L takes no window", stream->name);
     uint8_t first;
     if (entry->bit % 8 != 0 && decoder_take(&gzip->decoder, &first, 1)) {
-        gzip->state.read_in = first >> entry->bit % 8;
+        gzip->state.read_in = (uint64_t)first >> entry->bit % 8;
         gzip->state.read_in_length = 8 - (int32_t)(entry->bit % 8);
     }
 }

@@ -122,7 +122,7 @@ static bool read_index(struct twobit *file) {
         struct entry entry = {.name_at = file->names.length};
         uint64_t length;
         if (!take_number(file, 1, &length) || !take(file, name, length) ||
-            !take_number(file, WORD << version, &entry.offset))
+            !take_number(file, (size_t)WORD << version, &entry.offset))
             return false;
         if (entry.offset < file->offset || entry.offset > INT64_MAX)
             return fail_corrupt(file, "a record's offset is not valid");
