@@ -52,7 +52,7 @@ void balancer_listen(struct balancer *balancer) {
             take_grant(balancer, letter.bytes);
         else
             buffer_append(&balancer->requests, letter.bytes.data, letter.bytes.length);
-        mpi_must(balancer->requests.failed ? MPI_ERR_NO_MEM : MPI_SUCCESS);
+        must_have_memory(&balancer->requests);
     }
 }
 
@@ -72,7 +72,8 @@ void balancer_answer(struct balancer *balancer, double front_done, double second
                          front_done >= 0, &balancer->given);
         BUFFER_PUSH(&balancer->store, balancer->home);
         buffer_append(&balancer->store, balancer->given.data, balancer->given.length);
-        mpi_must(balancer->store.failed || balancer->given.failed ? MPI_ERR_NO_MEM : MPI_SUCCESS);
+        must_have_memory(&balancer->store);
+        must_have_memory(&balancer->given);
         mailbox_post(balancer->mailbox, (int)request->from, TAG_GRANT,
                      buffer_slice(&balancer->store));
     }

@@ -5,10 +5,6 @@ struct outgoing {
     struct buffer bytes;
 };
 
-static void must_have_memory(const struct buffer *buffer) {
-    mpi_must(buffer->failed ? MPI_ERR_NO_MEM : MPI_SUCCESS);
-}
-
 void mailbox_open(struct mailbox *mailbox, const struct world *world) {
     MPI_Comm comm;
     MPI_Request request;

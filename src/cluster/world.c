@@ -14,6 +14,13 @@ void mpi_must(int code) {
     (void)MPI_Abort(MPI_COMM_WORLD, STATUS_FAILED);
 }
 
+void must_have_memory(const struct buffer *buffer) {
+    if (!buffer->failed)
+        return;
+    note("out of memory");
+    (void)MPI_Abort(MPI_COMM_WORLD, STATUS_FAILED);
+}
+
 struct world world_of(MPI_Comm comm) {
     struct world world = {.comm = comm};
     mpi_must(MPI_Comm_set_errhandler(comm, MPI_ERRORS_RETURN));

@@ -17,6 +17,8 @@ struct world {
 
 struct world world_of(MPI_Comm comm);
 void mpi_must(int code);
+/* Aborts the job if the buffer could not grow. For a rank that cannot tell the others. */
+void must_have_memory(const struct buffer *buffer);
 /* One rank. Yields and then sleeps while it waits: MPI would spin, and starve ranks on its core. */
 void mpi_wait(MPI_Request *request);
 void mpi_pause(unsigned *rounds_waited);

@@ -71,8 +71,8 @@ bool alignment_prepare_reference(char *path, struct error *error) {
     return fail_usage(error, LACKING, path, "htslib", "--reference");
 }
 
-#define ABSENT_READER(function, title)                                                                 \
-    bool function(struct reading *reading, struct stream *stream, struct error *error) {               \
+#define ABSENT_READER(function, title)                                                             \
+    bool function(struct reading *reading, struct stream *stream, struct error *error) {           \
         (void)reading;                                                                             \
         return fail_input(error, LACKING, stream->name, "htslib", title);                          \
     }

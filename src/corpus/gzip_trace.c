@@ -72,7 +72,7 @@ static size_t take_step(struct gzip_trace *trace, struct stream *decoder) {
 
 bool gzip_trace_advance(struct gzip_trace *trace, uint64_t bit, uint64_t most_text) {
     struct stream **decoders = trace->decoders;
-        gzip_pause_at(decoders[0], bit);
+    gzip_pause_at(decoders[0], bit);
     if (decoders[1])
         gzip_pause_at(decoders[1], bit);
 

@@ -51,9 +51,13 @@ static bool probe_frames(const struct corpus_policy *policy, const struct codec 
     if (!decoded)
         return false;
 
+    const struct unit_facts as_whole = unit->facts;
     unit->facts.codec = (uint32_t)codec_index(codec);
     allow_split(policy, decoded, sniff_stream(policy, decoded), UNIT_FRAMED, unit, catalogue);
     unit->facts.by_entries = by_entries && unit->facts.kind == UNIT_FRAMED;
+    /* A checkpoint knows a file by these facts, whatever the block size. */
+    if (by_entries && !unit->facts.by_entries)
+        unit->facts = as_whole;
     stream_close(decoded);
     return true;
 }

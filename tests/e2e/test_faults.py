@@ -133,6 +133,12 @@ def test_an_allocation_fails(rank, strategy, shim, rng):
         codes.append(outcome.code)
         if outcome.code == 0:
             assert Path("hits.tsv").read_bytes() == whole_result, number
+        elif "MPI_Abort" in outcome.stderr:
+            # Without room for a message to the other ranks, the job ends as a killed one does.
+            assert outcome.code != 0 and "kmpscan: out of memory" in outcome.stderr, outcome
+            assert Path("hits.tsv").read_text() == "earlier"
+            check_scan(*job, "-o", "hits.tsv", ranks=RANKS)
+            assert not [name for name in names_in() if name.endswith(".partial")]
         else:
             assert "memory" in assert_clean_failure(outcome, fault, "hits.tsv"), number
     assert codes.count(1) > codes.count(0)

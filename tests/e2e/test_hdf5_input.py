@@ -63,7 +63,8 @@ def test_every_kind_of_dataset_in_one_file(layout, rng):
 @pytest.mark.parametrize("storage", STORAGE)
 def test_one_dataset_is_shared_by_all_ranks(layout, storage, rng):
     corpus = write_hdf5({"text": array(rng, 20_000)}, **STORAGE[storage])
-    check_scan(*PATTERNS, corpus, "-n", "--summary", "summary.json", "--block-size", 333, **layout)
+    check_scan(*PATTERNS, corpus, "-n", "--summary", "summary.json", "--block-size", 333,
+               "--balance", "static", **layout)
     assert all(rank["bytes"] > 1000 for rank in read_json("summary.json")["per_rank"])
 
 
