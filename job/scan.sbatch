@@ -70,7 +70,7 @@ run_scan() {
     local process status
     "${launcher[@]}" "$kmpscan" scan "$@" <&0 &
     process=$!
-    trap 'interrupted=true; kill -"$stop_signal" "$process" 2>/dev/null || true' USR1
+    trap 'interrupted=true signalled=true; kill -"$stop_signal" "$process" 2>/dev/null || true' USR1
     if $warned; then kill -"$stop_signal" "$process"; fi
     # A trap ends `wait` early. Waiting again gives the real status.
     interrupted=true
@@ -92,9 +92,10 @@ kmpscan_said() {
 }
 
 warned=false
-trap 'warned=true' USR1
+signalled=false
+trap 'warned=true signalled=true' USR1
 # The ranks get their own SIGTERM. This shell stays until they have saved their work.
-trap 'interrupted=true' TERM
+trap 'interrupted=true signalled=true' TERM
 
 [[ ${SLURM_JOB_ID:-} ]] || refuse "submit this script with sbatch"
 # In an array, one task's SLURM_JOB_ID stands for all of them.
@@ -112,7 +113,8 @@ fi
 log_start=$(($(stat -L -c %s /dev/stderr) + 1))
 run_scan "$@" && status=0 || status=$?
 # After passing on a signal, either MPI's mpiexec may exit 0 or 1 whatever its ranks returned.
-if kmpscan_said "stopped by a signal"; then
+# The tasks of an array may share a log, so there only a task that got a signal believes it.
+if kmpscan_said "stopped by a signal" && { $signalled || [[ ! ${SLURM_ARRAY_TASK_ID:-} ]]; }; then
     status=$EXIT_STOPPED
 fi
 

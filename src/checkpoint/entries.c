@@ -2,6 +2,7 @@
 
 #include "base/files.h"
 #include "checkpoint/envelope.h"
+#include "corpus/listing.h"
 
 #include <dirent.h>
 #include <fcntl.h>
@@ -85,7 +86,7 @@ static bool save(const char *path, const struct gzip_entry *entry) {
         return true;
     struct buffer file = {0};
     envelope_wrap((struct slice){(const uint8_t *)entry, sizeof *entry}, ENTRY_VERSION, &file);
-    int descriptor = open(path, O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
+    int descriptor = open(path, O_WRONLY | O_CREAT | O_CLOEXEC, 0600);
     bool written = descriptor >= 0 && !file.failed && write_fully(descriptor, buffer_slice(&file));
     buffer_free(&file);
     return descriptor >= 0 && close(descriptor) == 0 && written;

@@ -9,7 +9,6 @@
 #define MANIFEST_FILE "job"
 #define VERSION1_MANIFEST_FILE "job-1"
 #define UNSPLIT_FILE "unsplit"
-#define ENTRY_PREFIX "entry"
 
 /* Rank 0 fills it in and broadcasts it. */
 struct workspace {

@@ -102,6 +102,7 @@ static bool check_rules(const struct draft *draft) {
 
 static bool finish(struct draft *draft, enum command command) {
     struct job *job = draft->job;
+    job->corpus.stops_early = job->result.max_hits != 0;
     if (job->corpus.block_size == 0)
         job->corpus.block_size = job->rules.dna ? DEFAULT_BLOCK_SIZE / 2 : DEFAULT_BLOCK_SIZE;
     job->corpus.block_size = min_u64(job->corpus.block_size, LARGEST_BLOCK_SIZE);

@@ -50,7 +50,8 @@ static void list_entry(struct lister *lister, const struct dirent *entry) {
     const char *path = (const char *)lister->path.data;
     struct stat facts;
     if (ends_with(path, WORK_FOLDER_SUFFIX) || ends_with(path, LOCK_SUFFIX) ||
-        ends_with(path, PARTIAL_SUFFIX))
+        ends_with(path, PARTIAL_SUFFIX) ||
+        STARTS_WITH(slice_of_string(entry->d_name), ENTRY_PREFIX "-"))
         return;
     if (entry->d_type == DT_REG && !may_be_own(lister, entry)) {
         add_listed(&lister->found, LISTED_FILE, path);

@@ -19,5 +19,7 @@ MUST_USE bool listing_expand(const struct buffer *corpora, const struct buffer *
 #define WORK_FOLDER_SUFFIX ".kmpscan-work"
 #define LOCK_SUFFIX ".kmpscan.lock"
 #define PARTIAL_SUFFIX ".kmpscan.partial"
+/* Begins the name of a stored gzip entry, which holds a copy of some of the text. */
+#define ENTRY_PREFIX "kmpscan-entry"
 
 #endif

@@ -20,6 +20,7 @@ struct corpus_policy {
     bool sniff_sequences; /* --dna: content that starts like a sequence format is read as such */
     bool searches_wide;   /* UTF-16LE needs no decoding */
     bool keep_going;
+    bool stops_early;                 /* --max-hits */
     bool attributes;                  /* of HDF5 objects are searched */
     bool matrix_rows;                 /* each row of an HDF5 array of bytes is a record */
     char reference[POLICY_PATH_SIZE]; /* the FASTA for CRAM; empty: none */

@@ -42,8 +42,10 @@ static bool probe_frames(const struct corpus_policy *policy, const struct codec 
     bool framed;
     if (!codec->framing->has_frames(stream->seekable, &framed, error))
         return false;
-    /* Smaller ones are not worth a checkpoint inside. */
-    bool by_entries = !framed && codec->open == gzip_open &&
+    /* Smaller ones are not worth a checkpoint inside. The checksum of a shared member is checked
+     * last, which is too late for a job that may succeed without all of it. */
+    bool by_entries = !framed && !policy->keep_going && !policy->stops_early &&
+                      codec->open == gzip_open &&
                       unit->facts.file_size >= 2 * gzip_entry_spacing(0, policy->block_size);
     if (!framed && !by_entries)
         return true;

@@ -1,5 +1,6 @@
 """Comparisons of kmpscan with the oracle."""
 
+import itertools
 from pathlib import Path
 
 import h5py
@@ -16,6 +17,13 @@ def layouts(*rank_counts):
     return pytest.mark.parametrize("layout", [
         pytest.param({"ranks": ranks, "strategy": strategy}, id=f"{ranks}-{strategy}")
         for ranks in rank_counts for strategy in STRATEGIES])
+
+
+def few_layouts(*rank_counts):
+    """For costly tests of what precedes the seams: the strategies take turns."""
+    return pytest.mark.parametrize("layout", [
+        pytest.param({"ranks": ranks, "strategy": strategy}, id=f"{ranks}-{strategy}")
+        for ranks, strategy in zip(rank_counts, itertools.cycle(STRATEGIES))])
 
 
 def run_scan(*arguments, strategy=None, **options):

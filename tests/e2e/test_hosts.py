@@ -1,5 +1,6 @@
 """Jobs on four hosts that share nothing but a network and a folder."""
 
+import time
 from pathlib import Path
 
 import oracle
@@ -37,8 +38,11 @@ def test_a_scan_and_one_that_loses_a_host(rng, shim):
                               binary=Path("slow-at-first").absolute())
         wait_until(lambda: len(list(Path().glob("again.tsv.kmpscan-work/mark-*[0-9]"))) >= 3)
         cluster.run(LOCAL_SLURM, "kill", "node3")
-        lost.wait_until(lambda state: state == "PENDING")
-        lost.restart_now()
+        # Slurm may take so long to give the node up that the job restarts without a pause.
+        lost.wait_until(lambda _: lost.field("Restarts") == "1")
+        lost.wait_until(lambda state: state != "COMPLETING")
+        time.sleep(2)
+        cluster.run("sh", "-c", f"scontrol update JobId={lost.number} StartTime=now || true")
         lost.finish()
     summary = read_json("s.json")
     assert_same_lines(Path("again.tsv").read_bytes(), expected)

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import oracle
-from checks import ALL_COLUMNS, check_scan, layouts
+from checks import ALL_COLUMNS, check_scan, few_layouts
 from harness import Process, launch_line, only_message, read_json, scan, write
 from samples import LOG_PATTERNS, dna, fasta, fastq, literals, log
 from shim import wait_until
@@ -82,7 +82,7 @@ def long_runs(rng):
     (with_gzip_inside, lambda text: deflated(text, 0)),
     (long_runs, deflated),
 ], ids=["stored", "fixed", "igzip", "mixed", "gzip-in-stored", "1000:1"])
-@layouts(5)
+@few_layouts(5)
 def test_what_resists_guessing_costs_no_hit(text_kind, compress, layout, rng):
     job, expected = prepare(text_kind, compress, rng)
     check_scan(*job, "--block-size", "2K", expected=expected, **layout)
@@ -107,6 +107,25 @@ def test_an_index_lets_two_ranks_share_reads(rng):
     check_scan(*job, "--gzip-index", "index", expected=expected)
     check_scan(*job, "--gzip-index", "index", expected=expected, ranks=2)
     assert ranks_that_read() == 2
+
+
+def test_an_index_inside_the_corpus_is_not_searched(rng):
+    text = fasta([dna(rng, 400_000)])
+    write("in/a.gz", deflated(text))
+    for _ in range(2):
+        outcome = scan("-e", "GATCA", "in", "--gzip-index", "in/index", *SMALL)
+        assert len(outcome.rows) == text.count(b"GATCA")
+        assert any(Path("in/index").iterdir())
+
+
+@pytest.mark.parametrize("ranks", [1, 4])
+def test_no_row_follows_a_wrong_checksum(ranks, rng):
+    first = bytearray(deflated(fasta([dna(rng, 600_000)])))
+    first[-8] ^= 1
+    corpus = write("a.gz", bytes(first) + deflated(b">marked\n" + fasta([dna(rng, 600_000)])))
+    job = ["-e", "marked", corpus, *SMALL]
+    assert "checksum" in scan(*job, "--max-hits", 1, ranks=ranks, expect=1).stderr
+    assert scan(*job, "--keep-going", ranks=ranks, expect=3).rows == []
 
 
 @pytest.mark.parametrize("harm", ["torn", "stale"])
