@@ -91,6 +91,14 @@ kmpscan_said() {
     [[ -f /dev/stderr ]] && grep -qa "^kmpscan: $1" <(tail -c "+$log_start" /dev/stderr)
 }
 
+# mpiexec ends without a word from the ranks when a node dies. Every node is then asked to answer.
+has_lost_mpi() {
+    local nodes=${SLURM_JOB_NUM_NODES:-1}
+    kmpscan_said "MPI failed" && return
+    [[ ${launcher[0]} == *mpiexec* ]] && ((nodes > 1 && $1 != 2 && $1 != 3)) &&
+        ! timeout 30 srun --mpi=none -N "$nodes" -n "$nodes" --ntasks-per-node=1 true </dev/null
+}
+
 warned=false
 signalled=false
 trap 'warned=true signalled=true' USR1
@@ -119,7 +127,8 @@ if kmpscan_said "stopped by a signal" && { $signalled || [[ ! ${SLURM_ARRAY_TASK
 fi
 
 # When a node dies, MPI may give up before Slurm has noticed, and the job would simply fail.
-if ((status != 0 && restarts < max_requeues)) && kmpscan_said "MPI failed" && job_is_running; then
+if ((status != 0 && status != EXIT_STOPPED && restarts < max_requeues)) &&
+    has_lost_mpi "$status" && job_is_running; then
     note "requeuing after a failure of MPI ($((restarts + 1)) of at most $max_requeues)"
     ask_slurm requeue "$job_id" || note "could not requeue; submit again with --resume to continue"
     exit "$status"
