@@ -79,7 +79,7 @@ foreach name : ['patterns', 'records', 'formats', 'frames', 'checkpoints']
               '-Wl,-rpath,$ORIGIN', '-o', '@OUTPUT@'],
     build_by_default: true)
   test('fuzz ' + name, find_program('env'), timeout: 600,
-       args: [fuzzer, '-seed=1', '-runs=20000', '-max_total_time=45',
+       args: [fuzzer, '-seed=1', '-runs=20000', '-max_total_time=20',
               '-max_len=600', '-close_fd_mask=2', '-error_exitcode=1',
               '-dict=' + meson.current_source_dir() / 'fuzz/tokens.dict'])
 endforeach

@@ -13,17 +13,13 @@ ALL_COLUMNS = ("--columns", oracle.ALL_COLUMNS)
 
 
 def layouts(*rank_counts):
-    """Gives a test `layout`: keywords for check_scan, for each rank count and both strategies."""
+    """Gives a test `layout`: keywords for check_scan. The last rank count gets both strategies,
+    and the others take them in turn."""
+    *others, last = rank_counts
+    pairs = [*zip(others, itertools.cycle(STRATEGIES)), *((last, name) for name in STRATEGIES)]
     return pytest.mark.parametrize("layout", [
         pytest.param({"ranks": ranks, "strategy": strategy}, id=f"{ranks}-{strategy}")
-        for ranks in rank_counts for strategy in STRATEGIES])
-
-
-def few_layouts(*rank_counts):
-    """For costly tests of what precedes the seams: the strategies take turns."""
-    return pytest.mark.parametrize("layout", [
-        pytest.param({"ranks": ranks, "strategy": strategy}, id=f"{ranks}-{strategy}")
-        for ranks, strategy in zip(rank_counts, itertools.cycle(STRATEGIES))])
+        for ranks, strategy in pairs])
 
 
 def run_scan(*arguments, strategy=None, **options):

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import oracle
-from checks import ALL_COLUMNS, check_scan, few_layouts
+from checks import ALL_COLUMNS, check_scan
 from harness import Process, launch_line, only_message, read_json, scan, write
 from samples import LOG_PATTERNS, dna, fasta, fastq, literals, log
 from shim import wait_until
@@ -82,10 +82,9 @@ def long_runs(rng):
     (with_gzip_inside, lambda text: deflated(text, 0)),
     (long_runs, deflated),
 ], ids=["stored", "fixed", "igzip", "mixed", "gzip-in-stored", "1000:1"])
-@few_layouts(5)
-def test_what_resists_guessing_costs_no_hit(text_kind, compress, layout, rng):
+def test_what_resists_guessing_costs_no_hit(text_kind, compress, rng):
     job, expected = prepare(text_kind, compress, rng)
-    check_scan(*job, "--block-size", "2K", expected=expected, **layout)
+    check_scan(*job, "--block-size", "2K", expected=expected, ranks=5)
 
 
 @pytest.mark.parametrize("form", ["short-blocks", "members", "xz", "pbzip2"])
