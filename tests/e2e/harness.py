@@ -21,8 +21,6 @@ os.environ.update(
     OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1", OMPI_MCA_pml="ob1",
     OMPI_MCA_rmaps_base_oversubscribe="1", OMPI_MCA_orte_execute_quiet="1",
     OMPI_MCA_odls_base_sigkill_timeout="0", OMPI_MCA_ess_singleton_isolated="1")
-# Every rank would otherwise spend a good part of its start on listing the machine's devices.
-os.environ.update(HWLOC_PLUGINS_PATH="/nonexistent", HWLOC_COMPONENTS="-x86,-linuxio")
 STRATEGIES = ("handoff", "overlap")
 TIMEOUT_SECONDS = 120
 # What is said of the patterns before the scan, and Open MPI's own line on a failed read or write.
