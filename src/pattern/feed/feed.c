@@ -158,7 +158,7 @@ static bool is_feed_line(struct feed *feed, struct slice line, bool after_commen
 }
 
 const char *feed_resemblance(struct slice text) {
-    enum { LINES_SAMPLED = 200 };
+    enum { LINES_SAMPLED = 200, BYTES_OF_A_LINE = 4096 };
     if (is_markup(text))
         return "a web page or XML; check that its download did not fail";
     if (feed_is_json(text))
@@ -167,7 +167,7 @@ const char *feed_resemblance(struct slice text) {
     bool after_comment = false, found = false;
     for (struct text_lines lines = {.rest = text};
          !found && lines.number < LINES_SAMPLED && text_next_line(&lines);) {
-        struct slice line = text_trim(lines.line);
+        struct slice line = text_trim(slice_before(lines.line, BYTES_OF_A_LINE));
         if (feed_is_comment(line))
             after_comment |= line.length != 0;
         else
