@@ -1,5 +1,7 @@
 #include "base/text.h"
 
+#include "base/bytes16.h"
+
 #include <ctype.h>
 #include <stdio.h>
 #include <string.h>
@@ -21,14 +23,6 @@ uint64_t text_line_at(struct slice text, size_t offset) {
     for (size_t i = 0; i < offset && i < text.length; i++)
         line += text.data[i] == '\n';
     return line;
-}
-
-struct slice text_trim(struct slice text) {
-    while (text.length > 0 && text_is_blank(text.data[0]))
-        text = slice_from(text, 1);
-    while (text.length > 0 && text_is_blank(text.data[text.length - 1]))
-        text.length--;
-    return text;
 }
 
 bool text_holds(struct slice text, uint8_t byte) {
@@ -89,6 +83,14 @@ size_t text_character(struct slice text, uint32_t *code) {
     }
     bool surrogate = *code >= 0xd800 && *code <= 0xdfff;
     return *code < smallest_code[length] || *code > 0x10ffff || surrogate ? 0 : length;
+}
+
+static bytes16 is_seven_bit(bytes16 bytes) {
+    return bytes >= 0;
+}
+
+bool text_is_seven_bit(struct slice text) {
+    return bytes16_all(text, is_seven_bit);
 }
 
 size_t text_valid_length(struct slice text) {

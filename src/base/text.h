@@ -27,10 +27,17 @@ static inline bool text_is_ascii(uint8_t byte) {
     return (byte >= ' ' && byte < 0x7F) || byte == '\t' || byte == '\n' || byte == '\r';
 }
 
+static inline struct slice text_trim(struct slice text) {
+    while (text.length > 0 && text_is_blank(text.data[0]))
+        text = slice_from(text, 1);
+    while (text.length > 0 && text_is_blank(text.data[text.length - 1]))
+        text.length--;
+    return text;
+}
+
 bool text_next_line(struct text_lines *lines);
 /* The number of the line that holds the byte at `offset`. */
 uint64_t text_line_at(struct slice text, size_t offset);
-struct slice text_trim(struct slice text);
 /* Takes the next word off `rest`, with the blanks before it. */
 struct slice text_take_word(struct slice *rest);
 bool text_holds(struct slice text, uint8_t byte);
@@ -46,6 +53,7 @@ bool text_has_extension(const char *name, const char *extensions);
 size_t text_character(struct slice text, uint32_t *code);
 /* As UTF-8; U+FFFD for a number that is no character. */
 void text_append_character(struct buffer *text, uint32_t code);
+bool text_is_seven_bit(struct slice text);
 /* The offset of the first byte that is no valid UTF-8; the length where there is none. */
 size_t text_valid_length(struct slice text);
 /* No-break and zero-width spaces and their kin, which come along with text from web pages. */

@@ -1,5 +1,6 @@
 #include "corpus/text_file.h"
 
+#include "base/bytes16.h"
 #include "base/text.h"
 #include "corpus/sniff.h"
 
@@ -23,7 +24,7 @@ static void tidy_lines(struct buffer *text) {
     for (size_t at = 0; at < old.length; at++) {
         uint8_t byte = old.data[at];
         bool starts_line = kept == 0 || text->data[kept - 1] == '\n';
-        if (starts_line && text_starts_with(slice_from(old, at), UTF8_MARK)) {
+        if (starts_line && STARTS_WITH(slice_from(old, at), UTF8_MARK)) {
             at += strlen(UTF8_MARK) - 1;
             continue;
         }
@@ -90,15 +91,23 @@ static bool is_wide(const struct codec *codec) {
     return codec && codec->kind == CODEC_ENCODING;
 }
 
+/* ASCII but for NUL and CR. One pass for that spares most files four. */
+static bytes16 needs_no_care(bytes16 bytes) {
+    return (bytes > 0) & (bytes != '\r');
+}
+
 bool text_file_decode(const struct text_file *file, struct buffer *text, struct error *error) {
     const struct codec *codec = sniff_bytes(buffer_slice(text));
     if (codec && codec->refusal)
         return fail_usage(error, "%s: the %s is %s", file->path, file->role, codec->refusal);
     if (is_wide(codec) && !convert_to_utf8(file, codec->name, text, error))
         return false;
-    tidy_lines(text);
-    return check_characters(file, buffer_slice(text), error) &&
-           check_no_code_fence(file, buffer_slice(text), error);
+    if (!bytes16_all(buffer_slice(text), needs_no_care)) {
+        tidy_lines(text);
+        if (!check_characters(file, buffer_slice(text), error))
+            return false;
+    }
+    return check_no_code_fence(file, buffer_slice(text), error);
 }
 
 static bool fail_unreadable(const struct text_file *file, struct error *error) {
@@ -125,6 +134,8 @@ static bool read_to_end(const struct text_file *file, int descriptor, struct buf
         return fail_unreadable(file, error);
     if (S_ISREG(status.st_mode) && (uint64_t)status.st_size > file->limit)
         return fail_too_large(file, error);
+    if (S_ISREG(status.st_mode) && !buffer_room(bytes, (size_t)status.st_size + READ_SIZE))
+        return fail_memory(error);
     while (bytes->length <= file->limit) {
         uint8_t *room = buffer_room(bytes, READ_SIZE);
         if (!room)

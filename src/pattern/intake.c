@@ -67,18 +67,26 @@ static void warn_of_gaps(struct intake *intake, struct slice name, struct slice 
                 text_excerpt(name).text);
 }
 
-static bool add_exactly(struct intake *intake, struct slice name, struct slice text) {
+static bool check_limits(const struct intake *intake, struct slice name, struct slice text) {
     const char *refusal = pattern_set_refusal(intake->set, text.length);
     if (refusal && name.length > 0)
         return intake_fail(intake, "'%s': %s", text_excerpt(name).text, refusal);
-    if (refusal)
-        return intake_fail(intake, "%s", refusal);
+    return !refusal || intake_fail(intake, "%s", refusal);
+}
+
+static bool store(struct intake *intake, struct slice name, struct slice text) {
+    return pattern_set_add(intake->set, name.length ? name : text, text, intake->source,
+                           intake->error);
+}
+
+static bool add_exactly(struct intake *intake, struct slice name, struct slice text) {
+    if (!check_limits(intake, name, text))
+        return false;
     if (name.length == 0)
         name = text;
     if (intake->dna)
         warn_of_gaps(intake, name, text);
-    return (!intake->dna || check_nucleotides(intake, name, text)) &&
-           pattern_set_add(intake->set, name, text, intake->source, intake->error);
+    return (!intake->dna || check_nucleotides(intake, name, text)) && store(intake, name, text);
 }
 
 bool intake_add(struct intake *intake, struct slice name, struct slice text) {
@@ -86,6 +94,9 @@ bool intake_add(struct intake *intake, struct slice name, struct slice text) {
     if (text.length == 0 || text.length > PATTERN_MAX_LENGTH ||
         !(intake->dna || intake->indicators))
         return add_exactly(intake, name, text);
+    /* Large sets are k-mers, which have nothing to take off or to warn of. */
+    if (intake->dna && nucleotide_all_plain(text))
+        return check_limits(intake, name.length ? name : text, text) && store(intake, name, text);
     if (intake->dna) {
         (void)oligo_bases(text, plain);
         name = name.length ? name : text;
@@ -134,7 +145,8 @@ bool intake_add_saved(struct intake *intake, struct slice name, struct slice tex
     if (!intake_add(intake, name, text))
         return false;
     warn_of_outer_blank(intake, text);
-    warn_of_hidden_character(intake, text);
+    if (!text_is_seven_bit(text))
+        warn_of_hidden_character(intake, text);
     return true;
 }
 

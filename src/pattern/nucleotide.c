@@ -1,5 +1,7 @@
 #include "pattern/nucleotide.h"
 
+#include "base/bytes16.h"
+
 uint8_t nucleotide_bases(uint8_t letter) {
     static const uint8_t bases[256] = {
         ['a'] = BASE_A,
@@ -20,4 +22,13 @@ uint8_t nucleotide_bases(uint8_t letter) {
         ['n'] = BASE_ANY,
     };
     return bases[letter | 0x20];
+}
+
+static bytes16 is_plain_base(bytes16 letters) {
+    letters |= 0x20;
+    return (letters == 'a') | (letters == 'c') | (letters == 'g') | (letters == 't');
+}
+
+bool nucleotide_all_plain(struct slice text) {
+    return bytes16_all(text, is_plain_base);
 }

@@ -2,14 +2,15 @@
 #ifndef KMPSCAN_PATTERN_NUCLEOTIDE_H
 #define KMPSCAN_PATTERN_NUCLEOTIDE_H
 
-#include <stdbool.h>
-#include <stdint.h>
+#include "base/buffer.h"
 
 /* Bit n is the base whose letter has (letter >> 1) & 3 == n, in either case and with U as T. */
 enum { BASE_A = 1, BASE_C = 2, BASE_T = 4, BASE_G = 8, BASE_ANY = 15 };
 
 /* The bases that an IUPAC letter stands for; 0 for any other byte. */
 uint8_t nucleotide_bases(uint8_t letter);
+/* Whether the text has nothing but A, C, G and T, in either case. */
+bool nucleotide_all_plain(struct slice text);
 
 static inline uint8_t nucleotide_complement(uint8_t bases) {
     return (uint8_t)((bases << 2 | bases >> 2) & BASE_ANY);

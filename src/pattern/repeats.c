@@ -4,6 +4,8 @@
 
 #include <inttypes.h>
 #include <stdlib.h>
+
+#define XXH_INLINE_ALL
 #include <xxhash.h>
 
 enum { MOST_NAME_WARNINGS = 5 };
@@ -41,11 +43,8 @@ static uint64_t name_hash(const struct pattern_set *set, size_t item) {
 }
 
 /* The slot of the first pattern with this one's key, which is this one where the key is new. */
-static struct slot *find_or_add(struct index *index, const struct pattern_set *set, size_t item) {
-    struct slice name = pattern_set_name(set, item), text = pattern_set_text(set, item);
-    uint64_t hash = name_hash(set, item);
-    if (index->by_text)
-        hash = XXH3_64bits_withSeed(text.data, text.length, hash);
+ALWAYS_INLINE struct slot *find_or_add(struct index *index, const struct pattern_set *set,
+                                       size_t item, uint64_t hash) {
     struct slot fresh = {.tag = (uint32_t)(hash >> 32) & INT32_MAX, .entry = (uint32_t)item + 1};
     for (size_t at = hash & index->mask;; at = (at + 1) & index->mask) {
         struct slot *slot = &index->slots[at];
@@ -53,7 +52,8 @@ static struct slot *find_or_add(struct index *index, const struct pattern_set *s
             *slot = fresh;
             return slot;
         }
-        if (slot->tag == fresh.tag && slice_equal(pattern_set_name(set, slot->entry - 1), name) &&
+        if (slot->tag == fresh.tag &&
+            slice_equal(pattern_set_name(set, slot->entry - 1), pattern_set_name(set, item)) &&
             (!index->by_text || same_text(set, slot->entry - 1, item)))
             return slot;
     }
@@ -67,8 +67,8 @@ static void warn_of_shared_name(struct census *census, size_t item) {
     buffer_append_string(census->warnings, "");
 }
 
-static bool is_new(struct census *census, size_t item) {
-    struct slot *first = find_or_add(&census->first_of_name, census->set, item);
+static bool is_new(struct census *census, size_t item, uint64_t hash_of_name) {
+    struct slot *first = find_or_add(&census->first_of_name, census->set, item, hash_of_name);
     if (first->entry == item + 1)
         return true;
     if (same_text(census->set, first->entry - 1, item))
@@ -76,18 +76,23 @@ static bool is_new(struct census *census, size_t item) {
     if (!first->warned)
         warn_of_shared_name(census, item);
     first->warned = true;
-    return find_or_add(&census->later_of_name, census->set, item)->entry == item + 1;
+    struct slice text = pattern_set_text(census->set, item);
+    uint64_t hash = XXH3_64bits_withSeed(text.data, text.length, hash_of_name);
+    return find_or_add(&census->later_of_name, census->set, item, hash)->entry == item + 1;
 }
 
 static void sift(struct census *census) {
     struct pattern *patterns = BUFFER_ITEMS(&census->set->patterns, struct pattern);
     size_t count = pattern_set_count(census->set), kept = 0;
     const struct index *names = &census->first_of_name;
-    for (size_t i = 0; i < count; i++) {
-        if (i + LOOK_AHEAD < count)
-            __builtin_prefetch(&names->slots[name_hash(census->set, i + LOOK_AHEAD) & names->mask]);
+    uint64_t hashes[LOOK_AHEAD];
+    for (size_t i = 0, hashed = 0; i < count; i++) {
+        for (; hashed < min_u64(count, i + LOOK_AHEAD); hashed++) {
+            uint64_t hash = hashes[hashed % LOOK_AHEAD] = name_hash(census->set, hashed);
+            __builtin_prefetch(&names->slots[hash & names->mask], 1);
+        }
         patterns[kept] = patterns[i];
-        if (is_new(census, kept))
+        if (is_new(census, kept, hashes[i % LOOK_AHEAD]))
             kept++;
         else
             census->set->text_bytes -= patterns[kept].text_length;
@@ -105,7 +110,7 @@ bool pattern_set_drop_repeats(struct pattern_set *set, struct buffer *warnings,
     size_t size = 2;
     while (size < 2 * pattern_set_count(set))
         size *= 2;
-    struct slot *slots = calloc(2 * size, sizeof *slots);
+    struct slot *slots = with_huge_pages(calloc(2 * size, sizeof *slots), 2 * size * sizeof *slots);
     if (!slots)
         return fail_memory(error);
     struct census census = {

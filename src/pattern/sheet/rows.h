@@ -1,4 +1,4 @@
-/* The rows of CSV and TSV text, through libcsv. */
+/* The rows of CSV and TSV text. Where quotes count, libcsv finds them. */
 #ifndef KMPSCAN_PATTERN_SHEET_ROWS_H
 #define KMPSCAN_PATTERN_SHEET_ROWS_H
 
@@ -17,10 +17,9 @@ struct sheet {
 
 struct sheet_row {
     uint64_t line;
-    size_t width;       /* cells in all */
-    size_t used_width;  /* cells up to the last that is not blank */
-    struct buffer ends; /* size_t: where each cell ends in `bytes` */
-    struct buffer bytes;
+    size_t width;      /* cells in all */
+    size_t used_width; /* cells up to the last that is not blank */
+    const struct slice *cells;
 };
 
 enum sheet_end { SHEET_FINISHED, SHEET_STOPPED, SHEET_BAD_QUOTE, SHEET_TOO_WIDE, SHEET_NO_MEMORY };
@@ -37,6 +36,8 @@ typedef bool sheet_visitor(const struct sheet_row *row, void *context);
 struct sheet_outcome sheet_visit(const struct sheet *sheet, sheet_visitor *visit, void *context);
 
 /* Empty beyond the row's width. */
-struct slice sheet_cell(const struct sheet_row *row, size_t column);
+static inline struct slice sheet_cell(const struct sheet_row *row, size_t column) {
+    return column < row->width ? row->cells[column] : (struct slice){(const uint8_t *)"", 0};
+}
 
 #endif

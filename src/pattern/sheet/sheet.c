@@ -27,11 +27,13 @@ static void review_header(const struct reader *reader, const struct sheet_row *r
 /* Joined sheets repeat their header. */
 static bool repeats_header(const struct reader *reader, const struct sheet_row *row) {
     const size_t columns[] = {reader->layout.pattern_column, reader->columns.name};
+    if (reader->layout.header_line == 0)
+        return false;
     for (size_t i = 0; i < COUNT_OF(columns); i++)
         if (!slice_equal(text_trim(sheet_cell(row, columns[i])),
                          census_title(&reader->columns.census, columns[i])))
             return false;
-    return reader->layout.header_line != 0;
+    return true;
 }
 
 /* A row that is wider than the table most likely has a separator in its pattern. Nucleotides

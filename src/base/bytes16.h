@@ -1,0 +1,38 @@
+/* Sixteen bytes at a time, in the vectors that every 64-bit CPU has: for loops that are too short,
+ * or run too early, for the kernels that are chosen at run time. */
+#ifndef KMPSCAN_BASE_BYTES16_H
+#define KMPSCAN_BASE_BYTES16_H
+
+#include "base/buffer.h"
+
+#include <string.h>
+
+typedef int8_t bytes16 __attribute__((vector_size(16)));
+
+/* Gives all ones for each byte that passes, and zero for the others. */
+typedef bytes16 bytes16_test(bytes16 bytes);
+
+ALWAYS_INLINE bytes16 bytes16_load(const uint8_t *at) {
+    bytes16 bytes;
+    memcpy(&bytes, at, sizeof bytes);
+    return bytes;
+}
+
+/* Whether every byte of the text passes. It does not stop at the first that fails. */
+ALWAYS_INLINE bool bytes16_all(struct slice text, bytes16_test *test) {
+    bytes16 passed = {0};
+    if (text.length >= sizeof passed) {
+        passed = test(bytes16_load(text.data + text.length - sizeof passed));
+        for (size_t at = 0; at + sizeof passed < text.length; at += sizeof passed)
+            passed &= test(bytes16_load(text.data + at));
+    } else {
+        passed = ~passed;
+        for (size_t at = 0; at < text.length; at++)
+            passed &= test((bytes16){0} + (int8_t)text.data[at]);
+    }
+    uint64_t halves[2];
+    memcpy(halves, &passed, sizeof halves);
+    return (halves[0] & halves[1]) == UINT64_MAX;
+}
+
+#endif
