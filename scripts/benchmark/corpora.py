@@ -15,6 +15,8 @@ import numpy
 from . import logs
 
 GIGABYTE = 10**9
+# Holds all that is made from logs.py. A change to what that generates needs a new number.
+LOGS = "logs-2"
 
 
 def made(name: str, make: Callable[[Path], object]) -> Path:
@@ -24,6 +26,7 @@ def made(name: str, make: Callable[[Path], object]) -> Path:
         if draft.is_dir():
             shutil.rmtree(draft)
         make(draft)
+        path.parent.mkdir(exist_ok=True)
         draft.rename(path)
     return path
 
@@ -55,11 +58,16 @@ def log() -> Path:
             size += len(block)
             yield block
 
-    return written("logs.txt", blocks)
+    return written(f"{LOGS}/logs.txt", blocks)
+
+
+def log_front(size: int) -> Path:
+    with log().open("rb") as whole:
+        return written(f"{LOGS}/front-{size}.txt", lambda: [whole.read(size)])
 
 
 def log_literals(count: int) -> Path:
-    return listed(f"literals-{count}.txt", lambda: logs.literals(count))
+    return listed(f"{LOGS}/literals-{count}.txt", lambda: logs.literals(count))
 
 
 def unrelated_literals(count: int) -> Path:
@@ -67,7 +75,7 @@ def unrelated_literals(count: int) -> Path:
 
 
 def log_gzip() -> Path:
-    return converted("logs.txt.gz", "pigz", "-c", log())
+    return converted(f"{log()}.gz", "pigz", "-c", log())
 
 
 def log_folder(name: str, files: int, size: int, suffix: str) -> Path:
@@ -80,7 +88,7 @@ def log_folder(name: str, files: int, size: int, suffix: str) -> Path:
                 path.write_bytes(gzip.compress(text, 6) if suffix else text)
 
     source = log()
-    return made(name, split)
+    return made(f"{LOGS}/{name}", split)
 
 
 def log_hdf5(deflated: bool) -> Path:
@@ -90,7 +98,7 @@ def log_hdf5(deflated: bool) -> Path:
             file.create_dataset("text", data=numpy.fromfile(source, numpy.uint8), **layout)
 
     source = log()
-    return made("logs-deflated.h5" if deflated else "logs.h5", store)
+    return made(f"{LOGS}/deflated.h5" if deflated else f"{LOGS}/logs.h5", store)
 
 
 @cache

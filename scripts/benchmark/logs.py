@@ -1,4 +1,9 @@
-"""Seeded log lines, and literals of the kinds that operators look for in them."""
+"""Seeded log lines, and literals of the kinds that operators look for in them.
+
+Hyperscan filters by a literal's last 8 bytes. If literals and lines drew their endings from one
+short list, every line would pass that filter, as real ones do not. Host names and messages
+therefore end in a coined name.
+"""
 
 import random
 import string
@@ -15,6 +20,8 @@ stream table task tenant ticket token topic upload user vault volume worker""".s
 EVENTS = """started,stopped,timed out,not found,rejected,refused,is degraded,restarted,expired
 ,is full,was reset,created,deleted,updated,locked,failed,recovered,out of memory,unreachable
 ,throttled,migrated,corrupted,synced,skipped,denied,accepted""".replace("\n", "").split(",")
+LINKS = (":", " for", " by", " in", " at")
+TOP_LEVEL_DOMAINS = "com com com com net net org de ru cn uk io info br".split()
 AGENTS = [
     "Mozilla/5.0 (X11; Linux x86_64; rv:128.0) Gecko/20100101 Firefox/128.0",
     "Mozilla/5.0 (Windows NT 10.0; Win64; x64) AppleWebKit/537.36 Chrome/126.0 Safari/537.36",
@@ -33,14 +40,19 @@ def digest(rng: random.Random) -> str:
     return rng.randbytes(20).hex()[: rng.choice((7, 8, 12, 16, 32, 32, 40))]
 
 
+def coined_name(rng: random.Random) -> str:
+    """Pieces of three words, so that letters follow each other as they do in English."""
+    first, middle, last = rng.choices(WORDS, k=3)
+    return first[:rng.randint(2, 4)] + middle[1:rng.randint(2, 4)] + last[:rng.randint(2, 4)]
+
+
 def host(rng: random.Random) -> str:
-    name = f"{rng.choice(WORDS)}{rng.choice(('', '-'))}{rng.randrange(1000):02}"
-    domain = f".{rng.choice(WORDS)}.{rng.choice(('example', 'test', 'internal'))}"
-    return name + domain * (rng.random() < 0.75)
+    machine = rng.choice(("", "www.", f"{rng.choice(WORDS)}.", f"ip-{rng.randrange(1000)}."))
+    return f"{machine}{coined_name(rng)}.{rng.choice(TOP_LEVEL_DOMAINS)}"
 
 
 def message(rng: random.Random) -> str:
-    words = f"{rng.choice(WORDS)} {rng.choice(WORDS)} {rng.choice(EVENTS)}"
+    words = f"{rng.choice(WORDS)} {rng.choice(EVENTS)}{rng.choice(LINKS)} {coined_name(rng)}"
     return words.capitalize() if rng.random() < 0.5 else words
 
 
@@ -88,6 +100,7 @@ def lines() -> Iterator[str]:
     """Web access, sshd, firewall, JSON and plain application lines, without end."""
     rng = random.Random(1)
     addresses, digests, hosts, messages = pools()
+    machines = [f"{word}{number:02}" for word in rng.sample(WORDS, 20) for number in range(50)]
 
     def pick(pool: list[str]) -> str:
         return pool[int(len(pool) * rng.random() ** 3)]
@@ -98,7 +111,7 @@ def lines() -> Iterator[str]:
     for second in range(1_700_000_000, 1 << 40):
         stamp = time.strftime("%Y-%m-%dT%H:%M:%S", time.gmtime(second))
         for _ in range(40):
-            head, kind = f"{stamp}.{number(1000):03}Z {pick(hosts)}", number(10)
+            head, kind = f"{stamp}.{number(1000):03}Z {pick(machines)}", number(10)
             if kind < 3:
                 yield (f'{head} nginx: {pick(addresses)} - - "GET /{pick(WORDS)}/{number(99999)} '
                        f'HTTP/1.1" {pick(["200", "304", "404", "502"])} {number(90000)} '

@@ -15,7 +15,8 @@ def one_literal() -> Contest:
     """The mean of four literals that occur: an address, a hash, a host name and a message."""
     log = corpora.log()
     chosen = [random.Random(kind).sample(pool, 1) for kind, pool in enumerate(logs.pools())]
-    lists = [corpora.listed(f"literal-{kind}.txt", one.copy) for kind, one in enumerate(chosen)]
+    lists = [corpora.listed(f"{corpora.LOGS}/literal-{kind}.txt", one.copy)
+             for kind, one in enumerate(chosen)]
     peers = {"Hyperscan": run.in_turn([run.hyperscan(each, log) for each in lists])}
     for mode in ("--mmap", "--no-mmap"):
         peers[f"rg {mode}"] = run.in_turn([run.ripgrep(mode, "-f", each, log) for each in lists])
@@ -63,7 +64,8 @@ def near_misses(count: int) -> Contest:
 
 
 def awkward_set(name: str, patterns: Callable[[], list[str]]) -> Contest:
-    return against_kmp(corpora.log(), None, "-f", corpora.listed(f"{name}.txt", patterns))
+    listed = corpora.listed(f"{corpora.LOGS}/{name}.txt", patterns)
+    return against_kmp(corpora.log(), None, "-f", listed)
 
 
 def dense(ranks: int) -> Contest:
@@ -90,7 +92,7 @@ def two_ranks(corpus: Path, *arguments: Word) -> Contest:
 
 def tenfold() -> Contest:
     log, patterns = corpora.log(), corpora.log_literals(1000)
-    large = corpora.written("logs-tenfold.txt", lambda: [log.read_bytes()] * 10)
+    large = corpora.written(f"{corpora.LOGS}/tenfold.txt", lambda: [log.read_bytes()] * 10)
     return Contest(large, ours("-f", patterns, large, timed="total"),
                    {"a tenth of it": run.kmpscan("-f", patterns, log, timed="total")}, 1 / 11,
                    same_hits=False, peer_corpora=(log,))

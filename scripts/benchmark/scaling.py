@@ -34,17 +34,14 @@ def delayed(ranks: int, slowdown: int, target: float | None) -> Contest:
         subprocess.run(["cc", "-shared", "-fPIC", "-O1", "-U_FORTIFY_SOURCE", "-o", path, source,
                         "-ldl"], check=True)
 
-    def front(size: int) -> Path:
-        with corpora.log().open("rb") as whole:
-            return corpora.written(f"front-{size}.txt", lambda: [whole.read(size)])
-
     settings = [f"LD_PRELOAD={corpora.made('faults.so', build).resolve()}", "FAULT_LOG=/dev/null",
                 "FAULT_PATH=*/front-*", f"FAULT_DELAY={READ_MICROSECONDS}"]
     size = 600 << 20
     job: list[Word] = ["-f", corpora.log_literals(1), "--block-size", "64K"]
-    ideal = front(int(size / (ranks - 1 + 1 / slowdown)))
+    ideal = corpora.log_front(int(size / (ranks - 1 + 1 / slowdown)))
     slowed = [*settings, "FAULT_SLOW_RANK=1", f"FAULT_SLOWDOWN={slowdown}"]
-    return Contest(front(size), ours(*job, front(size), ranks=ranks, settings=slowed),
+    corpus = corpora.log_front(size)
+    return Contest(corpus, ours(*job, corpus, ranks=ranks, settings=slowed),
                    {"an ideal share": run.kmpscan(*job, ideal, settings=settings)}, target,
                    same_hits=False, peer_corpora=(ideal,))
 
