@@ -3,34 +3,63 @@
 import argparse
 import os
 import re
+import sys
 from pathlib import Path
 
-from . import report
+from . import contenders, programs, report
 from .measure import measure
 from .rows import ROWS
 
 
-def main() -> None:
+def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("only", nargs="?", default="", help="a regular expression for rows' names")
     parser.add_argument("--repeat", type=int, default=7, help="timed runs of each contender")
-    parser.add_argument("--folder", type=Path, required=True, help="for the corpora: 17 GB in all")
+    parser.add_argument("--folder", type=Path, required=True, help="for the corpora: 20 GB in all")
     parser.add_argument("--chart", type=Path, help="default: speed.png in the folder")
+    parser.add_argument("--simd", default="auto", metavar="SET",
+                        help="the instruction set of kmpscan and of the release")
+    parser.add_argument("--against-release", action="store_true",
+                        help="time release 1.0 on every row that it can do; it is built from git "
+                             "unless KMPSCAN_RELEASE names it")
     arguments = parser.parse_args()
-    names = [name for name in ROWS if re.search(arguments.only, name)]
-    if not names or arguments.repeat < 1:
+    arguments.names = [name for name in ROWS if re.search(arguments.only, name)]
+    if not arguments.names or arguments.repeat < 1:
         parser.error(f"nothing to run; the rows are: {'; '.join(ROWS)}")
+    return arguments
+
+
+def enter(folder: Path) -> None:
+    for variable in ("KMPSCAN", "KMPSCAN_RELEASE"):
+        if "/" in os.environ.get(variable, ""):
+            os.environ[variable] = os.path.abspath(os.environ[variable])
+    folder.mkdir(parents=True, exist_ok=True)
+    os.chdir(folder)
+
+
+def main() -> int:
+    """A row whose contender fails is left out, and makes the exit code 1."""
+    arguments = parse_arguments()
     chart = (arguments.chart or arguments.folder / "speed.png").resolve()
-    arguments.folder.mkdir(parents=True, exist_ok=True)
-    os.chdir(arguments.folder)
+    enter(arguments.folder)
+    os.environ["BENCH_SIMD"] = arguments.simd
+    try:
+        instruction_set = contenders.instruction_set()
+    except contenders.Failure as failure:
+        raise SystemExit(f"bench: {failure}") from None
 
     results = []
-    print(report.HEADER)
-    for name in names:
-        results.append(measure(name, ROWS[name](), arguments.repeat))
-        print(report.table_row(results[-1]), flush=True)
-    if report.draw_chart(results, chart):
+    print(report.header(instruction_set, programs.peer_versions()))
+    for name in arguments.names:
+        try:
+            results.append(measure(name, ROWS[name](), arguments.repeat,
+                                   instruction_set == "avx512", arguments.against_release))
+            print(report.table_row(results[-1]), flush=True)
+        except contenders.Failure as failure:
+            print(report.line(name, f"FAILED: {failure}"), flush=True)
+    if report.draw_chart(results, instruction_set, chart):
         print(f"\nThe chart is {chart}")
+    return int(len(results) < len(arguments.names))
 
 
-main()
+sys.exit(main())

@@ -2,17 +2,22 @@
 
 import json
 import os
+import shlex
 import subprocess
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 import h5py
 
-from . import corpora
+from . import programs
+from .page_cache import evict
 
 Word = str | int | Path
+# Options with a value that the release lacks, and that do not change a result.
+NEWER_OPTIONS = ("--balance", "--gzip-index")
 
 
 @dataclass
@@ -25,22 +30,35 @@ class Sample:
 Run = Callable[[], Sample]
 
 
-def execute(command: Sequence[Word]) -> tuple[float, bytes]:
+class Failure(Exception):
+    """A contender ended with an error."""
+
+
+def execute(command: Sequence[Word], output: str = "stdout") -> tuple[float, bytes]:
     """Seconds and standard output. Exit 1 is how ripgrep says that it found nothing."""
-    with open("stdout", "w+b") as output:
+    words = [str(word) for word in command]
+    with open(output, "w+b") as file:
         started = time.perf_counter()
-        code = subprocess.run([str(word) for word in command], stdout=output).returncode
+        code = subprocess.run(words, stdout=file).returncode
         seconds = time.perf_counter() - started
-        if code not in ((0, 1) if command[0] == "rg" else (0,)):
-            raise SystemExit(f"bench: exit {code} from {command}")
-        output.seek(0)
-        return seconds, output.read()
+    if code not in ((0, 1) if Path(words[0]).name == "rg" else (0,)):
+        raise Failure(f"exit {code} from {shlex.join(words)[:500]}")
+    return seconds, Path(output).read_bytes()
+
+
+def without_newer_options(arguments: Sequence[Word]) -> list[Word]:
+    return [word for before, word in zip(["", *arguments], arguments)
+            if before not in NEWER_OPTIONS and word not in NEWER_OPTIONS]
 
 
 def kmpscan(*arguments: Word, ranks: int = 1, timed: str = "scan", core: int | None = None,
-            settings: Sequence[str] = (), program: str = "KMPSCAN") -> Run:
+            settings: Sequence[str] = (), simd: str | None = None, released: bool = False) -> Run:
     """`timed` is phases of the summary joined by "+", "process" for the wall clock, or "cpu" for
-    the busiest rank's processor time. `program` is the variable that names it."""
+    the busiest rank's processor time. `simd` overrides BENCH_SIMD, which is the whole run's."""
+    command: list[Word] = [
+        programs.release() if released else os.environ["KMPSCAN"], "scan", "-q", "-o", "hits.tsv",
+        "--summary", "summary.json", "--simd", simd or os.environ["BENCH_SIMD"],
+        *(without_newer_options(arguments) if released else arguments)]
     launcher: list[Word] = [os.environ["MPIEXEC"], "-n", ranks] if ranks > 1 else []
     if core is not None:
         launcher += ["taskset", "--cpu-list", core]
@@ -48,35 +66,42 @@ def kmpscan(*arguments: Word, ranks: int = 1, timed: str = "scan", core: int | N
         launcher += ["env", *settings]
 
     def run() -> Sample:
-        for old in ("hits.tsv", "memory"):
+        for old in ("hits.tsv", "usage"):
             Path(old).unlink(missing_ok=True)
-        wall, _ = execute([*launcher, "/usr/bin/time", "-f", "%M", "-a", "-o", "memory",
-                           os.environ[program], "scan", "-q", "-o", "hits.tsv",
-                           "--summary", "summary.json", *arguments])
+        wall, _ = execute([*launcher, "/usr/bin/time", "-f", "%M %U %S", "-a", "-o", "usage",
+                           *command])
         summary = json.loads(Path("summary.json").read_text())
-        seconds = summary["seconds"] | {"process": wall, "cpu": max(
-            rank.get("cpu_seconds", 0) for rank in summary["per_rank"])}
+        usage = [list(map(float, line.split())) for line in Path("usage").read_text().splitlines()]
+        # The release does not report its processor time, so MPI's start is counted in it.
+        cpu = (max(rank.get("cpu_seconds", 0) for rank in summary["per_rank"])
+               or max(user + system for _, user, system in usage))
+        seconds = summary["seconds"] | {"process": wall, "cpu": cpu}
         return Sample(sum(seconds[phase] for phase in timed.split("+")), summary["hits"], {
             "setup s": seconds["setup"],
             "% in checkpoints": 100 * seconds["checkpoint"] / seconds["total"],
             "tables MB": summary["table_bytes"] / 1e6,
-            "peak MiB": max(map(int, Path("memory").read_text().split())) / 1024,
+            "peak MiB": max(kibibytes for kibibytes, _, _ in usage) / 1024,
         })
 
     return run
 
 
-def hyperscan(patterns: Path, corpus: Path) -> Run:
-    def run() -> Sample:
+def instruction_set() -> str:
+    """The one that kmpscan takes under BENCH_SIMD."""
+    kmpscan("-e", "import", __file__)()
+    return str(json.loads(Path("summary.json").read_text())["kernel"])
+
+
+def hyperscans(patterns: Path, corpus: Path) -> dict[str, Run]:
+    def run(driver: Path) -> Sample:
         hits, compiling, scanning = execute([driver, patterns, corpus])[1].split()
         return Sample(float(scanning), int(hits), {"setup s": float(compiling)})
 
-    driver = corpora.tool("hyperscan", "libhs")
-    return run
+    return {name: partial(run, driver) for name, driver in programs.hyperscans().items()}
 
 
 def bare_read(corpus: Path) -> Run:
-    reader = corpora.tool("bare_read", "mpich")
+    reader = programs.bare_read()
     return lambda: Sample(float(execute([reader, corpus])[1]))
 
 
@@ -90,11 +115,23 @@ def printing_hits(*command: Word) -> Run:
 
 
 def silent(*command: Word) -> Run:
-    return lambda: Sample(execute(command)[0])
+    return lambda: Sample(execute(command, os.devnull)[0])
 
 
 def ripgrep(*arguments: Word) -> Run:
-    return printing_hits("rg", "--no-config", "--no-ignore", "-a", "-F", "-o", "-b", *arguments)
+    return printing_hits(programs.ripgrep(), "--no-config", "--no-ignore", "-a", "-F", "-o", "-b",
+                         *arguments)
+
+
+def ripgreps(patterns: Path, corpus: Path) -> dict[str, Run]:
+    return {f"rg {mode}": ripgrep(mode, "-f", patterns, corpus) for mode in ("--mmap", "--no-mmap")}
+
+
+def bbduk(fasta: Path, length: int, reads: Path) -> Run:
+    """Exact k-mers on both strands. It counts reads, so it has no hits to compare."""
+    command = shlex.join(["bbduk.sh", f"in={reads}", f"ref={fasta}", f"k={length}",
+                          "maskmiddle=f", "threads=1"])
+    return silent("sh", "-c", f"{command} 2>bbduk.log")
 
 
 def seqkit(*arguments: Word) -> Run:
@@ -109,6 +146,14 @@ def hdf5_filter(corpus: Path) -> Run:
             for chunk in file["text"].iter_chunks():
                 file["text"][chunk]
         return Sample(time.perf_counter() - started)
+
+    return run
+
+
+def cold(corpus: Path, contender: Run) -> Run:
+    def run() -> Sample:
+        evict(corpus)
+        return contender()
 
     return run
 

@@ -11,13 +11,17 @@ from .contenders import Run, Word, kmpscan
 @dataclass
 class Contest:
     corpus: Path
-    ours: Callable[..., Run]  # takes further arguments for kmpscan
+    ours: Callable[..., Run]  # takes `simd` and `released`, as `kmpscan` does
     peers: dict[str, Run]  # the fastest one counts
     target: float | None  # the least ratio of the peer's time to ours
     same_hits: bool = True
     per_core: bool = False  # also run with AVX2, and against the bare read
     size: int | None = None  # decoded bytes, where that is not the corpus's size
     peer_corpora: tuple[Path, ...] = ()  # what peers read instead of the corpus
+    release_target: float | None = None  # the least ratio of the release's time to ours
+    in_release: bool = True  # the release can do this job
+    most_table_megabytes: float | None = None
+    has_rate: bool = True  # the time is spent on the corpus, rather than on the patterns
 
 
 def ours(*arguments: Word, ranks: int = 1, timed: str = "scan",

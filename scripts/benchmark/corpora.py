@@ -1,6 +1,7 @@
 """The benchmark's inputs. Each is made on first use, in the current folder, and then kept."""
 
 import gzip
+import hashlib
 import itertools
 import random
 import shutil
@@ -11,6 +12,7 @@ from pathlib import Path
 
 import h5py
 import numpy
+from numpy.lib.stride_tricks import sliding_window_view
 
 from . import logs
 
@@ -41,13 +43,6 @@ def written(name: str, parts: Callable[[], Iterable[bytes]]) -> Path:
 
 def listed(name: str, patterns: Callable[[], Iterable[str]]) -> Path:
     return written(name, lambda: (f"{pattern}\n".encode() for pattern in patterns()))
-
-
-def tool(name: str, *libraries: str) -> Path:
-    source = Path(__file__).with_name(f"{name}.c")
-    flags = subprocess.check_output(["pkg-config", "--cflags", "--libs", *libraries], text=True)
-    return made(name, lambda path: subprocess.run(
-        ["cc", "-O2", "-D_GNU_SOURCE", source, "-o", path, *flags.split()], check=True)).resolve()
 
 
 def log() -> Path:
@@ -145,6 +140,37 @@ def guides_on_both_strands(count: int) -> Path:
 def guides_as_fasta(count: int) -> Path:
     plus = guides(count).read_text().split()
     return listed(f"guides-{count}.fa", lambda: (f">{guide}\n{guide}" for guide in plus))
+
+
+def kmers(count: int) -> Path:
+    """Distinct 31-mers in no order. A hundredth are from the genome, and the rest are random."""
+    def draw() -> Iterable[bytes]:
+        rng = numpy.random.default_rng(count)
+        bases = numpy.frombuffer(b"ACGT", numpy.uint8)
+        rows = bases[rng.integers(4, size=(count + count // 100, 31), dtype=numpy.uint8)]
+        sequence = chromosome_lines().replace(b"\n", b"").upper().replace(b"N", b"")
+        windows = sliding_window_view(numpy.frombuffer(sequence, numpy.uint8), 31)
+        rows[::100] = windows[rng.integers(len(windows), size=len(rows[::100]))]
+        yield b"\n".join(itertools.islice(dict.fromkeys(map(bytes, rows)), count)) + b"\n"
+
+    return written(f"31-mers-{count}.txt", draw)
+
+
+def as_fasta(patterns: Path) -> Path:
+    return listed(f"{patterns.stem}-numbered.fa", lambda: (
+        f">{number}\n{pattern}" for number, pattern in enumerate(patterns.read_text().split())))
+
+
+def sha256_values(count: int) -> Path:
+    return listed(f"sha256-{count}.txt", lambda: (
+        hashlib.sha256(b"%d" % number).hexdigest() for number in range(count)))
+
+
+def log_with_sha256_values() -> Path:
+    """10 MB of the log, then the first thousand of `sha256_values` in capitals."""
+    front, values = log_front(10**7), sha256_values(1000)
+    return written(f"{LOGS}/with-sha256.txt",
+                   lambda: [front.read_bytes(), b"\n", values.read_bytes().upper()])
 
 
 def repeated(name: str, unit: bytes) -> Path:

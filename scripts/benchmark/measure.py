@@ -4,25 +4,27 @@ import os
 import statistics
 import time
 from dataclasses import dataclass
-from pathlib import Path
 
 from . import contenders
 from .contenders import Run, Sample
 from .contest import Contest
+from .page_cache import warm
 
 # A contender is not run again once it has taken this long in all.
 SECONDS_FOR_EACH = 40
+# The ratio to the release under which a row counts as slower. Equal programs differ by this much.
+SLOWER_UNDER = 0.95
 
 
 @dataclass
 class Result:
     name: str
-    size: int
-    target: float | None
+    contest: Contest
     ours: Sample
     peers: dict[str, Sample]
     avx2: Sample | None
     bare_read: Sample | None
+    release: Sample | None
 
     def best_peer(self) -> str:
         return min(self.peers, key=lambda name: self.peers[name].seconds)
@@ -31,17 +33,22 @@ class Result:
         return self.peers[self.best_peer()].seconds / self.ours.seconds
 
     def rate(self, sample: Sample) -> float:
-        return self.size / sample.seconds / 1e9
+        return (self.contest.size or self.contest.corpus.stat().st_size) / sample.seconds / 1e9
 
-
-def warm(corpus: Path) -> None:
-    """Reads from the disk. Pages that writing a file left in the cache read up to three times
-    slower, and unevenly along the file, which would skew every ratio between files or ranks."""
-    for path in corpus.rglob("*.log*") if corpus.is_dir() else [corpus]:
-        with path.open("rb", buffering=0) as file:
-            os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
-            while file.read(1 << 20):
-                pass
+    def misses(self) -> list[str]:
+        contest, missed = self.contest, []
+        if contest.target and self.ratio() < contest.target:
+            missed.append("MISSED peer")
+        if self.release:
+            ratio = self.release.seconds / self.ours.seconds
+            if ratio < SLOWER_UNDER:
+                missed.append("SLOWER than the release")
+            elif ratio < (contest.release_target or 0):
+                missed.append("MISSED release")
+        limit = contest.most_table_megabytes
+        if limit and self.ours.extras["tables MB"] >= limit:
+            missed.append(f"MISSED {limit:,} MB of tables")
+        return missed
 
 
 def medians(runs: dict[str, Run], repeat: int) -> dict[str, Sample]:
@@ -64,12 +71,15 @@ def medians(runs: dict[str, Run], repeat: int) -> dict[str, Sample]:
     return result
 
 
-def measure(name: str, contest: Contest, repeat: int) -> Result:
+def measure(name: str, contest: Contest, repeat: int, also_avx2: bool,
+            against_release: bool) -> Result:
     runs = {"ours": contest.ours(), **contest.peers}
+    if contest.release_target or (against_release and contest.in_release):
+        runs["release"] = contest.ours(released=True)
     if contest.per_core:
         runs["bare read"] = contenders.bare_read(contest.corpus)
-        if " avx512bw" in Path("/proc/cpuinfo").read_text():
-            runs["avx2"] = contest.ours("--simd", "avx2")
+        if also_avx2:
+            runs["avx2"] = contest.ours(simd="avx2")
     os.sync()
     for corpus in (contest.corpus, *contest.peer_corpora):
         warm(corpus)
@@ -78,6 +88,5 @@ def measure(name: str, contest: Contest, repeat: int) -> Result:
               if sample.hits is not None and (contest.same_hits or who not in contest.peers)}
     if len(set(counts.values())) != 1:
         raise SystemExit(f"bench: {name}: the hit counts differ: {counts}")
-    return Result(name, contest.size or contest.corpus.stat().st_size, contest.target,
-                  found["ours"], {peer: found[peer] for peer in contest.peers},
-                  found.get("avx2"), found.get("bare read"))
+    return Result(name, contest, found["ours"], {peer: found[peer] for peer in contest.peers},
+                  found.get("avx2"), found.get("bare read"), found.get("release"))

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from . import contenders as run
-from . import corpora, logs, scaling
+from . import corpora, large_sets, logs, scaling
 from .contenders import Run, Word
 from .contest import Contest, ours
 
@@ -17,25 +17,47 @@ def one_literal() -> Contest:
     chosen = [random.Random(kind).sample(pool, 1) for kind, pool in enumerate(logs.pools())]
     lists = [corpora.listed(f"{corpora.LOGS}/literal-{kind}.txt", one.copy)
              for kind, one in enumerate(chosen)]
-    peers = {"Hyperscan": run.in_turn([run.hyperscan(each, log) for each in lists])}
-    for mode in ("--mmap", "--no-mmap"):
-        peers[f"rg {mode}"] = run.in_turn([run.ripgrep(mode, "-f", each, log) for each in lists])
+    peers = [run.hyperscans(each, log) | run.ripgreps(each, log) for each in lists]
     return Contest(
-        log, lambda *more: run.in_turn([run.kmpscan("-f", each, log, *more) for each in lists]),
-        peers, 1.0, per_core=True)
+        log, lambda **how: run.in_turn([run.kmpscan("-f", each, log, **how) for each in lists]),
+        {name: run.in_turn([each[name] for each in peers]) for name in peers[0]}, 1.1,
+        per_core=True)
 
 
-def literals(patterns: Path, target: float | None) -> Contest:
+def few_literals(patterns: Path) -> Contest:
     log = corpora.log()
-    return Contest(log, ours("-f", patterns, log), {"Hyperscan": run.hyperscan(patterns, log)},
-                   target, per_core=True)
+    return Contest(log, ours("-f", patterns, log),
+                   run.hyperscans(patterns, log) | run.ripgreps(patterns, log), 1.3, per_core=True)
 
 
-def guides(count: int, target: float | None) -> Contest:
+def many_literals(patterns: Path, target: float, release_target: float | None = None) -> Contest:
+    log = corpora.log()
+    return Contest(log, ours("-f", patterns, log), run.hyperscans(patterns, log), target,
+                   per_core=True, release_target=release_target)
+
+
+def guides(count: int, target: float, release_target: float) -> Contest:
     genome = corpora.genome()
-    peer = run.hyperscan(corpora.guides_on_both_strands(count), corpora.bare_genome())
-    return Contest(genome, ours("--dna", "-f", corpora.guides(count), genome), {"Hyperscan": peer},
-                   target, per_core=True, peer_corpora=(corpora.bare_genome(),))
+    peers = run.hyperscans(corpora.guides_on_both_strands(count), corpora.bare_genome())
+    return Contest(genome, ours("--dna", "-f", corpora.guides(count), genome), peers, target,
+                   per_core=True, peer_corpora=(corpora.bare_genome(),),
+                   release_target=release_target)
+
+
+def short_reads() -> Contest:
+    """Hyperscan can take the file as it is: no header or quality line holds 20 bases."""
+    reads, patterns = corpora.reads(), corpora.guides(1000)
+    peers = run.hyperscans(corpora.guides_on_both_strands(1000), reads)
+    peers["BBDuk"] = run.bbduk(corpora.as_fasta(patterns), 20, reads)
+    return Contest(reads, ours("--dna", "-f", patterns, reads), peers, None, per_core=True,
+                   release_target=2.5)
+
+
+def cold_file() -> Contest:
+    log = corpora.log()
+    job = ours("-f", corpora.log_literals(1), log, timed="total")
+    return Contest(log, lambda **how: run.cold(log, job(**how)),
+                   {"cat": run.cold(log, run.silent("cat", log))}, 0.9)
 
 
 def many_guides(count: int, target: float | None) -> Contest:
@@ -133,30 +155,35 @@ def alignments() -> Contest:
     corpus = corpora.converted("reads.bam", "samtools", "import", "-O", "bam", corpora.reads())
     peer = run.silent("samtools", "fastq", "--verbosity", 0, "-n", "-0", "/dev/null", corpus)
     return Contest(corpus, ours("--dna", "-f", corpora.guides(1000), corpus, timed="process"),
-                   {"samtools fastq": peer}, 1.0)
+                   {"samtools fastq": peer}, 1.0, in_release=False)
 
 
 def indicators() -> Contest:
     log, (feed, as_literals) = corpora.log(), corpora.indicators()
     return Contest(log, ours("--ioc", "-f", feed, log),
                    {"the literals with -i": run.kmpscan("-i", "-f", as_literals, log)}, 0.8,
-                   same_hits=False)
+                   same_hits=False, in_release=False)
 
 
 PRIMER = "GTGYCAGCMGCCGCGGTAA"
 ROWS: dict[str, Callable[[], Contest]] = {
     "Logs, 1 literal": one_literal,
-    "Logs, 16": lambda: literals(corpora.log_literals(16), 1.0),
-    "Logs, 1,000": lambda: literals(corpora.log_literals(1000), 1.3),
-    "Logs, 100,000": lambda: literals(corpora.log_literals(100_000), 2.0),
-    "Unrelated literals, 16": lambda: literals(corpora.unrelated_literals(16), 1.0),
-    "Unrelated literals, 1,000": lambda: literals(corpora.unrelated_literals(1000), 1.3),
-    "Unrelated literals, 100,000": lambda: literals(corpora.unrelated_literals(100_000), 2.0),
-    "DNA, 1": lambda: guides(1, 2.5),
-    "DNA, 16": lambda: guides(16, 10),
-    "DNA, 1,000": lambda: guides(1000, 15),
+    "Logs, 4": lambda: few_literals(corpora.log_literals(4)),
+    "Logs, 16": lambda: few_literals(corpora.log_literals(16)),
+    "Logs, 64": lambda: few_literals(corpora.log_literals(64)),
+    "Logs, 1,000": lambda: many_literals(corpora.log_literals(1000), 1.3),
+    "Logs, 100,000": lambda: many_literals(corpora.log_literals(100_000), 2.0),
+    "Unrelated literals, 16": lambda: few_literals(corpora.unrelated_literals(16)),
+    "Unrelated literals, 1,000": lambda: many_literals(corpora.unrelated_literals(1000), 1.3, 1.3),
+    "Unrelated literals, 100,000": lambda: many_literals(
+        corpora.unrelated_literals(100_000), 2.0, 1.5),
+    "DNA, 1": lambda: guides(1, 2.5, 1.6),
+    "DNA, 16": lambda: guides(16, 10, 1.4),
+    "DNA, 1,000": lambda: guides(1000, 15, 1.4),
     "DNA, 100,000": lambda: many_guides(100_000, 0.25),
     "DNA, 1,000,000": lambda: many_guides(1_000_000, None),
+    "FASTQ, 1,000": short_reads,
+    **large_sets.ROWS,
     "Flat DNA, one 20-mer": lambda: against_kmp(corpora.bare_genome(), 10, "-f", corpora.guides(1)),
     "Dense hits, 1 rank": lambda: dense(1),
     "Dense hits, 2 ranks": lambda: dense(2),
@@ -173,6 +200,9 @@ ROWS: dict[str, Callable[[], Contest]] = {
                                           10**9, "process", 3, "-z", "-j2"),
     "20,000 small files": lambda: folder(corpora.log_folder("small", 20_000, 5000, ""),
                                          10**8, "total", 0.5, "-j2"),
+    "200,000 small files": lambda: folder(corpora.log_folder("many-small", 200_000, 4900, ""),
+                                          10**9, "process", 1.0, "-j2"),
+    "Cold file": cold_file,
     "FASTA, one 20-mer": lambda: seqkit_guides(corpora.genome(), 1, 0, 15),
     "16 guides, 2 mismatches": lambda: seqkit_guides(corpora.chromosome(), 16, 2, 50),
     "IUPAC primer": lambda: against_seqkit(corpora.genome(), 30, ["-e", PRIMER],
