@@ -37,8 +37,11 @@ neon_sources = match_sources + support_sources + files(
   '../src/pattern/automaton.c',
   '../src/pattern/indicator.c',
   '../src/pattern/kmp.c',
+  '../src/pattern/lazy_automaton.c',
   '../src/pattern/needles.c',
   '../src/pattern/nucleotide.c',
+  '../src/pattern/order.c',
+  '../src/pattern/range_beginnings.c',
   '../src/pattern/set.c',
 )
 foreach name : host_machine.cpu_family() == 'aarch64' ? [] : ['kernels', 'matcher']

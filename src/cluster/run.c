@@ -2,16 +2,44 @@
 
 #include "base/clock.h"
 #include "base/files.h"
+#include "base/memory.h"
 #include "cluster/damage.h"
 #include "cluster/entry_survey.h"
+#include "cluster/progress.h"
 #include "cluster/range.h"
 #include "cluster/resume.h"
+#include "match/estimate.h"
 #include "scan/boundary.h"
 
 #include <unistd.h>
 
-bool run_compile(struct run *run, const struct pattern_set *patterns, struct error *error) {
+/* The system kills a process that outgrows its job's memory, and gives no reason. */
+static void compile_within_memory(struct run *run, const struct pattern_set *patterns,
+                                  struct error *error) {
+    enum { WORTH_CHECKING = 64 << 20 };
+    const struct tuning tuning = tuning_for(run->kernels, run->job->engine);
+    const struct table_estimate estimate = tables_estimate(patterns, &run->job->rules, tuning);
+    /* Ranks share the tables through a second copy. */
+    const uint64_t needed = patterns->bytes.length + patterns->patterns.length + estimate.tables +
+                            max_u64(estimate.scratch, run->world->size > 1 ? estimate.tables : 0);
+    const struct memory_limit limit =
+        needed < WORTH_CHECKING ? (struct memory_limit){UINT64_MAX, ""} : memory_limit();
+    struct error building = {0};
+    if (needed <= limit.bytes &&
+        tables_compile(patterns, &run->job->rules, tuning, &run->blob.own, &building))
+        return;
+    if (needed < WORTH_CHECKING)
+        fail_memory(error);
+    else
+        fail(error,
+             "out of memory: building the tables of %zu patterns needs at least %s, and %s has %s "
+             "(%s); "
+             "ask for more, as with sbatch --mem, or split the patterns over several jobs",
+             pattern_set_count(patterns), describe_bytes((double)needed).text, run->figures.host,
+             describe_bytes((double)limit.bytes).text, limit.source);
+}
 
+bool run_compile(struct run *run, const struct pattern_set *patterns, struct error *error) {
     const struct job *job = run->job;
     launch_host_name(run->figures.host);
     run->kernels = kernels_for(job->simd);
@@ -21,7 +49,7 @@ bool run_compile(struct run *run, const struct pattern_set *patterns, struct err
     if (!patterns)
         return world_agree(run->world, error);
     if (run->world->rank == 0 && run->kernels)
-        (void)!tables_compile(patterns, &job->rules, run->kernels, &run->blob.own, error);
+        compile_within_memory(run, patterns, error);
     if (!node_copy_broadcast(run->world, &run->blob, error))
         return false;
     run->tables = tables_view(run->blob.bytes.data);

@@ -13,9 +13,10 @@ enum {
     MOST_HITS_IN_TILE = 512 << 10,
     LONGEST_PENALTY = 64,
     /* The filters' budget for each symbol is about what the walk would cost. That is more for a
-     * large automaton, which misses the cache. */
+     * large automaton, which misses the cache, and more still for one that is yet to be made. */
     SMALL_WALK_WORK = 2,
     LARGE_WALK_WORK = 5,
+    LAZY_WALK_WORK = 64,
     LARGE_STATE_COUNT = 4096,
     STARTING_WORK = 256,
 };
@@ -35,6 +36,8 @@ bool matcher_init(struct matcher *matcher, const struct tables *tables,
         .kernels = kernels,
         .engine = engine,
         .tile_length = tables->needles.inexact ? SHORTEST_SLOW_TILE : usual_tile_length(tables),
+        .adaptation = adaptation_begin(tables, kernels),
+        .lazy_automaton = {.needles = &tables->needles, .order = tables->order},
         .candidates = malloc(sizeof(struct candidates)),
         .boxes = tables->z ? calloc(tables->needles.count, sizeof(struct z_box)) : NULL,
     };
@@ -43,6 +46,8 @@ bool matcher_init(struct matcher *matcher, const struct tables *tables,
 
 void matcher_free(struct matcher *matcher) {
     hit_list_free(&matcher->hits);
+    adaptation_free(&matcher->adaptation);
+    lazy_automaton_free(&matcher->lazy_automaton);
     free(matcher->candidates);
     free(matcher->boxes);
     *matcher = (struct matcher){0};
@@ -67,9 +72,8 @@ static void compare_everywhere(struct matcher *matcher, struct search search) {
 
 static void walk_tile(struct matcher *matcher, struct search search) {
     size_t end = min_u64(search.to + matcher->tables->needles.longest - 1, search.text.length);
-    struct walk walk = {0, search.from, search.to, &matcher->hits};
-    walk_text(matcher->tables, &walk,
-              (struct slice){search.text.data + search.from, end - search.from});
+    struct walk walk = walk_begin(matcher, search.from, search.to, &matcher->hits);
+    walk_text(&walk, (struct slice){search.text.data + search.from, end - search.from});
 }
 
 /* False if the tile must be walked. Filters that exceed their budget are retried with exponential
@@ -81,17 +85,24 @@ static bool filter_tile(struct matcher *matcher, struct search search) {
         return false;
     }
     int64_t walked = (int64_t)(search.to - search.from + tables->needles.longest);
-    int64_t walk_work =
-        tables->automaton.state_count > LARGE_STATE_COUNT ? LARGE_WALK_WORK : SMALL_WALK_WORK;
+    int64_t walk_work = tables->order                                       ? LAZY_WALK_WORK
+                        : tables->automaton.state_count > LARGE_STATE_COUNT ? LARGE_WALK_WORK
+                                                                            : SMALL_WALK_WORK;
     struct filter_pass pass = {
         .tables = tables,
+        .filters = matcher->adaptation.filters,
         .kernels = matcher->kernels,
         .candidates = matcher->candidates,
         .search = search,
         .hits = &matcher->hits,
         .budget = tables->needles.inexact ? INT64_MAX : STARTING_WORK + walked * walk_work,
     };
-    if (filters_apply(&pass)) {
+    const uint64_t budget = (uint64_t)pass.budget;
+    const bool finished = filters_apply(&pass);
+    adaptation_observe(&matcher->adaptation,
+                       slice_from(slice_before(search.text, search.to), search.from),
+                       budget - (uint64_t)pass.budget);
+    if (finished) {
         matcher->last_penalty = 0;
         return true;
     }
@@ -103,7 +114,7 @@ static bool filter_tile(struct matcher *matcher, struct search search) {
 
 static void find_cores(struct matcher *matcher, struct search search) {
     const struct tables *tables = matcher->tables;
-    if (matcher->engine == ENGINE_AUTO && tables->filter_count && filter_tile(matcher, search))
+    if (matcher->engine == ENGINE_AUTO && tables->filters.count && filter_tile(matcher, search))
         return;
     if (matcher->engine == ENGINE_NAIVE || tables->needles.inexact)
         compare_everywhere(matcher, search);

@@ -2,8 +2,9 @@
 #ifndef KMPSCAN_MATCH_MATCHER_H
 #define KMPSCAN_MATCH_MATCHER_H
 
+#include "match/adaptation.h"
 #include "match/extend.h"
-#include "match/simd/kernels.h"
+#include "pattern/lazy_automaton.h"
 
 struct matcher {
     const struct tables *tables;
@@ -12,6 +13,8 @@ struct matcher {
     size_t tile_length;    /* starts searched at a time; shrinks where hits are dense */
     uint32_t walks_left;   /* tiles to walk before the filters get another try */
     uint32_t last_penalty; /* how many that was after their last failure */
+    struct adaptation adaptation;
+    struct lazy_automaton lazy_automaton;
     struct hit_list hits;
     struct candidates *candidates;
     struct z_box *boxes; /* --min-prefix: one for each needle */

@@ -1,36 +1,50 @@
 #include "match/planner.h"
 
+#include "match/filter/probes.h"
+
 #include <math.h>
 
-/* Nanoseconds, from profiles of the AVX-512 kernels; only their ratios matter. */
-static const double PROBE_COST = 0.0055;     /* per byte of text and probe */
-static const double TABLE_COST = 0.011;      /* per byte, and symbol of a nibble or pair anchor */
-static const double LOW_NIBBLE_COST = 0.006; /* the same for bases: low nibbles only */
-static const double PACKING_COST = 0.01;     /* per byte packed into 2 bits */
-static const double LOOKUP_COST = 0.45;      /* per position tested in the Bloom filter */
-static const double COUPLED_LOOKUP_COST = 0.33; /* the same where two share a word */
-static const double COMPARE_COST = 20;          /* per candidate */
-static const double DIRECT_COST = 3;            /* per needle and position, with no filter */
+/* Nanoseconds, as in struct kernel_costs. */
+static const double COMPARE_COST = 30; /* per suspect */
+static const double DIRECT_COST = 6;   /* per needle and position, with no filter */
+/* What a position costs where two share a word of the Bloom filter. */
+static const double COUPLED_SHARE = 0.73;
 
-/* Effective alphabet sizes. Logs repeat themselves, so a byte of an anchor matches about 1 position
- * in 8, and not 1 in 256. */
-static const double TEXT_ALPHABET = 8;
-/* Genomes repeat themselves a little too. */
-static const double BASE_ALPHABET = 3.7;
+/* The chance that a position of a text has a given base, byte or low nibble. Genomes repeat
+ * themselves a little, and logs a lot. */
+static const double BASE_CHANCE = 1 / 3.7;
+static const double BYTE_CHANCE = 1 / 16.0;
+static const double LOW_NIBBLE_CHANCE = 1 / 10.0;
+
+/* The anchor that looks best in a sample is about this much more common in the text. */
+static const double OPTIMISM = 2;
+
 static const double MOST_ENTRIES = 32e6;
+static const double MOST_LEAN_ENTRIES = 6e6;
 /* Beyond about this many entries, the Bloom filter and the buckets leave the second-level cache. */
 static const double CACHED_ENTRIES = 200e3;
 
-enum { MOST_SEED_ERRORS = 2, MOST_NIBBLE_SEEDS = 64 };
+enum { MOST_SEED_ERRORS = 2, MOST_NIBBLE_SEEDS = 128 };
+/* So many seeds of each length class are looked up in the profile. */
+enum { RATED_IN_CLASS = 32, GRAM_STRIDES = 3 };
+
+/* Some seeds, added up. */
+struct load {
+    double seeds;
+    double spellings;
+    /* For text, by log2 of the stride and by width: the suspects that a position gives. */
+    double suspects[GRAM_STRIDES][FILTER_WIDTH + 1];
+    const struct seed *last;
+};
 
 /* The seeds that one filter would take. */
 struct group {
     const struct needles *needles;
-    const struct kernels *kernels;
-    uint32_t errors;
+    const struct kernel_costs *costs;
+    const struct profile *profile;
+    const struct filter_plan *plan;
     uint32_t shortest;
-    double seeds;
-    double spellings;
+    struct load load;
 };
 
 struct choice {
@@ -43,44 +57,78 @@ static void consider(struct choice *best, struct filter_shape shape, double cost
         *best = (struct choice){shape, cost};
 }
 
-static double alphabet(const struct group *group) {
-    return group->needles->spells_bases ? BASE_ALPHABET : TEXT_ALPHABET;
+static void consider_probes(const struct group *group, struct choice *best) {
+    /* There are kernels for these many probes. */
+    static const uint32_t kernel_widths[] = {2, 3, 4, FILTER_WIDTH};
+    if (group->plan->errors != 0 || group->load.spellings != 1)
+        return;
+    struct probe_choice probes =
+        probes_choose(group->profile, seed_symbols(group->needles, group->load.last));
+    for (size_t i = 0; i < COUNT_OF(kernel_widths); i++) {
+        uint32_t width = (uint32_t)min_u64(kernel_widths[i], group->shortest);
+        consider(best, (struct filter_shape){.kind = FILTER_PROBES, .width = width, .stride = 1},
+                 group->costs->probe * kernel_widths[i] + COMPARE_COST * probes.rate[width - 1]);
+    }
 }
 
-static void consider_direct_filters(const struct group *group, struct choice *best) {
-    if (group->errors != 0 || group->seeds > MOST_NIBBLE_SEEDS)
+/* A bucket also lets through every mixture of its seeds' symbols. */
+static void consider_nibbles(const struct group *group, bool low_only, struct choice *best) {
+    const struct load *load = &group->load;
+    if (group->plan->errors != 0 || load->seeds > MOST_NIBBLE_SEEDS ||
+        (low_only && !group->needles->is_ascii))
         return;
-    /* Unlike a Bloom filter's look-ups, probes and nibbles cost more with narrower vectors. */
-    const double narrowness = 64.0 / group->kernels->bytes_at_once;
-    for (uint32_t most = 4; most <= FILTER_WIDTH; most += 2) {
-        uint32_t width = (uint32_t)min_u64(most, group->shortest);
-        /* These filters test a needle's rarest bytes, which rule out more of a text. */
-        double letters = group->needles->spells_bases ? BASE_ALPHABET : 2 * TEXT_ALPHABET;
-        /* There are kernels for 4 and for 8 probes. */
-        if (group->spellings == 1 && most != 6)
-            consider(best,
-                     (struct filter_shape){.kind = FILTER_PROBES, .width = width, .stride = 1},
-                     PROBE_COST * narrowness * most + COMPARE_COST * pow(letters, -(double)width));
-        double sharing = ceil(group->seeds / NIBBLE_BUCKETS);
-        double survival = fmin(1, sharing / letters);
-        consider(best, (struct filter_shape){.kind = FILTER_NIBBLES, .width = width, .stride = 1},
-                 (group->needles->rules.dna ? LOW_NIBBLE_COST : TABLE_COST) * narrowness * most +
-                     COMPARE_COST * group->spellings * pow(survival, width));
-    }
+    const double chance = group->needles->spells_bases ? BASE_CHANCE
+                          : low_only                   ? LOW_NIBBLE_CHANCE
+                                                       : BYTE_CHANCE;
+    const double survival = 1 - pow(1 - chance, ceil(load->seeds / NIBBLE_BUCKETS));
+    for (uint32_t width = 1; width <= min_u64(FILTER_WIDTH, group->shortest); width++)
+        consider(best,
+                 (struct filter_shape){
+                     .kind = FILTER_NIBBLES, .width = width, .stride = 1, .low_only = low_only},
+                 (low_only ? group->costs->low_nibble : group->costs->nibbles) * width +
+                     COMPARE_COST *
+                         (load->spellings * pow(survival, width) + load->suspects[0][width]));
 }
 
 static void consider_pairs(const struct group *group, struct choice *best) {
     /* How many of the 128 pair codes text uses, in effect. */
     const double codes = 80;
-    if (!group->kernels->has_vector_pairs || group->needles->spells_bases || group->shortest < 2)
+    if (group->costs->pair == 0 || group->needles->spells_bases || group->shortest < 2)
         return;
     for (uint32_t most = 4; most <= FILTER_WIDTH; most += 2) {
         uint32_t width = (uint32_t)min_u64(most, group->shortest);
-        double survival = 1 - exp(-group->seeds / NIBBLE_BUCKETS / codes);
-        double candidates = NIBBLE_BUCKETS * pow(survival, width - 1) +
-                            group->seeds * pow(TEXT_ALPHABET, -(double)width);
+        double survival = 1 - exp(-group->load.seeds / NIBBLE_BUCKETS / codes);
+        double candidates =
+            NIBBLE_BUCKETS * pow(survival, width - 1) + group->load.suspects[0][width];
         consider(best, (struct filter_shape){.kind = FILTER_PAIRS, .width = width, .stride = 1},
-                 TABLE_COST * most + COMPARE_COST * candidates);
+                 group->costs->pair * most + COMPARE_COST * candidates);
+    }
+}
+
+static double cache_slowdown(double entries) {
+    return 1 + log2(1 + entries / CACHED_ENTRIES);
+}
+
+/* Lean filters have few entries too, but two for each seed halve the time. */
+static bool has_room_for(const struct group *group, double keys, uint32_t stride) {
+    const struct filter_plan *plan = group->plan;
+    if (plan->errors == 0 && stride <= 1U + plan->lean)
+        return true;
+    if (plan->lean && plan->errors == 0)
+        return stride <= LONGEST_LEAN_STRIDE && keys * stride <= MOST_LEAN_ENTRIES;
+    return keys * stride <= MOST_ENTRIES && (!plan->lean || stride <= LONGEST_LEAN_STRIDE);
+}
+
+static void consider_grams(const struct group *group, struct choice *best) {
+    const struct load *load = &group->load;
+    for (uint32_t i = 0, stride = 1; i < GRAM_STRIDES && stride <= group->shortest;
+         i++, stride *= 2) {
+        uint32_t width = (uint32_t)min_u64(FILTER_WIDTH, group->shortest - stride + 1);
+        if (has_room_for(group, load->seeds, stride))
+            consider(best,
+                     (struct filter_shape){.kind = FILTER_GRAMS, .width = width, .stride = stride},
+                     cache_slowdown(load->seeds * stride) *
+                         (group->costs->lookup / stride + COMPARE_COST * load->suspects[i][width]));
     }
 }
 
@@ -95,53 +143,112 @@ static double neighbourhood(uint32_t width, uint32_t errors) {
     return words;
 }
 
-static void consider_hashed_filters(const struct group *group, struct choice *best) {
-    bool bases = group->needles->spells_bases;
-    uint32_t longest_stride = bases ? BASES_IN_WORD : LONGEST_GRAM_STRIDE;
-    for (uint32_t stride = 1; stride <= longest_stride && stride <= group->shortest; stride *= 2) {
-        /* A stride under 4 shifts up to three bases out of the word. */
-        uint32_t widest = !bases ? FILTER_WIDTH : stride < 4 ? BASES_IN_WORD - 3 : BASES_IN_WORD;
-        uint32_t width = (uint32_t)min_u64(widest, group->shortest - stride + 1);
-        double keys = group->spellings * neighbourhood(width, group->errors);
-        if (keys * stride > MOST_ENTRIES && (stride > 1 || group->errors != 0))
+static void consider_bases(const struct group *group, struct choice *best) {
+    const struct kernel_costs *costs = group->costs;
+    for (uint32_t stride = 1; stride <= BASES_IN_WORD && stride <= group->shortest; stride *= 2) {
+        uint32_t width = (uint32_t)min_u64(BASES_IN_WORD, group->shortest - stride + 1);
+        double keys = group->load.spellings * neighbourhood(width, group->plan->errors);
+        if (!has_room_for(group, keys, stride))
             continue;
-        double slowdown = 1 + log2(1 + keys * stride / CACHED_ENTRIES);
-        double comparing = COMPARE_COST * keys * pow(alphabet(group), -(double)width);
-        struct filter_shape shape = {
-            .kind = bases ? FILTER_BASES : FILTER_GRAMS, .width = width, .stride = stride};
-        consider(best, shape,
-                 (bases ? PACKING_COST : 0) + slowdown * (LOOKUP_COST / stride + comparing));
+        double slowdown = cache_slowdown(keys * stride);
+        double comparing = COMPARE_COST * keys * pow(BASE_CHANCE, width);
+        struct filter_shape shape = {.kind = FILTER_BASES, .width = width, .stride = stride};
+        consider(best, shape, costs->packing + slowdown * (costs->lookup / stride + comparing));
         shape.coupled = true;
         /* The bases that a couple's anchors share pick its word of the Bloom filter, so they must
          * have enough values to spread the keys. */
-        if (bases && width > stride && pow(4, width - stride) >= 2 * keys * stride)
+        if (width > stride && pow(4, width - stride) >= 2 * keys * stride)
             consider(best, shape,
-                     PACKING_COST + slowdown * (COUPLED_LOOKUP_COST / stride + comparing));
+                     costs->packing +
+                         slowdown * (COUPLED_SHARE * costs->lookup / stride + comparing));
     }
 }
 
-/* Dynamic programming over the length classes; each filter takes adjacent ones. */
-static double plan_for_seeds(const struct needles *needles, const struct kernels *kernels,
-                             const struct buffer *seeds, struct filter_plan *plan) {
-    double counts[LONGEST_SEED_CLASS + 1] = {0};
-    double spellings[LONGEST_SEED_CLASS + 1] = {0};
-    for (size_t i = 0; i < BUFFER_COUNT(seeds, struct seed); i++) {
-        const struct seed *seed = &BUFFER_ITEMS(seeds, struct seed)[i];
-        counts[seed_class(seed)]++;
-        spellings[seed_class(seed)] += seed->spellings;
+static struct choice best_filter(const struct group *group) {
+    struct choice best = {.cost = INFINITY};
+    consider_probes(group, &best);
+    consider_nibbles(group, true, &best);
+    consider_nibbles(group, false, &best);
+    consider_pairs(group, &best);
+    if (group->needles->spells_bases)
+        consider_bases(group, &best);
+    else
+        consider_grams(group, &best);
+    return best;
+}
+
+/* Adds what the seed's best anchors would give, for each shape and for `weight` such seeds. */
+static void rate_seed(const struct profile *profile, struct slice symbols, double weight,
+                      struct load *load) {
+    struct chances chances;
+    double runs[MOST_RATED];
+    symbols = slice_before(symbols, MOST_RATED);
+    profile_rate(profile, symbols, &chances);
+    for (size_t width = 1; width <= min_u64(FILTER_WIDTH, symbols.length); width++) {
+        const size_t anchors = symbols.length - width + 1;
+        for (size_t at = 0; at < anchors; at++)
+            runs[at] = (width == 1 ? 1 : runs[at]) *
+                       chances.after[min_u64(width - 1, PROFILE_ORDER)][at + width - 1];
+        for (size_t i = 0, stride = 1; i < GRAM_STRIDES && stride <= anchors; i++, stride *= 2) {
+            double least = INFINITY;
+            for (size_t at = 0; at + stride <= anchors; at++) {
+                double sum = 0;
+                for (size_t phase = 0; phase < stride; phase++)
+                    sum += runs[at + phase];
+                least = sum < least ? sum : least;
+            }
+            load->suspects[i][width] += OPTIMISM * weight * least / (double)stride;
+        }
     }
+}
+
+static void weigh_classes(const struct group *all, const struct buffer *seeds,
+                          struct load *classes) {
+    const struct seed *first = BUFFER_ITEMS(seeds, struct seed);
+    const size_t count = BUFFER_COUNT(seeds, struct seed);
+    for (size_t i = 0; i < count; i++) {
+        struct load *load = &classes[seed_class(&first[i])];
+        load->seeds++;
+        load->spellings += first[i].spellings;
+        load->last = &first[i];
+    }
+    uint64_t passed_over[LONGEST_SEED_CLASS + 1] = {0};
+    for (size_t i = 0; i < count && !all->needles->spells_bases; i++) {
+        const uint32_t class = seed_class(&first[i]);
+        if ((double)(++passed_over[class] * RATED_IN_CLASS) < classes[class].seeds &&
+            classes[class].last != &first[i])
+            continue;
+        rate_seed(all->profile, seed_symbols(all->needles, &first[i]), (double)passed_over[class],
+                  &classes[class]);
+        passed_over[class] = 0;
+    }
+}
+
+static void add_load(struct load *sum, const struct load *more) {
+    sum->seeds += more->seeds;
+    sum->spellings += more->spellings;
+    sum->last = more->last;
+    for (size_t i = 0; i < GRAM_STRIDES; i++)
+        for (size_t width = 1; width <= FILTER_WIDTH; width++)
+            sum->suspects[i][width] += more->suspects[i][width];
+}
+
+/* Dynamic programming over the length classes; each filter takes adjacent ones. */
+static double plan_for_seeds(struct group group, const struct buffer *seeds,
+                             struct filter_plan *plan) {
+    struct load classes[LONGEST_SEED_CLASS + 1] = {0};
+    weigh_classes(&group, seeds, classes);
     struct choice from[LONGEST_SEED_CLASS + 2] = {0};
     for (uint32_t shortest = LONGEST_SEED_CLASS; shortest >= 1; shortest--) {
-        from[shortest].cost = counts[shortest] == 0 ? from[shortest + 1].cost : INFINITY;
-        struct group group = {needles, kernels, plan->errors, shortest, 0, 0};
-        for (uint32_t longest = shortest; counts[shortest] != 0 && longest <= LONGEST_SEED_CLASS;
-             longest++) {
-            group.seeds += counts[longest];
-            group.spellings += spellings[longest];
-            struct choice best = {.cost = INFINITY};
-            consider_direct_filters(&group, &best);
-            consider_pairs(&group, &best);
-            consider_hashed_filters(&group, &best);
+        from[shortest].cost = classes[shortest].seeds == 0 ? from[shortest + 1].cost : INFINITY;
+        group.shortest = shortest;
+        group.load = (struct load){0};
+        for (uint32_t longest = shortest;
+             classes[shortest].seeds != 0 && longest <= LONGEST_SEED_CLASS; longest++) {
+            if (classes[longest].seeds == 0)
+                continue;
+            add_load(&group.load, &classes[longest]);
+            struct choice best = best_filter(&group);
             best.cost += from[longest + 1].cost;
             best.shape.shortest = shortest;
             best.shape.longest = longest;
@@ -158,17 +265,25 @@ static double plan_for_seeds(const struct needles *needles, const struct kernels
     return from[1].cost;
 }
 
-struct filter_plan planner_plan(const struct needles *needles, const struct kernels *kernels,
-                                struct buffer *seeds) {
+static bool must_be_lean(const struct needles *needles, struct tuning tuning) {
+    size_t usual_core = needles->core_symbols / max_u64(needles->count, 1);
+    return needles->count * comparand_size(min_u64(usual_core, SHORT_CORE), false) >
+           tuning.most_comparand_bytes;
+}
+
+struct filter_plan planner_plan(const struct needles *needles, struct tuning tuning,
+                                const struct profile *profile, struct buffer *seeds) {
     struct filter_plan best = {0};
     uint32_t mismatches = needles->rules.mismatches;
     double least = needles->inexact ? DIRECT_COST * needles->count * (mismatches + 1) : INFINITY;
     uint64_t most_errors = needles->spells_bases ? min_u64(mismatches, MOST_SEED_ERRORS) : 0;
     for (uint32_t errors = 0; errors <= most_errors; errors++) {
-        struct filter_plan plan = {.errors = errors};
+        struct filter_plan plan = {.errors = errors, .lean = must_be_lean(needles, tuning)};
         struct buffer cut = {0};
         seeds_cut(needles, errors, &cut);
-        double cost = plan_for_seeds(needles, kernels, &cut, &plan);
+        struct group all = {
+            .needles = needles, .costs = tuning.costs, .profile = profile, .plan = &plan};
+        double cost = plan_for_seeds(all, &cut, &plan);
         if (cost < least || cut.failed) {
             struct buffer worse = *seeds;
             *seeds = cut;

@@ -3,7 +3,8 @@
 #define KMPSCAN_MATCH_PLANNER_H
 
 #include "match/filter/seeds.h"
-#include "match/simd/kernels.h"
+#include "match/profile.h"
+#include "match/tuning.h"
 
 /* No filter gains from a longer seed, so all of those count as this long. */
 enum { LONGEST_SEED_CLASS = 32 };
@@ -12,19 +13,20 @@ struct filter_shape {
     enum filter_kind kind;
     uint32_t width;
     uint32_t stride;
-    bool coupled;
+    bool coupled, low_only;
     uint32_t shortest, longest; /* the length classes that it takes */
 };
 
 struct filter_plan {
     uint32_t errors; /* mismatches allowed in a seed */
-    uint32_t count;  /* 0: comparing everywhere is cheaper */
+    bool lean;
+    uint32_t count; /* 0: comparing everywhere is cheaper */
     struct filter_shape shapes[LONGEST_SEED_CLASS];
 };
 
 /* Also cuts the seeds that the plan is for. Failure shows in seeds->failed. */
-struct filter_plan planner_plan(const struct needles *needles, const struct kernels *kernels,
-                                struct buffer *seeds);
+struct filter_plan planner_plan(const struct needles *needles, struct tuning tuning,
+                                const struct profile *profile, struct buffer *seeds);
 
 static inline uint32_t seed_class(const struct seed *seed) {
     return (uint32_t)min_u64(seed->length, LONGEST_SEED_CLASS);

@@ -3,6 +3,7 @@
 #include "base/blob.h"
 #include "match/filter/build.h"
 #include "pattern/kmp.h"
+#include "pattern/order.h"
 
 #include <stdlib.h>
 
@@ -11,6 +12,7 @@ struct layout {
     struct needle_layout needles;
     struct automaton_layout automaton;
     uint64_t nextval_at;
+    uint64_t order_at;
     uint64_t z_at;
     uint64_t filters_at;
     uint32_t filter_count;
@@ -24,6 +26,26 @@ static void add_nextval(struct layout *layout, struct buffer *blob) {
     int32_t *next = BLOB_AT(blob->data, layout->nextval_at, int32_t);
     kmp_next(needle_core(&needles, 0), next);
     kmp_optimise(needle_core(&needles, 0), next);
+}
+
+static void add_order(struct layout *layout, struct buffer *blob) {
+    layout->order_at = blob_add_zeros(blob, layout->needles.count * sizeof(uint32_t));
+    if (blob->failed)
+        return;
+    struct needles needles = needles_view(&layout->needles, blob->data);
+    blob->failed = !needles_sort(&needles, BLOB_AT(blob->data, layout->order_at, uint32_t));
+}
+
+static void add_filters(struct layout *layout, struct tuning tuning, struct buffer *blob) {
+    struct needles needles = needles_view(&layout->needles, blob->data);
+    struct profile profile;
+    struct filter_request request = {&layout->needles, (const uint8_t *const *)&blob->data, tuning,
+                                     &profile};
+    if (profile_of_needles(&profile, &needles))
+        layout->filters_at = filters_build(&request, blob, &layout->filter_count);
+    else
+        blob->failed = true;
+    profile_free(&profile);
 }
 
 /* A minus needle is matched from its end, so its table is that of its mirror image. */
@@ -47,7 +69,7 @@ static void add_z_tables(struct layout *layout, struct buffer *blob) {
 }
 
 bool tables_compile(const struct pattern_set *patterns, const struct rules *rules,
-                    const struct kernels *kernels, struct buffer *blob, struct error *error) {
+                    struct tuning tuning, struct buffer *blob, struct error *error) {
     struct layout layout = {0};
     blob_add_zeros(blob, sizeof layout);
     layout.needles = needles_build(patterns, rules, blob);
@@ -56,12 +78,14 @@ bool tables_compile(const struct pattern_set *patterns, const struct rules *rule
     struct needles needles = needles_view(&layout.needles, blob->data);
     if (!needles.inexact && needles.count == 1)
         add_nextval(&layout, blob);
+    else if (!needles.inexact && needles.core_symbols > tuning.most_automaton_symbols)
+        add_order(&layout, blob);
     else if (!needles.inexact)
         layout.automaton = automaton_build(&needles, blob);
     if (!blob->failed && rules->min_prefix != 0 && needles.count != 0)
         add_z_tables(&layout, blob);
     if (!blob->failed)
-        layout.filters_at = filters_build(&layout.needles, kernels, blob, &layout.filter_count);
+        add_filters(&layout, tuning, blob);
     if (blob->failed)
         return fail_memory(error);
     memcpy(blob->data, &layout, sizeof layout);
@@ -72,11 +96,13 @@ struct tables tables_view(const uint8_t *blob) {
     const struct layout *layout = BLOB_AT(blob, 0, const struct layout);
     return (struct tables){
         .blob = blob,
+        .needle_layout = &layout->needles,
         .needles = needles_view(&layout->needles, blob),
         .nextval = layout->nextval_at ? BLOB_AT(blob, layout->nextval_at, const int32_t) : NULL,
         .automaton = automaton_view(&layout->automaton, blob),
+        .order = layout->order_at ? BLOB_AT(blob, layout->order_at, const uint32_t) : NULL,
         .z = layout->z_at ? BLOB_AT(blob, layout->z_at, const uint32_t) : NULL,
-        .filters = BLOB_AT(blob, layout->filters_at, const struct filter),
-        .filter_count = layout->filter_count,
+        .filters = {blob, BLOB_AT(blob, layout->filters_at, const struct filter),
+                    layout->filter_count},
     };
 }

@@ -55,20 +55,95 @@ static void walk_set(const struct tables *tables, struct walk *walk, struct slic
     walk->state = state;
 }
 
-void walk_text(const struct tables *tables, struct walk *walk, struct slice text) {
-    INVARIANT(!tables->needles.inexact);
+static void report_lazy_outputs(const struct lazy_automaton *automaton, struct walk *walk,
+                                uint32_t state, size_t end) {
+    for (uint32_t output = lazy_state_at(automaton, state)->output; output != 0;) {
+        const struct lazy_state *ended = lazy_state_at(automaton, output);
+        for (uint32_t at = ended->begin;
+             at < ended->end &&
+             needle_core(automaton->needles, automaton->order[at]).length == ended->depth;
+             at++)
+            report(walk, end, automaton->order[at], ended->depth);
+        output = lazy_state_at(automaton, ended->fail)->output;
+    }
+}
+
+static void walk_lazily(struct lazy_automaton *automaton, struct walk *walk, struct slice text) {
+    const struct needles *needles = automaton->needles;
+    uint32_t state = walk->state;
+    for (size_t i = 0; i < text.length && !walk->hits->overflow && !automaton->failed; i++) {
+        state = lazy_automaton_step(automaton, state, needles->symbol_of[text.data[i]]);
+        if (walk->starts_before != 0)
+            report_lazy_outputs(automaton, walk, state, walk->position + i + 1);
+    }
+    walk->hits->items.failed |= automaton->failed;
+    walk->hits->overflow |= automaton->failed;
+    while (state != 0) {
+        const struct lazy_state *live = lazy_state_at(automaton, state);
+        if (needle_core(needles, automaton->order[live->end - 1]).length > live->depth)
+            break;
+        state = live->fail;
+    }
+    walk->state = state;
+}
+
+struct walk walk_begin(struct matcher *matcher, size_t position, size_t starts_before,
+                       struct hit_list *hits) {
+    INVARIANT(!matcher->tables->needles.inexact);
+    if (matcher->tables->order)
+        lazy_automaton_restart(&matcher->lazy_automaton);
+    return (struct walk){matcher, 0, position, starts_before, hits};
+}
+
+void walk_text(struct walk *walk, struct slice text) {
+    const struct tables *tables = walk->matcher->tables;
     if (tables->nextval)
         walk_one(tables, walk, text);
+    else if (tables->order)
+        walk_lazily(&walk->matcher->lazy_automaton, walk, text);
     else
         walk_set(tables, walk, text);
     walk->position += text.length;
 }
 
-struct slice walk_prefix(const struct tables *tables, uint32_t state) {
+struct slice walk_prefix(const struct walk *walk) {
+    const struct tables *tables = walk->matcher->tables;
     const struct automaton *automaton = &tables->automaton;
-    if (state == 0 || tables->nextval)
-        return (struct slice){state ? needle_core(&tables->needles, 0).data : NULL, state};
-    uint32_t needle = automaton->order[automaton->first[state]] & ~AUTOMATON_SAME_CORE_FOLLOWS;
-    return (struct slice){needle_core(&tables->needles, needle).data,
-                          automaton_depth(automaton, state)};
+    const uint32_t state = walk->state;
+    if (state == 0)
+        return (struct slice){tables->needles.symbols, 0};
+    if (tables->nextval)
+        return slice_before(needle_core(&tables->needles, 0), state);
+    if (tables->order) {
+        const struct lazy_state *live = lazy_state_at(&walk->matcher->lazy_automaton, state);
+        return slice_before(needle_core(&tables->needles, tables->order[live->end - 1]),
+                            live->depth);
+    }
+    /* The state has a child, and a needle that leads through that is longer than the prefix. */
+    uint32_t needle = automaton->order[automaton->first[automaton->children[state]]] &
+                      ~AUTOMATON_SAME_CORE_FOLLOWS;
+    return slice_before(needle_core(&tables->needles, needle), automaton_depth(automaton, state));
+}
+
+uint32_t walk_handover(const struct walk *walk) {
+    const struct needles *needles = &walk->matcher->tables->needles;
+    struct slice prefix = walk_prefix(walk);
+    return prefix.length == 0
+               ? 0
+               : (uint32_t)(prefix.data + prefix.length - needle_symbols(needles, 0).data);
+}
+
+struct slice walk_prefix_of_handover(const struct needles *needles, uint32_t handover) {
+    if (handover == 0)
+        return (struct slice){needles->symbols, 0};
+    const uint32_t end = needles->items[0].offset + handover;
+    uint32_t low = 0;
+    for (uint32_t high = needles->count; high - low > 1;) {
+        uint32_t middle = low + (high - low) / 2;
+        if (needles->items[middle].offset < end)
+            low = middle;
+        else
+            high = middle;
+    }
+    return slice_before(needle_symbols(needles, low), end - needles->items[low].offset);
 }

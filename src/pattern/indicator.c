@@ -1,6 +1,7 @@
 #include "pattern/indicator.h"
 
 #include "base/text.h"
+#include "pattern/range_beginnings.h"
 
 #include <arpa/inet.h>
 #include <ctype.h>
@@ -182,11 +183,6 @@ static void refang(struct slice text, struct buffer *plain) {
     }
 }
 
-static void print_octets(struct buffer *out, uint32_t address, int octets) {
-    for (int i = 0; i < octets; i++)
-        buffer_printf(out, i < 3 ? "%u." : "%u", address >> (24 - 8 * i) & UINT8_MAX);
-}
-
 static struct slice undecorate(struct slice text) {
     struct slice bare = slice_from(text, STARTS_WITH(text, "*.") ? 2 : STARTS_WITH(text, "."));
     bare.length -= STARTS_WITH(slice_last(bare, 1), ".");
@@ -215,7 +211,8 @@ enum indicator_kind indicator_make_plain(struct slice text, struct buffer *plain
     if (length != 0 && length == plain->length &&
         indicator_parse_ipv4(buffer_slice(plain), &(uint32_t){0}) == 0) {
         plain->length = 0;
-        print_octets(plain, address, 4);
+        for (int i = 0; i < 4; i++)
+            buffer_printf(plain, i < 3 ? "%u." : "%u", address >> (24 - 8 * i) & UINT8_MAX);
     }
     bare = buffer_slice(plain);
     enum indicator_kind kind = indicator_kind(bare);
@@ -225,30 +222,6 @@ enum indicator_kind indicator_make_plain(struct slice text, struct buffer *plain
         return kind;
     buffer_assign(plain, text);
     return indicator_kind(text);
-}
-
-/* A short needle costs a pass of its own over the text. So the beginnings have as many octets as
- * keep their number within 256, and short ones a digit of the next. */
-static void list_range_forms(struct ipv4_range range, struct buffer *forms) {
-    enum { SHORT = 8 };
-    int octets = 3;
-    while ((range.last >> (32 - 8 * octets)) - (range.first >> (32 - 8 * octets)) > UINT8_MAX)
-        octets--;
-    int shift = 32 - 8 * octets;
-    struct buffer form = {0};
-    for (uint32_t front = range.first >> shift; front <= range.last >> shift; front++) {
-        form.length = 0;
-        print_octets(&form, front << shift, octets);
-        if (form.length > SHORT)
-            buffer_append_counted(forms, buffer_slice(&form));
-        for (size_t length = form.length, digit = 0; length <= SHORT && digit < 10; digit++) {
-            form.length = length;
-            buffer_printf(&form, "%zu", digit);
-            buffer_append_counted(forms, buffer_slice(&form));
-        }
-    }
-    forms->failed |= form.failed;
-    buffer_free(&form);
 }
 
 /* As written; in its shortest form; and written out, with and without leading zeros. */
@@ -273,7 +246,7 @@ void indicator_list_forms(struct slice text, enum indicator_kind kind, struct bu
     struct ipv4_range range;
     struct in6_addr address;
     if (kind == INDICATOR_RANGE && indicator_parse_range(text, &range))
-        list_range_forms(range, forms);
+        range_list_beginnings(range, forms);
     else if (kind == INDICATOR_IPV6 && parse_ipv6(text, &address))
         list_ipv6_forms(text, &address, forms);
     else

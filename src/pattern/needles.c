@@ -17,50 +17,78 @@ static void fill_symbol_table(const struct rules *rules, uint8_t symbol_of[256])
     }
 }
 
-static void translate(struct needle_layout *layout, struct slice text, uint8_t *symbols) {
-    for (size_t i = 0; i < text.length; i++) {
-        uint8_t bases = nucleotide_bases(text.data[i]);
-        if (layout->rules.dna) {
-            symbols[i] = bases;
-            layout->ambiguous |= nucleotide_is_ambiguous(bases);
-        } else {
-            symbols[i] = layout->symbol_of[text.data[i]];
-            layout->spells_bases &= bases != 0 && !nucleotide_is_ambiguous(bases);
-        }
+/* The symbols go straight into the blob, since they are its largest part. */
+struct builder {
+    struct needle_layout layout;
+    struct buffer *blob;
+    struct buffer items, ranges;
+    struct buffer forms, wide; /* scratch */
+    uint8_t symbol_of_letter[256];
+    uint8_t traits_of_letter[256];
+    unsigned traits; /* of all letters so far */
+};
+
+enum letter_trait { AMBIGUOUS = 1, NO_BASE = 2, NOT_ASCII = 4 };
+
+static void fill_letter_tables(struct builder *builder) {
+    const struct needle_layout *layout = &builder->layout;
+    for (unsigned byte = 0; byte < 256; byte++) {
+        uint8_t bases = nucleotide_bases((uint8_t)byte);
+        builder->symbol_of_letter[byte] = layout->rules.dna ? bases : layout->symbol_of[byte];
+        builder->traits_of_letter[byte] = (nucleotide_is_ambiguous(bases) ? AMBIGUOUS : 0) |
+                                          (bases == 0 ? NO_BASE : 0) | (byte > 127 ? NOT_ASCII : 0);
     }
 }
 
-struct builder {
-    struct needle_layout layout;
-    struct buffer items, symbols, ranges;
-    struct buffer forms, wide; /* scratch */
-};
+static void translate(struct builder *builder, struct slice text, uint8_t *restrict symbols) {
+    unsigned traits = 0;
+    for (size_t i = 0; i < text.length; i++) {
+        symbols[i] = builder->symbol_of_letter[text.data[i]];
+        traits |= builder->traits_of_letter[text.data[i]];
+    }
+    builder->traits |= traits;
+}
+
+static void reverse_complement(struct slice plus, uint8_t *minus) {
+    const uint64_t low_two = UINT64_C(0x0303030303030303);
+    uint64_t word;
+    size_t i = 0;
+    for (; i + sizeof word <= plus.length; i += sizeof word) {
+        memcpy(&word, plus.data + plus.length - i - sizeof word, sizeof word);
+        word = __builtin_bswap64((word & low_two) << 2 | (word >> 2 & low_two));
+        memcpy(minus + i, &word, sizeof word);
+    }
+    for (; i < plus.length; i++)
+        minus[i] = nucleotide_complement(plus.data[plus.length - 1 - i]);
+}
 
 /* Completes `needle` for each strand of the text. */
 static void add_strands(struct builder *builder, struct needle needle, struct slice text) {
     struct needle_layout *layout = &builder->layout;
-    struct buffer *items = &builder->items, *symbols = &builder->symbols;
+    struct buffer *items = &builder->items, *symbols = builder->blob;
     const struct rules *rules = &layout->rules;
     layout->longest = (uint32_t)max_u64(layout->longest, text.length);
     uint8_t *plus = buffer_room(symbols, 2 * text.length);
     if (!plus)
         return;
     uint8_t *minus = plus + text.length;
-    translate(layout, text, plus);
+    translate(builder, text, plus);
     bool wants_plus = !rules->dna || rules->strands != STRANDS_MINUS;
     bool wants_minus = rules->dna && rules->strands != STRANDS_PLUS;
     bool palindrome = false;
     if (wants_minus) {
-        for (size_t i = 0; i < text.length; i++)
-            minus[i] = nucleotide_complement(plus[text.length - 1 - i]);
+        reverse_complement((struct slice){plus, text.length}, minus);
         palindrome = memcmp(plus, minus, text.length) == 0;
         /* A palindrome's whole minus hit always has a plus twin, so its needle can go. A partial
          * hit may have none; drop_minus_twins decides for each. */
         bool partial = rules->min_prefix != 0 && rules->min_prefix < text.length;
         wants_minus = !(rules->palindromes_once && palindrome && wants_plus && !partial);
     }
-    needle.offset = (uint32_t)symbols->length;
-    needle.length = (uint32_t)text.length;
+    needle.offset = (uint32_t)(symbols->length - layout->symbols_at);
+    needle.length = text.length & (4 * PATTERN_MAX_LENGTH - 1);
+    layout->core_symbols +=
+        (uint64_t)(wants_plus + wants_minus) *
+        min_u64(text.length, rules->min_prefix ? rules->min_prefix : UINT64_MAX);
     if (wants_plus)
         BUFFER_PUSH(items, needle);
     needle.offset += needle.length;
@@ -96,7 +124,7 @@ static void add_widths(struct builder *builder, struct needle needle, struct sli
 }
 
 static void add_indicator(struct builder *builder, uint32_t pattern, struct slice text) {
-    struct needle needle = {.pattern = pattern, .kind = (uint8_t)indicator_kind(text)};
+    struct needle needle = {.pattern = pattern, .kind = indicator_kind(text) & 7};
     struct ipv4_range range = {0};
     builder->layout.has_ranges |= indicator_parse_range(text, &range);
     BUFFER_PUSH(&builder->ranges, range);
@@ -108,12 +136,12 @@ static void add_indicator(struct builder *builder, uint32_t pattern, struct slic
 
 static void add_names(const struct pattern_set *patterns, struct needle_layout *layout,
                       struct buffer *blob) {
-    uint64_t start = 0;
-    layout->name_starts_at = blob_add(blob, &start, sizeof start);
-    for (uint32_t i = 0; i < layout->pattern_count; i++) {
-        start += pattern_set_name(patterns, i).length;
-        BUFFER_PUSH(blob, start);
-    }
+    layout->name_starts_at = blob_add_zeros(blob, (layout->pattern_count + 1) * sizeof(uint64_t));
+    if (blob->failed)
+        return;
+    uint64_t *starts = BLOB_AT(blob->data, layout->name_starts_at, uint64_t);
+    for (uint32_t i = 0; i < layout->pattern_count; i++)
+        starts[i + 1] = starts[i] + pattern_set_name(patterns, i).length;
     layout->names_at = blob->length;
     for (uint32_t i = 0; i < layout->pattern_count; i++) {
         struct slice name = pattern_set_name(patterns, i);
@@ -127,23 +155,26 @@ struct needle_layout needles_build(const struct pattern_set *patterns, const str
     struct builder builder = {.layout = {.rules = *rules,
                                          .pattern_count = (uint32_t)pattern_set_count(patterns),
                                          .longest = 1,
-                                         .spells_bases = true}};
+                                         .symbols_at = blob_add_zeros(blob, 0)},
+                              .blob = blob};
     struct needle_layout *layout = &builder.layout;
     fill_symbol_table(rules, layout->symbol_of);
+    fill_letter_tables(&builder);
     for (uint32_t i = 0; i < layout->pattern_count; i++)
         if (rules->indicators)
             add_indicator(&builder, i, pattern_set_text(patterns, i));
         else
             add_widths(&builder, (struct needle){.pattern = i}, pattern_set_text(patterns, i));
-    buffer_extend(&builder.symbols, NEEDLE_PADDING);
+    buffer_extend(blob, NEEDLE_PADDING);
+    layout->ambiguous = rules->dna && builder.traits & AMBIGUOUS;
+    layout->spells_bases = rules->dna || !(builder.traits & (AMBIGUOUS | NO_BASE));
+    layout->is_ascii = !(builder.traits & NOT_ASCII);
     layout->count = (uint32_t)BUFFER_COUNT(&builder.items, struct needle);
     layout->items_at = blob_add(blob, builder.items.data, builder.items.length);
-    layout->symbols_at = blob_add(blob, builder.symbols.data, builder.symbols.length);
     if (layout->has_ranges)
         layout->ranges_at = blob_add(blob, builder.ranges.data, builder.ranges.length);
     add_names(patterns, layout, blob);
-    struct buffer *buffers[] = {&builder.items, &builder.symbols, &builder.ranges, &builder.forms,
-                                &builder.wide};
+    struct buffer *buffers[] = {&builder.items, &builder.ranges, &builder.forms, &builder.wide};
     for (size_t i = 0; i < COUNT_OF(buffers); i++) {
         blob->failed |= buffers[i]->failed;
         buffer_free(buffers[i]);
@@ -159,6 +190,8 @@ struct needles needles_view(const struct needle_layout *layout, const uint8_t *b
         .longest = layout->longest,
         .inexact = layout->ambiguous || layout->rules.mismatches > 0,
         .spells_bases = layout->spells_bases,
+        .is_ascii = layout->is_ascii,
+        .core_symbols = layout->core_symbols,
         .symbol_of = layout->symbol_of,
         .items = BLOB_AT(blob, layout->items_at, const struct needle),
         .symbols = blob + layout->symbols_at,

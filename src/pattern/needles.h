@@ -14,13 +14,16 @@ enum { NEEDLE_PADDING = 64 };
 
 struct needle {
     uint32_t offset;
-    uint32_t length;
     uint32_t pattern;
-    bool minus;
-    bool palindrome; /* of a minus needle: it equals the plus one */
-    bool wide;
-    uint8_t kind; /* enum indicator_kind */
+    uint32_t length : 26;
+    uint32_t minus : 1;
+    uint32_t palindrome : 1; /* of a minus needle: it equals the plus one */
+    uint32_t wide : 1;
+    uint32_t kind : 3; /* enum indicator_kind */
 };
+
+_Static_assert(2 * PATTERN_MAX_LENGTH < 1 << 26 && INDICATOR_KINDS <= 1 << 3,
+               "a needle's fields hold a widened pattern, and any kind");
 
 struct needle_layout {
     struct rules rules;
@@ -29,6 +32,8 @@ struct needle_layout {
     uint32_t longest;
     bool ambiguous;    /* some symbol is more than one base */
     bool spells_bases; /* every pattern is made of A, C, G, T and U, or --dna is given */
+    bool is_ascii;     /* so are all bytes that match a symbol */
+    uint64_t core_symbols;
     uint8_t symbol_of[256];
     bool has_ranges;
     uint64_t items_at, symbols_at, names_at, name_starts_at, ranges_at;
@@ -41,6 +46,8 @@ struct needles {
     uint32_t longest;
     bool inexact; /* mismatches or ambiguity codes: no automaton applies */
     bool spells_bases;
+    bool is_ascii;
+    uint64_t core_symbols; /* of all needles together */
     const uint8_t *symbol_of;
     const struct needle *items;
     const uint8_t *symbols;

@@ -6,7 +6,7 @@ const char *pattern_set_refusal(const struct pattern_set *set, uint64_t length) 
     if (length > PATTERN_MAX_LENGTH)
         return "the pattern is over the limit of 16 MiB";
     if (set->text_bytes + length > PATTERN_SET_MAX_BYTES)
-        return "the patterns together are over the limit of 256 MiB";
+        return "the patterns together are over the limit of 512 MiB";
     if (pattern_set_count(set) >= PATTERN_SET_MAX_COUNT)
         return "the patterns are over the limit of 33,554,432 in number";
     return NULL;

@@ -5,7 +5,7 @@
 #include "base/buffer.h"
 
 #define PATTERN_MAX_LENGTH (UINT64_C(16) << 20)
-#define PATTERN_SET_MAX_BYTES (UINT64_C(256) << 20)
+#define PATTERN_SET_MAX_BYTES (UINT64_C(512) << 20)
 #define PATTERN_SET_MAX_COUNT (UINT64_C(1) << 25)
 
 /* The offsets point into the set's `bytes`. */

@@ -27,6 +27,7 @@ SLOW = {
     "test_hdf5_input.py::test_large_contiguous_datasets_between_others",
     "test_results.py::test_a_long_run_reports_progress_in_whole_lines",
     "test_resume.py::test_a_stream_that_cannot_be_split_restarts_at_its_beginning",
+    "test_usage.py::test_the_limit_on_all_patterns_counts_repeats",
     "test_resume.py::test_twenty_kills_at_random_moments_change_nothing",
 }
 

@@ -323,12 +323,17 @@ def alias_bomb():
     ("p.csv", lambda: "a,b\n" + "c," * MIB, "p.csv:2: the row is over the limit of 16384 cells"),
     ("p.fa", lambda: ">a\n" + ("A" * MIB + "\n") * 17, "limit of 16 MiB"),
     ("p.fa", lambda: ">" + "a" * (MIB + 1) + "\nACGT\n", "limit of 1 MiB"),
-    ("p.txt", lambda: ("a" * 16 * MIB + "\n") * 16 + "a", "p.txt:17: the patterns together"),
 ])
 def test_limits_are_refused_quickly(path, content, cause):
     write(path, content())
     assert cause in refusal("scan", "-c" if path == "job.yaml" else "-f", path, "text", timeout=30)
     Path(path).unlink()
+
+
+def test_the_limit_on_all_patterns_counts_repeats():
+    lists = ["-f", write("long.txt", "a" * 16 * MIB)] * 32
+    assert "the patterns together are over the limit of 512 MiB" in refusal(
+        "scan", *lists, "-f", write("one.txt", "a"), "text")
 
 
 def test_a_config_holds_a_pattern_of_a_mebibyte_as_hex(rng):

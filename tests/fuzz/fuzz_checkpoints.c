@@ -72,7 +72,8 @@ static void try_spools(const struct pattern_set *patterns, struct slice bytes) {
     struct buffer blob = {0};
     struct buffer extents = {0};
     struct spool spool = {0};
-    if (!tables_compile(patterns, &(struct rules){0}, &scalar_kernels, &blob, &error))
+    if (!tables_compile(patterns, &(struct rules){0}, tuning_for(&scalar_kernels, ENGINE_AUTO),
+                        &blob, &error))
         abort();
     struct tables tables = tables_view(blob.data);
     buffer_assign(&spool.pending, bytes);

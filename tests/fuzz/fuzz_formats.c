@@ -61,7 +61,8 @@ static void scan_twice(struct simulation whole, size_t cut_at, size_t block_size
     struct buffer blob = {0};
     struct error error = {0};
     add_pattern(&patterns, slice_of_string("ACGA"));
-    if (!tables_compile(&patterns, &(struct rules){0}, &scalar_kernels, &blob, &error))
+    if (!tables_compile(&patterns, &(struct rules){0}, tuning_for(&scalar_kernels, ENGINE_AUTO),
+                        &blob, &error))
         abort();
     const struct tables tables = tables_view(blob.data);
     const size_t ends[] = {cut_at, whole.file.length};

@@ -31,7 +31,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     struct error error = {0};
     add_pattern(&patterns, slice_of_string("A"));
     add_pattern(&patterns, slice_of_string("ACGA"));
-    if (!tables_compile(&patterns, &(struct rules){0}, &scalar_kernels, &blob, &error))
+    if (!tables_compile(&patterns, &(struct rules){0}, tuning_for(&scalar_kernels, ENGINE_AUTO),
+                        &blob, &error))
         abort();
     struct tables tables = tables_view(blob.data);
     struct simulation whole = {

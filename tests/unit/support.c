@@ -148,6 +148,15 @@ void guarded_free(struct guarded *guarded) {
         abort();
 }
 
+struct tuning varied_tuning(uint64_t number) {
+    static const struct kernel_costs with_pairs = {0.009, 0.012, 0.025, 0.022, 0.02, 0.9};
+    static const struct kernel_costs narrow = {0.024, 0.04, 0.1, 0, 0.06, 1.4};
+    const struct kernel_costs *costs[] = {&with_pairs, &narrow, &with_pairs,
+                                          &kernels_for(SIMD_AUTO)->costs, &scalar_kernels.costs};
+    return (struct tuning){costs[number / 2 % COUNT_OF(costs)], number % 3 ? UINT64_MAX : 0,
+                           number % 7 < 5 ? UINT64_MAX : 0};
+}
+
 size_t usable_kernels(const struct kernels *tables[4]) {
     size_t count = 0;
     for (enum simd simd = SIMD_SCALAR; simd != SIMD_AUTO; simd--)

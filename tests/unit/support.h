@@ -2,7 +2,7 @@
 #ifndef KMPSCAN_TESTS_SUPPORT_H
 #define KMPSCAN_TESTS_SUPPORT_H
 
-#include "match/simd/kernels.h"
+#include "match/tuning.h"
 #include "pattern/rules.h"
 #include "pattern/set.h"
 
@@ -44,6 +44,9 @@ struct guarded {
 /* The bytes touch the guard page after them, or else the one before. */
 struct guarded guarded_copy(struct slice bytes, bool at_end);
 void guarded_free(struct guarded *guarded);
+
+/* By turns, the plans of other processors, and what only very large sets would get. */
+struct tuning varied_tuning(uint64_t number);
 
 /* The tables that this CPU supports, the portable one first. Returns how many. */
 size_t usable_kernels(const struct kernels *tables[4]);

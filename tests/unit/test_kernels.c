@@ -34,8 +34,7 @@ static struct filter random_filter(struct random *random, enum filter_kind kind)
     filter.stride = 1U << random_between(random, 0, kind == FILTER_BASES ? 4 : 2);
     filter.grams.coupled = kind == FILTER_BASES && filter.stride < 16 && random_chance(random, 2);
     filter.grams.word_shift = 32 - BLOOM_BITS_LOG;
-    filter.grams.mask[0] =
-        (uint32_t)random_next(random) >> (kind == FILTER_BASES && filter.stride < 4 ? 6 : 0);
+    filter.grams.mask[0] = (uint32_t)random_next(random);
     filter.grams.mask[1] = (uint32_t)random_next(random);
     return filter;
 }
@@ -103,13 +102,29 @@ static struct buffer random_lines(struct random *random, size_t length) {
     return bytes;
 }
 
+/* Lines of one width, as in most FASTA, with now and then a byte that breaks the rule. */
+static struct buffer wrapped_lines(struct random *random, size_t length) {
+    struct buffer bytes = random_bytes(random, "ACGTacgtN", length);
+    size_t pitch = random_between(random, 14, 140), has_return = random_chance(random, 3);
+    for (size_t end = random_between(random, 1, pitch); end < length; end += pitch) {
+        bytes.data[end - has_return] = '\r';
+        bytes.data[end] = '\n';
+    }
+    for (size_t i = 0; i < length; i++)
+        if (random_chance(random, 900))
+            bytes.data[i] = random_letter(random, "\n\r \t>;-*@A\x80");
+    return bytes;
+}
+
 TEST(sequence_lines_lose_their_blanks) {
     const struct kernels *kernels[4];
     size_t kernel_count = usable_kernels(kernels);
     for (uint64_t number = 0; number < 5 * (uint64_t)CASES; number++) {
         struct random random = {number};
-        struct buffer bytes = random_lines(&random, random_between(&random, 0, 700));
-        uint8_t expected[700];
+        uint8_t expected[2000];
+        struct buffer bytes =
+            number % 4 < 2 ? random_lines(&random, random_between(&random, 0, 700))
+                           : wrapped_lines(&random, random_between(&random, 0, sizeof expected));
         struct copied wanted = {0, 0};
         for (; wanted.read < bytes.length && !strchr(">;", bytes.data[wanted.read]); wanted.read++)
             if (!strchr("\n\r \t", bytes.data[wanted.read]))

@@ -20,7 +20,8 @@ static bool collect(void *context, const struct hit *hits, size_t count) {
     return true;
 }
 
-/* Searches in two parts, so that the bounds of a search are tested too. */
+/* Searches in two parts, so that the bounds of a search are tested too. With portable kernels, the
+ * second part gets filters that suit the first. */
 static bool finds(const struct tables *tables, const struct kernels *kernels, enum engine engine,
                   struct search search, struct slice expected) {
     struct error error = {0};
@@ -29,6 +30,8 @@ static bool finds(const struct tables *tables, const struct kernels *kernels, en
     struct hit_consumer consumer = {collect, &collector};
     assert_true(matcher_init(&matcher, tables, kernels, engine, &error));
     assert_true(matcher_search(&matcher, search, consumer, &error));
+    if (engine == ENGINE_AUTO && kernels == &scalar_kernels)
+        adaptation_suit(&matcher.adaptation, slice_before(search.text, search.to));
     search.from = search.to;
     search.to = search.text.length;
     assert_true(matcher_search(&matcher, search, consumer, &error));
@@ -70,17 +73,16 @@ static void check_case(struct search_case *search, uint64_t number, struct cover
     struct error error = {0};
     struct buffer blob = {0};
     struct buffer expected = {0};
-    const struct kernels planned_for = {.bytes_at_once = number % 7 ? 64 : 16,
-                                        .has_vector_pairs = number / 2 % 2};
-    assert_true(tables_compile(&search->patterns, &search->rules, &planned_for, &blob, &error));
+    assert_true(
+        tables_compile(&search->patterns, &search->rules, varied_tuning(number), &blob, &error));
     struct tables tables = tables_view(blob.data);
     oracle_search(&search->patterns, &search->rules, buffer_slice(&search->text), &expected);
     coverage->hits += BUFFER_COUNT(&expected, struct expected_hit);
     if (search->rules.palindromes_once)
         count_palindrome_cases(search, &expected, coverage);
-    for (uint32_t i = 0; i < tables.filter_count; i++)
-        coverage->filter_kinds |=
-            1U << tables.filters[i].kind | (tables.filters[i].grams.coupled ? COUPLED : 0);
+    for (uint32_t i = 0; i < tables.filters.count; i++)
+        coverage->filter_kinds |= 1U << tables.filters.items[i].kind |
+                                  (tables.filters.items[i].grams.coupled ? COUPLED : 0);
 
     struct guarded text = guarded_copy(buffer_slice(&search->text), number % 2);
     struct search front = {
@@ -164,6 +166,49 @@ TEST(needles_that_share_every_anchor) {
     assert_true(coverage.filter_kinds != 0);
 }
 
+static bool count_hits(void *context, const struct hit *hits, size_t count) {
+    (void)hits;
+    *(size_t *)context += count;
+    return true;
+}
+
+/* Each part of the text is made of one half of the needle, so only the other half is rare. */
+TEST(probes_follow_the_text) {
+    enum { PART = 1 << 20, MOST_ROUNDS = 60 };
+    static const char needle[] = "etaoinsr{|}~QXZJ";
+    struct error error = {0};
+    struct search_case search = {0};
+    struct buffer blob = {0};
+    struct matcher matcher;
+    const struct kernels *kernels = kernels_for(SIMD_AUTO);
+    add_pattern(&search.patterns, slice_of_string(needle));
+    assert_true(tables_compile(&search.patterns, &search.rules, tuning_for(kernels, ENGINE_AUTO),
+                               &blob, &error));
+    struct tables tables = tables_view(blob.data);
+    assert_true(matcher_init(&matcher, &tables, kernels, ENGINE_AUTO, &error));
+    uint8_t *text = buffer_extend(&search.text, PART);
+    for (size_t common = 2; common-- > 0;) {
+        for (size_t i = 0; i < PART; i++)
+            text[i] = (uint8_t)needle[common * 8 + i % 8];
+        memcpy(text + PART - 99, needle, sizeof needle - 1);
+        size_t rounds = 0;
+        for (bool suits = false; !suits; rounds++) {
+            const struct filter *filter = matcher.adaptation.filters.items;
+            size_t hits = 0;
+            for (uint32_t i = 0; i < filter->width; i++)
+                suits |= !memchr(needle + common * 8, filter->probes.byte[i], 8);
+            assert_true(rounds < MOST_ROUNDS && filter->kind == FILTER_PROBES);
+            assert_true(matcher_search(&matcher, (struct search){{text, PART}, 0, PART},
+                                       (struct hit_consumer){count_hits, &hits}, &error));
+            assert_int_equal(hits, 1);
+        }
+        assert_true(rounds > 1 || common == 0);
+    }
+    matcher_free(&matcher);
+    buffer_free(&blob);
+    search_case_free(&search);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(exact_search_through_every_filter),
@@ -171,6 +216,7 @@ int main(void) {
         cmocka_unit_test(mismatches),
         cmocka_unit_test(prefixes),
         cmocka_unit_test(dense_hits_shrink_the_tiles),
+        cmocka_unit_test(probes_follow_the_text),
         cmocka_unit_test(needles_that_share_every_anchor),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -126,8 +126,8 @@ static void begin_trial(struct trial *trial, uint64_t seed, unsigned format,
     *trial = (struct trial){.random = {seed}, .seed = seed};
     shape.sequence = format != INPUT_TEXT;
     trial->search = random_case(&trial->random, shape);
-    assert_true(tables_compile(&trial->search.patterns, &trial->search.rules,
-                               kernels_for(SIMD_AUTO), &trial->blob, &error));
+    assert_true(tables_compile(&trial->search.patterns, &trial->search.rules, varied_tuning(seed),
+                               &trial->blob, &error));
     trial->tables = tables_view(trial->blob.data);
     trial->simulation = (struct simulation){
         .format = format, .tables = &trial->tables, .longest_header = SHORT_HEADER_LIMIT};

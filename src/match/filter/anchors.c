@@ -1,32 +1,27 @@
 #include "match/filter/anchors.h"
 
 #include "match/compare.h"
-#include "match/simd/kernels.h"
 
+#include <math.h>
 #include <stdlib.h>
 
-enum { LEAST_COUNTER_BITS = 12, MOST_COUNTER_BITS = 24, LARGE_SET = 500000 };
-/* Sharing an anchor with one more needle weighs as much as a few common bytes in it. */
-enum { SHARING_WEIGHT = 8 };
-
-/* How often a kind of byte turns up in logs and prose, from 0 to 4. */
-static uint32_t commonness(uint8_t byte) {
-    if (byte == ' ' || byte == 0)
-        return 4;
-    if (strchr("012.:etaoins", byte))
-        return 3;
-    if ((byte >= '3' && byte <= '9') || strchr("-/=\"\nrlcdhupmf", byte))
-        return 2;
-    return (byte >= 'a' && byte <= 'z') || strchr("[],_T", byte);
-}
+/* The census takes some of the seeds, so that it stays in the cache. */
+enum { MOST_COUNTED = 1 << 17, LEAST_COUNTER_BITS = 12, MOST_COUNTER_BITS = 19 };
+/* Among more than a few, a seed keeps its first anchors unless they are shared or likely. */
+enum { FEW_SEEDS = 4096, MOST_RATED_SEEDS = 1 << 18, BY_CHANCE = 3 };
+/* That a position holds an anchor of any seed. */
+static const double NEGLIGIBLE_CHANCE = 1e-3;
+/* What seeds share is likely in the text, whatever the sample says: for each seed, this likely. */
+static const double SHARED_CHANCE = 1e-6;
 
 /* How often each possible anchor occurs among the seeds, counted by its hash. */
 struct census {
     uint16_t *counters;
     unsigned bits;
-    uint32_t width;
+    uint32_t width, stride;
     uint64_t masks[2];
-    uint8_t commonness[256];
+    uint64_t seeds_a_count;
+    const struct profile *profile; /* NULL: all anchors are equally likely */
 };
 
 static uint16_t *counter_of(const struct census *census, const uint8_t *symbols) {
@@ -36,118 +31,96 @@ static uint16_t *counter_of(const struct census *census, const uint8_t *symbols)
     return &census->counters[hash >> (64 - census->bits)];
 }
 
-static uint64_t anchor_cost(const struct census *census, const uint8_t *symbols) {
-    uint64_t cost = SHARING_WEIGHT * (uint64_t)*counter_of(census, symbols);
-    for (uint32_t i = 0; i < census->width; i++)
-        cost += census->commonness[symbols[i]];
-    return cost;
+static void count_anchors(struct census *census, struct slice symbols) {
+    for (size_t at = 0; at + census->width <= symbols.length; at++) {
+        uint16_t *counter = counter_of(census, symbols.data + at);
+        *counter = (uint16_t)min_u64(*counter + 1U, UINT16_MAX);
+    }
+}
+
+/* Of each anchor in at most MOST_RATED symbols. */
+static void rate_anchors(const struct census *census, struct slice symbols, double *costs) {
+    struct chances chances;
+    if (census->profile)
+        profile_rate(census->profile, symbols, &chances);
+    for (size_t at = 0; at + census->width <= symbols.length; at++)
+        costs[at] = SHARED_CHANCE * (double)(census->seeds_a_count *
+                                             minus_u64(*counter_of(census, symbols.data + at), 1)) +
+                    (census->profile ? chance_of_run(&chances, at, census->width) : 0);
 }
 
 /* Where the `stride` consecutive anchors with the least total cost begin. */
-static uint32_t cheapest_offset(const struct census *census, struct slice symbols,
-                                uint32_t stride) {
-    uint64_t recent[BASES_IN_WORD] = {0};
-    uint64_t sum = 0;
-    uint64_t least = UINT64_MAX;
-    uint32_t best = 0;
-    for (uint32_t at = 0; at + census->width <= symbols.length; at++) {
-        uint64_t cost = anchor_cost(census, symbols.data + at);
-        sum += cost - recent[at & (stride - 1)];
-        recent[at & (stride - 1)] = cost;
-        if (at + 1 >= stride && sum < least) {
-            least = sum;
-            best = at + 1 - stride;
+static uint32_t cheapest_offset(const struct census *census, struct slice symbols) {
+    const size_t span = census->width + census->stride - 1;
+    double costs[MOST_RATED], least = INFINITY;
+    size_t best = 0;
+    for (size_t origin = 0; origin + span <= symbols.length; origin += MOST_RATED - span + 1) {
+        struct slice part = slice_before(slice_from(symbols, origin), MOST_RATED);
+        rate_anchors(census, part, costs);
+        for (size_t at = 0; at + span <= part.length; at++) {
+            double sum = 0;
+            for (size_t phase = 0; phase < census->stride; phase++)
+                sum += costs[at + phase];
+            best = sum < least ? origin + at : best;
+            least = sum < least ? sum : least;
         }
     }
-    return best;
+    return (uint32_t)best;
 }
 
-bool anchors_choose(const struct needles *needles, const struct filter_shape *shape,
-                    struct seed *seeds, size_t count) {
-    const uint32_t span = shape->width + shape->stride - 1;
-    struct census census = {.bits = LEAST_COUNTER_BITS, .width = shape->width};
+static bool starts_with_shared_anchor(const struct census *census, struct slice symbols) {
+    for (size_t phase = 0; phase < census->stride; phase++)
+        if (*counter_of(census, symbols.data + phase) > BY_CHANCE)
+            return true;
+    return false;
+}
+
+static bool starts_with_likely_anchor(const struct census *census, struct slice symbols,
+                                      double limit) {
+    struct chances chances;
+    profile_rate(census->profile, slice_before(symbols, census->width + census->stride - 1),
+                 &chances);
+    for (size_t phase = 0; phase < census->stride; phase++)
+        limit -= chance_of_run(&chances, phase, census->width);
+    return limit < 0;
+}
+
+static bool is_worth_a_choice(const struct census *census, struct slice symbols,
+                              size_t seed_count) {
+    if (seed_count <= FEW_SEEDS || starts_with_shared_anchor(census, symbols))
+        return true;
+    return census->profile && seed_count <= MOST_RATED_SEEDS &&
+           starts_with_likely_anchor(census, symbols, NEGLIGIBLE_CHANCE / (double)seed_count);
+}
+
+bool anchors_choose(const struct needles *needles, const struct profile *profile,
+                    const struct filter_shape *shape, struct seed *seeds, size_t count) {
     uint64_t anchors = 0;
     for (size_t i = 0; i < count; i++)
         anchors += seeds[i].length - shape->width + 1;
-    /* Seeds may leave no choice. If they leave only two, a large set's census does not pay. */
-    if (anchors <= count * (shape->stride + (count > LARGE_SET)))
+    if (anchors <= count * shape->stride)
         return true;
+    struct census census = {
+        .bits = LEAST_COUNTER_BITS,
+        .width = shape->width,
+        .stride = shape->stride,
+        .seeds_a_count = anchors / MOST_COUNTED | 1,
+        .profile = needles->rules.dna && needles->inexact ? NULL : profile,
+    };
     while (census.bits < MOST_COUNTER_BITS && anchors * 8 >> census.bits)
         census.bits++;
     census.counters = calloc((size_t)1 << census.bits, sizeof *census.counters);
     if (!census.counters)
         return false;
     memset(census.masks, UINT8_MAX, shape->width);
-    for (unsigned byte = 0; byte < 256 && !needles->spells_bases; byte++)
-        census.commonness[byte] = (uint8_t)commonness((uint8_t)byte);
-
+    for (size_t i = 0; i < count; i += census.seeds_a_count)
+        count_anchors(&census, seed_symbols(needles, &seeds[i]));
     for (size_t i = 0; i < count; i++) {
         struct slice symbols = seed_symbols(needles, &seeds[i]);
-        for (size_t at = 0; at + shape->width <= symbols.length; at++) {
-            uint16_t *counter = counter_of(&census, symbols.data + at);
-            if (*counter < UINT16_MAX)
-                ++*counter;
-        }
-    }
-    for (size_t i = 0; i < count; i++) {
-        seeds[i].offset +=
-            cheapest_offset(&census, seed_symbols(needles, &seeds[i]), shape->stride);
-        seeds[i].length = span;
+        if (is_worth_a_choice(&census, symbols, count))
+            seeds[i].offset += cheapest_offset(&census, symbols);
+        seeds[i].length = shape->width + shape->stride - 1;
     }
     free(census.counters);
     return true;
-}
-
-/* A symbol that fills the pattern may well fill the text, as in "aaaaaa". */
-static void rate_symbols(struct slice symbols, uint64_t costs[256]) {
-    uint64_t counts[256] = {0};
-    for (size_t i = 0; i < symbols.length; i++)
-        counts[symbols.data[i]]++;
-    for (unsigned byte = 0; byte < 256; byte++)
-        costs[byte] = 4 * (uint64_t)commonness((uint8_t)byte) + 32 * counts[byte] / symbols.length;
-}
-
-static void start_at_first_probe(struct seed *seed, uint32_t count, uint8_t *positions) {
-    for (uint32_t probe = 1; probe < count; probe++) {
-        uint8_t position = positions[probe];
-        if (position < positions[0]) {
-            positions[probe] = positions[0];
-            positions[0] = position;
-        }
-    }
-    seed->offset += positions[0];
-    seed->length -= positions[0];
-    for (uint32_t probe = count; probe-- > 0;)
-        positions[probe] -= positions[0];
-}
-
-void anchors_choose_probes(const struct needles *needles, struct seed *seed, uint32_t count,
-                           uint8_t *positions) {
-    enum { REPEAT_COST = 6, NEIGHBOUR_COST = 5 };
-    struct slice symbols = seed_symbols(needles, seed);
-    uint64_t costs[256];
-    rate_symbols(symbols, costs);
-    size_t rarest = 0;
-    for (size_t i = 1; i < symbols.length; i++)
-        if (costs[symbols.data[i]] < costs[symbols.data[rarest]])
-            rarest = i;
-    seed->length = (uint32_t)min_u64(symbols.length, KERNEL_REACH);
-    seed->offset += (uint32_t)min_u64(rarest - min_u64(rarest, KERNEL_REACH / 2),
-                                      symbols.length - seed->length);
-    symbols = seed_symbols(needles, seed);
-
-    /* Neighbouring bytes of a text are correlated, so probes are kept apart. */
-    uint64_t penalties[KERNEL_REACH] = {0};
-    for (uint32_t probe = 0; probe < count; probe++) {
-        size_t best = 0;
-        for (size_t i = 1; i < symbols.length; i++)
-            if (costs[symbols.data[i]] + penalties[i] < costs[symbols.data[best]] + penalties[best])
-                best = i;
-        positions[probe] = (uint8_t)best;
-        costs[symbols.data[best]] += REPEAT_COST;
-        for (size_t i = 0; i < symbols.length; i++)
-            penalties[i] +=
-                i == best ? UINT32_MAX : NEIGHBOUR_COST * 2 / (i > best ? i - best : best - i);
-    }
-    start_at_first_probe(seed, count, positions);
 }

@@ -1,42 +1,48 @@
 #include "match/filter/build.h"
 
 #include "base/blob.h"
+#include "match/compare.h"
 #include "match/filter/anchors.h"
 #include "match/filter/comparand.h"
 #include "match/filter/index.h"
+#include "match/filter/probes.h"
 #include "pattern/nucleotide.h"
 
 struct builder {
     struct needles needles;
+    const struct profile *profile;
     uint32_t errors;
     struct filter filter;
-    struct buffer comparands; /* struct comparand, each with its short core */
-    struct buffer entries;    /* struct keyed_entry */
+    uint8_t *comparands; /* in the blob, with room for all */
+    size_t comparand_bytes;
+    struct buffer entries; /* struct keyed_entry */
 };
 
 /* Call it after adding the seed's entries: they point at the end of the table, where it goes. */
 static void add_comparand(struct builder *builder, const struct seed *seed) {
     struct filter *filter = &builder->filter;
     struct slice core = needle_core(&builder->needles, seed->needle);
-    struct comparand added = {seed->needle, seed->offset, (uint32_t)core.length & INT32_MAX,
-                              seeds_serve_twin(&builder->needles, seed->needle)};
-    BUFFER_PUSH(&builder->comparands, added);
-    if (core.length <= SHORT_CORE)
-        buffer_append(&builder->comparands, core.data, core.length);
-    buffer_extend(&builder->comparands, -builder->comparands.length % SLOT_ALIGNMENT);
-    builder->comparands.failed |=
-        builder->comparands.length >> filter_slot_shift(filter) > UINT32_MAX;
+    struct comparand *added =
+        BLOB_AT(builder->comparands, builder->comparand_bytes, struct comparand);
+    *added = (struct comparand){seed->needle, seed->offset, (uint32_t)core.length & INT32_MAX,
+                                seeds_serve_twin(&builder->needles, seed->needle)};
+    if (!filter->lean && core.length <= SHORT_CORE)
+        memcpy(added->core, core.data, core.length);
+    builder->comparand_bytes += comparand_size(core.length, filter->lean);
     filter->least_offset = (uint32_t)min_u64(filter->least_offset, seed->offset);
     filter->greatest_offset =
         (uint32_t)max_u64(filter->greatest_offset, seed->offset + filter->stride - 1);
 }
 
 static void add_entry(struct builder *builder, uint32_t key, uint32_t phase) {
-    uint32_t slot = (uint32_t)(builder->comparands.length >> filter_slot_shift(&builder->filter));
+    uint32_t slot = (uint32_t)(builder->comparand_bytes >> filter_slot_shift(&builder->filter));
     INVARIANT(phase < builder->filter.stride);
-    INVARIANT(slot % builder->filter.stride == 0 || builder->comparands.failed);
-    struct keyed_entry added = {key, slot + phase};
-    BUFFER_PUSH(&builder->entries, added);
+    INVARIANT(slot % builder->filter.stride == 0);
+    struct keyed_entry *added = (void *)buffer_room(&builder->entries, sizeof *added);
+    if (!added)
+        return;
+    *added = (struct keyed_entry){key, slot + phase};
+    builder->entries.length += sizeof *added;
 }
 
 static bool byte_matches(const struct needles *needles, unsigned byte, uint8_t symbol) {
@@ -44,10 +50,24 @@ static bool byte_matches(const struct needles *needles, unsigned byte, uint8_t s
     return needles->rules.dna ? (read & symbol) != 0 : read == symbol;
 }
 
+/* Narrows the seed so that it starts at its leftmost probe, which comes first. */
+static void place_probes(struct builder *builder, struct seed *seed) {
+    struct filter *filter = &builder->filter;
+    struct probe_choice choice =
+        probes_choose(builder->profile, seed_symbols(&builder->needles, seed));
+    uint32_t leftmost = 0;
+    for (uint32_t i = 1; i < filter->width; i++)
+        leftmost = choice.at[i] < choice.at[leftmost] ? i : leftmost;
+    for (uint32_t i = 0; i < filter->width; i++)
+        filter->probes.at[i] = choice.at[(leftmost + i) % filter->width] - choice.at[leftmost];
+    seed->offset += choice.offset + choice.at[leftmost];
+    seed->length -= choice.offset + choice.at[leftmost];
+}
+
 /* A probe ignores the bits in which the bytes that match its symbol differ, such as the case. */
 static void enter_probes(struct builder *builder, struct seed *seed) {
     struct filter *filter = &builder->filter;
-    anchors_choose_probes(&builder->needles, seed, filter->width, filter->probes.at);
+    place_probes(builder, seed);
     struct slice symbols = seed_symbols(&builder->needles, seed);
     for (uint32_t i = 0; i < filter->width; i++) {
         unsigned in_any = 0;
@@ -120,10 +140,28 @@ static void enter_spellings(struct builder *builder, struct spelling word) {
     add_entry(builder, BASES_HASH(word.packed, builder->filter.grams.mask), word.phase);
 }
 
+/* The codes of 8 symbols that are single bases, the first lowest. */
+static uint32_t pack_eight(const uint8_t *symbols, bool are_letters) {
+    const uint64_t ones = UINT64_MAX / 255, word = load_word(symbols);
+    uint64_t codes = are_letters
+                         ? word >> 1 & 3 * ones
+                         : ((word >> 1 | word >> 3) & ones) | ((word >> 1 | word >> 2) & 2 * ones);
+    codes = (codes | codes >> 6) & UINT64_C(0x000F000F000F000F);
+    return (uint32_t)(codes * UINT64_C(0x0001001001001000) >> 48);
+}
+
 static void enter_bases(struct builder *builder, const struct seed *seed) {
     const uint8_t *symbols = seed_symbols(&builder->needles, seed).data;
-    for (uint32_t i = 0; i < builder->filter.stride; i++)
-        enter_spellings(builder, (struct spelling){symbols + i, i, 0, 0, builder->errors});
+    const bool are_letters = !builder->needles.rules.dna;
+    for (uint32_t i = 0; i < builder->filter.stride; i++) {
+        if (builder->errors != 0 || seed->spellings != 1) {
+            enter_spellings(builder, (struct spelling){symbols + i, i, 0, 0, builder->errors});
+            continue;
+        }
+        uint32_t packed =
+            pack_eight(symbols + i, are_letters) | pack_eight(symbols + i + 8, are_letters) << 16;
+        add_entry(builder, BASES_HASH(packed, builder->filter.grams.mask), i);
+    }
 }
 
 static void enter_seeds(struct builder *builder, struct seed *seeds, size_t count) {
@@ -132,7 +170,6 @@ static void enter_seeds(struct builder *builder, struct seed *seeds, size_t coun
         memset(filter->grams.mask, builder->needles.rules.ignore_case ? 0xDF : 0xFF, filter->width);
     if (filter->kind == FILTER_BASES)
         filter->grams.mask[0] = UINT32_MAX >> (32 - 2 * filter->width);
-    filter->nibbles.low_only = builder->needles.rules.dna;
     for (size_t i = 0; i < count && !builder->entries.failed; i++) {
         uint32_t bucket = (uint32_t)(i * NIBBLE_BUCKETS / count);
         if (filter->kind == FILTER_PROBES)
@@ -149,52 +186,82 @@ static void enter_seeds(struct builder *builder, struct seed *seeds, size_t coun
     }
 }
 
-static void build_filter(struct builder *builder, const struct filter_shape *shape,
-                         const struct buffer *all_seeds, struct buffer *blob) {
-    struct buffer taken = {0};
-    for (size_t i = 0; i < BUFFER_COUNT(all_seeds, struct seed); i++) {
-        const struct seed *seed = &BUFFER_ITEMS(all_seeds, struct seed)[i];
-        if (seed_class(seed) >= shape->shortest && seed_class(seed) <= shape->longest)
-            BUFFER_PUSH(&taken, *seed);
-    }
-    struct seed *seeds = BUFFER_ITEMS(&taken, struct seed);
-    size_t count = BUFFER_COUNT(&taken, struct seed);
-    builder->filter = (struct filter){.kind = shape->kind,
-                                      .width = shape->width,
-                                      .stride = shape->stride,
-                                      .grams.coupled = shape->coupled,
-                                      .least_offset = UINT32_MAX};
-    INVARIANT(filter_stride_is_valid(&builder->filter));
-    INVARIANT(shape->width <= (shape->kind == FILTER_BASES ? BASES_IN_WORD : FILTER_WIDTH));
-    INVARIANT(shape->width + shape->stride - 1 <= shape->shortest);
-    if (shape->kind == FILTER_PROBES || anchors_choose(&builder->needles, shape, seeds, count))
-        enter_seeds(builder, seeds, count);
-    else
-        blob->failed = true;
-    blob->failed |= taken.failed || builder->comparands.failed || builder->entries.failed;
-    filter_index(&builder->filter, BUFFER_ITEMS(&builder->entries, struct keyed_entry),
-                 BUFFER_COUNT(&builder->entries, struct keyed_entry), builder->comparands.length,
-                 blob);
-    builder->filter.comparands_at =
-        blob_add(blob, builder->comparands.data, builder->comparands.length);
-    buffer_extend(blob, SHORT_CORE);
-    buffer_free(&taken);
-    buffer_free(&builder->comparands);
-    buffer_free(&builder->entries);
+static struct needles needles_of(const struct filter_request *request) {
+    return needles_view(request->layout, *request->needle_blob);
 }
 
-uint64_t filters_build(const struct needle_layout *layout, const struct kernels *kernels,
-                       struct buffer *blob, uint32_t *count) {
-    struct needles needles = needles_view(layout, blob->data);
+/* Makes room in the blob for the seeds' comparands. */
+static void reserve_comparands(struct builder *builder, const struct seed *seeds, size_t count,
+                               struct buffer *blob) {
+    struct filter *filter = &builder->filter;
+    size_t bytes = 0;
+    for (size_t i = 0; i < count; i++)
+        bytes +=
+            comparand_size(needle_core(&builder->needles, seeds[i].needle).length, filter->lean);
+    blob->failed |= bytes >> filter_slot_shift(filter) > UINT32_MAX;
+    filter->comparands_at = blob_add_zeros(blob, bytes + SHORT_CORE);
+}
+
+static struct filter build_filter(const struct filter_request *request,
+                                  const struct filter_plan *plan, const struct filter_shape *shape,
+                                  struct seed *seeds, size_t count, struct buffer *blob) {
+    struct builder builder = {
+        .needles = needles_of(request),
+        .profile = request->profile,
+        .errors = plan->errors,
+        .filter = {.kind = shape->kind,
+                   .width = shape->width,
+                   .stride = shape->stride,
+                   .nibbles.low_only = shape->low_only,
+                   .grams.coupled = shape->coupled,
+                   .lean = plan->lean,
+                   .least_offset = UINT32_MAX},
+    };
+    INVARIANT(filter_stride_is_valid(&builder.filter));
+    INVARIANT(shape->width <= (shape->kind == FILTER_BASES ? BASES_IN_WORD : FILTER_WIDTH));
+    INVARIANT(shape->width + shape->stride - 1 <= shape->shortest);
+    blob->failed |= shape->kind != FILTER_PROBES &&
+                    !anchors_choose(&builder.needles, request->profile, shape, seeds, count);
+    reserve_comparands(&builder, seeds, count, blob);
+    if (blob->failed)
+        return builder.filter;
+    builder.needles = needles_of(request);
+    builder.comparands = blob->data + builder.filter.comparands_at;
+    enter_seeds(&builder, seeds, count);
+    blob->failed |= builder.entries.failed;
+    filter_index(&builder.filter, BUFFER_ITEMS(&builder.entries, struct keyed_entry),
+                 BUFFER_COUNT(&builder.entries, struct keyed_entry), builder.comparand_bytes, blob);
+    buffer_free(&builder.entries);
+    return builder.filter;
+}
+
+/* Moves the seeds of length classes up to `longest` to the front, and counts them. */
+static size_t bring_forward(struct seed *seeds, size_t count, uint32_t longest) {
+    size_t taken = 0;
+    for (size_t i = 0; i < count; i++) {
+        struct seed seed = seeds[i];
+        if (seed_class(&seed) <= longest) {
+            seeds[i] = seeds[taken];
+            seeds[taken++] = seed;
+        }
+    }
+    return taken;
+}
+
+uint64_t filters_build(const struct filter_request *request, struct buffer *blob, uint32_t *count) {
+    struct needles needles = needles_of(request);
     struct buffer seeds = {0};
-    struct filter_plan plan = planner_plan(&needles, kernels, &seeds);
+    struct filter_plan plan = planner_plan(&needles, request->tuning, request->profile, &seeds);
     blob->failed |= seeds.failed;
     uint64_t filters_at = blob_add_zeros(blob, plan.count * sizeof(struct filter));
-    for (uint32_t i = 0; i < plan.count && !blob->failed; i++) {
-        struct builder builder = {.needles = needles_view(layout, blob->data),
-                                  .errors = plan.errors};
-        build_filter(&builder, &plan.shapes[i], &seeds, blob);
-        BLOB_AT(blob->data, filters_at, struct filter)[i] = builder.filter;
+    for (size_t i = 0, done = 0; i < plan.count && !blob->failed; i++) {
+        struct seed *rest = BUFFER_ITEMS(&seeds, struct seed) + done;
+        size_t taken =
+            bring_forward(rest, BUFFER_COUNT(&seeds, struct seed) - done, plan.shapes[i].longest);
+        struct filter filter = build_filter(request, &plan, &plan.shapes[i], rest, taken, blob);
+        if (!blob->failed)
+            BLOB_AT(blob->data, filters_at, struct filter)[i] = filter;
+        done += taken;
     }
     buffer_free(&seeds);
     *count = plan.count;

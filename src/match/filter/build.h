@@ -2,12 +2,19 @@
 #ifndef KMPSCAN_MATCH_FILTER_BUILD_H
 #define KMPSCAN_MATCH_FILTER_BUILD_H
 
-#include "match/simd/kernels.h"
-#include "pattern/needles.h"
+#include "match/profile.h"
+#include "match/tuning.h"
 
-/* Appends them to the blob that holds the needles, and returns the offset of their array.
- * Failure shows in blob->failed. */
-uint64_t filters_build(const struct needle_layout *layout, const struct kernels *kernels,
-                       struct buffer *blob, uint32_t *count);
+struct filter_request {
+    const struct needle_layout *layout;
+    /* Where the needles' blob is now: it moves if the filters go into the same one. */
+    const uint8_t *const *needle_blob;
+    struct tuning tuning;
+    const struct profile *profile;
+};
+
+/* Appends them to the blob, and returns the offset of their array. Failure shows in blob->failed.
+ */
+uint64_t filters_build(const struct filter_request *request, struct buffer *blob, uint32_t *count);
 
 #endif

@@ -4,8 +4,10 @@
 
 #include "match/filter/filter.h"
 #include "match/hits.h"
+#include "pattern/needles.h"
 
-/* A core of up to SHORT_CORE symbols is repeated here, which spares a comparison a cache miss. */
+/* A core of up to SHORT_CORE symbols is repeated here, which spares a comparison a cache miss,
+ * unless the filter is lean. */
 struct comparand {
     uint32_t needle;
     uint32_t offset;       /* of the first anchor in the core */
@@ -14,24 +16,36 @@ struct comparand {
     uint8_t core[];
 };
 
-/* Comparands lie a multiple of SLOT_ALIGNMENT bytes apart. That is the longest stride, so the low
- * bits of their offsets are free for any phase. */
-enum { SHORT_CORE = 64, SLOT_ALIGNMENT = BASES_IN_WORD };
+/* Comparands lie a multiple of their alignment apart. That is no less than the longest stride, so
+ * the low bits of their offsets are free for any phase. */
+enum {
+    SHORT_CORE = 64,
+    SLOT_ALIGNMENT = BASES_IN_WORD,
+    LEAN_SLOT_ALIGNMENT = 4,
+    LONGEST_LEAN_STRIDE = LEAN_SLOT_ALIGNMENT
+};
+
+static inline size_t comparand_size(size_t core_length, bool lean) {
+    size_t size = sizeof(struct comparand) + (core_length <= SHORT_CORE ? core_length : 0);
+    return lean ? sizeof(struct comparand) : size + -size % SLOT_ALIGNMENT;
+}
 
 struct comparand_table {
     const uint8_t *bytes;
+    const struct needles *needles;  /* for a lean filter; else NULL */
     uint32_t slot_mask, phase_mask; /* in an entry */
     uint32_t slot_shift;            /* turns an entry's masked slot into an offset in `bytes` */
 };
 
 /* An entry has as many bits for the phase as the stride needs. */
 static inline uint32_t filter_slot_shift(const struct filter *filter) {
-    return (uint32_t)__builtin_ctz(SLOT_ALIGNMENT / filter->stride);
+    return (uint32_t)__builtin_ctz((filter->lean ? LEAN_SLOT_ALIGNMENT : SLOT_ALIGNMENT) /
+                                   filter->stride);
 }
 
-static inline struct comparand_table filter_comparands(const struct filter *filter,
-                                                       const uint8_t *blob) {
-    return (struct comparand_table){blob + filter->comparands_at,
+static inline struct comparand_table
+filter_comparands(const struct filter *filter, const uint8_t *blob, const struct needles *needles) {
+    return (struct comparand_table){blob + filter->comparands_at, filter->lean ? needles : NULL,
                                     ~filter->entry_check_mask & -filter->stride, filter->stride - 1,
                                     filter_slot_shift(filter)};
 }
@@ -41,6 +55,12 @@ static inline const struct comparand *comparand_of_entry(struct comparand_table 
     return (const struct comparand *)(const void *)(comparands.bytes +
                                                     ((uint64_t)(entry & comparands.slot_mask)
                                                      << comparands.slot_shift));
+}
+
+static inline const uint8_t *comparand_short_core(struct comparand_table comparands,
+                                                  const struct comparand *comparand) {
+    return comparands.needles ? needle_core(comparands.needles, comparand->needle).data
+                              : comparand->core;
 }
 
 /* Where the core starts if the entry's anchor lies at `position`. May wrap around. */

@@ -34,7 +34,7 @@ struct filter {
         /* By offset in the anchor and nibble of the text: the buckets that allow it. */
         uint8_t low[FILTER_WIDTH][16];
         uint8_t high[FILTER_WIDTH][16];
-        bool low_only; /* the low nibble alone tells the bases apart */
+        bool low_only; /* only low nibbles are looked up, and a byte that is not ASCII fails */
     } nibbles;
     uint8_t pairs[FILTER_WIDTH - 1][128]; /* the buckets that allow a pair_code at each offset */
     struct {
@@ -55,7 +55,15 @@ struct filter {
      * is the anchor's distance from the seed's first one. A bucket's entries are sorted, so those
      * with one check lie together. */
     uint32_t entry_check_mask;
+    bool lean; /* comparands hold no copies of cores */
     uint64_t bloom_at, buckets_at, entries_at, comparands_at;
+};
+
+/* Filters that lie in one block of bytes. */
+struct filter_set {
+    const uint8_t *blob;
+    const struct filter *items;
+    uint32_t count;
 };
 
 /* Only the Bloom filter's kernels skip positions, by a power of two. */
@@ -87,11 +95,17 @@ _Static_assert((uint32_t)(HASH_FIRST *HASH_FIRST_INVERSE) == 1, "a key gives bac
     ((((packed) & (mask)[0]) >> 2 * (stride)) * HASH_SECOND)
 #define SECOND_OF_COUPLE_HASH(packed, mask, stride)                                                \
     (((packed) & (mask)[0] >> 2 * (stride)) * HASH_SECOND)
-/* A blocked Bloom filter: a hash sets three bits, all in one word, so a test is one load. An
- * anchor's last bases affect only the top of its hash; mixing again lets them move all three. */
-#define BLOOM_BITS(one, hash) BITS_BY_TOP(one, ((hash) ^ (hash) >> 16) * HASH_BITS)
-#define BITS_BY_TOP(one, word)                                                                     \
-    ((one) << ((word) >> 27) | (one) << ((word) >> 22 & 31) | (one) << ((word) >> 17 & 31))
+/* A blocked Bloom filter: a hash sets one bit in each byte of one word, so a test is one load. The
+ * bytes of these give the bits' numbers. The top of a hash picks the word, so its bottom picks the
+ * bits. Keys in a couple's word may differ only in the top of their hashes, so those are mixed. */
+#define BLOOM_BIT_NUMBERS(hash) (((hash) ^ (hash) << 13) & 0x07070707)
+#define COUPLE_BIT_NUMBERS(hash) (((hash) ^ (hash) >> 16) * HASH_BITS >> 5 & 0x07070707)
+
+static inline uint32_t bloom_bits(uint32_t hash, bool coupled) {
+    uint32_t numbers = coupled ? COUPLE_BIT_NUMBERS(hash) : BLOOM_BIT_NUMBERS(hash);
+    return 1U << (numbers & 7) | 1U << 8 << (numbers >> 8 & 7) | 1U << 16 << (numbers >> 16 & 7) |
+           1U << 24 << (numbers >> 24);
+}
 
 static inline uint32_t gram_hash(const struct filter *filter, const uint8_t *bytes) {
     uint32_t words[2];
@@ -102,7 +116,8 @@ static inline uint32_t gram_hash(const struct filter *filter, const uint8_t *byt
 static inline uint32_t nibble_buckets(const struct filter *filter, const uint8_t *bytes) {
     uint32_t buckets = UINT8_MAX;
     for (uint32_t i = 0; i < filter->width; i++)
-        buckets &= filter->nibbles.low[i][bytes[i] & 15];
+        buckets &=
+            filter->nibbles.low_only && bytes[i] > 127 ? 0 : filter->nibbles.low[i][bytes[i] & 15];
     for (uint32_t i = 0; i < filter->width && !filter->nibbles.low_only; i++)
         buckets &= filter->nibbles.high[i][bytes[i] >> 4];
     return buckets;

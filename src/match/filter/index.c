@@ -12,32 +12,46 @@ static uint32_t bits_to_count(uint64_t count) {
     return bits;
 }
 
-/* With one word for each insertion, about 1 position in 300 is a false positive. More of those
- * would cost more than the filter's size does, even beyond the second-level cache. Small sets get
- * four words for each, and huge ones half a word. */
+/* Large tables are written at random, so their lines are asked for this many entries early. */
+enum { FAR_AHEAD = 32, AHEAD = 16 };
+
+/* A key is in two words where it may be the first of a couple or the second. */
+struct bloom_words {
+    uint32_t first, second;
+};
+
+static inline struct bloom_words words_of(const struct filter *filter, uint32_t key) {
+    const uint32_t shift = filter->grams.word_shift, bases = key * HASH_FIRST_INVERSE;
+    if (!filter->grams.coupled)
+        return (struct bloom_words){key >> shift, key >> shift};
+    return (struct bloom_words){
+        FIRST_OF_COUPLE_HASH(bases, filter->grams.mask, filter->stride) >> shift,
+        SECOND_OF_COUPLE_HASH(bases, filter->grams.mask, filter->stride) >> shift};
+}
+
+/* With one word for each insertion, about 1 position in 500 is a false positive, and with three
+ * insertions a word 1 in 60. That is worth it only to stay in the second-level cache. Small sets
+ * get four words for each. */
 static void add_bloom_filter(struct filter *filter, const struct keyed_entry *entries, size_t count,
                              struct buffer *blob) {
-    enum { FIRST_LEVEL_WORDS = 4096, LAST_LEVEL_WORDS = 1 << 19 };
+    enum { FIRST_LEVEL_WORDS = 4096, SECOND_LEVEL_WORDS = 1 << 17 };
     uint64_t insertions = filter->grams.coupled ? 2 * count : count;
     uint64_t words = max_u64(min_u64(4 * insertions, FIRST_LEVEL_WORDS),
-                             max_u64(min_u64(insertions, LAST_LEVEL_WORDS), insertions / 2));
+                             max_u64(min_u64(insertions, SECOND_LEVEL_WORDS), insertions / 3));
     uint32_t bits = bits_to_count(max_u64(words, 1024));
-    const uint32_t shift = filter->grams.word_shift = 32 - bits;
+    filter->grams.word_shift = 32 - bits;
     filter->bloom_at = blob_add_zeros(blob, sizeof(uint32_t) << bits);
     if (blob->failed)
         return;
     uint32_t *bloom = BLOB_AT(blob->data, filter->bloom_at, uint32_t);
-    const uint32_t *mask = filter->grams.mask;
     for (size_t i = 0; i < count; i++) {
-        uint32_t key = entries[i].key;
-        uint32_t key_bits = BLOOM_BITS(UINT32_C(1), key);
-        if (filter->grams.coupled) {
-            uint32_t bases = key * HASH_FIRST_INVERSE;
-            bloom[FIRST_OF_COUPLE_HASH(bases, mask, filter->stride) >> shift] |= key_bits;
-            bloom[SECOND_OF_COUPLE_HASH(bases, mask, filter->stride) >> shift] |= key_bits;
-        } else {
-            bloom[key >> shift] |= key_bits;
-        }
+        struct bloom_words ahead = words_of(filter, entries[min_u64(i + AHEAD, count - 1)].key);
+        __builtin_prefetch(&bloom[ahead.first]);
+        __builtin_prefetch(&bloom[ahead.second]);
+        struct bloom_words own = words_of(filter, entries[i].key);
+        uint32_t key_bits = bloom_bits(entries[i].key, filter->grams.coupled);
+        bloom[own.first] |= key_bits;
+        bloom[own.second] |= key_bits;
     }
 }
 
@@ -78,7 +92,6 @@ static void sort_bucket(uint32_t *entries, size_t count) {
 /* A counting sort by bucket. */
 static void add_buckets(struct filter *filter, const struct keyed_entry *entries, size_t count,
                         size_t bucket_count, struct buffer *blob) {
-    enum { FAR_AHEAD = 32, AHEAD = 16 };
     filter->buckets_at = blob_add_zeros(blob, (bucket_count + 1) * sizeof(uint32_t));
     filter->entries_at = blob_add_zeros(blob, (count + SUSPECT_STEP) * sizeof(uint32_t));
     if (blob->failed)
@@ -86,8 +99,10 @@ static void add_buckets(struct filter *filter, const struct keyed_entry *entries
     uint32_t *starts = BLOB_AT(blob->data, filter->buckets_at, uint32_t);
     uint32_t *sorted = BLOB_AT(blob->data, filter->entries_at, uint32_t);
     const uint32_t shift = filter->grams.bucket_shift;
-    for (size_t i = 0; i < count; i++)
+    for (size_t i = 0; i < count; i++) {
+        __builtin_prefetch(&starts[entries[min_u64(i + FAR_AHEAD, count - 1)].key >> shift]);
         starts[entries[i].key >> shift]++;
+    }
     for (size_t bucket = 1; bucket <= bucket_count; bucket++)
         starts[bucket] += starts[bucket - 1];
     for (size_t i = count; i-- > 0;) {

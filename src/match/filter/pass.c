@@ -7,7 +7,7 @@
 static size_t call_kernel(struct sieve *sieve, size_t origin, size_t end) {
     const struct filter_pass *pass = sieve->pass;
     const struct filter *filter = sieve->filter;
-    const uint32_t *bloom = BLOB_AT(pass->tables->blob, filter->bloom_at, const uint32_t);
+    const uint32_t *bloom = BLOB_AT(pass->filters.blob, filter->bloom_at, const uint32_t);
     struct slice rest = slice_from(pass->search.text, origin);
     size_t length =
         min_u64(min_u64(end - origin + KERNEL_BLOCK - 1, minus_u64(rest.length, KERNEL_REACH)),
@@ -47,7 +47,7 @@ static void apply_filter(struct filter_pass *pass, const struct filter *filter) 
 }
 
 bool filters_apply(struct filter_pass *pass) {
-    for (uint32_t i = 0; i < pass->tables->filter_count; i++)
-        apply_filter(pass, &pass->tables->filters[i]);
+    for (uint32_t i = 0; i < pass->filters.count; i++)
+        apply_filter(pass, &pass->filters.items[i]);
     return pass->budget >= 0;
 }

@@ -8,6 +8,7 @@
 
 struct filter_pass {
     const struct tables *tables;
+    struct filter_set filters;
     const struct kernels *kernels;
     struct candidates *candidates; /* scratch */
     struct search search;

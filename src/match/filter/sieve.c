@@ -14,11 +14,11 @@ enum {
 };
 
 static const uint32_t *buckets_of(const struct sieve *sieve) {
-    return BLOB_AT(sieve->pass->tables->blob, sieve->filter->buckets_at, const uint32_t);
+    return BLOB_AT(sieve->pass->filters.blob, sieve->filter->buckets_at, const uint32_t);
 }
 
 static const uint32_t *entries_of(const struct sieve *sieve) {
-    return BLOB_AT(sieve->pass->tables->blob, sieve->filter->entries_at, const uint32_t);
+    return BLOB_AT(sieve->pass->filters.blob, sieve->filter->entries_at, const uint32_t);
 }
 
 /* Compares the suspects that the vector kernel left, until the budget ends. Returns how many hits
@@ -34,9 +34,10 @@ static size_t compare_cores(struct filter_pass *pass, struct comparand_table com
         if (start - search.from >= search.to - search.from ||
             start + comparand->length > search.text.length)
             continue;
-        struct slice core = comparand->length <= SHORT_CORE
-                                ? (struct slice){comparand->core, comparand->length}
-                                : needle_core(needles, comparand->needle);
+        struct slice core =
+            comparand->length <= SHORT_CORE
+                ? (struct slice){comparand_short_core(comparands, comparand), comparand->length}
+                : needle_core(needles, comparand->needle);
         struct comparison comparison = compare_core(needles, core, search.text.data + start);
         hit = comparand_report(comparand, start, comparison.mismatches, needles->rules.mismatches,
                                hit);
@@ -48,7 +49,8 @@ static size_t compare_cores(struct filter_pass *pass, struct comparand_table com
 static void settle_suspects(struct sieve *sieve) {
     struct filter_pass *pass = sieve->pass;
     struct suspects *suspects = &sieve->suspects;
-    const struct comparand_table comparands = filter_comparands(sieve->filter, pass->tables->blob);
+    const struct comparand_table comparands =
+        filter_comparands(sieve->filter, pass->filters.blob, &pass->tables->needles);
     const size_t count = suspects->count;
     INVARIANT(count <= MOST_SUSPECTS + SUSPECT_STEP);
     struct hit *hits = count != 0 && filter_pass_goes_on(pass)
@@ -57,6 +59,13 @@ static void settle_suspects(struct sieve *sieve) {
     if (hits) {
         for (size_t i = 0; i < count && filter_key_is_hash(sieve->filter); i++)
             __builtin_prefetch(comparand_of_entry(comparands, suspects->entries[i]));
+        for (size_t i = 0; i < count && sieve->filter->lean; i++)
+            __builtin_prefetch(
+                &comparands.needles
+                     ->items[comparand_of_entry(comparands, suspects->entries[i])->needle]);
+        for (size_t i = 0; i < count && sieve->filter->lean; i++)
+            __builtin_prefetch(comparand_short_core(
+                comparands, comparand_of_entry(comparands, suspects->entries[i])));
         compare_kernel *kernel = pass->kernels->compare_short_cores;
         size_t found =
             kernel ? kernel(&pass->tables->needles.rules, pass->search, comparands, suspects, hits)

@@ -17,6 +17,14 @@ static inline vector look_up(vector table, vector indexes) {
     return (vector)_mm512_shuffle_epi8((__m512i)table, (__m512i)indexes);
 }
 
+static inline vector look_up_ascii(vector table, vector bytes) {
+    return look_up(table, bytes);
+}
+
+static inline uint64_t top_bits(vector flags) {
+    return _mm512_movepi8_mask((__m512i)flags);
+}
+
 static inline uint64_t equal_bytes(vector a, vector b) {
     return _mm512_cmpeq_epi8_mask((__m512i)a, (__m512i)b);
 }
@@ -29,11 +37,35 @@ static inline uint32_t equal_lanes(vector a, vector b) {
     return _mm512_cmpeq_epi32_mask((__m512i)a, (__m512i)b);
 }
 
-static inline void pack_bases(vector letters, uint8_t *out) {
-    __m512i codes = (__m512i)(letters >> 1 & 0x03030303);
-    __m512i pairs = _mm512_maddubs_epi16(codes, _mm512_set1_epi16(0x0401));
-    __m512i quads = _mm512_madd_epi16(pairs, _mm512_set1_epi32(0x00100001));
-    _mm_storeu_si128((__m128i *)out, _mm512_cvtepi32_epi8(quads));
+static inline vector load_lanes(const uint32_t *table, const uint32_t *indexes) {
+    __m512i quarters[4];
+    _Pragma("GCC unroll 4") for (size_t i = 0; i < 4; i++) {
+        const uint32_t *four = indexes + 4 * i;
+        quarters[i] = _mm512_set1_epi32((int)table[four[0]]);
+        _Pragma("GCC unroll 3") for (size_t lane = 1; lane < 4; lane++) quarters[i] =
+            _mm512_mask_set1_epi32(quarters[i], (__mmask16)(0x1111 << lane),
+                                   (int)table[four[lane]]);
+    }
+    return (vector)_mm512_mask_blend_epi32(
+        0xFF00, _mm512_mask_blend_epi32(0xF0F0, quarters[0], quarters[1]),
+        _mm512_mask_blend_epi32(0xF0F0, quarters[2], quarters[3]));
+}
+
+/* Twice the codes of two letters in each 16-bit lane, so that no shift is needed before. */
+static inline __m512i pack_couples(const uint8_t *letters) {
+    __m512i codes = _mm512_loadu_si512(letters) & _mm512_set1_epi8(6);
+    return _mm512_maddubs_epi16(codes, _mm512_set1_epi16(0x0401));
+}
+
+static inline __m512i pack_quads(const uint8_t *letters) {
+    __m512i couples = _mm512_packus_epi16(pack_couples(letters), pack_couples(letters + 64));
+    return _mm512_srli_epi16(_mm512_maddubs_epi16(couples, _mm512_set1_epi16(0x1001)), 1);
+}
+
+static inline vector pack_bases(const uint8_t *letters) {
+    return (vector)_mm512_permutexvar_epi32(
+        _mm512_setr_epi32(0, 4, 8, 12, 1, 5, 9, 13, 2, 6, 10, 14, 3, 7, 11, 15),
+        _mm512_packus_epi16(pack_quads(letters), pack_quads(letters + 128)));
 }
 
 #define HAS_STORE_LANES
@@ -48,9 +80,9 @@ static inline void store_lanes(uint32_t *out, vector lanes, uint32_t mask) {
 
 const struct kernels avx512_kernels = {
     .name = "avx512",
-    .bytes_at_once = VECTOR_BYTES,
+    .costs = {.probe = 0.009, .low_nibble = 0.012, .nibbles = 0.03, .packing = 0.02, .lookup = 0.9},
     .filter = {find_probes, find_nibbles, scalar_find_pairs, find_grams, find_bases},
-    .copy_sequence = copy_sequence,
+    .copy_sequence = avx2_copy_sequence,
     .list_suspects = avx2_list_suspects,
     .compare_short_cores = avx2_compare_short_cores,
     .count_newlines = count_newlines,
@@ -92,10 +124,9 @@ VBMI ALWAYS_INLINE size_t pick_probes_of_width(const struct filter *filter, cons
 VBMI static size_t pick_probes(const struct filter *filter, const uint32_t *bloom,
                                const uint8_t *text, size_t length, struct candidates *out) {
     (void)bloom;
-    static const uint8_t none[FILTER_WIDTH];
     if (filter->width > 4)
         return pick_probes_of_width(filter, text, length, out, FILTER_WIDTH, true);
-    if (memcmp(filter->probes.ignored_bits, none, sizeof none) != 0)
+    if (probes_ignore_bits(filter))
         return pick_probes_of_width(filter, text, length, out, 4, true);
     return pick_probes_of_width(filter, text, length, out, 4, false);
 }
@@ -161,13 +192,19 @@ VBMI static struct copied compress_sequence(struct slice text, uint8_t *out) {
               (vector)_mm512_mask_compress_epi8((__m512i)bytes, letters, (__m512i)bytes));
         done.written += (size_t)__builtin_popcountll(letters);
     }
-    return copy_rest_of_sequence(text, out, done);
+    struct copied rest =
+        scalar_kernels.copy_sequence(slice_from(text, done.read), out + done.written);
+    return (struct copied){done.read + rest.read, done.written + rest.written};
 }
 
 const struct kernels avx512_vbmi_kernels = {
     .name = "avx512",
-    .bytes_at_once = VECTOR_BYTES,
-    .has_vector_pairs = true,
+    .costs = {.probe = 0.009,
+              .low_nibble = 0.012,
+              .nibbles = 0.025,
+              .pair = 0.022,
+              .packing = 0.02,
+              .lookup = 0.9},
     .filter = {pick_probes, find_nibbles, find_pairs, find_grams, find_bases},
     .copy_sequence = compress_sequence,
     .list_suspects = avx2_list_suspects,

@@ -57,11 +57,20 @@ typedef size_t compare_kernel(const struct rules *rules, struct search search,
                               struct comparand_table comparands, struct suspects *suspects,
                               struct hit *hits);
 
+/* What the planner reckons with: nanoseconds on a Skylake core, fitted to profiles of the
+ * benchmark's jobs. Only their ratios matter. */
+struct kernel_costs {
+    double probe;      /* for each byte of text and probe */
+    double low_nibble; /* for each byte of text and of an anchor */
+    double nibbles;    /* the same where both are looked up */
+    double pair;       /* the same for FILTER_PAIRS; 0 where that has no vector kernel */
+    double packing;    /* for each base that is packed into 2 bits */
+    double lookup;     /* for each position tested in a Bloom filter in the nearest cache */
+};
+
 struct kernels {
     const char *name;
-    uint32_t bytes_at_once;
-    /* Otherwise FILTER_PAIRS uses portable C, and tables should be planned without it. */
-    bool has_vector_pairs;
+    struct kernel_costs costs;
     filter_kernel *filter[FILTER_KINDS];
     /* Copies FASTA sequence lines without their blanks and line ends, and stops before '>' or ';'.
      * `out` has room for text.length bytes. */
@@ -74,7 +83,8 @@ struct kernels {
 extern const struct kernels scalar_kernels, avx2_kernels, avx512_kernels, avx512_vbmi_kernels,
     neon_kernels;
 filter_kernel scalar_find_pairs;
-/* AVX-512 uses these too: most buckets and cores fit 32 bytes, and 64 touch a cache line more. */
+/* AVX-512 uses these too: most buckets and cores fit 32 bytes, and most lines are under 64. */
+struct copied avx2_copy_sequence(struct slice text, uint8_t *out);
 suspect_kernel avx2_list_suspects;
 compare_kernel avx2_compare_short_cores;
 

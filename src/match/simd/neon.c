@@ -18,9 +18,21 @@ static inline vector look_up(vector table, vector indexes) {
     return (vector)vqtbl1q_u8((uint8x16_t)table, (uint8x16_t)indexes);
 }
 
+static inline vector look_up_ascii(vector table, vector bytes) {
+    return look_up(table, bytes & splat_byte(0x8F));
+}
+
+static inline vector least_signed_bytes(vector a, vector b) {
+    return (vector)vminq_s8((int8x16_t)a, (int8x16_t)b);
+}
+
 static inline uint64_t mask_of_bytes(uint8x16_t flags) {
     uint8x16_t bits = vandq_u8(flags, (uint8x16_t)vdupq_n_u64(UINT64_C(0x8040201008040201)));
     return vaddv_u8(vget_low_u8(bits)) | (uint64_t)vaddv_u8(vget_high_u8(bits)) << 8;
+}
+
+static inline uint64_t top_bits(vector flags) {
+    return mask_of_bytes((uint8x16_t)flags);
 }
 
 static inline uint64_t equal_bytes(vector a, vector b) {
@@ -35,21 +47,28 @@ static inline uint32_t equal_lanes(vector a, vector b) {
     return vaddvq_u32((uint32x4_t)((vector)(a == b) & (vector){1, 2, 4, 8}));
 }
 
-/* The product gathers a lane's four codes in its top byte. */
-static inline void pack_bases(vector letters, uint8_t *out) {
-    vector quads = (letters >> 1 & 0x03030303) * 0x01041040;
-    uint32_t packed = look_up(quads, (vector){0x0F0B0703})[0];
-    memcpy(out, &packed, sizeof packed);
+static inline vector load_lanes(const uint32_t *table, const uint32_t *indexes) {
+    return (vector){table[indexes[0]], table[indexes[1]], table[indexes[2]], table[indexes[3]]};
+}
+
+static inline vector pack_bases(const uint8_t *letters) {
+    uint8x16x4_t every_fourth = vld4q_u8(letters);
+    uint8x16_t packed = vshrq_n_u8(every_fourth.val[0], 1);
+    packed = vsliq_n_u8(packed, vshrq_n_u8(every_fourth.val[1], 1), 2);
+    packed = vsliq_n_u8(packed, vshrq_n_u8(every_fourth.val[2], 1), 4);
+    return (vector)vsliq_n_u8(packed, vshrq_n_u8(every_fourth.val[3], 1), 6);
 }
 
 #include "match/simd/vector_direct.h"
+#include "match/simd/vector_fasta.h"
 #include "match/simd/vector_hashed.h"
 #include "match/simd/vector_lines.h"
 #include "match/simd/vector_sieve.h"
 
 const struct kernels neon_kernels = {
     .name = "neon",
-    .bytes_at_once = VECTOR_BYTES,
+    /* Not measured: AVX2's, for vectors of half the width. */
+    .costs = {.probe = 0.024, .low_nibble = 0.04, .nibbles = 0.1, .packing = 0.06, .lookup = 1.4},
     .filter = {find_probes, find_nibbles, scalar_find_pairs, find_grams, find_bases},
     .copy_sequence = copy_sequence,
     .list_suspects = list_suspects,

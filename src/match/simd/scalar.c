@@ -7,8 +7,8 @@ static size_t add_candidate(struct candidates *out, size_t count, size_t positio
     return count + 1;
 }
 
-static bool word_holds(uint32_t word, uint32_t hash) {
-    return (BLOOM_BITS(UINT32_C(1), hash) & ~word) == 0;
+static bool word_holds(const struct filter *filter, uint32_t word, uint32_t hash) {
+    return (bloom_bits(hash, filter->grams.coupled) & ~word) == 0;
 }
 
 /* Eight positions a step, in the bytes of a word (SWAR). A zero byte in `difference` survives. */
@@ -67,7 +67,7 @@ static size_t find_grams(const struct filter *filter, const uint32_t *bloom, con
     size_t count = 0;
     for (size_t at = 0; at < length; at += filter->stride) {
         uint32_t hash = gram_hash(filter, text + at);
-        if (word_holds(bloom[hash >> filter->grams.word_shift], hash))
+        if (word_holds(filter, bloom[hash >> filter->grams.word_shift], hash))
             count = add_candidate(out, count, at, hash);
     }
     return count;
@@ -88,7 +88,7 @@ static size_t find_bases(const struct filter *filter, const uint32_t *bloom, con
         else if (!(at & filter->stride))
             word = bloom[FIRST_OF_COUPLE_HASH(packed, filter->grams.mask, filter->stride) >>
                          filter->grams.word_shift];
-        if (word_holds(word, hash))
+        if (word_holds(filter, word, hash))
             count = add_candidate(out, count, at, hash);
     }
     return count;
@@ -128,7 +128,7 @@ static size_t count_newlines(struct slice text) {
 
 const struct kernels scalar_kernels = {
     .name = "scalar",
-    .bytes_at_once = sizeof(uint64_t),
+    .costs = {.probe = 0.06, .low_nibble = 0.6, .nibbles = 1.2, .packing = 0.8, .lookup = 3},
     .filter = {find_probes, find_nibbles, scalar_find_pairs, find_grams, find_bases},
     .copy_sequence = copy_sequence,
     .list_suspects = list_suspects,

@@ -2,8 +2,12 @@
  * the type `vector` (32-bit lanes) and these, where a mask has a bit for each byte or lane:
  *
  *   splat_byte(byte), splat_table(16 bytes), look_up(table, indexes below 16)
+ *   look_up_ascii(table, bytes)  by the low nibble; 0 for a byte above 127
+ *   top_bits(flags)              the mask of bytes that are all ones or all zeros
+ *   least_signed_bytes(a, b)     for vector_fasta.h
  *   equal_bytes(a, b), bytes_up_to(a, limit), equal_lanes(a, b)   masks
- *   pack_bases(letters, out)     base_code of each byte, four to a byte, the first lowest
+ *   pack_bases(letters)          base_code of 4 vectors of bytes, 4 to a byte, the first lowest
+ *   load_lanes(table, indexes)   a word of the table for each lane, by plain loads
  *   store_lanes(out, a, mask)    where HAS_STORE_LANES is defined: the chosen lanes first
  */
 #ifndef KMPSCAN_MATCH_SIMD_VECTOR_H
@@ -12,6 +16,9 @@
 #include "match/simd/kernels.h"
 
 #define UNROLLED _Pragma("GCC unroll 8")
+
+typedef uint8_t byte_vector __attribute__((vector_size(VECTOR_BYTES)));
+typedef int8_t signed_vector __attribute__((vector_size(VECTOR_BYTES)));
 
 /* A step is as many positions as a 64-bit mask holds. */
 enum { LANES = VECTOR_BYTES / 4, STEP = 64 };
@@ -42,6 +49,11 @@ ALWAYS_INLINE void fetch_ahead(const uint8_t *bytes) {
 struct survivors {
     _Alignas(64) uint64_t steps[KERNEL_MOST_POSITIONS / STEP];
 };
+
+/* `mask` has a bit for each byte of the vector at `position`. */
+ALWAYS_INLINE void note_survivors(struct survivors *survivors, size_t position, uint64_t mask) {
+    memcpy((uint8_t *)survivors->steps + position / 8, &mask, VECTOR_BYTES / 8);
+}
 
 /* Lists the set bits, and returns how many. It looks only into the 32-bit words that have any, and
  * takes them two at a time, so it may store one position too many. */

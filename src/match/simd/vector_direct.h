@@ -22,38 +22,67 @@ ALWAYS_INLINE void load_probes(const struct filter *filter, const unsigned width
     }
 }
 
+/* A bit for each position of a vector. */
+ALWAYS_INLINE uint64_t test_probes(const struct probe_vectors *probes, const uint8_t *const *probed,
+                                   size_t at, const unsigned width, const bool ignores_bits) {
+    byte_vector same = ~(byte_vector){0};
+    vector difference = {0};
+    UNROLLED for (unsigned i = 0; i < width; i++) {
+        vector bytes = load(probed[i] + at);
+        if (ignores_bits)
+            bytes |= probes->ignored_bits[i];
+        /* AVX-512 has one instruction for three inputs, and compares only into masks. */
+        if (VECTOR_BYTES == 64)
+            difference |= bytes ^ probes->bytes[i];
+        else
+            same &= (byte_vector)((byte_vector)bytes == (byte_vector)probes->bytes[i]);
+    }
+    return VECTOR_BYTES == 64 ? equal_bytes(difference, (vector){0}) : top_bits((vector)same);
+}
+
 /* The kernels below take their width as a constant, so that their tables stay in registers. */
 ALWAYS_INLINE size_t find_probes_of_width(const struct filter *filter, const uint8_t *text,
                                           size_t length, struct candidates *out,
-                                          const unsigned width) {
+                                          const unsigned width, const bool ignores_bits) {
     struct probe_vectors probes;
     const uint8_t *probed[FILTER_WIDTH];
-    load_probes(filter, width, true, &probes);
+    load_probes(filter, width, ignores_bits, &probes);
     UNROLLED for (unsigned i = 0; i < width; i++) {
         probed[i] = text + probes.at[i];
     }
     struct survivors survivors;
-    _Pragma("GCC unroll 2") for (size_t at = 0; at < length; at += STEP) {
-        fetch_ahead(text + at);
-        uint64_t surviving = 0;
-        UNROLLED for (size_t part = 0; part < STEP; part += VECTOR_BYTES) {
-            vector difference = {0};
-            UNROLLED for (unsigned i = 0; i < width; i++) {
-                difference |=
-                    (load(probed[i] + at + part) | probes.ignored_bits[i]) ^ probes.bytes[i];
-            }
-            surviving |= equal_bytes(difference, (vector){0}) << part;
+    for (size_t at = 0; at < length; at += KERNEL_BLOCK) {
+        UNROLLED for (size_t step = 0; step < KERNEL_BLOCK; step += STEP) {
+            fetch_ahead(text + at + step);
+            UNROLLED for (size_t part = step; part < step + STEP; part += VECTOR_BYTES)
+                note_survivors(&survivors, at + part,
+                               test_probes(&probes, probed, at + part, width, ignores_bits));
         }
-        survivors.steps[at / STEP] = surviving;
     }
     return list_survivors(&survivors, length, out->positions);
+}
+
+ALWAYS_INLINE size_t find_probes_in(const struct filter *filter, const uint8_t *text, size_t length,
+                                    struct candidates *out, const bool ignores_bits) {
+    if (filter->width <= 2)
+        return find_probes_of_width(filter, text, length, out, 2, ignores_bits);
+    if (filter->width == 3)
+        return find_probes_of_width(filter, text, length, out, 3, ignores_bits);
+    if (filter->width == 4)
+        return find_probes_of_width(filter, text, length, out, 4, ignores_bits);
+    return find_probes_of_width(filter, text, length, out, FILTER_WIDTH, ignores_bits);
+}
+
+static inline bool probes_ignore_bits(const struct filter *filter) {
+    static const uint8_t none[FILTER_WIDTH];
+    return memcmp(filter->probes.ignored_bits, none, sizeof none) != 0;
 }
 
 static size_t find_probes(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
                           size_t length, struct candidates *out) {
     (void)bloom;
-    return filter->width <= 4 ? find_probes_of_width(filter, text, length, out, 4)
-                              : find_probes_of_width(filter, text, length, out, FILTER_WIDTH);
+    return probes_ignore_bits(filter) ? find_probes_in(filter, text, length, out, true)
+                                      : find_probes_in(filter, text, length, out, false);
 }
 
 /* Nibble shuffles, as in Teddy: PSHUFB (TBL on NEON) looks each nibble up in a table of 16, which
@@ -64,25 +93,23 @@ ALWAYS_INLINE size_t find_nibbles_of_width(const struct filter *filter, const ui
     vector low[FILTER_WIDTH];
     vector high[FILTER_WIDTH];
     UNROLLED for (unsigned i = 0; i < width; i++) {
-        low[i] = i < filter->width ? splat_table(filter->nibbles.low[i]) : splat(UINT32_MAX);
-        high[i] = i < filter->width ? splat_table(filter->nibbles.high[i]) : splat(UINT32_MAX);
+        low[i] = splat_table(filter->nibbles.low[i]);
+        high[i] = splat_table(filter->nibbles.high[i]);
     }
     const vector nibble = splat_byte(15);
     struct survivors survivors;
-    for (size_t at = 0; at < length; at += STEP) {
+    _Pragma("GCC unroll 2") for (size_t at = 0; at < length; at += STEP) {
         fetch_ahead(text + at);
-        uint64_t failed = 0;
-        UNROLLED for (size_t part = 0; part < STEP; part += VECTOR_BYTES) {
+        UNROLLED for (size_t part = at; part < at + STEP; part += VECTOR_BYTES) {
             vector buckets = splat(UINT32_MAX);
             UNROLLED for (unsigned i = 0; i < width; i++) {
-                vector bytes = load(text + at + part + i);
-                buckets &= look_up(low[i], bytes & nibble);
-                if (!low_only)
-                    buckets &= look_up(high[i], bytes >> 4 & nibble);
+                vector bytes = load(text + part + i);
+                buckets &= low_only ? look_up_ascii(low[i], bytes)
+                                    : look_up(low[i], bytes & nibble) &
+                                          look_up(high[i], bytes >> 4 & nibble);
             }
-            failed |= equal_bytes(buckets, (vector){0}) << part;
+            note_survivors(&survivors, part, ~equal_bytes(buckets, (vector){0}));
         }
-        survivors.steps[at / STEP] = ~failed;
     }
     size_t count = list_survivors(&survivors, length, out->positions);
     for (size_t i = 0; i < count; i++)
@@ -92,10 +119,20 @@ ALWAYS_INLINE size_t find_nibbles_of_width(const struct filter *filter, const ui
 
 ALWAYS_INLINE size_t find_nibbles_in(const struct filter *filter, const uint8_t *text,
                                      size_t length, struct candidates *out, const bool low_only) {
-    if (filter->width <= 4)
+    if (filter->width == 1)
+        return find_nibbles_of_width(filter, text, length, out, 1, low_only);
+    if (filter->width == 2)
+        return find_nibbles_of_width(filter, text, length, out, 2, low_only);
+    if (filter->width == 3)
+        return find_nibbles_of_width(filter, text, length, out, 3, low_only);
+    if (filter->width == 4)
         return find_nibbles_of_width(filter, text, length, out, 4, low_only);
-    if (filter->width <= 6)
+    if (filter->width == 5)
+        return find_nibbles_of_width(filter, text, length, out, 5, low_only);
+    if (filter->width == 6)
         return find_nibbles_of_width(filter, text, length, out, 6, low_only);
+    if (filter->width == 7)
+        return find_nibbles_of_width(filter, text, length, out, 7, low_only);
     return find_nibbles_of_width(filter, text, length, out, FILTER_WIDTH, low_only);
 }
 

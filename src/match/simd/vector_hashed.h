@@ -10,14 +10,21 @@ enum { BATCH = 512 };
 
 struct hash_batch {
     _Alignas(64) uint32_t hashes[BATCH];
-    _Alignas(64) uint32_t words[BATCH]; /* of the Bloom filter; until test_batch, their indexes */
+    _Alignas(64) uint32_t indexes[BATCH]; /* of their words in the Bloom filter */
     uint32_t count;
 };
 
-ALWAYS_INLINE void add_hashes(struct hash_batch *batch, uint32_t at, vector hashes,
-                              uint32_t word_shift) {
+/* Intel's shift by a vector is one operation, and its shift by a number two. The compiler would
+ * make the number again if it could see that all lanes are alike. */
+ALWAYS_INLINE vector shift_in_each_lane(uint32_t shift) {
+    volatile vector shifts = splat(shift);
+    return shifts;
+}
+
+ALWAYS_INLINE void add_hashes(struct hash_batch *batch, size_t at, vector hashes,
+                              vector word_shift) {
     store(batch->hashes + at, hashes);
-    store(batch->words + at, hashes >> word_shift);
+    store(batch->indexes + at, hashes >> word_shift);
 }
 
 /* Which position a hash in a batch belongs to. A load gives lanes that are `lane_span` positions
@@ -34,24 +41,28 @@ struct lane_layout {
 };
 
 /* Which of a vector of hashes are in the filter. */
-ALWAYS_INLINE uint32_t test_lanes(const struct hash_batch *batch, uint32_t at,
-                                  uint32_t first_word) {
-    vector bits = BLOOM_BITS(splat(1), load((const uint8_t *)(batch->hashes + at)));
-    return equal_lanes(load((const uint8_t *)(batch->words + first_word)) & bits, bits);
+ALWAYS_INLINE uint32_t test_lanes(const struct hash_batch *batch, size_t at, vector words,
+                                  const bool coupled) {
+    static const uint8_t bit_of[16] = {1, 2, 4, 8, 16, 32, 64, 128};
+    vector hashes = load((const uint8_t *)(batch->hashes + at));
+    vector bits = look_up(splat_table(bit_of),
+                          coupled ? COUPLE_BIT_NUMBERS(hashes) : BLOOM_BIT_NUMBERS(hashes));
+    return equal_lanes(words & bits, bits);
 }
 
 #ifdef HAS_STORE_LANES
 /* Costs the same however many survive. That suits couples, which serve large sets. */
-ALWAYS_INLINE size_t list_couples(const struct hash_batch *batch, struct lane_layout layout,
-                                  size_t count, struct candidates *out) {
+ALWAYS_INLINE size_t list_couples(const struct hash_batch *batch, const uint32_t *bloom,
+                                  struct lane_layout layout, size_t count, struct candidates *out) {
     vector positions;
     for (uint32_t lane = 0; lane < LANES; lane++)
         positions[lane] = layout.origin + lane * layout.lane_span;
     for (uint32_t at = 0; at < batch->count; positions += LANES * layout.lane_span) {
         for (uint32_t first = 0; first < layout.lane_span;
              first += 2 * layout.stride, at += 2 * LANES) {
+            const vector words = load_lanes(bloom, batch->indexes + at / 2);
             UNROLLED for (uint32_t second = 0; second < 2; second++) {
-                uint32_t surviving = test_lanes(batch, at + second * LANES, at / 2);
+                uint32_t surviving = test_lanes(batch, at + second * LANES, words, true);
                 store_lanes(out->positions + count, positions + first + second * layout.stride,
                             surviving);
                 store_lanes(out->keys + count,
@@ -69,28 +80,26 @@ ALWAYS_INLINE size_t list_couples(const struct hash_batch *batch, struct lane_la
 ALWAYS_INLINE size_t test_batch(struct hash_batch *batch, const uint32_t *bloom,
                                 struct lane_layout layout, size_t count, struct candidates *out) {
     INVARIANT(batch->count <= BATCH && layout.lane_span % layout.stride == 0);
-    INVARIANT(batch->count % (LANES * layout.lane_span / layout.stride) == 0);
+    INVARIANT(batch->count % (LANES * layout.lane_span / layout.stride) == 0 && batch->count != 0);
     INVARIANT(count + batch->count <= KERNEL_MOST_POSITIONS);
-    /* Volatile, lest the compiler turn the loop back into gathers or lane inserts. */
-    volatile uint32_t *words = batch->words;
-    for (uint32_t at = 0; at < batch->count / layout.sharers; at += 16)
-        _Pragma("GCC unroll 16") for (uint32_t i = 0; i < 16; i++) words[(size_t)at + i] =
-            bloom[words[(size_t)at + i]];
 #ifdef HAS_STORE_LANES
     if (layout.sharers == 2)
-        return list_couples(batch, layout, count, out);
+        return list_couples(batch, bloom, layout, count, out);
 #endif
     struct survivors survivors;
-    for (uint32_t at = 0; at < batch->count; at += STEP) {
-        uint64_t surviving = 0;
-        _Pragma("GCC unroll 16") for (uint32_t part = 0; part < STEP; part += LANES) {
-            if (at + part >= batch->count)
-                break;
-            /* The nth vector of hashes belongs to vector n / sharers of the words. */
-            uint32_t first_word = at / layout.sharers + part / LANES / layout.sharers * LANES;
-            surviving |= (uint64_t)test_lanes(batch, at + part, first_word) << part;
+    const size_t hash_count = batch->count;
+    survivors.steps[(hash_count - 1) / STEP] = 0;
+    /* Two vectors of hashes at a time: a couple's, or any two. */
+    _Pragma("GCC unroll 2") for (size_t at = 0; at < hash_count; at += 2 * (size_t)LANES) {
+        const bool coupled = layout.sharers == 2;
+        vector words = load_lanes(bloom, batch->indexes + at / layout.sharers);
+        uint32_t surviving = test_lanes(batch, at, words, coupled);
+        if (KERNEL_BLOCK / layout.stride >= 2 * LANES || at + LANES < hash_count) {
+            if (!coupled)
+                words = load_lanes(bloom, batch->indexes + at + LANES);
+            surviving |= test_lanes(batch, at + LANES, words, coupled) << LANES;
         }
-        survivors.steps[at / STEP] = surviving;
+        memcpy((uint8_t *)survivors.steps + at / 8, &surviving, 2 * LANES / 8);
     }
     /* From indexes in the batch to positions. In the example at struct lane_layout, index 13 is
      * lane 1 of load 3, which is phase 1 of the round from 16: 16 + 1 * 4 + 1 * 2 = 22. */
@@ -114,16 +123,18 @@ ALWAYS_INLINE size_t find_grams_at_stride(const struct filter *filter, const uin
                                           const uint8_t *text, size_t length,
                                           struct candidates *out, const uint32_t stride) {
     const uint32_t mask[2] = {filter->grams.mask[0], filter->grams.mask[1]};
-    const uint32_t word_shift = filter->grams.word_shift;
+    const vector word_shift = shift_in_each_lane(filter->grams.word_shift);
     struct hash_batch batch;
     size_t count = 0;
     for (uint32_t origin = 0; origin < length; origin += BATCH * stride) {
         batch.count = (uint32_t)min_u64(BATCH, (length - origin) / stride);
         const uint8_t *bytes = text + origin;
-        for (uint32_t at = 0; at < batch.count; bytes += VECTOR_BYTES)
-            UNROLLED for (uint32_t first = 0; first < 4; first += stride, at += LANES) add_hashes(
-                &batch, at, GRAM_HASH(load(bytes + first), load(bytes + first + 4), mask),
-                word_shift);
+        _Pragma("GCC unroll 2") for (size_t at = 0, end = batch.count; at < end;
+                                     bytes += VECTOR_BYTES)
+            UNROLLED for (uint32_t first = 0; first < 4; first += stride, at += LANES)
+                add_hashes(&batch, at,
+                           GRAM_HASH(load(bytes + first), load(bytes + first + 4), mask),
+                           word_shift);
         count = test_batch(&batch, bloom, (struct lane_layout){origin, 4, stride, 1}, count, out);
     }
     return count;
@@ -144,21 +155,24 @@ ALWAYS_INLINE size_t find_packed_bases(const struct filter *filter, const uint32
                                        const uint8_t *packed, size_t length, struct candidates *out,
                                        const uint32_t stride, const uint32_t sharers) {
     const uint32_t mask[1] = {filter->grams.mask[0]};
-    const uint32_t word_shift = filter->grams.word_shift;
+    const vector word_shift = shift_in_each_lane(filter->grams.word_shift);
     struct hash_batch batch;
     size_t count = 0;
     for (uint32_t origin = 0; origin < length; origin += BATCH * stride) {
         batch.count = (uint32_t)min_u64(BATCH, (length - origin) / stride);
         const uint8_t *bytes = packed + origin / 4;
-        for (uint32_t at = 0; at < batch.count; bytes += VECTOR_BYTES) {
-            for (uint32_t first = 0; first < BASES_IN_WORD; first += stride, at += LANES) {
-                vector bases = load(bytes + first / 4) >> first % 4 * 2;
+        for (size_t at = 0, end = batch.count; at < end; bytes += VECTOR_BYTES) {
+            UNROLLED for (uint32_t first = 0; first < BASES_IN_WORD; first += stride, at += LANES) {
+                vector bases = load(bytes + first / 4);
+                if (first % 4 != 0)
+                    bases = bases >> first % 4 * 2 | load(bytes + first / 4 + 1)
+                                                         << (8 - first % 4 * 2);
                 vector hashes = BASES_HASH(bases, mask);
                 store(batch.hashes + at, hashes);
                 if (sharers == 1)
-                    store(batch.words + at, hashes >> word_shift);
+                    store(batch.indexes + at, hashes >> word_shift);
                 else if (!(first & stride))
-                    store(batch.words + at / 2,
+                    store(batch.indexes + at / 2,
                           FIRST_OF_COUPLE_HASH(bases, mask, stride) >> word_shift);
             }
         }
@@ -173,13 +187,25 @@ static size_t find_bases(const struct filter *filter, const uint32_t *bloom, con
                          size_t length, struct candidates *out) {
     INVARIANT(kernel_takes_length(length) && filter_stride_is_valid(filter));
     _Alignas(64) uint8_t packed[(KERNEL_MOST_POSITIONS + KERNEL_REACH) / 4];
-    UNROLLED for (size_t at = 0; at < length + KERNEL_REACH; at += VECTOR_BYTES)
-        pack_bases(load(text + at), packed + at / 4);
-    if (!filter->grams.coupled)
-        return find_packed_bases(filter, bloom, packed, length, out, filter->stride, 1);
-    if (filter->stride == 4)
-        return find_packed_bases(filter, bloom, packed, length, out, 4, 2);
-    return find_packed_bases(filter, bloom, packed, length, out, filter->stride, 2);
+    for (size_t at = 0; at < length; at += 4 * (size_t)VECTOR_BYTES) {
+        UNROLLED for (size_t step = 0; step < 4 * (size_t)VECTOR_BYTES; step += STEP)
+            fetch_ahead(text + at + step);
+        store(packed + at / 4, pack_bases(text + at));
+    }
+    /* The bases beyond the last block, as the end of one more vector. */
+    const size_t last = length + KERNEL_REACH - 4 * (size_t)VECTOR_BYTES;
+    if (length != 0)
+        store(packed + last / 4, pack_bases(text + last));
+    const uint32_t stride = filter->stride;
+    const bool coupled = filter->grams.coupled;
+    if (stride == 8)
+        return coupled ? find_packed_bases(filter, bloom, packed, length, out, 8, 2)
+                       : find_packed_bases(filter, bloom, packed, length, out, 8, 1);
+    if (stride == 4)
+        return coupled ? find_packed_bases(filter, bloom, packed, length, out, 4, 2)
+                       : find_packed_bases(filter, bloom, packed, length, out, 4, 1);
+    return coupled ? find_packed_bases(filter, bloom, packed, length, out, stride, 2)
+                   : find_packed_bases(filter, bloom, packed, length, out, stride, 1);
 }
 
 #endif

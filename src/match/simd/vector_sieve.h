@@ -51,7 +51,6 @@ ALWAYS_INLINE vector bases_of(vector letters) {
 }
 
 ALWAYS_INLINE vector lower_case(vector letters) {
-    typedef uint8_t byte_vector __attribute__((vector_size(VECTOR_BYTES)));
     return letters | ((vector)((byte_vector)letters - 'A' <= 'Z' - 'A') & splat_byte(0x20));
 }
 
@@ -85,9 +84,10 @@ ALWAYS_INLINE size_t compare_short_cores_read(uint32_t allowed, struct search se
         }
         INVARIANT(length != 0 && start + SHORT_CORE <= search.text.length);
         const uint8_t *text = search.text.data + start;
-        uint64_t wrong = wrong_symbols(text, comparand->core, reading);
+        const uint8_t *core = comparand_short_core(comparands, comparand);
+        uint64_t wrong = wrong_symbols(text, core, reading);
         for (size_t at = VECTOR_BYTES; at < length; at += VECTOR_BYTES)
-            wrong |= wrong_symbols(text + at, comparand->core + at, reading) << at;
+            wrong |= wrong_symbols(text + at, core + at, reading) << at;
         uint32_t mismatches = (uint32_t)__builtin_popcountll(wrong << (SHORT_CORE - length));
         hit = comparand_report(comparand, start, mismatches, allowed, hit);
     }

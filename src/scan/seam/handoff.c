@@ -5,25 +5,23 @@
 
 enum { SYMBOLS_BETWEEN_CHECKS = 16 };
 
-/* A short needle may lie wholly inside the prefix of a long one. */
-static bool find_hits_in_prefix(struct seam *seam, struct slice prefix) {
-    const struct tables *tables = seam->setup->matcher->tables;
-    if (tables->nextval || prefix.length == 0)
+/* Brings a new walk to the end of a prefix. In a set, short needles may lie wholly inside it. */
+static bool walk_to_seam(struct seam *seam, struct walk *walk, struct slice prefix) {
+    if (seam->setup->matcher->tables->nextval) {
+        walk->position = walk->state = (uint32_t)prefix.length;
         return true;
+    }
     seam->joined.length = 0;
     seam_spell(seam, prefix);
-    struct walk walk = {0, 0, prefix.length, &seam->hits};
-    walk_text(tables, &walk, buffer_slice(&seam->joined));
+    walk_text(walk, buffer_slice(&seam->joined));
     return buffer_check(&seam->joined, seam->error);
 }
 
 /* Walks on only while the live prefix still reaches back across the seam. */
-static void walk_while_straddling(const struct tables *tables, struct walk *walk,
-                                  struct slice text) {
+static void walk_while_straddling(struct walk *walk, struct slice text) {
     size_t seam_position = walk->position;
-    while (text.length != 0 &&
-           walk_prefix(tables, walk->state).length > walk->position - seam_position) {
-        walk_text(tables, walk, slice_before(text, SYMBOLS_BETWEEN_CHECKS));
+    while (text.length != 0 && walk_prefix(walk).length > walk->position - seam_position) {
+        walk_text(walk, slice_before(text, SYMBOLS_BETWEEN_CHECKS));
         text = slice_from(text, SYMBOLS_BETWEEN_CHECKS);
     }
 }
@@ -33,23 +31,24 @@ static void walk_while_straddling(const struct tables *tables, struct walk *walk
 static bool advance_exact(struct seam *seam, const struct seam_step *step) {
     const struct tables *tables = seam->setup->matcher->tables;
     struct slice carried = step->carried;
-    struct walk walk = {.hits = &seam->hits};
-    slice_take(&carried, &walk.state, sizeof walk.state);
-    struct slice prefix = walk_prefix(tables, walk.state);
+    uint32_t handover;
+    slice_take(&carried, &handover, sizeof handover);
+    struct slice prefix = walk_prefix_of_handover(&tables->needles, handover);
     INVARIANT(prefix.length <= seam->setup->reach);
-    walk.position = walk.starts_before = prefix.length;
     hit_list_clear(&seam->hits);
-    if (!find_hits_in_prefix(seam, prefix))
+    struct walk walk = walk_begin(seam->setup->matcher, 0, prefix.length, &seam->hits);
+    if (!walk_to_seam(seam, &walk, prefix))
         return false;
 
     struct seam_search search = {step->text, -(int64_t)prefix.length, step->from, step->to};
     if (step->carry) {
-        walk_text(tables, &walk, slice_from(step->text, (size_t)max_i64(step->from, 0)));
-        size_t alive = walk_prefix(tables, walk.state).length;
+        walk_text(&walk, slice_from(step->text, (size_t)max_i64(step->from, 0)));
+        size_t alive = walk_prefix(&walk).length;
         search.to = min_i64(search.to, (int64_t)step->text.length - (int64_t)alive);
-        buffer_assign(step->carry, (struct slice){(uint8_t *)&walk.state, sizeof walk.state});
+        handover = walk_handover(&walk);
+        buffer_assign(step->carry, (struct slice){(uint8_t *)&handover, sizeof handover});
     } else {
-        walk_while_straddling(tables, &walk, step->text);
+        walk_while_straddling(&walk, step->text);
     }
     seam->symbols_scanned += walk.position - prefix.length;
     if (!seam_report_list(seam, search))

@@ -1,0 +1,82 @@
+/* The first probe is the rarest symbol. Each further one is tried on the places in the sample that
+ * are left, since the bytes of a log are far from independent. */
+#include "match/filter/probes.h"
+
+#include "match/simd/kernels.h"
+
+#include <math.h>
+
+enum { MOST_PLACES = 1024 };
+
+/* Starts in the sample that pass the probes so far. */
+struct places {
+    uint32_t starts[MOST_PLACES];
+    size_t count;
+};
+
+static size_t count_passing(const struct places *places, const uint8_t *probed, uint8_t symbol) {
+    size_t passing = 0;
+    for (size_t i = 0; i < places->count; i++)
+        passing += probed[places->starts[i]] == symbol;
+    return passing;
+}
+
+static void keep_passing(struct places *places, const uint8_t *probed, uint8_t symbol) {
+    size_t kept = 0;
+    for (size_t i = 0; i < places->count; i++)
+        if (probed[places->starts[i]] == symbol)
+            places->starts[kept++] = places->starts[i];
+    places->count = kept;
+}
+
+/* What to expect where the sample says little: a neighbour of a probe tells less than others. */
+static double guess_passing(const struct profile *profile, struct slice symbols, size_t at,
+                            const struct probe_choice *choice, size_t chosen) {
+    double share = profile->frequency[symbols.data[at]];
+    for (size_t i = 0; i < chosen; i++) {
+        if (choice->at[i] == at)
+            return INFINITY;
+        share *= 1 + 1 / fabs((double)at - choice->at[i]) / (double)chosen;
+    }
+    return fmin(share, 1);
+}
+
+struct probe_choice probes_choose(const struct profile *profile, struct slice symbols) {
+    const double guess_weight = 4;
+    const struct slice sample = buffer_slice(&profile->sample);
+    size_t rarest = 0;
+    for (size_t i = 1; i < symbols.length; i++)
+        if (profile->frequency[symbols.data[i]] < profile->frequency[symbols.data[rarest]])
+            rarest = i;
+    struct probe_choice choice = {.offset =
+                                      (uint32_t)min_u64(minus_u64(rarest, KERNEL_REACH / 2),
+                                                        minus_u64(symbols.length, KERNEL_REACH))};
+    symbols = slice_before(slice_from(symbols, choice.offset), KERNEL_REACH);
+    choice.at[0] = (uint8_t)(rarest - choice.offset);
+    choice.rate[0] = profile->frequency[symbols.data[choice.at[0]]];
+
+    struct places places;
+    places.count = 0;
+    for (size_t start = 0; start + symbols.length <= sample.length && places.count < MOST_PLACES;
+         start++)
+        if (sample.data[start + choice.at[0]] == symbols.data[choice.at[0]])
+            places.starts[places.count++] = (uint32_t)start;
+    for (size_t probe = 1; probe < min_u64(FILTER_WIDTH, symbols.length); probe++) {
+        double least = INFINITY;
+        for (size_t at = 0; at < symbols.length; at++) {
+            /* One of the places may be the needle itself. */
+            size_t passing =
+                minus_u64(count_passing(&places, sample.data + at, symbols.data[at]), 1);
+            double share = ((double)passing +
+                            guess_weight * guess_passing(profile, symbols, at, &choice, probe)) /
+                           ((double)minus_u64(places.count, 1) + guess_weight);
+            if (share < least) {
+                least = share;
+                choice.at[probe] = (uint8_t)at;
+            }
+        }
+        choice.rate[probe] = choice.rate[probe - 1] * least;
+        keep_passing(&places, sample.data + choice.at[probe], symbols.data[choice.at[probe]]);
+    }
+    return choice;
+}

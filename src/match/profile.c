@@ -1,0 +1,100 @@
+#include "match/profile.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* A guess counts as this many symbols of the sample, and a shorter context as this many runs. */
+static const float GUESS_WEIGHT = 1000;
+static const float SHORTER_CONTEXT_WEIGHT = 8;
+/* No sample shows anything to be rarer after one or more symbols. */
+static const float LEAST_CHANCE = 0.005F;
+
+/* Roughly, in logs and prose. */
+static float guessed_frequency(const struct needles *needles, uint8_t symbol) {
+    if (needles->rules.dna)
+        return 0.25F * (float)__builtin_popcount(symbol);
+    if (symbol == ' ' || symbol == 0)
+        return 0.1F;
+    if (strchr("012.:etaoins", symbol))
+        return 0.035F;
+    if ((symbol >= '3' && symbol <= '9') || strchr("-/=\"\nrlcdhupmf", symbol))
+        return 0.014F;
+    return (symbol >= 'a' && symbol <= 'z') || strchr("[],_T", symbol) ? 0.005F : 0.001F;
+}
+
+/* `recent` has the latest symbol in its lowest byte. */
+static uint16_t *count_of(const struct profile *profile, uint32_t recent, unsigned length) {
+    uint64_t run = (uint64_t)(recent << (32 - 8 * length)) << 8 | length;
+    return &profile->counts[run * UINT64_C(0x9E3779B185EBCA87) >> profile->count_shift];
+}
+
+static bool count_sample(struct profile *profile, const struct needles *needles) {
+    const struct slice sample = buffer_slice(&profile->sample);
+    const unsigned bits = 64 - (unsigned)__builtin_clzll(4 * sample.length + 1);
+    profile->count_shift = 64 - bits;
+    profile->counts = calloc((size_t)1 << bits, sizeof *profile->counts);
+    if (!profile->counts || profile->sample.failed)
+        return false;
+    uint32_t recent = 0;
+    for (size_t i = 0; i < sample.length; i++) {
+        recent = recent << 8 | sample.data[i];
+        profile->singles[sample.data[i]]++;
+        for (unsigned length = 2; length <= PROFILE_ORDER + 1; length++) {
+            uint16_t *count = count_of(profile, recent, length);
+            *count = (uint16_t)min_u64(*count + 1U, UINT16_MAX);
+        }
+    }
+    for (unsigned symbol = 0; symbol < 256; symbol++)
+        profile->frequency[symbol] = ((float)profile->singles[symbol] +
+                                      GUESS_WEIGHT * guessed_frequency(needles, (uint8_t)symbol)) /
+                                     ((float)sample.length + GUESS_WEIGHT);
+    return true;
+}
+
+bool profile_of_text(struct profile *profile, const struct needles *needles, struct slice text) {
+    *profile = (struct profile){0};
+    uint8_t *symbols = buffer_extend(&profile->sample, text.length);
+    for (size_t i = 0; symbols && i < text.length; i++)
+        symbols[i] = needles->symbol_of[text.data[i]];
+    return count_sample(profile, needles);
+}
+
+bool profile_of_needles(struct profile *profile, const struct needles *needles) {
+    *profile = (struct profile){0};
+    /* Odd, so that both strands or widths take their turns. */
+    const uint64_t step = needles->core_symbols / PROFILE_SAMPLE | 1;
+    for (uint64_t needle = 0; needle < needles->count; needle += step) {
+        struct slice core =
+            slice_before(needle_core(needles, (uint32_t)needle),
+                         minus_u64(2 * (size_t)PROFILE_SAMPLE, profile->sample.length));
+        buffer_append(&profile->sample, core.data, core.length);
+    }
+    return count_sample(profile, needles);
+}
+
+void profile_free(struct profile *profile) {
+    buffer_free(&profile->sample);
+    free(profile->counts);
+    profile->counts = NULL;
+}
+
+/* One sighting does not count: it may be the needle itself, or another run with the same hash. */
+void profile_rate(const struct profile *profile, struct slice symbols, struct chances *chances) {
+    INVARIANT(symbols.length <= MOST_RATED);
+    float contexts[PROFILE_ORDER + 1] = {0}; /* sightings of the runs that end before the symbol */
+    uint32_t recent = 0;
+    for (size_t i = 0; i < symbols.length; i++) {
+        recent = recent << 8 | symbols.data[i];
+        float chance = chances->after[0][i] = profile->frequency[symbols.data[i]];
+        float shorter = (float)minus_u64(profile->singles[symbols.data[i]], 1);
+        for (unsigned order = 1; order <= PROFILE_ORDER; order++) {
+            const float context = contexts[order];
+            float seen = (float)minus_u64(*count_of(profile, recent, order + 1), 1);
+            seen = seen < context ? seen : context;
+            chance = (seen + SHORTER_CONTEXT_WEIGHT * chance) / (context + SHORTER_CONTEXT_WEIGHT);
+            chances->after[order][i] = chance > LEAST_CHANCE ? chance : LEAST_CHANCE;
+            contexts[order] = shorter;
+            shorter = seen;
+        }
+    }
+}

@@ -1,0 +1,40 @@
+/* How likely a text is to hold given symbols: a Markov model of order 3, made from a sample. Until
+ * there is text, the needles stand in for it, since it will hold their like. */
+#ifndef KMPSCAN_MATCH_PROFILE_H
+#define KMPSCAN_MATCH_PROFILE_H
+
+#include "pattern/needles.h"
+
+enum { PROFILE_SAMPLE = 64 << 10, PROFILE_ORDER = 3, MOST_RATED = 96 };
+
+struct profile {
+    struct buffer sample; /* symbols */
+    float frequency[256];
+    uint32_t singles[256];
+    uint16_t *counts; /* of runs of 2 to 4 symbols, by their hash */
+    unsigned count_shift;
+};
+
+/* For each of some symbols, its chance after none of those before it, after 1, 2 and 3. */
+struct chances {
+    float after[PROFILE_ORDER + 1][MOST_RATED];
+};
+
+/* Both are false for want of memory. Free the profile either way. */
+MUST_USE bool profile_of_text(struct profile *profile, const struct needles *needles,
+                              struct slice text);
+MUST_USE bool profile_of_needles(struct profile *profile, const struct needles *needles);
+void profile_free(struct profile *profile);
+
+/* Of at most MOST_RATED symbols. */
+void profile_rate(const struct profile *profile, struct slice symbols, struct chances *chances);
+
+/* The share of a text's positions at which the `width` rated symbols from `at` stand. */
+static inline double chance_of_run(const struct chances *chances, size_t at, size_t width) {
+    double chance = 1;
+    for (size_t i = 0; i < width; i++)
+        chance *= chances->after[min_u64(i, PROFILE_ORDER)][at + i];
+    return chance;
+}
+
+#endif

@@ -1,0 +1,113 @@
+/* Vector kernels that take the line ends out of FASTA sequence. */
+#ifndef KMPSCAN_MATCH_SIMD_VECTOR_FASTA_H
+#define KMPSCAN_MATCH_SIMD_VECTOR_FASTA_H
+
+#include "match/simd/vector.h"
+
+static struct copied copy_rest_of_sequence(struct slice text, uint8_t *out, struct copied done) {
+    struct copied rest =
+        scalar_kernels.copy_sequence(slice_from(text, done.read), out + done.written);
+    return (struct copied){done.read + rest.read, done.written + rest.written};
+}
+
+/* Copies a step whole, then copies what follows each blank over it. Stops at a step that holds a
+ * header or a comment. */
+static struct copied copy_without_blanks(struct slice text, uint8_t *out) {
+    const vector blank = splat_byte(' ');
+    const vector header = splat_byte('>');
+    const vector comment = splat_byte(';');
+    size_t read = 0;
+    uint8_t *write = out;
+    for (; read + STEP + STEP <= text.length; read += STEP, write += STEP) {
+        const uint8_t *step = text.data + read;
+        uint64_t blanks = 0;
+        uint64_t headers = 0;
+        UNROLLED for (size_t part = 0; part < STEP; part += VECTOR_BYTES) {
+            vector bytes = load(step + part);
+            blanks |= bytes_up_to(bytes, blank) << part;
+            headers |= equal_bytes(bytes, header) | equal_bytes(bytes, comment);
+            memcpy(write + part, &bytes, sizeof bytes);
+        }
+        if (headers)
+            break;
+        for (; blanks != 0; blanks &= blanks - 1, write--) {
+            size_t at = (size_t)__builtin_ctzll(blanks);
+            UNROLLED for (size_t part = 0; part < STEP; part += VECTOR_BYTES) {
+                vector bytes = load(step + at + 1 + part);
+                memcpy(write + at + part, &bytes, sizeof bytes);
+            }
+        }
+    }
+    return (struct copied){read, (size_t)(write - out)};
+}
+
+/* Lines of one width, each with the same end: LF or CRLF. */
+struct wrapping {
+    size_t width, end_length;
+};
+
+/* Copies whole lines while they are wrapped so and hold only letters. `vectors` cover a line. */
+ALWAYS_INLINE struct copied copy_lines(struct slice text, uint8_t *out, struct wrapping wrapping,
+                                       const size_t vectors) {
+    const size_t pitch = wrapping.width + wrapping.end_length;
+    const size_t last = wrapping.width - VECTOR_BYTES;
+    const uint16_t end_mask = wrapping.end_length == 2 ? UINT16_MAX : UINT8_MAX;
+    const uint16_t line_end = wrapping.end_length == 2 ? '\r' | '\n' << 8 : '\n';
+    const uint8_t *line = text.data;
+    uint8_t *write = out;
+    for (size_t left = minus_u64(text.length, 1) / pitch; left != 0; left--) {
+        fetch_ahead(line);
+        vector least = load(line + last);
+        store(write + last, least);
+        UNROLLED for (size_t i = 0; i + 1 < vectors; i++) {
+            vector bytes = load(line + i * VECTOR_BYTES);
+            store(write + i * VECTOR_BYTES, bytes);
+            least = least_signed_bytes(least, bytes);
+        }
+        uint16_t end;
+        memcpy(&end, line + wrapping.width, sizeof end);
+        if (top_bits((vector)((signed_vector)least < 'A')) != 0 || (end & end_mask) != line_end)
+            break;
+        line += pitch;
+        write += wrapping.width;
+    }
+    return (struct copied){(size_t)(line - text.data), (size_t)(write - out)};
+}
+
+/* From a line's start. Most files have 60, 70 or 80 letters in every line. */
+static struct copied copy_wrapped_lines(struct slice text, uint8_t *out) {
+    enum { WIDEST = 256 };
+    const uint8_t *newline = memchr(text.data, '\n', min_u64(text.length, WIDEST));
+    size_t length = newline ? (size_t)(newline - text.data) : 0;
+    if (length <= VECTOR_BYTES)
+        return (struct copied){0, 0};
+    size_t has_return = newline[-1] == '\r';
+    struct wrapping wrapping = {length - has_return, 1 + has_return};
+    size_t vectors = (wrapping.width + VECTOR_BYTES - 1) / VECTOR_BYTES;
+    return vectors == 2   ? copy_lines(text, out, wrapping, 2)
+           : vectors == 3 ? copy_lines(text, out, wrapping, 3)
+                          : copy_lines(text, out, wrapping, vectors);
+}
+
+/* The general way copies a short stretch, up to a line's end, and the quick one then gets a try.
+ * The stretch grows for as long as that does not pay. */
+static struct copied copy_sequence(struct slice text, uint8_t *out) {
+    enum { SHORTEST_STRETCH = 256, WORTH_A_TRY = 4096 };
+    struct copied done = {0, 0};
+    for (size_t stretch = SHORTEST_STRETCH;; stretch *= 2) {
+        struct slice rest = slice_from(text, done.read);
+        struct slice part = slice_before(rest, stretch);
+        const uint8_t *newline = part.length ? memrchr(part.data, '\n', part.length) : NULL;
+        part.length = newline ? (size_t)(newline - part.data) + 1 : part.length;
+        uint8_t *write = out + done.written;
+        struct copied copied = copy_rest_of_sequence(part, write, copy_without_blanks(part, write));
+        done = (struct copied){done.read + copied.read, done.written + copied.written};
+        if (copied.read < part.length || done.read == text.length)
+            return done;
+        copied = copy_wrapped_lines(slice_from(text, done.read), out + done.written);
+        done = (struct copied){done.read + copied.read, done.written + copied.written};
+        stretch = copied.read >= WORTH_A_TRY ? SHORTEST_STRETCH / 2 : stretch;
+    }
+}
+
+#endif

@@ -1,0 +1,22 @@
+/* The trade between speed and memory that tables are built for. */
+#ifndef KMPSCAN_MATCH_TUNING_H
+#define KMPSCAN_MATCH_TUNING_H
+
+#include "match/simd/kernels.h"
+
+/* Tables work with any kernels and any engine. */
+struct tuning {
+    const struct kernel_costs *costs;
+    uint64_t most_automaton_symbols; /* a set with more in its cores gets a lazy automaton */
+    uint64_t most_comparand_bytes;   /* filters whose comparands would take more are lean */
+};
+
+static inline struct tuning tuning_for(const struct kernels *kernels, enum engine engine) {
+    /* A whole automaton of this size takes some 30 ms to build. */
+    enum { QUICK_AUTOMATON_SYMBOLS = 256 << 10, CACHEABLE_BYTES = 64 << 20 };
+    return (struct tuning){&kernels->costs,
+                           engine == ENGINE_KMP ? UINT64_MAX : QUICK_AUTOMATON_SYMBOLS,
+                           CACHEABLE_BYTES};
+}
+
+#endif

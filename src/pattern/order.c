@@ -1,0 +1,136 @@
+/* A radix sort from the front. A key holds as many symbols as fit 32 bits, so that the sort reads
+ * most needles once. Needles with equal keys are sorted again, by the symbols that follow. */
+#include "pattern/order.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* A stretch of the order whose needles agree in their first `depth` symbols. */
+struct tie {
+    uint32_t begin, end, depth;
+};
+
+struct sorter {
+    const struct needles *needles;
+    uint16_t digit_of[256]; /* by symbol; 0 stands for the core's end */
+    uint32_t radix, symbols_in_key;
+    uint64_t *items, *spare; /* a key above a needle's number */
+    struct buffer ties;
+};
+
+static void choose_digits(struct sorter *sorter) {
+    const struct needles *needles = sorter->needles;
+    uint16_t *digit_of = sorter->digit_of;
+    for (unsigned byte = 0; byte < 256 && needles->rules.dna; byte++)
+        digit_of[needles->symbol_of[byte]] = needles->symbol_of[byte] != 0;
+    for (uint32_t i = 0; i < needles->count && !needles->rules.dna; i++) {
+        struct slice core = needle_core(needles, i);
+        for (size_t at = 0; at < core.length; at++)
+            digit_of[core.data[at]] = 1;
+    }
+    sorter->radix = 1;
+    for (unsigned symbol = 0; symbol < 256; symbol++)
+        digit_of[symbol] = digit_of[symbol] ? (uint16_t)sorter->radix++ : 0;
+    sorter->radix = (uint32_t)max_u64(sorter->radix, 2);
+    for (uint64_t keys = sorter->radix; keys <= UINT32_MAX; keys *= sorter->radix)
+        sorter->symbols_in_key++;
+}
+
+static uint64_t item_of(const struct sorter *sorter, uint32_t needle, uint32_t depth) {
+    struct slice rest = slice_from(needle_core(sorter->needles, needle), depth);
+    uint64_t key = 0;
+    for (size_t i = 0; i < sorter->symbols_in_key; i++)
+        key = key * sorter->radix + (i < rest.length ? sorter->digit_of[rest.data[i]] : 0);
+    return key << 32 | needle;
+}
+
+static void insertion_sort(uint64_t *items, size_t count) {
+    for (size_t i = 1; i < count; i++) {
+        uint64_t moved = items[i];
+        size_t j = i;
+        for (; j > 0 && items[j - 1] >> 32 > moved >> 32; j--)
+            items[j] = items[j - 1];
+        items[j] = moved;
+    }
+}
+
+/* By the key's bits from `top` down, a byte at a time. Parts soon fit the cache. */
+// NOLINTNEXTLINE(misc-no-recursion): once for each byte of a key
+static void sort_keys(uint64_t *items, uint64_t *spare, size_t count, unsigned top) {
+    enum { FEW = 48, DIGITS = 256 };
+    if (count <= FEW) {
+        insertion_sort(items, count);
+        return;
+    }
+    const unsigned shift = top - 8;
+    uint32_t ends[DIGITS + 1] = {0};
+    for (size_t i = 0; i < count; i++)
+        ends[(items[i] >> shift) % DIGITS + 1]++;
+    for (unsigned digit = 0; digit < DIGITS; digit++)
+        ends[digit + 1] += ends[digit];
+    for (size_t i = 0; i < count; i++)
+        spare[ends[(items[i] >> shift) % DIGITS]++] = items[i];
+    memcpy(items, spare, count * sizeof *items);
+    for (uint32_t digit = 0, begin = 0; digit < DIGITS && shift > 32; begin = ends[digit++])
+        if (ends[digit] - begin > 1)
+            sort_keys(items + begin, spare, ends[digit] - begin, shift);
+}
+
+static void break_tie(struct sorter *sorter, struct tie tie) {
+    uint64_t *items = sorter->items;
+    for (uint32_t i = tie.begin; i < tie.end; i++)
+        items[i] = item_of(sorter, (uint32_t)items[i], tie.depth);
+    sort_keys(items + tie.begin, sorter->spare, tie.end - tie.begin, 64);
+    for (uint32_t begin = tie.begin, end; begin < tie.end; begin = end) {
+        const uint32_t key = (uint32_t)(items[begin] >> 32);
+        for (end = begin + 1; end < tie.end && items[end] >> 32 == key;)
+            end++;
+        struct tie next = {begin, end, tie.depth + sorter->symbols_in_key};
+        if (end - begin > 1 && key % sorter->radix != 0)
+            BUFFER_PUSH(&sorter->ties, next);
+    }
+}
+
+/* Ties wait in a list, so the reads of the later ones can be asked for early. */
+static void break_ties(struct sorter *sorter) {
+    enum { FAR_AHEAD = 16, AHEAD = 8 };
+    const struct needles *needles = sorter->needles;
+    struct buffer round = {0};
+    break_tie(sorter, (struct tie){0, needles->count, 0});
+    while (sorter->ties.length != 0 && !sorter->ties.failed) {
+        struct buffer emptied = {round.data, 0, round.capacity, false};
+        round = sorter->ties;
+        sorter->ties = emptied;
+        const struct tie *ties = BUFFER_ITEMS(&round, struct tie);
+        for (size_t i = 0, count = BUFFER_COUNT(&round, struct tie); i < count; i++) {
+            for (size_t second = 0; second < 2 && i + FAR_AHEAD < count; second++) {
+                const uint64_t *items = sorter->items + second;
+                __builtin_prefetch(&needles->items[(uint32_t)items[ties[i + FAR_AHEAD].begin]]);
+                __builtin_prefetch(
+                    needle_core(needles, (uint32_t)items[ties[i + AHEAD].begin]).data +
+                    ties[i].depth);
+            }
+            break_tie(sorter, ties[i]);
+        }
+    }
+    buffer_free(&round);
+}
+
+bool needles_sort(const struct needles *needles, uint32_t *order) {
+    INVARIANT(!needles->inexact);
+    const size_t count = needles->count, bytes = (2 * count + 1) * sizeof(uint64_t);
+    struct sorter sorter = {.needles = needles, .items = with_huge_pages(malloc(bytes), bytes)};
+    if (!sorter.items)
+        return false;
+    sorter.spare = sorter.items + count;
+    choose_digits(&sorter);
+    for (size_t i = 0; i < count; i++)
+        sorter.items[i] = i;
+    break_ties(&sorter);
+    for (size_t i = 0; i < count; i++)
+        order[i] = (uint32_t)sorter.items[i];
+    bool ok = !sorter.ties.failed;
+    free(sorter.items);
+    buffer_free(&sorter.ties);
+    return ok;
+}
