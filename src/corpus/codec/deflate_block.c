@@ -11,7 +11,7 @@ enum {
 };
 
 /* At least 57 bits from there on; zeros past the end. */
-static uint64_t peek(struct slice bytes, uint64_t bit) {
+static inline uint64_t peek(struct slice bytes, uint64_t bit) {
     uint64_t word;
     if (bit / 8 + sizeof word > bytes.length)
         return slice_little_endian(bytes, bit / 8, sizeof word) >> bit % 8;
@@ -43,9 +43,13 @@ static bool describes_codes(struct slice bytes, uint64_t bit, const uint8_t code
                             size_t literals, size_t distances) {
     static const struct { uint8_t extra_bits, least; } repeats[] = {{2, 3}, {3, 3}, {7, 11}};
     uint8_t lengths[MOST_LITERALS + MOST_DISTANCES] = {0};
+    uint32_t used = 0; /* nonsense soon overfills both codes */
     for (size_t done = 0; done < literals + distances;) {
+        if (used > (done <= literals ? 1U : 2U) << LONGEST_CODE)
+            return false;
         unsigned symbol = take_symbol(code, bytes, &bit);
         if (symbol <= LONGEST_CODE) {
+            used += symbol ? 1U << (LONGEST_CODE - symbol) : 0;
             lengths[done++] = (uint8_t)symbol;
             continue;
         }
@@ -65,29 +69,59 @@ static bool describes_codes(struct slice bytes, uint64_t bit, const uint8_t code
             of_distances == 0);
 }
 
+/* Kraft's sum, in units of 2^-7, for each value of three lengths of 3 bits. */
+#define SHARE(length) (128 >> (length)&127)
+#define SUMS_1(sum)                                                                                \
+    (sum), (sum) + SHARE(1), (sum) + SHARE(2), (sum) + SHARE(3), (sum) + SHARE(4),                 \
+        (sum) + SHARE(5), (sum) + SHARE(6), (sum) + SHARE(7)
+#define SUMS_2(sum)                                                                                \
+    SUMS_1(sum), SUMS_1((sum) + SHARE(1)), SUMS_1((sum) + SHARE(2)), SUMS_1((sum) + SHARE(3)),     \
+        SUMS_1((sum) + SHARE(4)), SUMS_1((sum) + SHARE(5)), SUMS_1((sum) + SHARE(6)),              \
+        SUMS_1((sum) + SHARE(7))
+static const uint8_t FULLNESS_OF_THREE[512] = {SUMS_2(0),        SUMS_2(SHARE(1)), SUMS_2(SHARE(2)),
+                                               SUMS_2(SHARE(3)), SUMS_2(SHARE(4)), SUMS_2(SHARE(5)),
+                                               SUMS_2(SHARE(6)), SUMS_2(SHARE(7))};
+
+/* A fifth of all bits come here, so it does not branch. */
+static bool is_complete_code(uint64_t lengths) {
+    const uint8_t *sums = FULLNESS_OF_THREE;
+    return sums[lengths & 511] + sums[lengths >> 9 & 511] + sums[lengths >> 18 & 511] +
+               sums[lengths >> 27 & 511] + sums[lengths >> 36 & 511] + sums[lengths >> 45 & 511] +
+               sums[lengths >> 54] ==
+           128;
+}
+
 static bool starts_block(struct slice bytes, uint64_t bit, uint64_t header) {
     static const uint8_t order[LENGTH_CODES] = {16, 17, 18, 0, 8,  7, 9,  6, 10, 5,
                                                 11, 4,  12, 3, 13, 2, 14, 1, 15};
-    const size_t literals = 257 + (header >> 3 & 31), distances = 1 + (header >> 8 & 31),
-                 count = 4 + (header >> 13 & 15);
-    if (literals > MOST_LITERALS || distances > MOST_DISTANCES)
+    const size_t count = 4 + (header >> 13 & 15);
+    uint64_t stored = peek(bytes, bit + 17) & ((UINT64_C(1) << 3 * count) - 1);
+    if (!is_complete_code(stored))
         return false;
-    uint8_t code[LENGTH_CODES] = {0};
-    uint64_t stored = peek(bytes, bit + 17);
-    unsigned sum = 0;
-    for (size_t i = 0; i < count && sum <= 128; i++, stored >>= 3) {
+    uint8_t code[LENGTH_CODES];
+    for (size_t i = 0; i < LENGTH_CODES; i++, stored >>= 3)
         code[order[i]] = stored & 7;
-        sum += 128U >> (stored & 7) & 127;
-    }
-    return sum == 128 && describes_codes(bytes, bit + 17 + 3 * count, code, literals, distances);
+    return describes_codes(bytes, bit + 17 + 3 * count, code, 257 + (header >> 3 & 31),
+                           1 + (header >> 8 & 31));
+}
+
+/* Marks the bits at which the block type is "dynamic", and the counts are within MOST_LITERALS and
+ * MOST_DISTANCES: either is too large if the upper four of its five bits are set. */
+static uint64_t plausible_starts(uint64_t word) {
+    const uint64_t four_ones = word & word >> 1 & word >> 2 & word >> 3;
+    return ~(word >> 1) & word >> 2 & ~(four_ones >> 4) & ~(four_ones >> 9);
 }
 
 uint64_t deflate_block_find(struct slice bytes) {
-    enum { TYPE_MASK = 6, DYNAMIC = 4 };
-    for (uint64_t bit = 0; bit < 8 * bytes.length; bit++) {
-        uint64_t header = peek(bytes, bit);
-        if ((header & TYPE_MASK) == DYNAMIC && starts_block(bytes, bit, header))
-            return bit;
+    enum { STRIDE = 40 }; /* leaves the 17 bits of the last one's header in the word */
+    for (uint64_t first = 0; first < 8 * bytes.length; first += STRIDE) {
+        const uint64_t word = peek(bytes, first);
+        for (uint64_t starts = plausible_starts(word) & ((UINT64_C(1) << STRIDE) - 1); starts != 0;
+             starts &= starts - 1) {
+            const unsigned shift = (unsigned)__builtin_ctzll(starts);
+            if (starts_block(bytes, first + shift, word >> shift))
+                return first + shift;
+        }
     }
     return NO_BLOCK;
 }
