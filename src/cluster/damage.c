@@ -3,7 +3,7 @@
 bool damage_drop_if_beyond_rows(struct run *run, struct error *error) {
     const struct world *world = run->world;
     struct stitch *stitch = &run->stitch;
-    if (run->setup.max_hits == 0)
+    if (run->setup.max_hits == 0 || run->job->strict)
         return true;
     uint64_t first = stitch->damage.length != 0 ? (uint64_t)world->rank : (uint64_t)world->size;
     world_reduce(world, MPI_MIN, &first, 1);

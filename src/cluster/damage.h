@@ -1,4 +1,5 @@
-/* Under --max-hits, damage counts only if it may have cost a row. */
+/* Under --max-hits, damage counts only if it may have cost a row. --strict reads everything,
+ * and all damage counts: what it hides from one rank, another may find unsearched. */
 #ifndef KMPSCAN_CLUSTER_DAMAGE_H
 #define KMPSCAN_CLUSTER_DAMAGE_H
 

@@ -140,7 +140,8 @@ static struct position cutoff_of(const struct worker *worker) {
 }
 
 static bool has_enough(const struct worker *worker) {
-    return worker->totals_count && scanner_has_enough(&worker->scanner);
+    return !worker->range->job->strict && worker->totals_count &&
+           scanner_has_enough(&worker->scanner);
 }
 
 static bool is_past_cutoff(const struct worker *worker, struct piece piece) {

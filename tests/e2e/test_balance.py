@@ -115,3 +115,12 @@ def test_damage_counts_only_before_the_last_row(ranks, rng):
     broken = write("c.gz", gzip(log(rng, 900))[:-99])
     check_scan(*job, *sound, broken, ranks=ranks, expected=oracle.result([*job, *sound]))
     assert "c.gz" in only_message(scan(*job, sound[0], broken, sound[1], ranks=ranks, expect=1))
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+def test_strict_looks_beyond_the_last_row(ranks, rng):
+    front = write("a", b"pin" + log(rng, 900))
+    sound = gzip(log(rng, 900))
+    job = ["-e", "pin", "--max-hits", 1, "--strict", *SMALL_READS, front]
+    assert len(scan(*job, write("b.gz", sound + b"stray"), ranks=ranks, expect=3).rows) == 1
+    assert "c.gz" in only_message(scan(*job, write("c.gz", sound[:-99]), ranks=ranks, expect=1))
