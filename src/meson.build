@@ -181,6 +181,7 @@ program_sources = files(
   'cluster/range.c',
   'cluster/resume.c',
   'cluster/run.c',
+  'cluster/stretches.c',
   'cluster/survey.c',
   'cluster/world.c',
   'corpus/gzip_trace.c',

@@ -1,34 +1,34 @@
-/* The ranks share out evenly spaced stretches of each such file. In most text, what is copied from
- * an unknown window soon dies out, and a short trace from a stretch's first block gives an entry.
- * In reads and uniform logs it never does. Each stretch is then traced to its end, and the maps are
- * applied in turn, so that the file is decoded three times in all. */
+/* The ranks share out the stretches. In most text, what is copied from an unknown window soon dies
+ * out, and a short trace from a stretch's first block gives an entry. In reads and uniform logs it
+ * never does. All legs are then traced to their ends, and the maps are applied in turn, so that the
+ * file is decoded three times in all. That goes in rounds of one leg a rank, from the front, so
+ * that the stored entries alone tell a later run where to go on. */
 #include "cluster/entry_survey.h"
 
 #include "base/clock.h"
+#include "checkpoint/checkpoint.h"
+#include "cluster/progress.h"
 #include "cluster/range.h"
+#include "cluster/stretches.h"
 #include "corpus/codec/deflate_block.h"
 #include "corpus/gzip_trace.h"
 
-#include <math.h>
 #include <stdlib.h>
 
-/* Every rank holds all entries and maps. More than one a rank lets the ranks help each other. */
-enum { MOST_STRETCHES = 1024, STRETCHES_A_RANK = 4 };
-
-struct stretch {
-    uint64_t unit, begin, end;
-};
-
-struct mapped_stretch {
+struct mapped_leg {
     uint64_t from, to; /* bits; `to` is NO_BLOCK where the trace has failed */
+    uint64_t ends_stretch;
     struct window_map map;
 };
 
 struct surveyor {
     struct run *run;
-    struct buffer stretches;
+    struct gaps gaps;
+    struct buffer legs; /* struct leg */
     struct gzip_trace trace;
-    double total_cost;
+    struct unit_entry front; /* how far the maps have been applied */
+    struct phase_progress progress;
+    bool has_entries, has_mark;
 };
 
 static bool is_own(const struct world *world, size_t index, size_t count) {
@@ -43,140 +43,161 @@ static struct gzip_trace *trace_of(struct surveyor *surveyor, uint64_t unit) {
     return trace;
 }
 
-static bool has_enough_entries(const struct unit *unit, double shares) {
-    uint64_t widest = 0;
-    for (size_t i = 0; i <= unit->entry_count; i++)
-        widest = max_u64(widest, (i < unit->entry_count ? unit->entries[i] : unit->facts.length) -
-                                     (i ? unit->entries[i - 1] : 0));
-    return (double)widest * shares <= (double)unit->facts.length;
+static void store(struct surveyor *surveyor, const struct unit_entry *made) {
+    struct entry_store *entries = &surveyor->run->entries.store;
+    entries->keep(entries, made->unit, &made->entry, false);
 }
 
-static void list_stretches(struct surveyor *surveyor) {
-    const struct run *run = surveyor->run;
-    const struct catalogue *catalogue = &run->catalogue;
-    for (size_t i = 0; i < catalogue_count(catalogue); i++)
-        surveyor->total_cost += catalogue_unit(catalogue, i)->facts.cost;
-    const double in_all = fmin(STRETCHES_A_RANK * (double)run->world->size, MOST_STRETCHES);
-    for (size_t i = 0; i < catalogue_count(catalogue); i++) {
-        const struct unit_facts *facts = &catalogue_unit(catalogue, i)->facts;
-        const double part = facts->cost / surveyor->total_cost;
-        const uint64_t count =
-            min_u64((uint64_t)round(part * in_all),
-                    facts->length / gzip_entry_spacing(0, run->job->corpus.block_size));
-        if (!facts->by_entries || facts->kind != UNIT_FRAMED || count < 2 ||
-            part * run->world->size <= 1.1 ||
-            has_enough_entries(catalogue_unit(catalogue, i),
-                               fmin(part * run->world->size, (double)count / 2)))
-            continue;
-        for (uint64_t n = 0; n < count; n++)
-            BUFFER_PUSH(&surveyor->stretches,
-                        ((struct stretch){i, facts->length / count * n,
-                                          n + 1 < count ? facts->length / count * (n + 1)
-                                                        : facts->length}));
-    }
-}
-
-static bool trace_briefly(struct gzip_trace *trace, const struct stretch *stretch,
-                          struct gzip_entry *entry) {
-    enum { MOST_TEXT = 4 << 20, LONGEST_STEP = 64 << 10 };
-    const uint64_t step = min_u64(LONGEST_STEP, (stretch->end - stretch->begin) / 16) + 1;
-    entry->bit = gzip_trace_guess(trace, stretch->begin, stretch->end);
-    if (entry->bit == NO_BLOCK || !gzip_trace_start(trace, entry->bit))
-        return false;
-    do {
-        entry->bit = gzip_trace_guess(trace, entry->bit / 8 + step, stretch->end);
-        if (entry->bit == NO_BLOCK || !gzip_trace_advance(trace, entry->bit, MOST_TEXT))
-            return false;
-    } while (!gzip_trace_knows_window(trace));
-    memcpy(entry->window, gzip_window(trace->decoders[0]), GZIP_WINDOW);
-    return true;
-}
-
-/* A rank gives up on a file once two more of its tries have failed than succeeded. */
+/* A rank gives up on a gap once two more of its tries have failed than succeeded. */
 static void find_own_entries(struct surveyor *surveyor, struct buffer *found) {
-    const struct stretch *stretches = BUFFER_ITEMS(&surveyor->stretches, struct stretch);
-    const size_t count = BUFFER_COUNT(&surveyor->stretches, struct stretch);
-    struct unit_entry made;
-    for (size_t i = 0, credit = 0; i < count; i++) {
-        credit = stretches[i].begin == 0 ? 2 : credit;
-        if (stretches[i].begin == 0 || credit == 0 || !is_own(surveyor->run->world, i, count))
-            continue;
-        made.unit = stretches[i].unit;
-        bool ok = trace_briefly(trace_of(surveyor, made.unit), &stretches[i], &made.entry);
-        credit = ok ? credit + 1 : credit - 1;
-        if (ok)
-            BUFFER_PUSH(found, made);
+    const struct gap *gaps = BUFFER_ITEMS(&surveyor->gaps.list, struct gap);
+    const size_t gap_count = BUFFER_COUNT(&surveyor->gaps.list, struct gap);
+    size_t count = 0;
+    for (size_t i = 0; i < gap_count; i++)
+        count += gaps[i].stretches;
+    for (size_t i = 0, first = 0; i < gap_count; first += gaps[i++].stretches) {
+        struct unit_entry made = {.unit = gaps[i].piece.unit};
+        for (uint64_t n = 1, credit = 2; n < gaps[i].stretches && credit != 0; n++) {
+            if (!is_own(surveyor->run->world, first + n, count))
+                continue;
+            const struct piece stretch = gap_stretch(&gaps[i], n);
+            bool ok = gzip_trace_find_entry(trace_of(surveyor, made.unit), stretch.begin,
+                                            stretch.end, &made.entry);
+            credit = ok ? credit + 1 : credit - 1;
+            if (ok) {
+                store(surveyor, &made);
+                BUFFER_PUSH(found, made);
+            }
+        }
     }
 }
 
-/* Keeps the stretches of the files that still lack entries, and gain from three decodings. The last
- * stretch of a file leads to no entry. */
-static void keep_slow_stretches(struct surveyor *surveyor) {
-    const struct run *run = surveyor->run;
-    const struct buffer *shared = &run->entries.shared;
-    struct stretch *stretches = BUFFER_ITEMS(&surveyor->stretches, struct stretch);
-    size_t kept = 0;
-    for (size_t first = 0, end; first < BUFFER_COUNT(&surveyor->stretches, struct stretch);
-         first = end) {
-        const uint64_t unit = stretches[first].unit;
-        size_t entries = 0;
-        for (end = first; end < BUFFER_COUNT(&surveyor->stretches, struct stretch) &&
-                          stretches[end].unit == unit;)
-            end++;
-        for (size_t i = 0; i < BUFFER_COUNT(shared, struct unit_entry); i++)
-            entries += BUFFER_ITEMS(shared, struct unit_entry)[i].unit == unit;
-        const double cost = catalogue_unit(&run->catalogue, unit)->facts.cost;
-        if (2 * entries + 1 >= end - first ||
-            (surveyor->total_cost + 2 * cost) / run->world->size >=
-                0.9 * cost / (double)(entries + 1))
-            continue;
-        memmove(stretches + kept, stretches + first, (end - first - 1) * sizeof *stretches);
-        kept += end - first - 1;
+static bool start_leg(struct surveyor *surveyor, const struct leg *leg, uint64_t *bit) {
+    struct gzip_trace *trace = trace_of(surveyor, leg->piece.unit);
+    struct entry_store *entries = &surveyor->run->entries.store;
+    struct gzip_entry known;
+    if (!leg->starts_gap) {
+        *bit = gzip_trace_guess(trace, leg->piece.begin, leg->piece.end);
+        return *bit != NO_BLOCK && gzip_trace_start(trace, *bit);
     }
-    surveyor->stretches.length = kept * sizeof *stretches;
+    if (leg->piece.begin == 0)
+        return gzip_trace_enter(trace, NULL);
+    return entries->find(entries, leg->piece.unit, leg->piece.begin, &known) &&
+           gzip_trace_enter(trace, &known);
 }
 
-/* Where no block is found in a stretch, the trace before it runs on through it. */
-static void map_own_stretches(struct surveyor *surveyor, struct buffer *maps) {
-    const struct stretch *stretches = BUFFER_ITEMS(&surveyor->stretches, struct stretch);
-    const size_t count = BUFFER_COUNT(&surveyor->stretches, struct stretch);
-    for (size_t i = 0; i < count; i++) {
-        struct mapped_stretch *mapped =
-            is_own(surveyor->run->world, i, count) ? buffer_extend(maps, sizeof *mapped) : NULL;
-        if (!mapped)
-            continue;
-        struct gzip_trace *trace = trace_of(surveyor, stretches[i].unit);
-        mapped->from =
-            stretches[i].begin ? gzip_trace_guess(trace, stretches[i].begin, stretches[i].end) : 0;
+/* Where no block is found in a leg, the trace before it runs on through it. */
+static void map_leg(struct surveyor *surveyor, size_t index, struct mapped_leg *mapped) {
+    const struct leg *legs = BUFFER_ITEMS(&surveyor->legs, struct leg);
+    struct gzip_trace *trace = &surveyor->trace;
+    mapped->to = NO_BLOCK;
+    if (!start_leg(surveyor, &legs[index], &mapped->from))
+        return;
+    do {
+        const struct piece *piece = &legs[index].piece;
+        mapped->ends_stretch |= legs[index].ends_stretch;
+        mapped->to = gzip_trace_guess(trace, piece->end, 2 * piece->end - piece->begin);
+    } while (mapped->to == NO_BLOCK && ++index < BUFFER_COUNT(&surveyor->legs, struct leg) &&
+             !legs[index].starts_gap && !launch_stop_requested());
+    if (mapped->to != NO_BLOCK && gzip_trace_advance(trace, mapped->to))
+        gzip_trace_map(trace, &mapped->map);
+    else
         mapped->to = NO_BLOCK;
-        for (size_t next = i; mapped->from != NO_BLOCK && mapped->to == NO_BLOCK && next < count &&
-                              stretches[next].unit == stretches[i].unit;
-             next++)
-            mapped->to = gzip_trace_guess(trace, stretches[next].end,
-                                          2 * stretches[next].end - stretches[next].begin);
-        if (mapped->to != NO_BLOCK && gzip_trace_start(trace, mapped->from) &&
-            gzip_trace_advance(trace, mapped->to, UINT64_MAX))
-            gzip_trace_map(trace, &mapped->map);
-        else
-            mapped->to = NO_BLOCK;
-    }
 }
 
-/* A file's chain ends at a false guess, and the rest of it stays one piece. */
-static void apply_maps(struct surveyor *surveyor, const struct buffer *maps,
-                       struct buffer *shared) {
-    struct unit_entry earlier = {0}, later;
-    for (size_t i = 0; i < BUFFER_COUNT(maps, struct mapped_stretch); i++) {
-        const struct mapped_stretch *mapped = &BUFFER_ITEMS(maps, struct mapped_stretch)[i];
-        later.unit = BUFFER_ITEMS(&surveyor->stretches, struct stretch)[i].unit;
-        if (mapped->to == NO_BLOCK || (mapped->from != 0 && (later.unit != earlier.unit ||
-                                                             mapped->from != earlier.entry.bit)))
+/* Stores the entries that the plan needs, and the last one, from which a later run would go on. */
+static void apply_maps(struct surveyor *surveyor, const struct leg *legs,
+                       const struct buffer *maps) {
+    struct run *run = surveyor->run;
+    const size_t count = BUFFER_COUNT(maps, struct mapped_leg);
+    struct unit_entry *front = &surveyor->front, later;
+    bool must_store_front = false;
+    for (size_t i = 0; i < count; i++) {
+        const struct mapped_leg *mapped = &BUFFER_ITEMS(maps, struct mapped_leg)[i];
+        later.unit = legs[i].piece.unit;
+        bool follows = later.unit == front->unit && mapped->from == front->entry.bit;
+        if (mapped->to == NO_BLOCK || !(follows || legs[i].starts_gap))
             continue;
         later.entry.bit = mapped->to;
-        window_map_apply(&mapped->map, earlier.entry.window, later.entry.window);
-        BUFFER_PUSH(shared, later);
-        earlier = later;
+        window_map_apply(&mapped->map, front->entry.window, later.entry.window);
+        *front = later;
+        surveyor->has_entries = true;
+        must_store_front = is_own(run->world, i, count);
+        if (mapped->ends_stretch)
+            BUFFER_PUSH(&run->entries.shared, later);
+        if (mapped->ends_stretch && must_store_front)
+            store(surveyor, front);
     }
+    if (must_store_front)
+        store(surveyor, front);
+}
+
+/* A gap's chain of maps ends at a false guess, and the rest of it stays one piece. */
+static size_t skip_unreachable_legs(const struct surveyor *surveyor, size_t index) {
+    const struct leg *legs = BUFFER_ITEMS(&surveyor->legs, struct leg);
+    const struct unit_entry *front = &surveyor->front;
+    while (
+        index < BUFFER_COUNT(&surveyor->legs, struct leg) && !legs[index].starts_gap &&
+        (front->unit != legs[index].piece.unit || front->entry.bit / 8 < legs[index].piece.begin))
+        index++;
+    return index;
+}
+
+/* Collective. A work folder is kept only for the sake of its marks, so one without spans stands for
+ * the entries. As in the scan, it is written on a signal, or once a checkpoint is due. */
+static bool end_round(struct surveyor *surveyor, struct error *error) {
+    const struct run *run = surveyor->run;
+    uint64_t stopping = launch_stop_requested();
+    world_reduce(run->world, MPI_MAX, &stopping, 1);
+    bool due = clock_seconds() - surveyor->progress.started >= run->job->checkpoint_seconds;
+    if (run->world->rank == 0 && run->workspace.checkpoints && surveyor->has_entries &&
+        !surveyor->has_mark && (stopping || due))
+        surveyor->has_mark = checkpoint_write_mark(&run->workspace, 0, &(struct buffer){0}, error);
+    if (buffer_check(&run->entries.shared, error) && buffer_check(&surveyor->legs, error) &&
+        stopping && error->status == STATUS_OK)
+        fail_stopped(error);
+    return world_agree(run->world, error);
+}
+
+static bool trace_round(struct surveyor *surveyor, size_t first, size_t count,
+                        struct error *error) {
+    struct run *run = surveyor->run;
+    struct buffer maps = {0};
+    const double started = clock_cpu_seconds();
+    for (size_t i = 0; i < count; i++) {
+        struct mapped_leg *mapped =
+            is_own(run->world, i, count) ? buffer_extend(&maps, sizeof *mapped) : NULL;
+        if (mapped)
+            map_leg(surveyor, first + i, mapped);
+    }
+    run->figures.cpu_seconds += clock_cpu_seconds() - started;
+    bool ok = world_concatenate(run->world, &maps, error);
+    if (ok)
+        apply_maps(surveyor, BUFFER_ITEMS(&surveyor->legs, struct leg) + first, &maps);
+    buffer_free(&maps);
+    return ok && end_round(surveyor, error);
+}
+
+static bool trace_gaps(struct surveyor *surveyor, struct error *error) {
+    struct run *run = surveyor->run;
+    const double started = clock_cpu_seconds();
+    find_own_entries(surveyor, &run->entries.shared);
+    run->figures.cpu_seconds += clock_cpu_seconds() - started;
+    if (!world_concatenate(run->world, &run->entries.shared, error))
+        return false;
+    surveyor->has_entries = run->entries.shared.length != 0;
+    gaps_list_legs(run, &surveyor->gaps, &surveyor->legs);
+    bool ok = end_round(surveyor, error);
+    const size_t legs = BUFFER_COUNT(&surveyor->legs, struct leg);
+    for (size_t next = 0; ok && next < legs;) {
+        const size_t count =
+            min_u64(min_u64((uint64_t)run->world->size, MOST_STRETCHES), legs - next);
+        ok = trace_round(surveyor, next, count, error);
+        next = skip_unreachable_legs(surveyor, next + count);
+        if (ok && run->world->rank == 0 && !run->job->quiet)
+            progress_report_phase(&surveyor->progress, (double)next / (double)legs);
+    }
+    return ok;
 }
 
 static int by_place(const void *left, const void *right) {
@@ -206,64 +227,38 @@ static bool attach_to_units(struct run *run, struct buffer *places, struct error
     return true;
 }
 
-static bool share(struct run *run, struct buffer *own, struct error *error) {
-    if (launch_stop_requested())
-        fail_stopped(error);
-    return world_concatenate(run->world, own, error);
-}
-
-static bool trace_stretches(struct surveyor *surveyor, struct error *error) {
-    struct run *run = surveyor->run;
-    struct buffer *shared = &run->entries.shared;
-    struct buffer maps = {0};
-    double started = clock_cpu_seconds();
-    find_own_entries(surveyor, shared);
-    run->figures.cpu_seconds += clock_cpu_seconds() - started;
-    if (!share(run, shared, error))
-        return false;
-    started = clock_cpu_seconds();
-    keep_slow_stretches(surveyor);
-    map_own_stretches(surveyor, &maps);
-    run->figures.cpu_seconds += clock_cpu_seconds() - started;
-    bool ok = share(run, &maps, error);
-    if (ok)
-        apply_maps(surveyor, &maps, shared);
-    buffer_free(&maps);
-    return ok && buffer_check(shared, error);
-}
-
-/* The work folder gets them too, so that a job that resumes need not trace again. */
-static void add_traced(struct run *run, struct buffer *places) {
-    const size_t count = BUFFER_COUNT(&run->entries.shared, struct unit_entry);
-    for (size_t i = 0; i < count; i++) {
-        const struct unit_entry *made = &BUFFER_ITEMS(&run->entries.shared, struct unit_entry)[i];
+static void add_traced(const struct buffer *shared, struct buffer *places) {
+    for (size_t i = 0; i < BUFFER_COUNT(shared, struct unit_entry); i++) {
+        const struct unit_entry *made = &BUFFER_ITEMS(shared, struct unit_entry)[i];
         BUFFER_PUSH(places, ((struct entry_place){made->unit, made->entry.bit / 8}));
-        if (is_own(run->world, i, count))
-            run->entries.store.keep(&run->entries.store, made->unit, &made->entry, false);
     }
 }
 
 bool entry_survey(struct run *run, struct error *error) {
     struct surveyor surveyor = {
-        .run = run, .trace = {.policy = &run->job->corpus, .must_stop = launch_stop_requested}};
+        .run = run,
+        .trace = {.policy = &run->job->corpus, .must_stop = launch_stop_requested},
+        .front.unit = NO_UNIT,
+        .progress = {.name = "finding entries into gzip files", .started = clock_seconds()},
+    };
     struct buffer places = {0};
     entries_init(&run->entries, &run->catalogue, &run->workspace, run->job->gzip_index);
     if (run->world->rank == 0)
         (void)!entries_list_stored(&run->entries, &places, error);
     bool ok = world_share(run->world, &places, error);
     if (ok && attach_to_units(run, &places, error))
-        list_stretches(&surveyor);
-    (void)buffer_check(&surveyor.stretches, error);
+        (void)!gaps_list(run, &surveyor.gaps, error);
     ok = ok && world_agree(run->world, error);
-    if (ok && surveyor.stretches.length != 0) {
-        if (trace_stretches(&surveyor, error)) {
-            add_traced(run, &places);
+    if (ok && surveyor.gaps.list.length != 0) {
+        if (trace_gaps(&surveyor, error)) {
+            add_traced(&run->entries.shared, &places);
             (void)attach_to_units(run, &places, error);
         }
         ok = world_agree(run->world, error);
     }
     gzip_trace_free(&surveyor.trace);
-    buffer_free(&surveyor.stretches);
+    buffer_free(&surveyor.gaps.list);
+    buffer_free(&surveyor.legs);
     buffer_free(&places);
     return ok;
 }

@@ -80,6 +80,19 @@ void progress_end(struct progress *progress) {
     mpi_must(MPI_Type_free(&progress->type));
 }
 
+static double time_of_next_report(double started, double now) {
+    return now + fmin(fmax((now - started) / 4, SHORTEST_INTERVAL), LONGEST_INTERVAL);
+}
+
+void progress_report_phase(struct phase_progress *phase, double share) {
+    const double now = clock_seconds(), elapsed = now - phase->started;
+    if (elapsed < FIRST_REPORT || now < phase->next_report || share <= 0 || share >= 1)
+        return;
+    note("%s: %.1f%% done, about %s left", phase->name, 100 * share,
+         describe_seconds(elapsed * (1 - share) / share).text);
+    phase->next_report = time_of_next_report(phase->started, now);
+}
+
 static void report(struct progress *progress, double now) {
     const struct standing *all = &progress->all;
     double elapsed = now - progress->started;
@@ -90,7 +103,7 @@ static void report(struct progress *progress, double now) {
              rate.text, describe_seconds(elapsed * (1 - share) / share).text);
     else
         note("%s read at %s/s", describe_bytes(all->bytes).text, rate.text);
-    progress->next_report = now + fmin(fmax(elapsed / 4, SHORTEST_INTERVAL), LONGEST_INTERVAL);
+    progress->next_report = time_of_next_report(progress->started, now);
 }
 
 bool progress_poll(struct progress *progress, double now) {

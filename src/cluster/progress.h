@@ -43,6 +43,15 @@ void progress_start(struct progress *progress, const struct world *world, double
 bool progress_poll(struct progress *progress, double now);
 void progress_end(struct progress *progress);
 
+/* Of a phase before the scan, whose progress one rank knows. Zero `next_report`. */
+struct phase_progress {
+    const char *name;
+    double started, next_report;
+};
+
+/* One rank. Prints a line if one is due. */
+void progress_report_phase(struct phase_progress *phase, double share);
+
 struct short_text {
     char text[32];
 };

@@ -26,20 +26,19 @@ struct gzip_trace {
 
     struct file *file;
     struct stream *inputs[2], *decoders[2]; /* the second is closed once the window is known */
-    uint64_t text_bytes;
     struct buffer scratch;
 };
 
 /* The first guessed block from this byte on and before `limit`, or NO_BLOCK. */
 uint64_t gzip_trace_guess(struct gzip_trace *trace, uint64_t byte, uint64_t limit);
-/* Bit 0 is the file's start, where the window is known. Forgets an earlier start. */
+/* Each forgets an earlier start. At an entry, or for NULL the file's start, one decoding does. */
 MUST_USE bool gzip_trace_start(struct gzip_trace *trace, uint64_t bit);
-/* Whether a block starts at the bit, and is reached within that much text since the start. */
-MUST_USE bool gzip_trace_advance(struct gzip_trace *trace, uint64_t bit, uint64_t most_text);
-
-static inline bool gzip_trace_knows_window(const struct gzip_trace *trace) {
-    return !trace->decoders[1];
-}
+MUST_USE bool gzip_trace_enter(struct gzip_trace *trace, const struct gzip_entry *entry);
+/* Whether a block starts at the bit. */
+MUST_USE bool gzip_trace_advance(struct gzip_trace *trace, uint64_t bit);
+/* An entry between these bytes, if a short trace outlives all that is copied from before it. */
+MUST_USE bool gzip_trace_find_entry(struct gzip_trace *trace, uint64_t byte, uint64_t limit,
+                                    struct gzip_entry *entry);
 
 void gzip_trace_map(const struct gzip_trace *trace, struct window_map *map);
 void gzip_trace_free(struct gzip_trace *trace);

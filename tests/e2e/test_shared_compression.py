@@ -1,6 +1,7 @@
 """Ranks share one plain gzip file, an xz file of several blocks, or bzip2 of several streams."""
 
 import os
+import select
 import signal
 import zlib
 from pathlib import Path
@@ -15,6 +16,7 @@ from shim import wait_until
 from storage import gzip, in_parts, through
 
 SMALL = ("--block-size", "8K", "--summary", "s.json")
+MARK_WITHOUT_SPANS = 32
 SITES = ("--dna", *literals("GATCA", "ACGTTA"))
 
 
@@ -150,7 +152,8 @@ def test_a_checkpoint_falls_inside_a_stream(ranks, later_ranks, shim, rng):
     slow = shim(path="*/a.fa", delay=10_000)
     with Process(launch_line("scan", *job, "--checkpoint-every", 0.02, ranks=ranks,
                              wrapper=slow.wrapper)) as process:
-        wait_until(lambda: any(Path().glob("*-work/mark-*[0-9]")))
+        wait_until(lambda: any(mark.stat().st_size > MARK_WITHOUT_SPANS
+                               for mark in Path().glob("*-work/mark-*[0-9]")))
         slow.signal(signal.SIGKILL)
         process.finish(expect=None)
     slow.wait_for_ranks_to_end()
@@ -158,3 +161,69 @@ def test_a_checkpoint_falls_inside_a_stream(ranks, later_ranks, shim, rng):
     summary = read_json("s.json")
     assert 0 < summary["resumed_bytes"] < summary["bytes"]
     assert not Path("hits.tsv.kmpscan-work").exists()
+
+
+def noise(rng, symbols):
+    """Its copies are few, and soon die out."""
+    return rng.randbytes(2_000_000).translate(bytes(symbols[n % len(symbols)] for n in range(256)))
+
+
+@pytest.mark.parametrize("symbols, most_read", [(range(48, 112), 1.8), (range(192, 256), 2.1)],
+                         ids=["text", "binary"])
+def test_short_traces_read_little(symbols, most_read, shim, rng):
+    """Two ranks gain nothing from long traces. Binary data holds the byte that marks unknowns."""
+    text = noise(rng, symbols)
+    pattern = text[999:1003]
+    corpus = write("a", deflated(text))
+    watch = shim(path="*/a")
+    outcome = scan("-e", pattern, corpus, "--columns", "start", *SMALL, "--block-size", "2K",
+                   "--balance", "static", ranks=2, wrapper=watch.wrapper)
+    assert len(outcome.rows) == text.count(pattern) and ranks_that_read() == 2
+    assert watch.amounts("read").total() < most_read * Path(corpus).stat().st_size
+
+
+def stored_entries():
+    return sorted(int(path.name.rpartition("-")[2]) for path in Path().glob("*-work/*-entry-*"))
+
+
+def stop_when(condition, job, ranks, slow):
+    with Process(launch_line("scan", *job, ranks=ranks, wrapper=slow.wrapper)) as process:
+        wait_until(lambda: condition(process))
+        slow.signal(signal.SIGUSR1)
+        outcome = process.finish(expect=None)
+    assert "--resume continues" in outcome.stderr
+    return outcome
+
+
+def test_each_stopped_survey_advances(shim, rng):
+    job, expected = prepare(reads, deflated, rng)
+    job += ["-o", "hits.tsv", "--resume"]
+    found = []
+    for ranks in 6, 5:
+        stop_when(lambda _: len(stored_entries()) > len(found), job, ranks,
+                  shim(path="*/a.fq", delay=15_000))
+        earlier, found = found, stored_entries()
+        assert len(found) > len(earlier) and found[:len(earlier)] == earlier
+        assert not any(Path().glob("*-work/rows-*")), "the scan has begun"
+    outcome = check_scan(*job, expected=expected, ranks=4)
+    assert "again" not in outcome.stderr and "afresh" not in outcome.stderr
+
+
+def test_a_long_survey_shows_its_progress(shim, rng):
+    job, _ = prepare(reads, deflated, rng)
+    outcome = stop_when(lambda process: select.select([process.child.stderr], [], [], 0)[0],
+                        [*job, "-o", "hits.tsv"], 6, shim(path="*/a.fq", delay=110_000))
+    assert "finding entries into gzip files: " in outcome.stderr.splitlines()[0]
+
+
+def test_what_is_scanned_is_not_surveyed(shim, rng):
+    job, expected = prepare(reads, deflated, rng)
+    job += ["-o", "hits.tsv", "--resume", "--block-size", "2K"]
+    size = Path("a.fq").stat().st_size
+    slow = shim(path="*/a.fq", delay=2000)
+    stop_when(lambda _: sum(read.amount for read in slow.block_reads()) > 0.6 * size, job, 1, slow)
+    scanned = stored_entries()[-1]
+    watch = shim(path="*/a.fq")
+    check_scan(*job, expected=expected, ranks=5, wrapper=watch.wrapper)
+    assert ranks_that_read() >= 3
+    assert sum(read.amount for read in watch.block_reads()) < 5 * (size - scanned)
