@@ -24,16 +24,20 @@ static const double MOST_LEAN_ENTRIES = 6e6;
 /* Beyond about this many entries, the Bloom filter and the buckets leave the second-level cache. */
 static const double CACHED_ENTRIES = 200e3;
 
-enum { MOST_SEED_ERRORS = 2, MOST_NIBBLE_SEEDS = 128 };
+enum { MOST_SEED_ERRORS = 2 };
 /* So many seeds of each length class are looked up in the profile. */
 enum { RATED_IN_CLASS = 32, GRAM_STRIDES = 3 };
+
+/* For text, by log2 of the stride and by width: the suspects that a position gives. */
+struct suspect_rates {
+    double of[GRAM_STRIDES][FILTER_WIDTH + 1];
+};
 
 /* Some seeds, added up. */
 struct load {
     double seeds;
     double spellings;
-    /* For text, by log2 of the stride and by width: the suspects that a position gives. */
-    double suspects[GRAM_STRIDES][FILTER_WIDTH + 1];
+    struct suspect_rates by_bytes, by_low_nibbles;
     const struct seed *last;
 };
 
@@ -80,14 +84,15 @@ static void consider_nibbles(const struct group *group, bool low_only, struct ch
     const double chance = group->needles->spells_bases ? BASE_CHANCE
                           : low_only                   ? LOW_NIBBLE_CHANCE
                                                        : BYTE_CHANCE;
+    const struct suspect_rates *rates =
+        low_only && group->profile->low_nibbles ? &load->by_low_nibbles : &load->by_bytes;
     const double survival = 1 - pow(1 - chance, ceil(load->seeds / NIBBLE_BUCKETS));
     for (uint32_t width = 1; width <= min_u64(FILTER_WIDTH, group->shortest); width++)
         consider(best,
                  (struct filter_shape){
                      .kind = FILTER_NIBBLES, .width = width, .stride = 1, .low_only = low_only},
                  (low_only ? group->costs->low_nibble : group->costs->nibbles) * width +
-                     COMPARE_COST *
-                         (load->spellings * pow(survival, width) + load->suspects[0][width]));
+                     COMPARE_COST * (load->spellings * pow(survival, width) + rates->of[0][width]));
 }
 
 static void consider_pairs(const struct group *group, struct choice *best) {
@@ -99,7 +104,7 @@ static void consider_pairs(const struct group *group, struct choice *best) {
         uint32_t width = (uint32_t)min_u64(most, group->shortest);
         double survival = 1 - exp(-group->load.seeds / NIBBLE_BUCKETS / codes);
         double candidates =
-            NIBBLE_BUCKETS * pow(survival, width - 1) + group->load.suspects[0][width];
+            NIBBLE_BUCKETS * pow(survival, width - 1) + group->load.by_bytes.of[0][width];
         consider(best, (struct filter_shape){.kind = FILTER_PAIRS, .width = width, .stride = 1},
                  group->costs->pair * most + COMPARE_COST * candidates);
     }
@@ -125,10 +130,10 @@ static void consider_grams(const struct group *group, struct choice *best) {
          i++, stride *= 2) {
         uint32_t width = (uint32_t)min_u64(FILTER_WIDTH, group->shortest - stride + 1);
         if (has_room_for(group, load->seeds, stride))
-            consider(best,
-                     (struct filter_shape){.kind = FILTER_GRAMS, .width = width, .stride = stride},
-                     cache_slowdown(load->seeds * stride) *
-                         (group->costs->lookup / stride + COMPARE_COST * load->suspects[i][width]));
+            consider(
+                best, (struct filter_shape){.kind = FILTER_GRAMS, .width = width, .stride = stride},
+                cache_slowdown(load->seeds * stride) *
+                    (group->costs->lookup / stride + COMPARE_COST * load->by_bytes.of[i][width]));
     }
 }
 
@@ -179,7 +184,7 @@ static struct choice best_filter(const struct group *group) {
 
 /* Adds what the seed's best anchors would give, for each shape and for `weight` such seeds. */
 static void rate_seed(const struct profile *profile, struct slice symbols, double weight,
-                      struct load *load) {
+                      struct suspect_rates *rates) {
     struct chances chances;
     double runs[MOST_RATED];
     symbols = slice_before(symbols, MOST_RATED);
@@ -197,7 +202,7 @@ static void rate_seed(const struct profile *profile, struct slice symbols, doubl
                     sum += runs[at + phase];
                 least = sum < least ? sum : least;
             }
-            load->suspects[i][width] += OPTIMISM * weight * least / (double)stride;
+            rates->of[i][width] += OPTIMISM * weight * least / (double)stride;
         }
     }
 }
@@ -218,8 +223,11 @@ static void weigh_classes(const struct group *all, const struct buffer *seeds,
         if ((double)(++passed_over[class] * RATED_IN_CLASS) < classes[class].seeds &&
             classes[class].last != &first[i])
             continue;
-        rate_seed(all->profile, seed_symbols(all->needles, &first[i]), (double)passed_over[class],
-                  &classes[class]);
+        const struct slice symbols = seed_symbols(all->needles, &first[i]);
+        rate_seed(all->profile, symbols, (double)passed_over[class], &classes[class].by_bytes);
+        if (all->profile->low_nibbles)
+            rate_seed(all->profile->low_nibbles, symbols, (double)passed_over[class],
+                      &classes[class].by_low_nibbles);
         passed_over[class] = 0;
     }
 }
@@ -229,8 +237,10 @@ static void add_load(struct load *sum, const struct load *more) {
     sum->spellings += more->spellings;
     sum->last = more->last;
     for (size_t i = 0; i < GRAM_STRIDES; i++)
-        for (size_t width = 1; width <= FILTER_WIDTH; width++)
-            sum->suspects[i][width] += more->suspects[i][width];
+        for (size_t width = 1; width <= FILTER_WIDTH; width++) {
+            sum->by_bytes.of[i][width] += more->by_bytes.of[i][width];
+            sum->by_low_nibbles.of[i][width] += more->by_low_nibbles.of[i][width];
+        }
 }
 
 /* Dynamic programming over the length classes; each filter takes adjacent ones. */

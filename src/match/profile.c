@@ -28,27 +28,40 @@ static uint16_t *count_of(const struct profile *profile, uint32_t recent, unsign
     return &profile->counts[run * UINT64_C(0x9E3779B185EBCA87) >> profile->count_shift];
 }
 
-static bool count_sample(struct profile *profile, const struct needles *needles) {
-    const struct slice sample = buffer_slice(&profile->sample);
+static bool count_sample(struct profile *profile, const struct needles *needles,
+                         struct slice sample, uint8_t telling_bits) {
+    profile->telling_bits = telling_bits;
     const unsigned bits = 64 - (unsigned)__builtin_clzll(4 * sample.length + 1);
     profile->count_shift = 64 - bits;
     profile->counts = calloc((size_t)1 << bits, sizeof *profile->counts);
-    if (!profile->counts || profile->sample.failed)
+    if (!profile->counts)
         return false;
     uint32_t recent = 0;
     for (size_t i = 0; i < sample.length; i++) {
-        recent = recent << 8 | sample.data[i];
-        profile->singles[sample.data[i]]++;
+        recent = recent << 8 | (sample.data[i] & telling_bits);
+        profile->singles[recent & UINT8_MAX]++;
         for (unsigned length = 2; length <= PROFILE_ORDER + 1; length++) {
             uint16_t *count = count_of(profile, recent, length);
             *count = (uint16_t)min_u64(*count + 1U, UINT16_MAX);
         }
     }
     for (unsigned symbol = 0; symbol < 256; symbol++)
-        profile->frequency[symbol] = ((float)profile->singles[symbol] +
-                                      GUESS_WEIGHT * guessed_frequency(needles, (uint8_t)symbol)) /
-                                     ((float)sample.length + GUESS_WEIGHT);
+        profile->frequency[symbol & telling_bits] +=
+            ((float)profile->singles[symbol] +
+             GUESS_WEIGHT * guessed_frequency(needles, (uint8_t)symbol)) /
+            ((float)sample.length + GUESS_WEIGHT);
     return true;
+}
+
+/* A base has a low nibble of its own, so bases need no second count. */
+static bool complete(struct profile *profile, const struct needles *needles) {
+    const struct slice sample = buffer_slice(&profile->sample);
+    if (profile->sample.failed || !count_sample(profile, needles, sample, UINT8_MAX))
+        return false;
+    if (needles->count > MOST_NIBBLE_SEEDS || needles->spells_bases)
+        return true;
+    profile->low_nibbles = calloc(1, sizeof *profile);
+    return profile->low_nibbles && count_sample(profile->low_nibbles, needles, sample, 15);
 }
 
 bool profile_of_text(struct profile *profile, const struct needles *needles, struct slice text) {
@@ -56,7 +69,7 @@ bool profile_of_text(struct profile *profile, const struct needles *needles, str
     uint8_t *symbols = buffer_extend(&profile->sample, text.length);
     for (size_t i = 0; symbols && i < text.length; i++)
         symbols[i] = needles->symbol_of[text.data[i]];
-    return count_sample(profile, needles);
+    return complete(profile, needles);
 }
 
 bool profile_of_needles(struct profile *profile, const struct needles *needles) {
@@ -69,13 +82,16 @@ bool profile_of_needles(struct profile *profile, const struct needles *needles) 
                          minus_u64(2 * (size_t)PROFILE_SAMPLE, profile->sample.length));
         buffer_append(&profile->sample, core.data, core.length);
     }
-    return count_sample(profile, needles);
+    return complete(profile, needles);
 }
 
 void profile_free(struct profile *profile) {
     buffer_free(&profile->sample);
     free(profile->counts);
-    profile->counts = NULL;
+    if (profile->low_nibbles)
+        free(profile->low_nibbles->counts);
+    free(profile->low_nibbles);
+    *profile = (struct profile){0};
 }
 
 /* One sighting does not count: it may be the needle itself, or another run with the same hash. */
@@ -84,9 +100,10 @@ void profile_rate(const struct profile *profile, struct slice symbols, struct ch
     float contexts[PROFILE_ORDER + 1] = {0}; /* sightings of the runs that end before the symbol */
     uint32_t recent = 0;
     for (size_t i = 0; i < symbols.length; i++) {
-        recent = recent << 8 | symbols.data[i];
-        float chance = chances->after[0][i] = profile->frequency[symbols.data[i]];
-        float shorter = (float)minus_u64(profile->singles[symbols.data[i]], 1);
+        const uint8_t symbol = symbols.data[i] & profile->telling_bits;
+        recent = recent << 8 | symbol;
+        float chance = chances->after[0][i] = profile->frequency[symbol];
+        float shorter = (float)minus_u64(profile->singles[symbol], 1);
         for (unsigned order = 1; order <= PROFILE_ORDER; order++) {
             const float context = contexts[order];
             float seen = (float)minus_u64(*count_of(profile, recent, order + 1), 1);

@@ -5,7 +5,7 @@
 
 #include "pattern/needles.h"
 
-enum { PROFILE_SAMPLE = 64 << 10, PROFILE_ORDER = 3, MOST_RATED = 96 };
+enum { PROFILE_SAMPLE = 64 << 10, PROFILE_ORDER = 3, MOST_RATED = 96, MOST_NIBBLE_SEEDS = 128 };
 
 struct profile {
     struct buffer sample; /* symbols */
@@ -13,6 +13,8 @@ struct profile {
     uint32_t singles[256];
     uint16_t *counts; /* of runs of 2 to 4 symbols, by their hash */
     unsigned count_shift;
+    uint8_t telling_bits;        /* of a symbol */
+    struct profile *low_nibbles; /* the same for these alone, for few needles; else NULL */
 };
 
 /* For each of some symbols, its chance after none of those before it, after 1, 2 and 3. */

@@ -105,7 +105,9 @@ bool anchors_choose(const struct needles *needles, const struct profile *profile
         .width = shape->width,
         .stride = shape->stride,
         .seeds_a_count = anchors / MOST_COUNTED | 1,
-        .profile = needles->rules.dna && needles->inexact ? NULL : profile,
+        .profile = needles->rules.dna && needles->inexact    ? NULL
+                   : shape->low_only && profile->low_nibbles ? profile->low_nibbles
+                                                             : profile,
     };
     while (census.bits < MOST_COUNTER_BITS && anchors * 8 >> census.bits)
         census.bits++;

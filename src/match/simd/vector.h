@@ -50,9 +50,10 @@ struct survivors {
     _Alignas(64) uint64_t steps[KERNEL_MOST_POSITIONS / STEP];
 };
 
-/* `mask` has a bit for each byte of the vector at `position`. */
-ALWAYS_INLINE void note_survivors(struct survivors *survivors, size_t position, uint64_t mask) {
-    memcpy((uint8_t *)survivors->steps + position / 8, &mask, VECTOR_BYTES / 8);
+/* Stores the mask of one vector of positions, and returns where the next one goes. */
+ALWAYS_INLINE uint8_t *note_survivors(uint8_t *bits, uint64_t mask) {
+    memcpy(bits, &mask, VECTOR_BYTES / 8);
+    return bits + VECTOR_BYTES / 8;
 }
 
 /* Lists the set bits, and returns how many. It looks only into the 32-bit words that have any, and

@@ -51,12 +51,12 @@ ALWAYS_INLINE size_t find_probes_of_width(const struct filter *filter, const uin
         probed[i] = text + probes.at[i];
     }
     struct survivors survivors;
+    uint8_t *bits = (uint8_t *)survivors.steps;
     for (size_t at = 0; at < length; at += KERNEL_BLOCK) {
         UNROLLED for (size_t step = 0; step < KERNEL_BLOCK; step += STEP) {
             fetch_ahead(text + at + step);
-            UNROLLED for (size_t part = step; part < step + STEP; part += VECTOR_BYTES)
-                note_survivors(&survivors, at + part,
-                               test_probes(&probes, probed, at + part, width, ignores_bits));
+            UNROLLED for (size_t part = step; part < step + STEP; part += VECTOR_BYTES) bits =
+                note_survivors(bits, test_probes(&probes, probed, at + part, width, ignores_bits));
         }
     }
     return list_survivors(&survivors, length, out->positions);
@@ -98,17 +98,18 @@ ALWAYS_INLINE size_t find_nibbles_of_width(const struct filter *filter, const ui
     }
     const vector nibble = splat_byte(15);
     struct survivors survivors;
-    _Pragma("GCC unroll 2") for (size_t at = 0; at < length; at += STEP) {
-        fetch_ahead(text + at);
-        UNROLLED for (size_t part = at; part < at + STEP; part += VECTOR_BYTES) {
+    uint8_t *bits = (uint8_t *)survivors.steps;
+    _Pragma("GCC unroll 2") for (const uint8_t *at = text; at < text + length; at += STEP) {
+        fetch_ahead(at);
+        UNROLLED for (size_t part = 0; part < STEP; part += VECTOR_BYTES) {
             vector buckets = splat(UINT32_MAX);
             UNROLLED for (unsigned i = 0; i < width; i++) {
-                vector bytes = load(text + part + i);
+                vector bytes = load(at + part + i);
                 buckets &= low_only ? look_up_ascii(low[i], bytes)
                                     : look_up(low[i], bytes & nibble) &
                                           look_up(high[i], bytes >> 4 & nibble);
             }
-            note_survivors(&survivors, part, ~equal_bytes(buckets, (vector){0}));
+            bits = note_survivors(bits, ~equal_bytes(buckets, (vector){0}));
         }
     }
     size_t count = list_survivors(&survivors, length, out->positions);

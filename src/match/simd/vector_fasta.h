@@ -41,6 +41,8 @@ static struct copied copy_without_blanks(struct slice text, uint8_t *out) {
     return (struct copied){read, (size_t)(write - out)};
 }
 
+enum { WIDEST = 128, MOST_VECTORS_IN_LINE = WIDEST / VECTOR_BYTES };
+
 /* Lines of one width, each with the same end: LF or CRLF. */
 struct wrapping {
     size_t width, end_length;
@@ -57,13 +59,15 @@ ALWAYS_INLINE struct copied copy_lines(struct slice text, uint8_t *out, struct w
     uint8_t *write = out;
     for (size_t left = minus_u64(text.length, 1) / pitch; left != 0; left--) {
         fetch_ahead(line);
-        vector least = load(line + last);
-        store(write + last, least);
+        fetch_ahead(write);
+        const vector ending = load(line + last);
+        vector least = ending, bytes[MOST_VECTORS_IN_LINE] = {0};
         UNROLLED for (size_t i = 0; i + 1 < vectors; i++) {
-            vector bytes = load(line + i * VECTOR_BYTES);
-            store(write + i * VECTOR_BYTES, bytes);
-            least = least_signed_bytes(least, bytes);
+            bytes[i] = load(line + i * VECTOR_BYTES);
+            least = least_signed_bytes(least, bytes[i]);
         }
+        UNROLLED for (size_t i = 0; i + 1 < vectors; i++) store(write + i * VECTOR_BYTES, bytes[i]);
+        store(write + last, ending);
         uint16_t end;
         memcpy(&end, line + wrapping.width, sizeof end);
         if (top_bits((vector)((signed_vector)least < 'A')) != 0 || (end & end_mask) != line_end)
@@ -76,7 +80,6 @@ ALWAYS_INLINE struct copied copy_lines(struct slice text, uint8_t *out, struct w
 
 /* From a line's start. Most files have 60, 70 or 80 letters in every line. */
 static struct copied copy_wrapped_lines(struct slice text, uint8_t *out) {
-    enum { WIDEST = 256 };
     const uint8_t *newline = memchr(text.data, '\n', min_u64(text.length, WIDEST));
     size_t length = newline ? (size_t)(newline - text.data) : 0;
     if (length <= VECTOR_BYTES)
