@@ -5,7 +5,7 @@ simulation_sources = files('unit/simulation.c')
 foreach variant, arguments : core_variants
   support = static_library('support-' + variant, support_sources, simulation_sources,
                            include_directories: source_root, c_args: arguments)
-  foreach name : ['kernels', 'matcher', 'plan', 'rows', 'seams']
+  foreach name : ['kernels', 'matcher', 'plan', 'reads', 'rows', 'seams']
     test(name + ' ' + variant,
          executable('test-' + name + '-' + variant, 'unit/test_' + name + '.c',
                     include_directories: source_root, c_args: arguments, link_args: arguments,

@@ -295,6 +295,7 @@ static void set_up(struct worker *worker, struct error *error) {
         .policy = &job->corpus,
         .window = &worker->scanner.window,
         .copy_sequence = range->kernels->copy_sequence,
+        .list_reads = range->kernels->list_reads,
         .pulse = pulse_of_reading,
         .pulse_context = worker,
         .longest_header = LONGEST_HEADER,

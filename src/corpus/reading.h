@@ -4,6 +4,7 @@
 
 #include "corpus/codec/gzip_entry.h"
 #include "corpus/policy.h"
+#include "corpus/record/plain_reads.h"
 #include "corpus/source/stream.h"
 #include "corpus/window.h"
 
@@ -41,6 +42,7 @@ struct reading {
     const struct corpus_policy *policy;
     struct window *window;
     struct copied (*copy_sequence)(struct slice text, uint8_t *out);
+    reads_kernel *list_reads;
     /* Called between blocks and while a pipe is silent. Returning false stops the reading. */
     bool (*pulse)(void *context, struct error *error);
     void *pulse_context;

@@ -133,6 +133,47 @@ bool window_append(struct window *window, struct slice symbols, struct error *er
     return true;
 }
 
+/* Adds records for as long as that takes neither a drain nor more memory. Returns how many. */
+static size_t add_while_room(struct window *window, const struct whole_record *records,
+                             size_t count, uint32_t kind) {
+    const size_t most_records =
+        min_u64(window->records.capacity / sizeof(struct window_record), MOST_RECORDS);
+    const size_t names_limit = min_u64(window->names.capacity, MOST_NAME_BYTES);
+    const size_t first = window_record_count(window);
+    struct window_record next = window->next;
+    size_t length = window->length, names_length = window->names.length, added = 0;
+    next.kind = kind;
+    for (count = min_u64(count, minus_u64(most_records, first)); added < count; added++) {
+        const struct slice name = records[added].name, symbols = records[added].symbols;
+        if (names_length + name.length > names_limit || length + symbols.length > window->limit)
+            break;
+        next.start = length;
+        next.name_at = names_length;
+        next.name_length = (uint32_t)name.length;
+        BUFFER_ITEMS(&window->records, struct window_record)[first + added] = next;
+        next.opens_file = false;
+        memcpy(window->names.data + names_length, name.data, name.length);
+        memcpy(window->symbols + length, symbols.data, symbols.length);
+        names_length += name.length;
+        length += symbols.length;
+    }
+    window->next.opens_file = next.opens_file;
+    window->records.length += added * sizeof next;
+    window->names.length = names_length;
+    window->length = length;
+    return added;
+}
+
+bool window_add_records(struct window *window, const struct whole_record *records, size_t count,
+                        uint32_t kind, struct error *error) {
+    for (size_t at = 0; (at += add_while_room(window, records + at, count - at, kind)) < count;
+         at++)
+        if (!window_begin_record(window, records[at].name, kind, error) ||
+            !window_append(window, records[at].symbols, error))
+            return false;
+    return true;
+}
+
 struct origin window_origin(const struct window *window, size_t index) {
     const struct window_record *record = window_record(window, index);
     return (struct origin){

@@ -13,6 +13,10 @@ struct window_record {
     bool opens_file;
 };
 
+struct whole_record {
+    struct slice name, symbols;
+};
+
 struct window_shape {
     size_t block;     /* symbols to gather between drains */
     size_t keep;      /* symbols of the last record that stay after a drain */
@@ -52,6 +56,9 @@ MUST_USE bool window_continue_record(struct window *window, uint32_t kind, struc
 /* Where the next symbols go, and how many fit: at least one. The caller adds to `length`. */
 MUST_USE uint8_t *window_room(struct window *window, size_t *room, struct error *error);
 MUST_USE bool window_append(struct window *window, struct slice symbols, struct error *error);
+/* As window_begin_record and window_append for each, but quicker for short ones. */
+MUST_USE bool window_add_records(struct window *window, const struct whole_record *records,
+                                 size_t count, uint32_t kind, struct error *error);
 
 static inline size_t window_record_count(const struct window *window) {
     return BUFFER_COUNT(&window->records, struct window_record);

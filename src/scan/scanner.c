@@ -16,12 +16,24 @@ static void look_at_record(struct scanner *scanner, size_t index) {
     scanner->context.has_lines = record->kind & RECORD_HAS_LINES;
 }
 
-static void next_record(struct scanner *scanner) {
-    look_at_record(scanner, scanner->record + 1);
+static void move_on_to(struct scanner *scanner, size_t index) {
+    for (size_t passed = scanner->record + 1; passed <= index && scanner->file_written; passed++)
+        scanner->file_written = !window_record(&scanner->window, passed)->opens_file;
+    look_at_record(scanner, index);
     scanner->context.counted = scanner->context.lines = 0;
     scanner->record_written = false;
-    if (window_record(&scanner->window, scanner->record)->opens_file)
-        scanner->file_written = false;
+}
+
+static void next_record(struct scanner *scanner) {
+    move_on_to(scanner, scanner->record + 1);
+}
+
+/* The later record that holds the window's symbol at this position. */
+static size_t record_holding(const struct scanner *scanner, size_t position) {
+    size_t index = scanner->record + 1;
+    while (window_record_end(&scanner->window, index) <= position)
+        index++;
+    return index;
 }
 
 /* A record enters the spool with its first row, as most reads have none. */
@@ -77,8 +89,8 @@ ALWAYS_INLINE const struct hit *take_batch(struct scanner *scanner, const struct
 static bool take_hits(void *context, const struct hit *hits, size_t count) {
     struct scanner *scanner = context;
     for (const struct hit *hit = hits, *end = hits + count; hit < end;) {
-        while (scanner->searched_at + hit->start >= scanner->record_end)
-            next_record(scanner);
+        if (scanner->searched_at + hit->start >= scanner->record_end)
+            move_on_to(scanner, record_holding(scanner, scanner->searched_at + hit->start));
         hit = scanner->setup.fields ? take_batch(scanner, hit, end, true)
                                     : take_batch(scanner, hit, end, false);
         if (!spool_settle(scanner->rows.spool, scanner->error))
@@ -154,8 +166,8 @@ static bool drain_holding(struct scanner *scanner, size_t held, struct error *er
         scanner->facts.flags &= ~(uint32_t)SEGMENT_ONE_RECORD;
     if (!(scanner->setup.matcher ? search_window(scanner, to) : pack_window(scanner)))
         return false;
-    while (scanner->record != last)
-        next_record(scanner);
+    if (scanner->record != last)
+        move_on_to(scanner, last);
     row_context_count_lines(&scanner->setup, &scanner->context, to - scanner->record_start);
     size_t kept = min_u64(window->length - scanner->record_start, window->shape.keep);
     INVARIANT(kept >= window->length - to);

@@ -30,6 +30,22 @@ static bool keep_reading(void *context, struct error *error) {
     return true;
 }
 
+bool simulation_read(struct reading *reading, struct slice file, unsigned format,
+                     struct error *error) {
+    struct memory_stream *stream = stream_create(sizeof *stream, "file", error);
+    stream->stream.produce = produce;
+    stream->file = file;
+    stream->reading = reading;
+    stream->at = reading->report.piece.begin;
+    reading->pulse = keep_reading;
+    bool ok = window_begin_file(reading->window, slice_of_string("file"), error) &&
+              record_format_at(format)->read(reading, &stream->stream, error);
+    stream_close(&stream->stream);
+    buffer_free(&reading->block);
+    buffer_free(&reading->name);
+    return ok;
+}
+
 struct rank {
     struct spool rows, index, seam_rows;
     struct buffer lists;
@@ -43,25 +59,16 @@ static bool scan_piece(struct simulation *simulation, struct scanner *scanner, s
         .policy = &policy,
         .window = &scanner->window,
         .copy_sequence = scanner->setup.matcher->kernels->copy_sequence,
-        .pulse = keep_reading,
+        .list_reads = scanner->setup.matcher->kernels->list_reads,
         .longest_header = simulation->longest_header,
         .report.piece = piece,
         .unit_length = simulation->file.length,
     };
-    struct memory_stream *stream = stream_create(sizeof *stream, "file", error);
-    stream->stream.produce = produce;
-    stream->file = simulation->file;
-    stream->reading = &reading;
-    stream->at = piece.begin;
     scanner_begin_piece(scanner, &rank->rows, &rank->index);
-    bool ok = window_begin_file(&scanner->window, slice_of_string("file"), error) &&
-              record_format_at(simulation->format)->read(&reading, &stream->stream, error) &&
+    bool ok = simulation_read(&reading, simulation->file, simulation->format, error) &&
               scanner_end_piece(scanner, &reading, false, error);
-    stream_close(&stream->stream);
     simulation->missplit |= reading.report.missplit;
     buffer_free(&reading.findings);
-    buffer_free(&reading.block);
-    buffer_free(&reading.name);
     return ok;
 }
 

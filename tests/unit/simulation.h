@@ -27,6 +27,10 @@ struct simulation {
 /* False if a reader refuses the file. */
 MUST_USE bool simulation_run(struct simulation *simulation, struct error *error);
 
+/* Reads the piece that `reading` is set to, and frees its scratch, but not its findings. */
+MUST_USE bool simulation_read(struct reading *reading, struct slice file, unsigned format,
+                              struct error *error);
+
 struct printed_row {
     struct slice record;
     struct expected_hit hit;

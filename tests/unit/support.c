@@ -131,6 +131,52 @@ void search_case_free(struct search_case *search) {
     pattern_set_free(&search->patterns);
 }
 
+static void add_letters(struct random *random, const char *alphabet, size_t count,
+                        struct buffer *text) {
+    for (size_t i = 0; i < count; i++) {
+        uint8_t letter = random_letter(random, alphabet);
+        BUFFER_PUSH(text, letter);
+    }
+}
+
+static void add_read(struct random *random, size_t longest, const char *line_end,
+                     struct buffer *file) {
+    size_t length = random_between(random, 0, longest);
+    buffer_printf(file, "@");
+    add_letters(random, "r1:@+\xC3", random_between(random, 0, 40), file);
+    add_letters(random, "N: \t\r", random_chance(random, 2) ? random_between(random, 1, 40) : 0,
+                file);
+    buffer_printf(file, "%s", line_end);
+    add_letters(random, "ACGTn\xFF", length, file);
+    buffer_printf(file, "%s+", line_end);
+    add_letters(random, "r1 ", random_chance(random, 5) ? random_between(random, 1, 70) : 0, file);
+    buffer_printf(file, "%s", line_end);
+    add_letters(random, "F#@+!", length, file);
+    buffer_printf(file, "%s", line_end);
+}
+
+struct buffer random_fastq(struct random *random) {
+    struct buffer sound = {0}, file = {0};
+    const size_t longest = random_chance(random, 2) ? 4 : 200;
+    const unsigned one_crlf_in = random_chance(random, 2) ? 1000 : random_chance(random, 2) ? 1 : 3;
+    for (size_t count = random_between(random, 1, 80); count != 0; count--)
+        add_read(random, longest, random_chance(random, one_crlf_in) ? "\r\n" : "\n", &sound);
+    struct slice rest = buffer_slice(&sound);
+    for (size_t faults = random_between(random, 0, 3); faults != 0; faults--) {
+        size_t kept = random_between(random, 0, rest.length);
+        while (kept != 0 && rest.data[kept - 1] != '\n' && !random_chance(random, 40))
+            kept--;
+        buffer_append(&file, rest.data, kept);
+        add_letters(random, "\n\n\r \t@+A\xEF", random_between(random, 0, 2), &file);
+        rest = slice_from(rest, kept + random_between(random, 0, 1));
+    }
+    buffer_append(&file, rest.data, rest.length);
+    if (file.length > 1 && random_chance(random, 4))
+        file.length -= random_between(random, 1, min_u64(file.length - 1, 2 * longest));
+    buffer_free(&sound);
+    return file;
+}
+
 struct guarded guarded_copy(struct slice bytes, bool at_end) {
     size_t page = (size_t)sysconf(_SC_PAGESIZE);
     size_t inner = (bytes.length / page + 1) * page;

@@ -35,6 +35,9 @@ struct search_case random_case(struct random *random, struct case_shape shape);
 void add_pattern(struct pattern_set *patterns, struct slice text);
 void search_case_free(struct search_case *search);
 
+/* Never empty. Many are sound, and the others wrapped, padded, damaged or cut here and there. */
+struct buffer random_fastq(struct random *random);
+
 struct guarded {
     uint8_t *data;
     uint8_t *mapping;

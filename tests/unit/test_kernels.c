@@ -279,6 +279,36 @@ TEST(newlines_are_counted) {
     }
 }
 
+static void compare_reads(const struct kernels *kernels, struct slice text,
+                          const struct plain_reads *wanted) {
+    struct plain_reads reads;
+    kernels->list_reads(text, SIZE_MAX, &reads);
+    assert_int_equal(reads.count, wanted->count);
+    assert_int_equal(reads.length, wanted->length);
+    assert_memory_equal(reads.records, wanted->records, reads.count * sizeof *reads.records);
+}
+
+TEST(the_same_reads_are_listed) {
+    const struct kernels *kernels[4];
+    size_t kernel_count = usable_kernels(kernels), listed = 0;
+    for (uint64_t number = 0; number < CASES; number++) {
+        struct random random = {number};
+        struct buffer file = random_fastq(&random);
+        struct guarded copy = guarded_copy(buffer_slice(&file), number % 4 != 0);
+        for (struct slice text = {copy.data, file.length}; text.length != 0;) {
+            struct plain_reads wanted;
+            scalar_kernels.list_reads(text, SIZE_MAX, &wanted);
+            for (size_t i = 1; i < kernel_count; i++)
+                compare_reads(kernels[i], text, &wanted);
+            listed += wanted.count;
+            text = slice_from(text, max_u64(wanted.length, 1));
+        }
+        guarded_free(&copy);
+        buffer_free(&file);
+    }
+    assert_true(listed > 20 * (size_t)CASES);
+}
+
 /* Otherwise the comparisons above would compare nothing. */
 TEST(a_vector_set_is_present) {
     assert_true(kernels_for(SIMD_AUTO) != &scalar_kernels);
@@ -292,6 +322,7 @@ int main(void) {
         cmocka_unit_test(suspects_are_the_entries_that_agree),
         cmocka_unit_test(short_cores_are_compared_with_any_bytes),
         cmocka_unit_test(newlines_are_counted),
+        cmocka_unit_test(the_same_reads_are_listed),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

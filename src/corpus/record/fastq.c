@@ -3,6 +3,7 @@
  * whole, and starts after that record. Its predecessor reads on to the end of the same record.
  *
  * That does not hold where records are wrapped over more lines, so such a file is read whole. */
+#include "base/bytes16.h"
 #include "base/text.h"
 #include "corpus/record/reader.h"
 
@@ -20,7 +21,6 @@ struct fastq {
     bool line_started;
     struct header header;
     uint64_t sequence_length, quality_length;
-    bool has_record;
 
     uint64_t records, quality_before_line;
     uint64_t block_end;     /* the offset just past the block at hand */
@@ -44,10 +44,18 @@ static bool fail_in_record(const struct fastq *fastq, const char *cause, struct 
                       RECORD_NAME(fastq->reading), where, cause);
 }
 
+/* The last of them starts `rest` bytes before the block's end. */
+static void count_records(struct fastq *fastq, size_t count, size_t rest) {
+    fastq->records += count;
+    fastq->record_offset = fastq->block_end - rest;
+    /* In a wrapped file, a piece may find false bearings, and fail soon after. */
+    fastq->reading->report.guessed &= fastq->records < RECORDS_TO_BELIEVE;
+}
+
 static bool start_header_line(struct fastq *fastq, struct slice *text, struct error *error) {
     uint8_t first = text->data[0];
     if (first != '@' && !records_is_filler(first)) {
-        if (fastq->has_record)
+        if (fastq->records != 0)
             return fail_in_record(fastq, "is followed by a line that is no '@' header", error);
         return fail_input(error, "%s: not FASTQ: a record does not start with an '@' header",
                           fastq->stream->name);
@@ -59,17 +67,12 @@ static bool start_header_line(struct fastq *fastq, struct slice *text, struct er
         fastq->header = (struct header){0};
         fastq->reading->name.length = 0;
         fastq->sequence_length = fastq->quality_length = fastq->quality_before_line = 0;
-        fastq->has_record = true;
-
-        /* In a wrapped file, a piece may find false bearings, and fail soon after. */
-        fastq->reading->report.guessed &= ++fastq->records < RECORDS_TO_BELIEVE;
-        fastq->record_offset = fastq->block_end - text->length - 1;
+        count_records(fastq, 1, text->length + 1);
     }
     return true;
 }
 
 static bool note_wrapped(struct fastq *fastq, struct error *error) {
-
     return !fastq->reading->may_cut || records_fail_missplit(fastq->reading, fastq->stream, error);
 }
 
@@ -96,17 +99,24 @@ static bool start_line(struct fastq *fastq, struct slice *text, struct error *er
     return true;
 }
 
-static size_t count_visible(struct slice text) {
-    size_t count = 0;
-    for (size_t i = 0; i < text.length; i++)
-        count += text.data[i] > ' ';
-    return count;
-}
-
 static struct slice without_trailing_blanks(struct slice text) {
     while (text.length != 0 && text.data[text.length - 1] <= ' ')
         text.length--;
     return text;
+}
+
+static bytes16 is_visible_ascii(bytes16 bytes) {
+    return bytes > ' ';
+}
+
+static size_t count_visible(struct slice text) {
+    text = without_trailing_blanks(text);
+    if (bytes16_all(text, is_visible_ascii))
+        return text.length;
+    size_t count = 0;
+    for (size_t i = 0; i < text.length; i++)
+        count += text.data[i] > ' ';
+    return count;
 }
 
 static bool take_sequence(struct fastq *fastq, struct slice part, struct error *error) {
@@ -176,8 +186,33 @@ static bool end_line(struct fastq *fastq, struct error *error) {
     return true;
 }
 
+/* Takes whole records of the usual kind, many at a time, and leaves all as the lines would. */
+static bool take_plain_reads(struct fastq *fastq, struct slice *text, struct error *error) {
+    struct reading *reading = fastq->reading;
+    struct plain_reads reads;
+    do {
+        reading->list_reads(*text, reading->longest_header, &reads);
+        if (reads.count == 0)
+            break;
+        struct slice last_name = reads.records[reads.count - 1].name;
+        count_records(fastq, reads.count, (size_t)(text->data + text->length - last_name.data) + 1);
+        buffer_assign(&reading->name, last_name);
+        *text = slice_from(*text, reads.length);
+        if (!buffer_check(&reading->name, error) ||
+            !window_add_records(reading->window, reads.records, reads.count, RECORD_HAS_NAME,
+                                error))
+            return false;
+    } while (reads.count == MOST_PLAIN_READS);
+    return true;
+}
+
 static bool parse(struct fastq *fastq, struct slice text, struct error *error) {
     while (text.length != 0 && !fastq->finished) {
+        bool between_records = fastq->line == HEADER_LINE && !fastq->line_started;
+        if (between_records && !fastq->stream->beyond && !take_plain_reads(fastq, &text, error))
+            return false;
+        if (text.length == 0)
+            break;
         if (!fastq->line_started) {
             if (!start_line(fastq, &text, error))
                 return false;

@@ -75,6 +75,7 @@ static inline vector pack_bases(const uint8_t *letters) {
 #include "match/simd/vector_fasta.h"
 #include "match/simd/vector_hashed.h"
 #include "match/simd/vector_lines.h"
+#include "match/simd/vector_reads.h"
 #include "match/simd/vector_sieve.h"
 
 struct copied avx2_copy_sequence(struct slice text, uint8_t *out) {
@@ -100,4 +101,5 @@ const struct kernels avx2_kernels = {
     .list_suspects = avx2_list_suspects,
     .compare_short_cores = avx2_compare_short_cores,
     .count_newlines = count_newlines,
+    .list_reads = list_reads,
 };

@@ -77,6 +77,7 @@ static inline void store_lanes(uint32_t *out, vector lanes, uint32_t mask) {
 #include "match/simd/vector_direct.h"
 #include "match/simd/vector_hashed.h"
 #include "match/simd/vector_lines.h"
+#include "match/simd/vector_reads.h"
 
 const struct kernels avx512_kernels = {
     .name = "avx512",
@@ -86,6 +87,7 @@ const struct kernels avx512_kernels = {
     .list_suspects = avx2_list_suspects,
     .compare_short_cores = avx2_compare_short_cores,
     .count_newlines = count_newlines,
+    .list_reads = list_reads,
 };
 
 #define VBMI __attribute__((target("avx512vbmi,avx512vbmi2")))
@@ -210,4 +212,5 @@ const struct kernels avx512_vbmi_kernels = {
     .list_suspects = avx2_list_suspects,
     .compare_short_cores = avx2_compare_short_cores,
     .count_newlines = count_newlines,
+    .list_reads = list_reads,
 };

@@ -3,6 +3,7 @@
 #define KMPSCAN_MATCH_SIMD_KERNELS_H
 
 #include "base/buffer.h"
+#include "corpus/record/plain_reads.h"
 #include "match/engine.h"
 #include "match/filter/comparand.h"
 #include "pattern/rules.h"
@@ -78,6 +79,7 @@ struct kernels {
     suspect_kernel *list_suspects;
     compare_kernel *compare_short_cores; /* NULL in portable C */
     size_t (*count_newlines)(struct slice text);
+    reads_kernel *list_reads;
 };
 
 extern const struct kernels scalar_kernels, avx2_kernels, avx512_kernels, avx512_vbmi_kernels,

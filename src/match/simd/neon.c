@@ -63,6 +63,7 @@ static inline vector pack_bases(const uint8_t *letters) {
 #include "match/simd/vector_fasta.h"
 #include "match/simd/vector_hashed.h"
 #include "match/simd/vector_lines.h"
+#include "match/simd/vector_reads.h"
 #include "match/simd/vector_sieve.h"
 
 const struct kernels neon_kernels = {
@@ -74,4 +75,5 @@ const struct kernels neon_kernels = {
     .list_suspects = list_suspects,
     .compare_short_cores = compare_short_cores,
     .count_newlines = count_newlines,
+    .list_reads = list_reads,
 };

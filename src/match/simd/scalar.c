@@ -133,4 +133,5 @@ const struct kernels scalar_kernels = {
     .copy_sequence = copy_sequence,
     .list_suspects = list_suspects,
     .count_newlines = count_newlines,
+    .list_reads = list_reads_bytewise,
 };

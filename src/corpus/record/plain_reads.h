@@ -1,0 +1,91 @@
+/* FASTQ records of the usual kind: four lines that end in LF or CRLF, a name right after the '@',
+ * and as many quality values as bases, with no blank among either. Everything else, and every
+ * error, is left to the general reader. */
+#ifndef KMPSCAN_CORPUS_RECORD_PLAIN_READS_H
+#define KMPSCAN_CORPUS_RECORD_PLAIN_READS_H
+
+#include "corpus/window.h"
+
+enum { MOST_PLAIN_READS = 32 };
+
+struct plain_reads {
+    size_t count;
+    size_t length; /* of the text that they take */
+    struct whole_record records[MOST_PLAIN_READS];
+};
+
+/* Lists those that lie whole at the start of the text, up to the first whose header, without its
+ * '@' and its LF, is over the limit. */
+typedef void reads_kernel(struct slice text, size_t longest_header, struct plain_reads *reads);
+
+/* The first byte of some kind from `at` on, or else `end`. */
+typedef const uint8_t *byte_finder(const uint8_t *at, const uint8_t *end);
+
+static inline const uint8_t *find_blank_bytewise(const uint8_t *at, const uint8_t *end) {
+    while (at<end && * at> ' ')
+        at++;
+    return at;
+}
+
+static inline const uint8_t *find_newline_bytewise(const uint8_t *at, const uint8_t *end) {
+    while (at < end && *at != '\n')
+        at++;
+    return at;
+}
+
+/* NULL unless a line ends right at `at`. */
+ALWAYS_INLINE const uint8_t *after_line_end(const uint8_t *at, const uint8_t *end) {
+    if (at < end && at[0] == '\n')
+        return at + 1;
+    return end - at >= 2 && at[0] == '\r' && at[1] == '\n' ? at + 2 : NULL;
+}
+
+/* Returns where the next record starts, or NULL if this one is not plain. */
+ALWAYS_INLINE const uint8_t *take_plain_read(const uint8_t *at, const uint8_t *end,
+                                             size_t longest_header, byte_finder *find_blank,
+                                             byte_finder *find_newline,
+                                             struct whole_record *record) {
+    if (at == end || *at != '@')
+        return NULL;
+    const uint8_t *name = at + 1, *name_end = find_blank(name, end);
+    const uint8_t *header_end = find_newline(name, end);
+    if (name_end == name || end - header_end < 2 || (size_t)(header_end - name) > longest_header)
+        return NULL;
+    const uint8_t *bases = header_end + 1, *bases_end = find_blank(bases, end);
+    const uint8_t *plus = after_line_end(bases_end, end);
+    if (*bases == '@' || *bases == '+' || !plus || end - plus < 2 || *plus != '+')
+        return NULL;
+    const uint8_t *plus_end = plus[1] == '\n' ? plus + 1 : find_newline(plus, end);
+    if (end - plus_end - 1 <= bases_end - bases)
+        return NULL;
+    /* The end is known before it is confirmed, so the next record need not wait for that. */
+    const uint8_t *quality = plus_end + 1, *quality_end = quality + (bases_end - bases);
+    *record = (struct whole_record){{name, (size_t)(name_end - name)},
+                                    {bases, (size_t)(bases_end - bases)}};
+    const uint8_t *next = after_line_end(quality_end, end);
+    return find_blank(quality, end) >= quality_end ? next : NULL;
+}
+
+/* A reads_kernel, given an instruction set's way to find a byte up to ' ', and an LF. */
+ALWAYS_INLINE void list_reads_with(byte_finder *find_blank, byte_finder *find_newline,
+                                   struct slice text, size_t longest_header,
+                                   struct plain_reads *reads) {
+    const uint8_t *at = text.data, *end = text.data + text.length;
+    size_t count = 0;
+    for (; count < MOST_PLAIN_READS; count++) {
+        const uint8_t *next = take_plain_read(at, end, longest_header, find_blank, find_newline,
+                                              &reads->records[count]);
+        if (!next)
+            break;
+        at = next;
+    }
+    reads->count = count;
+    reads->length = (size_t)(at - text.data);
+}
+
+static inline void list_reads_bytewise(struct slice text, size_t longest_header,
+                                       struct plain_reads *reads) {
+    list_reads_with(find_blank_bytewise, find_newline_bytewise, text, longest_header, reads);
+}
+
+#endif
