@@ -68,6 +68,7 @@ core_sources = match_sources + files(
   'corpus/record/reader.c',
   'corpus/record/text.c',
   'corpus/record/twobit.c',
+  'corpus/neutral_name.c',
   'corpus/sniff.c',
   'corpus/source/copy.c',
   'corpus/source/stream.c',

@@ -18,6 +18,12 @@ ALWAYS_INLINE bytes16 bytes16_load(const uint8_t *at) {
     return bytes;
 }
 
+ALWAYS_INLINE bool bytes16_any(bytes16 flags) {
+    uint64_t halves[2];
+    memcpy(halves, &flags, sizeof halves);
+    return (halves[0] | halves[1]) != 0;
+}
+
 /* Whether every byte of the text passes. It does not stop at the first that fails. */
 ALWAYS_INLINE bool bytes16_all(struct slice text, bytes16_test *test) {
     bytes16 passed = {0};
@@ -30,9 +36,7 @@ ALWAYS_INLINE bool bytes16_all(struct slice text, bytes16_test *test) {
         for (size_t at = 0; at < text.length; at++)
             passed &= test((bytes16){0} + (int8_t)text.data[at]);
     }
-    uint64_t halves[2];
-    memcpy(halves, &passed, sizeof halves);
-    return (halves[0] & halves[1]) == UINT64_MAX;
+    return !bytes16_any(~passed);
 }
 
 #endif

@@ -29,6 +29,25 @@ bool text_holds(struct slice text, uint8_t byte) {
     return text.length > 0 && memchr(text.data, byte, text.length) != NULL;
 }
 
+/* memmem spends longer on its table than this does on a few kilobytes. */
+bool text_holds_string(struct slice text, const char *part) {
+    enum { STEP = 4 * sizeof(bytes16) };
+    const size_t length = strlen(part), second = length > 1;
+    for (; text.length >= STEP + length; text = slice_from(text, STEP)) {
+        bytes16 may_start = {0};
+#pragma GCC unroll 4
+        for (size_t at = 0; at < STEP; at += sizeof may_start)
+            may_start |= (bytes16_load(text.data + at) == (int8_t)part[0]) &
+                         (bytes16_load(text.data + at + second) == (int8_t)part[second]);
+        if (bytes16_any(may_start) && memmem(text.data, STEP + length, part, length))
+            return true;
+    }
+    for (; text.length >= length; text = slice_from(text, 1))
+        if (text.data[0] == (uint8_t)part[0] && memcmp(text.data, part, length) == 0)
+            return true;
+    return false;
+}
+
 bool text_starts_with(struct slice text, const char *prefix) {
     return slice_starts_with(text, prefix, strlen(prefix));
 }
@@ -45,22 +64,37 @@ bool text_is_one_of(struct slice text, const char *const *words) {
     return false;
 }
 
-bool text_strip_extension(struct slice *name, const char *extensions) {
-    const uint8_t *dot = extensions && name->length ? memrchr(name->data, '.', name->length) : NULL;
-    if (!dot)
+struct slice text_extension(struct slice name) {
+    for (size_t at = name.length; at-- != 0 && name.data[at] != '/';)
+        if (name.data[at] == '.')
+            return slice_from(name, at);
+    return (struct slice){0};
+}
+
+bool text_lists_extension(const char *extensions, struct slice extension) {
+    if (!extensions || extension.length < 2)
         return false;
-    const size_t length = (size_t)(name->data + name->length - dot);
-    for (const char *at = extensions; at; at = strchr(at + 1, '.')) {
-        size_t same = 0;
-        while (same < length && at[same] && (at[same] | 0x20) == (dot[same] | 0x20))
+    const int initial = extension.data[1] | 0x20;
+    for (const char *at = extensions; *at; at++) {
+        if ((at[1] | 0x20) != initial || at[0] != '.')
+            continue;
+        size_t same = 2;
+        while (same < extension.length && at[same] &&
+               (at[same] | 0x20) == (extension.data[same] | 0x20))
             same++;
-        if (same == length && (at[same] == ' ' || at[same] == '\0')) {
-            name->length -= length;
+        if (same == extension.length && (at[same] == ' ' || at[same] == '\0'))
             return true;
-        }
     }
     return false;
 }
+
+bool text_strip_extension(struct slice *name, const char *extensions) {
+    struct slice extension = text_extension(*name);
+    bool listed = text_lists_extension(extensions, extension);
+    name->length -= listed ? extension.length : 0;
+    return listed;
+}
+
 bool text_has_extension(const char *name, const char *extensions) {
     struct slice stem = slice_of_string(name);
     return text_strip_extension(&stem, extensions);

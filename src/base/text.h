@@ -41,11 +41,17 @@ uint64_t text_line_at(struct slice text, size_t offset);
 /* Takes the next word off `rest`, with the blanks before it. */
 struct slice text_take_word(struct slice *rest);
 bool text_holds(struct slice text, uint8_t byte);
+/* For a short string that is not empty, and is mostly absent. */
+bool text_holds_string(struct slice text, const char *part);
 bool text_starts_with(struct slice text, const char *prefix);
 bool text_equals_any_case(struct slice text, const char *word);
 /* `words` ends with NULL. */
 bool text_is_one_of(struct slice text, const char *const *words);
-/* Takes one of the extensions off the name's end, in any case. They are given as ".a .b". */
+/* From the last dot of the name's last part on; empty where there is none. */
+struct slice text_extension(struct slice name);
+/* In any case. `extensions`, which may be NULL, are given as ".a .b". */
+bool text_lists_extension(const char *extensions, struct slice extension);
+/* Takes one of the extensions off the name's end. */
 bool text_strip_extension(struct slice *name, const char *extensions);
 bool text_has_extension(const char *name, const char *extensions);
 

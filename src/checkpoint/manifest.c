@@ -7,12 +7,16 @@
 void manifest_add(struct buffer *manifest, struct manifest_entry entry) {
     buffer_append(manifest, entry.what.data, entry.what.length);
     buffer_append_string(manifest, "");
-    buffer_printf(manifest, "%llx", (unsigned long long)entry.value);
-    buffer_append_string(manifest, "");
+    /* By hand, as printf is slow for a line that every file gets. */
+    char digits[2 * sizeof entry.value + 1] = "", *first = digits + sizeof digits - 1;
+    do
+        *--first = "0123456789abcdef"[entry.value % 16];
+    while ((entry.value /= 16) != 0);
+    buffer_append_string(manifest, first);
 }
 
 static void add_named(struct buffer *manifest, const char *what, const char *name, uint64_t value) {
-    buffer_printf(manifest, "%s", what);
+    buffer_append(manifest, what, strlen(what));
     manifest_add(manifest, (struct manifest_entry){slice_of_string(name), value});
 }
 

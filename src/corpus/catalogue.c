@@ -59,9 +59,10 @@ uint64_t unit_nearest_cut(const struct unit *unit, uint64_t begin, uint64_t end,
 }
 
 /* Some network file systems number inodes for each client, so the time must differ as well. */
-bool unit_check_identity(const struct unit *unit, struct error *error) {
+bool unit_check_identity(const struct unit *unit, int descriptor, struct error *error) {
     struct stat facts;
-    if (stat(unit->path, &facts) == 0 && facts.st_ino != unit->facts.inode &&
+    if ((descriptor >= 0 ? fstat(descriptor, &facts) : stat(unit->path, &facts)) == 0 &&
+        facts.st_ino != unit->facts.inode &&
         (modification_time(&facts) != unit->facts.modified ||
          (uint64_t)facts.st_size != unit->facts.file_size))
         return fail_input(error, "%s: the file was replaced by another during the job", unit->path);

@@ -74,8 +74,8 @@ static inline bool unit_can_be_shared(const struct unit *unit) {
 }
 
 /* Call after opening the unit's file. Fails if its name has gone to another, as in a log rotation.
- */
-MUST_USE bool unit_check_identity(const struct unit *unit, struct error *error);
+ * `descriptor` is -1 where a library has opened it. */
+MUST_USE bool unit_check_identity(const struct unit *unit, int descriptor, struct error *error);
 
 bool catalogue_has_pipe(const struct catalogue *catalogue);
 

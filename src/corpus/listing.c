@@ -21,8 +21,10 @@ static bool is_among(const struct buffer *files, const struct stat *facts) {
     return false;
 }
 
-static bool ends_with(const char *name, const char *suffix) {
-    return slice_equal(slice_last(slice_of_string(name), strlen(suffix)), slice_of_string(suffix));
+ALWAYS_INLINE bool ends_with(const struct buffer *path, const char *suffix) {
+    size_t length = strlen(suffix);
+    return path->length >= length &&
+           memcmp(path->data + path->length - length, suffix, length) == 0;
 }
 
 static void add_listed(struct buffer *list, enum listed kind, const char *path) {
@@ -49,8 +51,8 @@ static void list_folder(struct lister *lister, const struct stat *facts);
 static void list_entry(struct lister *lister, const struct dirent *entry) {
     const char *path = (const char *)lister->path.data;
     struct stat facts;
-    if (ends_with(path, WORK_FOLDER_SUFFIX) || ends_with(path, LOCK_SUFFIX) ||
-        ends_with(path, PARTIAL_SUFFIX) ||
+    if (ends_with(&lister->path, WORK_FOLDER_SUFFIX) || ends_with(&lister->path, LOCK_SUFFIX) ||
+        ends_with(&lister->path, PARTIAL_SUFFIX) ||
         STARTS_WITH(slice_of_string(entry->d_name), ENTRY_PREFIX "-"))
         return;
     if (entry->d_type == DT_REG && !may_be_own(lister, entry)) {
@@ -89,9 +91,12 @@ static void list_folder(struct lister *lister, const struct stat *facts) {
         }
         if (strcmp(entry->d_name, ".") == 0 || strcmp(entry->d_name, "..") == 0)
             continue;
-        buffer_printf(path, "%s%s", slash, entry->d_name);
-        if (!path->failed)
+        buffer_append(path, slash, strlen(slash));
+        buffer_append_string(path, entry->d_name);
+        if (!path->failed) {
+            path->length--;
             list_entry(lister, entry);
+        }
         path->length = length;
     }
     path->data[length] = '\0';

@@ -45,6 +45,7 @@ static bool read_whole(struct reading *reading, const struct unit *unit, struct 
     struct stream *stream = file_stream(file, 0, reading, error);
     if (!stream)
         return false;
+    stream->neutral_name = name_is_neutral(unit->path, &reading->neutral_extension);
     const struct codec *codec = sniff_stream(reading->policy, stream);
     bool ok = codec && codec->kind == CODEC_HDF5 ? read_small_hdf5(reading, unit, error)
                                                  : layers_read(reading, stream, codec, error);
@@ -124,7 +125,7 @@ static bool read_file(struct reading *reading, const struct unit *unit, struct e
     bool small = reading->many_files && unit->facts.file_size < SMALL_FILE;
     struct file *file = file_open(unit->path, unit->facts.file_size,
                                   small ? NULL : &reading->policy->io_hints, error);
-    bool ok = file && unit_check_identity(unit, error);
+    bool ok = file && unit_check_identity(unit, file_descriptor(file), error);
     if (ok && unit->facts.kind == UNIT_WHOLE)
         ok = read_whole(reading, unit, file, error);
     else if (ok && unit->facts.kind == UNIT_PLAIN)

@@ -98,8 +98,8 @@ static bool yields_a_byte(const char *path) {
     return yields;
 }
 
-static bool probe_file(const struct probing *probing, struct unit *unit,
-                       struct catalogue *catalogue, struct error *error) {
+static bool probe_file(struct probing *probing, struct unit *unit, struct catalogue *catalogue,
+                       struct error *error) {
     struct stat facts;
     if (stat(unit->path, &facts) != 0)
         return fail_input(error, "%s: cannot open: %s", unit->path, strerror(errno));
@@ -111,8 +111,9 @@ static bool probe_file(const struct probing *probing, struct unit *unit,
     else if (!probing->skips_small_files || facts.st_size >= SMALL_FILE)
         return probe_content(probing, unit, catalogue, error);
     /* Only the estimate goes by the name. */
-    unit->facts.cost =
-        OPENING_COST + cost_of(codec_by_extension(unit->path), unit->facts.file_size);
+    bool neutral = name_is_neutral(unit->path, &probing->neutral_extension);
+    unit->facts.cost = OPENING_COST + cost_of(neutral ? NULL : codec_by_extension(unit->path),
+                                              unit->facts.file_size);
     catalogue_add(catalogue, unit);
     return true;
 }
@@ -125,7 +126,7 @@ static bool fail_folder(const char *path, struct error *error) {
     return fail_input(error, "%s: cannot list the folder: %s", path, cause);
 }
 
-bool probe_listed(const struct probing *probing, const char *listed, struct catalogue *catalogue,
+bool probe_listed(struct probing *probing, const char *listed, struct catalogue *catalogue,
                   struct error *error) {
     struct unit unit = {.facts = {.kind = UNIT_WHOLE}, .path = listed + 1};
     if (listed[0] == LISTED_PIPE) {

@@ -3,6 +3,7 @@
 #define KMPSCAN_CORPUS_PROBE_H
 
 #include "corpus/catalogue.h"
+#include "corpus/neutral_name.h"
 
 /* Among many files, a small one is neither looked at nor split, and is read without MPI-IO. */
 enum { MANY_FILES = 256, SMALL_FILE = 1 << 20 };
@@ -12,10 +13,11 @@ struct probing {
     bool skips_small_files;
     /* Whether an HDF5 file without any text, or without a --dataset, is a fault and not a note. */
     bool needs_text, needs_datasets;
+    struct neutral_extension neutral_extension;
 };
 
 /* Adds the units of one entry of the listing. With --keep-going, an unreadable file is a unit. */
-MUST_USE bool probe_listed(const struct probing *probing, const char *listed,
-                           struct catalogue *catalogue, struct error *error);
+MUST_USE bool probe_listed(struct probing *probing, const char *listed, struct catalogue *catalogue,
+                           struct error *error);
 
 #endif

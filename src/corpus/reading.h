@@ -3,6 +3,7 @@
 #define KMPSCAN_CORPUS_READING_H
 
 #include "corpus/codec/gzip_entry.h"
+#include "corpus/neutral_name.h"
 #include "corpus/policy.h"
 #include "corpus/record/plain_reads.h"
 #include "corpus/source/stream.h"
@@ -62,6 +63,7 @@ struct reading {
     struct buffer damage;
     struct buffer findings; /* of this piece */
 
+    struct neutral_extension neutral_extension;
     uint8_t last_byte;      /* that a record reader has got */
     struct buffer block;    /* scratch of the record readers */
     struct buffer name;     /* likewise */

@@ -31,9 +31,12 @@ struct sniffed sniff_format(const struct corpus_policy *policy, struct stream *s
     /* macOS keeps the attributes of x.fa in ._x.fa. */
     if (STARTS_WITH(head, "\0\x05\x16\x07"))
         return (struct sniffed){INPUT_TEXT, false};
-    struct slice stem = codec_strip_extensions(stream->name);
-    unsigned named = record_format_by_extension(stem, false);
-    unsigned hinted = record_format_by_extension(stem, true);
+    unsigned named = INPUT_AUTO, hinted = INPUT_AUTO;
+    if (!stream->neutral_name) {
+        struct slice stem = codec_strip_extensions(stream->name);
+        named = record_format_by_extension(stem, false);
+        hinted = record_format_by_extension(stem, true);
+    }
     if (named == INPUT_AUTO && hinted == INPUT_AUTO && !policy->sniff_sequences)
         return (struct sniffed){INPUT_TEXT, false};
     unsigned found = record_format_by_content(head);
@@ -81,8 +84,9 @@ static bool review_format(struct slice head, const char *name, struct buffer *fi
 }
 
 /* Whether the name promises a codec that the content lacks: the file's start may be damaged. */
-static bool review_name(struct slice head, const char *name, struct buffer *findings) {
-    const struct codec *promised = codec_by_extension(name);
+static bool review_name(struct slice head, const struct stream *stream, struct buffer *findings) {
+    const char *name = stream->name;
+    const struct codec *promised = stream->neutral_name ? NULL : codec_by_extension(name);
     bool binary = looks_binary(slice_before(head, promised ? head.length : 64));
     if (binary && sniff_names_split_part(name))
         findings_add(findings, FINDING_UNSEARCHED, name, SPLIT_PART_REASON);
@@ -116,7 +120,7 @@ void sniff_review(const struct corpus_policy *policy, struct stream *stream,
     }
     if (format == INPUT_TEXT &&
         ((policy->input == INPUT_AUTO && review_format(head, stream->name, findings)) ||
-         (by_name && review_name(head, stream->name, findings))))
+         (by_name && review_name(head, stream, findings))))
         return;
     bases_test *lacks_bases = record_format_at(format)->lacks_bases;
     const char *reason = policy->sniff_sequences && lacks_bases ? lacks_bases(head) : NULL;

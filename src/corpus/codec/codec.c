@@ -121,8 +121,9 @@ size_t codec_index(const struct codec *codec) {
 }
 
 const struct codec *codec_by_extension(const char *name) {
+    const struct slice extension = text_extension(slice_of_string(name));
     for (size_t i = 0; i < COUNT_OF(codecs); i++)
-        if (text_has_extension(name, codecs[i].extensions))
+        if (codecs[i].extensions && text_lists_extension(codecs[i].extensions, extension))
             return &codecs[i];
     return NULL;
 }
@@ -139,7 +140,8 @@ struct slice codec_strip_extensions(const char *name) {
 
 bool codec_recognises(const struct codec *codec, struct sample *sample) {
     for (const struct magic *magic = codec->magics; magic < codec->magics + 2; magic++)
-        if (magic->bytes &&
+        if (magic->bytes && magic->offset < sample->head.length &&
+            sample->head.data[magic->offset] == (uint8_t)magic->bytes[0] &&
             slice_starts_with(slice_from(sample->head, magic->offset), magic->bytes, magic->length))
             return true;
     return codec->sniff && codec->sniff(sample);

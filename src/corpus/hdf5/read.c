@@ -59,7 +59,7 @@ bool hdf5_read(struct reading *reading, const struct unit *unit, struct error *e
     if (!reading->hdf5 || strcmp(reading->hdf5->path, unit->path) != 0) {
         hdf5_file_close(reading->hdf5);
         reading->hdf5 = hdf5_file_open(unit->path, reading->policy, error);
-        if (reading->hdf5 && !unit_check_identity(unit, error)) {
+        if (reading->hdf5 && !unit_check_identity(unit, -1, error)) {
             hdf5_file_close(reading->hdf5);
             reading->hdf5 = NULL;
         }

@@ -21,6 +21,8 @@ bool sam_sniff(struct slice head) {
             return STARTS_WITH(slice_from(head, 6), ":");
     if (STARTS_WITH(head, "@"))
         return STARTS_WITH(head, "@CO\t");
+    if (!text_holds(head, '\t'))
+        return false;
     head = slice_before(head, records_line_length(head));
     for (const char *kind = "-n-nnc-nn"; *kind; kind++) {
         const uint8_t *tab = head.length ? memchr(head.data, '\t', head.length) : NULL;

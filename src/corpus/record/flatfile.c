@@ -24,22 +24,19 @@ struct flatfile {
     bool told_of_stray_text, told_of_protein;
 };
 
-static bool holds(struct slice text, const char *part) {
-    return text.length != 0 && memmem(text.data, text.length, part, strlen(part));
-}
-
 /* The files of a GenBank release start with a few lines about it. */
 bool genbank_sniff(struct slice head) {
     return text_starts_with(records_skip_filler(head), "LOCUS  ") ||
-           (holds(head, "\nLOCUS       ") &&
-            (holds(head, "\nDEFINITION  ") || holds(head, "\nORIGIN")));
+           (text_holds_string(head, "\nLOCUS       ") &&
+            (text_holds_string(head, "\nDEFINITION  ") || text_holds_string(head, "\nORIGIN")));
 }
 
 bool embl_sniff(struct slice head) {
     head = records_skip_filler(head);
     return text_starts_with(head, embl.opening) &&
-           (holds(head, "\nXX") || holds(head, "\nAC   ") || holds(head, "\nSQ   ") ||
-            holds(slice_before(head, records_line_length(head)), " BP."));
+           (text_holds_string(head, "\nXX") || text_holds_string(head, "\nAC   ") ||
+            text_holds_string(head, "\nSQ   ") ||
+            text_holds_string(slice_before(head, records_line_length(head)), " BP."));
 }
 
 static struct slice take_field(struct slice *rest) {
@@ -54,7 +51,7 @@ static void open_entry(struct flatfile *file, struct slice rest) {
     file->state = IN_ANNOTATIONS;
     file->entries++;
     buffer_assign(&reading->name, take_field(&rest));
-    bool protein = holds(rest, " aa ") || holds(rest, " AA.");
+    bool protein = text_holds_string(rest, " aa ") || text_holds_string(rest, " AA.");
     if (slice_equal(take_field(&rest), slice_of_string("SV"))) {
         struct slice version = take_field(&rest);
         if (version.length != 0 && isdigit(version.data[0]))

@@ -39,9 +39,10 @@ const char *record_format_name(unsigned index) {
 }
 
 unsigned record_format_by_extension(struct slice name, bool loose) {
+    const struct slice extension = text_extension(name);
     for (unsigned index = 0; index < COUNT_OF(formats); index++)
-        if (text_strip_extension(&name, loose ? formats[index].loose_extensions
-                                              : formats[index].extensions))
+        if (text_lists_extension(
+                loose ? formats[index].loose_extensions : formats[index].extensions, extension))
             return index;
     return INPUT_AUTO;
 }

@@ -1,12 +1,10 @@
 /* GFF3: lines of features, which are passed over, and then FASTA. */
+#include "base/text.h"
 #include "corpus/record/reader.h"
 
-#include <string.h>
-
 bool gff_sniff(struct slice head) {
-    static const char section[] = "\n##FASTA";
     return STARTS_WITH(records_skip_filler(head), "##gff-version") ||
-           (head.length != 0 && memmem(head.data, head.length, section, sizeof section - 1));
+           (text_holds(head, '#') && text_holds_string(head, "\n##FASTA"));
 }
 
 /* The "##FASTA" line may be left out, so the first header is what counts. */

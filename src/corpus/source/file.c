@@ -10,6 +10,9 @@
 
 /* A piece looks beyond its end for a line or two, so it reads little at a time there. */
 enum { READ_BEYOND = 4096, SILENCE_MILLISECONDS = 100 };
+/* A file up to this size is fetched by one system call, however it is then looked into and read.
+ * Beyond it, the second copy costs more than the calls. */
+enum { LARGEST_HELD_FILE = 16 << 10 };
 
 struct file {
     struct seekable bytes;
@@ -17,6 +20,8 @@ struct file {
     uint64_t base;  /* where offset 0 lies in the stored file */
     int descriptor; /* -1: `handle` is in use */
     MPI_File handle;
+    size_t to_hold, held_length;
+    uint8_t held[]; /* the stored file's first bytes */
 };
 
 static bool fail_to(const char *action, const char *path, const char *cause, struct error *error) {
@@ -41,12 +46,14 @@ static bool read_seekable(struct seekable *bytes, uint64_t offset, uint8_t *out,
 
 struct file *file_open(const char *path, uint64_t size, const struct buffer *hints,
                        struct error *error) {
-    struct file *file = malloc(sizeof *file);
+    size_t to_hold = !hints && size <= LARGEST_HELD_FILE ? size : 0;
+    struct file *file = malloc(sizeof *file + to_hold);
     if (!file) {
         fail_memory(error);
         return NULL;
     }
-    *file = (struct file){{size, read_seekable, path, false}, path, 0, -1, MPI_FILE_NULL};
+    *file =
+        (struct file){{size, read_seekable, path, false}, path, 0, -1, MPI_FILE_NULL, to_hold, 0};
     if (open_handle(file, hints, error))
         return file;
     free(file);
@@ -67,6 +74,10 @@ void file_narrow(struct file *file, uint64_t start, uint64_t length) {
     file->bytes.size = length;
 }
 
+int file_descriptor(const struct file *file) {
+    return file->descriptor;
+}
+
 struct seekable *file_seekable(struct file *file) {
     return &file->bytes;
 }
@@ -82,9 +93,25 @@ static bool explain_empty_read(const struct file *file, uint64_t offset, uint8_t
     return ok;
 }
 
+/* What cannot be fetched is left to the read that needs it, which then tells the cause. */
+static bool read_held(struct file *file, uint64_t offset, uint8_t *out, size_t *length) {
+    if (file->to_hold != 0) {
+        int64_t got = read_fully_at(file->descriptor, file->held, file->to_hold, 0);
+        file->held_length = got < 0 ? 0 : (size_t)got;
+        file->to_hold = 0;
+    }
+    if (offset >= file->held_length)
+        return false;
+    *length = min_u64(*length, file->held_length - offset);
+    memcpy(out, file->held + offset, *length);
+    return true;
+}
+
 static bool read_once(struct file *file, uint64_t offset, uint8_t *out, size_t *length,
                       struct error *error) {
     const size_t wanted = *length;
+    if (read_held(file, offset, out, length))
+        return true;
     if (file->descriptor >= 0) {
         int64_t got = read_fully_at(file->descriptor, out, *length, offset);
         *length = got < 0 ? 0 : (size_t)got;

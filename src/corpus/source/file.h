@@ -14,6 +14,8 @@ struct file *file_open(const char *path, uint64_t size, const struct buffer *hin
 void file_close(struct file *file);
 /* From now on this part stands for the whole file. */
 void file_narrow(struct file *file, uint64_t start, uint64_t length);
+/* -1 under MPI-IO. */
+int file_descriptor(const struct file *file);
 struct seekable *file_seekable(struct file *file);
 
 /* Reads `*length` bytes, or as many as the size leaves. A file that ends before that is an error.

@@ -4,11 +4,15 @@
 #include <string.h>
 
 void *stream_create(size_t size, const char *name, struct error *error) {
-    struct stream *stream = calloc(1, size);
-    if (stream)
-        stream->name = name;
-    else
+    struct stream *stream = malloc(size);
+    if (!stream) {
         fail_memory(error);
+        return NULL;
+    }
+    /* The room for a fault's text is larger than many a file. */
+    memset(stream, 0, offsetof(struct stream, fault.text) + 1);
+    memset(stream + 1, 0, size - sizeof *stream);
+    stream->name = name;
     return stream;
 }
 

@@ -31,12 +31,13 @@ struct stream {
     const char *scratch_folder;
     /* The bytes last read lie past the end of the piece. One read never holds both kinds. */
     bool beyond;
+    bool neutral_name; /* it is known to promise neither a codec nor a format */
     bool ended;
     bool unfinished;  /* it has ended without the marker that shows it to be whole */
     bool undecodable; /* the fault is no damage, but encryption or the like */
     struct buffer peeked;
     size_t peeked_used;
-    struct error fault;
+    struct error fault; /* stays last, for stream_create */
 };
 
 /* Zeroed but for the name; NULL, with the error set, for want of memory. */
