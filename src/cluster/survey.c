@@ -5,6 +5,37 @@
 
 #include <string.h>
 
+/* Each rank lists an equal share of the deferred folders, and passes on what lies between them.
+ * Rank 0 ends with all findings. */
+static bool list_deferred_folders(const struct world *world, const struct buffer *own_files,
+                                  struct buffer *listed, struct buffer *findings,
+                                  struct error *error) {
+    uint64_t folders = 0, passed = 0;
+    FOR_EACH_STRING(entry, listed) {
+        folders += entry[0] == LISTED_DEFERRED_FOLDER;
+    }
+    if (folders == 0)
+        return true;
+    struct buffer share = {0}, known_own_files = {0};
+    FOR_EACH_STRING(entry, listed) {
+        if (min_u64(passed, folders - 1) * (uint64_t)world->size / folders == (uint64_t)world->rank)
+            buffer_append_string(&share, entry);
+        passed += entry[0] == LISTED_DEFERRED_FOLDER;
+    }
+    listed->length = 0;
+    if (world->rank == 0)
+        buffer_assign(&known_own_files, buffer_slice(own_files));
+    bool ok = world_share(world, &known_own_files, error);
+    if (ok)
+        (void)!listing_complete(&share, &known_own_files, listed, findings, error);
+    ok = ok && world_concatenate(world, listed, error) && world_concatenate(world, findings, error);
+    if (world->rank != 0)
+        findings->length = 0;
+    buffer_free(&share);
+    buffer_free(&known_own_files);
+    return ok;
+}
+
 /* Each rank looks at an equal share of the listed files. */
 static bool probe_all(struct run *run, const struct buffer *listed, uint64_t count,
                       struct probing probing, struct error *error) {
@@ -40,8 +71,9 @@ bool run_survey(struct run *run, const struct buffer *corpora, const struct buff
     struct buffer listed = {0};
     if (world->rank == 0)
         (void)!listing_expand(corpora, own_files, &listed, &catalogue->findings, error);
+    bool ok = world_share(world, &listed, error) &&
+              list_deferred_folders(world, own_files, &listed, &catalogue->findings, error);
     size_t listing_findings = catalogue->findings.length;
-    bool ok = world_share(world, &listed, error);
     uint64_t count = 0;
     FOR_EACH_STRING(entry, &listed) {
         count++;

@@ -1,9 +1,15 @@
 #include "corpus/listing.h"
 
 #include "base/files.h"
+#include "base/text.h"
 #include "corpus/findings.h"
 
 #include <dirent.h>
+#include <fcntl.h>
+#include <unistd.h>
+
+/* Listing this many takes about as long as the exchange that sharing needs. */
+enum { FILES_BEFORE_SHARING = 1000 };
 
 struct lister {
     const struct buffer *own_files;
@@ -12,6 +18,8 @@ struct lister {
     struct buffer ancestors; /* struct stat */
     struct buffer path;      /* a C string, with its NUL outside the length */
     struct buffer found;     /* listed strings of the current corpus, in no order */
+    uint64_t plain_files;    /* among those */
+    bool defers;
 };
 
 static bool is_among(const struct buffer *files, const struct stat *facts) {
@@ -45,6 +53,17 @@ static bool may_be_own(const struct lister *lister, const struct dirent *entry) 
     return false;
 }
 
+/* An unreadable folder sorts without a slash, so its place must be settled at once. */
+static bool defer_folder(struct lister *lister, const char *path) {
+    if (!lister->defers || lister->plain_files < FILES_BEFORE_SHARING ||
+        faccessat(AT_FDCWD, path, R_OK, AT_EACCESS) != 0)
+        return false;
+    buffer_printf(&lister->found, "%c%s/%zu", LISTED_DEFERRED_FOLDER, path,
+                  BUFFER_COUNT(&lister->ancestors, struct stat));
+    buffer_append_string(&lister->found, "");
+    return true;
+}
+
 // NOLINTBEGIN(misc-no-recursion): a path's length bounds the depth
 static void list_folder(struct lister *lister, const struct stat *facts);
 
@@ -57,6 +76,7 @@ static void list_entry(struct lister *lister, const struct dirent *entry) {
         return;
     if (entry->d_type == DT_REG && !may_be_own(lister, entry)) {
         add_listed(&lister->found, LISTED_FILE, path);
+        lister->plain_files++;
     } else if (stat(path, &facts) != 0) {
         if (errno == ENOENT || errno == ELOOP || errno == ENOTDIR)
             findings_add(lister->findings, FINDING_UNSEARCHED, path, "the link leads nowhere");
@@ -66,11 +86,12 @@ static void list_entry(struct lister *lister, const struct dirent *entry) {
         note("%s: skipped: this job writes it", path);
     } else if (S_ISREG(facts.st_mode)) {
         add_listed(&lister->found, LISTED_FILE, path);
+        lister->plain_files++;
     } else if (!S_ISDIR(facts.st_mode)) {
         note("%s: skipped: not a regular file", path);
     } else if (is_among(&lister->ancestors, &facts)) {
         note("%s: skipped: the link leads back to a folder above it", path);
-    } else {
+    } else if (!defer_folder(lister, path)) {
         list_folder(lister, &facts);
     }
 }
@@ -132,7 +153,7 @@ static bool list_corpus(struct lister *lister, const char *corpus, struct buffer
         add_listed(listed, pipe ? LISTED_PIPE : LISTED_FILE, corpus);
         return true;
     }
-    lister->path.length = lister->found.length = 0;
+    lister->plain_files = lister->path.length = lister->found.length = 0;
     buffer_printf(&lister->path, "%s", corpus);
     if (!lister->path.failed)
         list_folder(lister, &facts);
@@ -142,21 +163,81 @@ static bool list_corpus(struct lister *lister, const char *corpus, struct buffer
     return buffer_check(&lister->path, error) && buffer_check(&lister->ancestors, error);
 }
 
-bool listing_expand(const struct buffer *corpora, const struct buffer *own_files,
-                    struct buffer *listed, struct buffer *findings, struct error *error) {
-    struct lister lister = {.own_files = own_files, .findings = findings};
-    FOR_EACH_STRING(path, own_files) {
+/* Looks at the folder and at those above it again, as device numbers differ between nodes. Each
+ * is pushed as an ancestor, the folder itself first. */
+static bool recall_ancestors(struct lister *lister, struct slice path, uint64_t count) {
+    lister->ancestors.length = 0;
+    for (uint64_t level = 0; level <= count; level++) {
+        struct stat facts;
+        lister->path.length = 0;
+        buffer_printf(&lister->path, "%.*s", (int)path.length, path.data);
+        if (lister->path.failed || stat((const char *)lister->path.data, &facts) != 0)
+            return false;
+        BUFFER_PUSH(&lister->ancestors, facts);
+        do
+            path.length--;
+        while (path.length != 0 && path.data[path.length - 1] != '/');
+    }
+    return !lister->ancestors.failed;
+}
+
+static bool list_deferred(struct lister *lister, const char *deferred, struct buffer *listed,
+                          struct error *error) {
+    const struct slice path = folder_of(deferred);
+    uint64_t depth;
+    bool recalled = text_number(slice_of_string(deferred + path.length), &depth) &&
+                    recall_ancestors(lister, path, depth);
+    lister->path.length = lister->found.length = 0;
+    buffer_printf(&lister->path, "%.*s", (int)path.length - 1, path.data);
+    if (!buffer_check(&lister->path, error))
+        return false;
+    if (recalled) {
+        const struct stat facts = BUFFER_ITEMS(&lister->ancestors, struct stat)[0];
+        list_folder(lister, &facts);
+    } else {
+        add_listed(&lister->found, LISTED_UNREADABLE_FOLDER, (const char *)lister->path.data);
+    }
+    append_sorted(&lister->found, listed);
+    return buffer_check(&lister->path, error) && buffer_check(&lister->ancestors, error);
+}
+
+static bool find_own_files(struct lister *lister, struct error *error) {
+    FOR_EACH_STRING(path, lister->own_files) {
         struct stat facts;
         if (stat(path, &facts) == 0)
-            BUFFER_PUSH(&lister.own_facts, facts);
+            BUFFER_PUSH(&lister->own_facts, facts);
     }
-    bool ok = buffer_check(&lister.own_facts, error);
+    return buffer_check(&lister->own_facts, error);
+}
+
+static void lister_free(struct lister *lister) {
+    buffer_free(&lister->own_facts);
+    buffer_free(&lister->ancestors);
+    buffer_free(&lister->path);
+    buffer_free(&lister->found);
+}
+
+bool listing_expand(const struct buffer *corpora, const struct buffer *own_files,
+                    struct buffer *listed, struct buffer *findings, struct error *error) {
+    struct lister lister = {.own_files = own_files, .findings = findings, .defers = true};
+    bool ok = find_own_files(&lister, error);
     FOR_EACH_STRING(corpus, corpora) {
         ok = ok && list_corpus(&lister, corpus, listed, error);
     }
-    buffer_free(&lister.own_facts);
-    buffer_free(&lister.ancestors);
-    buffer_free(&lister.path);
-    buffer_free(&lister.found);
+    lister_free(&lister);
+    return ok && buffer_check(listed, error);
+}
+
+bool listing_complete(const struct buffer *begun, const struct buffer *own_files,
+                      struct buffer *listed, struct buffer *findings, struct error *error) {
+    struct lister lister = {.own_files = own_files, .findings = findings};
+    bool ok = buffer_check(begun, error) && find_own_files(&lister, error);
+    FOR_EACH_STRING(entry, begun) {
+        if (entry[0] == LISTED_DEFERRED_FOLDER)
+            ok = ok && list_deferred(&lister, entry + 1, listed, error);
+        else
+            buffer_append_string(listed, entry);
+    }
+    lister_free(&lister);
     return ok && buffer_check(listed, error);
 }

@@ -52,6 +52,25 @@ def test_the_jobs_own_files_in_the_directory_are_not_searched(options, rng):
         check_scan(*job, expected=expected, ranks=2)
 
 
+def test_ranks_that_share_the_listing_keep_its_order_and_its_checks():
+    """Rank 0 lists the first folder that it meets, and leaves the others to be shared."""
+    folders = ["logs/top/a", "logs/top/a-1", "logs/top/b"]
+    paths = [f"{folder}/{number}" for folder in folders for number in range(1000)]
+    paths += [f"{folder}{rest}" for folder in folders for rest in (".log", "0", "/sub/deep")]
+    for path in paths:
+        write(path, "needle")
+    for folder in folders:
+        Path(folder, "loop").symlink_to("../..")
+        Path(folder, "dangling").symlink_to("nowhere")
+    for ranks in (1, 3):
+        outcome = scan("-e", "needle", "logs", "-o", "logs/top/a/hits.tsv",
+                       "--summary", "logs/top/b/summary.json", ranks=ranks)
+        rows = Path("logs/top/a/hits.tsv").read_text().splitlines()[1:]
+        assert [row.split("\t")[0] for row in rows] == sorted(paths)
+        assert outcome.stderr.count("leads nowhere") == outcome.stderr.count("leads back") == 3
+        assert outcome.stderr.count("this job writes it") == (0 if ranks == 1 else 2)
+
+
 def test_an_empty_directory_has_no_hits():
     Path("logs").mkdir()
     assert scan("-e", "needle", "logs", ranks=2).rows == []

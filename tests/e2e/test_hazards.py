@@ -20,11 +20,13 @@ def count_of(outcome):
     return int(outcome.rows[0]["count"])
 
 
-def test_a_log_that_is_rotated_during_the_job_is_named():
+@pytest.mark.parametrize("other_files", [0, 300])
+def test_a_log_that_is_rotated_during_the_job_is_named(other_files):
     write("app.log.1", "old ERROR\n")
     write("app.log", "new and longer ERROR\n")
+    others = [write(f"other/{number}", "text") for number in range(other_files)]
     os.mkfifo("gate")
-    with Process(launch_line("scan", "-e", "ERROR", "gate", "app.log.1")) as process:
+    with Process(launch_line("scan", "-e", "ERROR", "gate", "app.log.1", *others)) as process:
         with open("gate", "w"):  # opens once the job has been planned
             os.rename("app.log.1", "app.log.2")
             os.rename("app.log", "app.log.1")
