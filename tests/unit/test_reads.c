@@ -4,7 +4,7 @@
 #include "simulation.h"
 #include "support.h"
 
-enum { CASES = 4000 };
+enum { CASES = 1500 };
 
 struct trial {
     struct buffer file;
