@@ -35,6 +35,7 @@ RESTRICTION_SITES = ["GAATTC", "GGATCC", "AAGCTT", "GCGGCCGC"]
 FORWARD_SITES = ["GTGCCAGCAGCCGCGGTAA", "GTGTCAGCCGCCGCGGTCA"]
 REVERSE_SITE = "GGACTACCAGGGTATCTAAT"
 ADAPTER = "AGATCGGAAGAGCACACGTCTGAACTCCAGTCAC"
+VECTOR, SCAFFOLD = "TTGTGGAAAGGACGAAACACCG", "GTTTTAGAGCTAGAAATAGCAAGTTAAAATAAGG"
 READ_LENGTH = 75
 LINE_WIDTH = 60
 
@@ -109,6 +110,17 @@ def make_reads(rng: random.Random, chromosome: str, count: int) -> str:
     return text
 
 
+def make_screen(rng: random.Random, guides: list[str], counts: list[int]) -> str:
+    """A stagger, the vector, a guide and the scaffold. Every fifth guide has an error."""
+    text = ""
+    drawn = rng.sample(guides, sum(counts), counts=counts)
+    for number, guide in enumerate(drawn, 1):
+        guide = guide if number % 5 else substitute(guide, rng.randrange(len(guide)))
+        bases = (random_bases(rng, rng.randrange(9)) + VECTOR + guide + SCAFFOLD)[:READ_LENGTH]
+        text += f"@read{number}\n{bases}\n+\n{'F' * READ_LENGTH}\n"
+    return text
+
+
 def make_samples() -> dict[str, str]:
     rng = random.Random(1977)
     guides = [random_bases(rng, 20) for _ in range(4)]
@@ -124,6 +136,12 @@ def make_samples() -> dict[str, str]:
         "reads.fq": make_reads(rng, genome["chr1"], 30),
         "guides.csv": "name,sequence\n" + "".join(
             f"guide{number},{guide}\n" for number, guide in enumerate(guides, 1)),
+        "screen/control.fq": make_screen(rng, guides, [10, 9, 11, 10]),
+        "screen/treated.fq": make_screen(rng, guides, [25, 1, 0, 14]),
+        "phage.fa": as_fasta({"phage": FORWARD_SITES[0][9:] + random_bases(rng, 900) +
+                              FORWARD_SITES[0][:9]}),
+        "contig.fa": as_fasta({"contig": "CCCTAA" * 12 + random_bases(rng, 400) + "N" * 100 +
+                               random_bases(rng, 300) + "TTAGGG" * 20}),
     }
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from . import contenders as run
 from . import corpora, large_sets, logs, scaling
+from . import guides as guide_rows
 from .contenders import Run, Word
 from .contest import Contest, ours
 
@@ -184,6 +185,7 @@ ROWS: dict[str, Callable[[], Contest]] = {
     "DNA, 1,000,000": lambda: many_guides(1_000_000, None),
     "FASTQ, 1,000": short_reads,
     **large_sets.ROWS,
+    **guide_rows.ROWS,
     "Flat DNA, one 20-mer": lambda: against_kmp(corpora.bare_genome(), 10, "-f", corpora.guides(1)),
     "Dense hits, 1 rank": lambda: dense(1),
     "Dense hits, 2 ranks": lambda: dense(2),

@@ -15,7 +15,7 @@ const char *foreign_flag_advice(struct slice flag) {
          "leave it out: binary, hidden and compressed files are always searched"},
         {"-b --byte-offset --only-matching",
          "leave it out: every hit is a row, with its offset in 'start'"},
-        {"-l --files-with-matches", "use --columns file, through uniq"},
+        {"-l --files-with-matches", "use --count-by file"},
         {"-p", "give a pattern with -e"},
         {"-m --max-count --max-mismatch",
          "use --max-hits N for the first N hits, or -k K for mismatches"},

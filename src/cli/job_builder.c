@@ -32,13 +32,14 @@ static bool overrides(const struct setting *winner, const struct setting *loser)
 static bool resolve_format(struct draft *draft) {
     struct result_spec *result = &draft->job->result;
     const struct setting *format = GIVEN(draft, result.format);
-    const struct setting *count = GIVEN(draft, result.count_only);
-    if (result->count_only && format && !output_format_at(result->format)->counts &&
-        overrides(count, format))
+    const bool counts = result->count_only || result->count_by.count != 0;
+    const struct setting *count =
+        result->count_only ? GIVEN(draft, result.count_only) : GIVEN(draft, result.count_by);
+    if (counts && format && !output_format_at(result->format)->counts && overrides(count, format))
         format = NULL;
     if (!format)
         result->format = output_format_by_extension(draft->job->output);
-    if (!result->count_only || output_format_at(result->format)->counts)
+    if (!counts || output_format_at(result->format)->counts)
         return true;
     return setting_fail(count, draft->error, "counts are written as TSV, but %s asks for %s",
                         format ? "--format" : "the output's extension",
@@ -59,10 +60,27 @@ static bool use_fixed_columns(struct draft *draft, const struct output_format *f
     return true;
 }
 
+static void warn_of_unused_columns(const struct draft *draft) {
+    const struct result_spec *result = &draft->job->result;
+    const struct setting *columns = GIVEN(draft, result.columns);
+    const struct setting *count = result->count_only       ? GIVEN(draft, result.count_only)
+                                  : result->count_by.count ? GIVEN(draft, result.count_by)
+                                                           : NULL;
+    if (columns && count && !overrides(count, columns))
+        note("warning: --columns has no effect on counts; --count-by chooses what they are counted "
+             "by");
+}
+
 static bool resolve_columns(struct draft *draft) {
     struct job *job = draft->job;
     struct column_list *columns = &job->result.columns;
     const struct output_format *format = output_format_at(job->result.format);
+    warn_of_unused_columns(draft);
+    if (job->result.count_by.count != 0) {
+        *columns = job->result.count_by;
+        column_list_include(columns, COLUMN_COUNT);
+        return true;
+    }
     if (format->fixed_columns)
         return use_fixed_columns(draft, format);
     if (columns->count == 0) {
@@ -74,6 +92,10 @@ static bool resolve_columns(struct draft *draft) {
         column_list_include(columns, COLUMN_LINE);
         column_list_include(columns, COLUMN_TEXT);
     }
+    if (job->rules.circular && !job->result.count_only &&
+        (column_list_has(columns, COLUMN_LINE) || column_list_has(columns, COLUMN_TEXT)))
+        return setting_fail(GIVEN(draft, rules.circular), draft->error,
+                            "a circle has no lines, so there are no columns line and text");
     return true;
 }
 
@@ -87,8 +109,11 @@ static bool check_rules(const struct draft *draft) {
             return setting_fail(given, draft->error, "needs --dna");
     }
     static const char *const rivals[][2] = {
-        {"min-prefix", "mismatches"}, {"ioc", "dna"}, {"ioc", "min-prefix"}, {"wide", "dna"},
-        {"wide", "min-prefix"},
+        {"min-prefix", "mismatches"}, {"ioc", "dna"},
+        {"ioc", "min-prefix"},        {"wide", "dna"},
+        {"wide", "min-prefix"},       {"pam", "min-prefix"},
+        {"pam5", "min-prefix"},       {"circular", "min-prefix"},
+        {"circular", "word"},
     };
     for (size_t i = 0; i < COUNT_OF(rivals); i++) {
         const struct option_spec *first = option_named(slice_of_string(rivals[i][0]), 0);
@@ -102,7 +127,16 @@ static bool check_rules(const struct draft *draft) {
 
 static bool finish(struct draft *draft, enum command command) {
     struct job *job = draft->job;
+    /* --count-by wins over --count, unless only it comes from the config. */
+    if (job->result.count_only && job->result.count_by.count != 0) {
+        if (overrides(GIVEN(draft, result.count_only), GIVEN(draft, result.count_by)))
+            job->result.count_by = (struct column_list){0};
+        else
+            job->result.count_only = false;
+    }
     job->corpus.stops_early = job->result.max_hits != 0;
+    job->corpus.needs_reads = job->rules.best;
+    job->corpus.circular = job->rules.circular;
     if (job->corpus.block_size == 0)
         job->corpus.block_size = job->rules.dna ? DEFAULT_BLOCK_SIZE / 2 : DEFAULT_BLOCK_SIZE;
     job->corpus.block_size = min_u64(job->corpus.block_size, LARGEST_BLOCK_SIZE);

@@ -19,13 +19,16 @@ static bool has_list_field(const struct option_spec *option) {
 
 static bool add_column(struct column_list *columns, const struct setting *setting,
                        struct slice name, struct error *error) {
-    unsigned column = 0;
-    while (column_name(column) && !text_equals_any_case(name, column_name(column)))
-        column++;
-    if (!column_name(column))
+    const char *known = setting->option->keyword(0);
+    for (unsigned i = 1; known && !text_equals_any_case(name, known); i++)
+        known = setting->option->keyword(i);
+    if (!known)
         return setting_fail(setting, error, "unknown column '%s'; there are %s",
                             text_excerpt(name).text,
                             option_keywords(setting->option, ", ", " and ").text);
+    unsigned column = 0;
+    while (strcmp(column_name(column), known) != 0)
+        column++;
     if (column_list_has(columns, column))
         return setting_fail(setting, error, "'%s' is given twice", column_name(column));
     column_list_include(columns, column);
@@ -105,6 +108,10 @@ bool job_apply(struct job *job, const struct setting *setting, struct error *err
         return setting_path(setting, field, error);
     case KIND_TEXT:
         return setting_check_string(setting, error) && set_text(field, setting, error);
+    case KIND_BASES:
+        return setting_check_bases(setting, error) && set_text(field, setting, error);
+    case KIND_INTERVAL:
+        return setting_interval(setting, field, error);
     case KIND_COLUMNS:
         return add_columns(field, setting, error);
     case KIND_STRINGS:
@@ -134,8 +141,11 @@ static uint64_t value_of(const struct job *job, const struct option_spec *option
     const void *field = field_of(job, option);
     if (has_list_field(option))
         return hash_unless_empty(buffer_slice(field));
-    if (option->kind == KIND_PATH || option->kind == KIND_TEXT)
+    if (option->kind == KIND_PATH || option->kind == KIND_TEXT || option->kind == KIND_BASES)
         return hash_unless_empty(slice_of_string(field));
+    if (option->kind == KIND_INTERVAL)
+        return hash_unless_empty(
+            (struct slice){field, ((const struct interval *)field)->to ? option->field.size : 0});
     if (option->kind != KIND_COLUMNS)
         return slice_little_endian((struct slice){field, option->field.size}, 0, sizeof(uint64_t));
     const struct column_list *columns = field;

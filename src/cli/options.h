@@ -15,16 +15,18 @@ enum option_section {
 
 /* How a value is read, and the type of the field that takes it. */
 enum option_kind {
-    KIND_SWITCH,  /* bool */
-    KIND_KEYWORD, /* unsigned, or an enum: the keyword's index */
-    KIND_NUMBER,  /* uint32_t or uint64_t */
-    KIND_SIZE,    /* uint64_t */
-    KIND_SECONDS, /* double */
-    KIND_PATH,    /* char[JOB_PATH_SIZE] */
-    KIND_TEXT,    /* a char array */
-    KIND_COLUMNS, /* struct column_list */
-    KIND_STRINGS, /* struct buffer of strings */
-    KIND_PAIRS,   /* the same, from KEY=VALUE: key, value, key... */
+    KIND_SWITCH,   /* bool */
+    KIND_KEYWORD,  /* unsigned, or an enum: the keyword's index */
+    KIND_NUMBER,   /* uint32_t or uint64_t */
+    KIND_SIZE,     /* uint64_t */
+    KIND_SECONDS,  /* double */
+    KIND_PATH,     /* char[JOB_PATH_SIZE] */
+    KIND_TEXT,     /* a char array */
+    KIND_BASES,    /* the same, of IUPAC codes */
+    KIND_INTERVAL, /* struct interval */
+    KIND_COLUMNS,  /* struct column_list */
+    KIND_STRINGS,  /* struct buffer of strings */
+    KIND_PAIRS,    /* the same, from KEY=VALUE: key, value, key... */
     /* The rest have no field: they make up the request. */
     KIND_PATTERN,
     KIND_HEX,

@@ -48,6 +48,11 @@ static void say_closing_line(const struct run *run, const struct buffer *ranks,
     if (run_count_findings(run, FINDING_UNSEARCHED) != 0)
         (void)snprintf(unsearched, sizeof unsearched, "; %llu unsearched",
                        (unsigned long long)run_count_findings(run, FINDING_UNSEARCHED));
+    if (run->job->rules.best)
+        note("%llu reads: %llu assigned, %llu ambiguous",
+             (unsigned long long)total.reads[READS_ALL],
+             (unsigned long long)total.reads[READS_ASSIGNED],
+             (unsigned long long)total.reads[READS_AMBIGUOUS]);
     note("%llu %s%s in %s, %s on %d rank%s, written to %s%s%s", (unsigned long long)total.hits,
          run->setup.matcher ? "hit" : "record", total.hits == 1 ? "" : "s",
          describe_bytes((double)total.bytes).text, describe_seconds(total.seconds.total).text, size,

@@ -2,6 +2,7 @@
 
 #include "base/files.h"
 #include "base/text.h"
+#include "pattern/nucleotide.h"
 
 #include <ctype.h>
 #include <inttypes.h>
@@ -86,6 +87,27 @@ bool setting_size(const struct setting *setting, uint64_t *bytes, struct error *
     return (take_digits(&rest, bytes) && !__builtin_mul_overflow(*bytes, unit_size(rest), bytes) &&
             *bytes > 0) ||
            fail_expecting(setting, "a size of 1 or more, such as 4096, 256K or 4M", error);
+}
+
+bool setting_interval(const struct setting *setting, struct interval *interval,
+                      struct error *error) {
+    struct slice rest = setting->value;
+    *interval = (struct interval){0, UINT64_MAX};
+    bool ok =
+        (STARTS_WITH(rest, ":") || take_digits(&rest, &interval->from)) && STARTS_WITH(rest, ":");
+    rest = slice_from(rest, 1);
+    return (ok && (rest.length == 0 || take_digits(&rest, &interval->to)) && rest.length == 0 &&
+            interval->from < interval->to) ||
+           fail_expecting(setting,
+                          "FROM:TO with FROM under TO, such as 0:10, or 30:31 for one position",
+                          error);
+}
+
+bool setting_check_bases(const struct setting *setting, struct error *error) {
+    for (size_t at = 0; at < setting->value.length; at++)
+        if (!nucleotide_bases(setting->value.data[at]))
+            return fail_expecting(setting, "nucleotide codes, such as NGG", error);
+    return setting_check_string(setting, error);
 }
 
 bool setting_seconds(const struct setting *setting, double *seconds, struct error *error) {

@@ -23,6 +23,9 @@ MUST_USE bool setting_switch(const struct setting *setting, bool *on, struct err
 MUST_USE bool setting_keyword(const struct setting *setting, unsigned *index, struct error *error);
 MUST_USE bool setting_number(const struct setting *setting, uint64_t *number, struct error *error);
 MUST_USE bool setting_size(const struct setting *setting, uint64_t *bytes, struct error *error);
+MUST_USE bool setting_interval(const struct setting *setting, struct interval *interval,
+                               struct error *error);
+MUST_USE bool setting_check_bases(const struct setting *setting, struct error *error);
 MUST_USE bool setting_seconds(const struct setting *setting, double *seconds, struct error *error);
 /* Refuses an empty value, a NUL in it, and a value that a comment may have cut. */
 MUST_USE bool setting_check_string(const struct setting *setting, struct error *error);

@@ -10,6 +10,8 @@ struct figures figures_total(const struct buffer *ranks) {
         total.bytes += rank->bytes;
         total.resumed_bytes += rank->resumed_bytes;
         total.hits += rank->hits;
+        for (size_t kind = 0; kind < READ_COUNTS; kind++)
+            total.reads[kind] += rank->reads[kind];
         total.seam_hits += rank->seam_hits;
         total.seam_messages += rank->seam_messages;
         total.seam_bytes += rank->seam_bytes;

@@ -3,6 +3,7 @@
 #define KMPSCAN_CLUSTER_FIGURES_H
 
 #include "cluster/launch.h"
+#include "result/spool/rows.h"
 
 struct phase_seconds {
     double setup, scan, wait, seam, write, total;
@@ -12,6 +13,7 @@ struct phase_seconds {
 /* Of one rank; or, with the counts summed, of all. */
 struct figures {
     uint64_t bytes, resumed_bytes, hits;
+    uint64_t reads[READ_COUNTS]; /* with --best */
     uint64_t seam_hits, seam_messages, seam_bytes, symbols_scanned_twice;
     struct phase_seconds seconds;
     double cpu_seconds; /* in reading, decoding and matching */

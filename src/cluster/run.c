@@ -9,7 +9,6 @@
 #include "cluster/range.h"
 #include "cluster/resume.h"
 #include "match/estimate.h"
-#include "scan/boundary.h"
 
 #include <unistd.h>
 
@@ -55,7 +54,7 @@ bool run_compile(struct run *run, const struct pattern_set *patterns, struct err
     run->tables = tables_view(run->blob.bytes.data);
     if (matcher_init(&run->matcher, &run->tables, run->kernels, job->engine, error))
         run->setup =
-            search_setup_for(&run->matcher, &job->result, boundary_condition(&run->tables.needles));
+            search_setup_for(&run->matcher, &job->result, hit_condition_for(&run->tables.needles));
     return world_agree(run->world, error);
 }
 

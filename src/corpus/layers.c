@@ -66,7 +66,7 @@ static bool read_plain(struct reading *reading, struct layer layer, struct error
     sniff_review(reading->policy, stream, layer.codec, sniffed.format, !layer.decoded,
                  &reading->findings);
     return (window_begin_file(reading->window, slice_of_string(stream->name), error) &&
-            record_format_at(sniffed.format)->read(reading, stream, error)) ||
+            records_read(sniffed.format, reading, stream, error)) ||
            (sniffed.lenient && forgive(reading, stream, stream, error));
 }
 

@@ -20,6 +20,7 @@ static bool read_small_hdf5(struct reading *reading, const struct unit *file, st
     struct piece piece = reading->report.piece;
     struct catalogue datasets = {0};
     bool ok =
+        records_check_reads(reading, file->path, false, error) &&
         hdf5_catalogue(&(struct probing){.policy = reading->policy}, file, &datasets, error) &&
         catalogue_index(&datasets, error);
     reading->may_cut = false;
@@ -56,7 +57,7 @@ static bool read_whole(struct reading *reading, const struct unit *unit, struct 
 static bool read_records(struct reading *reading, const struct unit *unit, struct stream *stream,
                          struct error *error) {
     bool ok = stream && window_begin_file(reading->window, slice_of_string(unit->path), error) &&
-              record_format_at(unit->facts.format)->read(reading, stream, error);
+              records_read(unit->facts.format, reading, stream, error);
     reading->report.forgiven = unit->facts.lenient && stream && !stream_has_failed(stream);
     stream_close(stream);
     return ok;
@@ -159,6 +160,8 @@ bool piece_read(struct reading *reading, const struct unit *unit, struct piece p
         return read_pipe(reading, unit, error);
     case UNIT_DATASET:
     case UNIT_PACKED:
+        if (!records_check_reads(reading, unit->path, false, error))
+            return false;
         return unit->facts.address ? read_file(reading, unit, error)
                                    : hdf5_read(reading, unit, error);
     case UNIT_WHOLE:

@@ -19,6 +19,8 @@ struct corpus_policy {
     unsigned input;       /* a row of that table */
     bool sniff_sequences; /* --dna: content that starts like a sequence format is read as such */
     bool searches_wide;   /* UTF-16LE needs no decoding */
+    bool needs_reads;     /* --best */
+    bool circular;
     bool keep_going;
     bool stops_early;                 /* --max-hits */
     bool attributes;                  /* of HDF5 objects are searched */

@@ -1,6 +1,5 @@
 #include "match/adaptation.h"
 
-#include "base/blob.h"
 #include "match/filter/build.h"
 
 /* A larger set's filters are not worth a copy on each rank. Bases are too evenly spread for any but
@@ -25,17 +24,16 @@ void adaptation_suit(struct adaptation *adaptation, struct slice sample) {
     struct filter_request request = {tables->needle_layout, &tables->blob,
                                      tuning_for(adaptation->kernels, ENGINE_AUTO), &profile};
     struct buffer blob = {.failed = !profile_of_text(&profile, &tables->needles, sample)};
-    uint32_t count = 0;
-    uint64_t filters_at = blob.failed ? 0 : filters_build(&request, &blob, &count);
+    struct filter_layout layout =
+        blob.failed ? (struct filter_layout){0} : filters_build(&request, &blob);
     profile_free(&profile);
-    if (blob.failed || count == 0) {
+    if (blob.failed || layout.filter_count == 0) {
         buffer_free(&blob);
         return;
     }
     buffer_free(&adaptation->blob);
     adaptation->blob = blob;
-    adaptation->filters =
-        (struct filter_set){blob.data, BLOB_AT(blob.data, filters_at, const struct filter), count};
+    adaptation->filters = filters_view(layout, blob.data);
 }
 
 void adaptation_observe(struct adaptation *adaptation, struct slice text, uint64_t work) {

@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "match/compare.h"
 #include "match/filter/pass.h"
+#include "match/gaps.h"
 #include "match/walk.h"
 
 #include <stdlib.h>
@@ -114,7 +115,8 @@ static bool filter_tile(struct matcher *matcher, struct search search) {
 
 static void find_cores(struct matcher *matcher, struct search search) {
     const struct tables *tables = matcher->tables;
-    if (matcher->engine == ENGINE_AUTO && tables->filters.count && filter_tile(matcher, search))
+    if (matcher->engine == ENGINE_AUTO && tables->filters.count + tables->filters.list_count != 0 &&
+        filter_tile(matcher, search))
         return;
     if (matcher->engine == ENGINE_NAIVE || tables->needles.inexact)
         compare_everywhere(matcher, search);
@@ -164,8 +166,12 @@ bool matcher_search(struct matcher *matcher, struct search search, struct hit_co
     INVARIANT(search.text.length <= UINT32_MAX);
     size_t end = min_u64(search.to, search.text.length);
     while (search.from < end) {
-        size_t length = min_u64(matcher->tile_length, end - search.from);
-        search.to = search.from + length;
+        search.to = min_u64(search.from + matcher->tile_length, end);
+        if (matcher->engine == ENGINE_AUTO && matcher->tables->needles.rules.dna)
+            search = gaps_narrow(search, matcher->tables->needles.rules.mismatches);
+        const size_t length = search.to - search.from;
+        if (length == 0)
+            continue;
         const bool timed = matcher->pulse && matcher->tables->needles.inexact;
         const double started = timed ? clock_seconds() : 0;
         if ((timed && !matcher->pulse(matcher->pulse_context, error)) ||

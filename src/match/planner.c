@@ -1,6 +1,7 @@
 #include "match/planner.h"
 
 #include "match/filter/probes.h"
+#include "match/guides/shape.h"
 
 #include <math.h>
 
@@ -247,6 +248,7 @@ static void add_load(struct load *sum, const struct load *more) {
 static double plan_for_seeds(struct group group, const struct buffer *seeds,
                              struct filter_plan *plan) {
     struct load classes[LONGEST_SEED_CLASS + 1] = {0};
+    group.plan = plan;
     weigh_classes(&group, seeds, classes);
     struct choice from[LONGEST_SEED_CLASS + 2] = {0};
     for (uint32_t shortest = LONGEST_SEED_CLASS; shortest >= 1; shortest--) {
@@ -281,29 +283,67 @@ static bool must_be_lean(const struct needles *needles, struct tuning tuning) {
            tuning.most_comparand_bytes;
 }
 
-struct filter_plan planner_plan(const struct needles *needles, struct tuning tuning,
-                                const struct profile *profile, struct buffer *seeds) {
-    struct filter_plan best = {0};
-    uint32_t mismatches = needles->rules.mismatches;
-    double least = needles->inexact ? DIRECT_COST * needles->count * (mismatches + 1) : INFINITY;
-    uint64_t most_errors = needles->spells_bases ? min_u64(mismatches, MOST_SEED_ERRORS) : 0;
-    for (uint32_t errors = 0; errors <= most_errors; errors++) {
-        struct filter_plan plan = {.errors = errors, .lean = must_be_lean(needles, tuning)};
+/* The cheapest plan so far. */
+struct contest {
+    struct group all;
+    struct filter_plan plan;
+    struct buffer *seeds;
+    double cost;
+};
+
+/* Tries each way of cutting the needles that the plan's lists leave. */
+static void consider_seeds(struct contest *contest, struct filter_plan base, double cost_of_lists) {
+    const struct needles *needles = contest->all.needles;
+    uint64_t most_errors =
+        needles->spells_bases ? min_u64(needles->rules.mismatches, MOST_SEED_ERRORS) : 0;
+    for (uint32_t errors = 0;
+         errors <= most_errors && !contest->seeds->failed && cost_of_lists < contest->cost;
+         errors++) {
+        struct filter_plan plan = base;
         struct buffer cut = {0};
-        seeds_cut(needles, errors, &cut);
-        struct group all = {
-            .needles = needles, .costs = tuning.costs, .profile = profile, .plan = &plan};
-        double cost = plan_for_seeds(all, &cut, &plan);
-        if (cost < least || cut.failed) {
-            struct buffer worse = *seeds;
-            *seeds = cut;
+        plan.errors = errors;
+        seeds_cut(needles, errors, plan.lists.width, &cut);
+        double cost = cost_of_lists + plan_for_seeds(contest->all, &cut, &plan);
+        if (cost < contest->cost || cut.failed) {
+            struct buffer worse = *contest->seeds;
+            *contest->seeds = cut;
             cut = worse;
-            least = cost;
-            best = plan;
+            contest->cost = cost;
+            contest->plan = plan;
         }
         buffer_free(&cut);
-        if (seeds->failed)
-            break;
     }
-    return best;
+}
+
+/* Tries lists as wide as the shortest guide, and as wide as half of the guides allow. */
+static void consider_lists(struct contest *contest, struct filter_plan plan) {
+    const struct needles *needles = contest->all.needles;
+    double as_wide[WIDEST_GUIDE + 2] = {0};
+    for (uint32_t needle = 0; needle < needles->count; needle++)
+        as_wide[listable_width(needles, needle)]++;
+    for (uint32_t width = WIDEST_GUIDE; width > 0; width--)
+        as_wide[width] += as_wide[width + 1];
+    const double listable = as_wide[1];
+    for (uint32_t width = 1; width <= WIDEST_GUIDE && listable != 0; width++)
+        if ((as_wide[width] == listable && as_wide[width + 1] < listable) ||
+            (2 * as_wide[width] >= listable && 2 * as_wide[width + 1] < listable)) {
+            double cost =
+                lists_choose_shape(needles, contest->all.costs, width, as_wide[width], &plan.lists);
+            consider_seeds(contest, plan, cost);
+        }
+}
+
+struct filter_plan planner_plan(const struct needles *needles, struct tuning tuning,
+                                const struct profile *profile, struct buffer *seeds) {
+    const struct filter_plan base = {.lean = must_be_lean(needles, tuning)};
+    struct contest contest = {
+        .all = {.needles = needles, .costs = tuning.costs, .profile = profile},
+        .seeds = seeds,
+        .cost = needles->inexact ? DIRECT_COST * needles->count * (needles->rules.mismatches + 1.0)
+                                 : INFINITY,
+    };
+    consider_seeds(&contest, base, 0);
+    if (needles->rules.dna && needles->rules.mismatches != 0)
+        consider_lists(&contest, base);
+    return contest.plan;
 }

@@ -1,4 +1,5 @@
-/* Divides the seeds among filters by length, at the least estimated cost for each byte of text. */
+/* Divides the needles among guide lists and filters, at the least estimated cost for each byte of
+ * text. */
 #ifndef KMPSCAN_MATCH_PLANNER_H
 #define KMPSCAN_MATCH_PLANNER_H
 
@@ -20,8 +21,9 @@ struct filter_shape {
 struct filter_plan {
     uint32_t errors; /* mismatches allowed in a seed */
     bool lean;
-    uint32_t count; /* 0: comparing everywhere is cheaper */
+    uint32_t count; /* none, and no lists: comparing everywhere is cheaper */
     struct filter_shape shapes[LONGEST_SEED_CLASS];
+    struct list_shape lists; /* the needles in these have no seeds */
 };
 
 /* Also cuts the seeds that the plan is for. Failure shows in seeds->failed. */

@@ -14,8 +14,7 @@ struct layout {
     uint64_t nextval_at;
     uint64_t order_at;
     uint64_t z_at;
-    uint64_t filters_at;
-    uint32_t filter_count;
+    struct filter_layout filters;
 };
 
 static void add_nextval(struct layout *layout, struct buffer *blob) {
@@ -42,7 +41,7 @@ static void add_filters(struct layout *layout, struct tuning tuning, struct buff
     struct filter_request request = {&layout->needles, (const uint8_t *const *)&blob->data, tuning,
                                      &profile};
     if (profile_of_needles(&profile, &needles))
-        layout->filters_at = filters_build(&request, blob, &layout->filter_count);
+        layout->filters = filters_build(&request, blob);
     else
         blob->failed = true;
     profile_free(&profile);
@@ -102,7 +101,6 @@ struct tables tables_view(const uint8_t *blob) {
         .automaton = automaton_view(&layout->automaton, blob),
         .order = layout->order_at ? BLOB_AT(blob, layout->order_at, const uint32_t) : NULL,
         .z = layout->z_at ? BLOB_AT(blob, layout->z_at, const uint32_t) : NULL,
-        .filters = {blob, BLOB_AT(blob, layout->filters_at, const struct filter),
-                    layout->filter_count},
+        .filters = filters_view(layout->filters, blob),
     };
 }

@@ -18,7 +18,7 @@ const struct output_format *gather_format(const struct run *run) {
 static uint64_t pass_rows(const struct run *run, struct tally *tally, struct writer *writer) {
     const struct output_format *format = writer->format;
     struct error *error = writer->error;
-    struct row_reader reader = run_rows(run, tally_fresh_quotas(tally));
+    struct row_reader reader = tally_rows(run, tally);
     struct batch batch;
     uint64_t rows = 0;
     if (run->world->rank == 0 && format->begin)
@@ -141,7 +141,8 @@ static bool write_rows(struct run *run, const struct destination *destination, b
     if (!measure(run, destination, tally, writer))
         return false;
     writer_start_writing(writer, outlet_open(&outlet, writer->error));
-    run->figures.hits += pass_rows(run, tally, writer);
+    const uint64_t rows = pass_rows(run, tally, writer);
+    run->figures.hits += job->result.count_by.count == 0 ? rows : 0;
     outlet_close(&outlet, writer->error);
     return world_agree(run->world, writer->error);
 }

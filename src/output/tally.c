@@ -3,7 +3,7 @@
 #include <string.h>
 #include <xxhash.h>
 
-bool tally_make(struct run *run, struct tally *tally, struct error *error) {
+static bool count_patterns(struct run *run, struct tally *tally, struct error *error) {
     if (!run->setup.count_only && run->setup.max_hits == 0)
         return true;
     size_t patterns = run->tables.needles.pattern_count;
@@ -30,12 +30,37 @@ bool tally_make(struct run *run, struct tally *tally, struct error *error) {
     return true;
 }
 
-uint64_t *tally_fresh_quotas(struct tally *tally) {
+/* NULL where there is no limit. */
+static uint64_t *fresh_quotas(struct tally *tally) {
     buffer_assign(&tally->spent, buffer_slice(&tally->quotas));
     return BUFFER_ITEMS(&tally->spent, uint64_t);
 }
 
+static bool count_reads(struct run *run, struct error *error) {
+    struct row_reader reader = run_rows(run, NULL);
+    struct batch batch;
+    while (rows_read(&reader, &batch, error) && batch.kind != BATCH_END)
+        if (batch.kind == BATCH_COUNT &&
+            batch.pattern - reader.needles->pattern_count < READ_COUNTS)
+            run->figures.reads[batch.pattern - reader.needles->pattern_count] += batch.count;
+    row_reader_free(&reader);
+    return world_agree(run->world, error);
+}
+
+bool tally_make(struct run *run, struct tally *tally, struct error *error) {
+    return (!run->job->rules.best || count_reads(run, error)) &&
+           count_patterns(run, tally, error) &&
+           (run->job->result.count_by.count == 0 ||
+            groups_count(run, fresh_quotas(tally), &tally->groups, error));
+}
+
+struct row_reader tally_rows(const struct run *run, struct tally *tally) {
+    return run->job->result.count_by.count != 0 ? groups_rows(run, &tally->groups)
+                                                : run_rows(run, fresh_quotas(tally));
+}
+
 void tally_free(struct tally *tally) {
+    groups_free(&tally->groups);
     buffer_free(&tally->quotas);
     buffer_free(&tally->totals);
     buffer_free(&tally->spent);

@@ -1,20 +1,21 @@
-/* Hits by pattern, across the ranks: for --count, --max-hits and the digest of `compare`. */
+/* Hits by pattern, across the ranks: for counts, --max-hits, --best and the digest of `compare`. */
 #ifndef KMPSCAN_OUTPUT_TALLY_H
 #define KMPSCAN_OUTPUT_TALLY_H
 
-#include "cluster/run.h"
+#include "output/groups.h"
 
 /* Arrays of uint64_t, one for each pattern. Both are empty without --count and --max-hits. */
 struct tally {
     struct buffer quotas; /* the rows that this rank may write */
     struct buffer totals; /* the rows of all ranks */
     struct buffer spent;  /* scratch */
+    struct groups groups; /* with --count-by */
 };
 
-/* Collective; ends in an agreement. With --count, sets the run's figure for hits. */
+/* Collective; ends in an agreement. Sets the run's figures for what is counted. */
 MUST_USE bool tally_make(struct run *run, struct tally *tally, struct error *error);
-/* Quotas for one reading of the rows; NULL where there is no limit. */
-uint64_t *tally_fresh_quotas(struct tally *tally);
+/* For one reading of the rows that this rank writes. */
+struct row_reader tally_rows(const struct run *run, struct tally *tally);
 void tally_free(struct tally *tally);
 
 /* Collective; ends in an agreement. A hash of all ranks' rows that depends on their order and not

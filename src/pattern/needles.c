@@ -78,11 +78,12 @@ static void add_strands(struct builder *builder, struct needle needle, struct sl
     bool palindrome = false;
     if (wants_minus) {
         reverse_complement((struct slice){plus, text.length}, minus);
-        palindrome = memcmp(plus, minus, text.length) == 0;
-        /* A palindrome's whole minus hit always has a plus twin, so its needle can go. A partial
-         * hit may have none; drop_minus_twins decides for each. */
-        bool partial = rules->min_prefix != 0 && rules->min_prefix < text.length;
-        wants_minus = !(rules->palindromes_once && palindrome && wants_plus && !partial);
+        palindrome = wants_plus && memcmp(plus, minus, text.length) == 0;
+        /* A palindrome's whole minus hit always has a plus twin, so its needle can go. One that is
+         * partial, or exact in part, may have none, so each is decided later. */
+        bool partial = (rules->min_prefix != 0 && rules->min_prefix < text.length) ||
+                       rules_have_exact_parts(rules);
+        wants_minus = !(rules->palindromes_once && palindrome && !partial);
     }
     needle.offset = (uint32_t)(symbols->length - layout->symbols_at);
     needle.length = text.length & (4 * PATTERN_MAX_LENGTH - 1);
@@ -134,6 +135,16 @@ static void add_indicator(struct builder *builder, uint32_t pattern, struct slic
         add_widths(builder, needle, slice_take_counted(&rest));
 }
 
+static void add_with_pams(struct builder *builder, uint32_t pattern, struct slice text) {
+    const struct needle_layout *layout = &builder->layout;
+    struct buffer *joined = &builder->forms;
+    joined->length = 0;
+    buffer_append(joined, layout->rules.pam5, layout->pam5_length);
+    buffer_append(joined, text.data, text.length);
+    buffer_append(joined, layout->rules.pam3, layout->pam3_length);
+    add_strands(builder, (struct needle){.pattern = pattern}, buffer_slice(joined));
+}
+
 static void add_names(const struct pattern_set *patterns, struct needle_layout *layout,
                       struct buffer *blob) {
     layout->name_starts_at = blob_add_zeros(blob, (layout->pattern_count + 1) * sizeof(uint64_t));
@@ -155,6 +166,8 @@ struct needle_layout needles_build(const struct pattern_set *patterns, const str
     struct builder builder = {.layout = {.rules = *rules,
                                          .pattern_count = (uint32_t)pattern_set_count(patterns),
                                          .longest = 1,
+                                         .pam5_length = (uint32_t)strlen(rules->pam5),
+                                         .pam3_length = (uint32_t)strlen(rules->pam3),
                                          .symbols_at = blob_add_zeros(blob, 0)},
                               .blob = blob};
     struct needle_layout *layout = &builder.layout;
@@ -163,6 +176,8 @@ struct needle_layout needles_build(const struct pattern_set *patterns, const str
     for (uint32_t i = 0; i < layout->pattern_count; i++)
         if (rules->indicators)
             add_indicator(&builder, i, pattern_set_text(patterns, i));
+        else if (layout->pam5_length + layout->pam3_length != 0)
+            add_with_pams(&builder, i, pattern_set_text(patterns, i));
         else
             add_widths(&builder, (struct needle){.pattern = i}, pattern_set_text(patterns, i));
     buffer_extend(blob, NEEDLE_PADDING);
@@ -192,6 +207,8 @@ struct needles needles_view(const struct needle_layout *layout, const uint8_t *b
         .spells_bases = layout->spells_bases,
         .is_ascii = layout->is_ascii,
         .core_symbols = layout->core_symbols,
+        .pam5_length = layout->pam5_length,
+        .pam3_length = layout->pam3_length,
         .symbol_of = layout->symbol_of,
         .items = BLOB_AT(blob, layout->items_at, const struct needle),
         .symbols = blob + layout->symbols_at,

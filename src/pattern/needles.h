@@ -17,7 +17,7 @@ struct needle {
     uint32_t pattern;
     uint32_t length : 26;
     uint32_t minus : 1;
-    uint32_t palindrome : 1; /* of a minus needle: it equals the plus one */
+    uint32_t palindrome : 1; /* of a minus needle: there is a plus one, and equal */
     uint32_t wide : 1;
     uint32_t kind : 3; /* enum indicator_kind */
 };
@@ -34,6 +34,7 @@ struct needle_layout {
     bool spells_bases; /* every pattern is made of A, C, G, T and U, or --dna is given */
     bool is_ascii;     /* so are all bytes that match a symbol */
     uint64_t core_symbols;
+    uint32_t pam5_length, pam3_length;
     uint8_t symbol_of[256];
     bool has_ranges;
     uint64_t items_at, symbols_at, names_at, name_starts_at, ranges_at;
@@ -47,7 +48,8 @@ struct needles {
     bool inexact; /* mismatches or ambiguity codes: no automaton applies */
     bool spells_bases;
     bool is_ascii;
-    uint64_t core_symbols; /* of all needles together */
+    uint64_t core_symbols;             /* of all needles together */
+    uint32_t pam5_length, pam3_length; /* a needle includes them */
     const uint8_t *symbol_of;
     const struct needle *items;
     const uint8_t *symbols;
@@ -80,6 +82,19 @@ static inline struct slice needle_core(const struct needles *needles, uint32_t i
         core.length = wanted;
     }
     return core;
+}
+
+/* The part of the core that is the pattern itself, and no PAM. */
+static inline struct slice needle_guide(const struct needles *needles, uint32_t index) {
+    struct slice guide = needle_core(needles, index);
+    guide.data += needles->items[index].minus ? needles->pam3_length : needles->pam5_length;
+    guide.length -= needles->pam5_length + needles->pam3_length;
+    return guide;
+}
+
+/* Whether some symbols must match though others need not. */
+static inline bool rules_have_exact_parts(const struct rules *rules) {
+    return rules->mismatches != 0 && (rules->exact_end != 0 || rules->pam3[0] || rules->pam5[0]);
 }
 
 static inline struct slice needles_pattern_name(const struct needles *needles, uint32_t pattern) {

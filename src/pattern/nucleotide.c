@@ -32,3 +32,10 @@ static bytes16 is_plain_base(bytes16 letters) {
 bool nucleotide_all_plain(struct slice text) {
     return bytes16_all(text, is_plain_base);
 }
+
+uint8_t nucleotide_complement_letter(uint8_t letter) {
+    static const char letter_of_bases[] = " ACMTWYHGRSVKDBN";
+    const uint8_t bases = nucleotide_bases(letter);
+    return bases ? (uint8_t)(letter_of_bases[nucleotide_complement(bases)] | (letter & 0x20))
+                 : letter;
+}

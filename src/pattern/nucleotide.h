@@ -12,6 +12,9 @@ uint8_t nucleotide_bases(uint8_t letter);
 /* Whether the text has nothing but A, C, G and T, in either case. */
 bool nucleotide_all_plain(struct slice text);
 
+/* Of an IUPAC letter, in its case; any other byte stays. */
+uint8_t nucleotide_complement_letter(uint8_t letter);
+
 static inline uint8_t nucleotide_complement(uint8_t bases) {
     return (uint8_t)((bases << 2 | bases >> 2) & BASE_ANY);
 }

@@ -48,7 +48,10 @@ enum cell_scope { PER_RECORD, PER_NEEDLE, PER_ROW };
     ROW(LINE, "line", CELL_UINT64, FIELD_LINE, PER_ROW,                                            \
         .absent = !(origin->kind & RECORD_HAS_LINES), .number = row->line)                         \
     ROW(TEXT, "text", CELL_LINE_TEXT, FIELD_TEXT, PER_ROW,                                         \
-        .absent = !(origin->kind & RECORD_HAS_LINES), .bytes = row->text)
+        .absent = !(origin->kind & RECORD_HAS_LINES), .bytes = row->text)                          \
+    ROW(SITE, "site", CELL_BYTES, FIELD_MATCHED | FIELD_SITE, PER_ROW,                             \
+        .bytes = {row->matched.data + row->matched.length, row->matched.length})                   \
+    ROW(COUNT, "count", CELL_UINT64, 0, PER_ROW, .number = row->count)
 // clang-format on
 
 #define AS_IDENTIFIER(id, ...) COLUMN_##id,
@@ -89,6 +92,9 @@ static const struct column_list bed_columns = {
 
 /* NULL past the last column. */
 const char *column_name(unsigned column);
+/* The names that --columns and --count-by take; NULL past the end. */
+const char *hit_column_name(unsigned index);
+const char *group_column_name(unsigned index);
 bool column_list_has(const struct column_list *list, enum column column);
 /* Appends the column unless it is there. */
 void column_list_include(struct column_list *list, enum column column);

@@ -6,11 +6,14 @@
 
 struct row {
     uint64_t start;
-    uint64_t line; /* from 1; 0 where the record has no lines */
+    union {
+        uint64_t line;  /* from 1; 0 where the record has no lines */
+        uint64_t count; /* of the hits that a row of --count-by stands for */
+    };
     uint32_t needle;
     uint32_t length;
     uint32_t mismatches;
-    struct slice matched;
+    struct slice matched; /* with FIELD_SITE, as many bytes follow: the same on the hit's strand */
     struct slice text;
 };
 
@@ -21,6 +24,8 @@ enum row_field {
     FIELD_MATCHED = 4,
     FIELD_LINE = 8,
     FIELD_TEXT = 16,
+    FIELD_SITE = 32, /* needs FIELD_MATCHED */
+    FIELD_COUNT = 64,
     FIELDS_FROM_TEXT = FIELD_MATCHED | FIELD_LINE | FIELD_TEXT, /* need the text around the hit */
 };
 

@@ -15,6 +15,9 @@ struct hit_condition {
     bool (*holds)(const struct needles *needles, struct slice text, size_t start, struct hit *hit);
 };
 
+/* All that the rules ask for; zeroed if that is nothing. */
+struct hit_condition hit_condition_for(const struct needles *needles);
+
 /* `text` ends with the record, or holds the hit and its right margin. Records lie side by side in
  * a window, so the matcher also finds what reaches across their ends. */
 static inline bool accept_hit(const struct hit_condition *condition, const struct needles *needles,

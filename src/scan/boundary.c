@@ -72,7 +72,8 @@ static bool suits_kind(const struct needles *needles, const struct needle *needl
     }
 }
 
-static bool holds(const struct needles *needles, struct slice text, size_t start, struct hit *hit) {
+bool boundary_holds(const struct needles *needles, struct slice text, size_t start,
+                    struct hit *hit) {
     const struct needle *needle = &needles->items[hit->needle];
     struct surroundings around = {text, start, start + hit->length, 1U + needle->wide};
     if (!suits_kind(needles, needle, &around))
@@ -86,8 +87,8 @@ struct hit_condition boundary_condition(const struct needles *needles) {
     const struct rules *rules = &needles->rules;
     size_t width = 1U + rules->wide;
     if (rules->indicators)
-        return (struct hit_condition){BEFORE * width,
-                                      (needles->ranges ? LONGEST_IPV4 : AFTER) * width, holds};
-    return rules->whole_words ? (struct hit_condition){width, width, holds}
+        return (struct hit_condition){
+            BEFORE * width, (needles->ranges ? LONGEST_IPV4 : AFTER) * width, boundary_holds};
+    return rules->whole_words ? (struct hit_condition){width, width, boundary_holds}
                               : (struct hit_condition){0};
 }

@@ -7,4 +7,7 @@
 /* Zeroed where the rules ask for no boundary. */
 struct hit_condition boundary_condition(const struct needles *needles);
 
+bool boundary_holds(const struct needles *needles, struct slice text, size_t start,
+                    struct hit *hit);
+
 #endif

@@ -1,7 +1,7 @@
 #include "scan/place.h"
 
 static void pass(struct place *place, const struct place_facts *later, struct slice file,
-                 struct slice record) {
+                 struct slice record, struct slice opening) {
     struct place_facts *facts = &place->facts;
     if (!later->present)
         return;
@@ -9,9 +9,12 @@ static void pass(struct place *place, const struct place_facts *later, struct sl
         facts->restarts = true;
         facts->kind = later->kind;
         facts->symbols = facts->lines = 0;
+        place->opening.length = 0;
         buffer_assign(&place->file, file);
         buffer_assign(&place->record, record);
     }
+    if (place->opening.length == facts->symbols)
+        buffer_append(&place->opening, opening.data, opening.length);
     facts->present = true;
     facts->open = later->open;
     facts->symbols += later->symbols;
@@ -44,7 +47,7 @@ void place_pass_segment(struct place *place, const struct segment *segment) {
         .begins_member = facts->piece.begin == 0 || segment->sums.ends_member,
         .member = segment->sums.tail,
     };
-    pass(place, &later, segment->file, segment->record);
+    pass(place, &later, segment->file, segment->record, segment->circle.opening);
 }
 
 void place_encode(const struct place *place, struct buffer *encoded) {
@@ -52,14 +55,16 @@ void place_encode(const struct place *place, struct buffer *encoded) {
     BUFFER_PUSH(encoded, place->facts);
     buffer_append_counted(encoded, buffer_slice(&place->file));
     buffer_append_counted(encoded, buffer_slice(&place->record));
-    encoded->failed |= place->file.failed || place->record.failed;
+    buffer_append_counted(encoded, buffer_slice(&place->opening));
+    encoded->failed |= place->file.failed || place->record.failed || place->opening.failed;
 }
 
 void place_pass_encoded(struct place *place, struct slice encoded) {
     struct place_facts later;
     slice_take(&encoded, &later, sizeof later);
     struct slice file = slice_take_counted(&encoded);
-    pass(place, &later, file, slice_take_counted(&encoded));
+    struct slice record = slice_take_counted(&encoded);
+    pass(place, &later, file, record, slice_take_counted(&encoded));
 }
 
 void place_combine(struct slice earlier, struct slice later, struct buffer *combined) {
@@ -81,4 +86,5 @@ bool place_is_open_after(struct slice earlier, struct slice later) {
 void place_free(struct place *place) {
     buffer_free(&place->file);
     buffer_free(&place->record);
+    buffer_free(&place->opening);
 }

@@ -21,6 +21,7 @@ struct place {
         struct checksum member; /* of the last one, so far */
     } facts;
     struct buffer file, record;
+    struct buffer opening; /* under --circular, the open record's first symbols */
 };
 
 void place_pass_segment(struct place *place, const struct segment *segment);

@@ -16,7 +16,10 @@ static void look_at_record(struct scanner *scanner, size_t index) {
     scanner->context.has_lines = record->kind & RECORD_HAS_LINES;
 }
 
+static void settle_best(struct scanner *scanner);
+
 static void move_on_to(struct scanner *scanner, size_t index) {
+    settle_best(scanner);
     for (size_t passed = scanner->record + 1; passed <= index && scanner->file_written; passed++)
         scanner->file_written = !window_record(&scanner->window, passed)->opens_file;
     look_at_record(scanner, index);
@@ -55,6 +58,43 @@ static bool count_hit(struct scanner *scanner, const struct hit *hit) {
     return !scanner->setup.count_only && scanner->counts[pattern] <= scanner->setup.max_hits;
 }
 
+/* `counted` says whether the hit is known to be within --starts. */
+static void keep_hit(struct scanner *scanner, struct row_context *context, size_t index,
+                     const struct hit *hit, bool counted) {
+    if (scanner->counts && counted && !count_hit(scanner, hit))
+        return;
+    if (!scanner->record_written)
+        write_origin(scanner);
+    row_write(&scanner->setup, context, index, hit, &scanner->rows);
+}
+
+static void settle_best(struct scanner *scanner) {
+    struct row_context context;
+    if (scanner->best.any && best_hit_settle(&scanner->best, &context))
+        keep_hit(scanner, &context, 0, &scanner->best.hit, true);
+}
+
+static bool is_continued(const struct scanner *scanner) {
+    return scanner->record == 0 && scanner->window.continued;
+}
+
+/* For the rules that ask where a hit lies in its record, or what others there are. The context has
+ * no lookahead beyond `length`. */
+static void select_hit(struct scanner *scanner, struct row_context *context, size_t length,
+                       size_t index, struct hit hit) {
+    const struct needles *needles = &scanner->setup.matcher->tables->needles;
+    const struct interval starts = needles->rules.starts;
+    const bool placed = starts.to == 0 || !is_continued(scanner);
+    if (!accept_hit(&scanner->setup.condition, needles, slice_before(context->text, length), index,
+                    &hit) ||
+        (placed && !interval_holds(starts, context->position + index)))
+        return;
+    if (needles->rules.best)
+        best_hit_offer(&scanner->best, needles, context, index, &hit);
+    else
+        keep_hit(scanner, context, index, &hit, placed);
+}
+
 /* Takes up to a batch of hits, as far as they start in the record at hand, and returns the next. */
 ALWAYS_INLINE const struct hit *take_batch(struct scanner *scanner, const struct hit *hit,
                                            const struct hit *end, const bool has_fields) {
@@ -88,40 +128,96 @@ ALWAYS_INLINE const struct hit *take_batch(struct scanner *scanner, const struct
 
 static bool take_hits(void *context, const struct hit *hits, size_t count) {
     struct scanner *scanner = context;
+    const struct rules *rules = &scanner->setup.matcher->tables->needles.rules;
+    const bool selective = rules->best || rules->starts.to != 0;
     for (const struct hit *hit = hits, *end = hits + count; hit < end;) {
         if (scanner->searched_at + hit->start >= scanner->record_end)
             move_on_to(scanner, record_holding(scanner, scanner->searched_at + hit->start));
-        hit = scanner->setup.fields ? take_batch(scanner, hit, end, true)
-                                    : take_batch(scanner, hit, end, false);
+        if (selective) {
+            select_hit(scanner, &scanner->context, scanner->record_end - scanner->record_start,
+                       scanner->searched_at + hit->start - scanner->record_start, *hit);
+            hit++;
+        } else {
+            hit = scanner->setup.fields ? take_batch(scanner, hit, end, true)
+                                        : take_batch(scanner, hit, end, false);
+        }
         if (!spool_settle(scanner->rows.spool, scanner->error))
             return false;
     }
     return true;
 }
 
+static bool take_hits_across_origin(void *context, const struct hit *hits, size_t count) {
+    struct scanner *scanner = context;
+    const uint64_t symbols = scanner->context.position + scanner->context.text.length;
+    struct row_context joined = {.text = buffer_slice(&scanner->joined),
+                                 .position =
+                                     symbols - (scanner->joined.length - scanner->opening.length)};
+    for (size_t i = 0; i < count; i++)
+        if (hits[i].length <= symbols)
+            select_hit(scanner, &joined, joined.text.length, hits[i].start, hits[i]);
+    return spool_settle(scanner->rows.spool, scanner->error);
+}
+
+/* For the last starts of the record at hand, which has ended. */
+static bool close_circle(struct scanner *scanner) {
+    const struct slice tail = slice_last(scanner->context.text, scanner->setup.trail);
+    if (is_continued(scanner)) {
+        scanner->circle =
+            (struct circle_facts){true, scanner->context.position + scanner->context.text.length,
+                                  spool_length(scanner->rows.spool) - scanner->facts.rows_offset};
+        buffer_assign(&scanner->closing, tail);
+        return buffer_check(&scanner->closing, scanner->error);
+    }
+    buffer_assign(&scanner->joined, tail);
+    buffer_append(&scanner->joined, scanner->opening.data, scanner->opening.length);
+    return buffer_check(&scanner->joined, scanner->error) &&
+           matcher_search(scanner->setup.matcher,
+                          (struct search){buffer_slice(&scanner->joined), 0, tail.length},
+                          (struct hit_consumer){take_hits_across_origin, scanner}, scanner->error);
+}
+
+static bool search_each_record(struct scanner *scanner, size_t from, size_t to,
+                               bool last_has_ended) {
+    const bool circular = scanner->setup.matcher->tables->needles.rules.circular;
+    for (;; next_record(scanner)) {
+        const bool is_last = scanner->record + 1 == window_record_count(&scanner->window);
+        const bool closes = circular && (!is_last || last_has_ended);
+        const size_t start = scanner->searched_at = scanner->record_start;
+        const struct slice text = {scanner->window.symbols + start, scanner->record_end - start};
+        if (circular && scanner->context.position == 0)
+            buffer_assign(&scanner->opening, slice_before(text, scanner->setup.reach));
+        const struct search search = {text, minus_u64(from, start),
+                                      closes ? minus_u64(text.length, scanner->setup.trail)
+                                             : minus_u64(to, start)};
+        if (!buffer_check(&scanner->opening, scanner->error) ||
+            !matcher_search(scanner->setup.matcher, search,
+                            (struct hit_consumer){take_hits, scanner}, scanner->error) ||
+            (closes && !close_circle(scanner)))
+            return false;
+        if (is_last)
+            return true;
+    }
+}
+
 /* One search covers all records, and hits across their ends are dropped. A --min-prefix hit would
- * not vanish there but end, so each record then gets a search of its own. */
-static bool search_window(struct scanner *scanner, size_t to) {
+ * not vanish there but end, and a circle's would go on, so each record then gets its own search. */
+static bool search_window(struct scanner *scanner, size_t to, bool last_has_ended) {
     const struct window *window = &scanner->window;
     struct matcher *matcher = scanner->setup.matcher;
+    const struct rules *rules = &matcher->tables->needles.rules;
     size_t from = scanner->resume_at;
     if (window->continued)
         from = max_u64(
             from, min_u64(minus_u64(scanner->setup.lead, window->dropped), scanner->record_end));
     struct hit_consumer consumer = {take_hits, scanner};
-    if (matcher->tables->needles.rules.min_prefix == 0)
-        return matcher_search(matcher, (struct search){{window->symbols, window->length}, from, to},
-                              consumer, scanner->error);
-    for (;; next_record(scanner)) {
-        size_t start = scanner->searched_at = scanner->record_start;
-        struct search search = {{window->symbols + start, scanner->record_end - start},
-                                minus_u64(from, start),
-                                minus_u64(to, start)};
-        if (!matcher_search(matcher, search, consumer, scanner->error))
-            return false;
-        if (scanner->record + 1 == window_record_count(window))
-            return true;
-    }
+    if (rules->min_prefix != 0 || rules->circular)
+        return search_each_record(scanner, from, to, last_has_ended);
+    if (rules->starts.to != 0)
+        return excerpts_search(&scanner->excerpts, matcher, window, from, to, consumer,
+                               scanner->error);
+    return matcher_search(matcher, (struct search){{window->symbols, window->length}, from, to},
+                          consumer, scanner->error);
 }
 
 static bool pack_window(struct scanner *scanner) {
@@ -153,18 +249,21 @@ static void note_first_record(struct scanner *scanner) {
 }
 
 /* Handles all but the last `held` symbols of the last record, and ends on that record. */
-static bool drain_holding(struct scanner *scanner, size_t held, struct error *error) {
+static bool drain_holding(struct scanner *scanner, size_t held, bool last_has_ended,
+                          struct error *error) {
     const struct window *window = &scanner->window;
     size_t last = window_record_count(window) - 1;
     size_t to = max_u64(window_record(window, last)->start, minus_u64(window->length, held));
     scanner->error = error;
     look_at_record(scanner, 0);
     scanner->context.counted = scanner->resume_at;
+    scanner->best.reads[READS_ALL] += last + !scanner->drained;
     if (!scanner->drained)
         note_first_record(scanner);
     if (last != 0)
         scanner->facts.flags &= ~(uint32_t)SEGMENT_ONE_RECORD;
-    if (!(scanner->setup.matcher ? search_window(scanner, to) : pack_window(scanner)))
+    if (!(scanner->setup.matcher ? search_window(scanner, to, last_has_ended)
+                                 : pack_window(scanner)))
         return false;
     if (scanner->record != last)
         move_on_to(scanner, last);
@@ -177,7 +276,7 @@ static bool drain_holding(struct scanner *scanner, size_t held, struct error *er
 
 static bool drain(void *context, struct error *error) {
     struct scanner *scanner = context;
-    return drain_holding(scanner, scanner->setup.trail + scanner->setup.lookahead, error);
+    return drain_holding(scanner, scanner->setup.trail + scanner->setup.lookahead, false, error);
 }
 
 bool scanner_init(struct scanner *scanner, const struct search_setup *setup, size_t block_size,
@@ -192,9 +291,11 @@ bool scanner_init(struct scanner *scanner, const struct search_setup *setup, siz
     if (!setup->count_only && setup->max_hits == 0)
         return true;
     scanner->counts = calloc(setup->matcher->tables->needles.pattern_count, sizeof(uint64_t));
-    if (setup->max_hits != 0)
+    /* A job that ended early would not know how many reads there are. */
+    const bool may_end_early = setup->max_hits != 0 && !setup->matcher->tables->needles.rules.best;
+    if (may_end_early)
         scanner->totals = calloc(setup->matcher->tables->needles.pattern_count, sizeof(uint64_t));
-    return (scanner->counts && (scanner->totals || setup->max_hits == 0)) || fail_memory(error);
+    return (scanner->counts && (scanner->totals || !may_end_early)) || fail_memory(error);
 }
 
 void scanner_forget_totals(struct scanner *scanner) {
@@ -208,8 +309,11 @@ void scanner_free(struct scanner *scanner) {
     window_free(&scanner->window);
     free(scanner->counts);
     free(scanner->totals);
-    buffer_free(&scanner->counted);
-    buffer_free(&scanner->head);
+    struct buffer *buffers[] = {&scanner->counted, &scanner->head,   &scanner->best.matched,
+                                &scanner->opening, &scanner->joined, &scanner->closing};
+    for (size_t i = 0; i < COUNT_OF(buffers); i++)
+        buffer_free(buffers[i]);
+    excerpts_free(&scanner->excerpts);
     *scanner = (struct scanner){0};
 }
 
@@ -218,13 +322,20 @@ void scanner_begin_piece(struct scanner *scanner, struct spool *rows, struct spo
     scanner->rows = (struct row_writer){rows, scanner->setup.fields, 0};
     scanner->index = index;
     scanner->facts = (struct segment_facts){.rows_offset = spool_length(rows)};
-    scanner->head.length = 0;
+    scanner->head.length = scanner->closing.length = 0;
+    scanner->circle = (struct circle_facts){0};
+    scanner->best = (struct best_hit){.matched = scanner->best.matched};
     scanner->drained = scanner->file_written = scanner->record_written = false;
     scanner->resume_at = 0;
     scanner->context = (struct row_context){0};
 }
 
 static void write_counts(struct scanner *scanner) {
+    const struct matcher *matcher = scanner->setup.matcher;
+    if (matcher && matcher->tables->needles.rules.best) {
+        settle_best(scanner);
+        best_hit_write_counts(&scanner->best, &matcher->tables->needles, &scanner->rows);
+    }
     for (size_t i = 0; i < BUFFER_COUNT(&scanner->counted, uint32_t); i++) {
         uint32_t pattern = BUFFER_ITEMS(&scanner->counted, uint32_t)[i];
         if (scanner->setup.count_only)
@@ -253,7 +364,7 @@ bool scanner_end_piece(struct scanner *scanner, const struct reading *reading, b
     const struct piece_report *report = &reading->report;
     bool open = report->record_open && !broken_off;
     if (window_record_count(&scanner->window) != 0 &&
-        !drain_holding(scanner, open ? scanner->setup.trail : 0, error))
+        !drain_holding(scanner, open ? scanner->setup.trail : 0, !open && !broken_off, error))
         return false;
     write_counts(scanner);
     struct segment segment = {.facts = scanner->facts,
@@ -273,10 +384,17 @@ bool scanner_end_piece(struct scanner *scanner, const struct reading *reading, b
     segment.facts.flags |= (report->framed ? SEGMENT_FRAMED : 0) |
                            (broken_off ? SEGMENT_BROKEN_OFF : 0) |
                            (report->missplit ? SEGMENT_MISSPLIT : 0);
+    if (scanner->setup.matcher && scanner->setup.matcher->tables->needles.rules.circular) {
+        segment.facts.flags |= SEGMENT_HAS_CIRCLE;
+        segment.circle =
+            (struct circle_part){scanner->circle, buffer_slice(&scanner->closing),
+                                 open ? buffer_slice(&scanner->opening) : (struct slice){0}};
+    }
     if (open)
         describe_open_record(scanner, &segment);
     segment_write(&segment, scanner->index);
-    return buffer_check(&scanner->head, error) && buffer_check(&scanner->counted, error) &&
-           buffer_check(&reading->damage, error) && buffer_check(&reading->findings, error) &&
-           spool_settle(scanner->rows.spool, error) && spool_settle(scanner->index, error);
+    return buffer_check(&scanner->head, error) && buffer_check(&scanner->best.matched, error) &&
+           buffer_check(&scanner->counted, error) && buffer_check(&reading->damage, error) &&
+           buffer_check(&reading->findings, error) && spool_settle(scanner->rows.spool, error) &&
+           spool_settle(scanner->index, error);
 }

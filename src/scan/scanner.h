@@ -2,7 +2,8 @@
 #ifndef KMPSCAN_SCAN_SCANNER_H
 #define KMPSCAN_SCAN_SCANNER_H
 
-#include "scan/search_setup.h"
+#include "scan/best_hit.h"
+#include "scan/excerpts.h"
 #include "scan/segment.h"
 
 struct scanner {
@@ -19,7 +20,14 @@ struct scanner {
     uint64_t *totals;
     uint32_t patterns_at_limit;
 
+    struct best_hit best;
+    struct excerpts excerpts;
+    /* With --circular: the first symbols of the record at hand; its end joined to them; and the end
+     * of the record that the piece continues. */
+    struct buffer opening, joined, closing;
+
     /* The piece so far. */
+    struct circle_facts circle;
     struct segment_facts facts;
     struct buffer head;
     bool drained;

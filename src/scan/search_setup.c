@@ -61,5 +61,5 @@ void row_write_fields(const struct search_setup *setup, struct row_context *cont
     };
     if (setup->fields & FIELD_TEXT && context->has_lines)
         row.text = line_around(context->text, index, hit->length);
-    rows_write_fields(writer, &row);
+    rows_write_fields(writer, &row, setup->matcher->tables->needles.items[hit->needle].minus);
 }

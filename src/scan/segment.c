@@ -4,36 +4,34 @@ void segment_write(const struct segment *segment, struct spool *index) {
     const struct slice parts[] = {segment->head, segment->tail, segment->file, segment->record,
                                   segment->damage};
     const size_t sums_length = segment->facts.flags & SEGMENT_HAS_SUMS ? sizeof segment->sums : 0;
+    const struct circle_part *circle =
+        segment->facts.flags & SEGMENT_HAS_CIRCLE ? &segment->circle : NULL;
     uint64_t length =
         sizeof segment->facts + sizeof segment->bytes + segment->findings.length + sums_length;
     for (size_t i = 0; i < COUNT_OF(parts); i++)
         length += sizeof length + parts[i].length;
+    if (circle)
+        length += sizeof circle->facts + 2 * sizeof length + circle->closing.length +
+                  circle->opening.length;
     BUFFER_PUSH(&index->pending, length);
     BUFFER_PUSH(&index->pending, segment->facts);
     for (size_t i = 0; i < COUNT_OF(parts); i++)
         buffer_append_counted(&index->pending, parts[i]);
     BUFFER_PUSH(&index->pending, segment->bytes);
     buffer_append(&index->pending, &segment->sums, sums_length);
+    if (circle) {
+        BUFFER_PUSH(&index->pending, circle->facts);
+        buffer_append_counted(&index->pending, circle->closing);
+        buffer_append_counted(&index->pending, circle->opening);
+    }
     buffer_append(&index->pending, segment->findings.data, segment->findings.length);
 }
 
-static bool make_ready(struct spool_reader *index, uint64_t length, struct error *error) {
-    while (index->ready.length < length)
-        if (!spool_reader_more(index, error))
-            return false;
-    return true;
-}
-
 bool segment_read(struct spool_reader *index, struct segment *segment, struct error *error) {
-    uint64_t length;
-    if (!make_ready(index, sizeof length, error))
-        return false;
-    slice_take(&index->ready, &length, sizeof length);
-    if (!make_ready(index, length, error))
+    struct slice entry;
+    if (!spool_reader_take_counted(index, &entry, error))
         return false;
     /* What an entry of an earlier version lacks at its end reads as zeros. */
-    struct slice entry = slice_before(index->ready, length);
-    index->ready = slice_from(index->ready, length);
     slice_take(&entry, &segment->facts, sizeof segment->facts);
     struct slice *parts[] = {&segment->head, &segment->tail, &segment->file, &segment->record,
                              &segment->damage};
@@ -43,6 +41,12 @@ bool segment_read(struct spool_reader *index, struct segment *segment, struct er
     segment->sums = (struct member_sums){0};
     if (segment->facts.flags & SEGMENT_HAS_SUMS)
         slice_take(&entry, &segment->sums, sizeof segment->sums);
+    segment->circle = (struct circle_part){0};
+    if (segment->facts.flags & SEGMENT_HAS_CIRCLE) {
+        slice_take(&entry, &segment->circle.facts, sizeof segment->circle.facts);
+        segment->circle.closing = slice_take_counted(&entry);
+        segment->circle.opening = slice_take_counted(&entry);
+    }
     segment->findings = entry;
     return true;
 }

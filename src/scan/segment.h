@@ -25,6 +25,21 @@ enum segment_flag {
     SEGMENT_BROKEN_OFF = 16, /* damage ended it early: the rest of its unit does not count */
     SEGMENT_MISSPLIT = 32,   /* its reader found that the unit must be read whole */
     SEGMENT_HAS_SUMS = 64,   /* a part of plain gzip */
+    SEGMENT_HAS_CIRCLE = 128,
+};
+
+/* Under --circular. A record's end is joined to its beginning in the stitch, if an earlier piece
+ * has that. */
+struct circle_facts {
+    uint64_t closes;      /* the record that the piece continues ends in it... */
+    uint64_t symbols;     /* ...after so many symbols... */
+    uint64_t rows_length; /* ...and so many bytes of rows */
+};
+
+struct circle_part {
+    struct circle_facts facts;
+    struct slice closing; /* the tail of that record */
+    struct slice opening; /* the first symbols that the piece has of its last record */
 };
 
 struct segment {
@@ -36,6 +51,7 @@ struct segment {
     struct slice damage;       /* strings, in pairs of file and cause */
     uint64_t bytes;            /* decoded; 0 in checkpoints of version 1 */
     struct member_sums sums;   /* with SEGMENT_HAS_SUMS */
+    struct circle_part circle; /* with SEGMENT_HAS_CIRCLE */
     struct slice findings;
 };
 

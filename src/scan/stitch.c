@@ -6,6 +6,8 @@ struct sweep {
     struct error *error;
     struct place place; /* before the segment at hand */
     struct segment segment;
+    struct segment after_circle; /* the rest of a stored segment that is taken in two */
+    bool has_rest, is_rest;
     const struct spool *rows;
     size_t next_list;
     struct spool_reader index;
@@ -16,6 +18,7 @@ struct sweep {
     struct buffer preceding;      /* the record's last symbols, where a seam needs text */
 
     /* The step in progress. */
+    bool closing; /* its text is the circle's beginning */
     struct row_writer writer;
     struct buffer text;
     struct row_context context;
@@ -23,8 +26,39 @@ struct sweep {
     size_t seam_at; /* and where the seam is */
 };
 
+/* Makes a seam at the end of a circle that began earlier. The first part leaves the record open,
+ * and the rest does not continue it. */
+static void part_at_circle_end(struct sweep *sweep) {
+    const struct segment whole = sweep->segment;
+    const struct circle_part circle = whole.circle;
+    struct segment *rest = &sweep->after_circle;
+    sweep->segment = (struct segment){
+        .facts = {.piece = whole.facts.piece,
+                  .rows_offset = whole.facts.rows_offset,
+                  .rows_length = circle.facts.rows_length,
+                  .symbols = circle.facts.symbols,
+                  .head_symbols = whole.facts.head_symbols,
+                  .tail_symbols = (uint32_t)circle.closing.length,
+                  .flags = SEGMENT_CONTINUES | SEGMENT_ONE_RECORD | SEGMENT_LEAVES_OPEN},
+        .head = whole.head,
+        .tail = circle.closing,
+        .circle.opening = whole.head,
+    };
+    *rest = whole;
+    rest->facts.rows_offset += circle.facts.rows_length;
+    rest->facts.rows_length -= circle.facts.rows_length;
+    rest->facts.flags &= ~(uint32_t)SEGMENT_CONTINUES;
+    sweep->has_rest = true;
+}
+
 /* False at the end, and on failure. */
 static bool next_segment(struct sweep *sweep) {
+    sweep->is_rest = sweep->has_rest;
+    if (sweep->has_rest) {
+        sweep->segment = sweep->after_circle;
+        sweep->has_rest = false;
+        return true;
+    }
     const struct buffer *lists = sweep->stitch->lists;
     while (sweep->index.ready.length == 0 && sweep->index.rest.length == 0) {
         if (sweep->next_list == BUFFER_COUNT(lists, struct segment_list))
@@ -34,7 +68,11 @@ static bool next_segment(struct sweep *sweep) {
         sweep->index.rest = list->index;
         sweep->rows = list->rows;
     }
-    return segment_read(&sweep->index, &sweep->segment, sweep->error);
+    if (!segment_read(&sweep->index, &sweep->segment, sweep->error))
+        return false;
+    if (sweep->segment.circle.facts.closes)
+        part_at_circle_end(sweep);
+    return true;
 }
 
 static bool report_hit(void *context, int64_t start, const struct hit *found) {
@@ -43,6 +81,8 @@ static bool report_hit(void *context, int64_t start, const struct hit *found) {
     const struct search_setup *setup = sweep->stitch->setup;
     INVARIANT((int64_t)sweep->text_at + start >= 0);
     size_t index = (size_t)((int64_t)sweep->text_at + start);
+    if (sweep->closing && hit->length > sweep->place.facts.symbols)
+        return true;
     /* Without text there is no condition, and a strategy keeps within its record. */
     if (search_setup_needs_text(setup) &&
         !accept_hit(&setup->condition, &setup->matcher->tables->needles, sweep->context.text, index,
@@ -66,9 +106,9 @@ static void sweep_begin(struct sweep *sweep, struct stitch *stitch, struct slice
 }
 
 static bool sweep_end(struct sweep *sweep) {
-    struct buffer *buffers[] = {&sweep->place.file, &sweep->place.record, &sweep->index.store,
-                                &sweep->extents,    &sweep->carried,      &sweep->carry,
-                                &sweep->preceding,  &sweep->text};
+    struct buffer *buffers[] = {&sweep->place.file,  &sweep->place.record, &sweep->place.opening,
+                                &sweep->index.store, &sweep->extents,      &sweep->carried,
+                                &sweep->carry,       &sweep->preceding,    &sweep->text};
     for (size_t i = 0; i < COUNT_OF(buffers); i++) {
         buffer_check(buffers[i], sweep->error);
         buffer_free(buffers[i]);
@@ -162,9 +202,25 @@ static bool is_passed_through(const struct sweep *sweep) {
            facts->symbols < search_setup_edge(sweep->stitch->setup);
 }
 
+/* The last starts of a circle see its beginning after them. */
+static bool close_circle(struct sweep *sweep) {
+    const struct search_setup *setup = sweep->stitch->setup;
+    struct seam_step step = {.text =
+                                 slice_before(buffer_slice(&sweep->place.opening), setup->reach),
+                             .from = -(int64_t)setup->trail};
+    sweep->closing = true;
+    bool ok = take_step(sweep, step, step.text, 0);
+    sweep->closing = false;
+    return ok;
+}
+
 static bool enter_segment(struct sweep *sweep) {
     if (!has_open_seam(sweep))
         return true;
+    const uint32_t flags = sweep->segment.facts.flags;
+    if (flags & SEGMENT_HAS_CIRCLE &&
+        (sweep->is_rest || !(flags & (SEGMENT_CONTINUES | SEGMENT_BROKEN_OFF))))
+        return close_circle(sweep);
     const struct search_setup *setup = sweep->stitch->setup;
     const struct segment *segment = &sweep->segment;
     struct seam_step step = {.text = slice_before(segment->head, segment->facts.head_symbols),

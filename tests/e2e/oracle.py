@@ -5,6 +5,7 @@
 
 import argparse
 import collections
+import itertools
 import os
 import re
 from pathlib import Path
@@ -21,6 +22,7 @@ IUPAC = {"A": "A", "C": "C", "G": "G", "T": "T", "U": "T", "R": "AG", "Y": "CT",
          "W": "AT", "K": "GT", "M": "AC", "B": "CGT", "D": "AGT", "H": "ACT", "V": "ACG",
          "N": "ACGT"}
 COMPLEMENTS = bytes.maketrans(b"ACGTRYSWKMBDHVN", b"TGCAYRSWMKVHDBN")
+CASED_COMPLEMENTS = bytes.maketrans(b"ACGTURYKMBDHVacgturykmbdhv", b"TGCAAYRMKVHDBtgcaayrmkvhdb")
 NAMED_ESCAPES = {"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r"}
 
 
@@ -57,15 +59,18 @@ def parse(arguments):
     add("--hex", dest="patterns", action="append",
         type=lambda digits: Pattern(digits.encode(), bytes.fromhex(digits)))
     add("-f", dest="patterns", action="extend", type=patterns_in_file)
-    for flag in ("-i", "-n", "--dna", "--palindromes-once", "--count"):
+    for flag in ("-i", "-n", "--dna", "--palindromes-once", "--count", "--circular", "--best"):
         add(flag, action="store_true")
-    for number in ("-k", "--min-prefix", "--max-hits"):
+    for number in ("-k", "--min-prefix", "--max-hits", "--exact-end"):
         add(number, type=int, default=0)
     add("--strand", default="both")
     add("--input", default="auto")
     add("--dataset", action="append")
-    for text in ("-o", "--format", "--columns"):
+    for text in ("-o", "--format", "--columns", "--count-by"):
         add(text)
+    for pam in ("--pam", "--pam5"):
+        add(pam, type=str.encode, default=b"")
+    add("--starts", type=lambda text: range(*map(int, text.split(":"))))
     for without_effect in ("--strategy", "--engine", "--simd", "--block-size", "--summary",
                            "--io-hint", "--balance", "--gzip-index", "--work-dir",
                            "--checkpoint-every"):
@@ -107,6 +112,9 @@ def whole_matches(text, pattern, options):
     for offset, code in enumerate(pattern):
         for allowed in IUPAC[chr(code)].encode() if options.dna else [code]:
             mismatches -= symbols[offset:offset + start_count] == allowed
+        if not len(options.pam5) <= offset < len(pattern) - len(options.pam) - options.exact_end:
+            bases = list(IUPAC[chr(code)].encode())
+            mismatches[~numpy.isin(symbols[offset:offset + start_count], bases)] += len(pattern)
     for start in numpy.flatnonzero(mismatches <= options.k).tolist():
         yield start, start + len(pattern), int(mismatches[start])
 
@@ -132,11 +140,19 @@ def strands_of(options):
 
 def pattern_rows(text, pattern, options):
     """Start, strand, end and mismatches."""
+    pattern = fold(options.pam5 + pattern + options.pam, options)
+    searched = text * 2 if options.circular and len(pattern) <= len(text) else text
     rows = {(start, strand, end, mismatches) for strand in strands_of(options)
-            for start, end, mismatches in strand_matches(text, pattern, strand, options)}
+            for start, end, mismatches in strand_matches(searched, pattern, strand, options)
+            if start < len(text) and (options.starts is None or start in options.starts)}
     if options.palindromes_once and pattern == reverse_complement(pattern):
         rows -= {(start, "-", *rest) for start, strand, *rest in rows if strand == "+"}
     return rows
+
+
+def best_of(hits):
+    fewest = [hit for hit in hits if hit.mismatches == min(hit.mismatches for hit in hits)]
+    return fewest[:1] if len({hit.pattern for hit in fewest}) == 1 else []
 
 
 def find_hits(options):
@@ -144,8 +160,9 @@ def find_hits(options):
     seen = collections.Counter()
     for record in read_records(options):
         text = fold(record.text, options)
-        for hit in sorted(Hit(start, index, *rest, record) for index, pattern in enumerate(patterns)
-                          for start, *rest in pattern_rows(text, pattern, options)):
+        hits = sorted(Hit(start, index, *rest, record) for index, pattern in enumerate(patterns)
+                      for start, *rest in pattern_rows(text, pattern, options))
+        for hit in best_of(hits) if options.best else hits:
             seen[hit.pattern] += 1
             if not options.max_hits or seen[hit.pattern] <= options.max_hits:
                 yield hit
@@ -179,7 +196,10 @@ def value(hit, column, options):
         case "strand":
             return hit.strand.encode()
         case "matched":
-            return record.text[hit.start:hit.end]
+            return record.text[hit.start:hit.end] + record.text[:max(hit.end - len(record.text), 0)]
+        case "site":
+            matched = value(hit, "matched", options)
+            return matched.translate(CASED_COMPLEMENTS)[::-1] if hit.strand == "-" else matched
         case "line":
             return record.text.count(b"\n", 0, hit.start) + 1 if record.has_lines else None
         case "text":
@@ -219,8 +239,24 @@ def table(arguments):
     return {column: [value(hit, column, options) for hit in hits] for column in columns_of(options)}
 
 
+def counts_by(options):
+    """Files and records keep the order in which they first have a hit."""
+    columns, origins, counts = options.count_by.split(","), {}, collections.Counter()
+    for hit in find_hits(options):
+        origin = tuple(value(hit, name, options) for name in ("file", "record") if name in columns)
+        order = [getattr(hit, name) for name in ("pattern", "strand", "mismatches")
+                 if name in columns]
+        counts[origins.setdefault(origin, len(origins)), *order,
+               tuple(value(hit, name, options) for name in columns)] += 1
+    rows = ([*key[-1], counts[key]] for key in sorted(counts))
+    return b"".join(b"\t".join(map(field, row)) + b"\n" for row in itertools.chain(
+        [[name.encode() for name in [*columns, "count"]]], rows))
+
+
 def result(arguments):
     options = parse(arguments)
+    if options.count_by:
+        return counts_by(options)
     if options.count:
         counts = collections.Counter(hit.pattern for hit in find_hits(options))
         return b"pattern\tcount\n" + b"".join(

@@ -10,6 +10,7 @@ CONFIGS = REPOSITORY / "configs"
 @pytest.mark.parametrize("name, column, values", [
     ("logs.yaml", "pattern", {"Out of memory", "refused"}),
     ("genome.yaml", "strand", {"+", "-"}),
+    ("guides.yaml", "mismatches", {"0"}),
     ("primers.yaml", "pattern", {"515F", "806R"}),
 ])
 def test_an_example_finds_what_it_looks_for(name, column, values):

@@ -29,21 +29,50 @@ bool is_palindrome(struct slice pattern) {
     return true;
 }
 
+static bool must_match(const struct rules *rules, size_t index, size_t length) {
+    return index < strlen(rules->pam5) || length - index <= strlen(rules->pam3) + rules->exact_end;
+}
+
 /* The pattern's first letter lies at `from`; on the minus strand the rest lies to its left. */
 static void try_position(const struct rules *rules, struct slice pattern, struct slice text,
                          size_t from, struct expected_hit hit, struct buffer *hits) {
-    size_t room = hit.minus ? from + 1 : text.length - from;
+    size_t room = rules->circular ? text.length : hit.minus ? from + 1 : text.length - from;
+    from += text.length;
     for (; hit.length < pattern.length && hit.length < room; hit.length++) {
         if (agrees(rules, pattern.data[hit.length], hit.minus,
-                   text.data[hit.minus ? from - hit.length : from + hit.length]))
+                   text.data[(hit.minus ? from - hit.length : from + hit.length) % text.length]))
             continue;
-        if (hit.mismatches == rules->mismatches)
+        if (hit.mismatches == rules->mismatches || must_match(rules, hit.length, pattern.length))
             break;
         hit.mismatches++;
     }
-    hit.start = (uint32_t)(hit.minus ? from + 1 - hit.length : from);
+    hit.start = (uint32_t)((hit.minus ? from + 1 - hit.length : from) % text.length);
+    if (rules->starts.to != 0 && (hit.start < rules->starts.from || hit.start >= rules->starts.to))
+        return;
     if (hit.length == pattern.length || (rules->min_prefix && hit.length >= rules->min_prefix))
         BUFFER_PUSH(hits, hit);
+}
+
+static struct slice with_pams(const struct rules *rules, struct slice pattern,
+                              struct buffer *joined) {
+    buffer_assign(joined, slice_of_string(rules->pam5));
+    buffer_append(joined, pattern.data, pattern.length);
+    buffer_append(joined, rules->pam3, strlen(rules->pam3));
+    return buffer_slice(joined);
+}
+
+static void keep_best(struct buffer *hits, size_t first) {
+    struct expected_hit *items = BUFFER_ITEMS(hits, struct expected_hit);
+    size_t count = BUFFER_COUNT(hits, struct expected_hit), best = first;
+    bool tied = false;
+    for (size_t i = first; i < count; i++)
+        best = items[i].mismatches < items[best].mismatches ? i : best;
+    for (size_t i = first; i < count; i++)
+        tied |= items[i].mismatches == items[best].mismatches &&
+                items[i].pattern != items[best].pattern;
+    if (count > first)
+        items[first] = items[best];
+    hits->length = (first + (count > first && !tied)) * sizeof *items;
 }
 
 static int in_row_order(const void *left, const void *right) {
@@ -61,24 +90,29 @@ static int in_row_order(const void *left, const void *right) {
 
 /* Drops each minus hit of a palindrome whose twin, the same hit on the plus strand, is kept. The
  * hits from `first` on are in row order. */
-static void drop_twins(const struct pattern_set *patterns, struct buffer *hits, size_t first) {
+static void drop_twins(const struct pattern_set *patterns, const struct rules *rules,
+                       struct buffer *hits, size_t first) {
+    struct buffer joined = {0};
     struct expected_hit *items = BUFFER_ITEMS(hits, struct expected_hit);
     size_t kept = first;
     for (size_t i = first; i < BUFFER_COUNT(hits, struct expected_hit); i++) {
         struct expected_hit twin = items[i];
         twin.minus = false;
-        if (!items[i].minus || !is_palindrome(pattern_set_text(patterns, twin.pattern)) ||
+        if (!items[i].minus ||
+            !is_palindrome(with_pams(rules, pattern_set_text(patterns, twin.pattern), &joined)) ||
             !bsearch(&twin, items + first, kept - first, sizeof twin, in_row_order))
             items[kept++] = items[i];
     }
     hits->length = kept * sizeof *items;
+    buffer_free(&joined);
 }
 
 void oracle_search(const struct pattern_set *patterns, const struct rules *rules, struct slice text,
                    struct buffer *hits) {
     size_t first = BUFFER_COUNT(hits, struct expected_hit);
+    struct buffer joined = {0};
     for (uint32_t index = 0; index < pattern_set_count(patterns); index++) {
-        struct slice pattern = pattern_set_text(patterns, index);
+        struct slice pattern = with_pams(rules, pattern_set_text(patterns, index), &joined);
         bool strands[] = {!rules->dna || rules->strands != STRANDS_MINUS,
                           rules->dna && rules->strands != STRANDS_PLUS};
         for (uint32_t minus = 0; minus < 2; minus++)
@@ -91,5 +125,8 @@ void oracle_search(const struct pattern_set *patterns, const struct rules *rules
         qsort(BUFFER_ITEMS(hits, struct expected_hit) + first, count, sizeof(struct expected_hit),
               in_row_order);
     if (rules->palindromes_once)
-        drop_twins(patterns, hits, first);
+        drop_twins(patterns, rules, hits, first);
+    if (rules->best)
+        keep_best(hits, first);
+    buffer_free(&joined);
 }

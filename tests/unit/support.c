@@ -87,6 +87,7 @@ static void add_random_pattern(struct random *random, struct case_shape shape, c
     }
     bool ambiguous =
         shape.kind == SEARCH_AMBIGUOUS ||
+        (shape.kind == SEARCH_GUIDES && random_chance(random, 8)) ||
         (shape.kind == SEARCH_MISMATCHES && search->rules.dna && random_chance(random, 3));
     for (size_t i = 0; ambiguous && i < length; i++)
         if (random_chance(random, 5))
@@ -97,23 +98,42 @@ static void add_random_pattern(struct random *random, struct case_shape shape, c
     buffer_free(&pattern);
 }
 
+/* Short PAMs, so that random text has them. */
+static void choose_guide_rules(struct random *random, struct rules *rules) {
+    static const char *const pams[] = {"", "", "", "N", "W", "NA", "rn", "TV", "NGG"};
+    const char *pam3 = pams[random_between(random, 0, COUNT_OF(pams) - 1)];
+    const char *pam5 =
+        random_chance(random, 2) ? "" : pams[random_between(random, 0, COUNT_OF(pams) - 1)];
+    memcpy(rules->pam3, pam3, strlen(pam3));
+    memcpy(rules->pam5, pam5, strlen(pam5));
+    rules->mismatches = (uint32_t)random_between(random, 0, 4);
+    rules->exact_end = random_chance(random, 3) ? (uint32_t)random_between(random, 1, 6) : 0;
+    rules->circular = random_chance(random, 2);
+    if (random_chance(random, 3)) {
+        rules->starts.from = random_between(random, 0, 20);
+        rules->starts.to = rules->starts.from + random_between(random, 1, 60);
+    }
+}
+
 struct search_case random_case(struct random *random, struct case_shape shape) {
     static const char *const bases[] = {"ACGT", "AT", "A", "ACGTacgtUN", "AAAACGTn-"};
     static const char *const letters[] = {
         "ab", "a", "aAbB", "ACGT", "abcdefgh{[`0123", "ab\n", "aaaaaaab\r\n", ""};
     struct search_case search = {0};
     struct rules *rules = &search.rules;
-    rules->dna = shape.kind == SEARCH_AMBIGUOUS || random_chance(random, 2);
+    rules->dna =
+        shape.kind == SEARCH_AMBIGUOUS || shape.kind == SEARCH_GUIDES || random_chance(random, 2);
     rules->ignore_case = random_chance(random, 3);
     rules->palindromes_once = rules->dna && random_chance(random, 3);
     rules->strands = rules->dna && random_chance(random, 3)
                          ? (enum strands)random_between(random, 1, 2)
                          : STRANDS_BOTH;
-    if (shape.kind == SEARCH_MISMATCHES) {
+    if (shape.kind == SEARCH_MISMATCHES)
         rules->mismatches = (uint32_t)random_between(random, 1, 3);
-        shape.shortest_pattern = max_u64(shape.shortest_pattern, rules->mismatches + 1);
-        shape.longest_pattern = max_u64(shape.longest_pattern, shape.shortest_pattern);
-    }
+    if (shape.kind == SEARCH_GUIDES)
+        choose_guide_rules(random, rules);
+    shape.shortest_pattern = max_u64(shape.shortest_pattern, rules->mismatches + 1);
+    shape.longest_pattern = max_u64(shape.longest_pattern, shape.shortest_pattern);
     if (shape.kind == SEARCH_PREFIXES)
         rules->min_prefix = (uint32_t)random_between(random, 1, shape.longest_pattern);
     const char *alphabet =
@@ -195,10 +215,12 @@ void guarded_free(struct guarded *guarded) {
 }
 
 struct tuning varied_tuning(uint64_t number) {
-    static const struct kernel_costs with_pairs = {0.009, 0.012, 0.025, 0.022, 0.02, 0.9};
-    static const struct kernel_costs narrow = {0.024, 0.04, 0.1, 0, 0.06, 1.4};
-    const struct kernel_costs *costs[] = {&with_pairs, &narrow, &with_pairs,
-                                          &kernels_for(SIMD_AUTO)->costs, &scalar_kernels.costs};
+    static const struct kernel_costs with_pairs = {0.009, 0.012, 0.025, 0.022, 0.02, 0.9, 2.3};
+    static const struct kernel_costs narrow = {0.024, 0.04, 0.1, 0, 0.06, 1.4, 6};
+    static const struct kernel_costs only_lists = {99, 99, 99, 0, 99, 99, 9};
+    const struct kernel_costs *costs[] = {
+        &with_pairs,          &narrow, &with_pairs, &only_lists, &kernels_for(SIMD_AUTO)->costs,
+        &scalar_kernels.costs};
     return (struct tuning){costs[number / 2 % COUNT_OF(costs)], number % 3 ? UINT64_MAX : 0,
                            number % 7 < 5 ? UINT64_MAX : 0};
 }

@@ -16,7 +16,13 @@ size_t random_between(struct random *random, size_t least, size_t most);
 bool random_chance(struct random *random, unsigned one_in);
 uint8_t random_letter(struct random *random, const char *alphabet);
 
-enum search_kind { SEARCH_EXACT, SEARCH_AMBIGUOUS, SEARCH_MISMATCHES, SEARCH_PREFIXES };
+enum search_kind {
+    SEARCH_EXACT,
+    SEARCH_AMBIGUOUS,
+    SEARCH_MISMATCHES,
+    SEARCH_PREFIXES,
+    SEARCH_GUIDES
+};
 
 struct case_shape {
     enum search_kind kind;

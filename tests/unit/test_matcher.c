@@ -41,11 +41,16 @@ static bool finds(const struct tables *tables, const struct kernels *kernels, en
     return same;
 }
 
-enum { COUPLED = 1U << FILTER_KINDS };
+enum {
+    COUPLED = 1U << FILTER_KINDS,
+    ONE_LIST = COUPLED << 1,
+    EXACT_SECTION = COUPLED << 2,
+    SECTION_WITH_ERROR = COUPLED << 3
+};
 
 struct coverage {
     size_t hits;
-    unsigned filter_kinds; /* a bit for each, and COUPLED */
+    unsigned filter_kinds; /* a bit for each, and those above */
     /* Cases under --palindromes-once in which a palindrome's minus hit... */
     size_t twin_dropped;
     size_t kept_beside_plus; /* ...has no twin, though both strands are searched */
@@ -83,6 +88,13 @@ static void check_case(struct search_case *search, uint64_t number, struct cover
     for (uint32_t i = 0; i < tables.filters.count; i++)
         coverage->filter_kinds |= 1U << tables.filters.items[i].kind |
                                   (tables.filters.items[i].grams.coupled ? COUPLED : 0);
+    for (uint32_t i = 0; tables.filters.list_count && i < tables.filters.lists->shape.section_count;
+         i++) {
+        const struct section section = tables.filters.lists->shape.sections[i];
+        coverage->filter_kinds |= section.errors  ? SECTION_WITH_ERROR
+                                  : section.width ? EXACT_SECTION
+                                                  : ONE_LIST;
+    }
 
     struct guarded text = guarded_copy(buffer_slice(&search->text), number % 2);
     struct search front = {
@@ -133,6 +145,35 @@ TEST(ambiguity_codes) {
 
 TEST(mismatches) {
     assert_true(check_random_cases(SEARCH_MISMATCHES, 150) & 1U << FILTER_BASES);
+}
+
+/* Some guides are planted with mismatches, beside gaps and at both ends. */
+TEST(guide_lists_of_every_shape) {
+    struct coverage coverage = {0};
+    for (uint64_t number = 6; number < 200; number += 12) {
+        struct random random = {number};
+        struct search_case search = {
+            .rules = {.dna = true, .mismatches = (uint32_t)(1 + number / 12 % 6)}};
+        uint8_t *text = buffer_extend(&search.text, 1400), guide[40];
+        for (size_t i = 0; i < search.text.length; i++)
+            text[i] = i > 150 && i < 1300 ? 'N' : random_letter(&random, "ACGTacgt");
+        for (size_t count = number % 5 == 0 ? 400 : number % 5 == 1 ? 5 : 60; count > 0; count--) {
+            const size_t length =
+                random_chance(&random, 9) ? random_between(&random, 8, sizeof guide) : 20;
+            const size_t starts[] = {0, random_between(&random, 0, 140),
+                                     random_between(&random, 1290, 1360), 1400 - length};
+            memcpy(guide, text + starts[count % 4], length);
+            for (size_t i = 0; i < length; i++)
+                if (guide[i] == 'N' ||
+                    random_between(&random, 1, length) <= search.rules.mismatches)
+                    guide[i] = random_letter(&random, random_chance(&random, 50) ? "RN" : "ACGT");
+            add_pattern(&search.patterns, (struct slice){guide, length});
+        }
+        check_case(&search, number, &coverage);
+    }
+    assert_int_equal(coverage.filter_kinds / ONE_LIST,
+                     (ONE_LIST | EXACT_SECTION | SECTION_WITH_ERROR) / ONE_LIST);
+    assert_true(coverage.hits > 1000);
 }
 
 TEST(prefixes) {
@@ -214,6 +255,7 @@ int main(void) {
         cmocka_unit_test(exact_search_through_every_filter),
         cmocka_unit_test(ambiguity_codes),
         cmocka_unit_test(mismatches),
+        cmocka_unit_test(guide_lists_of_every_shape),
         cmocka_unit_test(prefixes),
         cmocka_unit_test(dense_hits_shrink_the_tiles),
         cmocka_unit_test(probes_follow_the_text),

@@ -15,6 +15,7 @@ struct trial {
     struct tables tables;
     struct buffer file;
     struct buffer expected;
+    size_t hits_across_origin;
     struct simulation simulation;
 };
 
@@ -57,20 +58,23 @@ static bool odd_margins_hold(const struct needles *needles, struct slice text, s
 static void expect_record(struct trial *trial, struct slice name, struct slice text) {
     const struct result_spec *result = &trial->simulation.result;
     bool has_lines = trial->simulation.format == INPUT_TEXT;
-    struct buffer hits = {0};
+    struct buffer hits = {0}, twice = {0};
+    buffer_append(&twice, text.data, text.length);
+    buffer_append(&twice, text.data, text.length);
     oracle_search(&trial->search.patterns, &trial->search.rules, text, &hits);
     size_t counted = 0;
     uint64_t line = 1;
     for (size_t i = 0; i < BUFFER_COUNT(&hits, struct expected_hit); i++) {
         struct printed_row row = {.record = name,
                                   .hit = BUFFER_ITEMS(&hits, struct expected_hit)[i]};
-        if (trial->simulation.condition.holds &&
+        if (trial->simulation.condition.holds == odd_margins_hold &&
             !has_odd_margins(text, row.hit.start, row.hit.length))
             continue;
         for (; counted < row.hit.start; counted++)
             line += text.data[counted] == '\n';
+        trial->hits_across_origin += row.hit.start + row.hit.length > text.length;
         if (column_list_has(&result->columns, COLUMN_MATCHED))
-            row.matched = (struct slice){text.data + row.hit.start, row.hit.length};
+            row.matched = (struct slice){twice.data + row.hit.start, row.hit.length};
         if (has_lines && column_list_has(&result->columns, COLUMN_LINE))
             row.line = line;
         if (has_lines && column_list_has(&result->columns, COLUMN_TEXT))
@@ -78,6 +82,7 @@ static void expect_record(struct trial *trial, struct slice name, struct slice t
         simulation_print_row(&row, &trial->expected);
     }
     buffer_free(&hits);
+    buffer_free(&twice);
 }
 
 static void write_fasta_lines(struct trial *trial, struct slice sequence, const char *line_end) {
@@ -126,11 +131,15 @@ static void begin_trial(struct trial *trial, uint64_t seed, unsigned format,
     *trial = (struct trial){.random = {seed}, .seed = seed};
     shape.sequence = format != INPUT_TEXT;
     trial->search = random_case(&trial->random, shape);
+    trial->search.rules.best =
+        shape.kind == SEARCH_GUIDES && format == INPUT_FASTQ && seed % 4 != 0;
     assert_true(tables_compile(&trial->search.patterns, &trial->search.rules, varied_tuning(seed),
                                &trial->blob, &error));
     trial->tables = tables_view(trial->blob.data);
-    trial->simulation = (struct simulation){
-        .format = format, .tables = &trial->tables, .longest_header = SHORT_HEADER_LIMIT};
+    trial->simulation = (struct simulation){.format = format,
+                                            .tables = &trial->tables,
+                                            .longest_header = SHORT_HEADER_LIMIT,
+                                            .condition = hit_condition_for(&trial->tables.needles)};
 }
 
 static void choose_columns(struct trial *trial, unsigned one_in) {
@@ -227,6 +236,36 @@ TEST(fastq_cut_at_every_byte) {
     check_format(INPUT_FASTQ, 100);
 }
 
+/* PAMs, exact ends, circles, starts and best hits, in random combinations. */
+static void check_guides(unsigned format, uint64_t cases) {
+    size_t row_bytes = 0, hits_across_origin = 0;
+    for (uint64_t seed = 0; seed < cases; seed++) {
+        struct trial trial;
+        begin_trial(&trial, seed, format,
+                    (struct case_shape){.kind = SEARCH_GUIDES,
+                                        .text_length = seed * 13 % 101,
+                                        .most_patterns = 5,
+                                        .shortest_pattern = 1,
+                                        .longest_pattern = seed % 5 ? 9 : 30});
+        if (seed % 2)
+            column_list_include(&trial.simulation.result.columns, COLUMN_MATCHED);
+        write_file(&trial);
+        for (size_t cut = 1; seed % 3 == 0 && cut < trial.file.length; cut++)
+            check_cuts(&trial, (size_t[]){cut, trial.file.length}, 2);
+        for (size_t longest_piece = 1; longest_piece < 100; longest_piece *= 3)
+            check_random_cuts(&trial, longest_piece);
+        hits_across_origin += trial.hits_across_origin;
+        row_bytes += end_trial(&trial);
+    }
+    assert_true(row_bytes > 50 * cases && hits_across_origin > cases / 50);
+}
+
+TEST(guide_rules_hold_at_every_seam) {
+    check_guides(INPUT_TEXT, 150);
+    check_guides(INPUT_FASTA, 250);
+    check_guides(INPUT_FASTQ, 150);
+}
+
 TEST(long_lines_are_cut_alike_at_any_seam) {
     for (uint64_t seed = 0; seed < 24; seed++) {
         struct trial trial;
@@ -261,6 +300,7 @@ int main(void) {
         cmocka_unit_test(text_cut_at_every_byte),
         cmocka_unit_test(fasta_cut_at_every_byte),
         cmocka_unit_test(fastq_cut_at_every_byte),
+        cmocka_unit_test(guide_rules_hold_at_every_seam),
         cmocka_unit_test(long_lines_are_cut_alike_at_any_seam),
         cmocka_unit_test(handoff_sends_one_length_for_a_long_pattern),
     };

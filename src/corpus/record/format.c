@@ -18,11 +18,11 @@ static const struct record_format formats[] = {
                      ".cds .cdna .nt .seq .contigs", fasta_sniff, fasta_can_start_anywhere,
                      fasta_read, "FASTA", .lacks_bases = fasta_lacks_bases},
     [INPUT_FASTQ] = {"fastq", ".fq .fastq", .sniff = fastq_sniff, fastq_can_start_anywhere,
-                     fastq_read, "FASTQ", .lacks_bases = fastq_lacks_bases},
+                     fastq_read, "FASTQ", .holds_reads = true, .lacks_bases = fastq_lacks_bases},
     [INPUT_RAW] = {"raw", .can_start_anywhere = always, text_read},
-    {"sam", .sniff = sam_sniff, .read = sam_read, "SAM"},
-    {"bam", .sniff = bam_sniff, always, bam_read, "BAM", .binary = true},
-    {"cram", .sniff = cram_sniff, .read = cram_read, "CRAM", .binary = true},
+    {"sam", .sniff = sam_sniff, .read = sam_read, "SAM", .holds_reads = true},
+    {"bam", .sniff = bam_sniff, always, bam_read, "BAM", .binary = true, .holds_reads = true},
+    {"cram", .sniff = cram_sniff, .read = cram_read, "CRAM", .binary = true, .holds_reads = true},
     {"2bit", .sniff = twobit_sniff, twobit_can_start_anywhere, twobit_read, "2bit", .binary = true},
     {"genbank", .sniff = genbank_sniff, .read = genbank_read, "GenBank"},
     {"embl", .sniff = embl_sniff, .read = embl_read, "EMBL"},
@@ -32,6 +32,22 @@ static const struct record_format formats[] = {
 
 const struct record_format *record_format_at(unsigned index) {
     return index < COUNT_OF(formats) ? &formats[index] : NULL;
+}
+
+bool records_check_reads(const struct reading *reading, const char *name, bool holds_reads,
+                         struct error *error) {
+    return holds_reads || !reading->policy->needs_reads ||
+           fail_usage(
+               error,
+               "%s: --best needs reads in FASTQ, SAM, BAM or CRAM, since ranks may split any other "
+               "record; seqtk seq -F I turns FASTA into FASTQ",
+               name);
+}
+
+bool records_read(unsigned format, struct reading *reading, struct stream *stream,
+                  struct error *error) {
+    return records_check_reads(reading, stream->name, formats[format].holds_reads, error) &&
+           formats[format].read(reading, stream, error);
 }
 
 const char *record_format_name(unsigned index) {

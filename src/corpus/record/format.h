@@ -18,9 +18,17 @@ struct record_format {
     record_reader *read;
     const char *title; /* for messages */
     bool binary;       /* it shows nothing when searched as text */
+    bool holds_reads;  /* no two ranks ever share one of its records */
     /* Why a file with this head is of no use to --dna, or NULL. May be NULL itself. */
     const char *(*lacks_bases)(struct slice head);
 };
+
+/* Refuses a file that holds no reads, where the job needs them. */
+MUST_USE bool records_check_reads(const struct reading *reading, const char *name, bool holds_reads,
+                                  struct error *error);
+/* Reads a file, or a piece of it, in the format of this index. */
+MUST_USE bool records_read(unsigned format, struct reading *reading, struct stream *stream,
+                           struct error *error);
 
 /* NULL past the end. Checkpoints hold these indexes, so new rows go last. */
 const struct record_format *record_format_at(unsigned index);

@@ -113,6 +113,11 @@ bool text_read_named(struct reading *reading, struct stream *stream, const char 
             return false;
         if (length == 0 || stream->beyond) {
             reading->report.record_open = reading_stops_inside(reading);
+            if (reading->policy->circular && reading->report.bytes != 0 && !stream->beyond &&
+                records_is_line_end(reading->last_byte))
+                findings_add(&reading->findings, FINDING_UNSEARCHED, stream->name,
+                             "it ends with a line end, which parts the circle; make it FASTA, or "
+                             "take that off");
             return complete_lookahead(reading, stream, length, error);
         }
         if (reading->report.bytes == length && !reading_starts_inside(reading))

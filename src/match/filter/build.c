@@ -6,6 +6,7 @@
 #include "match/filter/comparand.h"
 #include "match/filter/index.h"
 #include "match/filter/probes.h"
+#include "match/guides/build.h"
 #include "pattern/nucleotide.h"
 
 struct builder {
@@ -248,7 +249,7 @@ static size_t bring_forward(struct seed *seeds, size_t count, uint32_t longest) 
     return taken;
 }
 
-uint64_t filters_build(const struct filter_request *request, struct buffer *blob, uint32_t *count) {
+struct filter_layout filters_build(const struct filter_request *request, struct buffer *blob) {
     struct needles needles = needles_of(request);
     struct buffer seeds = {0};
     struct filter_plan plan = planner_plan(&needles, request->tuning, request->profile, &seeds);
@@ -264,6 +265,8 @@ uint64_t filters_build(const struct filter_request *request, struct buffer *blob
         done += taken;
     }
     buffer_free(&seeds);
-    *count = plan.count;
-    return filters_at;
+    struct filter_layout layout = {.filters_at = filters_at, .filter_count = plan.count};
+    if (plan.lists.width != 0)
+        layout.lists_at = lists_build(request, &plan.lists, blob, &layout.list_count);
+    return layout;
 }

@@ -1,4 +1,4 @@
-/* Builds the filters that the planner asks for. */
+/* Builds the filters and guide lists that the planner asks for. */
 #ifndef KMPSCAN_MATCH_FILTER_BUILD_H
 #define KMPSCAN_MATCH_FILTER_BUILD_H
 
@@ -13,8 +13,7 @@ struct filter_request {
     const struct profile *profile;
 };
 
-/* Appends them to the blob, and returns the offset of their array. Failure shows in blob->failed.
- */
-uint64_t filters_build(const struct filter_request *request, struct buffer *blob, uint32_t *count);
+/* Appends them to the blob. Failure shows in blob->failed. */
+struct filter_layout filters_build(const struct filter_request *request, struct buffer *blob);
 
 #endif

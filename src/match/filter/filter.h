@@ -5,7 +5,8 @@
 #ifndef KMPSCAN_MATCH_FILTER_FILTER_H
 #define KMPSCAN_MATCH_FILTER_FILTER_H
 
-#include "base/buffer.h"
+#include "base/blob.h"
+#include "match/guides/lists.h"
 
 #include <string.h>
 
@@ -59,12 +60,25 @@ struct filter {
     uint64_t bloom_at, buckets_at, entries_at, comparands_at;
 };
 
-/* Filters that lie in one block of bytes. */
+/* Where filters and guide lists lie in a block of bytes. */
+struct filter_layout {
+    uint64_t filters_at, lists_at;
+    uint32_t filter_count, list_count;
+};
+
 struct filter_set {
     const uint8_t *blob;
     const struct filter *items;
     uint32_t count;
+    const struct guide_lists *lists;
+    uint32_t list_count;
 };
+
+static inline struct filter_set filters_view(struct filter_layout layout, const uint8_t *blob) {
+    return (struct filter_set){
+        blob, BLOB_AT(blob, layout.filters_at, const struct filter), layout.filter_count,
+        BLOB_AT(blob, layout.lists_at, const struct guide_lists), layout.list_count};
+}
 
 /* Only the Bloom filter's kernels skip positions, by a power of two. */
 static inline bool filter_stride_is_valid(const struct filter *filter) {

@@ -2,6 +2,7 @@
 
 #include "base/blob.h"
 #include "match/filter/sieve.h"
+#include "match/guides/search.h"
 
 /* Tests positions from `origin` towards `end`, and returns how many. */
 static size_t call_kernel(struct sieve *sieve, size_t origin, size_t end) {
@@ -49,5 +50,7 @@ static void apply_filter(struct filter_pass *pass, const struct filter *filter) 
 bool filters_apply(struct filter_pass *pass) {
     for (uint32_t i = 0; i < pass->filters.count; i++)
         apply_filter(pass, &pass->filters.items[i]);
+    for (uint32_t i = 0; i < pass->filters.list_count; i++)
+        lists_apply(pass, &pass->filters.lists[i]);
     return pass->budget >= 0;
 }

@@ -1,5 +1,7 @@
 #include "match/filter/seeds.h"
 
+#include "match/guides/lists.h"
+
 /* Bounds the table entries of one anchor: three Ns, or six codes for two bases. */
 enum { MOST_SPELLINGS = 64 };
 
@@ -32,19 +34,25 @@ static void avoid_ambiguity(const struct needles *needles, struct seed *seed) {
 }
 
 bool seeds_serve_twin(const struct needles *needles, uint32_t needle) {
-    return needle + 1 < needles->count &&
+    return needle + 1 < needles->count && !rules_have_exact_parts(&needles->rules) &&
            needles->items[needle].pattern == needles->items[needle + 1].pattern &&
            slice_equal(needle_core(needles, needle), needle_core(needles, needle + 1));
 }
 
-void seeds_cut(const struct needles *needles, uint32_t errors, struct buffer *seeds) {
+void seeds_cut(const struct needles *needles, uint32_t errors, uint32_t listed_width,
+               struct buffer *seeds) {
     /* With errors + 1 mismatches in every part, a hit would have more than it may. */
     uint64_t parts = needles->rules.mismatches / (errors + 1) + 1;
     for (uint32_t needle = 0; needle < needles->count && !seeds->failed; needle++) {
-        uint64_t length = needle_core(needles, needle).length;
+        if (listed_width != 0 && listable_width(needles, needle) >= listed_width)
+            continue;
+        const struct slice guide = needle_guide(needles, needle);
+        const uint32_t offset = (uint32_t)(guide.data - needle_core(needles, needle).data);
+        const uint64_t length = guide.length;
         for (uint64_t part = 0; part < parts; part++) {
             uint32_t start = (uint32_t)(length * part / parts);
-            struct seed seed = {needle, start, (uint32_t)(length * (part + 1) / parts) - start, 1};
+            struct seed seed = {needle, offset + start,
+                                (uint32_t)(length * (part + 1) / parts) - start, 1};
             if (needles->rules.dna && needles->inexact)
                 avoid_ambiguity(needles, &seed);
             BUFFER_PUSH(seeds, seed);

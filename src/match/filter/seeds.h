@@ -17,8 +17,10 @@ struct seed {
  * is. It then gets no seeds of its own. */
 bool seeds_serve_twin(const struct needles *needles, uint32_t needle);
 
-/* Appends the seeds of all needles. Failure shows in seeds->failed. */
-void seeds_cut(const struct needles *needles, uint32_t errors, struct buffer *seeds);
+/* Appends the seeds of all needles but those that guide lists of `listed_width` take. Seeds lie
+ * outside PAMs. Failure shows in seeds->failed. */
+void seeds_cut(const struct needles *needles, uint32_t errors, uint32_t listed_width,
+               struct buffer *seeds);
 
 static inline struct slice seed_symbols(const struct needles *needles, const struct seed *seed) {
     return (struct slice){needle_core(needles, seed->needle).data + seed->offset, seed->length};

@@ -73,6 +73,7 @@ static inline vector pack_bases(const uint8_t *letters) {
 
 #include "match/simd/vector_direct.h"
 #include "match/simd/vector_fasta.h"
+#include "match/simd/vector_guides.h"
 #include "match/simd/vector_hashed.h"
 #include "match/simd/vector_lines.h"
 #include "match/simd/vector_reads.h"
@@ -93,13 +94,28 @@ size_t avx2_compare_short_cores(const struct rules *rules, struct search search,
     return compare_short_cores(rules, search, comparands, suspects, hits);
 }
 
+void avx2_split_bases(const uint8_t *letters, size_t words, struct text_bits *bits) {
+    split_bases(letters, words, bits);
+}
+
+void avx2_search_lists(const struct list_search *search, const struct sites *sites) {
+    search_lists(search, sites);
+}
+
 const struct kernels avx2_kernels = {
     .name = "avx2",
-    .costs = {.probe = 0.012, .low_nibble = 0.018, .nibbles = 0.05, .packing = 0.03, .lookup = 1.0},
+    .costs = {.probe = 0.012,
+              .low_nibble = 0.018,
+              .nibbles = 0.05,
+              .packing = 0.03,
+              .lookup = 1.0,
+              .list_step = 2.3},
     .filter = {find_probes, find_nibbles, scalar_find_pairs, find_grams, find_bases},
     .copy_sequence = avx2_copy_sequence,
     .list_suspects = avx2_list_suspects,
     .compare_short_cores = avx2_compare_short_cores,
     .count_newlines = count_newlines,
     .list_reads = list_reads,
+    .split_bases = avx2_split_bases,
+    .search_lists = avx2_search_lists,
 };

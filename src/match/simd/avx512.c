@@ -81,13 +81,20 @@ static inline void store_lanes(uint32_t *out, vector lanes, uint32_t mask) {
 
 const struct kernels avx512_kernels = {
     .name = "avx512",
-    .costs = {.probe = 0.009, .low_nibble = 0.012, .nibbles = 0.03, .packing = 0.02, .lookup = 0.9},
+    .costs = {.probe = 0.009,
+              .low_nibble = 0.012,
+              .nibbles = 0.03,
+              .packing = 0.02,
+              .lookup = 0.9,
+              .list_step = 2.3},
     .filter = {find_probes, find_nibbles, scalar_find_pairs, find_grams, find_bases},
     .copy_sequence = avx2_copy_sequence,
     .list_suspects = avx2_list_suspects,
     .compare_short_cores = avx2_compare_short_cores,
     .count_newlines = count_newlines,
     .list_reads = list_reads,
+    .split_bases = avx2_split_bases,
+    .search_lists = avx2_search_lists,
 };
 
 #define VBMI __attribute__((target("avx512vbmi,avx512vbmi2")))
@@ -206,11 +213,14 @@ const struct kernels avx512_vbmi_kernels = {
               .nibbles = 0.025,
               .pair = 0.022,
               .packing = 0.02,
-              .lookup = 0.9},
+              .lookup = 0.9,
+              .list_step = 2.3},
     .filter = {pick_probes, find_nibbles, find_pairs, find_grams, find_bases},
     .copy_sequence = compress_sequence,
     .list_suspects = avx2_list_suspects,
     .compare_short_cores = avx2_compare_short_cores,
     .count_newlines = count_newlines,
     .list_reads = list_reads,
+    .split_bases = avx2_split_bases,
+    .search_lists = avx2_search_lists,
 };

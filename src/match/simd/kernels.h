@@ -6,6 +6,7 @@
 #include "corpus/record/plain_reads.h"
 #include "match/engine.h"
 #include "match/filter/comparand.h"
+#include "match/guides/sites.h"
 #include "pattern/rules.h"
 
 enum {
@@ -58,6 +59,10 @@ typedef size_t compare_kernel(const struct rules *rules, struct search search,
                               struct comparand_table comparands, struct suspects *suspects,
                               struct hit *hits);
 
+/* Fills the first `words` of each row from 64 letters a word. */
+typedef void split_kernel(const uint8_t *letters, size_t words, struct text_bits *bits);
+typedef void lists_kernel(const struct list_search *search, const struct sites *sites);
+
 /* What the planner reckons with: nanoseconds on a Skylake core, fitted to profiles of the
  * benchmark's jobs. Only their ratios matter. */
 struct kernel_costs {
@@ -67,6 +72,7 @@ struct kernel_costs {
     double pair;       /* the same for FILTER_PAIRS; 0 where that has no vector kernel */
     double packing;    /* for each base that is packed into 2 bits */
     double lookup;     /* for each position tested in a Bloom filter in the nearest cache */
+    double list_step;  /* for each LIST_STEP guides that are compared with a site */
 };
 
 struct kernels {
@@ -80,15 +86,20 @@ struct kernels {
     compare_kernel *compare_short_cores; /* NULL in portable C */
     size_t (*count_newlines)(struct slice text);
     reads_kernel *list_reads;
+    split_kernel *split_bases;
+    lists_kernel *search_lists;
 };
 
 extern const struct kernels scalar_kernels, avx2_kernels, avx512_kernels, avx512_vbmi_kernels,
     neon_kernels;
 filter_kernel scalar_find_pairs;
-/* AVX-512 uses these too: most buckets and cores fit 32 bytes, and most lines are under 64. */
+/* AVX-512 uses these too: most buckets, cores and lists fit 32 bytes, and most lines are under 64.
+ */
 struct copied avx2_copy_sequence(struct slice text, uint8_t *out);
 suspect_kernel avx2_list_suspects;
 compare_kernel avx2_compare_short_cores;
+split_kernel avx2_split_bases;
+lists_kernel avx2_search_lists;
 
 /* The best table for SIMD_AUTO; NULL for a set that this CPU lacks. */
 const struct kernels *kernels_for(enum simd simd);

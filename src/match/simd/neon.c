@@ -61,6 +61,7 @@ static inline vector pack_bases(const uint8_t *letters) {
 
 #include "match/simd/vector_direct.h"
 #include "match/simd/vector_fasta.h"
+#include "match/simd/vector_guides.h"
 #include "match/simd/vector_hashed.h"
 #include "match/simd/vector_lines.h"
 #include "match/simd/vector_reads.h"
@@ -69,11 +70,18 @@ static inline vector pack_bases(const uint8_t *letters) {
 const struct kernels neon_kernels = {
     .name = "neon",
     /* Not measured: AVX2's, for vectors of half the width. */
-    .costs = {.probe = 0.024, .low_nibble = 0.04, .nibbles = 0.1, .packing = 0.06, .lookup = 1.4},
+    .costs = {.probe = 0.024,
+              .low_nibble = 0.04,
+              .nibbles = 0.1,
+              .packing = 0.06,
+              .lookup = 1.4,
+              .list_step = 6},
     .filter = {find_probes, find_nibbles, scalar_find_pairs, find_grams, find_bases},
     .copy_sequence = copy_sequence,
     .list_suspects = list_suspects,
     .compare_short_cores = compare_short_cores,
     .count_newlines = count_newlines,
     .list_reads = list_reads,
+    .split_bases = split_bases,
+    .search_lists = search_lists,
 };

@@ -1,5 +1,6 @@
 /* Portable kernels: the definition that the vector ones are tested against. */
 #include "match/simd/kernels.h"
+#include "pattern/nucleotide.h"
 
 static size_t add_candidate(struct candidates *out, size_t count, size_t position, uint32_t key) {
     out->positions[count] = (uint32_t)position;
@@ -126,12 +127,45 @@ static size_t count_newlines(struct slice text) {
     return count;
 }
 
+static void split_bases(const uint8_t *letters, size_t words, struct text_bits *bits) {
+    for (size_t word = 0; word < words; word++) {
+        bits->low[word] = bits->high[word] = bits->is_base[word] = 0;
+        for (unsigned bit = 0; bit < 64; bit++) {
+            const uint8_t letter = *letters++, bases = nucleotide_bases(letter);
+            bits->low[word] |= (uint64_t)(base_code(letter) & 1) << bit;
+            bits->high[word] |= (uint64_t)(base_code(letter) >> 1) << bit;
+            bits->is_base[word] |= (uint64_t)(bases != 0 && !nucleotide_is_ambiguous(bases)) << bit;
+        }
+    }
+}
+
+static void search_lists(const struct list_search *search, const struct sites *sites) {
+    for (size_t site = 0; site < sites->count; site++) {
+        const struct base_bits bases = {sites->low[site], sites->high[site]};
+        const uint32_t *list = search->starts + section_key(search->section, bases);
+        const uint16_t low = outside_section(search->section, bases.low),
+                       high = outside_section(search->section, bases.high);
+        for (size_t entry = list[0]; entry < list[1]; entry++)
+            if ((uint32_t)__builtin_popcount(
+                    (unsigned)((search->low[entry] ^ low) | (search->high[entry] ^ high))) <=
+                search->mismatches)
+                search->follow(search->context, site, entry);
+    }
+}
+
 const struct kernels scalar_kernels = {
     .name = "scalar",
-    .costs = {.probe = 0.06, .low_nibble = 0.6, .nibbles = 1.2, .packing = 0.8, .lookup = 3},
+    .costs = {.probe = 0.06,
+              .low_nibble = 0.6,
+              .nibbles = 1.2,
+              .packing = 0.8,
+              .lookup = 3,
+              .list_step = 40},
     .filter = {find_probes, find_nibbles, scalar_find_pairs, find_grams, find_bases},
     .copy_sequence = copy_sequence,
     .list_suspects = list_suspects,
     .count_newlines = count_newlines,
     .list_reads = list_reads_bytewise,
+    .split_bases = split_bases,
+    .search_lists = search_lists,
 };

@@ -46,7 +46,7 @@ ALWAYS_INLINE void put_rows(struct writer *writer, const struct batch *batch,
         names.file.length + names.record.length + SHORT_COPY + (size_t)COLUMN_KINDS * DIGITS_ROOM;
     for (const struct row *row = batch->rows, *end = row + batch->count; row < end; row++) {
         size_t escaped = needles_pattern_name(&needles, needles.items[row->needle].pattern).length +
-                         row->matched.length + row->text.length;
+                         2 * row->matched.length + row->text.length;
         uint8_t *start = buffer_room(&text->pending, fixed + ESCAPE_GROWTH * escaped);
         if (!start)
             break;

@@ -2,6 +2,8 @@
  * length. Checkpoints hold this encoding, so a change needs a new checkpoint version. */
 #include "result/spool/rows.h"
 
+#include "pattern/nucleotide.h"
+
 #include <string.h>
 
 enum tag { TAG_FILE, TAG_RECORD, TAG_BASE, TAG_COUNT, TAG_SYMBOLS, TAG_PLAIN_ROWS };
@@ -45,7 +47,14 @@ void rows_write_base(struct row_writer *writer, uint64_t symbols, uint64_t lines
     writer->previous_start = 0;
 }
 
-void rows_write_fields(struct row_writer *writer, const struct row *row) {
+static void put_site(struct buffer *out, struct slice matched, bool minus) {
+    uint8_t *site = buffer_extend(out, matched.length);
+    for (size_t i = 0; site && i < matched.length; i++)
+        site[i] = minus ? nucleotide_complement_letter(matched.data[matched.length - 1 - i])
+                        : matched.data[i];
+}
+
+void rows_write_fields(struct row_writer *writer, const struct row *row, bool minus) {
     struct buffer *out = &writer->spool->pending;
     if (writer->fields & FIELD_LENGTH)
         put_number(out, row->length);
@@ -53,8 +62,12 @@ void rows_write_fields(struct row_writer *writer, const struct row *row) {
         put_number(out, row->mismatches);
     if (writer->fields & FIELD_LINE)
         put_number(out, row->line);
+    if (writer->fields & FIELD_COUNT)
+        put_number(out, row->count);
     if (writer->fields & FIELD_MATCHED)
         put_bytes(out, row->matched);
+    if (writer->fields & FIELD_SITE)
+        put_site(out, row->matched, minus);
     if (writer->fields & FIELD_TEXT)
         put_bytes(out, row->text);
 }
@@ -134,14 +147,18 @@ ALWAYS_INLINE uint64_t take_number(struct cursor *cursor) {
     return 0;
 }
 
-ALWAYS_INLINE struct slice take_bytes(struct cursor *cursor) {
-    struct slice bytes = {NULL, take_number(cursor)};
+ALWAYS_INLINE struct slice take_so_many(struct cursor *cursor, size_t length) {
+    struct slice bytes = {NULL, length};
     cursor->starved |= bytes.length > (size_t)(cursor->end - cursor->at);
     if (cursor->starved)
         return (struct slice){0};
     bytes.data = cursor->at;
     cursor->at += bytes.length;
     return bytes;
+}
+
+ALWAYS_INLINE struct slice take_bytes(struct cursor *cursor) {
+    return take_so_many(cursor, take_number(cursor));
 }
 
 /* Takes rows until the batch is full, another kind of entry comes, or the bytes run out. */
@@ -162,7 +179,11 @@ static void take_rows(struct row_reader *reader, struct cursor *done, struct bat
         row->mismatches = fields & FIELD_MISMATCHES ? (uint32_t)take_number(&cursor) : 0;
         row->line = fields & FIELD_LINE ? take_number(&cursor) + reader->base_lines : 0;
         row->line = has_lines ? row->line : 0;
+        if (fields & FIELD_COUNT)
+            row->count = take_number(&cursor);
         row->matched = fields & FIELD_MATCHED ? take_bytes(&cursor) : (struct slice){0};
+        if (fields & FIELD_SITE)
+            (void)take_so_many(&cursor, row->matched.length);
         row->text = fields & FIELD_TEXT ? take_bytes(&cursor) : (struct slice){0};
         if (cursor.starved)
             break;
@@ -206,6 +227,15 @@ static void take_plain_rows(struct row_reader *reader, struct cursor *cursor, st
     reader->previous_start = start;
     batch->count = count;
     batch->kind = BATCH_ROWS;
+}
+
+/* A piece that continues a record knows no positions in it, so it has kept all its hits. */
+static void keep_within_starts(const struct row_reader *reader, struct batch *batch) {
+    size_t kept = 0;
+    for (size_t i = 0; i < batch->count; i++)
+        if (interval_holds(reader->needles->rules.starts, batch->rows[i].start))
+            batch->rows[kept++] = batch->rows[i];
+    batch->count = kept;
 }
 
 static void keep_within_quotas(struct row_reader *reader, struct batch *batch) {
@@ -260,6 +290,9 @@ static bool take_entries(struct row_reader *reader, struct batch *batch) {
         take_plain_rows(reader, &cursor, batch);
     else
         take_other(reader, &cursor, batch);
+    if (batch->kind == BATCH_ROWS && reader->needles->rules.starts.to != 0 &&
+        !(reader->fields & FIELD_COUNT))
+        keep_within_starts(reader, batch);
     if (batch->kind == BATCH_ROWS && reader->quotas)
         keep_within_quotas(reader, batch);
     if (batch->kind == BATCH_ROWS && batch->count == 0)

@@ -22,9 +22,11 @@ void rows_write_record(struct row_writer *writer, struct slice name, uint32_t ki
 /* The rows that follow, up to the next record, count from this position and this many lines. */
 void rows_write_base(struct row_writer *writer, uint64_t symbols, uint64_t lines);
 /* Follows rows_write_hit where the writer has any field. */
-void rows_write_fields(struct row_writer *writer, const struct row *row);
+void rows_write_fields(struct row_writer *writer, const struct row *row, bool minus);
 /* Stands for hits that are counted and not kept. */
 void rows_write_count(struct row_writer *writer, uint32_t pattern, uint64_t count);
+/* Under --best, counts of reads are kept as those of patterns after the last. */
+enum read_count { READS_ALL, READS_ASSIGNED, READS_AMBIGUOUS, READ_COUNTS };
 /* Symbols of the current record, for a packed file. */
 void rows_write_symbols(struct row_writer *writer, struct slice symbols);
 

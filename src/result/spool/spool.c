@@ -122,6 +122,26 @@ bool spool_reader_more(struct spool_reader *reader, struct error *error) {
     return true;
 }
 
+static bool make_ready(struct spool_reader *reader, uint64_t length, struct error *error) {
+    while (reader->ready.length < length)
+        if (!spool_reader_more(reader, error))
+            return false;
+    return true;
+}
+
+bool spool_reader_take_counted(struct spool_reader *reader, struct slice *bytes,
+                               struct error *error) {
+    uint64_t length;
+    if (!make_ready(reader, sizeof length, error))
+        return false;
+    slice_take(&reader->ready, &length, sizeof length);
+    if (!make_ready(reader, length, error))
+        return false;
+    *bytes = slice_before(reader->ready, length);
+    reader->ready = slice_from(reader->ready, length);
+    return true;
+}
+
 bool extent_is_intact(struct extent extent, uint32_t checksum) {
     struct spool_reader reader = {.rest = extent};
     struct error ignored = {0};

@@ -61,5 +61,12 @@ struct spool_reader {
 /* Adds at least one byte to `ready`, which may move. It is an error if none is left. A word
  * may be loaded from any byte of it. */
 MUST_USE bool spool_reader_more(struct spool_reader *reader, struct error *error);
+/* Reads a length of 64 bits and then that many bytes, which are valid until the next read. */
+MUST_USE bool spool_reader_take_counted(struct spool_reader *reader, struct slice *bytes,
+                                        struct error *error);
+
+static inline uint64_t spool_reader_left(const struct spool_reader *reader) {
+    return reader->ready.length + reader->rest.length;
+}
 
 #endif

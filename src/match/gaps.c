@@ -1,0 +1,27 @@
+#include "match/gaps.h"
+
+#include "match/compare.h"
+
+/* The text is sampled at this distance, so shorter gaps may go unnoticed. */
+enum { SAMPLE_DISTANCE = 1024, WORD = sizeof(uint64_t) };
+
+/* In whole words, and up to about `most`. */
+static size_t gap_length(struct slice text, size_t at, size_t most) {
+    const uint64_t ones = UINT64_MAX / 255;
+    size_t length = 0;
+    while (length < most && at + length + WORD <= text.length &&
+           (load_word(text.data + at + length) | ones * 0x20) == ones * 'n')
+        length += WORD;
+    return length;
+}
+
+struct search gaps_narrow(struct search search, uint32_t mismatches) {
+    const size_t skipped =
+        gap_length(search.text, search.from, search.to - search.from + mismatches);
+    search.from = min_u64(search.from + minus_u64(skipped, mismatches), search.to);
+    const size_t worth_skipping = SAMPLE_DISTANCE + (size_t)mismatches;
+    for (size_t at = search.from + SAMPLE_DISTANCE; at < search.to; at += SAMPLE_DISTANCE)
+        if (gap_length(search.text, at, worth_skipping) >= worth_skipping)
+            search.to = at;
+    return search;
+}

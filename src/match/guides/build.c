@@ -1,0 +1,108 @@
+#include "match/guides/build.h"
+
+#include "base/blob.h"
+
+enum { MOST_KEYS = 1 + 3 * WIDEST_SECTION };
+
+static struct base_bits bits_of(const uint8_t *symbols, uint32_t width) {
+    struct base_bits bits = {0, 0};
+    for (uint32_t i = 0; i < width; i++) {
+        const uint32_t code = (uint32_t)__builtin_ctz(symbols[i]);
+        bits.low |= (code & 1) << i;
+        bits.high |= (code >> 1) << i;
+    }
+    return bits;
+}
+
+/* Sites have the PAM after the pattern, or the one before it where that is the only one. */
+static void collect_guides(const struct needles *needles, enum strands strands,
+                           struct guide_lists *lists, struct buffer *guides) {
+    const uint32_t width = lists->shape.width;
+    const bool pam_is_first = (needles->pam3_length == 0) != (strands == STRANDS_MINUS);
+    lists->pam_length = needles->pam3_length ? needles->pam3_length : needles->pam5_length;
+    lists->guide_at = pam_is_first ? lists->pam_length : 0;
+    lists->pam_at = pam_is_first ? 0 : width;
+    lists->least_offset = UINT32_MAX;
+    for (uint32_t needle = 0; needle < needles->count; needle++) {
+        if (strands == (needles->items[needle].minus ? STRANDS_PLUS : STRANDS_MINUS) ||
+            listable_width(needles, needle) < width)
+            continue;
+        const struct slice guide = needle_guide(needles, needle);
+        const uint8_t *site =
+            pam_is_first ? guide.data - lists->pam_length : guide.data + guide.length - width;
+        struct listed_guide listed = {bits_of(site + lists->guide_at, width), needle,
+                                      (uint32_t)(site - needle_core(needles, needle).data)};
+        BUFFER_PUSH(guides, listed);
+        memcpy(lists->pam, site + lists->pam_at, lists->pam_length);
+        lists->least_offset = (uint32_t)min_u64(lists->least_offset, listed.offset);
+        lists->greatest_offset = (uint32_t)max_u64(lists->greatest_offset, listed.offset);
+    }
+}
+
+/* The keys under which a guide is listed. Returns how many. */
+static size_t keys_of(struct section section, struct base_bits bases, uint32_t keys[MOST_KEYS]) {
+    size_t count = 0;
+    keys[count++] = section_key(section, bases);
+    for (uint32_t i = 0; i < section.width * section.errors; i++) {
+        const uint32_t low = 1U << i, high = low << section.width;
+        keys[count++] = keys[0] ^ low;
+        keys[count++] = keys[0] ^ high;
+        keys[count++] = keys[0] ^ low ^ high;
+    }
+    return count;
+}
+
+/* A counting sort by key. */
+static struct section_tables add_section(struct section section, const struct buffer *listed,
+                                         struct buffer *blob) {
+    const struct listed_guide *guides = BUFFER_ITEMS(listed, struct listed_guide);
+    const size_t count = BUFFER_COUNT(listed, struct listed_guide),
+                 lists = (size_t)1 << 2 * section.width;
+    const size_t entries = count * (1 + 3 * (size_t)section.width * section.errors) + LIST_STEP;
+    struct section_tables tables;
+    tables.starts_at = blob_add_zeros(blob, (lists + 1) * sizeof(uint32_t));
+    tables.low_at = blob_add_zeros(blob, entries * sizeof(uint16_t));
+    tables.high_at = blob_add_zeros(blob, entries * sizeof(uint16_t));
+    tables.guides_at = blob_add_zeros(blob, entries * sizeof(uint32_t));
+    if (blob->failed)
+        return tables;
+    uint32_t *starts = BLOB_AT(blob->data, tables.starts_at, uint32_t);
+    uint32_t *indexes = BLOB_AT(blob->data, tables.guides_at, uint32_t);
+    uint32_t keys[MOST_KEYS];
+    for (size_t i = 0; i < count; i++)
+        for (size_t key = keys_of(section, guides[i].bases, keys); key-- > 0;)
+            starts[keys[key]]++;
+    for (size_t list = 1; list <= lists; list++)
+        starts[list] += starts[list - 1];
+    for (size_t i = count; i-- > 0;)
+        for (size_t key = keys_of(section, guides[i].bases, keys); key-- > 0;)
+            indexes[--starts[keys[key]]] = (uint32_t)i;
+    for (size_t entry = 0; entry < entries; entry++) {
+        const struct base_bits bases = guides[indexes[entry]].bases;
+        BLOB_AT(blob->data, tables.low_at, uint16_t)[entry] = outside_section(section, bases.low);
+        BLOB_AT(blob->data, tables.high_at, uint16_t)[entry] = outside_section(section, bases.high);
+    }
+    return tables;
+}
+
+uint64_t lists_build(const struct filter_request *request, const struct list_shape *shape,
+                     struct buffer *blob, uint32_t *count) {
+    static const enum strands apart[] = {STRANDS_PLUS, STRANDS_MINUS};
+    const bool has_pam = request->layout->pam3_length + request->layout->pam5_length != 0;
+    struct guide_lists built[COUNT_OF(apart)];
+    *count = 0;
+    for (size_t strand = 0; strand < (has_pam ? COUNT_OF(apart) : 1) && !blob->failed; strand++) {
+        const struct needles needles = needles_view(request->layout, *request->needle_blob);
+        struct guide_lists lists = {.shape = *shape};
+        struct buffer guides = {0};
+        collect_guides(&needles, has_pam ? apart[strand] : STRANDS_BOTH, &lists, &guides);
+        blob->failed |= guides.failed;
+        lists.guides_at = blob_add(blob, guides.data, guides.length);
+        for (uint32_t i = 0; i < shape->section_count && guides.length != 0; i++)
+            lists.tables[i] = add_section(shape->sections[i], &guides, blob);
+        if (guides.length != 0)
+            built[(*count)++] = lists;
+        buffer_free(&guides);
+    }
+    return blob_add(blob, built, *count * sizeof *built);
+}

@@ -1,0 +1,81 @@
+/* Guide lists: the search for many short DNA patterns with many mismatches.
+ *
+ * The same number of each guide's bases, those next to the PAM, are cut into sections. By the
+ * pigeonhole principle a hit agrees with one section, wholly or but for one base. So each guide is
+ * listed under the bases of each section, together with 16 of its other bases. A site, which is a
+ * position of the text with a PAM, is compared with its lists, a vector of guides at a time. One
+ * section without bases makes one list: plain vector comparison. */
+#ifndef KMPSCAN_MATCH_GUIDES_LISTS_H
+#define KMPSCAN_MATCH_GUIDES_LISTS_H
+
+#include "pattern/needles.h"
+
+enum { WIDEST_GUIDE = 32, WIDEST_SECTION = 10, MOST_SECTIONS = 16, LIST_STEP = 16 };
+
+/* Bases as two rows of bits, the first base lowest: the low bit of each base_code, and the high.
+ * Two such differ in the bases of (low ^ low) | (high ^ high). */
+struct base_bits {
+    uint32_t low, high;
+};
+
+struct section {
+    uint32_t at, width;
+    uint32_t errors; /* 0 or 1 */
+};
+
+struct list_shape {
+    uint32_t width; /* of the guides' listed part; 0: there are no lists */
+    uint32_t section_count;
+    struct section sections[MOST_SECTIONS];
+};
+
+struct listed_guide {
+    struct base_bits bases;
+    uint32_t needle;
+    uint32_t offset; /* of the site in the needle */
+};
+
+/* Where a section's tables lie in the blob. All but the first have an item for each entry, and
+ * LIST_STEP more. */
+struct section_tables {
+    uint64_t starts_at;       /* uint32_t: by key, the list's first entry */
+    uint64_t low_at, high_at; /* uint16_t: the other bases */
+    uint64_t guides_at;       /* uint32_t: the index of the listed guide */
+};
+
+/* The lists of one strand where there is a PAM, and else of both. A site is the guides' listed part
+ * and the PAM, in either order. */
+struct guide_lists {
+    struct list_shape shape;
+    uint32_t guide_at, pam_at, pam_length; /* in a site */
+    uint8_t pam[LONGEST_PAM];
+    uint32_t least_offset, greatest_offset;
+    uint64_t guides_at;
+    struct section_tables tables[MOST_SECTIONS];
+};
+
+static inline uint32_t low_bits(uint32_t count) {
+    return (uint32_t)((UINT64_C(1) << count) - 1);
+}
+
+static inline uint32_t section_key(struct section section, struct base_bits bases) {
+    const uint32_t mask = low_bits(section.width);
+    return (bases.low >> section.at & mask) | (bases.high >> section.at & mask) << section.width;
+}
+
+/* The first 16 bits of a row that lie outside the section. */
+static inline uint16_t outside_section(struct section section, uint32_t row) {
+    const uint32_t before = low_bits(section.at);
+    return (uint16_t)((row & before) | (row >> section.width & ~before));
+}
+
+/* The widest lists that can take the needle; 0 if it has an ambiguity code outside its PAMs. */
+static inline uint32_t listable_width(const struct needles *needles, uint32_t needle) {
+    const struct slice guide = needle_guide(needles, needle);
+    unsigned ambiguous = 0;
+    for (size_t i = 0; i < guide.length; i++)
+        ambiguous |= guide.data[i] & (guide.data[i] - 1U);
+    return ambiguous ? 0 : (uint32_t)min_u64(guide.length, WIDEST_GUIDE);
+}
+
+#endif

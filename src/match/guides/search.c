@@ -1,0 +1,148 @@
+#include "match/guides/search.h"
+
+#include "base/blob.h"
+#include "match/compare.h"
+#include "pattern/nucleotide.h"
+
+enum { WORD = 64, POSITIONS_AT_ONCE = (TEXT_WORDS - 1) * WORD };
+
+struct searcher {
+    struct filter_pass *pass;
+    const struct guide_lists *lists;
+    const struct listed_guide *guides;
+    uint32_t section;
+    const uint32_t *guide_of_entry;
+    struct sites sites;
+};
+
+/* A hit may be in several of its site's lists, and is taken from the first. */
+static bool is_listed_earlier(const struct searcher *searcher, uint32_t differing) {
+    for (uint32_t i = 0; i < searcher->section; i++) {
+        const struct section section = searcher->lists->shape.sections[i];
+        uint32_t wrong = differing >> section.at & low_bits(section.width);
+        if ((wrong & (wrong - section.errors)) == 0)
+            return true;
+    }
+    return false;
+}
+
+static void follow_entry(void *context, size_t site, size_t entry) {
+    struct searcher *searcher = context;
+    const struct search search = searcher->pass->search;
+    const struct needles *needles = &searcher->pass->tables->needles;
+    const struct listed_guide *guide = &searcher->guides[searcher->guide_of_entry[entry]];
+    const struct base_bits bases = {searcher->sites.low[site], searcher->sites.high[site]};
+    const uint32_t allowed = needles->rules.mismatches;
+    const uint32_t differing = (bases.low ^ guide->bases.low) | (bases.high ^ guide->bases.high);
+    uint32_t mismatches = (uint32_t)__builtin_popcount(differing | searcher->sites.gaps[site]);
+    const size_t start = (size_t)searcher->sites.positions[site] - guide->offset;
+    if (mismatches > allowed || start - search.from >= search.to - search.from ||
+        is_listed_earlier(searcher, differing))
+        return;
+    const struct slice core = needle_core(needles, guide->needle);
+    if (start + core.length > search.text.length)
+        return;
+    if (core.length > searcher->lists->shape.width + searcher->lists->pam_length)
+        mismatches = compare_symbols(needles, core, search.text.data + start, allowed).mismatches;
+    if (mismatches <= allowed)
+        hit_list_add(searcher->pass->hits, (struct hit){(uint32_t)start, guide->needle,
+                                                        (uint32_t)core.length, mismatches});
+}
+
+static void settle_sites(struct searcher *searcher) {
+    const struct filter_pass *pass = searcher->pass;
+    const struct guide_lists *lists = searcher->lists;
+    const uint8_t *blob = pass->filters.blob;
+    for (uint32_t i = 0; i < lists->shape.section_count && !pass->hits->overflow; i++) {
+        const struct section_tables tables = lists->tables[i];
+        const struct list_search search = {
+            .section = lists->shape.sections[i],
+            .starts = BLOB_AT(blob, tables.starts_at, const uint32_t),
+            .low = BLOB_AT(blob, tables.low_at, const uint16_t),
+            .high = BLOB_AT(blob, tables.high_at, const uint16_t),
+            .mismatches = (uint32_t)min_u64(pass->tables->needles.rules.mismatches, LIST_STEP),
+            .follow = follow_entry,
+            .context = searcher,
+        };
+        searcher->section = i;
+        searcher->guide_of_entry = BLOB_AT(blob, tables.guides_at, const uint32_t);
+        pass->kernels->search_lists(&search, &searcher->sites);
+    }
+    searcher->sites.count = 0;
+}
+
+/* The 64 bits that start `shift` bits into a word. */
+static inline uint64_t bits_from(const uint64_t *words, unsigned shift) {
+    return words[0] >> shift | words[1] << 1 << (WORD - 1 - shift);
+}
+
+/* A bit for each position of the word at which a site with the PAM starts. */
+static uint64_t find_pams(const struct guide_lists *lists, const struct text_bits *text,
+                          size_t word) {
+    uint64_t found = UINT64_MAX;
+    for (uint32_t i = 0; i < lists->pam_length; i++) {
+        const unsigned shift = lists->pam_at + i, bases = lists->pam[i];
+        const uint64_t low = bits_from(text->low + word, shift),
+                       high = bits_from(text->high + word, shift);
+        found &= bits_from(text->is_base + word, shift) &
+                 ((bases & BASE_A ? ~high & ~low : 0) | (bases & BASE_C ? ~high & low : 0) |
+                  (bases & BASE_T ? high & ~low : 0) | (bases & BASE_G ? high & low : 0));
+    }
+    return found;
+}
+
+static void add_sites(struct searcher *searcher, const struct text_bits *text, size_t word,
+                      uint64_t found, size_t origin) {
+    struct sites *sites = &searcher->sites;
+    const uint32_t mask = low_bits(searcher->lists->shape.width),
+                   guide_at = searcher->lists->guide_at;
+    const uint32_t allowed = searcher->pass->tables->needles.rules.mismatches;
+    size_t count = sites->count;
+    for (; found != 0; found &= found - 1) {
+        const unsigned bit = (unsigned)__builtin_ctzll(found);
+        const size_t at = word * WORD + bit + guide_at;
+        const uint32_t gaps =
+            (uint32_t)(~load_word((const uint8_t *)text->is_base + at / 8) >> at % 8) & mask;
+        if (gaps != 0 && (uint32_t)__builtin_popcount(gaps) > allowed)
+            continue;
+        sites->low[count] =
+            (uint32_t)(load_word((const uint8_t *)text->low + at / 8) >> at % 8) & mask;
+        sites->high[count] =
+            (uint32_t)(load_word((const uint8_t *)text->high + at / 8) >> at % 8) & mask;
+        sites->gaps[count] = gaps;
+        sites->positions[count++] = (uint32_t)(origin + word * WORD + bit);
+    }
+    sites->count = count;
+}
+
+/* The sites that start at the `count` positions from `origin`. */
+static void search_stretch(struct searcher *searcher, size_t origin, size_t count) {
+    const struct filter_pass *pass = searcher->pass;
+    const size_t words = (count + WORD - 1) / WORD + 1;
+    struct slice letters = slice_from(pass->search.text, origin);
+    uint8_t padded[TEXT_WORDS * WORD];
+    if (letters.length < words * WORD) {
+        memset(padded + letters.length, 0, words * WORD - letters.length);
+        letters.data = memcpy(padded, letters.data, letters.length);
+    }
+    struct text_bits text;
+    pass->kernels->split_bases(letters.data, words, &text);
+    for (size_t word = 0; word + 1 < words; word++) {
+        const uint64_t wanted = UINT64_MAX >> minus_u64((word + 1) * WORD, count);
+        add_sites(searcher, &text, word, wanted & find_pams(searcher->lists, &text, word), origin);
+        if (searcher->sites.count > MOST_SITES - WORD)
+            settle_sites(searcher);
+    }
+}
+
+void lists_apply(struct filter_pass *pass, const struct guide_lists *lists) {
+    struct searcher searcher = {
+        .pass = pass,
+        .lists = lists,
+        .guides = BLOB_AT(pass->filters.blob, lists->guides_at, const struct listed_guide)};
+    const size_t end = min_u64(pass->search.to + lists->greatest_offset, pass->search.text.length);
+    for (size_t at = pass->search.from + lists->least_offset; at < end && !pass->hits->overflow;
+         at += POSITIONS_AT_ONCE)
+        search_stretch(&searcher, at, min_u64(end - at, POSITIONS_AT_ONCE));
+    settle_sites(&searcher);
+}

@@ -1,0 +1,99 @@
+#include "match/guides/shape.h"
+
+#include "pattern/nucleotide.h"
+
+#include <math.h>
+
+/* Nanoseconds, as in struct kernel_costs. */
+static const double POSITION_COST = 0.1; /* of finding sites */
+static const double SITE_COST = 2.5;
+static const double LIST_COST = 5;
+static const double UNEVEN_LIST_COST =
+    6;                                  /* more where the number of its steps is hard to predict */
+static const double COLD_LIST_COST = 5; /* and where a section's tables leave the cache */
+static const double SURVIVOR_COST = 20;
+static const double CACHED_BYTES = 512e3;
+/* A genome's words are unevenly frequent, and so are those of guides that come from it. */
+static const double BASE_VALUES = 3.8;
+static const double MOST_ENTRIES = 32e6;
+
+struct problem {
+    const struct kernel_costs *costs;
+    uint32_t width, mismatches;
+    double guides; /* in one set of lists */
+};
+
+/* That random words of this length differ in no more bases than are allowed. */
+static double chance_of_surviving(uint32_t length, uint32_t mismatches) {
+    double exactly = pow(0.25, length), sum = 0;
+    for (uint32_t wrong = 0; wrong <= mismatches && wrong <= length; wrong++) {
+        sum += exactly;
+        exactly *= 3.0 * (length - wrong) / (wrong + 1);
+    }
+    return sum;
+}
+
+static double cost_of_site(const struct problem *problem, const struct list_shape *shape) {
+    double cost = SITE_COST, all_entries = 0;
+    for (uint32_t i = 0; i < shape->section_count; i++) {
+        const struct section section = shape->sections[i];
+        const double entries = problem->guides * (1 + 3 * section.width * section.errors);
+        const double length = entries / pow(BASE_VALUES, section.width);
+        const double bytes = 4 * (entries + pow(4, section.width));
+        const uint32_t compared = (uint32_t)min_u64(LIST_STEP, problem->width - section.width);
+        all_entries += section.errors ? entries : 0;
+        cost += LIST_COST +
+                (section.width ? UNEVEN_LIST_COST * fmin(1, pow(length / LIST_STEP, 2)) : 0) +
+                COLD_LIST_COST * log2(fmax(1, bytes / CACHED_BYTES)) +
+                problem->costs->list_step * fmax(1, length / LIST_STEP + 0.5) +
+                SURVIVOR_COST * fmax(length, LIST_STEP) *
+                    chance_of_surviving(compared, problem->mismatches);
+    }
+    return all_entries > MOST_ENTRIES ? INFINITY : cost;
+}
+
+/* Sections with an error have `wide` bases each, and the others share the rest. A hit that escaped
+ * them all would have two mismatches in each of the former and one in each of the latter. */
+static bool cut(const struct problem *problem, uint32_t with_error, uint32_t wide,
+                struct list_shape *shape) {
+    const uint32_t exact = (uint32_t)minus_u64(problem->mismatches + 1, 2 * (uint64_t)with_error);
+    if (with_error + exact > MOST_SECTIONS || with_error * wide + exact > problem->width)
+        return false;
+    const uint32_t rest = problem->width - with_error * wide;
+    *shape = (struct list_shape){problem->width, with_error + exact, {{0}}};
+    for (uint32_t i = 0, at = 0; i < shape->section_count; at += shape->sections[i++].width) {
+        const uint32_t share = i < exact ? (rest + i) / exact : wide;
+        shape->sections[i] =
+            (struct section){at, (uint32_t)min_u64(share, WIDEST_SECTION), i >= exact};
+    }
+    return true;
+}
+
+/* The share of positions that are sites, on one strand. */
+static double site_rate(const struct rules *rules) {
+    double rate = 1;
+    for (const char *code = rules->pam3[0] ? rules->pam3 : rules->pam5; *code; code++)
+        rate *= __builtin_popcount(nucleotide_bases((uint8_t)*code)) / 4.0;
+    return rate;
+}
+
+double lists_choose_shape(const struct needles *needles, const struct kernel_costs *costs,
+                          uint32_t width, double count, struct list_shape *shape) {
+    const struct rules *rules = &needles->rules;
+    const double strands =
+        (rules->pam3[0] || rules->pam5[0]) && rules->strands == STRANDS_BOTH ? 2 : 1;
+    const struct problem problem = {costs, width, rules->mismatches, count / strands};
+    *shape = (struct list_shape){.width = width, .section_count = 1};
+    double least = cost_of_site(&problem, shape);
+    for (uint32_t with_error = 0; with_error <= min_u64(rules->mismatches / 2 + 1, MOST_SECTIONS);
+         with_error++) {
+        for (uint32_t wide = 2; wide <= (with_error ? WIDEST_SECTION : 2); wide++) {
+            struct list_shape tried;
+            const double cost =
+                cut(&problem, with_error, wide, &tried) ? cost_of_site(&problem, &tried) : INFINITY;
+            *shape = cost < least ? tried : *shape;
+            least = fmin(cost, least);
+        }
+    }
+    return strands * (POSITION_COST + site_rate(rules) * least);
+}
