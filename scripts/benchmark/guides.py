@@ -63,7 +63,7 @@ def against_bowtie(count: int) -> Contest:
                              "-x", corpora.made("bowtie-index", index) / "X", corpora.guides(count))
     return Contest(chromosome,
                    ours("--dna", "-k", 3, "-f", corpora.guides(count), chromosome, timed="process"),
-                   {"bowtie -a -v 3": peer}, 10, same_hits=False, has_rate=False)
+                   {"bowtie -a -v 3": peer}, 10, has_rate=False)
 
 
 def screen() -> Contest:

@@ -54,9 +54,12 @@ def test_circles_equal_seqkits(mismatches, rng):
                 ranks=4)
 
     def places(bed):
-        return sorted((*row[:4], row[5]) for row in map(bytes.split, bed.splitlines()))
+        """With mismatches, seqkit starts a minus hit across the origin before position 0."""
+        return sorted((name, int(start) % len(records[int(name[3:])]), int(end) - int(start),
+                       pattern, strand)
+                      for name, start, end, pattern, _, strand in map(bytes.split, bed.splitlines()))
     assert places(ours.stdout) == places(theirs.stdout)
-    assert sum(int(end) > 5000 for _, _, end, _, _ in places(ours.stdout)) >= 2
+    assert sum(start + length > 5000 for _, start, length, _, _ in places(ours.stdout)) >= 2
 
 
 def test_a_pattern_longer_than_a_circle_has_no_hit():

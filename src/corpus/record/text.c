@@ -113,8 +113,8 @@ bool text_read_named(struct reading *reading, struct stream *stream, const char 
             return false;
         if (length == 0 || stream->beyond) {
             reading->report.record_open = reading_stops_inside(reading);
-            if (reading->policy->circular && reading->report.bytes != 0 && !stream->beyond &&
-                records_is_line_end(reading->last_byte))
+            if (reading->policy->circular && reading->report.bytes != 0 &&
+                !reading->report.record_open && records_is_line_end(reading->last_byte))
                 findings_add(&reading->findings, FINDING_UNSEARCHED, stream->name,
                              "it ends with a line end, which parts the circle; make it FASTA, or "
                              "take that off");

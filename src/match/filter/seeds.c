@@ -49,11 +49,13 @@ void seeds_cut(const struct needles *needles, uint32_t errors, uint32_t listed_w
         const struct slice guide = needle_guide(needles, needle);
         const uint32_t offset = (uint32_t)(guide.data - needle_core(needles, needle).data);
         const uint64_t length = guide.length;
+        const bool is_ambiguous =
+            needles->inexact && needles->rules.dna && listable_width(needles, needle) == 0;
         for (uint64_t part = 0; part < parts; part++) {
             uint32_t start = (uint32_t)(length * part / parts);
             struct seed seed = {needle, offset + start,
                                 (uint32_t)(length * (part + 1) / parts) - start, 1};
-            if (needles->rules.dna && needles->inexact)
+            if (needles->rules.dna && needles->inexact && is_ambiguous)
                 avoid_ambiguity(needles, &seed);
             BUFFER_PUSH(seeds, seed);
         }

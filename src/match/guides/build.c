@@ -58,7 +58,7 @@ static struct section_tables add_section(struct section section, const struct bu
     const struct listed_guide *guides = BUFFER_ITEMS(listed, struct listed_guide);
     const size_t count = BUFFER_COUNT(listed, struct listed_guide),
                  lists = (size_t)1 << 2 * section.width;
-    const size_t entries = count * (1 + 3 * (size_t)section.width * section.errors) + LIST_STEP;
+    const size_t entries = count * (1 + 3 * (size_t)section.width * section.errors) + LIST_PADDING;
     struct section_tables tables;
     tables.starts_at = blob_add_zeros(blob, (lists + 1) * sizeof(uint32_t));
     tables.low_at = blob_add_zeros(blob, entries * sizeof(uint16_t));

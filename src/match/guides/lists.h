@@ -10,7 +10,13 @@
 
 #include "pattern/needles.h"
 
-enum { WIDEST_GUIDE = 32, WIDEST_SECTION = 10, MOST_SECTIONS = 16, LIST_STEP = 16 };
+enum {
+    WIDEST_GUIDE = 32,
+    WIDEST_SECTION = 10,
+    MOST_SECTIONS = 16,
+    LIST_STEP = 16,
+    LIST_PADDING = 2 * LIST_STEP
+};
 
 /* Bases as two rows of bits, the first base lowest: the low bit of each base_code, and the high.
  * Two such differ in the bases of (low ^ low) | (high ^ high). */
@@ -36,7 +42,7 @@ struct listed_guide {
 };
 
 /* Where a section's tables lie in the blob. All but the first have an item for each entry, and
- * LIST_STEP more. */
+ * LIST_PADDING more. */
 struct section_tables {
     uint64_t starts_at;       /* uint32_t: by key, the list's first entry */
     uint64_t low_at, high_at; /* uint16_t: the other bases */

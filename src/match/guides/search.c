@@ -15,6 +15,13 @@ struct searcher {
     struct sites sites;
 };
 
+/* This file is built for any CPU, where the builtin is a call. */
+static inline uint32_t count_bits(uint32_t bits) {
+    bits -= bits >> 1 & 0x55555555;
+    bits = (bits & 0x33333333) + (bits >> 2 & 0x33333333);
+    return ((bits + (bits >> 4)) & 0x0F0F0F0F) * 0x01010101 >> 24;
+}
+
 /* A hit may be in several of its site's lists, and is taken from the first. */
 static bool is_listed_earlier(const struct searcher *searcher, uint32_t differing) {
     for (uint32_t i = 0; i < searcher->section; i++) {
@@ -34,7 +41,7 @@ static void follow_entry(void *context, size_t site, size_t entry) {
     const struct base_bits bases = {searcher->sites.low[site], searcher->sites.high[site]};
     const uint32_t allowed = needles->rules.mismatches;
     const uint32_t differing = (bases.low ^ guide->bases.low) | (bases.high ^ guide->bases.high);
-    uint32_t mismatches = (uint32_t)__builtin_popcount(differing | searcher->sites.gaps[site]);
+    uint32_t mismatches = count_bits(differing | searcher->sites.gaps[site]);
     const size_t start = (size_t)searcher->sites.positions[site] - guide->offset;
     if (mismatches > allowed || start - search.from >= search.to - search.from ||
         is_listed_earlier(searcher, differing))
@@ -98,12 +105,26 @@ static void add_sites(struct searcher *searcher, const struct text_bits *text, s
                    guide_at = searcher->lists->guide_at;
     const uint32_t allowed = searcher->pass->tables->needles.rules.mismatches;
     size_t count = sites->count;
+    /* Without a PAM, nearly every word is all sites and no gaps. */
+    if ((found & text->is_base[word] & text->is_base[word + 1]) == UINT64_MAX && guide_at == 0) {
+        for (size_t half = 0; half < WORD; half += WORD / 2) {
+            uint64_t low = bits_from(text->low + word, (unsigned)half),
+                     high = bits_from(text->high + word, (unsigned)half);
+            for (size_t i = 0; i < WORD / 2; i++, count++, low >>= 1, high >>= 1) {
+                sites->low[count] = (uint32_t)low & mask;
+                sites->high[count] = (uint32_t)high & mask;
+                sites->gaps[count] = 0;
+                sites->positions[count] = (uint32_t)(origin + word * WORD + half + i);
+            }
+        }
+        found = 0;
+    }
     for (; found != 0; found &= found - 1) {
         const unsigned bit = (unsigned)__builtin_ctzll(found);
         const size_t at = word * WORD + bit + guide_at;
         const uint32_t gaps =
             (uint32_t)(~load_word((const uint8_t *)text->is_base + at / 8) >> at % 8) & mask;
-        if (gaps != 0 && (uint32_t)__builtin_popcount(gaps) > allowed)
+        if (gaps != 0 && count_bits(gaps) > allowed)
             continue;
         sites->low[count] =
             (uint32_t)(load_word((const uint8_t *)text->low + at / 8) >> at % 8) & mask;

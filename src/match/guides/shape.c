@@ -43,9 +43,10 @@ static double cost_of_site(const struct problem *problem, const struct list_shap
         const uint32_t compared = (uint32_t)min_u64(LIST_STEP, problem->width - section.width);
         all_entries += section.errors ? entries : 0;
         cost += LIST_COST +
-                (section.width ? UNEVEN_LIST_COST * fmin(1, pow(length / LIST_STEP, 2)) : 0) +
+                (section.width ? UNEVEN_LIST_COST * fmin(1, pow(length / LIST_PADDING, 4)) : 0) +
                 COLD_LIST_COST * log2(fmax(1, bytes / CACHED_BYTES)) +
-                problem->costs->list_step * fmax(1, length / LIST_STEP + 0.5) +
+                problem->costs->list_step *
+                    (length < 0.6 * LIST_STEP ? 1 : fmax(2, length / LIST_STEP + 0.5)) +
                 SURVIVOR_COST * fmax(length, LIST_STEP) *
                     chance_of_surviving(compared, problem->mismatches);
     }

@@ -25,8 +25,7 @@ struct list_search {
     const uint32_t *starts;
     const uint16_t *low, *high;
     uint32_t mismatches;
-    /* Called for each entry of a site's list that has no more mismatches than that, and perhaps for
-     * some of the LIST_STEP entries after the list. */
+    /* Called for each entry of a site's list that has no more mismatches than that. */
     void (*follow)(void *context, size_t site, size_t entry);
     void *context;
 };

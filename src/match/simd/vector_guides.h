@@ -24,58 +24,80 @@ static void split_bases(const uint8_t *letters, size_t words, struct text_bits *
     }
 }
 
-/* Two bits for each lane that has fewer set bits than `limit` has in its high byte. */
-ALWAYS_INLINE uint64_t lanes_with_few_bits(vector differing, entry_vector limit) {
+/* All ones in each lane that has fewer set bits than `limit` has in its high byte. */
+ALWAYS_INLINE vector lanes_with_few_bits(vector differing, entry_vector limit) {
     typedef int16_t sum_vector __attribute__((vector_size(VECTOR_BYTES)));
     static const uint8_t set_bits[16] = {0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4};
     const vector table = splat_table(set_bits), nibble = splat_byte(15);
     const entry_vector counts = (entry_vector)(look_up(table, differing & nibble) +
                                                look_up(table, differing >> 4 & nibble));
-    return top_bits((vector)((sum_vector)limit > (sum_vector)(counts + (counts << 8))));
+    return (vector)((sum_vector)limit > (sum_vector)(counts + (counts << 8)));
+}
+
+struct site_lists {
+    _Alignas(64) uint32_t low[MOST_SITES], high[MOST_SITES]; /* the bases outside the section */
+    struct {
+        uint32_t begin, end;
+    } entries[MOST_SITES];
+};
+
+/* A step takes one or two vectors of entries. Most lists should end after one step, or the end is
+ * mispredicted. */
+ALWAYS_INLINE void compare_lists(const struct list_search *search, const struct site_lists *lists,
+                                 size_t count, const size_t vectors) {
+    enum { AHEAD = 12 };
+    const uint16_t *lows = search->low, *highs = search->high;
+    const entry_vector limit = (entry_vector){0} + (uint16_t)((search->mismatches + 1) << 8);
+    for (size_t site = 0; site < count; site++) {
+        const size_t ahead = lists->entries[min_u64(site + AHEAD, count - 1)].begin;
+        __builtin_prefetch(lows + ahead);
+        __builtin_prefetch(lows + ahead + vectors * ENTRIES_AT_ONCE - 1);
+        __builtin_prefetch(highs + ahead);
+        __builtin_prefetch(highs + ahead + vectors * ENTRIES_AT_ONCE - 1);
+        const vector low = (vector)((entry_vector){0} + (uint16_t)lists->low[site]);
+        const vector high = (vector)((entry_vector){0} + (uint16_t)lists->high[site]);
+        size_t entry = lists->entries[site].begin;
+        const size_t end = lists->entries[site].end;
+        do {
+            vector near[2] = {{0}, {0}};
+            UNROLLED for (size_t i = 0; i < vectors; i++) near[i] = lanes_with_few_bits(
+                (load((const uint8_t *)(lows + entry + i * ENTRIES_AT_ONCE)) ^ low) |
+                    (load((const uint8_t *)(highs + entry + i * ENTRIES_AT_ONCE)) ^ high),
+                limit);
+            if (__builtin_expect(top_bits(near[0] | near[1]) != 0, 0))
+                for (uint64_t set =
+                         (top_bits(near[0]) | top_bits(near[1]) << VECTOR_BYTES) & UINT64_MAX / 3;
+                     set != 0; set &= set - 1)
+                    if (entry + (size_t)__builtin_ctzll(set) / 2 < end)
+                        search->follow(search->context, site,
+                                       entry + (size_t)__builtin_ctzll(set) / 2);
+            entry += vectors * ENTRIES_AT_ONCE;
+        } while (entry < end);
+    }
 }
 
 /* In steps over all sites, so that cache misses overlap: their keys, their lists, the entries. */
 static void search_lists(const struct list_search *search, const struct sites *sites) {
     const struct section section = search->section;
-    const uint16_t *lows = search->low, *highs = search->high;
     const size_t count = sites->count;
-    const entry_vector limit = (entry_vector){0} + (uint16_t)((search->mismatches + 1) << 8);
-    _Alignas(64) uint32_t keys[MOST_SITES], rest_low[MOST_SITES], rest_high[MOST_SITES];
+    _Alignas(64) uint32_t keys[MOST_SITES];
+    struct site_lists lists;
     const uint32_t mask = low_bits(section.width), before = low_bits(section.at);
     for (size_t site = 0; site < count; site += LANES) {
         const vector low = load((const uint8_t *)(sites->low + site)),
                      high = load((const uint8_t *)(sites->high + site));
         store(keys + site, (low >> section.at & mask) | (high >> section.at & mask)
                                                             << section.width);
-        store(rest_low + site, (low & before) | (low >> section.width & ~before));
-        store(rest_high + site, (high & before) | (high >> section.width & ~before));
+        store(lists.low + site, (low & before) | (low >> section.width & ~before));
+        store(lists.high + site, (high & before) | (high >> section.width & ~before));
     }
-    struct {
-        uint32_t begin, end;
-    } lists[MOST_SITES];
     for (size_t site = 0; site < count; site++)
-        memcpy(&lists[site], search->starts + keys[site], sizeof *lists);
-    for (size_t site = 0; site < count; site++) {
-        enum { AHEAD = 12 };
-        if (site + AHEAD < count) {
-            __builtin_prefetch(lows + lists[site + AHEAD].begin + ENTRIES_AT_ONCE / 2);
-            __builtin_prefetch(highs + lists[site + AHEAD].begin + ENTRIES_AT_ONCE / 2);
-        }
-        const vector low = (vector)((entry_vector){0} + (uint16_t)rest_low[site]);
-        const vector high = (vector)((entry_vector){0} + (uint16_t)rest_high[site]);
-        size_t entry = lists[site].begin;
-        const size_t end = lists[site].end;
-        do {
-            const vector differing = (load((const uint8_t *)(lows + entry)) ^ low) |
-                                     (load((const uint8_t *)(highs + entry)) ^ high);
-            for (uint64_t near = lanes_with_few_bits(differing, limit);
-                 __builtin_expect(near != 0, 0); near &= near - 1) {
-                search->follow(search->context, site, entry + (size_t)__builtin_ctzll(near) / 2);
-                near &= near - 1;
-            }
-            entry += ENTRIES_AT_ONCE;
-        } while (entry < end);
-    }
+        memcpy(&lists.entries[site], search->starts + keys[site], sizeof *lists.entries);
+    const size_t list_count = (size_t)1 << 2 * section.width;
+    if (search->starts[list_count] < list_count * ENTRIES_AT_ONCE * 3 / 5)
+        compare_lists(search, &lists, count, 1);
+    else
+        compare_lists(search, &lists, count, 2);
 }
 
 #endif
