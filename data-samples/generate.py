@@ -110,6 +110,18 @@ def make_reads(rng: random.Random, chromosome: str, count: int) -> str:
     return text
 
 
+def make_mates(rng: random.Random, chromosome: str, count: int) -> list[str]:
+    """Both ends of fragments of 300 bases."""
+    files = ["", ""]
+    for number in range(1, count + 1):
+        start = rng.randrange(len(chromosome) - 300)
+        fragment = chromosome[start:start + 300].upper()
+        for mate, bases in enumerate((fragment, reverse_complement(fragment))):
+            files[mate] += (f"@pair{number} {mate + 1}:N:0:1\n{bases[:READ_LENGTH]}\n+\n"
+                            f"{'F' * READ_LENGTH}\n")
+    return files
+
+
 def make_screen(rng: random.Random, guides: list[str], counts: list[int]) -> str:
     """A stagger, the vector, a guide and the scaffold. Every fifth guide has an error."""
     text = ""
@@ -142,6 +154,7 @@ def make_samples() -> dict[str, str]:
                               FORWARD_SITES[0][:9]}),
         "contig.fa": as_fasta({"contig": "CCCTAA" * 12 + random_bases(rng, 400) + "N" * 100 +
                                random_bases(rng, 300) + "TTAGGG" * 20}),
+        **dict(zip(("reads_1.fq", "reads_2.fq"), make_mates(rng, genome["plasmid"], 100))),
     }
 
 

@@ -8,6 +8,8 @@
 #
 #     sbatch -N2 -n4 job/scan.sbatch -c configs/logs.yaml -o hits.tsv
 #
+# A first argument `extract` or `pack` runs that command instead, unless a file has that name.
+#
 # Two minutes before the time limit the scan saves a checkpoint, and the job requeues and resumes.
 #
 #     KMPSCAN               the program; by default the one built or installed with this script
@@ -68,7 +70,7 @@ find_kmpscan() {
 # Slurm sends the warning to this shell alone, which passes it on to the ranks.
 run_scan() {
     local process status
-    "${launcher[@]}" "$kmpscan" scan "$@" <&0 &
+    "${launcher[@]}" "$kmpscan" "$command" "$@" <&0 &
     process=$!
     trap 'interrupted=true signalled=true; kill -"$stop_signal" "$process" 2>/dev/null || true' USR1
     if $warned; then kill -"$stop_signal" "$process"; fi
@@ -113,6 +115,12 @@ kmpscan=$(find_kmpscan) ||
     refuse "cannot find ${KMPSCAN:-kmpscan}: run scripts/setup, or set KMPSCAN to the program"
 stop_signal=USR1
 choose_launcher
+
+command=scan
+if [[ (${1:-} == extract || ${1:-} == pack) && ! -e $1 ]]; then
+    command=$1
+    shift
+fi
 
 if ((restarts > 0)); then
     note "resuming after restart $restarts"

@@ -10,9 +10,8 @@
 static enum status run_command(int argc, char **argv, const struct world *world,
                                struct error *error) {
     static enum status (*const commands[])(const struct session *) = {
-        [COMMAND_SCAN] = scan_command,
-        [COMMAND_COMPARE] = compare_command,
-        [COMMAND_PACK] = pack_command,
+        [COMMAND_SCAN] = scan_command,       [COMMAND_EXTRACT] = scan_command,
+        [COMMAND_COMPARE] = compare_command, [COMMAND_PACK] = pack_command,
         [COMMAND_TABLE] = table_command,
     };
     struct request request = {0};

@@ -52,12 +52,13 @@ def without_newer_options(arguments: Sequence[Word]) -> list[Word]:
 
 
 def kmpscan(*arguments: Word, ranks: int = 1, timed: str = "scan", core: int | None = None,
-            settings: Sequence[str] = (), simd: str | None = None, released: bool = False) -> Run:
+            settings: Sequence[str] = (), simd: str | None = None, released: bool = False,
+            subcommand: str = "scan") -> Run:
     """`timed` is phases of the summary joined by "+", "process" for the wall clock, or "cpu" for
     the busiest rank's processor time. `simd` overrides BENCH_SIMD, which is the whole run's."""
     command: list[Word] = [
-        programs.release() if released else os.environ["KMPSCAN"], "scan", "-q", "-o", "hits.tsv",
-        "--summary", "summary.json", "--simd", simd or os.environ["BENCH_SIMD"],
+        programs.release() if released else os.environ["KMPSCAN"], subcommand, "-q",
+        "-o", "hits.tsv", "--summary", "summary.json", "--simd", simd or os.environ["BENCH_SIMD"],
         *(without_newer_options(arguments) if released else arguments)]
     launcher: list[Word] = [os.environ["MPIEXEC"], "-n", ranks] if ranks > 1 else []
     if core is not None:
@@ -76,7 +77,8 @@ def kmpscan(*arguments: Word, ranks: int = 1, timed: str = "scan", core: int | N
         cpu = (max(rank.get("cpu_seconds", 0) for rank in summary["per_rank"])
                or max(user + system for _, user, system in usage))
         seconds = summary["seconds"] | {"process": wall, "cpu": cpu}
-        return Sample(sum(seconds[phase] for phase in timed.split("+")), summary["hits"], {
+        found = summary["hits" if subcommand == "scan" else "extracted"]
+        return Sample(sum(seconds[phase] for phase in timed.split("+")), found, {
             "setup s": seconds["setup"],
             "% in checkpoints": 100 * seconds["checkpoint"] / seconds["total"],
             "tables MB": summary["table_bytes"] / 1e6,

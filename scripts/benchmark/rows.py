@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from . import contenders as run
-from . import corpora, large_sets, logs, scaling
+from . import corpora, extracts, large_sets, logs, scaling
 from . import guides as guide_rows
 from .contenders import Run, Word
 from .contest import Contest, ours
@@ -186,6 +186,7 @@ ROWS: dict[str, Callable[[], Contest]] = {
     "FASTQ, 1,000": short_reads,
     **large_sets.ROWS,
     **guide_rows.ROWS,
+    **extracts.ROWS,
     "Flat DNA, one 20-mer": lambda: against_kmp(corpora.bare_genome(), 10, "-f", corpora.guides(1)),
     "Dense hits, 1 rank": lambda: dense(1),
     "Dense hits, 2 ranks": lambda: dense(2),

@@ -4,8 +4,8 @@
 
 #include "base/buffer.h"
 
-/* Packed files store these values. */
-enum record_kind { RECORD_HAS_NAME = 1, RECORD_HAS_LINES = 2 };
+/* Packed files store the first two. Only `extract` reads qualities. */
+enum record_kind { RECORD_HAS_NAME = 1, RECORD_HAS_LINES = 2, RECORD_HAS_QUALITIES = 4 };
 
 struct origin {
     struct slice file;

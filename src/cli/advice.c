@@ -15,7 +15,25 @@ void advice_before_scan(const struct run *run) {
         name_laggard(laggard);
 }
 
-void advice_after_scan(const struct run *run) {
+static void tell_what_records_lack(const struct run *run, const struct figures *total) {
+    const struct extraction *extraction = &run->job->result.extraction;
+    if (total->extracted_reads + total->extracted_sequences != 0 &&
+        (extraction->with_file || extraction->with_line || extraction->has_context))
+        note("warning: -n, -H, -A, -B and -C apply to lines, and not to the sequence records that "
+             "were written");
+    for (size_t i = 0; total->extracted_sequences != 0 && i < catalogue_count(&run->catalogue);
+         i++) {
+        const struct unit *unit = catalogue_unit(&run->catalogue, i);
+        if (unit->facts.kind == UNIT_PACKED) {
+            note("%s: a packed file has no descriptions or qualities to extract, so its records "
+                 "are written as FASTA under their names",
+                 unit->path);
+            return;
+        }
+    }
+}
+
+void advice_after_scan(const struct run *run, const struct figures *total) {
     const struct unit *laggard = run->plan.laggard;
     const struct buffer *damage = &run->stitch.damage;
     findings_tell(buffer_slice(&run->stitch.findings));
@@ -31,6 +49,7 @@ void advice_after_scan(const struct run *run) {
     }
     if (!run->setup.matcher)
         return;
+    tell_what_records_lack(run, total);
     if (laggard && damage->length == 0 && laggard->facts.cost >= TRIFLING_COST &&
         laggard->facts.cost < LONG_COST)
         name_laggard(laggard);

@@ -95,6 +95,9 @@ static bool add_option(struct reader *reader, int code, const char *word) {
                fail_usage(reader->error, "unknown option in %s (see kmpscan %s -h)",
                           text_excerpt(slice_of_string(word)).text, command);
 
+    if (reader->command == COMMAND_SCAN && spec->commands == 1U << COMMAND_EXTRACT)
+        return fail_usage(reader->error, "scan does not take %s; kmpscan extract does",
+                          option_spelling(spec).text);
     if (!option_applies(spec, reader->command))
         return fail_usage(reader->error, "%s does not take %s (see kmpscan %s -h)", command,
                           option_spelling(spec).text, command);

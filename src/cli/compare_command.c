@@ -48,9 +48,9 @@ static void report(const struct contest *contest, const struct run *run,
     struct buffer json = {0};
     contest_report(contest, run, &table, &json);
     if (buffer_check(&table, error) &&
-        destination_write(&deliverables->result, buffer_slice(&table), error) &&
+        destination_write(&deliverables->results[0], buffer_slice(&table), error) &&
         deliverables_publish(deliverables, &json, error))
-        advice_after_scan(run);
+        advice_after_scan(run, &(struct figures){0});
     if (!contest->identical)
         fail(error, "the strategies found different hits: an input changed during the comparison, "
                     "or kmpscan has a fault that is worth reporting");

@@ -2,6 +2,8 @@
 
 #include "base/files.h"
 #include "corpus/codec/codec.h"
+#include "output/extract/extract.h"
+#include "output/extract/mates.h"
 
 #include <stdio.h>
 
@@ -24,36 +26,52 @@ static const char *path_of(const struct destination *destination) {
 
 static bool check_distinct(const struct deliverables *deliverables, const struct request *request,
                            struct error *error) {
-    const struct destination *summary = deliverables->has_summary ? &deliverables->summary : NULL;
-    if (summary && !summary->is_stream &&
-        are_one_file(summary->path, path_of(&deliverables->result)))
-        return fail_usage(error, "%s: the result and the summary cannot be one file",
-                          summary->name);
-    FOR_EACH_STRING(input, &request->files_read) {
-        if (are_one_file(input, path_of(&deliverables->result)) ||
-            (summary && are_one_file(input, path_of(summary))))
-            return fail_usage(error, "%s: this input is also an output of the job", input);
+    const struct destination *outputs[] = {
+        &deliverables->results[0],
+        deliverables->result_count > 1 ? &deliverables->results[1] : NULL,
+        deliverables->has_summary ? &deliverables->summary : NULL};
+    static const char *const roles[] = {"the result", "--output-mate", "the summary"};
+    for (size_t i = 0; i < COUNT_OF(outputs); i++) {
+        for (size_t earlier = 0; outputs[i] && earlier < i; earlier++)
+            if (outputs[earlier] && !outputs[i]->is_stream &&
+                are_one_file(outputs[i]->path, path_of(outputs[earlier])))
+                return fail_usage(error, "%s: %s and %s cannot be one file", outputs[i]->name,
+                                  roles[earlier], roles[i]);
+        FOR_EACH_STRING(input, &request->files_read) {
+            if (outputs[i] && are_one_file(input, path_of(outputs[i])))
+                return fail_usage(error, "%s: this input is also an output of the job", input);
+        }
     }
     return true;
+}
+
+static void warn_if_name_misleads(const struct job *job, const char *name) {
+    const struct codec *promised = codec_by_extension(name);
+    if (promised && promised->kind != CODEC_HDF5 &&
+        !(job->result.extraction.wanted && extract_compresses(name)))
+        note("%s: warning: the result is not compressed, whatever its name", name);
 }
 
 static bool claim(struct deliverables *deliverables, struct run *run, const struct request *request,
                   struct error *error) {
     const struct job *job = run->job;
+    const char *names[] = {job->output, job->mate_output};
     deliverables->has_summary = job->summary[0] != '\0';
-    const struct destination *result = &deliverables->result;
-    if (!destination_resolve(&deliverables->result, job->output, error) ||
-        (deliverables->has_summary &&
+    const struct destination *result = &deliverables->results[0];
+    for (size_t i = 0; i < deliverables->result_count; i++)
+        if (!destination_resolve(&deliverables->results[i], names[i], error))
+            return false;
+    if ((deliverables->has_summary &&
          !destination_resolve(&deliverables->summary, job->summary, error)) ||
         !check_distinct(deliverables, request, error) ||
         !workspace_claim(&run->workspace,
                          &(struct work_output){result->name, result->path, result->is_stream},
                          job->work_dir, error))
         return false;
-    const struct codec *promised = codec_by_extension(job->output);
-    if (promised && promised->kind != CODEC_HDF5)
-        note("%s: warning: the result is not compressed, whatever its name", job->output);
-    destination_remove_stale(&deliverables->result, run->workspace.previous_run);
+    for (size_t i = 0; i < deliverables->result_count; i++) {
+        warn_if_name_misleads(job, names[i]);
+        destination_remove_stale(&deliverables->results[i], run->workspace.previous_run);
+    }
     if (!deliverables->has_summary || deliverables->summary.is_stream)
         return true;
     destination_remove_stale(&deliverables->summary, run->workspace.previous_run);
@@ -64,14 +82,18 @@ static bool claim(struct deliverables *deliverables, struct run *run, const stru
 bool deliverables_prepare(struct deliverables *deliverables, struct run *run,
                           const struct request *request, struct error *error) {
     struct buffer own_files = {0};
+    const bool paired = run->job->result.extraction.paired;
+    deliverables->result_count = paired ? 2 : 1;
     if (run->world->rank == 0 && claim(deliverables, run, request, error)) {
-        buffer_append_string(&own_files, path_of(&deliverables->result));
+        for (size_t i = 0; i < deliverables->result_count; i++)
+            buffer_append_string(&own_files, path_of(&deliverables->results[i]));
         if (deliverables->has_summary)
             buffer_append_string(&own_files, path_of(&deliverables->summary));
         buffer_check(&own_files, error);
     }
-    bool ok =
-        world_agree(run->world, error) && run_survey(run, &request->corpora, &own_files, error);
+    bool ok = world_agree(run->world, error) &&
+              run_survey(run, &request->corpora, &own_files, error) &&
+              (!paired || mates_check_corpus(&run->catalogue, error));
     buffer_free(&own_files);
     return ok;
 }
@@ -82,7 +104,8 @@ bool deliverables_publish(struct deliverables *deliverables, const struct buffer
         !(buffer_check(summary, error) &&
           destination_write(&deliverables->summary, buffer_slice(summary), error)))
         return false;
-    return destination_publish(&deliverables->result, error) &&
+    return destination_publish(&deliverables->results[1], error) &&
+           destination_publish(&deliverables->results[0], error) &&
            destination_publish(&deliverables->summary, error);
 }
 
@@ -93,7 +116,8 @@ void deliverables_release(struct deliverables *deliverables, struct run *run, bo
     (void)!world_agree(run->world, &none);
     if (run->world->rank != 0)
         return;
-    destination_discard(&deliverables->result);
+    for (size_t i = 0; i < deliverables->result_count; i++)
+        destination_discard(&deliverables->results[i]);
     destination_discard(&deliverables->summary);
     workspace_release(&run->workspace, job_is_done);
 }

@@ -7,7 +7,8 @@
 #include "output/destination.h"
 
 struct deliverables {
-    struct destination result;
+    struct destination results[2]; /* the second is that of --output-mate */
+    size_t result_count;
     struct destination summary;
     bool has_summary;
 };

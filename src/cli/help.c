@@ -18,6 +18,8 @@ static const struct command_help commands[COMMAND_KINDS] = {
     [COMMAND_SCAN] = {"[options] CORPUS...",
                       "Find every occurrence of every pattern and write one result file",
                       "mpiexec -n 4 kmpscan scan --dna -e GAATTC genome.fa.gz -o sites.bed"},
+    [COMMAND_EXTRACT] = {"[options] CORPUS...", "Write each line or record that holds a hit",
+                         "mpiexec -n 4 kmpscan extract -H -n --ioc -f feed.csv logs/"},
     [COMMAND_COMPARE] = {"[options] CORPUS...",
                          "Run both seam strategies, check that they agree, report their cost",
                          "mpiexec -n 4 kmpscan compare -f indicators.txt logs/"},
@@ -34,6 +36,9 @@ static const struct {
     const char *option;
     const char *help;
 } special_help[] = {
+    {COMMAND_EXTRACT, "output",
+     "the file to write (default standard output); NAME.gz is compressed"},
+    {COMMAND_EXTRACT, "lines", "write the line's number before each line"},
     {COMMAND_COMPARE, "strategy", "ignored: both strategies run"},
     {COMMAND_PACK, "dna", "read content that starts like a sequence format as such"},
     {COMMAND_PACK, "output", "the HDF5 file to write (required)"},

@@ -35,15 +35,21 @@ static bool resolve_format(struct draft *draft) {
     const bool counts = result->count_only || result->count_by.count != 0;
     const struct setting *count =
         result->count_only ? GIVEN(draft, result.count_only) : GIVEN(draft, result.count_by);
-    if (counts && format && !output_format_at(result->format)->counts && overrides(count, format))
+    if (counts && format && !output_format_at(result->format)->holds_counts &&
+        overrides(count, format))
         format = NULL;
+    draft->job->format_is_given = format != NULL;
     if (!format)
         result->format = output_format_by_extension(draft->job->output);
-    if (!counts || output_format_at(result->format)->counts)
+    const struct output_format *meant = output_format_suggested_by(draft->job->output);
+    if (!format && meant)
+        note("%s: warning: the result is TSV; --format %s writes %s", draft->job->output,
+             meant->name, meant->title);
+    if (!counts || output_format_at(result->format)->holds_counts)
         return true;
-    return setting_fail(count, draft->error, "counts are written as TSV, but %s asks for %s",
-                        format ? "--format" : "the output's extension",
-                        output_format_at(result->format)->title);
+    return setting_fail(
+        count, draft->error, "counts are written as TSV, CSV or JSON Lines, but %s asks for %s",
+        format ? "--format" : "the output's extension", output_format_at(result->format)->title);
 }
 
 static bool use_fixed_columns(struct draft *draft, const struct output_format *format) {
@@ -125,6 +131,26 @@ static bool check_rules(const struct draft *draft) {
     return true;
 }
 
+static bool resolve_extraction(struct draft *draft) {
+    struct job *job = draft->job;
+    struct extraction *extraction = &job->result.extraction;
+    const struct setting *before = GIVEN(draft, result.extraction.before),
+                         *after = GIVEN(draft, result.extraction.after);
+    extraction->wanted = job->corpus.whole_records = true;
+    extraction->with_line = job->lines;
+    extraction->has_context = before || after || GIVEN(draft, context);
+    extraction->before = before ? extraction->before : job->context;
+    extraction->after = after ? extraction->after : job->context;
+    job->corpus.needs_reads |= extraction->paired;
+    if (strcmp(job->mate_output, "-") == 0)
+        (void)strcpy(job->mate_output, "/dev/stdout");
+    if (extraction->paired && !job->mate_output[0])
+        return setting_fail(GIVEN(draft, result.extraction.paired), draft->error,
+                            "needs --output-mate for the second file of each pair");
+    return extraction->paired || !job->mate_output[0] ||
+           setting_fail(GIVEN(draft, mate_output), draft->error, "needs --paired");
+}
+
 static bool finish(struct draft *draft, enum command command) {
     struct job *job = draft->job;
     /* --count-by wins over --count, unless only it comes from the config. */
@@ -149,6 +175,8 @@ static bool finish(struct draft *draft, enum command command) {
         job->output[0] = '\0';
     if (strcmp(job->summary, "-") == 0)
         (void)strcpy(job->summary, "/dev/stdout");
+    if (command == COMMAND_EXTRACT)
+        return check_rules(draft) && resolve_extraction(draft);
     if (command != COMMAND_PACK)
         return check_rules(draft) && resolve_format(draft) && resolve_columns(draft);
     job->result.format = FORMAT_HDF5;

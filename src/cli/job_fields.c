@@ -160,6 +160,7 @@ bool job_has(const struct job *job, const struct option_spec *option) {
 }
 
 void job_describe_options(const struct job *job, struct buffer *manifest) {
+    manifest_add_option(manifest, "extract (the command)", job->result.extraction.wanted);
     FOR_EACH_OPTION(option) {
         bool is_result_columns = option->field.offset == offsetof(struct job, result.columns);
         if (option->field.size != 0 && !(option->traits & (TRAIT_SAME_RESULT | TRAIT_ADDS_COLUMNS)))

@@ -13,7 +13,8 @@ enum {
     COMPARE = 1 << COMMAND_COMPARE,
     PACK = 1 << COMMAND_PACK,
     TABLE = 1 << COMMAND_TABLE,
-    SEARCHES = SCAN | COMPARE,
+    EXTRACT = 1 << COMMAND_EXTRACT,
+    SEARCHES = SCAN | EXTRACT | COMPARE,
     JOBS = SEARCHES | PACK,
 };
 
@@ -91,16 +92,16 @@ static const struct option_spec options[] = {
     {"reference", 0, SECTION_CORPORA, JOBS, KIND_PATH, JOB_FIELD(corpus.reference),
      .argument = "FILE", .help = "the FASTA that an aligned CRAM needs"},
 
-    {"output", 'o', SECTION_RESULTS, SCAN | PACK, KIND_PATH, JOB_FIELD(output), TRAIT_SAME_RESULT,
-     .argument = "FILE", .help = "the result file (default standard output)"},
+    {"output", 'o', SECTION_RESULTS, SCAN | EXTRACT | PACK, KIND_PATH, JOB_FIELD(output),
+     TRAIT_SAME_RESULT, .argument = "FILE", .help = "the result file (default standard output)"},
     {"format", 0, SECTION_RESULTS, SCAN, KIND_KEYWORD, JOB_FIELD(result.format),
      .help = "the result's format (default by the output's extension, else tsv)",
      .keyword = output_format_name},
     {"columns", 0, SECTION_RESULTS, SCAN, KIND_COLUMNS, JOB_FIELD(result.columns),
      .argument = "A,B,C", .help = "(default the first six, and mismatches with -k)",
      .keyword = hit_column_name},
-    {"lines", 'n', SECTION_RESULTS, SCAN, KIND_SWITCH, JOB_FIELD(lines), TRAIT_ADDS_COLUMNS,
-     .help = "append the columns line and text"},
+    {"lines", 'n', SECTION_RESULTS, SCAN | EXTRACT, KIND_SWITCH, JOB_FIELD(lines),
+     TRAIT_ADDS_COLUMNS, .help = "append the columns line and text"},
     {"count", 0, SECTION_RESULTS, SCAN, KIND_SWITCH, JOB_FIELD(result.count_only),
      .help = "write each pattern's number of hits instead of the hits"},
     {"count-by", 0, SECTION_RESULTS, SCAN, KIND_COLUMNS, JOB_FIELD(result.count_by),
@@ -108,6 +109,21 @@ static const struct option_spec options[] = {
      .keyword = group_column_name},
     {"max-hits", 0, SECTION_RESULTS, SCAN, KIND_NUMBER, JOB_FIELD(result.max_hits),
      .argument = "N", .help = "only each pattern's first N rows", .least = 1},
+    {"with-filename", 'H', SECTION_RESULTS, EXTRACT, KIND_SWITCH,
+     JOB_FIELD(result.extraction.with_file), TRAIT_SAME_RESULT,
+     .help = "write the file's name before each line"},
+    {"invert", 'v', SECTION_RESULTS, EXTRACT, KIND_SWITCH, JOB_FIELD(result.extraction.invert),
+     .help = "write the lines or records without a hit"},
+    {"after-context", 'A', SECTION_RESULTS, EXTRACT, KIND_NUMBER, JOB_FIELD(result.extraction.after),
+     .argument = "N", .help = "also write N lines after each"},
+    {"before-context", 'B', SECTION_RESULTS, EXTRACT, KIND_NUMBER,
+     JOB_FIELD(result.extraction.before), .argument = "N", .help = "also write N lines before each"},
+    {"context", 'C', SECTION_RESULTS, EXTRACT, KIND_NUMBER, JOB_FIELD(context), .argument = "N",
+     .help = "also write N lines on either side"},
+    {"paired", 0, SECTION_RESULTS, EXTRACT, KIND_SWITCH, JOB_FIELD(result.extraction.paired),
+     .help = "the corpora are FASTQ files in pairs; a hit in either mate takes both"},
+    {"output-mate", 0, SECTION_RESULTS, EXTRACT, KIND_PATH, JOB_FIELD(mate_output),
+     TRAIT_SAME_RESULT, .argument = "FILE", .help = "where the second file of each pair goes"},
     {"compress", 0, SECTION_RESULTS, PACK, KIND_SWITCH, JOB_FIELD(compress), TRAIT_SAME_RESULT,
      .help = "store deflated chunks"},
     {"strict", 0, SECTION_RESULTS, JOBS, KIND_SWITCH, JOB_FIELD(strict), TRAIT_SAME_RESULT,
@@ -266,7 +282,7 @@ const struct option_spec *option_nearest(struct slice name, unsigned excluded) {
 }
 
 const char *command_name(enum command command) {
-    static const char *const names[COMMAND_KINDS] = {"scan", "compare", "pack", "table"};
+    static const char *const names[COMMAND_KINDS] = {"scan", "extract", "compare", "pack", "table"};
     return names[command];
 }
 

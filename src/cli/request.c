@@ -37,7 +37,8 @@ static const struct setting *next_setting(const struct buffer *list,
 
 bool request_find_command(int argc, char **argv, struct invocation *invocation,
                           struct error *error) {
-    static const char choices[] = "the commands are scan, compare, pack and table (see kmpscan -h)";
+    static const char choices[] =
+        "the commands are scan, extract, compare, pack and table (see kmpscan -h)";
     if (argc < 2)
         return fail_usage(error, "no command given; %s", choices);
     invocation->count = argc - 2;
@@ -95,9 +96,9 @@ static const struct option_spec *family_of(const struct option_spec *option) {
 
 static bool merge_settings(struct reader *reader) {
     bool replaced[MOST_OPTIONS] = {0};
-    /* A config's output is the scan's result, which pack must not overwrite. */
+    /* A config's output is the scan's result, which other commands must not overwrite. */
     replaced[option_index(option_named(slice_of_string("output"), 0))] =
-        reader->command == COMMAND_PACK;
+        reader->command == COMMAND_PACK || reader->command == COMMAND_EXTRACT;
     FOR_EACH_SETTING(setting, &reader->typed) {
         replaced[option_index(family_of(setting->option))] = true;
     }

@@ -5,7 +5,7 @@
 #include "cluster/job.h"
 #include "pattern/set.h"
 
-enum command { COMMAND_SCAN, COMMAND_COMPARE, COMMAND_PACK, COMMAND_TABLE };
+enum command { COMMAND_SCAN, COMMAND_EXTRACT, COMMAND_COMPARE, COMMAND_PACK, COMMAND_TABLE };
 
 struct invocation {
     enum command command;

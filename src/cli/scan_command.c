@@ -1,4 +1,5 @@
-/* `scan` and `pack`: the same passage from corpora to one output, with and without patterns. */
+/* `scan`, `extract` and `pack`: the same passage from corpora to the output, with and without
+ * patterns. */
 #include "base/clock.h"
 #include "base/files.h"
 #include "checkpoint/manifest.h"
@@ -9,26 +10,18 @@
 #include "cli/summary.h"
 #include "cluster/progress.h"
 #include "cluster/resume.h"
+#include "output/extract/extract.h"
 #include "output/gather.h"
 
 #include <stdio.h>
 
-static bool begin(const struct session *session, struct run *run, struct destination *result) {
-    const struct world *world = session->world;
+static bool begin_output(const struct run *run, struct destination *result, struct error *error) {
+    const struct world *world = run->world;
     const struct job *job = run->job;
-    struct error *error = session->error;
-    struct buffer manifest = {0};
-    if (world->rank == 0 && run->workspace.checkpoints) {
-        manifest_add_patterns(&manifest, &session->request->patterns);
-        job_describe_options(job, &manifest);
-        manifest_add_units(&manifest, &run->catalogue);
-    }
-    bool ok = resume_begin(run, &manifest, error);
-    buffer_free(&manifest);
-    if (ok && world->rank == 0 && (!result->is_stream || gather_format(run)->hdf5_format))
+    if (world->rank == 0 && (!result->is_stream || gather_format(run)->hdf5_format))
         (void)!destination_create_partial(result, run->workspace.run, run->workspace.folder,
                                           &job->corpus.io_hints, error);
-    if (!ok || !world_agree(world, error))
+    if (!world_agree(world, error))
         return false;
     world_broadcast(world, result, sizeof *result);
     /* The node that serves a folder sees it as local. */
@@ -40,24 +33,67 @@ static bool begin(const struct session *session, struct run *run, struct destina
     return world_agree(world, error);
 }
 
-static void say_closing_line(const struct run *run, const struct buffer *ranks,
-                             const struct destination *result) {
-    struct figures total = figures_total(ranks);
-    int size = run->world->size;
-    char unsearched[64] = "";
-    if (run_count_findings(run, FINDING_UNSEARCHED) != 0)
-        (void)snprintf(unsearched, sizeof unsearched, "; %llu unsearched",
-                       (unsigned long long)run_count_findings(run, FINDING_UNSEARCHED));
-    if (run->job->rules.best)
+static bool begin(const struct session *session, struct run *run,
+                  struct deliverables *deliverables) {
+    struct buffer manifest = {0};
+    if (session->world->rank == 0 && run->workspace.checkpoints) {
+        manifest_add_patterns(&manifest, &session->request->patterns);
+        job_describe_options(run->job, &manifest);
+        manifest_add_units(&manifest, &run->catalogue);
+    }
+    bool ok = resume_begin(run, &manifest, session->error);
+    buffer_free(&manifest);
+    for (size_t i = 0; ok && i < deliverables->result_count; i++)
+        ok = begin_output(run, &deliverables->results[i], session->error);
+    return ok;
+}
+
+/* What the figure for hits counts, in the singular. */
+static const char *counted_thing(const struct run *run, const struct figures *total) {
+    const uint64_t records = total->extracted_reads + total->extracted_sequences;
+    if (!run->job->result.extraction.wanted)
+        return run->setup.matcher ? "hit" : "record";
+    if (records == 0 && (total->hits != 0 || !run->job->rules.dna))
+        return "line";
+    return total->extracted_reads == total->hits && records != 0 ? "read" : "record";
+}
+
+static void say_closing_line(const struct run *run, const struct figures *total,
+                             const struct deliverables *deliverables) {
+    const int size = run->world->size;
+    const uint64_t unsearched = run_count_findings(run, FINDING_UNSEARCHED);
+    char unsearched_part[64] = "", cut_part[96] = "";
+    if (unsearched != 0)
+        (void)snprintf(unsearched_part, sizeof unsearched_part, "; %llu unsearched",
+                       (unsigned long long)unsearched);
+    if (total->cut_texts != 0)
+        (void)snprintf(cut_part, sizeof cut_part,
+                       "; %llu with text cut to %d bytes, which extract writes whole",
+                       (unsigned long long)total->cut_texts, LINE_TEXT_LIMIT);
+    if (run->job->rules.best && !run->job->result.extraction.wanted)
         note("%llu reads: %llu assigned, %llu ambiguous",
-             (unsigned long long)total.reads[READS_ALL],
-             (unsigned long long)total.reads[READS_ASSIGNED],
-             (unsigned long long)total.reads[READS_AMBIGUOUS]);
-    note("%llu %s%s in %s, %s on %d rank%s, written to %s%s%s", (unsigned long long)total.hits,
-         run->setup.matcher ? "hit" : "record", total.hits == 1 ? "" : "s",
-         describe_bytes((double)total.bytes).text, describe_seconds(total.seconds.total).text, size,
-         size == 1 ? "" : "s", result->name, unsearched,
+             (unsigned long long)total->reads[READS_ALL],
+             (unsigned long long)total->reads[READS_ASSIGNED],
+             (unsigned long long)total->reads[READS_AMBIGUOUS]);
+    note("%llu %s%s in %s, %s on %d rank%s, written to %s%s%s%s%s%s",
+         (unsigned long long)total->hits, counted_thing(run, total), total->hits == 1 ? "" : "s",
+         describe_bytes((double)total->bytes).text, describe_seconds(total->seconds.total).text,
+         size, size == 1 ? "" : "s", deliverables->results[0].name,
+         deliverables->result_count > 1 ? " and " : "", deliverables->results[1].name, cut_part,
+         unsearched_part,
          run->stitch.damage.length ? "; some inputs were not read to their end" : "");
+}
+
+static void tell_outcome(const struct run *run, const struct buffer *ranks,
+                         const struct deliverables *deliverables, bool must_sync) {
+    const struct figures total = figures_total(ranks);
+    for (const struct destination *result = deliverables->results;
+         result < deliverables->results + deliverables->result_count; result++)
+        if (must_sync && !result->is_stream && !sync_folder_of(result->path))
+            note("%s: warning: cannot sync its folder: %s", result->name, strerror(errno));
+    advice_after_scan(run, &total);
+    if (!run->job->quiet || run_count_findings(run, FINDING_UNSEARCHED) != 0)
+        say_closing_line(run, &total, deliverables);
 }
 
 /* A job that ran long enough to have checkpoints gives them up only once the result's name is
@@ -69,7 +105,8 @@ static bool write_and_publish(const struct session *session, struct run *run,
     double started = clock_seconds();
     uint64_t had_checkpoint = run->ledger.saved || run->done.length != 0;
     world_reduce(world, MPI_MAX, &had_checkpoint, 1);
-    if (!gather(run, &deliverables->result, error))
+    if (!(run->job->result.extraction.wanted ? extract_gather : gather)(run, deliverables->results,
+                                                                        error))
         return false;
     run->figures.seconds.write = clock_seconds() - started;
     run->figures.seconds.total = clock_seconds() - session->started;
@@ -81,15 +118,8 @@ static bool write_and_publish(const struct session *session, struct run *run,
         world->rank == 0) {
         if (deliverables->has_summary)
             summary_render(summary_of_scan(run, &ranks), &summary);
-        if (deliverables_publish(deliverables, &summary, error)) {
-            if (had_checkpoint && !deliverables->result.is_stream &&
-                !sync_folder_of(deliverables->result.path))
-                note("%s: warning: cannot sync its folder: %s", deliverables->result.name,
-                     strerror(errno));
-            advice_after_scan(run);
-            if (!run->job->quiet || run_count_findings(run, FINDING_UNSEARCHED) != 0)
-                say_closing_line(run, &ranks, &deliverables->result);
-        }
+        if (deliverables_publish(deliverables, &summary, error))
+            tell_outcome(run, &ranks, deliverables, had_checkpoint);
     }
     buffer_free(&ranks);
     buffer_free(&summary);
@@ -120,7 +150,7 @@ static enum status produce(const struct session *session, bool searching) {
     if (searching)
         run.on_planned = advice_before_scan;
     bool ok = deliverables_prepare(&deliverables, &run, session->request, error) &&
-              run_compile(&run, patterns, error) && begin(session, &run, &deliverables.result);
+              run_compile(&run, patterns, error) && begin(session, &run, &deliverables);
     run.figures.seconds.setup = clock_seconds() - session->started;
     ok = ok && run_search(&run, job->strategy, error) &&
          write_and_publish(session, &run, &deliverables);

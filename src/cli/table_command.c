@@ -33,7 +33,7 @@ static void print_tables(struct slice symbols, struct error *error) {
     }
     for (size_t i = 0; ok && i < symbols.length; i++) {
         buffer_printf(&text, "%zu\t", i);
-        escape_append(&text, (struct slice){symbols.data + i, 1});
+        escape_append(&text, (struct slice){symbols.data + i, 1}, false);
         buffer_printf(&text, "\t%d\t%d\t%d\t%u\n", next[i + 1], next[i], nextval[i], z[i]);
         if (text.length >= PRINT_SIZE || i + 1 == symbols.length)
             ok = print(&text, error);

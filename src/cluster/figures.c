@@ -12,6 +12,9 @@ struct figures figures_total(const struct buffer *ranks) {
         total.hits += rank->hits;
         for (size_t kind = 0; kind < READ_COUNTS; kind++)
             total.reads[kind] += rank->reads[kind];
+        total.extracted_reads += rank->extracted_reads;
+        total.extracted_sequences += rank->extracted_sequences;
+        total.cut_texts += rank->cut_texts;
         total.seam_hits += rank->seam_hits;
         total.seam_messages += rank->seam_messages;
         total.seam_bytes += rank->seam_bytes;

@@ -14,6 +14,9 @@ struct phase_seconds {
 struct figures {
     uint64_t bytes, resumed_bytes, hits;
     uint64_t reads[READ_COUNTS]; /* with --best */
+    uint64_t extracted_reads,
+        extracted_sequences; /* the rest of the `hits` of `extract` are lines */
+    uint64_t cut_texts;
     uint64_t seam_hits, seam_messages, seam_bytes, symbols_scanned_twice;
     struct phase_seconds seconds;
     double cpu_seconds; /* in reading, decoding and matching */

@@ -20,6 +20,8 @@ struct job {
     struct result_spec result;
     unsigned strategy;
     enum balance balance;
+    uint32_t context; /* extract only: both before and after */
+    bool format_is_given;
     bool lines; /* adds the columns `line` and `text` */
     enum engine engine;
     enum simd simd;
@@ -29,11 +31,12 @@ struct job {
     bool resume;
     bool single_writer;
     double checkpoint_seconds;
-    uint32_t repeats;               /* compare only */
-    char output[JOB_PATH_SIZE];     /* empty: standard output */
-    char summary[JOB_PATH_SIZE];    /* empty: none */
-    char work_dir[JOB_PATH_SIZE];   /* empty: beside the output */
-    char gzip_index[JOB_PATH_SIZE]; /* empty: none */
+    uint32_t repeats;                /* compare only */
+    char output[JOB_PATH_SIZE];      /* empty: standard output */
+    char mate_output[JOB_PATH_SIZE]; /* empty: none */
+    char summary[JOB_PATH_SIZE];     /* empty: none */
+    char work_dir[JOB_PATH_SIZE];    /* empty: beside the output */
+    char gzip_index[JOB_PATH_SIZE];  /* empty: none */
 };
 
 #endif

@@ -77,6 +77,11 @@ bool launch_stop_requested(void) {
     return stop_requested != 0;
 }
 
+bool launch_has_terminal(void) {
+    return isatty(STDOUT_FILENO) && !getenv("OMPI_COMM_WORLD_SIZE") &&
+           !getenv("SLURM_UNBUFFEREDIO");
+}
+
 static long number_in(const char *variable) {
     const char *value = getenv(variable);
     return value ? strtol(value, NULL, 10) : 0;

@@ -18,6 +18,10 @@ void launch_discard_input(void);
  * only the first is left with `speaks` true. */
 MUST_USE bool launch_check(const struct world *world, bool *speaks, struct error *error);
 
+/* Whether standard output is a terminal that someone reads. Open MPI's mpiexec and srun -u give
+ * ranks one of their own, wherever the output goes. */
+bool launch_has_terminal(void);
+
 /* Ends MPI. Collective. If that hangs, the process exits with the status. */
 void launch_finish(const struct world *world, enum status status);
 

@@ -221,7 +221,7 @@ static bool scan_front(struct worker *worker, struct error *error) {
     const struct unit *unit = worker->unit = catalogue_unit(range->catalogue, piece.unit);
     prepare_totals(worker, piece);
     ledger_begin_piece(range->ledger, piece, worker->balancer.home);
-    scanner_begin_piece(&worker->scanner, &range->ledger->rows, &range->ledger->index);
+    scanner_begin_piece(&worker->scanner, piece.unit, &range->ledger->rows, &range->ledger->index);
     worker->has_left_piece = false;
     bool whole = piece_read(reading, unit, piece, error);
     if (!whole)

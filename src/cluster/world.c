@@ -185,31 +185,46 @@ size_t world_exchange(const struct world *world, int to, struct slice message, i
     return length;
 }
 
-static void prepend(struct slice earlier, combine_function *combine, struct buffer *value) {
+/* `step` is 1 to combine the earlier ranks' values, and -1 for the later ones'. */
+static void join(struct slice further, int step, combine_function *combine, struct buffer *nearer) {
     struct buffer combined = {0};
-    combine(earlier, buffer_slice(value), &combined);
-    combined.failed |= value->failed;
-    buffer_free(value);
-    *value = combined;
+    combine(step > 0 ? further : buffer_slice(nearer), step > 0 ? buffer_slice(nearer) : further,
+            &combined);
+    combined.failed |= nearer->failed;
+    buffer_free(nearer);
+    *nearer = combined;
+}
+
+static int rank_or_none(const struct world *world, int64_t rank) {
+    return rank >= 0 && rank < world->size ? (int)rank : MPI_PROC_NULL;
+}
+
+static void combine_others(const struct world *world, struct slice value, combine_function *combine,
+                           int step, struct buffer *others) {
+    struct buffer inclusive = {0};
+    struct buffer further = {0};
+    buffer_assign(&inclusive, value);
+    others->length = 0;
+    for (int64_t distance = 1; distance < world->size; distance *= 2) {
+        int from = rank_or_none(world, world->rank - step * distance);
+        world_exchange(world, rank_or_none(world, world->rank + step * distance),
+                       buffer_slice(&inclusive), from, &further);
+        if (from == MPI_PROC_NULL)
+            continue;
+        join(buffer_slice(&further), step, combine, &inclusive);
+        join(buffer_slice(&further), step, combine, others);
+    }
+    others->failed |= inclusive.failed || further.failed;
+    buffer_free(&inclusive);
+    buffer_free(&further);
 }
 
 void world_combine_before(const struct world *world, struct slice value, combine_function *combine,
                           struct buffer *before) {
-    struct buffer inclusive = {0};
-    struct buffer earlier = {0};
-    buffer_assign(&inclusive, value);
-    before->length = 0;
-    for (int64_t distance = 1; distance < world->size; distance *= 2) {
-        int to =
-            world->rank + distance < world->size ? (int)(world->rank + distance) : MPI_PROC_NULL;
-        int from = world->rank >= distance ? (int)(world->rank - distance) : MPI_PROC_NULL;
-        world_exchange(world, to, buffer_slice(&inclusive), from, &earlier);
-        if (from == MPI_PROC_NULL)
-            continue;
-        prepend(buffer_slice(&earlier), combine, &inclusive);
-        prepend(buffer_slice(&earlier), combine, before);
-    }
-    before->failed |= inclusive.failed || earlier.failed;
-    buffer_free(&inclusive);
-    buffer_free(&earlier);
+    combine_others(world, value, combine, 1, before);
+}
+
+void world_combine_after(const struct world *world, struct slice value, combine_function *combine,
+                         struct buffer *after) {
+    combine_others(world, value, combine, -1, after);
 }

@@ -48,6 +48,10 @@ typedef void combine_function(struct slice earlier, struct slice later, struct b
 void world_combine_before(const struct world *world, struct slice value, combine_function *combine,
                           struct buffer *before);
 
+/* The same for all later ranks; empty on the last. */
+void world_combine_after(const struct world *world, struct slice value, combine_function *combine,
+                         struct buffer *after);
+
 /* Between two ranks; either peer may be MPI_PROC_NULL. A message that finds no memory, or is too
  * long for MPI, is dropped and shows in `received`, which may be NULL with no peer to hear from.
  * Returns the length of what came, dropped or not. */

@@ -19,7 +19,9 @@ struct corpus_policy {
     unsigned input;       /* a row of that table */
     bool sniff_sequences; /* --dna: content that starts like a sequence format is read as such */
     bool searches_wide;   /* UTF-16LE needs no decoding */
-    bool needs_reads;     /* --best */
+    bool needs_reads;     /* --best, --paired */
+    bool whole_records; /* for `extract`: a name is the whole header, and reads keep their qualities
+                         */
     bool circular;
     bool keep_going;
     bool stops_early;                 /* --max-hits */

@@ -35,6 +35,7 @@ void window_free(struct window *window) {
     free(window->memory);
     buffer_free(&window->records);
     buffer_free(&window->names);
+    buffer_free(&window->qualities);
     *window = (struct window){0};
 }
 
@@ -42,7 +43,7 @@ void window_reset(struct window *window) {
     align_symbols(window, 0);
     window->lookahead_length = 0;
     window->records.length = 0;
-    window->names.length = 0;
+    window->names.length = window->qualities.length = 0;
     window->next = (struct window_record){0};
     window->continued = false;
     window->dropped = 0;
@@ -73,6 +74,8 @@ static bool drain(struct window *window, struct error *error) {
     const uint8_t *kept_symbols = window->symbols + window->length - kept;
     if (count > 1)
         drop_earlier_records(window);
+    BUFFER_ITEMS(&window->records, struct window_record)->qualities_at = window->qualities.length =
+        0;
     window->dropped += last_length - kept;
     align_symbols(window, kept);
     memmove(window->symbols, kept_symbols, kept);
@@ -95,6 +98,7 @@ bool window_begin_record(struct window *window, struct slice name, uint32_t kind
     record.start = window->length;
     record.name_at = window->names.length;
     record.name_length = (uint32_t)name.length;
+    record.qualities_at = window->qualities.length;
     record.kind = kind;
     window->next.opens_file = false;
     buffer_append(&window->names, name.data, name.length);
@@ -172,6 +176,20 @@ bool window_add_records(struct window *window, const struct whole_record *record
             !window_append(window, records[at].symbols, error))
             return false;
     return true;
+}
+
+bool window_append_qualities(struct window *window, struct slice qualities, struct error *error) {
+    buffer_append(&window->qualities, qualities.data, qualities.length);
+    return buffer_check(&window->qualities, error) &&
+           (window->qualities.length <= 2 * fill_length(&window->shape) || drain(window, error));
+}
+
+struct slice window_qualities(const struct window *window, size_t index) {
+    const size_t end = index + 1 < window_record_count(window)
+                           ? window_record(window, index + 1)->qualities_at
+                           : SIZE_MAX;
+    return slice_from(slice_before(buffer_slice(&window->qualities), end),
+                      window_record(window, index)->qualities_at);
 }
 
 struct origin window_origin(const struct window *window, size_t index) {

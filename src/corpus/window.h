@@ -8,6 +8,7 @@
 struct window_record {
     size_t start; /* in `symbols`; the record runs to the next one's start */
     size_t file_at, name_at;
+    size_t qualities_at; /* they too run to the next record's */
     uint32_t file_length, name_length;
     uint32_t kind;
     bool opens_file;
@@ -37,6 +38,7 @@ struct window {
     size_t lookahead_length; /* bytes that follow the symbols at the end of a piece */
     struct buffer records;   /* struct window_record */
     struct buffer names;
+    struct buffer qualities;   /* that have come since the last drain */
     struct window_record next; /* holds the file of the records to come */
     bool continued;            /* the first record began in an earlier piece */
     uint64_t dropped;          /* symbols of the first record that have left the window */
@@ -60,6 +62,10 @@ MUST_USE bool window_append(struct window *window, struct slice symbols, struct 
 MUST_USE bool window_add_records(struct window *window, const struct whole_record *records,
                                  size_t count, uint32_t kind, struct error *error);
 
+/* For the last record, after all its symbols. */
+MUST_USE bool window_append_qualities(struct window *window, struct slice qualities,
+                                      struct error *error);
+
 static inline size_t window_record_count(const struct window *window) {
     return BUFFER_COUNT(&window->records, struct window_record);
 }
@@ -73,6 +79,7 @@ static inline size_t window_record_end(const struct window *window, size_t index
                                                    : window->length;
 }
 
+struct slice window_qualities(const struct window *window, size_t index);
 struct origin window_origin(const struct window *window, size_t index);
 
 #endif

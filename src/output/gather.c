@@ -10,17 +10,20 @@
 const struct output_format *gather_format(const struct run *run) {
     if (!run->setup.matcher)
         return &pack_format;
-    const struct output_format *format = output_format_at(run->job->result.format);
-    return run->job->result.count_only ? format->counts : format;
+    const struct job *job = run->job;
+    const bool is_read_by_eye = job->result.format == FORMAT_TSV && !job->format_is_given &&
+                                !job->output[0] && run->world->size == 1 && launch_has_terminal();
+    return is_read_by_eye ? &terminal_format : output_format_at(job->result.format);
 }
 
 /* Returns the number of rows, or for a pack of records. */
-static uint64_t pass_rows(const struct run *run, struct tally *tally, struct writer *writer) {
+static uint64_t pass_rows(struct run *run, struct tally *tally, struct writer *writer) {
     const struct output_format *format = writer->format;
     struct error *error = writer->error;
     struct row_reader reader = tally_rows(run, tally);
     struct batch batch;
     uint64_t rows = 0;
+    run->figures.cut_texts = 0;
     if (run->world->rank == 0 && format->begin)
         format->begin(writer);
     while (format->write && error->status == STATUS_OK && rows_read(&reader, &batch, error) &&
@@ -28,6 +31,9 @@ static uint64_t pass_rows(const struct run *run, struct tally *tally, struct wri
         writer_take(writer, &batch);
         rows += run->setup.matcher ? (batch.kind == BATCH_ROWS ? batch.count : 0)
                                    : batch.kind == BATCH_RECORD;
+        for (size_t i = 0;
+             reader.fields & FIELD_TEXT && batch.kind == BATCH_ROWS && i < batch.count; i++)
+            run->figures.cut_texts += batch.rows[i].text_is_cut;
         if (launch_stop_requested())
             fail_stopped(error);
     }
@@ -110,12 +116,13 @@ static void lay_out_hdf5(const struct world *world, const struct destination *de
         writer->arrays[i].offset = offsets[i];
 }
 
-static bool measure(const struct run *run, const struct destination *destination,
-                    struct tally *tally, struct writer *writer) {
+static bool measure(struct run *run, const struct destination *destination, struct tally *tally,
+                    struct writer *writer) {
     const struct world *world = run->world;
     bool hdf5 = writer->format->hdf5_format != NULL;
     /* Text needs its length only for the ranks that write after it, at an offset. */
-    if (hdf5 || (!destination->is_stream && world->rank + 1 < world->size))
+    if (hdf5 || writer->format->looks_ahead ||
+        (!destination->is_stream && world->rank + 1 < world->size))
         (void)pass_rows(run, tally, writer);
     if (hdf5)
         join_tables(world, writer);
@@ -129,20 +136,12 @@ static bool measure(const struct run *run, const struct destination *destination
 
 static bool write_rows(struct run *run, const struct destination *destination, bool durable,
                        struct tally *tally, struct writer *writer) {
-    const struct job *job = run->job;
-    struct outlet outlet = {
-        .world = run->world,
-        .destination = destination,
-        .io_hints = &job->corpus.io_hints,
-        /* Clients of NFS cache whole pages, so two that write one file corrupt it. */
-        .single_writer = job->single_writer || destination->on_nfs || destination->is_stream,
-        .durable = durable,
-    };
+    struct outlet outlet = outlet_for(run->world, run->job, destination, durable);
     if (!measure(run, destination, tally, writer))
         return false;
     writer_start_writing(writer, outlet_open(&outlet, writer->error));
     const uint64_t rows = pass_rows(run, tally, writer);
-    run->figures.hits += job->result.count_by.count == 0 ? rows : 0;
+    run->figures.hits += tally->has_groups ? 0 : rows;
     outlet_close(&outlet, writer->error);
     return world_agree(run->world, writer->error);
 }
@@ -163,9 +162,13 @@ static bool write_compressed(struct run *run, const struct destination *destinat
 }
 
 bool gather(struct run *run, const struct destination *destination, struct error *error) {
+    static const struct column_list count_columns = {2, {COLUMN_PATTERN, COLUMN_COUNT}};
+    struct result_spec spec = run->job->result;
+    if (spec.count_only)
+        spec.columns = count_columns;
     struct tally tally = {0};
     struct writer writer = {.format = gather_format(run),
-                            .spec = &run->job->result,
+                            .spec = &spec,
                             .needles = &run->tables.needles,
                             .error = error};
     struct buffer doubts = {0};
@@ -175,7 +178,6 @@ bool gather(struct run *run, const struct destination *destination, struct error
     (void)buffer_check(&doubts, error);
     if (tally_make(run, &tally, error))
         (void)!writer_begin(&writer);
-    writer.counts = BUFFER_ITEMS(&tally.totals, uint64_t);
     bool ok = world_agree(run->world, error) &&
               (run->job->compress
                    ? write_compressed(run, destination, &tally, &writer)

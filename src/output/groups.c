@@ -153,6 +153,25 @@ bool groups_count(struct run *run, uint64_t *quotas, struct groups *groups, stru
     return ok && world_agree(world, error);
 }
 
+bool groups_of_patterns(struct run *run, const uint64_t *counts, struct groups *groups,
+                        struct error *error) {
+    const struct needles *needles = &run->tables.needles;
+    struct row_writer writer = {&groups->spool, GROUP_FIELDS, 0};
+    workspace_scratch_spool(&run->workspace, &groups->spool);
+    for (uint32_t i = 0; run->world->rank == 0 && i < needles->count; i++) {
+        const uint32_t pattern = needles->items[i].pattern;
+        if (i != 0 && pattern == needles->items[i - 1].pattern)
+            continue;
+        rows_write_hit(&writer, i, 0);
+        rows_write_fields(&writer, &(struct row){.count = counts[pattern]}, false);
+        if (!spool_settle(&groups->spool, error))
+            break;
+    }
+    extents_add(&groups->extents, (struct extent){&groups->spool, 0, spool_length(&groups->spool)});
+    (void)buffer_check(&groups->extents, error);
+    return world_agree(run->world, error);
+}
+
 struct row_reader groups_rows(const struct run *run, const struct groups *groups) {
     return (struct row_reader){
         .extents = &groups->extents, .needles = &run->tables.needles, .fields = GROUP_FIELDS};

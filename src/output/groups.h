@@ -18,6 +18,9 @@ struct groups {
 /* Collective; ends in an agreement. Sets the run's figure for hits. Free the groups either way. */
 MUST_USE bool groups_count(struct run *run, uint64_t *quotas, struct groups *groups,
                            struct error *error);
+/* The same for --count: a row for each pattern, from rank 0's counts. */
+MUST_USE bool groups_of_patterns(struct run *run, const uint64_t *counts, struct groups *groups,
+                                 struct error *error);
 struct row_reader groups_rows(const struct run *run, const struct groups *groups);
 void groups_free(struct groups *groups);
 

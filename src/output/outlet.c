@@ -75,6 +75,18 @@ static void write_for(struct outlet *outlet, int rank, struct error *error) {
     }
 }
 
+struct outlet outlet_for(const struct world *world, const struct job *job,
+                         const struct destination *destination, bool durable) {
+    return (struct outlet){
+        .world = world,
+        .destination = destination,
+        .io_hints = &job->corpus.io_hints,
+        /* Clients of NFS cache whole pages, so two that write one file corrupt it. */
+        .single_writer = job->single_writer || destination->on_nfs || destination->is_stream,
+        .durable = durable,
+    };
+}
+
 struct byte_sink outlet_open(struct outlet *outlet, struct error *error) {
     if (outlet->single_writer && outlet->world->rank != 0) {
         (void)await_permission(outlet, (struct slice){0}, error);

@@ -3,11 +3,11 @@
 #ifndef KMPSCAN_OUTPUT_OUTLET_H
 #define KMPSCAN_OUTPUT_OUTLET_H
 
+#include "cluster/job.h"
 #include "cluster/world.h"
 #include "output/destination.h"
 #include "result/writer.h"
 
-/* Set the first group and zero the rest. */
 struct outlet {
     const struct world *world;
     const struct destination *destination;
@@ -21,6 +21,9 @@ struct outlet {
     int stream;
     struct buffer message;
 };
+
+struct outlet outlet_for(const struct world *world, const struct job *job,
+                         const struct destination *destination, bool durable);
 
 /* Every rank calls both, whatever has failed. Between them, it may write to the sink for as long
  * as its error is not set. */

@@ -48,15 +48,19 @@ static bool count_reads(struct run *run, struct error *error) {
 }
 
 bool tally_make(struct run *run, struct tally *tally, struct error *error) {
-    return (!run->job->rules.best || count_reads(run, error)) &&
-           count_patterns(run, tally, error) &&
-           (run->job->result.count_by.count == 0 ||
-            groups_count(run, fresh_quotas(tally), &tally->groups, error));
+    const struct result_spec *spec = &run->job->result;
+    tally->has_groups = spec->count_only || spec->count_by.count != 0;
+    if ((run->job->rules.best && !count_reads(run, error)) || !count_patterns(run, tally, error))
+        return false;
+    if (spec->count_only)
+        return groups_of_patterns(run, BUFFER_ITEMS(&tally->totals, uint64_t), &tally->groups,
+                                  error);
+    return !tally->has_groups || groups_count(run, fresh_quotas(tally), &tally->groups, error);
 }
 
 struct row_reader tally_rows(const struct run *run, struct tally *tally) {
-    return run->job->result.count_by.count != 0 ? groups_rows(run, &tally->groups)
-                                                : run_rows(run, fresh_quotas(tally));
+    return tally->has_groups ? groups_rows(run, &tally->groups)
+                             : run_rows(run, fresh_quotas(tally));
 }
 
 void tally_free(struct tally *tally) {

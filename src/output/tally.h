@@ -9,7 +9,8 @@ struct tally {
     struct buffer quotas; /* the rows that this rank may write */
     struct buffer totals; /* the rows of all ranks */
     struct buffer spent;  /* scratch */
-    struct groups groups; /* with --count-by */
+    bool has_groups;      /* counts are written, and not hits */
+    struct groups groups;
 };
 
 /* Collective; ends in an agreement. Sets the run's figures for what is counted. */

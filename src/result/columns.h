@@ -16,7 +16,7 @@ enum cell_type {
     CELL_UINT64,
     CELL_LETTER,   /* the number is a printable ASCII letter */
     CELL_BYTES,    /* any bytes */
-    CELL_LINE_TEXT /* any bytes, which spreadsheets must not take for a formula */
+    CELL_LINE_TEXT /* the row's text: any bytes */
 };
 
 struct cell {

@@ -4,6 +4,8 @@
 
 #include "base/buffer.h"
 
+enum { LINE_TEXT_LIMIT = 4096 };
+
 struct row {
     uint64_t start;
     union {
@@ -13,6 +15,8 @@ struct row {
     uint32_t needle;
     uint32_t length;
     uint32_t mismatches;
+    uint16_t text_hit; /* where the hit starts in `text`, plus one; 0: not known */
+    bool text_is_cut;
     struct slice matched; /* with FIELD_SITE, as many bytes follow: the same on the hit's strand */
     struct slice text;
 };

@@ -45,17 +45,16 @@ struct writer {
     const struct output_format *format;
     const struct result_spec *spec;
     const struct needles *needles;
-    const uint64_t *counts; /* with --count: of each pattern */
-    struct slice findings;  /* about the inputs, for a format that keeps them */
-    struct byte_sink sink;  /* its `write` is NULL while measuring */
-    struct error *error;    /* set by the first failure; later calls do no harm */
+    struct slice findings; /* about the inputs, for a format that keeps them */
+    struct byte_sink sink; /* its `write` is NULL while measuring */
+    struct error *error;   /* set by the first failure; later calls do no harm */
     struct array arrays[MOST_ARRAYS];
     int array_count;
     struct name_table tables[NAME_TABLES];
     void *state; /* the format's own */
 };
 
-/* Takes a writer that is zeroed but for its format, spec, needles, counts and error. Free it
+/* Takes a writer that is zeroed but for its format, spec, needles and error. Free it
  * whether this succeeds or not. */
 MUST_USE bool writer_begin(struct writer *writer);
 /* Measures or writes a batch. */

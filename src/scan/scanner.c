@@ -61,6 +61,13 @@ static bool count_hit(struct scanner *scanner, const struct hit *hit) {
 /* `counted` says whether the hit is known to be within --starts. */
 static void keep_hit(struct scanner *scanner, struct row_context *context, size_t index,
                      const struct hit *hit, bool counted) {
+    if (scanner->setup.extraction.wanted) {
+        /* A best hit may have left the window, but any start does for a read. */
+        const uint64_t start = minus_u64(context->position + index, scanner->context.position);
+        extractor_note(&scanner->extractor,
+                       (struct noted_hit){(uint32_t)scanner->record, (uint32_t)start});
+        return;
+    }
     if (scanner->counts && counted && !count_hit(scanner, hit))
         return;
     if (!scanner->record_written)
@@ -129,7 +136,7 @@ ALWAYS_INLINE const struct hit *take_batch(struct scanner *scanner, const struct
 static bool take_hits(void *context, const struct hit *hits, size_t count) {
     struct scanner *scanner = context;
     const struct rules *rules = &scanner->setup.matcher->tables->needles.rules;
-    const bool selective = rules->best || rules->starts.to != 0;
+    const bool selective = rules->best || rules->starts.to != 0 || scanner->setup.extraction.wanted;
     for (const struct hit *hit = hits, *end = hits + count; hit < end;) {
         if (scanner->searched_at + hit->start >= scanner->record_end)
             move_on_to(scanner, record_holding(scanner, scanner->searched_at + hit->start));
@@ -163,9 +170,10 @@ static bool take_hits_across_origin(void *context, const struct hit *hits, size_
 static bool close_circle(struct scanner *scanner) {
     const struct slice tail = slice_last(scanner->context.text, scanner->setup.trail);
     if (is_continued(scanner)) {
-        scanner->circle =
-            (struct circle_facts){true, scanner->context.position + scanner->context.text.length,
-                                  spool_length(scanner->rows.spool) - scanner->facts.rows_offset};
+        row_context_count_lines(&scanner->setup, &scanner->context, scanner->context.text.length);
+        scanner->circle = (struct circle_facts){
+            true, scanner->context.position + scanner->context.text.length, scanner->context.lines,
+            spool_length(scanner->rows.spool) - scanner->facts.rows_offset};
         buffer_assign(&scanner->closing, tail);
         return buffer_check(&scanner->closing, scanner->error);
     }
@@ -248,6 +256,19 @@ static void note_first_record(struct scanner *scanner) {
     scanner->record_written = true;
 }
 
+static bool extract_window(struct scanner *scanner, const struct drained_window *drained,
+                           bool was_closed) {
+    if (drained->last_has_ended)
+        settle_best(scanner);
+    if (!extractor_take(&scanner->extractor, &scanner->setup, drained, &scanner->rows,
+                        scanner->error))
+        return false;
+    if (scanner->circle.closes && !was_closed)
+        scanner->circle.rows_length =
+            scanner->extractor.first_record_end - scanner->facts.rows_offset;
+    return true;
+}
+
 /* Handles all but the last `held` symbols of the last record, and ends on that record. */
 static bool drain_holding(struct scanner *scanner, size_t held, bool last_has_ended,
                           struct error *error) {
@@ -262,11 +283,15 @@ static bool drain_holding(struct scanner *scanner, size_t held, bool last_has_en
         note_first_record(scanner);
     if (last != 0)
         scanner->facts.flags &= ~(uint32_t)SEGMENT_ONE_RECORD;
+    const struct drained_window drained = {window, scanner->context, to, last_has_ended};
+    const bool was_closed = scanner->circle.closes;
     if (!(scanner->setup.matcher ? search_window(scanner, to, last_has_ended)
                                  : pack_window(scanner)))
         return false;
     if (scanner->record != last)
         move_on_to(scanner, last);
+    if (scanner->setup.extraction.wanted && !extract_window(scanner, &drained, was_closed))
+        return false;
     row_context_count_lines(&scanner->setup, &scanner->context, to - scanner->record_start);
     size_t kept = min_u64(window->length - scanner->record_start, window->shape.keep);
     INVARIANT(kept >= window->length - to);
@@ -309,16 +334,19 @@ void scanner_free(struct scanner *scanner) {
     window_free(&scanner->window);
     free(scanner->counts);
     free(scanner->totals);
-    struct buffer *buffers[] = {&scanner->counted, &scanner->head,   &scanner->best.matched,
-                                &scanner->opening, &scanner->joined, &scanner->closing};
+    struct buffer *buffers[] = {&scanner->counted,      &scanner->extractor.hits, &scanner->head,
+                                &scanner->best.matched, &scanner->opening,        &scanner->joined,
+                                &scanner->closing};
     for (size_t i = 0; i < COUNT_OF(buffers); i++)
         buffer_free(buffers[i]);
     excerpts_free(&scanner->excerpts);
     *scanner = (struct scanner){0};
 }
 
-void scanner_begin_piece(struct scanner *scanner, struct spool *rows, struct spool *index) {
+void scanner_begin_piece(struct scanner *scanner, uint64_t unit, struct spool *rows,
+                         struct spool *index) {
     window_reset(&scanner->window);
+    extractor_begin_piece(&scanner->extractor, unit);
     scanner->rows = (struct row_writer){rows, scanner->setup.fields, 0};
     scanner->index = index;
     scanner->facts = (struct segment_facts){.rows_offset = spool_length(rows)};

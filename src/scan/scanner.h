@@ -4,6 +4,7 @@
 
 #include "scan/best_hit.h"
 #include "scan/excerpts.h"
+#include "scan/extractor.h"
 #include "scan/segment.h"
 
 struct scanner {
@@ -20,6 +21,7 @@ struct scanner {
     uint64_t *totals;
     uint32_t patterns_at_limit;
 
+    struct extractor extractor;
     struct best_hit best;
     struct excerpts excerpts;
     /* With --circular: the first symbols of the record at hand; its end joined to them; and the end
@@ -54,7 +56,8 @@ static inline bool scanner_has_enough(const struct scanner *scanner) {
 }
 void scanner_forget_totals(struct scanner *scanner);
 
-void scanner_begin_piece(struct scanner *scanner, struct spool *rows, struct spool *index);
+void scanner_begin_piece(struct scanner *scanner, uint64_t unit, struct spool *rows,
+                         struct spool *index);
 /* `broken_off` says that a failure ended the piece. */
 MUST_USE bool scanner_end_piece(struct scanner *scanner, const struct reading *reading,
                                 bool broken_off, struct error *error);

@@ -10,6 +10,7 @@ struct search_setup search_setup_for(struct matcher *matcher, const struct resul
         .matcher = matcher,
         .condition = condition,
         .fields = row_fields_for(spec, needles),
+        .extraction = spec->extraction,
         .count_only = spec->count_only,
         .max_hits = spec->max_hits,
         .reach = needles->longest - 1,
@@ -32,7 +33,8 @@ void row_context_count_lines(const struct search_setup *setup, struct row_contex
     context->counted = index;
 }
 
-static struct slice line_around(struct slice text, size_t hit_start, size_t hit_length) {
+static struct slice line_around(struct slice text, size_t hit_start, size_t hit_length,
+                                bool *is_cut) {
     size_t start = minus_u64(hit_start, LINE_LEAD);
     size_t end = min_u64(hit_start + LINE_LOOKAHEAD, text.length);
     const uint8_t *newline = memrchr(text.data + start, '\n', hit_start - start);
@@ -43,7 +45,8 @@ static struct slice line_around(struct slice text, size_t hit_start, size_t hit_
         end = (size_t)(newline - text.data);
         end -= end > start && text.data[end - 1] == '\r';
     }
-    if (end - start <= LINE_TEXT_LIMIT)
+    *is_cut = end - start > LINE_TEXT_LIMIT;
+    if (!*is_cut)
         return (struct slice){text.data + start, end - start};
     size_t centred = minus_u64(hit_start, minus_u64(LINE_TEXT_LIMIT, hit_length) / 2);
     start = min_u64(max_u64(start, centred), end - LINE_TEXT_LIMIT);
@@ -59,7 +62,9 @@ void row_write_fields(const struct search_setup *setup, struct row_context *cont
         .mismatches = hit->mismatches,
         .matched = slice_before(slice_from(context->text, index), hit->length),
     };
-    if (setup->fields & FIELD_TEXT && context->has_lines)
-        row.text = line_around(context->text, index, hit->length);
+    if (setup->fields & FIELD_TEXT && context->has_lines) {
+        row.text = line_around(context->text, index, hit->length, &row.text_is_cut);
+        row.text_hit = (uint16_t)(context->text.data + index - row.text.data + 1);
+    }
     rows_write_fields(writer, &row, setup->matcher->tables->needles.items[hit->needle].minus);
 }

@@ -14,12 +14,11 @@
 #include "result/spool/rows.h"
 #include "scan/accept.h"
 
-enum { LINE_TEXT_LIMIT = 4096 };
-
 struct search_setup {
     struct matcher *matcher; /* NULL: symbols are packed, not searched */
     struct hit_condition condition;
     unsigned fields; /* bits of enum row_field */
+    struct extraction extraction;
     bool count_only;
     uint64_t max_hits;
     size_t reach;      /* the longest pattern, less one */

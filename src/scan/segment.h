@@ -31,9 +31,9 @@ enum segment_flag {
 /* Under --circular. A record's end is joined to its beginning in the stitch, if an earlier piece
  * has that. */
 struct circle_facts {
-    uint64_t closes;      /* the record that the piece continues ends in it... */
-    uint64_t symbols;     /* ...after so many symbols... */
-    uint64_t rows_length; /* ...and so many bytes of rows */
+    uint64_t closes;         /* the record that the piece continues ends in it... */
+    uint64_t symbols, lines; /* ...after so many of these... */
+    uint64_t rows_length;    /* ...and so many bytes of rows */
 };
 
 struct circle_part {

@@ -37,6 +37,7 @@ static void part_at_circle_end(struct sweep *sweep) {
                   .rows_offset = whole.facts.rows_offset,
                   .rows_length = circle.facts.rows_length,
                   .symbols = circle.facts.symbols,
+                  .lines = circle.facts.lines,
                   .head_symbols = whole.facts.head_symbols,
                   .tail_symbols = (uint32_t)circle.closing.length,
                   .flags = SEGMENT_CONTINUES | SEGMENT_ONE_RECORD | SEGMENT_LEAVES_OPEN},
@@ -230,7 +231,13 @@ static bool enter_segment(struct sweep *sweep) {
         step.to = (int64_t)step.text.length;
         step.carry = &sweep->carry;
     }
-    return take_step(sweep, step, segment->head, 0);
+    if (!take_step(sweep, step, segment->head, 0))
+        return false;
+    /* A segment that is passed through has no hits of its own, but `extract` has kept its text. */
+    if (step.carry)
+        extents_add(&sweep->extents, (struct extent){sweep->rows, segment->facts.rows_offset,
+                                                     segment->facts.rows_length});
+    return true;
 }
 
 /* Adds the segment's own rows and those of its tail, and moves the place past it. */

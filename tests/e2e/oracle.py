@@ -23,6 +23,7 @@ IUPAC = {"A": "A", "C": "C", "G": "G", "T": "T", "U": "T", "R": "AG", "Y": "CT",
          "N": "ACGT"}
 COMPLEMENTS = bytes.maketrans(b"ACGTRYSWKMBDHVN", b"TGCAYRSWMKVHDBN")
 CASED_COMPLEMENTS = bytes.maketrans(b"ACGTURYKMBDHVacgturykmbdhv", b"TGCAAYRMKVHDBtgcaayrmkvhdb")
+UNSAFE = "[\\\\\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\udc80-\udcff]"
 NAMED_ESCAPES = {"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r"}
 
 
@@ -208,15 +209,16 @@ def value(hit, column, options):
 
 
 def escape_symbol(found):
-    return NAMED_ESCAPES.get(found[0], f"\\x{ord(found[0]) & 0xff:02x}")
+    return NAMED_ESCAPES.get(found[0], "".join(
+        f"\\x{byte:02x}" for byte in found[0].encode(errors="surrogateescape")))
 
 
-def field(content, column=None):
+def field(content, guarded=True):
     if content is None:
         return b"."
     if isinstance(content, int):
         return b"%d" % content
-    special = "[\\\\\0-\x1f\x7f\udc80-\udcff]" + ('|^[-=+@"]' if column == "text" else "")
+    special = UNSAFE + ('|^[=@"]|^[-+](?!\\Z)' if guarded else "")
     return re.sub(special, escape_symbol, content.decode(errors="surrogateescape")).encode()
 
 
@@ -265,5 +267,5 @@ def result(arguments):
     columns = columns_of(options)
     header = b"" if is_bed(options) else "\t".join(columns).encode() + b"\n"
     return header + b"".join(
-        b"\t".join(field(value(hit, column, options), column) for column in columns) + b"\n"
-        for hit in find_hits(options))
+        b"\t".join(field(value(hit, column, options), not is_bed(options)) for column in columns) +
+        b"\n" for hit in find_hits(options))

@@ -8,6 +8,7 @@ SLOW = {
     "test_hosts.py",
     "test_install.py",
     "test_large.py",
+    "test_large_sets.py",
     "test_real_genomes.py",
     "test_release.py",
     "test_shared_compression.py",
@@ -21,6 +22,8 @@ SLOW = {
     "test_docs.py::test_documented_commands_succeed_and_find_hits",
     "test_engines.py::test_sites_in_a_genome",
     "test_fastq.py::test_damage_is_noticed_wherever_it_lies_among_the_seams",
+    "test_extract.py::test_a_line_larger_than_the_memory_limit",
+    "test_guides.py::test_a_screen_gives_the_planted_counts",
     "test_faults.py::test_an_allocation_fails",
     "test_hazards.py::test_long_strings_after_many_short_ones_stay_within_the_memory_limit",
     "test_hdf5_input.py::test_each_deflated_chunk_is_read_about_once",
@@ -37,6 +40,7 @@ ONE_CASE_FOR_MPI = {"test_seams.py", "test_hdf5_input.py", "test_faults.py", "te
                     "test_balance.py"}
 ALL_CASES_FOR_MPI = {
     "test_clusters.py",
+    "test_extract.py::test_mates_stay_in_step",
     "test_hosts.py",
     "test_slurm.py::test_both_nodes_scan_a_job_submitted_from_the_checkout",
     "test_slurm.py::test_a_job_near_its_time_limit_requeues_and_resumes",

@@ -18,9 +18,10 @@ from slurm import local_cluster
 PAGES = [REPOSITORY / "README.md", *sorted((REPOSITORY / "docs").glob("*.md"))]
 # These build, test or benchmark the project, or need a Lustre or a Slurm of their own.
 NOT_RUN_HERE = re.compile(r"scripts/(demo|test|bench|local-slurm)|meson |lfs ")
-SEARCHES = re.compile(r"^[^#\n]*(\bkmpscan (scan|compare) (?!-h|--help)|\bsbatch )", re.M)
-# In the closing line of `scan`, and in the rows of the report of `compare`.
-HIT_COUNTS = re.compile(r"^(?:kmpscan: (?=\d+ hits? in )|(?:handoff|overlap) +)(\d+) ", re.M)
+SEARCHES = re.compile(r"^[^#\n]*(\bkmpscan (scan|extract|compare) (?!-h|--help)|\bsbatch )", re.M)
+# In the closing line of `scan` and `extract`, and in the rows of the report of `compare`.
+HIT_COUNTS = re.compile(
+    r"^(?:kmpscan: (?=\d+ (?:hit|line|read)s? in )|(?:handoff|overlap) +)(\d+) ", re.M)
 
 
 class Example(NamedTuple):

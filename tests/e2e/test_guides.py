@@ -100,7 +100,7 @@ def test_best_refuses_records_that_ranks_may_split(ranks, rng):
     for corpus in (write("a.fa", genome), write("a.fa.gz", gzip.compress(genome)), "reads.h5",
                    write("flat", dna(rng, 500))):
         outcome = scan("--dna", "--best", "-e", "ACGT", "reads.fq", corpus, ranks=ranks, expect=2)
-        assert f"{corpus}: --best needs reads" in only_message(outcome)
+        assert f"{corpus}: --best and --paired need reads" in only_message(outcome)
 
 
 @pytest.mark.parametrize("ranks", [1, 5])

@@ -15,8 +15,8 @@ import pytest
 
 import oracle
 from checks import assert_hdf5_result, check_scan, names_in
-from harness import (STRATEGIES, TEST_BUILD, Process, launch_line, only_message, read_json, run,
-                     scan, write)
+from harness import (STRATEGIES, TEST_BUILD, Process, kmpscan, launch_line, only_message, read_json,
+                     run, scan, write)
 from samples import LOG_PATTERNS, dna, fasta, fastq, log, wrap
 from shim import wait_until
 from storage import bgzf, false_bgzf, gzip, in_parts, tar, zstd
@@ -37,10 +37,10 @@ FORMS = {
 def slow_job(shim):
     """Starts a scan whose reads in the folder `in` are small and slow; gives it and its shim."""
     @contextlib.contextmanager
-    def start(*job, ranks, delay=10_000):
+    def start(*job, ranks, delay=10_000, command="scan"):
         slow = shim(path="*/in/*", delay=delay)
-        command = launch_line("scan", *job, "--block-size", "2K", ranks=ranks, wrapper=slow.wrapper)
-        with Process(command) as process:
+        line = launch_line(command, *job, "--block-size", "2K", ranks=ranks, wrapper=slow.wrapper)
+        with Process(line) as process:
             yield process, slow
         slow.wait_for_ranks_to_end()
     return start
@@ -49,8 +49,8 @@ def slow_job(shim):
 @pytest.fixture
 def stop_midway(slow_job):
     """Signals a job once it is well into its corpus."""
-    def stop(*job, ranks=2, number=signal.SIGUSR1, only_ranks=None, reads=40):
-        with slow_job(*job, ranks=ranks) as (process, slow):
+    def stop(*job, ranks=2, number=signal.SIGUSR1, only_ranks=None, reads=40, **options):
+        with slow_job(*job, ranks=ranks, **options) as (process, slow):
             wait_until(lambda: process.child.poll() is not None
                        or len(slow.block_reads()) >= reads)
             slow.signal(number, only_ranks)
@@ -244,6 +244,29 @@ def test_changes_are_refused_by_name_and_cost_no_work(job, stop_midway):
         os.utime(corpus, ns=(before.st_atime_ns, before.st_mtime_ns))
         assert size == before.st_size or "app.log" in refusal()
     assert resume(*job)["resumed_bytes"] > 0
+
+
+def test_extract_resumes_and_is_no_scan(stop_midway, rng):
+    job = ["-n", "-C", 2, "-e", "host7 ", write("in/app.log", log(rng, 20_000))]
+    stop_midway(*job, *OUTPUT, ranks=3, command="extract")
+    assert "extract" in only_message(scan(*job[3:], *OUTPUT, "--resume", expect=2))
+    for change in ("--invert", "--context=3", "--after-context=0", "--before-context=1"):
+        assert "cannot resume" in only_message(
+            kmpscan("extract", *job, change, *OUTPUT, "--resume", expect=2))
+    kmpscan("extract", *job, *OUTPUT, "--resume", "--summary", "summary.json", ranks=2)
+    assert Path("hits.tsv").read_bytes() == run(["grep", "-F", *job]).stdout
+    assert read_json("summary.json")["resumed_bytes"] > 0
+
+
+@pytest.mark.parametrize("rule", [["--circular", "--count-by", "record,strand"], ["--best"]],
+                         ids=lambda rule: rule[0])
+def test_circles_and_best_hits_resume(rule, stop_midway, rng):
+    name = "reads.fq" if "--best" in rule else "genome.fa"
+    job = [*SITES, "-e", "NNNNA", *rule, write(f"in/{name}", FORMS[name](rng)), *OUTPUT]
+    job += ["--starts", "0:3"] if "--best" in rule else ["--starts", "99000:300000"]
+    stop_midway(*job, ranks=3)
+    summary = resume(*job, ranks=2)
+    assert summary["resumed_bytes"] > 0 and summary.get("reads", 2000) == 2000
 
 
 def table_options(affecting):

@@ -51,6 +51,13 @@ def test_both_nodes_scan_a_job_submitted_from_the_checkout(cluster, tmp_path):
     assert {rank["host"] for rank in summary["per_rank"] if rank["bytes"] > 0} == NODES
 
 
+def test_a_first_word_names_the_command_unless_a_file_has_that_name(cluster):
+    write("pack", "needle\nhay\n")
+    cluster.submit("-N2", "-n2", SCAN_JOB, "extract", "-e", "hay", "pack", "-o", "lines").finish()
+    cluster.submit("-N2", "-n2", SCAN_JOB, "pack", "-e", "hay", "--count", "-o", "counts").finish()
+    assert (open("lines").read(), open("counts").read()) == ("hay\n", "pattern\tcount\nhay\t1\n")
+
+
 @pytest.mark.parametrize("way", ["variable", "path", "mpiexec"])
 def test_a_copied_job_script_runs_from_elsewhere(cluster, way):
     write("my corpus", "needle, " * 101)

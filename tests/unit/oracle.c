@@ -130,3 +130,52 @@ void oracle_search(const struct pattern_set *patterns, const struct rules *rules
         keep_best(hits, first);
     buffer_free(&joined);
 }
+
+static bool is_selected(const struct extraction *extraction, const size_t *starts, size_t line,
+                        const struct buffer *hits) {
+    bool has_hit = false;
+    for (size_t i = 0; i < BUFFER_COUNT(hits, struct expected_hit); i++) {
+        const size_t start = BUFFER_ITEMS(hits, struct expected_hit)[i].start;
+        has_hit |= start >= starts[line] && start < starts[line + 1];
+    }
+    return has_hit != extraction->invert;
+}
+
+void oracle_extract_lines(const struct extraction *extraction, struct slice text,
+                          const struct buffer *hits, struct buffer *out) {
+    size_t *starts = calloc(text.length + 1, sizeof *starts), lines = 0, next_unbroken = SIZE_MAX;
+    for (size_t at = 1; at <= text.length; at++)
+        if (at == text.length || text.data[at - 1] == '\n')
+            starts[++lines] = at;
+    for (size_t line = 0; line < lines; line++) {
+        bool wanted = false;
+        for (size_t other = minus_u64(line, extraction->after);
+             other <= line + extraction->before && other < lines; other++)
+            wanted |= is_selected(extraction, starts, other, hits);
+        if (!wanted)
+            continue;
+        const char mark = is_selected(extraction, starts, line, hits) ? ':' : '-';
+        if (extraction->has_context && out->length != 0 && line != next_unbroken)
+            buffer_printf(out, "--\n");
+        next_unbroken = line + 1;
+        if (extraction->with_file)
+            buffer_printf(out, "file%c", mark);
+        if (extraction->with_line)
+            buffer_printf(out, "%zu%c", line + 1, mark);
+        buffer_append(out, text.data + starts[line], starts[line + 1] - starts[line]);
+        buffer_append(out, "\n", text.data[starts[line + 1] - 1] != '\n');
+    }
+    free(starts);
+}
+
+void oracle_extract_record(struct slice header, struct slice sequence,
+                           const struct slice *qualities, struct buffer *out) {
+    buffer_printf(out, "%c%.*s\n", qualities ? '@' : '>', (int)header.length,
+                  (const char *)header.data);
+    for (size_t at = 0; at < sequence.length; at++) {
+        buffer_append(out, sequence.data + at, 1);
+        buffer_append(out, "\n", !qualities && (at % 60 == 59 || at + 1 == sequence.length));
+    }
+    if (qualities)
+        buffer_printf(out, "\n+\n%.*s\n", (int)qualities->length, (const char *)qualities->data);
+}

@@ -5,6 +5,7 @@
 
 #include "pattern/rules.h"
 #include "pattern/set.h"
+#include "result/spec.h"
 
 struct expected_hit {
     uint32_t start, pattern, minus, length, mismatches;
@@ -16,5 +17,11 @@ bool is_palindrome(struct slice pattern);
 /* Appends the hits in one record, in row order. */
 void oracle_search(const struct pattern_set *patterns, const struct rules *rules, struct slice text,
                    struct buffer *hits);
+
+/* Append what `extract` writes of a text named "file", and of a record, that has these hits. */
+void oracle_extract_lines(const struct extraction *extraction, struct slice text,
+                          const struct buffer *hits, struct buffer *out);
+void oracle_extract_record(struct slice header, struct slice sequence,
+                           const struct slice *qualities, struct buffer *out);
 
 #endif

@@ -1,6 +1,7 @@
 #include "simulation.h"
 
 #include "corpus/record/reader.h"
+#include "result/extract/printer.h"
 #include "scan/scanner.h"
 
 #include <stdio.h>
@@ -50,11 +51,16 @@ struct rank {
     struct spool rows, index, seam_rows;
     struct buffer lists;
     struct stitch stitch;
+    struct row_reader reader;
+    struct buffer beginning, ending;
 };
+
+typedef void combine_function(struct slice earlier, struct slice later, struct buffer *combined);
 
 static bool scan_piece(struct simulation *simulation, struct scanner *scanner, struct piece piece,
                        struct rank *rank, struct error *error) {
-    const struct corpus_policy policy = {.block_size = simulation->block_size};
+    const struct corpus_policy policy = {.whole_records = simulation->result.extraction.wanted,
+                                         .block_size = simulation->block_size};
     struct reading reading = {
         .policy = &policy,
         .window = &scanner->window,
@@ -64,7 +70,7 @@ static bool scan_piece(struct simulation *simulation, struct scanner *scanner, s
         .report.piece = piece,
         .unit_length = simulation->file.length,
     };
-    scanner_begin_piece(scanner, &rank->rows, &rank->index);
+    scanner_begin_piece(scanner, 0, &rank->rows, &rank->index);
     bool ok = simulation_read(&reading, simulation->file, simulation->format, error) &&
               scanner_end_piece(scanner, &reading, false, error);
     simulation->missplit |= reading.report.missplit;
@@ -115,7 +121,7 @@ static bool stitch_rank(struct simulation *simulation, struct stitch *stitch, st
               stitch_ahead(stitch, buffer_slice(before), error);
     buffer_assign(&early, buffer_slice(&stitch->message));
     ok = ok && stitch_behind(stitch, buffer_slice(before), buffer_slice(message), error) &&
-         print_rows(simulation, stitch, error);
+         (simulation->result.extraction.wanted || print_rows(simulation, stitch, error));
     buffer_assign(message, buffer_slice(stitch->has_barrier ? &early : &stitch->message));
     simulation->longest_message = max_u64(simulation->longest_message, message->length);
     place_combine(buffer_slice(before), buffer_slice(&summary), &after);
@@ -126,39 +132,108 @@ static bool stitch_rank(struct simulation *simulation, struct stitch *stitch, st
     return ok;
 }
 
+static bool append_output(void *context, uint64_t offset, struct slice bytes, struct error *error) {
+    (void)offset;
+    buffer_append(context, bytes.data, bytes.length);
+    return buffer_check(context, error);
+}
+
+static bool never_stop(struct error *error) {
+    (void)error;
+    return false;
+}
+
+static void combine_into(struct buffer *combined, combine_function *combine,
+                         const struct buffer *earlier, const struct buffer *later) {
+    struct buffer made = {0};
+    combine(buffer_slice(earlier), buffer_slice(later), &made);
+    buffer_free(combined);
+    *combined = made;
+}
+
+/* Beginnings are combined from the back or from the front by turns, since both must agree. */
+static bool print_extracts(struct simulation *simulation, struct rank *ranks, size_t count,
+                           struct error *error) {
+    struct print_job job = {.extraction = simulation->result.extraction,
+                            .sink = {append_output, &simulation->rows},
+                            .must_stop = never_stop};
+    struct buffer before = {0};
+    bool ok = true;
+    for (size_t i = 0; i < count; i++) {
+        ranks[i].reader = (struct row_reader){.extents = &ranks[i].stitch.extents,
+                                              .needles = &simulation->tables->needles,
+                                              .fields = FIELD_LINE};
+        struct row_reader reader = ranks[i].reader;
+        ok = ok && neighbours_summarise(&reader, &ranks[i].beginning, &ranks[i].ending, error);
+    }
+    for (size_t i = 0; ok && i < count; i++) {
+        struct buffer after = {0};
+        for (size_t later = i + 1; later < count; later++)
+            if (i % 2)
+                combine_into(&after, beginnings_combine, &after, &ranks[later].beginning);
+            else
+                combine_into(&after, beginnings_combine, &ranks[count + i - later].beginning,
+                             &after);
+        struct printed printed;
+        job.rows = ranks[i].reader;
+        job.before = ending_of(buffer_slice(&before));
+        job.after = beginning_of(buffer_slice(&after));
+        job.is_last = i + 1 == count;
+        ok = print_extracted(&job, &printed, error);
+        job.follows_a_group |= printed.has_group;
+        combine_into(&before, endings_combine, &before, &ranks[i].ending);
+        buffer_free(&after);
+    }
+    buffer_free(&before);
+    return ok;
+}
+
+static void rank_free(struct rank *rank) {
+    stitch_free(&rank->stitch);
+    buffer_free(&rank->lists);
+    buffer_free(&rank->beginning);
+    buffer_free(&rank->ending);
+    spool_close(&rank->rows);
+    spool_close(&rank->index);
+    spool_close(&rank->seam_rows);
+}
+
 bool simulation_run(struct simulation *simulation, struct error *error) {
     struct matcher matcher;
     struct scanner scanner;
     struct buffer before = {0};
     struct buffer message = {0};
-    if (!matcher_init(&matcher, simulation->tables, kernels_for(SIMD_AUTO), ENGINE_AUTO, error))
+    struct rank *ranks = calloc(simulation->piece_count, sizeof *ranks);
+    size_t rank_count = 0;
+    if (!ranks ||
+        !matcher_init(&matcher, simulation->tables, kernels_for(SIMD_AUTO), ENGINE_AUTO, error))
         abort();
     struct search_setup setup =
         search_setup_for(&matcher, &simulation->result, simulation->condition);
     bool ok = scanner_init(&scanner, &setup, simulation->block_size, error);
     for (size_t next = 0; ok && next < simulation->piece_count;) {
-        struct rank rank = {0};
-        spool_init(&rank.rows, P_tmpdir "/kmpscan-test-XXXXXX", true);
-        spool_init(&rank.index, P_tmpdir "/kmpscan-test-XXXXXX", true);
-        spool_init(&rank.seam_rows, P_tmpdir "/kmpscan-test-XXXXXX", true);
+        struct rank *rank = &ranks[rank_count++];
+        spool_init(&rank->rows, P_tmpdir "/kmpscan-test-XXXXXX", true);
+        spool_init(&rank->index, P_tmpdir "/kmpscan-test-XXXXXX", true);
+        spool_init(&rank->seam_rows, P_tmpdir "/kmpscan-test-XXXXXX", true);
         for (size_t end = min_u64(next + simulation->pieces_in_rank, simulation->piece_count);
              ok && next < end; next++) {
             struct piece piece = {0, next ? simulation->ends[next - 1] : 0, simulation->ends[next]};
-            ok = piece.begin == piece.end || scan_piece(simulation, &scanner, piece, &rank, error);
+            ok = piece.begin == piece.end || scan_piece(simulation, &scanner, piece, rank, error);
         }
-        struct segment_list list = {{&rank.index, 0, spool_length(&rank.index)}, &rank.rows};
-        BUFFER_PUSH(&rank.lists, list);
-        rank.stitch = (struct stitch){.setup = &setup,
-                                      .strategy = simulation->strategy,
-                                      .lists = &rank.lists,
-                                      .seam_rows = &rank.seam_rows};
-        ok = ok && stitch_rank(simulation, &rank.stitch, &before, &message, error);
-        stitch_free(&rank.stitch);
-        buffer_free(&rank.lists);
-        spool_close(&rank.rows);
-        spool_close(&rank.index);
-        spool_close(&rank.seam_rows);
+        struct segment_list list = {{&rank->index, 0, spool_length(&rank->index)}, &rank->rows};
+        BUFFER_PUSH(&rank->lists, list);
+        rank->stitch = (struct stitch){.setup = &setup,
+                                       .strategy = simulation->strategy,
+                                       .lists = &rank->lists,
+                                       .seam_rows = &rank->seam_rows};
+        ok = ok && stitch_rank(simulation, &rank->stitch, &before, &message, error);
     }
+    ok = ok && (!simulation->result.extraction.wanted ||
+                print_extracts(simulation, ranks, rank_count, error));
+    while (rank_count != 0)
+        rank_free(&ranks[--rank_count]);
+    free(ranks);
     buffer_free(&before);
     buffer_free(&message);
     scanner_free(&scanner);

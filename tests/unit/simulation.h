@@ -19,7 +19,7 @@ struct simulation {
     size_t piece_count;
     size_t pieces_in_rank;
 
-    struct buffer rows; /* as simulation_print_row gives them */
+    struct buffer rows; /* as simulation_print_row gives them, or what is extracted */
     size_t longest_message;
     bool missplit; /* a reader has asked for the file to be read whole */
 };

@@ -5,7 +5,7 @@
 
 #include <stdio.h>
 
-enum { SHORT_HEADER_LIMIT = 12 };
+enum { SHORT_HEADER_LIMIT = 12, LONGEST_RECORD = 70 };
 
 struct trial {
     struct random random;
@@ -16,6 +16,8 @@ struct trial {
     struct buffer file;
     struct buffer expected;
     size_t hits_across_origin;
+    char header[32]; /* of the last record */
+    uint8_t qualities[LONGEST_RECORD];
     struct simulation simulation;
 };
 
@@ -55,7 +57,33 @@ static bool odd_margins_hold(const struct needles *needles, struct slice text, s
     return has_odd_margins(text, start, hit->length);
 }
 
+static void expect_extract(struct trial *trial, struct slice text) {
+    const struct extraction *extraction = &trial->simulation.result.extraction;
+    struct buffer hits = {0}, accepted = {0};
+    oracle_search(&trial->search.patterns, &trial->search.rules, text, &hits);
+    for (size_t i = 0; i < BUFFER_COUNT(&hits, struct expected_hit); i++) {
+        const struct expected_hit hit = BUFFER_ITEMS(&hits, struct expected_hit)[i];
+        if (trial->simulation.condition.holds != odd_margins_hold ||
+            has_odd_margins(text, hit.start, hit.length))
+            BUFFER_PUSH(&accepted, hit);
+    }
+    if (trial->simulation.format == INPUT_TEXT)
+        oracle_extract_lines(extraction, text, &accepted, &trial->expected);
+    else if ((accepted.length != 0) != extraction->invert)
+        oracle_extract_record(slice_of_string(trial->header), text,
+                              trial->simulation.format == INPUT_FASTQ
+                                  ? &(struct slice){trial->qualities, text.length}
+                                  : NULL,
+                              &trial->expected);
+    buffer_free(&hits);
+    buffer_free(&accepted);
+}
+
 static void expect_record(struct trial *trial, struct slice name, struct slice text) {
+    if (trial->simulation.result.extraction.wanted) {
+        expect_extract(trial, text);
+        return;
+    }
     const struct result_spec *result = &trial->simulation.result;
     bool has_lines = trial->simulation.format == INPUT_TEXT;
     struct buffer hits = {0}, twice = {0};
@@ -98,7 +126,8 @@ static void write_fastq_lines(struct trial *trial, struct slice sequence, const 
     buffer_append(&trial->file, sequence.data, sequence.length);
     buffer_printf(&trial->file, "%s+%s", line_end, line_end);
     for (size_t i = 0; i < sequence.length; i++)
-        buffer_printf(&trial->file, "%c", random_letter(&trial->random, "@@++AI"));
+        trial->qualities[i] = random_letter(&trial->random, "@@++AI");
+    buffer_append(&trial->file, trial->qualities, sequence.length);
     buffer_printf(&trial->file, "%s%s", line_end, random_chance(&trial->random, 9) ? line_end : "");
 }
 
@@ -113,11 +142,12 @@ static void write_records(struct trial *trial) {
         char name[16] = "";
         if (!random_chance(random, 6))
             (void)snprintf(name, sizeof name, "r%u", record);
-        struct slice sequence =
-            slice_before(rest, random_chance(random, 6) ? 0 : random_between(random, 1, 70));
+        struct slice sequence = slice_before(
+            rest, random_chance(random, 6) ? 0 : random_between(random, 1, LONGEST_RECORD));
         rest = slice_from(rest, sequence.length);
-        buffer_printf(&trial->file, "%c%s%s%s", fasta ? '>' : '@', name,
-                      *name && random_chance(random, 2) ? " ACab>a" : "", line_end);
+        (void)snprintf(trial->header, sizeof trial->header, "%s%s", name,
+                       *name && random_chance(random, 2) ? " ACab>a" : "");
+        buffer_printf(&trial->file, "%c%s%s", fasta ? '>' : '@', trial->header, line_end);
         (fasta ? write_fasta_lines : write_fastq_lines)(trial, sequence, line_end);
         expect_record(trial, slice_of_string(name), sequence);
     }
@@ -266,6 +296,51 @@ TEST(guide_rules_hold_at_every_seam) {
     check_guides(INPUT_FASTQ, 150);
 }
 
+static struct extraction random_extraction(struct random *random) {
+    struct extraction extraction = {.wanted = true};
+    extraction.invert = random_chance(random, 3);
+    extraction.with_file = random_chance(random, 3);
+    extraction.with_line = random_chance(random, 2);
+    extraction.has_context = !random_chance(random, 3);
+    extraction.before = extraction.has_context ? (uint32_t)random_between(random, 0, 3) : 0;
+    extraction.after = extraction.has_context ? (uint32_t)random_between(random, 0, 3) : 0;
+    return extraction;
+}
+
+static void check_extracts(unsigned format, uint64_t cases) {
+    size_t bytes = 0;
+    for (uint64_t seed = 0; seed < cases; seed++) {
+        struct trial trial;
+        begin_trial(&trial, seed, format,
+                    (struct case_shape){.kind = (enum search_kind)(seed % 5),
+                                        .text_length = seed * 13 % 101,
+                                        .most_patterns = 3,
+                                        .shortest_pattern = 1 + seed % 3,
+                                        .longest_pattern = seed % 4 ? 5 : 14});
+        trial.simulation.result.extraction = random_extraction(&trial.random);
+        for (size_t i = 0; format == INPUT_TEXT && i < trial.search.text.length; i++)
+            if (random_chance(&trial.random, 3 + (unsigned)(seed % 11)))
+                trial.search.text.data[i] = '\n';
+        if (seed % 7 == 0 && seed % 5 != SEARCH_GUIDES)
+            trial.simulation.condition =
+                (struct hit_condition){LEFT_MARGIN, RIGHT_MARGIN, odd_margins_hold};
+        write_file(&trial);
+        for (size_t cut = 1; seed % 6 == 0 && cut < trial.file.length; cut++)
+            check_cuts(&trial, (size_t[]){cut, trial.file.length}, 2);
+        for (size_t longest_piece = format == INPUT_TEXT ? 3 : 9; longest_piece < 300;
+             longest_piece *= 3)
+            check_random_cuts(&trial, longest_piece);
+        bytes += end_trial(&trial);
+    }
+    assert_true(bytes > 15 * cases);
+}
+
+TEST(lines_and_records_are_extracted_at_any_seams) {
+    check_extracts(INPUT_TEXT, 700);
+    check_extracts(INPUT_FASTA, 150);
+    check_extracts(INPUT_FASTQ, 100);
+}
+
 TEST(long_lines_are_cut_alike_at_any_seam) {
     for (uint64_t seed = 0; seed < 24; seed++) {
         struct trial trial;
@@ -301,6 +376,7 @@ int main(void) {
         cmocka_unit_test(fasta_cut_at_every_byte),
         cmocka_unit_test(fastq_cut_at_every_byte),
         cmocka_unit_test(guide_rules_hold_at_every_seam),
+        cmocka_unit_test(lines_and_records_are_extracted_at_any_seams),
         cmocka_unit_test(long_lines_are_cut_alike_at_any_seam),
         cmocka_unit_test(handoff_sends_one_length_for_a_long_pattern),
     };

@@ -127,13 +127,31 @@ static void unpack_backwards(const uint8_t *packed, size_t before, size_t count,
         *out = complements[packed[-1] & 15];
 }
 
-static bool add_read(struct alignments *reads, const bam1_t *read) {
+/* A read without any gets quality 33, as from samtools fastq. */
+static bool add_qualities(struct window *window, const bam1_t *read, struct error *error) {
+    const uint8_t *values = bam_get_qual(read);
+    const size_t length = (size_t)read->core.l_qseq;
+    uint8_t letters[256];
+    for (size_t done = 0, count; done < length; done += count) {
+        count = min_u64(sizeof letters, length - done);
+        for (size_t i = 0; i < count; i++)
+            letters[i] =
+                (uint8_t)('!' +
+                          (values[0] == 0xFF
+                               ? 33
+                               : values[bam_is_rev(read) ? length - 1 - done - i : done + i]));
+        if (!window_append_qualities(window, (struct slice){letters, count}, error))
+            return false;
+    }
+    return true;
+}
 
+static bool add_read(struct alignments *reads, const bam1_t *read) {
     struct window *window = reads->source.reading->window;
     const uint8_t *packed = bam_get_seq(read);
     const size_t length = (size_t)read->core.l_qseq;
-    if (!window_begin_record(window, slice_of_string(bam_get_qname(read)), RECORD_HAS_NAME,
-                             reads->error))
+    if (!window_begin_record(window, slice_of_string(bam_get_qname(read)),
+                             records_kind_of_read(reads->source.reading), reads->error))
         return false;
     for (size_t done = 0, count; done < length; done += count) {
         uint8_t *out = window_room(window, &count, reads->error);
@@ -146,7 +164,8 @@ static bool add_read(struct alignments *reads, const bam1_t *read) {
             unpack_forwards(packed, done, count, out);
         window->length += count;
     }
-    return true;
+    return !reads->source.reading->policy->whole_records ||
+           add_qualities(window, read, reads->error);
 }
 
 static bool end_template(struct alignments *reads) {

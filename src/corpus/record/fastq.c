@@ -132,15 +132,27 @@ static bool take_sequence(struct fastq *fastq, struct slice part, struct error *
     return true;
 }
 
+static bool take_qualities(struct fastq *fastq, struct slice part, struct error *error) {
+    fastq->quality_length += count_visible(part);
+    if (!fastq->reading->policy->whole_records || fastq->skipping)
+        return true;
+    while (part.length != 0) {
+        const size_t length =
+            (size_t)(find_blank_bytewise(part.data, part.data + part.length) - part.data);
+        if (!window_append_qualities(fastq->reading->window, slice_before(part, length), error))
+            return false;
+        part = slice_from(part, length + 1);
+    }
+    return true;
+}
+
 static bool take_part(struct fastq *fastq, struct slice part, struct error *error) {
     if (fastq->line == HEADER_LINE)
         return records_add_to_header(fastq->reading, &fastq->header, part, fastq->stream->name,
                                      error);
     if (fastq->line == SEQUENCE_LINE)
         return take_sequence(fastq, part, error);
-    if (fastq->line == QUALITY_LINE)
-        fastq->quality_length += count_visible(part);
-    return true;
+    return fastq->line != QUALITY_LINE || take_qualities(fastq, part, error);
 }
 
 static bool end_record(struct fastq *fastq, struct error *error) {
@@ -160,6 +172,10 @@ static bool end_record(struct fastq *fastq, struct error *error) {
     return true;
 }
 
+static struct slice without_return(struct slice line) {
+    return slice_before(line, line.length - STARTS_WITH(slice_last(line, 1), "\r"));
+}
+
 static bool end_line(struct fastq *fastq, struct error *error) {
     fastq->line_started = false;
     fastq->last_break_beyond = fastq->stream->beyond;
@@ -167,8 +183,9 @@ static bool end_line(struct fastq *fastq, struct error *error) {
     case HEADER_LINE:
         fastq->line = SEQUENCE_LINE;
         fastq->this_record_is_last = fastq->stream->beyond;
-        return window_begin_record(fastq->reading->window, buffer_slice(&fastq->reading->name),
-                                   RECORD_HAS_NAME, error);
+        return window_begin_record(fastq->reading->window,
+                                   without_return(buffer_slice(&fastq->reading->name)),
+                                   records_kind_of_read(fastq->reading), error);
     case SEQUENCE_LINE:
         fastq->line = PLUS_LINE;
         return true;
@@ -186,6 +203,25 @@ static bool end_line(struct fastq *fastq, struct error *error) {
     return true;
 }
 
+/* A plain read's header ends before its symbols, and its qualities follow the next line. */
+static bool add_whole_reads(struct reading *reading, const struct plain_reads *reads,
+                            const uint8_t *end, struct error *error) {
+    for (const struct whole_record *read = reads->records; read < reads->records + reads->count;
+         read++) {
+        const struct slice header = {read->name.data,
+                                     (size_t)(read->symbols.data - read->name.data) - 1};
+        const uint8_t *plus_line = after_line_end(read->symbols.data + read->symbols.length, end);
+        const struct slice qualities = {find_newline_bytewise(plus_line, end) + 1,
+                                        read->symbols.length};
+        if (!window_begin_record(reading->window, without_return(header),
+                                 records_kind_of_read(reading), error) ||
+            !window_append(reading->window, read->symbols, error) ||
+            !window_append_qualities(reading->window, qualities, error))
+            return false;
+    }
+    return true;
+}
+
 /* Takes whole records of the usual kind, many at a time, and leaves all as the lines would. */
 static bool take_plain_reads(struct fastq *fastq, struct slice *text, struct error *error) {
     struct reading *reading = fastq->reading;
@@ -199,8 +235,10 @@ static bool take_plain_reads(struct fastq *fastq, struct slice *text, struct err
         buffer_assign(&reading->name, last_name);
         *text = slice_from(*text, reads.length);
         if (!buffer_check(&reading->name, error) ||
-            !window_add_records(reading->window, reads.records, reads.count, RECORD_HAS_NAME,
-                                error))
+            !(reading->policy->whole_records
+                  ? add_whole_reads(reading, &reads, text->data, error)
+                  : window_add_records(reading->window, reads.records, reads.count, RECORD_HAS_NAME,
+                                       error)))
             return false;
     } while (reads.count == MOST_PLAIN_READS);
     return true;

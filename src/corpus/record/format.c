@@ -37,11 +37,11 @@ const struct record_format *record_format_at(unsigned index) {
 bool records_check_reads(const struct reading *reading, const char *name, bool holds_reads,
                          struct error *error) {
     return holds_reads || !reading->policy->needs_reads ||
-           fail_usage(
-               error,
-               "%s: --best needs reads in FASTQ, SAM, BAM or CRAM, since ranks may split any other "
-               "record; seqtk seq -F I turns FASTA into FASTQ",
-               name);
+           fail_usage(error,
+                      "%s: --best and --paired need reads in FASTQ, SAM, BAM or CRAM, since ranks "
+                      "may split any other "
+                      "record; seqtk seq -F I turns FASTA into FASTQ",
+                      name);
 }
 
 bool records_read(unsigned format, struct reading *reading, struct stream *stream,

@@ -68,9 +68,10 @@ bool records_fail_missplit(struct reading *reading, const struct stream *stream,
 bool records_add_to_header(struct reading *reading, struct header *header, struct slice part,
                            const char *file, struct error *error) {
     size_t start = 0;
-    while (reading->name.length == 0 && start < part.length && part.data[start] <= ' ')
+    const bool whole = reading->policy->whole_records;
+    while (!whole && reading->name.length == 0 && start < part.length && part.data[start] <= ' ')
         start++;
-    size_t end = start;
+    size_t end = whole ? part.length : start;
     while (!header->name_complete && end < part.length && part.data[end] > ' ')
         end++;
     header->name_complete |= end < part.length;

@@ -34,7 +34,8 @@ MUST_USE bool records_read_some(struct reading *reading, struct stream *stream, 
 MUST_USE bool records_next_block(struct reading *reading, struct stream *stream,
                                  struct slice *block, struct error *error);
 
-/* A FASTA or FASTQ header, after its first byte, whose first word gathers in reading->name. */
+/* A FASTA or FASTQ header, after its first byte, whose first word gathers in reading->name; or all
+ * of it, for whole records. */
 struct header {
     size_t length;
     bool name_complete;
@@ -42,6 +43,11 @@ struct header {
 
 MUST_USE bool records_add_to_header(struct reading *reading, struct header *header,
                                     struct slice part, const char *file, struct error *error);
+
+static inline uint32_t records_kind_of_read(const struct reading *reading) {
+    return reading->policy->whole_records ? RECORD_HAS_NAME | RECORD_HAS_QUALITIES
+                                          : RECORD_HAS_NAME;
+}
 
 /* Blanks and the bytes of a UTF-8 byte-order mark, which may precede a header. */
 static inline bool records_is_filler(uint8_t byte) {

@@ -6,11 +6,20 @@
 
 enum { ESCAPE_GROWTH = 4 };
 
+/* Whether a spreadsheet would take the field for a formula. A lone sign is none. */
+bool escape_looks_like_formula(struct slice bytes);
+/* The length of the character at the start, if it may stand as it is; 0 for invalid UTF-8, and for
+ * a control, a line separator or a character that turns the direction of text. */
+size_t escape_harmless_length(struct slice bytes);
+/* Writes \xNN. */
+uint8_t *escape_as_hex(uint8_t *out, uint8_t byte);
+
 /* `out` has room for ESCAPE_GROWTH bytes for each one given. Returns the end of what it wrote.
- * `guard` also escapes a first byte that would make a spreadsheet take the field for a formula. */
+ * `guard` also escapes a first byte that would make a formula, or begin a quotation. */
 uint8_t *escape_field(uint8_t *out, struct slice bytes, bool guard);
-void escape_append(struct buffer *out, struct slice bytes);
-/* Whether the bytes are printable ASCII that needs no escape. */
+void escape_append(struct buffer *out, struct slice bytes, bool guard);
+/* Whether the bytes are printable ASCII that needs no escape but for the guard. */
 bool escape_is_needless(struct slice bytes);
+bool escape_needs_guard(struct slice bytes);
 
 #endif

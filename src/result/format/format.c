@@ -19,3 +19,10 @@ unsigned output_format_by_extension(const char *path) {
             return index;
     return FORMAT_TSV;
 }
+
+const struct output_format *output_format_suggested_by(const char *path) {
+    for (unsigned index = 0; index < COUNT_OF(formats); index++)
+        if (text_has_extension(path, formats[index]->suggestive_extensions))
+            return formats[index];
+    return NULL;
+}

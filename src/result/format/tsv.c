@@ -1,4 +1,4 @@
-/* Tab-separated text: TSV, BED and the table of counts. */
+/* Tab-separated text: TSV and BED. */
 #include "result/format/format.h"
 #include "result/format/stencil.h"
 
@@ -14,6 +14,9 @@ static void declare(struct writer *writer) {
     struct tsv *tsv = writer->state;
     (void)writer_declare(writer, "", ARRAY_UINT8);
     tsv->names.plain_patterns = escape_is_needless(needles_all_names(writer->needles));
+    tsv->names.guarded = writer->format != &bed_format;
+    for (uint32_t i = 0; i < writer->needles->pattern_count && tsv->names.guarded; i++)
+        tsv->names.plain_patterns &= !escape_needs_guard(needles_pattern_name(writer->needles, i));
     if (tsv->names.plain_patterns)
         stencil_init(&tsv->stencil, &writer->spec->columns, writer->needles);
 }
@@ -86,9 +89,10 @@ static void write_rows(struct writer *writer, const struct batch *batch) {
         put_rows(writer, batch, columns);
 }
 
-static struct slice escape_into(struct buffer *field, struct slice bytes, struct error *error) {
+static struct slice escape_into(struct buffer *field, struct slice bytes, bool guard,
+                                struct error *error) {
     field->length = 0;
-    escape_append(field, bytes);
+    escape_append(field, bytes, guard);
     if (!buffer_room(field, SHORT_COPY) || field->failed)
         fail_memory(error);
     return buffer_slice(field);
@@ -99,9 +103,8 @@ static void write_batch(struct writer *writer, const struct batch *batch, struct
     struct tsv *tsv = writer->state;
     const struct origin *origin = &batch->origin;
     if (batch->kind == BATCH_RECORD) {
-
-        tsv->names.file = escape_into(&tsv->file, origin->file, writer->error);
-        tsv->names.record = escape_into(&tsv->record, record, writer->error);
+        tsv->names.file = escape_into(&tsv->file, origin->file, tsv->names.guarded, writer->error);
+        tsv->names.record = escape_into(&tsv->record, record, tsv->names.guarded, writer->error);
     } else if (batch->kind == BATCH_ROWS) {
         write_rows(writer, batch);
         writer_settle(writer, TEXT);
@@ -179,28 +182,10 @@ static bool measure(struct writer *writer, const struct batch *batch) {
     return true;
 }
 
-static void declare_counts(struct writer *writer) {
-    (void)writer_declare(writer, "", ARRAY_UINT8);
-}
-
-static void write_counts(struct writer *writer) {
-    struct array *text = &writer->arrays[TEXT];
-    writer_add_bytes(writer, TEXT, slice_of_string("pattern\tcount\n"));
-    for (uint32_t pattern = 0; pattern < writer->needles->pattern_count; pattern++) {
-        size_t before = text->pending.length;
-        escape_append(&text->pending, needles_pattern_name(writer->needles, pattern));
-        buffer_printf(&text->pending, "\t%llu\n", (unsigned long long)writer->counts[pattern]);
-        text->count += text->pending.length - before;
-        writer_settle(writer, TEXT);
-    }
-}
-
-static const struct output_format tsv_counts = {.declare = declare_counts, .begin = write_counts};
-
 const struct output_format tsv_format = {
     .name = "tsv",
     .title = "TSV",
-    .counts = &tsv_counts,
+    .holds_counts = true,
     .state_size = sizeof(struct tsv),
     .declare = declare,
     .begin = write_header,

@@ -12,6 +12,7 @@ _Static_assert((int)SHORT_COPY <= (int)NEEDLE_PADDING, "names are copied with th
 /* What is escaped once for many rows. SHORT_COPY bytes may be read from either slice. */
 struct tsv_names {
     struct slice file, record;
+    bool guarded; /* BED is not for spreadsheets, and its names must stay those of the genome */
     bool plain_patterns; /* no pattern's name needs an escape */
 };
 
@@ -39,7 +40,7 @@ ALWAYS_INLINE uint8_t *put_cell(uint8_t *out, enum cell_type type, struct cell c
         return put_padded(out, names->record);
     case CELL_PATTERN:
         return names->plain_patterns ? put_padded(out, cell.bytes)
-                                     : escape_field(out, cell.bytes, false);
+                                     : escape_field(out, cell.bytes, names->guarded);
     case CELL_UINT32:
     case CELL_UINT64:
         return cell.absent ? put_letter(out, '.') : put_number(out, cell.number);
@@ -47,8 +48,7 @@ ALWAYS_INLINE uint8_t *put_cell(uint8_t *out, enum cell_type type, struct cell c
         return put_letter(out, (char)cell.number);
     case CELL_BYTES:
     case CELL_LINE_TEXT:
-        return cell.absent ? put_letter(out, '.')
-                           : escape_field(out, cell.bytes, type == CELL_LINE_TEXT);
+        return cell.absent ? put_letter(out, '.') : escape_field(out, cell.bytes, names->guarded);
     }
     __builtin_unreachable();
 }

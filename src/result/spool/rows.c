@@ -6,7 +6,20 @@
 
 #include <string.h>
 
-enum tag { TAG_FILE, TAG_RECORD, TAG_BASE, TAG_COUNT, TAG_SYMBOLS, TAG_PLAIN_ROWS };
+enum tag {
+    TAG_FILE,
+    TAG_RECORD,
+    TAG_BASE,
+    TAG_COUNT,
+    TAG_SYMBOLS,
+    TAG_PLAIN_ROWS,
+    TAG_OPENING,
+    TAG_TEXT
+};
+
+/* The number before a line's text has its length, and above that the row's other facts about it,
+ * which checkpoints of version 1 lack. */
+enum { TEXT_IS_CUT = 2 * LINE_TEXT_LIMIT, TEXT_HIT_UNIT = 2 * TEXT_IS_CUT };
 
 unsigned row_fields_for(const struct result_spec *spec, const struct needles *needles) {
     const struct rules *rules = &needles->rules;
@@ -14,7 +27,7 @@ unsigned row_fields_for(const struct result_spec *spec, const struct needles *ne
                       (rules->mismatches ? FIELD_MISMATCHES : 0);
     for (uint32_t i = 0; i < spec->columns.count && !spec->count_only; i++)
         fields |= column_specs[spec->columns.items[i]].fields;
-    return fields;
+    return spec->extraction.wanted ? FIELD_LINE : fields;
 }
 
 static void put_number(struct buffer *out, uint64_t number) {
@@ -68,8 +81,11 @@ void rows_write_fields(struct row_writer *writer, const struct row *row, bool mi
         put_bytes(out, row->matched);
     if (writer->fields & FIELD_SITE)
         put_site(out, row->matched, minus);
-    if (writer->fields & FIELD_TEXT)
-        put_bytes(out, row->text);
+    if (writer->fields & FIELD_TEXT) {
+        put_number(out, row->text.length + (row->text_is_cut ? TEXT_IS_CUT : 0) +
+                            (uint64_t)row->text_hit * TEXT_HIT_UNIT);
+        buffer_append(out, row->text.data, row->text.length);
+    }
 }
 
 static unsigned bit_length(uint64_t number) {
@@ -117,6 +133,22 @@ void rows_write_count(struct row_writer *writer, uint32_t pattern, uint64_t coun
 void rows_write_symbols(struct row_writer *writer, struct slice symbols) {
     put_number(&writer->spool->pending, TAG_SYMBOLS);
     put_bytes(&writer->spool->pending, symbols);
+}
+
+void rows_write_opening(struct row_writer *writer, struct slice name, uint32_t kind,
+                        uint64_t unit) {
+    put_number(&writer->spool->pending, TAG_OPENING);
+    put_number(&writer->spool->pending, kind);
+    put_number(&writer->spool->pending, unit);
+    put_bytes(&writer->spool->pending, name);
+    writer->previous_start = 0;
+}
+
+void rows_write_text(struct row_writer *writer, const struct kept_text *text) {
+    put_number(&writer->spool->pending, TAG_TEXT);
+    put_number(&writer->spool->pending, 2 * text->line + text->is_qualities);
+    put_number(&writer->spool->pending, text->last_line - text->line);
+    put_bytes(&writer->spool->pending, text->bytes);
 }
 
 struct cursor {
@@ -184,7 +216,10 @@ static void take_rows(struct row_reader *reader, struct cursor *done, struct bat
         row->matched = fields & FIELD_MATCHED ? take_bytes(&cursor) : (struct slice){0};
         if (fields & FIELD_SITE)
             (void)take_so_many(&cursor, row->matched.length);
-        row->text = fields & FIELD_TEXT ? take_bytes(&cursor) : (struct slice){0};
+        const uint64_t about_text = fields & FIELD_TEXT ? take_number(&cursor) : 0;
+        row->text = take_so_many(&cursor, about_text % TEXT_IS_CUT);
+        row->text_hit = (uint16_t)(about_text / TEXT_HIT_UNIT);
+        row->text_is_cut = about_text & TEXT_IS_CUT || about_text == LINE_TEXT_LIMIT;
         if (cursor.starved)
             break;
         start = row->start;
@@ -254,19 +289,25 @@ static void keep_within_quotas(struct row_reader *reader, struct batch *batch) {
 static void take_other(struct row_reader *reader, struct cursor *cursor, struct batch *batch) {
     uint64_t tag = take_number(cursor);
     uint64_t first = tag == TAG_FILE || tag == TAG_SYMBOLS ? 0 : take_number(cursor);
-    uint64_t second = tag == TAG_BASE || tag == TAG_COUNT ? take_number(cursor) : 0;
+    uint64_t second =
+        tag == TAG_BASE || tag == TAG_COUNT || tag >= TAG_OPENING ? take_number(cursor) : 0;
     struct slice bytes =
         tag == TAG_BASE || tag == TAG_COUNT ? (struct slice){0} : take_bytes(cursor);
-    cursor->starved |= tag > TAG_SYMBOLS;
+    cursor->starved |= tag > TAG_TEXT || tag == TAG_PLAIN_ROWS;
     if (cursor->starved)
         return;
     if (tag == TAG_FILE) {
         buffer_assign(&reader->file, bytes);
-    } else if (tag == TAG_RECORD) {
+    } else if (tag == TAG_RECORD || tag == TAG_OPENING) {
         buffer_assign(&reader->record, bytes);
         reader->kind = (uint32_t)first;
         reader->previous_start = reader->base_lines = 0;
-        batch->kind = BATCH_RECORD;
+        batch->kind = tag == TAG_RECORD ? BATCH_RECORD : BATCH_OPENING;
+        batch->unit = second;
+    } else if (tag == TAG_TEXT) {
+        const uint64_t line = first / 2 + reader->base_lines;
+        batch->kind = BATCH_TEXT;
+        batch->text = (struct kept_text){line, line + second, first % 2, bytes};
     } else if (tag == TAG_BASE) {
         reader->previous_start = first;
         reader->base_lines = second;

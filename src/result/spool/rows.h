@@ -30,6 +30,18 @@ enum read_count { READS_ALL, READS_ASSIGNED, READS_AMBIGUOUS, READ_COUNTS };
 /* Symbols of the current record, for a packed file. */
 void rows_write_symbols(struct row_writer *writer, struct slice symbols);
 
+/* For `extract`. A record's rows and texts follow its opening, which it has only once. */
+void rows_write_opening(struct row_writer *writer, struct slice name, uint32_t kind, uint64_t unit);
+
+/* A stretch of a record. It starts a line, unless it continues the text before it. */
+struct kept_text {
+    uint64_t line, last_line; /* of its first and last byte; 1 where the record has no lines */
+    bool is_qualities;
+    struct slice bytes;
+};
+
+void rows_write_text(struct row_writer *writer, const struct kept_text *text);
+
 enum { TAG_FIRST_NEEDLE = 8, LONGEST_ROW_NUMBER = 10 };
 
 /* Lengths of one and two bytes cost no branch, as they follow no pattern. */
@@ -66,7 +78,15 @@ struct plain_row {
 void rows_write_plain(struct row_writer *writer, uint64_t position, const struct plain_row *rows,
                       size_t count);
 
-enum batch_kind { BATCH_END, BATCH_ROWS, BATCH_RECORD, BATCH_COUNT, BATCH_SYMBOLS };
+enum batch_kind {
+    BATCH_END,
+    BATCH_ROWS,
+    BATCH_RECORD,
+    BATCH_COUNT,
+    BATCH_SYMBOLS,
+    BATCH_OPENING,
+    BATCH_TEXT
+};
 
 /* Valid until the next one is read. */
 struct batch {
@@ -75,6 +95,8 @@ struct batch {
     uint64_t count; /* of rows, or of hits of `pattern` */
     uint32_t pattern;
     struct slice symbols;
+    uint64_t unit; /* of an opening */
+    struct kept_text text;
     struct row rows[ROWS_IN_BATCH];
 };
 

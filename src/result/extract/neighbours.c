@@ -1,0 +1,121 @@
+#include "result/extract/neighbours.h"
+
+void streaks_add(struct buffer *streaks, struct streak added) {
+    const size_t count = BUFFER_COUNT(streaks, struct streak);
+    struct streak *last = count ? &BUFFER_ITEMS(streaks, struct streak)[count - 1] : NULL;
+    if (last && added.first <= last->last + 1)
+        last->last = max_u64(last->last, added.last);
+    else
+        BUFFER_PUSH(streaks, added);
+}
+
+static void add_all(struct buffer *streaks, struct slice more) {
+    for (struct streak streak; more.length != 0; streaks_add(streaks, streak))
+        slice_take(&more, &streak, sizeof streak);
+}
+
+void progress_pass_text(struct progress_in_record *progress, const struct kept_text *text) {
+    progress->line = text->last_line;
+    progress->in_line = !STARTS_WITH(slice_last(text->bytes, 1), "\n");
+    progress->symbols += text->bytes.length;
+}
+
+struct ending ending_of(struct slice encoded) {
+    struct ending ending = {.streaks = encoded};
+    slice_take(&ending.streaks, &ending.progress, sizeof ending.progress);
+    return ending;
+}
+
+struct beginning beginning_of(struct slice encoded) {
+    struct beginning beginning = {.streaks = encoded};
+    slice_take(&beginning.streaks, &beginning.facts, sizeof beginning.facts);
+    return beginning;
+}
+
+/* Frees the streaks. */
+static void encode(const void *facts, size_t size, struct buffer *streaks, struct buffer *encoded) {
+    buffer_assign(encoded, (struct slice){facts, size});
+    buffer_append(encoded, streaks->data, streaks->length);
+    encoded->failed |= streaks->failed;
+    buffer_free(streaks);
+}
+
+static void keep_last_two(struct buffer *streaks) {
+    buffer_consume(streaks, minus_u64(streaks->length, 2 * sizeof(struct streak)));
+}
+
+/* Drops the streaks after the first that starts beyond the first line of text. */
+static void keep_first(struct beginning_facts *facts, struct buffer *streaks) {
+    const struct streak *items = BUFFER_ITEMS(streaks, struct streak);
+    for (size_t count = BUFFER_COUNT(streaks, struct streak);
+         facts->first_line != 0 && count >= 2 && items[count - 2].first > facts->first_line;
+         count--) {
+        streaks->length -= sizeof *items;
+        facts->complete = true;
+    }
+}
+
+void endings_combine(struct slice earlier, struct slice later, struct buffer *combined) {
+    const struct ending first = ending_of(earlier), second = ending_of(later);
+    struct progress_in_record progress = second.progress;
+    struct buffer streaks = {0};
+    if (!progress.opened) {
+        progress = progress.line != 0 ? progress : first.progress;
+        progress.kind = first.progress.kind;
+        progress.opened = first.progress.opened;
+        progress.symbols = first.progress.symbols + second.progress.symbols;
+        add_all(&streaks, first.streaks);
+    }
+    add_all(&streaks, second.streaks);
+    keep_last_two(&streaks);
+    encode(&progress, sizeof progress, &streaks, combined);
+}
+
+void beginnings_combine(struct slice earlier, struct slice later, struct buffer *combined) {
+    const struct beginning first = beginning_of(earlier), second = beginning_of(later);
+    struct beginning_facts facts = first.facts;
+    struct buffer streaks = {0};
+    add_all(&streaks, first.streaks);
+    if (!facts.closed) {
+        if (!facts.complete)
+            add_all(&streaks, second.streaks);
+        facts.complete |= second.facts.complete;
+        facts.closed = second.facts.closed;
+        facts.first_line = facts.first_line ? facts.first_line : second.facts.first_line;
+        facts.last_line = max_u64(facts.last_line, second.facts.last_line);
+        keep_first(&facts, &streaks);
+    }
+    encode(&facts, sizeof facts, &streaks, combined);
+}
+
+bool neighbours_summarise(struct row_reader *reader, struct buffer *beginning,
+                          struct buffer *ending, struct error *error) {
+    struct beginning_facts facts = {0};
+    struct progress_in_record progress = {0};
+    struct buffer first = {0}, last = {0};
+    struct batch batch;
+    while (rows_read(reader, &batch, error) && batch.kind != BATCH_END) {
+        if (batch.kind == BATCH_OPENING) {
+            facts.closed = true;
+            progress = (struct progress_in_record){.kind = batch.origin.kind, .opened = true};
+            last.length = 0;
+        } else if (batch.kind == BATCH_TEXT) {
+            progress_pass_text(&progress, &batch.text);
+            facts.first_line =
+                facts.closed || facts.first_line ? facts.first_line : batch.text.line;
+            facts.last_line = facts.closed ? facts.last_line : batch.text.last_line;
+        }
+        for (size_t i = 0; batch.kind == BATCH_ROWS && i < batch.count; i++) {
+            if (!facts.closed && !facts.complete)
+                streaks_add(&first, streak_of_row(&batch.rows[i]));
+            keep_first(&facts, &first);
+            streaks_add(&last, streak_of_row(&batch.rows[i]));
+            keep_last_two(&last);
+        }
+    }
+    row_reader_free(reader);
+    encode(&facts, sizeof facts, &first, beginning);
+    encode(&progress, sizeof progress, &last, ending);
+    return error->status == STATUS_OK && buffer_check(beginning, error) &&
+           buffer_check(ending, error);
+}

@@ -1,0 +1,31 @@
+/* Which lines and records are written. It reads the rows' hits ahead of whoever reads their text.
+ */
+#ifndef KMPSCAN_RESULT_EXTRACT_SELECTION_H
+#define KMPSCAN_RESULT_EXTRACT_SELECTION_H
+
+#include "result/extract/neighbours.h"
+
+enum verdict { VERDICT_LEFT_OUT, VERDICT_CONTEXT, VERDICT_SELECTED };
+
+/* Set the first group, zero the rest, and call selection_begin. A failure shows in the error. */
+struct selection {
+    struct extraction extraction;
+    struct row_reader reader;
+    struct slice streaks_before;
+    struct beginning after;
+    struct error *error;
+
+    struct batch batch; /* the next record's opening, once all of this one's hits are read */
+    size_t next_row;
+    struct streak streak, next; /* zeroed where the record has no more */
+    uint64_t previous_last;     /* of the streak before them */
+    uint64_t last_line;         /* known once there is no `next` */
+};
+
+/* Starts in the record that is open before the rows. */
+void selection_begin(struct selection *selection);
+void selection_next_record(struct selection *selection);
+/* Within a record, lines must not fall. */
+enum verdict selection_judge(struct selection *selection, uint64_t line);
+
+#endif
