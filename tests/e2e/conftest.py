@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import quick
-from harness import KMPSCAN, run
+from harness import KMPSCAN, UNDER_OPEN_MPI, run
 from shim import Shim
 
 
@@ -32,6 +32,18 @@ def built_binary():
 def private_folder(tmp_path, monkeypatch):
     """Each test runs in an empty folder of its own, so it can use short relative names."""
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def quick_start(request, monkeypatch):
+    """A rank spends a third of its start on finding devices and networks. Tests of how jobs are
+    launched leave that as users have it."""
+    if request.path.stem not in ("test_clusters", "test_docs", "test_hosts", "test_install",
+                                 "test_slurm") and not UNDER_OPEN_MPI:
+        monkeypatch.setenv("HWLOC_PLUGINS_PATH", "/nonexistent")
+        monkeypatch.setenv("HWLOC_COMPONENTS", "-x86,-linuxio")
+        monkeypatch.setenv("UCX_TLS", "self,sm")
+        monkeypatch.setenv("UCX_MODULES", "^ib,rdmacm")
 
 
 @pytest.fixture

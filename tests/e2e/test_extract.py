@@ -131,7 +131,8 @@ def test_mates_stay_in_step(ranks, invert, rng):
                  [dna(rng, 200 - n // 5) for n in range(count)]]
         files = [mate_file(f"in/{name}_1.fq", mates[0], 1),
                  mate_file(f"in/{name}_2.fq.gz", mates[1], 2)]
-        chosen = [n for n in range(count) if (b"ACGTA" in mates[0][n] + b" " + mates[1][n]) != invert]
+        chosen = [n for n, pair in enumerate(zip(*mates))
+                  if (b"ACGTA" in b" ".join(pair)) != invert]
         expected = [so_far + b"".join(file[n] for n in chosen)
                     for so_far, file in zip(expected, files)]
     extract("--dna", "--strand", "plus", "-e", "ACGTA", "--paired", f"--invert={invert}", "in",

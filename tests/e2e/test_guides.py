@@ -56,8 +56,8 @@ def test_circles_equal_seqkits(mismatches, rng):
     def places(bed):
         """With mismatches, seqkit starts a minus hit across the origin before position 0."""
         return sorted((name, int(start) % len(records[int(name[3:])]), int(end) - int(start),
-                       pattern, strand)
-                      for name, start, end, pattern, _, strand in map(bytes.split, bed.splitlines()))
+                       guide, strand)
+                      for name, start, end, guide, _, strand in map(bytes.split, bed.splitlines()))
     assert places(ours.stdout) == places(theirs.stdout)
     assert sum(start + length > 5000 for _, start, length, _, _ in places(ours.stdout)) >= 2
 
@@ -116,8 +116,9 @@ def test_counts_by_columns(columns, ranks, rng):
 
 
 def test_counts_by_file_in_logs():
-    outcome = check_scan("-e", "Out of memory", "-e", "refused", "--count-by", "file,pattern,strand",
-                         REPOSITORY / "data-samples" / "logs", "-o", "counts.tsv", ranks=3)
+    outcome = check_scan("-e", "Out of memory", "-e", "refused", "-o", "counts.tsv",
+                         "--count-by", "file,pattern,strand", REPOSITORY / "data-samples" / "logs",
+                         ranks=3)
     counts = [int(line.split()[-1]) for line in open("counts.tsv").readlines()[1:]]
     assert f" {sum(counts)} hits " in outcome.stderr
 
@@ -161,4 +162,5 @@ def test_columns_beside_counts_get_a_warning():
     (["--count-by", "file", "-o", "counts.bed"], "asks for BED"),
 ])
 def test_misuse_is_named(options, cause):
-    assert cause in only_message(scan("-e", "ACGT", write("a.fa", ">a\nACGT\n"), *options, expect=2))
+    genome = write("a.fa", ">a\nACGT\n")
+    assert cause in only_message(scan("-e", "ACGT", genome, *options, expect=2))

@@ -52,7 +52,8 @@ def test_a_million_kmers_take_under_200_megabytes(rng):
 @pytest.mark.parametrize("strategy", STRATEGIES)
 def test_repeats_that_defeat_the_filters_of_a_large_set(strategy):
     period = b"AAC" * 80
-    misses = [period[:at] + base + period[at + 1:] for at in range(60, 200) for base in (b"G", b"T")]
+    misses = [period[:at] + base + period[at + 1:]
+              for at in range(60, 200) for base in (b"G", b"T")]
     genome = period * 60 + misses[7] + period * 40 + oracle.reverse_complement(misses[100]) + period
     patterns = kmers(10_000) + misses + [period[:40], period[:31]]
     write("kmers.txt", b"\n".join(patterns))

@@ -158,6 +158,16 @@ CORRECTIONS = {
         "It was searched as text, so positions were file offsets.",
         lambda: {"a.gb": WRITERS["gb"]({"c.1": b"CCCCCCCGATTACACC"})},
         "--dna -e GATTACA a.gb --columns record,start", wrong=[], right=["c.1 7"]),
+    "formulas and quotes": Correction(
+        "A spreadsheet took the file's name for a formula, and pandas lost rows after the quote.",
+        lambda: {"=1": '"POST'}, "-e '\"POST' =1 --columns file,pattern",
+        wrong=['=1 "POST'], right=[r"\x3d1 \x22POST"]),
+    "lone sign": Correction(
+        "It is no formula.", lambda: {"a": "-"}, "-e - a --columns text",
+        wrong=[r"\x2d"], right=["-"]),
+    "bidirectional override": Correction(
+        "It turned the rest of the row around on the screen.", lambda: {"a": "a\u202eb"},
+        "-e a a --columns text", wrong=["a\u202eb"], right=[r"a\xe2\x80\xaeb"]),
     "zlib": Correction(
         "It was searched undecoded.", lambda: {"a": zlib.compress(b"a needle " * 9)},
         "-e needle a --count", wrong=["needle 0"], right=["needle 9"]),
