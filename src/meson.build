@@ -9,12 +9,12 @@ match_sources = files(
   'match/filter/probes.c',
   'match/filter/seeds.c',
   'match/filter/sieve.c',
-  'match/gaps.c',
   'match/guides/build.c',
   'match/guides/search.c',
   'match/guides/shape.c',
   'match/hits.c',
   'match/matcher.c',
+  'match/n_runs.c',
   'match/planner.c',
   'match/profile.c',
   'match/simd/kernels.c',
@@ -236,16 +236,17 @@ program_sources = files(
 
 # The tests also get the core under the sanitizers.
 core_variants = {'core': []}
-sanitizers = ['-fsanitize=address,undefined', '-fno-sanitize-recover=all']
+sanitizers = ['-fsanitize=address,undefined', '-fno-sanitize-recover=all', '-DKEEP_LOOPS']
 if get_option('tests')
   core_variants += {'core-sanitized': sanitizers}
 endif
 core_libraries = {}
+# Debugging data on the kernels' variables would take four times as long to make as their code.
 foreach variant, variant_arguments : core_variants
   kernel_libraries = []
   foreach name, arguments : vector_kernels
     kernel_libraries += static_library(variant + '-' + name, 'match/simd' / name + '.c',
-                                       c_args: arguments + variant_arguments)
+                                       c_args: arguments + variant_arguments + ['-g1'])
   endforeach
   core_libraries += {
     variant: static_library(variant, core_sources, c_args: variant_arguments,

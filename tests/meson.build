@@ -25,7 +25,7 @@ executable('list-options', 'e2e/list_options.c',
 
 # These two need other compilers, which meson does not mix in one build. Each depends on the core
 # library only to be rebuilt when a header changes.
-other_arguments = ['-std=c11', '-g', '-I' + meson.project_source_root() / 'src'] + defines
+other_arguments = ['-std=c11', '-g1', '-I' + meson.project_source_root() / 'src'] + defines
 
 neon_sources = match_sources + support_sources + files(
   '../src/base/blob.c',

@@ -1,6 +1,7 @@
 #include "cli/deliverables.h"
 
 #include "base/files.h"
+#include "base/text.h"
 #include "corpus/codec/codec.h"
 #include "output/extract/extract.h"
 #include "output/extract/mates.h"
@@ -45,10 +46,23 @@ static bool check_distinct(const struct deliverables *deliverables, const struct
     return true;
 }
 
+/* One output is written whole before the other, and a reader of both would wait for ever. */
+static bool check_mate_streams(const struct deliverables *deliverables, struct error *error) {
+    const struct destination *results = deliverables->results;
+    return deliverables->result_count == 1 || !results[0].is_stream || !results[1].is_stream ||
+           strcmp(results[0].path, "/dev/null") == 0 || strcmp(results[1].path, "/dev/null") == 0 ||
+           fail_usage(error,
+                      "%s and %s: mates are written one output after the other, so at most one may "
+                      "be a pipe or a device",
+                      results[0].name, results[1].name);
+}
+
 static void warn_if_name_misleads(const struct job *job, const char *name) {
     const struct codec *promised = codec_by_extension(name);
-    if (promised && promised->kind != CODEC_HDF5 &&
-        !(job->result.extraction.wanted && extract_compresses(name)))
+    if (job->result.extraction.wanted && text_has_extension(name, ".h5 .hdf5 .bam .cram .sam .bed"))
+        note("%s: warning: extract writes lines, FASTA or FASTQ, whatever the name", name);
+    else if (promised && promised->kind != CODEC_HDF5 &&
+             !(job->result.extraction.wanted && extract_compresses(name)))
         note("%s: warning: the result is not compressed, whatever its name", name);
 }
 
@@ -58,17 +72,18 @@ static bool claim(struct deliverables *deliverables, struct run *run, const stru
     const char *names[] = {job->output, job->mate_output};
     deliverables->has_summary = job->summary[0] != '\0';
     const struct destination *result = &deliverables->results[0];
-    for (size_t i = 0; i < deliverables->result_count; i++)
+    const size_t count = min_u64(deliverables->result_count, COUNT_OF(names));
+    for (size_t i = 0; i < count; i++)
         if (!destination_resolve(&deliverables->results[i], names[i], error))
             return false;
     if ((deliverables->has_summary &&
          !destination_resolve(&deliverables->summary, job->summary, error)) ||
-        !check_distinct(deliverables, request, error) ||
+        !check_distinct(deliverables, request, error) || !check_mate_streams(deliverables, error) ||
         !workspace_claim(&run->workspace,
                          &(struct work_output){result->name, result->path, result->is_stream},
                          job->work_dir, error))
         return false;
-    for (size_t i = 0; i < deliverables->result_count; i++) {
+    for (size_t i = 0; i < count; i++) {
         warn_if_name_misleads(job, names[i]);
         destination_remove_stale(&deliverables->results[i], run->workspace.previous_run);
     }

@@ -72,9 +72,10 @@ static void warn_of_unused_columns(const struct draft *draft) {
     const struct setting *count = result->count_only       ? GIVEN(draft, result.count_only)
                                   : result->count_by.count ? GIVEN(draft, result.count_by)
                                                            : NULL;
+    columns = columns || !draft->job->lines ? columns : GIVEN(draft, lines);
     if (columns && count && !overrides(count, columns))
-        note("warning: --columns has no effect on counts; --count-by chooses what they are counted "
-             "by");
+        note("warning: --%s has no effect on counts; --count-by chooses what they are counted by",
+             columns->option->name);
 }
 
 static bool resolve_columns(struct draft *draft) {
@@ -119,7 +120,8 @@ static bool check_rules(const struct draft *draft) {
         {"ioc", "min-prefix"},        {"wide", "dna"},
         {"wide", "min-prefix"},       {"pam", "min-prefix"},
         {"pam5", "min-prefix"},       {"circular", "min-prefix"},
-        {"circular", "word"},
+        {"circular", "word"},         {"best", "min-prefix"},
+        {"paired", "keep-going"},
     };
     for (size_t i = 0; i < COUNT_OF(rivals); i++) {
         const struct option_spec *first = option_named(slice_of_string(rivals[i][0]), 0);
@@ -205,6 +207,19 @@ static bool holds_ambiguous_code(struct slice text) {
     return false;
 }
 
+/* Published libraries do list one guide under several names. */
+static bool warn_of_certain_ties(const struct pattern_set *patterns, struct error *error) {
+    struct shared_texts shared;
+    if (!pattern_set_find_shared_texts(patterns, &shared))
+        return fail_memory(error);
+    if (shared.count != 0)
+        note("warning: %zu patterns have the bases of another, such as '%s' and '%s'; under --best "
+             "their reads are ambiguous, and count for none of them",
+             shared.count, text_excerpt(pattern_set_name(patterns, shared.example[0])).text,
+             text_excerpt(pattern_set_name(patterns, shared.example[1])).text);
+    return true;
+}
+
 bool job_check_patterns(const struct job *job, const struct pattern_set *patterns,
                         struct error *error) {
     const struct rules *rules = &job->rules;
@@ -224,5 +239,5 @@ bool job_check_patterns(const struct job *job, const struct pattern_set *pattern
                 error, "--min-prefix cannot be combined with IUPAC codes, as in pattern '%s'",
                 text_excerpt(name).text);
     }
-    return true;
+    return !rules->best || warn_of_certain_ties(patterns, error);
 }

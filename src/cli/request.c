@@ -91,14 +91,20 @@ static bool read_config(struct reader *reader) {
 static const struct option_spec *family_of(const struct option_spec *option) {
     if (option->kind >= KIND_PATTERN && option->kind <= KIND_PATTERN_FILE)
         return option_of_kind(KIND_PATTERN);
+    if (option->kind == KIND_BASES)
+        return option_of_kind(KIND_BASES);
     return option->kind == KIND_CORPUS_LIST ? option_of_kind(KIND_CORPUS) : option;
 }
 
 static bool merge_settings(struct reader *reader) {
     bool replaced[MOST_OPTIONS] = {0};
+    bool has_mate = false;
+    FOR_EACH_SETTING(setting, &reader->configured) {
+        has_mate |= strcmp(setting->option->name, "output-mate") == 0;
+    }
     /* A config's output is the scan's result, which other commands must not overwrite. */
     replaced[option_index(option_named(slice_of_string("output"), 0))] =
-        reader->command == COMMAND_PACK || reader->command == COMMAND_EXTRACT;
+        reader->command == COMMAND_PACK || (reader->command == COMMAND_EXTRACT && !has_mate);
     FOR_EACH_SETTING(setting, &reader->typed) {
         replaced[option_index(family_of(setting->option))] = true;
     }

@@ -10,6 +10,7 @@
 #include "cli/summary.h"
 #include "cluster/progress.h"
 #include "cluster/resume.h"
+#include "corpus/record/format.h"
 #include "output/extract/extract.h"
 #include "output/gather.h"
 
@@ -53,7 +54,11 @@ static const char *counted_thing(const struct run *run, const struct figures *to
     const uint64_t records = total->extracted_reads + total->extracted_sequences;
     if (!run->job->result.extraction.wanted)
         return run->setup.matcher ? "hit" : "record";
-    if (records == 0 && (total->hits != 0 || !run->job->rules.dna))
+    bool has_records = run->job->rules.dna;
+    for (size_t i = 0; i < catalogue_count(&run->catalogue); i++)
+        has_records |=
+            record_format_at(catalogue_unit(&run->catalogue, i)->facts.format)->title != NULL;
+    if (records == 0 && (total->hits != 0 || !has_records))
         return "line";
     return total->extracted_reads == total->hits && records != 0 ? "read" : "record";
 }

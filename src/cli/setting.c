@@ -107,7 +107,8 @@ bool setting_check_bases(const struct setting *setting, struct error *error) {
     for (size_t at = 0; at < setting->value.length; at++)
         if (!nucleotide_bases(setting->value.data[at]))
             return fail_expecting(setting, "nucleotide codes, such as NGG", error);
-    return setting_check_string(setting, error);
+    return setting->value.length <= LONGEST_PAM ||
+           setting_fail(setting, error, "over the limit of %d bases", LONGEST_PAM);
 }
 
 bool setting_seconds(const struct setting *setting, double *seconds, struct error *error) {

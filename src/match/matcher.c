@@ -3,7 +3,7 @@
 #include "base/clock.h"
 #include "match/compare.h"
 #include "match/filter/pass.h"
-#include "match/gaps.h"
+#include "match/n_runs.h"
 #include "match/walk.h"
 
 #include <stdlib.h>
@@ -168,7 +168,7 @@ bool matcher_search(struct matcher *matcher, struct search search, struct hit_co
     while (search.from < end) {
         search.to = min_u64(search.from + matcher->tile_length, end);
         if (matcher->engine == ENGINE_AUTO && matcher->tables->needles.rules.dna)
-            search = gaps_narrow(search, matcher->tables->needles.rules.mismatches);
+            search = n_runs_narrow(search, matcher->tables->needles.rules.mismatches);
         const size_t length = search.to - search.from;
         if (length == 0)
             continue;

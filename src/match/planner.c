@@ -187,7 +187,7 @@ static struct choice best_filter(const struct group *group) {
 static void rate_seed(const struct profile *profile, struct slice symbols, double weight,
                       struct suspect_rates *rates) {
     struct chances chances;
-    double runs[MOST_RATED];
+    double runs[MOST_RATED] = {0};
     symbols = slice_before(symbols, MOST_RATED);
     profile_rate(profile, symbols, &chances);
     for (size_t width = 1; width <= min_u64(FILTER_WIDTH, symbols.length); width++) {
@@ -291,28 +291,34 @@ struct contest {
     double cost;
 };
 
-/* Tries each way of cutting the needles that the plan's lists leave. */
-static void consider_seeds(struct contest *contest, struct filter_plan base, double cost_of_lists) {
-    const struct needles *needles = contest->all.needles;
-    uint64_t most_errors =
-        needles->spells_bases ? min_u64(needles->rules.mismatches, MOST_SEED_ERRORS) : 0;
-    for (uint32_t errors = 0;
-         errors <= most_errors && !contest->seeds->failed && cost_of_lists < contest->cost;
-         errors++) {
-        struct filter_plan plan = base;
-        struct buffer cut = {0};
-        plan.errors = errors;
-        seeds_cut(needles, errors, plan.lists.width, &cut);
-        double cost = cost_of_lists + plan_for_seeds(contest->all, &cut, &plan);
-        if (cost < contest->cost || cut.failed) {
-            struct buffer worse = *contest->seeds;
-            *contest->seeds = cut;
-            cut = worse;
-            contest->cost = cost;
-            contest->plan = plan;
-        }
-        buffer_free(&cut);
+static void consider_cut(struct contest *contest, struct filter_plan plan, struct cutting cutting,
+                         double cost_of_lists) {
+    struct buffer cut = {0};
+    if (contest->seeds->failed || cost_of_lists >= contest->cost)
+        return;
+    plan.errors = cutting.errors;
+    seeds_cut(contest->all.needles, cutting, &cut);
+    double cost = cost_of_lists + plan_for_seeds(contest->all, &cut, &plan);
+    if (cost < contest->cost || cut.failed) {
+        struct buffer worse = *contest->seeds;
+        *contest->seeds = cut;
+        cut = worse;
+        contest->cost = cost;
+        contest->plan = plan;
     }
+    buffer_free(&cut);
+}
+
+/* Tries each way of cutting the needles that the plan's lists leave. */
+static void consider_seeds(struct contest *contest, struct filter_plan plan, double cost_of_lists) {
+    const struct needles *needles = contest->all.needles;
+    const struct rules *rules = &needles->rules;
+    uint64_t most_errors = needles->spells_bases ? min_u64(rules->mismatches, MOST_SEED_ERRORS) : 0;
+    for (uint32_t errors = 0; errors <= most_errors; errors++)
+        consider_cut(contest, plan, (struct cutting){errors, plan.lists.width, false},
+                     cost_of_lists);
+    if (rules->mismatches != 0 && rules->exact_end != 0)
+        consider_cut(contest, plan, (struct cutting){0, plan.lists.width, true}, cost_of_lists);
 }
 
 /* Tries lists as wide as the shortest guide, and as wide as half of the guides allow. */
@@ -320,7 +326,7 @@ static void consider_lists(struct contest *contest, struct filter_plan plan) {
     const struct needles *needles = contest->all.needles;
     double as_wide[WIDEST_GUIDE + 2] = {0};
     for (uint32_t needle = 0; needle < needles->count; needle++)
-        as_wide[listable_width(needles, needle)]++;
+        as_wide[listable_width(needles, needle)] += guide_spellings(needle_guide(needles, needle));
     for (uint32_t width = WIDEST_GUIDE; width > 0; width--)
         as_wide[width] += as_wide[width + 1];
     const double listable = as_wide[1];

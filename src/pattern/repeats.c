@@ -1,9 +1,10 @@
-/* Finds repeated patterns and shared names in time linear in the set. */
+/* Finds repeated patterns and shared names. */
 #include "base/text.h"
 #include "pattern/set.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <strings.h>
 
 #define XXH_INLINE_ALL
 #include <xxhash.h>
@@ -122,4 +123,33 @@ bool pattern_set_drop_repeats(struct pattern_set *set, struct buffer *warnings,
     sift(&census);
     free(slots);
     return buffer_check(warnings, error);
+}
+
+static int by_text(const void *left, const void *right, void *set) {
+    const struct slice first = pattern_set_text(set, *(const uint32_t *)left),
+                       second = pattern_set_text(set, *(const uint32_t *)right);
+    return first.length != second.length
+               ? (first.length > second.length) - (first.length < second.length)
+               : strncasecmp((const char *)first.data, (const char *)second.data, first.length);
+}
+
+bool pattern_set_find_shared_texts(const struct pattern_set *set, struct shared_texts *shared) {
+    struct pattern_set context = *set;
+    const size_t count = pattern_set_count(set);
+    uint32_t *order = calloc(count + 1, sizeof *order);
+    *shared = (struct shared_texts){0};
+    if (!order)
+        return false;
+    for (uint32_t i = 0; i < count; i++)
+        order[i] = i;
+    qsort_r(order, count, sizeof *order, by_text, &context);
+    for (size_t i = 1, last_counted = SIZE_MAX; i < count; i++) {
+        if (by_text(&order[i - 1], &order[i], &context) != 0)
+            continue;
+        *shared = (struct shared_texts){shared->count + 1 + (last_counted != i - 1),
+                                        {order[i - 1], order[i]}};
+        last_counted = i;
+    }
+    free(order);
+    return true;
 }

@@ -32,6 +32,15 @@ const char *pattern_set_refusal(const struct pattern_set *set, uint64_t length);
  * of the first few names that stand for several texts. */
 MUST_USE bool pattern_set_drop_repeats(struct pattern_set *set, struct buffer *warnings,
                                        struct error *error);
+
+struct shared_texts {
+    size_t count; /* of patterns whose text, in any case, another has too */
+    size_t example[2];
+};
+
+/* False for want of memory. */
+MUST_USE bool pattern_set_find_shared_texts(const struct pattern_set *set,
+                                            struct shared_texts *shared);
 void pattern_set_free(struct pattern_set *set);
 
 static inline size_t pattern_set_count(const struct pattern_set *set) {

@@ -3,6 +3,7 @@
 import gzip
 from pathlib import Path
 
+import h5py
 import pytest
 
 from checks import layouts, names_in
@@ -115,6 +116,19 @@ def test_what_a_packed_read_lacks_is_named(rng):
     assert "no descriptions or qualities" in outcome.stderr and "apply to lines" in outcome.stderr
 
 
+def test_a_read_that_damage_cuts_off_is_left_out():
+    whole = b"@a\nACGT\n+\nIIII\n"
+    corpora = [write("cut.fq", whole + b"@b\nACGT\n+\nII"),
+               write("odd.fq", whole[:-2] + b"\n" + whole), write("good.fq", whole)]
+    assert extract("--keep-going", "-v", "-e", "x", *corpora, expect=3).stdout == 2 * whole
+
+
+def test_a_line_of_an_hdf5_string_is_named_by_its_record():
+    with h5py.File("a.h5", "w") as file:
+        file["notes"] = [b"hay", b"hay\nneedle"]
+    assert extract("-H", "-n", "-e", "needle", "a.h5").stdout == b"a.h5:notes[1]:2:needle\n"
+
+
 def mate_file(path, reads, mate):
     records = [b"@pair%d/%d x\n%s\n+\n%s\n" % (number, mate, read, b"I" * len(read))
                for number, read in enumerate(reads)]
@@ -154,6 +168,7 @@ def test_files_that_are_no_mates_are_refused(ranks, rng):
         (["1.fq", "short.fq"], 1, "1.fq has 300 reads and its mate short.fq has 299"),
         (["1.fq", "mixed.fq"], 1, "1.fq and mixed.fq are not mates in step: read 121 "),
         (["1.fq", "2.fq", "1.fq"], 2, "this last of 3 has no mate"),
+        (["1.fq", "1.fq"], 2, "cannot be its own mate"),
         (["1.fq", "a.fa"], 2, "a.fa: --best and --paired need reads"),
     ]:
         outcome = extract("--dna", "-e", "ACGT", "--paired", *corpora, "-o", "out1.fq",
@@ -166,6 +181,8 @@ def test_files_that_are_no_mates_are_refused(ranks, rng):
     (["extract", "--paired"], "needs --output-mate"),
     (["extract", "--output-mate", "b.fq"], "needs --paired"),
     (["extract", "--paired", "-o", "b.fq", "--output-mate", "./b.fq"], "cannot be one file"),
+    (["extract", "--paired", "--output-mate", "-"], "at most one may be a pipe"),
+    (["extract", "--paired", "--keep-going"], "cannot be combined with --keep-going"),
     (["extract", "--count"], "extract does not take --count"),
     (["scan", "-A", 2], "kmpscan extract does"),
 ])

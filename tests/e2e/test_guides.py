@@ -144,6 +144,19 @@ def test_a_screen_gives_the_planted_counts():
     assert {(row["file"], row["pattern"]): int(row["count"]) for row in outcome.rows} == +planted
 
 
+def test_guides_that_always_tie_get_a_warning(rng):
+    reads = write("a.fq", fastq(rng, [b"ACGTTGCA"]))
+    guides = pattern_file([b"ACGTTG", b"GGGGGG", b"acgttg", b"ACGTTG"])
+    outcome = scan("--dna", "--best", *guides, reads, write("empty.txt", ""), "-q")
+    assert "3 patterns have the bases of another" in only_message(outcome)
+
+
+def test_a_typed_pam_replaces_those_of_the_config():
+    config = ["-c", REPOSITORY / "configs" / "guides.yaml", "-k", 0]
+    for pam, length in (("--pam=", 20), ("--pam5=N", 21)):
+        assert {len(row["site"]) for row in scan(*config, pam).rows} == {length}
+
+
 def test_columns_beside_counts_get_a_warning():
     job = ["-e", "a", write("text", "a"), "-q", "--count", "--columns", "file"]
     assert "--count-by" in only_message(scan(*job))
@@ -152,7 +165,7 @@ def test_columns_beside_counts_get_a_warning():
 @pytest.mark.parametrize("options, cause", [
     (["--pam", "NGG"], "--pam: needs --dna"),
     (["--dna", "--pam5", "5'-TTTV"], "expected nucleotide codes"),
-    (["--dna", "--pam", "N" * 17], "limit of 16"),
+    (["--dna", "--pam", "N" * 17], "limit of 16 bases"),
     (["--dna", "--starts", "5:5"], "FROM under TO"),
     (["--dna", "--starts", "5"], "FROM:TO"),
     (["--dna", "--circular", "-n"], "a circle has no lines"),

@@ -166,7 +166,7 @@ TEST(guide_lists_of_every_shape) {
             for (size_t i = 0; i < length; i++)
                 if (guide[i] == 'N' ||
                     random_between(&random, 1, length) <= search.rules.mismatches)
-                    guide[i] = random_letter(&random, random_chance(&random, 50) ? "RN" : "ACGT");
+                    guide[i] = random_letter(&random, random_chance(&random, 12) ? "RNB" : "ACGT");
             add_pattern(&search.patterns, (struct slice){guide, length});
         }
         check_case(&search, number, &coverage);

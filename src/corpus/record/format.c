@@ -38,15 +38,17 @@ bool records_check_reads(const struct reading *reading, const char *name, bool h
                          struct error *error) {
     return holds_reads || !reading->policy->needs_reads ||
            fail_usage(error,
-                      "%s: --best and --paired need reads in FASTQ, SAM, BAM or CRAM, since ranks "
-                      "may split any other "
-                      "record; seqtk seq -F I turns FASTA into FASTQ",
+                      "%s: --best and --paired need reads in FASTQ, SAM, BAM or CRAM, and this is "
+                      "none of them; ranks may split any other record, also a packed read",
                       name);
 }
 
 bool records_read(unsigned format, struct reading *reading, struct stream *stream,
                   struct error *error) {
-    return records_check_reads(reading, stream->name, formats[format].holds_reads, error) &&
+    const bool is_empty = reading->policy->needs_reads && !formats[format].holds_reads &&
+                          reading->report.piece.begin == 0 && stream_peek(stream, 1).length == 0;
+    return records_check_reads(reading, stream->name, formats[format].holds_reads || is_empty,
+                               error) &&
            formats[format].read(reading, stream, error);
 }
 

@@ -52,7 +52,7 @@ static void rate_anchors(const struct census *census, struct slice symbols, doub
 /* Where the `stride` consecutive anchors with the least total cost begin. */
 static uint32_t cheapest_offset(const struct census *census, struct slice symbols) {
     const size_t span = census->width + census->stride - 1;
-    double costs[MOST_RATED], least = INFINITY;
+    double costs[MOST_RATED] = {0}, least = INFINITY;
     size_t best = 0;
     for (size_t origin = 0; origin + span <= symbols.length; origin += MOST_RATED - span + 1) {
         struct slice part = slice_before(slice_from(symbols, origin), MOST_RATED);

@@ -39,23 +39,32 @@ bool seeds_serve_twin(const struct needles *needles, uint32_t needle) {
            slice_equal(needle_core(needles, needle), needle_core(needles, needle + 1));
 }
 
-void seeds_cut(const struct needles *needles, uint32_t errors, uint32_t listed_width,
-               struct buffer *seeds) {
+/* The part of a needle that is cut. A PAM has no mismatches, so it needs no part of its own. */
+static struct slice stretch_to_cut(const struct needles *needles, uint32_t needle,
+                                   bool by_exact_end) {
+    const struct slice core = needle_core(needles, needle);
+    const size_t exact = (size_t)needles->rules.exact_end + needles->pam3_length;
+    if (!by_exact_end)
+        return needle_guide(needles, needle);
+    return needles->items[needle].minus ? slice_before(core, exact) : slice_last(core, exact);
+}
+
+void seeds_cut(const struct needles *needles, struct cutting cutting, struct buffer *seeds) {
     /* With errors + 1 mismatches in every part, a hit would have more than it may. */
-    uint64_t parts = needles->rules.mismatches / (errors + 1) + 1;
+    const uint64_t parts =
+        cutting.by_exact_end ? 1 : needles->rules.mismatches / (cutting.errors + 1) + 1;
     for (uint32_t needle = 0; needle < needles->count && !seeds->failed; needle++) {
-        if (listed_width != 0 && listable_width(needles, needle) >= listed_width)
+        if (cutting.listed_width != 0 && listable_width(needles, needle) >= cutting.listed_width)
             continue;
-        const struct slice guide = needle_guide(needles, needle);
-        const uint32_t offset = (uint32_t)(guide.data - needle_core(needles, needle).data);
-        const uint64_t length = guide.length;
+        const struct slice stretch = stretch_to_cut(needles, needle, cutting.by_exact_end);
+        const uint32_t offset = (uint32_t)(stretch.data - needle_core(needles, needle).data);
         const bool is_ambiguous =
-            needles->inexact && needles->rules.dna && listable_width(needles, needle) == 0;
+            needles->inexact && needles->rules.dna && guide_spellings(stretch) > 1;
         for (uint64_t part = 0; part < parts; part++) {
-            uint32_t start = (uint32_t)(length * part / parts);
+            uint32_t start = (uint32_t)(stretch.length * part / parts);
             struct seed seed = {needle, offset + start,
-                                (uint32_t)(length * (part + 1) / parts) - start, 1};
-            if (needles->rules.dna && needles->inexact && is_ambiguous)
+                                (uint32_t)(stretch.length * (part + 1) / parts) - start, 1};
+            if (is_ambiguous)
                 avoid_ambiguity(needles, &seed);
             BUFFER_PUSH(seeds, seed);
         }

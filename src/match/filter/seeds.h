@@ -17,10 +17,14 @@ struct seed {
  * is. It then gets no seeds of its own. */
 bool seeds_serve_twin(const struct needles *needles, uint32_t needle);
 
-/* Appends the seeds of all needles but those that guide lists of `listed_width` take. Seeds lie
- * outside PAMs. Failure shows in seeds->failed. */
-void seeds_cut(const struct needles *needles, uint32_t errors, uint32_t listed_width,
-               struct buffer *seeds);
+struct cutting {
+    uint32_t errors;
+    uint32_t listed_width; /* the needles that guide lists of this width take get no seeds */
+    bool by_exact_end;     /* the only seed is a needle's exact end, with the PAM after it */
+};
+
+/* Appends the seeds. Failure shows in seeds->failed. */
+void seeds_cut(const struct needles *needles, struct cutting cutting, struct buffer *seeds);
 
 static inline struct slice seed_symbols(const struct needles *needles, const struct seed *seed) {
     return (struct slice){needle_core(needles, seed->needle).data + seed->offset, seed->length};

@@ -4,14 +4,23 @@
 
 enum { MOST_KEYS = 1 + 3 * WIDEST_SECTION };
 
-static struct base_bits bits_of(const uint8_t *symbols, uint32_t width) {
-    struct base_bits bits = {0, 0};
+/* The spelling's digits pick a base for each ambiguity code. False once they have all been used. */
+static bool spell(const uint8_t *symbols, uint32_t width, uint32_t spelling,
+                  struct base_bits *bits) {
+    *bits = (struct base_bits){0, 0};
     for (uint32_t i = 0; i < width; i++) {
-        const uint32_t code = (uint32_t)__builtin_ctz(symbols[i]);
-        bits.low |= (code & 1) << i;
-        bits.high |= (code >> 1) << i;
+        unsigned bases = symbols[i];
+        if (nucleotide_is_ambiguous(symbols[i])) {
+            const uint32_t choices = (uint32_t)__builtin_popcount(bases);
+            for (uint32_t skipped = spelling % choices; skipped != 0; skipped--)
+                bases &= bases - 1;
+            spelling /= choices;
+        }
+        const uint32_t code = (uint32_t)__builtin_ctz(bases);
+        bits->low |= (code & 1) << i;
+        bits->high |= (code >> 1) << i;
     }
-    return bits;
+    return spelling == 0;
 }
 
 /* Sites have the PAM after the pattern, or the one before it where that is the only one. */
@@ -30,9 +39,14 @@ static void collect_guides(const struct needles *needles, enum strands strands,
         const struct slice guide = needle_guide(needles, needle);
         const uint8_t *site =
             pam_is_first ? guide.data - lists->pam_length : guide.data + guide.length - width;
-        struct listed_guide listed = {bits_of(site + lists->guide_at, width), needle,
-                                      (uint32_t)(site - needle_core(needles, needle).data)};
-        BUFFER_PUSH(guides, listed);
+        const struct slice core = needle_core(needles, needle);
+        struct listed_guide listed = {.needle = needle,
+                                      .offset = (uint32_t)(site - core.data) & INT32_MAX,
+                                      .is_whole = core.length == width + lists->pam_length &&
+                                                  guide_spellings(guide) == 1};
+        for (uint32_t spelling = 0; spell(site + lists->guide_at, width, spelling, &listed.bases);
+             spelling++)
+            BUFFER_PUSH(guides, listed);
         memcpy(lists->pam, site + lists->pam_at, lists->pam_length);
         lists->least_offset = (uint32_t)min_u64(lists->least_offset, listed.offset);
         lists->greatest_offset = (uint32_t)max_u64(lists->greatest_offset, listed.offset);

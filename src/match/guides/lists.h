@@ -9,6 +9,7 @@
 #define KMPSCAN_MATCH_GUIDES_LISTS_H
 
 #include "pattern/needles.h"
+#include "pattern/nucleotide.h"
 
 enum {
     WIDEST_GUIDE = 32,
@@ -17,6 +18,9 @@ enum {
     LIST_STEP = 16,
     LIST_PADDING = 2 * LIST_STEP
 };
+
+/* Three Ns, or six codes for two bases. */
+enum { MOST_GUIDE_SPELLINGS = 64 };
 
 /* Bases as two rows of bits, the first base lowest: the low bit of each base_code, and the high.
  * Two such differ in the bases of (low ^ low) | (high ^ high). */
@@ -38,7 +42,8 @@ struct list_shape {
 struct listed_guide {
     struct base_bits bases;
     uint32_t needle;
-    uint32_t offset; /* of the site in the needle */
+    uint32_t offset : 31;  /* of the site in the needle */
+    uint32_t is_whole : 1; /* the site covers the needle, and there is no other spelling */
 };
 
 /* Where a section's tables lie in the blob. All but the first have an item for each entry, and
@@ -75,13 +80,21 @@ static inline uint16_t outside_section(struct section section, uint32_t row) {
     return (uint16_t)((row & before) | (row >> section.width & ~before));
 }
 
-/* The widest lists that can take the needle; 0 if it has an ambiguity code outside its PAMs. */
+/* How many texts the guide's ambiguity codes stand for; counting stops above the most. */
+static inline uint32_t guide_spellings(struct slice guide) {
+    uint32_t spellings = 1;
+    for (size_t i = 0; i < guide.length && spellings <= MOST_GUIDE_SPELLINGS; i++)
+        if (nucleotide_is_ambiguous(guide.data[i]))
+            spellings *= (uint32_t)__builtin_popcount(guide.data[i]);
+    return spellings;
+}
+
+/* The widest lists that can take the needle, in each of its spellings; 0 if those are too many. */
 static inline uint32_t listable_width(const struct needles *needles, uint32_t needle) {
     const struct slice guide = needle_guide(needles, needle);
-    unsigned ambiguous = 0;
-    for (size_t i = 0; i < guide.length; i++)
-        ambiguous |= guide.data[i] & (guide.data[i] - 1U);
-    return ambiguous ? 0 : (uint32_t)min_u64(guide.length, WIDEST_GUIDE);
+    return guide_spellings(guide) > MOST_GUIDE_SPELLINGS
+               ? 0
+               : (uint32_t)min_u64(guide.length, WIDEST_GUIDE);
 }
 
 #endif

@@ -41,7 +41,7 @@ static void follow_entry(void *context, size_t site, size_t entry) {
     const struct base_bits bases = {searcher->sites.low[site], searcher->sites.high[site]};
     const uint32_t allowed = needles->rules.mismatches;
     const uint32_t differing = (bases.low ^ guide->bases.low) | (bases.high ^ guide->bases.high);
-    uint32_t mismatches = count_bits(differing | searcher->sites.gaps[site]);
+    uint32_t mismatches = count_bits(differing | searcher->sites.non_bases[site]);
     const size_t start = (size_t)searcher->sites.positions[site] - guide->offset;
     if (mismatches > allowed || start - search.from >= search.to - search.from ||
         is_listed_earlier(searcher, differing))
@@ -49,7 +49,7 @@ static void follow_entry(void *context, size_t site, size_t entry) {
     const struct slice core = needle_core(needles, guide->needle);
     if (start + core.length > search.text.length)
         return;
-    if (core.length > searcher->lists->shape.width + searcher->lists->pam_length)
+    if (!guide->is_whole)
         mismatches = compare_symbols(needles, core, search.text.data + start, allowed).mismatches;
     if (mismatches <= allowed)
         hit_list_add(searcher->pass->hits, (struct hit){(uint32_t)start, guide->needle,
@@ -105,7 +105,7 @@ static void add_sites(struct searcher *searcher, const struct text_bits *text, s
                    guide_at = searcher->lists->guide_at;
     const uint32_t allowed = searcher->pass->tables->needles.rules.mismatches;
     size_t count = sites->count;
-    /* Without a PAM, nearly every word is all sites and no gaps. */
+    /* Without a PAM, nearly every word is all sites and only bases. */
     if ((found & text->is_base[word] & text->is_base[word + 1]) == UINT64_MAX && guide_at == 0) {
         for (size_t half = 0; half < WORD; half += WORD / 2) {
             uint64_t low = bits_from(text->low + word, (unsigned)half),
@@ -113,7 +113,7 @@ static void add_sites(struct searcher *searcher, const struct text_bits *text, s
             for (size_t i = 0; i < WORD / 2; i++, count++, low >>= 1, high >>= 1) {
                 sites->low[count] = (uint32_t)low & mask;
                 sites->high[count] = (uint32_t)high & mask;
-                sites->gaps[count] = 0;
+                sites->non_bases[count] = 0;
                 sites->positions[count] = (uint32_t)(origin + word * WORD + half + i);
             }
         }
@@ -122,15 +122,15 @@ static void add_sites(struct searcher *searcher, const struct text_bits *text, s
     for (; found != 0; found &= found - 1) {
         const unsigned bit = (unsigned)__builtin_ctzll(found);
         const size_t at = word * WORD + bit + guide_at;
-        const uint32_t gaps =
+        const uint32_t non_bases =
             (uint32_t)(~load_word((const uint8_t *)text->is_base + at / 8) >> at % 8) & mask;
-        if (gaps != 0 && count_bits(gaps) > allowed)
+        if (non_bases != 0 && count_bits(non_bases) > allowed)
             continue;
         sites->low[count] =
             (uint32_t)(load_word((const uint8_t *)text->low + at / 8) >> at % 8) & mask;
         sites->high[count] =
             (uint32_t)(load_word((const uint8_t *)text->high + at / 8) >> at % 8) & mask;
-        sites->gaps[count] = gaps;
+        sites->non_bases[count] = non_bases;
         sites->positions[count++] = (uint32_t)(origin + word * WORD + bit);
     }
     sites->count = count;

@@ -15,7 +15,7 @@ struct text_bits {
 struct sites {
     size_t count;
     uint32_t low[MOST_SITES], high[MOST_SITES]; /* the bases where the guides lie */
-    uint32_t gaps[MOST_SITES];                  /* a bit for each of those that is no base */
+    uint32_t non_bases[MOST_SITES];             /* a bit for each of those that is no base */
     uint32_t positions[MOST_SITES];
 };
 

@@ -15,7 +15,14 @@
 
 #include "match/simd/kernels.h"
 
-#define UNROLLED _Pragma("GCC unroll 8")
+/* Under the sanitizers, unrolled loops take minutes to compile. */
+#ifdef KEEP_LOOPS
+#define UNROLLED_BY(count)
+#else
+#define AS_PRAGMA(words) _Pragma(#words)
+#define UNROLLED_BY(count) AS_PRAGMA(GCC unroll count)
+#endif
+#define UNROLLED UNROLLED_BY(8)
 
 typedef uint8_t byte_vector __attribute__((vector_size(VECTOR_BYTES)));
 typedef int8_t signed_vector __attribute__((vector_size(VECTOR_BYTES)));

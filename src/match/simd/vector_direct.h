@@ -99,7 +99,7 @@ ALWAYS_INLINE size_t find_nibbles_of_width(const struct filter *filter, const ui
     const vector nibble = splat_byte(15);
     struct survivors survivors;
     uint8_t *bits = (uint8_t *)survivors.steps;
-    _Pragma("GCC unroll 2") for (const uint8_t *at = text; at < text + length; at += STEP) {
+    UNROLLED_BY(2) for (const uint8_t *at = text; at < text + length; at += STEP) {
         fetch_ahead(at);
         UNROLLED for (size_t part = 0; part < STEP; part += VECTOR_BYTES) {
             vector buckets = splat(UINT32_MAX);

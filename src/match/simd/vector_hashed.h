@@ -90,7 +90,7 @@ ALWAYS_INLINE size_t test_batch(struct hash_batch *batch, const uint32_t *bloom,
     const size_t hash_count = batch->count;
     survivors.steps[(hash_count - 1) / STEP] = 0;
     /* Two vectors of hashes at a time: a couple's, or any two. */
-    _Pragma("GCC unroll 2") for (size_t at = 0; at < hash_count; at += 2 * (size_t)LANES) {
+    UNROLLED_BY(2) for (size_t at = 0; at < hash_count; at += 2 * (size_t)LANES) {
         const bool coupled = layout.sharers == 2;
         vector words = load_lanes(bloom, batch->indexes + at / layout.sharers);
         uint32_t surviving = test_lanes(batch, at, words, coupled);
@@ -129,8 +129,8 @@ ALWAYS_INLINE size_t find_grams_at_stride(const struct filter *filter, const uin
     for (uint32_t origin = 0; origin < length; origin += BATCH * stride) {
         batch.count = (uint32_t)min_u64(BATCH, (length - origin) / stride);
         const uint8_t *bytes = text + origin;
-        _Pragma("GCC unroll 2") for (size_t at = 0, end = batch.count; at < end;
-                                     bytes += VECTOR_BYTES)
+        UNROLLED_BY(2)
+        for (size_t at = 0, end = batch.count; at < end; bytes += VECTOR_BYTES)
             UNROLLED for (uint32_t first = 0; first < 4; first += stride, at += LANES)
                 add_hashes(&batch, at,
                            GRAM_HASH(load(bytes + first), load(bytes + first + 4), mask),

@@ -30,6 +30,10 @@ struct joiner {
 
 bool mates_check_corpus(const struct catalogue *catalogue, struct error *error) {
     const size_t count = catalogue_count(catalogue);
+    for (size_t i = 1; i < count; i += 2)
+        if (strcmp(catalogue_unit(catalogue, i - 1)->path, catalogue_unit(catalogue, i)->path) == 0)
+            return fail_usage(error, "%s: a file cannot be its own mate",
+                              catalogue_unit(catalogue, i)->path);
     return count % 2 == 0 ||
            fail_usage(error, "%s: --paired takes files in pairs, and this last of %zu has no mate",
                       catalogue_unit(catalogue, count - 1)->path, count);

@@ -43,7 +43,7 @@ static void end_record(struct printer *printer) {
 static enum verdict judge_record(struct printer *printer, uint64_t unit) {
     const struct print_job *job = printer->job;
     if (!job->pairs_with_hits)
-        return selection_judge(&printer->selection, 1);
+        return selection_judge_record(&printer->selection, printer->progress.kind);
     const uint64_t read = printer->openings - 1;
     const bool has_hit = job->pairs_with_hits[read / 8] >> read % 8 & 1;
     return unit % 2 == job->mate && has_hit != job->extraction.invert ? VERDICT_SELECTED
@@ -67,7 +67,7 @@ static void begin_record(struct printer *printer, const struct batch *opening) {
     PUT(printer, "\n");
 }
 
-static void begin_line(struct printer *printer, struct slice file, uint64_t line) {
+static void begin_line(struct printer *printer, const struct origin *origin, uint64_t line) {
     const struct extraction *extraction = &printer->job->extraction;
     const bool begins_group =
         extraction->has_context &&
@@ -81,7 +81,11 @@ static void begin_line(struct printer *printer, struct slice file, uint64_t line
     printer->printed->lines += printer->verdict == VERDICT_SELECTED;
     const struct slice mark = slice_of_string(printer->verdict == VERDICT_SELECTED ? ":" : "-");
     if (extraction->with_file) {
-        put(printer, file);
+        put(printer, origin->file);
+        if (origin->kind & RECORD_HAS_NAME) {
+            PUT(printer, ":");
+            put(printer, origin->record);
+        }
         put(printer, mark);
     }
     if (extraction->with_line) {
@@ -91,13 +95,13 @@ static void begin_line(struct printer *printer, struct slice file, uint64_t line
     }
 }
 
-static void put_lines(struct printer *printer, struct slice file, struct kept_text text) {
+static void put_lines(struct printer *printer, const struct origin *origin, struct kept_text text) {
     bool continues = printer->progress.in_line && printer->progress.line == text.line;
     for (struct slice rest = text.bytes; rest.length != 0; text.line++, continues = false) {
         const uint8_t *newline = memchr(rest.data, '\n', rest.length);
         const size_t length = newline ? (size_t)(newline - rest.data) + 1 : rest.length;
         if (!continues)
-            begin_line(printer, file, text.line);
+            begin_line(printer, origin, text.line);
         if (printer->verdict != VERDICT_LEFT_OUT)
             put(printer, slice_before(rest, length));
         rest = slice_from(rest, length);
@@ -117,7 +121,7 @@ static void put_wrapped(struct printer *printer, struct slice symbols) {
 static void take_text(struct printer *printer, const struct batch *batch) {
     const struct kept_text *text = &batch->text;
     if (printer->progress.kind & RECORD_HAS_LINES) {
-        put_lines(printer, batch->origin.file, *text);
+        put_lines(printer, &batch->origin, *text);
     } else if (printer->verdict != VERDICT_LEFT_OUT &&
                printer->progress.kind & RECORD_HAS_QUALITIES) {
         if (text->is_qualities && !printer->in_qualities)

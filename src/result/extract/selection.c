@@ -10,8 +10,12 @@ static void read_batch(struct selection *selection) {
     selection->next_row = 0;
     if (!rows_read(&selection->reader, &selection->batch, selection->error))
         selection->batch.kind = BATCH_END;
-    if (selection->batch.kind == BATCH_TEXT)
-        selection->last_line = selection->batch.text.last_line;
+    if (selection->batch.kind != BATCH_TEXT)
+        return;
+    const struct kept_text *text = &selection->batch.text;
+    selection->last_line = text->last_line;
+    selection->missing_qualities +=
+        text->is_qualities ? -(int64_t)text->bytes.length : (int64_t)text->bytes.length;
 }
 
 /* The record's next lines with hits: those of earlier ranks, of this one, and of later ones. */
@@ -39,6 +43,7 @@ static void advance(struct selection *selection) {
 void selection_begin(struct selection *selection) {
     selection->streak = (struct streak){0};
     selection->last_line = 0;
+    selection->missing_qualities = 0;
     read_batch(selection);
     selection->next = next_hits(selection);
     advance(selection);
@@ -69,4 +74,11 @@ enum verdict selection_judge(struct selection *selection, uint64_t line) {
                    (after != 0 && after - line <= extraction->before)
                ? VERDICT_CONTEXT
                : VERDICT_LEFT_OUT;
+}
+
+/* All of its hits are one streak, so the search for a second has read to its end. */
+enum verdict selection_judge_record(struct selection *selection, uint32_t kind) {
+    return kind & RECORD_HAS_QUALITIES && selection->missing_qualities != 0
+               ? VERDICT_LEFT_OUT
+               : selection_judge(selection, 1);
 }

@@ -19,12 +19,15 @@ struct selection {
     size_t next_row;
     struct streak streak, next; /* zeroed where the record has no more */
     uint64_t previous_last;     /* of the streak before them */
+    int64_t missing_qualities;  /* not 0 in a read that damage has cut off */
     uint64_t last_line;         /* known once there is no `next` */
 };
 
 /* Starts in the record that is open before the rows. */
 void selection_begin(struct selection *selection);
 void selection_next_record(struct selection *selection);
+/* For a record without lines. */
+enum verdict selection_judge_record(struct selection *selection, uint32_t kind);
 /* Within a record, lines must not fall. */
 enum verdict selection_judge(struct selection *selection, uint64_t line);
 

@@ -1,12 +1,12 @@
-#include "match/gaps.h"
+#include "match/n_runs.h"
 
 #include "match/compare.h"
 
-/* The text is sampled at this distance, so shorter gaps may go unnoticed. */
+/* The text is sampled at this distance, so shorter runs may go unnoticed. */
 enum { SAMPLE_DISTANCE = 1024, WORD = sizeof(uint64_t) };
 
 /* In whole words, and up to about `most`. */
-static size_t gap_length(struct slice text, size_t at, size_t most) {
+static size_t run_length(struct slice text, size_t at, size_t most) {
     const uint64_t ones = UINT64_MAX / 255;
     size_t length = 0;
     while (length < most && at + length + WORD <= text.length &&
@@ -15,13 +15,13 @@ static size_t gap_length(struct slice text, size_t at, size_t most) {
     return length;
 }
 
-struct search gaps_narrow(struct search search, uint32_t mismatches) {
+struct search n_runs_narrow(struct search search, uint32_t mismatches) {
     const size_t skipped =
-        gap_length(search.text, search.from, search.to - search.from + mismatches);
+        run_length(search.text, search.from, search.to - search.from + mismatches);
     search.from = min_u64(search.from + minus_u64(skipped, mismatches), search.to);
     const size_t worth_skipping = SAMPLE_DISTANCE + (size_t)mismatches;
     for (size_t at = search.from + SAMPLE_DISTANCE; at < search.to; at += SAMPLE_DISTANCE)
-        if (gap_length(search.text, at, worth_skipping) >= worth_skipping)
+        if (run_length(search.text, at, worth_skipping) >= worth_skipping)
             search.to = at;
     return search;
 }
