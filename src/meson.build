@@ -134,6 +134,7 @@ core_sources = match_sources + files(
   'scan/search_setup.c',
   'scan/segment.c',
   'scan/stitch.c',
+  'scan/window_search.c',
 )
 
 if have['zstd']

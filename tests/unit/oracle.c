@@ -29,6 +29,13 @@ bool is_palindrome(struct slice pattern) {
     return true;
 }
 
+/* Without a division, which would be most of the time. */
+static size_t around(struct slice circle, size_t position) {
+    while (position >= circle.length)
+        position -= circle.length;
+    return position;
+}
+
 static bool must_match(const struct rules *rules, size_t index, size_t length) {
     return index < strlen(rules->pam5) || length - index <= strlen(rules->pam3) + rules->exact_end;
 }
@@ -40,13 +47,13 @@ static void try_position(const struct rules *rules, struct slice pattern, struct
     from += text.length;
     for (; hit.length < pattern.length && hit.length < room; hit.length++) {
         if (agrees(rules, pattern.data[hit.length], hit.minus,
-                   text.data[(hit.minus ? from - hit.length : from + hit.length) % text.length]))
+                   text.data[around(text, hit.minus ? from - hit.length : from + hit.length)]))
             continue;
         if (hit.mismatches == rules->mismatches || must_match(rules, hit.length, pattern.length))
             break;
         hit.mismatches++;
     }
-    hit.start = (uint32_t)((hit.minus ? from + 1 - hit.length : from) % text.length);
+    hit.start = (uint32_t)around(text, hit.minus ? from + 1 - hit.length : from);
     if (rules->starts.to != 0 && (hit.start < rules->starts.from || hit.start >= rules->starts.to))
         return;
     if (hit.length == pattern.length || (rules->min_prefix && hit.length >= rules->min_prefix))

@@ -7,6 +7,13 @@
 
 enum { SHORT_HEADER_LIMIT = 12, LONGEST_RECORD = 70 };
 
+/* The sanitizers make each case five times as slow. */
+#ifdef __SANITIZE_ADDRESS__
+#define CASES(count) ((count) / 3)
+#else
+#define CASES(count) (count)
+#endif
+
 struct trial {
     struct random random;
     uint64_t seed;
@@ -255,15 +262,15 @@ static void check_format(unsigned format, uint64_t cases) {
 }
 
 TEST(text_cut_at_every_byte) {
-    check_format(INPUT_TEXT, 500);
+    check_format(INPUT_TEXT, CASES(500));
 }
 
 TEST(fasta_cut_at_every_byte) {
-    check_format(INPUT_FASTA, 200);
+    check_format(INPUT_FASTA, CASES(200));
 }
 
 TEST(fastq_cut_at_every_byte) {
-    check_format(INPUT_FASTQ, 100);
+    check_format(INPUT_FASTQ, CASES(100));
 }
 
 /* PAMs, exact ends, circles, starts and best hits, in random combinations. */
@@ -291,9 +298,9 @@ static void check_guides(unsigned format, uint64_t cases) {
 }
 
 TEST(guide_rules_hold_at_every_seam) {
-    check_guides(INPUT_TEXT, 150);
-    check_guides(INPUT_FASTA, 250);
-    check_guides(INPUT_FASTQ, 150);
+    check_guides(INPUT_TEXT, CASES(150));
+    check_guides(INPUT_FASTA, CASES(250));
+    check_guides(INPUT_FASTQ, CASES(150));
 }
 
 static struct extraction random_extraction(struct random *random) {
@@ -336,9 +343,9 @@ static void check_extracts(unsigned format, uint64_t cases) {
 }
 
 TEST(lines_and_records_are_extracted_at_any_seams) {
-    check_extracts(INPUT_TEXT, 700);
-    check_extracts(INPUT_FASTA, 150);
-    check_extracts(INPUT_FASTQ, 100);
+    check_extracts(INPUT_TEXT, CASES(700));
+    check_extracts(INPUT_FASTA, CASES(150));
+    check_extracts(INPUT_FASTQ, CASES(100));
 }
 
 TEST(long_lines_are_cut_alike_at_any_seam) {

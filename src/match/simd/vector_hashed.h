@@ -131,10 +131,9 @@ ALWAYS_INLINE size_t find_grams_at_stride(const struct filter *filter, const uin
         const uint8_t *bytes = text + origin;
         UNROLLED_BY(2)
         for (size_t at = 0, end = batch.count; at < end; bytes += VECTOR_BYTES)
-            UNROLLED for (uint32_t first = 0; first < 4; first += stride, at += LANES)
-                add_hashes(&batch, at,
-                           GRAM_HASH(load(bytes + first), load(bytes + first + 4), mask),
-                           word_shift);
+            UNROLLED for (uint32_t first = 0; first < 4; first += stride, at += LANES) add_hashes(
+                &batch, at, GRAM_HASH(load(bytes + first), load(bytes + first + 4), mask),
+                word_shift);
         count = test_batch(&batch, bloom, (struct lane_layout){origin, 4, stride, 1}, count, out);
     }
     return count;
