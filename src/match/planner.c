@@ -96,6 +96,23 @@ static void consider_nibbles(const struct group *group, bool low_only, struct ch
                      COMPARE_COST * (load->spellings * pow(survival, width) + rates->of[0][width]));
 }
 
+static void consider_quads(const struct group *group, struct choice *best) {
+    const struct load *load = &group->load;
+    if (group->plan->errors != 0 || load->seeds > MOST_NIBBLE_SEEDS ||
+        !group->needles->spells_bases)
+        return;
+    const double survival =
+        1 - pow(1 - BASE_CHANCE * BASE_CHANCE, ceil(load->seeds * BASES_IN_BYTE / NIBBLE_BUCKETS));
+    for (uint32_t bytes = 1; bytes <= BASES_IN_WORD / BASES_IN_BYTE &&
+                             (bytes + 1) * BASES_IN_BYTE <= group->shortest + 1;
+         bytes++)
+        consider(best,
+                 (struct filter_shape){
+                     .kind = FILTER_QUADS, .width = bytes * BASES_IN_BYTE, .stride = BASES_IN_BYTE},
+                 group->costs->packing + group->costs->nibbles * bytes / BASES_IN_BYTE +
+                     COMPARE_COST * load->spellings * pow(survival, 2 * bytes));
+}
+
 static void consider_pairs(const struct group *group, struct choice *best) {
     /* How many of the 128 pair codes text uses, in effect. */
     const double codes = 80;
@@ -175,6 +192,7 @@ static struct choice best_filter(const struct group *group) {
     consider_probes(group, &best);
     consider_nibbles(group, true, &best);
     consider_nibbles(group, false, &best);
+    consider_quads(group, &best);
     consider_pairs(group, &best);
     if (group->needles->spells_bases)
         consider_bases(group, &best);

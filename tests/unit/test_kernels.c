@@ -30,7 +30,7 @@ static struct filter random_filter(struct random *random, enum filter_kind kind)
     }
     for (size_t i = 0; i < sizeof filter.pairs; i++)
         filter.pairs[i / 128][i % 128] = (uint8_t)random_next(random);
-    filter.nibbles.low_only = random_chance(random, 2);
+    filter.nibbles.low_only = kind != FILTER_QUADS && random_chance(random, 2);
     filter.stride = 1U << random_between(random, 0, kind == FILTER_BASES ? 4 : 2);
     filter.grams.coupled = kind == FILTER_BASES && filter.stride < 16 && random_chance(random, 2);
     filter.grams.word_shift = 32 - BLOOM_BITS_LOG;

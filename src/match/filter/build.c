@@ -98,6 +98,30 @@ static void enter_nibbles(struct builder *builder, const struct seed *seed, uint
     add_entry(builder, bucket, 0);
 }
 
+static uint8_t bases_of_symbol(const struct needles *needles, uint8_t symbol) {
+    return needles->rules.dna ? symbol : nucleotide_bases(symbol);
+}
+
+/* A seed has an anchor for each of the four ways in which it may lie in the packed bytes. The
+ * anchors of all `count` seeds are shared out over the buckets. */
+static void enter_quads(struct builder *builder, const struct seed *seed, size_t index,
+                        size_t count) {
+    struct filter *filter = &builder->filter;
+    for (uint32_t phase = 0; phase < BASES_IN_BYTE; phase++) {
+        const uint8_t *couple = seed_symbols(&builder->needles, seed).data + phase;
+        const uint32_t bucket =
+            (uint32_t)((index * BASES_IN_BYTE + phase) * NIBBLE_BUCKETS / (count * BASES_IN_BYTE));
+        for (uint32_t i = 0; i < 2 * filter->width; i++, couple += 2) {
+            uint8_t *table = (i % 2 ? filter->nibbles.high : filter->nibbles.low)[i / 2];
+            for (unsigned nibble = 0; nibble < 16; nibble++)
+                if (bases_of_symbol(&builder->needles, couple[0]) >> nibble % 4 &
+                    bases_of_symbol(&builder->needles, couple[1]) >> nibble / 4 & 1)
+                    table[nibble] |= (uint8_t)(1U << bucket);
+        }
+        add_entry(builder, bucket, phase);
+    }
+}
+
 static void enter_grams(struct builder *builder, const struct seed *seed) {
     const uint8_t *symbols = seed_symbols(&builder->needles, seed).data;
     for (uint32_t i = 0; i < builder->filter.stride; i++)
@@ -125,7 +149,7 @@ struct spelling {
 static void enter_spellings(struct builder *builder, struct spelling word) {
     while (word.done < builder->filter.width) {
         uint8_t symbol = word.symbols[word.done];
-        uint8_t bases = builder->needles.rules.dna ? symbol : nucleotide_bases(symbol);
+        uint8_t bases = bases_of_symbol(&builder->needles, symbol);
         uint32_t first = (uint32_t)__builtin_ctz(bases);
         uint32_t shift = 2 * word.done++;
         for (uint32_t others = (word.errors ? BASE_ANY : bases) & ~(1U << first); others != 0;
@@ -177,6 +201,8 @@ static void enter_seeds(struct builder *builder, struct seed *seeds, size_t coun
             enter_probes(builder, &seeds[i]);
         else if (filter->kind == FILTER_NIBBLES)
             enter_nibbles(builder, &seeds[i], bucket);
+        else if (filter->kind == FILTER_QUADS)
+            enter_quads(builder, &seeds[i], i, count);
         else if (filter->kind == FILTER_PAIRS)
             enter_pairs(builder, &seeds[i], bucket);
         else if (filter->kind == FILTER_GRAMS)
@@ -211,7 +237,7 @@ static struct filter build_filter(const struct filter_request *request,
         .profile = request->profile,
         .errors = plan->errors,
         .filter = {.kind = shape->kind,
-                   .width = shape->width,
+                   .width = shape->width / (shape->kind == FILTER_QUADS ? BASES_IN_BYTE : 1),
                    .stride = shape->stride,
                    .nibbles.low_only = shape->low_only,
                    .grams.coupled = shape->coupled,
@@ -219,7 +245,7 @@ static struct filter build_filter(const struct filter_request *request,
                    .least_offset = UINT32_MAX},
     };
     INVARIANT(filter_stride_is_valid(&builder.filter));
-    INVARIANT(shape->width <= (shape->kind == FILTER_BASES ? BASES_IN_WORD : FILTER_WIDTH));
+    INVARIANT(builder.filter.width <= (shape->kind == FILTER_BASES ? BASES_IN_WORD : FILTER_WIDTH));
     INVARIANT(shape->width + shape->stride - 1 <= shape->shortest);
     blob->failed |= shape->kind != FILTER_PROBES &&
                     !anchors_choose(&builder.needles, request->profile, shape, seeds, count);

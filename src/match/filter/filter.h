@@ -13,17 +13,24 @@
 enum filter_kind {
     FILTER_PROBES,  /* one needle: a few of its bytes, compared directly; no key */
     FILTER_NIBBLES, /* a few needles: nibble shuffles, as in Teddy; the key has a bit a bucket */
+    FILTER_QUADS,   /* the same for a few DNA needles, on bytes of 4 packed bases */
     FILTER_PAIRS,   /* hundreds: table look-ups by pair of bytes; the key is the hash of a gram */
     FILTER_GRAMS,   /* many: a gram of up to 8 bytes in a Bloom filter; the key is its hash */
     FILTER_BASES,   /* the same for up to 16 bases, packed into 2 bits each */
     FILTER_KINDS,
 };
 
-enum { FILTER_WIDTH = 8, NIBBLE_BUCKETS = 8, BASES_IN_WORD = 16, LONGEST_GRAM_STRIDE = 4 };
+enum {
+    FILTER_WIDTH = 8,
+    NIBBLE_BUCKETS = 8,
+    BASES_IN_BYTE = 4,
+    BASES_IN_WORD = 16,
+    LONGEST_GRAM_STRIDE = 4
+};
 
 struct filter {
     enum filter_kind kind;
-    uint32_t width;  /* probes, or symbols in an anchor */
+    uint32_t width;  /* probes, or symbols in an anchor; for quads, its bytes */
     uint32_t stride; /* only every stride-th position is tested; a needle has as many anchors */
     uint32_t least_offset, greatest_offset;
     struct {
@@ -80,8 +87,10 @@ static inline struct filter_set filters_view(struct filter_layout layout, const 
         BLOB_AT(blob, layout.lists_at, const struct guide_lists), layout.list_count};
 }
 
-/* Only the Bloom filter's kernels skip positions, by a power of two. */
+/* Some kernels skip positions, by a power of two. */
 static inline bool filter_stride_is_valid(const struct filter *filter) {
+    if (filter->kind == FILTER_QUADS)
+        return filter->stride == BASES_IN_BYTE;
     uint32_t longest = filter->kind == FILTER_GRAMS   ? LONGEST_GRAM_STRIDE
                        : filter->kind == FILTER_BASES ? BASES_IN_WORD >> filter->grams.coupled
                                                       : 1;

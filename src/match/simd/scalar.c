@@ -49,6 +49,17 @@ static size_t find_nibbles(const struct filter *filter, const uint32_t *bloom, c
     return count;
 }
 
+static size_t find_quads(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
+                         size_t length, struct candidates *out) {
+    uint8_t packed[(KERNEL_MOST_POSITIONS + KERNEL_REACH) / BASES_IN_BYTE] = {0};
+    for (size_t at = 0; at < length + KERNEL_REACH; at++)
+        packed[at / BASES_IN_BYTE] |= (uint8_t)(base_code(text[at]) << at % BASES_IN_BYTE * 2);
+    const size_t count = find_nibbles(filter, bloom, packed, length / BASES_IN_BYTE, out);
+    for (size_t i = 0; i < count; i++)
+        out->positions[i] *= BASES_IN_BYTE;
+    return count;
+}
+
 size_t scalar_find_pairs(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
                          size_t length, struct candidates *out) {
     (void)bloom;
@@ -161,7 +172,7 @@ const struct kernels scalar_kernels = {
               .packing = 0.8,
               .lookup = 3,
               .list_step = 40},
-    .filter = {find_probes, find_nibbles, scalar_find_pairs, find_grams, find_bases},
+    .filter = {find_probes, find_nibbles, find_quads, scalar_find_pairs, find_grams, find_bases},
     .copy_sequence = copy_sequence,
     .list_suspects = list_suspects,
     .count_newlines = count_newlines,

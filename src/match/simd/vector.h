@@ -51,6 +51,25 @@ ALWAYS_INLINE void fetch_ahead(const uint8_t *bytes) {
         (const void *)((uintptr_t)bytes + DISTANCE)); // NOLINT(performance-no-int-to-ptr)
 }
 
+struct packed_text {
+    _Alignas(64) uint8_t bytes[(KERNEL_MOST_POSITIONS + KERNEL_REACH) / BASES_IN_BYTE];
+};
+
+/* All that a kernel may read of the text. */
+static inline const uint8_t *pack_text(const uint8_t *text, size_t length,
+                                       struct packed_text *packed) {
+    for (size_t at = 0; at < length; at += 4 * (size_t)VECTOR_BYTES) {
+        UNROLLED for (size_t step = 0; step < 4 * (size_t)VECTOR_BYTES; step += STEP)
+            fetch_ahead(text + at + step);
+        store(packed->bytes + at / 4, pack_bases(text + at));
+    }
+    /* The bases beyond the last block, as the end of one more vector. */
+    const size_t last = length + KERNEL_REACH - 4 * (size_t)VECTOR_BYTES;
+    if (length != 0)
+        store(packed->bytes + last / 4, pack_bases(text + last));
+    return packed->bytes;
+}
+
 /* A bit for each position. Kernels fill it without a branch, which every candidate would
  * mispredict. */
 struct survivors {

@@ -144,4 +144,14 @@ static size_t find_nibbles(const struct filter *filter, const uint32_t *bloom, c
                                     : find_nibbles_in(filter, text, length, out, false);
 }
 
+static size_t find_quads(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
+                         size_t length, struct candidates *out) {
+    struct packed_text packed;
+    const size_t count =
+        find_nibbles(filter, bloom, pack_text(text, length, &packed), length / BASES_IN_BYTE, out);
+    for (size_t i = 0; i < count; i++)
+        out->positions[i] *= BASES_IN_BYTE;
+    return count;
+}
+
 #endif

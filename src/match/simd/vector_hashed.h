@@ -185,16 +185,8 @@ ALWAYS_INLINE size_t find_packed_bases(const struct filter *filter, const uint32
 static size_t find_bases(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
                          size_t length, struct candidates *out) {
     INVARIANT(kernel_takes_length(length) && filter_stride_is_valid(filter));
-    _Alignas(64) uint8_t packed[(KERNEL_MOST_POSITIONS + KERNEL_REACH) / 4];
-    for (size_t at = 0; at < length; at += 4 * (size_t)VECTOR_BYTES) {
-        UNROLLED for (size_t step = 0; step < 4 * (size_t)VECTOR_BYTES; step += STEP)
-            fetch_ahead(text + at + step);
-        store(packed + at / 4, pack_bases(text + at));
-    }
-    /* The bases beyond the last block, as the end of one more vector. */
-    const size_t last = length + KERNEL_REACH - 4 * (size_t)VECTOR_BYTES;
-    if (length != 0)
-        store(packed + last / 4, pack_bases(text + last));
+    struct packed_text text_of_bases;
+    const uint8_t *packed = pack_text(text, length, &text_of_bases);
     const uint32_t stride = filter->stride;
     const bool coupled = filter->grams.coupled;
     if (stride == 8)
