@@ -32,6 +32,10 @@ void manifest_add_patterns(struct buffer *manifest, const struct pattern_set *pa
     add_named(manifest, "the set of patterns", "", hash);
 }
 
+void manifest_add_command(struct buffer *manifest, bool extracts) {
+    add_named(manifest, "the choice of scan or extract", "", extracts);
+}
+
 void manifest_add_option(struct buffer *manifest, const char *name, uint64_t value) {
     add_named(manifest, MANIFEST_OPTION, name, value);
 }

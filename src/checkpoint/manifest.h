@@ -9,6 +9,7 @@
 /* In this order. Without patterns, the job is a pack. */
 void manifest_add_patterns(struct buffer *manifest, const struct pattern_set *patterns);
 /* An option that a stored manifest lacks counts as 0 there, so 0 must be a new option's default. */
+void manifest_add_command(struct buffer *manifest, bool extracts);
 void manifest_add_option(struct buffer *manifest, const char *name, uint64_t value);
 void manifest_add_units(struct buffer *manifest, const struct catalogue *catalogue);
 

@@ -160,13 +160,18 @@ bool job_has(const struct job *job, const struct option_spec *option) {
 }
 
 void job_describe_options(const struct job *job, struct buffer *manifest) {
-    manifest_add_option(manifest, "extract (the command)", job->result.extraction.wanted);
+    const struct option_spec *columns = NULL;
+    manifest_add_command(manifest, job->result.extraction.wanted);
     FOR_EACH_OPTION(option) {
-        bool is_result_columns = option->field.offset == offsetof(struct job, result.columns);
-        if (option->field.size != 0 && !(option->traits & (TRAIT_SAME_RESULT | TRAIT_ADDS_COLUMNS)))
-            manifest_add_option(manifest, is_result_columns ? "columns or --lines" : option->name,
-                                value_of(job, option));
+        if (option->field.size != 0 && option->field.offset == offsetof(struct job, result.columns))
+            columns = option;
+        else if (option->field.size != 0 &&
+                 !(option->traits & (TRAIT_SAME_RESULT | TRAIT_ADDS_COLUMNS)))
+            manifest_add_option(manifest, option->name, value_of(job, option));
     }
+    /* Last, since they follow other options, which are then the ones to name. */
+    if (columns)
+        manifest_add_option(manifest, "columns or --lines", value_of(job, columns));
 }
 
 bool job_broadcast(const struct world *world, struct job *job, struct error *error) {

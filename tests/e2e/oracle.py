@@ -218,7 +218,7 @@ def field(content, guarded=True):
         return b"."
     if isinstance(content, int):
         return b"%d" % content
-    special = UNSAFE + ('|^[=@"]|^[-+](?!\\Z)' if guarded else "")
+    special = UNSAFE + ('|^[=@"]|^(?!-:)[-+](?!\\Z)' if guarded else "")
     return re.sub(special, escape_symbol, content.decode(errors="surrogateescape")).encode()
 
 

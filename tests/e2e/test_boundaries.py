@@ -39,7 +39,8 @@ def expected_rows(text, expressions):
 
 
 def rows_of(outcome):
-    return [(int(row["start"]), int(row["end"]), row["pattern"]) for row in outcome.rows]
+    return [(int(row["start"]), int(row["end"]), row["pattern"].replace("\\x2d", "-"))
+            for row in outcome.rows]
 
 
 KINDS = {"--ioc": (INDICATORS, PARTS), "-w": (WORDS, ["ab", " ab ", *" \n-_a1b."])}

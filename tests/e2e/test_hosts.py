@@ -15,7 +15,7 @@ SCAN_JOB = REPOSITORY / "job" / "scan.sbatch"
 
 def test_a_scan_and_one_that_loses_a_host(rng, shim):
     text = dna(rng, 60_000)
-    patterns = [text[at:at + 300] for at in range(0, 59_000, 60)]
+    patterns = [text[at:at + 300] for at in range(0, 59_000, 40)]
     job = ["--dna", *pattern_file(patterns), write("flat", text * 2), write("a.h5", hdf5(text)),
            write("a.fa.gz", bgzip(fasta([text] * 3))), write("b.gz", gzip(text))]
     expected = oracle.result(job)

@@ -36,7 +36,7 @@ def test_the_default_result_spelled_out():
 def test_escapes_spelled_out():
     corpus = write("corpus", b"=x\\\t\r\0\x1b\x7f\xff\xc3\xa9\xc3 \xed\xa0\x80\xc0\xaf\n")
     assert scan("-e", "=x", corpus, "--columns", "matched,text").stdout == (
-        b"matched\ttext\n=x\t\\x3dx\\\\\\t\\r\\x00\\x1b\\x7f\\xff\xc3\xa9\\xc3 "
+        b"matched\ttext\n\\x3dx\t\\x3dx\\\\\\t\\r\\x00\\x1b\\x7f\\xff\xc3\xa9\\xc3 "
         b"\\xed\\xa0\\x80\\xc0\\xaf\n")
 
 

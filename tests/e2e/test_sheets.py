@@ -145,7 +145,7 @@ def test_a_line_end_in_a_literal_gets_a_warning():
 
 
 @pytest.mark.parametrize("flag, advice", [
-    ("-F", "literals"), ("-r", "recursively"), ("-l", "--columns file"), ("-p", "-e"),
+    ("-F", "literals"), ("-r", "recursively"), ("-l", "--count-by file"), ("-p", "-e"),
     ("-m", "--max-hits"), ("-iF", "literals"), ("--json", "--format")])
 def test_a_flag_of_a_peer_is_answered_with_ours(flag, advice):
     assert advice in only_message(scan(flag, "-e", "a", write("a.log", "a"), expect=2))

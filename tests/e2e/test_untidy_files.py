@@ -45,7 +45,7 @@ def search(path, content, *options, expect=0):
 
 
 def hits(outcome):
-    return [(row["pattern"], row["matched"]) for row in outcome.rows]
+    return [(row["pattern"], row["matched"].replace("\\x22", '"')) for row in outcome.rows]
 
 
 def assert_read_quietly(outcome, expected):

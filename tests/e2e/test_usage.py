@@ -9,7 +9,7 @@ import pytest
 import oracle
 from harness import KMPSCAN, REPOSITORY, kmpscan, only_message, read_json, run, scan, write
 
-COMMANDS = ("scan", "compare", "pack", "table")
+COMMANDS = ("scan", "extract", "compare", "pack", "table")
 DEFAULT_COLUMNS = ["file", "record", "start", "end", "pattern", "strand"]
 MIB = 1 << 20
 
@@ -66,7 +66,7 @@ def test_the_reference_names_every_option(page):
     options = set().union(*map(options_in_help, COMMANDS))
     assert {"-e", "--pattern", "--repeat", "--checkpoint-every"} <= options
     text = re.sub(r"\\f[BIRP]", " ", (REPOSITORY / page).read_text()).replace("\\-", "-")
-    assert options - set(re.findall(r"(?<![\w-])--?[a-z][a-z-]*", text)) == set()
+    assert options - set(re.findall(r"(?<![\w-])--?[a-z][a-z\d-]*", text)) == set()
     keywords = set(re.findall(r"\w+(?:\|\w+)+", kmpscan("scan", "--help").stdout.decode()))
     assert "handoff|overlap" in keywords
     assert keywords == set(re.findall(r"\w+(?:\|\w+)+", text.replace("\\|", "|")))
@@ -96,12 +96,13 @@ def test_completion_offers_commands_and_keywords():
 def test_options_may_follow_corpora_and_a_double_dash_ends_them():
     write("-e", "two")
     rows = scan("text", "-qetwo", "--", "-e", env={"POSIXLY_CORRECT": "1"}).rows
-    assert [(row["file"], row["start"]) for row in rows] == [("text", "4"), ("-e", "0")]
+    assert [(row["file"], row["start"]) for row in rows] == [("text", "4"), ("\\x2de", "0")]
 
 
 def test_a_pattern_may_look_like_an_option_or_a_list():
     rows = scan("-e", "--help", "--pattern=a,b", "text").rows
-    assert [(row["pattern"], row["start"]) for row in rows] == [("--help", "8"), ("a,b", "36")]
+    assert [(row["pattern"], row["start"]) for row in rows] == [("\\x2d-help", "8"),
+                                                                ("a,b", "36")]
 
 
 def test_patterns_keep_their_order_across_sources():

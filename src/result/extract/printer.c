@@ -150,7 +150,11 @@ bool print_extracted(const struct print_job *job, struct printed *printed, struc
     struct printer printer = {
         .job = job,
         .printed = printed,
-        .selection = {job->extraction, job->rows, job->before.streaks, job->after, error},
+        .selection = {.extraction = job->extraction,
+                      .reader = job->rows,
+                      .streaks_before = job->before.streaks,
+                      .after = job->after,
+                      .error = error},
         .progress = job->before.progress,
     };
     struct row_reader reader = job->rows;

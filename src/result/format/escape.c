@@ -9,6 +9,8 @@ static bool is_plain(uint8_t byte) {
 
 bool escape_looks_like_formula(struct slice bytes) {
     const uint8_t first = bytes.length ? bytes.data[0] : 0;
+    if (STARTS_WITH(bytes, "-:"))
+        return false;
     return first == '=' || first == '@' || ((first == '+' || first == '-') && bytes.length > 1);
 }
 

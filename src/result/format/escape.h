@@ -6,7 +6,8 @@
 
 enum { ESCAPE_GROWTH = 4 };
 
-/* Whether a spreadsheet would take the field for a formula. A lone sign is none. */
+/* Whether a spreadsheet would take the field for a formula. A lone sign is none, and none begins
+ * with "-:", as the name of an archive's member on standard input does. */
 bool escape_looks_like_formula(struct slice bytes);
 /* The length of the character at the start, if it may stand as it is; 0 for invalid UTF-8, and for
  * a control, a line separator or a character that turns the direction of text. */
