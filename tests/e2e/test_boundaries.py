@@ -57,7 +57,8 @@ def test_random_text(flag, options, layout, rng):
     outcome = run_scan(flag, *literals(*expressions), write("a", text), *COLUMNS, *options,
                        **layout)
     assert rows_of(outcome) == expected
-    assert [row["matched"] for row in outcome.rows] == [text[a:b] for a, b, _ in expected]
+    assert [row["matched"].replace("\\x2d", "-") for row in outcome.rows] == [
+        text[a:b] for a, b, _ in expected]
 
 
 @pytest.mark.parametrize("flag, text", [

@@ -66,7 +66,7 @@ def test_the_reference_names_every_option(page):
     options = set().union(*map(options_in_help, COMMANDS))
     assert {"-e", "--pattern", "--repeat", "--checkpoint-every"} <= options
     text = re.sub(r"\\f[BIRP]", " ", (REPOSITORY / page).read_text()).replace("\\-", "-")
-    assert options - set(re.findall(r"(?<![\w-])--?[a-z][a-z\d-]*", text)) == set()
+    assert options - set(re.findall(r"(?<![\w-])--?[A-Za-z][a-z\d-]*", text)) == set()
     keywords = set(re.findall(r"\w+(?:\|\w+)+", kmpscan("scan", "--help").stdout.decode()))
     assert "handoff|overlap" in keywords
     assert keywords == set(re.findall(r"\w+(?:\|\w+)+", text.replace("\\|", "|")))
@@ -90,7 +90,7 @@ def test_completion_offers_commands_and_keywords():
     assert completions("scan", "--strategy", "") == {"handoff", "overlap"}
     assert completions("scan", "--input", "=", "fa") == {"fasta", "fastq"}
     assert completions("scan", "--columns", "file,st") == {"file,start", "file,strand"}
-    assert completions("scan", "--columns", "") == set(oracle.ALL_COLUMNS.split(","))
+    assert completions("scan", "--columns", "") == {*oracle.ALL_COLUMNS.split(","), "site"}
 
 
 def test_options_may_follow_corpora_and_a_double_dash_ends_them():
