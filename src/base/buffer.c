@@ -28,20 +28,30 @@ void *allocate_huge_pages(size_t size) {
     return block;
 }
 
-bool buffer_grow(struct buffer *buffer, size_t extra) {
-    if (buffer->failed || extra > SIZE_MAX / 4 - buffer->length) {
-        buffer->failed = true;
-        return false;
-    }
-    size_t capacity = max_u64(buffer->length + extra + SMALLEST_CAPACITY, buffer->capacity * 2);
+static bool set_capacity(struct buffer *buffer, size_t capacity) {
     uint8_t *data = with_huge_pages(realloc(buffer->data, capacity), capacity);
-    if (!data) {
-        buffer->failed = true;
+    if (!data)
         return false;
-    }
     buffer->data = data;
     buffer->capacity = capacity;
     return true;
+}
+
+static bool may_grow(const struct buffer *buffer, size_t extra) {
+    return !buffer->failed && extra <= SIZE_MAX / 4 - buffer->length;
+}
+
+bool buffer_grow(struct buffer *buffer, size_t extra) {
+    buffer->failed = !may_grow(buffer, extra) ||
+                     !set_capacity(buffer, max_u64(buffer->length + extra + SMALLEST_CAPACITY,
+                                                   buffer->capacity * 2));
+    return !buffer->failed;
+}
+
+void buffer_expect(struct buffer *buffer, size_t extra) {
+    enum { WORTH_IT = 1 << 20 };
+    if (extra >= max_u64(WORTH_IT, buffer->capacity) && may_grow(buffer, extra))
+        (void)set_capacity(buffer, buffer->length + extra + SMALLEST_CAPACITY);
 }
 
 void *buffer_extend(struct buffer *buffer, size_t extra) {

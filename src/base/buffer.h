@@ -49,6 +49,9 @@ void *allocate_huge_pages(size_t size);
 
 MUST_USE bool buffer_grow(struct buffer *buffer, size_t extra);
 
+/* A hint that about `extra` bytes will follow, which spares a large buffer its moves. */
+void buffer_expect(struct buffer *buffer, size_t extra);
+
 /* Makes room for `extra` more bytes and returns where they start, or NULL. The length stays. */
 static inline uint8_t *buffer_room(struct buffer *buffer, size_t extra) {
     if (buffer->capacity - buffer->length <= extra && !buffer_grow(buffer, extra))

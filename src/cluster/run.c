@@ -24,9 +24,11 @@ static void compile_within_memory(struct run *run, const struct pattern_set *pat
     const struct memory_limit limit =
         needed < WORTH_CHECKING ? (struct memory_limit){UINT64_MAX, ""} : memory_limit();
     struct error building = {0};
-    if (needed <= limit.bytes &&
-        tables_compile(patterns, &run->job->rules, tuning, &run->blob.own, &building))
-        return;
+    if (needed <= limit.bytes) {
+        buffer_expect(&run->blob.own, estimate.tables + estimate.tables / 2);
+        if (tables_compile(patterns, &run->job->rules, tuning, &run->blob.own, &building))
+            return;
+    }
     if (needed < WORTH_CHECKING)
         fail_memory(error);
     else

@@ -23,6 +23,11 @@ static bool next_filled_line(struct text_lines *lines) {
 }
 
 static bool read_list(struct intake *intake, struct slice text) {
+    const struct slice sample = slice_before(text, 64 << 10);
+    size_t sampled_lines = 0;
+    for (struct text_lines lines = {.rest = sample}; next_filled_line(&lines);)
+        sampled_lines++;
+    pattern_set_expect(intake->set, sampled_lines * text.length / (sample.length + 1), text.length);
     for (struct text_lines lines = {.rest = text}; next_filled_line(&lines);) {
         intake->line = lines.number;
         if (!intake_add_saved(intake, (struct slice){0}, lines.line))

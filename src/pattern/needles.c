@@ -173,6 +173,8 @@ struct needle_layout needles_build(const struct pattern_set *patterns, const str
     struct needle_layout *layout = &builder.layout;
     fill_symbol_table(rules, layout->symbol_of);
     fill_letter_tables(&builder);
+    buffer_expect(&builder.items,
+                  sizeof(struct needle) * layout->pattern_count * (1U + rules->dna));
     for (uint32_t i = 0; i < layout->pattern_count; i++)
         if (rules->indicators)
             add_indicator(&builder, i, pattern_set_text(patterns, i));

@@ -1,5 +1,6 @@
-/* A radix sort from the front. A key holds as many symbols as fit 32 bits, so that the sort reads
- * most needles once. Needles with equal keys are sorted again, by the symbols that follow. */
+/* A radix sort from the front. A key holds as many symbols as fit beside a needle's number, so
+ * that the sort reads most needles once. Needles with equal keys are sorted again, by the symbols
+ * that follow. */
 #include "pattern/order.h"
 
 #include <stdlib.h>
@@ -14,6 +15,8 @@ struct sorter {
     const struct needles *needles;
     uint16_t digit_of[256]; /* by symbol; 0 stands for the core's end */
     uint32_t radix, symbols_in_key;
+    uint64_t weights[64]; /* of a key's digits, from the last */
+    unsigned number_bits;
     uint64_t *items, *spare; /* a key above a needle's number */
     struct buffer ties;
 };
@@ -32,31 +35,40 @@ static void choose_digits(struct sorter *sorter) {
     for (unsigned symbol = 0; symbol < 256; symbol++)
         digit_of[symbol] = digit_of[symbol] ? (uint16_t)sorter->radix++ : 0;
     sorter->radix = (uint32_t)max_u64(sorter->radix, 2);
-    for (uint64_t keys = sorter->radix; keys <= UINT32_MAX; keys *= sorter->radix)
-        sorter->symbols_in_key++;
+    sorter->number_bits = 64 - (unsigned)__builtin_clzll(needles->count | 1);
+    for (uint64_t weight = 1; weight <= (UINT64_MAX >> sorter->number_bits) / sorter->radix;
+         weight *= sorter->radix)
+        sorter->weights[sorter->symbols_in_key++] = weight;
+}
+
+static uint32_t needle_of(const struct sorter *sorter, uint64_t item) {
+    return (uint32_t)(item & ((UINT64_C(1) << sorter->number_bits) - 1));
 }
 
 static uint64_t item_of(const struct sorter *sorter, uint32_t needle, uint32_t depth) {
-    struct slice rest = slice_from(needle_core(sorter->needles, needle), depth);
+    const struct slice symbols = slice_before(
+        slice_from(needle_core(sorter->needles, needle), depth), sorter->symbols_in_key);
+    const uint64_t *weight = sorter->weights + sorter->symbols_in_key;
     uint64_t key = 0;
-    for (size_t i = 0; i < sorter->symbols_in_key; i++)
-        key = key * sorter->radix + (i < rest.length ? sorter->digit_of[rest.data[i]] : 0);
-    return key << 32 | needle;
+    for (size_t i = 0; i < symbols.length; i++)
+        key += *--weight * sorter->digit_of[symbols.data[i]];
+    return key << sorter->number_bits | needle;
 }
 
 static void insertion_sort(uint64_t *items, size_t count) {
     for (size_t i = 1; i < count; i++) {
         uint64_t moved = items[i];
         size_t j = i;
-        for (; j > 0 && items[j - 1] >> 32 > moved >> 32; j--)
+        for (; j > 0 && items[j - 1] > moved; j--)
             items[j] = items[j - 1];
         items[j] = moved;
     }
 }
 
-/* By the key's bits from `top` down, a byte at a time. Parts soon fit the cache. */
+/* By the bits from `top` down to `bottom`, a byte at a time. Parts soon fit the cache. */
 // NOLINTNEXTLINE(misc-no-recursion): once for each byte of a key
-static void sort_keys(uint64_t *items, uint64_t *spare, size_t count, unsigned top) {
+static void sort_keys(uint64_t *items, uint64_t *spare, size_t count, unsigned top,
+                      unsigned bottom) {
     enum { FEW = 48, DIGITS = 256 };
     if (count <= FEW) {
         insertion_sort(items, count);
@@ -71,19 +83,19 @@ static void sort_keys(uint64_t *items, uint64_t *spare, size_t count, unsigned t
     for (size_t i = 0; i < count; i++)
         spare[ends[(items[i] >> shift) % DIGITS]++] = items[i];
     memcpy(items, spare, count * sizeof *items);
-    for (uint32_t digit = 0, begin = 0; digit < DIGITS && shift > 32; begin = ends[digit++])
+    for (uint32_t digit = 0, begin = 0; digit < DIGITS && shift > bottom; begin = ends[digit++])
         if (ends[digit] - begin > 1)
-            sort_keys(items + begin, spare, ends[digit] - begin, shift);
+            sort_keys(items + begin, spare, ends[digit] - begin, shift, bottom);
 }
 
 static void break_tie(struct sorter *sorter, struct tie tie) {
     uint64_t *items = sorter->items;
     for (uint32_t i = tie.begin; i < tie.end; i++)
-        items[i] = item_of(sorter, (uint32_t)items[i], tie.depth);
-    sort_keys(items + tie.begin, sorter->spare, tie.end - tie.begin, 64);
+        items[i] = item_of(sorter, needle_of(sorter, items[i]), tie.depth);
+    sort_keys(items + tie.begin, sorter->spare, tie.end - tie.begin, 64, sorter->number_bits);
     for (uint32_t begin = tie.begin, end; begin < tie.end; begin = end) {
-        const uint32_t key = (uint32_t)(items[begin] >> 32);
-        for (end = begin + 1; end < tie.end && items[end] >> 32 == key;)
+        const uint64_t key = items[begin] >> sorter->number_bits;
+        for (end = begin + 1; end < tie.end && items[end] >> sorter->number_bits == key;)
             end++;
         struct tie next = {begin, end, tie.depth + sorter->symbols_in_key};
         if (end - begin > 1 && key % sorter->radix != 0)
@@ -105,9 +117,10 @@ static void break_ties(struct sorter *sorter) {
         for (size_t i = 0, count = BUFFER_COUNT(&round, struct tie); i < count; i++) {
             for (size_t second = 0; second < 2 && i + FAR_AHEAD < count; second++) {
                 const uint64_t *items = sorter->items + second;
-                __builtin_prefetch(&needles->items[(uint32_t)items[ties[i + FAR_AHEAD].begin]]);
                 __builtin_prefetch(
-                    needle_core(needles, (uint32_t)items[ties[i + AHEAD].begin]).data +
+                    &needles->items[needle_of(sorter, items[ties[i + FAR_AHEAD].begin])]);
+                __builtin_prefetch(
+                    needle_core(needles, needle_of(sorter, items[ties[i + AHEAD].begin])).data +
                     ties[i].depth);
             }
             break_tie(sorter, ties[i]);
@@ -128,7 +141,7 @@ bool needles_sort(const struct needles *needles, uint32_t *order) {
         sorter.items[i] = i;
     break_ties(&sorter);
     for (size_t i = 0; i < count; i++)
-        order[i] = (uint32_t)sorter.items[i];
+        order[i] = needle_of(&sorter, sorter.items[i]);
     bool ok = !sorter.ties.failed;
     free(sorter.items);
     buffer_free(&sorter.ties);

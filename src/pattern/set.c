@@ -12,6 +12,12 @@ const char *pattern_set_refusal(const struct pattern_set *set, uint64_t length) 
     return NULL;
 }
 
+void pattern_set_expect(struct pattern_set *set, size_t count, size_t bytes) {
+    buffer_expect(&set->patterns,
+                  min_u64(count + count / 8, PATTERN_SET_MAX_COUNT) * sizeof(struct pattern));
+    buffer_expect(&set->bytes, min_u64(bytes, PATTERN_SET_MAX_BYTES));
+}
+
 bool pattern_set_add(struct pattern_set *set, struct slice name, struct slice text,
                      const char *where, struct error *error) {
     const char *refusal = pattern_set_refusal(set, text.length);

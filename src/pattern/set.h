@@ -26,6 +26,8 @@ struct pattern_set {
 /* Refuses an empty pattern and one over the limits. Messages start with `where` ("file:line"). */
 MUST_USE bool pattern_set_add(struct pattern_set *set, struct slice name, struct slice text,
                               const char *where, struct error *error);
+/* A hint that about so many patterns and bytes will be added. */
+void pattern_set_expect(struct pattern_set *set, size_t count, size_t bytes);
 /* Why pattern_set_add would refuse a text of this length, or NULL. */
 const char *pattern_set_refusal(const struct pattern_set *set, uint64_t length);
 /* Keeps the first of patterns with the same name and text. Adds a string to `warnings` for each

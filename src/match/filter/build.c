@@ -254,6 +254,7 @@ static struct filter build_filter(const struct filter_request *request,
         return builder.filter;
     builder.needles = needles_of(request);
     builder.comparands = blob->data + builder.filter.comparands_at;
+    buffer_expect(&builder.entries, count * shape->stride * sizeof(struct keyed_entry));
     enter_seeds(&builder, seeds, count);
     blob->failed |= builder.entries.failed;
     filter_index(&builder.filter, BUFFER_ITEMS(&builder.entries, struct keyed_entry),

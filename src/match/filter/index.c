@@ -118,8 +118,34 @@ static void add_buckets(struct filter *filter, const struct keyed_entry *entries
         sort_bucket(sorted + starts[bucket], starts[bucket + 1] - starts[bucket]);
 }
 
-void filter_index(struct filter *filter, const struct keyed_entry *entries, size_t count,
+/* Sorts in place by the top byte of the keys, so that large tables are filled a part at a time. */
+static void group_by_key(struct keyed_entry *entries, size_t count) {
+    enum { GROUPS = 256, SHIFT = 24 };
+    size_t next[GROUPS], ends[GROUPS] = {0};
+    for (size_t i = 0; i < count; i++)
+        ends[entries[i].key >> SHIFT]++;
+    for (size_t group = 0, begin = 0; group < GROUPS; begin = ends[group++]) {
+        next[group] = begin;
+        ends[group] += begin;
+    }
+    for (size_t placed = 0; placed < count;) {
+        for (size_t group = 0; group < GROUPS; group++) {
+            for (size_t i = next[group], end = ends[group]; i < end; i++, placed++) {
+                const struct keyed_entry moved = entries[i];
+                const size_t to = next[moved.key >> SHIFT]++;
+                __builtin_prefetch(&entries[min_u64(to + AHEAD, count)]);
+                entries[i] = entries[to];
+                entries[to] = moved;
+            }
+        }
+    }
+}
+
+void filter_index(struct filter *filter, struct keyed_entry *entries, size_t count,
                   size_t comparand_bytes, struct buffer *blob) {
+    enum { WORTH_GROUPING = 1 << 21 };
+    if (count >= WORTH_GROUPING)
+        group_by_key(entries, count);
     if (filter->kind == FILTER_GRAMS || filter->kind == FILTER_BASES)
         add_bloom_filter(filter, entries, count, blob);
     add_buckets(filter, entries, count, shape_buckets(filter, count, comparand_bytes), blob);

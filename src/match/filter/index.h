@@ -9,8 +9,9 @@ struct keyed_entry {
     uint32_t entry; /* as yet without its check */
 };
 
-/* Completes the filter, whose comparands take `comparand_bytes`. Failure shows in blob->failed. */
-void filter_index(struct filter *filter, const struct keyed_entry *entries, size_t count,
+/* Completes the filter, whose comparands take `comparand_bytes`, and reorders the entries.
+ * Failure shows in blob->failed. */
+void filter_index(struct filter *filter, struct keyed_entry *entries, size_t count,
                   size_t comparand_bytes, struct buffer *blob);
 
 #endif

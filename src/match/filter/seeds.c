@@ -53,6 +53,8 @@ void seeds_cut(const struct needles *needles, struct cutting cutting, struct buf
     /* With errors + 1 mismatches in every part, a hit would have more than it may. */
     const uint64_t parts =
         cutting.by_exact_end ? 1 : needles->rules.mismatches / (cutting.errors + 1) + 1;
+    if (cutting.listed_width == 0)
+        buffer_expect(seeds, needles->count * parts * sizeof(struct seed));
     for (uint32_t needle = 0; needle < needles->count && !seeds->failed; needle++) {
         if (cutting.listed_width != 0 && listable_width(needles, needle) >= cutting.listed_width)
             continue;
