@@ -12,6 +12,8 @@ struct search_setup search_setup_for(struct matcher *matcher, const struct resul
         .fields = row_fields_for(spec, needles),
         .extraction = spec->extraction,
         .count_only = spec->count_only,
+        .pools_records =
+            spec->count_by.count != 0 && !column_list_has(&spec->count_by, COLUMN_RECORD),
         .max_hits = spec->max_hits,
         .reach = needles->longest - 1,
         /* A minus hit that grows leftwards starts only where the symbol before it differs. */
@@ -66,5 +68,7 @@ void row_write_fields(const struct search_setup *setup, struct row_context *cont
         row.text = line_around(context->text, index, hit->length, &row.text_is_cut);
         row.text_hit = (uint16_t)(context->text.data + index - row.text.data + 1);
     }
-    rows_write_fields(writer, &row, setup->matcher->tables->needles.items[hit->needle].minus);
+    rows_write_fields(writer, &row,
+                      setup->fields & FIELD_SITE &&
+                          setup->matcher->tables->needles.items[hit->needle].minus);
 }

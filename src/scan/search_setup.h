@@ -20,6 +20,7 @@ struct search_setup {
     unsigned fields; /* bits of enum row_field */
     struct extraction extraction;
     bool count_only;
+    bool pools_records; /* the result does not tell a file's records apart */
     uint64_t max_hits;
     size_t reach;      /* the longest pattern, less one */
     size_t lookbehind; /* symbols before a hit that the matcher itself must see */

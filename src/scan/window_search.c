@@ -30,12 +30,14 @@ static size_t record_holding(const struct scanner *scanner, size_t position) {
     return index;
 }
 
-/* A record enters the spool with its first row, as most reads have none. */
+/* A record enters the spool with its first row, as most reads have none. Where records are pooled,
+ * the first of a file stands for the later ones. */
 void scanner_write_origin(struct scanner *scanner) {
     struct origin origin = window_origin(&scanner->window, scanner->record);
     if (!scanner->file_written)
         rows_write_file(&scanner->rows, origin.file);
-    rows_write_record(&scanner->rows, origin.record, origin.kind);
+    if (!scanner->file_written || !scanner->setup.pools_records)
+        rows_write_record(&scanner->rows, origin.record, origin.kind);
     scanner->file_written = scanner->record_written = true;
 }
 

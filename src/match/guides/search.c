@@ -4,7 +4,13 @@
 #include "match/compare.h"
 #include "pattern/nucleotide.h"
 
-enum { WORD = 64, POSITIONS_AT_ONCE = (TEXT_WORDS - 1) * WORD };
+enum { WORD = 64, POSITIONS_AT_ONCE = (TEXT_WORDS - 1) * WORD, MOST_PAIRINGS = 128 };
+
+/* A site and an entry of its list that are alike in the bases that the list holds. */
+struct pairing {
+    uint32_t site, entry;
+    const struct listed_guide *guide;
+};
 
 struct searcher {
     struct filter_pass *pass;
@@ -13,6 +19,8 @@ struct searcher {
     uint32_t section;
     const uint32_t *guide_of_entry;
     struct sites sites;
+    size_t pairing_count;
+    struct pairing pairings[MOST_PAIRINGS];
 };
 
 /* This file is built for any CPU, where the builtin is a call. */
@@ -33,11 +41,10 @@ static bool is_listed_earlier(const struct searcher *searcher, uint32_t differin
     return false;
 }
 
-static void follow_entry(void *context, size_t site, size_t entry) {
-    struct searcher *searcher = context;
+static void compare_guide(struct searcher *searcher, size_t site,
+                          const struct listed_guide *guide) {
     const struct search search = searcher->pass->search;
     const struct needles *needles = &searcher->pass->tables->needles;
-    const struct listed_guide *guide = &searcher->guides[searcher->guide_of_entry[entry]];
     const struct base_bits bases = {searcher->sites.low[site], searcher->sites.high[site]};
     const uint32_t allowed = needles->rules.mismatches;
     const uint32_t differing = (bases.low ^ guide->bases.low) | (bases.high ^ guide->bases.high);
@@ -54,6 +61,27 @@ static void follow_entry(void *context, size_t site, size_t entry) {
     if (mismatches <= allowed)
         hit_list_add(searcher->pass->hits, (struct hit){(uint32_t)start, guide->needle,
                                                         (uint32_t)core.length, mismatches});
+}
+
+/* In steps over all of them, so that cache misses overlap. */
+static void settle_pairings(struct searcher *searcher) {
+    struct pairing *const end = searcher->pairings + searcher->pairing_count;
+    for (struct pairing *pairing = searcher->pairings; pairing < end; pairing++) {
+        pairing->guide = &searcher->guides[searcher->guide_of_entry[pairing->entry]];
+        __builtin_prefetch(pairing->guide);
+    }
+    for (const struct pairing *pairing = searcher->pairings; pairing < end; pairing++)
+        compare_guide(searcher, pairing->site, pairing->guide);
+    searcher->pairing_count = 0;
+}
+
+static void follow_entry(void *context, size_t site, size_t entry) {
+    struct searcher *searcher = context;
+    __builtin_prefetch(&searcher->guide_of_entry[entry]);
+    searcher->pairings[searcher->pairing_count++] =
+        (struct pairing){(uint32_t)site, (uint32_t)entry, NULL};
+    if (searcher->pairing_count == MOST_PAIRINGS)
+        settle_pairings(searcher);
 }
 
 static void settle_sites(struct searcher *searcher) {
@@ -74,6 +102,7 @@ static void settle_sites(struct searcher *searcher) {
         searcher->section = i;
         searcher->guide_of_entry = BLOB_AT(blob, tables.guides_at, const uint32_t);
         pass->kernels->search_lists(&search, &searcher->sites);
+        settle_pairings(searcher);
     }
     searcher->sites.count = 0;
 }
