@@ -9,7 +9,7 @@
 enum { SMALLEST_CAPACITY = 64 };
 
 void *with_huge_pages(void *block, size_t size) {
-    enum { PAGE = 4096, WORTH_IT = 16 << 20 };
+    enum { PAGE = 4096, WORTH_IT = 4 << 20 };
     /* All of the block's pages: realloc cannot move a mapping that advice has split. */
     size_t before = (uintptr_t)block % PAGE;
     if (block && size >= WORTH_IT)

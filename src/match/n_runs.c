@@ -2,8 +2,9 @@
 
 #include "match/compare.h"
 
-/* The text is sampled at this distance, so shorter runs may go unnoticed. */
-enum { SAMPLE_DISTANCE = 1024, WORD = sizeof(uint64_t) };
+/* The text is sampled at these distances, so shorter runs may go unnoticed. An exact search is too
+ * quick for them to matter. */
+enum { SAMPLE_DISTANCE = 1024, EXACT_SAMPLE_DISTANCE = 16384, WORD = sizeof(uint64_t) };
 
 /* In whole words, and up to about `most`. */
 static size_t run_length(struct slice text, size_t at, size_t most) {
@@ -20,7 +21,8 @@ struct search n_runs_narrow(struct search search, uint32_t mismatches) {
         run_length(search.text, search.from, search.to - search.from + mismatches);
     search.from = min_u64(search.from + minus_u64(skipped, mismatches), search.to);
     const size_t worth_skipping = SAMPLE_DISTANCE + (size_t)mismatches;
-    for (size_t at = search.from + SAMPLE_DISTANCE; at < search.to; at += SAMPLE_DISTANCE)
+    const size_t distance = mismatches ? SAMPLE_DISTANCE : EXACT_SAMPLE_DISTANCE;
+    for (size_t at = search.from + distance; at < search.to; at += distance)
         if (run_length(search.text, at, worth_skipping) >= worth_skipping)
             search.to = at;
     return search;

@@ -62,10 +62,14 @@ static void consider(struct choice *best, struct filter_shape shape, double cost
         *best = (struct choice){shape, cost};
 }
 
+static bool suits_probes(const struct group *group) {
+    return group->plan->errors == 0 && group->load.spellings == 1;
+}
+
 static void consider_probes(const struct group *group, struct choice *best) {
     /* There are kernels for these many probes. */
     static const uint32_t kernel_widths[] = {2, 3, 4, FILTER_WIDTH};
-    if (group->plan->errors != 0 || group->load.spellings != 1)
+    if (!suits_probes(group))
         return;
     struct probe_choice probes =
         probes_choose(group->profile, seed_symbols(group->needles, group->load.last));
@@ -76,10 +80,11 @@ static void consider_probes(const struct group *group, struct choice *best) {
     }
 }
 
-/* A bucket also lets through every mixture of its seeds' symbols. */
+/* A bucket also lets through every mixture of its seeds' symbols. Probes do the same for one
+ * seed, and at less cost. */
 static void consider_nibbles(const struct group *group, bool low_only, struct choice *best) {
     const struct load *load = &group->load;
-    if (group->plan->errors != 0 || load->seeds > MOST_NIBBLE_SEEDS ||
+    if (group->plan->errors != 0 || load->seeds > MOST_NIBBLE_SEEDS || suits_probes(group) ||
         (low_only && !group->needles->is_ascii))
         return;
     const double chance = group->needles->spells_bases ? BASE_CHANCE

@@ -28,29 +28,41 @@ static uint16_t *count_of(const struct profile *profile, uint32_t recent, unsign
     return &profile->counts[run * UINT64_C(0x9E3779B185EBCA87) >> profile->count_shift];
 }
 
-static bool count_sample(struct profile *profile, const struct needles *needles,
-                         struct slice sample, uint8_t telling_bits) {
-    profile->telling_bits = telling_bits;
+/* One needle gets probes, which are tried on the sample itself. */
+static bool needs_runs(const struct needles *needles) {
+    return needles->count > 1 || needles->inexact;
+}
+
+static bool count_runs(struct profile *profile, struct slice sample) {
     const unsigned bits = 64 - (unsigned)__builtin_clzll(4 * sample.length + 1);
     profile->count_shift = 64 - bits;
-    profile->counts = calloc((size_t)1 << bits, sizeof *profile->counts);
+    /* Faults on small pages would take longer than the counting. */
+    profile->counts = allocate_huge_pages(sizeof *profile->counts << bits);
     if (!profile->counts)
         return false;
+    memset(profile->counts, 0, sizeof *profile->counts << bits);
     uint32_t recent = 0;
     for (size_t i = 0; i < sample.length; i++) {
-        recent = recent << 8 | (sample.data[i] & telling_bits);
-        profile->singles[recent & UINT8_MAX]++;
+        recent = recent << 8 | (sample.data[i] & profile->telling_bits);
         for (unsigned length = 2; length <= PROFILE_ORDER + 1; length++) {
             uint16_t *count = count_of(profile, recent, length);
             *count = (uint16_t)min_u64(*count + 1U, UINT16_MAX);
         }
     }
+    return true;
+}
+
+static bool count_sample(struct profile *profile, const struct needles *needles,
+                         struct slice sample, uint8_t telling_bits) {
+    profile->telling_bits = telling_bits;
+    for (size_t i = 0; i < sample.length; i++)
+        profile->singles[sample.data[i] & telling_bits]++;
     for (unsigned symbol = 0; symbol < 256; symbol++)
         profile->frequency[symbol & telling_bits] +=
             ((float)profile->singles[symbol] +
              GUESS_WEIGHT * guessed_frequency(needles, (uint8_t)symbol)) /
             ((float)sample.length + GUESS_WEIGHT);
-    return true;
+    return count_runs(profile, slice_before(sample, needs_runs(needles) ? SIZE_MAX : 0));
 }
 
 /* A base has a low nibble of its own, so bases need no second count. */
@@ -58,7 +70,7 @@ static bool complete(struct profile *profile, const struct needles *needles) {
     const struct slice sample = buffer_slice(&profile->sample);
     if (profile->sample.failed || !count_sample(profile, needles, sample, UINT8_MAX))
         return false;
-    if (needles->count > MOST_NIBBLE_SEEDS || needles->spells_bases)
+    if (needles->count > MOST_NIBBLE_SEEDS || needles->spells_bases || !needs_runs(needles))
         return true;
     profile->low_nibbles = calloc(1, sizeof *profile);
     return profile->low_nibbles && count_sample(profile->low_nibbles, needles, sample, 15);

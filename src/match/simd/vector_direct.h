@@ -22,44 +22,77 @@ ALWAYS_INLINE void load_probes(const struct filter *filter, const unsigned width
     }
 }
 
-/* A bit for each position of a vector. */
-ALWAYS_INLINE uint64_t test_probes(const struct probe_vectors *probes, const uint8_t *const *probed,
-                                   size_t at, const unsigned width, const bool ignores_bits) {
+/* AVX-512 has one instruction for three inputs, and compares only into masks. So there, a byte of
+ * a verdict is zero where all probes pass; elsewhere it is all ones. */
+ALWAYS_INLINE vector test_probes(const struct probe_vectors *probes, const uint8_t *const *probed,
+                                 size_t at, const unsigned width, const bool ignores_bits) {
     byte_vector same = ~(byte_vector){0};
     vector difference = {0};
     UNROLLED for (unsigned i = 0; i < width; i++) {
         vector bytes = load(probed[i] + at);
         if (ignores_bits)
             bytes |= probes->ignored_bits[i];
-        /* AVX-512 has one instruction for three inputs, and compares only into masks. */
         if (VECTOR_BYTES == 64)
             difference |= bytes ^ probes->bytes[i];
         else
             same &= (byte_vector)((byte_vector)bytes == (byte_vector)probes->bytes[i]);
     }
-    return VECTOR_BYTES == 64 ? equal_bytes(difference, (vector){0}) : top_bits((vector)same);
+    return VECTOR_BYTES == 64 ? difference : (vector)same;
 }
 
-/* The kernels below take their width as a constant, so that their tables stay in registers. */
+ALWAYS_INLINE uint64_t passing_bits(vector verdict) {
+    return VECTOR_BYTES == 64 ? equal_bytes(verdict, (vector){0}) : top_bits(verdict);
+}
+
+/* The kernels below take their width as a constant, so that their tables stay in registers.
+ *
+ * Most groups of positions have no candidate. A first pass, without a branch, marks those that
+ * have, and only they are tested again for the exact positions. */
 ALWAYS_INLINE size_t find_probes_of_width(const struct filter *filter, const uint8_t *text,
                                           size_t length, struct candidates *out,
                                           const unsigned width, const bool ignores_bits) {
+    enum { GROUP = 2 * STEP };
     struct probe_vectors probes;
     const uint8_t *probed[FILTER_WIDTH];
     load_probes(filter, width, ignores_bits, &probes);
     UNROLLED for (unsigned i = 0; i < width; i++) {
         probed[i] = text + probes.at[i];
     }
-    struct survivors survivors;
-    uint8_t *bits = (uint8_t *)survivors.steps;
-    for (size_t at = 0; at < length; at += KERNEL_BLOCK) {
-        UNROLLED for (size_t step = 0; step < KERNEL_BLOCK; step += STEP) {
-            fetch_ahead(text + at + step);
-            UNROLLED for (size_t part = step; part < step + STEP; part += VECTOR_BYTES) bits =
-                note_survivors(bits, test_probes(&probes, probed, at + part, width, ignores_bits));
+    _Static_assert(KERNEL_MOST_POSITIONS / GROUP <= 64, "a word has a bit for each group");
+    uint64_t groups = 0;
+    size_t count = 0;
+    for (size_t at = 0; at < length; at += GROUP) {
+        fetch_ahead(text + at);
+        fetch_ahead(text + at + STEP);
+        vector verdicts = {0};
+        uint64_t passing = 0;
+        UNROLLED for (size_t part = 0; part < GROUP; part += VECTOR_BYTES) {
+            const vector verdict = test_probes(&probes, probed, at + part, width, ignores_bits);
+            if (VECTOR_BYTES == 64)
+                passing |= passing_bits(verdict);
+            else
+                verdicts |= verdict;
+        }
+        groups |= (uint64_t)((VECTOR_BYTES == 64 ? passing : top_bits(verdicts)) != 0)
+                  << at / GROUP;
+    }
+    for (; groups != 0; groups &= groups - 1) {
+        const uint32_t group = GROUP * (uint32_t)__builtin_ctzll(groups);
+        UNROLLED for (uint32_t step = 0; step < GROUP; step += STEP) {
+            const uint32_t at = group + step;
+            uint64_t passing = 0;
+            UNROLLED for (size_t part = 0; part < STEP; part += VECTOR_BYTES) passing |=
+                passing_bits(test_probes(&probes, probed, at + part, width, ignores_bits)) << part;
+            const size_t end = count + (size_t)__builtin_popcountll(passing);
+            do {
+                out->positions[count++] =
+                    at + (uint32_t)__builtin_ctzll(passing | UINT64_C(1) << 63);
+                passing &= passing - 1;
+            } while (passing != 0);
+            count = end;
         }
     }
-    return list_survivors(&survivors, length, out->positions);
+    return count;
 }
 
 ALWAYS_INLINE size_t find_probes_in(const struct filter *filter, const uint8_t *text, size_t length,
