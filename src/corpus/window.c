@@ -5,6 +5,9 @@
 
 /* The kernel copies from the page cache fastest when source and target lie alike in a page. */
 enum { ALIGNMENT = 4096 };
+/* A drain may move the symbols' end forward by up to ALIGNMENT, and kernels write a little beyond
+ * it. */
+enum { STAGING_GAP = 2 * ALIGNMENT };
 enum { MOST_RECORDS = 16384, MOST_NAME_BYTES = 4 << 20 };
 
 /* More new symbols than kept ones, so that a long pattern at most doubles the work. */
@@ -23,7 +26,8 @@ bool window_init(struct window *window, struct window_shape shape, struct error 
     *window = (struct window){
         .shape = shape,
         .memory =
-            allocate_huge_pages(ALIGNMENT + shape.keep + fill_length(&shape) + shape.lookahead),
+            allocate_huge_pages(ALIGNMENT + shape.keep + fill_length(&shape) +
+                                max_u64(shape.lookahead, ALIGNMENT + STAGING_GAP + shape.block)),
     };
     if (!window->memory || !buffer_room(&window->names, 1))
         return fail_memory(error);
@@ -121,6 +125,12 @@ uint8_t *window_room(struct window *window, size_t *room, struct error *error) {
         return NULL;
     *room = window->limit - window->length;
     return window->symbols + window->length;
+}
+
+uint8_t *window_staging_area(struct window *window, struct error *error) {
+    size_t room;
+    uint8_t *end = window_room(window, &room, error);
+    return end ? end + -(uintptr_t)end % ALIGNMENT + STAGING_GAP : NULL;
 }
 
 bool window_append(struct window *window, struct slice symbols, struct error *error) {

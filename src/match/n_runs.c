@@ -1,18 +1,21 @@
 #include "match/n_runs.h"
 
-#include "match/compare.h"
+#include "base/bytes16.h"
 
 /* The text is sampled at these distances, so shorter runs may go unnoticed. An exact search is too
  * quick for them to matter. */
-enum { SAMPLE_DISTANCE = 1024, EXACT_SAMPLE_DISTANCE = 16384, WORD = sizeof(uint64_t) };
+enum { SAMPLE_DISTANCE = 1024, EXACT_SAMPLE_DISTANCE = 16384, STRIDE = 128 };
 
-/* In whole words, and up to about `most`. */
+static bytes16 are_n(bytes16 letters) {
+    return (letters | 0x20) == 'n';
+}
+
+/* In whole strides, and up to about `most`. */
 static size_t run_length(struct slice text, size_t at, size_t most) {
-    const uint64_t ones = UINT64_MAX / 255;
     size_t length = 0;
-    while (length < most && at + length + WORD <= text.length &&
-           (load_word(text.data + at + length) | ones * 0x20) == ones * 'n')
-        length += WORD;
+    while (length < most && at + length + STRIDE <= text.length &&
+           bytes16_all((struct slice){text.data + at + length, STRIDE}, are_n))
+        length += STRIDE;
     return length;
 }
 

@@ -175,8 +175,9 @@ bool fasta_read_rest(struct reading *reading, struct stream *stream, struct slic
     if (!parse(&fasta, first, error))
         return false;
     while (end.bytes_left != 0) {
-        struct slice block;
-        if (!records_next_block(reading, stream, &block, error))
+        uint8_t *staged = window_staging_area(reading->window, error);
+        struct slice block = {staged, reading->window->shape.block};
+        if (!staged || !records_read_some(reading, stream, staged, &block.length, error))
             return false;
         if (block.length == 0)
             break;

@@ -59,7 +59,6 @@ ALWAYS_INLINE struct copied copy_lines(struct slice text, uint8_t *out, struct w
     uint8_t *write = out;
     for (size_t left = minus_u64(text.length, 1) / pitch; left != 0; left--) {
         fetch_ahead(line);
-        fetch_ahead(write);
         const vector ending = load(line + last);
         vector least = ending, bytes[MOST_VECTORS_IN_LINE] = {0};
         UNROLLED for (size_t i = 0; i + 1 < vectors; i++) {
