@@ -29,10 +29,10 @@ void *allocate_huge_pages(size_t size) {
 }
 
 static bool set_capacity(struct buffer *buffer, size_t capacity) {
-    uint8_t *data = with_huge_pages(realloc(buffer->data, capacity), capacity);
+    uint8_t *data = realloc(buffer->data, capacity);
     if (!data)
         return false;
-    buffer->data = data;
+    buffer->data = with_huge_pages(data, capacity);
     buffer->capacity = capacity;
     return true;
 }

@@ -37,13 +37,19 @@ def private_folder(tmp_path, monkeypatch):
 @pytest.fixture(autouse=True)
 def quick_start(request, monkeypatch):
     """A rank spends a third of its start on finding devices and networks. Tests of how jobs are
-    launched leave that as users have it."""
+    launched leave that as users have it. MPICH's ranks of one node also spin until all have
+    started, so they count as separate nodes unless the tests are of large, shared tables."""
     if request.path.stem not in ("test_clusters", "test_docs", "test_hosts", "test_install",
                                  "test_slurm") and not UNDER_OPEN_MPI:
         monkeypatch.setenv("HWLOC_PLUGINS_PATH", "/nonexistent")
         monkeypatch.setenv("HWLOC_COMPONENTS", "-x86,-linuxio")
-        monkeypatch.setenv("UCX_TLS", "self,sm")
+        monkeypatch.setenv("UCX_TLS", "self,posix")
+        monkeypatch.setenv("UCX_POSIX_SEG_SIZE", "2k")
+        monkeypatch.setenv("UCX_POSIX_RX_BUFS_GROW", "128")
         monkeypatch.setenv("UCX_MODULES", "^ib,rdmacm")
+        if request.path.stem not in ("test_engines", "test_faults", "test_guides",
+                                     "test_large_sets"):
+            monkeypatch.setenv("MPIR_CVAR_NOLOCAL", "1")
 
 
 @pytest.fixture
