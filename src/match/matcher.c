@@ -13,6 +13,7 @@ enum {
     SHORTEST_SLOW_TILE = 256,
     MOST_HITS_IN_TILE = 512 << 10,
     LONGEST_PENALTY = 64,
+    SHORTEST_TELLING_TILE = 1024,
     /* The filters' budget for each symbol is about what the walk would cost. That is more for a
      * large automaton, which misses the cache, and more still for one that is yet to be made. */
     SMALL_WALK_WORK = 2,
@@ -107,9 +108,12 @@ static bool filter_tile(struct matcher *matcher, struct search search) {
         matcher->last_penalty = 0;
         return true;
     }
+    hit_list_clear(&matcher->hits);
+    /* A short tile, such as the end of a gap, tells nothing of the text after it. */
+    if (search.to - search.from < SHORTEST_TELLING_TILE)
+        return false;
     matcher->walks_left = matcher->last_penalty;
     matcher->last_penalty = (uint32_t)min_u64(matcher->last_penalty * 2 + 1, LONGEST_PENALTY);
-    hit_list_clear(&matcher->hits);
     return false;
 }
 

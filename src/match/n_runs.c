@@ -4,7 +4,7 @@
 
 /* The text is sampled at these distances, so shorter runs may go unnoticed. An exact search is too
  * quick for them to matter. */
-enum { SAMPLE_DISTANCE = 1024, EXACT_SAMPLE_DISTANCE = 16384, STRIDE = 128 };
+enum { SAMPLE_DISTANCE = 1024, EXACT_SAMPLE_DISTANCE = 4096, STRIDE = 128 };
 
 static bytes16 are_n(bytes16 letters) {
     return (letters | 0x20) == 'n';
