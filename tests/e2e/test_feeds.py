@@ -41,6 +41,8 @@ FEEDS = {
                    IP, DOMAIN),
     "map.json": (json.dumps({DOMAIN: {"seen": 1}, "malware": [MD5]}), DOMAIN, MD5),
     "domain-ip.csv": (f"Domain,IP\n{DOMAIN},{IP}\n", DOMAIN, IP),
+    "resaved.csv": (f'"# ""first_seen""",ioc_value,ioc_type\n2026-01-01," ""{IP}"""," ""ip"""\n'
+                    f'2026-01-02," ""{DOMAIN}"""," ""domain"""\n', IP, DOMAIN),
     "hash-comment.txt": (f"{MD5};test dropper\n", MD5),
     "sums.txt": (f"{MD5}  dropper.sh\n", MD5),
     "hosts.txt": (f"# blocklist\n127.0.0.1 localhost\n0.0.0.0 {DOMAIN}\n127.0.0.1\t{DOMAIN}\n",

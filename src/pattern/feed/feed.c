@@ -6,11 +6,21 @@
 #include <inttypes.h>
 #include <string.h>
 
-enum indicator_kind feed_kind(struct feed *feed, struct slice value) {
+static enum indicator_kind kind_as_written(struct feed *feed, struct slice value) {
     enum indicator_kind kind = indicator_make_plain(value, &feed->plain);
     return kind != INDICATOR_LITERAL
                ? kind
                : indicator_kind(indicator_without_port(buffer_slice(&feed->plain)));
+}
+
+/* A spreadsheet keeps the quotes of a cell that follows a comma and a blank, as abuse.ch's do. */
+enum indicator_kind feed_kind(struct feed *feed, struct slice value) {
+    const struct slice cell = text_trim(value);
+    const bool quoted = cell.length > 2 && cell.data[0] == '"' && cell.data[cell.length - 1] == '"';
+    const enum indicator_kind inside =
+        quoted ? kind_as_written(feed, (struct slice){cell.data + 1, cell.length - 2})
+               : INDICATOR_LITERAL;
+    return inside != INDICATOR_LITERAL ? inside : kind_as_written(feed, value);
 }
 
 void feed_pass_over(struct feed *feed, struct slice value) {
