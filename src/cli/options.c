@@ -105,7 +105,7 @@ static const struct option_spec options[] = {
     {"count", 0, SECTION_RESULTS, SCAN, KIND_SWITCH, JOB_FIELD(result.count_only),
      .help = "write each pattern's number of hits instead of the hits"},
     {"count-by", 0, SECTION_RESULTS, SCAN, KIND_COLUMNS, JOB_FIELD(result.count_by),
-     .argument = "A,B", .help = "write the number of hits for each combination of",
+     .argument = "A,B", .help = "(writes the number of hits for each combination)",
      .keyword = group_column_name},
     {"max-hits", 0, SECTION_RESULTS, SCAN, KIND_NUMBER, JOB_FIELD(result.max_hits),
      .argument = "N", .help = "only each pattern's first N rows", .least = 1},

@@ -129,8 +129,11 @@ uint8_t *window_room(struct window *window, size_t *room, struct error *error) {
 
 uint8_t *window_staging_area(struct window *window, struct error *error) {
     size_t room;
-    uint8_t *end = window_room(window, &room, error);
-    return end ? end + -(uintptr_t)end % ALIGNMENT + STAGING_GAP : NULL;
+    /* A drain would forget the name of a file that has no record yet. */
+    if (!window->next.opens_file && !window_room(window, &room, error))
+        return NULL;
+    uint8_t *end = window->symbols + window->length;
+    return end + -(uintptr_t)end % ALIGNMENT + STAGING_GAP;
 }
 
 bool window_append(struct window *window, struct slice symbols, struct error *error) {

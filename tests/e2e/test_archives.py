@@ -156,3 +156,11 @@ def test_the_parts_of_a_split_archive_are_each_listed(rng):
 def test_an_archive_is_no_pattern_file():
     patterns = write("list", seven_zip("needle\n", "-t7z"))
     assert "7z" in only_message(scan("-f", patterns, write("a", "needle"), expect=None))
+
+
+@pytest.mark.parametrize("reads", [9, 10, 11])
+def test_a_member_keeps_its_name_behind_a_nearly_full_window(reads):
+    members = {"reads.fq": f"@r\n{'A' * 100}\n+\n{'F' * 100}\n" * reads,
+               "second_genome.fa": ">b\nGATTACA\n"}
+    rows = scan("--dna", "-e", "GATTACA", "--block-size", "1K", write("a.tar", tar(members))).rows
+    assert [(row["file"], row["record"]) for row in rows] == [("a.tar:second_genome.fa", "b")]
