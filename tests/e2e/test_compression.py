@@ -137,7 +137,7 @@ def test_sequences_in_blocks_shorter_than_their_lines(layout, name, rng):
 def test_one_file_of_blocks_is_shared_evenly(form, rng):
     text = log(rng, 80_000)
     check_scan("-e", "host17 [a", write("big.log.z", SPLITTABLE[form](text)),
-               "--summary", "summary.json", ranks=4)
+               "--summary", "summary.json", "--balance", "static", ranks=4)
     shares = [rank["bytes"] / len(text) for rank in read_json("summary.json")["per_rank"]]
     assert shares == pytest.approx([0.25] * 4, abs=0.03)
 
@@ -200,6 +200,6 @@ def test_the_plan_weighs_decoding_cost(rng):
     packed = storage.xz(log(rng, 2000))
     corpora = [*(write(f"{number}.xz", packed) for number in range(12)),
                write("plain", b"." * 12 * len(packed))]
-    scan("-e", "nowhere", *corpora, "--summary", "summary.json", ranks=2)
+    scan("-e", "nowhere", *corpora, "--summary", "summary.json", "--balance", "static", ranks=2)
     first, second = (rank["bytes"] for rank in read_json("summary.json")["per_rank"])
     assert first < 2 * second

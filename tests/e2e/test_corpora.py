@@ -150,7 +150,8 @@ def test_each_rank_reads_its_own_range_once(name, shim, rng):
     part = {"flat.txt": dna(rng, 60_000), "genome.fa": fasta([dna(rng, 60_000)]),
             "reads.fq": fastq(rng, [dna(rng, 100) for _ in range(300)])}[name]
     corpus, watch = write(name, part * 300), shim(path=f"*/{name}")
-    scan("--dna", "-e", "GATTACAGATTACA", corpus, ranks=3, wrapper=watch.wrapper)
+    scan("--dna", "-e", "GATTACAGATTACA", corpus, "--balance", "static", ranks=3,
+         wrapper=watch.wrapper)
     shares = [watch.amounts("read")[rank] / corpus.stat().st_size for rank in range(3)]
     assert shares == pytest.approx([1 / 3] * 3, abs=0.05)
 

@@ -13,6 +13,8 @@ from samples import LOG_PATTERNS, dna, fasta, log
 from storage import bgzf, gzip, tar
 
 RANKS = 3
+# Else another rank may take over the work in which the fault was to strike.
+STATIC = ("--balance", "static")
 on_each_rank = pytest.mark.parametrize("rank", range(RANKS), ids=["first", "middle", "last"])
 
 
@@ -50,7 +52,8 @@ def write_corpus(form, rng):
 @pytest.mark.parametrize("kind", ["read-error", "early-end", "shrink"])
 def test_reading_fails(kind, form, rank, shim, rng):
     fault = shim(kind=kind, rank=rank, path="*/corpus*", after=350_000)
-    message = failure_message(fault, "-e", "ab", *write_corpus(form, rng), "--block-size", "16K")
+    message = failure_message(fault, "-e", "ab", *write_corpus(form, rng), "--block-size", "16K",
+                              *STATIC)
     assert "corpus" in message
 
 
@@ -63,7 +66,7 @@ def test_reads_that_return_part_of_a_block_are_continued(shim, rng):
 @on_each_rank
 def test_keep_going_survives_a_read_error(rank, shim, rng):
     fault = shim(kind="read-error", rank=rank, path="*/corpus", after=350_000)
-    job = ["-e", "ab", *write_corpus("flat", rng), "--block-size", "16K", "--keep-going"]
+    job = ["-e", "ab", *write_corpus("flat", rng), "--block-size", "16K", "--keep-going", *STATIC]
     outcome = scan(*job, ranks=RANKS, wrapper=fault.wrapper, expect=3)
     assert outcome.stderr.count("corpus") == 1
     assert outcome.rows and oracle.result(job).startswith(outcome.stdout)
@@ -74,7 +77,8 @@ def test_keep_going_survives_a_read_error(rank, shim, rng):
 def test_the_disk_fills_under_the_spool(rank, options, shim):
     """Rows of 4 KiB soon outgrow what a rank keeps in memory."""
     fault = shim(kind="disk-full", rank=rank, path="*/rows-*")
-    message = failure_message(fault, "-e", "a", write("corpus", "a" * 30_000), "-n", *options)
+    message = failure_message(fault, "-e", "a", write("corpus", "a" * 30_000), "-n", *options,
+                              *STATIC)
     assert "space" in message
 
 
@@ -82,7 +86,7 @@ def test_the_disk_fills_under_the_spool(rank, options, shim):
 def test_the_disk_fills_under_a_checkpoint(rank, shim, rng):
     fault = shim(kind="disk-full", rank=rank, path="*mark-*")
     message = failure_message(fault, *LOG_PATTERNS, write("corpus", log(rng, 30_000)),
-                              "--block-size", 64, "--checkpoint-every", 0.0001)
+                              "--block-size", 64, "--checkpoint-every", 0.0001, *STATIC)
     assert "space" in message
 
 
@@ -121,7 +125,7 @@ def test_an_allocation_fails(rank, strategy, shim, rng):
     genome = fasta([dna(rng, 3000), dna(rng, 500)])
     job = ["--dna", "-e", "GATC", "-e", "ACNNGT", write("a.fa", genome), "-n",
            write("b.fa.gz", bgzf(genome, 300)), write("c.txt", dna(rng, 3000)),
-           "--strategy", strategy]
+           "--strategy", strategy, *STATIC]
     census = shim(kind="no-memory", rank=rank, after=1 << 40)
     check_scan(*job, "-o", "hits.tsv", ranks=RANKS, wrapper=census.wrapper)
     count = census.amounts("allocate")[rank]

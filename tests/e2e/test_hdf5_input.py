@@ -96,7 +96,8 @@ def test_each_deflated_chunk_is_read_about_once(shim, rng):
     corpus = write_hdf5({"text": numpy.frombuffer(rng.randbytes(12 << 20), "u1")},
                         chunks=(2 << 20,), compression=1)
     watch = shim(path="*/corpus.h5")
-    scan("-e", "abc", corpus, "--block-size", "64K", ranks=3, wrapper=watch.wrapper)
+    scan("-e", "abc", corpus, "--block-size", "64K", "--balance", "static", ranks=3,
+         wrapper=watch.wrapper)
     assert 1 <= watch.amounts("read").total() / (12 << 20) < 1.2
 
 

@@ -83,7 +83,7 @@ def test_a_packed_file_can_be_packed_again_among_others(sources):
 def test_packing_lets_the_ranks_share_one_gzip_stream(rng):
     source = write("genome.fa.gz", gzip(fasta([dna(rng, 200_000)])))
     kmpscan("pack", source, "-o", "pack.h5", ranks=2)
-    job = ["--dna", "-e", "GATTAC", "--summary", "summary.json"]
+    job = ["--dna", "-e", "GATTAC", "--summary", "summary.json", "--balance", "static"]
     check_scan(*job, "pack.h5", ranks=4, expected=oracle.result([*job, source]))
     sizes = [rank["bytes"] for rank in read_json("summary.json")["per_rank"]]
     assert sizes == pytest.approx([50_000] * 4, rel=0.1)
