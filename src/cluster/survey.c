@@ -42,7 +42,6 @@ static bool probe_all(struct run *run, const struct buffer *listed, uint64_t cou
     const struct world *world = run->world;
     struct catalogue *catalogue = &run->catalogue;
     uint64_t index = 0;
-    buffer_expect(&catalogue->entries, listed->length + count * (sizeof(struct unit_facts) + 2));
     FOR_EACH_STRING(entry, listed) {
         bool mine = index++ * (uint64_t)world->size / count == (uint64_t)world->rank;
         if (mine && !probe_listed(&probing, entry, catalogue, error))

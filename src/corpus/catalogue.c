@@ -28,8 +28,6 @@ bool catalogue_index(struct catalogue *catalogue, struct error *error) {
     if (!buffer_check(&catalogue->entries, error))
         return false;
     catalogue->units.length = 0;
-    buffer_expect(&catalogue->units,
-                  catalogue->entries.length / sizeof(struct unit_facts) * sizeof(struct unit));
     for (struct slice rest = buffer_slice(&catalogue->entries); rest.length != 0;) {
         struct unit unit = {0};
         slice_take(&rest, &unit.facts, sizeof unit.facts);

@@ -57,7 +57,7 @@ MUST_USE bool window_continue_record(struct window *window, uint32_t kind, struc
 
 /* Where the next symbols go, and how many fit: at least one. The caller adds to `length`. */
 MUST_USE uint8_t *window_room(struct window *window, size_t *room, struct error *error);
-/* Room for a block of input, close behind where its symbols will go, so that the two share cache
+/* Room for a block of input, a little beyond where its symbols will go, so that the two share cache
  * lines. Input stays whole as long as no more symbols are added than bytes have been used. */
 MUST_USE uint8_t *window_staging_area(struct window *window, struct error *error);
 MUST_USE bool window_append(struct window *window, struct slice symbols, struct error *error);

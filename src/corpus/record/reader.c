@@ -20,15 +20,12 @@ bool records_read_some(struct reading *reading, struct stream *stream, uint8_t *
 
 bool records_next_block(struct reading *reading, struct stream *stream, struct slice *block,
                         struct error *error) {
+    enum { PAGE = 4096 };
     size_t length = reading->policy->block_size;
-    if (reading->block.capacity < length) {
-        buffer_free(&reading->block);
-        reading->block.data = allocate_huge_pages(length);
-        reading->block.capacity = reading->block.data ? length : 0;
-    }
-    uint8_t *out = reading->block.data;
+    uint8_t *out = buffer_room(&reading->block, length + PAGE);
     if (!out)
         return fail_memory(error);
+    out += (PAGE - (uintptr_t)out % PAGE) % PAGE;
     if (!records_read_some(reading, stream, out, &length, error))
         return false;
     *block = (struct slice){out, length};
