@@ -336,3 +336,21 @@ def test_the_releases_checkpoint_is_refused_after_a_change(outdated):
             os.truncate(path, size)
             os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
             assert size == before.st_size or path in refusal()
+
+
+def test_a_pam_keeps_the_releases_rows_that_have_it_on_their_own_strand(released, rng):
+    genome = write("genome.fa", fasta([dna(rng, 100_000)]))
+    guides = [dna(rng, 12).upper() for _ in range(40)]
+
+    def rows(suffix, *options, **how):
+        listed = b"".join(b">g%d\n%s%s\n" % (n, guide, suffix) for n, guide in enumerate(guides))
+        return scan("--dna", "-k", 3, "-f", write("guides.fa", listed), genome, *options,
+                    "--columns", "start,end,pattern,strand,mismatches,matched", **how).rows
+
+    def has_pam(row):
+        matched = row["matched"].upper()
+        return matched.endswith("GG") if row["strand"] == "+" else matched.startswith("CC")
+    loose = rows(b"NGG", binary=released)
+    expected = list(filter(has_pam, loose))
+    assert len(expected) < len(loose) and {row["strand"] for row in expected} == {"+", "-"}
+    assert rows(b"", "--pam", "NGG", ranks=3) == expected
