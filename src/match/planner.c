@@ -119,10 +119,10 @@ static void consider_quads(const struct group *group, struct choice *best) {
 }
 
 static void consider_pairs(const struct group *group, struct choice *best) {
-    /* How many of the 128 pair codes text uses, in effect. */
-    const double codes = 80;
     if (group->costs->pair == 0 || group->needles->spells_bases || group->shortest < 2)
         return;
+    /* How many of the 128 pair codes the text uses, in effect. */
+    const double codes = fmin(80, group->profile->alphabet * group->profile->alphabet);
     for (uint32_t most = 4; most <= FILTER_WIDTH; most += 2) {
         uint32_t width = (uint32_t)min_u64(most, group->shortest);
         double survival = 1 - exp(-group->load.seeds / NIBBLE_BUCKETS / codes);

@@ -62,6 +62,10 @@ static bool count_sample(struct profile *profile, const struct needles *needles,
             ((float)profile->singles[symbol] +
              GUESS_WEIGHT * guessed_frequency(needles, (uint8_t)symbol)) /
             ((float)sample.length + GUESS_WEIGHT);
+    float alike = 0;
+    for (unsigned symbol = 0; symbol < 256; symbol++)
+        alike += profile->frequency[symbol] * profile->frequency[symbol];
+    profile->alphabet = 1 / alike;
     return count_runs(profile, slice_before(sample, needs_runs(needles) ? SIZE_MAX : 0));
 }
 

@@ -10,6 +10,7 @@ enum { PROFILE_SAMPLE = 64 << 10, PROFILE_ORDER = 3, MOST_RATED = 96, MOST_NIBBL
 struct profile {
     struct buffer sample; /* symbols */
     float frequency[256];
+    float alphabet; /* so many equally frequent symbols would match one another as often */
     uint32_t singles[256];
     uint16_t *counts; /* of runs of 2 to 4 symbols, by their hash */
     unsigned count_shift;

@@ -42,8 +42,7 @@ void scanner_write_origin(struct scanner *scanner) {
 }
 
 /* Whether the hit needs a row. */
-static bool count_hit(struct scanner *scanner, const struct hit *hit) {
-    uint32_t pattern = scanner->setup.matcher->tables->needles.items[hit->needle].pattern;
+ALWAYS_INLINE bool count_hit(struct scanner *scanner, uint32_t pattern) {
     if (scanner->totals && ++scanner->totals[pattern] == scanner->setup.max_hits)
         scanner->patterns_at_limit++;
     if (scanner->counts[pattern]++ == 0)
@@ -61,7 +60,8 @@ static void keep_hit(struct scanner *scanner, struct row_context *context, size_
                        (struct noted_hit){(uint32_t)scanner->record, (uint32_t)start});
         return;
     }
-    if (scanner->counts && counted && !count_hit(scanner, hit))
+    const struct needles *needles = &scanner->setup.matcher->tables->needles;
+    if (scanner->counts && counted && !count_hit(scanner, needles->items[hit->needle].pattern))
         return;
     if (!scanner->record_written)
         scanner_write_origin(scanner);
@@ -111,7 +111,7 @@ ALWAYS_INLINE const struct hit *take_batch(struct scanner *scanner, const struct
     for (; hit < end && hit->start - record_at < text.length; hit++) {
         accepted = *hit;
         if (accept_hit(&condition, needles, text, hit->start - record_at, &accepted) &&
-            (!counting || count_hit(scanner, hit)))
+            (!counting || count_hit(scanner, needles->items[hit->needle].pattern)))
             rows[kept++] = (struct plain_row){hit->start, hit->needle};
     }
     if (kept == 0)

@@ -1,6 +1,8 @@
 /* Every engine and instruction set against brute force, on text that touches a guard page. */
 #include "check.h"
+#include "match/filter/pass.h"
 #include "match/matcher.h"
+#include "match/profile.h"
 #include "oracle.h"
 #include "support.h"
 
@@ -252,6 +254,51 @@ TEST(probes_follow_the_text) {
     search_case_free(&search);
 }
 
+/* The units of budget that filters made for the text spend on it; it holds no hit. */
+static int64_t work_on(struct search_case *search, const struct kernels *kernels) {
+    struct error error = {0};
+    struct buffer blob = {0};
+    struct matcher matcher;
+    assert_true(tables_compile(&search->patterns, &search->rules, tuning_for(kernels, ENGINE_AUTO),
+                               &blob, &error));
+    struct tables tables = tables_view(blob.data);
+    assert_true(matcher_init(&matcher, &tables, kernels, ENGINE_AUTO, &error));
+    adaptation_suit(&matcher.adaptation, buffer_slice(&search->text));
+    struct filter_pass pass = {.tables = &tables,
+                               .filters = matcher.adaptation.filters,
+                               .kernels = kernels,
+                               .candidates = matcher.candidates,
+                               .search = {buffer_slice(&search->text), 0, search->text.length},
+                               .hits = &matcher.hits,
+                               .budget = INT32_MAX};
+    assert_true(filters_apply(&pass));
+    assert_int_equal(hit_list_count(&matcher.hits), 0);
+    matcher_free(&matcher);
+    buffer_free(&blob);
+    return INT32_MAX - pass.budget;
+}
+
+/* Each needle is a stretch of the text with one symbol changed, and all its short runs are common.
+ */
+TEST(filters_look_where_needles_differ_from_a_repetitive_text) {
+    static const char period[] = "abbbabaabbbbabababbaabbbaab";
+    for (size_t count = 1; count <= 100; count += 99) {
+        struct search_case search = {0};
+        while (search.text.length < PROFILE_SAMPLE)
+            buffer_printf(&search.text, "%s", period);
+        for (size_t i = 0; i < count; i++) {
+            uint8_t needle[300];
+            memcpy(needle, search.text.data, sizeof needle);
+            needle[150 + i] ^= 'a' ^ 'b';
+            add_pattern(&search.patterns, (struct slice){needle, sizeof needle});
+        }
+        for (unsigned simd = SIMD_AUTO; simd_name(simd); simd++)
+            if (kernels_for(simd))
+                assert_in_range(work_on(&search, kernels_for(simd)), 0, PROFILE_SAMPLE / 10);
+        search_case_free(&search);
+    }
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(exact_search_through_every_filter),
@@ -261,6 +308,7 @@ int main(void) {
         cmocka_unit_test(prefixes),
         cmocka_unit_test(dense_hits_shrink_the_tiles),
         cmocka_unit_test(probes_follow_the_text),
+        cmocka_unit_test(filters_look_where_needles_differ_from_a_repetitive_text),
         cmocka_unit_test(needles_that_share_every_anchor),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

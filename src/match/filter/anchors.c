@@ -14,9 +14,15 @@ static const double NEGLIGIBLE_CHANCE = 1e-3;
 /* What seeds share is likely in the text, whatever the sample says: for each seed, this likely. */
 static const double SHARED_CHANCE = 1e-6;
 
+/* How often the profile's sample holds an anchor. The tag tells it from others with its counter. */
+struct sighting {
+    uint16_t tag, count;
+};
+
 /* How often each possible anchor occurs among the seeds, counted by its hash. */
 struct census {
     uint16_t *counters;
+    struct sighting *sightings; /* one for each counter; NULL among many seeds */
     unsigned bits;
     uint32_t width, stride;
     uint64_t masks[2];
@@ -24,18 +30,53 @@ struct census {
     const struct profile *profile; /* NULL: all anchors are equally likely */
 };
 
-static uint16_t *counter_of(const struct census *census, const uint8_t *symbols) {
+static uint64_t hash_anchor(const struct census *census, const uint8_t *symbols) {
     uint64_t hash = (load_word(symbols) & census->masks[0]) * UINT64_C(0x9E3779B185EBCA87) +
                     (load_word(symbols + 8) & census->masks[1]) * UINT64_C(0xC2B2AE3D27D4EB4F);
-    hash = (hash ^ hash >> 32) * UINT64_C(0x9E3779B185EBCA87);
-    return &census->counters[hash >> (64 - census->bits)];
+    return (hash ^ hash >> 32) * UINT64_C(0x9E3779B185EBCA87);
+}
+
+static uint16_t *counter_of(const struct census *census, const uint8_t *symbols) {
+    return &census->counters[hash_anchor(census, symbols) >> (64 - census->bits)];
+}
+
+static struct sighting *sighting_at(const struct census *census, uint64_t hash) {
+    return &census->sightings[hash >> (64 - census->bits)];
+}
+
+static uint16_t tag_of(uint64_t hash) {
+    return (uint16_t)(hash >> 24);
 }
 
 static void count_anchors(struct census *census, struct slice symbols) {
     for (size_t at = 0; at + census->width <= symbols.length; at++) {
         uint16_t *counter = counter_of(census, symbols.data + at);
         *counter = (uint16_t)min_u64(*counter + 1U, UINT16_MAX);
+        const uint64_t hash = hash_anchor(census, symbols.data + at);
+        if (census->sightings)
+            sighting_at(census, hash)->tag = tag_of(hash);
     }
+}
+
+/* The model knows runs of four symbols. It takes longer ones for rare that a repetitive text is
+ * full of, so the anchors themselves are looked for as well. */
+static void count_sightings(struct census *census) {
+    const struct slice sample = buffer_slice(&census->profile->sample);
+    for (size_t at = 0; at + sizeof census->masks <= sample.length; at++) {
+        const uint64_t hash = hash_anchor(census, sample.data + at);
+        struct sighting *sighting = sighting_at(census, hash);
+        if (sighting->tag == tag_of(hash) && sighting->count < UINT16_MAX)
+            sighting->count++;
+    }
+}
+
+/* One sighting may be the needle itself. */
+static double share_of_sample(const struct census *census, const uint8_t *symbols) {
+    const uint64_t hash = hash_anchor(census, symbols);
+    const struct sighting *sighting = sighting_at(census, hash);
+    return sighting->tag == tag_of(hash) && sighting->count > 1
+               ? (sighting->count - 1.0) / (double)census->profile->sample.length
+               : 0;
 }
 
 /* Of each anchor in at most MOST_RATED symbols. */
@@ -46,7 +87,8 @@ static void rate_anchors(const struct census *census, struct slice symbols, doub
     for (size_t at = 0; at + census->width <= symbols.length; at++)
         costs[at] = SHARED_CHANCE * (double)(census->seeds_a_count *
                                              minus_u64(*counter_of(census, symbols.data + at), 1)) +
-                    (census->profile ? chance_of_run(&chances, at, census->width) : 0);
+                    (census->profile ? chance_of_run(&chances, at, census->width) : 0) +
+                    (census->sightings ? share_of_sample(census, symbols.data + at) : 0);
 }
 
 /* Where the `stride` consecutive anchors with the least total cost begin. */
@@ -111,12 +153,18 @@ bool anchors_choose(const struct needles *needles, const struct profile *profile
     };
     while (census.bits < MOST_COUNTER_BITS && anchors * 8 >> census.bits)
         census.bits++;
-    census.counters = calloc((size_t)1 << census.bits, sizeof *census.counters);
+    const bool sights = census.profile && count <= FEW_SEEDS;
+    const size_t counters = (size_t)1 << census.bits;
+    census.counters =
+        calloc(counters, sizeof *census.counters + (sights ? sizeof *census.sightings : 0));
     if (!census.counters)
         return false;
-    memset(census.masks, UINT8_MAX, shape->width);
+    census.sightings = sights ? (struct sighting *)(census.counters + counters) : NULL;
+    memset(census.masks, census.profile ? census.profile->telling_bits : UINT8_MAX, shape->width);
     for (size_t i = 0; i < count; i += census.seeds_a_count)
         count_anchors(&census, seed_symbols(needles, &seeds[i]));
+    if (sights)
+        count_sightings(&census);
     for (size_t i = 0; i < count; i++) {
         struct slice symbols = seed_symbols(needles, &seeds[i]);
         if (is_worth_a_choice(&census, symbols, count))

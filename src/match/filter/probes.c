@@ -41,42 +41,76 @@ static double guess_passing(const struct profile *profile, struct slice symbols,
     return fmin(share, 1);
 }
 
-struct probe_choice probes_choose(const struct profile *profile, struct slice symbols) {
+/* Leaves in `places` those that pass all probes. They count from the choice's offset. */
+static struct probe_choice choose_around(const struct profile *profile, struct slice symbols,
+                                         size_t first, struct places *places) {
     const double guess_weight = 4;
     const struct slice sample = buffer_slice(&profile->sample);
-    size_t rarest = 0;
-    for (size_t i = 1; i < symbols.length; i++)
-        if (profile->frequency[symbols.data[i]] < profile->frequency[symbols.data[rarest]])
-            rarest = i;
     struct probe_choice choice = {.offset =
-                                      (uint32_t)min_u64(minus_u64(rarest, KERNEL_REACH / 2),
+                                      (uint32_t)min_u64(minus_u64(first, KERNEL_REACH / 2),
                                                         minus_u64(symbols.length, KERNEL_REACH))};
     symbols = slice_before(slice_from(symbols, choice.offset), KERNEL_REACH);
-    choice.at[0] = (uint8_t)(rarest - choice.offset);
+    choice.at[0] = (uint8_t)(first - choice.offset);
     choice.rate[0] = profile->frequency[symbols.data[choice.at[0]]];
 
-    struct places places;
-    places.count = 0;
-    for (size_t start = 0; start + symbols.length <= sample.length && places.count < MOST_PLACES;
+    places->count = 0;
+    for (size_t start = 0; start + symbols.length <= sample.length && places->count < MOST_PLACES;
          start++)
         if (sample.data[start + choice.at[0]] == symbols.data[choice.at[0]])
-            places.starts[places.count++] = (uint32_t)start;
+            places->starts[places->count++] = (uint32_t)start;
     for (size_t probe = 1; probe < min_u64(FILTER_WIDTH, symbols.length); probe++) {
         double least = INFINITY;
         for (size_t at = 0; at < symbols.length; at++) {
             /* One of the places may be the needle itself. */
             size_t passing =
-                minus_u64(count_passing(&places, sample.data + at, symbols.data[at]), 1);
+                minus_u64(count_passing(places, sample.data + at, symbols.data[at]), 1);
             double share = ((double)passing +
                             guess_weight * guess_passing(profile, symbols, at, &choice, probe)) /
-                           ((double)minus_u64(places.count, 1) + guess_weight);
+                           ((double)minus_u64(places->count, 1) + guess_weight);
             if (share < least) {
                 least = share;
                 choice.at[probe] = (uint8_t)at;
             }
         }
         choice.rate[probe] = choice.rate[probe - 1] * least;
-        keep_passing(&places, sample.data + choice.at[probe], symbols.data[choice.at[probe]]);
+        keep_passing(places, sample.data + choice.at[probe], symbols.data[choice.at[probe]]);
     }
     return choice;
+}
+
+/* The symbol, of all in the seed, that most of the places lack; SIZE_MAX unless many do. */
+static size_t most_telling_symbol(struct slice sample, struct slice symbols, size_t offset,
+                                  const struct places *places) {
+    enum { MANY = 16, MOST_TRIED = 1024 };
+    size_t best = SIZE_MAX, most = max_u64(MANY, places->count / 2);
+    const size_t from = minus_u64(offset, MOST_TRIED / 2);
+    for (size_t at = from; places->count > MANY && at < min_u64(symbols.length, from + MOST_TRIED);
+         at++) {
+        size_t lacking = 0;
+        for (size_t i = 0; i < places->count; i++) {
+            const size_t position = places->starts[i] + at - offset;
+            lacking += position < sample.length && sample.data[position] != symbols.data[at];
+        }
+        best = lacking > most ? at : best;
+        most = max_u64(most, lacking);
+    }
+    return best;
+}
+
+struct probe_choice probes_choose(const struct profile *profile, struct slice symbols) {
+    size_t rarest = 0;
+    for (size_t i = 1; i < symbols.length; i++)
+        if (profile->frequency[symbols.data[i]] < profile->frequency[symbols.data[rarest]])
+            rarest = i;
+    struct places places;
+    const struct probe_choice choice = choose_around(profile, symbols, rarest, &places);
+    if (symbols.length <= KERNEL_REACH)
+        return choice;
+    /* A long seed may differ from a common line only beyond the probes' reach. */
+    const size_t telling =
+        most_telling_symbol(buffer_slice(&profile->sample), symbols, choice.offset, &places);
+    if (telling == SIZE_MAX)
+        return choice;
+    const struct probe_choice other = choose_around(profile, symbols, telling, &places);
+    return other.rate[FILTER_WIDTH - 1] < choice.rate[FILTER_WIDTH - 1] ? other : choice;
 }
