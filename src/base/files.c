@@ -71,7 +71,7 @@ bool read_whole_file(const char *path, struct buffer *content) {
     return close_after(descriptor, got >= 0);
 }
 
-bool replace_durably(const char *path, struct slice content) {
+bool replace_durably(const char *path, struct slice head, struct slice content) {
     char draft[PATH_MAX];
     if (snprintf(draft, sizeof draft, "%s.new", path) >= (int)sizeof draft) {
         errno = ENAMETOOLONG;
@@ -79,13 +79,19 @@ bool replace_durably(const char *path, struct slice content) {
     }
     int descriptor = open(draft, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
     return descriptor >= 0 &&
-           close_after(descriptor, write_fully(descriptor, content) && fsync(descriptor) == 0) &&
+           close_after(descriptor, write_fully(descriptor, head) &&
+                                       write_fully(descriptor, content) &&
+                                       fsync(descriptor) == 0) &&
            rename(draft, path) == 0 && sync_folder_of(path);
+}
+
+bool sync_and_close(int descriptor) {
+    return close_after(descriptor, fsync(descriptor) == 0);
 }
 
 bool sync_file(const char *path) {
     int descriptor = open(path, O_WRONLY | O_CLOEXEC);
-    return descriptor >= 0 && close_after(descriptor, fsync(descriptor) == 0);
+    return descriptor >= 0 && sync_and_close(descriptor);
 }
 
 bool sync_folder_of(const char *path) {

@@ -18,10 +18,12 @@ MUST_USE bool write_fully_at(int descriptor, struct slice bytes, uint64_t offset
 /* Returns fewer than `length` bytes only at the file's end; -1 on failure. */
 MUST_USE int64_t read_fully_at(int descriptor, void *out, size_t length, uint64_t offset);
 MUST_USE bool read_whole_file(const char *path, struct buffer *content);
-/* Writes "PATH.new" and renames it: after a crash, the path holds the old or the new content. */
-MUST_USE bool replace_durably(const char *path, struct slice content);
+/* Writes both parts to "PATH.new" and renames it: after a crash, the path holds the old file or the
+ * new one. */
+MUST_USE bool replace_durably(const char *path, struct slice head, struct slice content);
 /* As mkdir -p. */
 MUST_USE bool make_folders(const char *path);
+MUST_USE bool sync_and_close(int descriptor);
 MUST_USE bool sync_file(const char *path);
 /* Makes the file's entry in its folder survive a crash. */
 MUST_USE bool sync_folder_of(const char *path);

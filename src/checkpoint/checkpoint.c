@@ -25,12 +25,10 @@ static bool load(const struct workspace *workspace, const char *name, struct sto
 
 static bool store(struct workspace_path path, struct slice content, uint64_t version,
                   struct error *error) {
-    struct buffer file = {0};
-    envelope_wrap(content, version, &file);
-    bool ok = buffer_check(&file, error) && (replace_durably(path.text, buffer_slice(&file)) ||
-                                             fail_system(error, path.text, "write the checkpoint"));
-    buffer_free(&file);
-    return ok;
+    const struct envelope envelope = envelope_for(content, version);
+    return replace_durably(path.text, (struct slice){(const uint8_t *)&envelope, sizeof envelope},
+                           content) ||
+           fail_system(error, path.text, "write the checkpoint");
 }
 
 static uint64_t hash_of(struct slice manifest) {

@@ -7,6 +7,14 @@
 /* Covers the manifest, the marks, and the encoding of the spools that they point into. */
 enum { CHECKPOINT_VERSION = 2, ENVELOPE_TORN = 0 };
 
+/* It stands before the content. */
+struct envelope {
+    char magic[8];
+    uint64_t version;
+    uint64_t hash;
+};
+
+struct envelope envelope_for(struct slice content, uint64_t version);
 void envelope_wrap(struct slice content, uint64_t version, struct buffer *file);
 /* Returns the version, or ENVELOPE_TORN. */
 MUST_USE uint64_t envelope_unwrap(struct slice file, struct slice *content);

@@ -4,20 +4,42 @@
 #include "cluster/range.h"
 #include "corpus/source/mpi_io.h"
 
-enum { LARGEST_WRITE = 1 << 30 };
+#include <fcntl.h>
+#include <unistd.h>
+
+enum { LARGEST_WRITE = 1 << 30, WRITEBACK_STEP = 8 << 20 };
 
 static bool fail_in_mpi(const struct outlet *outlet, int code, struct error *error) {
     return fail(error, "%s: cannot write: %s", outlet->destination->name, mpi_io_cause(code).text);
 }
 
+static bool open_file(struct outlet *outlet, struct error *error) {
+    const struct destination *destination = outlet->destination;
+    int code = mpi_io_open(destination->partial, MPI_MODE_WRONLY, outlet->io_hints, &outlet->file);
+    outlet->file_open = code == MPI_SUCCESS;
+    if (!outlet->file_open)
+        return fail_in_mpi(outlet, code, error);
+    if (outlet->durable)
+        outlet->descriptor = open(destination->partial, O_WRONLY | O_CLOEXEC);
+    return !outlet->durable || outlet->descriptor >= 0 ||
+           fail_system(error, destination->name, "write");
+}
+
+/* Sets the disk to work while the next rows are made. It is a hint: a fault shows at the sync. */
+static void start_writeback(struct outlet *outlet, size_t written) {
+    outlet->since_writeback += written;
+    if (outlet->descriptor < 0 || outlet->since_writeback < WRITEBACK_STEP)
+        return;
+    (void)sync_file_range(outlet->descriptor, 0, 0, SYNC_FILE_RANGE_WRITE);
+    outlet->since_writeback = 0;
+}
+
 static bool write_file(struct outlet *outlet, uint64_t offset, struct slice bytes,
                        struct error *error) {
+    if (!outlet->file_open && !open_file(outlet, error))
+        return false;
     int code = MPI_SUCCESS;
     outlet->end = max_u64(outlet->end, offset + bytes.length);
-    if (!outlet->file_open)
-        code = mpi_io_open(outlet->destination->partial, MPI_MODE_WRONLY, outlet->io_hints,
-                           &outlet->file);
-    outlet->file_open = code == MPI_SUCCESS;
     while (code == MPI_SUCCESS && bytes.length != 0) {
         MPI_Status status;
         int count = (int)min_u64(bytes.length, LARGEST_WRITE);
@@ -28,6 +50,7 @@ static bool write_file(struct outlet *outlet, uint64_t offset, struct slice byte
         if (code == MPI_SUCCESS && count <= 0)
             return fail(error, "%s: cannot write: the disk takes no more",
                         outlet->destination->name);
+        start_writeback(outlet, (size_t)count);
         offset += (uint64_t)count;
         bytes = slice_from(bytes, (size_t)count);
     }
@@ -84,6 +107,7 @@ struct outlet outlet_for(const struct world *world, const struct job *job,
         /* Clients of NFS cache whole pages, so two that write one file corrupt it. */
         .single_writer = job->single_writer || destination->on_nfs || destination->is_stream,
         .durable = durable,
+        .descriptor = -1,
     };
 }
 
@@ -107,9 +131,12 @@ static void close_file(struct outlet *outlet, struct error *error) {
         outlet->durable && error->status == STATUS_OK ? MPI_File_sync(outlet->file) : MPI_SUCCESS;
     int closing = MPI_File_close(&outlet->file);
     struct stat facts;
-    if (error->status != STATUS_OK)
+    if (error->status != STATUS_OK) {
+        if (outlet->descriptor >= 0)
+            (void)close(outlet->descriptor);
         return;
-    if (outlet->durable && !sync_file(destination->partial))
+    }
+    if (outlet->durable && !sync_and_close(outlet->descriptor))
         fail_system(error, destination->name, "write");
     else if (code != MPI_SUCCESS || closing != MPI_SUCCESS)
         fail_in_mpi(outlet, code != MPI_SUCCESS ? code : closing, error);

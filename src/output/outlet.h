@@ -16,8 +16,10 @@ struct outlet {
     bool durable; /* sync before closing */
 
     bool file_open, stream_open;
-    uint64_t end; /* of the furthest write to the file */
+    uint64_t end;             /* of the furthest write to the file */
+    uint64_t since_writeback; /* bytes */
     MPI_File file;
+    int descriptor; /* of the same file, if it is to be durable; else -1 */
     int stream;
     struct buffer message;
 };
