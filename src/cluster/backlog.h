@@ -16,9 +16,13 @@ void backlog_add(struct backlog *backlog, struct piece piece);
 /* Puts first the few files that are costly and cannot be shared, lest one be left for last. */
 void backlog_hurry_heavy_files(struct backlog *backlog);
 
+static inline size_t backlog_count(const struct backlog *backlog) {
+    return BUFFER_COUNT(&backlog->pieces, struct piece) - backlog->first;
+}
+
 /* NULL if there is none. */
 static inline const struct piece *backlog_front(const struct backlog *backlog) {
-    return backlog->first < BUFFER_COUNT(&backlog->pieces, struct piece)
+    return backlog_count(backlog) != 0
                ? &BUFFER_ITEMS(&backlog->pieces, struct piece)[backlog->first]
                : NULL;
 }

@@ -4,6 +4,7 @@
 #include "cluster/balance.h"
 #include "cluster/homecoming.h"
 #include "cluster/launch.h"
+#include "corpus/bundle.h"
 #include "corpus/piece.h"
 #include "scan/scanner.h"
 
@@ -23,6 +24,7 @@ struct worker {
     struct range *range;
     struct scanner scanner;
     struct reading reading;
+    struct bundle bundle;
     struct progress progress;
     struct backlog backlog;
     struct mailbox mailbox;
@@ -77,7 +79,7 @@ static bool can_share_front(const struct worker *worker) {
 /* 0 where no other rank can help. */
 static double seconds_left(const struct worker *worker) {
     const struct backlog *backlog = &worker->backlog;
-    bool has_later = backlog->first + 1 < BUFFER_COUNT(&backlog->pieces, struct piece);
+    bool has_later = backlog_count(backlog) > 1;
     if (!worker->balancing || worker->halted || !backlog_front(backlog) ||
         !(has_later || can_share_front(worker)))
         return 0;
@@ -223,6 +225,10 @@ static bool scan_front(struct worker *worker, struct error *error) {
     ledger_begin_piece(range->ledger, piece, worker->balancer.home);
     scanner_begin_piece(&worker->scanner, piece.unit, &range->ledger->rows, &range->ledger->index);
     worker->has_left_piece = false;
+    if (range->many_files)
+        reading->fetched =
+            bundle_fetch(&worker->bundle, range->catalogue, backlog_front(&worker->backlog),
+                         backlog_count(&worker->backlog));
     bool whole = piece_read(reading, unit, piece, error);
     if (!whole)
         reading->report.piece = piece;
@@ -335,6 +341,7 @@ bool range_scan(struct range *range, struct error *error) {
     lend_pulse(range->setup->matcher, NULL);
     progress_end(&worker.progress);
     reading_release(&worker.reading);
+    bundle_free(&worker.bundle);
     scanner_free(&worker.scanner);
     balancer_free(&worker.balancer);
     buffer_free(&worker.backlog.pieces);

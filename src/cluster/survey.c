@@ -42,11 +42,14 @@ static bool probe_all(struct run *run, const struct buffer *listed, uint64_t cou
     const struct world *world = run->world;
     struct catalogue *catalogue = &run->catalogue;
     uint64_t index = 0;
+    buffer_expect(&catalogue->entries,
+                  count * (sizeof(struct unit) + _Alignof(struct unit)) + listed->length);
     FOR_EACH_STRING(entry, listed) {
         bool mine = index++ * (uint64_t)world->size / count == (uint64_t)world->rank;
         if (mine && !probe_listed(&probing, entry, catalogue, error))
             break;
     }
+    current_folder_leave(&probing.folder);
     return world_concatenate(world, &catalogue->entries, error) &&
            world_concatenate(world, &catalogue->findings, error) &&
            world_concatenate(world, &catalogue->selected, error);

@@ -3,6 +3,7 @@
 #include "corpus/source/mpi_io.h"
 
 #include <sched.h>
+#include <string.h>
 #include <time.h>
 
 enum { LARGEST_TRANSFER = 1 << 30, TAG_MESSAGE = 1, TAG_TOO_LONG = 2 };
@@ -103,16 +104,17 @@ bool world_share(const struct world *world, struct buffer *bytes, struct error *
     return true;
 }
 
-static void gather_parts(const struct world *world, const struct buffer *mine, int *counts,
-                         struct buffer *all) {
+/* The buffer has room for all parts. */
+static void gather_parts(const struct world *world, int *counts, struct buffer *bytes) {
     int *offsets = counts + world->size;
-    int count = (int)mine->length;
+    int count = (int)bytes->length;
     MPI_Request request;
     mpi_must(MPI_Iallgather(&count, 1, MPI_INT, counts, 1, MPI_INT, world->comm, &request));
     mpi_wait(&request);
     for (int rank = 1; rank < world->size; rank++)
         offsets[rank] = offsets[rank - 1] + counts[rank - 1];
-    mpi_must(MPI_Iallgatherv(mine->data, count, MPI_BYTE, all->data, counts, offsets, MPI_BYTE,
+    memmove(bytes->data + offsets[world->rank], bytes->data, bytes->length);
+    mpi_must(MPI_Iallgatherv(MPI_IN_PLACE, 0, MPI_BYTE, bytes->data, counts, offsets, MPI_BYTE,
                              world->comm, &request));
     mpi_wait(&request);
 }
@@ -120,19 +122,17 @@ static void gather_parts(const struct world *world, const struct buffer *mine, i
 bool world_concatenate(const struct world *world, struct buffer *bytes, struct error *error) {
     uint64_t total = bytes->length;
     world_reduce(world, MPI_SUM, &total, 1);
-    struct buffer all = {0};
     struct buffer counts = {0};
     if (total > INT_MAX)
         fail(error, "the list of inputs exceeds 2 GiB; scan them in several jobs, or pack them");
-    else if (bytes->failed || !buffer_extend(&all, total) ||
+    else if (bytes->failed || (total != 0 && !buffer_room(bytes, total - bytes->length)) ||
              !buffer_extend(&counts, 2 * sizeof(int) * (size_t)world->size))
         fail_memory(error);
     bool ok = world_agree(world, error);
     if (ok && total != 0)
-        gather_parts(world, bytes, BUFFER_ITEMS(&counts, int), &all);
+        gather_parts(world, BUFFER_ITEMS(&counts, int), bytes);
+    bytes->length = ok ? total : 0;
     buffer_free(&counts);
-    buffer_free(bytes);
-    *bytes = all;
     return ok;
 }
 

@@ -4,13 +4,20 @@
 
 #include <math.h>
 
+/* An entry is a unit, its path and its detail, and zeros up to the next unit's alignment. */
+static size_t padded(size_t length) {
+    return length + -length % _Alignof(struct unit);
+}
+
 void catalogue_add(struct catalogue *catalogue, const struct unit *unit) {
-    struct unit_facts facts = unit->facts;
-    facts.length = max_u64(facts.length, 1);
-    facts.grain = max_u64(facts.grain, 1);
-    BUFFER_PUSH(&catalogue->entries, facts);
-    buffer_append_string(&catalogue->entries, unit->path);
-    buffer_append_string(&catalogue->entries, unit->detail ? unit->detail : "");
+    struct buffer *entries = &catalogue->entries;
+    struct unit stored = {.facts = unit->facts};
+    stored.facts.length = max_u64(stored.facts.length, 1);
+    stored.facts.grain = max_u64(stored.facts.grain, 1);
+    BUFFER_PUSH(entries, stored);
+    buffer_append_string(entries, unit->path);
+    buffer_append_string(entries, unit->detail ? unit->detail : "");
+    buffer_extend(entries, padded(entries->length) - entries->length);
 }
 
 static void append_all(struct buffer *buffer, const struct buffer *more) {
@@ -28,12 +35,12 @@ bool catalogue_index(struct catalogue *catalogue, struct error *error) {
     if (!buffer_check(&catalogue->entries, error))
         return false;
     catalogue->units.length = 0;
-    for (struct slice rest = buffer_slice(&catalogue->entries); rest.length != 0;) {
-        struct unit unit = {0};
-        slice_take(&rest, &unit.facts, sizeof unit.facts);
-        unit.path = (const char *)slice_take_string(&rest).data;
-        unit.detail = (const char *)slice_take_string(&rest).data;
-        BUFFER_PUSH(&catalogue->units, unit);
+    for (size_t at = 0; at < catalogue->entries.length;) {
+        struct unit *unit = (struct unit *)(catalogue->entries.data + at);
+        unit->path = (const char *)(unit + 1);
+        unit->detail = unit->path + strlen(unit->path) + 1;
+        at += padded((size_t)(unit->detail - (const char *)unit) + strlen(unit->detail) + 1);
+        buffer_append(&catalogue->units, &unit, sizeof(struct unit *));
     }
     return buffer_check(&catalogue->units, error);
 }
@@ -59,14 +66,17 @@ uint64_t unit_nearest_cut(const struct unit *unit, uint64_t begin, uint64_t end,
 }
 
 /* Some network file systems number inodes for each client, so the time must differ as well. */
-bool unit_check_identity(const struct unit *unit, int descriptor, struct error *error) {
+bool unit_was_replaced(const struct unit *unit, int descriptor) {
     struct stat facts;
-    if ((descriptor >= 0 ? fstat(descriptor, &facts) : stat(unit->path, &facts)) == 0 &&
-        facts.st_ino != unit->facts.inode &&
-        (modification_time(&facts) != unit->facts.modified ||
-         (uint64_t)facts.st_size != unit->facts.file_size))
-        return fail_input(error, "%s: the file was replaced by another during the job", unit->path);
-    return true;
+    return (descriptor >= 0 ? fstat(descriptor, &facts) : stat(unit->path, &facts)) == 0 &&
+           facts.st_ino != unit->facts.inode &&
+           (modification_time(&facts) != unit->facts.modified ||
+            (uint64_t)facts.st_size != unit->facts.file_size);
+}
+
+bool unit_check_identity(const struct unit *unit, int descriptor, struct error *error) {
+    return !unit_was_replaced(unit, descriptor) ||
+           fail_input(error, "%s: the file was replaced by another during the job", unit->path);
 }
 
 bool catalogue_has_pipe(const struct catalogue *catalogue) {

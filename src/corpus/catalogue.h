@@ -26,8 +26,9 @@ struct unit_facts {
     uint64_t address;    /* of a dataset that is read as a part of its file, without HDF5; else 0 */
     uint64_t file_size;
     uint64_t inode;
-    int64_t modified; /* nanoseconds */
-    double cost;      /* the time to scan it, in bytes of plain text */
+    int64_t modified;      /* nanoseconds */
+    uint64_t folder_stamp; /* among many files: from before the other facts were taken; else 0 */
+    double cost;           /* the time to scan it, in bytes of plain text */
 };
 
 struct unit {
@@ -41,7 +42,7 @@ struct unit {
 /* Zeroed is empty. */
 struct catalogue {
     struct buffer entries;  /* self-contained, so that the ranks' parts can be concatenated */
-    struct buffer units;    /* struct unit; points into `entries` */
+    struct buffer units;    /* struct unit *, into `entries` */
     struct buffer findings; /* of listing and probing */
     struct buffer selected; /* strings: the --dataset paths that some file has */
 };
@@ -54,11 +55,11 @@ MUST_USE bool catalogue_index(struct catalogue *catalogue, struct error *error);
 void catalogue_free(struct catalogue *catalogue);
 
 static inline size_t catalogue_count(const struct catalogue *catalogue) {
-    return BUFFER_COUNT(&catalogue->units, struct unit);
+    return BUFFER_COUNT(&catalogue->units, struct unit *);
 }
 
 static inline struct unit *catalogue_unit(const struct catalogue *catalogue, size_t index) {
-    return &BUFFER_ITEMS(&catalogue->units, struct unit)[index];
+    return BUFFER_ITEMS(&catalogue->units, struct unit *)[index];
 }
 
 static inline bool unit_can_be_split(const struct unit *unit) {
@@ -73,8 +74,10 @@ static inline bool unit_can_be_shared(const struct unit *unit) {
     return unit_can_be_split(unit) && (!unit->facts.by_entries || unit->entry_count != 0);
 }
 
-/* Call after opening the unit's file. Fails if its name has gone to another, as in a log rotation.
+/* Ask after opening the unit's file: has its name gone to another, as in a log rotation?
  * `descriptor` is -1 where a library has opened it. */
+bool unit_was_replaced(const struct unit *unit, int descriptor);
+/* Fails if so. */
 MUST_USE bool unit_check_identity(const struct unit *unit, int descriptor, struct error *error);
 
 bool catalogue_has_pipe(const struct catalogue *catalogue);

@@ -122,11 +122,22 @@ static bool read_in_place(struct reading *reading, const struct unit *unit, stru
     return ok;
 }
 
-static bool read_file(struct reading *reading, const struct unit *unit, struct error *error) {
+static struct file *open_unit(const struct reading *reading, const struct unit *unit,
+                              struct error *error) {
+    if (reading->fetched.data)
+        return file_in_memory(unit->path, reading->fetched, error);
     bool small = reading->many_files && unit->facts.file_size < SMALL_FILE;
     struct file *file = file_open(unit->path, unit->facts.file_size,
                                   small ? NULL : &reading->policy->io_hints, error);
-    bool ok = file && unit_check_identity(unit, file_descriptor(file), error);
+    if (file && unit_check_identity(unit, file_descriptor(file), error))
+        return file;
+    file_close(file);
+    return NULL;
+}
+
+static bool read_file(struct reading *reading, const struct unit *unit, struct error *error) {
+    struct file *file = open_unit(reading, unit, error);
+    bool ok = file != NULL;
     if (ok && unit->facts.kind == UNIT_WHOLE)
         ok = read_whole(reading, unit, file, error);
     else if (ok && unit->facts.kind == UNIT_PLAIN)

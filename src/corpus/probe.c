@@ -100,8 +100,12 @@ static bool yields_a_byte(const char *path) {
 
 static bool probe_file(struct probing *probing, struct unit *unit, struct catalogue *catalogue,
                        struct error *error) {
+    const struct relative_name file = probing->skips_small_files
+                                          ? current_folder_enter(&probing->folder, unit->path)
+                                          : (struct relative_name){AT_FDCWD, unit->path};
+    unit->facts.folder_stamp = probing->folder.stamp;
     struct stat facts;
-    if (stat(unit->path, &facts) != 0)
+    if (fstatat(file.folder, file.name, &facts, 0) != 0)
         return fail_input(error, "%s: cannot open: %s", unit->path, strerror(errno));
     unit->facts.length = unit->facts.file_size = (uint64_t)facts.st_size;
     unit->facts.modified = modification_time(&facts);

@@ -3,6 +3,7 @@
 #define KMPSCAN_CORPUS_PROBE_H
 
 #include "corpus/catalogue.h"
+#include "corpus/current_folder.h"
 #include "corpus/neutral_name.h"
 
 /* Among many files, a small one is neither looked at nor split, and is read without MPI-IO. */
@@ -14,6 +15,7 @@ struct probing {
     /* Whether an HDF5 file without any text, or without a --dataset, is a fault and not a note. */
     bool needs_text, needs_datasets;
     struct neutral_extension neutral_extension;
+    struct current_folder folder; /* for the caller to leave */
 };
 
 /* Adds the units of one entry of the listing. With --keep-going, an unreadable file is a unit. */

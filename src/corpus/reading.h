@@ -53,6 +53,7 @@ struct reading {
     const char *scratch_folder;
     struct entry_store *entries;
 
+    struct slice fetched; /* the content of the next piece's file, if the caller has it */
     struct piece_report report;
     const char *path;     /* of the piece's unit */
     uint64_t unit_length; /* of the piece's unit */

@@ -114,6 +114,15 @@ int open(const char *path, int flags, ...) {
 }
 ALSO_NAMED(open64, open);
 
+int openat(int folder, const char *path, int flags, ...) {
+    va_list arguments;
+    va_start(arguments, flags);
+    int mode = va_arg(arguments, int);
+    va_end(arguments);
+    return opened((int)syscall(SYS_openat, folder, path, flags, mode));
+}
+ALSO_NAMED(openat64, openat);
+
 FILE *fopen(const char *path, const char *mode) {
     FILE *stream = REAL(fopen)(path, mode);
     if (stream)

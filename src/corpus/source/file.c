@@ -10,9 +10,6 @@
 
 /* A piece looks beyond its end for a line or two, so it reads little at a time there. */
 enum { READ_BEYOND = 4096, SILENCE_MILLISECONDS = 100 };
-/* A file up to this size is fetched by one system call, however it is then looked into and read.
- * Beyond it, the second copy costs more than the calls. */
-enum { LARGEST_HELD_FILE = 16 << 10 };
 
 struct file {
     struct seekable bytes;
@@ -20,8 +17,7 @@ struct file {
     uint64_t base;  /* where offset 0 lies in the stored file */
     int descriptor; /* -1: `handle` is in use */
     MPI_File handle;
-    size_t to_hold, held_length;
-    uint8_t held[]; /* the stored file's first bytes */
+    const uint8_t *content; /* if not NULL, neither is in use */
 };
 
 static bool fail_to(const char *action, const char *path, const char *cause, struct error *error) {
@@ -44,27 +40,35 @@ static bool read_seekable(struct seekable *bytes, uint64_t offset, uint8_t *out,
     return ok;
 }
 
+static struct file *file_create(const char *path, uint64_t size, const uint8_t *content,
+                                struct error *error) {
+    struct file *file = malloc(sizeof *file);
+    if (file)
+        *file =
+            (struct file){{size, read_seekable, path, false}, path, 0, -1, MPI_FILE_NULL, content};
+    else
+        fail_memory(error);
+    return file;
+}
+
 struct file *file_open(const char *path, uint64_t size, const struct buffer *hints,
                        struct error *error) {
-    size_t to_hold = !hints && size <= LARGEST_HELD_FILE ? size : 0;
-    struct file *file = malloc(sizeof *file + to_hold);
-    if (!file) {
-        fail_memory(error);
-        return NULL;
-    }
-    *file =
-        (struct file){{size, read_seekable, path, false}, path, 0, -1, MPI_FILE_NULL, to_hold, 0};
-    if (open_handle(file, hints, error))
+    struct file *file = file_create(path, size, NULL, error);
+    if (file && open_handle(file, hints, error))
         return file;
     free(file);
     return NULL;
+}
+
+struct file *file_in_memory(const char *path, struct slice content, struct error *error) {
+    return file_create(path, content.length, content.data, error);
 }
 
 /* Closing a file that was only read loses nothing. */
 void file_close(struct file *file) {
     if (file && file->descriptor >= 0)
         (void)close(file->descriptor);
-    else if (file)
+    else if (file && !file->content)
         (void)MPI_File_close(&file->handle);
     free(file);
 }
@@ -93,25 +97,13 @@ static bool explain_empty_read(const struct file *file, uint64_t offset, uint8_t
     return ok;
 }
 
-/* What cannot be fetched is left to the read that needs it, which then tells the cause. */
-static bool read_held(struct file *file, uint64_t offset, uint8_t *out, size_t *length) {
-    if (file->to_hold != 0) {
-        int64_t got = read_fully_at(file->descriptor, file->held, file->to_hold, 0);
-        file->held_length = got < 0 ? 0 : (size_t)got;
-        file->to_hold = 0;
-    }
-    if (offset >= file->held_length)
-        return false;
-    *length = min_u64(*length, file->held_length - offset);
-    memcpy(out, file->held + offset, *length);
-    return true;
-}
-
 static bool read_once(struct file *file, uint64_t offset, uint8_t *out, size_t *length,
                       struct error *error) {
     const size_t wanted = *length;
-    if (read_held(file, offset, out, length))
+    if (file->content) {
+        memcpy(out, file->content + offset, wanted);
         return true;
+    }
     if (file->descriptor >= 0) {
         int64_t got = read_fully_at(file->descriptor, out, *length, offset);
         *length = got < 0 ? 0 : (size_t)got;
@@ -188,6 +180,9 @@ struct stream *file_stream(struct file *file, uint64_t offset, struct reading *r
         return NULL;
     source->stream.produce = produce_rest;
     source->stream.seekable = &file->bytes;
+    if (file->content)
+        source->stream.whole =
+            slice_from((struct slice){file->content + file->base, file->bytes.size}, offset);
     source->file = file;
     attach(source, reading);
     source->offset = offset;

@@ -11,6 +11,8 @@ struct file;
  * by now. The path must outlive the file. */
 struct file *file_open(const char *path, uint64_t size, const struct buffer *hints,
                        struct error *error);
+/* A file that has been read already. The content must outlive it too. */
+struct file *file_in_memory(const char *path, struct slice content, struct error *error);
 void file_close(struct file *file);
 /* From now on this part stands for the whole file. */
 void file_narrow(struct file *file, uint64_t start, uint64_t length);

@@ -49,6 +49,8 @@ bool stream_read(struct stream *stream, uint8_t *out, size_t capacity, size_t *l
 }
 
 struct slice stream_peek(struct stream *stream, size_t length) {
+    if (stream->whole.data)
+        return slice_before(stream->whole, length);
     struct buffer *peeked = &stream->peeked;
     if (!buffer_room(peeked, length))
         fail_memory(&stream->fault);

@@ -33,8 +33,9 @@ struct stream {
     bool beyond;
     bool neutral_name; /* it is known to promise neither a codec nor a format */
     bool ended;
-    bool unfinished;  /* it has ended without the marker that shows it to be whole */
-    bool undecodable; /* the fault is no damage, but encryption or the like */
+    bool unfinished;    /* it has ended without the marker that shows it to be whole */
+    bool undecodable;   /* the fault is no damage, but encryption or the like */
+    struct slice whole; /* all its bytes, if they are in memory: a peek then copies nothing */
     struct buffer peeked;
     size_t peeked_used;
     struct error fault; /* stays last, for stream_create */

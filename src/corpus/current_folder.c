@@ -1,0 +1,41 @@
+#include "corpus/current_folder.h"
+
+#include "base/files.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+#include <xxhash.h>
+
+/* The time of the last change of status, since rsync and tar set the other time back. */
+static uint64_t stamp_at(int base, const char *folder) {
+    struct stat facts;
+    if (fstatat(base, folder, &facts, 0) != 0)
+        return 0;
+    const int64_t time[] = {facts.st_ctim.tv_sec, facts.st_ctim.tv_nsec};
+    return XXH64(time, sizeof time, facts.st_ino);
+}
+
+uint64_t folder_stamp(const char *path) {
+    return stamp_at(AT_FDCWD, folder_name_of(path).text);
+}
+
+struct relative_name current_folder_enter(struct current_folder *folder, const char *path) {
+    const struct slice wanted = folder_of(path);
+    if (!folder->path.data || !slice_equal(wanted, folder->path)) {
+        current_folder_leave(folder);
+    } else if (folder->state == FOLDER_MET_ONCE) {
+        folder->descriptor = open(folder_name_of(path).text, O_PATH | O_CLOEXEC);
+        folder->state = folder->descriptor >= 0 ? FOLDER_OPEN : FOLDER_UNAVAILABLE;
+        folder->stamp = folder->descriptor >= 0 ? stamp_at(folder->descriptor, ".") : 0;
+    }
+    folder->path = wanted;
+    return folder->state == FOLDER_OPEN
+               ? (struct relative_name){folder->descriptor, path + wanted.length}
+               : (struct relative_name){AT_FDCWD, path};
+}
+
+void current_folder_leave(struct current_folder *folder) {
+    if (folder->state == FOLDER_OPEN)
+        (void)close(folder->descriptor);
+    *folder = (struct current_folder){0};
+}
