@@ -42,6 +42,7 @@ core_sources = match_sources + files(
   'base/error.c',
   'base/files.c',
   'base/memory.c',
+  'base/radix_sort.c',
   'base/text.c',
   'checkpoint/entries.c',
   'checkpoint/envelope.c',

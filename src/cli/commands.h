@@ -9,7 +9,7 @@
 
 struct session {
     const struct world *world;
-    const struct request *request;
+    struct request *request;
     double started; /* once MPI had started */
     struct error *error;
 };

@@ -34,7 +34,8 @@ static bool begin_output(const struct run *run, struct destination *result, stru
     return world_agree(world, error);
 }
 
-static bool begin(const struct session *session, struct run *run,
+/* The manifest is made first, as compiling uses the patterns up. */
+static bool begin(const struct session *session, struct run *run, struct pattern_set *patterns,
                   struct deliverables *deliverables) {
     struct buffer manifest = {0};
     if (session->world->rank == 0 && run->workspace.checkpoints) {
@@ -42,7 +43,8 @@ static bool begin(const struct session *session, struct run *run,
         job_describe_options(run->job, &manifest);
         manifest_add_units(&manifest, &run->catalogue);
     }
-    bool ok = resume_begin(run, &manifest, session->error);
+    bool ok =
+        run_compile(run, patterns, session->error) && resume_begin(run, &manifest, session->error);
     buffer_free(&manifest);
     for (size_t i = 0; ok && i < deliverables->result_count; i++)
         ok = begin_output(run, &deliverables->results[i], session->error);
@@ -148,14 +150,14 @@ static void save_after_signal(const struct session *session, struct run *run) {
 
 static enum status produce(const struct session *session, bool searching) {
     const struct job *job = &session->request->job;
-    const struct pattern_set *patterns = searching ? &session->request->patterns : NULL;
+    struct pattern_set *patterns = searching ? &session->request->patterns : NULL;
     struct error *error = session->error;
     struct run run = {.world = session->world, .job = job};
     struct deliverables deliverables = {0};
     if (searching)
         run.on_planned = advice_before_scan;
     bool ok = deliverables_prepare(&deliverables, &run, session->request, error) &&
-              run_compile(&run, patterns, error) && begin(session, &run, &deliverables);
+              begin(session, &run, patterns, &deliverables);
     run.figures.seconds.setup = clock_seconds() - session->started;
     ok = ok && run_search(&run, job->strategy, error) &&
          write_and_publish(session, &run, &deliverables);

@@ -13,20 +13,23 @@
 #include <unistd.h>
 
 /* The system kills a process that outgrows its job's memory, and gives no reason. */
-static void compile_within_memory(struct run *run, const struct pattern_set *patterns,
+static void compile_within_memory(struct run *run, struct pattern_set *patterns,
                                   struct error *error) {
     enum { WORTH_CHECKING = 64 << 20 };
     const struct tuning tuning = tuning_for(run->kernels, run->job->engine);
     const struct table_estimate estimate = tables_estimate(patterns, &run->job->rules, tuning);
     /* Ranks share the tables through a second copy. */
-    const uint64_t needed = patterns->bytes.length + patterns->patterns.length + estimate.tables +
-                            max_u64(estimate.scratch, run->world->size > 1 ? estimate.tables : 0);
+    const uint64_t needed =
+        estimate.tables + max_u64(estimate.scratch, run->world->size > 1 ? estimate.tables : 0);
     const struct memory_limit limit =
         needed < WORTH_CHECKING ? (struct memory_limit){UINT64_MAX, ""} : memory_limit();
+    const size_t count = pattern_set_count(patterns);
     struct error building = {0};
     if (needed <= limit.bytes) {
         buffer_expect(&run->blob.own, estimate.tables + estimate.tables / 2);
-        if (tables_compile(patterns, &run->job->rules, tuning, &run->blob.own, &building))
+        tables_begin(patterns, &run->job->rules, &run->blob.own);
+        pattern_set_free(patterns);
+        if (tables_complete(tuning, &run->blob.own, &building))
             return;
     }
     if (needed < WORTH_CHECKING)
@@ -36,11 +39,11 @@ static void compile_within_memory(struct run *run, const struct pattern_set *pat
              "out of memory: building the tables of %zu patterns needs at least %s, and %s has %s "
              "(%s); "
              "ask for more, as with sbatch --mem, or split the patterns over several jobs",
-             pattern_set_count(patterns), describe_bytes((double)needed).text, run->figures.host,
+             count, describe_bytes((double)needed).text, run->figures.host,
              describe_bytes((double)limit.bytes).text, limit.source);
 }
 
-bool run_compile(struct run *run, const struct pattern_set *patterns, struct error *error) {
+bool run_compile(struct run *run, struct pattern_set *patterns, struct error *error) {
     const struct job *job = run->job;
     launch_host_name(run->figures.host);
     run->kernels = kernels_for(job->simd);

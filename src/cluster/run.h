@@ -44,8 +44,9 @@ struct run {
     bool saw_fasta; /* on any rank */
 };
 
-/* The arguments count on rank 0 only. NULL for the patterns, on all ranks, prepares a pack. */
-MUST_USE bool run_compile(struct run *run, const struct pattern_set *patterns, struct error *error);
+/* The arguments count on rank 0 only. The patterns are used up. NULL for them, on all ranks,
+ * prepares a pack. */
+MUST_USE bool run_compile(struct run *run, struct pattern_set *patterns, struct error *error);
 MUST_USE bool run_survey(struct run *run, const struct buffer *corpora,
                          const struct buffer *own_files, struct error *error);
 /* Needs the workspace. Forgets any earlier search. */

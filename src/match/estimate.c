@@ -1,7 +1,6 @@
 #include "match/estimate.h"
 
 #include "match/filter/index.h"
-#include "match/filter/seeds.h"
 
 /* A state has four words and a label, and about every other symbol gets a state of its own. */
 enum { AUTOMATON_BYTES_A_SYMBOL = 8 };
@@ -31,6 +30,5 @@ struct table_estimate tables_estimate(const struct pattern_set *patterns, const 
         tables += symbols * sizeof(uint32_t);
     tables +=
         seeds * (comparand_size(usual_core, lean) + (size_t)ENTRIES_A_SEED * INDEX_BYTES_AN_ENTRY);
-    return (struct table_estimate){
-        tables, seeds * (sizeof(struct seed) + ENTRIES_A_SEED * sizeof(struct keyed_entry))};
+    return (struct table_estimate){tables, seeds * ENTRIES_A_SEED * sizeof(struct keyed_entry)};
 }

@@ -67,13 +67,18 @@ static void add_z_tables(struct layout *layout, struct buffer *blob) {
     free(mirror);
 }
 
-bool tables_compile(const struct pattern_set *patterns, const struct rules *rules,
-                    struct tuning tuning, struct buffer *blob, struct error *error) {
-    struct layout layout = {0};
-    blob_add_zeros(blob, sizeof layout);
-    layout.needles = needles_build(patterns, rules, blob);
+void tables_begin(const struct pattern_set *patterns, const struct rules *rules,
+                  struct buffer *blob) {
+    blob_add_zeros(blob, sizeof(struct layout));
+    const struct needle_layout needles = needles_build(patterns, rules, blob);
+    if (!blob->failed)
+        BLOB_AT(blob->data, 0, struct layout)->needles = needles;
+}
+
+bool tables_complete(struct tuning tuning, struct buffer *blob, struct error *error) {
     if (blob->failed)
         return fail_memory(error);
+    struct layout layout = *BLOB_AT(blob->data, 0, struct layout);
     struct needles needles = needles_view(&layout.needles, blob->data);
     if (!needles.inexact && needles.count == 1)
         add_nextval(&layout, blob);
@@ -81,7 +86,7 @@ bool tables_compile(const struct pattern_set *patterns, const struct rules *rule
         add_order(&layout, blob);
     else if (!needles.inexact)
         layout.automaton = automaton_build(&needles, blob);
-    if (!blob->failed && rules->min_prefix != 0 && needles.count != 0)
+    if (!blob->failed && layout.needles.rules.min_prefix != 0 && needles.count != 0)
         add_z_tables(&layout, blob);
     if (!blob->failed)
         add_filters(&layout, tuning, blob);

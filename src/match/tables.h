@@ -17,8 +17,19 @@ struct tables {
     struct filter_set filters;
 };
 
-MUST_USE bool tables_compile(const struct pattern_set *patterns, const struct rules *rules,
-                             struct tuning tuning, struct buffer *blob, struct error *error);
+/* Compiling has two steps, and the second no longer needs the patterns. It reports the first one's
+ * failure too. */
+void tables_begin(const struct pattern_set *patterns, const struct rules *rules,
+                  struct buffer *blob);
+MUST_USE bool tables_complete(struct tuning tuning, struct buffer *blob, struct error *error);
+
+MUST_USE static inline bool tables_compile(const struct pattern_set *patterns,
+                                           const struct rules *rules, struct tuning tuning,
+                                           struct buffer *blob, struct error *error) {
+    tables_begin(patterns, rules, blob);
+    return tables_complete(tuning, blob, error);
+}
+
 struct tables tables_view(const uint8_t *blob);
 
 #endif

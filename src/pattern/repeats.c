@@ -1,4 +1,5 @@
 /* Finds repeated patterns and shared names. */
+#include "base/radix_sort.h"
 #include "base/text.h"
 #include "pattern/set.h"
 
@@ -10,8 +11,6 @@
 #include <xxhash.h>
 
 enum { MOST_NAME_WARNINGS = 5 };
-/* A large index misses the cache at every look-up, so slots are fetched this many ahead. */
-enum { LOOK_AHEAD = 16 };
 
 struct slot {
     uint32_t tag : 31; /* more bits of the hash, which spare most comparisons */
@@ -68,7 +67,8 @@ static void warn_of_shared_name(struct census *census, size_t item) {
     buffer_append_string(census->warnings, "");
 }
 
-static bool is_new(struct census *census, size_t item, uint64_t hash_of_name) {
+static bool is_new(struct census *census, size_t item) {
+    const uint64_t hash_of_name = name_hash(census->set, item);
     struct slot *first = find_or_add(&census->first_of_name, census->set, item, hash_of_name);
     if (first->entry == item + 1)
         return true;
@@ -82,18 +82,34 @@ static bool is_new(struct census *census, size_t item, uint64_t hash_of_name) {
     return find_or_add(&census->later_of_name, census->set, item, hash)->entry == item + 1;
 }
 
-static void sift(struct census *census) {
+/* Marks the patterns whose name has the hash of another's, and counts them; SIZE_MAX for want of
+ * memory. It sorts, since an index of a large set would miss the cache at every look-up. */
+static size_t mark_namesakes(const struct pattern_set *set, bool *has_namesake) {
+    const size_t count = pattern_set_count(set), bytes = (2 * count + 1) * sizeof(uint64_t);
+    const uint64_t number_mask = PATTERN_SET_MAX_COUNT - 1;
+    uint64_t *items = with_huge_pages(malloc(bytes), bytes);
+    if (!items)
+        return SIZE_MAX;
+    for (size_t i = 0; i < count; i++)
+        items[i] = (name_hash(set, i) & ~number_mask) | i;
+    radix_sort(items, items + count, count, (unsigned)__builtin_popcountll(number_mask));
+    size_t marked = 0;
+    for (size_t i = 1; i < count; i++) {
+        if ((items[i - 1] ^ items[i]) > number_mask)
+            continue;
+        marked += 2U - has_namesake[items[i - 1] & number_mask];
+        has_namesake[items[i - 1] & number_mask] = has_namesake[items[i] & number_mask] = true;
+    }
+    free(items);
+    return marked;
+}
+
+static void sift(struct census *census, const bool *has_namesake) {
     struct pattern *patterns = BUFFER_ITEMS(&census->set->patterns, struct pattern);
     size_t count = pattern_set_count(census->set), kept = 0;
-    const struct index *names = &census->first_of_name;
-    uint64_t hashes[LOOK_AHEAD];
-    for (size_t i = 0, hashed = 0; i < count; i++) {
-        for (; hashed < min_u64(count, i + LOOK_AHEAD); hashed++) {
-            uint64_t hash = hashes[hashed % LOOK_AHEAD] = name_hash(census->set, hashed);
-            __builtin_prefetch(&names->slots[hash & names->mask], 1);
-        }
+    for (size_t i = 0; i < count; i++) {
         patterns[kept] = patterns[i];
-        if (is_new(census, kept, hashes[i % LOOK_AHEAD]))
+        if (!has_namesake[i] || is_new(census, kept))
             kept++;
         else
             census->set->text_bytes -= patterns[kept].text_length;
@@ -106,23 +122,34 @@ static void sift(struct census *census) {
     }
 }
 
-bool pattern_set_drop_repeats(struct pattern_set *set, struct buffer *warnings,
-                              struct error *error) {
+/* False for want of memory. */
+static bool sift_namesakes(struct pattern_set *set, const bool *has_namesake, size_t namesakes,
+                           struct buffer *warnings) {
     size_t size = 2;
-    while (size < 2 * pattern_set_count(set))
+    while (size < 2 * namesakes)
         size *= 2;
     struct slot *slots = with_huge_pages(calloc(2 * size, sizeof *slots), 2 * size * sizeof *slots);
     if (!slots)
-        return fail_memory(error);
+        return false;
     struct census census = {
         .set = set,
         .first_of_name = {slots, size - 1, false},
         .later_of_name = {slots + size, size - 1, true},
         .warnings = warnings,
     };
-    sift(&census);
+    sift(&census, has_namesake);
     free(slots);
-    return buffer_check(warnings, error);
+    return true;
+}
+
+bool pattern_set_drop_repeats(struct pattern_set *set, struct buffer *warnings,
+                              struct error *error) {
+    bool *has_namesake = calloc(pattern_set_count(set) + 1, sizeof *has_namesake);
+    const size_t namesakes = has_namesake ? mark_namesakes(set, has_namesake) : SIZE_MAX;
+    bool ok = namesakes == 0 ||
+              (namesakes != SIZE_MAX && sift_namesakes(set, has_namesake, namesakes, warnings));
+    free(has_namesake);
+    return ok ? buffer_check(warnings, error) : fail_memory(error);
 }
 
 static int by_text(const void *left, const void *right, void *set) {

@@ -72,3 +72,14 @@ def test_tables_that_cannot_fit_are_refused_with_their_size(ranks):
                    wrapper=["prlimit", f"--data={400 << 20}"], ranks=ranks, expect=1)
     assert re.search(r"1000000 patterns needs at least [\d.]+ [MG]i?B, and \S+ has 4\d\d.* "
                      r"\(ulimit -d\); ask for more", only_message(outcome))
+
+
+def test_repeats_among_many_patterns_keep_the_first_of_each(rng):
+    texts = kmers(20_000)
+    rows = [(b"n%d" % number, texts[(number + (rng.random() < 0.05)) % len(texts)])
+            for number in rng.choices(range(len(texts)), k=len(texts))]
+    write("kmers.tsv", b"".join(b"%s\t%s\n" % row for row in rows))
+    outcome = scan("--count", "-f", "kmers.tsv", write("text", b"\n".join(texts[::2])))
+    present = set(texts[::2])
+    assert [(row["pattern"], row["count"]) for row in outcome.rows] == [
+        (name.decode(), str(int(text in present))) for name, text in dict.fromkeys(rows)]

@@ -229,9 +229,10 @@ static void reserve_comparands(struct builder *builder, const struct seed *seeds
     filter->comparands_at = blob_add_zeros(blob, bytes + SHORT_CORE);
 }
 
-static struct filter build_filter(const struct filter_request *request,
-                                  const struct filter_plan *plan, const struct filter_shape *shape,
-                                  struct seed *seeds, size_t count, struct buffer *blob) {
+/* All but the index. */
+static struct builder begin_filter(const struct filter_request *request,
+                                   const struct filter_plan *plan, const struct filter_shape *shape,
+                                   struct seed *seeds, size_t count, struct buffer *blob) {
     struct builder builder = {
         .needles = needles_of(request),
         .profile = request->profile,
@@ -251,16 +252,21 @@ static struct filter build_filter(const struct filter_request *request,
                     !anchors_choose(&builder.needles, request->profile, shape, seeds, count);
     reserve_comparands(&builder, seeds, count, blob);
     if (blob->failed)
-        return builder.filter;
+        return builder;
     builder.needles = needles_of(request);
     builder.comparands = blob->data + builder.filter.comparands_at;
     buffer_expect(&builder.entries, count * shape->stride * sizeof(struct keyed_entry));
     enter_seeds(&builder, seeds, count);
     blob->failed |= builder.entries.failed;
-    filter_index(&builder.filter, BUFFER_ITEMS(&builder.entries, struct keyed_entry),
-                 BUFFER_COUNT(&builder.entries, struct keyed_entry), builder.comparand_bytes, blob);
-    buffer_free(&builder.entries);
-    return builder.filter;
+    return builder;
+}
+
+static void finish_filter(struct builder *builder, struct buffer *blob) {
+    if (!blob->failed)
+        filter_index(&builder->filter, BUFFER_ITEMS(&builder->entries, struct keyed_entry),
+                     BUFFER_COUNT(&builder->entries, struct keyed_entry), builder->comparand_bytes,
+                     blob);
+    buffer_free(&builder->entries);
 }
 
 /* Moves the seeds of length classes up to `longest` to the front, and counts them. */
@@ -286,9 +292,13 @@ struct filter_layout filters_build(const struct filter_request *request, struct 
         struct seed *rest = BUFFER_ITEMS(&seeds, struct seed) + done;
         size_t taken =
             bring_forward(rest, BUFFER_COUNT(&seeds, struct seed) - done, plan.shapes[i].longest);
-        struct filter filter = build_filter(request, &plan, &plan.shapes[i], rest, taken, blob);
+        struct builder builder = begin_filter(request, &plan, &plan.shapes[i], rest, taken, blob);
+        /* The last index takes the memory of the seeds. */
+        if (i + 1 == plan.count)
+            buffer_free(&seeds);
+        finish_filter(&builder, blob);
         if (!blob->failed)
-            BLOB_AT(blob->data, filters_at, struct filter)[i] = filter;
+            BLOB_AT(blob->data, filters_at, struct filter)[i] = builder.filter;
         done += taken;
     }
     buffer_free(&seeds);

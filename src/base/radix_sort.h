@@ -1,0 +1,12 @@
+/* Sorts words that hold a key above a number, in time that is linear in their count. */
+#ifndef KMPSCAN_BASE_RADIX_SORT_H
+#define KMPSCAN_BASE_RADIX_SORT_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+/* Orders up to 2^32 - 1 items by their bits above the lowest `number_bits`. Items with equal keys
+ * that came in the order of their numbers stay so. `spare` has room for as many. */
+void radix_sort(uint64_t *items, uint64_t *spare, size_t count, unsigned number_bits);
+
+#endif
