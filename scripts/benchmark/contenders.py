@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 
 import h5py
+import numpy
 
 from . import programs
 from .page_cache import evict
@@ -155,6 +156,16 @@ def hdf5_filter(corpus: Path) -> Run:
 def cold(corpus: Path, contender: Run) -> Run:
     def run() -> Sample:
         evict(corpus)
+        return contender()
+
+    return run
+
+
+def in_used_memory(size: int, contender: Run) -> Run:
+    """A virtual machine's host takes idle memory back, and the next touch is slow. Of two runs in
+    turn, the smaller would always find the pages that the larger has just left."""
+    def run() -> Sample:
+        numpy.ones(size, numpy.uint8)
         return contender()
 
     return run

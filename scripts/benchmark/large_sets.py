@@ -19,10 +19,12 @@ def kmers(count: int) -> Contest:
 
 def tenfold_kmers(count: int) -> Contest:
     reads = corpora.reads(READS)
+    memory = 400 * count
+    job = ours("--dna", "-f", corpora.kmers(count), reads, timed="setup")
     tenth = run.kmpscan("--dna", "-f", corpora.kmers(count // 10), reads, timed="setup")
-    return Contest(reads, ours("--dna", "-f", corpora.kmers(count), reads, timed="setup"),
-                   {"a tenth of them": tenth}, 1 / 12, same_hits=False, in_release=False,
-                   most_table_megabytes=2000, has_rate=False)
+    return Contest(reads, lambda **how: run.in_used_memory(memory, job(**how)),
+                   {"a tenth of them": run.in_used_memory(memory, tenth)}, 1 / 12, same_hits=False,
+                   in_release=False, most_table_megabytes=2000, has_rate=False)
 
 
 def sha256_values(count: int) -> Contest:
