@@ -281,12 +281,15 @@ static int64_t work_on(struct search_case *search, const struct kernels *kernels
 /* Each needle is a stretch of the text with one symbol changed, and all its short runs are common.
  */
 TEST(filters_look_where_needles_differ_from_a_repetitive_text) {
-    static const char period[] = "abbbabaabbbbabababbaabbbaab";
-    for (size_t count = 1; count <= 100; count += 99) {
+    static const struct {
+        const char *period;
+        size_t needles;
+    } cases[] = {{"aaaabaabbababbbb", 1}, {"abbbabaabbbbabababbaabbbaab", 100}};
+    for (size_t number = 0; number < COUNT_OF(cases); number++) {
         struct search_case search = {0};
         while (search.text.length < PROFILE_SAMPLE)
-            buffer_printf(&search.text, "%s", period);
-        for (size_t i = 0; i < count; i++) {
+            buffer_printf(&search.text, "%s", cases[number].period);
+        for (size_t i = 0; i < cases[number].needles; i++) {
             uint8_t needle[300];
             memcpy(needle, search.text.data, sizeof needle);
             needle[150 + i] ^= 'a' ^ 'b';
