@@ -135,10 +135,6 @@ bool slice_equal(struct slice left, struct slice right) {
            (left.length == 0 || memcmp(left.data, right.data, left.length) == 0);
 }
 
-bool slice_starts_with(struct slice bytes, const char *prefix, size_t length) {
-    return bytes.length >= length && memcmp(bytes.data, prefix, length) == 0;
-}
-
 void buffer_append_counted(struct buffer *buffer, struct slice bytes) {
     uint64_t length = bytes.length;
     BUFFER_PUSH(buffer, length);

@@ -6,6 +6,7 @@
 
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 /* Zeroed is empty. A failed allocation sticks and makes later growth do nothing, so a run of
  * appends needs one buffer_check at its end. */
@@ -85,7 +86,9 @@ static inline struct slice buffer_slice(const struct buffer *buffer) {
 
 struct slice slice_of_string(const char *string);
 bool slice_equal(struct slice left, struct slice right);
-bool slice_starts_with(struct slice bytes, const char *prefix, size_t length);
+static inline bool slice_starts_with(struct slice bytes, const char *prefix, size_t length) {
+    return bytes.length >= length && memcmp(bytes.data, prefix, length) == 0;
+}
 #define STARTS_WITH(bytes, literal) slice_starts_with(bytes, literal, sizeof(literal) - 1)
 /* These consume the front of `rest`. Where too little is left, they give zeros or nothing. */
 void slice_take(struct slice *rest, void *out, size_t length);

@@ -66,7 +66,7 @@ enum status compare_command(const struct session *session) {
     struct contest contest = {0};
     bool ok = deliverables_prepare(&deliverables, &run, session->request, error) &&
               run_compile(&run, &session->request->patterns, error);
-    if (ok && catalogue_has_pipe(&run.catalogue))
+    if (ok && run.catalogue.has_pipe)
         ok = fail_usage(error, "compare reads its corpora many times, so it cannot read a pipe");
     if (ok) {
         run.workspace.checkpoints = false;

@@ -290,7 +290,7 @@ static void take_on_plan(struct worker *worker) {
         else
             backlog_add(&worker->backlog, task->piece);
     }
-    if (worker->balancing && range->setup->max_hits == 0 && !catalogue_has_pipe(range->catalogue))
+    if (worker->balancing && range->setup->max_hits == 0 && !range->catalogue->has_pipe)
         backlog_hurry_heavy_files(&worker->backlog);
 }
 
@@ -316,7 +316,7 @@ static void set_up(struct worker *worker, struct error *error) {
     worker->balancing = job->balance == BALANCE_DYNAMIC && range->world->size > 1;
     if (worker->balancing)
         mailbox_open(&worker->mailbox, range->world);
-    worker->discards_input = range->world->rank != 0 && catalogue_has_pipe(range->catalogue);
+    worker->discards_input = range->world->rank != 0 && range->catalogue->has_pipe;
     progress_start(&worker->progress, range->world, range->plan->total_cost, job->quiet);
     worker->pace.time_of_last = clock_seconds();
     if (error->status == STATUS_OK &&

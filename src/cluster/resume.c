@@ -40,7 +40,7 @@ bool resume_begin(struct run *run, const struct buffer *manifest, struct error *
     struct workspace *workspace = &run->workspace;
     struct resumption resumption = {0};
     /* What a pipe gave cannot be had again, nor checked against a second reading. */
-    workspace->checkpoints &= !catalogue_has_pipe(&run->catalogue);
+    workspace->checkpoints &= !run->catalogue.has_pipe;
     if (world->rank == 0 && workspace->checkpoints)
         (void)!checkpoint_begin(workspace, manifest, &run->catalogue, run->job->resume, &resumption,
                                 error);

@@ -37,6 +37,7 @@ bool catalogue_index(struct catalogue *catalogue, struct error *error) {
     catalogue->units.length = 0;
     for (size_t at = 0; at < catalogue->entries.length;) {
         struct unit *unit = (struct unit *)(catalogue->entries.data + at);
+        catalogue->has_pipe |= unit->facts.kind == UNIT_PIPE;
         unit->path = (const char *)(unit + 1);
         unit->detail = unit->path + strlen(unit->path) + 1;
         at += padded((size_t)(unit->detail - (const char *)unit) + strlen(unit->detail) + 1);
@@ -77,11 +78,4 @@ bool unit_was_replaced(const struct unit *unit, int descriptor) {
 bool unit_check_identity(const struct unit *unit, int descriptor, struct error *error) {
     return !unit_was_replaced(unit, descriptor) ||
            fail_input(error, "%s: the file was replaced by another during the job", unit->path);
-}
-
-bool catalogue_has_pipe(const struct catalogue *catalogue) {
-    for (size_t i = 0; i < catalogue_count(catalogue); i++)
-        if (catalogue_unit(catalogue, i)->facts.kind == UNIT_PIPE)
-            return true;
-    return false;
 }

@@ -45,12 +45,13 @@ struct catalogue {
     struct buffer units;    /* struct unit *, into `entries` */
     struct buffer findings; /* of listing and probing */
     struct buffer selected; /* strings: the --dataset paths that some file has */
+    bool has_pipe;
 };
 
 void catalogue_add(struct catalogue *catalogue, const struct unit *unit);
 /* Adds all of another catalogue. Failed allocations carry over. */
 void catalogue_append(struct catalogue *catalogue, const struct catalogue *more);
-/* Fills `units` from `entries`. */
+/* Fills `units` and `has_pipe` from `entries`. */
 MUST_USE bool catalogue_index(struct catalogue *catalogue, struct error *error);
 void catalogue_free(struct catalogue *catalogue);
 
@@ -79,7 +80,5 @@ static inline bool unit_can_be_shared(const struct unit *unit) {
 bool unit_was_replaced(const struct unit *unit, int descriptor);
 /* Fails if so. */
 MUST_USE bool unit_check_identity(const struct unit *unit, int descriptor, struct error *error);
-
-bool catalogue_has_pipe(const struct catalogue *catalogue);
 
 #endif

@@ -7,21 +7,13 @@
 #include <ctype.h>
 #include <fnmatch.h>
 
-static const struct codec *sniff_sample(struct sample sample) {
-    const struct codec *codec;
-    for (size_t i = 0; (codec = codec_at(i)) != NULL; i++)
-        if (codec_recognises(codec, &sample))
-            break;
-    return codec;
-}
-
 const struct codec *sniff_stream(const struct corpus_policy *policy, struct stream *stream) {
     struct sample sample = {stream_peek(stream, SNIFF_LENGTH), stream};
-    return policy->input == INPUT_RAW ? NULL : sniff_sample(sample);
+    return policy->input == INPUT_RAW ? NULL : codec_by_content(sample);
 }
 
 const struct codec *sniff_bytes(struct slice bytes) {
-    return sniff_sample((struct sample){.head = bytes});
+    return codec_by_content((struct sample){.head = bytes});
 }
 
 struct sniffed sniff_format(const struct corpus_policy *policy, struct stream *stream) {

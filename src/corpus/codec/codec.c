@@ -138,11 +138,24 @@ struct slice codec_strip_extensions(const char *name) {
     return stem;
 }
 
-bool codec_recognises(const struct codec *codec, struct sample *sample) {
+ALWAYS_INLINE bool recognises(const struct codec *codec, struct sample *sample) {
     for (const struct magic *magic = codec->magics; magic < codec->magics + 2; magic++)
         if (magic->bytes && magic->offset < sample->head.length &&
             sample->head.data[magic->offset] == (uint8_t)magic->bytes[0] &&
             slice_starts_with(slice_from(sample->head, magic->offset), magic->bytes, magic->length))
             return true;
     return codec->sniff && codec->sniff(sample);
+}
+
+bool codec_recognises(const struct codec *codec, struct sample *sample) {
+    return recognises(codec, sample);
+}
+
+const struct codec *codec_by_content(struct sample sample) {
+    /* Unrolled, the magics become constants. Every tiny file passes here. */
+#pragma GCC unroll 128
+    for (size_t i = 0; i < COUNT_OF(codecs); i++)
+        if (recognises(&codecs[i], &sample))
+            return &codecs[i];
+    return NULL;
 }

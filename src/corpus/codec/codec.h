@@ -61,5 +61,7 @@ const struct codec *codec_by_extension(const char *name);
 struct slice codec_strip_extensions(const char *name);
 /* Whether the sample has one of the codec's magics, or passes its `sniff`. */
 bool codec_recognises(const struct codec *codec, struct sample *sample);
+/* The first codec that recognises it, or NULL. */
+const struct codec *codec_by_content(struct sample sample);
 
 #endif

@@ -178,7 +178,8 @@ bool is_lha(struct sample *sample) {
 static bool has_descriptor(struct sample *sample, const char *name) {
     enum { SECTOR = 2048, FIRST = 16, MOST = 16 };
     uint8_t found[5];
-    if (!text_holds(sample->head, '\0'))
+    const struct seekable *stored = sample->stream ? sample->stream->seekable : NULL;
+    if ((stored && stored->size <= (uint64_t)FIRST * SECTOR) || !text_holds(sample->head, '\0'))
         return false;
     for (uint64_t sector = FIRST; sector < FIRST + MOST; sector++) {
         if (!look_at(sample, sector * SECTOR + 1, found, sizeof found))
