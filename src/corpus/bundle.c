@@ -4,6 +4,8 @@
 #include "base/files.h"
 
 #include <fcntl.h>
+#include <stdlib.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 /* Beyond these, the second copy leaves the cache, and costs more than the calls. */
@@ -70,6 +72,32 @@ static struct slice read_content(struct opened file, uint8_t *out) {
                                                                      : (struct slice){0};
 }
 
+/* From Linux 5.9 on. A preloaded library, such as a file system's client, would not learn of it. */
+static bool close_at_once(int first, int last) {
+#ifdef SYS_close_range
+    return first < last && !getenv("LD_PRELOAD") && syscall(SYS_close_range, first, last, 0) == 0;
+#else
+    (void)first;
+    (void)last;
+    return false;
+#endif
+}
+
+static void close_files(const struct opened *files, size_t count) {
+    for (size_t i = 0; i < count;) {
+        const int first = files[i++].descriptor;
+        if (first < 0)
+            continue;
+        int last = first;
+        for (; i < count && files[i].descriptor == last + 1; i++)
+            last++;
+        if (close_at_once(first, last))
+            continue;
+        for (int descriptor = first; descriptor <= last; descriptor++)
+            (void)close(descriptor);
+    }
+}
+
 static void fill(struct bundle *bundle, const struct catalogue *catalogue,
                  const struct piece *pieces, size_t count) {
     struct opened files[MOST_IN_BUNDLE];
@@ -89,9 +117,7 @@ static void fill(struct bundle *bundle, const struct catalogue *catalogue,
             out += bundle->contents[i].length;
     }
     bundle->was_slow = clock_seconds() - started > CACHED_FILE_SECONDS * (double)bundle->count;
-    for (size_t i = 0; i < bundle->count; i++)
-        if (files[i].descriptor >= 0)
-            (void)close(files[i].descriptor);
+    close_files(files, bundle->count);
 }
 
 struct slice bundle_fetch(struct bundle *bundle, const struct catalogue *catalogue,
