@@ -22,17 +22,17 @@ static bool is_tiny(const struct unit *unit) {
 struct opened {
     const struct unit *unit;
     int descriptor; /* -1 if that failed */
-    bool is_link;
+    /* Of the folder that it was opened in. 0 for a link: the folder cannot vouch for its target. */
+    uint64_t stamp;
 };
 
-static struct opened open_unit(struct current_folder *folder, const struct unit *unit) {
-    /* Without waiting, in case a pipe has taken the name. */
-    const int flags = O_RDONLY | O_CLOEXEC | O_NONBLOCK;
+static struct opened open_in_folder(struct current_folder *folder, const struct unit *unit) {
+    const int flags = O_RDONLY | O_CLOEXEC;
     const struct relative_name file = current_folder_enter(folder, unit->path);
     int descriptor = openat(file.folder, file.name, flags | O_NOFOLLOW);
-    bool is_link = descriptor < 0 && errno == ELOOP;
-    return (struct opened){unit, is_link ? openat(file.folder, file.name, flags) : descriptor,
-                           is_link};
+    if (descriptor < 0 && errno == ELOOP)
+        return (struct opened){unit, openat(file.folder, file.name, flags), 0};
+    return (struct opened){unit, descriptor, folder->stamp};
 }
 
 /* Returns how many it took, and adds up the room that they need. */
@@ -42,7 +42,7 @@ static size_t open_tiny_files(struct current_folder *folder, const struct catalo
     const double deadline = clock_seconds() + MOST_OPENING_SECONDS;
     size_t taken = 0;
     do {
-        files[taken] = open_unit(folder, catalogue_unit(catalogue, pieces[taken].unit));
+        files[taken] = open_in_folder(folder, catalogue_unit(catalogue, pieces[taken].unit));
         *room += files[taken++].unit->facts.file_size + 1;
     } while (taken < min_u64(count, MOST_IN_BUNDLE) && *room < MOST_BUNDLE_BYTES &&
              pieces[taken].unit == pieces[0].unit + taken &&
@@ -57,12 +57,13 @@ struct stamp_check {
 };
 
 /* A name goes to another file only by a change of its folder, so one look at that can vouch for
- * all its files that are open by now. It cannot vouch for the target of a link. */
+ * all its files that are open by now. */
 static bool is_as_surveyed(struct opened file, struct stamp_check *last) {
     const uint64_t stamp = file.unit->facts.folder_stamp;
     if (stamp != last->stamp)
-        *last = (struct stamp_check){stamp, stamp != 0 && folder_stamp(file.unit->path) == stamp};
-    return (last->holds && !file.is_link) || !unit_was_replaced(file.unit, file.descriptor);
+        *last =
+            (struct stamp_check){stamp, stamp != 0 && stamp_folder_of(file.unit->path) == stamp};
+    return (last->holds && file.stamp == stamp) || !unit_was_replaced(file.unit, file.descriptor);
 }
 
 /* It asks for a byte too many, so that any other size shows. */
@@ -108,7 +109,8 @@ static void fill(struct bundle *bundle, const struct catalogue *catalogue,
     const double started = clock_seconds();
     /* The device then works on all of them at once. */
     for (size_t i = 0; bundle->was_slow && i < bundle->count; i++)
-        (void)posix_fadvise(files[i].descriptor, 0, 0, POSIX_FADV_WILLNEED);
+        if (files[i].descriptor >= 0)
+            (void)posix_fadvise(files[i].descriptor, 0, 0, POSIX_FADV_WILLNEED);
     struct stamp_check last = {0};
     for (size_t i = 0; i < bundle->count; i++) {
         bool usable = out && files[i].descriptor >= 0 && is_as_surveyed(files[i], &last);

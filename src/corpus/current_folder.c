@@ -3,19 +3,29 @@
 #include "base/files.h"
 
 #include <fcntl.h>
+#include <time.h>
 #include <unistd.h>
 #include <xxhash.h>
+
+/* A further change within one tick of the file system's clock would leave the time as it is. Some
+ * count in seconds. */
+static bool is_within_a_tick(struct timespec changed) {
+    struct timespec now;
+    return clock_gettime(CLOCK_REALTIME, &now) != 0 ||
+           difftime(now.tv_sec, changed.tv_sec) + (double)(now.tv_nsec - changed.tv_nsec) / 1e9 <
+               (changed.tv_nsec == 0 ? 2 : 0.02);
+}
 
 /* The time of the last change of status, since rsync and tar set the other time back. */
 static uint64_t stamp_at(int base, const char *folder) {
     struct stat facts;
-    if (fstatat(base, folder, &facts, 0) != 0)
+    if (fstatat(base, folder, &facts, 0) != 0 || is_within_a_tick(facts.st_ctim))
         return 0;
     const int64_t time[] = {facts.st_ctim.tv_sec, facts.st_ctim.tv_nsec};
     return XXH64(time, sizeof time, facts.st_ino);
 }
 
-uint64_t folder_stamp(const char *path) {
+uint64_t stamp_folder_of(const char *path) {
     return stamp_at(AT_FDCWD, folder_name_of(path).text);
 }
 

@@ -10,7 +10,7 @@ struct current_folder {
     struct slice path;
     enum { FOLDER_MET_ONCE, FOLDER_OPEN, FOLDER_UNAVAILABLE } state;
     int descriptor;
-    uint64_t stamp; /* from when it was opened; 0 unless it is open */
+    uint64_t stamp; /* from when it was opened; else 0 */
 };
 
 /* The first two arguments of openat or fstatat. */
@@ -24,7 +24,7 @@ struct relative_name current_folder_enter(struct current_folder *folder, const c
 void current_folder_leave(struct current_folder *folder);
 
 /* A number that changes when the file's folder gains, loses or renames an entry, or gives way to
- * another. 0 if it is unknown. */
-uint64_t folder_stamp(const char *path);
+ * another. 0 where that cannot be promised. */
+uint64_t stamp_folder_of(const char *path);
 
 #endif

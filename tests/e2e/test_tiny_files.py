@@ -1,6 +1,7 @@
 """Folders of many tiny files, which are fetched in bundles, and what may befall them meanwhile."""
 
 import os
+import shutil
 import time
 from pathlib import Path
 
@@ -9,7 +10,7 @@ import pytest
 import oracle
 import storage
 from checks import check_scan
-from harness import Process, launch_line, only_message, write
+from harness import Process, launch_line, only_message, read_json, scan, write
 from samples import fasta
 
 VICTIM = "logs/150.log"
@@ -21,12 +22,17 @@ def logs():
         write(f"logs/{number}.log", f"ERROR {number}\n")
 
 
+def let_the_folders_age():
+    """One that has only just changed is not trusted, and each of its files is checked."""
+    time.sleep(0.03)
+
+
 def scan_around(change, *options, expect=0):
     """Makes the change between the plan and the scan."""
     os.mkfifo("gate")
+    let_the_folders_age()
     with Process(launch_line("scan", "-e", "ERROR", *options, "gate", "logs")) as process:
         with open("gate", "w"):
-            time.sleep(0.02)  # file systems take the time from a coarse clock
             change()
         return process.finish(expect=expect)
 
@@ -60,6 +66,35 @@ def test_a_link_whose_target_is_replaced_is_named(logs):
     os.symlink("../target", VICTIM)
     message = only_message(scan_around(lambda: replace("target"), expect=1))
     assert VICTIM in message and "replaced" in message
+
+
+def test_a_folder_that_is_swapped_and_swapped_back_is_not_read_for_the_planned_one(logs):
+    def lead_to(folder):
+        os.symlink(folder, "new")
+        os.rename("new", "current")
+
+    shutil.copytree("logs", "snapshot")
+    write("snapshot/399.log", "INFO  399\n")
+    lead_to("logs")
+    names = [f"current/{number}.log" for number in range(100, 400)]
+    gates = {"first": "snapshot", "second": "logs"}
+    for gate in gates:
+        os.mkfifo(gate)
+    let_the_folders_age()
+    with Process(launch_line("scan", "-e", "ERROR", "first", *names[:150], "second",
+                             *names[150:])) as process:
+        for gate, folder in gates.items():
+            with open(gate, "w"):
+                lead_to(folder)
+        assert [row["file"] for row in process.finish().rows] == names
+
+
+def test_a_line_of_utf16_is_noticed_wherever_it_lies_in_a_tiny_file(rng):
+    for number in range(300):
+        write(f"logs/{number}.log", b"x" * (number * 67) + bytes(rng.randrange(50))
+              + "Failed logon, twice".encode("utf-16-le") + b"x" * (20_100 - number * 67))
+    scan("-e", "logon", "logs", "--strict", "--summary", "summary.json", expect=3)
+    assert len(read_json("summary.json")["unsearched"]) == 300
 
 
 def test_a_replaced_file_costs_no_other_its_hits(logs):

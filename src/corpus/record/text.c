@@ -24,8 +24,9 @@ static bool complete_lookahead(struct reading *reading, struct stream *stream, s
     return true;
 }
 
+enum { SURELY_TEXT = 24 };
+
 static bool has_utf16_at(struct slice block, size_t nul) {
-    enum { SURELY_TEXT = 24 };
     return utf16_letters_length(slice_before(slice_from(block, nul), SURELY_TEXT)) == SURELY_TEXT;
 }
 
@@ -35,16 +36,23 @@ static bool has_utf16_anywhere(struct slice part) {
         if (!nul)
             break;
         at = (size_t)(nul - part.data);
-        if (has_utf16_at(part, at))
+        if (at + SURELY_TEXT > part.length)
+            break;
+        /* Text that begins before these two bytes has exactly one NUL in them. */
+        if ((nul[SURELY_TEXT - 2] == 0) == (nul[SURELY_TEXT - 1] == 0))
+            at += SURELY_TEXT - 2;
+        else if (has_utf16_at(part, at))
             return true;
     }
     return false;
 }
 
 /* Windows programs append UTF-16 to ASCII logs. Looking at every byte would slow the fastest
- * searches, so between a block's two ends it is only sampled. */
+ * searches, so between the two ends of a long block it is only sampled. */
 static bool has_utf16(struct slice block) {
-    enum { END = 2048, STRIDE = 1024 };
+    enum { LONG_BLOCK = 64 << 10, END = 2048, STRIDE = 1024 };
+    if (block.length < LONG_BLOCK)
+        return has_utf16_anywhere(block);
     for (size_t at = END; at + END < block.length; at += STRIDE)
         if ((block.data[at] == 0 || block.data[at + 1] == 0) &&
             has_utf16_at(block, at + (block.data[at] != 0)))
