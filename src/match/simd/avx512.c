@@ -99,47 +99,6 @@ const struct kernels avx512_kernels = {
 
 #define VBMI __attribute__((target("avx512vbmi,avx512vbmi2")))
 
-/* Like find_probes_of_width, but a permutation picks each probe's bytes from two aligned loads: a
- * load across cache lines takes twice as long. */
-VBMI ALWAYS_INLINE size_t pick_probes_of_width(const struct filter *filter, const uint8_t *text,
-                                               size_t length, struct candidates *out,
-                                               const unsigned width, const bool ignores_bits) {
-    uint8_t ascending[VECTOR_BYTES];
-    for (unsigned i = 0; i < sizeof ascending; i++)
-        ascending[i] = (uint8_t)i;
-    INVARIANT(filter->probes.at[0] == 0);
-    struct probe_vectors probes;
-    vector picks[FILTER_WIDTH];
-    load_probes(filter, width, ignores_bits, &probes);
-    UNROLLED for (unsigned i = 0; i < width; i++) {
-        picks[i] = load(ascending) + splat_byte(probes.at[i]);
-    }
-    struct survivors survivors;
-    vector line = load(text);
-    _Pragma("GCC unroll 2") for (size_t at = 0; at < length; at += VECTOR_BYTES) {
-        vector next = load(text + at + VECTOR_BYTES);
-        vector difference = (line | probes.ignored_bits[0]) ^ probes.bytes[0];
-        UNROLLED for (unsigned i = 1; i < width; i++) {
-            vector picked =
-                (vector)_mm512_permutex2var_epi8((__m512i)line, (__m512i)picks[i], (__m512i)next);
-            difference |= (picked | probes.ignored_bits[i]) ^ probes.bytes[i];
-        }
-        survivors.steps[at / STEP] = equal_bytes(difference, (vector){0});
-        line = next;
-    }
-    return list_survivors(&survivors, length, out->positions);
-}
-
-VBMI static size_t pick_probes(const struct filter *filter, const uint32_t *bloom,
-                               const uint8_t *text, size_t length, struct candidates *out) {
-    (void)bloom;
-    if (filter->width > 4)
-        return pick_probes_of_width(filter, text, length, out, FILTER_WIDTH, true);
-    if (probes_ignore_bits(filter))
-        return pick_probes_of_width(filter, text, length, out, 4, true);
-    return pick_probes_of_width(filter, text, length, out, 4, false);
-}
-
 /* VBMI looks bytes up in a table of 128, which no other set does in one instruction. */
 VBMI ALWAYS_INLINE size_t find_pairs_of_width(const struct filter *filter, const uint8_t *text,
                                               const uint8_t *codes, size_t length,
@@ -215,7 +174,7 @@ const struct kernels avx512_vbmi_kernels = {
               .packing = 0.02,
               .lookup = 0.9,
               .list_step = 2.3},
-    .filter = {pick_probes, find_nibbles, find_quads, find_pairs, find_grams, find_bases},
+    .filter = {find_probes, find_nibbles, find_quads, find_pairs, find_grams, find_bases},
     .copy_sequence = compress_sequence,
     .list_suspects = avx2_list_suspects,
     .compare_short_cores = avx2_compare_short_cores,
