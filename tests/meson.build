@@ -32,6 +32,7 @@ neon_sources = match_sources + support_sources + files(
   '../src/base/buffer.c',
   '../src/base/clock.c',
   '../src/base/error.c',
+  '../src/base/radix_sort.c',
   '../src/base/text.c',
   '../src/match/simd/neon.c',
   '../src/pattern/automaton.c',

@@ -129,7 +129,7 @@ bool world_concatenate(const struct world *world, struct buffer *bytes, struct e
              !buffer_extend(&counts, 2 * sizeof(int) * (size_t)world->size))
         fail_memory(error);
     bool ok = world_agree(world, error);
-    if (ok && total != 0)
+    if (ok && counts.data && total != 0)
         gather_parts(world, BUFFER_ITEMS(&counts, int), bytes);
     bytes->length = ok ? total : 0;
     buffer_free(&counts);

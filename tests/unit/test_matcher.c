@@ -297,7 +297,7 @@ TEST(filters_look_where_needles_differ_from_a_repetitive_text) {
         }
         for (unsigned simd = SIMD_AUTO; simd_name(simd); simd++)
             if (kernels_for(simd))
-                assert_in_range(work_on(&search, kernels_for(simd)), 0, PROFILE_SAMPLE / 10);
+                assert_true(work_on(&search, kernels_for(simd)) < PROFILE_SAMPLE / 10);
         search_case_free(&search);
     }
 }

@@ -23,7 +23,7 @@ static struct plan plan_of(const struct catalogue *catalogue, const struct buffe
 
 static struct position random_boundary(struct random *random, const struct catalogue *catalogue) {
     size_t index = random_between(random, 0, catalogue_count(catalogue));
-    if (index == catalogue_count(catalogue) || !unit_can_be_split(catalogue_unit(catalogue, index)))
+    if (index >= catalogue_count(catalogue) || !unit_can_be_split(catalogue_unit(catalogue, index)))
         return (struct position){index, 0};
     return (struct position){
         index, random_between(random, 0, catalogue_unit(catalogue, index)->facts.length - 1)};
