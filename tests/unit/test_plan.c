@@ -23,7 +23,7 @@ static struct plan plan_of(const struct catalogue *catalogue, const struct buffe
 
 static struct position random_boundary(struct random *random, const struct catalogue *catalogue) {
     size_t index = random_between(random, 0, catalogue_count(catalogue));
-    if (index >= catalogue_count(catalogue) || !unit_can_be_split(catalogue_unit(catalogue, index)))
+    if (index == catalogue_count(catalogue) || !unit_can_be_split(catalogue_unit(catalogue, index)))
         return (struct position){index, 0};
     return (struct position){
         index, random_between(random, 0, catalogue_unit(catalogue, index)->facts.length - 1)};
@@ -50,7 +50,7 @@ TEST(ranges_cover_everything_once) {
         struct random random = {seed};
         struct catalogue catalogue = {0};
         struct buffer spans = {0};
-        for (size_t units = random_between(&random, 1, 6); units > 0; units--)
+        for (size_t unit = 0, last = random_between(&random, 0, 5); unit <= last; unit++)
             add_unit(&catalogue, random_chance(&random, 3) ? UNIT_WHOLE : UNIT_PLAIN,
                      random_between(&random, 0, seed % 2 ? 5 : 5000),
                      random_between(&random, 1, seed % 3 ? 1 : 700));
