@@ -29,6 +29,12 @@ def built_binary():
 
 
 @pytest.fixture(autouse=True)
+def private_session_folder(tmp_path_factory, monkeypatch):
+    """Jobs of Open MPI make and remove one shared folder, and fail to start if they meet there."""
+    monkeypatch.setenv("OMPI_MCA_orte_tmpdir_base", str(tmp_path_factory.getbasetemp()))
+
+
+@pytest.fixture(autouse=True)
 def private_folder(tmp_path, monkeypatch):
     """Each test runs in an empty folder of its own, so it can use short relative names."""
     monkeypatch.chdir(tmp_path)
