@@ -20,7 +20,7 @@ static struct filter random_filter(struct random *random, enum filter_kind kind)
                             .width = (uint32_t)random_between(random, 1, FILTER_WIDTH)};
     bool ignores_bits = random_chance(random, 2);
     for (size_t i = 0; i < FILTER_WIDTH; i++) {
-        filter.probes.at[i] = i == 0 ? 0 : (uint8_t)random_between(random, 0, KERNEL_REACH - 1);
+        filter.probes.at[i] = (uint8_t)random_between(random, 0, KERNEL_REACH - 1);
         filter.probes.ignored_bits[i] = ignores_bits && random_chance(random, 2) ? 0x20 : 0;
         filter.probes.byte[i] = random_letter(random, "aA\xE1") | filter.probes.ignored_bits[i];
         for (size_t nibble = 0; nibble < 16; nibble++) {

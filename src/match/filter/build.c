@@ -51,18 +51,18 @@ static bool byte_matches(const struct needles *needles, unsigned byte, uint8_t s
     return needles->rules.dna ? (read & symbol) != 0 : read == symbol;
 }
 
-/* Narrows the seed so that it starts at its leftmost probe, which comes first. */
+/* Narrows the seed so that it starts at its leftmost probe. */
 static void place_probes(struct builder *builder, struct seed *seed) {
     struct filter *filter = &builder->filter;
     struct probe_choice choice =
         probes_choose(builder->profile, seed_symbols(&builder->needles, seed));
-    uint32_t leftmost = 0;
+    uint8_t leftmost = choice.at[0];
     for (uint32_t i = 1; i < filter->width; i++)
-        leftmost = choice.at[i] < choice.at[leftmost] ? i : leftmost;
+        leftmost = choice.at[i] < leftmost ? choice.at[i] : leftmost;
     for (uint32_t i = 0; i < filter->width; i++)
-        filter->probes.at[i] = choice.at[(leftmost + i) % filter->width] - choice.at[leftmost];
-    seed->offset += choice.offset + choice.at[leftmost];
-    seed->length -= choice.offset + choice.at[leftmost];
+        filter->probes.at[i] = choice.at[i] - leftmost;
+    seed->offset += choice.offset + leftmost;
+    seed->length -= choice.offset + leftmost;
 }
 
 /* A probe ignores the bits in which the bytes that match its symbol differ, such as the case. */

@@ -34,7 +34,7 @@ struct filter {
     uint32_t stride; /* only every stride-th position is tested; a needle has as many anchors */
     uint32_t least_offset, greatest_offset;
     struct {
-        uint8_t at[FILTER_WIDTH]; /* distance from the first probe */
+        uint8_t at[FILTER_WIDTH]; /* distance from the leftmost probe */
         uint8_t byte[FILTER_WIDTH];
         uint8_t ignored_bits[FILTER_WIDTH]; /* set in the text's byte before comparing */
     } probes;
