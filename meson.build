@@ -102,7 +102,8 @@ endforeach
 have = {}
 foreach name, package : {'zstd': 'libzstd', 'libarchive': 'libarchive', 'htslib': 'htslib',
                          'unarr': 'libunarr', 'lzo': 'lzo2', 'expat': 'expat', 'lzf': 'liblzf',
-                         'libdeflate': 'libdeflate', 'liblzma': 'liblzma', 'libbz2': ''}
+                         'libdeflate': 'libdeflate', 'liblzma': 'liblzma', 'libbz2': '',
+                         'lz4': 'liblz4'}
   if package == ''
     found = cc.find_library('bz2', has_headers: 'bzlib.h', required: get_option(name))
   else

@@ -159,6 +159,9 @@ endif
 if have['unarr']
   core_sources += files('corpus/codec/deflate64.c')
 endif
+if have['lz4']
+  core_sources += files('corpus/codec/lz4.c')
+endif
 if have['lzo']
   core_sources += files('corpus/codec/lzop.c')
 endif

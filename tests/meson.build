@@ -72,7 +72,7 @@ fuzzed_core = custom_target('fuzzed-core',
   output: 'libfuzzed-core.so',
   command: [find_program('clang'), fuzz_arguments, '-fsanitize=fuzzer-no-link', '-fPIC', '-shared',
             '@INPUT@', '-lisal', '-lxxhash', '-lcsv', '-lzstd', '-larchive', '-lunarr',
-            '-llzo2', '-lhts', '-lz', '-llzma', '-lbz2', '-lexpat', '-ljansson', '-lm',
+            '-llz4', '-llzo2', '-lhts', '-lz', '-llzma', '-lbz2', '-lexpat', '-ljansson', '-lm',
             '-Wl,-soname,libfuzzed-core.so', '-o', '@OUTPUT@'],
   depends: core_library)
 foreach name : ['patterns', 'records', 'formats', 'frames', 'checkpoints']

@@ -6,7 +6,7 @@
 
 #define LACKING "%s: this kmpscan was built without %s, which %s needs"
 
-#if !HAVE_ZSTD || !HAVE_LIBARCHIVE || !HAVE_LZO
+#if !HAVE_ZSTD || !HAVE_LIBARCHIVE || !HAVE_LZO || !HAVE_LZ4
 static size_t produce_nothing(struct stream *stream, uint8_t *out, size_t capacity) {
     (void)stream, (void)out, (void)capacity;
     return 0;
@@ -60,6 +60,10 @@ const struct framing bzip2_framing = {.has_frames = has_no_frames};
 #if !HAVE_LIBARCHIVE
 ABSENT_OPENER(libarchive_open_filter, "libarchive")
 ABSENT_OPENER(libarchive_open_archive, "libarchive")
+#endif
+
+#if !HAVE_LZ4
+ABSENT_OPENER(lz4_open, "liblz4")
 #endif
 
 #if !HAVE_LZO

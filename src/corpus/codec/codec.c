@@ -32,9 +32,8 @@
 static const struct codec codecs[] = {
     {"gzip", CODEC_COMPRESSION, ".gz .bgz .bgzf .tgz", .sniff = is_gzip, .open = gzip_open,
      .framing = &bgzf_framing, .cost = 25, .refusal = COMPRESSED("gzip")},
-    {"lz4", CODEC_COMPRESSION, ".lz4", {MAGIC(LZ4_MAGIC), MAGIC("\x02\x21\x4C\x18")},
-     is_lz4_after_metadata, libarchive_open_filter, READER(filter_lz4), .cost = 10,
-     .refusal = COMPRESSED("lz4")},
+    {"lz4", CODEC_COMPRESSION, ".lz4", {MAGIC(LZ4_MAGIC), MAGIC(LZ4_LEGACY_MAGIC)},
+     is_lz4_after_metadata, lz4_open, .cost = 10, .refusal = COMPRESSED("lz4")},
     {"zstd", CODEC_COMPRESSION, ".zst .zstd", {MAGIC(ZSTD_MAGIC)}, is_skippable_frame, zstd_open,
      .framing = &zstd_framing, .cost = 25, .refusal = COMPRESSED("zstd")},
     {"xz", CODEC_COMPRESSION, ".xz", {MAGIC("\xFD\x37zXZ")}, .open = libarchive_open_filter,

@@ -1,6 +1,5 @@
 /* The kinds of compression that libarchive reads. */
 #include "corpus/codec/libarchive.h"
-#include "corpus/codec/signatures.h"
 
 enum { ENOUGH_TO_RECOGNISE = 64 };
 
@@ -8,18 +7,6 @@ static int choose(struct unpacker *unpacker) {
     struct archive *archive = unpacker->archive;
     return unpacker->decoder.codec->enable(archive) | archive_read_support_format_raw(archive) |
            archive_read_support_format_empty(archive);
-}
-
-/* libarchive does not know an lz4 stream that starts with a frame of metadata. */
-static bool skip_metadata(struct decoder *decoder) {
-    while (decoder_refill(decoder, ENOUGH_TO_RECOGNISE)) {
-        if (decoder->codec->enable != archive_read_support_filter_lz4 ||
-            !is_skippable_frame(&(struct sample){.head = decoder->pending}))
-            return true;
-        if (!decoder_take(decoder, NULL, 8 + slice_little_endian(decoder->pending, 4, 4)))
-            break;
-    }
-    return false;
 }
 
 static bool start(struct unpacker *unpacker) {
@@ -33,7 +20,7 @@ static bool start(struct unpacker *unpacker) {
            decoder_fail_corrupt(&unpacker->decoder, "its header is not valid");
 }
 
-/* libarchive stops at an empty lz4 frame, so it is started again on any frames that follow. */
+/* libarchive may stop at the end of a stream, so it is started again on any that follows. */
 static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
     struct unpacker *unpacker = (struct unpacker *)stream;
     struct decoder *decoder = &unpacker->decoder;
@@ -41,7 +28,7 @@ static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
         bool empty = archive_format(unpacker->archive) == ARCHIVE_FORMAT_EMPTY;
         size_t length = empty ? 0 : unpacker_produce(stream, out, capacity);
         if (length != 0 || stream->fault.status != STATUS_OK || !unpacker_reclaim_rest(unpacker) ||
-            !skip_metadata(decoder) || decoder->pending.length == 0)
+            !decoder_refill(decoder, ENOUGH_TO_RECOGNISE) || decoder->pending.length == 0)
             return length;
         if (!codec_recognises(decoder->codec, &(struct sample){.head = decoder->pending}) ||
             archive_filter_bytes(unpacker->archive, -1) == 0)
@@ -59,7 +46,6 @@ struct stream *libarchive_open_filter(const struct codec *codec, struct stream *
         return NULL;
     unpacker->decoder.stream.produce = produce;
     unpacker->decoder.stream.release = unpacker_release;
-    if (skip_metadata(&unpacker->decoder))
-        (void)start(unpacker);
+    (void)start(unpacker);
     return &unpacker->decoder.stream;
 }

@@ -39,7 +39,7 @@ size_t decoder_fail_truncated(struct decoder *decoder);
 size_t decoder_fail_corrupt(struct decoder *decoder, const char *cause);
 
 /* What the table of codecs refers to. */
-codec_opener gzip_open, zstd_open, zlib_open, lzop_open, wide_text_open, libarchive_open_filter,
+codec_opener gzip_open, zstd_open, zlib_open, lz4_open, lzop_open, wide_text_open, libarchive_open_filter,
     libarchive_open_archive;
 extern const struct framing bgzf_framing, zstd_framing, xz_framing, bzip2_framing;
 

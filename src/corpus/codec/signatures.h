@@ -8,6 +8,7 @@
 #define ZSTD_MAGIC "\x28\xB5\x2F\xFD"
 
 #define LZ4_MAGIC "\x04\x22\x4D\x18"
+#define LZ4_LEGACY_MAGIC "\x02\x21\x4C\x18"
 #define LZOP_MAGIC "\x89LZO\0\r\n\x1A\n"
 
 #define HDF5_MAGIC "\x89HDF\r\n\x1A\n"
