@@ -28,6 +28,13 @@ static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
         size_t length = capacity - state->avail_out;
         decoder->pending = slice_last(decoder->pending, state->avail_in);
         zlib->in_stream = state->block_state != ISAL_BLOCK_FINISH;
+        if (!zlib->in_stream) {
+            /* ISA-L reads ahead of the checksum. Those bytes start the next stream. */
+            size_t ahead = (size_t)state->read_in_length / 8;
+            INVARIANT(ahead <= (size_t)(decoder->pending.data - decoder->store.data));
+            decoder->pending.data -= ahead;
+            decoder->pending.length += ahead;
+        }
         if (code != ISAL_DECOMP_OK)
             decoder_fail_corrupt(decoder, code == ISAL_INCORRECT_CHECKSUM
                                               ? "the checksum is wrong"
