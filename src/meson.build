@@ -145,7 +145,7 @@ if have['zstd']
 endif
 if have['libarchive']
   core_sources += files('corpus/codec/archive.c', 'corpus/codec/compression.c',
-                        'corpus/codec/libarchive.c')
+                        'corpus/codec/libarchive.c', 'corpus/codec/zip_end.c')
 endif
 if have['libarchive'] and have['expat']
   core_sources += files('pattern/sheet/workbook.c')

@@ -86,6 +86,10 @@ static inline struct slice buffer_slice(const struct buffer *buffer) {
 
 struct slice slice_of_string(const char *string);
 bool slice_equal(struct slice left, struct slice right);
+static inline bool slice_is_zeros(struct slice bytes) {
+    return bytes.length == 0 ||
+           (bytes.data[0] == 0 && memcmp(bytes.data, bytes.data + 1, bytes.length - 1) == 0);
+}
 static inline bool slice_starts_with(struct slice bytes, const char *prefix, size_t length) {
     return bytes.length >= length && memcmp(bytes.data, prefix, length) == 0;
 }

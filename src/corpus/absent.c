@@ -86,8 +86,8 @@ ABSENT_READER(cram_read, "CRAM")
 #endif
 
 #if !HAVE_UNARR
-bool deflate64_find(struct deflate64 *reader, const char *path, const char *name, uint64_t size) {
-    (void)reader, (void)path, (void)name, (void)size;
+bool deflate64_find(struct deflate64 *reader, const char *path, uint64_t offset, uint64_t size) {
+    (void)reader, (void)path, (void)offset, (void)size;
     return false;
 }
 

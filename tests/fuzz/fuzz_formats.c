@@ -1,10 +1,10 @@
-/* The sniffers, lzop's container, and the readers of 2bit, flat files, GFF and BAM: no bytes crash
- * them, the block size changes no row, and neither does cutting a BAM. The first three bytes choose
- * the format, the cuts and the block size. */
+/* The sniffers, the codecs whose containers we parse, and the readers of 2bit, flat files, GFF and
+ * BAM: no bytes crash them, the block size changes no row, and neither does cutting a BAM. The
+ * first three bytes choose the format, the cuts and the block size. */
 #include "../unit/simulation.h"
 #include "../unit/support.h"
-#include "corpus/codec/decoder.h"
 #include "corpus/codec/signatures.h"
+#include "corpus/codec/zip_end.h"
 #include "corpus/record/format.h"
 #include "corpus/sniff.h"
 
@@ -27,6 +27,9 @@ static const struct {
     {"gff", START("##gff-version 3\n")},
     {"bam", START("BAM\1\0\0\0\0\0\0\0\0")},
     {NULL, START(LZOP_MAGIC)},
+    {NULL, START(LZ4_MAGIC "\x40\x40\xC0")},
+    {NULL, START(LZ4_LEGACY_MAGIC)},
+    {NULL, START("\x78\x9C\x03\0\0\0\0\1")},
 };
 
 struct memory_stream {
@@ -42,13 +45,16 @@ static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
     return length;
 }
 
-static void decode_lzop(struct slice file) {
+static void decode(struct slice file) {
+    const struct codec *codec = sniff_bytes(file);
+    if (!codec || codec->kind != CODEC_COMPRESSION)
+        return;
     struct error error = {0};
     struct memory_stream *input = stream_create(sizeof *input, "file", &error);
     input->stream.produce = produce;
     input->rest = file;
-    struct stream *text = lzop_open(sniff_bytes(file), &input->stream,
-                                    &(struct corpus_policy){.block_size = 64}, &error);
+    struct stream *text =
+        codec->open(codec, &input->stream, &(struct corpus_policy){.block_size = 64}, &error);
     uint8_t out[100];
     for (size_t length = 1; text && length && stream_read(text, out, sizeof out, &length, &error);)
         continue;
@@ -90,6 +96,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     const struct slice rest = {data + 3, size - 3};
     (void)sniff_bytes(rest);
     (void)record_format_by_content(rest);
+    (void)!zip_end_find(rest, size, &(struct zip_end){0});
     const char *name = kinds[data[0] % COUNT_OF(kinds)].format;
     const struct slice start = kinds[data[0] % COUNT_OF(kinds)].start;
     struct buffer file = {0};
@@ -106,7 +113,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         scan_twice(whole, strcmp(name, "bam") ? file.length : start.length + data[1] % rest.length,
                    data[2] + 1U);
     else
-        decode_lzop(whole.file);
+        decode(whole.file);
     buffer_free(&file);
     return 0;
 }

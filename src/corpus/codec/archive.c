@@ -1,8 +1,10 @@
 /* The archives that libarchive reads, member after member. */
 #include "corpus/codec/deflate64.h"
 #include "corpus/codec/libarchive.h"
+#include "corpus/codec/zip_end.h"
 
 #include <archive_entry.h>
+#include <inttypes.h>
 #include <string.h>
 
 /* pixz appends an index to the tar that it compresses. */
@@ -13,7 +15,6 @@ struct members {
     struct buffer name;
     struct stream_copy copy;
     struct deflate64 deflate64;
-    bool lacks_directory; /* a stored zip that had to be read as a stream */
 };
 
 #define IS(unpacker, reader)                                                                       \
@@ -32,8 +33,7 @@ static size_t produce_deflate64(struct stream *stream, uint8_t *out, size_t capa
     return capacity;
 }
 
-static void choose_inflater(struct members *members, struct archive_entry *entry,
-                            const char *name) {
+static void choose_inflater(struct members *members, struct archive_entry *entry) {
     struct unpacker *unpacker = &members->unpacker;
     struct stream *stream = &unpacker->decoder.stream;
     const char *method = archive_format_name(unpacker->archive);
@@ -41,8 +41,9 @@ static void choose_inflater(struct members *members, struct archive_entry *entry
     if (!method || !strstr(method, "deflation-64") || archive_entry_is_encrypted(entry))
         return;
     stream->produce = produce_deflate64;
-    if (unpacker->file && deflate64_find(&members->deflate64, unpacker->file->path, name,
-                                         (uint64_t)archive_entry_size(entry)))
+    if (unpacker->file &&
+        deflate64_find(&members->deflate64, unpacker->file->path,
+                       (uint64_t)archive_filter_bytes(unpacker->archive, 0), unpacker->member.size))
         return;
     stream->undecodable = true;
     fail_input(&stream->fault, "%s: it is compressed by Deflate64, %s; extract it with 7z x FILE",
@@ -52,47 +53,90 @@ static void choose_inflater(struct members *members, struct archive_entry *entry
 }
 
 /* A directory describes one archive, so what cat has put beside that is not read. */
-static bool check_fills_file(struct unpacker *unpacker) {
-    enum { HEADER_7Z = 32, END_OF_ZIP = 22 };
-    struct stream *stream = &unpacker->decoder.stream;
-    const uint64_t size = unpacker->file->size;
-    const bool is_7z = IS(unpacker, 7zip);
-    uint8_t bytes[HEADER_7Z];
-    struct slice found = {bytes, is_7z ? HEADER_7Z : END_OF_ZIP};
-    if (!unpacker->file->read_at(unpacker->file, is_7z ? 0 : minus_u64(size, END_OF_ZIP), bytes,
-                                 &found.length, &stream->fault))
+static void list_surplus(struct decoder *decoder) {
+    findings_add(decoder->stream.findings, FINDING_UNSEARCHED, decoder->stream.name,
+                 "it holds more than one %s archive, or other data beside it; separate them",
+                 decoder->codec->name);
+}
+
+/* The first header of a 7z gives the offset and the size of the last one. */
+static bool finish_7z(struct unpacker *unpacker) {
+    uint8_t bytes[32];
+    struct slice header = {bytes, sizeof bytes};
+    if (!unpacker->file->read_at(unpacker->file, 0, bytes, &header.length,
+                                 &unpacker->decoder.stream.fault))
         return false;
-    /* Zip64 puts two records of its own, 76 bytes, between the directory and the end. */
-    uint64_t described =
-        is_7z ? HEADER_7Z + slice_little_endian(found, 12, 8) + slice_little_endian(found, 20, 8)
-              : END_OF_ZIP + 76 + slice_little_endian(found, 12, 4) +
-                    slice_little_endian(found, 16, 4);
-    if (described < size && (is_7z || (STARTS_WITH(found, "PK\5\6") &&
-                                       slice_little_endian(found, 16, 4) != UINT32_MAX)))
+    if (sizeof bytes + slice_little_endian(header, 12, 8) + slice_little_endian(header, 20, 8) <
+        unpacker->file->size)
+        list_surplus(&unpacker->decoder);
+    return true;
+}
+
+/* Counts the members that libarchive has shown against the zip's own number. */
+static bool finish_zip(struct unpacker *unpacker) {
+    struct decoder *decoder = &unpacker->decoder;
+    struct stream *stream = &decoder->stream;
+    if (!unpacker->file && !unpacker_drain(unpacker))
+        return false;
+    struct zip_end end;
+    const uint64_t found = (uint64_t)archive_file_count(unpacker->archive);
+    if (!zip_end_find(buffer_slice(&unpacker->tail),
+                      unpacker->file ? unpacker->file->size : decoder->input_end, &end)) {
+        if (decoder->input->seekable)
+            return decoder_fail_truncated(decoder);
         findings_add(stream->findings, FINDING_UNSEARCHED, stream->name,
-                     "it holds more than one %s archive, or other data beside it; separate them",
-                     unpacker->decoder.codec->name);
+                     "it does not end with a zip's directory, so members may be missing");
+    } else if (!end.fills_file) {
+        list_surplus(decoder);
+    } else if (found < end.members) {
+        return fail_input(&stream->fault,
+                          "%s: corrupt zip data: only %" PRIu64 " of its %" PRIu64
+                          " members can be found",
+                          stream->name, found, end.members);
+    }
+    return true;
+}
+
+/* POSIX lets anything follow a tar's end marker up to the end of the record. But if that ends like
+ * a tar, the marker was really a member's header that has been overwritten with zeros. */
+static bool finish_tar_record(struct unpacker *unpacker) {
+    enum { RECORD = 20 * 512, END_MARKER = 2 * 512 };
+    struct decoder *decoder = &unpacker->decoder;
+    const uint64_t begin = decoder->input_end - decoder->pending.length;
+    unpacker->tail_length = END_MARKER;
+    if (!unpacker_drain(unpacker))
+        return false;
+    if (decoder->input_end - begin >= RECORD ||
+        (decoder->input_end - unpacker->opened_at) % RECORD != 0 ||
+        slice_is_zeros(buffer_slice(&unpacker->tail)))
+        return unpacker_fail_trailing(unpacker);
+    findings_add(decoder->stream.findings, FINDING_NOTE, decoder->stream.name,
+                 "%" PRIu64 " bytes of padding follow the end of the tar, and are not searched",
+                 decoder->input_end - begin);
     return true;
 }
 
 /* Tars and cpios may be joined by cat, so `*again` is set where another has been started. */
-static bool finish(struct members *members, bool *again) {
+static bool finish(struct unpacker *unpacker, bool *again) {
     enum { ENOUGH_TO_RECOGNISE = 1024 };
-    struct unpacker *unpacker = &members->unpacker;
     struct decoder *decoder = &unpacker->decoder;
-    if (members->lacks_directory)
-        return decoder_fail_truncated(decoder);
+    if (IS(unpacker, zip_streamable))
+        return finish_zip(unpacker);
+    if (IS(unpacker, 7zip))
+        return finish_7z(unpacker);
     if (!IS(unpacker, tar) && !IS(unpacker, cpio) && !IS(unpacker, ar))
-        return unpacker->file ? check_fills_file(unpacker) : decoder_drain(decoder);
+        return unpacker_drain(unpacker);
     if (IS(unpacker, tar) && archive_filter_bytes(unpacker->archive, -1) ==
                                  archive_read_header_position(unpacker->archive))
         return decoder_fail_truncated(decoder);
     if (!unpacker_reclaim_rest(unpacker) || !decoder_refill(decoder, ENOUGH_TO_RECOGNISE))
         return false;
     if (decoder->pending.length == 0 || STARTS_WITH(decoder->pending, PIXZ_INDEX))
-        return decoder_drain(decoder);
+        return unpacker_drain(unpacker);
     *again = codec_recognises(decoder->codec, &(struct sample){.head = decoder->pending});
-    return *again ? unpacker_start(unpacker, choose) : unpacker_fail_trailing(unpacker);
+    if (*again)
+        return unpacker_start(unpacker, choose);
+    return IS(unpacker, tar) ? finish_tar_record(unpacker) : unpacker_fail_trailing(unpacker);
 }
 
 /* ar often gives no type, and 7z calls what came from a pipe a FIFO. */
@@ -102,20 +146,32 @@ static bool has_content(struct archive_entry *entry) {
            (type != AE_IFDIR && type != AE_IFLNK && archive_entry_size(entry) > 0);
 }
 
+/* libarchive only warns where it has passed over a damaged header. A warning that a name cannot be
+ * converted to the locale's encoding does not bear on the text. */
+static void list_warning(struct unpacker *unpacker) {
+    const struct stream *stream = &unpacker->decoder.stream;
+    const char *cause = archive_error_string(unpacker->archive);
+    if (!cause || !strstr(cause, "be converted"))
+        findings_add(stream->findings, FINDING_UNSEARCHED, stream->name,
+                     "this %s archive is damaged, and members may be missing: %s",
+                     unpacker->decoder.codec->name, cause ? cause : "a header is not valid");
+}
+
 static bool find_member(struct members *members, bool *found) {
     struct unpacker *unpacker = &members->unpacker;
     struct stream *stream = &unpacker->decoder.stream;
     struct archive_entry *entry = NULL;
     for (;;) {
-        /* A warning here is about a name that does not fit the locale. */
         int code = archive_read_next_header(unpacker->archive, &entry);
         bool again = false;
-        if (code == ARCHIVE_EOF && (!finish(members, &again) || !again))
+        if (code == ARCHIVE_EOF && (!finish(unpacker, &again) || !again))
             return stream->fault.status == STATUS_OK;
         if (again)
             continue;
         if (code != ARCHIVE_OK && code != ARCHIVE_WARN)
             return unpacker_fail(unpacker);
+        if (code == ARCHIVE_WARN)
+            list_warning(unpacker);
         if (has_content(entry))
             break;
     }
@@ -125,8 +181,10 @@ static bool find_member(struct members *members, bool *found) {
     if (!buffer_check(&members->name, &stream->fault))
         return false;
     stream->name = (const char *)members->name.data;
-    unpacker->member = (struct member){0};
-    choose_inflater(members, entry, name);
+    unpacker->member = (struct member){.size = archive_entry_size_is_set(entry)
+                                                   ? (uint64_t)archive_entry_size(entry)
+                                                   : UNKNOWN_SIZE};
+    choose_inflater(members, entry);
     *found = true;
     return true;
 }
@@ -154,25 +212,46 @@ static void release(struct stream *stream) {
     buffer_free(&members->name);
 }
 
-/* A zip is read by its directory where it is a stored file. A 7z cannot be read otherwise. */
+/* A zip that fills a stored file is read by its directory. Any other is read from header to header,
+ * and so is one that was cut short, which has lost its directory but not its first members. */
+static bool start_zip(struct unpacker *unpacker, struct seekable *file) {
+    struct error *fault = &unpacker->decoder.stream.fault;
+    struct buffer *tail = &unpacker->tail;
+    struct zip_end end;
+    if (file) {
+        size_t length = min_u64(file->size, ZIP_END_REACH);
+        if (!buffer_extend(tail, length))
+            return fail_memory(fault);
+        if (!file->read_at(file, file->size - length, tail->data, &length, fault))
+            return false;
+    }
+    if (file && zip_end_find(buffer_slice(tail), file->size, &end) && end.fills_file) {
+        unpacker->file = file;
+        /* libarchive would not find the record before a comment of over 16 KiB. */
+        unpacker->file_end = end.comment_offset;
+        bool started = unpacker_start(unpacker, choose);
+        if (started || !fault->damaged_input)
+            return started;
+        error_clear(fault);
+        unpacker->file = NULL;
+    }
+    tail->length = 0;
+    unpacker->tail_length = ZIP_END_REACH;
+    return unpacker_start(unpacker, choose);
+}
+
 static bool start(struct members *members, struct stream *input) {
     struct unpacker *unpacker = &members->unpacker;
-    struct error *fault = &unpacker->decoder.stream.fault;
-    if (IS(unpacker, zip_streamable) || IS(unpacker, 7zip))
-        unpacker->file = input->seekable;
-    if (IS(unpacker, 7zip) && !unpacker->file) {
-        if (!stream_copy_make(&members->copy, input, fault))
+    if (IS(unpacker, zip_streamable))
+        return start_zip(unpacker, input->seekable);
+    /* A 7z cannot be read without seeking. */
+    if (IS(unpacker, 7zip)) {
+        if (!input->seekable &&
+            !stream_copy_make(&members->copy, input, &unpacker->decoder.stream.fault))
             return false;
-        unpacker->file = &members->copy.bytes;
+        unpacker->file = input->seekable ? input->seekable : &members->copy.bytes;
+        unpacker->file_end = unpacker->file->size;
     }
-    if (unpacker_start(unpacker, choose))
-        return true;
-    if (!IS(unpacker, zip_streamable) || !unpacker->file || !fault->damaged_input)
-        return false;
-    /* A zip that was cut short has lost its directory, but not its first members. */
-    error_clear(fault);
-    unpacker->file = NULL;
-    members->lacks_directory = true;
     return unpacker_start(unpacker, choose);
 }
 

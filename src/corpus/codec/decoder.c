@@ -99,12 +99,6 @@ bool decoder_take(struct decoder *decoder, uint8_t *out, uint64_t length) {
     return true;
 }
 
-bool decoder_drain(struct decoder *decoder) {
-    while (decoder_refill(decoder, 1) && decoder->pending.length != 0)
-        decoder->pending.length = 0;
-    return decoder->stream.fault.status == STATUS_OK;
-}
-
 size_t decoder_fail_truncated(struct decoder *decoder) {
     return fail_input(&decoder->stream.fault, "%s: truncated %s data: it ends unexpectedly",
                       decoder->stream.name, decoder->codec->name);

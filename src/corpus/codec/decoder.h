@@ -32,15 +32,13 @@ MUST_USE bool decoder_at_frame(struct decoder *decoder);
 MUST_USE bool decoder_skip_zeros(struct decoder *decoder);
 /* Copies the next `length` bytes of input, or with NULL passes over them. Fewer is a fault. */
 MUST_USE bool decoder_take(struct decoder *decoder, uint8_t *out, uint64_t length);
-/* Passes over the rest of the input, so that a decoder underneath reaches its checksum. */
-MUST_USE bool decoder_drain(struct decoder *decoder);
 /* Both set the stream's fault, and return 0 for `produce` to pass on. */
 size_t decoder_fail_truncated(struct decoder *decoder);
 size_t decoder_fail_corrupt(struct decoder *decoder, const char *cause);
 
 /* What the table of codecs refers to. */
-codec_opener gzip_open, zstd_open, zlib_open, lz4_open, lzop_open, wide_text_open, libarchive_open_filter,
-    libarchive_open_archive;
+codec_opener gzip_open, zstd_open, zlib_open, lz4_open, lzop_open, wide_text_open,
+    libarchive_open_filter, libarchive_open_archive;
 extern const struct framing bgzf_framing, zstd_framing, xz_framing, bzip2_framing;
 
 #endif

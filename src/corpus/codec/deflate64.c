@@ -1,22 +1,18 @@
 #include "corpus/codec/deflate64.h"
 
-#include <string.h>
 #include <unarr.h>
 
-/* The two libraries read code pages and backslashes differently, so only letters and digits count.
+/* unarr tells no offsets, but reading no bytes of a member leaves its file at that member's data.
  */
-static bool is_same_name(const char *left, const char *right) {
-    static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789";
-    for (;; left++, right++) {
-        left += strcspn(left, plain);
-        right += strcspn(right, plain);
-        if (*left != *right || *left == '\0')
-            return *left == *right;
-    }
+static bool is_at(struct deflate64 *reader, uint64_t offset, uint64_t size) {
+    uint8_t nothing;
+    return ar_entry_get_size(reader->zip) == size &&
+           ar_entry_uncompress(reader->zip, &nothing, 0) &&
+           (uint64_t)ar_tell(reader->file) == offset;
 }
 
-/* Members are asked for in the zip's order, so the search goes on from the last one. */
-bool deflate64_find(struct deflate64 *reader, const char *path, const char *name, uint64_t size) {
+/* The directory is mostly in the order of the members, so the search goes on from the last one. */
+bool deflate64_find(struct deflate64 *reader, const char *path, uint64_t offset, uint64_t size) {
     if (!reader->file) {
         reader->file = ar_open_file(path);
         reader->zip = reader->file ? ar_open_zip_archive(reader->file, false) : NULL;
@@ -24,11 +20,9 @@ bool deflate64_find(struct deflate64 *reader, const char *path, const char *name
     reader->left = size;
     for (int round = 0; reader->zip && round < 2; round++) {
         bool more = round == 0 ? ar_parse_entry(reader->zip) : ar_parse_entry_at(reader->zip, 0);
-        for (; more; more = ar_parse_entry(reader->zip)) {
-            const char *found = ar_entry_get_name(reader->zip);
-            if (found && ar_entry_get_size(reader->zip) == size && is_same_name(found, name))
+        for (; more; more = ar_parse_entry(reader->zip))
+            if (is_at(reader, offset, size))
                 return true;
-        }
     }
     return false;
 }

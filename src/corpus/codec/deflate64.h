@@ -11,8 +11,9 @@ struct deflate64 {
     uint64_t left; /* of the member at hand */
 };
 
-/* Moves to a member of the zip at `path`, which is the same in every call. False if it cannot. */
-MUST_USE bool deflate64_find(struct deflate64 *reader, const char *path, const char *name,
+/* Moves to the member whose stored data start at `offset`, and whose text has `size` bytes. `path`
+ * is the same zip in every call. False if it cannot. */
+MUST_USE bool deflate64_find(struct deflate64 *reader, const char *path, uint64_t offset,
                              uint64_t size);
 /* Reads up to `*length` bytes; none at the member's end. False on damage. */
 MUST_USE bool deflate64_read(struct deflate64 *reader, uint8_t *out, size_t *length);

@@ -26,6 +26,23 @@ bool unpacker_fail(struct unpacker *unpacker) {
                       stream->name, name, cause ? cause : "it ends early");
 }
 
+/* Uses up the pending input, and keeps its end in the tail. */
+static bool take_pending(struct unpacker *unpacker) {
+    struct slice kept = slice_last(unpacker->decoder.pending, unpacker->tail_length);
+    struct buffer *tail = &unpacker->tail;
+    unpacker->decoder.pending.length = 0;
+    buffer_consume(tail, minus_u64(tail->length + kept.length, unpacker->tail_length));
+    buffer_append(tail, kept.data, kept.length);
+    return buffer_check(tail, &unpacker->decoder.stream.fault);
+}
+
+bool unpacker_drain(struct unpacker *unpacker) {
+    struct decoder *decoder = &unpacker->decoder;
+    while (decoder_refill(decoder, 1) && decoder->pending.length != 0 && take_pending(unpacker))
+        continue;
+    return decoder->stream.fault.status == STATUS_OK;
+}
+
 static la_ssize_t offer_stream(struct archive *archive, void *context, const void **bytes) {
     (void)archive;
     struct unpacker *unpacker = context;
@@ -36,16 +53,15 @@ static la_ssize_t offer_stream(struct archive *archive, void *context, const voi
     if (length != 0)
         unpacker->offered = decoder->pending;
     *bytes = decoder->pending.data;
-    decoder->pending.length = 0;
-    return (la_ssize_t)length;
+    return take_pending(unpacker) ? (la_ssize_t)length : ARCHIVE_FATAL;
 }
 
 static la_ssize_t offer_file(struct archive *archive, void *context, const void **bytes) {
     (void)archive;
     struct unpacker *unpacker = context;
     struct decoder *decoder = &unpacker->decoder;
-    size_t length = decoder->read_size;
-    uint8_t *out = buffer_room(&decoder->store, length);
+    size_t length = min_u64(decoder->read_size, minus_u64(unpacker->file_end, unpacker->offset));
+    uint8_t *out = buffer_room(&decoder->store, decoder->read_size);
     if (!buffer_check(&decoder->store, &decoder->stream.fault) ||
         !unpacker->file->read_at(unpacker->file, unpacker->offset, out, &length,
                                  &decoder->stream.fault))
@@ -58,7 +74,7 @@ static la_ssize_t offer_file(struct archive *archive, void *context, const void 
 static la_int64_t seek_file(struct archive *archive, void *context, la_int64_t offset, int whence) {
     (void)archive;
     struct unpacker *unpacker = context;
-    uint64_t from = whence == SEEK_CUR ? unpacker->offset : unpacker->file->size;
+    uint64_t from = whence == SEEK_CUR ? unpacker->offset : unpacker->file_end;
     unpacker->offset = (whence == SEEK_SET ? 0 : from) + (uint64_t)offset;
     return (la_int64_t)unpacker->offset < 0 ? ARCHIVE_FATAL : (la_int64_t)unpacker->offset;
 }
@@ -77,22 +93,42 @@ bool unpacker_reclaim_rest(struct unpacker *unpacker) {
                                             : unpacker_fail_trailing(unpacker);
 }
 
+static void read_block(struct unpacker *unpacker) {
+    struct member *member = &unpacker->member;
+    const void *bytes = NULL;
+    size_t length = 0;
+    la_int64_t offset = 0;
+    member->outcome = archive_read_data_block(unpacker->archive, &bytes, &length, &offset);
+    /* The offset of the end gives a sparse member its last zeros. For xar it lies beyond the end.
+     */
+    if (member->outcome == ARCHIVE_EOF)
+        member->block_at = min_u64((uint64_t)offset, member->size);
+    /* A wrong checksum is reported together with the last block. */
+    else if (member->outcome != ARCHIVE_FATAL && bytes) {
+        member->block = (struct slice){bytes, length};
+        member->block_at = (uint64_t)offset;
+    }
+}
+
+/* Returns 0, with a fault unless all of the member has been delivered. */
+static size_t end_member(struct unpacker *unpacker) {
+    const struct member *member = &unpacker->member;
+    unpacker->failed = member->outcome == ARCHIVE_FATAL;
+    if (member->outcome != ARCHIVE_EOF)
+        return unpacker_fail(unpacker);
+    if (member->size != UNKNOWN_SIZE && member->position < member->size)
+        return decoder_fail_corrupt(&unpacker->decoder, "it is shorter than its header says");
+    return 0;
+}
+
 /* By blocks, as archive_read_data drops what it has copied when it meets damage. */
 size_t unpacker_produce(struct stream *stream, uint8_t *out, size_t capacity) {
     struct unpacker *unpacker = (struct unpacker *)stream;
     struct member *member = &unpacker->member;
-    while (member->position >= member->block_at && member->block.length == 0 && !member->ended) {
-        const void *bytes = NULL;
-        size_t length = 0;
-        la_int64_t offset = 0;
-        int code = archive_read_data_block(unpacker->archive, &bytes, &length, &offset);
-        if (code < ARCHIVE_OK) {
-            unpacker->failed = code == ARCHIVE_FATAL;
-            return unpacker_fail(unpacker);
-        }
-        member->ended = code == ARCHIVE_EOF;
-        member->block = (struct slice){bytes, member->ended ? 0 : length};
-        member->block_at = (uint64_t)offset;
+    while (member->position >= member->block_at && member->block.length == 0) {
+        if (member->outcome != ARCHIVE_OK)
+            return end_member(unpacker);
+        read_block(unpacker);
     }
     size_t hole = minus_u64(member->block_at, member->position);
     size_t length = min_u64(capacity, hole ? hole : member->block.length);
@@ -109,6 +145,7 @@ size_t unpacker_produce(struct stream *stream, uint8_t *out, size_t capacity) {
 void unpacker_release(struct stream *stream) {
     struct unpacker *unpacker = (struct unpacker *)stream;
     (void)archive_read_free(unpacker->archive);
+    buffer_free(&unpacker->tail);
     decoder_release(stream);
 }
 
@@ -117,7 +154,7 @@ bool unpacker_start(struct unpacker *unpacker, int (*choose)(struct unpacker *))
     struct stream *stream = &decoder->stream;
     (void)archive_read_free(unpacker->archive);
     unpacker->archive = archive_read_new();
-    unpacker->member = (struct member){0};
+    unpacker->member = (struct member){.size = UNKNOWN_SIZE};
     unpacker->opened_at = decoder->input_end - decoder->pending.length;
     if (!unpacker->archive)
         return fail_memory(&stream->fault);
