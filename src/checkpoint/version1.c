@@ -134,7 +134,7 @@ static bool text_read_alike(const struct corpus_policy *policy, struct stream *s
 // NOLINTNEXTLINE(misc-no-recursion): bounded by DEEPEST_NESTING
 static bool layers_read_alike(const struct corpus_policy *policy, struct stream *stream,
                               unsigned depth) {
-    static const char *const decoded[] = {"gzip", "zstd", "xz", "bzip2", "lz4", NULL};
+    static const char *const decoded[] = {"gzip", "zstd", "xz", "bzip2", NULL};
     const struct codec *codec = sniff_stream(policy, stream);
     if (sniff_is_plain(codec))
         return text_read_alike(policy, stream, codec, depth == 0);
