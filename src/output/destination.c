@@ -107,37 +107,41 @@ void destination_remove_stale(const struct destination *destination, uint64_t ru
         (void)unlink(partial);
 }
 
-int destination_open_stream(const struct destination *destination, struct error *error) {
-    if (destination->path[0] == '\0')
-        return STDOUT_FILENO;
-    int descriptor = open(destination->path, O_WRONLY | O_APPEND | O_CLOEXEC);
+/* Standard output is duplicated so that it can be closed, which is when NFS reports a loss. */
+static int open_stream(const struct destination *destination) {
+    return destination->path[0] == '\0' ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0)
+                                        : open(destination->path, O_WRONLY | O_APPEND | O_CLOEXEC);
+}
+
+int destination_open(const struct destination *destination, struct error *error) {
+    int descriptor = destination->partial[0] ? open(destination->partial, O_WRONLY | O_CLOEXEC)
+                                             : open_stream(destination);
     if (descriptor < 0)
         fail_system(error, destination->name, "write");
     return descriptor;
 }
 
-bool destination_close_stream(const struct destination *destination, int descriptor,
-                              struct error *error) {
-    return descriptor == STDOUT_FILENO || close(descriptor) == 0 ||
+bool destination_close(const struct destination *destination, int descriptor, bool durable,
+                       struct error *error) {
+    return (durable ? sync_and_close(descriptor) : close(descriptor) == 0) ||
            fail_system(error, destination->name, "write");
 }
 
 bool destination_write(const struct destination *destination, struct slice bytes,
                        struct error *error) {
-    int descriptor = destination->partial[0] ? open(destination->partial, O_WRONLY | O_CLOEXEC)
-                                             : destination_open_stream(destination, error);
+    int descriptor = destination_open(destination, error);
     if (descriptor < 0)
-        return fail_system(error, destination->name, "write");
+        return false;
     bool written = write_fully(descriptor, bytes) || fail_system(error, destination->name, "write");
-    return destination_close_stream(destination, descriptor, error) && written;
+    return destination_close(destination, descriptor, false, error) && written;
 }
 
 static bool copy_to_stream(const struct destination *destination, struct error *error) {
     int from = open(destination->partial, O_RDONLY | O_CLOEXEC);
     if (from < 0)
         return fail_system(error, destination->partial, "read");
-    int to = destination_open_stream(destination, error);
-    bool ok = to >= 0;
+    int to = open_stream(destination);
+    bool ok = to >= 0 || fail_system(error, destination->name, "write");
     uint8_t block[64 << 10];
     for (int64_t offset = 0, got = 1; ok && got != 0; offset += got) {
         got = read_fully_at(from, block, sizeof block, (uint64_t)offset);
@@ -146,7 +150,7 @@ static bool copy_to_stream(const struct destination *destination, struct error *
                            fail_system(error, destination->name, "write");
     }
     (void)close(from);
-    return to >= 0 && destination_close_stream(destination, to, error) && ok;
+    return to >= 0 && destination_close(destination, to, false, error) && ok;
 }
 
 bool destination_publish(struct destination *destination, struct error *error) {

@@ -1,5 +1,5 @@
 /* Where an output goes. A file is written under another name and renamed when whole; standard
- * output, a pipe or a device is written to as it is. Rank 0 alone calls these. */
+ * output, a pipe or a device is written to as it is. Unless noted, rank 0 alone calls these. */
 #ifndef KMPSCAN_OUTPUT_DESTINATION_H
 #define KMPSCAN_OUTPUT_DESTINATION_H
 
@@ -30,10 +30,12 @@ MUST_USE bool destination_create_scratch(struct destination *scratch,
                                          const char *folder, struct error *error);
 /* Removes what a run that was killed left beside the destination. */
 void destination_remove_stale(const struct destination *destination, uint64_t run);
-/* The descriptor of a stream; -1 on failure. */
-MUST_USE int destination_open_stream(const struct destination *destination, struct error *error);
-MUST_USE bool destination_close_stream(const struct destination *destination, int descriptor,
-                                       struct error *error);
+/* Opens the partial file, or else the stream; -1 on failure. Any rank may call this and the next.
+ */
+MUST_USE int destination_open(const struct destination *destination, struct error *error);
+/* A full quota may show only here. `durable` syncs the file first. */
+MUST_USE bool destination_close(const struct destination *destination, int descriptor, bool durable,
+                                struct error *error);
 /* Writes a small output at once: to the partial file, or else to the stream. */
 MUST_USE bool destination_write(const struct destination *destination, struct slice bytes,
                                 struct error *error);

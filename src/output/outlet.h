@@ -1,5 +1,8 @@
-/* How a rank's bytes reach the output: through MPI-IO at their offsets, or, where only one rank
- * may write, by way of rank 0, one rank after another. */
+/* How a rank's bytes reach the output: directly at their offsets, or, where only one rank may
+ * write, by way of rank 0, one rank after another.
+ *
+ * Ranks write with the system's own calls. Open MPI's MPI-IO can report a failed write or close as
+ * a success, and the size of a file that was laid out beforehand does not show the loss. */
 #ifndef KMPSCAN_OUTPUT_OUTLET_H
 #define KMPSCAN_OUTPUT_OUTLET_H
 
@@ -11,16 +14,11 @@
 struct outlet {
     const struct world *world;
     const struct destination *destination;
-    const struct buffer *io_hints;
     bool single_writer;
     bool durable; /* sync before closing */
 
-    bool file_open, stream_open;
-    uint64_t end;             /* of the furthest write to the file */
+    int descriptor;           /* -1 until this rank opens the output */
     uint64_t since_writeback; /* bytes */
-    MPI_File file;
-    int descriptor; /* of the same file, if it is to be durable; else -1 */
-    int stream;
     struct buffer message;
 };
 

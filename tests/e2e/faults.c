@@ -44,6 +44,7 @@ static const char *kind = "", *watched;
 static long rank, after, delay, passed;
 static int log_file = -1;
 static bool has_lost_writes;
+static int file_with_loss = -1;
 static void *program_base;
 
 static long number_from(const char *variable, long otherwise) {
@@ -174,8 +175,12 @@ static ssize_t write_at(int file, const void *data, size_t size, off_t offset) {
     bool is_ours = is_watched(file, path);
     if (is_ours && is_due("disk-full", size))
         return fail_with(ENOSPC);
+    if (is_ours && is_due("quota-at-write", size))
+        return fail_with(EDQUOT);
     /* As on NFS, the write succeeds, and its loss shows later. */
-    if (is_ours && is_due("quota", size)) {
+    if (is_ours && (is_due("quota", size) || is_due("quota-at-close", size))) {
+        if (!has_lost_writes)
+            file_with_loss = file;
         has_lost_writes = true;
         return (ssize_t)size;
     }
@@ -203,7 +208,7 @@ ALSO_NAMED(pwrite64, pwrite);
 int fsync(int file) {
     char path[PATH_MAX];
     if (is_watched(file, path)) {
-        if (has_lost_writes)
+        if (has_lost_writes && strcmp(kind, "quota") == 0)
             return fail_with(EDQUOT);
         if (is_due("disk-full-at-sync", 1))
             return fail_with(ENOSPC);
@@ -215,7 +220,7 @@ ALSO_NAMED(fdatasync, fsync);
 
 int close(int file) {
     char path[PATH_MAX];
-    bool fails = has_lost_writes && is_watched(file, path);
+    bool fails = file == file_with_loss && is_watched(file, path);
     int status = (int)syscall(SYS_close, file);
     return fails ? fail_with(EDQUOT) : status;
 }
