@@ -1,19 +1,15 @@
 #include "cluster/node_copy.h"
 
-#include <string.h>
+#include "base/files.h"
+
+#include <fcntl.h>
+#include <stdatomic.h>
+#include <stdlib.h>
 #include <sys/mman.h>
-#include <sys/statvfs.h>
+#include <unistd.h>
 
 /* Below this, setting up shared memory costs more than a copy for each rank. */
 enum { WORTH_SHARING = 1 << 20 };
-
-/* Shared memory that the system cannot back kills a process when touched. */
-static bool all_have_room(const struct world *world, uint64_t length) {
-    struct statvfs space;
-    uint64_t enough = statvfs("/dev/shm", &space) == 0 && space.f_bavail * space.f_frsize > length;
-    world_reduce(world, MPI_MIN, &enough, 1);
-    return enough;
-}
 
 /* Shared memory gets huge pages only by this advice, which Linux has had since 6.1. Where it is
  * refused, nothing is lost. */
@@ -24,52 +20,75 @@ static void ask_for_huge_pages(uint8_t *bytes, size_t length) {
         (void)madvise(bytes + skipped, (length - skipped) / HUGE_PAGE * HUGE_PAGE, ADVICE_COLLAPSE);
 }
 
-/* Some MPIs have no shared windows. NULL on all ranks, unless all have one. */
-static uint8_t *open_window(const struct world *world, const struct world *node, uint64_t length,
-                            MPI_Win *window) {
-    uint8_t *memory = NULL;
-    MPI_Aint size = node->rank == 0 ? (MPI_Aint)length : 0;
-    int unit;
-    bool made = MPI_Win_allocate_shared(size, 1, MPI_INFO_NULL, node->comm, (void *)&memory,
-                                        window) == MPI_SUCCESS;
-    uint64_t usable =
-        made && MPI_Win_set_errhandler(*window, MPI_ERRORS_RETURN) == MPI_SUCCESS &&
-        MPI_Win_shared_query(*window, 0, &size, &unit, (void *)&memory) == MPI_SUCCESS;
-    world_reduce(world, MPI_MIN, &usable, 1);
-    if (made && !usable)
-        mpi_must(MPI_Win_free(window));
-    return usable ? memory : NULL;
+static bool holds_for_all(const struct world *world, bool holds_here) {
+    uint64_t holds = holds_here;
+    world_reduce(world, MPI_MIN, &holds, 1);
+    return holds;
 }
 
-static void fill_window(const struct world *world, const struct world *node, struct node_copy *copy,
-                        uint8_t *memory, uint64_t length) {
+/* Opens one nameless file for all ranks of the node; -1 on a rank where that fails. */
+static int open_shared_file(const struct world *node) {
+    char name[] = "/dev/shm/kmpscan-tables-XXXXXX";
+    int descriptor = node->rank == 0 ? mkostemp(name, O_CLOEXEC) : -1;
+    if (node->rank == 0 && descriptor < 0)
+        name[0] = '\0';
+    world_broadcast(node, name, sizeof name);
+    if (node->rank != 0)
+        descriptor = open(name, O_RDWR | O_CLOEXEC);
+    /* The name must last until every rank has tried it. */
+    (void)holds_for_all(node, true);
+    if (node->rank == 0 && descriptor >= 0)
+        (void)unlink(name);
+    return descriptor;
+}
+
+/* NULL on all ranks, unless all have the memory. MPI's shared windows are of no use here: a rank
+ * that fails to make one leaves the others waiting inside the call. */
+static uint8_t *map_shared(const struct world *world, const struct world *node, uint64_t length) {
+    const int descriptor = open_shared_file(node);
+    void *memory = MAP_FAILED;
+    /* The pages are reserved, since touching one that the system cannot back kills a process. */
+    if (descriptor >= 0 && (node->rank != 0 || fallocate(descriptor, 0, 0, (off_t)length) == 0))
+        memory = mmap(NULL, length, PROT_READ | PROT_WRITE, MAP_SHARED, descriptor, 0);
+    if (descriptor >= 0)
+        (void)close(descriptor);
+    if (holds_for_all(world, memory != MAP_FAILED))
+        return memory;
+    if (memory != MAP_FAILED)
+        (void)munmap(memory, length);
+    return NULL;
+}
+
+static void fill_shared(const struct world *world, const struct world *node, struct node_copy *copy,
+                        uint64_t length) {
     MPI_Comm leaders;
     mpi_must(MPI_Comm_split(world->comm, node->rank == 0 ? 0 : MPI_UNDEFINED, 0, &leaders));
-    mpi_must(MPI_Win_fence(0, copy->window));
     if (world->rank == 0)
-        memcpy(memory, copy->own.data, length);
+        memcpy(copy->shared, copy->own.data, length);
     buffer_free(&copy->own);
     if (node->rank == 0) {
         struct world first_ranks = world_of(leaders);
-        world_broadcast(&first_ranks, memory, length);
+        world_broadcast(&first_ranks, copy->shared, length);
         mpi_must(MPI_Comm_free(&leaders));
     }
-    mpi_must(MPI_Win_fence(0, copy->window));
+    /* No rank reads before the node's first has written everything. */
+    atomic_thread_fence(memory_order_release);
+    (void)holds_for_all(node, true);
+    atomic_thread_fence(memory_order_acquire);
     if (node->rank == 0)
-        ask_for_huge_pages(memory, length);
-    copy->shared = true;
-    copy->bytes = (struct slice){memory, length};
+        ask_for_huge_pages(copy->shared, length);
+    copy->bytes = (struct slice){copy->shared, length};
 }
 
 static bool share_in_nodes(const struct world *world, struct node_copy *copy, uint64_t length) {
     MPI_Comm comm;
     mpi_must(MPI_Comm_split_type(world->comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &comm));
     struct world node = world_of(comm);
-    uint8_t *memory = open_window(world, &node, length, &copy->window);
-    if (memory)
-        fill_window(world, &node, copy, memory, length);
+    copy->shared = map_shared(world, &node, length);
+    if (copy->shared)
+        fill_shared(world, &node, copy, length);
     mpi_must(MPI_Comm_free(&comm));
-    return memory != NULL;
+    return copy->shared != NULL;
 }
 
 bool node_copy_broadcast(const struct world *world, struct node_copy *copy, struct error *error) {
@@ -77,8 +96,7 @@ bool node_copy_broadcast(const struct world *world, struct node_copy *copy, stru
         return false;
     uint64_t length = copy->own.length;
     world_broadcast(world, &length, sizeof length);
-    if (world->size > 1 && length >= WORTH_SHARING && all_have_room(world, length) &&
-        share_in_nodes(world, copy, length))
+    if (world->size > 1 && length >= WORTH_SHARING && share_in_nodes(world, copy, length))
         return true;
     bool ok = world_share(world, &copy->own, error);
     copy->bytes = buffer_slice(&copy->own);
@@ -87,7 +105,7 @@ bool node_copy_broadcast(const struct world *world, struct node_copy *copy, stru
 
 void node_copy_free(struct node_copy *copy) {
     if (copy->shared)
-        mpi_must(MPI_Win_free(&copy->window));
+        (void)munmap(copy->shared, copy->bytes.length);
     buffer_free(&copy->own);
     *copy = (struct node_copy){0};
 }

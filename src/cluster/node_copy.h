@@ -8,14 +8,12 @@
 struct node_copy {
     struct slice bytes;
     struct buffer own; /* where they are not shared */
-    bool shared;
-    MPI_Win window;
+    uint8_t *shared;   /* the mapping, where they are */
 };
 
 /* Rank 0 passes its bytes in `own`. Includes an agreement. */
 MUST_USE bool node_copy_broadcast(const struct world *world, struct node_copy *copy,
                                   struct error *error);
-/* Collective. */
 void node_copy_free(struct node_copy *copy);
 
 #endif

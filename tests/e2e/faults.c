@@ -107,6 +107,8 @@ static int opened(int file) {
 }
 
 int open(const char *path, int flags, ...) {
+    if (watched && fnmatch(watched, path, 0) == 0 && is_due("cannot-open", 1))
+        return fail_with(EACCES);
     va_list arguments;
     va_start(arguments, flags);
     int mode = va_arg(arguments, int);
@@ -224,6 +226,14 @@ int close(int file) {
     int status = (int)syscall(SYS_close, file);
     return fails ? fail_with(EDQUOT) : status;
 }
+
+int fallocate(int file, int mode, off_t offset, off_t length) {
+    char path[PATH_MAX];
+    if (is_watched(file, path) && is_due("disk-full", (size_t)length))
+        return fail_with(ENOSPC);
+    return (int)syscall(SYS_fallocate, file, mode, offset, length);
+}
+ALSO_NAMED(fallocate64, fallocate);
 
 /* A vector call may always do less than it is asked to. */
 ssize_t preadv(int file, const struct iovec *parts, int count, off_t offset) {

@@ -105,11 +105,26 @@ def test_nothing_is_written_beside_the_corpus(shim):
     assert {Path(event.path).name for event in watch.events("open")} == {"corpus"}
 
 
-def test_large_tables_without_shared_windows(rng):
+@pytest.fixture
+def large_job(rng):
+    """Its tables are worth sharing."""
     text = dna(rng, 30_000)
-    job = ["--dna", *pattern_file([text[at:at + 30] for at in range(0, 29_000, 3)]), "--count",
-           write("genome.fa", fasta([text]))]
-    check_scan(*job, ranks=3, env={"OMPI_MCA_osc": "rdma"}, expected=scan(*job).stdout)
+    return ["--dna", *pattern_file([text[at:at + 30] for at in range(0, 29_000, 3)]), "--count",
+            write("genome.fa", fasta([text]))]
+
+
+@pytest.mark.parametrize("setting", [{"OMPI_MCA_osc": "rdma"},
+                                     {"OMPI_MCA_osc_sm_backing_directory": "absent"}],
+                         ids=["none", "failing-on-one-rank"])
+def test_large_tables_without_shared_windows(setting, large_job):
+    check_scan(*large_job, ranks=3, env=setting, expected=scan(*large_job).stdout, timeout=40)
+
+
+@pytest.mark.parametrize("kind, rank", [("disk-full", 0), ("cannot-open", 1)])
+def test_large_tables_where_one_rank_gets_no_shared_memory(kind, rank, large_job, shim):
+    fault = shim(kind=kind, rank=rank, path="/dev/shm/kmpscan-*")
+    check_scan(*large_job, ranks=3, wrapper=fault.wrapper, expected=scan(*large_job).stdout)
+    assert fault.ranks_that("fault") == {rank}
 
 
 def test_a_long_hint_is_ignored():
