@@ -70,20 +70,35 @@ static bool name_partial(const struct destination *destination, uint64_t run, co
                     (unsigned long long)run) < PATH_MAX;
 }
 
+static bool create_plainly(const char *path, mode_t mode, const char *name, struct error *error) {
+    int descriptor = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
+    if (descriptor < 0)
+        return fail_system(error, name, "write");
+    (void)close(descriptor);
+    return true;
+}
+
+/* Striping hints count only when a file is created. Closing an empty file loses nothing. */
+static bool create_with_hints(const char *path, const struct buffer *io_hints, const char *name,
+                              struct error *error) {
+    if (!mpi_io_can_open(path))
+        return create_plainly(path, 0666, name, error);
+    MPI_File file;
+    int code = mpi_io_open(path, MPI_MODE_WRONLY | MPI_MODE_CREATE, io_hints, &file);
+    if (code != MPI_SUCCESS)
+        return fail(error, "%s: cannot write: %s", name, mpi_io_cause(code).text);
+    (void)MPI_File_close(&file);
+    return true;
+}
+
 bool destination_create_partial(struct destination *destination, uint64_t run, const char *folder,
                                 const struct buffer *io_hints, struct error *error) {
     char partial[PATH_MAX];
     if (!name_partial(destination, run, folder, partial))
         return fail(error, "%s: cannot write: the path is too long", destination->name);
-    /* Through MPI-IO, as striping hints count only when a file is created. */
-    MPI_File file;
-    int code = mpi_io_open(partial, MPI_MODE_WRONLY | MPI_MODE_CREATE, io_hints, &file);
-    if (code == MPI_SUCCESS) {
-        memcpy(destination->partial, partial, sizeof partial);
-        code = MPI_File_close(&file);
-    }
-    if (code != MPI_SUCCESS)
-        return fail(error, "%s: cannot write: %s", destination->name, mpi_io_cause(code).text);
+    if (!create_with_hints(partial, io_hints, destination->name, error))
+        return false;
+    memcpy(destination->partial, partial, sizeof partial);
     /* A result that replaces a private file stays private. Not every file system has modes. */
     struct stat earlier;
     if (!destination->is_stream && stat(destination->path, &earlier) == 0)

@@ -72,6 +72,24 @@ def test_reading_from_nfs_takes_no_lock(kind, shim, rng):
     assert names_in() == ["corpus", "corpus.h5", "hits.tsv"]
 
 
+ROMIO = {"OMPI_MCA_io": "romio321"}
+
+
+@one_and_three
+def test_romio_takes_no_colon_for_a_prefix(ranks, rng):
+    """ROMIO would read `corpus` for `ufs:corpus`."""
+    write("corpus", log(rng, 9000))
+    check_scan("-e", "host1", write("ufs:corpus", log(rng, 8000)),
+               write("12:00.log", log(rng, 8000)), "-o", "hits-12:00.tsv", ranks=ranks, env=ROMIO)
+
+
+def test_romio_takes_no_lock_on_nfs(shim, rng):
+    nfs = shim(kind="nfs-without-locks", path="*/corpus")
+    check_scan("-e", "host1", write("corpus", log(rng, 9000)), "-o", "hits.tsv", ranks=3,
+               wrapper=nfs.wrapper, env=ROMIO)
+    assert nfs.events("fault") and not nfs.events("lock")
+
+
 def test_nfs_on_any_rank_makes_one_the_writer(shim, rng):
     nfs = shim(kind="nfs", rank=2, path="*.partial")
     check_scan("-e", "host1", write("corpus", log(rng, 900)), "-o", "hits.tsv", ranks=3,

@@ -25,7 +25,7 @@ static bool fail_to(const char *action, const char *path, const char *cause, str
 }
 
 static bool open_handle(struct file *file, const struct buffer *hints, struct error *error) {
-    if (!hints) {
+    if (!hints || !mpi_io_can_open(file->path)) {
         file->descriptor = open(file->path, O_RDONLY | O_CLOEXEC);
         return file->descriptor >= 0 || fail_to("open", file->path, strerror(errno), error);
     }

@@ -14,12 +14,27 @@ bool mpi_io_prepare(void) {
            setenv("OMPI_MCA_fs_ufs_lock_algorithm", "1", 0) == 0;
 }
 
+/* ROMIO takes all before a colon for the name of a file system. Its driver for NFS takes a lock
+ * for every read, and aborts where there is no lock daemon. */
+static bool misleads_romio(const char *path) {
+    return strchr(path, ':') || is_on_nfs(path);
+}
+
+bool mpi_io_can_open(const char *path) {
+#ifdef ROMIO_VERSION
+    (void)path;
+    return true;
+#else
+    /* Open MPI chooses between ROMIO and its own MPI-IO for each file. The prefix that mpi_io_name
+     * gives to ROMIO would be a part of the name to the other. */
+    return !misleads_romio(path);
+#endif
+}
+
 struct mpi_io_name mpi_io_name(const char *path) {
     const char *prefix = "";
 #ifdef ROMIO_VERSION
-    /* ROMIO takes all before a colon for the name of a file system. Its driver for NFS takes a lock
-     * for every read, and aborts where there is no lock daemon. */
-    if (strchr(path, ':') || is_on_nfs(path))
+    if (misleads_romio(path))
         prefix = "ufs:";
 #endif
     struct mpi_io_name name;

@@ -1,4 +1,4 @@
-/* What reading and writing through MPI-IO have in common. */
+/* Opens files through MPI-IO, in spite of the differences between MPIs. */
 #ifndef KMPSCAN_CORPUS_SOURCE_MPI_IO_H
 #define KMPSCAN_CORPUS_SOURCE_MPI_IO_H
 
@@ -17,6 +17,8 @@ struct mpi_io_cause {
 
 /* Call once, before MPI starts. */
 MUST_USE bool mpi_io_prepare(void);
+/* False for a path that this MPI may mistake, and that must be opened with the system's calls. */
+bool mpi_io_can_open(const char *path);
 /* The name under which MPI-IO opens a path. */
 struct mpi_io_name mpi_io_name(const char *path);
 /* An error code in a few words, without MPI's stack of function names. */
