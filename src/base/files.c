@@ -8,10 +8,27 @@
 #include <sys/vfs.h>
 #include <unistd.h>
 
-/* Keeps the cause of an earlier failure in errno. */
+DIR *open_folder(const char *path) {
+    DIR *folder = opendir(path);
+    while (!folder && errno == EINTR)
+        folder = opendir(path);
+    return folder;
+}
+
+const struct dirent *read_folder(DIR *folder) {
+    const struct dirent *entry;
+    do {
+        errno = 0;
+        entry = readdir(folder);
+    } while (!entry && errno == EINTR);
+    return entry;
+}
+
+/* For a file that has been synced or only read, so that an interrupted close loses nothing. Keeps
+ * the cause of an earlier failure in errno. */
 static bool close_after(int descriptor, bool succeeded) {
     int cause = errno;
-    bool closed = close(descriptor) == 0;
+    bool closed = close(descriptor) == 0 || errno == EINTR;
     if (!succeeded)
         errno = cause;
     return succeeded && closed;
@@ -58,13 +75,14 @@ int64_t read_fully_at(int descriptor, void *out, size_t length, uint64_t offset)
 }
 
 bool read_whole_file(const char *path, struct buffer *content) {
-    int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+    int descriptor = RETRY_ON_EINTR(open(path, O_RDONLY | O_CLOEXEC));
     if (descriptor < 0)
         return false;
     struct stat facts;
     int64_t got = -1;
     content->length = 0;
-    if (fstat(descriptor, &facts) == 0 && buffer_room(content, (size_t)facts.st_size))
+    if (RETRY_ON_EINTR(fstat(descriptor, &facts)) == 0 &&
+        buffer_room(content, (size_t)facts.st_size))
         got = read_fully_at(descriptor, content->data, (size_t)facts.st_size, 0);
     if (got > 0)
         content->length = (size_t)got;
@@ -77,29 +95,30 @@ bool replace_durably(const char *path, struct slice head, struct slice content) 
         errno = ENAMETOOLONG;
         return false;
     }
-    int descriptor = open(draft, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+    int descriptor = RETRY_ON_EINTR(open(draft, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666));
     return descriptor >= 0 &&
            close_after(descriptor, write_fully(descriptor, head) &&
                                        write_fully(descriptor, content) &&
-                                       fsync(descriptor) == 0) &&
-           rename(draft, path) == 0 && sync_folder_of(path);
+                                       RETRY_ON_EINTR(fsync(descriptor)) == 0) &&
+           RETRY_ON_EINTR(rename(draft, path)) == 0 && sync_folder_of(path);
 }
 
 bool sync_and_close(int descriptor) {
-    return close_after(descriptor, fsync(descriptor) == 0);
+    return close_after(descriptor, RETRY_ON_EINTR(fsync(descriptor)) == 0);
 }
 
 bool sync_file(const char *path) {
-    int descriptor = open(path, O_WRONLY | O_CLOEXEC);
+    int descriptor = RETRY_ON_EINTR(open(path, O_WRONLY | O_CLOEXEC));
     return descriptor >= 0 && sync_and_close(descriptor);
 }
 
 bool sync_folder_of(const char *path) {
-    int descriptor = open(folder_name_of(path).text, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    int descriptor =
+        RETRY_ON_EINTR(open(folder_name_of(path).text, O_RDONLY | O_DIRECTORY | O_CLOEXEC));
     /* A write-only folder cannot be opened, and some file systems cannot sync one. */
     if (descriptor < 0)
         return errno == EACCES;
-    return close_after(descriptor, fsync(descriptor) == 0 || errno == EINVAL);
+    return close_after(descriptor, RETRY_ON_EINTR(fsync(descriptor)) == 0 || errno == EINVAL);
 }
 
 struct slice folder_of(const char *path) {
@@ -115,7 +134,8 @@ struct folder_name folder_name_of(const char *path) {
 
 bool is_on_nfs(const char *path) {
     struct statfs facts;
-    return (statfs(path, &facts) == 0 || statfs(folder_name_of(path).text, &facts) == 0) &&
+    return (RETRY_ON_EINTR(statfs(path, &facts)) == 0 ||
+            RETRY_ON_EINTR(statfs(folder_name_of(path).text, &facts)) == 0) &&
            facts.f_type == NFS_SUPER_MAGIC;
 }
 
@@ -125,7 +145,8 @@ bool make_folders(const char *path) {
         if (path[end] != '/' && path[end] != '\0')
             continue;
         (void)snprintf(partial, sizeof partial, "%.*s", (int)end, path);
-        if (access(partial, F_OK) != 0 && mkdir(partial, 0777) != 0 && errno != EEXIST)
+        if (RETRY_ON_EINTR(access(partial, F_OK)) != 0 &&
+            RETRY_ON_EINTR(mkdir(partial, 0777)) != 0 && errno != EEXIST)
             return false;
     }
     return true;

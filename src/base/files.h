@@ -4,6 +4,7 @@
 
 #include "base/buffer.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <limits.h>
 #include <string.h>
@@ -12,6 +13,20 @@
 /* "PATH: cannot ACTION: cause", from errno. */
 #define fail_system(error, path, action)                                                           \
     fail(error, "%s: cannot %s: %s", path, action, strerror(errno))
+
+/* Repeats a call that returns -1 with EINTR, and gives its last result. Lustre, NFS and FUSE may
+ * interrupt any call on a file, even under SA_RESTART. A `close` must not be repeated. */
+#define RETRY_ON_EINTR(call)                                                                       \
+    __extension__({                                                                                \
+        __typeof__(call) result_of_call;                                                           \
+        while ((result_of_call = (call)) == -1 && errno == EINTR)                                  \
+            continue;                                                                              \
+        result_of_call;                                                                            \
+    })
+
+/* opendir and readdir, with the same retry. After the last entry, errno is 0. */
+DIR *open_folder(const char *path);
+const struct dirent *read_folder(DIR *folder);
 
 MUST_USE bool write_fully(int descriptor, struct slice bytes);
 MUST_USE bool write_fully_at(int descriptor, struct slice bytes, uint64_t offset);

@@ -3,7 +3,6 @@
 #include "base/files.h"
 #include "corpus/listing.h"
 
-#include <dirent.h>
 #include <fcntl.h>
 #include <fnmatch.h>
 #include <stdio.h>
@@ -73,11 +72,11 @@ static bool name_lock(struct workspace *workspace, const struct work_output *out
  * flock. */
 static bool is_held_by_another(int descriptor) {
     struct flock whole = {.l_type = F_WRLCK};
-    if (fcntl(descriptor, F_OFD_SETLK, &whole) != 0 &&
-        (errno != EINVAL || fcntl(descriptor, F_SETLK, &whole) != 0) &&
+    if (RETRY_ON_EINTR(fcntl(descriptor, F_OFD_SETLK, &whole)) != 0 &&
+        (errno != EINVAL || RETRY_ON_EINTR(fcntl(descriptor, F_SETLK, &whole)) != 0) &&
         (errno == EAGAIN || errno == EACCES))
         return true;
-    return flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+    return RETRY_ON_EINTR(flock(descriptor, LOCK_EX | LOCK_NB)) != 0 && errno == EWOULDBLOCK;
 }
 
 /* Where the file system has no locks, the job goes without. Its files' names are its own, so a
@@ -88,7 +87,7 @@ static bool take_lock(struct workspace *workspace, const struct work_output *out
     for (int attempt = 0; attempt < LOCK_ATTEMPTS; attempt++) {
         if (output->is_stream && !make_folders(workspace->folder))
             return fail_system(error, workspace->folder, "create the work folder");
-        workspace->lock = open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
+        workspace->lock = RETRY_ON_EINTR(open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0666));
         if (workspace->lock < 0)
             return fail_system(error, output->is_stream ? workspace->folder : output->name,
                                "write");
@@ -96,8 +95,8 @@ static bool take_lock(struct workspace *workspace, const struct work_output *out
         /* A job that was just finishing may have removed the file that we locked. */
         struct stat held;
         struct stat named;
-        if (!busy && fstat(workspace->lock, &held) == 0 && stat(path, &named) == 0 &&
-            same_file(&held, &named))
+        if (!busy && RETRY_ON_EINTR(fstat(workspace->lock, &held)) == 0 &&
+            RETRY_ON_EINTR(stat(path, &named)) == 0 && same_file(&held, &named))
             return true;
         (void)close(workspace->lock);
         if (busy)
@@ -110,7 +109,7 @@ static bool take_lock(struct workspace *workspace, const struct work_output *out
 void workspace_use_temporary_folder(struct workspace *workspace) {
     const char *temporary = getenv("TMPDIR");
     (void)snprintf(workspace->folder, sizeof workspace->folder, "%s",
-                   temporary && access(temporary, F_OK) == 0 ? temporary : "/tmp");
+                   temporary && RETRY_ON_EINTR(access(temporary, F_OK)) == 0 ? temporary : "/tmp");
 }
 
 bool workspace_claim(struct workspace *workspace, const struct work_output *output,
@@ -137,11 +136,10 @@ bool workspace_claim(struct workspace *workspace, const struct work_output *outp
 
 static bool list_matching(const struct workspace *workspace, const char *pattern,
                           struct buffer *names, struct error *error) {
-    DIR *folder = opendir(workspace->folder);
+    DIR *folder = open_folder(workspace->folder);
     if (!folder)
         return fail_system(error, workspace->folder, "list the work folder");
-    const struct dirent *entry;
-    for (errno = 0; (entry = readdir(folder)) != NULL; errno = 0)
+    for (const struct dirent *entry; (entry = read_folder(folder)) != NULL;)
         if (fnmatch(pattern, entry->d_name, FNM_EXTMATCH) == 0)
             buffer_append_string(names, entry->d_name);
     bool ok = errno == 0 || fail_system(error, workspace->folder, "list the work folder");
@@ -164,7 +162,7 @@ bool workspace_empty(const struct workspace *workspace, struct error *error) {
     FOR_EACH_STRING(name, &names) {
         char path[PATH_MAX + NAME_MAX];
         (void)snprintf(path, sizeof path, "%s/%s", workspace->folder, name);
-        if (unlink(path) != 0 && errno != ENOENT)
+        if (RETRY_ON_EINTR(unlink(path)) != 0 && errno != ENOENT)
             ok = fail_system(error, path, "remove");
     }
     buffer_free(&names);
@@ -182,11 +180,11 @@ void workspace_release(struct workspace *workspace, bool job_is_done) {
         note("warning: %s", problem.text);
     /* Fails, as it should, where the user has put files there. The lock may be beside the folder
      * or in it. */
-    removable = removable && rmdir(workspace->folder) != 0;
-    (void)unlink(workspace->lock_path);
+    removable = removable && RETRY_ON_EINTR(rmdir(workspace->folder)) != 0;
+    (void)RETRY_ON_EINTR(unlink(workspace->lock_path));
     (void)close(workspace->lock);
     if (removable)
-        (void)rmdir(workspace->folder);
+        (void)RETRY_ON_EINTR(rmdir(workspace->folder));
     buffer_free(&marks);
     workspace->owned = false;
 }

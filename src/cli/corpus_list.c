@@ -1,5 +1,6 @@
 #include "cli/corpus_list.h"
 
+#include "base/files.h"
 #include "base/text.h"
 #include "cluster/job.h"
 #include "corpus/text_file.h"
@@ -17,7 +18,7 @@ static bool is_missing(struct slice name) {
     struct stat status;
     memcpy(path, name.data, name.length);
     path[name.length] = '\0';
-    return lstat(path, &status) != 0 && errno == ENOENT;
+    return RETRY_ON_EINTR(lstat(path, &status)) != 0 && errno == ENOENT;
 }
 
 static struct slice without_quotes(struct slice name) {

@@ -11,13 +11,13 @@
 static bool are_one_file(const char *left, const char *right) {
     struct stat left_facts;
     struct stat right_facts;
-    if (stat(left, &left_facts) == 0)
-        return S_ISREG(left_facts.st_mode) && stat(right, &right_facts) == 0 &&
+    if (RETRY_ON_EINTR(stat(left, &left_facts)) == 0)
+        return S_ISREG(left_facts.st_mode) && RETRY_ON_EINTR(stat(right, &right_facts)) == 0 &&
                same_file(&left_facts, &right_facts);
     /* Neither exists yet: the same name in the same folder. */
     return strcmp(left + folder_of(left).length, right + folder_of(right).length) == 0 &&
-           stat(folder_name_of(left).text, &left_facts) == 0 &&
-           stat(folder_name_of(right).text, &right_facts) == 0 &&
+           RETRY_ON_EINTR(stat(folder_name_of(left).text, &left_facts)) == 0 &&
+           RETRY_ON_EINTR(stat(folder_name_of(right).text, &right_facts)) == 0 &&
            same_file(&left_facts, &right_facts);
 }
 

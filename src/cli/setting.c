@@ -142,7 +142,7 @@ static size_t folder_length(const char *config) {
     struct stat status;
     if (strcmp(config, "/dev/stdin") == 0 ||
         text_starts_with(slice_of_string(config), "/dev/fd/") ||
-        (stat(config, &status) == 0 && !S_ISREG(status.st_mode)))
+        (RETRY_ON_EINTR(stat(config, &status)) == 0 && !S_ISREG(status.st_mode)))
         return 0;
     return folder_of(config).length;
 }

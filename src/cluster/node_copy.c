@@ -34,11 +34,11 @@ static int open_shared_file(const struct world *node) {
         name[0] = '\0';
     world_broadcast(node, name, sizeof name);
     if (node->rank != 0)
-        descriptor = open(name, O_RDWR | O_CLOEXEC);
+        descriptor = RETRY_ON_EINTR(open(name, O_RDWR | O_CLOEXEC));
     /* The name must last until every rank has tried it. */
     (void)holds_for_all(node, true);
     if (node->rank == 0 && descriptor >= 0)
-        (void)unlink(name);
+        (void)RETRY_ON_EINTR(unlink(name));
     return descriptor;
 }
 
@@ -48,7 +48,8 @@ static uint8_t *map_shared(const struct world *world, const struct world *node, 
     const int descriptor = open_shared_file(node);
     void *memory = MAP_FAILED;
     /* The pages are reserved, since touching one that the system cannot back kills a process. */
-    if (descriptor >= 0 && (node->rank != 0 || fallocate(descriptor, 0, 0, (off_t)length) == 0))
+    if (descriptor >= 0 &&
+        (node->rank != 0 || RETRY_ON_EINTR(fallocate(descriptor, 0, 0, (off_t)length)) == 0))
         memory = mmap(NULL, length, PROT_READ | PROT_WRITE, MAP_SHARED, descriptor, 0);
     if (descriptor >= 0)
         (void)close(descriptor);

@@ -227,7 +227,7 @@ enum status run_status(const struct run *run) {
 }
 
 void run_check_visible(const struct run *run, const char *path, struct error *error) {
-    if (access(path, F_OK) != 0)
+    if (RETRY_ON_EINTR(access(path, F_OK)) != 0)
         fail(error,
              "%s: %s cannot see it (%s); the output and --work-dir must be on a file system "
              "that all nodes share",

@@ -69,7 +69,8 @@ uint64_t unit_nearest_cut(const struct unit *unit, uint64_t begin, uint64_t end,
 /* Some network file systems number inodes for each client, so the time must differ as well. */
 bool unit_was_replaced(const struct unit *unit, int descriptor) {
     struct stat facts;
-    return (descriptor >= 0 ? fstat(descriptor, &facts) : stat(unit->path, &facts)) == 0 &&
+    return (descriptor >= 0 ? RETRY_ON_EINTR(fstat(descriptor, &facts))
+                            : RETRY_ON_EINTR(stat(unit->path, &facts))) == 0 &&
            facts.st_ino != unit->facts.inode &&
            (modification_time(&facts) != unit->facts.modified ||
             (uint64_t)facts.st_size != unit->facts.file_size);

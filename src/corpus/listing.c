@@ -77,7 +77,7 @@ static void list_entry(struct lister *lister, const struct dirent *entry) {
     if (entry->d_type == DT_REG && !may_be_own(lister, entry)) {
         add_listed(&lister->found, LISTED_FILE, path);
         lister->plain_files++;
-    } else if (stat(path, &facts) != 0) {
+    } else if (RETRY_ON_EINTR(stat(path, &facts)) != 0) {
         if (errno == ENOENT || errno == ELOOP || errno == ENOTDIR)
             findings_add(lister->findings, FINDING_UNSEARCHED, path, "the link leads nowhere");
         else
@@ -99,13 +99,12 @@ static void list_entry(struct lister *lister, const struct dirent *entry) {
 static void list_folder(struct lister *lister, const struct stat *facts) {
     struct buffer *path = &lister->path;
     size_t length = path->length;
-    DIR *folder = opendir((const char *)path->data);
+    DIR *folder = open_folder((const char *)path->data);
     const char *slash = path->data[length - 1] == '/' ? "" : "/";
     BUFFER_PUSH(&lister->ancestors, *facts);
     bool complete = false;
     while (folder && !path->failed && !lister->ancestors.failed) {
-        errno = 0;
-        const struct dirent *entry = readdir(folder);
+        const struct dirent *entry = read_folder(folder);
         if (!entry) {
             complete = errno == 0;
             break;
@@ -143,7 +142,8 @@ static bool list_corpus(struct lister *lister, const char *corpus, struct buffer
                         struct error *error) {
     struct stat facts;
     bool standard_input = strcmp(corpus, "-") == 0;
-    bool exists = (standard_input ? fstat(0, &facts) : stat(corpus, &facts)) == 0;
+    bool exists = (standard_input ? RETRY_ON_EINTR(fstat(0, &facts))
+                                  : RETRY_ON_EINTR(stat(corpus, &facts))) == 0;
     if (exists && S_ISREG(facts.st_mode) && is_among(&lister->own_facts, &facts))
         return fail_usage(error, "%s: this input is also an output of the job", corpus);
     /* A descriptor's name means something only to the rank that was given it. */
@@ -171,7 +171,8 @@ static bool recall_ancestors(struct lister *lister, struct slice path, uint64_t 
         struct stat facts;
         lister->path.length = 0;
         buffer_printf(&lister->path, "%.*s", (int)path.length, path.data);
-        if (lister->path.failed || stat((const char *)lister->path.data, &facts) != 0)
+        if (lister->path.failed ||
+            RETRY_ON_EINTR(stat((const char *)lister->path.data, &facts)) != 0)
             return false;
         BUFFER_PUSH(&lister->ancestors, facts);
         do
@@ -204,7 +205,7 @@ static bool list_deferred(struct lister *lister, const char *deferred, struct bu
 static bool find_own_files(struct lister *lister, struct error *error) {
     FOR_EACH_STRING(path, lister->own_files) {
         struct stat facts;
-        if (stat(path, &facts) == 0)
+        if (RETRY_ON_EINTR(stat(path, &facts)) == 0)
             BUFFER_PUSH(&lister->own_facts, facts);
     }
     return buffer_check(&lister->own_facts, error);

@@ -91,7 +91,7 @@ static bool probe_content(const struct probing *probing, struct unit *unit,
 /* Files in /proc, and on some FUSE mounts, have a size of 0 whatever they hold. */
 static bool yields_a_byte(const char *path) {
     uint8_t byte;
-    int descriptor = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+    int descriptor = RETRY_ON_EINTR(open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC));
     bool yields = descriptor >= 0 && read_fully_at(descriptor, &byte, 1, 0) == 1;
     if (descriptor >= 0)
         (void)close(descriptor);
@@ -105,7 +105,7 @@ static bool probe_file(struct probing *probing, struct unit *unit, struct catalo
                                           : (struct relative_name){AT_FDCWD, unit->path};
     unit->facts.folder_stamp = probing->folder.stamp;
     struct stat facts;
-    if (fstatat(file.folder, file.name, &facts, 0) != 0)
+    if (RETRY_ON_EINTR(fstatat(file.folder, file.name, &facts, 0)) != 0)
         return fail_input(error, "%s: cannot open: %s", unit->path, strerror(errno));
     unit->facts.length = unit->facts.file_size = (uint64_t)facts.st_size;
     unit->facts.modified = modification_time(&facts);

@@ -1,6 +1,7 @@
 #include "corpus/text_file.h"
 
 #include "base/bytes16.h"
+#include "base/files.h"
 #include "base/text.h"
 #include "corpus/sniff.h"
 
@@ -130,7 +131,7 @@ static bool is_binary(struct slice so_far, struct slice latest) {
 static bool read_to_end(const struct text_file *file, int descriptor, struct buffer *bytes,
                         struct error *error) {
     struct stat status;
-    if (fstat(descriptor, &status) != 0)
+    if (RETRY_ON_EINTR(fstat(descriptor, &status)) != 0)
         return fail_unreadable(file, error);
     if (S_ISREG(status.st_mode) && (uint64_t)status.st_size > file->limit)
         return fail_too_large(file, error);
@@ -154,7 +155,8 @@ static bool read_to_end(const struct text_file *file, int descriptor, struct buf
 
 bool text_file_load(const struct text_file *file, struct buffer *text, struct error *error) {
     bool standard_input = strcmp(file->path, "-") == 0;
-    int descriptor = standard_input ? STDIN_FILENO : open(file->path, O_RDONLY | O_CLOEXEC);
+    int descriptor =
+        standard_input ? STDIN_FILENO : RETRY_ON_EINTR(open(file->path, O_RDONLY | O_CLOEXEC));
     if (descriptor < 0)
         return fail_unreadable(file, error);
     bool whole = read_to_end(file, descriptor, text, error);

@@ -101,7 +101,7 @@ bool compress_output(const struct world *world, const struct writer *writer, con
                                     .name = destination->name,
                                     .file = H5I_INVALID_HID,
 
-                                    .plain = open(plain, O_RDONLY | O_CLOEXEC)};
+                                    .plain = RETRY_ON_EINTR(open(plain, O_RDONLY | O_CLOEXEC))};
     if (compressor.plain < 0)
         fail_system(error, plain, "read");
 

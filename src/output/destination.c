@@ -14,7 +14,7 @@ enum { MOST_LINKS = 40 };
 static bool follow_links(char path[PATH_MAX]) {
     for (int links = 0; links < MOST_LINKS; links++) {
         char destination[PATH_MAX];
-        ssize_t length = readlink(path, destination, sizeof destination - 1);
+        ssize_t length = RETRY_ON_EINTR(readlink(path, destination, sizeof destination - 1));
         if (length < 0)
             return errno == EINVAL || errno == ENOENT;
         size_t kept = destination[0] == '/' ? 0 : folder_of(path).length;
@@ -42,10 +42,10 @@ bool destination_resolve(struct destination *destination, const char *name, stru
         return true;
     (void)snprintf(destination->path, sizeof destination->path, "%s", name);
     struct stat facts;
-    bool exists = stat(name, &facts) == 0;
+    bool exists = RETRY_ON_EINTR(stat(name, &facts)) == 0;
     if ((exists && S_ISDIR(facts.st_mode)) || name[strlen(name) - 1] == '/')
         return fail(error, "%s: cannot write: it is a directory", name);
-    if (exists && access(name, W_OK) != 0)
+    if (exists && RETRY_ON_EINTR(access(name, W_OK)) != 0)
         return fail_system(error, name, "write");
     if (exists && (!S_ISREG(facts.st_mode) || names_descriptor(name)))
         return true;
@@ -54,7 +54,7 @@ bool destination_resolve(struct destination *destination, const char *name, stru
         return fail_system(error, name, "write");
     struct folder_name folder = folder_name_of(destination->path);
 
-    if (access(folder.text, W_OK | X_OK) != 0)
+    if (RETRY_ON_EINTR(access(folder.text, W_OK | X_OK)) != 0)
         return fail_system(error, name, "write");
     destination->on_nfs = is_on_nfs(folder.text);
     return true;
@@ -70,25 +70,18 @@ static bool name_partial(const struct destination *destination, uint64_t run, co
                     (unsigned long long)run) < PATH_MAX;
 }
 
-static bool create_plainly(const char *path, mode_t mode, const char *name, struct error *error) {
-    int descriptor = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
-    if (descriptor < 0)
-        return fail_system(error, name, "write");
-    (void)close(descriptor);
-    return true;
-}
-
-/* Striping hints count only when a file is created. Closing an empty file loses nothing. */
-static bool create_with_hints(const char *path, const struct buffer *io_hints, const char *name,
-                              struct error *error) {
-    if (!mpi_io_can_open(path))
-        return create_plainly(path, 0666, name, error);
+/* Striping hints count only when a file is created, so MPI-IO creates it if it can. Closing an
+ * empty file loses nothing. */
+static bool create(const char *path, const struct buffer *io_hints) {
     MPI_File file;
-    int code = mpi_io_open(path, MPI_MODE_WRONLY | MPI_MODE_CREATE, io_hints, &file);
-    if (code != MPI_SUCCESS)
-        return fail(error, "%s: cannot write: %s", name, mpi_io_cause(code).text);
-    (void)MPI_File_close(&file);
-    return true;
+    if (mpi_io_open(path, MPI_MODE_WRONLY | MPI_MODE_CREATE, io_hints, &file)) {
+        (void)MPI_File_close(&file);
+        return true;
+    }
+    int descriptor = RETRY_ON_EINTR(open(path, O_WRONLY | O_CREAT | O_CLOEXEC, 0666));
+    if (descriptor >= 0)
+        (void)close(descriptor);
+    return descriptor >= 0;
 }
 
 bool destination_create_partial(struct destination *destination, uint64_t run, const char *folder,
@@ -96,13 +89,13 @@ bool destination_create_partial(struct destination *destination, uint64_t run, c
     char partial[PATH_MAX];
     if (!name_partial(destination, run, folder, partial))
         return fail(error, "%s: cannot write: the path is too long", destination->name);
-    if (!create_with_hints(partial, io_hints, destination->name, error))
-        return false;
+    if (!create(partial, io_hints))
+        return fail_system(error, destination->name, "write");
     memcpy(destination->partial, partial, sizeof partial);
     /* A result that replaces a private file stays private. Not every file system has modes. */
     struct stat earlier;
-    if (!destination->is_stream && stat(destination->path, &earlier) == 0)
-        (void)chmod(partial, (earlier.st_mode & 0777) | S_IRUSR | S_IWUSR);
+    if (!destination->is_stream && RETRY_ON_EINTR(stat(destination->path, &earlier)) == 0)
+        (void)RETRY_ON_EINTR(chmod(partial, (earlier.st_mode & 0777) | S_IRUSR | S_IWUSR));
     return true;
 }
 
@@ -119,18 +112,20 @@ bool destination_create_scratch(struct destination *scratch, const struct destin
 void destination_remove_stale(const struct destination *destination, uint64_t run) {
     char partial[PATH_MAX];
     if (!destination->is_stream && name_partial(destination, run, "", partial))
-        (void)unlink(partial);
+        (void)RETRY_ON_EINTR(unlink(partial));
 }
 
 /* Standard output is duplicated so that it can be closed, which is when NFS reports a loss. */
 static int open_stream(const struct destination *destination) {
-    return destination->path[0] == '\0' ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0)
-                                        : open(destination->path, O_WRONLY | O_APPEND | O_CLOEXEC);
+    return destination->path[0] == '\0'
+               ? fcntl(STDOUT_FILENO, F_DUPFD_CLOEXEC, 0)
+               : RETRY_ON_EINTR(open(destination->path, O_WRONLY | O_APPEND | O_CLOEXEC));
 }
 
 int destination_open(const struct destination *destination, struct error *error) {
-    int descriptor = destination->partial[0] ? open(destination->partial, O_WRONLY | O_CLOEXEC)
-                                             : open_stream(destination);
+    int descriptor = destination->partial[0]
+                         ? RETRY_ON_EINTR(open(destination->partial, O_WRONLY | O_CLOEXEC))
+                         : open_stream(destination);
     if (descriptor < 0)
         fail_system(error, destination->name, "write");
     return descriptor;
@@ -138,8 +133,11 @@ int destination_open(const struct destination *destination, struct error *error)
 
 bool destination_close(const struct destination *destination, int descriptor, bool durable,
                        struct error *error) {
-    return (durable ? sync_and_close(descriptor) : close(descriptor) == 0) ||
-           fail_system(error, destination->name, "write");
+    bool closed = durable ? sync_and_close(descriptor) : close(descriptor) == 0;
+    /* An interrupted close has freed the descriptor, but may have left data unwritten. */
+    if (!closed && errno == EINTR)
+        closed = destination->partial[0] == '\0' || sync_file(destination->partial);
+    return closed || fail_system(error, destination->name, "write");
 }
 
 bool destination_write(const struct destination *destination, struct slice bytes,
@@ -152,7 +150,7 @@ bool destination_write(const struct destination *destination, struct slice bytes
 }
 
 static bool copy_to_stream(const struct destination *destination, struct error *error) {
-    int from = open(destination->partial, O_RDONLY | O_CLOEXEC);
+    int from = RETRY_ON_EINTR(open(destination->partial, O_RDONLY | O_CLOEXEC));
     if (from < 0)
         return fail_system(error, destination->partial, "read");
     int to = open_stream(destination);
@@ -173,7 +171,8 @@ bool destination_publish(struct destination *destination, struct error *error) {
         return true;
     if (destination->is_stream)
         return copy_to_stream(destination, error);
-    if (!sync_file(destination->partial) || rename(destination->partial, destination->path) != 0)
+    if (!sync_file(destination->partial) ||
+        RETRY_ON_EINTR(rename(destination->partial, destination->path)) != 0)
         return fail_system(error, destination->name, "write");
     destination->partial[0] = '\0';
     return true;
@@ -181,6 +180,6 @@ bool destination_publish(struct destination *destination, struct error *error) {
 
 void destination_discard(struct destination *destination) {
     if (destination->partial[0] != '\0')
-        (void)unlink(destination->partial);
+        (void)RETRY_ON_EINTR(unlink(destination->partial));
     destination->partial[0] = '\0';
 }

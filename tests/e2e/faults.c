@@ -10,6 +10,7 @@
  *   FAULT_LOG       gets a line for each event: rank, pid, event, amount, path
  */
 #define _GNU_SOURCE
+#include <dirent.h>
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
@@ -24,12 +25,14 @@
 #include <string.h>
 #include <sys/auxv.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 #include <sys/syscall.h>
 #include <sys/uio.h>
 #include <sys/vfs.h>
 #include <unistd.h>
 
 #define REAL(function) ((__typeof__(&(function)))dlsym(RTLD_NEXT, #function))
+#define CALLER __builtin_return_address(0)
 #define ALSO_NAMED(name, function) __asm__(".globl " #name "\n.set " #name ", " #function)
 
 void *__libc_malloc(size_t size);
@@ -99,6 +102,33 @@ static int fail_with(int cause) {
     return -1;
 }
 
+/* Interrupts the first call from each place in the code, the program's or a library's. */
+static bool interrupts(void *caller, const char *path) {
+    static void *callers[256];
+    size_t count = 0;
+    char absolute[2 * PATH_MAX] = "";
+    if (!watched || strcmp(kind, "interrupted") != 0 ||
+        (*path != '/' && !getcwd(absolute, PATH_MAX)))
+        return false;
+    snprintf(absolute + strlen(absolute), PATH_MAX, "%s%s", *path == '/' ? "" : "/", path);
+    while (count < 255 && callers[count] && callers[count] != caller)
+        count++;
+    if (callers[count] || fnmatch(watched, absolute, 0) != 0)
+        return false;
+    callers[count] = caller;
+    return is_due("interrupted", 1);
+}
+
+static bool interrupts_file(void *caller, int file) {
+    char path[PATH_MAX];
+    return strcmp(kind, "interrupted") == 0 && is_watched(file, path) && interrupts(caller, path);
+}
+
+static bool is_in_program(void *caller) {
+    Dl_info place;
+    return dladdr(caller, &place) && place.dli_fbase == program_base;
+}
+
 static int opened(int file) {
     char path[PATH_MAX];
     if (is_watched(file, path))
@@ -107,6 +137,8 @@ static int opened(int file) {
 }
 
 int open(const char *path, int flags, ...) {
+    if (interrupts(CALLER, path))
+        return fail_with(EINTR);
     if (watched && fnmatch(watched, path, 0) == 0 && is_due("cannot-open", 1))
         return fail_with(EACCES);
     va_list arguments;
@@ -168,7 +200,7 @@ ssize_t read(int file, void *data, size_t size) {
 }
 
 ssize_t pread(int file, void *data, size_t size, off_t offset) {
-    return read_at(file, data, size, offset);
+    return interrupts_file(CALLER, file) ? fail_with(EINTR) : read_at(file, data, size, offset);
 }
 ALSO_NAMED(pread64, pread);
 
@@ -203,12 +235,14 @@ ssize_t write(int file, const void *data, size_t size) {
 }
 
 ssize_t pwrite(int file, const void *data, size_t size, off_t offset) {
-    return write_at(file, data, size, offset);
+    return interrupts_file(CALLER, file) ? fail_with(EINTR) : write_at(file, data, size, offset);
 }
 ALSO_NAMED(pwrite64, pwrite);
 
 int fsync(int file) {
     char path[PATH_MAX];
+    if (interrupts_file(CALLER, file))
+        return fail_with(EINTR);
     if (is_watched(file, path)) {
         if (has_lost_writes && strcmp(kind, "quota") == 0)
             return fail_with(EDQUOT);
@@ -223,8 +257,38 @@ ALSO_NAMED(fdatasync, fsync);
 int close(int file) {
     char path[PATH_MAX];
     bool fails = file == file_with_loss && is_watched(file, path);
+    bool is_interrupted = interrupts_file(CALLER, file) && is_in_program(CALLER);
     int status = (int)syscall(SYS_close, file);
-    return fails ? fail_with(EDQUOT) : status;
+    return fails ? fail_with(EDQUOT) : is_interrupted ? fail_with(EINTR) : status;
+}
+
+int stat(const char *path, struct stat *facts) {
+    return interrupts(CALLER, path) && is_in_program(CALLER) ? fail_with(EINTR)
+                                                             : fstatat(AT_FDCWD, path, facts, 0);
+}
+ALSO_NAMED(stat64, stat);
+
+int access(const char *path, int mode) {
+    return interrupts(CALLER, path) ? fail_with(EINTR) : REAL(access)(path, mode);
+}
+
+int mkdir(const char *path, mode_t mode) {
+    return interrupts(CALLER, path) ? fail_with(EINTR) : mkdirat(AT_FDCWD, path, mode);
+}
+
+int unlink(const char *path) {
+    return interrupts(CALLER, path) ? fail_with(EINTR) : unlinkat(AT_FDCWD, path, 0);
+}
+
+int rename(const char *from, const char *to) {
+    return interrupts(CALLER, to) ? fail_with(EINTR) : renameat(AT_FDCWD, from, AT_FDCWD, to);
+}
+
+DIR *opendir(const char *path) {
+    if (!interrupts(CALLER, path))
+        return REAL(opendir)(path);
+    errno = EINTR;
+    return NULL;
 }
 
 int fallocate(int file, int mode, off_t offset, off_t length) {
@@ -237,6 +301,8 @@ ALSO_NAMED(fallocate64, fallocate);
 
 /* A vector call may always do less than it is asked to. */
 ssize_t preadv(int file, const struct iovec *parts, int count, off_t offset) {
+    if (interrupts_file(CALLER, file))
+        return fail_with(EINTR);
     return count ? read_at(file, parts->iov_base, parts->iov_len, offset) : 0;
 }
 ALSO_NAMED(preadv64, preadv);
@@ -291,9 +357,7 @@ ALSO_NAMED(fcntl64, fcntl);
 
 /* Only the program's own requests count, and only one fails: MPI does not survive any. */
 static bool is_refused(void *caller) {
-    Dl_info place;
-    if (strcmp(kind, "no-memory") != 0 || !dladdr(caller, &place) ||
-        place.dli_fbase != program_base)
+    if (strcmp(kind, "no-memory") != 0 || !is_in_program(caller))
         return false;
     record("allocate", 1, "");
     if (!is_due("no-memory", 1))
@@ -304,17 +368,17 @@ static bool is_refused(void *caller) {
 }
 
 void *malloc(size_t size) {
-    return is_refused(__builtin_return_address(0)) ? NULL : __libc_malloc(size);
+    return is_refused(CALLER) ? NULL : __libc_malloc(size);
 }
 
 void *calloc(size_t count, size_t size) {
-    return is_refused(__builtin_return_address(0)) ? NULL : __libc_calloc(count, size);
+    return is_refused(CALLER) ? NULL : __libc_calloc(count, size);
 }
 
 void *realloc(void *memory, size_t size) {
-    return is_refused(__builtin_return_address(0)) ? NULL : __libc_realloc(memory, size);
+    return is_refused(CALLER) ? NULL : __libc_realloc(memory, size);
 }
 
 void *aligned_alloc(size_t alignment, size_t size) {
-    return is_refused(__builtin_return_address(0)) ? NULL : __libc_memalign(alignment, size);
+    return is_refused(CALLER) ? NULL : __libc_memalign(alignment, size);
 }

@@ -10,7 +10,7 @@ import numpy
 import pytest
 
 from checks import check_scan, counts, names_in
-from harness import Process, launch_line, only_message, scan, write
+from harness import Process, kmpscan, launch_line, only_message, scan, write
 from samples import dna, fasta, log, pattern_file
 from shim import wait_until
 
@@ -54,6 +54,19 @@ def test_a_quota_that_shows_late_leaves_the_earlier_result(ranks, output, shim):
     message = only_message(scan("-e", "needle", write("corpus", "needle" * 4000), "-o", output,
                                 ranks=ranks, wrapper=full.wrapper, expect=1))
     assert output in message and Path(output).read_text() == "earlier"
+
+
+@one_and_three
+def test_interrupted_calls_are_repeated(ranks, shim, rng):
+    write("logs/corpus", log(rng, 9000))
+    job = [*pattern_file([b"host1"]), "logs", "--block-size", "16K", "--checkpoint-every", 0.0001]
+    lustre = shim(kind="interrupted", path=f"{Path.cwd()}/*")
+    check_scan(*job, "-o", "hits.tsv", ranks=ranks, wrapper=lustre.wrapper,
+               expected=scan(*job).stdout)
+    assert lustre.ranks_that("fault") == set(range(ranks))
+    assert not [name for name in names_in() if "kmpscan" in name]
+    kmpscan("pack", "--compress", "logs", "-o", "pack.h5", ranks=ranks, wrapper=lustre.wrapper)
+    check_scan(*job[:2], "pack.h5", expected=Path("hits.tsv").read_bytes())
 
 
 @one_and_three

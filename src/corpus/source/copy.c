@@ -23,7 +23,7 @@ bool stream_copy_make(struct stream_copy *copy, struct stream *stream, struct er
         return fail_system(error, folder, "create a copy of an archive");
     (void)snprintf(copy->path, sizeof copy->path, "/proc/self/fd/%d", copy->descriptor);
     copy->bytes = (struct seekable){.read_at = read_at, .path = copy->path};
-    if (unlink(name) != 0)
+    if (RETRY_ON_EINTR(unlink(name)) != 0)
         return fail_system(error, name, "remove");
     uint8_t block[64 << 10];
     for (size_t length = 1; length != 0; copy->bytes.size += length) {

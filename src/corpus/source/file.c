@@ -25,12 +25,10 @@ static bool fail_to(const char *action, const char *path, const char *cause, str
 }
 
 static bool open_handle(struct file *file, const struct buffer *hints, struct error *error) {
-    if (!hints || !mpi_io_can_open(file->path)) {
-        file->descriptor = open(file->path, O_RDONLY | O_CLOEXEC);
-        return file->descriptor >= 0 || fail_to("open", file->path, strerror(errno), error);
-    }
-    int code = mpi_io_open(file->path, MPI_MODE_RDONLY, hints, &file->handle);
-    return code == MPI_SUCCESS || fail_to("open", file->path, mpi_io_cause(code).text, error);
+    if (hints && mpi_io_open(file->path, MPI_MODE_RDONLY, hints, &file->handle))
+        return true;
+    file->descriptor = RETRY_ON_EINTR(open(file->path, O_RDONLY | O_CLOEXEC));
+    return file->descriptor >= 0 || fail_to("open", file->path, strerror(errno), error);
 }
 
 static bool read_seekable(struct seekable *bytes, uint64_t offset, uint8_t *out, size_t *length,
@@ -89,7 +87,7 @@ struct seekable *file_seekable(struct file *file) {
 /* Open MPI reports a failed read as an empty one. The system knows the cause. */
 static bool explain_empty_read(const struct file *file, uint64_t offset, uint8_t *out,
                                size_t length, struct error *error) {
-    int descriptor = open(file->path, O_RDONLY | O_CLOEXEC);
+    int descriptor = RETRY_ON_EINTR(open(file->path, O_RDONLY | O_CLOEXEC));
     bool ok = descriptor < 0 || read_fully_at(descriptor, out, length, offset) >= 0 ||
               fail_to("read", file->path, strerror(errno), error);
     if (descriptor >= 0)
@@ -111,10 +109,16 @@ static bool read_once(struct file *file, uint64_t offset, uint8_t *out, size_t *
     }
     MPI_Status status;
     int count = (int)min_u64(*length, LARGEST_BLOCK_SIZE);
-    int code = MPI_File_read_at(file->handle, (MPI_Offset)offset, out, count, MPI_BYTE, &status);
-    if (code == MPI_SUCCESS)
-        code = MPI_Get_count(&status, MPI_BYTE, &count);
-    *length = code == MPI_SUCCESS && count > 0 ? (size_t)count : 0;
+    int code;
+    /* No MPI repeats an interrupted read, and none has an error code for it. */
+    do {
+        errno = 0;
+        int got = 0;
+        code = MPI_File_read_at(file->handle, (MPI_Offset)offset, out, count, MPI_BYTE, &status);
+        if (code == MPI_SUCCESS)
+            code = MPI_Get_count(&status, MPI_BYTE, &got);
+        *length = code == MPI_SUCCESS && got > 0 ? (size_t)got : 0;
+    } while (*length == 0 && errno == EINTR);
     if (code != MPI_SUCCESS)
         return fail_to("read", file->path, mpi_io_cause(code).text, error);
     return *length != 0 || explain_empty_read(file, offset, out, wanted, error);
@@ -225,7 +229,7 @@ struct stream *pipe_stream(const char *path, struct reading *reading, struct err
     source->descriptor = STDIN_FILENO;
     if (strcmp(path, "-") == 0)
         return &source->stream;
-    source->descriptor = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+    source->descriptor = RETRY_ON_EINTR(open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC));
     if (source->descriptor < 0) {
         fail_to("open", path, strerror(errno), error);
         stream_close(&source->stream);

@@ -20,17 +20,6 @@ static bool misleads_romio(const char *path) {
     return strchr(path, ':') || is_on_nfs(path);
 }
 
-bool mpi_io_can_open(const char *path) {
-#ifdef ROMIO_VERSION
-    (void)path;
-    return true;
-#else
-    /* Open MPI chooses between ROMIO and its own MPI-IO for each file. The prefix that mpi_io_name
-     * gives to ROMIO would be a part of the name to the other. */
-    return !misleads_romio(path);
-#endif
-}
-
 struct mpi_io_name mpi_io_name(const char *path) {
     const char *prefix = "";
 #ifdef ROMIO_VERSION
@@ -73,12 +62,18 @@ int mpi_io_info(const struct buffer *hints, MPI_Info *info) {
     return code;
 }
 
-int mpi_io_open(const char *path, int mode, const struct buffer *hints, MPI_File *file) {
+bool mpi_io_open(const char *path, int mode, const struct buffer *hints, MPI_File *file) {
+#ifndef ROMIO_VERSION
+    /* Open MPI chooses between ROMIO and its own MPI-IO for each file. The prefix that mpi_io_name
+     * gives to ROMIO would be a part of the name to the other. */
+    if (misleads_romio(path))
+        return false;
+#endif
     MPI_Info info;
     int code = mpi_io_info(hints, &info);
     if (code == MPI_SUCCESS)
         code = MPI_File_open(MPI_COMM_SELF, mpi_io_name(path).text, mode, info, file);
     if (info != MPI_INFO_NULL)
         (void)MPI_Info_free(&info);
-    return code;
+    return code == MPI_SUCCESS;
 }

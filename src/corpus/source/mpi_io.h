@@ -17,15 +17,14 @@ struct mpi_io_cause {
 
 /* Call once, before MPI starts. */
 MUST_USE bool mpi_io_prepare(void);
-/* False for a path that this MPI may mistake, and that must be opened with the system's calls. */
-bool mpi_io_can_open(const char *path);
 /* The name under which MPI-IO opens a path. */
 struct mpi_io_name mpi_io_name(const char *path);
 /* An error code in a few words, without MPI's stack of function names. */
 struct mpi_io_cause mpi_io_cause(int code);
 /* The caller frees `info` unless it is MPI_INFO_NULL. Returns an MPI code. */
 MUST_USE int mpi_io_info(const struct buffer *hints, MPI_Info *info);
-/* Opens a file for this rank alone. Returns an MPI code. */
-MUST_USE int mpi_io_open(const char *path, int mode, const struct buffer *hints, MPI_File *file);
+/* Opens a file for this rank alone. Where this fails, use the system's `open`: MPI may only have
+ * been interrupted, or be unfit for the path, and otherwise the system knows the cause better. */
+MUST_USE bool mpi_io_open(const char *path, int mode, const struct buffer *hints, MPI_File *file);
 
 #endif

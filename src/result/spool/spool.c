@@ -35,11 +35,12 @@ void spool_close(struct spool *spool) {
 static bool create(struct spool *spool, struct error *error) {
     if (!buffer_check(&spool->path, error))
         return false;
-    spool->descriptor = spool->anonymous
-                            ? mkostemp((char *)spool->path.data, O_CLOEXEC)
-                            : open(path_of(spool), O_RDWR | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
+    spool->descriptor =
+        spool->anonymous
+            ? mkostemp((char *)spool->path.data, O_CLOEXEC)
+            : RETRY_ON_EINTR(open(path_of(spool), O_RDWR | O_CREAT | O_TRUNC | O_CLOEXEC, 0666));
     spool->created = spool->descriptor >= 0;
-    return (spool->created && (!spool->anonymous || unlink(path_of(spool)) == 0)) ||
+    return (spool->created && (!spool->anonymous || RETRY_ON_EINTR(unlink(path_of(spool))) == 0)) ||
            fail_system(error, path_of(spool), "create the spool");
 }
 
@@ -61,7 +62,7 @@ bool spool_settle(struct spool *spool, struct error *error) {
 }
 
 bool spool_sync(struct spool *spool, struct error *error) {
-    return flush(spool, error) && (fdatasync(spool->descriptor) == 0 ||
+    return flush(spool, error) && (RETRY_ON_EINTR(fdatasync(spool->descriptor)) == 0 ||
                                    fail_system(error, path_of(spool), "write the spool"));
 }
 
@@ -83,8 +84,8 @@ static bool read_stored(const struct spool *spool, uint64_t offset, uint8_t *out
                         struct error *error) {
     if (!buffer_check(&spool->path, error))
         return false;
-    int descriptor =
-        spool->created ? spool->descriptor : open(path_of(spool), O_RDONLY | O_CLOEXEC);
+    int descriptor = spool->created ? spool->descriptor
+                                    : RETRY_ON_EINTR(open(path_of(spool), O_RDONLY | O_CLOEXEC));
     int64_t got = descriptor < 0 ? -1 : read_fully_at(descriptor, out, length, offset);
     if (got < 0)
         fail_system(error, path_of(spool), "read the spool");
