@@ -23,6 +23,12 @@ refuse() {
     exit 2
 }
 
+# A file's name may hold characters that a terminal would obey.
+quoted() {
+    local LC_ALL=C
+    printf '%s' "${1@Q}"
+}
+
 # --wait ends the other ranks when one has died. Open MPI does not speak PMI-2.
 choose_launcher() {
     local usual="srun --mpi=pmi2 --wait=60"
@@ -91,12 +97,12 @@ check_sweeps() {
     done
     [[ ${lengths[*]} || $source_file ]] || return 0
     [[ ${lengths[*]} && $source_file ]] || refuse "--lengths and --cut-from go together"
-    [[ -f $source_file && -r $source_file ]] || refuse "--cut-from: cannot read '$source_file'"
+    [[ -f $source_file && -r $source_file ]] || refuse "--cut-from: cannot read $(quoted "$source_file")"
     source_size=$(stat -L -c %s -- "$source_file")
     for length in "${lengths[@]}"; do
         [[ $length =~ ^[1-9][0-9]*[KkMm]?$ ]] || refuse "--lengths: '$length' is not like 8, 4K or 1M"
         (($(in_bytes "$length") <= source_size)) ||
-            refuse "--lengths: $length is more than '$source_file' holds"
+            refuse "--lengths: $length is more than $(quoted "$source_file") holds"
     done
 }
 

@@ -44,6 +44,7 @@ core_sources = match_sources + files(
   'base/memory.c',
   'base/radix_sort.c',
   'base/text.c',
+  'base/utf8.c',
   'checkpoint/entries.c',
   'checkpoint/envelope.c',
   'checkpoint/manifest.c',

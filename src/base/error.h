@@ -51,7 +51,8 @@ static inline bool error_result(void) {
 #define fail_memory(error) fail(error, "out of memory")
 #define fail_input(error, ...) (error_set(error, STATUS_FAILED, true, __VA_ARGS__), error_result())
 
-/* Prints "kmpscan: " and one line on standard error, in one write. */
+/* Prints "kmpscan: " and one line on standard error, in one write. It escapes what results
+ * escape, so every message must go through here. */
 PRINTF_LIKE(1) void note(const char *format, ...);
 
 #endif

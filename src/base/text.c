@@ -1,6 +1,7 @@
 #include "base/text.h"
 
 #include "base/bytes16.h"
+#include "base/utf8.h"
 
 #include <ctype.h>
 #include <stdio.h>
@@ -101,22 +102,7 @@ bool text_has_extension(const char *name, const char *extensions) {
 }
 
 size_t text_character(struct slice text, uint32_t *code) {
-    static const uint32_t smallest_code[] = {0, 0, 0x80, 0x800, 0x10000};
-    uint8_t lead = text.data[0];
-    *code = lead;
-    if (lead < 0x80)
-        return 1;
-    size_t length = lead >= 0xf0 ? 4 : lead >= 0xe0 ? 3 : 2;
-    if (lead < 0xc0 || lead > 0xf4 || length > text.length)
-        return 0;
-    *code = lead & (0x7fu >> length);
-    for (size_t i = 1; i < length; i++) {
-        if ((text.data[i] & 0xc0) != 0x80)
-            return 0;
-        *code = *code << 6 | (text.data[i] & 0x3fu);
-    }
-    bool surrogate = *code >= 0xd800 && *code <= 0xdfff;
-    return *code < smallest_code[length] || *code > 0x10ffff || surrogate ? 0 : length;
+    return utf8_decode(text.data, text.length, code);
 }
 
 static bytes16 is_seven_bit(bytes16 bytes) {
@@ -152,9 +138,10 @@ struct excerpt text_excerpt(struct slice text) {
         uint32_t code;
         size_t length = text_character(text, &code);
         char *end = excerpt.text + used;
-        if (length == 0 || code < ' ' || code == 0x7f)
+        const bool is_harmless = utf8_harmless_length(text.data, text.length) != 0;
+        if (!is_harmless && length <= 1)
             (void)snprintf(end, LONGEST_SPELLING, "\\x%02x", text.data[0]);
-        else if (text_is_invisible(code) || (code >= 0x80 && code < 0xa0))
+        else if (!is_harmless || text_is_invisible(code))
             (void)snprintf(end, LONGEST_SPELLING, "<U+%04X>", code);
         else
             memcpy(end, text.data, length);

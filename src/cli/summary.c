@@ -94,8 +94,18 @@ json_t *summary_of_scan(const struct run *run, const struct buffer *ranks) {
     return summary;
 }
 
+/* A summary may go to a terminal too, and Jansson escapes only the controls below the blank. It
+ * passes whole characters. */
 static int append_text(const char *text, size_t length, void *buffer) {
-    buffer_append(buffer, text, length);
+    for (const uint8_t *at = (const uint8_t *)text, *end = at + length; at < end;) {
+        uint32_t code;
+        const size_t size = max_u64(utf8_decode(at, (size_t)(end - at), &code), 1);
+        if (code == '\n' || utf8_harmless_length(at, size) != 0)
+            buffer_append(buffer, at, size);
+        else
+            buffer_printf(buffer, "\\u%04x", code);
+        at += size;
+    }
     return 0;
 }
 

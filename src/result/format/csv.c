@@ -22,8 +22,9 @@ static uint8_t *put_text(uint8_t *out, struct slice bytes) {
                                              escape_looks_like_formula(slice_from(bytes, 1))))
         out = escape_as_hex(out, bytes.data[at++]);
     while (at < bytes.length) {
-        size_t length =
-            is_layout(bytes.data[at]) ? 1 : escape_harmless_length(slice_from(bytes, at));
+        size_t length = is_layout(bytes.data[at])
+                            ? 1
+                            : utf8_harmless_length(bytes.data + at, bytes.length - at);
         if (bytes.data[at] == '"')
             *out++ = '"';
         if (length == 0)

@@ -1,7 +1,6 @@
 #include "result/format/escape.h"
 
 #include "base/bytes16.h"
-#include "base/text.h"
 
 static bool is_plain(uint8_t byte) {
     return byte >= ' ' && byte < 0x7F && byte != '\\';
@@ -18,33 +17,6 @@ bool escape_needs_guard(struct slice bytes) {
     return escape_looks_like_formula(bytes) || (bytes.length != 0 && bytes.data[0] == '"');
 }
 
-size_t escape_harmless_length(struct slice bytes) {
-    uint32_t code = bytes.data[0];
-    const size_t length = code < 0x80 ? 1 : text_character(bytes, &code);
-    return code < ' ' || (code >= 0x7F && code <= 0x9F) || (code >= 0x2028 && code <= 0x202E) ||
-                   (code >= 0x2066 && code <= 0x2069)
-               ? 0
-               : length;
-}
-
-uint8_t *escape_as_hex(uint8_t *out, uint8_t byte) {
-    *out++ = '\\';
-    *out++ = 'x';
-    *out++ = (uint8_t) "0123456789abcdef"[byte >> 4];
-    *out++ = (uint8_t) "0123456789abcdef"[byte & 15];
-    return out;
-}
-
-static uint8_t *escape_byte(uint8_t *out, uint8_t byte) {
-    static const char special[] = "\\\t\n\r";
-    const char *found = byte ? strchr(special, byte) : NULL;
-    if (!found)
-        return escape_as_hex(out, byte);
-    *out++ = '\\';
-    *out++ = (uint8_t) "\\tnr"[found - special];
-    return out;
-}
-
 uint8_t *escape_field(uint8_t *out, struct slice bytes, bool guard) {
     size_t at = 0;
     if (guard && escape_needs_guard(bytes))
@@ -54,7 +26,8 @@ uint8_t *escape_field(uint8_t *out, struct slice bytes, bool guard) {
             *out++ = bytes.data[at++];
             continue;
         }
-        size_t length = bytes.data[at] < 0x80 ? 0 : escape_harmless_length(slice_from(bytes, at));
+        size_t length =
+            bytes.data[at] < 0x80 ? 0 : utf8_harmless_length(bytes.data + at, bytes.length - at);
         if (length == 0)
             out = escape_byte(out, bytes.data[at++]);
         for (; length != 0; length--)

@@ -3,17 +3,11 @@
 #define KMPSCAN_RESULT_FORMAT_ESCAPE_H
 
 #include "base/buffer.h"
-
-enum { ESCAPE_GROWTH = 4 };
+#include "base/utf8.h"
 
 /* Whether a spreadsheet would take the field for a formula. A lone sign is none, and none begins
  * with "-:", as the name of an archive's member on standard input does. */
 bool escape_looks_like_formula(struct slice bytes);
-/* The length of the character at the start, if it may stand as it is; 0 for invalid UTF-8, and for
- * a control, a line separator or a character that turns the direction of text. */
-size_t escape_harmless_length(struct slice bytes);
-/* Writes \xNN. */
-uint8_t *escape_as_hex(uint8_t *out, uint8_t byte);
 
 /* `out` has room for ESCAPE_GROWTH bytes for each one given. Returns the end of what it wrote.
  * `guard` also escapes a first byte that would make a formula, or begin a quotation. */

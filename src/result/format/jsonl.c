@@ -28,8 +28,9 @@ static bool put_string(struct buffer *text, struct slice bytes) {
     *out++ = '"';
     for (size_t at = 0; at < bytes.length;) {
         uint32_t code = bytes.data[at];
-        size_t length =
-            code == '"' || code == '\\' ? 0 : escape_harmless_length(slice_from(bytes, at));
+        size_t length = code == '"' || code == '\\'
+                            ? 0
+                            : utf8_harmless_length(bytes.data + at, bytes.length - at);
         if (length == 0) {
             const size_t escaped = code < 0x80 ? 1 : text_character(slice_from(bytes, at), &code);
             valid &= escaped != 0;
