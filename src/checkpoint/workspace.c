@@ -79,14 +79,26 @@ static bool is_held_by_another(int descriptor) {
     return RETRY_ON_EINTR(flock(descriptor, LOCK_EX | LOCK_NB)) != 0 && errno == EWOULDBLOCK;
 }
 
+/* The spools hold text of the corpora, which others may have no right to read. The folder is empty
+ * until its mode is set, or was left by an earlier run. Not every file system has modes, and the
+ * bit that hands the folder's group on must stay for the sake of quotas. */
+static bool make_private_folder(const struct workspace *workspace, struct error *error) {
+    struct stat facts;
+    if (!make_folders(workspace->folder) || RETRY_ON_EINTR(lstat(workspace->folder, &facts)) != 0)
+        return fail_system(error, workspace->folder, "create the work folder");
+    if (S_ISDIR(facts.st_mode))
+        (void)RETRY_ON_EINTR(chmod(workspace->folder, facts.st_mode & (S_ISGID | S_IRWXU)));
+    return true;
+}
+
 /* Where the file system has no locks, the job goes without. Its files' names are its own, so a
  * second job can then make it fail, but cannot mix rows into its result. */
 static bool take_lock(struct workspace *workspace, const struct work_output *output,
                       struct error *error) {
     const char *path = workspace->lock_path;
     for (int attempt = 0; attempt < LOCK_ATTEMPTS; attempt++) {
-        if (output->is_stream && !make_folders(workspace->folder))
-            return fail_system(error, workspace->folder, "create the work folder");
+        if (output->is_stream && !make_private_folder(workspace, error))
+            return false;
         workspace->lock = RETRY_ON_EINTR(open(path, O_RDWR | O_CREAT | O_CLOEXEC, 0666));
         if (workspace->lock < 0)
             return fail_system(error, output->is_stream ? workspace->folder : output->name,
@@ -130,8 +142,7 @@ bool workspace_claim(struct workspace *workspace, const struct work_output *outp
         !write_fully_at(workspace->lock,
                         (struct slice){(const uint8_t *)&workspace->run, sizeof(uint64_t)}, 0))
         return fail_system(error, output->name, "write");
-    return make_folders(workspace->folder) ||
-           fail_system(error, workspace->folder, "create the work folder");
+    return make_private_folder(workspace, error);
 }
 
 static bool list_matching(const struct workspace *workspace, const char *pattern,
@@ -157,7 +168,7 @@ bool workspace_empty(const struct workspace *workspace, struct error *error) {
     bool ok = list_matching(workspace,
                             "@(@(" MANIFEST_FILE "|" VERSION1_MANIFEST_FILE "|" UNSPLIT_FILE
                             "|@(mark|rows|index|" ENTRY_PREFIX ")" RUN_AND_RANK
-                            ")?(.new)|.*" PARTIAL_SUFFIX ")",
+                            ")?(.new)|.*" PARTIAL_SUFFIX "?(.?(meta)data.0))",
                             &names, error);
     FOR_EACH_STRING(name, &names) {
         char path[PATH_MAX + NAME_MAX];

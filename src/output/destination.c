@@ -70,15 +70,16 @@ static bool name_partial(const struct destination *destination, uint64_t run, co
                     (unsigned long long)run) < PATH_MAX;
 }
 
-/* Striping hints count only when a file is created, so MPI-IO creates it if it can. Closing an
- * empty file loses nothing. */
-static bool create(const char *path, const struct buffer *io_hints) {
+/* Striping hints count only when a file is created, so MPI-IO creates it if it can. A temporary
+ * file, which may lie in /tmp, is its owner's alone. Closing an empty file loses nothing. */
+static bool create(const char *path, bool is_temporary, const struct buffer *io_hints) {
     MPI_File file;
-    if (mpi_io_open(path, MPI_MODE_WRONLY | MPI_MODE_CREATE, io_hints, &file)) {
+    if (!is_temporary && mpi_io_open(path, MPI_MODE_WRONLY | MPI_MODE_CREATE, io_hints, &file)) {
         (void)MPI_File_close(&file);
         return true;
     }
-    int descriptor = RETRY_ON_EINTR(open(path, O_WRONLY | O_CREAT | O_CLOEXEC, 0666));
+    int descriptor =
+        RETRY_ON_EINTR(open(path, O_WRONLY | O_CREAT | O_CLOEXEC, is_temporary ? 0600 : 0666));
     if (descriptor >= 0)
         (void)close(descriptor);
     return descriptor >= 0;
@@ -89,7 +90,7 @@ bool destination_create_partial(struct destination *destination, uint64_t run, c
     char partial[PATH_MAX];
     if (!name_partial(destination, run, folder, partial))
         return fail(error, "%s: cannot write: the path is too long", destination->name);
-    if (!create(partial, io_hints))
+    if (!create(partial, destination->is_stream, io_hints))
         return fail_system(error, destination->name, "write");
     memcpy(destination->partial, partial, sizeof partial);
     /* A result that replaces a private file stays private. Not every file system has modes. */
@@ -101,18 +102,26 @@ bool destination_create_partial(struct destination *destination, uint64_t run, c
 
 bool destination_create_scratch(struct destination *scratch, const struct destination *destination,
                                 uint64_t run, const char *folder, struct error *error) {
-    char path[PATH_MAX];
-    (void)snprintf(path, sizeof path, "%.4000s/plain", folder);
-    bool ok = destination_resolve(scratch, path, error) &&
-              destination_create_partial(scratch, run, folder, &(struct buffer){0}, error);
+    /* It is treated as a stream's partial file, and so is private and lies in `folder`. */
+    *scratch = (struct destination){.path = "plain", .is_stream = true};
     memcpy(scratch->name, destination->name, sizeof scratch->name);
+    bool ok = destination_create_partial(scratch, run, folder, &(struct buffer){0}, error);
+    scratch->is_stream = false;
+    scratch->on_nfs = is_on_nfs(scratch->partial);
     return ok;
 }
 
+/* In releases 1.0 and 1.1, Open MPI kept two files of its own beside the partial one. */
 void destination_remove_stale(const struct destination *destination, uint64_t run) {
+    static const char *const suffixes[] = {".data.0", ".metadata.0", ""};
     char partial[PATH_MAX];
-    if (!destination->is_stream && name_partial(destination, run, "", partial))
-        (void)RETRY_ON_EINTR(unlink(partial));
+    if (destination->is_stream || !name_partial(destination, run, "", partial))
+        return;
+    for (size_t i = 0; i < COUNT_OF(suffixes); i++) {
+        char path[PATH_MAX + 16];
+        (void)snprintf(path, sizeof path, "%s%s", partial, suffixes[i]);
+        (void)RETRY_ON_EINTR(unlink(path));
+    }
 }
 
 /* Standard output is duplicated so that it can be closed, which is when NFS reports a loss. */

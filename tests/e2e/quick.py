@@ -47,6 +47,7 @@ ALL_CASES_FOR_MPI = {
     "test_clusters.py",
     "test_extract.py::test_mates_stay_in_step",
     "test_hosts.py",
+    "test_writers.py::test_a_later_run_removes_what_a_killed_one_left",
     "test_writers.py::test_a_quota_on_one_rank_leaves_the_earlier_output",
     "test_slurm.py::test_both_nodes_scan_a_job_submitted_from_the_checkout",
     "test_slurm.py::test_a_job_near_its_time_limit_requeues_and_resumes",

@@ -1,6 +1,8 @@
 """No failure to write, and no slip in a command, costs an earlier file."""
 
 import json
+import os
+from pathlib import Path
 
 import pytest
 
@@ -74,3 +76,46 @@ def test_a_job_script_escapes_a_name():
     outcome = run(["bash", REPOSITORY / "job/compare.sbatch", "--lengths", 8, "--cut-from",
                    "a\u009b\u202e"], env={"SLURM_JOB_ID": "1", "SLURM_NTASKS": "1"}, expect=2)
     assert "cannot read" in outcome.stderr and outcome.stderr.isascii()
+
+
+def kill_while_writing(command, shim, ranks=1, **options):
+    killer = shim(kind="die-writing", path="*.partial", after=9000, rank=0)
+    outcome = kmpscan(*command, ranks=ranks, expect=None, **options,
+                      wrapper=["sh", "-c", 'umask 022; exec "$@"', "sh", *killer.wrapper])
+    killer.wait_for_ranks_to_end()
+    assert killer.events("fault") and outcome.code != 0
+
+
+def rights_of_others(path):
+    return path.stat().st_mode & 0o077
+
+
+@pytest.mark.parametrize("options, is_left_over", [
+    (["-o", "out.tsv"], False), (["-o", "out.tsv"], True),
+    (["--work-dir", "work", "--format", "hdf5"], False)], ids=["new", "left-over", "stream"])
+def test_the_work_folder_is_its_owners_alone(options, is_left_over, reads, shim):
+    if is_left_over:
+        Path("out.tsv.kmpscan-work").mkdir(0o755)
+    kill_while_writing(["scan", "-e", "ACGT", "1.fq", *options], shim)
+    assert [rights_of_others(path) for path in Path().rglob("*.kmpscan-work")] == [0]
+
+
+def test_a_result_that_waits_in_the_temporary_folder_is_its_owners_alone(reads, shim):
+    Path("tmp").mkdir()
+    kill_while_writing(["pack", "--compress", "1.fq", "-o", "/dev/stdout"], shim,
+                       env={"TMPDIR": os.path.abspath("tmp")})
+    assert [rights_of_others(path) for path in Path("tmp").glob(".*.partial")] == [0, 0]
+
+
+@one_and_three
+def test_a_later_run_removes_what_a_killed_one_left(ranks, reads, shim):
+    """The added files are those that Open MPI left in release 1.1."""
+    command = ["pack", "--compress", "1.fq", "-o", "out.h5"]
+    kill_while_writing(command, shim, ranks)
+    partials = list(Path().rglob(".*.partial"))
+    assert len(partials) == 2 and not list(Path().rglob("*data.0"))
+    for partial in partials:
+        write(f"{partial}.data.0", "")
+        write(f"{partial}.metadata.0", "")
+    kmpscan(*command, ranks=ranks)
+    assert names_in() == ["1.fq", "2.fq", "out.h5"]

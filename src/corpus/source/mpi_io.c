@@ -10,7 +10,7 @@ bool mpi_io_prepare(void) {
     /* Open MPI's shared file pointers, which are not used, take a file for each one that is opened,
      * and overrun a buffer on long paths. Its locks on NFS guard against concurrent writers, which
      * there never are. */
-    return setenv("OMPI_MCA_sharedfp", "^lockedfile,sm", 1) == 0 &&
+    return setenv("OMPI_MCA_sharedfp", "^individual,lockedfile,sm", 1) == 0 &&
            setenv("OMPI_MCA_fs_ufs_lock_algorithm", "1", 0) == 0;
 }
 

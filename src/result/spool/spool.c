@@ -38,7 +38,7 @@ static bool create(struct spool *spool, struct error *error) {
     spool->descriptor =
         spool->anonymous
             ? mkostemp((char *)spool->path.data, O_CLOEXEC)
-            : RETRY_ON_EINTR(open(path_of(spool), O_RDWR | O_CREAT | O_TRUNC | O_CLOEXEC, 0666));
+            : RETRY_ON_EINTR(open(path_of(spool), O_RDWR | O_CREAT | O_TRUNC | O_CLOEXEC, 0600));
     spool->created = spool->descriptor >= 0;
     return (spool->created && (!spool->anonymous || RETRY_ON_EINTR(unlink(path_of(spool))) == 0)) ||
            fail_system(error, path_of(spool), "create the spool");
