@@ -237,6 +237,7 @@ program_sources = files(
   'output/groups.c',
   'output/hdf5_layout.c',
   'output/outlet.c',
+  'output/publish.c',
   'output/series.c',
   'output/tally.c',
   'result/format/pack.c',

@@ -5,6 +5,7 @@
 #include "corpus/codec/codec.h"
 #include "output/extract/extract.h"
 #include "output/extract/mates.h"
+#include "output/publish.h"
 
 #include <stdio.h>
 
@@ -119,9 +120,9 @@ bool deliverables_publish(struct deliverables *deliverables, const struct buffer
         !(buffer_check(summary, error) &&
           destination_write(&deliverables->summary, buffer_slice(summary), error)))
         return false;
-    return destination_publish(&deliverables->results[1], error) &&
-           destination_publish(&deliverables->results[0], error) &&
-           destination_publish(&deliverables->summary, error);
+    struct destination *const outputs[MOST_OUTPUTS] = {
+        &deliverables->results[1], &deliverables->results[0], &deliverables->summary};
+    return publish_outputs(outputs, error);
 }
 
 void deliverables_release(struct deliverables *deliverables, struct run *run, bool job_is_done) {

@@ -158,7 +158,7 @@ bool destination_write(const struct destination *destination, struct slice bytes
     return destination_close(destination, descriptor, false, error) && written;
 }
 
-static bool copy_to_stream(const struct destination *destination, struct error *error) {
+bool destination_copy_to_stream(const struct destination *destination, struct error *error) {
     int from = RETRY_ON_EINTR(open(destination->partial, O_RDONLY | O_CLOEXEC));
     if (from < 0)
         return fail_system(error, destination->partial, "read");
@@ -173,18 +173,6 @@ static bool copy_to_stream(const struct destination *destination, struct error *
     }
     (void)close(from);
     return to >= 0 && destination_close(destination, to, false, error) && ok;
-}
-
-bool destination_publish(struct destination *destination, struct error *error) {
-    if (destination->partial[0] == '\0')
-        return true;
-    if (destination->is_stream)
-        return copy_to_stream(destination, error);
-    if (!sync_file(destination->partial) ||
-        RETRY_ON_EINTR(rename(destination->partial, destination->path)) != 0)
-        return fail_system(error, destination->name, "write");
-    destination->partial[0] = '\0';
-    return true;
 }
 
 void destination_discard(struct destination *destination) {

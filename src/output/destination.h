@@ -39,8 +39,9 @@ MUST_USE bool destination_close(const struct destination *destination, int descr
 /* Writes a small output at once: to the partial file, or else to the stream. */
 MUST_USE bool destination_write(const struct destination *destination, struct slice bytes,
                                 struct error *error);
-/* Renames the partial file into place, or copies it to the stream. */
-MUST_USE bool destination_publish(struct destination *destination, struct error *error);
+/* Copies the partial file to the stream. */
+MUST_USE bool destination_copy_to_stream(const struct destination *destination,
+                                         struct error *error);
 void destination_discard(struct destination *destination);
 
 #endif

@@ -280,7 +280,15 @@ int unlink(const char *path) {
     return interrupts(CALLER, path) ? fail_with(EINTR) : unlinkat(AT_FDCWD, path, 0);
 }
 
+int link(const char *from, const char *to) {
+    return is_due("no-rename-or-links", 1) ? fail_with(EPERM)
+                                           : linkat(AT_FDCWD, from, AT_FDCWD, to, 0);
+}
+
 int rename(const char *from, const char *to) {
+    if (watched && fnmatch(watched, from, 0) == 0 &&
+        (is_due("no-rename", 1) || is_due("no-rename-or-links", 1)))
+        return fail_with(EIO);
     return interrupts(CALLER, to) ? fail_with(EINTR) : renameat(AT_FDCWD, from, AT_FDCWD, to);
 }
 

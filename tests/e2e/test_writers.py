@@ -119,3 +119,22 @@ def test_a_later_run_removes_what_a_killed_one_left(ranks, reads, shim):
         write(f"{partial}.metadata.0", "")
     kmpscan(*command, ranks=ranks)
     assert names_in() == ["1.fq", "2.fq", "out.h5"]
+
+
+@pytest.mark.parametrize("ranks, kind, failing, earlier", [
+    (1, "no-rename", "out.fq", ["mate.fq", "out.fq", "run.json"]),
+    (3, "no-rename", "out.fq", ["mate.fq", "out.fq", "run.json"]),
+    (1, "no-rename-or-links", "out.fq", ["mate.fq", "out.fq", "run.json"]),
+    (1, "no-rename", "run.json", ["out.fq"]),
+])
+def test_a_failed_rename_leaves_all_earlier_outputs(ranks, kind, failing, earlier, reads, shim):
+    for name in earlier:
+        write(name, name)
+    command = [*MATES, "-o", "out.fq", "--summary", "run.json"]
+    fault = shim(kind=kind, path=f".{failing}.*.partial")
+    outcome = kmpscan(*command, ranks=ranks, wrapper=fault.wrapper, expect=1)
+    assert f"{failing}: cannot write: Input/output error" in only_message(outcome)
+    assert [Path(name).read_text() for name in earlier] == earlier
+    assert names_in() == ["1.fq", "2.fq", *earlier]
+    kmpscan(*command)
+    assert names_in() == ["1.fq", "2.fq", "mate.fq", "out.fq", "run.json"]
