@@ -183,6 +183,7 @@ program_sources = files(
   'cli/corpus_list.c',
   'cli/deliverables.c',
   'cli/foreign_flags.c',
+  'cli/glob_guess.c',
   'cli/help.c',
   'cli/job_builder.c',
   'cli/job_fields.c',

@@ -77,6 +77,7 @@ static bool claim(struct deliverables *deliverables, struct run *run, const stru
     for (size_t i = 0; i < count; i++)
         if (!destination_resolve(&deliverables->results[i], names[i], error))
             return false;
+    deliverables->results[0].may_be_a_corpus = request->output_may_be_a_corpus;
     if ((deliverables->has_summary &&
          !destination_resolve(&deliverables->summary, job->summary, error)) ||
         !check_distinct(deliverables, request, error) || !check_mate_streams(deliverables, error) ||

@@ -4,6 +4,7 @@
 #include "cli/arguments.h"
 #include "cli/config.h"
 #include "cli/corpus_list.h"
+#include "cli/glob_guess.h"
 #include "cli/job_builder.h"
 #include "cli/job_fields.h"
 #include "corpus/record/alignment.h"
@@ -228,6 +229,28 @@ static bool prepare_reference(struct reader *reader) {
            alignment_prepare_reference(path, reader->error);
 }
 
+/* An attached value, as in --output=FILE, cannot come from a glob. */
+static bool stand_side_by_side(const struct invocation *invocation, const struct setting *first,
+                               const struct setting *second) {
+    for (int i = 0; i + 1 < invocation->count; i++)
+        if ((const uint8_t *)invocation->arguments[i] == first->value.data)
+            return (const uint8_t *)invocation->arguments[i + 1] == second->value.data;
+    return false;
+}
+
+static bool output_may_be_a_corpus(const struct invocation *invocation,
+                                   const struct reader *reader) {
+    const struct setting *output = NULL;
+    FOR_EACH_SETTING(setting, &reader->typed) {
+        output = strcmp(setting->option->name, "output") == 0 ? setting : output;
+    }
+    const struct setting *next = output ? next_setting(&reader->typed, output) : NULL;
+    return next && next->option->kind == KIND_CORPUS &&
+           stand_side_by_side(invocation, output, next) &&
+           output_may_begin_glob((const char *)output->value.data, (const char *)next->value.data,
+                                 &reader->request->corpora);
+}
+
 static void show_warnings(const struct buffer *warnings) {
     enum { MOST_WARNINGS = 20 };
     size_t count = 0;
@@ -248,6 +271,7 @@ bool request_read(const struct invocation *invocation, struct request *request,
                 job_from_settings(command, &reader.settings, &request->job, error) &&
                 (command == COMMAND_PACK || read_patterns(&reader)) &&
                 (command == COMMAND_TABLE || read_corpora(&reader)) && prepare_reference(&reader);
+    request->output_may_be_a_corpus = read && output_may_be_a_corpus(invocation, &reader);
     if (read)
         show_warnings(&reader.warnings);
     FOR_EACH_STRING(text, &reader.notes) {

@@ -18,6 +18,7 @@ struct request {
     struct pattern_set patterns; /* checked and free of repeats; for `table`, exactly one */
     struct buffer corpora;       /* strings, in order */
     struct buffer files_read;    /* strings: the config, pattern files and corpus lists */
+    bool output_may_be_a_corpus; /* it looks like the first word of the corpora's glob */
 };
 
 /* Prints the help or the version if the arguments ask for one. Reads no file and needs no MPI. */

@@ -12,7 +12,8 @@ struct destination {
     char path[PATH_MAX];    /* with links followed; empty for standard output */
     char partial[PATH_MAX]; /* the file being written; empty if there is none */
     bool is_stream;
-    bool on_nfs; /* for any rank, once all have been asked */
+    bool on_nfs;          /* for any rank, once all have been asked */
+    bool may_be_a_corpus; /* so a file that it replaces is kept under another name */
 };
 
 /* Finds out what the name stands for, and that it can be written. Creates nothing. */

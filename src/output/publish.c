@@ -73,7 +73,14 @@ static void undo(const struct replacement *replacement) {
 }
 
 static void settle(const struct replacement *replacement) {
-    if (replacement->old[0] != '\0')
+    const struct destination *output = replacement->output;
+    if (replacement->old[0] == '\0')
+        return;
+    if (output->may_be_a_corpus)
+        note("%s: warning: this looks like one of the corpora, but -o made it the output, so it "
+             "was not searched; the earlier file is kept as %s",
+             output->name, replacement->old);
+    else
         (void)RETRY_ON_EINTR(unlink(replacement->old));
 }
 
@@ -95,7 +102,7 @@ bool publish_outputs(struct destination *const outputs[MOST_OUTPUTS], struct err
     /* Nothing can fail after the last rename, so that one needs no way back. */
     bool ok = true;
     for (size_t i = 0; ok && i < count; i++)
-        ok = replace(&files[i], i + 1 < count, error);
+        ok = replace(&files[i], i + 1 < count || files[i].output->may_be_a_corpus, error);
     for (size_t i = 0; i < count; i++)
         (ok ? settle : undo)(&files[i]);
     return ok;

@@ -138,3 +138,37 @@ def test_a_failed_rename_leaves_all_earlier_outputs(ranks, kind, failing, earlie
     assert names_in() == ["1.fq", "2.fq", *earlier]
     kmpscan(*command)
     assert names_in() == ["1.fq", "2.fq", "mate.fq", "out.fq", "run.json"]
+
+
+@pytest.mark.parametrize("ranks, glob, names", [
+    (1, "logs/*.log", ["logs/auth.log", "logs/kern.log", "logs/wtmp", "logs/x.log"]),
+    (3, "logs/*.log", ["logs/auth.log", "logs/kern.log"]),
+    (1, "logs/syslog*", ["logs/syslog", "logs/syslog.1", "logs/wtmp"]),
+    (1, "logs/*", ["logs/auth.log", "logs/messages", "logs/wtmp"]),
+    (1, "*/messages", ["host1/messages", "host2/messages"]),
+])
+def test_a_log_that_a_glob_made_the_output_is_kept(ranks, glob, names):
+    for name in names:
+        write(name, f"root in {name}\n")
+    first, *others = sorted(Path().glob(glob))
+    for kept in (f"{first}.kmpscan-old", f"{first}.kmpscan-old-2"):
+        earlier = first.read_text()
+        outcome = kmpscan("extract", "-q", "-e", "root", "-o", *sorted(Path().glob(glob)),
+                          ranks=ranks)
+        assert f"{first}: warning" in only_message(outcome)
+        assert only_message(outcome).endswith(kept) and Path(kept).read_text() == earlier
+        assert first.read_text().endswith("".join(path.read_text() for path in others))
+    assert Path(f"{first}.kmpscan-old").read_text() == f"root in {first}\n"
+
+
+@pytest.mark.parametrize("output, words", [
+    ("a.log", ["--output=a.log", "b.log"]), ("a.log", ["b.log", "-o", "a.log"]),
+    ("c.log", ["-o", "c.log", "b.log"]), ("a.txt", ["-o", "a.txt", "b.log"]),
+    ("b.bed", ["-o", "b.bed", "b.log"]), ("a/b.log", ["-o", "a/b.log", "b.log"]),
+])
+def test_an_output_that_no_glob_gave_is_simply_replaced(output, words):
+    write("b.log", "root")
+    write("notes", "")
+    write(output, "earlier")
+    assert scan("-q", "-e", "root", *words).messages == []
+    assert "root" in Path(output).read_text() and not list(Path().rglob("*-old"))

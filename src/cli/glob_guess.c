@@ -1,0 +1,82 @@
+#include "cli/glob_guess.h"
+
+#include "base/files.h"
+#include "base/text.h"
+
+#include <locale.h>
+#include <strings.h>
+
+/* A likeness of this many bytes, as of ".gz" or "log", is taken for no accident. */
+enum { TELLING_LENGTH = 3 };
+
+/* What two names begin and end with: the narrowest glob with one star that gives both. */
+struct likeness {
+    struct slice start, end;
+};
+
+static struct slice name_of(const char *path) {
+    return slice_of_string(path + folder_of(path).length);
+}
+
+static size_t depth_of(const char *path) {
+    size_t slashes = 0;
+    for (; *path; path++)
+        slashes += *path == '/';
+    return slashes;
+}
+
+/* A shell sorts by its locale, which this process or this node may lack. */
+static bool may_sort_before(const char *left, const char *right) {
+    locale_t locale = newlocale(LC_COLLATE_MASK, "", (locale_t)0);
+    const bool collates = locale && strcoll_l(left, right, locale) < 0;
+    if (locale)
+        freelocale(locale);
+    return collates || strcmp(left, right) < 0 || strcasecmp(left, right) < 0;
+}
+
+static struct likeness likeness_of(struct slice left, struct slice right) {
+    const size_t shorter = min_u64(left.length, right.length);
+    size_t start = 0, end = 0;
+    while (start < shorter && left.data[start] == right.data[start])
+        start++;
+    while (start + end < shorter &&
+           left.data[left.length - 1 - end] == right.data[right.length - 1 - end])
+        end++;
+    return (struct likeness){slice_before(left, start), slice_from(left, left.length - end)};
+}
+
+static bool fits(struct likeness likeness, struct slice name) {
+    return name.length >= likeness.start.length + likeness.end.length &&
+           slice_equal(slice_before(name, likeness.start.length), likeness.start) &&
+           slice_equal(slice_from(name, name.length - likeness.end.length), likeness.end);
+}
+
+/* Whether, but for the output, as many corpora fit as files in its folder do. */
+static bool names_all_that_fit(const char *output, struct likeness likeness,
+                               const struct buffer *corpora) {
+    size_t named = 1, present = 0;
+    FOR_EACH_STRING(corpus, corpora) {
+        named +=
+            slice_equal(folder_of(corpus), folder_of(output)) && fits(likeness, name_of(corpus));
+    }
+    DIR *folder = open_folder(folder_name_of(output).text);
+    if (!folder)
+        return false;
+    for (const struct dirent *entry; present <= named && (entry = read_folder(folder)) != NULL;)
+        present += entry->d_name[0] != '.' && fits(likeness, slice_of_string(entry->d_name));
+    (void)closedir(folder);
+    return present <= named;
+}
+
+bool output_may_begin_glob(const char *output, const char *next, const struct buffer *corpora) {
+    if (depth_of(output) != depth_of(next) || !may_sort_before(output, next))
+        return false;
+    /* A command such as `-o genome.bed genome.fa` is being run again. */
+    if (text_has_extension(output, ".tsv .bed .h5 .hdf5 .csv .jsonl") &&
+        !slice_equal(text_extension(name_of(output)), text_extension(name_of(next))))
+        return false;
+    const struct likeness likeness = likeness_of(name_of(output), name_of(next));
+    return likeness.start.length >= TELLING_LENGTH || likeness.end.length >= TELLING_LENGTH ||
+           (slice_equal(folder_of(output), folder_of(next)) &&
+            names_all_that_fit(output, likeness, corpora));
+}
