@@ -191,6 +191,7 @@ program_sources = files(
   'cli/request.c',
   'cli/scan_command.c',
   'cli/setting.c',
+  'cli/standard_input.c',
   'cli/summary.c',
   'cli/table_command.c',
   'cli/yaml_tree.c',

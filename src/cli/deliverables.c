@@ -2,6 +2,7 @@
 
 #include "base/files.h"
 #include "base/text.h"
+#include "cli/standard_input.h"
 #include "corpus/codec/codec.h"
 #include "output/extract/extract.h"
 #include "output/extract/mates.h"
@@ -39,6 +40,10 @@ static bool check_distinct(const struct deliverables *deliverables, const struct
                 are_one_file(outputs[i]->path, path_of(outputs[earlier])))
                 return fail_usage(error, "%s: %s and %s cannot be one file", outputs[i]->name,
                                   roles[earlier], roles[i]);
+        if (outputs[i] && request->reads_standard_input && standard_input_is(path_of(outputs[i])))
+            return fail_usage(
+                error, "%s: this input, read as standard input, is also an output of the job",
+                outputs[i]->name);
         FOR_EACH_STRING(input, &request->files_read) {
             if (outputs[i] && are_one_file(input, path_of(outputs[i])))
                 return fail_usage(error, "%s: this input is also an output of the job", input);

@@ -26,7 +26,6 @@ struct reader {
     struct tree config;
     struct buffer warnings; /* strings, shown only if nothing fails */
     struct buffer notes;    /* likewise, and not under --quiet */
-    bool standard_input_taken;
 };
 
 static const struct setting *next_setting(const struct buffer *list,
@@ -56,9 +55,9 @@ bool request_find_command(int argc, char **argv, struct invocation *invocation,
 static bool claim_if_standard_input(struct reader *reader, const char *path) {
     if (strcmp(path, "-") != 0 && strcmp(path, "/dev/stdin") != 0 && strcmp(path, "/dev/fd/0") != 0)
         return true;
-    if (reader->standard_input_taken)
+    if (reader->request->reads_standard_input)
         return fail_usage(reader->error, "standard input (-) is named twice; it can be read once");
-    reader->standard_input_taken = true;
+    reader->request->reads_standard_input = true;
     return true;
 }
 

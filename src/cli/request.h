@@ -18,6 +18,7 @@ struct request {
     struct pattern_set patterns; /* checked and free of repeats; for `table`, exactly one */
     struct buffer corpora;       /* strings, in order */
     struct buffer files_read;    /* strings: the config, pattern files and corpus lists */
+    bool reads_standard_input;   /* as any of those, or as a corpus */
     bool output_may_be_a_corpus; /* it looks like the first word of the corpora's glob */
 };
 

@@ -172,3 +172,18 @@ def test_an_output_that_no_glob_gave_is_simply_replaced(output, words):
     write(output, "earlier")
     assert scan("-q", "-e", "root", *words).messages == []
     assert "root" in Path(output).read_text() and not list(Path().rglob("*-old"))
+
+
+@one_and_three
+@pytest.mark.parametrize("content, words", [
+    ("root", ["-f", "-", "log"]), ("log", ["-e", "root", "--corpus-list", "-"]),
+    ("patterns: [root]", ["-c", "/dev/stdin", "log"]), ("root", ["-e", "root", "-"]),
+], ids=["patterns", "list", "config", "corpus"])
+def test_an_output_that_is_standard_input_is_refused(content, words, ranks):
+    write("log", "root")
+    with write("p.txt", content).open() as redirected:
+        outcome = scan(*words, "-o", "p.txt", stdin=redirected, ranks=ranks, expect=2)
+    assert "p.txt: this input" in only_message(outcome)
+    with open("p.txt") as redirected:
+        scan(*words, "-o", write("other.txt", content), stdin=redirected, ranks=ranks)
+    assert Path("p.txt").read_text() == content
