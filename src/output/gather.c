@@ -182,6 +182,8 @@ bool gather(struct run *run, const struct destination *destination, struct error
               (run->job->compress
                    ? write_compressed(run, destination, &tally, &writer)
                    : write_rows(run, destination, !destination->is_stream, &tally, &writer));
+    if (ok && !world_agree(run->world, &writer.warning) && run->world->rank == 0)
+        note("%s: warning: %s", destination->name, writer.warning.text);
     writer_free(&writer);
     tally_free(&tally);
     buffer_free(&doubts);

@@ -48,6 +48,7 @@ struct writer {
     struct slice findings; /* about the inputs, for a format that keeps them */
     struct byte_sink sink; /* its `write` is NULL while measuring */
     struct error *error;   /* set by the first failure; later calls do no harm */
+    struct error warning;  /* the first doubt about the rows, which are written all the same */
     struct array arrays[MOST_ARRAYS];
     int array_count;
     struct name_table tables[NAME_TABLES];

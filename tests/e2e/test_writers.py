@@ -187,3 +187,25 @@ def test_an_output_that_is_standard_input_is_refused(content, words, ranks):
     with open("p.txt") as redirected:
         scan(*words, "-o", write("other.txt", content), stdin=redirected, ranks=ranks)
     assert Path("p.txt").read_text() == content
+
+
+def bedtools_sees(bed):
+    return run(["bedtools", "merge", "-i", "-"], stdin=bed).stdout != b""
+
+
+@pytest.mark.parametrize("name", [
+    "tracking.log", "./tracking.log", "Browser.log", "visibility", "#a", "!a", ">a", "CHROM",
+    "chrom a", "chromosome", "trac", "@a"])
+def test_bed_warns_of_exactly_the_names_that_bedtools_passes_over(name):
+    write(name, "root")
+    outcome = scan("-q", "-e", "root", "--format", "bed", name)
+    assert outcome.stdout.startswith(f"{name}\t0\t4\t".encode())
+    assert (f"a row that starts with '{name}'" in outcome.stderr) != bedtools_sees(outcome.stdout)
+
+
+@one_and_three
+def test_bed_warns_once_of_the_first_such_record_with_a_hit(ranks):
+    write("a.fa", f">track0\n{'A' * 9000}\n>track1\nGAATTC{'A' * 9000}\n>#2\nGAATTC\n")
+    outcome = scan("-q", "--dna", "-e", "GAATTC", "a.fa", "-o", "hits.bed", ranks=ranks)
+    assert "hits.bed: warning: bedtools takes a row that starts with 'track1'" in only_message(
+        outcome)

@@ -1,4 +1,5 @@
 /* Tab-separated text: TSV and BED. */
+#include "base/text.h"
 #include "result/format/format.h"
 #include "result/format/stencil.h"
 
@@ -8,6 +9,7 @@ struct tsv {
     struct buffer file, record; /* the current origin, escaped */
     struct tsv_names names;
     struct stencil stencil;
+    bool is_like_header; /* bedtools would pass over the current record's rows */
 };
 
 static void declare(struct writer *writer) {
@@ -117,9 +119,31 @@ static void write_tsv(struct writer *writer, const struct batch *batch) {
                 origin->kind & RECORD_HAS_NAME ? origin->record : slice_of_string("."));
 }
 
+/* These are the beginnings that bedtools 2.30 passes over, in any case. */
+static bool looks_like_bed_header(struct slice name) {
+    static const char *const beginnings[] = {"#",       "!",          ">",     "track",
+                                             "browser", "visibility", "chrom "};
+    for (size_t i = 0; i < COUNT_OF(beginnings) && name.length != 0; i++)
+        if ((name.data[0] | 0x20) == beginnings[i][0] &&
+            text_equals_any_case(slice_before(name, strlen(beginnings[i])), beginnings[i]))
+            return true;
+    return text_equals_any_case(name, "chrom");
+}
+
 static void write_bed(struct writer *writer, const struct batch *batch) {
+    struct tsv *tsv = writer->state;
     const struct origin *origin = &batch->origin;
-    write_batch(writer, batch, origin->record.length != 0 ? origin->record : origin->file);
+    const bool has_name = origin->record.length != 0;
+    const struct slice name = has_name ? origin->record : origin->file;
+    if (batch->kind == BATCH_RECORD)
+        tsv->is_like_header = looks_like_bed_header(name);
+    if (batch->kind == BATCH_ROWS && batch->count != 0 && tsv->is_like_header &&
+        writer->warning.status == STATUS_OK)
+        fail(&writer->warning,
+             "bedtools takes a row that starts with '%s' for a header, and passes over it; %s",
+             text_excerpt(name).text,
+             has_name ? "rename such records" : "put ./ before such a file's name");
+    write_batch(writer, batch, name);
 }
 
 /* The digits that a column of numbers has in every row of the batch; 0 if that is not certain.
