@@ -68,12 +68,13 @@ static bool names_all_that_fit(const char *output, struct likeness likeness,
     return present <= named;
 }
 
+bool output_is_named_as_a_result(const char *output, const char *next) {
+    return text_has_extension(output, ".tsv .bed .h5 .hdf5") &&
+           !slice_equal(text_extension(name_of(output)), text_extension(name_of(next)));
+}
+
 bool output_may_begin_glob(const char *output, const char *next, const struct buffer *corpora) {
     if (depth_of(output) != depth_of(next) || !may_sort_before(output, next))
-        return false;
-    /* A command such as `-o genome.bed genome.fa` is being run again. */
-    if (text_has_extension(output, ".tsv .bed .h5 .hdf5 .csv .jsonl") &&
-        !slice_equal(text_extension(name_of(output)), text_extension(name_of(next))))
         return false;
     const struct likeness likeness = likeness_of(name_of(output), name_of(next));
     return likeness.start.length >= TELLING_LENGTH || likeness.end.length >= TELLING_LENGTH ||

@@ -244,10 +244,11 @@ static bool output_may_be_a_corpus(const struct invocation *invocation,
         output = strcmp(setting->option->name, "output") == 0 ? setting : output;
     }
     const struct setting *next = output ? next_setting(&reader->typed, output) : NULL;
-    return next && next->option->kind == KIND_CORPUS &&
-           stand_side_by_side(invocation, output, next) &&
-           output_may_begin_glob((const char *)output->value.data, (const char *)next->value.data,
-                                 &reader->request->corpora);
+    if (!next || next->option->kind != KIND_CORPUS || !stand_side_by_side(invocation, output, next))
+        return false;
+    const char *first = (const char *)output->value.data, *second = (const char *)next->value.data;
+    return (reader->command == COMMAND_EXTRACT || !output_is_named_as_a_result(first, second)) &&
+           output_may_begin_glob(first, second, &reader->request->corpora);
 }
 
 static void show_warnings(const struct buffer *warnings) {

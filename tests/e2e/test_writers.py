@@ -145,19 +145,19 @@ def test_a_failed_rename_leaves_all_earlier_outputs(ranks, kind, failing, earlie
     (3, "logs/*.log", ["logs/auth.log", "logs/kern.log"]),
     (1, "logs/syslog*", ["logs/syslog", "logs/syslog.1", "logs/wtmp"]),
     (1, "logs/*", ["logs/auth.log", "logs/messages", "logs/wtmp"]),
+    (1, "logs/*", ["logs/conn.tsv", "logs/messages"]),
     (1, "*/messages", ["host1/messages", "host2/messages"]),
 ])
 def test_a_log_that_a_glob_made_the_output_is_kept(ranks, glob, names):
     for name in names:
         write(name, f"root in {name}\n")
-    first, *others = sorted(Path().glob(glob))
+    first = min(Path().glob(glob))
     for kept in (f"{first}.kmpscan-old", f"{first}.kmpscan-old-2"):
-        earlier = first.read_text()
-        outcome = kmpscan("extract", "-q", "-e", "root", "-o", *sorted(Path().glob(glob)),
-                          ranks=ranks)
+        earlier, words = first.read_text(), sorted(Path().glob(glob))
+        outcome = kmpscan("extract", "-q", "-e", "root", "-o", *words, ranks=ranks)
         assert f"{first}: warning" in only_message(outcome)
         assert only_message(outcome).endswith(kept) and Path(kept).read_text() == earlier
-        assert first.read_text().endswith("".join(path.read_text() for path in others))
+        assert first.read_text() == "".join(path.read_text() for path in words[1:])
     assert Path(f"{first}.kmpscan-old").read_text() == f"root in {first}\n"
 
 
@@ -183,7 +183,7 @@ def test_an_output_that_is_standard_input_is_refused(content, words, ranks):
     write("log", "root")
     with write("p.txt", content).open() as redirected:
         outcome = scan(*words, "-o", "p.txt", stdin=redirected, ranks=ranks, expect=2)
-    assert "p.txt: this input" in only_message(outcome)
+    assert outcome.stderr.count("p.txt: this input") == 1
     with open("p.txt") as redirected:
         scan(*words, "-o", write("other.txt", content), stdin=redirected, ranks=ranks)
     assert Path("p.txt").read_text() == content
