@@ -29,8 +29,9 @@ def reads():
     write("2.fq", READS)
 
 
-@pytest.mark.parametrize("kind", ["quota-at-write", "quota-at-close"])
-@pytest.mark.parametrize("job, ranks", [*((job, 3) for job in JOBS), ("hdf5", 1)])
+@pytest.mark.parametrize("job, ranks, kind", [
+    *((job, 3, kind) for job in JOBS for kind in ("quota-at-write", "quota-at-close")),
+    ("compressed-pack", 3, "quota"), ("hdf5", 1, "quota-at-write"), ("text", 1, "quota-at-close")])
 def test_a_quota_on_one_rank_leaves_the_earlier_output(job, ranks, kind, reads, shim):
     output, command = JOBS[job]
     earlier = [write(output, "earlier"), write("mate.fq", "earlier")]
