@@ -66,6 +66,12 @@ def test_messages_escape_a_name_as_results_do(ranks):
     assert f"written to {shown}.tsv" in success.stderr
 
 
+def test_the_library_for_deflate64_prints_no_name():
+    folder = write("a\u009b2J/app.log", "needle\n" * 100).parent
+    run(["7z", "a", "-tzip", "-mm=Deflate64", "a.zip", folder], env={"LC_ALL": "C.UTF-8"})
+    assert only_message(scan("-e", "needle", "a.zip")).startswith("kmpscan: 100 hits")
+
+
 def test_the_summary_escapes_what_results_escape():
     name = write("a\u009b2J\u202eé.pdf", "%PDF-1.4\n").name
     summary = scan("-e", "a", name, "-o", "hits.tsv", "--summary", "-").stdout.decode()

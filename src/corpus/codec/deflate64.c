@@ -1,5 +1,7 @@
 #include "corpus/codec/deflate64.h"
 
+#include "base/files.h"
+
 #include <unarr.h>
 
 /* unarr tells no offsets, but reading no bytes of a member leaves its file at that member's data.
@@ -12,7 +14,7 @@ static bool is_at(struct deflate64 *reader, uint64_t offset, uint64_t size) {
 }
 
 /* The directory is mostly in the order of the members, so the search goes on from the last one. */
-bool deflate64_find(struct deflate64 *reader, const char *path, uint64_t offset, uint64_t size) {
+static bool find(struct deflate64 *reader, const char *path, uint64_t offset, uint64_t size) {
     if (!reader->file) {
         reader->file = ar_open_file(path);
         reader->zip = reader->file ? ar_open_zip_archive(reader->file, false) : NULL;
@@ -25,6 +27,14 @@ bool deflate64_find(struct deflate64 *reader, const char *path, uint64_t offset,
                 return true;
     }
     return false;
+}
+
+/* unarr prints the name of each folder that it passes. */
+bool deflate64_find(struct deflate64 *reader, const char *path, uint64_t offset, uint64_t size) {
+    const int saved = mute_standard_error();
+    const bool found = find(reader, path, offset, size);
+    unmute_standard_error(saved);
+    return found;
 }
 
 bool deflate64_read(struct deflate64 *reader, uint8_t *out, size_t *length) {
