@@ -247,7 +247,8 @@ program_sources = files(
 
 # The tests also get the core under the sanitizers.
 core_variants = {'core': []}
-sanitizers = ['-fsanitize=address,undefined', '-fno-sanitize-recover=all', '-DKEEP_LOOPS']
+sanitizers = ['-fsanitize=address,undefined', '-fno-sanitize-recover=all', '-DKEEP_LOOPS', '-O1',
+              '-g1', '-fno-omit-frame-pointer']
 if get_option('tests')
   core_variants += {'core-sanitized': sanitizers}
 endif

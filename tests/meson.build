@@ -15,6 +15,13 @@ foreach variant, arguments : core_variants
   endforeach
 endforeach
 
+# The end-to-end tests run this program. With the sanitizers' runtimes inside it, it starts sooner,
+# both write to one log, and a library can be preloaded.
+executable('kmpscan', '../src/main.c', program_sources,
+           include_directories: source_root, c_args: sanitizers,
+           link_args: sanitizers + ['-static-libasan', '-static-libubsan'],
+           link_with: core_libraries['core-sanitized'], dependencies: program_dependencies)
+
 executable('kmpscan-lossy', '../src/main.c', 'e2e/lossy_overlap.c',
            include_directories: source_root, link_with: [program_library, core_library],
            dependencies: program_dependencies)

@@ -35,6 +35,21 @@ def private_session_folder(tmp_path_factory, monkeypatch):
 
 
 @pytest.fixture(autouse=True)
+def sanitizer_reports(tmp_path_factory, monkeypatch):
+    """Any report fails the test, whatever exit code it expects and wherever standard error goes.
+    A broken invariant aborts, which ASan reports too."""
+    folder = tmp_path_factory.mktemp("reports")
+    common = f"log_path={folder}/report:exitcode=99"
+    monkeypatch.setenv("ASAN_OPTIONS", f"{common}:handle_abort=2:handle_segv=2:handle_sigbus=2:"
+                       "handle_sigfpe=2:allocator_may_return_null=1")
+    monkeypatch.setenv("UBSAN_OPTIONS", f"{common}:print_stacktrace=1")
+    yield
+    if reports := [path.read_text(errors="replace")[:6000] for path in folder.iterdir()]:
+        pytest.fail("\n".join(reports[:3]), pytrace=False)
+    folder.rmdir()
+
+
+@pytest.fixture(autouse=True)
 def private_folder(tmp_path, monkeypatch):
     """Each test runs in an empty folder of its own, so it can use short relative names."""
     monkeypatch.chdir(tmp_path)
@@ -45,8 +60,11 @@ def quick_start(request, monkeypatch):
     """A rank spends a third of its start on finding devices and networks. Tests of how jobs are
     launched leave that as users have it. MPICH's ranks of one node also spin until all have
     started, so they count as separate nodes unless the tests are of large, shared tables."""
-    if request.path.stem not in ("test_clusters", "test_docs", "test_hosts", "test_install",
-                                 "test_slurm") and not UNDER_OPEN_MPI:
+    if UNDER_OPEN_MPI or request.path.stem in ("test_clusters", "test_docs", "test_hosts",
+                                               "test_install", "test_slurm"):
+        # The plugins of hwloc leak, and are unloaded before a suppression could name them.
+        monkeypatch.setenv("LSAN_OPTIONS", "detect_leaks=0")
+    else:
         monkeypatch.setenv("HWLOC_PLUGINS_PATH", "/nonexistent")
         monkeypatch.setenv("HWLOC_COMPONENTS", "-x86,-linuxio")
         monkeypatch.setenv("UCX_TLS", "self,posix")

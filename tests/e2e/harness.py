@@ -13,6 +13,7 @@ from pathlib import Path
 
 REPOSITORY = Path(__file__).resolve().parents[2]
 KMPSCAN = Path(os.environ.get("KMPSCAN") or REPOSITORY / "build" / "kmpscan").absolute()
+ORDINARY_BUILD = Path(os.environ.get("KMPSCAN_ORDINARY") or KMPSCAN).absolute()
 TEST_BUILD = Path(os.environ.get("KMPSCAN_TEST_BUILD") or REPOSITORY / "build-test").absolute()
 UNDER_OPEN_MPI = (KMPSCAN.is_file() and
                   b"Open MPI" in subprocess.check_output([KMPSCAN, "--version"]))
@@ -25,6 +26,8 @@ STRATEGIES = ("handoff", "overlap")
 TIMEOUT_SECONDS = 120
 # What is said of the patterns before the scan, and Open MPI's own line on a failed read or write.
 BESIDE_THE_POINT = re.compile(r"; the first is '|--pattern: the line end in |^mca_fbtl_")
+# ASan has its own allocator and takes much memory, and its search for leaks cannot be traced.
+UNFIT_FOR_SANITIZERS = re.compile(r"prlimit --(data|as)=|--format=%M|=no-memory|strace")
 
 
 @dataclass
@@ -97,7 +100,10 @@ def run(command, expect=0, timeout=TIMEOUT_SECONDS, **process_options):
 
 
 def launch_line(*arguments, ranks=1, wrapper=(), binary=KMPSCAN):
-    """One rank runs bare. `wrapper` is a command that each rank is started through."""
+    """One rank runs bare. `wrapper` is a command that each rank is started through. One that
+    limits or measures memory, or traces calls, gets the build without sanitizers."""
+    if binary == KMPSCAN and UNFIT_FOR_SANITIZERS.search(" ".join(map(str, wrapper))):
+        binary = ORDINARY_BUILD
     launcher = [MPIEXEC, "-n", ranks] if ranks > 1 else []
     return [*launcher, *wrapper, binary, *arguments]
 
