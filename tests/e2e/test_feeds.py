@@ -94,8 +94,11 @@ def test_a_feed_gives_its_indicators_and_no_other_pattern(name):
 @feeds
 def test_without_ioc_a_feed_gives_no_silent_zero(name):
     content, *indicators = FEEDS[name]
-    outcome = sweep(name, content, "-q", expect=None)
-    assert outcome.messages or counts(outcome) == {one: OCCURRENCES[one] for one in indicators}
+    outcome = sweep(name, content, "-q", expect=2 if name == "threatfox.csv" else 0)
+    if name in ("titled.csv", "domain-ip.csv", "ip-desc.csv", "list.txt.gz"):
+        assert counts(outcome) == {one: OCCURRENCES[one] for one in indicators}
+    else:
+        assert f" {name}:" in outcome.stderr
 
 
 @pytest.mark.parametrize("content, cause", [
