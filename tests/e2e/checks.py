@@ -54,13 +54,15 @@ def read_hdf5_result(path):
     return table
 
 
-def assert_hdf5_result(path, arguments):
-    actual, expected = read_hdf5_result(path), oracle.table(arguments)
+def assert_hdf5_result(path, arguments, records=None):
+    actual, expected = read_hdf5_result(path), oracle.table(arguments, records)
     assert actual.keys() == expected.keys()
     for column, values in expected.items():
         assert len(actual[column]) == len(values), column
         for row, (got, wanted) in enumerate(zip(actual[column], values)):
             absent_text = column == "text" and wanted is None and got in (b"", b".")
+            if isinstance(wanted, bytes):
+                wanted = wanted.rstrip(b"\0")  # h5py takes these for padding.
             assert got == wanted or absent_text, f"{column}[{row}]"
 
 

@@ -1,10 +1,12 @@
-"""A brute-force `kmpscan scan`, written from the documented interface and sharing no code with it.
+"""A brute-force kmpscan, written from the documented interface and sharing no code with it.
 
-`result(arguments)` gives the bytes that the same arguments must make kmpscan write.
+`result(arguments)` gives the bytes that the same arguments must make `scan` write. A caller who
+knows the records of the corpora may pass them, and the files are then not read.
 """
 
 import argparse
 import collections
+import ipaddress
 import itertools
 import os
 import re
@@ -24,6 +26,11 @@ IUPAC = {"A": "A", "C": "C", "G": "G", "T": "T", "U": "T", "R": "AG", "Y": "CT",
 COMPLEMENTS = bytes.maketrans(b"ACGTRYSWKMBDHVN", b"TGCAYRSWMKVHDBN")
 CASED_COMPLEMENTS = bytes.maketrans(b"ACGTURYKMBDHVacgturykmbdhv", b"TGCAAYRMKVHDBtgcaayrmkvhdb")
 UNSAFE = "[\\\\\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\udc80-\udcff]"
+ADDRESS = rb"\d+\.\d+\.\d+\.\d+"
+# For each kind of indicator: its form, and what may not stand before and after it.
+INDICATORS = [(ADDRESS + rb"(/\d+)?", rb"\d", rb"\d"),
+              (rb"[0-9A-F]{32,128}", rb"[0-9A-F]", rb"[0-9A-F]"),
+              (rb"([-A-Z0-9]+\.)+[A-Z]+", rb"[-A-Z0-9]", rb"[-A-Z0-9]|\.[A-Z]")]
 NAMED_ESCAPES = {"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r"}
 
 
@@ -52,7 +59,12 @@ def patterns_in_file(path):
     return [Pattern(line, line) for line in data.splitlines() if line]
 
 
-def parse(arguments):
+def interval(text):
+    start, _, stop = text.partition(":")
+    return range(int(start or 0), int(stop or 1 << 62))
+
+
+def parse(arguments, records=None):
     parser = argparse.ArgumentParser(allow_abbrev=False)
     add = parser.add_argument
     add("corpora", nargs="*")
@@ -60,10 +72,13 @@ def parse(arguments):
     add("--hex", dest="patterns", action="append",
         type=lambda digits: Pattern(digits.encode(), bytes.fromhex(digits)))
     add("-f", dest="patterns", action="extend", type=patterns_in_file)
-    for flag in ("-i", "-n", "--dna", "--palindromes-once", "--count", "--circular", "--best"):
+    for flag in ("-i", "-n", "--dna", "--palindromes-once", "--count", "--circular", "--best", "-w",
+                 "--wide", "--ioc", "-v", "-H", "--paired"):
         add(flag, action="store_true")
     for number in ("-k", "--min-prefix", "--max-hits", "--exact-end"):
         add(number, type=int, default=0)
+    for context in ("-A", "-B", "-C"):
+        add(context, type=int)
     add("--strand", default="both")
     add("--input", default="auto")
     add("--dataset", action="append")
@@ -71,22 +86,23 @@ def parse(arguments):
         add(text)
     for pam in ("--pam", "--pam5"):
         add(pam, type=str.encode, default=b"")
-    add("--starts", type=lambda text: range(*map(int, text.split(":"))))
+    add("--starts", type=interval)
     for without_effect in ("--strategy", "--engine", "--simd", "--block-size", "--summary",
                            "--io-hint", "--balance", "--gzip-index", "--work-dir",
-                           "--checkpoint-every"):
+                           "--checkpoint-every", "--output-mate"):
         add(without_effect)
-    for without_effect in ("-q", "--resume", "--single-writer", "--keep-going"):
+    for without_effect in ("-q", "--resume", "--single-writer", "--keep-going", "--strict"):
         add(without_effect, action="store_true")
     options = parser.parse_intermixed_args([str(argument) for argument in arguments])
     options.patterns = list(dict.fromkeys(options.patterns))
+    options.records = records
     return options
 
 
 def fold(text, options):
     if options.dna:
         return text.upper().replace(b"U", b"T")
-    return text.upper() if options.i else text
+    return text.upper() if options.i or options.ioc else text
 
 
 def reverse_complement(sequence):
@@ -126,9 +142,26 @@ def prefix_matches(text, pattern, options):
         yield start, start + len(common), 0
 
 
+def range_matches(text, pattern, options):
+    addresses = {str(address).encode() for address in ipaddress.ip_network(pattern.decode())}
+    return [(*found.span(1), 0) for found in re.finditer(b"(?=(%s))" % ADDRESS, text)
+            if found[1] in addresses]
+
+
+def stands_apart(text, start, end, pattern, options):
+    """Whether a match has the boundaries that -w and --ioc ask for."""
+    forbidden = [(rb"\w", rb"\w")] if options.w else []
+    if options.ioc:
+        forbidden += [sides for form, *sides in INDICATORS if re.fullmatch(form, pattern)]
+    return not any(re.match(before, text[max(start - 1, 0):start])
+                   or re.match(after, text[end:end + 2]) for before, after in forbidden)
+
+
 def strand_matches(text, pattern, strand, options):
     """The minus strand is searched as a text of its own; its hits are then mirrored."""
     matches = prefix_matches if options.min_prefix else whole_matches
+    if options.ioc and re.fullmatch(ADDRESS + rb"/\d+", pattern):
+        matches = range_matches
     if strand != "-":
         return matches(text, pattern, options)
     return [(len(text) - end, len(text) - start, mismatches)
@@ -143,23 +176,27 @@ def pattern_rows(text, pattern, options):
     """Start, strand, end and mismatches."""
     pattern = fold(options.pam5 + pattern + options.pam, options)
     searched = text * 2 if options.circular and len(pattern) <= len(text) else text
-    rows = {(start, strand, end, mismatches) for strand in strands_of(options)
-            for start, end, mismatches in strand_matches(searched, pattern, strand, options)
-            if start < len(text) and (options.starts is None or start in options.starts)}
+    spellings = [pattern, pattern.decode().encode("utf-16-le")] if options.wide else [pattern]
+    rows = {(start, strand, end, mismatches)
+            for strand in strands_of(options) for spelling in spellings
+            for start, end, mismatches in strand_matches(searched, spelling, strand, options)
+            if start < len(text) and (options.starts is None or start in options.starts)
+            and stands_apart(text, start, end, pattern, options)}
     if options.palindromes_once and pattern == reverse_complement(pattern):
         rows -= {(start, "-", *rest) for start, strand, *rest in rows if strand == "+"}
     return rows
 
 
 def best_of(hits):
-    fewest = [hit for hit in hits if hit.mismatches == min(hit.mismatches for hit in hits)]
+    least = min((hit.mismatches for hit in hits), default=0)
+    fewest = [hit for hit in hits if hit.mismatches == least]
     return fewest[:1] if len({hit.pattern for hit in fewest}) == 1 else []
 
 
 def find_hits(options):
     patterns = [fold(pattern.text, options) for pattern in options.patterns]
     seen = collections.Counter()
-    for record in read_records(options):
+    for record in options.records or read_records(options):
         text = fold(record.text, options)
         hits = sorted(Hit(start, index, *rest, record) for index, pattern in enumerate(patterns)
                       for start, *rest in pattern_rows(text, pattern, options))
@@ -234,9 +271,9 @@ def columns_of(options):
     return list(dict.fromkeys(chosen + (["line", "text"] if options.n else [])))
 
 
-def table(arguments):
+def table(arguments, records=None):
     """The unescaped values, as a list for each column."""
-    options = parse(arguments)
+    options = parse(arguments, records)
     hits = list(find_hits(options))
     return {column: [value(hit, column, options) for hit in hits] for column in columns_of(options)}
 
@@ -255,8 +292,8 @@ def counts_by(options):
         [[name.encode() for name in [*columns, "count"]]], rows))
 
 
-def result(arguments):
-    options = parse(arguments)
+def result(arguments, records=None):
+    options = parse(arguments, records)
     if options.count_by:
         return counts_by(options)
     if options.count:
@@ -269,3 +306,42 @@ def result(arguments):
     return header + b"".join(
         b"\t".join(field(value(hit, column, options), not is_bed(options)) for column in columns) +
         b"\n" for hit in find_hits(options))
+
+
+def extracted_lines(record, starts, options):
+    """Yields each line as it is written, and before it whether it begins a group."""
+    lines = re.findall(rb"[^\n]*\n|[^\n]+", record.text)
+    with_hits = {record.text.count(b"\n", 0, start) for start in starts}
+    chosen = set(range(len(lines))) - with_hits if options.v else with_hits
+    before, after = ((options.C or 0) if side is None else side for side in (options.B, options.A))
+    shown = {near for number in chosen for near in range(number - before, number + after + 1)
+             if 0 <= near < len(lines)}
+    name = record.file + (b":" + record.name if record.name else b"")
+    for number in sorted(shown):
+        labels = [name] * options.H + [b"%d" % (number + 1)] * options.n
+        yield number - 1 not in shown, (b":" if number in chosen else b"-").join(
+            [*labels, lines[number].removesuffix(b"\n") + b"\n"])
+
+
+def extracted(arguments, records=None):
+    """What `extract` must write: a list of one output, or of two with --paired, which here takes
+    one pair of files. Records without lines need their `as_extracted`."""
+    options = parse(arguments)
+    records = options.records = records or read_records(options)
+    starts = collections.defaultdict(list)
+    for hit in find_hits(options):
+        starts[id(hit.record)].append(hit.start)
+    if options.paired:
+        half = len(records) // 2
+        pairs = [pair for pair in zip(records[:half], records[half:])
+                 if any(id(mate) in starts for mate in pair) != options.v]
+        return [b"".join(pair[side].as_extracted for pair in pairs) for side in (0, 1)]
+    has_context = {options.A, options.B, options.C} != {None}
+    parts = []
+    for record in records:
+        if record.has_lines:
+            for begins_group, line in extracted_lines(record, starts[id(record)], options):
+                parts += [b"--\n", line] if has_context and begins_group and parts else [line]
+        elif (id(record) in starts) != options.v:
+            parts.append(record.as_extracted)
+    return [b"".join(parts)]

@@ -25,6 +25,7 @@ class Record(NamedTuple):
     name: Optional[bytes]
     text: bytes
     has_lines: bool
+    as_extracted: Optional[bytes] = None  # known for the reads of FASTQ
 
 
 def piped_through(program):
@@ -129,8 +130,11 @@ def records_of_bytes(file, data, options):
     kind = kind_of(file, data, options)
     if kind == "text":
         return [Record(file, None, data, True)]
-    entries = fasta_entries(data) if kind == "fasta" else fastq_entries(data)
-    return [Record(file, *entry, False) for entry in entries]
+    if kind == "fasta":
+        return [Record(file, *entry, False) for entry in fasta_entries(data)]
+    lines = data.removeprefix(UTF8_MARK).splitlines()
+    return [Record(file, *entry, False, b"\n".join([*lines[4 * n:4 * n + 4], b""]))
+            for n, entry in enumerate(fastq_entries(data))]
 
 
 def files_of(corpus):

@@ -76,6 +76,11 @@ def store(form, name, data):
     return write(Path(form, "stored" + suffix), collect({name: data}))
 
 
+def gzip_of_short_blocks(data):
+    deflater = zlib.compressobj(wbits=31, memLevel=3)
+    return deflater.compress(data) + deflater.flush()
+
+
 def bgzf_block(data, level=6):
     """bgzip chooses its own block sizes; this lets a test put the boundaries."""
     deflater = zlib.compressobj(level, wbits=-15)
