@@ -1,6 +1,7 @@
-"""Builds release 1.0 from git, and compares what two builds leave behind."""
+"""Builds the releases from git, and compares what two builds leave behind."""
 
 import fcntl
+import gzip
 import json
 import re
 import shlex
@@ -12,16 +13,16 @@ import numpy
 
 from harness import REPOSITORY, TEST_BUILD, assert_same_lines, launch_line, run
 
-COMMIT = "e869526"
+COMMITS = {"1.0": "e869526", "1.1": "71ec1ac"}
 BUILD_SECONDS = 900
 STDOUT = "standard output"
 # Keys of a summary that must stay, though their values may differ. So may those under `per_rank`.
 FREE_KEYS = re.compile(r"version|table_bytes|verdict|throughput|imbalance|per_rank|.*seconds.*")
 
 
-def build():
+def build(version):
     """The release's program. The first caller builds it, and the others wait at the lock."""
-    folder = TEST_BUILD / f"release-{COMMIT}"
+    folder = TEST_BUILD / f"release-{COMMITS[version]}"
     program = folder / "kmpscan"
     folder.mkdir(parents=True, exist_ok=True)
     with open(folder / "lock", "w") as lock:
@@ -30,7 +31,7 @@ def build():
             source = folder / "source"
             shutil.rmtree(source, ignore_errors=True)
             source.mkdir()
-            archive = run(["git", "-C", REPOSITORY, "archive", COMMIT], expect=None)
+            archive = run(["git", "-C", REPOSITORY, "archive", COMMITS[version]], expect=None)
             assert archive.code == 0, f"this test needs a clone with its history: {archive}"
             run(["tar", "-x"], stdin=archive.stdout, cwd=source)
             for step in (["setup", "--buildtype=plain", "build"], ["compile", "-C", "build"]):
@@ -56,6 +57,8 @@ def read_result(path):
 
 
 def parse(data):
+    if data.startswith(b"\x1f\x8b"):
+        return gzip.decompress(data)
     if data.startswith(b"{\n"):
         return json.loads(data)
     return without_times(data) if data.startswith(b"strategy ") else data
@@ -84,7 +87,7 @@ def hdf5_contents(path):
 def has_findings(name, result):
     """Whether a result holds a hit, a packed text or a row of a failure table."""
     if isinstance(result, dict):
-        return bool(result.get("hits") or result.get("records"))
+        return bool(result.get("hits") or result.get("records") or result.get("extracted"))
     if isinstance(result, list):
         return any(values for path, _, _, values in result if re.match("hits/|text$", path))
     if result.startswith((b"pattern\tcount\n", b"strategy ")):

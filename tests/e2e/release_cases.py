@@ -1,14 +1,17 @@
-"""The inputs and the commands that test_release.py puts through both builds."""
+"""The inputs and the commands that test_release.py puts through the releases and today's build."""
 
 import random
+import zlib
 from typing import NamedTuple
 
 import h5py
 import numpy
+import openpyxl
 
 import storage
 from harness import STRATEGIES, write
 from samples import dna, fasta, fastq, log, wrap
+from sequence_files import WRITERS, as_fasta, samtools_view
 
 LOGS = "-e 'Out of memory' -e refused -e error -e Köln"
 SITES = "--dna -e GAATTC -e GATCA"
@@ -82,6 +85,110 @@ CONFIGS = {
     "twice.yaml": "dna: true\ndna: false",
 }
 
+CONFIGS_SINCE_1_1 = {
+    "screen.yaml": """
+        corpus: ../in/1.1/reads_1.fq
+        pattern-file: ../in/1.1/sheet.csv
+        pattern-column: [Sequence]
+        name-column: Gene
+        dna: true
+        mismatches: 1
+        pam: N
+        pam5: V
+        exact-end: 2
+        starts: "5:60"
+        best: true
+        count-by: [pattern, strand]
+        strict: true
+        balance: static
+        gzip-index: index
+        """,
+    "circles.yaml": """
+        corpus: [../in/1.1/data.h5, ../in/1.1/aligned.cram]
+        reference: ../in/1.1/reference.fa
+        patterns: [GATC]
+        dna: true
+        circular: true
+        attributes: true
+        matrix-rows: true
+        compress: true
+        """,
+    "sweep.yaml": """
+        corpus: ../in/1.1/events.log
+        pattern-file: ../in/1.1/feeds/list.txt
+        ioc: true
+        word: false
+        wide: true
+        with-filename: true
+        invert: false
+        context: 3
+        after-context: 1
+        before-context: 2
+        """,
+    "mates.yaml": """
+        corpus: [../in/1.1/reads_1.fq, ../in/1.1/reads_2.fq]
+        patterns: [GATCA]
+        dna: true
+        paired: true
+        output: 1.fq
+        output-mate: 2.fq
+        """,
+}
+
+EVENTS = ("from 10.0.0.1:443 to 110.0.0.12\nquery www.Bad.example A\nquery bad.example.org\n"
+          f"file {'0123456789abcdef' * 2}\nfrom 203.0.113.77\nfrom 2001:db8::1 errors\n"
+          "GET http://bad.example/x.sh an_error error\n").encode()
+FEEDS = {
+    "list.txt": "# a feed\n10.0.0.1\nbad[.]example ; seen\n203.0.113.0/24\n2001:db8:0::1\n"
+                f"{'0123456789ABCDEF' * 2}\nhxxp://bad.example/x.sh\n",
+    "hosts": "127.0.0.1 localhost\n0.0.0.0 bad.example\n",
+    "table.csv": "# id,ioc_value,ioc_type,link\n1,10.0.0.1:80,ip:port,https://feed.example/1\n",
+    "lines.jsonl": '{"ip":"10.0.0.1"}\n{"domain":"bad.example"}\n',
+    "stix.json": '{"type":"bundle","objects":[{"type":"indicator",'
+                 '"pattern":"[ipv4-addr:value = \'10.0.0.1\']"}]}',
+}
+
+
+def write_inputs_since_1_1(folder):
+    rng = random.Random(2)
+    text, reference = log(rng, 100), dna(rng, 2000)
+    sequences = {f"s{number}.1": b"TC" + dna(rng, 900) + b"GA" for number in range(4)}
+    aligned = b"@SQ\tSN:chr\tLN:2000\n" + b"".join(
+        b"r%d\t%d\tchr\t%d\t60\t100M\t*\t0\t0\t%s\t%s\n"
+        % (at, at % 32 & 16, at + 1, reference[at:at + 100], b"I" * 100)
+        for at in range(0, 1900, 50))
+    workbook = openpyxl.Workbook()
+    for row in (["Name", "Forward", "Reverse"], ["one", "5'-GAT CAG-3'", "/5Phos/GAATTC"]):
+        workbook.active.append(row)
+    files = {
+        "events.log": text + EVENTS + log(rng, 9) + "error 10.0.0.1\n".encode("utf-16-le")[:22],
+        "sheet.csv": "Id,Gene,Sequence\n1,one,GATCAG\n2,two,TTGACC\n",
+        "sheet.csv.gz": storage.gzip(b"name,pattern\none,GATCA\n"),
+        "large.fa.gz": storage.gzip(fasta([dna(rng, 400_000)])),
+        "aligned.cram": samtools_view(aligned, "-C", "-T", write(
+            folder / "reference.fa", as_fasta({"chr": reference}))),
+        "unsearched/a.log.br": storage.through("brotli")(text),
+        "unsearched/secret.zip": storage.zip_archive({"a.log": text}, "-P", "word"),
+        "forms/zlib": zlib.compress(text),
+        "forms/a.7z": storage.archive({"a.log": text}, "7z", "a", "-t7z"),
+        "forms/deflate64.zip": storage.archive({"a.log": text}, "7z", "a", "-tzip",
+                                               "-mm=Deflate64"),
+        "forms/a.cpio": storage.archive({"a.log": text}, "bsdtar", "--format", "newc", "-cf"),
+        **{f"forms/{tool[0]}": storage.through(*tool)(text) for tool in (
+            ["lzip"], ["lzop"], ["compress", "-f"], ["xz", "-T2", "--block-size=999"])},
+        **{f"reads_{mate}.fq": fastq(rng, [dna(rng, 80) for _ in range(200)]) for mate in (1, 2)},
+        **{f"formats/a.{extension}": writer(sequences) for extension, writer in WRITERS.items()},
+        **{f"feeds/{name}": content for name, content in FEEDS.items()},
+    }
+    for name, content in files.items():
+        write(folder / name, content)
+    workbook.save(folder / "primers.xlsx")
+    with h5py.File(folder / "data.h5", "w") as file:
+        file["matrix"] = numpy.frombuffer(dna(rng, 4000), "u1").reshape(40, 100)
+        file["matrix"].attrs["note"] = "CCGATCC"
+        file["table"] = numpy.array([(1, b"AGATC"), (2, b"GATCA")], [("id", "i4"), ("read", "S9")])
+        file.create_dataset("ragged", (1,), h5py.vlen_dtype("u1"))[0] = list(b"TTGATC")
+
 
 def write_inputs(folder):
     rng = random.Random(1)
@@ -138,6 +245,7 @@ def write_inputs(folder):
             file["strings/scalar"] = "an error"
             file["numbers"] = numpy.ones(5)
     write(folder / "damaged/cut.h5", (folder / "data.h5").read_bytes()[:3000])
+    write_inputs_since_1_1(folder / "1.1")
 
 
 class Case(NamedTuple):
@@ -277,4 +385,80 @@ CASES = [
             "--columns end,end", "-n -o hits.bed", "--count -o hits.h5", "--corpus-list absent",
             "-f absent", "-f in/patterns/latin-1.txt",
             "-c job/unknown-key.yaml", "-c job/twice.yaml"))),
+]
+
+MATES = "in/1.1/reads_1.fq in/1.1/reads_2.fq"
+GUIDES = "--dna -k 1 -e GATCAG -e TTGACC"
+
+CASES_SINCE_1_1 = [
+    *in_every_layout(
+        f"scan --ioc -n -f in/1.1/feeds/list.txt in/1.1/events.log {SUMMARY}",
+        f"scan {GUIDES} --pam NGG --exact-end 2 {SEQUENCES} {EVERYTHING},site",
+        f"scan {SITES} -e GATC --circular in/1.1/formats -o hits.h5 {SUMMARY}",
+        f"extract {LOGS} -H -n -C 1 in/app.log in/odd in/forms in/data.h5 {SUMMARY}",
+        f"extract {SITES} {SEQUENCES} in/1.1/formats -o out.gz {SUMMARY}"),
+
+    # Patterns
+    *on_one_rank(
+        "scan -w -e error -e refused in/1.1/events.log",
+        "scan --word --wide -e error in/1.1/events.log",
+        *(f"scan --ioc -f in/1.1/feeds/{name} in/1.1/events.log" for name in FEEDS),
+        "scan --dna -f in/1.1/sheet.csv --pattern-column 3 --name-column Id in/genome.fa",
+        "scan --dna -f in/1.1/primers.xlsx -f in/1.1/sheet.csv.gz -e G^AATTC in/genome.fa",
+        f"scan {GUIDES} --pam5 TV in/genome.fa --format bed"),
+    *on_three_ranks(
+        f"scan {GUIDES} --starts 2000:7000 {SEQUENCES}",
+        f"scan {GUIDES} --best {MATES} {SUMMARY}",
+        f"scan {GUIDES} --best --starts :40 {MATES} --count {SUMMARY}"),
+
+    # Corpora
+    *on_one_rank(
+        f"scan {LOGS} in/1.1/forms -n --strict {SUMMARY}",
+        f"scan {LOGS} in/1.1/unsearched in/app.log {SUMMARY}",
+        "scan --dna -e GATC in/1.1/aligned.cram --reference in/1.1/reference.fa",
+        "scan -e GATC in/1.1/data.h5 --attributes --matrix-rows",
+        *(f"scan -i -e GATC --input {name} in/1.1/formats/a.{name.replace('genbank', 'gb')}"
+          for name in ("sam", "bam", "cram", "2bit", "genbank", "embl", "gff"))),
+    Case(f"scan {LOGS} in/1.1/unsearched in/app.log --strict {SUMMARY}", ranks=3, code=3),
+
+    # Results
+    *on_three_ranks(
+        *(f"scan {LOGS} in/odd {EVERYTHING} --format {name} -o hits" for name in ("csv", "jsonl")),
+        f"scan {GUIDES} {SEQUENCES} --count-by file,record,pattern,strand,mismatches {SUMMARY}",
+        f"scan {LOGS} in/forms --count-by pattern,file --format jsonl",
+        f"scan {LOGS} in/app.log --count --format csv --balance static",
+        f"scan {SITES} in/1.1/large.fa.gz --block-size 4K --balance dynamic"),
+    Case(f"scan {SITES} in/genome.fa --gzip-index index"),
+
+    # Extract
+    *on_one_rank(
+        f"extract {LOGS} -v in/app.log",
+        "extract -w -e host7 -A 1 -B 2 in/app.log -",
+        "extract -e host7 --after-context 2 --before-context 0 --lines --with-filename in/app.log",
+        f"extract {LOGS} --invert --context 1 in/wide -o lines.txt",
+        f"extract {GUIDES} --best {MATES}"),
+    *on_three_ranks(
+        f"extract {SITES} --paired {MATES} -o 1.fq --output-mate 2.fq.gz {SUMMARY}",
+        f"extract {SITES} -v --starts 0:40 in/reads.fq in/genome.fa"),
+
+    # Configs, and the other commands
+    *on_one_rank(
+        "scan -c job/screen.yaml",
+        "scan -c job/circles.yaml",
+        "pack -c job/circles.yaml -o packed.h5",
+        "extract -c job/sweep.yaml",
+        "extract -c job/mates.yaml"),
+    *on_three_ranks(
+        f"compare {GUIDES} --pam NGG --circular in/genome.fa --repeat 1 {SUMMARY}",
+        f"pack --dna --compress in/1.1/formats in/1.1/unsearched -o packed.h5 {SUMMARY}"),
+
+    # Errors
+    *failing(
+        1, f"extract {SITES} --paired in/reads.fq in/1.1/reads_2.fq -o 1.fq --output-mate 2.fq"),
+    *failing(
+        2, "extract in/app.log", "extract -e a in/app.log --count", "scan -e a in/app.log -A 1",
+        f"extract {SITES} --paired {MATES}", "scan --ioc -f in/1.1/sheet.csv --dna in/genome.fa",
+        *(f"scan {SITES} in/genome.fa {mistake}" for mistake in (
+            "--best", "--wide", "--pam X", "--starts 9", "--circular -n", "--count-by start",
+            "--pam NGG --min-prefix 3", "--count-by file -o hits.bed"))),
 ]

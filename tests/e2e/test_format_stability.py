@@ -1,4 +1,4 @@
-"""Files of format 1 keep their meaning. Never regenerate the fixtures: add new ones beside them."""
+"""Released formats keep their meaning. Never regenerate the fixtures: add new ones beside them."""
 
 import shutil
 from pathlib import Path
@@ -69,3 +69,57 @@ def test_a_checkpoint_of_format_1_resumes(output):
         check_scan(*JOB, output, expected=oracle.result([*JOB, "in"]))
     else:
         assert_same_lines(Path(output).read_bytes(), oracle.result([*options, "in", "-o", output]))
+
+
+def test_a_compressed_pack_with_findings_can_still_be_scanned(sources):
+    """Release 1.1 made it of the sources and of a file that it could not decode."""
+    pack = FIXTURES / "pack-format-1-compressed.h5"
+    check_scan(*JOB, pack, "--summary", "summary.json", ranks=3,
+               expected=oracle.result([*JOB, *sources]))
+    [unsearched] = read_json("summary.json")["unsearched"]
+    assert unsearched["path"] == "system.journal"
+
+
+# Release 1.1 left these in the same way on three ranks. The fixture also holds a gzip index.
+GUIDES = "--dna -k 1 -e GATCAG -e TTGACC"
+STOPPED_JOBS_OF_FORMAT_2 = {
+    "plain.tsv": "scan --dna -e GATC -e ACGTACG in/genome.fa in/reads.fq",
+    "sites.tsv": f"scan {GUIDES} --pam NG --columns start,mismatches,matched,site in/genome.fa",
+    "lines.tsv": "scan -w -n -e host17 in/app.log",
+    "ranges.tsv": "scan --ioc -e 203.0.113.0/28 in/app.log",
+    "counts.tsv": "scan --count -e GATC -e refused in/app.log in/genome.fa",
+    "groups.tsv": f"scan {GUIDES} --count-by record,pattern,strand,mismatches in/genome.fa",
+    "best.tsv": f"scan {GUIDES} --best --starts 10:70 in/reads.fq",
+    "best-counts.tsv": f"scan {GUIDES} --best --count in/reads.fq",
+    "circles.tsv": "scan --dna -e GATCA --circular --starts 900: in/genome.fa",
+    "entries.tsv": "scan --dna -e GATCA --block-size 4K in/reads.fq.gz",
+    "lines.txt": "extract -H -n -C 1 -e host17 in/app.log",
+    "reads.fq": "extract --dna -e GATCAG in/reads.fq",
+    "packed.h5": "pack in/genome.fa in/app.log",
+}
+
+
+@pytest.mark.parametrize("output", STOPPED_JOBS_OF_FORMAT_2)
+def test_a_checkpoint_of_format_2_resumes(output):
+    shutil.unpack_archive(FIXTURES / "checkpoints-format-2.tar.xz")
+    command, *job = STOPPED_JOBS_OF_FORMAT_2[output].split()
+    outcome = kmpscan(command, *job, "-o", output, "--resume", "--summary", "summary.json", ranks=2)
+    summary = read_json("summary.json")
+    assert "damaged" not in outcome.stderr and "again" not in outcome.stderr
+    assert 0 < summary["resumed_bytes"] < summary["bytes"]
+    if command == "pack":
+        check_scan(*JOB, output, expected=oracle.result([*JOB, *job]))
+    else:
+        expected = oracle.result(job) if command == "scan" else oracle.extracted(job)[0]
+        assert expected.count(b"\n") > 2
+        assert_same_lines(Path(output).read_bytes(), expected)
+
+
+@pytest.mark.parametrize("index, readers", [("index", 2), ("empty", 1)])
+def test_a_gzip_index_of_format_1_lets_two_ranks_share_reads(index, readers):
+    shutil.unpack_archive(FIXTURES / "checkpoints-format-2.tar.xz")
+    outcome = check_scan("--dna", "-e", "GATCA", "in/reads.fq.gz", "--gzip-index", index,
+                         "--block-size", "4K", "--balance", "static", "--summary", "summary.json",
+                         ranks=2)
+    assert "again" not in outcome.stderr
+    assert sum(rank["bytes"] > 0 for rank in read_json("summary.json")["per_rank"]) == readers

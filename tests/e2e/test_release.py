@@ -1,4 +1,4 @@
-"""Today's build does what release 1.0 did, but for the corrections that are listed here."""
+"""Today's build does what the releases did, but for the corrections that are listed here."""
 
 import os
 import re
@@ -15,20 +15,31 @@ import oracle
 import release
 from checks import ALL_COLUMNS, assert_hdf5_result, check_scan, read_hdf5_result
 from harness import KMPSCAN, Process, kmpscan, launch_line, only_message, read_json, scan, write
-from release_cases import CASES, CONFIGS, write_inputs
-from samples import LOG_PATTERNS, dna, fasta, log
+from release_cases import CASES, CASES_SINCE_1_1, CONFIGS, CONFIGS_SINCE_1_1, EVENTS, write_inputs
+from samples import LOG_PATTERNS, dna, fasta, fastq, log
 from sequence_files import WRITERS
 from shim import wait_until
-from storage import BGZF_END_MARKER, bgzf, bgzf_block, gzip, hdf5, tar, through
+from storage import (BGZF_END_MARKER, bgzf, bgzf_block, gzip, gzip_of_short_blocks, hdf5, tar,
+                     through)
 
-COMMANDS = ("scan", "compare", "pack", "table")
+COMMANDS = {"1.0": ["scan", "compare", "pack", "table"],
+            "1.1": ["scan", "compare", "pack", "table", "extract"]}
+CASES_OF = {"1.0": CASES, "1.1": CASES + CASES_SINCE_1_1}
+CONFIGS_OF = {"1.0": CONFIGS, "1.1": CONFIGS | CONFIGS_SINCE_1_1}
 OUTPUT = ("-o", "hits.tsv")
 WORK = Path("hits.tsv.kmpscan-work")
+each_release = pytest.mark.parametrize("version", release.COMMITS)
 
 
-@pytest.fixture(scope="session")
-def released():
-    return release.build()
+@pytest.fixture
+def version():
+    """The release that a test is about, unless it names others."""
+    return "1.0"
+
+
+@pytest.fixture
+def released(version):
+    return release.build(version)
 
 
 @pytest.fixture(scope="session")
@@ -42,53 +53,63 @@ def inputs(tmp_path_factory):
 
 def options_in_help(binary, *command):
     text = kmpscan(*command, "--help", binary=binary).stdout.decode()
-    return set(re.findall(r"(?:^ +|(?<=^  -\w), |(?<=^  kmpscan ))(--?[a-z][-a-z]*)", text, re.M))
+    option = r"(?:^ +|(?<=^  -\w), |(?<=^  kmpscan ))(--?[a-zA-Z][-a-z0-9]*)"
+    return set(re.findall(option, text, re.M))
 
 
-@pytest.mark.parametrize("case", CASES, ids=lambda case: f"{case.ranks}: {case.line}")
-def test_a_command_gives_what_it_gave(case, released, inputs):
+@pytest.mark.parametrize("case", CASES_OF["1.1"], ids=lambda case: f"{case.ranks}: {case.line}")
+def test_a_command_gives_what_it_gave(case, inputs):
     def results(folder, binary):
-        for name, config in CONFIGS.items():
+        for name, config in CONFIGS_OF["1.1"].items():
             write(folder / "job" / name, textwrap.dedent(config))
         (folder / "in").symlink_to(inputs)
         return release.run_line(binary, case.line, case.ranks, folder, expect=case.code)
-    then = results(Path("then"), released)
-    assert any(release.has_findings(*result) for result in then.items()) == case.finds
-    release.assert_same_results(results(Path("now"), KMPSCAN), then)
+    now = results(Path("now"), KMPSCAN)
+    for version in (version for version, cases in CASES_OF.items() if case in cases):
+        then = results(Path(version), release.build(version))
+        assert any(release.has_findings(*result) for result in then.items()) == case.finds
+        release.assert_same_results(now, then)
 
 
-def test_the_cases_use_every_option_and_config_key(released):
-    options = set().union(*(options_in_help(released, command) for command in COMMANDS))
+@each_release
+def test_the_cases_use_every_option_and_config_key(version, released):
+    options = set().union(*(options_in_help(released, command) for command in COMMANDS[version]))
     options -= {"-h", "--help", "--version"}
-    words = {word for case in CASES if case.finds for word in re.split("[ =]", case.line)}
+    words = {word for case in CASES_OF[version] if case.finds
+             for word in re.split("[ =]", case.line)}
     assert options - words == set()
     keys = {option[2:] for option in options - {"--config"} if option.startswith("--")}
-    used = set(re.findall(r"^ +([-a-z]+):", "\n".join(CONFIGS.values()), re.M))
+    used = set(re.findall(r"^ +([-a-z0-9]+):", "\n".join(CONFIGS_OF[version].values()), re.M))
     assert used == keys | {"corpus", "patterns"}
 
 
-@pytest.mark.parametrize("command", COMMANDS)
-def test_the_help_keeps_every_option(command, released):
-    options = options_in_help(released, command)
-    assert {"-h", "--help"} < options <= options_in_help(KMPSCAN, command)
+@each_release
+def test_the_help_keeps_every_option(version, released):
+    for command in COMMANDS[version]:
+        options = options_in_help(released, command)
+        assert {"-h", "--help"} < options <= options_in_help(KMPSCAN, command)
 
 
-def test_the_version_is_told_in_the_same_form(released):
+@each_release
+def test_the_version_is_told_in_the_same_form(version, released):
     then, now = (kmpscan("--version", binary=binary).stdout for binary in (released, KMPSCAN))
-    assert b" 1.0.0" in then
+    assert then.startswith(f"kmpscan {version}.0\n".encode()) and now.split()[1] != then.split()[1]
     assert re.sub(rb"\d+", b"N", now).startswith(re.sub(rb"\d+", b"N", then))
 
 
+@pytest.mark.parametrize("version, options", [("1.0", []), ("1.1", []), ("1.1", ["--compress"])],
+                         ids=["1.0", "1.1", "1.1 compressed"])
 @pytest.mark.parametrize("ranks", [1, 3])
-def test_the_releases_packed_corpus_is_read(ranks, released, inputs):
+def test_the_releases_packed_corpus_is_read(ranks, options, released, inputs):
     job = [*LOG_PATTERNS, "-e", "GATCA", *ALL_COLUMNS]
     sources = [inputs / name for name in ("app.log", "packed", "odd/nested.zip", "data.h5")]
-    kmpscan("pack", *sources, "-o", "packed.h5", binary=released, ranks=4 - ranks)
+    kmpscan("pack", *options, *sources, "-o", "packed.h5", binary=released, ranks=4 - ranks)
     expected = oracle.result([*job, *sources])
     assert expected.count(b"\n") > 100
     check_scan(*job, "packed.h5", ranks=ranks, expected=expected)
 
 
+@each_release
 def test_the_releases_hdf5_result_is_read(released, inputs):
     """By the reader of today's results, and by today's build as a corpus."""
     job = [*LOG_PATTERNS, inputs / "app.log", *ALL_COLUMNS]
@@ -96,6 +117,18 @@ def test_the_releases_hdf5_result_is_read(released, inputs):
     assert read_hdf5_result("hits.h5")["start"]
     assert_hdf5_result("hits.h5", job)
     check_scan("-e", "memory", "hits.h5", "--dataset", "hits/text")
+
+
+@pytest.mark.parametrize("version", ["1.1"])
+def test_the_releases_gzip_index_is_used(released, rng):
+    """Without an index, two ranks do not share a file of reads."""
+    reads = gzip_of_short_blocks(fastq(rng, [dna(rng, 100) for _ in range(6000)]))
+    job = ["--dna", "-e", "GATCA", write("reads.fq.gz", reads), "--block-size", "8K"]
+    scan(*job, "--gzip-index", "index", binary=released)
+    for index, readers in (("empty", 1), ("index", 2)):
+        outcome = check_scan(*job, "--gzip-index", index, "--summary", "summary.json", ranks=2)
+        assert "again" not in outcome.stderr
+        assert sum(rank["bytes"] > 0 for rank in read_json("summary.json")["per_rank"]) == readers
 
 
 def utf32be(text):
@@ -213,6 +246,7 @@ def resumed_bytes(*job, expected, **options):
     return read_json("summary.json")["resumed_bytes"]
 
 
+@each_release
 @pytest.mark.parametrize("options, ranks, later_ranks", [
     (["-e", "GATCAGT", *ALL_COLUMNS], 3, 1),
     (["--dna", "--palindromes-once", "-e", "GAATTC", "--format", "bed"], 1, 3),
@@ -226,12 +260,96 @@ def test_the_releases_checkpoint_resumes(options, ranks, later_ranks, released, 
     assert resumed_bytes(*job, expected=None, ranks=later_ranks) > 0
 
 
+@each_release
 def test_the_releases_checkpoint_of_a_pack_resumes(released, stop, rng):
     corpus = write("in/last", log(rng, 20_000))
     stop("pack", corpus, "-o", "packed.h5", binary=released)
     kmpscan("pack", corpus, "-o", "packed.h5", "--resume", "--summary", "summary.json", ranks=2)
     assert read_json("summary.json")["resumed_bytes"] > 0
     check_scan("-e", "host17 ", "packed.h5", expected=oracle.result(["-e", "host17 ", corpus]))
+
+
+def logs(rng):
+    long_line = b"host17 " + b"." * 5000 + b" host17 \n"
+    return {"first.log": EVENTS + long_line + "host17 ".encode("utf-16-le"),
+            "last": b"".join(log(rng, 20) + EVENTS for _ in range(700))}
+
+
+def genomes(rng):
+    circle = b"CA" + dna(rng, 3000) + b"GAT"
+    return {"first.fa": fasta([circle, b"", circle]),
+            "last": fasta([b"CA" + dna(rng, 900_000) + b"GAT"])}
+
+
+def reads(rng):
+    return {name: fastq(rng, [dna(rng, 100) for _ in range(count)])
+            for name, count in (("first.fq", 50), ("last", 4000))}
+
+
+def mates(rng):
+    return {name: fastq(rng, [dna(rng, length) for _ in range(3000)])
+            for name, length in (("first.fq", 30), ("last", 150))}
+
+
+def one_gzip_file(rng):
+    return {"last": gzip_of_short_blocks(fasta([dna(rng, 3_000_000)]))}
+
+
+def losses(rng):
+    return {"cut.gz": gzip(log(rng, 300))[:-99], "first.br": through("brotli")(log(rng, 9)),
+            "last": log(rng, 20_000)}
+
+
+# Between them, these spool every kind of entry and every field of a row.
+GUIDES = "--dna -k 1 -e GATCAGT -e TTGACCA"
+STOPPED_IN_1_1 = {
+    "plain rows": (genomes, "scan --dna -e GATCA -e GAATTC"),
+    "sites": (genomes, f"scan {GUIDES} --pam NGG --columns record,start,mismatches,matched,site"),
+    "lines": (logs, "scan -w -e host17 -n --format jsonl"),
+    "address ranges": (logs, "scan --ioc --wide -e host17 -e 203.0.113.0/24 -e bad.example"),
+    "HDF5": (genomes, "scan --dna --min-prefix 6 -e GATCAGTT --format hdf5"),
+    "first hits": (genomes, f"scan {GUIDES} --max-hits 2000"),
+    "counts": (logs, "scan -e host17 -e error --count"),
+    "counts by group": (genomes, f"scan {GUIDES} --count-by file,record,pattern,strand,mismatches"),
+    "starts": (genomes, "scan --dna -e GATCA --starts 2000:700000"),
+    "counts within starts": (genomes, "scan --dna -e GATCA --starts 2000:700000 --count"),
+    "circles": (genomes, "scan --dna -e GATCA --circular --columns record,start,end,matched"),
+    "counts of circles": (genomes, "scan --dna -e GATCA --circular --count"),
+    "best hits": (reads, f"scan {GUIDES} --best"),
+    "counts of best hits": (reads, f"scan {GUIDES} --best --starts 10:70 --count"),
+    "best hits by group": (reads, f"scan {GUIDES} --best --count-by file,pattern"),
+    "extracted lines": (logs, "extract -e host17 -H -n -C 2"),
+    "other lines": (logs, "extract -e host -v"),
+    "extracted records": (genomes, "extract --dna -e GATCA --starts 2000:"),
+    "extracted reads": (reads, f"extract {GUIDES} --best"),
+    "extracted mates": (mates, "extract --dna -e GATCA --paired --output-mate mates"),
+    "gzip entries": (one_gzip_file, "scan --dna -e GATCAG --block-size 8K"),
+    "damaged and unsearched": (losses, "scan -e host17 --keep-going"),
+    "compressed pack": (genomes, "pack --dna --compress"),
+}
+
+
+@pytest.mark.parametrize("version", ["1.1"])
+@pytest.mark.parametrize("name", STOPPED_IN_1_1)
+def test_a_resumed_job_gives_what_the_release_gives_undisturbed(name, released, stop, rng):
+    make_files, words = STOPPED_IN_1_1[name]
+    corpora = [str(write(f"in/{file}", content)) for file, content in make_files(rng).items()]
+    job = [*words.split(), *corpora, "-o", "result", "--summary", "summary.json"]
+    code = 3 if "--keep-going" in job else 0
+    then = release.run_line(released, " ".join(job), 1, Path(), code)
+    assert release.has_findings("result", then["result"])
+    for path in then.keys() - {release.STDOUT}:
+        os.remove(path)
+    # A single rank makes its entries into a gzip file as it goes.
+    stop(*job, binary=released, ranks=1 if make_files == one_gzip_file else 3)
+    assert make_files != one_gzip_file or any(Path().glob("*-work/kmpscan-entry-*"))
+    now = release.run_line(KMPSCAN, " ".join([*job, "--resume"]), 2, Path(), code)
+    summary, undisturbed = now.pop("summary.json"), then.pop("summary.json")
+    assert 0 < summary["resumed_bytes"] < summary["bytes"]
+    for key in undisturbed.keys() & {"hits", "records", "extracted", "reads", "assigned",
+                                     "ambiguous", "damaged", "unsearched"}:
+        assert summary[key] == undisturbed[key], key
+    release.assert_same_results(now, then)
 
 
 class Outdated(NamedTuple):
