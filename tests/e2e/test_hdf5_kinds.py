@@ -277,3 +277,14 @@ def test_a_source_of_a_source_is_checked():
     (numpy.array([b"MKLLPEQFILSEEQLPFIE"] * 9), ["--dna"])])
 def test_a_dataset_that_cannot_show_its_hits_is_listed(data, options):
     assert list(scan_listing("-e", "GAATTC", made(x=data), *options)[1]) == ["a.h5:x"]
+
+
+@pytest.mark.parametrize("shape, chunks, rows", [
+    ((8, 12, 6), (2, 6, 12), []), ((8, 12, 6), (2, 24, 3), ["--matrix-rows"])])
+@one_and_three
+def test_chunks_as_large_as_a_band_of_rows_but_of_another_shape(shape, chunks, rows, ranks):
+    text = b"NEEDLE" * (8 * 12)
+    with h5py.File("a.h5", "w") as file:
+        file.create_dataset("t", data=numpy.frombuffer(text, "u1").reshape(shape), chunks=chunks,
+                            maxshape=(None,) * 3, compression="gzip")
+    assert counts(scan("--count", "-e", "NEEDLE", "a.h5", *rows, ranks=ranks)) == {"NEEDLE": 8 * 12}

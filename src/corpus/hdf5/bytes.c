@@ -26,7 +26,7 @@ static bool is_only_deflated(const struct dataset *dataset) {
             return false;
         deflates += filter == H5Z_FILTER_DEFLATE;
     }
-    return deflates == 1 && dataset->chunk == dataset->band;
+    return deflates == 1 && dataset->chunks_are_rows;
 }
 
 static herr_t read_stored_chunk(hid_t dataset, const hsize_t *corner, uint32_t *skipped_filters,

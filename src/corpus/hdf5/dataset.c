@@ -54,9 +54,11 @@ static bool learn_shape(struct dataset *dataset) {
     if (H5Pget_chunk(dataset->creation, dataset->rank, chunk) != dataset->rank)
         return false;
     dataset->chunk = dataset->band = chunk[0];
+    dataset->chunks_are_rows = true;
     for (int axis = 1; axis < dataset->rank; axis++) {
         dataset->band *= dataset->dimensions[axis];
         dataset->chunk *= chunk[axis];
+        dataset->chunks_are_rows &= chunk[axis] == dataset->dimensions[axis];
     }
     return true;
 }

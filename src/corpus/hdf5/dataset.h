@@ -24,6 +24,7 @@ struct dataset {
     size_t element_size; /* in memory */
     /* The elements, in row-major order, that a chunk and a row of chunks hold; 0 without chunks. */
     uint64_t chunk, band;
+    bool chunks_are_rows; /* a chunk has the dataset's own extent on every axis but the first */
 };
 
 /* Close the dataset whether this succeeds or not. */

@@ -99,7 +99,7 @@ static void add_elements(struct survey *survey, const struct dataset *dataset,
         dataset->count >= LARGE_DATASET)
         unit.facts.address = dataset->address;
     /* A huge row of chunks is decoded in parts anyway, and would keep ranks idle. */
-    if (dataset->chunk == dataset->band || dataset->band <= LARGEST_SLAB)
+    if (dataset->chunks_are_rows || dataset->band <= LARGEST_SLAB)
         unit.facts.grain = dataset->band / width;
     double per_element = (double)dataset->element_size;
     if (H5Pget_nfilters(dataset->creation) > 0)
