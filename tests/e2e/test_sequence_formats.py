@@ -174,9 +174,33 @@ def test_dna_lists_an_input_without_bases(name, content):
     assert "nucleotide" in scan_listing(*JOB, write(name, content))[1][name]
 
 
-def test_a_flat_file_without_a_sequence_is_listed():
-    corpus = write("a.gb", "LOCUS       X 10 bp DNA\nCONTIG      join(AB1.1:1..10)\n//\n")
-    assert scan_listing(*JOB, corpus)[1]
+@pytest.mark.parametrize("text, words", [
+    ("LOCUS       X 10 bp DNA\nCONTIG      join(AB1.1:1..10)\n", "no sequence"),
+    ("LOCUS       X 10 bp DNA\nORIGIN\n", "no sequence"),
+    ("LOCUS       X\nORIGIN\nCONTIG      join(AB1.1:1..10)\n", "no sequence"),
+    ("LOCUS       X 10 bp DNA\nORIGIN\n        1 gaattc\n", "6 of the 10"),
+    ("ID   X; SV 1; linear; DNA; STD; UNC; 10 BP.\nSQ   Sequence 10 BP;\n", "no sequence"),
+    ("ID   X; SV 1; linear; DNA; STD; UNC; 10 BP.\nSQ   \n     gaattc 6\n", "6 of the 10")])
+def test_a_flat_file_without_all_of_its_sequence_is_listed(text, words):
+    assert words in scan_listing(*JOB, write("a", text + "//\n"))[1]["a"]
+
+
+def test_an_entry_is_named_for_what_it_holds():
+    """A part of a sequence is named as in NCBI's FASTA, and a placeholder is no name."""
+    part = "LOCUS       NC_1 6 bp DNA\nACCESSION   NC_1 {}\nVERSION     NC_1.3\nORIGIN\n"
+    entry = "ID   {}; linear; DNA; XXX; XXX; 6 BP.\nXX\nAC   XXX;\nXX\nAC * {}\nSQ   \n"
+    for names in {
+            part.format("REGION: 101..106"): "NC_1.3:101-106",
+            part.format("REGION: complement(101..106) GPC_7"): "NC_1.3:c106-101",
+            part.format("REGION: join(1..3,7..9)"): "NC_1.3:join(1..3,7..9)",
+            part.format("NC_2"): "NC_1.3",
+            "LOCUS       node7 6 bp DNA\nVERSION     unknown\nORIGIN\n": "node7"}, {
+            entry.format("XXX; XXX", "_contig1"): "contig1",
+            entry.format("XXX; SV 1", "_contig2;"): "contig2",
+            entry.format("AB1; SV 2", "_contig3"): "AB1.2"}:
+        corpus = write("a", "".join(f"{head}     gaattc\n//\n" for head in names))
+        rows = scan("--dna", "--palindromes-once", "-e", "GAATTC", "--strict", corpus).rows
+        assert [(row["record"], row["start"]) for row in rows] == [(n, "0") for n in names.values()]
 
 
 def test_an_explicit_format_that_does_not_fit_fails():

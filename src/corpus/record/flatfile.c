@@ -8,11 +8,11 @@
 
 struct dialect {
     const char *title;
-    const char *opening, *version, *sequence; /* how those lines start */
+    const char *opening, *accession, *version, *sequence; /* how those lines start */
 };
 
-static const struct dialect genbank = {"GenBank", "LOCUS ", "VERSION ", "ORIGIN"};
-static const struct dialect embl = {"EMBL", "ID   ", "SV   ", "SQ "};
+static const struct dialect genbank = {"GenBank", "LOCUS ", "ACCESSION ", "VERSION ", "ORIGIN"};
+static const struct dialect embl = {"EMBL", "ID   ", "AC ", "SV   ", "SQ "};
 
 enum state { BETWEEN_ENTRIES, IN_ANNOTATIONS, IN_SEQUENCE };
 
@@ -22,6 +22,10 @@ struct flatfile {
     enum state state;
     uint64_t entries;
     bool told_of_stray_text, told_of_protein;
+    /* The rest describes the current entry, whose name gathers in reading->name. */
+    bool named;           /* The name is more than a placeholder. */
+    struct buffer region; /* This ends the name of an entry that is a part of a longer sequence. */
+    uint64_t stated_letters, letters;
 };
 
 /* The files of a GenBank release start with a few lines about it. */
@@ -45,12 +49,71 @@ static struct slice take_field(struct slice *rest) {
     return word;
 }
 
+/* Programs write these words into entries that have no accession yet. */
+static bool is_placeholder(struct slice name) {
+    static const char *const words[] = {"XXX", "unknown", "<unknown", NULL};
+    return name.length == 0 || name.data[0] == '.' ||
+           text_is_one_of(text_take_until(&name, "."), words);
+}
+
+static void offer_name(struct flatfile *file, struct slice name) {
+    if (is_placeholder(name))
+        return;
+    buffer_assign(&file->lines.reading->name, name);
+    file->named = true;
+}
+
+/* An entry that does not state its length is expected to hold at least one letter. */
+static uint64_t stated_length(struct slice rest) {
+    static const char *const units[] = {"bp", "aa", "BP.", "AA.", NULL};
+    uint64_t length;
+    for (struct slice before = {0}, word; (word = take_field(&rest)).length != 0; before = word)
+        if (text_is_one_of(word, units) && text_number(before, &length))
+            return length;
+    return 1;
+}
+
+/* The name is the one in NCBI's FASTA: "10..20" gives ":10-20", and "complement(10..20)" gives
+ * ":c20-10". Any other location is kept as it is written. */
+static void name_region(struct buffer *region, struct slice location) {
+    const bool reversed = STARTS_WITH(location, "complement(");
+    struct slice rest = slice_from(location, reversed ? strlen("complement(") : 0);
+    uint64_t first, last;
+    bool simple = text_number(text_take_until(&rest, "."), &first) && STARTS_WITH(rest, ".");
+    rest = slice_from(rest, 1);
+    region->length = 0;
+    if (simple && text_number(text_take_until(&rest, ")"), &last))
+        buffer_printf(region, ":%s%llu-%llu", reversed ? "c" : "",
+                      (unsigned long long)(reversed ? last : first),
+                      (unsigned long long)(reversed ? first : last));
+    else if (location.length != 0)
+        buffer_printf(region, ":%.*s", (int)location.length, location.data);
+}
+
+/* NCBI marks a part of a sequence by "ACCESSION X REGION: 10..20". An entry for submission to the
+ * ENA has its name in "AC * _NAME". */
+static void take_accessions(struct flatfile *file, struct slice rest) {
+    struct slice word = take_field(&rest);
+    if (slice_equal(word, slice_of_string("*"))) {
+        word = take_field(&rest);
+        word = slice_from(word, STARTS_WITH(word, "_"));
+    }
+    if (!file->named)
+        offer_name(file, word);
+    while ((word = take_field(&rest)).length != 0)
+        if (slice_equal(word, slice_of_string("REGION:")))
+            name_region(&file->region, take_field(&rest));
+}
+
 /* "LOCUS NAME 34 bp ...", or "ID   ACCESSION; SV 1; ...; 34 BP." */
 static void open_entry(struct flatfile *file, struct slice rest) {
     struct reading *reading = file->lines.reading;
     file->state = IN_ANNOTATIONS;
     file->entries++;
     buffer_assign(&reading->name, take_field(&rest));
+    file->named = !is_placeholder(buffer_slice(&reading->name));
+    file->stated_letters = stated_length(rest);
+    file->letters = file->region.length = 0;
     bool protein = text_holds_string(rest, " aa ") || text_holds_string(rest, " AA.");
     if (slice_equal(take_field(&rest), slice_of_string("SV"))) {
         struct slice version = take_field(&rest);
@@ -70,7 +133,22 @@ static bool fail_unclosed(const struct flatfile *file, struct error *error) {
         file->lines.stream->name, RECORD_NAME(file->lines.reading), file->dialect->title);
 }
 
-static bool take_letters(struct window *window, struct slice part, struct error *error) {
+static void close_entry(struct flatfile *file) {
+    struct reading *reading = file->lines.reading;
+    if (file->letters == 0 && (file->state == IN_ANNOTATIONS || file->stated_letters != 0))
+        findings_add(&reading->findings, FINDING_UNSEARCHED, file->lines.stream->name,
+                     "record '%.*s' holds no sequence; download it with its sequence, or as FASTA",
+                     RECORD_NAME(reading));
+    else if (file->letters < file->stated_letters)
+        findings_add(&reading->findings, FINDING_UNSEARCHED, file->lines.stream->name,
+                     "record '%.*s' holds only %llu of the %llu letters that its first line states",
+                     RECORD_NAME(reading), (unsigned long long)file->letters,
+                     (unsigned long long)file->stated_letters);
+    file->state = BETWEEN_ENTRIES;
+}
+
+static bool take_letters(struct flatfile *file, struct slice part, struct error *error) {
+    struct window *window = file->lines.reading->window;
     while (part.length != 0) {
         size_t room;
         uint8_t *out = window_room(window, &room, error);
@@ -83,6 +161,7 @@ static bool take_letters(struct window *window, struct slice part, struct error 
             length += taken.data[i] > ' ' && (uint8_t)(taken.data[i] - '0') > 9;
         }
         window->length += length;
+        file->letters += length;
         part = slice_from(part, taken.length);
     }
     return true;
@@ -107,54 +186,56 @@ static bool take_line(struct flatfile *file, struct slice line, struct error *er
     if (file->state == BETWEEN_ENTRIES) {
         take_between_entries(file, line);
     } else if (STARTS_WITH(line, "//")) {
-        if (file->state == IN_ANNOTATIONS)
-            findings_add(
-                &reading->findings, FINDING_UNSEARCHED, file->lines.stream->name,
-                "record '%.*s' holds no sequence; download it with its sequence, or as FASTA",
-                RECORD_NAME(reading));
-        file->state = BETWEEN_ENTRIES;
+        close_entry(file);
     } else if (text_starts_with(line, dialect->opening)) {
         return fail_unclosed(file, error);
     } else if (file->state == IN_SEQUENCE) {
         return STARTS_WITH(line, "XX") || STARTS_WITH(line, "CONTIG ") ||
-               take_letters(reading->window, line, error);
+               take_letters(file, line, error);
+    } else if (text_starts_with(line, dialect->accession)) {
+        take_accessions(file, slice_from(line, strlen(dialect->accession)));
     } else if (text_starts_with(line, dialect->version)) {
         line = slice_from(line, strlen(dialect->version));
-        struct slice version = take_field(&line);
-        if (version.length != 0 && version.data[0] != '.')
-            buffer_assign(&reading->name, version);
+        offer_name(file, take_field(&line));
     } else if (text_starts_with(line, dialect->sequence)) {
         file->state = IN_SEQUENCE;
-        return buffer_check(&reading->name, error) &&
+        buffer_append(&reading->name, file->region.data, file->region.length);
+        return buffer_check(&file->region, error) && buffer_check(&reading->name, error) &&
                window_begin_record(reading->window, buffer_slice(&reading->name), RECORD_HAS_NAME,
                                    error);
     }
     return true;
 }
 
-static bool read_entries(const struct dialect *dialect, struct reading *reading,
-                         struct stream *stream, struct error *error) {
-    struct flatfile file = {dialect, .lines = {.reading = reading, .stream = stream}};
-    const struct line_reader *lines = &file.lines;
+static bool take_lines(struct flatfile *file, struct error *error) {
+    const struct line_reader *lines = &file->lines;
     bool in_letters = false, empty = true;
-    for (; lines_next(&file.lines, error) && !lines->ended; empty = false) {
-        if (lines->starts_line)
-            in_letters = file.state == IN_SEQUENCE;
-        if (lines->starts_line ? !take_line(&file,
-                                            slice_before(lines->part, file.state == IN_SEQUENCE
-                                                                          ? SIZE_MAX
-                                                                          : sizeof lines->start),
-                                            error)
-                               : in_letters && file.state == IN_SEQUENCE &&
-                                     !take_letters(reading->window, lines->part, error))
+    for (; lines_next(&file->lines, error) && !lines->ended; empty = false) {
+        const bool in_sequence = file->state == IN_SEQUENCE;
+        if (lines->starts_line) {
+            in_letters = in_sequence;
+            if (!take_line(file,
+                           slice_before(lines->part, in_sequence ? SIZE_MAX : sizeof lines->start),
+                           error))
+                return false;
+        } else if (in_letters && in_sequence && !take_letters(file, lines->part, error)) {
             return false;
+        }
     }
     if (!lines->ended)
         return false;
-    if (file.entries == 0 && !empty)
-        return fail_input(error, "%s: not %s: no line starts with '%s'", stream->name,
-                          dialect->title, dialect->opening);
-    return file.state == BETWEEN_ENTRIES || fail_unclosed(&file, error);
+    if (file->entries == 0 && !empty)
+        return fail_input(error, "%s: not %s: no line starts with '%s'", lines->stream->name,
+                          file->dialect->title, file->dialect->opening);
+    return file->state == BETWEEN_ENTRIES || fail_unclosed(file, error);
+}
+
+static bool read_entries(const struct dialect *dialect, struct reading *reading,
+                         struct stream *stream, struct error *error) {
+    struct flatfile file = {dialect, .lines = {.reading = reading, .stream = stream}};
+    bool ok = take_lines(&file, error);
+    buffer_free(&file.region);
+    return ok;
 }
 
 bool genbank_read(struct reading *reading, struct stream *stream, struct error *error) {
