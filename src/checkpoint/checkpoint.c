@@ -4,6 +4,7 @@
 #include "checkpoint/envelope.h"
 #include "checkpoint/manifest.h"
 #include "checkpoint/version1.h"
+#include "corpus/indirect.h"
 
 #include <xxhash.h>
 
@@ -132,22 +133,37 @@ bool checkpoint_write_unsplit(const struct workspace *workspace, const struct bu
                  error);
 }
 
-struct renumbering {
+struct mark_reader {
     struct slice units; /* uint64_t */
     const struct catalogue *catalogue;
     const struct corpus_policy *policy;
     uint64_t vouched; /* the last unit that was found to be read alike */
+    const struct workspace *workspace;
+    struct error *error;
 };
 
 static uint64_t renumber_version1(void *context, uint64_t stored) {
-    struct renumbering *renumbering = context;
-    if (stored >= renumbering->units.length / sizeof stored)
+    struct mark_reader *reader = context;
+    if (stored >= reader->units.length / sizeof stored)
         return NO_UNIT;
-    uint64_t unit = slice_little_endian(renumbering->units, stored * sizeof stored, sizeof stored);
-    if (unit != NO_UNIT && unit != renumbering->vouched &&
-        !version1_read_alike(renumbering->policy, catalogue_unit(renumbering->catalogue, unit)))
+    uint64_t unit = slice_little_endian(reader->units, stored * sizeof stored, sizeof stored);
+    if (unit != NO_UNIT && unit != reader->vouched &&
+        !version1_read_alike(reader->policy, catalogue_unit(reader->catalogue, unit)))
         return NO_UNIT;
-    return renumbering->vouched = unit;
+    return reader->vouched = unit;
+}
+
+/* Releases before 1.2 noted no sources, so their pieces of a dataset that has some are read again.
+ */
+static bool vouch_for_sources(void *context, const struct unit *unit, struct slice findings) {
+    const struct mark_reader *reader = context;
+    const char *changed = indirect_find_changed(findings);
+    struct buffer change = {0};
+    if (changed && manifest_tell_change(slice_of_string(changed), INPUT_CHANGED, &change))
+        return refuse(reader->workspace, &change, reader->error);
+    return indirect_check_outputs(findings, &reader->catalogue->outputs, unit->path,
+                                  reader->error) &&
+           (unit->facts.kind != UNIT_DATASET || indirect_same_paths(findings, unit->sources));
 }
 
 static bool is_intact(const struct spool *spool, struct stored_extent stored) {
@@ -171,20 +187,22 @@ static bool read_span(const struct workspace *workspace, const struct span *span
  * release 1.0 called damaged may be sound. */
 bool checkpoint_read_mark(const struct workspace *workspace, const char *name,
                           const struct resumption *resumption, const struct catalogue *catalogue,
-                          const struct corpus_policy *policy, struct buffer *spans) {
-    struct renumbering renumbering = {buffer_slice(&resumption->version1), catalogue, policy,
-                                      NO_UNIT};
+                          const struct corpus_policy *policy, struct buffer *spans,
+                          struct error *error) {
+    struct mark_reader reader = {
+        buffer_slice(&resumption->version1), catalogue, policy, NO_UNIT, workspace, error};
     struct stored_file file = {0};
     struct error ignored = {0};
     uint64_t hash, version1_hash;
     bool whole = load(workspace, name, &file, &ignored);
     slice_take(&file.content, &hash, sizeof hash);
-    slice_take(&renumbering.units, &version1_hash, sizeof version1_hash);
+    slice_take(&reader.units, &version1_hash, sizeof version1_hash);
     whole = whole && file.content.length % sizeof(struct span) == 0 &&
             (file.version == 1 ? hash == version1_hash
                                : file.version == CHECKPOINT_VERSION && hash == workspace->job_hash);
     const struct sifting sifting = {catalogue, !policy->keep_going || file.version == 1,
-                                    file.version == 1 ? renumber_version1 : NULL, &renumbering};
+                                    file.version == 1 ? renumber_version1 : NULL, &reader,
+                                    vouch_for_sources};
     for (struct slice rest = whole ? file.content : (struct slice){0}; rest.length != 0;) {
         struct span span;
         slice_take(&rest, &span, sizeof span);

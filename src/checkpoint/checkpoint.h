@@ -23,10 +23,12 @@ void resumption_free(struct resumption *resumption);
 /* A mark holds the spans that one rank of one run has finished. Its spools must be synced. */
 MUST_USE bool checkpoint_write_mark(const struct workspace *workspace, int rank,
                                     const struct buffer *spans, struct error *error);
-/* Appends the mark's spans that are intact and still count. False if any is damaged. */
+/* Appends the mark's spans that are intact and still count. False if any is damaged. It sets
+ * `error` if an indirect input of one of them has changed, or is now an output. */
 bool checkpoint_read_mark(const struct workspace *workspace, const char *name,
                           const struct resumption *resumption, const struct catalogue *catalogue,
-                          const struct corpus_policy *policy, struct buffer *spans);
+                          const struct corpus_policy *policy, struct buffer *spans,
+                          struct error *error);
 
 /* Rank 0. `paths` are strings, and replace the earlier ones. */
 MUST_USE bool checkpoint_write_unsplit(const struct workspace *workspace,

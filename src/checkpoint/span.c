@@ -46,13 +46,16 @@ static bool is_piece_of(const struct unit *unit, const struct segment_facts *fac
            (unit_can_be_split(unit) && piece.begin < piece.end && piece.end <= unit->facts.length);
 }
 
-static void judge(const struct sifting *sifting, uint64_t unit, const struct segment_facts *facts,
+static void judge(const struct sifting *sifting, uint64_t unit, const struct segment *segment,
                   struct entry *entry) {
+    const struct segment_facts *facts = &segment->facts;
     const struct catalogue *catalogue = sifting->catalogue;
     unit = sifting->renumber ? sifting->renumber(sifting->context, unit) : unit;
-    entry->counts = unit < catalogue_count(catalogue) &&
-                    is_piece_of(catalogue_unit(catalogue, unit), facts) &&
-                    !(sifting->drop_damaged && facts->flags & SEGMENT_BROKEN_OFF);
+    entry->counts =
+        unit < catalogue_count(catalogue) && is_piece_of(catalogue_unit(catalogue, unit), facts) &&
+        !(sifting->drop_damaged && facts->flags & SEGMENT_BROKEN_OFF) &&
+        (!sifting->vouch ||
+         sifting->vouch(sifting->context, catalogue_unit(catalogue, unit), segment->findings));
     if (!entry->counts)
         return;
     entry->plain = catalogue_unit(catalogue, unit)->facts.kind == UNIT_PLAIN;
@@ -79,7 +82,7 @@ static bool list_entries(const struct span *span, const struct spool *index,
                                        .index = {at, end - at, 0},
                                        .bytes = segment.bytes},
                               .length = facts->piece.end - facts->piece.begin};
-        judge(sifting, unit, facts, &entry);
+        judge(sifting, unit, &segment, &entry);
         BUFFER_PUSH(entries, entry);
         at = end;
     }

@@ -42,6 +42,8 @@ struct sifting {
     /* The catalogue's number for one of the span's units, or NO_UNIT. NULL: the same. */
     uint64_t (*renumber)(void *context, uint64_t unit);
     void *context;
+    /* Whether a segment of the unit that has these findings may count. NULL: any may. */
+    bool (*vouch)(void *context, const struct unit *unit, struct slice findings);
 };
 
 /* Appends the parts of the span that count. They have no checksums. */

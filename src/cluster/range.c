@@ -309,6 +309,7 @@ static void set_up(struct worker *worker, struct error *error) {
         .after_version1 = range->after_version1,
         .scratch_folder = range->ledger->workspace->folder,
         .entries = range->entries,
+        .outputs = &range->catalogue->outputs,
     };
     worker->backlog.catalogue = range->catalogue;
     worker->balancer = (struct balancer){

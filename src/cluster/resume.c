@@ -24,7 +24,7 @@ static bool load_spans(struct run *run, const struct resumption *resumption, str
     FOR_EACH_STRING(name, &resumption->marks) {
         if (turn == world->rank &&
             !checkpoint_read_mark(&run->workspace, name, resumption, &run->catalogue,
-                                  &run->job->corpus, &run->done))
+                                  &run->job->corpus, &run->done, error))
             note("%s: the checkpoint is damaged; its part is scanned again",
                  workspace_file(&run->workspace, name).text);
         turn = (turn + 1) % world->size;

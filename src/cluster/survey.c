@@ -4,6 +4,7 @@
 #include "corpus/probe.h"
 
 #include <string.h>
+#include <sys/stat.h>
 
 /* Each rank lists an equal share of the deferred folders, and passes on what lies between them.
  * Rank 0 ends with all findings. */
@@ -66,15 +67,27 @@ static bool holds_all(const struct buffer *list, const struct buffer *wanted) {
     return true;
 }
 
+/* Only an output that holds something can be lost as the source of an input. */
+static void list_existing(const struct buffer *own_files, struct buffer *existing) {
+    FOR_EACH_STRING(path, own_files) {
+        struct stat facts;
+        if (stat(path, &facts) == 0 && S_ISREG(facts.st_mode) && facts.st_size != 0)
+            buffer_append_string(existing, path);
+    }
+}
+
 bool run_survey(struct run *run, const struct buffer *corpora, const struct buffer *own_files,
                 struct error *error) {
     const struct world *world = run->world;
     const struct corpus_policy *policy = &run->job->corpus;
     struct catalogue *catalogue = &run->catalogue;
     struct buffer listed = {0};
-    if (world->rank == 0)
+    if (world->rank == 0) {
+        list_existing(own_files, &catalogue->outputs);
         (void)!listing_expand(corpora, own_files, &listed, &catalogue->findings, error);
+    }
     bool ok = world_share(world, &listed, error) &&
+              world_share(world, &catalogue->outputs, error) &&
               list_deferred_folders(world, own_files, &listed, &catalogue->findings, error);
     size_t listing_findings = catalogue->findings.length;
     uint64_t count = 0;
@@ -83,6 +96,7 @@ bool run_survey(struct run *run, const struct buffer *corpora, const struct buff
     }
     run->many_files = count > MANY_FILES;
     struct probing probing = {.policy = policy,
+                              .outputs = &catalogue->outputs,
                               .skips_small_files = run->many_files && policy->datasets.length == 0,
                               .needs_text = count == 1};
     ok = ok && probe_all(run, &listed, count, probing, error);

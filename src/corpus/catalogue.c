@@ -4,19 +4,21 @@
 
 #include <math.h>
 
-/* An entry is a unit, its path and its detail, and zeros up to the next unit's alignment. */
+/* An entry is a unit, its path, its detail and its sources, and zeros up to the next unit's
+ * alignment. */
 static size_t padded(size_t length) {
     return length + -length % _Alignof(struct unit);
 }
 
 void catalogue_add(struct catalogue *catalogue, const struct unit *unit) {
     struct buffer *entries = &catalogue->entries;
-    struct unit stored = {.facts = unit->facts};
+    struct unit stored = {.facts = unit->facts, .sources.length = unit->sources.length};
     stored.facts.length = max_u64(stored.facts.length, 1);
     stored.facts.grain = max_u64(stored.facts.grain, 1);
     BUFFER_PUSH(entries, stored);
     buffer_append_string(entries, unit->path);
     buffer_append_string(entries, unit->detail ? unit->detail : "");
+    buffer_append(entries, unit->sources.data, unit->sources.length);
     buffer_extend(entries, padded(entries->length) - entries->length);
 }
 
@@ -40,7 +42,8 @@ bool catalogue_index(struct catalogue *catalogue, struct error *error) {
         catalogue->has_pipe |= unit->facts.kind == UNIT_PIPE;
         unit->path = (const char *)(unit + 1);
         unit->detail = unit->path + strlen(unit->path) + 1;
-        at += padded((size_t)(unit->detail - (const char *)unit) + strlen(unit->detail) + 1);
+        unit->sources.data = (const uint8_t *)unit->detail + strlen(unit->detail) + 1;
+        at += padded((size_t)(unit->sources.data - (const uint8_t *)unit) + unit->sources.length);
         buffer_append(&catalogue->units, &unit, sizeof(struct unit *));
     }
     return buffer_check(&catalogue->units, error);
@@ -51,6 +54,7 @@ void catalogue_free(struct catalogue *catalogue) {
     buffer_free(&catalogue->units);
     buffer_free(&catalogue->findings);
     buffer_free(&catalogue->selected);
+    buffer_free(&catalogue->outputs);
 }
 
 uint64_t unit_nearest_cut(const struct unit *unit, uint64_t begin, uint64_t end, double wanted) {

@@ -37,6 +37,7 @@ struct unit {
     const char *detail;      /* a dataset's path, or why the file cannot be read */
     const uint64_t *entries; /* the bytes, ascending, at which all ranks can enter plain gzip */
     size_t entry_count;
+    struct slice sources; /* the other files that hold a dataset, as a list of indirect inputs */
 };
 
 /* Zeroed is empty. */
@@ -45,6 +46,7 @@ struct catalogue {
     struct buffer units;    /* struct unit *, into `entries` */
     struct buffer findings; /* of listing and probing */
     struct buffer selected; /* strings: the --dataset paths that some file has */
+    struct buffer outputs;  /* strings: the files that the job writes, and that exist already */
     bool has_pipe;
 };
 

@@ -99,3 +99,9 @@ void findings_copy_doubts(struct slice findings, struct buffer *doubts) {
         if (finding.kind != FINDING_NOTE)
             findings_add(doubts, finding.kind, finding.path, "%s", finding.reason);
 }
+
+void findings_copy_told(struct slice findings, struct buffer *told) {
+    for (struct finding finding; findings_next(&findings, &finding);)
+        if (finding.kind != FINDING_INDIRECT)
+            findings_add(told, finding.kind, finding.path, "%s", finding.reason);
+}

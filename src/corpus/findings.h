@@ -10,6 +10,8 @@ enum finding_kind {
     FINDING_UNFINISHED = 'e', /* a BGZF file without its end marker */
     FINDING_AS_TEXT = 't',    /* a note that a sequence format is searched as text */
     FINDING_NOTE = 'n',
+    FINDING_INDIRECT =
+        'i', /* a file that a piece depends on, which is never told; see indirect.h */
 };
 
 struct finding {
@@ -30,6 +32,8 @@ uint64_t findings_count(struct slice findings, enum finding_kind kind);
 /* Drops what has been found before, here or in `earlier`: several pieces of a file may find the
  * same. A path is listed as unsearched once, with its first reason. */
 void findings_drop_repeats(struct buffer *findings, struct slice earlier);
+/* Appends all but the indirect inputs. */
+void findings_copy_told(struct slice findings, struct buffer *told);
 /* Appends all that bear on the result: all but plain notes. */
 void findings_copy_doubts(struct slice findings, struct buffer *doubts);
 /* Prints the first few of each kind on standard error, and counts the rest. */

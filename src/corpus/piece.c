@@ -21,7 +21,8 @@ static bool read_small_hdf5(struct reading *reading, const struct unit *file, st
     struct catalogue datasets = {0};
     bool ok =
         records_check_reads(reading, file->path, false, error) &&
-        hdf5_catalogue(&(struct probing){.policy = reading->policy}, file, &datasets, error) &&
+        hdf5_catalogue(&(struct probing){.policy = reading->policy, .outputs = reading->outputs},
+                       file, &datasets, error) &&
         catalogue_index(&datasets, error);
     reading->may_cut = false;
     buffer_append(&reading->findings, datasets.findings.data, datasets.findings.length);

@@ -98,6 +98,18 @@ static bool yields_a_byte(const char *path) {
     return yields;
 }
 
+/* A small file's sources are compared with the outputs when it is read, but under --max-hits it may
+ * never be. Its other faults are left for the scan. */
+static bool guard_outputs(const struct probing *probing, struct unit unit, struct error *error) {
+    if (!probing->policy->stops_early || probing->outputs->length == 0)
+        return true;
+    struct catalogue unused = {0};
+    if (!probe_content(probing, &unit, &unused, error) && error->damaged_input)
+        error_clear(error);
+    catalogue_free(&unused);
+    return error->status == STATUS_OK;
+}
+
 static bool probe_file(struct probing *probing, struct unit *unit, struct catalogue *catalogue,
                        struct error *error) {
     const struct relative_name file = probing->skips_small_files
@@ -119,7 +131,7 @@ static bool probe_file(struct probing *probing, struct unit *unit, struct catalo
     unit->facts.cost = OPENING_COST + cost_of(neutral ? NULL : codec_by_extension(unit->path),
                                               unit->facts.file_size);
     catalogue_add(catalogue, unit);
-    return true;
+    return unit->facts.kind == UNIT_PIPE || guard_outputs(probing, *unit, error);
 }
 
 static bool fail_folder(const char *path, struct error *error) {

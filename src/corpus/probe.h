@@ -11,6 +11,7 @@ enum { MANY_FILES = 256, SMALL_FILE = 1 << 20 };
 
 struct probing {
     const struct corpus_policy *policy;
+    const struct buffer *outputs; /* strings: no input may have one of these files as its source */
     bool skips_small_files;
     /* Whether an HDF5 file without any text, or without a --dataset, is a fault and not a note. */
     bool needs_text, needs_datasets;

@@ -52,6 +52,7 @@ struct reading {
     bool after_version1; /* some pieces were read by release 1.0 */
     const char *scratch_folder;
     struct entry_store *entries;
+    const struct buffer *outputs; /* see struct probing */
 
     struct slice fetched; /* the content of the next piece's file, if the caller has it */
     struct piece_report report;
@@ -65,11 +66,11 @@ struct reading {
     struct buffer findings; /* of this piece */
 
     struct neutral_extension neutral_extension;
-    uint8_t last_byte;      /* that a record reader has got */
-    struct buffer block;    /* scratch of the record readers */
-    struct buffer name;     /* likewise */
-    struct buffer sample;   /* with --dna: the first strings of an HDF5 piece */
-    struct hdf5_file *hdf5; /* the last one used, kept open for its next dataset */
+    uint8_t last_byte;           /* that a record reader has got */
+    struct buffer block;         /* scratch of the record readers */
+    struct buffer name;          /* likewise */
+    struct buffer sample;        /* with --dna: the first strings of an HDF5 piece */
+    struct hdf5_file *hdf5;      /* the last one used, kept open for its next dataset */
 };
 
 /* Whether a record reader starts, and whether it stops, somewhere inside its input. */

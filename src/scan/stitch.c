@@ -1,5 +1,6 @@
 #include "scan/stitch.h"
 
+#include "corpus/findings.h"
 /* One sweep over a range's segments. */
 struct sweep {
     struct stitch *stitch;
@@ -290,8 +291,7 @@ static void audit_segment(struct sweep *sweep) {
     bool false_frame = facts->flags & SEGMENT_FRAMED && facts->piece.begin != 0 &&
                        (facts->first_frame == NO_FRAME ? expected < facts->piece.end
                                                        : expected != facts->first_frame);
-    buffer_append(&sweep->stitch->findings, sweep->segment.findings.data,
-                  sweep->segment.findings.length);
+    findings_copy_told(sweep->segment.findings, &sweep->stitch->findings);
     if (false_frame || facts->flags & SEGMENT_MISSPLIT)
         BUFFER_PUSH(&sweep->stitch->missplit_units, unit);
     buffer_append(&sweep->stitch->damage, sweep->segment.damage.data, sweep->segment.damage.length);

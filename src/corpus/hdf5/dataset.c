@@ -1,6 +1,7 @@
 #include "corpus/hdf5/dataset.h"
 
 #include "base/files.h"
+#include "corpus/hdf5/sources.h"
 
 #include <unistd.h>
 
@@ -10,15 +11,6 @@ enum { CHUNK_CACHE_BYTES = 32 << 20, CHUNK_CACHE_SLOTS = 4099 };
 bool dataset_fail(const struct dataset *dataset, struct error *error) {
     return fail_input(error, "%s: cannot read dataset %s: %s", dataset->file->path, dataset->path,
                       hdf5_cause().text);
-}
-
-struct hdf5_path dataset_locate(const struct dataset *dataset, const char *name) {
-    struct hdf5_path path;
-    struct slice folder = folder_of(dataset->file->path);
-    (void)snprintf(path.text, sizeof path.text, "%.*s%s", (int)folder.length, folder.data, name);
-    if (name[0] == '/' || access(path.text, F_OK) != 0)
-        (void)snprintf(path.text, sizeof path.text, "%s", name);
-    return path;
 }
 
 static bool learn_type(struct dataset *dataset) {
@@ -75,9 +67,14 @@ static size_t cache_bytes(const struct dataset *dataset) {
 
 static bool lies_beside(const struct dataset *dataset) {
     char name[PATH_MAX] = "";
-    return H5Pget_external_count(dataset->creation) > 0 &&
-           H5Pget_external(dataset->creation, 0, sizeof name - 1, name, NULL, NULL) >= 0 &&
-           strcmp(dataset_locate(dataset, name).text, name) != 0;
+    struct hdf5_path beside;
+    const struct slice folder = folder_of(dataset->file->path);
+    if (folder.length == 0 || H5Pget_external_count(dataset->creation) <= 0 ||
+        H5Pget_external(dataset->creation, 0, sizeof name - 1, name, NULL, NULL) < 0)
+        return false;
+    (void)snprintf(beside.text, sizeof beside.text, "%.*s%s", (int)folder.length, folder.data,
+                   name);
+    return name[0] != '/' && access(beside.text, F_OK) == 0;
 }
 
 static void release_ids(struct dataset *dataset) {

@@ -4,8 +4,6 @@
 
 #include "corpus/hdf5/file.h"
 
-#include <limits.h>
-
 /* The most that one read decodes from a row of chunks. */
 enum { LARGEST_SLAB = 32 << 20 };
 
@@ -33,13 +31,6 @@ MUST_USE bool dataset_open(struct dataset *dataset, struct hdf5_file *file, cons
 void dataset_close(struct dataset *dataset);
 /* Reports the library's last failure as damage to the dataset. */
 bool dataset_fail(const struct dataset *dataset, struct error *error);
-
-struct hdf5_path {
-    char text[2 * PATH_MAX];
-};
-
-/* A file that the dataset refers to: beside its own if it is there, and else as it is named. */
-struct hdf5_path dataset_locate(const struct dataset *dataset, const char *name);
 
 /* Reads elements from `first` on, in row-major order, and lowers `*count` to as many as one
  * rectangle holds: at least one. */

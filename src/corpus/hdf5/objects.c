@@ -1,5 +1,7 @@
 #include "corpus/hdf5/objects.h"
 
+#include "corpus/hdf5/sources.h"
+
 #include <limits.h>
 #include <search.h>
 #include <stdlib.h>
@@ -8,6 +10,7 @@
 struct lister {
     const struct hdf5_file *file;
     struct buffer *paths;
+    struct buffer *linked; /* NULL if they are not wanted */
     struct catalogue *catalogue;
     const char *group; /* the one being visited */
     bool is_pytables;
@@ -41,6 +44,8 @@ static herr_t visit_link(hid_t group, const char *name, const H5L_info_t *link, 
         objects_add_unsearched(
             lister->catalogue, lister->file, path,
             "it links to another file; name that file, or this link with --dataset");
+    if (link->type == H5L_TYPE_EXTERNAL && lister->linked)
+        hdf5_release(sources_open_object(lister->file->id, path, lister->linked));
     if (link->type == H5L_TYPE_HARD)
         buffer_append_string(lister->paths, path);
     return 0;
@@ -75,9 +80,10 @@ static bool list_selected(struct lister *lister, const char *given, bool needed,
 }
 
 bool objects_list(const struct probing *probing, const struct hdf5_file *file, struct buffer *paths,
-                  struct catalogue *catalogue, struct error *error) {
+                  struct buffer *linked, struct catalogue *catalogue, struct error *error) {
     struct lister lister = {.file = file,
                             .paths = paths,
+                            .linked = probing->outputs->length != 0 ? linked : NULL,
                             .catalogue = catalogue,
                             .is_pytables = H5Aexists(file->id, "PYTABLES_FORMAT_VERSION") > 0};
     const struct buffer *selected = &probing->policy->datasets;

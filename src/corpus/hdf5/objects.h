@@ -6,9 +6,12 @@
 #include "corpus/probe.h"
 
 /* Appends their paths (strings), without the leading slash and in no order. Findings and the
- * --dataset paths that the file has go to `catalogue`. */
+ * --dataset paths that the file has go to `catalogue`. Where the job has outputs to
+ * guard, the files behind links that it does not follow go to `linked`, a list of indirect inputs.
+ */
 MUST_USE bool objects_list(const struct probing *probing, const struct hdf5_file *file,
-                           struct buffer *paths, struct catalogue *catalogue, struct error *error);
+                           struct buffer *paths, struct buffer *linked, struct catalogue *catalogue,
+                           struct error *error);
 
 /* Lists an object as unsearched, under "FILE:PATH". */
 void objects_add_unsearched(struct catalogue *catalogue, const struct hdf5_file *file,

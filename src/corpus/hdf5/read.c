@@ -4,7 +4,12 @@
 #include "corpus/hdf5/bytes.h"
 #include "corpus/hdf5/layout.h"
 #include "corpus/hdf5/packed.h"
+#include "corpus/indirect.h"
 #include "corpus/record/reader.h"
+
+#include <fcntl.h>
+#include <sys/resource.h>
+#include <unistd.h>
 
 static bool read_bytes(struct reading *reading, const struct dataset *dataset,
                        struct error *error) {
@@ -32,6 +37,30 @@ static bool read_dataset(struct reading *reading, const struct unit *unit, struc
                              : elements_read(reading, dataset, error);
 }
 
+/* The library keeps a virtual dataset's sources open, and takes one that it cannot open for absent.
+ * A failure to raise the limit shows in check_descriptors. */
+static void allow_open_sources(const struct unit *unit) {
+    enum { OTHER_DESCRIPTORS = 1024 };
+    struct rlimit limit;
+    const rlim_t wanted = findings_count(unit->sources, FINDING_INDIRECT) + OTHER_DESCRIPTORS;
+    if (unit->sources.length == 0 || getrlimit(RLIMIT_NOFILE, &limit) != 0 ||
+        limit.rlim_cur >= wanted)
+        return;
+    limit.rlim_cur = min_u64(wanted, limit.rlim_max);
+    (void)setrlimit(RLIMIT_NOFILE, &limit);
+}
+
+/* Call this while the dataset is still open. */
+static void check_descriptors(struct reading *reading, const struct unit *unit) {
+    int spare = open("/dev/null", O_RDONLY | O_CLOEXEC);
+    if (spare >= 0)
+        (void)close(spare);
+    else if (errno == EMFILE || errno == ENFILE)
+        findings_add(&reading->findings, FINDING_UNSEARCHED, unit->path,
+                     "dataset %s has more sources than a rank may have open; raise ulimit -n",
+                     unit->detail);
+}
+
 static bool read_object(struct reading *reading, const struct unit *unit, struct error *error) {
     if (unit->facts.format == LAYOUT_NOTHING)
         return true;
@@ -40,8 +69,11 @@ static bool read_object(struct reading *reading, const struct unit *unit, struct
     if (unit->facts.format == LAYOUT_ATTRIBUTES)
         return attributes_read(reading, unit->detail, error);
     struct dataset dataset;
+    allow_open_sources(unit);
     bool ok = dataset_open(&dataset, reading->hdf5, unit->detail, error) &&
               read_dataset(reading, unit, &dataset, error);
+    if (ok && dataset.is_virtual)
+        check_descriptors(reading, unit);
     dataset_close(&dataset);
     reading->report.forgiven = !ok && unit->facts.lenient;
     return ok;
@@ -64,8 +96,13 @@ bool hdf5_read(struct reading *reading, const struct unit *unit, struct error *e
             reading->hdf5 = NULL;
         }
     }
-    return reading->hdf5 &&
-           (unit->facts.kind == UNIT_PACKED ? packed_read(reading, error)
-                                            : read_object(reading, unit, error)) &&
-           check_size(unit, error);
+    buffer_append(&reading->findings, unit->sources.data, unit->sources.length);
+    bool ok = reading->hdf5 &&
+              (unit->facts.kind == UNIT_PACKED ? packed_read(reading, error)
+                                               : read_object(reading, unit, error)) &&
+              check_size(unit, error);
+    if (indirect_check_unchanged(unit->sources, unit->path, &reading->findings, error))
+        return ok;
+    reading->report.forgiven = false;
+    return false;
 }

@@ -5,7 +5,9 @@
 #include "corpus/hdf5/layout.h"
 #include "corpus/hdf5/objects.h"
 #include "corpus/hdf5/packed.h"
+#include "corpus/hdf5/sources.h"
 #include "corpus/hdf5/storage.h"
+#include "corpus/indirect.h"
 #include "corpus/record/reader.h"
 #include "corpus/sniff.h"
 
@@ -23,11 +25,14 @@ struct survey {
     struct catalogue found;
     uint64_t numeric_datasets, attributes;
     struct buffer first_numeric; /* their paths, as text */
+    /* These list the indirect inputs of the object at hand, and of the whole file. */
+    struct buffer sources, all_sources;
 };
 
 static void add_unit(struct survey *survey, const char *path, enum layout layout, double cost) {
     struct unit unit = *survey->unit;
     unit.detail = path;
+    unit.sources = buffer_slice(&survey->sources);
     unit.facts.kind = UNIT_DATASET;
     unit.facts.format = layout;
     unit.facts.length = 1;
@@ -96,7 +101,7 @@ static void add_elements(struct survey *survey, const struct dataset *dataset,
     unit.facts.length = unit.facts.format == LAYOUT_MATLAB ? 1 : dataset->count / width;
     /* Small datasets share one opening of their file instead. */
     if (unit.facts.format == LAYOUT_USUAL && dataset->address != HADDR_UNDEF &&
-        dataset->count >= LARGE_DATASET)
+        dataset->count >= LARGE_DATASET && survey->sources.length == 0)
         unit.facts.address = dataset->address;
     /* A huge row of chunks is decoded in parts anyway, and would keep ranks idle. */
     if (dataset->chunks_are_rows || dataset->band <= LARGEST_SLAB)
@@ -107,7 +112,27 @@ static void add_elements(struct survey *survey, const struct dataset *dataset,
     if (!dataset->of_bytes || width > 1)
         per_element += (type->variable ? 8 * STRING_COST : STRING_COST) / (double)width;
     unit.facts.cost = per_element * (double)dataset->count;
+    unit.sources = buffer_slice(&survey->sources);
     catalogue_add(&survey->found, &unit);
+}
+
+/* The sources of a dataset without text matter only in that no output may replace them. */
+static bool check_storage(struct survey *survey, const struct dataset *dataset, bool has_text,
+                          struct error *error) {
+    if (!has_text && survey->probing->outputs->length == 0)
+        return true;
+    struct error gap, ignored;
+    error_clear(&gap);
+    error_clear(&ignored);
+    if (!has_text) {
+        (void)!storage_check(dataset, &survey->all_sources, &gap, &ignored);
+        return true;
+    }
+    bool ok = storage_check(dataset, &survey->sources, &gap, error);
+    findings_drop_repeats(&survey->sources, (struct slice){0});
+    if (ok && gap.status != STATUS_OK)
+        objects_add_unsearched(&survey->found, survey->file, dataset->path, gap.text);
+    return ok;
 }
 
 static bool add_text(struct survey *survey, const struct dataset *dataset,
@@ -122,7 +147,7 @@ static bool add_text(struct survey *survey, const struct dataset *dataset,
     if (layout == LAYOUT_NOTHING && survey->numeric_datasets++ < MOST_NAMED)
         buffer_printf(&survey->first_numeric, "%s%s", survey->first_numeric.length ? ", " : "",
                       dataset->path);
-    if (layout != LAYOUT_NOTHING && !storage_check(dataset, error)) {
+    if (!check_storage(survey, dataset, layout != LAYOUT_NOTHING, error)) {
         if (!unit.facts.lenient)
             return false;
         objects_add_unsearched(&survey->found, survey->file, dataset->path,
@@ -156,7 +181,8 @@ static void add_attributes(struct survey *survey, const char *path, int64_t coun
 
 static bool add_object(struct survey *survey, const char *path, struct met_objects *met,
                        struct error *error) {
-    hid_t object = H5Oopen(survey->file->id, *path ? path : "/", H5P_DEFAULT);
+    survey->sources.length = 0;
+    hid_t object = sources_open_object(survey->file->id, path, &survey->sources);
     if (object < 0)
         return fail_input(error, "%s: cannot list the datasets: %s", survey->file->path,
                           hdf5_cause().text);
@@ -165,22 +191,30 @@ static bool add_object(struct survey *survey, const char *path, struct met_objec
     int64_t attributes = is_new ? attributes_count(object) : 0;
     /* While it is open, the library would ignore how dataset_open asks for it. */
     hdf5_release(object);
-    if (is_new && is_dataset && !add_dataset(survey, path, error))
-        return false;
-    add_attributes(survey, path, attributes);
-    return error->status == STATUS_OK;
+    if (!is_new || !is_dataset || add_dataset(survey, path, error))
+        add_attributes(survey, path, attributes);
+    buffer_append(&survey->all_sources, survey->sources.data, survey->sources.length);
+    return buffer_check(&survey->sources, error) && error->status == STATUS_OK;
 }
 
+/* Under --keep-going the result is written despite a faulty object, so the sources of the later
+ * ones are still needed. */
 static bool add_objects(struct survey *survey, struct error *error) {
     struct buffer listed = {0}, order = {0};
     struct met_objects met = {0};
-    bool ok = objects_list(survey->probing, survey->file, &listed, &survey->found, error);
+    bool ok = objects_list(survey->probing, survey->file, &listed, &survey->all_sources,
+                           &survey->found, error);
     buffer_sort_strings(&listed, 0, &order);
     const char **paths = BUFFER_ITEMS(&order, const char *);
     ok = ok && buffer_check(&order, error);
-    for (size_t i = 0; ok && i < BUFFER_COUNT(&order, const char *); i++)
+    const bool goes_on = ok && survey->probing->policy->keep_going;
+    for (size_t i = 0; (ok || goes_on) && i < BUFFER_COUNT(&order, const char *); i++) {
+        struct error later;
+        error_clear(&later);
         if (i == 0 || strcmp(paths[i - 1], paths[i]) != 0)
-            ok = add_object(survey, paths[i], &met, error);
+            ok &= add_object(survey, paths[i], &met, ok ? error : &later);
+    }
+    survey->sources.length = 0;
     met_objects_free(&met);
     buffer_free(&order);
     buffer_free(&listed);
@@ -234,10 +268,19 @@ bool hdf5_catalogue(const struct probing *probing, const struct unit *file,
     bool ok = packed_is(survey.file) && probing->policy->datasets.length == 0
                   ? add_packed(&survey, error)
                   : add_objects(&survey, error) && conclude(&survey, error);
+    struct error refusal = {0};
+    if (!buffer_check(&survey.all_sources, &refusal) ||
+        !indirect_check_outputs(buffer_slice(&survey.all_sources), probing->outputs, file->path,
+                                &refusal)) {
+        *error = refusal;
+        ok = false;
+    }
     if (ok)
         catalogue_append(catalogue, &survey.found);
     catalogue_free(&survey.found);
     buffer_free(&survey.first_numeric);
+    buffer_free(&survey.sources);
+    buffer_free(&survey.all_sources);
     hdf5_file_close(survey.file);
     return ok;
 }

@@ -1,0 +1,31 @@
+/* Indirect inputs are files that a job reads on behalf of an input that the user named: the sources
+ * of an HDF5 dataset, and the reference of aligned reads.
+ *
+ * A list of them is a list of findings of the kind FINDING_INDIRECT, each with the file's size,
+ * modification time and inode from before it was read. A piece keeps its list among its other
+ * findings, which the functions here pass over, and so a checkpoint holds it too. */
+#ifndef KMPSCAN_CORPUS_INDIRECT_H
+#define KMPSCAN_CORPUS_INDIRECT_H
+
+#include "base/buffer.h"
+
+/* Adds the file as it is now, if it exists. */
+void indirect_add(struct buffer *list, const char *path);
+
+/* Fails if one of them is among `outputs`, a list of strings. */
+MUST_USE bool indirect_check_outputs(struct slice list, const struct buffer *outputs,
+                                     const char *input, struct error *error);
+
+/* Call this after reading `input`. It fails if one of them is gone, has shrunk or was replaced, and
+ * then overrides any damage in `error`, which that explains. If one was written to in another way,
+ * it lists `input` as unsearched in `findings`. */
+MUST_USE bool indirect_check_unchanged(struct slice list, const char *input,
+                                       struct buffer *findings, struct error *error);
+
+/* Returns the path of the first whose size or modification time differs by now, or NULL. */
+const char *indirect_find_changed(struct slice list);
+
+/* Whether both lists have the same paths in the same order. */
+bool indirect_same_paths(struct slice left, struct slice right);
+
+#endif
