@@ -168,7 +168,12 @@ if have['lzo']
   core_sources += files('corpus/codec/lzop.c')
 endif
 if have['htslib']
-  core_sources += files('corpus/record/alignment.c', 'corpus/record/alignment_source.c')
+  core_sources += files(
+    'corpus/record/aligned_bases.c',
+    'corpus/record/alignment.c',
+    'corpus/record/alignment_source.c',
+    'corpus/record/reference.c',
+  )
 endif
 
 program_sources = files(

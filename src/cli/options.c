@@ -90,7 +90,7 @@ static const struct option_spec options[] = {
     {"matrix-rows", 0, SECTION_CORPORA, JOBS, KIND_SWITCH, JOB_FIELD(corpus.matrix_rows),
      .help = "each row of an HDF5 array of bytes is a record"},
     {"reference", 0, SECTION_CORPORA, JOBS, KIND_PATH, JOB_FIELD(corpus.reference),
-     .argument = "FILE", .help = "the FASTA that an aligned CRAM needs"},
+     .argument = "FILE", .help = "the FASTA for aligned CRAM, and for '=' in reads"},
 
     {"output", 'o', SECTION_RESULTS, SCAN | EXTRACT | PACK, KIND_PATH, JOB_FIELD(output),
      TRAIT_SAME_RESULT, .argument = "FILE", .help = "the result file (default standard output)"},

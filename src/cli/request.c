@@ -7,7 +7,7 @@
 #include "cli/glob_guess.h"
 #include "cli/job_builder.h"
 #include "cli/job_fields.h"
-#include "corpus/record/alignment.h"
+#include "corpus/record/reference.h"
 #include "pattern/file.h"
 
 #include <string.h>
@@ -225,7 +225,7 @@ static bool prepare_reference(struct reader *reader) {
         return true;
     buffer_append_string(&reader->request->files_read, path);
     return buffer_check(&reader->request->files_read, reader->error) &&
-           alignment_prepare_reference(path, reader->error);
+           reference_prepare(path, reader->error);
 }
 
 /* An attached value, as in --output=FILE, cannot come from a glob. */

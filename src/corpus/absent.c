@@ -1,8 +1,8 @@
 /* Stands in for the readers whose libraries this build lacks. Each names the cause. */
 #include "corpus/codec/decoder.h"
 #include "corpus/codec/deflate64.h"
-#include "corpus/record/alignment.h"
 #include "corpus/record/reader.h"
+#include "corpus/record/reference.h"
 
 #define LACKING "%s: this kmpscan was built without %s, which %s needs"
 
@@ -71,7 +71,11 @@ ABSENT_OPENER(lzop_open, "LZO")
 #endif
 
 #if !HAVE_HTSLIB
-bool alignment_prepare_reference(char *path, struct error *error) {
+void reference_close(struct reference *reference) {
+    (void)reference;
+}
+
+bool reference_prepare(char *path, struct error *error) {
     return fail_usage(error, LACKING, path, "htslib", "--reference");
 }
 

@@ -6,6 +6,7 @@
 #include "corpus/layers.h"
 #include "corpus/probe.h"
 #include "corpus/record/reader.h"
+#include "corpus/record/reference.h"
 #include "corpus/sniff.h"
 
 static void start_piece(struct reading *reading, const struct unit *unit, struct piece piece) {
@@ -187,6 +188,8 @@ bool piece_read(struct reading *reading, const struct unit *unit, struct piece p
 void reading_release(struct reading *reading) {
     hdf5_file_close(reading->hdf5);
     reading->hdf5 = NULL;
+    reference_close(reading->reference);
+    reading->reference = NULL;
     buffer_free(&reading->damage);
     buffer_free(&reading->findings);
     buffer_free(&reading->block);

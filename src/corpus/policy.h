@@ -27,7 +27,7 @@ struct corpus_policy {
     bool stops_early;                 /* --max-hits */
     bool attributes;                  /* of HDF5 objects are searched */
     bool matrix_rows;                 /* each row of an HDF5 array of bytes is a record */
-    char reference[POLICY_PATH_SIZE]; /* the FASTA for CRAM; empty: none */
+    char reference[POLICY_PATH_SIZE]; /* the FASTA for aligned reads; empty: none */
     uint64_t block_size;
     struct buffer datasets; /* strings: the --dataset paths */
     struct buffer io_hints; /* strings: key, value, key, value... */

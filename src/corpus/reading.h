@@ -38,6 +38,7 @@ struct piece_report {
 };
 
 struct hdf5_file;
+struct reference;
 
 struct reading {
     const struct corpus_policy *policy;
@@ -71,6 +72,7 @@ struct reading {
     struct buffer name;          /* likewise */
     struct buffer sample;        /* with --dna: the first strings of an HDF5 piece */
     struct hdf5_file *hdf5;      /* the last one used, kept open for its next dataset */
+    struct reference *reference; /* opened when aligned reads first need it */
 };
 
 /* Whether a record reader starts, and whether it stops, somewhere inside its input. */

@@ -14,6 +14,7 @@ SLOW = {
     "test_shared_compression.py",
     "test_slurm.py",
     "test_sequence_formats.py::test_public_alignments_give_the_rows_of_samtools",
+    "test_alignments.py::test_a_changed_reference_is_noticed_on_resuming",
     "test_hdf5_sources.py::test_a_changed_source_is_noticed_on_resuming",
     "test_hdf5_sources.py::test_any_other_change_during_the_job_is_named",
     "test_resume.py::test_a_kill_in_the_middle_of_a_write",

@@ -1,19 +1,15 @@
-/* The records are those of `samtools fastq -n`: primary alignments, as they were sequenced. Of
- * consecutive ones with one name, a template, it keeps a first mate, a second and an unpaired read.
+/* SAM, BAM and CRAM. The records are those of `samtools fastq -n`: primary alignments, as they were
+ * sequenced. Of consecutive ones with one name, a template, it keeps a first mate, a second and an
+ * unpaired read. The name "*" stands for none, so such a read is a template of its own.
  *
  * Pieces therefore meet between templates: each passes over its first, and takes the next piece's.
  */
-#include "corpus/record/alignment.h"
-
-#include "base/files.h"
-#include "base/text.h"
+#include "corpus/record/aligned_bases.h"
 #include "corpus/record/alignment_source.h"
 
 #include <htslib/bgzf.h>
 #include <htslib/cram.h>
-#include <htslib/faidx.h>
 #include <htslib/sam.h>
-#include <stdlib.h>
 
 enum { FIRST_MATE, SECOND_MATE, UNPAIRED, PARTS };
 
@@ -24,28 +20,14 @@ struct alignments {
     const char *title;
     samFile *file;
     sam_hdr_t *header;
+    struct aligned_bases bases;
     bam1_t *next;
     bam1_t *parts[PARTS]; /* of the template at hand */
     int merits[PARTS];    /* 0: absent; a copy with qualities beats one without */
     bool template_is_ours;
     bool passed_end, template_is_last;
+    bool told_of_missing_bases;
 };
-
-bool alignment_prepare_reference(char *path, struct error *error) {
-    char absolute[PATH_MAX];
-    hts_set_log_level(HTS_LOG_OFF);
-    if (!realpath(path, absolute))
-        return fail_usage(error, "%s: cannot read the reference: %s", path, strerror(errno));
-    faidx_t *index = fai_load(absolute);
-    if (!index)
-        return fail_usage(error,
-                          "%s: cannot index the reference; it must be FASTA, plain or from bgzip, "
-                          "and have the index that samtools faidx makes, or room for one beside it",
-                          path);
-    fai_destroy(index);
-    memcpy(path, absolute, strlen(absolute) + 1);
-    return true;
-}
 
 static bool fail_reading(const struct alignments *reads, const char *cause) {
     const struct error *fault = &reads->source.fault;
@@ -68,9 +50,20 @@ static bool prepare_cram(struct alignments *reads) {
     if (*reference && hts_set_fai_filename(reads->file, reference) != 0)
         return fail(reads->error, "%s: cannot read the reference", reference);
     return (hts_set_opt(reads->file, CRAM_OPT_REQUIRED_FIELDS,
-                        SAM_QNAME | SAM_FLAG | SAM_SEQ | SAM_QUAL) == 0 &&
+                        SAM_QNAME | SAM_FLAG | SAM_RNAME | SAM_POS | SAM_CIGAR | SAM_SEQ |
+                            SAM_QUAL) == 0 &&
             hts_set_opt(reads->file, CRAM_OPT_DECODE_MD, 0) == 0) ||
            fail_memory(reads->error);
+}
+
+/* SAM text may come without a header. htslib then takes the sequences from the reference's index.
+ */
+static bool offer_reference_index(const struct alignments *reads) {
+    const char *reference = reads->source.reading->policy->reference;
+    char index[POLICY_PATH_SIZE + sizeof ".fai"];
+    (void)snprintf(index, sizeof index, "%s.fai", reference);
+    return reads->format != sam || *reference == '\0' ||
+           hts_set_fai_filename(reads->file, index) == 0 || fail_memory(reads->error);
 }
 
 /* The format is checked first, as htslib follows the URLs in some others. */
@@ -85,6 +78,8 @@ static bool open_file(struct alignments *reads) {
     reads->file = expected ? hts_hopen(source, reads->source.stream->name, "r") : NULL;
     if (!reads->file)
         hclose_abruptly(source);
+    else if (!offer_reference_index(reads))
+        return false;
     reads->header = reads->file ? sam_hdr_read(reads->file) : NULL;
     if (!reads->header)
         return fail_reading(reads, expected ? "its header is truncated or not valid"
@@ -93,6 +88,7 @@ static bool open_file(struct alignments *reads) {
     if (reads->format == sam && sam_hdr_nref(reads->header) == 0 &&
         sam_hdr_add_line(reads->header, "SQ", "SN", "none", "LN", "1", NULL) != 0)
         return fail_reading(reads, "its header is not valid");
+    reads->bases.header = reading_starts_inside(reads->source.reading) ? NULL : reads->header;
     return reads->format != cram || prepare_cram(reads);
 }
 
@@ -168,10 +164,30 @@ static bool add_read(struct alignments *reads, const bam1_t *read) {
            add_qualities(window, read, reads->error);
 }
 
+/* Fills in the bases that the read leaves to its reference, and lists the file if any stay unknown.
+ */
+static bool complete_read(struct alignments *reads, bam1_t *read) {
+    struct reading *reading = reads->source.reading;
+    bool complete;
+    if (!aligned_bases_fill_in(&reads->bases, read, &complete, reads->error))
+        return false;
+    if (reads->told_of_missing_bases || (complete && read->core.l_qseq != 0))
+        return true;
+    reads->told_of_missing_bases = true;
+    findings_add(
+        &reading->findings, FINDING_UNSEARCHED, reads->source.stream->name,
+        "read '%s' is the first %s", bam_get_qname(read),
+        complete ? "whose sequence is not stored: it is '*'"
+        : *reading->policy->reference
+            ? "with a '=' that is aligned to no base of --reference"
+            : "with '=' for bases; they need --reference with the FASTA that it was aligned to");
+    return true;
+}
+
 static bool end_template(struct alignments *reads) {
     for (int part = 0; part < PARTS; part++) {
         if (reads->merits[part] != 0 && reads->template_is_ours &&
-            !add_read(reads, reads->parts[part]))
+            !(complete_read(reads, reads->parts[part]) && add_read(reads, reads->parts[part])))
             return false;
         reads->merits[part] = 0;
     }
@@ -181,7 +197,8 @@ static bool end_template(struct alignments *reads) {
 static bool is_of_template(const struct alignments *reads) {
     for (int part = 0; part < PARTS; part++)
         if (reads->merits[part] != 0)
-            return strcmp(bam_get_qname(reads->parts[part]), bam_get_qname(reads->next)) == 0;
+            return strcmp(bam_get_qname(reads->next), "*") != 0 &&
+                   strcmp(bam_get_qname(reads->parts[part]), bam_get_qname(reads->next)) == 0;
     return true;
 }
 
@@ -217,6 +234,10 @@ static bool check_end(struct alignments *reads, int code) {
     struct reading *reading = reads->source.reading;
     const struct stream *stream = reads->source.stream;
     bool may_lack_reference = reads->format == cram && sam_hdr_nref(reads->header) != 0;
+    /* htslib does not say which sequence it could not decode. */
+    for (int i = 0; code < -1 && may_lack_reference && i < sam_hdr_nref(reads->header); i++)
+        if (!aligned_bases_check(&reads->bases, i, reads->error))
+            return false;
     if (code < -1 && may_lack_reference)
         return fail_reading(reads, *reading->policy->reference
                                        ? "--reference is not the FASTA that it was aligned to, or "
@@ -244,6 +265,9 @@ static bool read_templates(struct alignments *reads) {
             return end_template(reads) && check_end(reads, code);
         if (reads->next->core.flag & (BAM_FSECONDARY | BAM_FSUPPLEMENTARY))
             continue;
+        if (reads->format == cram && !(reads->next->core.flag & BAM_FUNMAP) &&
+            !aligned_bases_check(&reads->bases, reads->next->core.tid, reads->error))
+            return false;
         if (!is_of_template(reads)) {
             if (!end_template(reads))
                 return false;
@@ -258,6 +282,7 @@ static bool read_templates(struct alignments *reads) {
 static bool read_alignments(struct reading *reading, struct stream *stream,
                             enum htsExactFormat format, const char *title, struct error *error) {
     struct alignments reads = {.source = {.reading = reading, .stream = stream},
+                               .bases = {.reading = reading, .stream = stream},
                                .error = error,
                                .format = format,
                                .title = title,
@@ -267,6 +292,7 @@ static bool read_alignments(struct reading *reading, struct stream *stream,
     bool ok = ((reads.next && reads.parts[0] && reads.parts[1] && reads.parts[2]) ||
                fail_memory(error)) &&
               open_file(&reads) && read_templates(&reads);
+    ok = aligned_bases_end(&reads.bases, error) && ok;
     bam_destroy1(reads.next);
     for (int part = 0; part < PARTS; part++)
         bam_destroy1(reads.parts[part]);
