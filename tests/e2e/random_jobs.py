@@ -285,7 +285,7 @@ def draw_patterns(rng, records, traits):
 
 
 class Job:
-    """Draws until the job has the trait `feature`. It writes nothing until it is asked to."""
+    """Draws until the job has the trait `feature`. `files` has a function that makes each file."""
 
     def __init__(self, rng, feature):
         self.traits = set()
