@@ -69,6 +69,7 @@ static bool scan_piece(struct simulation *simulation, struct scanner *scanner, s
         .longest_header = simulation->longest_header,
         .report.piece = piece,
         .unit_length = simulation->file.length,
+        .may_cut = simulation->piece_count > 1,
     };
     scanner_begin_piece(scanner, 0, &rank->rows, &rank->index);
     bool ok = simulation_read(&reading, simulation->file, simulation->format, error) &&
