@@ -89,8 +89,9 @@ foreach name : ['patterns', 'records', 'formats', 'frames', 'checkpoints']
     command: [find_program('clang'), fuzz_arguments, '-fsanitize=fuzzer', '@INPUT@',
               '-Wl,-rpath,$ORIGIN', '-o', '@OUTPUT@'],
     build_by_default: true)
+  # htslib reserves the length that a BAM record claims, up to 2 GiB, before it reads the record.
   test('fuzz ' + name, find_program('env'), timeout: 600,
        args: [fuzzer, '-seed=1', '-runs=20000', '-max_total_time=20',
-              '-max_len=600', '-close_fd_mask=2', '-error_exitcode=1',
+              '-max_len=600', '-malloc_limit_mb=4200', '-close_fd_mask=2', '-error_exitcode=1',
               '-dict=' + meson.current_source_dir() / 'fuzz/tokens.dict'])
 endforeach

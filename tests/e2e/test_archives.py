@@ -155,7 +155,7 @@ def test_the_parts_of_a_split_archive_are_each_listed(rng):
 
 def test_an_archive_is_no_pattern_file():
     patterns = write("list", seven_zip("needle\n", "-t7z"))
-    assert "7z" in only_message(scan("-f", patterns, write("a", "needle"), expect=None))
+    assert "7z" in only_message(scan("-f", patterns, write("a", "needle"), expect=2))
 
 
 @pytest.mark.parametrize("reads", [9, 10, 11])
