@@ -141,6 +141,8 @@ UNSEARCHED = {
     "joined.zip.gz": (lambda: gzip(python_zip(THREE) * 2), "more than one", 3),
     "joined64.zip": (lambda: zip_archive(THREE, "-fz") * 2, "more than one", 3),
     "appended.zip": (lambda: python_zip(THREE) + b"needle\n", "other data", 3),
+    "appended64.zip": (lambda: archive({"a.log": "needle" * 99}, "7z", "a", "-tzip",
+                                       "-mm=Deflate64") + b"\n", "other data", 99),
     "cut.zip.gz": (lambda: gzip(python_zip(THREE)[:-30]), "members may be missing", 3),
     "header.cpio": (lambda: spoiled(odc(THREE), b"b.log", 0, -56), "Skipped", 2),
 }

@@ -86,7 +86,7 @@ static bool finish_zip(struct unpacker *unpacker) {
             return decoder_fail_truncated(decoder);
         findings_add(stream->findings, FINDING_UNSEARCHED, stream->name,
                      "it does not end with a zip's directory, so members may be missing");
-    } else if (!end.fills_file) {
+    } else if (!end.starts_file || !end.ends_file) {
         list_surplus(decoder);
     } else if (found < end.members) {
         return fail_input(&stream->fault,
@@ -212,8 +212,9 @@ static void release(struct stream *stream) {
     buffer_free(&members->name);
 }
 
-/* A zip that fills a stored file is read by its directory. Any other is read from header to header,
- * and so is one that was cut short, which has lost its directory but not its first members. */
+/* A zip that starts a stored file is read by its directory. Any other is read from header to
+ * header, and so is one that was cut short, which has lost its directory but not its first members.
+ */
 static bool start_zip(struct unpacker *unpacker, struct seekable *file) {
     struct error *fault = &unpacker->decoder.stream.fault;
     struct buffer *tail = &unpacker->tail;
@@ -225,7 +226,7 @@ static bool start_zip(struct unpacker *unpacker, struct seekable *file) {
         if (!file->read_at(file, file->size - length, tail->data, &length, fault))
             return false;
     }
-    if (file && zip_end_find(buffer_slice(tail), file->size, &end) && end.fills_file) {
+    if (file && zip_end_find(buffer_slice(tail), file->size, &end) && end.starts_file) {
         unpacker->file = file;
         /* libarchive would not find the record before a comment of over 16 KiB. */
         unpacker->file_end = end.comment_offset;

@@ -20,8 +20,8 @@ bool zip_end_find(struct slice tail, uint64_t size, struct zip_end *end) {
             .members = wide ? slice_little_endian(tail, wide_at + 32, 8)
                             : slice_little_endian(tail, at + 10, 2),
             .comment_offset = tail_offset + stop,
-            .fills_file = directory_end == tail_offset + (wide ? wide_at : at) &&
-                          slice_is_zeros(slice_from(tail, comment_end)),
+            .starts_file = directory_end == tail_offset + (wide ? wide_at : at),
+            .ends_file = slice_is_zeros(slice_from(tail, comment_end)),
         };
         return true;
     }

@@ -11,7 +11,8 @@ enum { ZIP_END_REACH = 65 << 10 };
 struct zip_end {
     uint64_t members;        /* folders and links included */
     uint64_t comment_offset; /* in the file; the comment is all that follows the record */
-    bool fills_file;         /* the file holds this zip, and beside it only padding of zeros */
+    bool starts_file;        /* nothing precedes this zip */
+    bool ends_file;          /* nothing follows it but padding of zeros */
 };
 
 /* Looks for the record in `tail`, the last bytes of a file of `size` bytes. */
