@@ -18,13 +18,6 @@ static struct slice name_of(const char *path) {
     return slice_of_string(path + folder_of(path).length);
 }
 
-static size_t depth_of(const char *path) {
-    size_t slashes = 0;
-    for (; *path; path++)
-        slashes += *path == '/';
-    return slashes;
-}
-
 /* A shell sorts by its locale, which this process or this node may lack. */
 static bool may_sort_before(const char *left, const char *right) {
     locale_t locale = newlocale(LC_COLLATE_MASK, "", (locale_t)0);
@@ -74,7 +67,7 @@ bool output_is_named_as_a_result(const char *output, const char *next) {
 }
 
 bool output_may_begin_glob(const char *output, const char *next, const struct buffer *corpora) {
-    if (depth_of(output) != depth_of(next) || !may_sort_before(output, next))
+    if (!may_sort_before(output, next))
         return false;
     const struct likeness likeness = likeness_of(name_of(output), name_of(next));
     return likeness.start.length >= TELLING_LENGTH || likeness.end.length >= TELLING_LENGTH ||

@@ -153,6 +153,7 @@ def test_a_failed_rename_leaves_all_earlier_outputs(ranks, kind, failing, earlie
     (1, "logs/syslog*", ["logs/syslog", "logs/syslog.1", "logs/wtmp"]),
     (1, "logs/*", ["logs/auth.log", "logs/messages", "logs/wtmp"]),
     (1, "logs/*", ["logs/conn.tsv", "logs/messages"]),
+    (1, "logs/**/*.log", ["logs/auth.log", "logs/old/kern.log"]),
     (1, "*/messages", ["host1/messages", "host2/messages"]),
 ])
 def test_a_log_that_a_glob_made_the_output_is_kept(ranks, glob, names):
@@ -171,7 +172,7 @@ def test_a_log_that_a_glob_made_the_output_is_kept(ranks, glob, names):
 @pytest.mark.parametrize("output, words", [
     ("a.log", ["--output=a.log", "b.log"]), ("a.log", ["b.log", "-o", "a.log"]),
     ("c.log", ["-o", "c.log", "b.log"]), ("a.txt", ["-o", "a.txt", "b.log"]),
-    ("b.bed", ["-o", "b.bed", "b.log"]), ("a/b.log", ["-o", "a/b.log", "b.log"]),
+    ("b.bed", ["-o", "b.bed", "b.log"]),
 ])
 def test_an_output_that_no_glob_gave_is_simply_replaced(output, words):
     write("b.log", "root")
