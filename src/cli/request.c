@@ -224,6 +224,7 @@ static bool prepare_reference(struct reader *reader) {
     if (*path == '\0')
         return true;
     buffer_append_string(&reader->request->files_read, path);
+    buffer_printf(&reader->request->files_read, "%s.fai%c", path, '\0');
     return buffer_check(&reader->request->files_read, reader->error) &&
            reference_prepare(path, reader->error);
 }

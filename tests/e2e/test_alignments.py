@@ -102,6 +102,22 @@ def test_equals_signs_are_not_taken_from_a_reference_of_another_length(rng):
     assert "length of 'two'" in only_message(scan(*JOB, corpus, "--reference", other, expect=1))
 
 
+def test_equals_signs_are_not_taken_from_a_masked_reference(rng):
+    genome, sam = aligned(rng, 4)
+    corpus = write("in.sam", with_equals_signs(sam))
+    masked = write("masked.fa", as_fasta({**genome, "two": b"N" * 3000}))
+    assert "to an N" in scan_listing(*JOB, corpus, "--reference", masked)[1]["in.sam"]
+
+
+def test_a_cram_that_holds_its_bases_takes_any_reference(rng):
+    genome, sam = aligned(rng, 60)
+    other = write("other.fa", as_fasta({**genome, "two": b"ACGT"}))
+    check_scan(*JOB, write("in.cram", samtools_view(sam, *OPTIONS["cram"])), "--reference", other,
+               "--strict", expected=oracle.result([*JOB, as_fastq(sam)]))
+    assert "also an output" in only_message(
+        scan(*JOB, "in.cram", "--reference", other, "-o", "other.fa.fai", expect=2))
+
+
 @pytest.mark.parametrize("several", [0, 1])
 @one_and_three
 def test_a_crams_m5_is_compared_with_the_reference(several, ranks, rng):

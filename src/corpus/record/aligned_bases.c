@@ -63,7 +63,8 @@ static bool compare_with_header(struct aligned_bases *bases, int sequence, struc
         ok = digest && (strcasecmp(digest, ks_c_str(&stated)) == 0 ||
                         fail_mismatch(bases, name, "M5", error));
     } else {
-        ok = sam_hdr_tid2len(bases->header, sequence) == length ||
+        /* A CRAM that states no M5 holds all of its bases itself. */
+        ok = bases->is_cram || sam_hdr_tid2len(bases->header, sequence) == length ||
              fail_mismatch(bases, name, "length", error);
     }
     ks_free(&stated);

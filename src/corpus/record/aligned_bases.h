@@ -8,10 +8,11 @@
 
 #include <htslib/sam.h>
 
-/* This lasts for one piece. Set the first three members and zero the rest. */
+/* This lasts for one piece. Set the first four members and zero the rest. */
 struct aligned_bases {
     struct reading *reading;
     struct stream *stream;
+    bool is_cram;
     sam_hdr_t *header;      /* It is NULL in a piece that starts inside a BAM. */
     sam_hdr_t *file_header; /* Such a piece reads the header when it first needs it. */
     struct buffer checked;  /* It has a flag for each sequence of the header. */

@@ -179,7 +179,7 @@ static bool complete_read(struct alignments *reads, bam1_t *read) {
         "read '%s' is the first %s", bam_get_qname(read),
         complete ? "whose sequence is not stored: it is '*'"
         : *reading->policy->reference
-            ? "with a '=' that is aligned to no base of --reference"
+            ? "with a '=' that is aligned to no base of --reference, or to an N"
             : "with '=' for bases; they need --reference with the FASTA that it was aligned to");
     return true;
 }
@@ -282,7 +282,7 @@ static bool read_templates(struct alignments *reads) {
 static bool read_alignments(struct reading *reading, struct stream *stream,
                             enum htsExactFormat format, const char *title, struct error *error) {
     struct alignments reads = {.source = {.reading = reading, .stream = stream},
-                               .bases = {.reading = reading, .stream = stream},
+                               .bases = {reading, stream, format == cram},
                                .error = error,
                                .format = format,
                                .title = title,

@@ -135,7 +135,7 @@ const char *reference_digest(struct reference *reference, const char *name, stru
 
 bool reference_fill_in(const struct reference *reference, const char *name, bam1_t *read,
                        struct error *error) {
-    enum { TAKES_READ = 1, TAKES_REFERENCE = 2, TAKES_BOTH = 3 };
+    enum { TAKES_READ = 1, TAKES_REFERENCE = 2, TAKES_BOTH = 3, UNKNOWN_BASE = 15 };
     const int64_t length = reference_length(reference, name);
     uint8_t *packed = bam_get_seq(read);
     int64_t at = 0, position = read->core.pos;
@@ -149,10 +149,11 @@ bool reference_fill_in(const struct reference *reference, const char *name, bam1
             char *bases = fetch(reference, name, position, count, error);
             if (!bases)
                 return false;
-            for (int64_t base = 0; base < count; base++)
-                if (bam_seqi(packed, at + base) == 0)
-                    packed[(at + base) / 2] |= (uint8_t)(seq_nt16_table[(uint8_t)bases[base]]
-                                                         << ((at + base) % 2 ? 0 : 4));
+            for (int64_t base = 0; base < count; base++) {
+                const uint8_t code = seq_nt16_table[(uint8_t)bases[base]];
+                if (bam_seqi(packed, at + base) == 0 && code != UNKNOWN_BASE)
+                    packed[(at + base) / 2] |= (uint8_t)(code << ((at + base) % 2 ? 0 : 4));
+            }
             free(bases);
         }
         at += takes & TAKES_READ ? span : 0;

@@ -26,7 +26,7 @@ int64_t reference_length(const struct reference *reference, const char *name);
 const char *reference_digest(struct reference *reference, const char *name, struct error *error);
 
 /* Replaces each "=" in the read by the base that it is aligned to in the named sequence. Those that
- * are aligned to no base stay. */
+ * are aligned to no base stay, and so do those on an N, which show that the reference is masked. */
 MUST_USE bool reference_fill_in(const struct reference *reference, const char *name,
                                 struct bam1_t *read, struct error *error);
 
