@@ -41,6 +41,7 @@ neon_sources = match_sources + support_sources + files(
   '../src/base/error.c',
   '../src/base/radix_sort.c',
   '../src/base/text.c',
+  '../src/base/utf8.c',
   '../src/match/simd/neon.c',
   '../src/pattern/automaton.c',
   '../src/pattern/indicator.c',
