@@ -129,7 +129,7 @@ core_sources = match_sources + files(
   'scan/boundary.c',
   'scan/excerpts.c',
   'scan/extractor.c',
-  'scan/place.c',
+  'scan/seam_state.c',
   'scan/scanner.c',
   'scan/seam/handoff.c',
   'scan/seam/handoff_inexact.c',
@@ -178,7 +178,7 @@ endif
 
 program_sources = files(
   'checkpoint/checkpoint.c',
-  'checkpoint/ledger.c',
+  'checkpoint/journal.c',
   'checkpoint/version1.c',
   'checkpoint/workspace.c',
   'cli/advice.c',

@@ -42,7 +42,7 @@ struct entry {
 static bool is_piece_of(const struct unit *unit, const struct segment_facts *facts) {
     struct piece piece = facts->piece;
     bool whole = piece.begin == 0 && piece.end == unit->facts.length;
-    return (whole && !(facts->flags & SEGMENT_MISSPLIT)) ||
+    return (whole && !(facts->flags & SEGMENT_UNSPLITTABLE)) ||
            (unit_can_be_split(unit) && piece.begin < piece.end && piece.end <= unit->facts.length);
 }
 

@@ -110,7 +110,7 @@ static bool write_and_publish(const struct session *session, struct run *run,
     const struct world *world = session->world;
     struct error *error = session->error;
     double started = clock_seconds();
-    uint64_t had_checkpoint = run->ledger.saved || run->done.length != 0;
+    uint64_t had_checkpoint = run->journal.saved || run->done.length != 0;
     world_reduce(world, MPI_MAX, &had_checkpoint, 1);
     if (!(run->job->result.extraction.wanted ? extract_gather : gather)(run, deliverables->results,
                                                                         error))
@@ -136,7 +136,7 @@ static bool write_and_publish(const struct session *session, struct run *run,
 static void save_after_signal(const struct session *session, struct run *run) {
     struct error *error = session->error;
     error_clear(error);
-    (void)!ledger_checkpoint(&run->ledger, error);
+    (void)!journal_checkpoint(&run->journal, error);
     if (!world_agree(session->world, error))
         return;
     if (run->workspace.checkpoints)

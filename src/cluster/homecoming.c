@@ -12,7 +12,7 @@ struct fetch {
 
 struct courier {
     struct mailbox *mailbox;
-    struct ledger *ledger;
+    struct journal *journal;
     struct error *error;
     struct buffer store, served;
     struct buffer offers; /* struct span */
@@ -24,7 +24,7 @@ struct courier {
 static void serve_fetch(struct courier *courier, struct letter letter) {
     struct fetch fetch;
     slice_take(&letter.bytes, &fetch, sizeof fetch);
-    const struct spool *spool = fetch.of_index ? &courier->ledger->index : &courier->ledger->rows;
+    const struct spool *spool = fetch.of_index ? &courier->journal->index : &courier->journal->rows;
     courier->served.length = 0;
     if (!extent_read_some((struct extent){spool, fetch.offset, fetch.length}, &courier->served,
                           courier->error))
@@ -82,13 +82,13 @@ static bool fetch_into(struct courier *courier, int from, struct fetch fetch,
 
 /* Its segments point into the helper's rows, and are written again to point into this rank's. */
 static bool bring_home(struct courier *courier, struct span span) {
-    struct ledger *ledger = courier->ledger;
-    const uint64_t rows_at = spool_length(&ledger->rows), index_at = spool_length(&ledger->index);
+    struct journal *journal = courier->journal;
+    const uint64_t rows_at = spool_length(&journal->rows), index_at = spool_length(&journal->index);
     struct spool segments;
-    workspace_scratch_spool(ledger->workspace, &segments);
+    workspace_scratch_spool(journal->workspace, &segments);
     bool ok =
         fetch_into(courier, (int)span.rank,
-                   (struct fetch){false, span.rows.offset, span.rows.length}, &ledger->rows) &&
+                   (struct fetch){false, span.rows.offset, span.rows.length}, &journal->rows) &&
         fetch_into(courier, (int)span.rank,
                    (struct fetch){true, span.index.offset, span.index.length}, &segments);
     struct spool_reader reader = {.rest = {&segments, 0, spool_length(&segments)}};
@@ -97,22 +97,22 @@ static bool bring_home(struct courier *courier, struct span span) {
         if (!(ok = segment_read(&reader, &segment, courier->error)))
             break;
         segment.facts.rows_offset += rows_at - span.rows.offset;
-        segment_write(&segment, &ledger->index);
-        ok = spool_settle(&ledger->index, courier->error);
+        segment_write(&segment, &journal->index);
+        ok = spool_settle(&journal->index, courier->error);
     }
     buffer_free(&reader.store);
     spool_close(&segments);
-    span.rank = (uint64_t)ledger->rank;
+    span.rank = (uint64_t)journal->rank;
     span.rows.offset = rows_at;
-    span.index = (struct stored_extent){index_at, spool_length(&ledger->index) - index_at, 0};
-    ledger_hold(ledger, &span);
+    span.index = (struct stored_extent){index_at, spool_length(&journal->index) - index_at, 0};
+    journal_hold(journal, &span);
     return ok;
 }
 
-bool homecoming(struct mailbox *mailbox, struct ledger *ledger, struct error *error) {
-    struct courier courier = {.mailbox = mailbox, .ledger = ledger, .error = error};
-    for (size_t i = 0; i < BUFFER_COUNT(&ledger->away, struct span_away); i++) {
-        const struct span_away *away = &BUFFER_ITEMS(&ledger->away, struct span_away)[i];
+bool homecoming(struct mailbox *mailbox, struct journal *journal, struct error *error) {
+    struct courier courier = {.mailbox = mailbox, .journal = journal, .error = error};
+    for (size_t i = 0; i < BUFFER_COUNT(&journal->away, struct span_away); i++) {
+        const struct span_away *away = &BUFFER_ITEMS(&journal->away, struct span_away)[i];
         mailbox_post(mailbox, away->home, TAG_OFFER,
                      (struct slice){(const uint8_t *)&away->span, sizeof away->span});
         courier.unseen_offers++;
@@ -124,7 +124,7 @@ bool homecoming(struct mailbox *mailbox, struct ledger *ledger, struct error *er
     for (size_t i = 0; ok && i < BUFFER_COUNT(&courier.offers, struct span); i++)
         ok = bring_home(&courier, BUFFER_ITEMS(&courier.offers, struct span)[i]);
     serve_until_all_are_here(&courier);
-    (void)buffer_check(&ledger->held, error);
+    (void)buffer_check(&journal->held, error);
     buffer_free(&courier.store);
     buffer_free(&courier.served);
     buffer_free(&courier.offers);

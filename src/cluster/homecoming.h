@@ -3,10 +3,10 @@
 #ifndef KMPSCAN_CLUSTER_HOMECOMING_H
 #define KMPSCAN_CLUSTER_HOMECOMING_H
 
-#include "checkpoint/ledger.h"
+#include "checkpoint/journal.h"
 #include "cluster/mailbox.h"
 
 /* Collective; ends in an agreement. */
-MUST_USE bool homecoming(struct mailbox *mailbox, struct ledger *ledger, struct error *error);
+MUST_USE bool homecoming(struct mailbox *mailbox, struct journal *journal, struct error *error);
 
 #endif

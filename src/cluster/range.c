@@ -124,12 +124,12 @@ static void exchange_news(struct worker *worker, double now) {
 }
 
 static bool checkpoint_is_due(const struct worker *worker, double now) {
-    return now >= worker->next_checkpoint && worker->range->ledger->workspace->checkpoints;
+    return now >= worker->next_checkpoint && worker->range->journal->workspace->checkpoints;
 }
 
 static bool checkpoint(struct worker *worker, struct error *error) {
     double started = clock_seconds();
-    bool ok = ledger_checkpoint(worker->range->ledger, error);
+    bool ok = journal_checkpoint(worker->range->journal, error);
     double ended = clock_seconds();
     worker->range->checkpoint_seconds += ended - started;
     worker->next_checkpoint = ended + worker->range->job->checkpoint_seconds;
@@ -151,7 +151,7 @@ static bool is_past_cutoff(const struct worker *worker, struct piece piece) {
 }
 
 /* A checkpoint holds whole pieces, so a piece that can be cut is ended for it. */
-static bool pulse(void *context, struct error *error) {
+static bool heartbeat(void *context, struct error *error) {
     struct worker *worker = context;
     double now = clock_seconds();
     if (now >= worker->next_poll)
@@ -167,9 +167,9 @@ static bool pulse(void *context, struct error *error) {
 }
 
 /* Only between blocks: a window that the matcher has begun must be finished. */
-static bool pulse_of_reading(void *context, struct error *error) {
+static bool heartbeat_of_reading(void *context, struct error *error) {
     struct worker *worker = context;
-    if (!pulse(worker, error))
+    if (!heartbeat(worker, error))
         return false;
     worker->has_left_piece =
         has_enough(worker) || is_past_cutoff(worker, worker->reading.report.piece);
@@ -182,7 +182,7 @@ static bool pulse_of_reading(void *context, struct error *error) {
 static bool tolerate_damage(struct worker *worker, struct error *error) {
     struct reading *reading = &worker->reading;
     const struct piece_report *report = &reading->report;
-    bool guessed = report->guessed || report->missplit ||
+    bool guessed = report->guessed || report->unsplittable ||
                    (report->framed && reading_starts_inside(reading) &&
                     minus_u64(reading->position, report->first_frame) < report->false_reach);
     if (worker->has_left_piece) {
@@ -222,8 +222,9 @@ static bool scan_front(struct worker *worker, struct error *error) {
     const struct piece piece = *backlog_front(&worker->backlog);
     const struct unit *unit = worker->unit = catalogue_unit(range->catalogue, piece.unit);
     prepare_totals(worker, piece);
-    ledger_begin_piece(range->ledger, piece, worker->balancer.home);
-    scanner_begin_piece(&worker->scanner, piece.unit, &range->ledger->rows, &range->ledger->index);
+    journal_begin_piece(range->journal, piece, worker->balancer.home);
+    scanner_begin_piece(&worker->scanner, piece.unit, &range->journal->rows,
+                        &range->journal->index);
     worker->has_left_piece = false;
     if (range->many_files)
         reading->fetched =
@@ -234,7 +235,7 @@ static bool scan_front(struct worker *worker, struct error *error) {
         reading->report.piece = piece;
     bool ok = (whole || tolerate_damage(worker, error)) &&
               scanner_end_piece(&worker->scanner, reading, !whole, error) &&
-              ledger_end_piece(range->ledger, range->catalogue, &reading->report, error);
+              journal_end_piece(range->journal, range->catalogue, &reading->report, error);
     worker->unit = NULL;
     range->saw_fasta |= reading->report.has_fasta;
     worker->finished_cost += piece_cost(unit, piece.begin, reading->report.piece.end);
@@ -250,13 +251,13 @@ static bool scan_front(struct worker *worker, struct error *error) {
 static bool clear_backlog(struct worker *worker, struct error *error) {
     const double started = clock_cpu_seconds();
     bool ok = buffer_check(&worker->backlog.pieces, error);
-    while (ok && backlog_front(&worker->backlog) && (ok = pulse(worker, error))) {
+    while (ok && backlog_front(&worker->backlog) && (ok = heartbeat(worker, error))) {
         backlog_drop_from(&worker->backlog, cutoff_of(worker));
         if (backlog_front(&worker->backlog))
             ok = scan_front(worker, error);
     }
     worker->range->cpu_seconds += clock_cpu_seconds() - started;
-    return ok && (!worker->range->ledger->saved || checkpoint(worker, error));
+    return ok && (!worker->range->journal->saved || checkpoint(worker, error));
 }
 
 static void work_until_all_finish(struct worker *worker, double started, struct error *error) {
@@ -270,7 +271,7 @@ static void work_until_all_finish(struct worker *worker, double started, struct 
             rounds = 0;
         }
         double now = clock_seconds();
-        if (error->status == STATUS_OK && range->ledger->unsaved && checkpoint_is_due(worker, now))
+        if (error->status == STATUS_OK && range->journal->unsaved && checkpoint_is_due(worker, now))
             (void)checkpoint(worker, error);
         worker->halted = error->status != STATUS_OK;
         progress->own.failed = worker->halted && error->status != STATUS_STOPPED;
@@ -286,7 +287,7 @@ static void take_on_plan(struct worker *worker) {
     for (size_t i = 0; i < BUFFER_COUNT(tasks, struct task); i++) {
         const struct task *task = &BUFFER_ITEMS(tasks, struct task)[i];
         if (task->done)
-            ledger_adopt(range->ledger, task->done);
+            journal_adopt(range->journal, task->done);
         else
             backlog_add(&worker->backlog, task->piece);
     }
@@ -302,12 +303,12 @@ static void set_up(struct worker *worker, struct error *error) {
         .window = &worker->scanner.window,
         .copy_sequence = range->kernels->copy_sequence,
         .list_reads = range->kernels->list_reads,
-        .pulse = pulse_of_reading,
-        .pulse_context = worker,
+        .heartbeat = heartbeat_of_reading,
+        .heartbeat_context = worker,
         .longest_header = LONGEST_HEADER,
         .many_files = range->many_files,
         .after_version1 = range->after_version1,
-        .scratch_folder = range->ledger->workspace->folder,
+        .scratch_folder = range->journal->workspace->folder,
         .entries = range->entries,
         .outputs = &range->catalogue->outputs,
     };
@@ -325,11 +326,11 @@ static void set_up(struct worker *worker, struct error *error) {
         take_on_plan(worker);
 }
 
-static void lend_pulse(struct matcher *matcher, struct worker *worker) {
+static void lend_heartbeat(struct matcher *matcher, struct worker *worker) {
     if (!matcher)
         return;
-    matcher->pulse = worker ? pulse : NULL;
-    matcher->pulse_context = worker;
+    matcher->heartbeat = worker ? heartbeat : NULL;
+    matcher->heartbeat_context = worker;
 }
 
 bool range_scan(struct range *range, struct error *error) {
@@ -337,9 +338,9 @@ bool range_scan(struct range *range, struct error *error) {
     struct worker worker = {.range = range,
                             .next_checkpoint = started + range->job->checkpoint_seconds};
     set_up(&worker, error);
-    lend_pulse(range->setup->matcher, &worker);
+    lend_heartbeat(range->setup->matcher, &worker);
     work_until_all_finish(&worker, started, error);
-    lend_pulse(range->setup->matcher, NULL);
+    lend_heartbeat(range->setup->matcher, NULL);
     progress_end(&worker.progress);
     reading_release(&worker.reading);
     bundle_free(&worker.bundle);
@@ -348,10 +349,10 @@ bool range_scan(struct range *range, struct error *error) {
     buffer_free(&worker.backlog.pieces);
     bool ok = world_agree(range->world, error);
     if (worker.balancing) {
-        ok = ok && homecoming(&worker.mailbox, range->ledger, error);
+        ok = ok && homecoming(&worker.mailbox, range->journal, error);
         mailbox_close(&worker.mailbox);
     }
     if (ok)
-        (void)!ledger_order(range->ledger, worker.progress.all.cutoff, error);
+        (void)!journal_order(range->journal, worker.progress.all.cutoff, error);
     return ok && world_agree(range->world, error);
 }

@@ -3,7 +3,7 @@
 #ifndef KMPSCAN_CLUSTER_RANGE_H
 #define KMPSCAN_CLUSTER_RANGE_H
 
-#include "checkpoint/ledger.h"
+#include "checkpoint/journal.h"
 #include "cluster/job.h"
 #include "cluster/plan.h"
 #include "cluster/world.h"
@@ -17,7 +17,7 @@ struct range {
     const struct search_setup *setup;
     const struct kernels *kernels;
     const struct plan *plan;
-    struct ledger *ledger;
+    struct journal *journal;
     struct entry_store *entries;
 
     double seconds; /* until this rank was done, without the wait for the others */

@@ -81,6 +81,6 @@ bool resume_stop_splitting(struct run *run, const struct buffer *units, struct e
     apply_unsplit(run);
     if (buffer_check(&run->unsplit, error) && run->world->rank == 0 && run->workspace.checkpoints)
         (void)!checkpoint_write_unsplit(&run->workspace, &run->unsplit, error);
-    (void)!ledger_checkpoint(&run->ledger, error);
+    (void)!journal_checkpoint(&run->journal, error);
     return world_agree(run->world, error);
 }

@@ -75,19 +75,19 @@ static bool scan_as_planned(struct run *run, struct error *error) {
         .setup = &run->setup,
         .kernels = run->kernels,
         .plan = &run->plan,
-        .ledger = &run->ledger,
+        .journal = &run->journal,
         .entries = &run->entries.store,
     };
     double started = clock_seconds();
     size_t adopted = 0;
     for (size_t i = 0; i < BUFFER_COUNT(&run->plan.tasks, struct task); i++)
         adopted += BUFFER_ITEMS(&run->plan.tasks, struct task)[i].done != NULL;
-    (void)!ledger_start(&run->ledger, adopted, error);
+    (void)!journal_start(&run->journal, adopted, error);
     if (!world_agree(world, error))
         return false;
     bool ok = range_scan(&range, error);
-    run->figures.bytes = run->ledger.bytes;
-    run->figures.resumed_bytes = run->ledger.resumed_bytes;
+    run->figures.bytes = run->journal.bytes;
+    run->figures.resumed_bytes = run->journal.resumed_bytes;
     run->figures.seconds.scan += range.seconds;
     run->figures.seconds.wait += clock_seconds() - started - range.seconds;
     run->figures.seconds.checkpoint += range.checkpoint_seconds;
@@ -104,9 +104,9 @@ static void pass_messages(struct run *run, struct slice before, struct slice sum
     struct stitch *stitch = &run->stitch;
     struct buffer received = {0};
     bool searching = run->setup.matcher != NULL;
-    bool open_after = place_is_open_after(before, summary);
-    int from = searching && place_is_open_after(before, (struct slice){0}) ? world->rank - 1
-                                                                           : MPI_PROC_NULL;
+    bool open_after = seam_state_is_open_after(before, summary);
+    int from = searching && seam_state_is_open_after(before, (struct slice){0}) ? world->rank - 1
+                                                                                : MPI_PROC_NULL;
     int to =
         searching && open_after && world->rank + 1 < world->size ? world->rank + 1 : MPI_PROC_NULL;
 
@@ -130,10 +130,10 @@ static bool stitch_ranges(struct run *run, unsigned strategy, struct error *erro
     workspace_scratch_spool(&run->workspace, &run->seam_rows);
     run->stitch = (struct stitch){.setup = &run->setup,
                                   .strategy = strategy_at(strategy),
-                                  .lists = &run->ledger.lists,
+                                  .lists = &run->journal.lists,
                                   .seam_rows = &run->seam_rows};
     (void)!stitch_summarise(&run->stitch, &summary, error);
-    world_combine_before(run->world, buffer_slice(&summary), place_combine, &before);
+    world_combine_before(run->world, buffer_slice(&summary), seam_state_combine, &before);
     buffer_check(&before, error);
     bool ok = world_agree(run->world, error);
     if (ok)
@@ -157,7 +157,7 @@ static bool scan_again_whole(struct run *run, const struct buffer *units, struct
     if (!resume_stop_splitting(run, units, error))
         return false;
     forget_stitch(run);
-    if (ledger_sift(&run->ledger, &run->catalogue, &kept, error))
+    if (journal_sift(&run->journal, &run->catalogue, &kept, error))
         (void)!plan_refill(&run->catalogue, &kept, &run->plan, error);
     run->plan.total_cost = 0;
     bool ok = scan_as_planned(run, error);
@@ -170,7 +170,7 @@ static bool scan_and_stitch(struct run *run, unsigned strategy, struct error *er
     struct buffer units = {0};
     bool ok = scan_as_planned(run, error);
     while (ok && (ok = stitch_ranges(run, strategy, error))) {
-        buffer_assign(&units, buffer_slice(&run->stitch.missplit_units));
+        buffer_assign(&units, buffer_slice(&run->stitch.unsplittable_units));
         ok = world_concatenate(run->world, &units, error);
         if (units.length == 0)
             break;
@@ -186,7 +186,7 @@ bool run_search(struct run *run, unsigned strategy, struct error *error) {
     run_forget_search(run);
     seconds->scan = seconds->wait = seconds->checkpoint = 0;
     run->figures.cpu_seconds = 0;
-    ledger_open(&run->ledger, &run->workspace, world->rank);
+    journal_open(&run->journal, &run->workspace, world->rank);
     if (!run->entries.catalogue) {
         double started = clock_seconds();
         if (!entry_survey(run, error))
@@ -243,7 +243,7 @@ struct row_reader run_rows(const struct run *run, uint64_t *quotas) {
 
 void run_forget_search(struct run *run) {
     forget_stitch(run);
-    ledger_close(&run->ledger);
+    journal_close(&run->journal);
     buffer_free(&run->plan.tasks);
     run->plan = (struct plan){0};
 }

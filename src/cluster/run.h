@@ -4,7 +4,7 @@
 #define KMPSCAN_CLUSTER_RUN_H
 
 #include "checkpoint/entries.h"
-#include "checkpoint/ledger.h"
+#include "checkpoint/journal.h"
 #include "cluster/figures.h"
 #include "cluster/job.h"
 #include "cluster/node_copy.h"
@@ -36,7 +36,7 @@ struct run {
 
     /* Of the last search. */
     struct plan plan;
-    struct ledger ledger;
+    struct journal journal;
     struct spool seam_rows;
     struct stitch stitch; /* its extents are this rank's rows; its damage and findings are those of
                              all ranks */

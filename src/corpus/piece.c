@@ -97,7 +97,7 @@ static bool read_between_entries(struct reading *reading, const struct unit *uni
     report->false_reach = UINT64_MAX;
     if (inside && !reading->entries->find(reading->entries, report->piece.unit, report->piece.begin,
                                           &entry)) {
-        report->missplit = true;
+        report->unsplittable = true;
         return fail_input(error, "%s: cannot be read in parts", unit->path);
     }
     struct stream *input = file_stream(file, report->piece.begin, NULL, error);

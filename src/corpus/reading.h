@@ -32,9 +32,9 @@ struct piece_report {
     bool record_open;        /* the last record goes on in the next piece */
     bool has_fasta;
     /* Why a failure need not end the job. */
-    bool guessed;  /* the reader was not yet sure of its start: the stitch will tell */
-    bool missplit; /* the unit cannot be read in pieces after all, and is to be read whole */
-    bool forgiven; /* the rest of the unit is listed as unsearched; see struct sniffed */
+    bool guessed;      /* the reader was not yet sure of its start: the stitch will tell */
+    bool unsplittable; /* the unit cannot be read in pieces after all, and is to be read whole */
+    bool forgiven;     /* the rest of the unit is listed as unsearched; see struct sniffed */
 };
 
 struct hdf5_file;
@@ -46,8 +46,8 @@ struct reading {
     struct copied (*copy_sequence)(struct slice text, uint8_t *out);
     reads_kernel *list_reads;
     /* Called between blocks and while a pipe is silent. Returning false stops the reading. */
-    bool (*pulse)(void *context, struct error *error);
-    void *pulse_context;
+    bool (*heartbeat)(void *context, struct error *error);
+    void *heartbeat_context;
     size_t longest_header;
     bool many_files;
     bool after_version1; /* some pieces were read by release 1.0 */

@@ -176,9 +176,9 @@ bool matcher_search(struct matcher *matcher, struct search search, struct hit_co
         const size_t length = search.to - search.from;
         if (length == 0)
             continue;
-        const bool timed = matcher->pulse && matcher->tables->needles.inexact;
+        const bool timed = matcher->heartbeat && matcher->tables->needles.inexact;
         const double started = timed ? clock_seconds() : 0;
-        if ((timed && !matcher->pulse(matcher->pulse_context, error)) ||
+        if ((timed && !matcher->heartbeat(matcher->heartbeat_context, error)) ||
             !search_tile(matcher, search, error))
             return false;
         if (matcher->hits.overflow) {

@@ -19,8 +19,8 @@ struct matcher {
     struct candidates *candidates;
     struct z_box *boxes; /* --min-prefix: one for each needle */
     /* Called between the tiles of an inexact search, which may be slow; false ends it. Or NULL. */
-    bool (*pulse)(void *context, struct error *error);
-    void *pulse_context;
+    bool (*heartbeat)(void *context, struct error *error);
+    void *heartbeat_context;
 };
 
 MUST_USE bool matcher_init(struct matcher *matcher, const struct tables *tables,

@@ -187,7 +187,7 @@ bool scanner_end_piece(struct scanner *scanner, const struct reading *reading, b
     segment.facts.next_frame = report->next_frame;
     segment.facts.flags |= (report->framed ? SEGMENT_FRAMED : 0) |
                            (broken_off ? SEGMENT_BROKEN_OFF : 0) |
-                           (report->missplit ? SEGMENT_MISSPLIT : 0);
+                           (report->unsplittable ? SEGMENT_UNSPLITTABLE : 0);
     if (scanner->setup.matcher && scanner->setup.matcher->tables->needles.rules.circular) {
         segment.facts.flags |= SEGMENT_HAS_CIRCLE;
         segment.circle =

@@ -22,9 +22,9 @@ enum segment_flag {
     SEGMENT_ONE_RECORD = 2, /* its last record is its first */
     SEGMENT_LEAVES_OPEN = 4,
     SEGMENT_FRAMED = 8,
-    SEGMENT_BROKEN_OFF = 16, /* damage ended it early: the rest of its unit does not count */
-    SEGMENT_MISSPLIT = 32,   /* its reader found that the unit must be read whole */
-    SEGMENT_HAS_SUMS = 64,   /* a part of plain gzip */
+    SEGMENT_BROKEN_OFF = 16,   /* damage ended it early: the rest of its unit does not count */
+    SEGMENT_UNSPLITTABLE = 32, /* its reader found that the unit must be read whole */
+    SEGMENT_HAS_SUMS = 64,     /* a part of plain gzip */
     SEGMENT_HAS_CIRCLE = 128,
 };
 

@@ -5,7 +5,7 @@
 struct sweep {
     struct stitch *stitch;
     struct error *error;
-    struct place place; /* before the segment at hand */
+    struct seam_state state; /* before the segment at hand */
     struct segment segment;
     struct segment after_circle; /* the rest of a stored segment that is taken in two */
     bool has_rest, is_rest;
@@ -83,7 +83,7 @@ static bool report_hit(void *context, int64_t start, const struct hit *found) {
     const struct search_setup *setup = sweep->stitch->setup;
     INVARIANT((int64_t)sweep->text_at + start >= 0);
     size_t index = (size_t)((int64_t)sweep->text_at + start);
-    if (sweep->closing && hit->length > sweep->place.facts.symbols)
+    if (sweep->closing && hit->length > sweep->state.facts.symbols)
         return true;
     /* Without text there is no condition, and a strategy keeps within its record. */
     if (search_setup_needs_text(setup) &&
@@ -104,11 +104,11 @@ static void sweep_begin(struct sweep *sweep, struct stitch *stitch, struct slice
         .seam = {.setup = stitch->setup, .report = report_hit, .context = sweep, .error = error},
         .writer = {stitch->seam_rows, stitch->setup->fields, 0},
     };
-    place_pass_encoded(&sweep->place, before);
+    seam_state_pass_encoded(&sweep->state, before);
 }
 
 static bool sweep_end(struct sweep *sweep) {
-    struct buffer *buffers[] = {&sweep->place.file,  &sweep->place.record, &sweep->place.opening,
+    struct buffer *buffers[] = {&sweep->state.file,  &sweep->state.record, &sweep->state.opening,
                                 &sweep->index.store, &sweep->extents,      &sweep->carried,
                                 &sweep->carry,       &sweep->preceding,    &sweep->text};
     for (size_t i = 0; i < COUNT_OF(buffers); i++) {
@@ -122,25 +122,25 @@ static bool sweep_end(struct sweep *sweep) {
 /* Lays out the text in which a step's rows are made: what precedes the edge, and the edge.
  *
  *     [ preceding ][ a head, and its lookahead ]        [ a tail ][ its lookahead ]
- *                  ^ the place                                    ^ the place
+ *                  ^ the state                                    ^ the state
  *
- * The place gives a position and a line number at the point shown, `place_at` symbols into the
+ * The state gives a position and a line number at the point shown, `state_at` symbols into the
  * edge. Both are counted back from there to the text's start. Where no text is needed, only the
  * position is, and `reach` symbols stand for what precedes, since no hit starts further back. */
-static void set_context(struct sweep *sweep, struct slice edge, size_t place_at) {
+static void set_context(struct sweep *sweep, struct slice edge, size_t state_at) {
     const struct search_setup *setup = sweep->stitch->setup;
-    const struct place_facts *place = &sweep->place.facts;
+    const struct seam_state_facts *state = &sweep->state.facts;
     bool needs_text = search_setup_needs_text(setup);
     sweep->seam_at = needs_text ? sweep->preceding.length : setup->reach;
-    sweep->context = (struct row_context){.position = place->symbols - place_at - sweep->seam_at,
-                                          .has_lines = place->kind & RECORD_HAS_LINES};
+    sweep->context = (struct row_context){.position = state->symbols - state_at - sweep->seam_at,
+                                          .has_lines = state->kind & RECORD_HAS_LINES};
     if (!needs_text)
         return;
     buffer_assign(&sweep->text, buffer_slice(&sweep->preceding));
     buffer_append(&sweep->text, edge.data, edge.length);
     sweep->context.text = buffer_slice(&sweep->text);
-    row_context_count_lines(setup, &sweep->context, sweep->seam_at + place_at);
-    sweep->context.lines = place->lines - sweep->context.lines;
+    row_context_count_lines(setup, &sweep->context, sweep->seam_at + state_at);
+    sweep->context.lines = state->lines - sweep->context.lines;
     sweep->context.counted = 0;
 }
 
@@ -160,24 +160,24 @@ static struct seam_step delay_by_margin(struct sweep *sweep, struct seam_step st
 }
 
 static bool take_step(struct sweep *sweep, struct seam_step step, struct slice edge,
-                      size_t place_at) {
+                      size_t state_at) {
     const struct search_setup *setup = sweep->stitch->setup;
-    const struct place *place = &sweep->place;
+    const struct seam_state *state = &sweep->state;
     struct spool *spool = sweep->writer.spool;
     uint64_t offset = spool_length(spool);
-    INVARIANT(step.text.length <= search_setup_edge(setup) && place_at <= place->facts.symbols);
-    set_context(sweep, edge, place_at);
+    INVARIANT(step.text.length <= search_setup_edge(setup) && state_at <= state->facts.symbols);
+    set_context(sweep, edge, state_at);
     size_t text_end = sweep->seam_at + step.text.length;
     step = delay_by_margin(sweep, step);
-    rows_write_file(&sweep->writer, buffer_slice(&place->file));
-    rows_write_record(&sweep->writer, buffer_slice(&place->record), place->facts.kind);
+    rows_write_file(&sweep->writer, buffer_slice(&state->file));
+    rows_write_record(&sweep->writer, buffer_slice(&state->record), state->facts.kind);
     step.carried = buffer_slice(&sweep->carried);
     if (!buffer_check(&sweep->text, sweep->error) || !buffer_check(&sweep->carried, sweep->error) ||
         !buffer_check(&sweep->preceding, sweep->error) ||
         !sweep->stitch->strategy->advance(&sweep->seam, &step))
         return false;
     /* The segment's own rows in this record come next, and count from its beginning. */
-    rows_write_base(&sweep->writer, place->facts.symbols, place->facts.lines);
+    rows_write_base(&sweep->writer, state->facts.symbols, state->facts.lines);
     extents_add(&sweep->extents, (struct extent){spool, offset, spool_length(spool) - offset});
     if (step.carry) {
         buffer_assign(&sweep->carried, buffer_slice(step.carry));
@@ -189,11 +189,11 @@ static bool take_step(struct sweep *sweep, struct seam_step step, struct slice e
 
 /* The segment follows damage in its unit. */
 static bool is_dropped(const struct sweep *sweep) {
-    return sweep->place.facts.broken && sweep->segment.facts.piece.begin != 0;
+    return sweep->state.facts.broken && sweep->segment.facts.piece.begin != 0;
 }
 
 static bool has_open_seam(const struct sweep *sweep) {
-    return sweep->stitch->setup->matcher && sweep->place.facts.open && !is_dropped(sweep);
+    return sweep->stitch->setup->matcher && sweep->state.facts.open && !is_dropped(sweep);
 }
 
 /* A segment so short that both its seams are one. */
@@ -208,7 +208,7 @@ static bool is_passed_through(const struct sweep *sweep) {
 static bool close_circle(struct sweep *sweep) {
     const struct search_setup *setup = sweep->stitch->setup;
     struct seam_step step = {.text =
-                                 slice_before(buffer_slice(&sweep->place.opening), setup->reach),
+                                 slice_before(buffer_slice(&sweep->state.opening), setup->reach),
                              .from = -(int64_t)setup->trail};
     sweep->closing = true;
     bool ok = take_step(sweep, step, step.text, 0);
@@ -241,13 +241,13 @@ static bool enter_segment(struct sweep *sweep) {
     return true;
 }
 
-/* Adds the segment's own rows and those of its tail, and moves the place past it. */
+/* Adds the segment's own rows and those of its tail, and moves the state past it. */
 static bool leave_segment(struct sweep *sweep) {
     const struct segment *segment = &sweep->segment;
     const struct search_setup *setup = sweep->stitch->setup;
     bool passed_through = is_passed_through(sweep);
     bool dropped = is_dropped(sweep);
-    place_pass_segment(&sweep->place, segment);
+    seam_state_pass_segment(&sweep->state, segment);
     if (passed_through)
         return true;
     sweep->carried.length = sweep->preceding.length = 0;
@@ -271,7 +271,7 @@ static void audit_checksum(struct sweep *sweep) {
     struct buffer *damage = &sweep->stitch->damage;
     if (!segment->sums.ends_member || segment->facts.flags & SEGMENT_BROKEN_OFF)
         return;
-    struct checksum found = checksum_join(sweep->place.facts.member, segment->sums.head);
+    struct checksum found = checksum_join(sweep->state.facts.member, segment->sums.head);
     if (found.crc == segment->sums.stated.crc &&
         (uint32_t)found.length == segment->sums.stated.length)
         return;
@@ -284,16 +284,16 @@ static void audit_checksum(struct sweep *sweep) {
 /* A guessed frame must be the very one at which the earlier pieces stopped. */
 static void audit_segment(struct sweep *sweep) {
     const struct segment_facts *facts = &sweep->segment.facts;
-    uint64_t expected = sweep->place.facts.next_frame;
+    uint64_t expected = sweep->state.facts.next_frame;
     if (is_dropped(sweep))
         return;
-    uint64_t unit = sweep->place.facts.units - (facts->piece.begin != 0);
+    uint64_t unit = sweep->state.facts.units - (facts->piece.begin != 0);
     bool false_frame = facts->flags & SEGMENT_FRAMED && facts->piece.begin != 0 &&
                        (facts->first_frame == NO_FRAME ? expected < facts->piece.end
                                                        : expected != facts->first_frame);
     findings_copy_told(sweep->segment.findings, &sweep->stitch->findings);
-    if (false_frame || facts->flags & SEGMENT_MISSPLIT)
-        BUFFER_PUSH(&sweep->stitch->missplit_units, unit);
+    if (false_frame || facts->flags & SEGMENT_UNSPLITTABLE)
+        BUFFER_PUSH(&sweep->stitch->unsplittable_units, unit);
     buffer_append(&sweep->stitch->damage, sweep->segment.damage.data, sweep->segment.damage.length);
     audit_checksum(sweep);
 }
@@ -318,8 +318,8 @@ bool stitch_summarise(const struct stitch *stitch, struct buffer *summary, struc
     struct sweep sweep;
     sweep_begin(&sweep, &unchanged, (struct slice){0}, error);
     while (next_segment(&sweep))
-        place_pass_segment(&sweep.place, &sweep.segment);
-    place_encode(&sweep.place, summary);
+        seam_state_pass_segment(&sweep.state, &sweep.segment);
+    seam_state_encode(&sweep.state, summary);
     return sweep_end(&sweep) && buffer_check(summary, error);
 }
 
@@ -344,7 +344,8 @@ bool stitch_ahead(struct stitch *stitch, struct slice before, struct error *erro
     buffer_assign(&stitch->extents, buffer_slice(&sweep.extents));
     return sweep_end(&sweep) && buffer_check(&stitch->message, error) &&
            buffer_check(&stitch->damage, error) && buffer_check(&stitch->findings, error) &&
-           buffer_check(&stitch->missplit_units, error) && buffer_check(&stitch->extents, error);
+           buffer_check(&stitch->unsplittable_units, error) &&
+           buffer_check(&stitch->extents, error);
 }
 
 bool stitch_behind(struct stitch *stitch, struct slice before, struct slice message,
@@ -353,7 +354,7 @@ bool stitch_behind(struct stitch *stitch, struct slice before, struct slice mess
     sweep_begin(&sweep, stitch, before, error);
     read_message(&sweep, message);
     while (next_segment(&sweep) && enter_segment(&sweep) && is_passed_through(&sweep))
-        place_pass_segment(&sweep.place, &sweep.segment);
+        seam_state_pass_segment(&sweep.state, &sweep.segment);
     if (!stitch->has_barrier)
         write_message(&sweep);
     stitch->symbols_scanned += sweep.seam.symbols_scanned;
@@ -367,6 +368,6 @@ void stitch_free(struct stitch *stitch) {
     buffer_free(&stitch->extents);
     buffer_free(&stitch->damage);
     buffer_free(&stitch->findings);
-    buffer_free(&stitch->missplit_units);
+    buffer_free(&stitch->unsplittable_units);
     buffer_free(&stitch->message);
 }

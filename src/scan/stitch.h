@@ -6,8 +6,8 @@
 #ifndef KMPSCAN_SCAN_STITCH_H
 #define KMPSCAN_SCAN_STITCH_H
 
-#include "scan/place.h"
 #include "scan/seam/seam.h"
+#include "scan/seam_state.h"
 
 /* Consecutive segments of one pair of spools. */
 struct segment_list {
@@ -28,14 +28,14 @@ struct stitch {
     struct buffer findings;
     /* uint64_t: the units that must be read whole: a piece began at bytes that only look like a
      * frame, or its reader has said so. */
-    struct buffer missplit_units;
+    struct buffer unsplittable_units;
     bool has_barrier;
     struct buffer message; /* for the next rank; without a barrier, set by stitch_behind */
     uint64_t straddling_hits;
     uint64_t symbols_scanned;
 };
 
-/* The encoded place after the range, as if it stood alone. */
+/* The encoded state after the range, as if it stood alone. */
 MUST_USE bool stitch_summarise(const struct stitch *stitch, struct buffer *summary,
                                struct error *error);
 /* Both take the combined summaries of the earlier ranks, and are called in this order. */

@@ -81,7 +81,7 @@ static void scan_twice(struct simulation whole, size_t cut_at, size_t block_size
     cut.block_size = block_size;
     bool accepted = simulation_run(&whole, &error);
     error_clear(&error);
-    if (simulation_run(&cut, &error) && !cut.missplit &&
+    if (simulation_run(&cut, &error) && !cut.unsplittable &&
         (!accepted || !slice_equal(buffer_slice(&whole.rows), buffer_slice(&cut.rows))))
         abort();
     buffer_free(&whole.rows);

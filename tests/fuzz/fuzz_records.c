@@ -49,7 +49,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     bool splittable = record_format_at(whole.format)->can_start_anywhere(NULL, whole.file);
     bool accepted = scan(&whole, size);
     bool cut_accepted = scan(&cut, splittable ? data[1] + 1U : size);
-    if (!cut.missplit &&
+    if (!cut.unsplittable &&
         (accepted != cut_accepted ||
          (accepted && !slice_equal(buffer_slice(&whole.rows), buffer_slice(&cut.rows)))))
         abort();

@@ -38,7 +38,7 @@ bool simulation_read(struct reading *reading, struct slice file, unsigned format
     stream->file = file;
     stream->reading = reading;
     stream->at = reading->report.piece.begin;
-    reading->pulse = keep_reading;
+    reading->heartbeat = keep_reading;
     bool ok = window_begin_file(reading->window, slice_of_string("file"), error) &&
               record_format_at(format)->read(reading, &stream->stream, error);
     stream_close(&stream->stream);
@@ -74,7 +74,7 @@ static bool scan_piece(struct simulation *simulation, struct scanner *scanner, s
     scanner_begin_piece(scanner, 0, &rank->rows, &rank->index);
     bool ok = simulation_read(&reading, simulation->file, simulation->format, error) &&
               scanner_end_piece(scanner, &reading, false, error);
-    simulation->missplit |= reading.report.missplit;
+    simulation->unsplittable |= reading.report.unsplittable;
     buffer_free(&reading.findings);
     return ok;
 }
@@ -116,7 +116,7 @@ static bool stitch_rank(struct simulation *simulation, struct stitch *stitch, st
     struct buffer summary = {0};
     struct buffer early = {0};
     struct buffer after = {0};
-    if (!place_is_open_after(buffer_slice(before), (struct slice){0}))
+    if (!seam_state_is_open_after(buffer_slice(before), (struct slice){0}))
         message->length = 0;
     bool ok = stitch_summarise(stitch, &summary, error) &&
               stitch_ahead(stitch, buffer_slice(before), error);
@@ -125,7 +125,7 @@ static bool stitch_rank(struct simulation *simulation, struct stitch *stitch, st
          (simulation->result.extraction.wanted || print_rows(simulation, stitch, error));
     buffer_assign(message, buffer_slice(stitch->has_barrier ? &early : &stitch->message));
     simulation->longest_message = max_u64(simulation->longest_message, message->length);
-    place_combine(buffer_slice(before), buffer_slice(&summary), &after);
+    seam_state_combine(buffer_slice(before), buffer_slice(&summary), &after);
     buffer_free(before);
     *before = after;
     buffer_free(&summary);

@@ -21,7 +21,7 @@ struct simulation {
 
     struct buffer rows; /* as simulation_print_row gives them, or what is extracted */
     size_t longest_message;
-    bool missplit; /* a reader has asked for the file to be read whole */
+    bool unsplittable; /* a reader has asked for the file to be read whole */
 };
 
 /* False if a reader refuses the file. */

@@ -62,7 +62,7 @@ static struct buffer outcome_of(const struct trial *trial, reads_kernel *list_re
     bool ok = simulation_read(&reading, buffer_slice(&trial->file), INPUT_FASTQ, &error);
     assert_true(write_down(&transcript, &error));
     buffer_printf(&transcript.text, "\n%d %d %d %s", ok, reading.report.guessed,
-                  reading.report.missplit, error.text);
+                  reading.report.unsplittable, error.text);
     window_free(&transcript.window);
     return transcript.text;
 }

@@ -59,7 +59,7 @@ static bool reach_end(struct gzip_piece *piece) {
         return true;
     }
     reading->entries->forget(reading->entries, bounds->unit, bounds->end);
-    reading->report.missplit = true;
+    reading->report.unsplittable = true;
     return fail_input(&piece->stream.fault, "%s: cannot be read in parts", piece->stream.name);
 }
 

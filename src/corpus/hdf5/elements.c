@@ -90,7 +90,7 @@ bool elements_read(struct reading *reading, struct dataset *dataset, struct erro
          ok && at < dataset->count && !reading_passes_end(reading, at);) {
         size_t count = min_u64(batch, min_u64(piece->end, dataset->count) - at);
         memory.may_refuse = count > 1;
-        ok = reading->pulse(reading->pulse_context, error) &&
+        ok = reading->heartbeat(reading->heartbeat_context, error) &&
              read_batch(reading, dataset, &type, at, &count, error);
         if (memory.refused) {
             error_clear(error);

@@ -14,7 +14,7 @@ static bool read_row(struct reading *reading, struct slab_reader *slabs, uint64_
                      bool padded, struct error *error) {
     for (uint64_t nuls = 0; at < end;) {
         struct slice bytes;
-        if (!reading->pulse(reading->pulse_context, error) ||
+        if (!reading->heartbeat(reading->heartbeat_context, error) ||
             !slab_reader_at(slabs, at, &bytes, error))
             return false;
         bytes = slice_before(bytes, end - at);

@@ -192,7 +192,7 @@ static bool read_text(struct packed *packed, struct interval rest) {
         bool last_at_hand = bytes.length <= rest.end - rest.start;
         bytes = slice_before(bytes, min_u64(rest.end, reading->report.piece.end) - rest.start);
         if (!window_append(window, bytes, packed->error) ||
-            (last_at_hand && !reading->pulse(reading->pulse_context, packed->error)))
+            (last_at_hand && !reading->heartbeat(reading->heartbeat_context, packed->error)))
             return false;
         reading->report.bytes += bytes.length;
         rest.start += bytes.length;

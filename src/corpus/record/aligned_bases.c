@@ -31,7 +31,7 @@ static bool prepare(struct aligned_bases *bases, struct error *error) {
     if (!bases->header)
         bases->header = bases->file_header = read_bam_header(reading->path);
     if (!bases->header)
-        return records_fail_missplit(reading, bases->stream, error);
+        return records_fail_unsplittable(reading, bases->stream, error);
     if (!reading->reference)
         reading->reference = reference_open(reading->policy->reference, error);
     return reading->reference != NULL;

@@ -225,7 +225,7 @@ static int read_next(struct alignments *reads) {
     uint64_t guess = reads->source.next_start;
     if (code >= -1 && !reads->passed_end && start >= guess) {
         reads->passed_end = true;
-        reads->source.reading->report.missplit = start != guess;
+        reads->source.reading->report.unsplittable = start != guess;
     }
     return code;
 }
@@ -259,8 +259,8 @@ static bool read_templates(struct alignments *reads) {
     reads->template_is_ours = !reading_starts_inside(reading);
     for (;;) {
         int code = read_next(reads);
-        if (reading->report.missplit)
-            return records_fail_missplit(reading, reads->source.stream, reads->error);
+        if (reading->report.unsplittable)
+            return records_fail_unsplittable(reading, reads->source.stream, reads->error);
         if (code < 0)
             return end_template(reads) && check_end(reads, code);
         if (reads->next->core.flag & (BAM_FSECONDARY | BAM_FSUPPLEMENTARY))

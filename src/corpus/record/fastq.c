@@ -73,7 +73,8 @@ static bool start_header_line(struct fastq *fastq, struct slice *text, struct er
 }
 
 static bool note_wrapped(struct fastq *fastq, struct error *error) {
-    return !fastq->reading->may_cut || records_fail_missplit(fastq->reading, fastq->stream, error);
+    return !fastq->reading->may_cut ||
+           records_fail_unsplittable(fastq->reading, fastq->stream, error);
 }
 
 static bool start_line(struct fastq *fastq, struct slice *text, struct error *error) {

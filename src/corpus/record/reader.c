@@ -8,7 +8,7 @@
 bool records_read_some(struct reading *reading, struct stream *stream, uint8_t *out, size_t *length,
                        struct error *error) {
     size_t capacity = min_u64(*length, reading->policy->block_size);
-    if (!reading->pulse(reading->pulse_context, error) ||
+    if (!reading->heartbeat(reading->heartbeat_context, error) ||
         !stream_read(stream, out, capacity, length, error))
         return false;
     if (*length != 0)
@@ -59,9 +59,9 @@ bool records_check_last_line(struct reading *reading, const struct stream *strea
     return true;
 }
 
-bool records_fail_missplit(struct reading *reading, const struct stream *stream,
-                           struct error *error) {
-    reading->report.missplit = true;
+bool records_fail_unsplittable(struct reading *reading, const struct stream *stream,
+                               struct error *error) {
+    reading->report.unsplittable = true;
     return fail_input(error, "%s: cannot be read in parts", stream->name);
 }
 

@@ -67,8 +67,8 @@ const char *base_census_verdict(struct base_census census);
 bool records_check_last_line(struct reading *reading, const struct stream *stream);
 
 /* Ends the piece, because its unit must be read whole by one rank. Returns false. */
-bool records_fail_missplit(struct reading *reading, const struct stream *stream,
-                           struct error *error);
+bool records_fail_unsplittable(struct reading *reading, const struct stream *stream,
+                               struct error *error);
 
 /* The bytes from the first that is no filler. */
 struct slice records_skip_filler(struct slice head);

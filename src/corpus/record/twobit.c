@@ -61,7 +61,7 @@ static bool refill(struct twobit *file) {
     struct reading *reading = file->reading;
     while (file->ready.length == 0) {
         size_t length = min_u64(CHUNK, reading->policy->block_size);
-        if (!(stored ? reading->pulse(reading->pulse_context, file->error) &&
+        if (!(stored ? reading->heartbeat(reading->heartbeat_context, file->error) &&
                            stored->read_at(stored, file->offset, file->chunk, &length, file->error)
                      : records_read_some(reading, file->stream, file->chunk, &length, file->error)))
             return false;

@@ -211,7 +211,7 @@ static size_t produce_from_pipe(struct stream *stream, uint8_t *out, size_t capa
             return (size_t)got;
         if (ready != 0 && errno != EINTR && errno != EAGAIN)
             return fail_to("read", stream->name, strerror(errno), &stream->fault);
-        if (!source->reading->pulse(source->reading->pulse_context, &stream->fault))
+        if (!source->reading->heartbeat(source->reading->heartbeat_context, &stream->fault))
             return 0;
     }
 }

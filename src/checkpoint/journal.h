@@ -1,7 +1,7 @@
 /* What one rank holds of the result: the pieces that it has finished, and the spans that it took
  * over from earlier runs. */
-#ifndef KMPSCAN_CHECKPOINT_LEDGER_H
-#define KMPSCAN_CHECKPOINT_LEDGER_H
+#ifndef KMPSCAN_CHECKPOINT_JOURNAL_H
+#define KMPSCAN_CHECKPOINT_JOURNAL_H
 
 #include "checkpoint/span.h"
 #include "checkpoint/workspace.h"
@@ -14,7 +14,7 @@ struct span_away {
 };
 
 /* Must stay where it is once opened. */
-struct ledger {
+struct journal {
     const struct workspace *workspace;
     int rank;
     struct spool rows, index;
@@ -33,25 +33,25 @@ struct ledger {
     uint64_t bytes, resumed_bytes; /* that this rank has scanned or adopted */
 };
 
-void ledger_open(struct ledger *ledger, const struct workspace *workspace, int rank);
-void ledger_close(struct ledger *ledger);
+void journal_open(struct journal *journal, const struct workspace *workspace, int rank);
+void journal_close(struct journal *journal);
 /* Lets go of what is held, and makes room to adopt this many spans. The spools stay. */
-MUST_USE bool ledger_start(struct ledger *ledger, size_t most_adopted, struct error *error);
+MUST_USE bool journal_start(struct journal *journal, size_t most_adopted, struct error *error);
 
-/* The span is of an earlier run, or one that ledger_sift gave. */
-void ledger_adopt(struct ledger *ledger, const struct span *span);
+/* The span is of an earlier run, or one that journal_sift gave. */
+void journal_adopt(struct journal *journal, const struct span *span);
 /* The span lies in this rank's spools, and has been counted elsewhere. */
-void ledger_hold(struct ledger *ledger, const struct span *span);
+void journal_hold(struct journal *journal, const struct span *span);
 /* Call before a piece's rows are written, and once its segment is. */
-void ledger_begin_piece(struct ledger *ledger, struct piece piece, int home);
-MUST_USE bool ledger_end_piece(struct ledger *ledger, const struct catalogue *catalogue,
-                               const struct piece_report *report, struct error *error);
+void journal_begin_piece(struct journal *journal, struct piece piece, int home);
+MUST_USE bool journal_end_piece(struct journal *journal, const struct catalogue *catalogue,
+                                const struct piece_report *report, struct error *error);
 /* Makes the finished pieces survive a crash, where the workspace keeps checkpoints. */
-MUST_USE bool ledger_checkpoint(struct ledger *ledger, struct error *error);
+MUST_USE bool journal_checkpoint(struct journal *journal, struct error *error);
 /* Puts what is held in order, as far as the cutoff, and fills `lists`. */
-MUST_USE bool ledger_order(struct ledger *ledger, struct position cutoff, struct error *error);
+MUST_USE bool journal_order(struct journal *journal, struct position cutoff, struct error *error);
 /* Appends the held spans, without the pieces of units that are no longer split. */
-MUST_USE bool ledger_sift(const struct ledger *ledger, const struct catalogue *catalogue,
-                          struct buffer *spans, struct error *error);
+MUST_USE bool journal_sift(const struct journal *journal, const struct catalogue *catalogue,
+                           struct buffer *spans, struct error *error);
 
 #endif

@@ -1,20 +1,20 @@
-#include "scan/place.h"
+#include "scan/seam_state.h"
 
-static void pass(struct place *place, const struct place_facts *later, struct slice file,
+static void pass(struct seam_state *state, const struct seam_state_facts *later, struct slice file,
                  struct slice record, struct slice opening) {
-    struct place_facts *facts = &place->facts;
+    struct seam_state_facts *facts = &state->facts;
     if (!later->present)
         return;
     if (later->restarts) {
         facts->restarts = true;
         facts->kind = later->kind;
         facts->symbols = facts->lines = 0;
-        place->opening.length = 0;
-        buffer_assign(&place->file, file);
-        buffer_assign(&place->record, record);
+        state->opening.length = 0;
+        buffer_assign(&state->file, file);
+        buffer_assign(&state->record, record);
     }
-    if (place->opening.length == facts->symbols)
-        buffer_append(&place->opening, opening.data, opening.length);
+    if (state->opening.length == facts->symbols)
+        buffer_append(&state->opening, opening.data, opening.length);
     facts->present = true;
     facts->open = later->open;
     facts->symbols += later->symbols;
@@ -30,10 +30,10 @@ static void pass(struct place *place, const struct place_facts *later, struct sl
     }
 }
 
-void place_pass_segment(struct place *place, const struct segment *segment) {
+void seam_state_pass_segment(struct seam_state *state, const struct segment *segment) {
     const struct segment_facts *facts = &segment->facts;
     const uint32_t inside_record = SEGMENT_CONTINUES | SEGMENT_ONE_RECORD;
-    struct place_facts later = {
+    struct seam_state_facts later = {
         .present = true,
         .restarts = (facts->flags & inside_record) != inside_record,
         .open = facts->flags & SEGMENT_LEAVES_OPEN,
@@ -47,44 +47,44 @@ void place_pass_segment(struct place *place, const struct segment *segment) {
         .begins_member = facts->piece.begin == 0 || segment->sums.ends_member,
         .member = segment->sums.tail,
     };
-    pass(place, &later, segment->file, segment->record, segment->circle.opening);
+    pass(state, &later, segment->file, segment->record, segment->circle.opening);
 }
 
-void place_encode(const struct place *place, struct buffer *encoded) {
+void seam_state_encode(const struct seam_state *state, struct buffer *encoded) {
     encoded->length = 0;
-    BUFFER_PUSH(encoded, place->facts);
-    buffer_append_counted(encoded, buffer_slice(&place->file));
-    buffer_append_counted(encoded, buffer_slice(&place->record));
-    buffer_append_counted(encoded, buffer_slice(&place->opening));
-    encoded->failed |= place->file.failed || place->record.failed || place->opening.failed;
+    BUFFER_PUSH(encoded, state->facts);
+    buffer_append_counted(encoded, buffer_slice(&state->file));
+    buffer_append_counted(encoded, buffer_slice(&state->record));
+    buffer_append_counted(encoded, buffer_slice(&state->opening));
+    encoded->failed |= state->file.failed || state->record.failed || state->opening.failed;
 }
 
-void place_pass_encoded(struct place *place, struct slice encoded) {
-    struct place_facts later;
+void seam_state_pass_encoded(struct seam_state *state, struct slice encoded) {
+    struct seam_state_facts later;
     slice_take(&encoded, &later, sizeof later);
     struct slice file = slice_take_counted(&encoded);
     struct slice record = slice_take_counted(&encoded);
-    pass(place, &later, file, record, slice_take_counted(&encoded));
+    pass(state, &later, file, record, slice_take_counted(&encoded));
 }
 
-void place_combine(struct slice earlier, struct slice later, struct buffer *combined) {
-    struct place place = {0};
-    place_pass_encoded(&place, earlier);
-    place_pass_encoded(&place, later);
-    place_encode(&place, combined);
-    place_free(&place);
+void seam_state_combine(struct slice earlier, struct slice later, struct buffer *combined) {
+    struct seam_state state = {0};
+    seam_state_pass_encoded(&state, earlier);
+    seam_state_pass_encoded(&state, later);
+    seam_state_encode(&state, combined);
+    seam_state_free(&state);
 }
 
-bool place_is_open_after(struct slice earlier, struct slice later) {
-    struct place_facts facts;
+bool seam_state_is_open_after(struct slice earlier, struct slice later) {
+    struct seam_state_facts facts;
     slice_take(&later, &facts, sizeof facts);
     if (!facts.present)
         slice_take(&earlier, &facts, sizeof facts);
     return facts.open;
 }
 
-void place_free(struct place *place) {
-    buffer_free(&place->file);
-    buffer_free(&place->record);
-    buffer_free(&place->opening);
+void seam_state_free(struct seam_state *state) {
+    buffer_free(&state->file);
+    buffer_free(&state->record);
+    buffer_free(&state->opening);
 }

@@ -1,13 +1,13 @@
-/* Where the corpus stands after a series of segments. Places combine associatively, so a prefix
+/* Where the corpus stands after a series of segments. States combine associatively, so a prefix
  * scan gives each rank the one at which its range begins. */
-#ifndef KMPSCAN_SCAN_PLACE_H
-#define KMPSCAN_SCAN_PLACE_H
+#ifndef KMPSCAN_SCAN_SEAM_STATE_H
+#define KMPSCAN_SCAN_SEAM_STATE_H
 
 #include "scan/segment.h"
 
 /* Zeroed stands for no segment at all. */
-struct place {
-    struct place_facts {
+struct seam_state {
+    struct seam_state_facts {
         bool present;
         bool restarts; /* the series holds the last record's beginning */
         bool open;     /* that record goes on */
@@ -24,14 +24,14 @@ struct place {
     struct buffer opening; /* under --circular, the open record's first symbols */
 };
 
-void place_pass_segment(struct place *place, const struct segment *segment);
+void seam_state_pass_segment(struct seam_state *state, const struct segment *segment);
 /* Failed allocations show in `encoded`. */
-void place_encode(const struct place *place, struct buffer *encoded);
-void place_pass_encoded(struct place *place, struct slice encoded);
+void seam_state_encode(const struct seam_state *state, struct buffer *encoded);
+void seam_state_pass_encoded(struct seam_state *state, struct slice encoded);
 /* The encoding of one series followed by another. */
-void place_combine(struct slice earlier, struct slice later, struct buffer *combined);
+void seam_state_combine(struct slice earlier, struct slice later, struct buffer *combined);
 /* Whether a record is open after one encoded series followed by another. */
-bool place_is_open_after(struct slice earlier, struct slice later);
-void place_free(struct place *place);
+bool seam_state_is_open_after(struct slice earlier, struct slice later);
+void seam_state_free(struct seam_state *state);
 
 #endif
