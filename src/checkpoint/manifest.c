@@ -50,7 +50,7 @@ uint64_t manifest_hash_unit(const struct unit *unit) {
 }
 
 void manifest_add_units(struct buffer *manifest, const struct catalogue *catalogue) {
-    buffer_expect(manifest, catalogue->entries.length);
+    buffer_expect(manifest, catalogue->serialized.length);
     for (size_t i = 0; i < catalogue_count(catalogue); i++) {
         const struct unit *unit = catalogue_unit(catalogue, i);
         add_named(manifest, MANIFEST_UNIT, unit->path, manifest_hash_unit(unit));

@@ -126,7 +126,7 @@ static bool text_read_alike(const struct corpus_policy *policy, struct stream *s
     bool has_comments = sniffed.format == INPUT_FASTA && head.length != 0 &&
                         memmem(head.data, head.length, "\n;", 2);
     buffer_free(&findings);
-    return !sniffed.lenient && sniffed.format <= INPUT_RAW && !has_comments && !unsearched &&
+    return !sniffed.best_effort && sniffed.format <= INPUT_RAW && !has_comments && !unsearched &&
            stream->fault.status == STATUS_OK;
 }
 

@@ -36,7 +36,7 @@ static void tell_what_records_lack(const struct run *run, const struct figures *
 void advice_after_scan(const struct run *run, const struct figures *total) {
     const struct unit *laggard = run->plan.laggard;
     const struct buffer *damage = &run->stitch.damage;
-    findings_tell(buffer_slice(&run->stitch.findings));
+    findings_print(buffer_slice(&run->stitch.findings));
     FOR_EACH_STRING(path, &run->rescanned) {
         if (run->world->size > 1 && !run->job->quiet)
             note("%s: it could not be read in parts after all, and was scanned again on one rank",

@@ -4,8 +4,8 @@
 #include "cluster/balance.h"
 #include "cluster/homecoming.h"
 #include "cluster/launch.h"
-#include "corpus/bundle.h"
 #include "corpus/piece.h"
+#include "corpus/prefetch.h"
 #include "scan/scanner.h"
 
 #include <math.h>
@@ -24,7 +24,7 @@ struct worker {
     struct range *range;
     struct scanner scanner;
     struct reading reading;
-    struct bundle bundle;
+    struct prefetch prefetch;
     struct progress progress;
     struct backlog backlog;
     struct mailbox mailbox;
@@ -189,10 +189,10 @@ static bool tolerate_damage(struct worker *worker, struct error *error) {
         error_clear(error);
         return true;
     }
-    if (!error->damaged_input ||
-        !(report->forgiven || guessed || reading->policy->keep_going || worker->scanner.totals))
+    if (!error->damaged_input || !(report->list_as_unsearched || guessed ||
+                                   reading->policy->keep_going || worker->scanner.totals))
         return false;
-    if (report->forgiven) {
+    if (report->list_as_unsearched) {
         findings_add_failure(&reading->findings, worker->unit->path, error);
         return true;
     }
@@ -208,7 +208,7 @@ static void prepare_totals(struct worker *worker, struct piece piece) {
         compare_positions(worker->reached, (struct position){piece.unit, piece.begin}) <= 0;
     bool continues =
         compare_positions(worker->reached, (struct position){piece.unit, piece.begin}) == 0;
-    bool may_be_voided = worker->reading.policy->keep_going || worker->unit->facts.lenient;
+    bool may_be_voided = worker->reading.policy->keep_going || worker->unit->facts.best_effort;
     bool counts = piece.begin == 0 || !may_be_voided || (continues && worker->totals_count);
     if (!forward || (counts && !worker->totals_count))
         scanner_forget_totals(&worker->scanner);
@@ -228,8 +228,8 @@ static bool scan_front(struct worker *worker, struct error *error) {
     worker->has_left_piece = false;
     if (range->many_files)
         reading->fetched =
-            bundle_fetch(&worker->bundle, range->catalogue, backlog_front(&worker->backlog),
-                         backlog_count(&worker->backlog));
+            prefetch_content(&worker->prefetch, range->catalogue, backlog_front(&worker->backlog),
+                             backlog_count(&worker->backlog));
     bool whole = piece_read(reading, unit, piece, error);
     if (!whole)
         reading->report.piece = piece;
@@ -343,7 +343,7 @@ bool range_scan(struct range *range, struct error *error) {
     lend_heartbeat(range->setup->matcher, NULL);
     progress_end(&worker.progress);
     reading_release(&worker.reading);
-    bundle_free(&worker.bundle);
+    prefetch_free(&worker.prefetch);
     scanner_free(&worker.scanner);
     balancer_free(&worker.balancer);
     buffer_free(&worker.backlog.pieces);

@@ -43,7 +43,7 @@ static bool probe_all(struct run *run, const struct buffer *listed, uint64_t cou
     const struct world *world = run->world;
     struct catalogue *catalogue = &run->catalogue;
     uint64_t index = 0;
-    buffer_expect(&catalogue->entries,
+    buffer_expect(&catalogue->serialized,
                   count * (sizeof(struct unit) + _Alignof(struct unit)) + listed->length);
     FOR_EACH_STRING(entry, listed) {
         bool mine = index++ * (uint64_t)world->size / count == (uint64_t)world->rank;
@@ -51,7 +51,7 @@ static bool probe_all(struct run *run, const struct buffer *listed, uint64_t cou
             break;
     }
     current_folder_leave(&probing.folder);
-    return world_concatenate(world, &catalogue->entries, error) &&
+    return world_concatenate(world, &catalogue->serialized, error) &&
            world_concatenate(world, &catalogue->findings, error) &&
            world_concatenate(world, &catalogue->selected, error);
 }
@@ -102,7 +102,7 @@ bool run_survey(struct run *run, const struct buffer *corpora, const struct buff
     ok = ok && probe_all(run, &listed, count, probing, error);
     /* A --dataset that no file has is a fault of every HDF5 file. */
     if (ok && !holds_all(&catalogue->selected, &policy->datasets)) {
-        catalogue->entries.length = catalogue->selected.length = 0;
+        catalogue->serialized.length = catalogue->selected.length = 0;
         catalogue->findings.length = listing_findings;
         probing.needs_datasets = true;
         ok = probe_all(run, &listed, count, probing, error);
@@ -112,6 +112,6 @@ bool run_survey(struct run *run, const struct buffer *corpora, const struct buff
         return false;
     (void)!catalogue_index(catalogue, error);
     if (world->rank == 0)
-        findings_tell(buffer_slice(&catalogue->findings));
+        findings_print(buffer_slice(&catalogue->findings));
     return world_agree(world, error);
 }

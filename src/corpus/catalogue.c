@@ -11,15 +11,15 @@ static size_t padded(size_t length) {
 }
 
 void catalogue_add(struct catalogue *catalogue, const struct unit *unit) {
-    struct buffer *entries = &catalogue->entries;
+    struct buffer *serialized = &catalogue->serialized;
     struct unit stored = {.facts = unit->facts, .sources.length = unit->sources.length};
     stored.facts.length = max_u64(stored.facts.length, 1);
     stored.facts.grain = max_u64(stored.facts.grain, 1);
-    BUFFER_PUSH(entries, stored);
-    buffer_append_string(entries, unit->path);
-    buffer_append_string(entries, unit->detail ? unit->detail : "");
-    buffer_append(entries, unit->sources.data, unit->sources.length);
-    buffer_extend(entries, padded(entries->length) - entries->length);
+    BUFFER_PUSH(serialized, stored);
+    buffer_append_string(serialized, unit->path);
+    buffer_append_string(serialized, unit->detail ? unit->detail : "");
+    buffer_append(serialized, unit->sources.data, unit->sources.length);
+    buffer_extend(serialized, padded(serialized->length) - serialized->length);
 }
 
 static void append_all(struct buffer *buffer, const struct buffer *more) {
@@ -28,17 +28,17 @@ static void append_all(struct buffer *buffer, const struct buffer *more) {
 }
 
 void catalogue_append(struct catalogue *catalogue, const struct catalogue *more) {
-    append_all(&catalogue->entries, &more->entries);
+    append_all(&catalogue->serialized, &more->serialized);
     append_all(&catalogue->findings, &more->findings);
     append_all(&catalogue->selected, &more->selected);
 }
 
 bool catalogue_index(struct catalogue *catalogue, struct error *error) {
-    if (!buffer_check(&catalogue->entries, error))
+    if (!buffer_check(&catalogue->serialized, error))
         return false;
     catalogue->units.length = 0;
-    for (size_t at = 0; at < catalogue->entries.length;) {
-        struct unit *unit = (struct unit *)(catalogue->entries.data + at);
+    for (size_t at = 0; at < catalogue->serialized.length;) {
+        struct unit *unit = (struct unit *)(catalogue->serialized.data + at);
         catalogue->has_pipe |= unit->facts.kind == UNIT_PIPE;
         unit->path = (const char *)(unit + 1);
         unit->detail = unit->path + strlen(unit->path) + 1;
@@ -50,7 +50,7 @@ bool catalogue_index(struct catalogue *catalogue, struct error *error) {
 }
 
 void catalogue_free(struct catalogue *catalogue) {
-    buffer_free(&catalogue->entries);
+    buffer_free(&catalogue->serialized);
     buffer_free(&catalogue->units);
     buffer_free(&catalogue->findings);
     buffer_free(&catalogue->selected);

@@ -17,13 +17,13 @@ enum unit_kind {
 
 struct unit_facts {
     enum unit_kind kind;
-    uint32_t format;  /* the record format of a file that can be split; a dataset's enum layout */
-    uint32_t codec;   /* of a framed one */
-    uint16_t lenient; /* see struct sniffed */
-    uint16_t by_entries; /* a framed one that is plain gzip: it is cut only at entries */
-    uint64_t length;     /* at least 1: bytes as stored, or a dataset's elements */
-    uint64_t grain;      /* pieces best begin at multiples of this */
-    uint64_t address;    /* of a dataset that is read as a part of its file, without HDF5; else 0 */
+    uint32_t format; /* the record format of a file that can be split; a dataset's enum layout */
+    uint32_t codec;  /* of a framed one */
+    uint16_t best_effort; /* see struct sniffed */
+    uint16_t by_entries;  /* a framed one that is plain gzip: it is cut only at entries */
+    uint64_t length;      /* at least 1: bytes as stored, or a dataset's elements */
+    uint64_t grain;       /* pieces best begin at multiples of this */
+    uint64_t address; /* of a dataset that is read as a part of its file, without HDF5; else 0 */
     uint64_t file_size;
     uint64_t inode;
     int64_t modified;      /* nanoseconds */
@@ -42,18 +42,18 @@ struct unit {
 
 /* Zeroed is empty. */
 struct catalogue {
-    struct buffer entries;  /* self-contained, so that the ranks' parts can be concatenated */
-    struct buffer units;    /* struct unit *, into `entries` */
-    struct buffer findings; /* of listing and probing */
-    struct buffer selected; /* strings: the --dataset paths that some file has */
-    struct buffer outputs;  /* strings: the files that the job writes, and that exist already */
+    struct buffer serialized; /* self-contained, so that the ranks' parts can be concatenated */
+    struct buffer units;      /* struct unit *, into `serialized` */
+    struct buffer findings;   /* of listing and probing */
+    struct buffer selected;   /* strings: the --dataset paths that some file has */
+    struct buffer outputs;    /* strings: the files that the job writes, and that exist already */
     bool has_pipe;
 };
 
 void catalogue_add(struct catalogue *catalogue, const struct unit *unit);
 /* Adds all of another catalogue. Failed allocations carry over. */
 void catalogue_append(struct catalogue *catalogue, const struct catalogue *more);
-/* Fills `units` and `has_pipe` from `entries`. */
+/* Fills `units` and `has_pipe` from `serialized`. */
 MUST_USE bool catalogue_index(struct catalogue *catalogue, struct error *error);
 void catalogue_free(struct catalogue *catalogue);
 

@@ -77,7 +77,7 @@ void findings_drop_repeats(struct buffer *findings, struct slice earlier) {
     *findings = kept;
 }
 
-void findings_tell(struct slice findings) {
+void findings_print(struct slice findings) {
     enum { MOST_TOLD = 50 };
     uint64_t unsearched = 0, others = 0;
     for (struct finding finding; findings_next(&findings, &finding);) {
@@ -94,13 +94,13 @@ void findings_tell(struct slice findings) {
         note("and %llu more notes on inputs", (unsigned long long)others - MOST_TOLD);
 }
 
-void findings_copy_doubts(struct slice findings, struct buffer *doubts) {
+void findings_copy_for_result(struct slice findings, struct buffer *doubts) {
     for (struct finding finding; findings_next(&findings, &finding);)
         if (finding.kind != FINDING_NOTE)
             findings_add(doubts, finding.kind, finding.path, "%s", finding.reason);
 }
 
-void findings_copy_told(struct slice findings, struct buffer *told) {
+void findings_copy_printable(struct slice findings, struct buffer *told) {
     for (struct finding finding; findings_next(&findings, &finding);)
         if (finding.kind != FINDING_INDIRECT)
             findings_add(told, finding.kind, finding.path, "%s", finding.reason);

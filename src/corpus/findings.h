@@ -33,10 +33,10 @@ uint64_t findings_count(struct slice findings, enum finding_kind kind);
  * same. A path is listed as unsearched once, with its first reason. */
 void findings_drop_repeats(struct buffer *findings, struct slice earlier);
 /* Appends all but the indirect inputs. */
-void findings_copy_told(struct slice findings, struct buffer *told);
+void findings_copy_printable(struct slice findings, struct buffer *told);
 /* Appends all that bear on the result: all but plain notes. */
-void findings_copy_doubts(struct slice findings, struct buffer *doubts);
+void findings_copy_for_result(struct slice findings, struct buffer *doubts);
 /* Prints the first few of each kind on standard error, and counts the rest. */
-void findings_tell(struct slice findings);
+void findings_print(struct slice findings);
 
 #endif

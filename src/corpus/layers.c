@@ -67,7 +67,7 @@ static bool read_plain(struct reading *reading, struct layer layer, struct error
                  &reading->findings);
     return (window_begin_file(reading->window, slice_of_string(stream->name), error) &&
             records_read(sniffed.format, reading, stream, error)) ||
-           (sniffed.lenient && forgive(reading, stream, stream, error));
+           (sniffed.best_effort && forgive(reading, stream, stream, error));
 }
 
 static bool read_inside(struct reading *reading, const struct codec *codec, struct layer inner,
@@ -96,13 +96,13 @@ static bool read_layer(struct reading *reading, struct layer layer, struct error
     size_t earlier_findings = reading->findings.length;
     struct layer inner = {codec->open(codec, layer.stream, reading->policy, error),
                           .depth = layer.depth + 1, .guard = layer.guard};
-    if (!inner.guard && (codec->lenient || split_part))
+    if (!inner.guard && (codec->best_effort || split_part))
         inner.guard = layer.stream;
     bool ok = inner.stream && read_inside(reading, codec, inner, error);
     stream_close(inner.stream);
     struct slice found = slice_from(buffer_slice(&reading->findings), earlier_findings);
     if (split_part && (findings_count(found, FINDING_UNSEARCHED) != 0 ||
-                       (codec->lenient && codec->kind == CODEC_ARCHIVE))) {
+                       (codec->best_effort && codec->kind == CODEC_ARCHIVE))) {
         reading->findings.length = earlier_findings;
         findings_add(&reading->findings, FINDING_UNSEARCHED, layer.stream->name, SPLIT_PART_REASON);
     }

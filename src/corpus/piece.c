@@ -32,11 +32,11 @@ static bool read_small_hdf5(struct reading *reading, const struct unit *file, st
         const struct unit *unit = catalogue_unit(&datasets, i);
         start_piece(reading, unit, (struct piece){piece.unit, 0, unit->facts.length});
         ok = hdf5_read(reading, unit, error);
-        if (!ok && reading->report.forgiven && error->damaged_input) {
+        if (!ok && reading->report.list_as_unsearched && error->damaged_input) {
             findings_add_failure(&reading->findings, unit->path, error);
             ok = true;
         }
-        reading->report.forgiven = false;
+        reading->report.list_as_unsearched = false;
     }
     start_piece(reading, file, piece);
     catalogue_free(&datasets);
@@ -60,7 +60,8 @@ static bool read_records(struct reading *reading, const struct unit *unit, struc
                          struct error *error) {
     bool ok = stream && window_begin_file(reading->window, slice_of_string(unit->path), error) &&
               records_read(unit->facts.format, reading, stream, error);
-    reading->report.forgiven = unit->facts.lenient && stream && !stream_has_failed(stream);
+    reading->report.list_as_unsearched =
+        unit->facts.best_effort && stream && !stream_has_failed(stream);
     stream_close(stream);
     return ok;
 }

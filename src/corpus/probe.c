@@ -31,7 +31,7 @@ static void allow_split(const struct corpus_policy *policy, struct stream *text,
         !format->can_start_anywhere(text, head))
         return;
     unit->facts.kind = kind;
-    unit->facts.lenient = sniffed.lenient;
+    unit->facts.best_effort = sniffed.best_effort;
     sniff_review(policy, text, codec, sniffed.format, kind == UNIT_PLAIN, &catalogue->findings);
 }
 

@@ -34,7 +34,7 @@ struct piece_report {
     /* Why a failure need not end the job. */
     bool guessed;      /* the reader was not yet sure of its start: the stitch will tell */
     bool unsplittable; /* the unit cannot be read in pieces after all, and is to be read whole */
-    bool forgiven;     /* the rest of the unit is listed as unsearched; see struct sniffed */
+    bool list_as_unsearched; /* the rest of the unit is listed as unsearched; see struct sniffed */
 };
 
 struct hdf5_file;

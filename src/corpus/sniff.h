@@ -21,7 +21,7 @@ struct sniffed {
     unsigned format;
     /* Release 1.0 searched this as text, and exited 0. So whatever keeps it from being read is
      * listed as unsearched, and does not fail the job. */
-    bool lenient;
+    bool best_effort;
 };
 
 /* The record format of a stream that has no layer left. */

@@ -76,8 +76,8 @@ static bool unpack_layer(const struct text_file *file, const struct codec *codec
 
 /* Those that must seek would need a scratch folder. */
 static bool is_unpacked(const struct codec *codec) {
-    return codec &&
-           (codec->kind == CODEC_COMPRESSION || (codec->kind == CODEC_ARCHIVE && !codec->lenient));
+    return codec && (codec->kind == CODEC_COMPRESSION ||
+                     (codec->kind == CODEC_ARCHIVE && !codec->best_effort));
 }
 
 bool unpack_in_memory(const struct text_file *file, struct buffer *bytes, struct buffer *name,

@@ -171,11 +171,11 @@ bool gather(struct run *run, const struct destination *destination, struct error
                             .spec = &spec,
                             .needles = &run->tables.needles,
                             .error = error};
-    struct buffer doubts = {0};
-    findings_copy_doubts(buffer_slice(&run->catalogue.findings), &doubts);
-    findings_copy_doubts(buffer_slice(&run->stitch.findings), &doubts);
-    writer.findings = buffer_slice(&doubts);
-    (void)buffer_check(&doubts, error);
+    struct buffer findings = {0};
+    findings_copy_for_result(buffer_slice(&run->catalogue.findings), &findings);
+    findings_copy_for_result(buffer_slice(&run->stitch.findings), &findings);
+    writer.findings = buffer_slice(&findings);
+    (void)buffer_check(&findings, error);
     if (tally_make(run, &tally, error))
         (void)!writer_begin(&writer);
     bool ok = world_agree(run->world, error) &&
@@ -186,6 +186,6 @@ bool gather(struct run *run, const struct destination *destination, struct error
         note("%s: warning: %s", destination->name, writer.warning.text);
     writer_free(&writer);
     tally_free(&tally);
-    buffer_free(&doubts);
+    buffer_free(&findings);
     return ok;
 }

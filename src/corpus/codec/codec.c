@@ -20,11 +20,11 @@
 /* Each of these ends with how the codec is recognised. The first two are libarchive's. */
 #define ARCHIVE(name, extensions, reader, time, ...)                                               \
     {name, CODEC_ARCHIVE, extensions, __VA_ARGS__, .open = libarchive_open_archive,                \
-     .enable = READER(format_##reader), .cost = time, .lenient = true,                \
+     .enable = READER(format_##reader), .cost = time, .best_effort = true,                \
      .refusal = "a " name " archive; unpack it first"}
 #define FILTER(name, extensions, reader, time, ...)                                                \
     {name, CODEC_COMPRESSION, extensions, __VA_ARGS__, .open = libarchive_open_filter,             \
-     .enable = READER(filter_##reader), .cost = time, .lenient = true,                \
+     .enable = READER(filter_##reader), .cost = time, .best_effort = true,                \
      .refusal = COMPRESSED(name)}
 #define UNDECODED(name, extensions, command, ...)                                                  \
     {name, CODEC_UNDECODED, extensions, __VA_ARGS__, .cost = 1, .remedy = command}
@@ -72,9 +72,9 @@ static const struct codec codecs[] = {
     FILTER("compress (.Z)", ".Z", compress, 100, .sniff = is_compress),
     FILTER("RPM", ".rpm", rpm, 100, {MAGIC("\xED\xAB\xEE\xDB")}),
     {"lzop", CODEC_COMPRESSION, ".lzo", {MAGIC(LZOP_MAGIC)}, .open = lzop_open, .cost = 20,
-     .lenient = true, .refusal = COMPRESSED("lzop")},
+     .best_effort = true, .refusal = COMPRESSED("lzop")},
     {"zlib", CODEC_COMPRESSION, ".zz .zlib", .sniff = is_zlib, .open = zlib_open, .cost = 25,
-     .lenient = true, .refusal = COMPRESSED("zlib")},
+     .best_effort = true, .refusal = COMPRESSED("zlib")},
 
     UNDECODED("brotli", ".br", "brotli -dc FILE", .sniff = NULL),
     UNDECODED("lrzip", ".lrz", "lrzip -d FILE", {MAGIC("LRZI\0")}),

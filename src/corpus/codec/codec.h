@@ -46,7 +46,7 @@ struct codec {
     double cost;
     /* Release 1.0 searched it undecoded, and exited 0. So whatever keeps it from being read is
      * listed as unsearched, and does not fail the job. */
-    bool lenient;
+    bool best_effort;
     const char *remedy; /* for an undecoded one: how to convert it */
     /* Completes "the pattern file is ...". NULL: such a file may be text after all. */
     const char *refusal;

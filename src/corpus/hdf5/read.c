@@ -75,7 +75,7 @@ static bool read_object(struct reading *reading, const struct unit *unit, struct
     if (ok && dataset.is_virtual)
         check_descriptors(reading, unit);
     dataset_close(&dataset);
-    reading->report.forgiven = !ok && unit->facts.lenient;
+    reading->report.list_as_unsearched = !ok && unit->facts.best_effort;
     return ok;
 }
 
@@ -103,6 +103,6 @@ bool hdf5_read(struct reading *reading, const struct unit *unit, struct error *e
               check_size(unit, error);
     if (indirect_check_unchanged(unit->sources, unit->path, &reading->findings, error))
         return ok;
-    reading->report.forgiven = false;
+    reading->report.list_as_unsearched = false;
     return false;
 }

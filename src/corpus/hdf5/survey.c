@@ -143,12 +143,12 @@ static bool add_text(struct survey *survey, const struct dataset *dataset,
     unit.facts.kind = UNIT_DATASET;
     unit.facts.format = layout;
     /* Release 1.0 passed over all but bytes and strings. */
-    unit.facts.lenient = !dataset->of_bytes && H5Tget_class(dataset->type) != H5T_STRING;
+    unit.facts.best_effort = !dataset->of_bytes && H5Tget_class(dataset->type) != H5T_STRING;
     if (layout == LAYOUT_NOTHING && survey->numeric_datasets++ < MOST_NAMED)
         buffer_printf(&survey->first_numeric, "%s%s", survey->first_numeric.length ? ", " : "",
                       dataset->path);
     if (!check_storage(survey, dataset, layout != LAYOUT_NOTHING, error)) {
-        if (!unit.facts.lenient)
+        if (!unit.facts.best_effort)
             return false;
         objects_add_unsearched(&survey->found, survey->file, dataset->path,
                                error->text + strlen(survey->file->path) + strlen(": "));
@@ -225,9 +225,9 @@ static bool conclude(struct survey *survey, struct error *error) {
     struct buffer *findings = &survey->found.findings;
     const char *path = survey->file->path;
     if (!buffer_check(&survey->first_numeric, error) ||
-        !buffer_check(&survey->found.entries, error))
+        !buffer_check(&survey->found.serialized, error))
         return false;
-    if (survey->found.entries.length == 0) {
+    if (survey->found.serialized.length == 0) {
         bool explained = findings->length != 0;
         if (!explained && survey->probing->needs_text)
             return fail_input(error, "%s: holds no text dataset%s", path,

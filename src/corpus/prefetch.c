@@ -1,4 +1,4 @@
-#include "corpus/bundle.h"
+#include "corpus/prefetch.h"
 
 #include "base/clock.h"
 #include "base/files.h"
@@ -9,8 +9,8 @@
 #include <unistd.h>
 
 /* Beyond these, the second copy leaves the cache, and costs more than the calls. */
-enum { LARGEST_TINY_FILE = 32 << 10, MOST_BUNDLE_BYTES = 256 << 10 };
-/* The rank answers no other meanwhile, so a slow file system gets short bundles. */
+enum { LARGEST_TINY_FILE = 32 << 10, MOST_PREFETCHED_BYTES = 256 << 10 };
+/* The rank answers no other meanwhile, so a slow file system gets short batches. */
 static const double MOST_OPENING_SECONDS = 0.02;
 /* No device delivers a file this fast. */
 static const double CACHED_FILE_SECONDS = 15e-6;
@@ -44,7 +44,7 @@ static size_t open_tiny_files(struct current_folder *folder, const struct catalo
     do {
         files[taken] = open_in_folder(folder, catalogue_unit(catalogue, pieces[taken].unit));
         *room += files[taken++].unit->facts.file_size + 1;
-    } while (taken < min_u64(count, MOST_IN_BUNDLE) && *room < MOST_BUNDLE_BYTES &&
+    } while (taken < min_u64(count, MOST_PREFETCHED_FILES) && *room < MOST_PREFETCHED_BYTES &&
              pieces[taken].unit == pieces[0].unit + taken &&
              is_tiny(catalogue_unit(catalogue, pieces[taken].unit)) && clock_seconds() < deadline);
     return taken;
@@ -99,39 +99,39 @@ static void close_files(const struct opened *files, size_t count) {
     }
 }
 
-static void fill(struct bundle *bundle, const struct catalogue *catalogue,
+static void fill(struct prefetch *prefetch, const struct catalogue *catalogue,
                  const struct piece *pieces, size_t count) {
-    struct opened files[MOST_IN_BUNDLE];
+    struct opened files[MOST_PREFETCHED_FILES];
     size_t room = 0;
-    bundle->first_unit = pieces[0].unit;
-    bundle->count = open_tiny_files(&bundle->folder, catalogue, pieces, count, files, &room);
-    uint8_t *out = buffer_room(&bundle->store, room);
+    prefetch->first_unit = pieces[0].unit;
+    prefetch->count = open_tiny_files(&prefetch->folder, catalogue, pieces, count, files, &room);
+    uint8_t *out = buffer_room(&prefetch->store, room);
     const double started = clock_seconds();
     /* The device then works on all of them at once. */
-    for (size_t i = 0; bundle->was_slow && i < bundle->count; i++)
+    for (size_t i = 0; prefetch->was_slow && i < prefetch->count; i++)
         if (files[i].descriptor >= 0)
             (void)posix_fadvise(files[i].descriptor, 0, 0, POSIX_FADV_WILLNEED);
     struct stamp_check last = {0};
-    for (size_t i = 0; i < bundle->count; i++) {
+    for (size_t i = 0; i < prefetch->count; i++) {
         bool usable = out && files[i].descriptor >= 0 && is_as_surveyed(files[i], &last);
-        bundle->contents[i] = usable ? read_content(files[i], out) : (struct slice){0};
+        prefetch->contents[i] = usable ? read_content(files[i], out) : (struct slice){0};
         if (usable)
-            out += bundle->contents[i].length;
+            out += prefetch->contents[i].length;
     }
-    bundle->was_slow = clock_seconds() - started > CACHED_FILE_SECONDS * (double)bundle->count;
-    close_files(files, bundle->count);
+    prefetch->was_slow = clock_seconds() - started > CACHED_FILE_SECONDS * (double)prefetch->count;
+    close_files(files, prefetch->count);
 }
 
-struct slice bundle_fetch(struct bundle *bundle, const struct catalogue *catalogue,
-                          const struct piece *pieces, size_t count) {
+struct slice prefetch_content(struct prefetch *prefetch, const struct catalogue *catalogue,
+                              const struct piece *pieces, size_t count) {
     if (!is_tiny(catalogue_unit(catalogue, pieces[0].unit)))
         return (struct slice){0};
-    if (pieces[0].unit - bundle->first_unit >= bundle->count)
-        fill(bundle, catalogue, pieces, count);
-    return bundle->contents[pieces[0].unit - bundle->first_unit];
+    if (pieces[0].unit - prefetch->first_unit >= prefetch->count)
+        fill(prefetch, catalogue, pieces, count);
+    return prefetch->contents[pieces[0].unit - prefetch->first_unit];
 }
 
-void bundle_free(struct bundle *bundle) {
-    buffer_free(&bundle->store);
-    current_folder_leave(&bundle->folder);
+void prefetch_free(struct prefetch *prefetch) {
+    buffer_free(&prefetch->store);
+    current_folder_leave(&prefetch->folder);
 }

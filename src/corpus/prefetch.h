@@ -1,19 +1,19 @@
 /* Tiny files, fetched several at a time. They cost more in system calls than in searching, and
  * calls of one kind run faster back to back. */
-#ifndef KMPSCAN_CORPUS_BUNDLE_H
-#define KMPSCAN_CORPUS_BUNDLE_H
+#ifndef KMPSCAN_CORPUS_PREFETCH_H
+#define KMPSCAN_CORPUS_PREFETCH_H
 
 #include "corpus/catalogue.h"
 #include "corpus/current_folder.h"
 #include "corpus/reading.h"
 
-enum { MOST_IN_BUNDLE = 32 };
+enum { MOST_PREFETCHED_FILES = 32 };
 
 /* Zeroed is empty. */
-struct bundle {
+struct prefetch {
     uint64_t first_unit;
     size_t count;
-    struct slice contents[MOST_IN_BUNDLE];
+    struct slice contents[MOST_PREFETCHED_FILES];
     struct buffer store;
     struct current_folder folder;
     bool was_slow; /* the last files were not in the page cache */
@@ -22,8 +22,8 @@ struct bundle {
 /* The content of the first piece's file, until the next call. The pieces after it may be fetched
  * too. The data is NULL unless the file is tiny, was read without a fault and is as the survey saw
  * it: whoever then opens it finds the cause. */
-struct slice bundle_fetch(struct bundle *bundle, const struct catalogue *catalogue,
-                          const struct piece *pieces, size_t count);
-void bundle_free(struct bundle *bundle);
+struct slice prefetch_content(struct prefetch *prefetch, const struct catalogue *catalogue,
+                              const struct piece *pieces, size_t count);
+void prefetch_free(struct prefetch *prefetch);
 
 #endif
