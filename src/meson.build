@@ -18,21 +18,22 @@ match_sources = files(
   'match/planner.c',
   'match/profile.c',
   'match/simd/kernels.c',
-  'match/simd/scalar.c',
   'match/tables.c',
   'match/walk.c',
 )
 
-# Only its own file is compiled for an instruction set; the program chooses at run time.
+# Only these files use an instruction set's options. They are compiled once for each set, and the
+# program chooses at run time.
+vector_sources = files('corpus/record/vector_kernels.c', 'match/simd/vector_kernels.c')
 vector_kernels = {}
 if host_machine.cpu_family() == 'x86_64'
   bit_instructions = ['-mbmi', '-mbmi2', '-mpopcnt']
   vector_kernels += {
-    'avx2': ['-mavx2'] + bit_instructions,
-    'avx512': ['-mavx512f', '-mavx512bw'] + bit_instructions,
+    'avx2': ['-DFOR_AVX2', '-mavx2'] + bit_instructions,
+    'avx512': ['-DFOR_AVX512', '-mavx512f', '-mavx512bw'] + bit_instructions,
   }
 elif host_machine.cpu_family() == 'aarch64'
-  vector_kernels += {'neon': []}
+  vector_kernels += {'neon': ['-DFOR_NEON']}
 endif
 
 core_sources = match_sources + files(
@@ -43,6 +44,7 @@ core_sources = match_sources + files(
   'base/files.c',
   'base/memory.c',
   'base/radix_sort.c',
+  'base/simd/choice.c',
   'base/text.c',
   'base/utf8.c',
   'checkpoint/entries.c',
@@ -74,6 +76,7 @@ core_sources = match_sources + files(
   'corpus/record/flatfile.c',
   'corpus/record/format.c',
   'corpus/record/gff.c',
+  'corpus/record/kernels.c',
   'corpus/record/lines.c',
   'corpus/record/reader.c',
   'corpus/record/text.c',
@@ -264,7 +267,7 @@ core_libraries = {}
 foreach variant, variant_arguments : core_variants
   kernel_libraries = []
   foreach name, arguments : vector_kernels
-    kernel_libraries += static_library(variant + '-' + name, 'match/simd' / name + '.c',
+    kernel_libraries += static_library(variant + '-' + name, vector_sources,
                                        c_args: arguments + variant_arguments + ['-g1'])
   endforeach
   core_libraries += {

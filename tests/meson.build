@@ -34,15 +34,16 @@ executable('list-options', 'e2e/list_options.c',
 # library only to be rebuilt when a header changes.
 other_arguments = ['-std=c11', '-g1', '-I' + meson.project_source_root() / 'src'] + defines
 
-neon_sources = match_sources + support_sources + files(
+neon_sources = match_sources + vector_sources + support_sources + files(
   '../src/base/blob.c',
   '../src/base/buffer.c',
   '../src/base/clock.c',
   '../src/base/error.c',
   '../src/base/radix_sort.c',
+  '../src/base/simd/choice.c',
   '../src/base/text.c',
   '../src/base/utf8.c',
-  '../src/match/simd/neon.c',
+  '../src/corpus/record/kernels.c',
   '../src/pattern/automaton.c',
   '../src/pattern/indicator.c',
   '../src/pattern/kmp.c',
@@ -57,9 +58,9 @@ foreach name : host_machine.cpu_family() == 'aarch64' ? [] : ['kernels', 'matche
   program = custom_target('test-' + name + '-neon',
     input: neon_sources + files('unit/test_' + name + '.c'),
     output: 'test-' + name + '-neon',
-    command: [find_program('aarch64-linux-gnu-gcc'), other_arguments, '-O2', '-Wall', '-Wextra',
-              warnings, '-Werror', '-I' + meson.current_source_dir() / 'unit/cross', '-static',
-              '@INPUT@', '-lm', '-o', '@OUTPUT@'],
+    command: [find_program('aarch64-linux-gnu-gcc'), other_arguments, '-DFOR_NEON', '-O2', '-Wall',
+              '-Wextra', warnings, '-Werror', '-I' + meson.current_source_dir() / 'unit/cross',
+              '-static', '@INPUT@', '-lm', '-o', '@OUTPUT@'],
     depends: core_library,
     build_by_default: true)
   test(name + ' neon', find_program('qemu-aarch64'), args: program, timeout: 600)
@@ -69,9 +70,9 @@ fuzz_arguments = other_arguments + ['-O1'] + sanitizers
 fuzzed_kernels = []
 foreach name, arguments : vector_kernels
   fuzzed_kernels += custom_target('fuzzed-' + name,
-    input: '../src/match/simd' / name + '.c',
+    input: vector_sources,
     output: 'fuzzed-' + name + '.o',
-    command: [find_program('clang'), fuzz_arguments, arguments, '-fPIC', '-c',
+    command: [find_program('clang'), fuzz_arguments, arguments, '-fPIC', '-r',
               '@INPUT@', '-o', '@OUTPUT@'],
     depends: core_library)
 endforeach

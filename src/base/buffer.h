@@ -23,12 +23,6 @@ struct slice {
     size_t length;
 };
 
-/* The outcome of a copy that leaves bytes out. */
-struct copied {
-    size_t read;
-    size_t written;
-};
-
 #define BUFFER_ITEMS(buffer, type) ((type *)(void *)(buffer)->data)
 #define BUFFER_COUNT(buffer, type) ((buffer)->length / sizeof(type))
 #define BUFFER_PUSH(buffer, item) buffer_append(buffer, &(item), sizeof(item))

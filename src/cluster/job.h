@@ -3,6 +3,7 @@
 #define KMPSCAN_CLUSTER_JOB_H
 
 #include "base/buffer.h"
+#include "base/simd/choice.h"
 #include "corpus/policy.h"
 #include "match/engine.h"
 #include "pattern/intake.h"

@@ -301,8 +301,7 @@ static void set_up(struct worker *worker, struct error *error) {
     worker->reading = (struct reading){
         .policy = &job->corpus,
         .window = &worker->scanner.window,
-        .copy_sequence = range->kernels->copy_sequence,
-        .list_reads = range->kernels->list_reads,
+        .kernels = record_kernels_for(job->simd),
         .heartbeat = heartbeat_of_reading,
         .heartbeat_context = worker,
         .longest_header = LONGEST_HEADER,

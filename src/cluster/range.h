@@ -15,7 +15,6 @@ struct range {
     const struct catalogue *catalogue;
     bool many_files, after_version1;
     const struct search_setup *setup;
-    const struct kernels *kernels;
     const struct plan *plan;
     struct journal *journal;
     struct entry_store *entries;

@@ -58,8 +58,8 @@ bool run_compile(struct run *run, struct pattern_set *patterns, struct error *er
         return false;
     run->tables = tables_view(run->blob.bytes.data);
     if (matcher_init(&run->matcher, &run->tables, run->kernels, job->engine, error))
-        run->setup =
-            search_setup_for(&run->matcher, &job->result, hit_condition_for(&run->tables.needles));
+        run->setup = search_setup_for(&run->matcher, record_kernels_for(job->simd), &job->result,
+                                      hit_condition_for(&run->tables.needles));
     return world_agree(run->world, error);
 }
 
@@ -73,7 +73,6 @@ static bool scan_as_planned(struct run *run, struct error *error) {
         .many_files = run->many_files,
         .after_version1 = run->after_version1,
         .setup = &run->setup,
-        .kernels = run->kernels,
         .plan = &run->plan,
         .journal = &run->journal,
         .entries = &run->entries.store,

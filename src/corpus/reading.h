@@ -5,7 +5,7 @@
 #include "corpus/codec/gzip_entry.h"
 #include "corpus/neutral_name.h"
 #include "corpus/policy.h"
-#include "corpus/record/plain_reads.h"
+#include "corpus/record/kernels.h"
 #include "corpus/source/stream.h"
 #include "corpus/window.h"
 
@@ -43,8 +43,7 @@ struct reference;
 struct reading {
     const struct corpus_policy *policy;
     struct window *window;
-    struct copied (*copy_sequence)(struct slice text, uint8_t *out);
-    reads_kernel *list_reads;
+    const struct record_kernels *kernels;
     /* Called between blocks and while a pipe is silent. Returning false stops the reading. */
     bool (*heartbeat)(void *context, struct error *error);
     void *heartbeat_context;

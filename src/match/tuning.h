@@ -2,6 +2,7 @@
 #ifndef KMPSCAN_MATCH_TUNING_H
 #define KMPSCAN_MATCH_TUNING_H
 
+#include "match/engine.h"
 #include "match/simd/kernels.h"
 
 /* Tables work with any kernels and any engine. */

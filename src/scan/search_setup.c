@@ -3,11 +3,13 @@
 /* A line's text is cut from these many bytes around a hit's start; the extra ones show a CRLF. */
 enum { LINE_LEAD = LINE_TEXT_LIMIT + 1, LINE_LOOKAHEAD = LINE_TEXT_LIMIT + 2 };
 
-struct search_setup search_setup_for(struct matcher *matcher, const struct result_spec *spec,
+struct search_setup search_setup_for(struct matcher *matcher, const struct record_kernels *kernels,
+                                     const struct result_spec *spec,
                                      struct hit_condition condition) {
     const struct needles *needles = &matcher->tables->needles;
     struct search_setup setup = {
         .matcher = matcher,
+        .kernels = kernels,
         .condition = condition,
         .fields = row_fields_for(spec, needles),
         .extraction = spec->extraction,
@@ -30,7 +32,7 @@ void row_context_count_lines(const struct search_setup *setup, struct row_contex
                              size_t index) {
     if (!(setup->fields & FIELD_LINE) || !context->has_lines || index <= context->counted)
         return;
-    context->lines += setup->matcher->kernels->count_newlines(
+    context->lines += setup->kernels->count_newlines(
         slice_from(slice_before(context->text, index), context->counted));
     context->counted = index;
 }

@@ -10,12 +10,14 @@
 #ifndef KMPSCAN_SCAN_SEARCH_SETUP_H
 #define KMPSCAN_SCAN_SEARCH_SETUP_H
 
+#include "corpus/record/kernels.h"
 #include "match/matcher.h"
 #include "result/spool/rows.h"
 #include "scan/accept.h"
 
 struct search_setup {
     struct matcher *matcher; /* NULL: symbols are packed, not searched */
+    const struct record_kernels *kernels;
     struct hit_condition condition;
     unsigned fields; /* bits of enum row_field */
     struct extraction extraction;
@@ -29,7 +31,8 @@ struct search_setup {
     size_t lookahead;  /* bytes from a hit's start that only the row needs */
 };
 
-struct search_setup search_setup_for(struct matcher *matcher, const struct result_spec *spec,
+struct search_setup search_setup_for(struct matcher *matcher, const struct record_kernels *kernels,
+                                     const struct result_spec *spec,
                                      struct hit_condition condition);
 
 /* The symbols that a seam needs from each side. */

@@ -64,8 +64,7 @@ static bool scan_piece(struct simulation *simulation, struct scanner *scanner, s
     struct reading reading = {
         .policy = &policy,
         .window = &scanner->window,
-        .copy_sequence = scanner->setup.matcher->kernels->copy_sequence,
-        .list_reads = scanner->setup.matcher->kernels->list_reads,
+        .kernels = scanner->setup.kernels,
         .longest_header = simulation->longest_header,
         .report.piece = piece,
         .unit_length = simulation->file.length,
@@ -209,8 +208,8 @@ bool simulation_run(struct simulation *simulation, struct error *error) {
     if (!ranks ||
         !matcher_init(&matcher, simulation->tables, kernels_for(SIMD_AUTO), ENGINE_AUTO, error))
         abort();
-    struct search_setup setup =
-        search_setup_for(&matcher, &simulation->result, simulation->condition);
+    struct search_setup setup = search_setup_for(&matcher, record_kernels_for(SIMD_AUTO),
+                                                 &simulation->result, simulation->condition);
     bool ok = scanner_init(&scanner, &setup, simulation->block_size, error);
     for (size_t next = 0; ok && next < simulation->piece_count;) {
         struct rank *rank = &ranks[rank_count++];

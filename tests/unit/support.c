@@ -236,3 +236,15 @@ size_t usable_kernels(const struct kernels *tables[4]) {
 #endif
     return count;
 }
+
+size_t usable_record_kernels(const struct record_kernels *tables[4]) {
+    size_t count = 0;
+    for (enum simd simd = SIMD_SCALAR; simd != SIMD_AUTO; simd--)
+        if (record_kernels_for(simd))
+            tables[count++] = record_kernels_for(simd);
+#if defined(__x86_64__)
+    if (record_kernels_for(SIMD_AVX512) == &avx512_vbmi_record_kernels)
+        tables[count++] = &avx512_record_kernels;
+#endif
+    return count;
+}

@@ -2,6 +2,7 @@
 #ifndef KMPSCAN_TESTS_SUPPORT_H
 #define KMPSCAN_TESTS_SUPPORT_H
 
+#include "corpus/record/kernels.h"
 #include "match/tuning.h"
 #include "pattern/rules.h"
 #include "pattern/set.h"
@@ -59,5 +60,6 @@ struct tuning varied_tuning(uint64_t number);
 
 /* The tables that this CPU supports, the portable one first. Returns how many. */
 size_t usable_kernels(const struct kernels *tables[4]);
+size_t usable_record_kernels(const struct record_kernels *tables[4]);
 
 #endif

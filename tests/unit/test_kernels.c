@@ -117,8 +117,8 @@ static struct buffer wrapped_lines(struct random *random, size_t length) {
 }
 
 TEST(sequence_lines_lose_their_blanks) {
-    const struct kernels *kernels[4];
-    size_t kernel_count = usable_kernels(kernels);
+    const struct record_kernels *kernels[4];
+    size_t kernel_count = usable_record_kernels(kernels);
     for (uint64_t number = 0; number < 5 * (uint64_t)CASES; number++) {
         struct random random = {number};
         uint8_t expected[2000];
@@ -262,8 +262,8 @@ TEST(short_cores_are_compared_with_any_bytes) {
 }
 
 TEST(newlines_are_counted) {
-    const struct kernels *kernels[4];
-    size_t kernel_count = usable_kernels(kernels);
+    const struct record_kernels *kernels[4];
+    size_t kernel_count = usable_record_kernels(kernels);
     for (uint64_t number = 0; number < CASES; number++) {
         struct random random = {number};
         struct buffer bytes = random_lines(&random, number);
@@ -279,7 +279,7 @@ TEST(newlines_are_counted) {
     }
 }
 
-static void compare_reads(const struct kernels *kernels, struct slice text,
+static void compare_reads(const struct record_kernels *kernels, struct slice text,
                           const struct plain_reads *wanted) {
     struct plain_reads reads;
     kernels->list_reads(text, SIZE_MAX, &reads);
@@ -289,15 +289,15 @@ static void compare_reads(const struct kernels *kernels, struct slice text,
 }
 
 TEST(the_same_reads_are_listed) {
-    const struct kernels *kernels[4];
-    size_t kernel_count = usable_kernels(kernels), listed = 0;
+    const struct record_kernels *kernels[4];
+    size_t kernel_count = usable_record_kernels(kernels), listed = 0;
     for (uint64_t number = 0; number < CASES; number++) {
         struct random random = {number};
         struct buffer file = random_fastq(&random);
         struct guarded copy = guarded_copy(buffer_slice(&file), number % 4 != 0);
         for (struct slice text = {copy.data, file.length}; text.length != 0;) {
             struct plain_reads wanted;
-            scalar_kernels.list_reads(text, SIZE_MAX, &wanted);
+            scalar_record_kernels.list_reads(text, SIZE_MAX, &wanted);
             for (size_t i = 1; i < kernel_count; i++)
                 compare_reads(kernels[i], text, &wanted);
             listed += wanted.count;
@@ -312,6 +312,7 @@ TEST(the_same_reads_are_listed) {
 /* Otherwise the comparisons above would compare nothing. */
 TEST(a_vector_set_is_present) {
     assert_true(kernels_for(SIMD_AUTO) != &scalar_kernels);
+    assert_true(record_kernels_for(SIMD_AUTO) != &scalar_record_kernels);
 }
 
 int main(void) {

@@ -53,7 +53,7 @@ static struct buffer outcome_of(const struct trial *trial, reads_kernel *list_re
     struct reading reading = {
         .policy = &(struct corpus_policy){.block_size = trial->block_size},
         .window = &transcript.window,
-        .list_reads = list_reads,
+        .kernels = &(struct record_kernels){.list_reads = list_reads},
         .longest_header = trial->longest_header,
         .report.piece = trial->piece,
         .unit_length = trial->file.length,
@@ -68,8 +68,8 @@ static struct buffer outcome_of(const struct trial *trial, reads_kernel *list_re
 }
 
 TEST(both_paths_give_the_same_records_and_errors) {
-    const struct kernels *kernels[4];
-    size_t kernel_count = usable_kernels(kernels);
+    const struct record_kernels *kernels[4];
+    size_t kernel_count = usable_record_kernels(kernels);
     for (uint64_t seed = 0; seed < CASES; seed++) {
         struct random random = {seed};
         struct trial trial = {.file = random_fastq(&random)};
@@ -85,7 +85,7 @@ TEST(both_paths_give_the_same_records_and_errors) {
         for (size_t i = 0; i < kernel_count; i++) {
             struct buffer found = outcome_of(&trial, kernels[i]->list_reads);
             if (!slice_equal(buffer_slice(&found), buffer_slice(&expected)))
-                fail_msg("seed %llu, %s", (unsigned long long)seed, kernels[i]->name);
+                fail_msg("seed %llu, table %zu", (unsigned long long)seed, i);
             buffer_free(&found);
         }
         buffer_free(&expected);

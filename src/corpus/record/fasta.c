@@ -107,7 +107,7 @@ static bool take_sequence(struct fasta *fasta, struct slice *text, struct error 
     uint8_t *out = window_room(reading->window, &room, error);
     if (!out)
         return false;
-    struct copied copied = reading->copy_sequence(slice_before(*text, room), out);
+    struct copied copied = reading->kernels->copy_sequence(slice_before(*text, room), out);
     reading->window->length += copied.written;
     fasta->at_line_start = records_is_line_end(text->data[copied.read - 1]);
     *text = slice_from(*text, copied.read);

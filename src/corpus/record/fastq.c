@@ -228,7 +228,7 @@ static bool take_plain_reads(struct fastq *fastq, struct slice *text, struct err
     struct reading *reading = fastq->reading;
     struct plain_reads reads;
     do {
-        reading->list_reads(*text, reading->longest_header, &reads);
+        reading->kernels->list_reads(*text, reading->longest_header, &reads);
         if (reads.count == 0)
             break;
         struct slice last_name = reads.records[reads.count - 1].name;

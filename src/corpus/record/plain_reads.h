@@ -83,9 +83,4 @@ ALWAYS_INLINE void list_reads_with(byte_finder *find_blank, byte_finder *find_ne
     reads->length = (size_t)(at - text.data);
 }
 
-static inline void list_reads_bytewise(struct slice text, size_t longest_header,
-                                       struct plain_reads *reads) {
-    list_reads_with(find_blank_bytewise, find_newline_bytewise, text, longest_header, reads);
-}
-
 #endif

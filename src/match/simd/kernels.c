@@ -1,24 +1,165 @@
+/* Portable kernels: the definition that the vector ones are tested against. */
 #include "match/simd/kernels.h"
+#include "pattern/nucleotide.h"
 
-const struct kernels *kernels_for(enum simd simd) {
-    bool any = simd == SIMD_AUTO;
-#if defined(__x86_64__)
-    bool bit_instructions = __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2") &&
-                            __builtin_cpu_supports("popcnt");
-    if ((any || simd == SIMD_AVX512) && bit_instructions && __builtin_cpu_supports("avx512bw"))
-        return __builtin_cpu_supports("avx512vbmi") && __builtin_cpu_supports("avx512vbmi2")
-                   ? &avx512_vbmi_kernels
-                   : &avx512_kernels;
-    if ((any || simd == SIMD_AVX2) && bit_instructions && __builtin_cpu_supports("avx2"))
-        return &avx2_kernels;
-#elif defined(__aarch64__)
-    if (any || simd == SIMD_NEON)
-        return &neon_kernels;
-#endif
-    return any || simd == SIMD_SCALAR ? &scalar_kernels : NULL;
+static size_t add_candidate(struct candidates *out, size_t count, size_t position, uint32_t key) {
+    out->positions[count] = (uint32_t)position;
+    out->keys[count] = key;
+    return count + 1;
 }
 
-const char *simd_name(unsigned index) {
-    static const char *const names[] = {"auto", "avx512", "avx2", "neon", "scalar"};
-    return index < COUNT_OF(names) ? names[index] : NULL;
+static bool word_holds(const struct filter *filter, uint32_t word, uint32_t hash) {
+    return (bloom_bits(hash, filter->grams.coupled) & ~word) == 0;
+}
+
+/* Eight positions a step, in the bytes of a word (SWAR). A zero byte in `difference` survives. */
+static size_t find_probes(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
+                          size_t length, struct candidates *out) {
+    (void)bloom;
+    const uint64_t ones = UINT64_MAX / 255;
+    size_t count = 0;
+    for (size_t at = 0; at < length; at += sizeof ones) {
+        uint64_t difference = 0;
+        for (uint32_t i = 0; i < filter->width; i++) {
+            uint64_t word;
+            memcpy(&word, text + at + filter->probes.at[i], sizeof word);
+            difference |=
+                (word | filter->probes.ignored_bits[i] * ones) ^ filter->probes.byte[i] * ones;
+        }
+        if (((difference - ones) & ~difference & ones << 7) == 0)
+            continue;
+        uint8_t differences[sizeof difference];
+        memcpy(differences, &difference, sizeof difference);
+        for (size_t lane = 0; lane < sizeof differences; lane++)
+            if (differences[lane] == 0)
+                out->positions[count++] = (uint32_t)(at + lane);
+    }
+    return count;
+}
+
+static size_t find_nibbles(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
+                           size_t length, struct candidates *out) {
+    (void)bloom;
+    size_t count = 0;
+    for (size_t at = 0; at < length; at++) {
+        uint32_t buckets = nibble_buckets(filter, text + at);
+        if (buckets)
+            count = add_candidate(out, count, at, buckets);
+    }
+    return count;
+}
+
+static size_t find_quads(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
+                         size_t length, struct candidates *out) {
+    uint8_t packed[(KERNEL_MOST_POSITIONS + KERNEL_REACH) / BASES_IN_BYTE] = {0};
+    for (size_t at = 0; at < length + KERNEL_REACH; at++)
+        packed[at / BASES_IN_BYTE] |= (uint8_t)(base_code(text[at]) << at % BASES_IN_BYTE * 2);
+    const size_t count = find_nibbles(filter, bloom, packed, length / BASES_IN_BYTE, out);
+    for (size_t i = 0; i < count; i++)
+        out->positions[i] *= BASES_IN_BYTE;
+    return count;
+}
+
+size_t scalar_find_pairs(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
+                         size_t length, struct candidates *out) {
+    (void)bloom;
+    size_t count = 0;
+    for (size_t at = 0; at < length; at++) {
+        uint32_t buckets = UINT8_MAX;
+        for (uint32_t i = 0; i + 1 < filter->width; i++)
+            buckets &= filter->pairs[i][pair_code(filter, text + at + i)];
+        if (buckets)
+            count = add_candidate(out, count, at, gram_hash(filter, text + at));
+    }
+    return count;
+}
+
+static size_t find_grams(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
+                         size_t length, struct candidates *out) {
+    size_t count = 0;
+    for (size_t at = 0; at < length; at += filter->stride) {
+        uint32_t hash = gram_hash(filter, text + at);
+        if (word_holds(filter, bloom[hash >> filter->grams.word_shift], hash))
+            count = add_candidate(out, count, at, hash);
+    }
+    return count;
+}
+
+static size_t find_bases(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
+                         size_t length, struct candidates *out) {
+    size_t count = 0;
+    uint32_t packed = 0;
+    uint32_t word = 0;
+    size_t packed_end = 0;
+    for (size_t at = 0; at < length; at += filter->stride) {
+        for (; packed_end < at + BASES_IN_WORD; packed_end++)
+            packed = packed >> 2 | base_code(text[packed_end]) << 30;
+        uint32_t hash = BASES_HASH(packed, filter->grams.mask);
+        if (!filter->grams.coupled)
+            word = bloom[hash >> filter->grams.word_shift];
+        else if (!(at & filter->stride))
+            word = bloom[FIRST_OF_COUPLE_HASH(packed, filter->grams.mask, filter->stride) >>
+                         filter->grams.word_shift];
+        if (word_holds(filter, word, hash))
+            count = add_candidate(out, count, at, hash);
+    }
+    return count;
+}
+
+static size_t list_suspects(const uint32_t *entries, uint32_t check_mask, struct visit *visits,
+                            size_t count, struct suspects *suspects) {
+    for (struct visit *visit = visits; visit < visits + count; visit++) {
+        for (; visit->begin < visit->end; visit->begin++) {
+            if (suspects->count >= MOST_SUSPECTS)
+                return (size_t)(visit - visits);
+            suspects->entries[suspects->count] = entries[visit->begin];
+            suspects->positions[suspects->count] = visit->position;
+            suspects->count += ((entries[visit->begin] ^ visit->check) & check_mask) == 0;
+        }
+    }
+    return count;
+}
+
+static void split_bases(const uint8_t *letters, size_t words, struct text_bits *bits) {
+    for (size_t word = 0; word < words; word++) {
+        bits->low[word] = bits->high[word] = bits->is_base[word] = 0;
+        for (unsigned bit = 0; bit < 64; bit++) {
+            const uint8_t letter = *letters++, bases = nucleotide_bases(letter);
+            bits->low[word] |= (uint64_t)(base_code(letter) & 1) << bit;
+            bits->high[word] |= (uint64_t)(base_code(letter) >> 1) << bit;
+            bits->is_base[word] |= (uint64_t)(bases != 0 && !nucleotide_is_ambiguous(bases)) << bit;
+        }
+    }
+}
+
+static void search_lists(const struct list_search *search, const struct sites *sites) {
+    for (size_t site = 0; site < sites->count; site++) {
+        const struct base_bits bases = {sites->low[site], sites->high[site]};
+        const uint32_t *list = search->starts + section_key(search->section, bases);
+        const uint16_t low = outside_section(search->section, bases.low),
+                       high = outside_section(search->section, bases.high);
+        for (size_t entry = list[0]; entry < list[1]; entry++)
+            if ((uint32_t)__builtin_popcount(
+                    (unsigned)((search->low[entry] ^ low) | (search->high[entry] ^ high))) <=
+                search->mismatches)
+                search->follow(search->context, site, entry);
+    }
+}
+
+const struct kernels scalar_kernels = {
+    .name = "scalar",
+    .costs = {.probe = 0.06,
+              .low_nibble = 0.6,
+              .nibbles = 1.2,
+              .packing = 0.8,
+              .lookup = 3,
+              .list_step = 40},
+    .filter = {find_probes, find_nibbles, find_quads, scalar_find_pairs, find_grams, find_bases},
+    .list_suspects = list_suspects,
+    .split_bases = split_bases,
+    .search_lists = search_lists,
+};
+
+const struct kernels *kernels_for(enum simd simd) {
+    return simd_choose(simd, (struct simd_tables){SIMD_TABLES(kernels)});
 }

@@ -3,8 +3,7 @@
 #define KMPSCAN_MATCH_SIMD_KERNELS_H
 
 #include "base/buffer.h"
-#include "corpus/record/plain_reads.h"
-#include "match/engine.h"
+#include "base/simd/choice.h"
 #include "match/filter/comparand.h"
 #include "match/guides/sites.h"
 #include "pattern/rules.h"
@@ -79,13 +78,8 @@ struct kernels {
     const char *name;
     struct kernel_costs costs;
     filter_kernel *filter[FILTER_KINDS];
-    /* Copies FASTA sequence lines without their blanks and line ends, and stops before '>' or ';'.
-     * `out` has room for text.length bytes. */
-    struct copied (*copy_sequence)(struct slice text, uint8_t *out);
     suspect_kernel *list_suspects;
     compare_kernel *compare_short_cores; /* NULL in portable C */
-    size_t (*count_newlines)(struct slice text);
-    reads_kernel *list_reads;
     split_kernel *split_bases;
     lists_kernel *search_lists;
 };
@@ -93,13 +87,6 @@ struct kernels {
 extern const struct kernels scalar_kernels, avx2_kernels, avx512_kernels, avx512_vbmi_kernels,
     neon_kernels;
 filter_kernel scalar_find_pairs;
-/* AVX-512 uses these too: most buckets, cores and lists fit 32 bytes, and most lines are under 64.
- */
-struct copied avx2_copy_sequence(struct slice text, uint8_t *out);
-suspect_kernel avx2_list_suspects;
-compare_kernel avx2_compare_short_cores;
-split_kernel avx2_split_bases;
-lists_kernel avx2_search_lists;
 
 /* The best table for SIMD_AUTO; NULL for a set that this CPU lacks. */
 const struct kernels *kernels_for(enum simd simd);

@@ -1,55 +1,9 @@
-/* What the vector kernels are written in. An instruction set's file first defines VECTOR_BYTES,
- * the type `vector` (32-bit lanes) and these, where a mask has a bit for each byte or lane:
- *
- *   splat_byte(byte), splat_table(16 bytes), look_up(table, indexes below 16)
- *   look_up_ascii(table, bytes)  by the low nibble; 0 for a byte above 127
- *   top_bits(flags)              the mask of bytes that are all ones or all zeros
- *   least_signed_bytes(a, b)     for vector_fasta.h
- *   equal_bytes(a, b), bytes_up_to(a, limit), equal_lanes(a, b)   masks
- *   pack_bases(letters)          base_code of 4 vectors of bytes, 4 to a byte, the first lowest
- *   load_lanes(table, indexes)   a word of the table for each lane, by plain loads
- *   store_lanes(out, a, mask)    where HAS_STORE_LANES is defined: the chosen lanes first
- */
+/* What the vector kernels of the filters share: packing bases, and listing candidates. */
 #ifndef KMPSCAN_MATCH_SIMD_VECTOR_H
 #define KMPSCAN_MATCH_SIMD_VECTOR_H
 
+#include "base/simd/vector.h"
 #include "match/simd/kernels.h"
-
-/* Under the sanitizers, unrolled loops take minutes to compile. */
-#ifdef KEEP_LOOPS
-#define UNROLLED_BY(count)
-#else
-#define AS_PRAGMA(words) _Pragma(#words)
-#define UNROLLED_BY(count) AS_PRAGMA(GCC unroll count)
-#endif
-#define UNROLLED UNROLLED_BY(8)
-
-typedef uint8_t byte_vector __attribute__((vector_size(VECTOR_BYTES)));
-typedef int8_t signed_vector __attribute__((vector_size(VECTOR_BYTES)));
-
-/* A step is as many positions as a 64-bit mask holds. */
-enum { LANES = VECTOR_BYTES / 4, STEP = 64 };
-
-ALWAYS_INLINE vector load(const uint8_t *bytes) {
-    vector loaded;
-    memcpy(&loaded, bytes, sizeof loaded);
-    return loaded;
-}
-
-ALWAYS_INLINE vector splat(uint32_t word) {
-    return (vector){0} + word;
-}
-
-ALWAYS_INLINE void store(void *out, vector value) {
-    memcpy(out, &value, sizeof value);
-}
-
-/* A load that straddles cache lines is slow unless both are in the first level already. */
-ALWAYS_INLINE void fetch_ahead(const uint8_t *bytes) {
-    enum { DISTANCE = 1024 };
-    __builtin_prefetch(
-        (const void *)((uintptr_t)bytes + DISTANCE)); // NOLINT(performance-no-int-to-ptr)
-}
 
 struct packed_text {
     _Alignas(64) uint8_t bytes[(KERNEL_MOST_POSITIONS + KERNEL_REACH) / BASES_IN_BYTE];

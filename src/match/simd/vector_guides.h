@@ -8,7 +8,7 @@ typedef uint16_t entry_vector __attribute__((vector_size(VECTOR_BYTES)));
 enum { ENTRIES_AT_ONCE = VECTOR_BYTES / sizeof(uint16_t) };
 _Static_assert((int)ENTRIES_AT_ONCE <= (int)LIST_STEP, "a vector may reach beyond the last list");
 
-static void split_bases(const uint8_t *letters, size_t words, struct text_bits *bits) {
+void IN_THIS_SET(split_bases)(const uint8_t *letters, size_t words, struct text_bits *bits) {
     const vector low = splat_byte(2), high = splat_byte(4);
     for (size_t word = 0; word < words; word++) {
         uint64_t lows = 0, highs = 0, others = 0;
@@ -77,7 +77,7 @@ ALWAYS_INLINE void compare_lists(const struct list_search *search, const struct 
 }
 
 /* In steps over all sites, so that cache misses overlap: their keys, their lists, the entries. */
-static void search_lists(const struct list_search *search, const struct sites *sites) {
+void IN_THIS_SET(search_lists)(const struct list_search *search, const struct sites *sites) {
     const struct section section = search->section;
     const size_t count = sites->count;
     _Alignas(64) uint32_t keys[MOST_SITES];

@@ -10,8 +10,8 @@ _Static_assert((int)LANES <= (int)SUSPECT_STEP,
 
 /* In a sorted bucket, the entries that agree with the check lie together, so they are copied as one
  * vector. */
-static size_t list_suspects(const uint32_t *entries, uint32_t check_mask, struct visit *visits,
-                            size_t count, struct suspects *suspects) {
+size_t IN_THIS_SET(list_suspects)(const uint32_t *entries, uint32_t check_mask,
+                                  struct visit *visits, size_t count, struct suspects *suspects) {
     const vector mask = splat(check_mask);
     size_t listed = suspects->count;
     struct visit *visit = visits;
@@ -94,9 +94,9 @@ ALWAYS_INLINE size_t compare_short_cores_read(uint32_t allowed, struct search se
     return (size_t)(hit - hits);
 }
 
-static size_t compare_short_cores(const struct rules *rules, struct search search,
-                                  struct comparand_table comparands, struct suspects *suspects,
-                                  struct hit *hits) {
+size_t IN_THIS_SET(compare_short_cores)(const struct rules *rules, struct search search,
+                                        struct comparand_table comparands,
+                                        struct suspects *suspects, struct hit *hits) {
     if (rules->dna)
         return compare_short_cores_read(rules->mismatches, search, comparands, suspects, hits,
                                         AS_BASES);

@@ -1,17 +1,72 @@
-/* Vector kernels that take the line ends out of FASTA sequence. */
-#ifndef KMPSCAN_MATCH_SIMD_VECTOR_FASTA_H
-#define KMPSCAN_MATCH_SIMD_VECTOR_FASTA_H
+/* The kernels of corpus/record/kernels.h in vector instructions. The build compiles this file once
+ * for each instruction set. */
+#include "base/simd/vector.h"
+#include "corpus/record/kernels.h"
 
-#include "match/simd/vector.h"
+static size_t count_newlines(struct slice text) {
+    const vector newline = splat_byte('\n');
+    size_t count = 0;
+    size_t at = 0;
+    for (; at + VECTOR_BYTES <= text.length; at += VECTOR_BYTES)
+        count += (size_t)__builtin_popcountll(equal_bytes(load(text.data + at), newline));
+    return count +
+           scalar_record_kernels.count_newlines((struct slice){text.data + at, text.length - at});
+}
+
+static inline const uint8_t *find_blank(const uint8_t *at, const uint8_t *end) {
+    for (; end - at >= VECTOR_BYTES; at += VECTOR_BYTES) {
+        uint64_t found = bytes_up_to(load(at), splat_byte(' '));
+        if (found)
+            return at + __builtin_ctzll(found);
+    }
+    return find_blank_bytewise(at, end);
+}
+
+static inline const uint8_t *find_newline(const uint8_t *at, const uint8_t *end) {
+    for (; end - at >= VECTOR_BYTES; at += VECTOR_BYTES) {
+        uint64_t found = equal_bytes(load(at), splat_byte('\n'));
+        if (found)
+            return at + __builtin_ctzll(found);
+    }
+    return find_newline_bytewise(at, end);
+}
+
+static void list_reads(struct slice text, size_t longest_header, struct plain_reads *reads) {
+    list_reads_with(find_blank, find_newline, text, longest_header, reads);
+}
+
+sequence_kernel UP_TO_32_BYTES(copy_sequence);
+
+const struct record_kernels IN_THIS_SET(record_kernels) = {UP_TO_32_BYTES(copy_sequence),
+                                                           list_reads, count_newlines};
 
 static struct copied copy_rest_of_sequence(struct slice text, uint8_t *out, struct copied done) {
     struct copied rest =
-        scalar_kernels.copy_sequence(slice_from(text, done.read), out + done.written);
+        scalar_record_kernels.copy_sequence(slice_from(text, done.read), out + done.written);
     return (struct copied){done.read + rest.read, done.written + rest.written};
 }
 
-/* Copies a step whole, then copies what follows each blank over it. Stops at a step that holds a
- * header or a comment. */
+#ifdef FOR_AVX512
+/* VBMI2 squeezes the blanks out of a vector in one instruction. */
+VBMI static struct copied compress_sequence(struct slice text, uint8_t *out) {
+    struct copied done = {0, 0};
+    for (; done.read + VECTOR_BYTES <= text.length; done.read += VECTOR_BYTES) {
+        vector bytes = load(text.data + done.read);
+        if (equal_bytes(bytes, splat_byte('>')) | equal_bytes(bytes, splat_byte(';')))
+            break;
+        uint64_t letters = _mm512_cmpgt_epu8_mask((__m512i)bytes, (__m512i)splat_byte(' '));
+        store(out + done.written,
+              (vector)_mm512_mask_compress_epi8((__m512i)bytes, letters, (__m512i)bytes));
+        done.written += (size_t)__builtin_popcountll(letters);
+    }
+    return copy_rest_of_sequence(text, out, done);
+}
+
+const struct record_kernels avx512_vbmi_record_kernels = {compress_sequence, list_reads,
+                                                          count_newlines};
+#else
+/* Copies STEP bytes at a time, and then overwrites each blank with the bytes that follow it. Stops
+ * at a step that holds the start of a header or a comment. */
 static struct copied copy_without_blanks(struct slice text, uint8_t *out) {
     const vector blank = splat_byte(' ');
     const vector header = splat_byte('>');
@@ -43,12 +98,13 @@ static struct copied copy_without_blanks(struct slice text, uint8_t *out) {
 
 enum { WIDEST = 128, MOST_VECTORS_IN_LINE = WIDEST / VECTOR_BYTES };
 
-/* Lines of one width, each with the same end: LF or CRLF. */
+/* Describes lines that all have one width and one line end, which is LF or CRLF. */
 struct wrapping {
     size_t width, end_length;
 };
 
-/* Copies whole lines while they are wrapped so and hold only letters. `vectors` cover a line. */
+/* Copies whole lines for as long as they have the given wrapping and hold only letters. `vectors`
+ * is the number of vectors that cover a line. */
 ALWAYS_INLINE struct copied copy_lines(struct slice text, uint8_t *out, struct wrapping wrapping,
                                        const size_t vectors) {
     const size_t pitch = wrapping.width + wrapping.end_length;
@@ -77,7 +133,8 @@ ALWAYS_INLINE struct copied copy_lines(struct slice text, uint8_t *out, struct w
     return (struct copied){(size_t)(line - text.data), (size_t)(write - out)};
 }
 
-/* From a line's start. Most files have 60, 70 or 80 letters in every line. */
+/* Copies the lines that are as wide as the first, at whose start the text must begin. Most files
+ * have 60, 70 or 80 letters in every line. */
 static struct copied copy_wrapped_lines(struct slice text, uint8_t *out) {
     const uint8_t *newline = memchr(text.data, '\n', min_u64(text.length, WIDEST));
     size_t length = newline ? (size_t)(newline - text.data) : 0;
@@ -91,9 +148,9 @@ static struct copied copy_wrapped_lines(struct slice text, uint8_t *out) {
                           : copy_lines(text, out, wrapping, vectors);
 }
 
-/* The general way copies a short stretch, up to a line's end, and the quick one then gets a try.
- * The stretch grows for as long as that does not pay. */
-static struct copied copy_sequence(struct slice text, uint8_t *out) {
+/* Alternates between copy_without_blanks, which takes any text, and the faster copy_wrapped_lines.
+ * The former's share doubles each time that the latter copies fewer than WORTH_A_TRY bytes. */
+struct copied IN_THIS_SET(copy_sequence)(struct slice text, uint8_t *out) {
     enum { SHORTEST_STRETCH = 256, WORTH_A_TRY = 4096 };
     struct copied done = {0, 0};
     for (size_t stretch = SHORTEST_STRETCH;; stretch *= 2) {
@@ -111,5 +168,4 @@ static struct copied copy_sequence(struct slice text, uint8_t *out) {
         stretch = copied.read >= WORTH_A_TRY ? SHORTEST_STRETCH / 2 : stretch;
     }
 }
-
 #endif

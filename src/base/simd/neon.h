@@ -1,8 +1,13 @@
-/* NEON on little-endian AArch64. */
+/* The vector primitives of base/simd/vector.h in NEON, for little-endian AArch64. Include that
+ * header, not this one. */
+#ifndef KMPSCAN_BASE_SIMD_NEON_H
+#define KMPSCAN_BASE_SIMD_NEON_H
+
 #include <arm_neon.h>
 #include <stdint.h>
-#include <string.h>
 
+#define IN_THIS_SET(name) neon_##name
+#define SET_NAME "neon"
 #define VECTOR_BYTES 16
 typedef uint32_t vector __attribute__((vector_size(VECTOR_BYTES)));
 
@@ -59,29 +64,4 @@ static inline vector pack_bases(const uint8_t *letters) {
     return (vector)vsliq_n_u8(packed, vshrq_n_u8(every_fourth.val[3], 1), 6);
 }
 
-#include "match/simd/vector_direct.h"
-#include "match/simd/vector_fasta.h"
-#include "match/simd/vector_guides.h"
-#include "match/simd/vector_hashed.h"
-#include "match/simd/vector_lines.h"
-#include "match/simd/vector_reads.h"
-#include "match/simd/vector_sieve.h"
-
-const struct kernels neon_kernels = {
-    .name = "neon",
-    /* Not measured: AVX2's, for vectors of half the width. */
-    .costs = {.probe = 0.024,
-              .low_nibble = 0.04,
-              .nibbles = 0.1,
-              .packing = 0.06,
-              .lookup = 1.4,
-              .list_step = 6},
-    .filter = {find_probes, find_nibbles, find_quads, scalar_find_pairs, find_grams, find_bases},
-    .copy_sequence = copy_sequence,
-    .list_suspects = list_suspects,
-    .compare_short_cores = compare_short_cores,
-    .count_newlines = count_newlines,
-    .list_reads = list_reads,
-    .split_bases = split_bases,
-    .search_lists = search_lists,
-};
+#endif
