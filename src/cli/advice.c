@@ -15,7 +15,7 @@ void advice_before_scan(const struct run *run) {
         name_laggard(laggard);
 }
 
-static void tell_what_records_lack(const struct run *run, const struct figures *total) {
+static void tell_what_records_lack(const struct run *run, const struct metrics *total) {
     const struct extraction *extraction = &run->job->result.extraction;
     if (total->extracted_reads + total->extracted_sequences != 0 &&
         (extraction->with_file || extraction->with_line || extraction->has_context))
@@ -33,7 +33,7 @@ static void tell_what_records_lack(const struct run *run, const struct figures *
     }
 }
 
-void advice_after_scan(const struct run *run, const struct figures *total) {
+void advice_after_scan(const struct run *run, const struct metrics *total) {
     const struct unit *laggard = run->plan.laggard;
     const struct buffer *damage = &run->stitch.damage;
     findings_print(buffer_slice(&run->stitch.findings));

@@ -1,8 +1,8 @@
 #include "base/clock.h"
 #include "cli/advice.h"
 #include "cli/commands.h"
-#include "cli/contest.h"
-#include "cli/deliverables.h"
+#include "cli/comparison.h"
+#include "cli/job_outputs.h"
 #include "output/tally.h"
 
 /* Times the plan, the scan and the stitch. The digest is taken afterwards. */
@@ -14,19 +14,20 @@ static bool run_trial(struct run *run, unsigned strategy, struct trial *trial,
     double started = clock_seconds();
     if (!run_search(run, strategy, error))
         return false;
-    run->figures.seconds.total = clock_seconds() - started;
+    run->metrics.seconds.total = clock_seconds() - started;
     return tally_digest(run, &trial->digest, error) &&
-           world_collect(run->world, (struct slice){(uint8_t *)&run->figures, sizeof run->figures},
+           world_collect(run->world, (struct slice){(uint8_t *)&run->metrics, sizeof run->metrics},
                          &trial->ranks, error);
 }
 
 /* A first round warms the caches and is not counted. The order turns from round to round. */
-static bool run_trials(struct run *run, struct contest *contest, struct error *error) {
+static bool run_trials(struct run *run, struct strategy_comparison *comparison,
+                       struct error *error) {
     uint64_t first_digest = 0;
-    contest->identical = true;
+    comparison->identical = true;
     for (uint64_t turn = 0; turn < STRATEGY_COUNT * ((uint64_t)run->job->repeats + 1); turn++) {
         unsigned strategy = (unsigned)((turn + turn / STRATEGY_COUNT) % STRATEGY_COUNT);
-        struct buffer *trials = &contest->trials[strategy];
+        struct buffer *trials = &comparison->trials[strategy];
         struct trial trial = {0};
         bool ok = run_trial(run, strategy, &trial, error);
         if (ok && turn >= STRATEGY_COUNT)
@@ -37,21 +38,21 @@ static bool run_trials(struct run *run, struct contest *contest, struct error *e
             return false;
         if (turn == 0)
             first_digest = trial.digest;
-        contest->identical &= trial.digest == first_digest;
+        comparison->identical &= trial.digest == first_digest;
     }
     return world_agree(run->world, error);
 }
 
-static void report(const struct contest *contest, const struct run *run,
-                   struct deliverables *deliverables, struct error *error) {
+static void report(const struct strategy_comparison *comparison, const struct run *run,
+                   struct job_outputs *outputs, struct error *error) {
     struct buffer table = {0};
     struct buffer json = {0};
-    contest_report(contest, run, &table, &json);
+    comparison_report(comparison, run, &table, &json);
     if (buffer_check(&table, error) &&
-        destination_write(&deliverables->results[0], buffer_slice(&table), error) &&
-        deliverables_publish(deliverables, &json, error))
-        advice_after_scan(run, &(struct figures){0});
-    if (!contest->identical)
+        destination_write(&outputs->results[0], buffer_slice(&table), error) &&
+        job_outputs_publish(outputs, &json, error))
+        advice_after_scan(run, &(struct metrics){0});
+    if (!comparison->identical)
         fail(error, "the strategies found different hits: an input changed during the comparison, "
                     "or kmpscan has a fault that is worth reporting");
     buffer_free(&table);
@@ -62,9 +63,9 @@ enum status compare_command(const struct session *session) {
     const struct world *world = session->world;
     struct error *error = session->error;
     struct run run = {.world = world, .job = &session->request->job};
-    struct deliverables deliverables = {0};
-    struct contest contest = {0};
-    bool ok = deliverables_prepare(&deliverables, &run, session->request, error) &&
+    struct job_outputs outputs = {0};
+    struct strategy_comparison comparison = {0};
+    bool ok = job_outputs_prepare(&outputs, &run, session->request, error) &&
               run_compile(&run, &session->request->patterns, error);
     if (ok && run.catalogue.has_pipe)
         ok = fail_usage(error, "compare reads its corpora many times, so it cannot read a pipe");
@@ -73,14 +74,14 @@ enum status compare_command(const struct session *session) {
         world_broadcast(world, &run.workspace, sizeof run.workspace);
         if (!run.workspace.owned)
             workspace_use_temporary_folder(&run.workspace);
-        contest.cores = launch_count_cores(world);
-        ok = run_trials(&run, &contest, error);
+        comparison.cores = launch_count_cores(world);
+        ok = run_trials(&run, &comparison, error);
     }
     if (ok && world->rank == 0)
-        report(&contest, &run, &deliverables, error);
+        report(&comparison, &run, &outputs, error);
     ok = world_agree(world, error);
     enum status status = ok ? run_status(&run) : error->status;
-    contest_free(&contest);
-    deliverables_release(&deliverables, &run, false);
+    comparison_free(&comparison);
+    job_outputs_release(&outputs, &run, false);
     return status;
 }

@@ -5,8 +5,8 @@
 #include "checkpoint/manifest.h"
 #include "cli/advice.h"
 #include "cli/commands.h"
-#include "cli/deliverables.h"
 #include "cli/job_fields.h"
+#include "cli/job_outputs.h"
 #include "cli/summary.h"
 #include "cluster/progress.h"
 #include "cluster/resume.h"
@@ -36,7 +36,7 @@ static bool begin_output(const struct run *run, struct destination *result, stru
 
 /* The manifest is made first, as compiling uses the patterns up. */
 static bool begin(const struct session *session, struct run *run, struct pattern_set *patterns,
-                  struct deliverables *deliverables) {
+                  struct job_outputs *outputs) {
     struct buffer manifest = {0};
     if (session->world->rank == 0 && run->workspace.checkpoints) {
         manifest_add_patterns(&manifest, &session->request->patterns);
@@ -46,13 +46,13 @@ static bool begin(const struct session *session, struct run *run, struct pattern
     bool ok =
         run_compile(run, patterns, session->error) && resume_begin(run, &manifest, session->error);
     buffer_free(&manifest);
-    for (size_t i = 0; ok && i < deliverables->result_count; i++)
-        ok = begin_output(run, &deliverables->results[i], session->error);
+    for (size_t i = 0; ok && i < outputs->result_count; i++)
+        ok = begin_output(run, &outputs->results[i], session->error);
     return ok;
 }
 
 /* What the figure for hits counts, in the singular. */
-static const char *counted_thing(const struct run *run, const struct figures *total) {
+static const char *counted_thing(const struct run *run, const struct metrics *total) {
     const uint64_t records = total->extracted_reads + total->extracted_sequences;
     if (!run->job->result.extraction.wanted)
         return run->setup.matcher ? "hit" : "record";
@@ -65,8 +65,8 @@ static const char *counted_thing(const struct run *run, const struct figures *to
     return total->extracted_reads == total->hits && records != 0 ? "read" : "record";
 }
 
-static void say_closing_line(const struct run *run, const struct figures *total,
-                             const struct deliverables *deliverables) {
+static void say_closing_line(const struct run *run, const struct metrics *total,
+                             const struct job_outputs *outputs) {
     const int size = run->world->size;
     const uint64_t unsearched = run_count_findings(run, FINDING_UNSEARCHED);
     char unsearched_part[64] = "", cut_part[96] = "";
@@ -85,48 +85,48 @@ static void say_closing_line(const struct run *run, const struct figures *total,
     note("%llu %s%s in %s, %s on %d rank%s, written to %s%s%s%s%s%s",
          (unsigned long long)total->hits, counted_thing(run, total), total->hits == 1 ? "" : "s",
          describe_bytes((double)total->bytes).text, describe_seconds(total->seconds.total).text,
-         size, size == 1 ? "" : "s", deliverables->results[0].name,
-         deliverables->result_count > 1 ? " and " : "", deliverables->results[1].name, cut_part,
+         size, size == 1 ? "" : "s", outputs->results[0].name,
+         outputs->result_count > 1 ? " and " : "", outputs->results[1].name, cut_part,
          unsearched_part,
          run->stitch.damage.length ? "; some inputs were not read to their end" : "");
 }
 
 static void tell_outcome(const struct run *run, const struct buffer *ranks,
-                         const struct deliverables *deliverables, bool must_sync) {
-    const struct figures total = figures_total(ranks);
-    for (const struct destination *result = deliverables->results;
-         result < deliverables->results + deliverables->result_count; result++)
+                         const struct job_outputs *outputs, bool must_sync) {
+    const struct metrics total = metrics_total(ranks);
+    for (const struct destination *result = outputs->results;
+         result < outputs->results + outputs->result_count; result++)
         if (must_sync && !result->is_stream && !sync_folder_of(result->path))
             note("%s: warning: cannot sync its folder: %s", result->name, strerror(errno));
     advice_after_scan(run, &total);
     if (!run->job->quiet || run_count_findings(run, FINDING_UNSEARCHED) != 0)
-        say_closing_line(run, &total, deliverables);
+        say_closing_line(run, &total, outputs);
 }
 
 /* A job that ran long enough to have checkpoints gives them up only once the result's name is
  * on the disk too. */
 static bool write_and_publish(const struct session *session, struct run *run,
-                              struct deliverables *deliverables) {
+                              struct job_outputs *outputs) {
     const struct world *world = session->world;
     struct error *error = session->error;
     double started = clock_seconds();
     uint64_t had_checkpoint = run->journal.saved || run->done.length != 0;
     world_reduce(world, MPI_MAX, &had_checkpoint, 1);
-    if (!(run->job->result.extraction.wanted ? extract_gather : gather)(run, deliverables->results,
+    if (!(run->job->result.extraction.wanted ? extract_gather : gather)(run, outputs->results,
                                                                         error))
         return false;
-    run->figures.seconds.write = clock_seconds() - started;
-    run->figures.seconds.total = clock_seconds() - session->started;
+    run->metrics.seconds.write = clock_seconds() - started;
+    run->metrics.seconds.total = clock_seconds() - session->started;
 
     struct buffer ranks = {0};
     struct buffer summary = {0};
-    if (world_collect(world, (struct slice){(uint8_t *)&run->figures, sizeof run->figures}, &ranks,
+    if (world_collect(world, (struct slice){(uint8_t *)&run->metrics, sizeof run->metrics}, &ranks,
                       error) &&
         world->rank == 0) {
-        if (deliverables->has_summary)
+        if (outputs->has_summary)
             summary_render(summary_of_scan(run, &ranks), &summary);
-        if (deliverables_publish(deliverables, &summary, error))
-            tell_outcome(run, &ranks, deliverables, had_checkpoint);
+        if (job_outputs_publish(outputs, &summary, error))
+            tell_outcome(run, &ranks, outputs, had_checkpoint);
     }
     buffer_free(&ranks);
     buffer_free(&summary);
@@ -153,18 +153,17 @@ static enum status produce(const struct session *session, bool searching) {
     struct pattern_set *patterns = searching ? &session->request->patterns : NULL;
     struct error *error = session->error;
     struct run run = {.world = session->world, .job = job};
-    struct deliverables deliverables = {0};
+    struct job_outputs outputs = {0};
     if (searching)
         run.on_planned = advice_before_scan;
-    bool ok = deliverables_prepare(&deliverables, &run, session->request, error) &&
-              begin(session, &run, patterns, &deliverables);
-    run.figures.seconds.setup = clock_seconds() - session->started;
-    ok = ok && run_search(&run, job->strategy, error) &&
-         write_and_publish(session, &run, &deliverables);
+    bool ok = job_outputs_prepare(&outputs, &run, session->request, error) &&
+              begin(session, &run, patterns, &outputs);
+    run.metrics.seconds.setup = clock_seconds() - session->started;
+    ok = ok && run_search(&run, job->strategy, error) && write_and_publish(session, &run, &outputs);
     if (error->status == STATUS_STOPPED)
         save_after_signal(session, &run);
     enum status status = ok ? run_status(&run) : error->status;
-    deliverables_release(&deliverables, &run, ok);
+    job_outputs_release(&outputs, &run, ok);
     return status;
 }
 

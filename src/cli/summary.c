@@ -29,8 +29,8 @@ static json_t *seconds_of(const struct phase_seconds *seconds) {
 
 json_t *summary_of_ranks(const struct buffer *ranks) {
     json_t *list = json_array();
-    for (size_t i = 0; i < BUFFER_COUNT(ranks, struct figures); i++) {
-        const struct figures *rank = &BUFFER_ITEMS(ranks, struct figures)[i];
+    for (size_t i = 0; i < BUFFER_COUNT(ranks, struct metrics); i++) {
+        const struct metrics *rank = &BUFFER_ITEMS(ranks, struct metrics)[i];
         list = with_item(list, json_pack("{so sI sI sf so}", "host", string_of(rank->host), "bytes",
                                          (json_int_t)rank->bytes, "hits", (json_int_t)rank->hits,
                                          "cpu_seconds", rank->cpu_seconds, "seconds",
@@ -68,7 +68,7 @@ const char *summary_kernel(const struct run *run) {
 }
 
 json_t *summary_of_scan(const struct run *run, const struct buffer *ranks) {
-    struct figures total = figures_total(ranks);
+    struct metrics total = metrics_total(ranks);
     json_t *summary =
         json_pack("{ss si ss ss sI sI sI sI sI so so so so}", "version", KMPSCAN_VERSION, "ranks",
                   run->world->size, "strategy", strategy_name(run->job->strategy), "kernel",

@@ -6,7 +6,7 @@
 
 #include <jansson.h>
 
-/* `ranks` holds each rank's struct figures. */
+/* `ranks` holds each rank's struct metrics. */
 json_t *summary_of_ranks(const struct buffer *ranks);
 json_t *summary_of_damage(const struct buffer *damage);
 json_t *summary_of_unsearched(const struct run *run);

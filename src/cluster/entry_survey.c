@@ -170,7 +170,7 @@ static bool trace_round(struct surveyor *surveyor, size_t first, size_t count,
         if (mapped)
             map_leg(surveyor, first + i, mapped);
     }
-    run->figures.cpu_seconds += clock_cpu_seconds() - started;
+    run->metrics.cpu_seconds += clock_cpu_seconds() - started;
     bool ok = world_concatenate(run->world, &maps, error);
     if (ok)
         apply_maps(surveyor, BUFFER_ITEMS(&surveyor->legs, struct leg) + first, &maps);
@@ -182,7 +182,7 @@ static bool trace_gaps(struct surveyor *surveyor, struct error *error) {
     struct run *run = surveyor->run;
     const double started = clock_cpu_seconds();
     find_own_entries(surveyor, &run->entries.shared);
-    run->figures.cpu_seconds += clock_cpu_seconds() - started;
+    run->metrics.cpu_seconds += clock_cpu_seconds() - started;
     if (!world_concatenate(run->world, &run->entries.shared, error))
         return false;
     surveyor->has_entries = run->entries.shared.length != 0;

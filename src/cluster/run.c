@@ -39,17 +39,17 @@ static void compile_within_memory(struct run *run, struct pattern_set *patterns,
              "out of memory: building the tables of %zu patterns needs at least %s, and %s has %s "
              "(%s); "
              "ask for more, as with sbatch --mem, or split the patterns over several jobs",
-             count, describe_bytes((double)needed).text, run->figures.host,
+             count, describe_bytes((double)needed).text, run->metrics.host,
              describe_bytes((double)limit.bytes).text, limit.source);
 }
 
 bool run_compile(struct run *run, struct pattern_set *patterns, struct error *error) {
     const struct job *job = run->job;
-    launch_host_name(run->figures.host);
+    launch_host_name(run->metrics.host);
     run->kernels = kernels_for(job->simd);
     if (!run->kernels)
         fail_usage(error, "--simd %s: the CPU of %s lacks this instruction set",
-                   simd_name(job->simd), run->figures.host);
+                   simd_name(job->simd), run->metrics.host);
     if (!patterns)
         return world_agree(run->world, error);
     if (run->world->rank == 0 && run->kernels)
@@ -85,12 +85,12 @@ static bool scan_as_planned(struct run *run, struct error *error) {
     if (!world_agree(world, error))
         return false;
     bool ok = range_scan(&range, error);
-    run->figures.bytes = run->journal.bytes;
-    run->figures.resumed_bytes = run->journal.resumed_bytes;
-    run->figures.seconds.scan += range.seconds;
-    run->figures.seconds.wait += clock_seconds() - started - range.seconds;
-    run->figures.seconds.checkpoint += range.checkpoint_seconds;
-    run->figures.cpu_seconds += range.cpu_seconds;
+    run->metrics.bytes = run->journal.bytes;
+    run->metrics.resumed_bytes = run->journal.resumed_bytes;
+    run->metrics.seconds.scan += range.seconds;
+    run->metrics.seconds.wait += clock_seconds() - started - range.seconds;
+    run->metrics.seconds.checkpoint += range.checkpoint_seconds;
+    run->metrics.cpu_seconds += range.cpu_seconds;
     run->saw_fasta |= range.saw_fasta;
     return ok;
 }
@@ -117,8 +117,8 @@ static void pass_messages(struct run *run, struct slice before, struct slice sum
     if (!stitch->has_barrier)
         world_exchange(world, to, ok ? buffer_slice(&stitch->message) : (struct slice){0},
                        MPI_PROC_NULL, NULL);
-    run->figures.seam_messages = to != MPI_PROC_NULL;
-    run->figures.seam_bytes = to != MPI_PROC_NULL ? stitch->message.length : 0;
+    run->metrics.seam_messages = to != MPI_PROC_NULL;
+    run->metrics.seam_bytes = to != MPI_PROC_NULL ? stitch->message.length : 0;
     buffer_free(&received);
 }
 
@@ -139,9 +139,9 @@ static bool stitch_ranges(struct run *run, unsigned strategy, struct error *erro
         pass_messages(run, buffer_slice(&before), buffer_slice(&summary), error);
     buffer_free(&summary);
     buffer_free(&before);
-    run->figures.seam_hits = run->stitch.straddling_hits;
-    run->figures.symbols_scanned_twice = run->stitch.symbols_scanned;
-    run->figures.seconds.seam = clock_seconds() - started;
+    run->metrics.seam_hits = run->stitch.straddling_hits;
+    run->metrics.symbols_scanned_twice = run->stitch.symbols_scanned;
+    run->metrics.seconds.seam = clock_seconds() - started;
     return ok && world_agree(run->world, error);
 }
 
@@ -181,10 +181,10 @@ static bool scan_and_stitch(struct run *run, unsigned strategy, struct error *er
 
 bool run_search(struct run *run, unsigned strategy, struct error *error) {
     const struct world *world = run->world;
-    struct phase_seconds *seconds = &run->figures.seconds;
+    struct phase_seconds *seconds = &run->metrics.seconds;
     run_forget_search(run);
     seconds->scan = seconds->wait = seconds->checkpoint = 0;
-    run->figures.cpu_seconds = 0;
+    run->metrics.cpu_seconds = 0;
     journal_open(&run->journal, &run->workspace, world->rank);
     if (!run->entries.catalogue) {
         double started = clock_seconds();
@@ -230,7 +230,7 @@ void run_check_visible(const struct run *run, const char *path, struct error *er
         fail(error,
              "%s: %s cannot see it (%s); the output and --work-dir must be on a file system "
              "that all nodes share",
-             path, run->figures.host, strerror(errno));
+             path, run->metrics.host, strerror(errno));
 }
 
 struct row_reader run_rows(const struct run *run, uint64_t *quotas) {

@@ -5,8 +5,8 @@
 
 #include "checkpoint/entries.h"
 #include "checkpoint/journal.h"
-#include "cluster/figures.h"
 #include "cluster/job.h"
+#include "cluster/metrics.h"
 #include "cluster/node_copy.h"
 #include "cluster/plan.h"
 #include "scan/stitch.h"
@@ -40,7 +40,7 @@ struct run {
     struct spool seam_rows;
     struct stitch stitch; /* its extents are this rank's rows; its damage and findings are those of
                              all ranks */
-    struct figures figures;
+    struct metrics metrics;
     bool saw_fasta; /* on any rank */
 };
 

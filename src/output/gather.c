@@ -23,7 +23,7 @@ static uint64_t pass_rows(struct run *run, struct tally *tally, struct writer *w
     struct row_reader reader = tally_rows(run, tally);
     struct batch batch;
     uint64_t rows = 0;
-    run->figures.cut_texts = 0;
+    run->metrics.cut_texts = 0;
     if (run->world->rank == 0 && format->begin)
         format->begin(writer);
     while (format->write && error->status == STATUS_OK && rows_read(&reader, &batch, error) &&
@@ -33,7 +33,7 @@ static uint64_t pass_rows(struct run *run, struct tally *tally, struct writer *w
                                    : batch.kind == BATCH_RECORD;
         for (size_t i = 0;
              reader.fields & FIELD_TEXT && batch.kind == BATCH_ROWS && i < batch.count; i++)
-            run->figures.cut_texts += batch.rows[i].text_is_cut;
+            run->metrics.cut_texts += batch.rows[i].text_is_cut;
         if (launch_stop_requested())
             fail_stopped(error);
     }
@@ -141,7 +141,7 @@ static bool write_rows(struct run *run, const struct destination *destination, b
         return false;
     writer_start_writing(writer, outlet_open(&outlet, writer->error));
     const uint64_t rows = pass_rows(run, tally, writer);
-    run->figures.hits += tally->has_groups ? 0 : rows;
+    run->metrics.hits += tally->has_groups ? 0 : rows;
     outlet_close(&outlet, writer->error);
     return world_agree(run->world, writer->error);
 }

@@ -142,7 +142,7 @@ bool groups_count(struct run *run, uint64_t *quotas, struct groups *groups, stru
     workspace_scratch_spool(&run->workspace, &groups->spool);
     workspace_scratch_spool(&run->workspace, &series);
     if (cell_table_init(&table, &run->tables.needles, &run->job->result.count_by, error))
-        run->figures.hits += series_write_all(&reader, &table, &series, error);
+        run->metrics.hits += series_write_all(&reader, &table, &series, error);
     bool ok = world_agree(world, error);
     if (ok && world->rank == 0)
         merge_series(world, &series, &table, groups, error);

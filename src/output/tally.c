@@ -24,7 +24,7 @@ static bool count_patterns(struct run *run, struct tally *tally, struct error *e
     }
     if (run->setup.count_only) {
         for (size_t i = 0; i < patterns; i++)
-            run->figures.hits += totals[i] = quotas[i];
+            run->metrics.hits += totals[i] = quotas[i];
         world_reduce(run->world, MPI_SUM, totals, patterns);
     }
     return true;
@@ -42,7 +42,7 @@ static bool count_reads(struct run *run, struct error *error) {
     while (rows_read(&reader, &batch, error) && batch.kind != BATCH_END)
         if (batch.kind == BATCH_COUNT &&
             batch.pattern - reader.needles->pattern_count < READ_COUNTS)
-            run->figures.reads[batch.pattern - reader.needles->pattern_count] += batch.count;
+            run->metrics.reads[batch.pattern - reader.needles->pattern_count] += batch.count;
     row_reader_free(&reader);
     return world_agree(run->world, error);
 }
@@ -100,7 +100,7 @@ static void digest_rows(struct run *run, struct digest_part *part, struct error 
                 PRIME;
             part->weight = multiply(part->weight, RADIX);
         }
-        run->figures.hits += batch.count;
+        run->metrics.hits += batch.count;
     }
     row_reader_free(&reader);
 }
@@ -108,7 +108,7 @@ static void digest_rows(struct run *run, struct digest_part *part, struct error 
 bool tally_digest(struct run *run, uint64_t *digest, struct error *error) {
     struct digest_part own = {0, 1};
     struct buffer parts = {0};
-    run->figures.hits = 0;
+    run->metrics.hits = 0;
     digest_rows(run, &own, error);
     bool ok = world_collect(run->world, (struct slice){(uint8_t *)&own, sizeof own}, &parts, error);
     *digest = 0;

@@ -13,7 +13,7 @@ struct tally {
     struct groups groups;
 };
 
-/* Collective; ends in an agreement. Sets the run's figures for what is counted. */
+/* Collective; ends in an agreement. Sets the run's metrics for what is counted. */
 MUST_USE bool tally_make(struct run *run, struct tally *tally, struct error *error);
 /* For one reading of the rows that this rank writes. */
 struct row_reader tally_rows(const struct run *run, struct tally *tally);

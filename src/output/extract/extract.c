@@ -81,9 +81,9 @@ static bool write_output(struct run *run, struct print_job *job,
         (void)!print_extracted(job, &printed, error);
         outlet_close(&outlet, error);
     }
-    run->figures.hits += printed.lines + printed.reads + printed.sequences;
-    run->figures.extracted_reads += printed.reads;
-    run->figures.extracted_sequences += printed.sequences;
+    run->metrics.hits += printed.lines + printed.reads + printed.sequences;
+    run->metrics.extracted_reads += printed.reads;
+    run->metrics.extracted_sequences += printed.sequences;
     return world_agree(run->world, error);
 }
 

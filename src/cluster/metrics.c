@@ -1,12 +1,12 @@
-#include "cluster/figures.h"
+#include "cluster/metrics.h"
 
 #include <math.h>
 
-struct figures figures_total(const struct buffer *ranks) {
-    struct figures total = {0};
+struct metrics metrics_total(const struct buffer *ranks) {
+    struct metrics total = {0};
     struct phase_seconds *longest = &total.seconds;
-    for (size_t i = 0; i < BUFFER_COUNT(ranks, struct figures); i++) {
-        const struct figures *rank = &BUFFER_ITEMS(ranks, struct figures)[i];
+    for (size_t i = 0; i < BUFFER_COUNT(ranks, struct metrics); i++) {
+        const struct metrics *rank = &BUFFER_ITEMS(ranks, struct metrics)[i];
         total.bytes += rank->bytes;
         total.resumed_bytes += rank->resumed_bytes;
         total.hits += rank->hits;

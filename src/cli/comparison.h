@@ -1,24 +1,24 @@
 /* The timed runs of both strategies, and what they show. */
-#ifndef KMPSCAN_CLI_CONTEST_H
-#define KMPSCAN_CLI_CONTEST_H
+#ifndef KMPSCAN_CLI_COMPARISON_H
+#define KMPSCAN_CLI_COMPARISON_H
 
 #include "cluster/run.h"
 
 struct trial {
     uint64_t digest;
-    struct buffer ranks; /* struct figures */
+    struct buffer ranks; /* struct metrics */
 };
 
 /* Known to rank 0. */
-struct contest {
+struct strategy_comparison {
     struct buffer trials[STRATEGY_COUNT]; /* struct trial, by strategy */
     bool identical;
     uint64_t cores;
 };
 
 /* Renders the table with its verdict, and the JSON. Failed allocations show in the buffers. */
-void contest_report(const struct contest *contest, const struct run *run, struct buffer *table,
-                    struct buffer *json);
-void contest_free(struct contest *contest);
+void comparison_report(const struct strategy_comparison *comparison, const struct run *run,
+                       struct buffer *table, struct buffer *json);
+void comparison_free(struct strategy_comparison *comparison);
 
 #endif

@@ -1,6 +1,6 @@
 /* What a run measured. */
-#ifndef KMPSCAN_CLUSTER_FIGURES_H
-#define KMPSCAN_CLUSTER_FIGURES_H
+#ifndef KMPSCAN_CLUSTER_METRICS_H
+#define KMPSCAN_CLUSTER_METRICS_H
 
 #include "cluster/launch.h"
 #include "result/spool/rows.h"
@@ -11,7 +11,7 @@ struct phase_seconds {
 };
 
 /* Of one rank; or, with the counts summed, of all. */
-struct figures {
+struct metrics {
     uint64_t bytes, resumed_bytes, hits;
     uint64_t reads[READ_COUNTS]; /* with --best */
     uint64_t extracted_reads,
@@ -23,7 +23,7 @@ struct figures {
     char host[HOST_NAME_SIZE];
 };
 
-/* Sums the counts of an array of figures, and takes the longest of each phase. */
-struct figures figures_total(const struct buffer *ranks);
+/* Sums the counts of an array of metrics, and takes the longest of each phase. */
+struct metrics metrics_total(const struct buffer *ranks);
 
 #endif

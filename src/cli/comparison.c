@@ -1,4 +1,4 @@
-#include "cli/contest.h"
+#include "cli/comparison.h"
 
 #include "cli/summary.h"
 #include "cluster/progress.h"
@@ -10,7 +10,7 @@
 struct outcome {
     const char *name;
     const struct trial *typical; /* the one with the median total */
-    struct figures counts;
+    struct metrics counts;
     double seam, wait, total; /* medians */
     double spread;
     double imbalance;
@@ -32,7 +32,7 @@ static double median_of(const struct buffer *trials, size_t phase_offset, struct
     size_t count = BUFFER_COUNT(trials, struct trial);
     for (size_t i = 0; i < count; i++) {
         const struct trial *trial = &BUFFER_ITEMS(trials, struct trial)[i];
-        struct phase_seconds seconds = figures_total(&trial->ranks).seconds;
+        struct phase_seconds seconds = metrics_total(&trial->ranks).seconds;
         samples[i].trial = trial;
         memcpy(&samples[i].value, (const uint8_t *)&seconds + phase_offset, sizeof(double));
     }
@@ -50,11 +50,11 @@ static struct outcome outcome_of(const struct buffer *trials, unsigned strategy,
     outcome.spread = samples[count - 1].value - samples[0].value;
     outcome.typical = samples[count / 2].trial;
     const struct buffer *ranks = &outcome.typical->ranks;
-    outcome.counts = figures_total(ranks);
+    outcome.counts = metrics_total(ranks);
     double sum = 0;
-    for (size_t i = 0; i < BUFFER_COUNT(ranks, struct figures); i++)
-        sum += BUFFER_ITEMS(ranks, struct figures)[i].seconds.scan;
-    size_t rank_count = BUFFER_COUNT(ranks, struct figures);
+    for (size_t i = 0; i < BUFFER_COUNT(ranks, struct metrics); i++)
+        sum += BUFFER_ITEMS(ranks, struct metrics)[i].seconds.scan;
+    size_t rank_count = BUFFER_COUNT(ranks, struct metrics);
     outcome.imbalance = sum > 0 ? outcome.counts.seconds.scan * (double)rank_count / sum : 1;
     return outcome;
 }
@@ -63,15 +63,15 @@ static double throughput(const struct outcome *outcome) {
     return outcome->total > 0 ? (double)outcome->counts.bytes / outcome->total : 0;
 }
 
-static void write_verdict(const struct contest *contest, const struct outcome *outcomes,
-                          struct buffer *verdict) {
+static void write_verdict(const struct strategy_comparison *comparison,
+                          const struct outcome *outcomes, struct buffer *verdict) {
     const struct outcome *faster = &outcomes[outcomes[1].total < outcomes[0].total];
     const struct outcome *slower = &outcomes[faster == outcomes];
     double gap = slower->total - faster->total;
     double spread = fmax(faster->spread, slower->spread);
-    if (!contest->identical)
+    if (!comparison->identical)
         buffer_printf(verdict, "The strategies found different hits, so their times mean nothing.");
-    else if (BUFFER_COUNT(&contest->trials[0], struct trial) == 1)
+    else if (BUFFER_COUNT(&comparison->trials[0], struct trial) == 1)
         buffer_printf(verdict, "The hits are identical, and one run of each shows no measurable "
                                "difference in time; --repeat 5 gives a spread to judge by.");
     else if (gap <= spread)
@@ -92,7 +92,7 @@ static void write_table(const struct outcome *outcomes, struct buffer *table) {
                   "hits", "seam_hits", "seam_msgs", "seam_bytes", "scanned_twice", "seam_s",
                   "wait_s", "total_s", "spread_s", "GB/s", "imbalance");
     for (const struct outcome *outcome = outcomes; outcome < outcomes + STRATEGY_COUNT; outcome++) {
-        const struct figures *counts = &outcome->counts;
+        const struct metrics *counts = &outcome->counts;
         buffer_printf(
             table, "%-8s %12llu %9llu %9llu %11llu %13llu %9.6f %9.6f %10.6f %9.6f %8.3f %9.2f\n",
             outcome->name, (unsigned long long)counts->hits, (unsigned long long)counts->seam_hits,
@@ -103,7 +103,7 @@ static void write_table(const struct outcome *outcomes, struct buffer *table) {
 }
 
 static json_t *json_of(const struct outcome *outcome) {
-    const struct figures *counts = &outcome->counts;
+    const struct metrics *counts = &outcome->counts;
     char digest[20];
     (void)snprintf(digest, sizeof digest, "%016llx", (unsigned long long)outcome->typical->digest);
     return json_pack(
@@ -116,46 +116,46 @@ static json_t *json_of(const struct outcome *outcome) {
         outcome->imbalance, "per_rank", summary_of_ranks(&outcome->typical->ranks));
 }
 
-static json_t *json_of_all(const struct contest *contest, const struct run *run,
+static json_t *json_of_all(const struct strategy_comparison *comparison, const struct run *run,
                            const struct outcome *outcomes, const char *verdict) {
     const struct needles *needles = &run->tables.needles;
     return json_pack("{ss si sI sI ss sI sI sI sb ss so so s{so so}}", "version", KMPSCAN_VERSION,
-                     "ranks", run->world->size, "cores", (json_int_t)contest->cores, "repeats",
+                     "ranks", run->world->size, "cores", (json_int_t)comparison->cores, "repeats",
                      (json_int_t)run->job->repeats, "kernel", summary_kernel(run), "bytes",
                      (json_int_t)outcomes[0].counts.bytes, "patterns",
                      (json_int_t)needles->pattern_count, "longest_pattern",
-                     (json_int_t)needles->longest, "identical", contest->identical, "verdict",
+                     (json_int_t)needles->longest, "identical", comparison->identical, "verdict",
                      verdict, "damaged", summary_of_damage(&run->stitch.damage), "unsearched",
                      summary_of_unsearched(run), "strategies", outcomes[0].name,
                      json_of(&outcomes[0]), outcomes[1].name, json_of(&outcomes[1]));
 }
 
-void contest_report(const struct contest *contest, const struct run *run, struct buffer *table,
-                    struct buffer *json) {
+void comparison_report(const struct strategy_comparison *comparison, const struct run *run,
+                       struct buffer *table, struct buffer *json) {
     struct sample *samples = calloc(run->job->repeats, sizeof *samples);
     if (!samples) {
         table->failed = true;
         return;
     }
     const struct outcome outcomes[STRATEGY_COUNT] = {
-        outcome_of(&contest->trials[STRATEGY_OVERLAP], STRATEGY_OVERLAP, samples),
-        outcome_of(&contest->trials[STRATEGY_HANDOFF], STRATEGY_HANDOFF, samples),
+        outcome_of(&comparison->trials[STRATEGY_OVERLAP], STRATEGY_OVERLAP, samples),
+        outcome_of(&comparison->trials[STRATEGY_HANDOFF], STRATEGY_HANDOFF, samples),
     };
     struct buffer verdict = {0};
-    write_verdict(contest, outcomes, &verdict);
+    write_verdict(comparison, outcomes, &verdict);
     write_table(outcomes, table);
     table->failed |= verdict.failed;
     if (!verdict.failed) {
         buffer_printf(table, "%s\n", (const char *)verdict.data);
-        summary_render(json_of_all(contest, run, outcomes, (const char *)verdict.data), json);
+        summary_render(json_of_all(comparison, run, outcomes, (const char *)verdict.data), json);
     }
     buffer_free(&verdict);
     free(samples);
 }
 
-void contest_free(struct contest *contest) {
+void comparison_free(struct strategy_comparison *comparison) {
     for (size_t strategy = 0; strategy < STRATEGY_COUNT; strategy++) {
-        struct buffer *trials = &contest->trials[strategy];
+        struct buffer *trials = &comparison->trials[strategy];
         for (size_t i = 0; i < BUFFER_COUNT(trials, struct trial); i++)
             buffer_free(&BUFFER_ITEMS(trials, struct trial)[i].ranks);
         buffer_free(trials);
