@@ -44,8 +44,8 @@ uint64_t manifest_hash_unit(const struct unit *unit) {
     const struct unit_facts *facts = &unit->facts;
     /* Whether plain gzip is cut at entries depends on --block-size, and changes no row. */
     const uint64_t values[] = {facts->file_size, (uint64_t)facts->modified,
-                               facts->by_entries ? UNIT_WHOLE : facts->kind,
-                               facts->by_entries ? 0 : facts->format, facts->length};
+                               facts->plain_gzip ? UNIT_WHOLE : facts->kind,
+                               facts->plain_gzip ? 0 : facts->format, facts->length};
     return XXH64(values, sizeof values, hash_on(0, slice_of_string(unit->detail)));
 }
 

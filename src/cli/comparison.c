@@ -16,39 +16,39 @@ struct outcome {
     double imbalance;
 };
 
-struct sample {
+struct timing {
     double value;
     const struct trial *trial;
 };
 
 static int by_value(const void *left, const void *right) {
     double difference =
-        ((const struct sample *)left)->value - ((const struct sample *)right)->value;
+        ((const struct timing *)left)->value - ((const struct timing *)right)->value;
     return (difference > 0) - (difference < 0);
 }
 
 /* Sorts the trials by one phase of their slowest rank, and returns its median. */
-static double median_of(const struct buffer *trials, size_t phase_offset, struct sample *samples) {
+static double median_of(const struct buffer *trials, size_t phase_offset, struct timing *timings) {
     size_t count = BUFFER_COUNT(trials, struct trial);
     for (size_t i = 0; i < count; i++) {
         const struct trial *trial = &BUFFER_ITEMS(trials, struct trial)[i];
         struct phase_seconds seconds = metrics_total(&trial->ranks).seconds;
-        samples[i].trial = trial;
-        memcpy(&samples[i].value, (const uint8_t *)&seconds + phase_offset, sizeof(double));
+        timings[i].trial = trial;
+        memcpy(&timings[i].value, (const uint8_t *)&seconds + phase_offset, sizeof(double));
     }
-    qsort(samples, count, sizeof *samples, by_value);
-    return (samples[(count - 1) / 2].value + samples[count / 2].value) / 2;
+    qsort(timings, count, sizeof *timings, by_value);
+    return (timings[(count - 1) / 2].value + timings[count / 2].value) / 2;
 }
 
 static struct outcome outcome_of(const struct buffer *trials, unsigned strategy,
-                                 struct sample *samples) {
+                                 struct timing *timings) {
     size_t count = BUFFER_COUNT(trials, struct trial);
     struct outcome outcome = {.name = strategy_name(strategy)};
-    outcome.seam = median_of(trials, offsetof(struct phase_seconds, seam), samples);
-    outcome.wait = median_of(trials, offsetof(struct phase_seconds, wait), samples);
-    outcome.total = median_of(trials, offsetof(struct phase_seconds, total), samples);
-    outcome.spread = samples[count - 1].value - samples[0].value;
-    outcome.typical = samples[count / 2].trial;
+    outcome.seam = median_of(trials, offsetof(struct phase_seconds, seam), timings);
+    outcome.wait = median_of(trials, offsetof(struct phase_seconds, wait), timings);
+    outcome.total = median_of(trials, offsetof(struct phase_seconds, total), timings);
+    outcome.spread = timings[count - 1].value - timings[0].value;
+    outcome.typical = timings[count / 2].trial;
     const struct buffer *ranks = &outcome.typical->ranks;
     outcome.counts = metrics_total(ranks);
     double sum = 0;
@@ -132,14 +132,14 @@ static json_t *json_of_all(const struct strategy_comparison *comparison, const s
 
 void comparison_report(const struct strategy_comparison *comparison, const struct run *run,
                        struct buffer *table, struct buffer *json) {
-    struct sample *samples = calloc(run->job->repeats, sizeof *samples);
-    if (!samples) {
+    struct timing *timings = calloc(run->job->repeats, sizeof *timings);
+    if (!timings) {
         table->failed = true;
         return;
     }
     const struct outcome outcomes[STRATEGY_COUNT] = {
-        outcome_of(&comparison->trials[STRATEGY_OVERLAP], STRATEGY_OVERLAP, samples),
-        outcome_of(&comparison->trials[STRATEGY_HANDOFF], STRATEGY_HANDOFF, samples),
+        outcome_of(&comparison->trials[STRATEGY_OVERLAP], STRATEGY_OVERLAP, timings),
+        outcome_of(&comparison->trials[STRATEGY_HANDOFF], STRATEGY_HANDOFF, timings),
     };
     struct buffer verdict = {0};
     write_verdict(comparison, outcomes, &verdict);
@@ -150,7 +150,7 @@ void comparison_report(const struct strategy_comparison *comparison, const struc
         summary_render(json_of_all(comparison, run, outcomes, (const char *)verdict.data), json);
     }
     buffer_free(&verdict);
-    free(samples);
+    free(timings);
 }
 
 void comparison_free(struct strategy_comparison *comparison) {

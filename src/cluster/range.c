@@ -308,7 +308,7 @@ static void set_up(struct worker *worker, struct error *error) {
         .many_files = range->many_files,
         .after_version1 = range->after_version1,
         .scratch_folder = range->journal->workspace->folder,
-        .entries = range->entries,
+        .access_points = range->entries,
         .outputs = &range->catalogue->outputs,
     };
     worker->backlog.catalogue = range->catalogue;

@@ -17,7 +17,7 @@ struct range {
     const struct search_setup *setup;
     const struct plan *plan;
     struct journal *journal;
-    struct entry_store *entries;
+    struct access_point_store *entries;
 
     double seconds; /* until this rank was done, without the wait for the others */
     double checkpoint_seconds, cpu_seconds;

@@ -4,7 +4,7 @@
 #include "base/files.h"
 #include "base/memory.h"
 #include "cluster/damage.h"
-#include "cluster/entry_survey.h"
+#include "cluster/gzip_access/gzip_access.h"
 #include "cluster/progress.h"
 #include "cluster/range.h"
 #include "cluster/resume.h"

@@ -3,8 +3,8 @@
 #ifndef KMPSCAN_CLUSTER_RUN_H
 #define KMPSCAN_CLUSTER_RUN_H
 
-#include "checkpoint/entries.h"
 #include "checkpoint/journal.h"
+#include "cluster/gzip_access/cache.h"
 #include "cluster/job.h"
 #include "cluster/metrics.h"
 #include "cluster/node_copy.h"

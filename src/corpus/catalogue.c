@@ -58,13 +58,14 @@ void catalogue_free(struct catalogue *catalogue) {
 }
 
 uint64_t unit_nearest_cut(const struct unit *unit, uint64_t begin, uint64_t end, double wanted) {
-    if (!unit->facts.by_entries) {
+    if (!unit->facts.plain_gzip) {
         uint64_t cut =
             (uint64_t)round(fmax(wanted, 0) / (double)unit->facts.grain) * unit->facts.grain;
         return min_u64(max_u64(cut, begin), end);
     }
     uint64_t best = wanted - (double)begin < (double)end - wanted ? begin : end;
-    for (const uint64_t *at = unit->entries; at < unit->entries + unit->entry_count; at++)
+    for (const uint64_t *at = unit->access_points;
+         at < unit->access_points + unit->access_point_count; at++)
         if (*at > begin && *at < end && fabs((double)*at - wanted) < fabs((double)best - wanted))
             best = *at;
     return best;

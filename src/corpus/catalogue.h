@@ -20,7 +20,7 @@ struct unit_facts {
     uint32_t format; /* the record format of a file that can be split; a dataset's enum layout */
     uint32_t codec;  /* of a framed one */
     uint16_t best_effort; /* see struct sniffed */
-    uint16_t by_entries;  /* a framed one that is plain gzip: it is cut only at entries */
+    uint16_t plain_gzip;  /* whether a framed unit is cut only at access points */
     uint64_t length;      /* at least 1: bytes as stored, or a dataset's elements */
     uint64_t grain;       /* pieces best begin at multiples of this */
     uint64_t address; /* of a dataset that is read as a part of its file, without HDF5; else 0 */
@@ -34,9 +34,9 @@ struct unit_facts {
 struct unit {
     struct unit_facts facts;
     const char *path;
-    const char *detail;      /* a dataset's path, or why the file cannot be read */
-    const uint64_t *entries; /* the bytes, ascending, at which all ranks can enter plain gzip */
-    size_t entry_count;
+    const char *detail;            /* a dataset's path, or why the file cannot be read */
+    const uint64_t *access_points; /* ascending offsets at which every rank can start */
+    size_t access_point_count;
     struct slice sources; /* the other files that hold a dataset, as a list of indirect inputs */
 };
 
@@ -74,7 +74,7 @@ static inline bool unit_can_be_split(const struct unit *unit) {
 uint64_t unit_nearest_cut(const struct unit *unit, uint64_t begin, uint64_t end, double wanted);
 
 static inline bool unit_can_be_shared(const struct unit *unit) {
-    return unit_can_be_split(unit) && (!unit->facts.by_entries || unit->entry_count != 0);
+    return unit_can_be_split(unit) && (!unit->facts.plain_gzip || unit->access_point_count != 0);
 }
 
 /* Ask after opening the unit's file: has its name gone to another, as in a log rotation?

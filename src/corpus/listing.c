@@ -72,7 +72,7 @@ static void list_entry(struct lister *lister, const struct dirent *entry) {
     struct stat facts;
     if (ends_with(&lister->path, WORK_FOLDER_SUFFIX) || ends_with(&lister->path, LOCK_SUFFIX) ||
         ends_with(&lister->path, PARTIAL_SUFFIX) ||
-        STARTS_WITH(slice_of_string(entry->d_name), ENTRY_PREFIX "-"))
+        STARTS_WITH(slice_of_string(entry->d_name), ACCESS_POINT_PREFIX "-"))
         return;
     if (entry->d_type == DT_REG && !may_be_own(lister, entry)) {
         add_listed(&lister->found, LISTED_FILE, path);

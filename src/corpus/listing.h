@@ -28,6 +28,6 @@ MUST_USE bool listing_complete(const struct buffer *begun, const struct buffer *
 #define LOCK_SUFFIX ".kmpscan.lock"
 #define PARTIAL_SUFFIX ".kmpscan.partial"
 /* Begins the name of a stored gzip entry, which holds a copy of some of the text. */
-#define ENTRY_PREFIX "kmpscan-entry"
+#define ACCESS_POINT_PREFIX "kmpscan-entry"
 
 #endif

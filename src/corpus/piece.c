@@ -1,6 +1,7 @@
 #include "corpus/piece.h"
 
-#include "corpus/codec/gzip.h"
+#include "corpus/codec/decoder.h"
+#include "corpus/gzip_access/gzip_access.h"
 #include "corpus/hdf5/read.h"
 #include "corpus/hdf5/survey.h"
 #include "corpus/layers.h"
@@ -88,29 +89,13 @@ static bool read_frames(struct reading *reading, const struct unit *unit, struct
     return ok;
 }
 
-static bool read_between_entries(struct reading *reading, const struct unit *unit,
-                                 struct file *file, struct error *error) {
-    struct piece_report *report = &reading->report;
-    struct gzip_entry entry;
-    const bool inside = reading_starts_inside(reading);
-    report->framed = true;
-    report->first_frame = report->piece.begin;
-    report->false_reach = UINT64_MAX;
-    if (inside && !reading->entries->find(reading->entries, report->piece.unit, report->piece.begin,
-                                          &entry)) {
-        report->unsplittable = true;
-        return fail_input(error, "%s: cannot be read in parts", unit->path);
-    }
-    struct stream *input = file_stream(file, report->piece.begin, NULL, error);
-    if (input)
-        input->findings = &reading->findings;
-    struct stream *decoder =
-        input ? gzip_open(codec_at(unit->facts.codec), input, reading->policy, error) : NULL;
-    if (decoder)
-        gzip_enter(decoder, file_seekable(file), inside ? &entry : NULL);
-    bool ok = decoder &&
-              read_records(reading, unit,
-                           gzip_piece_open(decoder, reading, file_seekable(file), error), error);
+static bool read_plain_gzip(struct reading *reading, const struct unit *unit, struct file *file,
+                            struct error *error) {
+    struct stream *input = file_stream(file, reading->report.piece.begin, NULL, error);
+    struct stream *text = input ? gzip_access_open_piece(codec_at(unit->facts.codec), input,
+                                                         file_seekable(file), reading, error)
+                                : NULL;
+    bool ok = read_records(reading, unit, text, error);
     stream_close(input);
     return ok;
 }
@@ -148,8 +133,7 @@ static bool read_file(struct reading *reading, const struct unit *unit, struct e
     else if (ok && unit->facts.kind == UNIT_DATASET)
         ok = read_in_place(reading, unit, file, error);
     else if (ok)
-        ok = (unit->facts.by_entries ? read_between_entries : read_frames)(reading, unit, file,
-                                                                           error);
+        ok = (unit->facts.plain_gzip ? read_plain_gzip : read_frames)(reading, unit, file, error);
     file_close(file);
     return ok;
 }

@@ -1,7 +1,7 @@
 #include "corpus/probe.h"
 
 #include "base/files.h"
-#include "corpus/codec/decoder.h"
+#include "corpus/gzip_access/gzip_access.h"
 #include "corpus/hdf5/survey.h"
 #include "corpus/listing.h"
 #include "corpus/record/format.h"
@@ -42,12 +42,8 @@ static bool probe_frames(const struct corpus_policy *policy, const struct codec 
     bool framed;
     if (!codec->framing->has_frames(stream->seekable, &framed, error))
         return false;
-    /* Smaller ones are not worth a checkpoint inside. The checksum of a shared member is checked
-     * last, which is too late for a job that may succeed without all of it. */
-    bool by_entries = !framed && !policy->keep_going && !policy->stops_early &&
-                      codec->open == gzip_open &&
-                      unit->facts.file_size >= 2 * gzip_entry_spacing(0, policy->block_size);
-    if (!framed && !by_entries)
+    bool plain_gzip = !framed && gzip_access_applies(codec, unit->facts.file_size, policy);
+    if (!framed && !plain_gzip)
         return true;
     struct stream *decoded = codec->open(codec, stream, policy, error);
     if (!decoded)
@@ -56,9 +52,9 @@ static bool probe_frames(const struct corpus_policy *policy, const struct codec 
     const struct unit_facts as_whole = unit->facts;
     unit->facts.codec = (uint32_t)codec_index(codec);
     allow_split(policy, decoded, sniff_stream(policy, decoded), UNIT_FRAMED, unit, catalogue);
-    unit->facts.by_entries = by_entries && unit->facts.kind == UNIT_FRAMED;
+    unit->facts.plain_gzip = plain_gzip && unit->facts.kind == UNIT_FRAMED;
     /* A checkpoint knows a file by these facts, whatever the block size. */
-    if (by_entries && !unit->facts.by_entries)
+    if (plain_gzip && !unit->facts.plain_gzip)
         unit->facts = as_whole;
     stream_close(decoded);
     return true;

@@ -2,7 +2,7 @@
 #ifndef KMPSCAN_CORPUS_READING_H
 #define KMPSCAN_CORPUS_READING_H
 
-#include "corpus/codec/gzip_entry.h"
+#include "corpus/codec/gzip_checksum.h"
 #include "corpus/neutral_name.h"
 #include "corpus/policy.h"
 #include "corpus/record/kernels.h"
@@ -37,6 +37,7 @@ struct piece_report {
     bool list_as_unsearched; /* the rest of the unit is listed as unsearched; see struct sniffed */
 };
 
+struct access_point_store;
 struct hdf5_file;
 struct reference;
 
@@ -51,7 +52,7 @@ struct reading {
     bool many_files;
     bool after_version1; /* some pieces were read by release 1.0 */
     const char *scratch_folder;
-    struct entry_store *entries;
+    struct access_point_store *access_points;
     const struct buffer *outputs; /* see struct probing */
 
     struct slice fetched; /* the content of the next piece's file, if the caller has it */

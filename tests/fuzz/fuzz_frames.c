@@ -2,7 +2,7 @@
  * again by a piece that starts at it. So is a deflate block. The first three bytes choose the
  * format and the piece. */
 #include "corpus/codec/decoder.h"
-#include "corpus/codec/deflate_block.h"
+#include "corpus/gzip_access/deflate_block.h"
 
 #include <stdlib.h>
 #include <string.h>

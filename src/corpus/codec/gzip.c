@@ -1,6 +1,5 @@
 /* gzip and BGZF through ISA-L, member after member. */
 #include "corpus/codec/gzip.h"
-#include "corpus/codec/deflate_block.h"
 #include "corpus/codec/signatures.h"
 
 #include <isa-l/igzip_lib.h>
@@ -229,7 +228,7 @@ struct stream *gzip_open(const struct codec *codec, struct stream *input,
     return &gzip->decoder.stream;
 }
 
-void gzip_enter(struct stream *stream, struct seekable *file, const struct gzip_entry *entry) {
+void gzip_enter(struct stream *stream, struct seekable *file, const struct access_point *entry) {
     struct gzip *gzip = (struct gzip *)stream;
     gzip->decoder.file = file;
     if (!buffer_room(&gzip->history, 4 * (size_t)GZIP_WINDOW) ||

@@ -3,8 +3,8 @@
  * It is decoded twice, with two stand-in windows that differ at every index and together spell that
  * index. Where the decodings agree, a byte is known. Any other names its place in the true window.
  */
-#ifndef KMPSCAN_CORPUS_GZIP_TRACE_H
-#define KMPSCAN_CORPUS_GZIP_TRACE_H
+#ifndef KMPSCAN_CORPUS_GZIP_ACCESS_SPECULATION_H
+#define KMPSCAN_CORPUS_GZIP_ACCESS_SPECULATION_H
 
 #include "corpus/catalogue.h"
 #include "corpus/codec/gzip.h"
@@ -33,12 +33,12 @@ struct gzip_trace {
 uint64_t gzip_trace_guess(struct gzip_trace *trace, uint64_t byte, uint64_t limit);
 /* Each forgets an earlier start. At an entry, or for NULL the file's start, one decoding does. */
 MUST_USE bool gzip_trace_start(struct gzip_trace *trace, uint64_t bit);
-MUST_USE bool gzip_trace_enter(struct gzip_trace *trace, const struct gzip_entry *entry);
+MUST_USE bool gzip_trace_enter(struct gzip_trace *trace, const struct access_point *entry);
 /* Whether a block starts at the bit. */
 MUST_USE bool gzip_trace_advance(struct gzip_trace *trace, uint64_t bit);
 /* An entry between these bytes, if a short trace outlives all that is copied from before it. */
 MUST_USE bool gzip_trace_find_entry(struct gzip_trace *trace, uint64_t byte, uint64_t limit,
-                                    struct gzip_entry *entry);
+                                    struct access_point *entry);
 
 void gzip_trace_map(const struct gzip_trace *trace, struct window_map *map);
 void gzip_trace_free(struct gzip_trace *trace);

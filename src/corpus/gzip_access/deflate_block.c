@@ -1,4 +1,4 @@
-#include "corpus/codec/deflate_block.h"
+#include "corpus/gzip_access/deflate_block.h"
 
 #include <string.h>
 
@@ -128,10 +128,10 @@ uint64_t deflate_block_find(struct slice bytes) {
 
 bool deflate_block_seek(struct seekable *file, uint64_t from, uint64_t to, uint64_t *bit,
                         struct error *error) {
-    enum { CHUNK = 32 << 10, LONGEST_HEADER = 600 };
-    uint8_t chunk[CHUNK + LONGEST_HEADER];
+    enum { CHUNK = 32 << 10, LONGEST_BLOCK_HEADER = 600 };
+    uint8_t chunk[CHUNK + LONGEST_BLOCK_HEADER];
     for (*bit = NO_BLOCK; from < to && *bit == NO_BLOCK; from += CHUNK) {
-        size_t length = min_u64(to - from, CHUNK) + LONGEST_HEADER;
+        size_t length = min_u64(to - from, CHUNK) + LONGEST_BLOCK_HEADER;
         if (!file->read_at(file, from, chunk, &length, error))
             return false;
         uint64_t found = deflate_block_find((struct slice){chunk, length});

@@ -1,6 +1,6 @@
 /* Where a job wants entries into its plain gzip files. Every rank derives the same. */
-#ifndef KMPSCAN_CLUSTER_STRETCHES_H
-#define KMPSCAN_CLUSTER_STRETCHES_H
+#ifndef KMPSCAN_CLUSTER_GZIP_ACCESS_GAPS_H
+#define KMPSCAN_CLUSTER_GZIP_ACCESS_GAPS_H
 
 #include "cluster/run.h"
 

@@ -1,4 +1,4 @@
-#include "checkpoint/entries.h"
+#include "cluster/gzip_access/cache.h"
 
 #include "base/files.h"
 #include "checkpoint/envelope.h"
@@ -32,12 +32,13 @@ static const char *folder_at(const struct entries *entries, int which) {
 static struct workspace_path path_of(const struct entries *entries, const char *folder,
                                      struct entry_place place) {
     struct workspace_path path;
-    (void)snprintf(path.text, sizeof path.text, "%.4000s/" ENTRY_PREFIX "-%016" PRIx64 "-%" PRIu64,
-                   folder, identity_of(catalogue_unit(entries->catalogue, place.unit)), place.byte);
+    (void)snprintf(path.text, sizeof path.text,
+                   "%.4000s/" ACCESS_POINT_PREFIX "-%016" PRIx64 "-%" PRIu64, folder,
+                   identity_of(catalogue_unit(entries->catalogue, place.unit)), place.byte);
     return path;
 }
 
-static bool load(const char *path, uint64_t byte, struct gzip_entry *entry) {
+static bool load(const char *path, uint64_t byte, struct access_point *entry) {
     struct buffer file = {0};
     struct slice content;
     bool whole = read_whole_file(path, &file) &&
@@ -51,14 +52,14 @@ static bool load(const char *path, uint64_t byte, struct gzip_entry *entry) {
 }
 
 static bool take_if_at(const struct unit_entry *known, struct entry_place place,
-                       struct gzip_entry *entry) {
+                       struct access_point *entry) {
     bool found = known->unit == place.unit && known->entry.bit / 8 == place.byte;
     if (found)
         *entry = known->entry;
     return found;
 }
 
-static void forget(struct entry_store *store, uint64_t unit, uint64_t byte) {
+static void forget(struct access_point_store *store, uint64_t unit, uint64_t byte) {
     const struct entries *entries = (struct entries *)store;
     for (int which = 0; which < 2; which++)
         if (folder_at(entries, which))
@@ -66,8 +67,8 @@ static void forget(struct entry_store *store, uint64_t unit, uint64_t byte) {
                 path_of(entries, folder_at(entries, which), (struct entry_place){unit, byte}).text);
 }
 
-static bool find(struct entry_store *store, uint64_t unit, uint64_t byte,
-                 struct gzip_entry *entry) {
+static bool find(struct access_point_store *store, uint64_t unit, uint64_t byte,
+                 struct access_point *entry) {
     const struct entries *entries = (struct entries *)store;
     const struct entry_place place = {unit, byte};
     bool found = take_if_at(&entries->last, place, entry);
@@ -80,8 +81,8 @@ static bool find(struct entry_store *store, uint64_t unit, uint64_t byte,
 }
 
 /* Not synced: the envelope shows a torn one. */
-static bool save(const char *path, const struct gzip_entry *entry) {
-    struct gzip_entry stored;
+static bool save(const char *path, const struct access_point *entry) {
+    struct access_point stored;
     if (load(path, entry->bit / 8, &stored) && memcmp(&stored, entry, sizeof stored) == 0)
         return true;
     struct buffer file = {0};
@@ -92,7 +93,7 @@ static bool save(const char *path, const struct gzip_entry *entry) {
     return descriptor >= 0 && close(descriptor) == 0 && written;
 }
 
-static void keep(struct entry_store *store, uint64_t unit, const struct gzip_entry *entry,
+static void keep(struct access_point_store *store, uint64_t unit, const struct access_point *entry,
                  bool confirmed) {
     struct entries *entries = (struct entries *)store;
     const struct entry_place place = {unit, entry->bit / 8};
@@ -111,7 +112,7 @@ static void keep(struct entry_store *store, uint64_t unit, const struct gzip_ent
 
 void entries_init(struct entries *entries, const struct catalogue *catalogue,
                   const struct workspace *workspace, const char *index) {
-    entries->store = (struct entry_store){find, keep, forget, *index != '\0'};
+    entries->store = (struct access_point_store){find, keep, forget, *index != '\0'};
     entries->catalogue = catalogue;
     entries->workspace = workspace;
     entries->index = index;
@@ -134,7 +135,7 @@ static int by_identity(const void *left, const void *right) {
 
 static void list_folder(const struct entries *entries, const char *path, const struct buffer *files,
                         struct buffer *places) {
-    static const char prefix[] = ENTRY_PREFIX "-";
+    static const char prefix[] = ACCESS_POINT_PREFIX "-";
     DIR *folder = path ? opendir(path) : NULL;
     for (const struct dirent *item; folder && (item = readdir(folder)) != NULL;) {
         if (strncmp(item->d_name, prefix, sizeof prefix - 1) != 0)
@@ -162,7 +163,7 @@ bool entries_list_stored(const struct entries *entries, struct buffer *places,
     struct buffer files = {0};
     for (size_t i = 0; i < catalogue_count(entries->catalogue); i++) {
         const struct unit *unit = catalogue_unit(entries->catalogue, i);
-        if (unit->facts.by_entries)
+        if (unit->facts.plain_gzip)
             BUFFER_PUSH(&files, ((struct known_file){identity_of(unit), i}));
     }
     if (files.length != 0) {

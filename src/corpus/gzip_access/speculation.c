@@ -1,6 +1,6 @@
-#include "corpus/gzip_trace.h"
+#include "corpus/gzip_access/speculation.h"
 
-#include "corpus/codec/deflate_block.h"
+#include "corpus/gzip_access/deflate_block.h"
 
 #include <string.h>
 
@@ -46,7 +46,7 @@ static bool restart(struct gzip_trace *trace) {
     return open_file(trace) && buffer_room(&trace->scratch, STEP);
 }
 
-static bool open_side(struct gzip_trace *trace, int side, const struct gzip_entry *entry) {
+static bool open_side(struct gzip_trace *trace, int side, const struct access_point *entry) {
     struct error ignored = {0};
     trace->inputs[side] = file_stream(trace->file, entry ? entry->bit / 8 : 0, NULL, &ignored);
     if (trace->inputs[side])
@@ -57,12 +57,12 @@ static bool open_side(struct gzip_trace *trace, int side, const struct gzip_entr
     return trace->decoders[side] != NULL;
 }
 
-bool gzip_trace_enter(struct gzip_trace *trace, const struct gzip_entry *entry) {
+bool gzip_trace_enter(struct gzip_trace *trace, const struct access_point *entry) {
     return restart(trace) && open_side(trace, 0, entry);
 }
 
 bool gzip_trace_start(struct gzip_trace *trace, uint64_t bit) {
-    struct gzip_entry entry = {.bit = bit};
+    struct access_point entry = {.bit = bit};
     bool ok = restart(trace);
     for (int side = 0; ok && side < 2; side++) {
         for (size_t i = 0; i < GZIP_WINDOW; i++)
@@ -119,7 +119,7 @@ static bool window_holds(const struct gzip_trace *trace, uint8_t byte) {
  * and none may be left. Binary data holds markers of its own, and needs both stand-ins. */
 static bool outlive_copies(struct gzip_trace *trace, uint64_t bit, uint64_t limit) {
     enum { MOST_TEXT = 8 << 20 }; /* human DNA takes 2 MB, and up to twice that */
-    struct gzip_entry markers = {.bit = bit};
+    struct access_point markers = {.bit = bit};
     memset(markers.window, MARKER, GZIP_WINDOW);
     if (!gzip_trace_enter(trace, &markers))
         return false;
@@ -140,7 +140,7 @@ static bool outlive_copies(struct gzip_trace *trace, uint64_t bit, uint64_t limi
 }
 
 bool gzip_trace_find_entry(struct gzip_trace *trace, uint64_t byte, uint64_t limit,
-                           struct gzip_entry *entry) {
+                           struct access_point *entry) {
     const uint64_t first = gzip_trace_guess(trace, byte, limit);
     if (first == NO_BLOCK || !outlive_copies(trace, first, limit))
         return false;

@@ -3,15 +3,15 @@
  * never does. All legs are then traced to their ends, and the maps are applied in turn, so that the
  * file is decoded three times in all. That goes in rounds of one leg a rank, from the front, so
  * that the stored entries alone tell a later run where to go on. */
-#include "cluster/entry_survey.h"
+#include "cluster/gzip_access/gzip_access.h"
 
 #include "base/clock.h"
 #include "checkpoint/checkpoint.h"
+#include "cluster/gzip_access/gaps.h"
 #include "cluster/progress.h"
 #include "cluster/range.h"
-#include "cluster/stretches.h"
-#include "corpus/codec/deflate_block.h"
-#include "corpus/gzip_trace.h"
+#include "corpus/gzip_access/deflate_block.h"
+#include "corpus/gzip_access/speculation.h"
 
 #include <stdlib.h>
 
@@ -44,7 +44,7 @@ static struct gzip_trace *trace_of(struct surveyor *surveyor, uint64_t unit) {
 }
 
 static void store(struct surveyor *surveyor, const struct unit_entry *made) {
-    struct entry_store *entries = &surveyor->run->entries.store;
+    struct access_point_store *entries = &surveyor->run->entries.store;
     entries->keep(entries, made->unit, &made->entry, false);
 }
 
@@ -74,8 +74,8 @@ static void find_own_entries(struct surveyor *surveyor, struct buffer *found) {
 
 static bool start_leg(struct surveyor *surveyor, const struct leg *leg, uint64_t *bit) {
     struct gzip_trace *trace = trace_of(surveyor, leg->piece.unit);
-    struct entry_store *entries = &surveyor->run->entries.store;
-    struct gzip_entry known;
+    struct access_point_store *entries = &surveyor->run->entries.store;
+    struct access_point known;
     if (!leg->starts_gap) {
         *bit = gzip_trace_guess(trace, leg->piece.begin, leg->piece.end);
         return *bit != NO_BLOCK && gzip_trace_start(trace, *bit);
@@ -218,11 +218,11 @@ static bool attach_to_units(struct run *run, struct buffer *places, struct error
     for (size_t i = 0; i < count; i++) {
         struct unit *unit = catalogue_unit(&run->catalogue, items[i].unit);
         if (i == 0 || items[i - 1].unit != items[i].unit) {
-            unit->entries = bytes + i;
-            unit->entry_count = 0;
+            unit->access_points = bytes + i;
+            unit->access_point_count = 0;
         }
         bytes[i] = items[i].byte;
-        unit->entry_count++;
+        unit->access_point_count++;
     }
     return true;
 }

@@ -1,6 +1,6 @@
 /* Finds entries into the plain gzip files that are too large for one rank, before the plan. */
-#ifndef KMPSCAN_CLUSTER_ENTRY_SURVEY_H
-#define KMPSCAN_CLUSTER_ENTRY_SURVEY_H
+#ifndef KMPSCAN_CLUSTER_GZIP_ACCESS_GZIP_ACCESS_H
+#define KMPSCAN_CLUSTER_GZIP_ACCESS_GZIP_ACCESS_H
 
 #include "cluster/run.h"
 

@@ -1,16 +1,16 @@
 /* The entries into plain gzip files that a rank knows: those of this run in memory, and others as
  * one small file each, in the work folder and in the folder of --gzip-index. Failures here only
  * cost time: a file without the entry that a piece needs is read whole. */
-#ifndef KMPSCAN_CHECKPOINT_ENTRIES_H
-#define KMPSCAN_CHECKPOINT_ENTRIES_H
+#ifndef KMPSCAN_CLUSTER_GZIP_ACCESS_CACHE_H
+#define KMPSCAN_CLUSTER_GZIP_ACCESS_CACHE_H
 
 #include "checkpoint/workspace.h"
 #include "corpus/catalogue.h"
-#include "corpus/codec/gzip_entry.h"
+#include "corpus/gzip_access/store.h"
 
 struct unit_entry {
     uint64_t unit;
-    struct gzip_entry entry;
+    struct access_point entry;
 };
 
 struct entry_place {
@@ -18,7 +18,7 @@ struct entry_place {
 };
 
 struct entries {
-    struct entry_store store;
+    struct access_point_store store;
     const struct catalogue *catalogue;
     const struct workspace *workspace;
     const char *index;      /* empty: none */

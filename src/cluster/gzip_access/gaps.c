@@ -1,4 +1,4 @@
-#include "cluster/stretches.h"
+#include "cluster/gzip_access/gaps.h"
 
 #include <math.h>
 
@@ -10,7 +10,7 @@ static double cost_of(const struct run *run, struct piece piece) {
 }
 
 static uint64_t shortest_stretch(const struct run *run) {
-    return gzip_entry_spacing(0, run->job->corpus.block_size);
+    return access_point_spacing(0, run->job->corpus.block_size);
 }
 
 static void add_if_wide(const struct run *run, struct gaps *gaps, struct piece piece) {
@@ -24,13 +24,13 @@ static void add_if_wide(const struct run *run, struct gaps *gaps, struct piece p
 
 static void divide_at_entries(const struct run *run, struct gaps *gaps, struct piece rest) {
     const struct unit *unit = catalogue_unit(&run->catalogue, rest.unit);
-    if (!unit->facts.by_entries || unit->facts.kind != UNIT_FRAMED)
+    if (!unit->facts.plain_gzip || unit->facts.kind != UNIT_FRAMED)
         return;
-    for (size_t i = 0; i < unit->entry_count && unit->entries[i] < rest.end; i++) {
-        if (unit->entries[i] <= rest.begin)
+    for (size_t i = 0; i < unit->access_point_count && unit->access_points[i] < rest.end; i++) {
+        if (unit->access_points[i] <= rest.begin)
             continue;
-        add_if_wide(run, gaps, (struct piece){rest.unit, rest.begin, unit->entries[i]});
-        rest.begin = unit->entries[i];
+        add_if_wide(run, gaps, (struct piece){rest.unit, rest.begin, unit->access_points[i]});
+        rest.begin = unit->access_points[i];
     }
     add_if_wide(run, gaps, rest);
 }
@@ -38,7 +38,7 @@ static void divide_at_entries(const struct run *run, struct gaps *gaps, struct p
 bool gaps_list(const struct run *run, struct gaps *gaps, struct error *error) {
     bool has_gzip = false;
     for (size_t i = 0; i < catalogue_count(&run->catalogue); i++)
-        has_gzip |= catalogue_unit(&run->catalogue, i)->facts.by_entries != 0;
+        has_gzip |= catalogue_unit(&run->catalogue, i)->facts.plain_gzip != 0;
     if (!has_gzip)
         return true;
     struct plan alone = {0}; /* one rank's plan is all that is left */

@@ -1,11 +1,9 @@
 /* Guesses where a deflate block starts, by a header that describes two complete Huffman codes.
  * Stored and fixed blocks have too short a header to be found. */
-#ifndef KMPSCAN_CORPUS_CODEC_DEFLATE_BLOCK_H
-#define KMPSCAN_CORPUS_CODEC_DEFLATE_BLOCK_H
+#ifndef KMPSCAN_CORPUS_GZIP_ACCESS_DEFLATE_BLOCK_H
+#define KMPSCAN_CORPUS_GZIP_ACCESS_DEFLATE_BLOCK_H
 
-#include "corpus/source/stream.h"
-
-#define NO_BLOCK UINT64_MAX
+#include "corpus/codec/gzip.h"
 
 /* The first such bit in the bytes, or NO_BLOCK. A header that they do not hold whole is not found.
  */

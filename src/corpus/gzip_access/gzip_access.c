@@ -1,7 +1,9 @@
 /* A piece of a plain gzip file runs from one entry to another. It confirms the one at its end, by
  * arriving at that bit with that window. To end early, it makes an entry at the next block. */
-#include "corpus/codec/deflate_block.h"
-#include "corpus/codec/gzip.h"
+#include "corpus/gzip_access/gzip_access.h"
+
+#include "corpus/gzip_access/deflate_block.h"
+#include "corpus/gzip_access/store.h"
 
 #include <string.h>
 
@@ -10,11 +12,24 @@ struct gzip_piece {
     struct stream *decoder;
     struct reading *reading;
     struct seekable *file;
-    struct gzip_entry end; /* its bit is NO_BLOCK at the file's end */
-    uint64_t guess;        /* a block before the end, where the decoder is to pause; or NO_BLOCK */
-    uint64_t next_search;  /* no block is looked for before this byte */
+    struct access_point end; /* its bit is NO_BLOCK at the file's end */
+    uint64_t guess;       /* a block before the end, where the decoder is to pause; or NO_BLOCK */
+    uint64_t next_search; /* no block is looked for before this byte */
     uint64_t next_for_index;
 };
+
+/* A smaller file is not worth a checkpoint inside. The checksum of a shared member is checked last,
+ * which is too late for a job that may succeed without reading all of it. */
+bool gzip_access_applies(const struct codec *codec, uint64_t file_size,
+                         const struct corpus_policy *policy) {
+    return codec->open == gzip_open && !policy->keep_going && !policy->stops_early &&
+           file_size >= 2 * access_point_spacing(0, policy->block_size);
+}
+
+static bool fail_unsplittable(struct reading *reading, const char *name, struct error *error) {
+    reading->report.unsplittable = true;
+    return fail_input(error, "%s: cannot be read in parts", name);
+}
 
 /* Searching is slow, so after a failure it rests. */
 static void guess_next_block(struct gzip_piece *piece, uint64_t offset) {
@@ -36,13 +51,14 @@ static void end_here(struct gzip_piece *piece, uint64_t byte) {
 
 static void reach_guess(struct gzip_piece *piece) {
     struct reading *reading = piece->reading;
-    struct gzip_entry entry = {.bit = piece->guess};
+    struct access_point entry = {.bit = piece->guess};
     piece->guess = NO_BLOCK;
     if (gzip_arrival(piece->decoder) == GZIP_ARRIVED) {
         memcpy(entry.window, gzip_window(piece->decoder), GZIP_WINDOW);
-        reading->entries->keep(reading->entries, reading->report.piece.unit, &entry, true);
+        reading->access_points->keep(reading->access_points, reading->report.piece.unit, &entry,
+                                     true);
         piece->next_for_index =
-            entry.bit / 8 + gzip_entry_spacing(piece->file->size, reading->policy->block_size);
+            entry.bit / 8 + access_point_spacing(piece->file->size, reading->policy->block_size);
         end_here(piece, entry.bit / 8);
     }
     if (!piece->stream.beyond)
@@ -54,13 +70,12 @@ static bool reach_end(struct gzip_piece *piece) {
     const struct piece *bounds = &reading->report.piece;
     if (gzip_arrival(piece->decoder) == GZIP_ARRIVED &&
         memcmp(gzip_window(piece->decoder), piece->end.window, GZIP_WINDOW) == 0) {
-        reading->entries->keep(reading->entries, bounds->unit, &piece->end, true);
+        reading->access_points->keep(reading->access_points, bounds->unit, &piece->end, true);
         end_here(piece, bounds->end);
         return true;
     }
-    reading->entries->forget(reading->entries, bounds->unit, bounds->end);
-    reading->report.unsplittable = true;
-    return fail_input(&piece->stream.fault, "%s: cannot be read in parts", piece->stream.name);
+    reading->access_points->forget(reading->access_points, bounds->unit, bounds->end);
+    return fail_unsplittable(reading, piece->stream.name, &piece->stream.fault);
 }
 
 static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
@@ -71,7 +86,7 @@ static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
     while (stream->fault.status == STATUS_OK) {
         uint64_t offset = gzip_offset(decoder);
         bool wanted = reading->cut_wanted ||
-                      (reading->entries->wants_index && offset >= piece->next_for_index);
+                      (reading->access_points->wants_index && offset >= piece->next_for_index);
         if (!stream->beyond && wanted && piece->guess == NO_BLOCK && offset >= piece->next_search)
             guess_next_block(piece, offset);
         size_t length =
@@ -101,14 +116,28 @@ static void release(struct stream *stream) {
     stream_close(((struct gzip_piece *)stream)->decoder);
 }
 
-struct stream *gzip_piece_open(struct stream *decoder, struct reading *reading,
-                               struct seekable *file, struct error *error) {
-    struct gzip_piece *piece = stream_create(sizeof *piece, decoder->name, error);
+struct stream *gzip_access_open_piece(const struct codec *codec, struct stream *input,
+                                      struct seekable *file, struct reading *reading,
+                                      struct error *error) {
+    struct access_point_store *store = reading->access_points;
+    const struct piece *bounds = &reading->report.piece;
+    const bool inside = reading_starts_inside(reading);
+    struct access_point start;
+    reading->report.framed = true;
+    reading->report.first_frame = bounds->begin;
+    reading->report.false_reach = UINT64_MAX;
+    if (inside && !store->find(store, bounds->unit, bounds->begin, &start)) {
+        (void)fail_unsplittable(reading, reading->path, error);
+        return NULL;
+    }
+    input->findings = &reading->findings;
+    struct stream *decoder = gzip_open(codec, input, reading->policy, error);
+    struct gzip_piece *piece = decoder ? stream_create(sizeof *piece, decoder->name, error) : NULL;
     if (!piece) {
         stream_close(decoder);
         return NULL;
     }
-    const struct piece *bounds = &reading->report.piece;
+    gzip_enter(decoder, file, inside ? &start : NULL);
     piece->stream.produce = produce;
     piece->stream.release = release;
     piece->stream.findings = decoder->findings;
@@ -117,9 +146,9 @@ struct stream *gzip_piece_open(struct stream *decoder, struct reading *reading,
     piece->file = file;
     piece->guess = piece->end.bit = NO_BLOCK;
     piece->next_for_index =
-        bounds->begin + gzip_entry_spacing(file->size, reading->policy->block_size);
+        bounds->begin + access_point_spacing(file->size, reading->policy->block_size);
     if (reading_stops_inside(reading) &&
-        !reading->entries->find(reading->entries, bounds->unit, bounds->end, &piece->end))
+        !store->find(store, bounds->unit, bounds->end, &piece->end))
         (void)reach_end(piece);
     gzip_pause_at(decoder, piece->end.bit);
     return &piece->stream;
