@@ -3,16 +3,16 @@
 /* Costs, in bytes of plain text: too little to matter, and a few seconds' work. */
 static const double TRIFLING_COST = 1e6, LONG_COST = 2e10;
 
-static void name_laggard(const struct unit *unit) {
+static void name_bottleneck(const struct unit *unit) {
     note("%s: this file cannot be split, so one rank reads it while the others wait; "
          "convert it with kmpscan pack, or for gzip with bgzip",
          unit->path);
 }
 
 void advice_before_scan(const struct run *run) {
-    const struct unit *laggard = run->plan.laggard;
-    if (run->world->rank == 0 && laggard && laggard->facts.cost >= LONG_COST)
-        name_laggard(laggard);
+    const struct unit *bottleneck = run->plan.bottleneck;
+    if (run->world->rank == 0 && bottleneck && bottleneck->facts.cost >= LONG_COST)
+        name_bottleneck(bottleneck);
 }
 
 static void tell_what_records_lack(const struct run *run, const struct metrics *total) {
@@ -34,7 +34,7 @@ static void tell_what_records_lack(const struct run *run, const struct metrics *
 }
 
 void advice_after_scan(const struct run *run, const struct metrics *total) {
-    const struct unit *laggard = run->plan.laggard;
+    const struct unit *bottleneck = run->plan.bottleneck;
     const struct buffer *damage = &run->stitch.damage;
     findings_print(buffer_slice(&run->stitch.findings));
     FOR_EACH_STRING(path, &run->rescanned) {
@@ -50,9 +50,9 @@ void advice_after_scan(const struct run *run, const struct metrics *total) {
     if (!run->setup.matcher)
         return;
     tell_what_records_lack(run, total);
-    if (laggard && damage->length == 0 && laggard->facts.cost >= TRIFLING_COST &&
-        laggard->facts.cost < LONG_COST)
-        name_laggard(laggard);
+    if (bottleneck && damage->length == 0 && bottleneck->facts.cost >= TRIFLING_COST &&
+        bottleneck->facts.cost < LONG_COST)
+        name_bottleneck(bottleneck);
     bool told = findings_count(buffer_slice(&run->stitch.findings), FINDING_AS_TEXT) != 0;
     if (run->saw_fasta && !told && run->tables.needles.spells_bases && !run->job->rules.dna)
         note("hint: these patterns look like nucleotides; --dna reads FASTA and searches both "

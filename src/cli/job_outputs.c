@@ -112,7 +112,7 @@ bool job_outputs_prepare(struct job_outputs *outputs, struct run *run,
         buffer_check(&own_files, error);
     }
     bool ok = world_agree(run->world, error) &&
-              run_survey(run, &request->corpora, &own_files, error) &&
+              run_discover(run, &request->corpora, &own_files, error) &&
               (!paired || mates_check_corpus(&run->catalogue, error));
     buffer_free(&own_files);
     return ok;

@@ -34,7 +34,7 @@ void mailbox_close(struct mailbox *mailbox) {
     mpi_must(MPI_Comm_free(&mailbox->world.comm));
 }
 
-void mailbox_post(struct mailbox *mailbox, int to, int tag, struct slice bytes) {
+void mailbox_send(struct mailbox *mailbox, int to, int tag, struct slice bytes) {
     struct outgoing item = {0};
     buffer_assign(&item.bytes, bytes);
     must_have_memory(&item.bytes);
@@ -44,7 +44,7 @@ void mailbox_post(struct mailbox *mailbox, int to, int tag, struct slice bytes) 
     must_have_memory(&mailbox->outgoing);
 }
 
-bool mailbox_take(struct mailbox *mailbox, struct buffer *store, struct letter *letter) {
+bool mailbox_receive(struct mailbox *mailbox, struct buffer *store, struct message *message) {
     MPI_Status status;
     int arrived, length;
     drop_delivered(mailbox);
@@ -57,6 +57,6 @@ bool mailbox_take(struct mailbox *mailbox, struct buffer *store, struct letter *
     must_have_memory(store);
     mpi_must(MPI_Recv(room, length, MPI_BYTE, status.MPI_SOURCE, status.MPI_TAG,
                       mailbox->world.comm, MPI_STATUS_IGNORE));
-    *letter = (struct letter){status.MPI_SOURCE, status.MPI_TAG, {room, (size_t)length}};
+    *message = (struct message){status.MPI_SOURCE, status.MPI_TAG, {room, (size_t)length}};
     return true;
 }

@@ -9,18 +9,18 @@ struct mailbox {
     struct buffer outgoing;
 };
 
-struct letter {
+struct message {
     int from, tag;
     struct slice bytes; /* valid until the next one is taken into the same buffer */
 };
 
-/* Both are collective. Every letter must have been taken before closing. */
+/* Both are collective. Every message must have been taken before closing. */
 void mailbox_open(struct mailbox *mailbox, const struct world *world);
 void mailbox_close(struct mailbox *mailbox);
 
 /* As with MPI's own failures, a want of memory in these aborts the job. */
-void mailbox_post(struct mailbox *mailbox, int to, int tag, struct slice bytes);
+void mailbox_send(struct mailbox *mailbox, int to, int tag, struct slice bytes);
 /* False if none has come. */
-bool mailbox_take(struct mailbox *mailbox, struct buffer *store, struct letter *letter);
+bool mailbox_receive(struct mailbox *mailbox, struct buffer *store, struct message *message);
 
 #endif

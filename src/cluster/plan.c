@@ -114,7 +114,7 @@ bool plan_make(const struct catalogue *catalogue, const struct buffer *spans, in
             heaviest = unit;
     }
     if (heaviest && heaviest->facts.cost > 1.5 * plan->total_cost / ranks)
-        plan->laggard = heaviest;
+        plan->bottleneck = heaviest;
     /* Only rank 0 is given the pipes, so its range reaches to the last of them. */
     for (struct task_walk walk = start; dealer.rank <= rank && next_task(&walk, &task);) {
         if (!task.done && task.piece.unit < pipes_end)

@@ -12,10 +12,10 @@ struct task {
 };
 
 struct plan {
-    struct buffer tasks;        /* this rank's: struct task */
-    struct position from, to;   /* the range that they make up */
-    double total_cost;          /* of all ranks' pieces */
-    const struct unit *laggard; /* a stream that alone costs much more than a rank's share */
+    struct buffer tasks;           /* this rank's: struct task */
+    struct position from, to;      /* the range that they make up */
+    double total_cost;             /* of all ranks' pieces */
+    const struct unit *bottleneck; /* a stream that alone costs much more than a rank's share */
 };
 
 /* Every rank derives the same division, and keeps its own part. `spans` are ordered. */

@@ -29,8 +29,8 @@ struct short_text describe_seconds(double seconds) {
     return described;
 }
 
-static void add_standing(const struct standing *other, struct standing *sum) {
-    const struct standing own = *sum;
+static void add_state(const struct progress_state *other, struct progress_state *sum) {
+    const struct progress_state own = *sum;
     sum->cost += other->cost;
     sum->bytes += other->bytes;
     sum->stopping += other->stopping;
@@ -46,12 +46,12 @@ static void add_standing(const struct standing *other, struct standing *sum) {
 // NOLINTNEXTLINE(readability-non-const-parameter): MPI's signature
 static void combine(void *others, void *sums, int *count, MPI_Datatype *type) {
     (void)type;
-    for (size_t at = 0; at < (size_t)*count * sizeof(struct standing);
-         at += sizeof(struct standing)) {
-        struct standing other, sum;
+    for (size_t at = 0; at < (size_t)*count * sizeof(struct progress_state);
+         at += sizeof(struct progress_state)) {
+        struct progress_state other, sum;
         memcpy(&other, (uint8_t *)others + at, sizeof other);
         memcpy(&sum, (uint8_t *)sums + at, sizeof sum);
-        add_standing(&other, &sum);
+        add_state(&other, &sum);
         memcpy((uint8_t *)sums + at, &sum, sizeof sum);
     }
 }
@@ -70,7 +70,7 @@ void progress_start(struct progress *progress, const struct world *world, double
         .all.cutoff = NO_CUTOFF,
         .next_report = now + FIRST_REPORT,
     };
-    mpi_must(MPI_Type_contiguous(sizeof(struct standing), MPI_BYTE, &progress->type));
+    mpi_must(MPI_Type_contiguous(sizeof(struct progress_state), MPI_BYTE, &progress->type));
     mpi_must(MPI_Type_commit(&progress->type));
     mpi_must(MPI_Op_create(combine, true, &progress->operation));
 }
@@ -94,7 +94,7 @@ void progress_report_phase(struct phase_progress *phase, double share) {
 }
 
 static void report(struct progress *progress, double now) {
-    const struct standing *all = &progress->all;
+    const struct progress_state *all = &progress->all;
     double elapsed = now - progress->started;
     double share = progress->total_cost > 0 ? all->cost / progress->total_cost : 0;
     struct short_text rate = describe_bytes(all->bytes / elapsed);
@@ -107,7 +107,7 @@ static void report(struct progress *progress, double now) {
 }
 
 bool progress_poll(struct progress *progress, double now) {
-    const struct standing *own = &progress->own;
+    const struct progress_state *own = &progress->own;
     if (progress->request == MPI_REQUEST_NULL) {
         if (now < progress->next_round && own->finished == 0 && own->stopping == 0)
             return false;

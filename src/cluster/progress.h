@@ -14,7 +14,7 @@ struct straggler {
     int64_t rank;
 };
 
-struct standing {
+struct progress_state {
     double cost, bytes;                           /* done so far */
     int64_t stopping, failed, finished;           /* ranks */
     struct position cutoff;                       /* nothing from here on can change the result */
@@ -27,9 +27,9 @@ struct progress {
     const struct world *world;
     double total_cost;
     bool quiet;
-    struct standing own; /* the caller keeps this current */
-    struct standing all; /* over the ranks, as of the last round */
-    struct standing summing;
+    struct progress_state own; /* the caller keeps this current */
+    struct progress_state all; /* over the ranks, as of the last round */
+    struct progress_state summing;
     MPI_Request request;
     MPI_Datatype type;
     MPI_Op operation;

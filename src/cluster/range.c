@@ -1,9 +1,9 @@
 #include "cluster/range.h"
 
 #include "base/clock.h"
-#include "cluster/balance.h"
-#include "cluster/homecoming.h"
 #include "cluster/launch.h"
+#include "cluster/span_return.h"
+#include "cluster/work_stealing.h"
 #include "corpus/piece.h"
 #include "corpus/prefetch.h"
 #include "scan/scanner.h"
@@ -15,7 +15,7 @@ static const double POLL_SECONDS = 0.002;
 static const double GRACE_SECONDS = 1.5;
 
 /* Work and time, with the older of both fading: the text may turn from gaps to sequence. */
-struct pace {
+struct scan_rate {
     double cost, seconds;
     double cost_at_last, time_of_last;
 };
@@ -26,13 +26,13 @@ struct worker {
     struct reading reading;
     struct prefetch prefetch;
     struct progress progress;
-    struct backlog backlog;
+    struct work_queue queue;
     struct mailbox mailbox;
-    struct balancer balancer;
+    struct stealer stealer;
     bool balancing;
     const struct unit *unit; /* being read; NULL between pieces */
     double finished_cost, finished_bytes;
-    struct pace pace;
+    struct scan_rate rate;
     double next_poll, next_checkpoint;
     bool discards_input;
     bool halted;       /* it takes no more work */
@@ -56,19 +56,19 @@ static double cost_so_far(const struct worker *worker) {
                         : -1;
 }
 
-static void measure_pace(struct pace *pace, double cost, double now, bool working) {
+static void measure_rate(struct scan_rate *rate, double cost, double now, bool working) {
     static const double HALF_LIFE = 0.5;
-    double kept = exp2((pace->time_of_last - now) / HALF_LIFE);
+    double kept = exp2((rate->time_of_last - now) / HALF_LIFE);
     if (working) {
-        pace->cost = pace->cost * kept + cost - pace->cost_at_last;
-        pace->seconds = pace->seconds * kept + now - pace->time_of_last;
+        rate->cost = rate->cost * kept + cost - rate->cost_at_last;
+        rate->seconds = rate->seconds * kept + now - rate->time_of_last;
     }
-    pace->cost_at_last = cost;
-    pace->time_of_last = now;
+    rate->cost_at_last = cost;
+    rate->time_of_last = now;
 }
 
 static bool can_share_front(const struct worker *worker) {
-    const struct piece *front = backlog_front(&worker->backlog);
+    const struct piece *front = work_queue_front(&worker->queue);
     const struct unit *unit = catalogue_unit(worker->range->catalogue, front->unit);
     uint64_t from = worker->unit ? worker->reading.position : front->begin;
     uint64_t middle =
@@ -78,40 +78,40 @@ static bool can_share_front(const struct worker *worker) {
 
 /* 0 where no other rank can help. */
 static double seconds_left(const struct worker *worker) {
-    const struct backlog *backlog = &worker->backlog;
-    bool has_later = backlog_count(backlog) > 1;
-    if (!worker->balancing || worker->halted || !backlog_front(backlog) ||
+    const struct work_queue *queue = &worker->queue;
+    bool has_later = work_queue_count(queue) > 1;
+    if (!worker->balancing || worker->halted || !work_queue_front(queue) ||
         !(has_later || can_share_front(worker)))
         return 0;
-    double seconds = (backlog->cost - fmax(cost_so_far(worker), 0)) * worker->pace.seconds /
-                     fmax(worker->pace.cost, 1);
+    double seconds = (queue->cost - fmax(cost_so_far(worker), 0)) * worker->rate.seconds /
+                     fmax(worker->rate.cost, 1);
     return seconds >= LEAST_SECONDS_TO_SHARE ? seconds : 0;
 }
 
 /* A piece that can be shared is ended first, and the requests wait for that. */
-static void answer_helpers(struct worker *worker) {
-    if (worker->balancer.requests.length == 0)
+static void reply_to_thieves(struct worker *worker) {
+    if (worker->stealer.requests.length == 0)
         return;
     double seconds = seconds_left(worker);
     if (!worker->unit || seconds == 0 || !worker->reading.may_cut || !can_share_front(worker))
-        balancer_answer(&worker->balancer, cost_so_far(worker), seconds);
+        stealer_reply(&worker->stealer, cost_so_far(worker), seconds);
 }
 
-static void exchange_news(struct worker *worker, double now) {
+static void poll_other_ranks(struct worker *worker, double now) {
     struct progress *progress = &worker->progress;
-    struct standing *own = &progress->own;
+    struct progress_state *own = &progress->own;
     own->cost = worker->finished_cost + fmax(cost_so_far(worker), 0);
     own->bytes = worker->finished_bytes + (worker->unit ? (double)worker->reading.report.bytes : 0);
-    measure_pace(&worker->pace, own->cost, now, backlog_front(&worker->backlog) != NULL);
+    measure_rate(&worker->rate, own->cost, now, work_queue_front(&worker->queue) != NULL);
     if (worker->discards_input)
         launch_discard_input();
     if (worker->balancing) {
-        balancer_listen(&worker->balancer);
-        answer_helpers(worker);
+        stealer_receive(&worker->stealer);
+        reply_to_thieves(worker);
     }
     own->stopping = launch_stop_requested();
     own->finished =
-        (worker->halted || !backlog_front(&worker->backlog)) && !worker->balancer.asking;
+        (worker->halted || !work_queue_front(&worker->queue)) && !worker->stealer.awaits_reply;
     own->stragglers[0] = (struct straggler){seconds_left(worker), worker->range->world->rank};
     bool round_ended = progress_poll(progress, now);
     worker->next_poll = now + POLL_SECONDS;
@@ -120,7 +120,7 @@ static void exchange_news(struct worker *worker, double now) {
     if (round_ended && own->finished && worker->balancing && !worker->halted &&
         worker->give_up_at == 0 && progress->all.failed == 0 &&
         progress->all.finished < worker->range->world->size)
-        balancer_ask(&worker->balancer, &progress->all);
+        stealer_request_work(&worker->stealer, &progress->all);
 }
 
 static bool checkpoint_is_due(const struct worker *worker, double now) {
@@ -155,14 +155,14 @@ static bool heartbeat(void *context, struct error *error) {
     struct worker *worker = context;
     double now = clock_seconds();
     if (now >= worker->next_poll)
-        exchange_news(worker, now);
+        poll_other_ranks(worker, now);
     bool can_cut = worker->unit && worker->reading.may_cut;
     bool stopping = worker->give_up_at != 0;
     if (worker->progress.all.failed != 0 || (stopping && (!can_cut || now >= worker->give_up_at)))
         return fail_stopped(error);
     bool due = checkpoint_is_due(worker, now);
     worker->reading.cut_wanted =
-        can_cut && (stopping || due || worker->balancer.requests.length != 0);
+        can_cut && (stopping || due || worker->stealer.requests.length != 0);
     return !due || can_cut || checkpoint(worker, error);
 }
 
@@ -215,21 +215,21 @@ static void prepare_totals(struct worker *worker, struct piece piece) {
     worker->totals_count = counts;
 }
 
-/* Scans the backlog's first piece, or its front. */
+/* Scans the queue's first piece, or its front. */
 static bool scan_front(struct worker *worker, struct error *error) {
     struct range *range = worker->range;
     struct reading *reading = &worker->reading;
-    const struct piece piece = *backlog_front(&worker->backlog);
+    const struct piece piece = *work_queue_front(&worker->queue);
     const struct unit *unit = worker->unit = catalogue_unit(range->catalogue, piece.unit);
     prepare_totals(worker, piece);
-    journal_begin_piece(range->journal, piece, worker->balancer.home);
+    journal_begin_piece(range->journal, piece, worker->stealer.owner);
     scanner_begin_piece(&worker->scanner, piece.unit, &range->journal->rows,
                         &range->journal->index);
     worker->has_left_piece = false;
     if (range->many_files)
         reading->fetched =
-            prefetch_content(&worker->prefetch, range->catalogue, backlog_front(&worker->backlog),
-                             backlog_count(&worker->backlog));
+            prefetch_content(&worker->prefetch, range->catalogue, work_queue_front(&worker->queue),
+                             work_queue_count(&worker->queue));
     bool whole = piece_read(reading, unit, piece, error);
     if (!whole)
         reading->report.piece = piece;
@@ -241,19 +241,19 @@ static bool scan_front(struct worker *worker, struct error *error) {
     worker->finished_cost += piece_cost(unit, piece.begin, reading->report.piece.end);
     worker->finished_bytes += (double)reading->report.bytes;
     worker->reached = position_after(range->catalogue, piece.unit, reading->report.piece.end);
-    backlog_advance(&worker->backlog, reading->report.piece.end);
+    work_queue_advance(&worker->queue, reading->report.piece.end);
     if (has_enough(worker) && compare_positions(worker->reached, worker->progress.own.cutoff) < 0)
         worker->progress.own.cutoff = worker->reached;
-    answer_helpers(worker);
+    reply_to_thieves(worker);
     return ok;
 }
 
-static bool clear_backlog(struct worker *worker, struct error *error) {
+static bool drain_queue(struct worker *worker, struct error *error) {
     const double started = clock_cpu_seconds();
-    bool ok = buffer_check(&worker->backlog.pieces, error);
-    while (ok && backlog_front(&worker->backlog) && (ok = heartbeat(worker, error))) {
-        backlog_drop_from(&worker->backlog, cutoff_of(worker));
-        if (backlog_front(&worker->backlog))
+    bool ok = buffer_check(&worker->queue.pieces, error);
+    while (ok && work_queue_front(&worker->queue) && (ok = heartbeat(worker, error))) {
+        work_queue_drop_from(&worker->queue, cutoff_of(worker));
+        if (work_queue_front(&worker->queue))
             ok = scan_front(worker, error);
     }
     worker->range->cpu_seconds += clock_cpu_seconds() - started;
@@ -265,8 +265,8 @@ static void work_until_all_finish(struct worker *worker, double started, struct 
     struct progress *progress = &worker->progress;
     for (unsigned rounds = 0;; mpi_pause(&rounds)) {
         if (error->status == STATUS_OK &&
-            (backlog_front(&worker->backlog) || worker->backlog.pieces.failed)) {
-            (void)clear_backlog(worker, error);
+            (work_queue_front(&worker->queue) || worker->queue.pieces.failed)) {
+            (void)drain_queue(worker, error);
             range->seconds = clock_seconds() - started;
             rounds = 0;
         }
@@ -275,13 +275,13 @@ static void work_until_all_finish(struct worker *worker, double started, struct 
             (void)checkpoint(worker, error);
         worker->halted = error->status != STATUS_OK;
         progress->own.failed = worker->halted && error->status != STATUS_STOPPED;
-        exchange_news(worker, now);
+        poll_other_ranks(worker, now);
         if (progress->all.finished == range->world->size)
             return;
     }
 }
 
-static void take_on_plan(struct worker *worker) {
+static void load_plan(struct worker *worker) {
     const struct range *range = worker->range;
     const struct buffer *tasks = &range->plan->tasks;
     for (size_t i = 0; i < BUFFER_COUNT(tasks, struct task); i++) {
@@ -289,10 +289,10 @@ static void take_on_plan(struct worker *worker) {
         if (task->done)
             journal_adopt(range->journal, task->done);
         else
-            backlog_add(&worker->backlog, task->piece);
+            work_queue_add(&worker->queue, task->piece);
     }
     if (worker->balancing && range->setup->max_hits == 0 && !range->catalogue->has_pipe)
-        backlog_hurry_heavy_files(&worker->backlog);
+        work_queue_put_heavy_files_first(&worker->queue);
 }
 
 static void set_up(struct worker *worker, struct error *error) {
@@ -311,18 +311,18 @@ static void set_up(struct worker *worker, struct error *error) {
         .access_points = range->entries,
         .outputs = &range->catalogue->outputs,
     };
-    worker->backlog.catalogue = range->catalogue;
-    worker->balancer = (struct balancer){
-        .mailbox = &worker->mailbox, .backlog = &worker->backlog, .home = range->world->rank};
+    worker->queue.catalogue = range->catalogue;
+    worker->stealer = (struct stealer){
+        .mailbox = &worker->mailbox, .queue = &worker->queue, .owner = range->world->rank};
     worker->balancing = job->balance == BALANCE_DYNAMIC && range->world->size > 1;
     if (worker->balancing)
         mailbox_open(&worker->mailbox, range->world);
     worker->discards_input = range->world->rank != 0 && range->catalogue->has_pipe;
     progress_start(&worker->progress, range->world, range->plan->total_cost, job->quiet);
-    worker->pace.time_of_last = clock_seconds();
+    worker->rate.time_of_last = clock_seconds();
     if (error->status == STATUS_OK &&
         scanner_init(&worker->scanner, range->setup, job->corpus.block_size, error))
-        take_on_plan(worker);
+        load_plan(worker);
 }
 
 static void lend_heartbeat(struct matcher *matcher, struct worker *worker) {
@@ -344,11 +344,11 @@ bool range_scan(struct range *range, struct error *error) {
     reading_release(&worker.reading);
     prefetch_free(&worker.prefetch);
     scanner_free(&worker.scanner);
-    balancer_free(&worker.balancer);
-    buffer_free(&worker.backlog.pieces);
+    stealer_free(&worker.stealer);
+    buffer_free(&worker.queue.pieces);
     bool ok = world_agree(range->world, error);
     if (worker.balancing) {
-        ok = ok && homecoming(&worker.mailbox, range->journal, error);
+        ok = ok && spans_return_to_owners(&worker.mailbox, range->journal, error);
         mailbox_close(&worker.mailbox);
     }
     if (ok)

@@ -8,8 +8,8 @@ static bool is_split_file(const struct unit *unit) {
     return unit->facts.kind == UNIT_PLAIN || unit->facts.kind == UNIT_FRAMED;
 }
 
-static void apply_unsplit(struct run *run) {
-    FOR_EACH_STRING(path, &run->unsplit) {
+static void mark_unsplittable(struct run *run) {
+    FOR_EACH_STRING(path, &run->unsplittable) {
         for (size_t i = 0; i < catalogue_count(&run->catalogue); i++) {
             struct unit *unit = catalogue_unit(&run->catalogue, i);
             if (is_split_file(unit) && strcmp(unit->path, path) == 0)
@@ -59,10 +59,10 @@ bool resume_begin(struct run *run, const struct buffer *manifest, struct error *
         ok = world_share(world, &resumption.unsplit, error) &&
              world_share(world, &resumption.version1, error);
         run->after_version1 = resumption.version1.length != 0;
-        run->unsplit = resumption.unsplit;
+        run->unsplittable = resumption.unsplit;
         resumption.unsplit = (struct buffer){0};
         if (ok)
-            apply_unsplit(run);
+            mark_unsplittable(run);
         ok = ok && load_spans(run, &resumption, error);
     }
     resumption_free(&resumption);
@@ -75,12 +75,13 @@ bool resume_stop_splitting(struct run *run, const struct buffer *units, struct e
         if (!is_split_file(unit))
             continue;
         unit->facts.kind = UNIT_WHOLE;
-        buffer_append_string(&run->unsplit, unit->path);
+        buffer_append_string(&run->unsplittable, unit->path);
         buffer_append_string(&run->rescanned, unit->path);
     }
-    apply_unsplit(run);
-    if (buffer_check(&run->unsplit, error) && run->world->rank == 0 && run->workspace.checkpoints)
-        (void)!checkpoint_write_unsplit(&run->workspace, &run->unsplit, error);
+    mark_unsplittable(run);
+    if (buffer_check(&run->unsplittable, error) && run->world->rank == 0 &&
+        run->workspace.checkpoints)
+        (void)!checkpoint_write_unsplit(&run->workspace, &run->unsplittable, error);
     (void)!journal_checkpoint(&run->journal, error);
     return world_agree(run->world, error);
 }

@@ -250,7 +250,7 @@ void run_forget_search(struct run *run) {
 void run_free(struct run *run) {
     run_forget_search(run);
     buffer_free(&run->done);
-    buffer_free(&run->unsplit);
+    buffer_free(&run->unsplittable);
     buffer_free(&run->rescanned);
     entries_free(&run->entries);
     buffer_free(&run->entry_bytes);

@@ -27,9 +27,9 @@ struct run {
     bool many_files;
     bool after_version1; /* some of the work was done by release 1.0 */
     struct workspace workspace;
-    struct buffer done;      /* struct span: the work of earlier runs */
-    struct buffer unsplit;   /* strings: files that have turned out to need one rank */
-    struct buffer rescanned; /* those of them that did so in this run */
+    struct buffer done;         /* struct span: the work of earlier runs */
+    struct buffer unsplittable; /* strings: files that have turned out to need one rank */
+    struct buffer rescanned;    /* those of them that did so in this run */
 
     struct entries entries;
     struct buffer entry_bytes; /* what the units' `entries` point into */
@@ -47,8 +47,8 @@ struct run {
 /* The arguments count on rank 0 only. The patterns are used up. NULL for them, on all ranks,
  * prepares a pack. */
 MUST_USE bool run_compile(struct run *run, struct pattern_set *patterns, struct error *error);
-MUST_USE bool run_survey(struct run *run, const struct buffer *corpora,
-                         const struct buffer *own_files, struct error *error);
+MUST_USE bool run_discover(struct run *run, const struct buffer *corpora,
+                           const struct buffer *own_files, struct error *error);
 /* Needs the workspace. Forgets any earlier search. */
 MUST_USE bool run_search(struct run *run, unsigned strategy, struct error *error);
 

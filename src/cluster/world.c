@@ -81,8 +81,8 @@ void world_sum_before(const struct world *world, uint64_t *values, size_t count)
 
 bool world_agree(const struct world *world, struct error *error) {
     uint64_t size = (uint64_t)world->size;
-    uint64_t standing = error->status == STATUS_OK ? 2 : error->status == STATUS_STOPPED;
-    uint64_t first = standing * size + (uint64_t)world->rank;
+    uint64_t precedence = error->status == STATUS_OK ? 2 : error->status == STATUS_STOPPED;
+    uint64_t first = precedence * size + (uint64_t)world->rank;
     world_reduce(world, MPI_MIN, &first, 1);
     if (first >= 2 * size)
         return true;

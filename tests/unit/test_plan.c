@@ -1,6 +1,6 @@
 /* The ranks' ranges tile the corpus, around what earlier runs have finished. */
 #include "check.h"
-#include "cluster/backlog.h"
+#include "cluster/work_queue.h"
 #include "support.h"
 
 static void add_unit(struct catalogue *catalogue, enum unit_kind kind, uint64_t length,
@@ -90,59 +90,59 @@ TEST(a_hundred_terabytes_are_shared_evenly) {
 
 enum { UNITS = 6, LONGEST_UNIT = 200 };
 
-static void scan_some(struct random *random, struct backlog *backlog,
+static void scan_some(struct random *random, struct work_queue *queue,
                       uint8_t scanned[][LONGEST_UNIT]) {
-    const struct piece *front = backlog_front(backlog);
-    bool splits = unit_can_be_split(catalogue_unit(backlog->catalogue, front->unit));
+    const struct piece *front = work_queue_front(queue);
+    bool splits = unit_can_be_split(catalogue_unit(queue->catalogue, front->unit));
     uint64_t end = splits ? random_between(random, front->begin + 1, front->end) : front->end;
     assert_true(splits || (front->begin == 0 &&
-                           end == catalogue_unit(backlog->catalogue, front->unit)->facts.length));
+                           end == catalogue_unit(queue->catalogue, front->unit)->facts.length));
     for (uint64_t at = front->begin; at < end; at++)
         scanned[front->unit][at]++;
-    backlog_advance(backlog, end);
+    work_queue_advance(queue, end);
 }
 
-static void hand_over(struct random *random, struct backlog *from, struct backlog *to) {
+static void steal(struct random *random, struct work_queue *from, struct work_queue *to) {
     struct buffer given = {0};
-    const struct piece front = *backlog_front(from);
+    const struct piece front = *work_queue_front(from);
     bool in_progress = random_chance(random, 2);
-    backlog_give(from, from->cost / (double)random_between(random, 1, 9), in_progress, &given);
-    assert_non_null(backlog_front(from));
-    assert_true(!in_progress || backlog_front(from)->end == front.end);
+    work_queue_give(from, from->cost / (double)random_between(random, 1, 9), in_progress, &given);
+    assert_non_null(work_queue_front(from));
+    assert_true(!in_progress || work_queue_front(from)->end == front.end);
     for (size_t i = 0; i < BUFFER_COUNT(&given, struct piece); i++)
-        backlog_add(to, BUFFER_ITEMS(&given, struct piece)[i]);
+        work_queue_add(to, BUFFER_ITEMS(&given, struct piece)[i]);
     buffer_free(&given);
 }
 
-TEST(random_hand_overs_scan_everything_once) {
+TEST(random_steals_scan_everything_once) {
     for (uint64_t seed = 0; seed < 2000; seed++) {
         struct random random = {seed};
         struct catalogue catalogue = {0};
-        struct backlog backlogs[3] = {
+        struct work_queue queues[3] = {
             {.catalogue = &catalogue}, {.catalogue = &catalogue}, {.catalogue = &catalogue}};
         uint8_t scanned[UNITS][LONGEST_UNIT] = {{0}};
         for (uint64_t unit = 0; unit < UNITS; unit++) {
             uint64_t length = random_between(&random, 1, LONGEST_UNIT);
             add_unit(&catalogue, random_chance(&random, 3) ? UNIT_WHOLE : UNIT_PLAIN, length,
                      random_between(&random, 1, 20));
-            backlog_add(backlogs, (struct piece){unit, 0, length});
+            work_queue_add(queues, (struct piece){unit, 0, length});
         }
-        backlog_hurry_heavy_files(backlogs);
-        while (backlog_front(backlogs) || backlog_front(backlogs + 1) ||
-               backlog_front(backlogs + 2)) {
-            struct backlog *one = &backlogs[random_between(&random, 0, 2)],
-                           *other = &backlogs[random_between(&random, 0, 2)];
-            if (backlog_front(one))
+        work_queue_put_heavy_files_first(queues);
+        while (work_queue_front(queues) || work_queue_front(queues + 1) ||
+               work_queue_front(queues + 2)) {
+            struct work_queue *one = &queues[random_between(&random, 0, 2)],
+                              *other = &queues[random_between(&random, 0, 2)];
+            if (work_queue_front(one))
                 scan_some(&random, one, scanned);
-            else if (backlog_front(other))
-                hand_over(&random, other, one);
+            else if (work_queue_front(other))
+                steal(&random, other, one);
         }
         for (size_t unit = 0; unit < UNITS; unit++)
             for (size_t at = 0; at < LONGEST_UNIT; at++)
                 assert_int_equal(scanned[unit][at],
                                  at < catalogue_unit(&catalogue, unit)->facts.length);
-        for (size_t i = 0; i < COUNT_OF(backlogs); i++)
-            buffer_free(&backlogs[i].pieces);
+        for (size_t i = 0; i < COUNT_OF(queues); i++)
+            buffer_free(&queues[i].pieces);
         catalogue_free(&catalogue);
     }
 }
@@ -150,7 +150,7 @@ TEST(random_hand_overs_scan_everything_once) {
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(ranges_cover_everything_once),
-        cmocka_unit_test(random_hand_overs_scan_everything_once),
+        cmocka_unit_test(random_steals_scan_everything_once),
         cmocka_unit_test(a_hundred_terabytes_are_shared_evenly),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

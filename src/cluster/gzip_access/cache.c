@@ -12,9 +12,9 @@
 #include <unistd.h>
 #include <xxhash.h>
 
-enum { ENTRY_VERSION = 1 };
+enum { FILE_VERSION = 1 };
 
-/* The file may move to another folder. An entry is checked when it is used, so this need not be
+/* The file may move to another folder. An point is checked when it is used, so this need not be
  * proof against every change. */
 static uint64_t identity_of(const struct unit *unit) {
     const char *name = unit->path + folder_of(unit->path).length;
@@ -30,7 +30,7 @@ static const char *folder_at(const struct entries *entries, int which) {
 }
 
 static struct workspace_path path_of(const struct entries *entries, const char *folder,
-                                     struct entry_place place) {
+                                     struct point_place place) {
     struct workspace_path path;
     (void)snprintf(path.text, sizeof path.text,
                    "%.4000s/" ACCESS_POINT_PREFIX "-%016" PRIx64 "-%" PRIu64, folder,
@@ -38,24 +38,24 @@ static struct workspace_path path_of(const struct entries *entries, const char *
     return path;
 }
 
-static bool load(const char *path, uint64_t byte, struct access_point *entry) {
+static bool load(const char *path, uint64_t byte, struct access_point *point) {
     struct buffer file = {0};
     struct slice content;
     bool whole = read_whole_file(path, &file) &&
-                 envelope_unwrap(buffer_slice(&file), &content) == ENTRY_VERSION &&
-                 content.length == sizeof *entry &&
-                 slice_little_endian(content, 0, sizeof entry->bit) / 8 == byte;
+                 envelope_unwrap(buffer_slice(&file), &content) == FILE_VERSION &&
+                 content.length == sizeof *point &&
+                 slice_little_endian(content, 0, sizeof point->bit) / 8 == byte;
     if (whole)
-        slice_take(&content, entry, sizeof *entry);
+        slice_take(&content, point, sizeof *point);
     buffer_free(&file);
     return whole;
 }
 
-static bool take_if_at(const struct unit_entry *known, struct entry_place place,
-                       struct access_point *entry) {
-    bool found = known->unit == place.unit && known->entry.bit / 8 == place.byte;
+static bool take_if_at(const struct unit_point *known, struct point_place place,
+                       struct access_point *point) {
+    bool found = known->unit == place.unit && known->point.bit / 8 == place.byte;
     if (found)
-        *entry = known->entry;
+        *point = known->point;
     return found;
 }
 
@@ -64,50 +64,50 @@ static void forget(struct access_point_store *store, uint64_t unit, uint64_t byt
     for (int which = 0; which < 2; which++)
         if (folder_at(entries, which))
             (void)unlink(
-                path_of(entries, folder_at(entries, which), (struct entry_place){unit, byte}).text);
+                path_of(entries, folder_at(entries, which), (struct point_place){unit, byte}).text);
 }
 
 static bool find(struct access_point_store *store, uint64_t unit, uint64_t byte,
-                 struct access_point *entry) {
+                 struct access_point *point) {
     const struct entries *entries = (struct entries *)store;
-    const struct entry_place place = {unit, byte};
-    bool found = take_if_at(&entries->last, place, entry);
-    for (size_t i = 0; !found && i < BUFFER_COUNT(&entries->shared, struct unit_entry); i++)
-        found = take_if_at(&BUFFER_ITEMS(&entries->shared, struct unit_entry)[i], place, entry);
+    const struct point_place place = {unit, byte};
+    bool found = take_if_at(&entries->last, place, point);
+    for (size_t i = 0; !found && i < BUFFER_COUNT(&entries->shared, struct unit_point); i++)
+        found = take_if_at(&BUFFER_ITEMS(&entries->shared, struct unit_point)[i], place, point);
     for (int which = 0; !found && which < 2; which++)
         found = folder_at(entries, which) &&
-                load(path_of(entries, folder_at(entries, which), place).text, byte, entry);
+                load(path_of(entries, folder_at(entries, which), place).text, byte, point);
     return found;
 }
 
 /* Not synced: the envelope shows a torn one. */
-static bool save(const char *path, const struct access_point *entry) {
+static bool save(const char *path, const struct access_point *point) {
     struct access_point stored;
-    if (load(path, entry->bit / 8, &stored) && memcmp(&stored, entry, sizeof stored) == 0)
+    if (load(path, point->bit / 8, &stored) && memcmp(&stored, point, sizeof stored) == 0)
         return true;
     struct buffer file = {0};
-    envelope_wrap((struct slice){(const uint8_t *)entry, sizeof *entry}, ENTRY_VERSION, &file);
+    envelope_wrap((struct slice){(const uint8_t *)point, sizeof *point}, FILE_VERSION, &file);
     int descriptor = open(path, O_WRONLY | O_CREAT | O_CLOEXEC, 0600);
     bool written = descriptor >= 0 && !file.failed && write_fully(descriptor, buffer_slice(&file));
     buffer_free(&file);
     return descriptor >= 0 && close(descriptor) == 0 && written;
 }
 
-static void keep(struct access_point_store *store, uint64_t unit, const struct access_point *entry,
+static void keep(struct access_point_store *store, uint64_t unit, const struct access_point *point,
                  bool confirmed) {
     struct entries *entries = (struct entries *)store;
-    const struct entry_place place = {unit, entry->bit / 8};
+    const struct point_place place = {unit, point->bit / 8};
     entries->last.unit = unit;
-    entries->last.entry = *entry;
+    entries->last.point = *point;
     if (confirmed && folder_at(entries, 0)) {
-        if (save(path_of(entries, entries->index, place).text, entry))
+        if (save(path_of(entries, entries->index, place).text, point))
             return;
         if (!entries->warned)
             note("%s: warning: cannot add to the gzip index: %s", entries->index, strerror(errno));
         entries->warned = true;
     }
     if (folder_at(entries, 1))
-        (void)save(path_of(entries, folder_at(entries, 1), place).text, entry);
+        (void)save(path_of(entries, folder_at(entries, 1), place).text, point);
 }
 
 void entries_init(struct entries *entries, const struct catalogue *catalogue,
@@ -147,7 +147,7 @@ static void list_folder(const struct entries *entries, const char *path, const s
                     by_identity);
         if (!file || *rest != '-')
             continue;
-        struct entry_place place = {file->unit, strtoull(rest + 1, NULL, 10)};
+        struct point_place place = {file->unit, strtoull(rest + 1, NULL, 10)};
         if (place.byte != 0 &&
             place.byte < catalogue_unit(entries->catalogue, place.unit)->facts.length)
             BUFFER_PUSH(places, place);

@@ -1,6 +1,6 @@
 /* The entries into plain gzip files that a rank knows: those of this run in memory, and others as
  * one small file each, in the work folder and in the folder of --gzip-index. Failures here only
- * cost time: a file without the entry that a piece needs is read whole. */
+ * cost time: a file without the point that a piece needs is read whole. */
 #ifndef KMPSCAN_CLUSTER_GZIP_ACCESS_CACHE_H
 #define KMPSCAN_CLUSTER_GZIP_ACCESS_CACHE_H
 
@@ -8,12 +8,12 @@
 #include "corpus/catalogue.h"
 #include "corpus/gzip_access/store.h"
 
-struct unit_entry {
+struct unit_point {
     uint64_t unit;
-    struct access_point entry;
+    struct access_point point;
 };
 
-struct entry_place {
+struct point_place {
     uint64_t unit, byte;
 };
 
@@ -22,8 +22,8 @@ struct entries {
     const struct catalogue *catalogue;
     const struct workspace *workspace;
     const char *index;      /* empty: none */
-    struct buffer shared;   /* struct unit_entry: the same on every rank */
-    struct unit_entry last; /* that this rank has made */
+    struct buffer shared;   /* struct unit_point: the same on every rank */
+    struct unit_point last; /* that this rank has made */
     bool warned;
 };
 
@@ -31,7 +31,7 @@ void entries_init(struct entries *entries, const struct catalogue *catalogue,
                   const struct workspace *workspace, const char *index);
 void entries_free(struct entries *entries);
 
-/* One rank. Creates the index's folder, and appends a struct entry_place for each stored entry. */
+/* One rank. Creates the index's folder, and appends a struct point_place for each stored point. */
 MUST_USE bool entries_list_stored(const struct entries *entries, struct buffer *places,
                                   struct error *error);
 

@@ -3,26 +3,26 @@
 #include <math.h>
 
 /* More than one a rank lets the ranks help each other. */
-enum { STRETCHES_A_RANK = 4 };
+enum { INTERVALS_PER_RANK = 4 };
 
 static double cost_of(const struct run *run, struct piece piece) {
     return piece_cost(catalogue_unit(&run->catalogue, piece.unit), piece.begin, piece.end);
 }
 
-static uint64_t shortest_stretch(const struct run *run) {
+static uint64_t shortest_interval(const struct run *run) {
     return access_point_spacing(0, run->job->corpus.block_size);
 }
 
 static void add_if_wide(const struct run *run, struct gaps *gaps, struct piece piece) {
-    const double in_all = fmin(STRETCHES_A_RANK * (double)run->world->size, MOST_STRETCHES);
+    const double in_all = fmin(INTERVALS_PER_RANK * (double)run->world->size, MOST_INTERVALS);
     const double part = cost_of(run, piece) / gaps->total_cost;
     const uint64_t count =
-        min_u64((uint64_t)round(part * in_all), (piece.end - piece.begin) / shortest_stretch(run));
+        min_u64((uint64_t)round(part * in_all), (piece.end - piece.begin) / shortest_interval(run));
     if (count >= 2 && part * run->world->size > 1.1)
         BUFFER_PUSH(&gaps->list, ((struct gap){piece, count}));
 }
 
-static void divide_at_entries(const struct run *run, struct gaps *gaps, struct piece rest) {
+static void divide_at_points(const struct run *run, struct gaps *gaps, struct piece rest) {
     const struct unit *unit = catalogue_unit(&run->catalogue, rest.unit);
     if (!unit->facts.plain_gzip || unit->facts.kind != UNIT_FRAMED)
         return;
@@ -47,45 +47,45 @@ bool gaps_list(const struct run *run, struct gaps *gaps, struct error *error) {
     for (size_t i = 0; ok && i < BUFFER_COUNT(&alone.tasks, struct task); i++) {
         const struct task *task = &BUFFER_ITEMS(&alone.tasks, struct task)[i];
         if (!task->done)
-            divide_at_entries(run, gaps, task->piece);
+            divide_at_points(run, gaps, task->piece);
     }
     buffer_free(&alone.tasks);
     return ok && buffer_check(&gaps->list, error);
 }
 
-struct piece gap_stretch(const struct gap *gap, uint64_t index) {
-    const uint64_t length = (gap->piece.end - gap->piece.begin) / gap->stretches,
+struct piece gap_interval(const struct gap *gap, uint64_t index) {
+    const uint64_t length = (gap->piece.end - gap->piece.begin) / gap->intervals,
                    begin = gap->piece.begin + index * length;
     return (struct piece){gap->piece.unit, begin, begin + length};
 }
 
-static bool gains_from_full_trace(const struct run *run, const struct gaps *gaps,
-                                  const struct gap *gap) {
+static bool gains_from_mapping(const struct run *run, const struct gaps *gaps,
+                               const struct gap *gap) {
     const struct buffer *shared = &run->entries.shared;
     uint64_t entries = 0;
-    for (size_t i = 0; i < BUFFER_COUNT(shared, struct unit_entry); i++) {
-        const struct unit_entry *made = &BUFFER_ITEMS(shared, struct unit_entry)[i];
-        entries += made->unit == gap->piece.unit && made->entry.bit / 8 >= gap->piece.begin &&
-                   made->entry.bit / 8 < gap->piece.end;
+    for (size_t i = 0; i < BUFFER_COUNT(shared, struct unit_point); i++) {
+        const struct unit_point *made = &BUFFER_ITEMS(shared, struct unit_point)[i];
+        entries += made->unit == gap->piece.unit && made->point.bit / 8 >= gap->piece.begin &&
+                   made->point.bit / 8 < gap->piece.end;
     }
     const double cost = cost_of(run, gap->piece);
-    return 2 * entries + 1 < gap->stretches &&
+    return 2 * entries + 1 < gap->intervals &&
            (gaps->total_cost + 2 * cost) / run->world->size < 0.9 * cost / (double)(entries + 1);
 }
 
-void gaps_list_legs(const struct run *run, const struct gaps *gaps, struct buffer *legs) {
-    const uint64_t longest_leg = 128 * shortest_stretch(run);
+void gaps_list_chunks(const struct run *run, const struct gaps *gaps, struct buffer *chunks) {
+    const uint64_t longest_chunk = 128 * shortest_interval(run);
     for (size_t i = 0; i < BUFFER_COUNT(&gaps->list, struct gap); i++) {
         const struct gap *gap = &BUFFER_ITEMS(&gaps->list, struct gap)[i];
-        if (!gains_from_full_trace(run, gaps, gap))
+        if (!gains_from_mapping(run, gaps, gap))
             continue;
-        const uint64_t stretch = gap_stretch(gap, 0).end - gap->piece.begin,
-                       in_stretch = stretch / longest_leg + 1, length = stretch / in_stretch;
-        for (uint64_t n = 0; n < (gap->stretches - 1) * in_stretch; n++) {
+        const uint64_t interval = gap_interval(gap, 0).end - gap->piece.begin,
+                       in_interval = interval / longest_chunk + 1, length = interval / in_interval;
+        for (uint64_t n = 0; n < (gap->intervals - 1) * in_interval; n++) {
             const uint64_t begin = gap->piece.begin + n * length;
-            BUFFER_PUSH(legs, ((struct leg){{gap->piece.unit, begin, begin + length},
-                                            .starts_gap = n == 0,
-                                            .ends_stretch = (n + 1) % in_stretch == 0}));
+            BUFFER_PUSH(chunks, ((struct chunk){{gap->piece.unit, begin, begin + length},
+                                                .starts_gap = n == 0,
+                                                .ends_interval = (n + 1) % in_interval == 0}));
         }
     }
 }

@@ -5,19 +5,19 @@
 #include "cluster/run.h"
 
 /* Every rank holds all entries. */
-enum { MOST_STRETCHES = 1024 };
+enum { MOST_INTERVALS = 1024 };
 
-/* An unscanned part of a file, from one known entry to the next, that is too large for one rank.
- * It falls into equal stretches, each of which is to get an entry near its start. */
+/* An unscanned part of a file, from one known point to the next, that is too large for one rank.
+ * It falls into equal intervals, each of which is to get an point near its start. */
 struct gap {
     struct piece piece;
-    uint64_t stretches;
+    uint64_t intervals;
 };
 
-/* A part of a stretch, short enough that losing its trace costs seconds. */
-struct leg {
+/* A part of a interval, short enough that losing its speculation costs seconds. */
+struct chunk {
     struct piece piece;
-    bool starts_gap, ends_stretch;
+    bool starts_gap, ends_interval;
 };
 
 struct gaps {
@@ -27,9 +27,9 @@ struct gaps {
 
 /* Needs the units' entries, and the spans of earlier runs. */
 MUST_USE bool gaps_list(const struct run *run, struct gaps *gaps, struct error *error);
-struct piece gap_stretch(const struct gap *gap, uint64_t index);
-/* Appends a struct leg for those gaps that still lack entries, after this run's shared ones, and
- * that gain from three decodings. A gap's last stretch leads to no entry, and has none. */
-void gaps_list_legs(const struct run *run, const struct gaps *gaps, struct buffer *legs);
+struct piece gap_interval(const struct gap *gap, uint64_t index);
+/* Appends a struct chunk for those gaps that still lack entries, after this run's shared ones, and
+ * that gain from three decodings. A gap's last interval leads to no point, and has none. */
+void gaps_list_chunks(const struct run *run, const struct gaps *gaps, struct buffer *chunks);
 
 #endif

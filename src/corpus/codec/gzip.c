@@ -228,7 +228,7 @@ struct stream *gzip_open(const struct codec *codec, struct stream *input,
     return &gzip->decoder.stream;
 }
 
-void gzip_enter(struct stream *stream, struct seekable *file, const struct access_point *entry) {
+void gzip_enter(struct stream *stream, struct seekable *file, const struct access_point *point) {
     struct gzip *gzip = (struct gzip *)stream;
     gzip->decoder.file = file;
     if (!buffer_room(&gzip->history, 4 * (size_t)GZIP_WINDOW) ||
@@ -236,18 +236,18 @@ void gzip_enter(struct stream *stream, struct seekable *file, const struct acces
         fail_memory(&stream->fault);
         return;
     }
-    if (!entry)
+    if (!point)
         return;
-    memcpy(gzip->history.data, entry->window, GZIP_WINDOW);
-    gzip->decoder.input_end = entry->bit / 8;
+    memcpy(gzip->history.data, point->window, GZIP_WINDOW);
+    gzip->decoder.input_end = point->bit / 8;
     gzip->in_member = gzip->had_member = gzip->in_shared_member = true;
     gzip->state.crc_flag = ISAL_GZIP_NO_HDR_VER;
     if (isal_inflate_set_dict(&gzip->state, gzip->history.data, GZIP_WINDOW) != COMP_OK)
         fail(&stream->fault, "%s: ISA-L takes no window", stream->name);
     uint8_t first;
-    if (entry->bit % 8 != 0 && decoder_take(&gzip->decoder, &first, 1)) {
-        gzip->state.read_in = (uint64_t)first >> entry->bit % 8;
-        gzip->state.read_in_length = 8 - (int32_t)(entry->bit % 8);
+    if (point->bit % 8 != 0 && decoder_take(&gzip->decoder, &first, 1)) {
+        gzip->state.read_in = (uint64_t)first >> point->bit % 8;
+        gzip->state.read_in_length = 8 - (int32_t)(point->bit % 8);
     }
 }
 

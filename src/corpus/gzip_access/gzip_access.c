@@ -1,5 +1,5 @@
-/* A piece of a plain gzip file runs from one entry to another. It confirms the one at its end, by
- * arriving at that bit with that window. To end early, it makes an entry at the next block. */
+/* A piece of a plain gzip file runs from one point to another. It confirms the one at its end, by
+ * arriving at that bit with that window. To end early, it makes an point at the next block. */
 #include "corpus/gzip_access/gzip_access.h"
 
 #include "corpus/gzip_access/deflate_block.h"
@@ -51,15 +51,15 @@ static void end_here(struct gzip_piece *piece, uint64_t byte) {
 
 static void reach_guess(struct gzip_piece *piece) {
     struct reading *reading = piece->reading;
-    struct access_point entry = {.bit = piece->guess};
+    struct access_point point = {.bit = piece->guess};
     piece->guess = NO_BLOCK;
     if (gzip_arrival(piece->decoder) == GZIP_ARRIVED) {
-        memcpy(entry.window, gzip_window(piece->decoder), GZIP_WINDOW);
-        reading->access_points->keep(reading->access_points, reading->report.piece.unit, &entry,
+        memcpy(point.window, gzip_window(piece->decoder), GZIP_WINDOW);
+        reading->access_points->keep(reading->access_points, reading->report.piece.unit, &point,
                                      true);
         piece->next_for_index =
-            entry.bit / 8 + access_point_spacing(piece->file->size, reading->policy->block_size);
-        end_here(piece, entry.bit / 8);
+            point.bit / 8 + access_point_spacing(piece->file->size, reading->policy->block_size);
+        end_here(piece, point.bit / 8);
     }
     if (!piece->stream.beyond)
         gzip_pause_at(piece->decoder, piece->end.bit);

@@ -17,9 +17,10 @@ struct window_map {
 
 void window_map_apply(const struct window_map *map, const uint8_t *earlier, uint8_t *later);
 
-/* Set the first group and zero the rest. Damage ends a trace, and is left for the scan to report.
+/* Set the first group and zero the rest. Damage ends a speculation, and is left for the scan to
+ * report.
  */
-struct gzip_trace {
+struct speculation {
     const struct corpus_policy *policy;
     const struct unit *unit;
     bool (*must_stop)(void);
@@ -30,17 +31,19 @@ struct gzip_trace {
 };
 
 /* The first guessed block from this byte on and before `limit`, or NO_BLOCK. */
-uint64_t gzip_trace_guess(struct gzip_trace *trace, uint64_t byte, uint64_t limit);
-/* Each forgets an earlier start. At an entry, or for NULL the file's start, one decoding does. */
-MUST_USE bool gzip_trace_start(struct gzip_trace *trace, uint64_t bit);
-MUST_USE bool gzip_trace_enter(struct gzip_trace *trace, const struct access_point *entry);
+uint64_t speculation_guess_block(struct speculation *speculation, uint64_t byte, uint64_t limit);
+/* Each forgets an earlier start. At an point, or for NULL the file's start, one decoding does. */
+MUST_USE bool speculation_start(struct speculation *speculation, uint64_t bit);
+MUST_USE bool speculation_start_at_point(struct speculation *speculation,
+                                         const struct access_point *point);
 /* Whether a block starts at the bit. */
-MUST_USE bool gzip_trace_advance(struct gzip_trace *trace, uint64_t bit);
-/* An entry between these bytes, if a short trace outlives all that is copied from before it. */
-MUST_USE bool gzip_trace_find_entry(struct gzip_trace *trace, uint64_t byte, uint64_t limit,
-                                    struct access_point *entry);
+MUST_USE bool speculation_advance(struct speculation *speculation, uint64_t bit);
+/* An point between these bytes, if a short speculation outlives all that is copied from before it.
+ */
+MUST_USE bool speculation_find_point(struct speculation *speculation, uint64_t byte, uint64_t limit,
+                                     struct access_point *point);
 
-void gzip_trace_map(const struct gzip_trace *trace, struct window_map *map);
-void gzip_trace_free(struct gzip_trace *trace);
+void speculation_map(const struct speculation *speculation, struct window_map *map);
+void speculation_free(struct speculation *speculation);
 
 #endif

@@ -76,8 +76,8 @@ static void list_existing(const struct buffer *own_files, struct buffer *existin
     }
 }
 
-bool run_survey(struct run *run, const struct buffer *corpora, const struct buffer *own_files,
-                struct error *error) {
+bool run_discover(struct run *run, const struct buffer *corpora, const struct buffer *own_files,
+                  struct error *error) {
     const struct world *world = run->world;
     const struct corpus_policy *policy = &run->job->corpus;
     struct catalogue *catalogue = &run->catalogue;
