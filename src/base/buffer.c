@@ -149,6 +149,12 @@ void slice_take(struct slice *rest, void *out, size_t length) {
     *rest = slice_from(*rest, length);
 }
 
+size_t slice_read(struct slice *rest, void *out, size_t capacity) {
+    size_t length = min_u64(capacity, rest->length);
+    slice_take(rest, out, length);
+    return length;
+}
+
 struct slice slice_take_counted(struct slice *rest) {
     uint64_t length;
     slice_take(rest, &length, sizeof length);

@@ -91,6 +91,8 @@ static inline bool slice_starts_with(struct slice bytes, const char *prefix, siz
 /* These consume the front of `rest`. Where too little is left, they give zeros or nothing. */
 void slice_take(struct slice *rest, void *out, size_t length);
 struct slice slice_take_counted(struct slice *rest);
+/* Moves up to `capacity` bytes to `out`, and returns their number. */
+size_t slice_read(struct slice *rest, void *out, size_t capacity);
 /* Takes a string and its NUL; gives it without. */
 struct slice slice_take_string(struct slice *rest);
 /* The unsigned number in the `count` bytes from `at`. Bytes past the end count as zeros. */

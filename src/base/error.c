@@ -20,6 +20,11 @@ void error_set(struct error *error, enum status status, bool damaged, const char
     va_end(arguments);
 }
 
+bool fail_as(struct error *error, const struct error *cause) {
+    error_set(error, cause->status, cause->damaged_input, "%s", cause->text);
+    return false;
+}
+
 void error_clear(struct error *error) {
     error->status = STATUS_OK;
     error->damaged_input = false;

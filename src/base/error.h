@@ -51,6 +51,9 @@ static inline bool error_result(void) {
 #define fail_memory(error) fail(error, "out of memory")
 #define fail_input(error, ...) (error_set(error, STATUS_FAILED, true, __VA_ARGS__), error_result())
 
+/* Passes on a failure that was kept elsewhere, and returns false. */
+bool fail_as(struct error *error, const struct error *cause);
+
 /* Prints "kmpscan: " and one line on standard error, in one write. It escapes what results
  * escape, so every message must go through here. */
 PRINTF_LIKE(1) void note(const char *format, ...);

@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "checkpoint/manifest.h"
+#include "corpus/codec/decoder.h"
 #include "corpus/layers.h"
 #include "corpus/record/format.h"
 #include "corpus/sniff.h"
@@ -141,7 +142,7 @@ static bool layers_read_alike(const struct corpus_policy *policy, struct stream 
     if (depth == DEEPEST_NESTING || !text_is_one_of(slice_of_string(codec->name), decoded))
         return false;
     struct error ignored = {0};
-    struct stream *inner = codec->open(codec, stream, policy, &ignored);
+    struct stream *inner = decoder_open(codec, codec->decoder, stream, policy, &ignored);
     bool alike = inner && layers_read_alike(policy, inner, depth + 1);
     stream_close(inner);
     return alike;

@@ -7,67 +7,38 @@
 #define LACKING "%s: this kmpscan was built without %s, which %s needs"
 
 #if !HAVE_ZSTD || !HAVE_LIBARCHIVE || !HAVE_LZO || !HAVE_LZ4
-static size_t produce_nothing(struct stream *stream, uint8_t *out, size_t capacity) {
-    (void)stream, (void)out, (void)capacity;
-    return 0;
+static void fail_at_start(struct stream *stream) {
+    const struct decoder *decoder = (const struct decoder *)stream;
+    fail_input(&stream->fault, LACKING, stream->name, decoder->type->missing_library,
+               decoder->codec->name);
 }
 
 static bool repeat_fault(struct stream *stream, bool *found, struct error *error) {
     *found = false;
-    return fail_input(error, "%s", stream->fault.text);
+    return fail_as(error, &stream->fault);
 }
 
-static struct stream *open_absent(const struct codec *codec, const struct stream *input,
-                                  const char *library, struct error *error) {
-    struct stream *stream = stream_create(sizeof *stream, input->name, error);
-    if (!stream)
-        return NULL;
-    stream->produce = produce_nothing;
-    stream->next_member = repeat_fault;
-    fail_input(&stream->fault, LACKING, input->name, library, codec->name);
-    return stream;
-}
-
-#define ABSENT_OPENER(name, library)                                                               \
-    struct stream *name(const struct codec *codec, struct stream *input,                           \
-                        const struct corpus_policy *policy, struct error *error) {                 \
-        (void)policy;                                                                              \
-        return open_absent(codec, input, library, error);                                          \
-    }
+/* A stream with a fault is never asked to produce. */
+#define ABSENT_DECODER(name, library)                                                              \
+    const struct decoder_type name = {sizeof(struct decoder), .next_member = repeat_fault,         \
+                                      fail_at_start, library}
 #endif
 
 #if !HAVE_ZSTD
-ABSENT_OPENER(zstd_open, "libzstd")
-#endif
-
-#if !HAVE_ZSTD || !HAVE_LIBLZMA || !HAVE_LIBBZ2
-static bool has_no_frames(struct seekable *file, bool *framed, struct error *error) {
-    (void)file, (void)error;
-    *framed = false;
-    return true;
-}
-#endif
-#if !HAVE_ZSTD
-const struct framing zstd_framing = {.has_frames = has_no_frames};
-#endif
-#if !HAVE_LIBLZMA
-const struct framing xz_framing = {.has_frames = has_no_frames};
-#endif
-#if !HAVE_LIBBZ2
-const struct framing bzip2_framing = {.has_frames = has_no_frames};
+ABSENT_DECODER(zstd_decoder, "libzstd");
 #endif
 
 #if !HAVE_LIBARCHIVE
-ABSENT_OPENER(libarchive_open_filter, "libarchive")
-ABSENT_OPENER(libarchive_open_archive, "libarchive")
+ABSENT_DECODER(libarchive_filter_decoder, "libarchive");
+ABSENT_DECODER(libarchive_archive_decoder, "libarchive");
 #endif
 
 #if !HAVE_LZ4
-ABSENT_OPENER(lz4_open, "liblz4")
+ABSENT_DECODER(lz4_decoder, "liblz4");
 #endif
 
 #if !HAVE_LZO
-ABSENT_OPENER(lzop_open, "LZO")
+ABSENT_DECODER(lzop_decoder, "LZO");
 #endif
 
 #if !HAVE_HTSLIB

@@ -1,5 +1,6 @@
 #include "corpus/layers.h"
 
+#include "corpus/codec/decoder.h"
 #include "corpus/codec/signatures.h"
 #include "corpus/record/format.h"
 #include "corpus/sniff.h"
@@ -94,7 +95,7 @@ static bool read_layer(struct reading *reading, struct layer layer, struct error
                           layer.stream->name, DEEPEST_NESTING);
     bool split_part = !layer.decoded && sniff_names_split_part(layer.stream->name);
     size_t earlier_findings = reading->findings.length;
-    struct layer inner = {codec->open(codec, layer.stream, reading->policy, error),
+    struct layer inner = {decoder_open(codec, codec->decoder, layer.stream, reading->policy, error),
                           .depth = layer.depth + 1, .guard = layer.guard};
     if (!inner.guard && (codec->best_effort || split_part))
         inner.guard = layer.stream;

@@ -80,8 +80,8 @@ static bool read_frames(struct reading *reading, const struct unit *unit, struct
     struct stream *input = file_stream(file, report->first_frame, NULL, error);
     if (input)
         input->findings = &reading->findings;
-    codec_opener *open = codec->framing->open ? codec->framing->open : codec->open;
-    struct stream *stream = input ? open(codec, input, reading->policy, error) : NULL;
+    const struct decoder_type *type = codec->frame_decoder ? codec->frame_decoder : codec->decoder;
+    struct stream *stream = input ? decoder_open(codec, type, input, reading->policy, error) : NULL;
     if (stream && report->first_frame != NO_FRAME)
         decoder_keep_to_piece(stream, reading, file_seekable(file));
     bool ok = read_records(reading, unit, stream, error);

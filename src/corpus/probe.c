@@ -45,7 +45,7 @@ static bool probe_frames(const struct corpus_policy *policy, const struct codec 
     bool plain_gzip = !framed && gzip_access_applies(codec, unit->facts.file_size, policy);
     if (!framed && !plain_gzip)
         return true;
-    struct stream *decoded = codec->open(codec, stream, policy, error);
+    struct stream *decoded = decoder_open(codec, codec->decoder, stream, policy, error);
     if (!decoded)
         return false;
 

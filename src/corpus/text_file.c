@@ -125,7 +125,7 @@ static bool is_binary(struct slice so_far, struct slice latest) {
     if (so_far.length < READ_SIZE || !text_holds(latest, '\0'))
         return false;
     const struct codec *codec = sniff_bytes(so_far);
-    return !codec || !codec->open;
+    return !codec || !codec->decoder;
 }
 
 static bool read_to_end(const struct text_file *file, int descriptor, struct buffer *bytes,

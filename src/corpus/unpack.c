@@ -1,21 +1,10 @@
 #include "corpus/unpack.h"
 
+#include "corpus/codec/decoder.h"
 #include "corpus/sniff.h"
 
 #include <inttypes.h>
 #include <string.h>
-
-struct memory_stream {
-    struct stream stream;
-    struct slice rest;
-};
-
-static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
-    struct slice *rest = &((struct memory_stream *)stream)->rest;
-    size_t length = min_u64(capacity, rest->length);
-    slice_take(rest, out, length);
-    return length;
-}
 
 static bool read_all(const struct text_file *file, struct stream *stream, struct buffer *out,
                      struct error *error) {
@@ -54,18 +43,16 @@ static bool unpack_layer(const struct text_file *file, const struct codec *codec
                          struct buffer *bytes, struct buffer *name, struct error *error) {
     const struct corpus_policy policy = {.block_size = DEFAULT_BLOCK_SIZE};
     struct buffer inner = {0}, findings = {0};
-    struct memory_stream *input = stream_create(sizeof *input, file->path, error);
+    struct stream *input = stream_in_memory(file->path, buffer_slice(bytes), error);
     if (!input)
         return false;
-    input->stream.produce = produce;
-    input->stream.findings = &findings;
-    input->rest = buffer_slice(bytes);
-    struct stream *stream = codec->open(codec, &input->stream, &policy, error);
+    input->findings = &findings;
+    struct stream *stream = decoder_open(codec, codec->decoder, input, &policy, error);
     bool ok = stream && (codec->kind == CODEC_ARCHIVE
                              ? read_only_member(file, codec, stream, &inner, name, error)
                              : read_all(file, stream, &inner, error));
     stream_close(stream);
-    stream_close(&input->stream);
+    stream_close(input);
     if (ok && findings.length != 0)
         ok = fail(error, "%s: the %s is %s", file->path, file->role, codec->refusal);
     buffer_free(&findings);

@@ -3,6 +3,7 @@
  * first three bytes choose the format, the cuts and the block size. */
 #include "../unit/simulation.h"
 #include "../unit/support.h"
+#include "corpus/codec/decoder.h"
 #include "corpus/codec/signatures.h"
 #include "corpus/codec/zip_end.h"
 #include "corpus/record/format.h"
@@ -32,34 +33,19 @@ static const struct {
     {NULL, START("\x78\x9C\x03\0\0\0\0\1")},
 };
 
-struct memory_stream {
-    struct stream stream;
-    struct slice rest;
-};
-
-static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
-    struct slice *rest = &((struct memory_stream *)stream)->rest;
-    size_t length = min_u64(capacity, rest->length);
-    memcpy(out, rest->data, length);
-    *rest = slice_from(*rest, length);
-    return length;
-}
-
 static void decode(struct slice file) {
     const struct codec *codec = sniff_bytes(file);
     if (!codec || codec->kind != CODEC_COMPRESSION)
         return;
     struct error error = {0};
-    struct memory_stream *input = stream_create(sizeof *input, "file", &error);
-    input->stream.produce = produce;
-    input->rest = file;
-    struct stream *text =
-        codec->open(codec, &input->stream, &(struct corpus_policy){.block_size = 64}, &error);
+    struct stream *input = stream_in_memory("file", file, &error);
+    struct stream *text = decoder_open(codec, codec->decoder, input,
+                                       &(struct corpus_policy){.block_size = 64}, &error);
     uint8_t out[100];
     for (size_t length = 1; text && length && stream_read(text, out, sizeof out, &length, &error);)
         continue;
     stream_close(text);
-    stream_close(&input->stream);
+    stream_close(input);
 }
 
 static void scan_twice(struct simulation whole, size_t cut_at, size_t block_size) {

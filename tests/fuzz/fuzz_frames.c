@@ -27,7 +27,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     if (size < 4)
         return 0;
     struct slice file = {data + 3, size - 3};
-    const struct framing *framing = data[0] & 1 ? &zstd_framing : &bgzf_framing;
+    const struct framing *framing = HAVE_ZSTD && data[0] & 1 ? &zstd_framing : &bgzf_framing;
     struct memory memory = {{file.length, read_at}, file};
     struct seekable *source = &memory.seekable;
     struct piece piece = {.begin = data[1] % file.length};

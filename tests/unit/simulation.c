@@ -7,7 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-struct memory_stream {
+struct piece_stream {
     struct stream stream;
     struct slice file;
     struct reading *reading;
@@ -15,7 +15,7 @@ struct memory_stream {
 };
 
 static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
-    struct memory_stream *memory = (struct memory_stream *)stream;
+    struct piece_stream *memory = (struct piece_stream *)stream;
     stream->beyond = reading_passes_end(memory->reading, memory->at);
     size_t end = stream->beyond ? memory->file.length : memory->reading->report.piece.end;
     size_t length = min_u64(capacity, end - memory->at);
@@ -33,7 +33,7 @@ static bool keep_reading(void *context, struct error *error) {
 
 bool simulation_read(struct reading *reading, struct slice file, unsigned format,
                      struct error *error) {
-    struct memory_stream *stream = stream_create(sizeof *stream, "file", error);
+    struct piece_stream *stream = stream_create(sizeof *stream, "file", error);
     stream->stream.produce = produce;
     stream->file = file;
     stream->reading = reading;

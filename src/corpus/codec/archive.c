@@ -200,8 +200,7 @@ static bool next_member(struct stream *stream, bool *found, struct error *error)
         if (find_member(members, found))
             return true;
     }
-    error_set(error, stream->fault.status, stream->fault.damaged_input, "%s", stream->fault.text);
-    return false;
+    return fail_as(error, &stream->fault);
 }
 
 static void release(struct stream *stream) {
@@ -241,31 +240,24 @@ static bool start_zip(struct unpacker *unpacker, struct seekable *file) {
     return unpacker_start(unpacker, choose);
 }
 
-static bool start(struct members *members, struct stream *input) {
+/* A 7z cannot be read without seeking, so one that comes from a pipe or a decoder is copied. */
+static bool start_7z(struct members *members, struct stream *input) {
     struct unpacker *unpacker = &members->unpacker;
-    if (IS(unpacker, zip_streamable))
-        return start_zip(unpacker, input->seekable);
-    /* A 7z cannot be read without seeking. */
-    if (IS(unpacker, 7zip)) {
-        if (!input->seekable &&
-            !stream_copy_make(&members->copy, input, &unpacker->decoder.stream.fault))
-            return false;
-        unpacker->file = input->seekable ? input->seekable : &members->copy.bytes;
-        unpacker->file_end = unpacker->file->size;
-    }
+    if (!input->seekable &&
+        !stream_copy_make(&members->copy, input, &unpacker->decoder.stream.fault))
+        return false;
+    unpacker->file = input->seekable ? input->seekable : &members->copy.bytes;
+    unpacker->file_end = unpacker->file->size;
     return unpacker_start(unpacker, choose);
 }
 
-/* A failure to start shows in the stream's fault. */
-struct stream *libarchive_open_archive(const struct codec *codec, struct stream *input,
-                                       const struct corpus_policy *policy, struct error *error) {
-    struct members *members = decoder_create(sizeof *members, codec, input, policy, error);
-    if (!members)
-        return NULL;
-    struct stream *stream = &members->unpacker.decoder.stream;
-    stream->produce = unpacker_produce;
-    stream->release = release;
-    stream->next_member = next_member;
-    members->unpacker.failed = !start(members, input);
-    return stream;
+static void start(struct stream *stream) {
+    struct unpacker *unpacker = (struct unpacker *)stream;
+    struct stream *input = unpacker->decoder.input;
+    unpacker->failed = !(IS(unpacker, zip_streamable) ? start_zip(unpacker, input->seekable)
+                         : IS(unpacker, 7zip)         ? start_7z((struct members *)stream, input)
+                                                      : unpacker_start(unpacker, choose));
 }
+
+const struct decoder_type libarchive_archive_decoder = {sizeof(struct members), unpacker_produce,
+                                                        release, next_member, .start = start};

@@ -1,6 +1,5 @@
 /* bzip2 files of several streams, as pbzip2 writes them, through libbz2. */
 #include "corpus/codec/decoder.h"
-#include "corpus/codec/signatures.h"
 
 #include <bzlib.h>
 
@@ -16,14 +15,6 @@ static bool starts_stream(struct slice head) {
     return head.length >= SIGNATURE && is_bzip2(&(struct sample){.head = head});
 }
 
-/* A stream does not state its length, and ten bytes of signature are test enough. */
-static bool ends_well(struct seekable *file, uint64_t at, struct slice head, bool *well,
-                      struct error *error) {
-    (void)file, (void)at, (void)head, (void)error;
-    *well = true;
-    return true;
-}
-
 static bool has_streams(struct seekable *file, bool *framed, struct error *error) {
     enum { SEARCHED = 4 << 20 };
     uint64_t second;
@@ -36,14 +27,15 @@ static bool has_streams(struct seekable *file, bool *framed, struct error *error
 /* False at the end of the input, too. */
 static bool begin_stream(struct bzip2 *bzip2) {
     struct decoder *decoder = &bzip2->decoder;
-    if (!decoder_skip_zeros(decoder) || !decoder_refill(decoder, SIGNATURE) ||
-        !decoder_at_frame(decoder) || decoder->pending.length == 0)
+    if (!decoder_skip_zeros(decoder, SIGNATURE) || !decoder_at_frame(decoder) ||
+        decoder->pending.length == 0)
         return false;
     bzip2->in_stream = BZ2_bzDecompressInit(&bzip2->state, 0, 0) == BZ_OK;
     return bzip2->in_stream || fail_memory(&decoder->stream.fault);
 }
 
-static void end_stream(struct bzip2 *bzip2) {
+static void end_stream(struct stream *stream) {
+    struct bzip2 *bzip2 = (struct bzip2 *)stream;
     if (bzip2->in_stream)
         (void)BZ2_bzDecompressEnd(&bzip2->state);
     bzip2->in_stream = false;
@@ -63,31 +55,19 @@ static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
         decoder->pending = slice_last(decoder->pending, bzip2->state.avail_in);
         length = capacity - bzip2->state.avail_out;
         if (code == BZ_STREAM_END)
-            end_stream(bzip2);
+            end_stream(stream);
         else if (code == BZ_MEM_ERROR)
             fail_memory(&stream->fault);
         else if (code != BZ_OK)
             decoder_fail_corrupt(decoder, "a stream cannot be decoded");
-        else if (length == 0 && decoder_refill(decoder, 1) && decoder->pending.length == 0)
-            decoder_fail_truncated(decoder);
+        else if (length == 0 && !decoder_need_input(decoder))
+            break;
     }
     return length;
 }
 
-static void release(struct stream *stream) {
-    end_stream((struct bzip2 *)stream);
-    decoder_release(stream);
-}
+const struct decoder_type bzip2_frame_decoder = {sizeof(struct bzip2), produce,
+                                                 .release = end_stream};
 
-static struct stream *open_streams(const struct codec *codec, struct stream *input,
-                                   const struct corpus_policy *policy, struct error *error) {
-    struct bzip2 *bzip2 = decoder_create(sizeof *bzip2, codec, input, policy, error);
-    if (!bzip2)
-        return NULL;
-    bzip2->decoder.stream.produce = produce;
-    bzip2->decoder.stream.release = release;
-    return &bzip2->decoder.stream;
-}
-
-const struct framing bzip2_framing = {'B',       UINT64_MAX,  starts_stream,
-                                      ends_well, has_streams, .open = open_streams};
+/* A stream does not state its length, and ten bytes of signature are test enough. */
+const struct framing bzip2_framing = {'B', UINT64_MAX, starts_stream, .has_frames = has_streams};

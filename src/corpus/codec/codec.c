@@ -1,8 +1,6 @@
 #include "corpus/codec/codec.h"
 
 #include "base/text.h"
-#include "corpus/codec/decoder.h"
-#include "corpus/codec/signatures.h"
 
 #if HAVE_LIBARCHIVE
 #include <archive.h>
@@ -14,48 +12,52 @@
 #define MAGIC_AT(offset, literal)                                                                  \
     { literal, sizeof(literal) - 1, offset }
 #define MAGIC(literal) MAGIC_AT(0, literal)
+#define IF_BUILT(have, address) ((have) ? (address) : NULL)
 #define COMPRESSED(name) "compressed with " name "; decompress it first"
 
 // clang-format off
 /* Each of these ends with how the codec is recognised. The first two are libarchive's. */
 #define ARCHIVE(name, extensions, reader, time, ...)                                               \
-    {name, CODEC_ARCHIVE, extensions, __VA_ARGS__, .open = libarchive_open_archive,                \
-     .enable = READER(format_##reader), .cost = time, .best_effort = true,                \
+    {name, CODEC_ARCHIVE, extensions, __VA_ARGS__, .decoder = &libarchive_archive_decoder,         \
+     .enable = READER(format_##reader), .cost = time, .best_effort = true,                         \
      .refusal = "a " name " archive; unpack it first"}
 #define FILTER(name, extensions, reader, time, ...)                                                \
-    {name, CODEC_COMPRESSION, extensions, __VA_ARGS__, .open = libarchive_open_filter,             \
-     .enable = READER(filter_##reader), .cost = time, .best_effort = true,                \
+    {name, CODEC_COMPRESSION, extensions, __VA_ARGS__, .decoder = &libarchive_filter_decoder,      \
+     .enable = READER(filter_##reader), .cost = time, .best_effort = true,                         \
      .refusal = COMPRESSED(name)}
+#define ENCODING(name, mark)                                                                       \
+    {name, CODEC_ENCODING, NULL, {MAGIC(mark)}, .decoder = &wide_text_decoder, .cost = 10}
 #define UNDECODED(name, extensions, command, ...)                                                  \
     {name, CODEC_UNDECODED, extensions, __VA_ARGS__, .cost = 1, .remedy = command}
 
 static const struct codec codecs[] = {
-    {"gzip", CODEC_COMPRESSION, ".gz .bgz .bgzf .tgz", .sniff = is_gzip, .open = gzip_open,
+    {"gzip", CODEC_COMPRESSION, ".gz .bgz .bgzf .tgz", .sniff = is_gzip, &gzip_decoder,
      .framing = &bgzf_framing, .cost = 25, .refusal = COMPRESSED("gzip")},
     {"lz4", CODEC_COMPRESSION, ".lz4", {MAGIC(LZ4_MAGIC), MAGIC(LZ4_LEGACY_MAGIC)},
-     is_lz4_after_metadata, lz4_open, .cost = 10, .refusal = COMPRESSED("lz4")},
-    {"zstd", CODEC_COMPRESSION, ".zst .zstd", {MAGIC(ZSTD_MAGIC)}, is_skippable_frame, zstd_open,
-     .framing = &zstd_framing, .cost = 25, .refusal = COMPRESSED("zstd")},
-    {"xz", CODEC_COMPRESSION, ".xz", {MAGIC("\xFD\x37zXZ")}, .open = libarchive_open_filter,
-     .enable = READER(filter_xz), .framing = &xz_framing,
-     .cost = 300, .refusal = COMPRESSED("xz")},
+     is_lz4_after_metadata, &lz4_decoder, .cost = 10, .refusal = COMPRESSED("lz4")},
+    {"zstd", CODEC_COMPRESSION, ".zst .zstd", {MAGIC(ZSTD_MAGIC)}, is_skippable_frame,
+     &zstd_decoder, .framing = IF_BUILT(HAVE_ZSTD, &zstd_framing), .cost = 25,
+     .refusal = COMPRESSED("zstd")},
+    {"xz", CODEC_COMPRESSION, ".xz", {MAGIC("\xFD\x37zXZ")}, .decoder = &libarchive_filter_decoder,
+     READER(filter_xz), IF_BUILT(HAVE_LIBLZMA, &xz_framing),
+     IF_BUILT(HAVE_LIBLZMA, &xz_frame_decoder), .cost = 300, .refusal = COMPRESSED("xz")},
     {"zip", CODEC_ARCHIVE, ".zip", {MAGIC("PK\x03\x04"), MAGIC("PK\x05\x06")},
-     .open = libarchive_open_archive, .enable = READER(format_zip_streamable),
+     .decoder = &libarchive_archive_decoder, .enable = READER(format_zip_streamable),
      .cost = 80, .refusal = "a zip archive or a workbook; unpack it, or save it as CSV"},
-    {"bzip2", CODEC_COMPRESSION, ".bz2", .sniff = is_bzip2, .open = libarchive_open_filter,
-     .enable = READER(filter_bzip2), .framing = &bzip2_framing,
-     .cost = 1000, .refusal = COMPRESSED("bzip2")},
+    {"bzip2", CODEC_COMPRESSION, ".bz2", .sniff = is_bzip2, &libarchive_filter_decoder,
+     READER(filter_bzip2), IF_BUILT(HAVE_LIBBZ2, &bzip2_framing),
+     IF_BUILT(HAVE_LIBBZ2, &bzip2_frame_decoder), .cost = 1000, .refusal = COMPRESSED("bzip2")},
     {"tar", CODEC_ARCHIVE, ".tar", {MAGIC_AT(257, "ustar\0"), MAGIC_AT(257, "ustar  \0")},
-     is_old_tar, libarchive_open_archive, READER(format_tar), .cost = 3,
+     is_old_tar, &libarchive_archive_decoder, READER(format_tar), .cost = 3,
      .refusal = "a tar archive; unpack it first"},
     {"HDF5", CODEC_HDF5, ".h5 .hdf5", .sniff = is_hdf5, .cost = 1,
       .refusal = "an HDF5 file, not text"},
 
     /* The names are iconv's. UTF-32LE's mark begins with UTF-16LE's, so it comes first. */
-    {"UTF-32LE", CODEC_ENCODING, NULL, {MAGIC("\xFF\xFE\0\0")}, .open = wide_text_open, .cost = 10},
-    {"UTF-32BE", CODEC_ENCODING, NULL, {MAGIC("\0\0\xFE\xFF")}, .open = wide_text_open, .cost = 10},
-    {"UTF-16LE", CODEC_ENCODING, NULL, {MAGIC("\xFF\xFE")}, .open = wide_text_open, .cost = 10},
-    {"UTF-16BE", CODEC_ENCODING, NULL, {MAGIC("\xFE\xFF")}, .open = wide_text_open, .cost = 10},
+    ENCODING("UTF-32LE", "\xFF\xFE\0\0"),
+    ENCODING("UTF-32BE", "\0\0\xFE\xFF"),
+    ENCODING("UTF-16LE", "\xFF\xFE"),
+    ENCODING("UTF-16BE", "\xFE\xFF"),
 
     ARCHIVE("7z", ".7z", 7zip, 300, {MAGIC("7z\xBC\xAF\x27\x1C")}),
     ARCHIVE("RAR", ".rar", rar, 100, {MAGIC("Rar!\x1A\x07\0")}),
@@ -71,9 +73,9 @@ static const struct codec codecs[] = {
     FILTER("lzma", ".lzma", lzma, 300, .sniff = is_lzma),
     FILTER("compress (.Z)", ".Z", compress, 100, .sniff = is_compress),
     FILTER("RPM", ".rpm", rpm, 100, {MAGIC("\xED\xAB\xEE\xDB")}),
-    {"lzop", CODEC_COMPRESSION, ".lzo", {MAGIC(LZOP_MAGIC)}, .open = lzop_open, .cost = 20,
+    {"lzop", CODEC_COMPRESSION, ".lzo", {MAGIC(LZOP_MAGIC)}, .decoder = &lzop_decoder, .cost = 20,
      .best_effort = true, .refusal = COMPRESSED("lzop")},
-    {"zlib", CODEC_COMPRESSION, ".zz .zlib", .sniff = is_zlib, .open = zlib_open, .cost = 25,
+    {"zlib", CODEC_COMPRESSION, ".zz .zlib", .sniff = is_zlib, &zlib_decoder, .cost = 25,
      .best_effort = true, .refusal = COMPRESSED("zlib")},
 
     UNDECODED("brotli", ".br", "brotli -dc FILE", .sniff = NULL),

@@ -3,6 +3,7 @@
 #define KMPSCAN_CORPUS_CODEC_CODEC_H
 
 #include "corpus/codec/frames.h"
+#include "corpus/codec/signatures.h"
 
 enum codec_kind {
     CODEC_COMPRESSION, /* holds one stream, which may have further layers */
@@ -18,18 +19,19 @@ struct magic {
     size_t length, offset;
 };
 
-/* What is being recognised. */
-struct sample {
-    struct slice head;
-    struct stream *stream; /* where more can be had; NULL if the head is all */
+/* The functions of one kind of decoder. decoder_open() makes a stream of them. */
+struct decoder_type {
+    size_t size; /* of its struct, which begins with a struct decoder */
+    /* The next three are as in struct stream, and only `produce` is required. */
+    size_t (*produce)(struct stream *stream, uint8_t *out, size_t capacity);
+    void (*release)(struct stream *stream);
+    bool (*next_member)(struct stream *stream, bool *found, struct error *error);
+    /* This prepares the zeroed struct, and may be NULL. A failure goes into the stream's fault. */
+    void (*start)(struct stream *stream);
+    const char *missing_library; /* the library that it needs, if this build lacks it */
 };
 
 struct archive;
-struct codec;
-
-/* Gives a stream over `input`, which it does not own. NULL on failure. */
-typedef struct stream *codec_opener(const struct codec *codec, struct stream *input,
-                                    const struct corpus_policy *policy, struct error *error);
 
 struct codec {
     const char *name;
@@ -38,9 +40,11 @@ struct codec {
     /* It is recognised by either magic, or else by `sniff`, which may be NULL. */
     struct magic magics[2];
     bool (*sniff)(struct sample *sample);
-    codec_opener *open;
+    const struct decoder_type *decoder;     /* NULL for HDF5 and for undecoded formats */
     int (*enable)(struct archive *library); /* for libarchive's codecs: turns its reader on */
     const struct framing *framing;          /* how a rank enters in the middle; NULL: it cannot */
+    /* This decodes a piece frame by frame. It is NULL where `decoder` does that too. */
+    const struct decoder_type *frame_decoder;
     /* The time for one stored byte, relative to plain text: the usual ratio of compression, times
      * how much slower than a scan the decoder is. */
     double cost;
@@ -51,6 +55,12 @@ struct codec {
     /* Completes "the pattern file is ...". NULL: such a file may be text after all. */
     const char *refusal;
 };
+
+/* The table of codecs refers to these. Each is defined in the file of its format. */
+extern const struct decoder_type gzip_decoder, zstd_decoder, zlib_decoder, lz4_decoder,
+    lzop_decoder, wide_text_decoder, libarchive_filter_decoder, libarchive_archive_decoder,
+    xz_frame_decoder, bzip2_frame_decoder;
+extern const struct framing bgzf_framing, zstd_framing, xz_framing, bzip2_framing;
 
 /* The table's rows, in the order in which they are tried; NULL past the end. */
 const struct codec *codec_at(size_t index);

@@ -9,15 +9,16 @@ static int choose(struct unpacker *unpacker) {
            archive_read_support_format_empty(archive);
 }
 
-static bool start(struct unpacker *unpacker) {
+static void start(struct stream *stream) {
+    struct unpacker *unpacker = (struct unpacker *)stream;
     struct archive_entry *entry;
     if (!unpacker_start(unpacker, choose))
-        return false;
+        return;
     if (archive_read_next_header(unpacker->archive, &entry) < ARCHIVE_OK)
-        return unpacker_fail(unpacker);
+        unpacker_fail(unpacker);
     /* libarchive passes on, undecoded, a stream whose header it does not accept. */
-    return archive_filter_count(unpacker->archive) > 1 ||
-           decoder_fail_corrupt(&unpacker->decoder, "its header is not valid");
+    else if (archive_filter_count(unpacker->archive) <= 1)
+        decoder_fail_corrupt(&unpacker->decoder, "its header is not valid");
 }
 
 /* libarchive may stop at the end of a stream, so it is started again on any that follows. */
@@ -33,19 +34,11 @@ static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
         if (!codec_recognises(decoder->codec, &(struct sample){.head = decoder->pending}) ||
             archive_filter_bytes(unpacker->archive, -1) == 0)
             return unpacker_fail_trailing(unpacker);
-        if (!start(unpacker))
+        start(stream);
+        if (stream->fault.status != STATUS_OK)
             return 0;
     }
 }
 
-/* A failure to start shows in the stream's fault. */
-struct stream *libarchive_open_filter(const struct codec *codec, struct stream *input,
-                                      const struct corpus_policy *policy, struct error *error) {
-    struct unpacker *unpacker = decoder_create(sizeof *unpacker, codec, input, policy, error);
-    if (!unpacker)
-        return NULL;
-    unpacker->decoder.stream.produce = produce;
-    unpacker->decoder.stream.release = unpacker_release;
-    (void)start(unpacker);
-    return &unpacker->decoder.stream;
-}
+const struct decoder_type libarchive_filter_decoder = {sizeof(struct unpacker), produce,
+                                                       unpacker_release, .start = start};

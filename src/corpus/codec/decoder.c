@@ -11,22 +11,32 @@ void decoder_keep_to_piece(struct stream *stream, struct reading *reading, struc
     decoder->input_end = reading->report.first_frame;
 }
 
-void *decoder_create(size_t size, const struct codec *codec, struct stream *input,
-                     const struct corpus_policy *policy, struct error *error) {
-    struct decoder *decoder = stream_create(size, input->name, error);
-    if (decoder) {
-        decoder->stream.release = decoder_release;
-        decoder->stream.findings = input->findings;
-        decoder->stream.scratch_folder = input->scratch_folder;
-        decoder->codec = codec;
-        decoder->input = input;
-        decoder->read_size = min_u64(max_u64(policy->block_size, SMALLEST_READ), LARGEST_READ);
-    }
-    return decoder;
+static void release(struct stream *stream) {
+    struct decoder *decoder = (struct decoder *)stream;
+    if (decoder->type->release)
+        decoder->type->release(stream);
+    buffer_free(&decoder->store);
 }
 
-void decoder_release(struct stream *stream) {
-    buffer_free(&((struct decoder *)stream)->store);
+struct stream *decoder_open(const struct codec *codec, const struct decoder_type *type,
+                            struct stream *input, const struct corpus_policy *policy,
+                            struct error *error) {
+    struct decoder *decoder = stream_create(type->size, input->name, error);
+    if (!decoder)
+        return NULL;
+    struct stream *stream = &decoder->stream;
+    stream->produce = type->produce;
+    stream->release = release;
+    stream->next_member = type->next_member;
+    stream->findings = input->findings;
+    stream->scratch_folder = input->scratch_folder;
+    decoder->codec = codec;
+    decoder->type = type;
+    decoder->input = input;
+    decoder->read_size = min_u64(max_u64(policy->block_size, SMALLEST_READ), LARGEST_READ);
+    if (type->start)
+        type->start(stream);
+    return stream;
 }
 
 bool decoder_refill(struct decoder *decoder, size_t least) {
@@ -73,24 +83,24 @@ bool decoder_at_frame(struct decoder *decoder) {
     return true;
 }
 
-bool decoder_skip_zeros(struct decoder *decoder) {
+bool decoder_need_input(struct decoder *decoder) {
+    return decoder_refill(decoder, 1) &&
+           (decoder->pending.length != 0 || decoder_fail_truncated(decoder));
+}
+
+bool decoder_skip_zeros(struct decoder *decoder, size_t least) {
     struct slice *pending = &decoder->pending;
-    for (;;) {
-        if (!decoder_refill(decoder, 1))
-            return false;
+    for (; decoder_refill(decoder, 1); *pending = slice_from(*pending, 1))
         if (pending->length == 0 || pending->data[0] != 0)
-            return true;
-        *pending = slice_from(*pending, 1);
-    }
+            return decoder_refill(decoder, least);
+    return false;
 }
 
 bool decoder_take(struct decoder *decoder, uint8_t *out, uint64_t length) {
     for (uint64_t done = 0; done < length;) {
-        if (!decoder_refill(decoder, 1))
+        if (!decoder_need_input(decoder))
             return false;
         struct slice part = slice_before(decoder->pending, length - done);
-        if (part.length == 0)
-            return decoder_fail_truncated(decoder);
         if (out)
             memcpy(out + done, part.data, part.length);
         decoder->pending = slice_from(decoder->pending, part.length);

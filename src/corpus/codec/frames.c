@@ -27,9 +27,9 @@ bool frames_find(const struct framing *framing, struct seekable *file, struct pi
                 break;
             at = (size_t)(first - chunk);
             struct slice head = {first, length - at};
-            bool believable = false;
+            bool believable = framing->starts_frame(head);
             *found = offset + at;
-            if (framing->starts_frame(head) &&
+            if (believable && framing->ends_well &&
                 !framing->ends_well(file, *found, head, &believable, error))
                 return false;
             if (believable)

@@ -11,8 +11,6 @@
 /* Enough of a frame's start for `starts_frame`. */
 enum { FRAME_SIGNATURE_LENGTH = 18 };
 
-struct codec;
-
 struct framing {
     uint8_t first_byte;   /* of every frame */
     uint64_t false_reach; /* no chain of false frames goes further */
@@ -26,9 +24,6 @@ struct framing {
     /* For a format that lists its frames: takes the place of the first four members. */
     bool (*look_up)(struct seekable *file, struct piece piece, uint64_t *found,
                     struct error *error);
-    /* Gives a decoder that minds the frames, where the codec's usual one does not. May be NULL. */
-    struct stream *(*open)(const struct codec *codec, struct stream *input,
-                           const struct corpus_policy *policy, struct error *error);
 };
 
 /* The first frame that starts within the piece, or NO_FRAME. */

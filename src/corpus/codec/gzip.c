@@ -115,7 +115,7 @@ static void pass_over_junk(struct decoder *decoder) {
 /* False at the end of the input, too. */
 static bool begin_member(struct gzip *gzip) {
     struct decoder *decoder = &gzip->decoder;
-    if (!decoder_skip_zeros(decoder) || !decoder_refill(decoder, USUAL_HEADER))
+    if (!decoder_skip_zeros(decoder, USUAL_HEADER))
         return false;
     if (gzip->had_member)
         pass_over_junk(decoder);
@@ -213,20 +213,15 @@ static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
 
 static void release(struct stream *stream) {
     buffer_free(&((struct gzip *)stream)->history);
-    decoder_release(stream);
 }
 
-struct stream *gzip_open(const struct codec *codec, struct stream *input,
-                         const struct corpus_policy *policy, struct error *error) {
-    struct gzip *gzip = decoder_create(sizeof *gzip, codec, input, policy, error);
-    if (!gzip)
-        return NULL;
-    gzip->decoder.stream.produce = produce;
-    gzip->decoder.stream.release = release;
+static void start(struct stream *stream) {
+    struct gzip *gzip = (struct gzip *)stream;
     gzip->pause_at = NO_BLOCK;
     isal_inflate_init(&gzip->state);
-    return &gzip->decoder.stream;
 }
+
+const struct decoder_type gzip_decoder = {sizeof(struct gzip), produce, release, .start = start};
 
 void gzip_enter(struct stream *stream, struct seekable *file, const struct access_point *point) {
     struct gzip *gzip = (struct gzip *)stream;

@@ -1,4 +1,4 @@
-/* Lets a gzip decoder, made by gzip_open, begin and pause at deflate blocks in the middle of a
+/* Lets a decoder of the type gzip_decoder begin and pause at deflate blocks in the middle of a
  * file. Only the gzip_access folders need this. A "window" is here deflate's sliding window. */
 #ifndef KMPSCAN_CORPUS_CODEC_GZIP_H
 #define KMPSCAN_CORPUS_CODEC_GZIP_H

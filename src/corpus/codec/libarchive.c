@@ -89,7 +89,7 @@ bool unpacker_reclaim_rest(struct unpacker *unpacker) {
     uint64_t used = unpacker->opened_at + (uint64_t)archive_filter_bytes(unpacker->archive, -1);
     uint64_t left = minus_u64(decoder->input_end, used);
     decoder->pending = slice_last(unpacker->offered, left);
-    return left <= unpacker->offered.length ? decoder_skip_zeros(decoder)
+    return left <= unpacker->offered.length ? decoder_skip_zeros(decoder, 0)
                                             : unpacker_fail_trailing(unpacker);
 }
 
@@ -146,7 +146,6 @@ void unpacker_release(struct stream *stream) {
     struct unpacker *unpacker = (struct unpacker *)stream;
     (void)archive_read_free(unpacker->archive);
     buffer_free(&unpacker->tail);
-    decoder_release(stream);
 }
 
 bool unpacker_start(struct unpacker *unpacker, int (*choose)(struct unpacker *)) {

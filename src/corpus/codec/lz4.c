@@ -1,7 +1,6 @@
 /* lz4 through liblz4, frame after frame. libarchive's reader is no substitute: it keeps only one
  * block of history, and so misreads the short linked blocks that a logger flushes. */
 #include "corpus/codec/decoder.h"
-#include "corpus/codec/signatures.h"
 
 #include <lz4.h>
 #include <lz4frame.h>
@@ -27,10 +26,8 @@ static size_t continue_frame(struct lz4 *lz4, uint8_t *out, size_t capacity) {
     const size_t wanted = lz4->input_wanted;
     size_t used = 0, length = capacity;
     if (!lz4->output_waiting) {
-        if (!decoder_refill(decoder, 1))
+        if (!decoder_need_input(decoder))
             return 0;
-        if (decoder->pending.length == 0)
-            return decoder_fail_truncated(decoder);
         used = min_u64(wanted > BLOCK_HEADER ? wanted - BLOCK_HEADER : wanted,
                        decoder->pending.length);
     }
@@ -72,8 +69,7 @@ static bool continue_legacy_frame(struct lz4 *lz4) {
 static bool begin_frame(struct lz4 *lz4) {
     struct decoder *decoder = &lz4->decoder;
     const size_t magic_length = sizeof LZ4_LEGACY_MAGIC - 1;
-    if (!decoder_skip_zeros(decoder) || !decoder_refill(decoder, magic_length) ||
-        decoder->pending.length == 0)
+    if (!decoder_skip_zeros(decoder, magic_length) || decoder->pending.length == 0)
         return false;
     lz4->in_legacy_frame = STARTS_WITH(decoder->pending, LZ4_LEGACY_MAGIC);
     lz4->input_wanted = lz4->in_legacy_frame ? 0 : magic_length;
@@ -84,14 +80,12 @@ static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
     struct lz4 *lz4 = (struct lz4 *)stream;
     size_t length = 0;
     while (length == 0 && stream->fault.status == STATUS_OK) {
-        if (lz4->ready.length != 0) {
-            length = min_u64(capacity, lz4->ready.length);
-            slice_take(&lz4->ready, out, length);
-        } else if (lz4->input_wanted != 0) {
+        if (lz4->ready.length != 0)
+            length = slice_read(&lz4->ready, out, capacity);
+        else if (lz4->input_wanted != 0)
             length = continue_frame(lz4, out, capacity);
-        } else if (!(lz4->in_legacy_frame ? continue_legacy_frame(lz4) : begin_frame(lz4))) {
+        else if (!(lz4->in_legacy_frame ? continue_legacy_frame(lz4) : begin_frame(lz4)))
             break;
-        }
     }
     return length;
 }
@@ -101,19 +95,12 @@ static void release(struct stream *stream) {
     (void)LZ4F_freeDecompressionContext(lz4->context);
     buffer_free(&lz4->stored);
     buffer_free(&lz4->text);
-    decoder_release(stream);
 }
 
-struct stream *lz4_open(const struct codec *codec, struct stream *input,
-                        const struct corpus_policy *policy, struct error *error) {
-    struct lz4 *lz4 = decoder_create(sizeof *lz4, codec, input, policy, error);
-    if (!lz4)
-        return NULL;
-    lz4->decoder.stream.produce = produce;
-    lz4->decoder.stream.release = release;
-    if (!LZ4F_isError(LZ4F_createDecompressionContext(&lz4->context, LZ4F_VERSION)))
-        return &lz4->decoder.stream;
-    fail_memory(error);
-    stream_close(&lz4->decoder.stream);
-    return NULL;
+static void start(struct stream *stream) {
+    struct lz4 *lz4 = (struct lz4 *)stream;
+    if (LZ4F_isError(LZ4F_createDecompressionContext(&lz4->context, LZ4F_VERSION)))
+        fail_memory(&stream->fault);
 }
+
+const struct decoder_type lz4_decoder = {sizeof(struct lz4), produce, release, .start = start};

@@ -1,7 +1,6 @@
 /* lzop files: a header, and blocks that liblzo decodes. All numbers are big-endian. libarchive as
  * distributions build it would run the lzop program instead. */
 #include "corpus/codec/decoder.h"
-#include "corpus/codec/signatures.h"
 
 #include <lzo/lzo1x.h>
 #include <string.h>
@@ -41,8 +40,7 @@ static uint32_t take_number(struct decoder *decoder, size_t width) {
 /* False at the end of the input, too. */
 static bool read_header(struct lzop *lzop) {
     struct decoder *decoder = &lzop->decoder;
-    if (!decoder_skip_zeros(decoder) || !decoder_refill(decoder, sizeof LZOP_MAGIC) ||
-        decoder->pending.length == 0)
+    if (!decoder_skip_zeros(decoder, sizeof LZOP_MAGIC) || decoder->pending.length == 0)
         return false;
     if (!STARTS_WITH(decoder->pending, LZOP_MAGIC))
         return decoder_fail_corrupt(decoder, "something else follows its end");
@@ -96,27 +94,17 @@ static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
         if (stream->fault.status != STATUS_OK || (length != 0 && !read_block(lzop, length)))
             return 0;
     }
-    size_t length = min_u64(capacity, lzop->ready.length);
-    slice_take(&lzop->ready, out, length);
-    return length;
+    return slice_read(&lzop->ready, out, capacity);
 }
 
 static void release(struct stream *stream) {
     buffer_free(&((struct lzop *)stream)->stored);
     buffer_free(&((struct lzop *)stream)->text);
-    decoder_release(stream);
 }
 
-struct stream *lzop_open(const struct codec *codec, struct stream *input,
-                         const struct corpus_policy *policy, struct error *error) {
-    if (lzo_init() != LZO_E_OK) {
-        fail(error, "%s: liblzo cannot start", input->name);
-        return NULL;
-    }
-    struct lzop *lzop = decoder_create(sizeof *lzop, codec, input, policy, error);
-    if (!lzop)
-        return NULL;
-    lzop->decoder.stream.produce = produce;
-    lzop->decoder.stream.release = release;
-    return &lzop->decoder.stream;
+static void start(struct stream *stream) {
+    if (lzo_init() != LZO_E_OK)
+        fail(&stream->fault, "%s: liblzo cannot start", stream->name);
 }
+
+const struct decoder_type lzop_decoder = {sizeof(struct lzop), produce, release, .start = start};

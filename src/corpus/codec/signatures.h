@@ -2,7 +2,13 @@
 #ifndef KMPSCAN_CORPUS_CODEC_SIGNATURES_H
 #define KMPSCAN_CORPUS_CODEC_SIGNATURES_H
 
-#include "corpus/codec/codec.h"
+#include "corpus/source/stream.h"
+
+/* The first bytes of an input whose format is to be recognised. */
+struct sample {
+    struct slice head;
+    struct stream *stream; /* where more bytes can be read; NULL if `head` is all there is */
+};
 
 #define GZIP_MAGIC "\x1F\x8B\x08"
 #define ZSTD_MAGIC "\x28\xB5\x2F\xFD"

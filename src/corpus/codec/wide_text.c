@@ -81,35 +81,26 @@ static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
     while (text->ready.length == 0)
         if (!convert_some(text))
             return 0;
-    size_t length = min_u64(capacity, text->ready.length);
-    memcpy(out, text->ready.data, length);
-    text->ready = slice_from(text->ready, length);
-    return length;
+    return slice_read(&text->ready, out, capacity);
 }
 
 static void release(struct stream *stream) {
-    (void)iconv_close(((struct wide_text *)stream)->converter);
-    decoder_release(stream);
+    iconv_t converter = ((struct wide_text *)stream)->converter;
+    if ((intptr_t)converter != -1)
+        (void)iconv_close(converter);
 }
 
-struct stream *wide_text_open(const struct codec *codec, struct stream *input,
-                              const struct corpus_policy *policy, struct error *error) {
-    struct wide_text *text = decoder_create(sizeof *text, codec, input, policy, error);
-    if (!text)
-        return NULL;
+static void start(struct stream *stream) {
+    struct wide_text *text = (struct wide_text *)stream;
     struct decoder *decoder = &text->decoder;
-    const char *encoding = codec->name;
-    text->width = codec->magics[0].length;
+    const char *encoding = decoder->codec->name;
+    text->width = decoder->codec->magics[0].length;
     text->converter = iconv_open("UTF-8", encoding);
-    if ((intptr_t)text->converter == -1) {
-        fail(error, "%s: cannot decode %s: %s", input->name, encoding, strerror(errno));
-        stream_close(&decoder->stream);
-        return NULL;
-    }
-
-    decoder->stream.produce = produce;
-    decoder->stream.release = release;
-    if (decoder_refill(decoder, text->width))
+    if ((intptr_t)text->converter == -1)
+        fail(&stream->fault, "%s: cannot decode %s: %s", stream->name, encoding, strerror(errno));
+    else if (decoder_refill(decoder, text->width))
         decoder->pending = slice_from(decoder->pending, text->width);
-    return &decoder->stream;
 }
+
+const struct decoder_type wide_text_decoder = {sizeof(struct wide_text), produce, release,
+                                               .start = start};

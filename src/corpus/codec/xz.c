@@ -126,8 +126,8 @@ static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
             fail_memory(&stream->fault);
         else if (code != LZMA_OK)
             decoder_fail_corrupt(decoder, "a block cannot be decoded");
-        else if (length == 0 && decoder_refill(decoder, 1) && decoder->pending.length == 0)
-            decoder_fail_truncated(decoder);
+        else if (length == 0 && !decoder_need_input(decoder))
+            break;
     }
     return length;
 }
@@ -135,18 +135,7 @@ static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
 static void release(struct stream *stream) {
     lzma_end(&((struct xz *)stream)->state);
     lzma_index_end(((struct xz *)stream)->index, NULL);
-    decoder_release(stream);
 }
 
-static struct stream *open_blocks(const struct codec *codec, struct stream *input,
-                                  const struct corpus_policy *policy, struct error *error) {
-    struct xz *xz = decoder_create(sizeof *xz, codec, input, policy, error);
-    if (!xz)
-        return NULL;
-    xz->decoder.stream.produce = produce;
-    xz->decoder.stream.release = release;
-    return &xz->decoder.stream;
-}
-
-const struct framing xz_framing = {
-    .has_frames = has_blocks, .look_up = look_up, .open = open_blocks};
+const struct decoder_type xz_frame_decoder = {sizeof(struct xz), produce, .release = release};
+const struct framing xz_framing = {.has_frames = has_blocks, .look_up = look_up};

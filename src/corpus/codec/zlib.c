@@ -15,7 +15,7 @@ static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
     struct inflate_state *state = &zlib->state;
     for (;;) {
         if (!zlib->in_stream) {
-            if (!decoder_skip_zeros(decoder) || decoder->pending.length == 0)
+            if (!decoder_skip_zeros(decoder, 0) || decoder->pending.length == 0)
                 return 0;
             isal_inflate_init(state);
             state->crc_flag = ISAL_ZLIB;
@@ -46,11 +46,4 @@ static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
     }
 }
 
-struct stream *zlib_open(const struct codec *codec, struct stream *input,
-                         const struct corpus_policy *policy, struct error *error) {
-    struct zlib *zlib = decoder_create(sizeof *zlib, codec, input, policy, error);
-    if (!zlib)
-        return NULL;
-    zlib->decoder.stream.produce = produce;
-    return &zlib->decoder.stream;
-}
+const struct decoder_type zlib_decoder = {sizeof(struct zlib), .produce = produce};

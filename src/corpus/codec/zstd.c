@@ -1,6 +1,5 @@
 /* zstd through libzstd, frame after frame. */
 #include "corpus/codec/decoder.h"
-#include "corpus/codec/signatures.h"
 
 #include <zstd.h>
 #include <zstd_errors.h>
@@ -99,7 +98,7 @@ struct zstd {
 /* False at the end of the input, too. */
 static bool begin_frame(struct zstd *zstd) {
     struct decoder *decoder = &zstd->decoder;
-    if (!decoder_skip_zeros(decoder) || !decoder_refill(decoder, FRAME_SIGNATURE_LENGTH))
+    if (!decoder_skip_zeros(decoder, FRAME_SIGNATURE_LENGTH))
         return false;
     zstd->input_wanted = 1;
     zstd->output_waiting = false;
@@ -124,10 +123,8 @@ static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
     while (output.pos == 0) {
         if (zstd->input_wanted == 0 && !begin_frame(zstd))
             return 0;
-        if (!zstd->output_waiting && !decoder_refill(decoder, 1))
+        if (!zstd->output_waiting && !decoder_need_input(decoder))
             return 0;
-        if (!zstd->output_waiting && decoder->pending.length == 0)
-            return decoder_fail_truncated(decoder);
         ZSTD_inBuffer input = {decoder->pending.data, input_for_call(zstd), 0};
         size_t result = ZSTD_decompressStream(zstd->context, &output, &input);
         if (ZSTD_getErrorCode(result) == ZSTD_error_memory_allocation)
@@ -143,22 +140,13 @@ static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
 
 static void release(struct stream *stream) {
     ZSTD_freeDCtx(((struct zstd *)stream)->context);
-    decoder_release(stream);
 }
 
-struct stream *zstd_open(const struct codec *codec, struct stream *input,
-                         const struct corpus_policy *policy, struct error *error) {
-    struct zstd *zstd = decoder_create(sizeof *zstd, codec, input, policy, error);
-    if (!zstd)
-        return NULL;
-    zstd->decoder.stream.produce = produce;
-    zstd->decoder.stream.release = release;
-    zstd->context = ZSTD_createDCtx();
+static void start(struct stream *stream) {
+    ZSTD_DCtx *context = ((struct zstd *)stream)->context = ZSTD_createDCtx();
     int widest = ZSTD_dParam_getBounds(ZSTD_d_windowLogMax).upperBound;
-    if (zstd->context &&
-        !ZSTD_isError(ZSTD_DCtx_setParameter(zstd->context, ZSTD_d_windowLogMax, widest)))
-        return &zstd->decoder.stream;
-    fail_memory(error);
-    stream_close(&zstd->decoder.stream);
-    return NULL;
+    if (!context || ZSTD_isError(ZSTD_DCtx_setParameter(context, ZSTD_d_windowLogMax, widest)))
+        fail_memory(&stream->fault);
 }
+
+const struct decoder_type zstd_decoder = {sizeof(struct zstd), produce, release, .start = start};

@@ -22,7 +22,7 @@ struct gzip_piece {
  * which is too late for a job that may succeed without reading all of it. */
 bool gzip_access_applies(const struct codec *codec, uint64_t file_size,
                          const struct corpus_policy *policy) {
-    return codec->open == gzip_open && !policy->keep_going && !policy->stops_early &&
+    return codec->decoder == &gzip_decoder && !policy->keep_going && !policy->stops_early &&
            file_size >= 2 * access_point_spacing(0, policy->block_size);
 }
 
@@ -131,7 +131,7 @@ struct stream *gzip_access_open_piece(const struct codec *codec, struct stream *
         return NULL;
     }
     input->findings = &reading->findings;
-    struct stream *decoder = gzip_open(codec, input, reading->policy, error);
+    struct stream *decoder = decoder_open(codec, &gzip_decoder, input, reading->policy, error);
     struct gzip_piece *piece = decoder ? stream_create(sizeof *piece, decoder->name, error) : NULL;
     if (!piece) {
         stream_close(decoder);

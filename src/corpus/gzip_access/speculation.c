@@ -52,8 +52,8 @@ static bool open_side(struct speculation *speculation, int side, const struct ac
         file_stream(speculation->file, point ? point->bit / 8 : 0, NULL, &ignored);
     if (speculation->inputs[side])
         speculation->decoders[side] =
-            gzip_open(codec_at(speculation->unit->facts.codec), speculation->inputs[side],
-                      speculation->policy, &ignored);
+            decoder_open(codec_at(speculation->unit->facts.codec), &gzip_decoder,
+                         speculation->inputs[side], speculation->policy, &ignored);
     if (speculation->decoders[side])
         gzip_enter(speculation->decoders[side], file_seekable(speculation->file), point);
     return speculation->decoders[side] != NULL;

@@ -84,7 +84,7 @@ static void review(struct survey *survey, const struct dataset *dataset, enum la
                head[length - 1] == 0)
             length--;
         const struct codec *codec = sniff_bytes((struct slice){head, length});
-        if (codec && (codec->open || codec->sniff == is_unmarked_utf16))
+        if (codec && (codec->decoder || codec->sniff == is_unmarked_utf16))
             reason = "its bytes are compressed or wide text, which is not decoded inside HDF5; "
                      "write them to a file";
         else if (survey->probing->policy->sniff_sequences)

@@ -30,9 +30,8 @@ struct alignments {
 };
 
 static bool fail_reading(const struct alignments *reads, const char *cause) {
-    const struct error *fault = &reads->source.fault;
-    if (fault->status != STATUS_OK)
-        error_set(reads->error, fault->status, fault->damaged_input, "%s", fault->text);
+    if (reads->source.fault.status != STATUS_OK)
+        return fail_as(reads->error, &reads->source.fault);
     return fail_input(reads->error, "%s: cannot read this %s data: %s", reads->source.stream->name,
                       reads->title, cause);
 }

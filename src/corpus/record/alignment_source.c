@@ -93,8 +93,7 @@ static ssize_t give(hFILE *file, void *out, size_t capacity) {
     struct slice ready;
     while ((ready = givable(source)).length == 0 && !source->ended)
         read_more(source);
-    size_t length = min_u64(capacity, ready.length);
-    slice_take(&ready, out, length);
+    size_t length = slice_read(&ready, out, capacity);
     source->held_given += length;
     return (ssize_t)length;
 }

@@ -16,6 +16,19 @@ void *stream_create(size_t size, const char *name, struct error *error) {
     return stream;
 }
 
+static size_t produce_from_memory(struct stream *stream, uint8_t *out, size_t capacity) {
+    return slice_read(&stream->whole, out, capacity);
+}
+
+struct stream *stream_in_memory(const char *name, struct slice bytes, struct error *error) {
+    struct stream *stream = stream_create(sizeof *stream, name, error);
+    if (stream) {
+        stream->produce = produce_from_memory;
+        stream->whole = bytes;
+    }
+    return stream;
+}
+
 void stream_close(struct stream *stream) {
     if (!stream)
         return;
@@ -42,10 +55,7 @@ bool stream_read(struct stream *stream, uint8_t *out, size_t capacity, size_t *l
         return true;
     }
     *length = produce(stream, out, capacity);
-    if (*length != 0 || stream->fault.status == STATUS_OK)
-        return true;
-    error_set(error, stream->fault.status, stream->fault.damaged_input, "%s", stream->fault.text);
-    return false;
+    return *length != 0 || stream->fault.status == STATUS_OK || fail_as(error, &stream->fault);
 }
 
 struct slice stream_peek(struct stream *stream, size_t length) {
@@ -57,15 +67,6 @@ struct slice stream_peek(struct stream *stream, size_t length) {
     for (size_t got = 1; got != 0 && peeked->length < length; peeked->length += got)
         got = produce(stream, peeked->data + peeked->length, length - peeked->length);
     return slice_before(buffer_slice(peeked), length);
-}
-
-bool stream_read_fully(struct stream *stream, uint8_t *out, size_t *length, struct error *error) {
-    size_t wanted = *length;
-    *length = 0;
-    for (size_t got = 1; got != 0 && *length < wanted; *length += got)
-        if (!stream_read(stream, out + *length, wanted - *length, &got, error))
-            return false;
-    return true;
 }
 
 bool stream_has_failed(const struct stream *stream) {

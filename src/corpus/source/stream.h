@@ -43,15 +43,14 @@ struct stream {
 
 /* Zeroed but for the name; NULL, with the error set, for want of memory. */
 void *stream_create(size_t size, const char *name, struct error *error);
+/* The bytes must outlive the stream. */
+struct stream *stream_in_memory(const char *name, struct slice bytes, struct error *error);
 void stream_close(struct stream *stream);
 
 /* A length of 0 is the end. Fails only once all bytes before the fault have been read. */
 MUST_USE bool stream_read(struct stream *stream, uint8_t *out, size_t capacity, size_t *length,
                           struct error *error);
 
-/* Reads `*length` bytes, or up to the end. */
-MUST_USE bool stream_read_fully(struct stream *stream, uint8_t *out, size_t *length,
-                                struct error *error);
 /* Whether the stream itself, or the file under it, has failed. */
 bool stream_has_failed(const struct stream *stream);
 
