@@ -3,10 +3,10 @@
 #include "corpus/codec/decoder.h"
 #include "corpus/gzip_access/gzip_access.h"
 #include "corpus/hdf5/read.h"
-#include "corpus/hdf5/survey.h"
+#include "corpus/hdf5/units.h"
 #include "corpus/layers.h"
 #include "corpus/probe.h"
-#include "corpus/record/reader.h"
+#include "corpus/record/format.h"
 #include "corpus/record/reference.h"
 #include "corpus/sniff.h"
 
@@ -21,11 +21,11 @@ static void start_piece(struct reading *reading, const struct unit *unit, struct
 static bool read_small_hdf5(struct reading *reading, const struct unit *file, struct error *error) {
     struct piece piece = reading->report.piece;
     struct catalogue datasets = {0};
-    bool ok =
-        records_check_reads(reading, file->path, false, error) &&
-        hdf5_catalogue(&(struct probing){.policy = reading->policy, .outputs = reading->outputs},
-                       file, &datasets, error) &&
-        catalogue_index(&datasets, error);
+    bool ok = records_check_reads(reading, file->path, false, error) &&
+              hdf5_add_units(
+                  &(struct hdf5_request){.policy = reading->policy, .outputs = reading->outputs},
+                  file, &datasets, error) &&
+              catalogue_index(&datasets, error);
     reading->may_cut = false;
     buffer_append(&reading->findings, datasets.findings.data, datasets.findings.length);
     ok = ok && buffer_check(&datasets.findings, error);
@@ -49,7 +49,8 @@ static bool read_whole(struct reading *reading, const struct unit *unit, struct 
     struct stream *stream = file_stream(file, 0, reading, error);
     if (!stream)
         return false;
-    stream->neutral_name = name_is_neutral(unit->path, &reading->neutral_extension);
+    stream->has_unknown_extension =
+        sniff_extension_is_unknown(unit->path, &reading->unknown_extension);
     const struct codec *codec = sniff_stream(reading->policy, stream);
     bool ok = codec && codec->kind == CODEC_HDF5 ? read_small_hdf5(reading, unit, error)
                                                  : layers_read(reading, stream, codec, error);

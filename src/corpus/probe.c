@@ -1,8 +1,9 @@
 #include "corpus/probe.h"
 
 #include "base/files.h"
+#include "corpus/codec/decoder.h"
 #include "corpus/gzip_access/gzip_access.h"
-#include "corpus/hdf5/survey.h"
+#include "corpus/hdf5/units.h"
 #include "corpus/listing.h"
 #include "corpus/record/format.h"
 #include "corpus/sniff.h"
@@ -75,7 +76,9 @@ static bool probe_content(const struct probing *probing, struct unit *unit,
     stream_close(stream);
     file_close(file);
     if (codec && codec->kind == CODEC_HDF5)
-        return hdf5_catalogue(probing, unit, catalogue, error);
+        return hdf5_add_units(&(struct hdf5_request){policy, probing->outputs, probing->needs_text,
+                                                     probing->needs_datasets},
+                              unit, catalogue, error);
     /* A byte of a binary format holds several bases. */
     bool packed_bases = !codec && record_format_at(unit->facts.format)->binary;
     unit->facts.cost = cost_of(codec, unit->facts.file_size) * (packed_bases ? 8 : 1);
@@ -123,8 +126,8 @@ static bool probe_file(struct probing *probing, struct unit *unit, struct catalo
     else if (!probing->skips_small_files || facts.st_size >= SMALL_FILE)
         return probe_content(probing, unit, catalogue, error);
     /* Only the estimate goes by the name. */
-    bool neutral = name_is_neutral(unit->path, &probing->neutral_extension);
-    unit->facts.cost = OPENING_COST + cost_of(neutral ? NULL : codec_by_extension(unit->path),
+    bool unknown = sniff_extension_is_unknown(unit->path, &probing->unknown_extension);
+    unit->facts.cost = OPENING_COST + cost_of(unknown ? NULL : codec_by_extension(unit->path),
                                               unit->facts.file_size);
     catalogue_add(catalogue, unit);
     return unit->facts.kind == UNIT_PIPE || guard_outputs(probing, *unit, error);

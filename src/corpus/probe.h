@@ -4,7 +4,6 @@
 
 #include "corpus/catalogue.h"
 #include "corpus/current_folder.h"
-#include "corpus/neutral_name.h"
 
 /* Among many files, a small one is neither looked at nor split, and is read without MPI-IO. */
 enum { MANY_FILES = 256, SMALL_FILE = 1 << 20 };
@@ -15,8 +14,8 @@ struct probing {
     bool skips_small_files;
     /* Whether an HDF5 file without any text, or without a --dataset, is a fault and not a note. */
     bool needs_text, needs_datasets;
-    struct neutral_extension neutral_extension;
-    struct current_folder folder; /* for the caller to leave */
+    struct slice unknown_extension; /* the cache of sniff_extension_is_unknown */
+    struct current_folder folder;   /* for the caller to leave */
 };
 
 /* Adds the units of one entry of the listing. With --keep-going, an unreadable file is a unit. */

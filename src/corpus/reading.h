@@ -3,7 +3,6 @@
 #define KMPSCAN_CORPUS_READING_H
 
 #include "corpus/codec/gzip_checksum.h"
-#include "corpus/neutral_name.h"
 #include "corpus/policy.h"
 #include "corpus/record/kernels.h"
 #include "corpus/source/stream.h"
@@ -66,13 +65,13 @@ struct reading {
     struct buffer damage;
     struct buffer findings; /* of this piece */
 
-    struct neutral_extension neutral_extension;
-    uint8_t last_byte;           /* that a record reader has got */
-    struct buffer block;         /* scratch of the record readers */
-    struct buffer name;          /* likewise */
-    struct buffer sample;        /* with --dna: the first strings of an HDF5 piece */
-    struct hdf5_file *hdf5;      /* the last one used, kept open for its next dataset */
-    struct reference *reference; /* opened when aligned reads first need it */
+    struct slice unknown_extension; /* the cache of sniff_extension_is_unknown */
+    uint8_t last_byte;              /* that a record reader has got */
+    struct buffer block;            /* scratch of the record readers */
+    struct buffer name;             /* likewise */
+    struct buffer sample;           /* with --dna: the first strings of an HDF5 piece */
+    struct hdf5_file *hdf5;         /* the last one used, kept open for its next dataset */
+    struct reference *reference;    /* opened when aligned reads first need it */
 };
 
 /* Whether a record reader starts, and whether it stops, somewhere inside its input. */

@@ -1,8 +1,7 @@
 #include "corpus/sniff.h"
 
 #include "base/text.h"
-#include "corpus/codec/signatures.h"
-#include "corpus/record/reader.h"
+#include "corpus/record/format.h"
 
 #include <ctype.h>
 #include <fnmatch.h>
@@ -24,7 +23,7 @@ struct sniffed sniff_format(const struct corpus_policy *policy, struct stream *s
     if (STARTS_WITH(head, "\0\x05\x16\x07"))
         return (struct sniffed){INPUT_TEXT, false};
     unsigned named = INPUT_AUTO, hinted = INPUT_AUTO;
-    if (!stream->neutral_name) {
+    if (!stream->has_unknown_extension) {
         struct slice stem = codec_strip_extensions(stream->name);
         named = record_format_by_extension(stem, false);
         hinted = record_format_by_extension(stem, true);
@@ -40,6 +39,17 @@ struct sniffed sniff_format(const struct corpus_policy *policy, struct stream *s
     bool as_released = policy->sniff_sequences && found <= INPUT_FASTQ &&
                        !STARTS_WITH(records_skip_filler(head), ";");
     return (struct sniffed){found, !as_released};
+}
+
+bool sniff_extension_is_unknown(const char *name, struct slice *cache) {
+    const struct slice extension = text_extension(slice_of_string(name));
+    if (extension.length == 0 || slice_equal(extension, *cache))
+        return true;
+    if (codec_by_extension(name) || record_format_by_extension(extension, false) != INPUT_AUTO ||
+        record_format_by_extension(extension, true) != INPUT_AUTO)
+        return false;
+    *cache = extension;
+    return true;
 }
 
 bool sniff_names_split_part(const char *name) {
@@ -78,7 +88,7 @@ static bool review_format(struct slice head, const char *name, struct buffer *fi
 /* Whether the name promises a codec that the content lacks: the file's start may be damaged. */
 static bool review_name(struct slice head, const struct stream *stream, struct buffer *findings) {
     const char *name = stream->name;
-    const struct codec *promised = stream->neutral_name ? NULL : codec_by_extension(name);
+    const struct codec *promised = stream->has_unknown_extension ? NULL : codec_by_extension(name);
     bool binary = looks_binary(slice_before(head, promised ? head.length : 64));
     if (binary && sniff_names_split_part(name))
         findings_add(findings, FINDING_UNSEARCHED, name, SPLIT_PART_REASON);

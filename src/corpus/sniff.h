@@ -34,6 +34,10 @@ void sniff_review(const struct corpus_policy *policy, struct stream *stream,
                   const struct codec *codec, unsigned format, bool by_name,
                   struct buffer *findings);
 
+/* Whether the name's extension suggests neither a codec nor a record format. The files of a folder
+ * mostly share theirs, so `cache`, which starts zeroed, points to the last such extension. */
+bool sniff_extension_is_unknown(const char *name, struct slice *cache);
+
 /* Whether the name is that of one part of an archive that was split, such as "logs.7z.001". */
 bool sniff_names_split_part(const char *name);
 #define SPLIT_PART_REASON                                                                          \

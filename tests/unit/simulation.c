@@ -1,6 +1,6 @@
 #include "simulation.h"
 
-#include "corpus/record/reader.h"
+#include "corpus/record/format.h"
 #include "result/extract/printer.h"
 #include "scan/scanner.h"
 

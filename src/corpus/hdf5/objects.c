@@ -79,18 +79,19 @@ static bool list_selected(struct lister *lister, const char *given, bool needed,
     return kind == H5I_DATASET || list_group(lister, path, error);
 }
 
-bool objects_list(const struct probing *probing, const struct hdf5_file *file, struct buffer *paths,
-                  struct buffer *linked, struct catalogue *catalogue, struct error *error) {
+bool objects_list(const struct hdf5_request *request, const struct hdf5_file *file,
+                  struct buffer *paths, struct buffer *linked, struct catalogue *catalogue,
+                  struct error *error) {
     struct lister lister = {.file = file,
                             .paths = paths,
-                            .linked = probing->outputs->length != 0 ? linked : NULL,
+                            .linked = request->outputs->length != 0 ? linked : NULL,
                             .catalogue = catalogue,
                             .is_pytables = H5Aexists(file->id, "PYTABLES_FORMAT_VERSION") > 0};
-    const struct buffer *selected = &probing->policy->datasets;
+    const struct buffer *selected = &request->policy->datasets;
     bool ok = selected->length != 0 || list_selected(&lister, "/", true, error);
     FOR_EACH_STRING(given, selected) {
         ok = ok &&
-             list_selected(&lister, given, probing->needs_datasets || probing->needs_text, error);
+             list_selected(&lister, given, request->needs_datasets || request->needs_text, error);
     }
     buffer_free(&lister.path);
     return ok && buffer_check(paths, error);

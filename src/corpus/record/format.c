@@ -1,7 +1,6 @@
 #include "corpus/record/format.h"
 
 #include "base/text.h"
-#include "corpus/record/reader.h"
 
 static bool always(struct stream *stream, struct slice head) {
     (void)stream;

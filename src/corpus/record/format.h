@@ -2,25 +2,22 @@
 #ifndef KMPSCAN_CORPUS_RECORD_FORMAT_H
 #define KMPSCAN_CORPUS_RECORD_FORMAT_H
 
-#include "corpus/reading.h"
-
-/* Turns a stream into records in the window. */
-typedef bool record_reader(struct reading *reading, struct stream *stream, struct error *error);
+#include "corpus/record/reader.h"
 
 struct record_format {
     const char *name;
     const char
         *extensions; /* a file so named must be of this format, or of another by its content */
-    const char *loose_extensions;     /* count only where the content agrees */
-    bool (*sniff)(struct slice head); /* NULL: never chosen by content */
+    const char *loose_extensions; /* count only where the content agrees */
+    head_test *sniff;             /* NULL: never chosen by content */
     /* Whether its reader can start at any byte of this file. NULL: of none. */
-    bool (*can_start_anywhere)(struct stream *stream, struct slice head);
+    start_test *can_start_anywhere;
     record_reader *read;
     const char *title; /* for messages */
     bool binary;       /* it shows nothing when searched as text */
     bool holds_reads;  /* no two ranks ever share one of its records */
     /* Why a file with this head is of no use to --dna, or NULL. May be NULL itself. */
-    const char *(*lacks_bases)(struct slice head);
+    bases_test *lacks_bases;
 };
 
 /* Refuses a file that holds no reads, where the job needs them. */

@@ -6,9 +6,10 @@
 #ifndef KMPSCAN_CORPUS_RECORD_READER_H
 #define KMPSCAN_CORPUS_RECORD_READER_H
 
-#include "corpus/record/format.h"
+#include "corpus/reading.h"
 
 /* What the table of record formats refers to. */
+typedef bool record_reader(struct reading *reading, struct stream *stream, struct error *error);
 typedef bool head_test(struct slice head);
 typedef bool start_test(struct stream *stream, struct slice head);
 typedef const char *bases_test(struct slice head);

@@ -31,7 +31,7 @@ struct stream {
     const char *scratch_folder;
     /* The bytes last read lie past the end of the piece. One read never holds both kinds. */
     bool beyond;
-    bool neutral_name; /* it is known to promise neither a codec nor a format */
+    bool has_unknown_extension; /* it is known to promise neither a codec nor a format */
     bool ended;
     bool unfinished;    /* it has ended without the marker that shows it to be whole */
     bool undecodable;   /* the fault is no damage, but encryption or the like */

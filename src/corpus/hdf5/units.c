@@ -1,9 +1,7 @@
-#include "corpus/hdf5/survey.h"
+#include "corpus/hdf5/units.h"
 
 #include "base/text.h"
-#include "corpus/codec/signatures.h"
 #include "corpus/hdf5/layout.h"
-#include "corpus/hdf5/objects.h"
 #include "corpus/hdf5/packed.h"
 #include "corpus/hdf5/sources.h"
 #include "corpus/hdf5/storage.h"
@@ -18,8 +16,8 @@ static const double FILTERED_WEIGHT = 5;
 static const double STRING_COST = 500;
 enum { MOST_NAMED = 3, LARGE_DATASET = 1 << 20 };
 
-struct survey {
-    const struct probing *probing;
+struct unit_finder {
+    const struct hdf5_request *request;
     struct hdf5_file *file;
     const struct unit *unit;
     struct catalogue found;
@@ -29,15 +27,16 @@ struct survey {
     struct buffer sources, all_sources;
 };
 
-static void add_unit(struct survey *survey, const char *path, enum layout layout, double cost) {
-    struct unit unit = *survey->unit;
+static void add_unit(struct unit_finder *finder, const char *path, enum layout layout,
+                     double cost) {
+    struct unit unit = *finder->unit;
     unit.detail = path;
-    unit.sources = buffer_slice(&survey->sources);
+    unit.sources = buffer_slice(&finder->sources);
     unit.facts.kind = UNIT_DATASET;
     unit.facts.format = layout;
     unit.facts.length = 1;
     unit.facts.cost = cost;
-    catalogue_add(&survey->found, &unit);
+    catalogue_add(&finder->found, &unit);
 }
 
 static bool has_label(const struct dataset *dataset, const char *name, const char *value) {
@@ -50,9 +49,9 @@ static bool is_netcdf_chars(const struct dataset *dataset) {
             H5Aexists(dataset->id, "_Netcdf4Coordinates") > 0);
 }
 
-static enum layout layout_of(const struct survey *survey, const struct dataset *dataset,
+static enum layout layout_of(const struct unit_finder *finder, const struct dataset *dataset,
                              const struct text_type *type) {
-    const struct corpus_policy *policy = survey->probing->policy;
+    const struct corpus_policy *policy = finder->request->policy;
     if (dataset->of_bytes && dataset->rank > 1 && (policy->matrix_rows || is_netcdf_chars(dataset)))
         return LAYOUT_ROWS;
     if (H5Tget_class(dataset->type) == H5T_INTEGER && dataset->element_size == 2 &&
@@ -66,7 +65,7 @@ static enum layout layout_of(const struct survey *survey, const struct dataset *
 }
 
 /* Names what is searched in a form that may hide hits, or cannot be searched at all. */
-static void review(struct survey *survey, const struct dataset *dataset, enum layout layout) {
+static void review(struct unit_finder *finder, const struct dataset *dataset, enum layout layout) {
     const char *reason = NULL;
     uint8_t head[SNIFF_LENGTH];
     size_t length = min_u64(sizeof head, dataset->count);
@@ -77,7 +76,7 @@ static void review(struct survey *survey, const struct dataset *dataset, enum la
         reason = "it is a Python pickle, which stores a repeated string once; save it with "
                  "to_hdf(format=\"table\")";
     else if (dataset->of_bytes && length != 0 &&
-             (survey->probing->policy->sniff_sequences ||
+             (finder->request->policy->sniff_sequences ||
               H5Pget_nfilters(dataset->creation) == 0) &&
              dataset_read(dataset, dataset->type, 0, &length, head, &later)) {
         while (layout == LAYOUT_ROWS && H5Tget_class(dataset->type) == H5T_STRING && length != 0 &&
@@ -87,21 +86,21 @@ static void review(struct survey *survey, const struct dataset *dataset, enum la
         if (codec && (codec->decoder || codec->sniff == is_unmarked_utf16))
             reason = "its bytes are compressed or wide text, which is not decoded inside HDF5; "
                      "write them to a file";
-        else if (survey->probing->policy->sniff_sequences)
+        else if (finder->request->policy->sniff_sequences)
             reason = text_lacks_bases((struct slice){head, length});
     }
     if (reason)
-        objects_add_unsearched(&survey->found, survey->file, dataset->path, reason);
+        objects_add_unsearched(&finder->found, finder->file, dataset->path, reason);
 }
 
-static void add_elements(struct survey *survey, const struct dataset *dataset,
+static void add_elements(struct unit_finder *finder, const struct dataset *dataset,
                          const struct text_type *type, struct unit unit) {
     uint64_t width =
         unit.facts.format == LAYOUT_ROWS ? max_u64(dataset->dimensions[dataset->rank - 1], 1) : 1;
     unit.facts.length = unit.facts.format == LAYOUT_MATLAB ? 1 : dataset->count / width;
     /* Small datasets share one opening of their file instead. */
     if (unit.facts.format == LAYOUT_USUAL && dataset->address != HADDR_UNDEF &&
-        dataset->count >= LARGE_DATASET && survey->sources.length == 0)
+        dataset->count >= LARGE_DATASET && finder->sources.length == 0)
         unit.facts.address = dataset->address;
     /* A huge row of chunks is decoded in parts anyway, and would keep ranks idle. */
     if (dataset->chunks_are_rows || dataset->band <= LARGEST_SLAB)
@@ -112,175 +111,175 @@ static void add_elements(struct survey *survey, const struct dataset *dataset,
     if (!dataset->of_bytes || width > 1)
         per_element += (type->variable ? 8 * STRING_COST : STRING_COST) / (double)width;
     unit.facts.cost = per_element * (double)dataset->count;
-    unit.sources = buffer_slice(&survey->sources);
-    catalogue_add(&survey->found, &unit);
+    unit.sources = buffer_slice(&finder->sources);
+    catalogue_add(&finder->found, &unit);
 }
 
 /* The sources of a dataset without text matter only in that no output may replace them. */
-static bool check_storage(struct survey *survey, const struct dataset *dataset, bool has_text,
+static bool check_storage(struct unit_finder *finder, const struct dataset *dataset, bool has_text,
                           struct error *error) {
-    if (!has_text && survey->probing->outputs->length == 0)
+    if (!has_text && finder->request->outputs->length == 0)
         return true;
     struct error gap, ignored;
     error_clear(&gap);
     error_clear(&ignored);
     if (!has_text) {
-        (void)!storage_check(dataset, &survey->all_sources, &gap, &ignored);
+        (void)!storage_check(dataset, &finder->all_sources, &gap, &ignored);
         return true;
     }
-    bool ok = storage_check(dataset, &survey->sources, &gap, error);
-    findings_drop_repeats(&survey->sources, (struct slice){0});
+    bool ok = storage_check(dataset, &finder->sources, &gap, error);
+    findings_drop_repeats(&finder->sources, (struct slice){0});
     if (ok && gap.status != STATUS_OK)
-        objects_add_unsearched(&survey->found, survey->file, dataset->path, gap.text);
+        objects_add_unsearched(&finder->found, finder->file, dataset->path, gap.text);
     return ok;
 }
 
-static bool add_text(struct survey *survey, const struct dataset *dataset,
+static bool add_text(struct unit_finder *finder, const struct dataset *dataset,
                      const struct text_type *type, struct error *error) {
-    enum layout layout = layout_of(survey, dataset, type);
-    struct unit unit = *survey->unit;
+    enum layout layout = layout_of(finder, dataset, type);
+    struct unit unit = *finder->unit;
     unit.detail = dataset->path;
     unit.facts.kind = UNIT_DATASET;
     unit.facts.format = layout;
     /* Release 1.0 passed over all but bytes and strings. */
     unit.facts.best_effort = !dataset->of_bytes && H5Tget_class(dataset->type) != H5T_STRING;
-    if (layout == LAYOUT_NOTHING && survey->numeric_datasets++ < MOST_NAMED)
-        buffer_printf(&survey->first_numeric, "%s%s", survey->first_numeric.length ? ", " : "",
+    if (layout == LAYOUT_NOTHING && finder->numeric_datasets++ < MOST_NAMED)
+        buffer_printf(&finder->first_numeric, "%s%s", finder->first_numeric.length ? ", " : "",
                       dataset->path);
-    if (!check_storage(survey, dataset, layout != LAYOUT_NOTHING, error)) {
+    if (!check_storage(finder, dataset, layout != LAYOUT_NOTHING, error)) {
         if (!unit.facts.best_effort)
             return false;
-        objects_add_unsearched(&survey->found, survey->file, dataset->path,
-                               error->text + strlen(survey->file->path) + strlen(": "));
+        objects_add_unsearched(&finder->found, finder->file, dataset->path,
+                               error->text + strlen(finder->file->path) + strlen(": "));
         error_clear(error);
         return true;
     }
-    review(survey, dataset, layout);
+    review(finder, dataset, layout);
     if (layout != LAYOUT_NOTHING)
-        add_elements(survey, dataset, type, unit);
+        add_elements(finder, dataset, type, unit);
     return true;
 }
 
-static bool add_dataset(struct survey *survey, const char *path, struct error *error) {
+static bool add_dataset(struct unit_finder *finder, const char *path, struct error *error) {
     struct dataset dataset;
     struct text_type type = {0};
-    bool ok = dataset_open(&dataset, survey->file, path, error) &&
-              elements_type(&dataset, &type, error) && add_text(survey, &dataset, &type, error);
+    bool ok = dataset_open(&dataset, finder->file, path, error) &&
+              elements_type(&dataset, &type, error) && add_text(finder, &dataset, &type, error);
     text_type_free(&type);
     dataset_close(&dataset);
     return ok;
 }
 
 /* Attributes that cannot even be counted may hold text. */
-static void add_attributes(struct survey *survey, const char *path, int64_t count) {
-    if (count != 0 && survey->probing->policy->attributes)
-        add_unit(survey, path, LAYOUT_ATTRIBUTES, 100 * STRING_COST);
+static void add_attributes(struct unit_finder *finder, const char *path, int64_t count) {
+    if (count != 0 && finder->request->policy->attributes)
+        add_unit(finder, path, LAYOUT_ATTRIBUTES, 100 * STRING_COST);
     else
-        survey->attributes += count < 0 ? 1 : (uint64_t)count;
+        finder->attributes += count < 0 ? 1 : (uint64_t)count;
 }
 
-static bool add_object(struct survey *survey, const char *path, struct met_objects *met,
+static bool add_object(struct unit_finder *finder, const char *path, struct met_objects *met,
                        struct error *error) {
-    survey->sources.length = 0;
-    hid_t object = sources_open_object(survey->file->id, path, &survey->sources);
+    finder->sources.length = 0;
+    hid_t object = sources_open_object(finder->file->id, path, &finder->sources);
     if (object < 0)
-        return fail_input(error, "%s: cannot list the datasets: %s", survey->file->path,
+        return fail_input(error, "%s: cannot list the datasets: %s", finder->file->path,
                           hdf5_cause().text);
-    bool is_new = objects_meet(met, object, survey->file, error);
+    bool is_new = objects_meet(met, object, finder->file, error);
     bool is_dataset = H5Iget_type(object) == H5I_DATASET;
     int64_t attributes = is_new ? attributes_count(object) : 0;
     /* While it is open, the library would ignore how dataset_open asks for it. */
     hdf5_release(object);
-    if (!is_new || !is_dataset || add_dataset(survey, path, error))
-        add_attributes(survey, path, attributes);
-    buffer_append(&survey->all_sources, survey->sources.data, survey->sources.length);
-    return buffer_check(&survey->sources, error) && error->status == STATUS_OK;
+    if (!is_new || !is_dataset || add_dataset(finder, path, error))
+        add_attributes(finder, path, attributes);
+    buffer_append(&finder->all_sources, finder->sources.data, finder->sources.length);
+    return buffer_check(&finder->sources, error) && error->status == STATUS_OK;
 }
 
 /* Under --keep-going the result is written despite a faulty object, so the sources of the later
  * ones are still needed. */
-static bool add_objects(struct survey *survey, struct error *error) {
+static bool add_objects(struct unit_finder *finder, struct error *error) {
     struct buffer listed = {0}, order = {0};
     struct met_objects met = {0};
-    bool ok = objects_list(survey->probing, survey->file, &listed, &survey->all_sources,
-                           &survey->found, error);
+    bool ok = objects_list(finder->request, finder->file, &listed, &finder->all_sources,
+                           &finder->found, error);
     buffer_sort_strings(&listed, 0, &order);
     const char **paths = BUFFER_ITEMS(&order, const char *);
     ok = ok && buffer_check(&order, error);
-    const bool goes_on = ok && survey->probing->policy->keep_going;
+    const bool goes_on = ok && finder->request->policy->keep_going;
     for (size_t i = 0; (ok || goes_on) && i < BUFFER_COUNT(&order, const char *); i++) {
         struct error later;
         error_clear(&later);
         if (i == 0 || strcmp(paths[i - 1], paths[i]) != 0)
-            ok &= add_object(survey, paths[i], &met, ok ? error : &later);
+            ok &= add_object(finder, paths[i], &met, ok ? error : &later);
     }
-    survey->sources.length = 0;
+    finder->sources.length = 0;
     met_objects_free(&met);
     buffer_free(&order);
     buffer_free(&listed);
     return ok;
 }
 
-static bool conclude(struct survey *survey, struct error *error) {
-    struct buffer *findings = &survey->found.findings;
-    const char *path = survey->file->path;
-    if (!buffer_check(&survey->first_numeric, error) ||
-        !buffer_check(&survey->found.serialized, error))
+static bool conclude(struct unit_finder *finder, struct error *error) {
+    struct buffer *findings = &finder->found.findings;
+    const char *path = finder->file->path;
+    if (!buffer_check(&finder->first_numeric, error) ||
+        !buffer_check(&finder->found.serialized, error))
         return false;
-    if (survey->found.serialized.length == 0) {
+    if (finder->found.serialized.length == 0) {
         bool explained = findings->length != 0;
-        if (!explained && survey->probing->needs_text)
+        if (!explained && finder->request->needs_text)
             return fail_input(error, "%s: holds no text dataset%s", path,
-                              survey->attributes ? "; --attributes searches its attributes" : "");
+                              finder->attributes ? "; --attributes searches its attributes" : "");
         if (!explained)
             findings_add(findings, FINDING_NOTE, path, "holds no text dataset");
-        add_unit(survey, "", LAYOUT_NOTHING, 0);
-    } else if (survey->numeric_datasets != 0) {
+        add_unit(finder, "", LAYOUT_NOTHING, 0);
+    } else if (finder->numeric_datasets != 0) {
         findings_add(findings, FINDING_NOTE, path, "skipped %llu of its datasets as not text: %s%s",
-                     (unsigned long long)survey->numeric_datasets,
-                     (const char *)survey->first_numeric.data,
-                     survey->numeric_datasets > MOST_NAMED ? "..." : "");
+                     (unsigned long long)finder->numeric_datasets,
+                     (const char *)finder->first_numeric.data,
+                     finder->numeric_datasets > MOST_NAMED ? "..." : "");
     }
-    if (survey->attributes != 0)
+    if (finder->attributes != 0)
         findings_add(findings, FINDING_NOTE, path,
                      "skipped %llu string attribute%s, which --attributes searches",
-                     (unsigned long long)survey->attributes, survey->attributes == 1 ? "" : "s");
+                     (unsigned long long)finder->attributes, finder->attributes == 1 ? "" : "s");
     return true;
 }
 
-static bool add_packed(struct survey *survey, struct error *error) {
-    struct unit unit = *survey->unit;
+static bool add_packed(struct unit_finder *finder, struct error *error) {
+    struct unit unit = *finder->unit;
     unit.facts.kind = UNIT_PACKED;
-    if (!packed_measure(survey->file, &unit.facts.length, &unit.facts.grain, error))
+    if (!packed_measure(finder->file, &unit.facts.length, &unit.facts.grain, error))
         return false;
     unit.facts.cost = (double)unit.facts.length * (unit.facts.grain ? FILTERED_WEIGHT : 1);
-    catalogue_add(&survey->found, &unit);
-    return packed_read_findings(survey->file, &survey->found.findings, error);
+    catalogue_add(&finder->found, &unit);
+    return packed_read_findings(finder->file, &finder->found.findings, error);
 }
 
-bool hdf5_catalogue(const struct probing *probing, const struct unit *file,
+bool hdf5_add_units(const struct hdf5_request *request, const struct unit *file,
                     struct catalogue *catalogue, struct error *error) {
-    struct survey survey = {.probing = probing,
-                            .unit = file,
-                            .file = hdf5_file_open(file->path, probing->policy, error)};
-    if (!survey.file)
+    struct unit_finder finder = {.request = request,
+                                 .unit = file,
+                                 .file = hdf5_file_open(file->path, request->policy, error)};
+    if (!finder.file)
         return false;
-    bool ok = packed_is(survey.file) && probing->policy->datasets.length == 0
-                  ? add_packed(&survey, error)
-                  : add_objects(&survey, error) && conclude(&survey, error);
+    bool ok = packed_is(finder.file) && request->policy->datasets.length == 0
+                  ? add_packed(&finder, error)
+                  : add_objects(&finder, error) && conclude(&finder, error);
     struct error refusal = {0};
-    if (!buffer_check(&survey.all_sources, &refusal) ||
-        !indirect_check_outputs(buffer_slice(&survey.all_sources), probing->outputs, file->path,
+    if (!buffer_check(&finder.all_sources, &refusal) ||
+        !indirect_check_outputs(buffer_slice(&finder.all_sources), request->outputs, file->path,
                                 &refusal)) {
         *error = refusal;
         ok = false;
     }
     if (ok)
-        catalogue_append(catalogue, &survey.found);
-    catalogue_free(&survey.found);
-    buffer_free(&survey.first_numeric);
-    buffer_free(&survey.sources);
-    buffer_free(&survey.all_sources);
-    hdf5_file_close(survey.file);
+        catalogue_append(catalogue, &finder.found);
+    catalogue_free(&finder.found);
+    buffer_free(&finder.first_numeric);
+    buffer_free(&finder.sources);
+    buffer_free(&finder.all_sources);
+    hdf5_file_close(finder.file);
     return ok;
 }

@@ -1,12 +1,12 @@
 /* The units of an HDF5 file: its objects that hold text, in bytewise path order, or its packed
  * corpus. */
-#ifndef KMPSCAN_CORPUS_HDF5_SURVEY_H
-#define KMPSCAN_CORPUS_HDF5_SURVEY_H
+#ifndef KMPSCAN_CORPUS_HDF5_UNITS_H
+#define KMPSCAN_CORPUS_HDF5_UNITS_H
 
-#include "corpus/probe.h"
+#include "corpus/hdf5/objects.h"
 
 /* Adds all of them, or none. */
-MUST_USE bool hdf5_catalogue(const struct probing *probing, const struct unit *file,
+MUST_USE bool hdf5_add_units(const struct hdf5_request *request, const struct unit *file,
                              struct catalogue *catalogue, struct error *error);
 
 #endif
