@@ -224,7 +224,6 @@ program_sources = files(
   'corpus/hdf5/dataset.c',
   'corpus/hdf5/elements.c',
   'corpus/hdf5/file.c',
-  'corpus/hdf5/lzf.c',
   'corpus/hdf5/matrix.c',
   'corpus/hdf5/objects.c',
   'corpus/hdf5/packed.c',
@@ -253,6 +252,10 @@ program_sources = files(
   'output/tally.c',
   'result/format/pack.c',
 )
+
+if have['lzf']
+  program_sources += files('corpus/hdf5/lzf.c')
+endif
 
 # The tests also get the core under the sanitizers.
 core_variants = {'core': []}

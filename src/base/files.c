@@ -121,24 +121,6 @@ bool sync_folder_of(const char *path) {
     return close_after(descriptor, RETRY_ON_EINTR(fsync(descriptor)) == 0 || errno == EINVAL);
 }
 
-int mute_standard_error(void) {
-    int nowhere = open("/dev/null", O_WRONLY | O_CLOEXEC);
-    if (nowhere < 0)
-        return -1;
-    int saved = fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 0);
-    if (saved >= 0)
-        (void)RETRY_ON_EINTR(dup2(nowhere, STDERR_FILENO));
-    (void)close(nowhere);
-    return saved;
-}
-
-void unmute_standard_error(int saved) {
-    if (saved < 0)
-        return;
-    (void)RETRY_ON_EINTR(dup2(saved, STDERR_FILENO));
-    (void)close(saved);
-}
-
 struct slice folder_of(const char *path) {
     const char *slash = strrchr(path, '/');
     return (struct slice){(const uint8_t *)path, slash ? (size_t)(slash - path) + 1 : 0};

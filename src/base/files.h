@@ -42,10 +42,6 @@ MUST_USE bool sync_and_close(int descriptor);
 MUST_USE bool sync_file(const char *path);
 /* Makes the file's entry in its folder survive a crash. */
 MUST_USE bool sync_folder_of(const char *path);
-/* Discards standard error, around a library that prints names there unescaped and cannot be told
- * not to. Returns what the second call needs to end that. */
-MUST_USE int mute_standard_error(void);
-void unmute_standard_error(int saved);
 /* As this node sees it. A file that is not there yet is judged by its folder. */
 bool is_on_nfs(const char *path);
 /* The path up to and including its last slash; empty where it has none. */

@@ -94,14 +94,8 @@ void findings_print(struct slice findings) {
         note("and %llu more notes on inputs", (unsigned long long)others - MOST_TOLD);
 }
 
-void findings_copy_for_result(struct slice findings, struct buffer *doubts) {
+void findings_copy_except(enum finding_kind omitted, struct slice findings, struct buffer *out) {
     for (struct finding finding; findings_next(&findings, &finding);)
-        if (finding.kind != FINDING_NOTE)
-            findings_add(doubts, finding.kind, finding.path, "%s", finding.reason);
-}
-
-void findings_copy_printable(struct slice findings, struct buffer *told) {
-    for (struct finding finding; findings_next(&findings, &finding);)
-        if (finding.kind != FINDING_INDIRECT)
-            findings_add(told, finding.kind, finding.path, "%s", finding.reason);
+        if (finding.kind != omitted)
+            findings_add(out, finding.kind, finding.path, "%s", finding.reason);
 }

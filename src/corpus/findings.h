@@ -32,10 +32,7 @@ uint64_t findings_count(struct slice findings, enum finding_kind kind);
 /* Drops what has been found before, here or in `earlier`: several pieces of a file may find the
  * same. A path is listed as unsearched once, with its first reason. */
 void findings_drop_repeats(struct buffer *findings, struct slice earlier);
-/* Appends all but the indirect inputs. */
-void findings_copy_printable(struct slice findings, struct buffer *told);
-/* Appends all that bear on the result: all but plain notes. */
-void findings_copy_for_result(struct slice findings, struct buffer *doubts);
+void findings_copy_except(enum finding_kind omitted, struct slice findings, struct buffer *out);
 /* Prints the first few of each kind on standard error, and counts the rest. */
 void findings_print(struct slice findings);
 

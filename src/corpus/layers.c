@@ -66,8 +66,7 @@ static bool read_plain(struct reading *reading, struct layer layer, struct error
     struct sniffed sniffed = sniff_format(reading->policy, stream);
     sniff_review(reading->policy, stream, layer.codec, sniffed.format, !layer.decoded,
                  &reading->findings);
-    return (window_begin_file(reading->window, slice_of_string(stream->name), error) &&
-            records_read(sniffed.format, reading, stream, error)) ||
+    return records_read(sniffed.format, reading, stream, error) ||
            (sniffed.best_effort && forgive(reading, stream, stream, error));
 }
 

@@ -60,8 +60,7 @@ static bool read_whole(struct reading *reading, const struct unit *unit, struct 
 
 static bool read_records(struct reading *reading, const struct unit *unit, struct stream *stream,
                          struct error *error) {
-    bool ok = stream && window_begin_file(reading->window, slice_of_string(unit->path), error) &&
-              records_read(unit->facts.format, reading, stream, error);
+    bool ok = stream && records_read(unit->facts.format, reading, stream, error);
     reading->report.list_as_unsearched =
         unit->facts.best_effort && stream && !stream_has_failed(stream);
     stream_close(stream);

@@ -88,10 +88,6 @@ static bool check_no_code_fence(const struct text_file *file, struct slice text,
                       file->path, file->role);
 }
 
-static bool is_wide(const struct codec *codec) {
-    return codec && codec->kind == CODEC_ENCODING;
-}
-
 /* ASCII but for NUL and CR. One pass for that spares most files four. */
 static bytes16 needs_no_care(bytes16 bytes) {
     return (bytes > 0) & (bytes != '\r');
@@ -101,7 +97,7 @@ bool text_file_decode(const struct text_file *file, struct buffer *text, struct 
     const struct codec *codec = sniff_bytes(buffer_slice(text));
     if (codec && codec->refusal)
         return fail_usage(error, "%s: the %s is %s", file->path, file->role, codec->refusal);
-    if (is_wide(codec) && !convert_to_utf8(file, codec->name, text, error))
+    if (codec && codec->kind == CODEC_ENCODING && !convert_to_utf8(file, codec->name, text, error))
         return false;
     if (!bytes16_all(buffer_slice(text), needs_no_care)) {
         tidy_lines(text);

@@ -19,6 +19,11 @@ MUST_USE bool text_file_read(const struct text_file *file, struct buffer *text,
 MUST_USE bool text_file_load(const struct text_file *file, struct buffer *text,
                              struct error *error);
 
+/* Replaces loaded `bytes` by what their compression, or their archive of one member, holds. `name`
+ * becomes the path without the extensions of compression, or else the member's name. */
+MUST_USE bool unpack_in_memory(const struct text_file *file, struct buffer *bytes,
+                               struct buffer *name, struct error *error);
+
 /* Turns stored bytes into UTF-8 with LF line ends and neither byte-order marks nor NULs.
  * Refuses compressed files, workbooks and whatever else is not text. */
 MUST_USE bool text_file_decode(const struct text_file *file, struct buffer *text,

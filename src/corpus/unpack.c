@@ -1,7 +1,7 @@
-#include "corpus/unpack.h"
-
+/* Takes compression, or an archive of one member, off a small file in memory. */
 #include "corpus/codec/decoder.h"
 #include "corpus/sniff.h"
+#include "corpus/text_file.h"
 
 #include <inttypes.h>
 #include <string.h>

@@ -172,8 +172,8 @@ bool gather(struct run *run, const struct destination *destination, struct error
                             .needles = &run->tables.needles,
                             .error = error};
     struct buffer findings = {0};
-    findings_copy_for_result(buffer_slice(&run->catalogue.findings), &findings);
-    findings_copy_for_result(buffer_slice(&run->stitch.findings), &findings);
+    findings_copy_except(FINDING_NOTE, buffer_slice(&run->catalogue.findings), &findings);
+    findings_copy_except(FINDING_NOTE, buffer_slice(&run->stitch.findings), &findings);
     writer.findings = buffer_slice(&findings);
     (void)buffer_check(&findings, error);
     if (tally_make(run, &tally, error))

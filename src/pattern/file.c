@@ -3,7 +3,6 @@
 #include "base/text.h"
 #include "corpus/record/format.h"
 #include "corpus/text_file.h"
-#include "corpus/unpack.h"
 #include "pattern/feed/feed.h"
 #include "pattern/oligo.h"
 #include "pattern/sheet/sheet.h"

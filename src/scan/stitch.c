@@ -291,7 +291,7 @@ static void audit_segment(struct sweep *sweep) {
     bool false_frame = facts->flags & SEGMENT_FRAMED && facts->piece.begin != 0 &&
                        (facts->first_frame == NO_FRAME ? expected < facts->piece.end
                                                        : expected != facts->first_frame);
-    findings_copy_printable(sweep->segment.findings, &sweep->stitch->findings);
+    findings_copy_except(FINDING_INDIRECT, sweep->segment.findings, &sweep->stitch->findings);
     if (false_frame || facts->flags & SEGMENT_UNSPLITTABLE)
         BUFFER_PUSH(&sweep->stitch->unsplittable_units, unit);
     buffer_append(&sweep->stitch->damage, sweep->segment.damage.data, sweep->segment.damage.length);

@@ -2,7 +2,9 @@
 
 #include "base/files.h"
 
+#include <fcntl.h>
 #include <unarr.h>
+#include <unistd.h>
 
 /* unarr tells no offsets, but reading no bytes of a member leaves its file at that member's data.
  */
@@ -29,11 +31,20 @@ static bool find(struct deflate64 *reader, const char *path, uint64_t offset, ui
     return false;
 }
 
-/* unarr prints the name of each folder that it passes. */
+/* unarr prints the name of each folder that it passes, unescaped, and cannot be told not to. So
+ * standard error is discarded during the search. */
 bool deflate64_find(struct deflate64 *reader, const char *path, uint64_t offset, uint64_t size) {
-    const int saved = mute_standard_error();
+    const int nowhere = open("/dev/null", O_WRONLY | O_CLOEXEC);
+    const int saved = nowhere < 0 ? -1 : fcntl(STDERR_FILENO, F_DUPFD_CLOEXEC, 0);
+    if (saved >= 0)
+        (void)RETRY_ON_EINTR(dup2(nowhere, STDERR_FILENO));
+    if (nowhere >= 0)
+        (void)close(nowhere);
     const bool found = find(reader, path, offset, size);
-    unmute_standard_error(saved);
+    if (saved >= 0) {
+        (void)RETRY_ON_EINTR(dup2(saved, STDERR_FILENO));
+        (void)close(saved);
+    }
     return found;
 }
 

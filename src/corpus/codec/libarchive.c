@@ -132,12 +132,10 @@ size_t unpacker_produce(struct stream *stream, uint8_t *out, size_t capacity) {
     }
     size_t hole = minus_u64(member->block_at, member->position);
     size_t length = min_u64(capacity, hole ? hole : member->block.length);
-    if (hole != 0) {
+    if (hole != 0)
         memset(out, 0, length);
-    } else if (length != 0) {
-        memcpy(out, member->block.data, length);
-        member->block = slice_from(member->block, length);
-    }
+    else
+        slice_take(&member->block, out, length);
     member->position += length;
     return length;
 }

@@ -122,8 +122,7 @@ static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
         struct slice ready;
         if (!slab_reader_at(&source->slabs, source->position, &ready, &stream->fault))
             return 0;
-        length = min_u64(length, ready.length);
-        memcpy(out, ready.data, length);
+        length = slice_read(&ready, out, length);
     }
     source->position += length;
     return length;
@@ -143,6 +142,5 @@ struct stream *hdf5_bytes_stream(const struct dataset *dataset, struct reading *
     source->slabs.dataset = dataset;
     source->reading = reading;
     source->position = reading->report.piece.begin;
-
     return &source->stream;
 }

@@ -162,7 +162,6 @@ bool dataset_read(const struct dataset *dataset, hid_t memory_type, uint64_t fir
          H5Sselect_hyperslab(dataset->space, H5S_SELECT_SET, start, NULL, shape, NULL) >= 0 &&
          H5Dread(dataset->id, memory_type, memory, dataset->space, dataset->transfer, out) >= 0) ||
         dataset_fail(dataset, error);
-    if (memory >= 0)
-        (void)H5Sclose(memory);
+    hdf5_release(memory);
     return ok;
 }

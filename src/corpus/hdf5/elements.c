@@ -61,14 +61,8 @@ static bool read_batch(struct reading *reading, const struct dataset *dataset,
 /* A table's other fields would hide its sequences, so it is not judged. */
 static void review_bases(struct reading *reading, const struct dataset *dataset) {
     const char *reason = text_lacks_bases(buffer_slice(&reading->sample));
-    if (!reason || reading_starts_inside(reading) || H5Tget_class(dataset->type) == H5T_COMPOUND)
-        return;
-    reading->name.length = 0;
-    buffer_printf(&reading->name, "%s:%s", dataset->file->path, dataset->path);
-    reading->findings.failed |= reading->name.failed;
-    if (!reading->name.failed)
-        findings_add(&reading->findings, FINDING_UNSEARCHED, (char *)reading->name.data, "%s",
-                     reason);
+    if (reason && !reading_starts_inside(reading) && H5Tget_class(dataset->type) != H5T_COMPOUND)
+        hdf5_add_unsearched(&reading->findings, dataset->file, dataset->path, reason);
 }
 
 /* Strings of unknown length are read in batches that grow while they stay small. */

@@ -1,6 +1,5 @@
 #include "corpus/hdf5/file.h"
 
-#include "corpus/hdf5/lzf.h"
 #include "corpus/source/mpi_io.h"
 
 #include <stdlib.h>
@@ -10,7 +9,7 @@ bool hdf5_start(void) {
     /* Inputs are only read and the output has a private name, so locks add nothing, and some
      * cluster file systems refuse them. */
     return setenv("HDF5_USE_FILE_LOCKING", "FALSE", 1) == 0 && H5dont_atexit() >= 0 &&
-           H5Eset_auto2(H5E_DEFAULT, NULL, NULL) >= 0 && hdf5_register_lzf();
+           H5Eset_auto2(H5E_DEFAULT, NULL, NULL) >= 0 && (!HAVE_LZF || hdf5_register_lzf());
 }
 
 static herr_t keep_innermost(unsigned depth, const H5E_error2_t *entry, void *context) {
@@ -39,14 +38,15 @@ void hdf5_release(hid_t id) {
         (void)H5Idec_ref(id);
 }
 
-hid_t hdf5_open_plain(const char *path) {
+/* This also opens a file that is being written under SWMR (single writer, multiple readers). */
+static hid_t open_with_default_driver(const char *path) {
     hid_t id = H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);
     return id >= 0 ? id : H5Fopen(path, H5F_ACC_RDONLY | H5F_ACC_SWMR_READ, H5P_DEFAULT);
 }
 
 hid_t hdf5_file_plain(struct hdf5_file *file) {
     if (file->plain_id < 0)
-        file->plain_id = hdf5_open_plain(file->path);
+        file->plain_id = open_with_default_driver(file->path);
     return file->plain_id;
 }
 
@@ -69,13 +69,12 @@ static hid_t open_through_mpi(const char *path, const struct corpus_policy *poli
         id = H5Fopen(mpi_io_name(path).text, H5F_ACC_RDONLY, access);
     struct hdf5_cause cause = hdf5_cause();
     if (id < 0 && strstr(cause.text, "already open for write"))
-        id = hdf5_open_plain(path);
+        id = open_with_default_driver(path);
     if (id < 0)
         fail_input(error, "%s: cannot open as HDF5: %s", path, cause.text);
     if (info != MPI_INFO_NULL)
         (void)MPI_Info_free(&info);
-    if (access >= 0)
-        (void)H5Pclose(access);
+    hdf5_release(access);
     return id;
 }
 
@@ -103,6 +102,13 @@ void hdf5_file_close(struct hdf5_file *file) {
     hdf5_release(file->plain_id);
     file_close(file->raw);
     free(file);
+}
+
+void hdf5_add_unsearched(struct buffer *findings, const struct hdf5_file *file, const char *path,
+                         const char *reason) {
+    char name[2 * PATH_MAX];
+    (void)snprintf(name, sizeof name, "%s:%s", file->path, path);
+    findings_add(findings, FINDING_UNSEARCHED, name, "%s", reason);
 }
 
 static hid_t open_single_attribute(hid_t object, const char *name) {

@@ -16,14 +16,18 @@ struct hdf5_file {
 /* Call once, before MPI starts. The library is never shut down: after a failed write, HDF5 1.10
  * crashes in doing so. */
 MUST_USE bool hdf5_start(void);
+/* This is a step of hdf5_start(), and exists only in a build with liblzf. */
+MUST_USE bool hdf5_register_lzf(void);
 
 struct hdf5_file *hdf5_file_open(const char *path, const struct corpus_policy *policy,
                                  struct error *error);
 /* For what the MPI-IO driver cannot do. Negative on failure. */
 hid_t hdf5_file_plain(struct hdf5_file *file);
-/* Opens any file through the default driver, also one that is being written under SWMR. */
-hid_t hdf5_open_plain(const char *path);
 void hdf5_file_close(struct hdf5_file *file);
+
+/* Lists the object at `path` as unsearched, under the name "FILE:PATH". */
+void hdf5_add_unsearched(struct buffer *findings, const struct hdf5_file *file, const char *path,
+                         const char *reason);
 
 /* Closes an identifier of any kind, unless it is not valid. */
 void hdf5_release(hid_t id);

@@ -1,9 +1,7 @@
-#include "corpus/hdf5/lzf.h"
-
-#if HAVE_LZF
+/* Lets HDF5 read h5py's LZF chunks, for which few installations have a working plugin. */
+#include "corpus/hdf5/file.h"
 
 #include <errno.h>
-#include <hdf5.h>
 #include <limits.h>
 #include <lzf.h>
 
@@ -38,11 +36,3 @@ bool hdf5_register_lzf(void) {
         H5Z_CLASS_T_VERS, LZF_FILTER, false, true, "lzf", NULL, NULL, decode};
     return H5Zregister(&filter) >= 0;
 }
-
-#else
-
-bool hdf5_register_lzf(void) {
-    return true;
-}
-
-#endif

@@ -17,11 +17,8 @@ struct lister {
     struct buffer path;
 };
 
-void objects_add_unsearched(struct catalogue *catalogue, const struct hdf5_file *file,
-                            const char *path, const char *reason) {
-    char name[2 * PATH_MAX];
-    (void)snprintf(name, sizeof name, "%s:%s", file->path, path);
-    findings_add(&catalogue->findings, FINDING_UNSEARCHED, name, "%s", reason);
+bool objects_fail(const struct hdf5_file *file, struct error *error) {
+    return fail_input(error, "%s: cannot list the datasets: %s", file->path, hdf5_cause().text);
 }
 
 /* PyTables keeps sorted copies of a table's columns in a group named "_i_TABLE". */
@@ -41,8 +38,8 @@ static herr_t visit_link(hid_t group, const char *name, const H5L_info_t *link, 
     if (lister->path.failed || is_index(lister, name))
         return 0;
     if (link->type == H5L_TYPE_EXTERNAL)
-        objects_add_unsearched(
-            lister->catalogue, lister->file, path,
+        hdf5_add_unsearched(
+            &lister->catalogue->findings, lister->file, path,
             "it links to another file; name that file, or this link with --dataset");
     if (link->type == H5L_TYPE_EXTERNAL && lister->linked)
         hdf5_release(sources_open_object(lister->file->id, path, lister->linked));
@@ -55,8 +52,7 @@ static bool list_group(struct lister *lister, const char *group, struct error *e
     lister->group = group;
     if (H5Lvisit_by_name(lister->file->id, *group ? group : "/", H5_INDEX_NAME, H5_ITER_NATIVE,
                          visit_link, lister, H5P_DEFAULT) < 0)
-        return fail_input(error, "%s: cannot list the datasets: %s", lister->file->path,
-                          hdf5_cause().text);
+        return objects_fail(lister->file, error);
     return buffer_check(&lister->path, error);
 }
 
@@ -110,8 +106,7 @@ static int compare_identities(const void *left, const void *right) {
     return memcmp(left, right, sizeof(struct identity));
 }
 
-bool objects_meet(struct met_objects *met, hid_t object, const struct hdf5_file *file,
-                  struct error *error) {
+bool objects_is_new(void **seen, hid_t object, const struct hdf5_file *file, struct error *error) {
     H5O_info_t info = {0};
 #if H5_VERSION_GE(1, 12, 0)
     bool known = H5Oget_info3(object, &info, H5O_INFO_BASIC) >= 0;
@@ -121,19 +116,14 @@ bool objects_meet(struct met_objects *met, hid_t object, const struct hdf5_file 
     struct identity identity = {info.fileno, info.addr};
 #endif
     if (!known)
-        return fail_input(error, "%s: cannot list the datasets: %s", file->path, hdf5_cause().text);
+        return objects_fail(file, error);
     if (info.rc < 2)
         return true;
-    if (tfind(&identity, &met->tree, compare_identities))
+    if (tfind(&identity, seen, compare_identities))
         return false;
     struct identity *copy = malloc(sizeof *copy);
-    if (copy && tsearch(memcpy(copy, &identity, sizeof *copy), &met->tree, compare_identities))
+    if (copy && tsearch(memcpy(copy, &identity, sizeof *copy), seen, compare_identities))
         return true;
     free(copy);
     return fail_memory(error);
-}
-
-void met_objects_free(struct met_objects *met) {
-    tdestroy(met->tree, free);
-    met->tree = NULL;
 }

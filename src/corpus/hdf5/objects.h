@@ -21,18 +21,11 @@ MUST_USE bool objects_list(const struct hdf5_request *request, const struct hdf5
                            struct buffer *paths, struct buffer *linked, struct catalogue *catalogue,
                            struct error *error);
 
-/* Lists an object as unsearched, under "FILE:PATH". */
-void objects_add_unsearched(struct catalogue *catalogue, const struct hdf5_file *file,
-                            const char *path, const char *reason);
+/* Reports the library's last failure as one to list the file's datasets. Returns false. */
+bool objects_fail(const struct hdf5_file *file, struct error *error);
 
-/* The objects with several hard links that have been met. Zeroed is none. */
-struct met_objects {
-    void *tree;
-};
-
-/* False for one that has been met under another path, and on failure. */
-bool objects_meet(struct met_objects *met, hid_t object, const struct hdf5_file *file,
-                  struct error *error);
-void met_objects_free(struct met_objects *met);
+/* Returns false for an object that was seen before under another hard link, and on failure. `seen`
+ * is a tsearch() tree that starts as NULL, and that the caller frees with tdestroy(seen, free). */
+bool objects_is_new(void **seen, hid_t object, const struct hdf5_file *file, struct error *error);
 
 #endif

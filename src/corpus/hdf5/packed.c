@@ -141,9 +141,7 @@ static bool copy_bytes(struct packed *packed, enum packed_array which, struct in
         struct slice bytes;
         if (!fetch(packed, which, at, &bytes))
             return false;
-        size_t length = min_u64(bytes.length, interval.end - at);
-        memcpy(out + (at - interval.start), bytes.data, length);
-        at += length;
+        at += slice_read(&bytes, out + (at - interval.start), interval.end - at);
     }
     return true;
 }

@@ -3,7 +3,6 @@
 #define KMPSCAN_CORPUS_HDF5_PACKED_H
 
 #include "corpus/hdf5/file.h"
-#include "corpus/reading.h"
 
 #define PACKED_FORMAT "kmpscan-pack"
 #define PACKED_FINDINGS "findings"

@@ -9,6 +9,8 @@
 #include "corpus/record/reader.h"
 #include "corpus/sniff.h"
 
+#include <search.h>
+#include <stdlib.h>
 #include <string.h>
 
 /* Costs relative to a byte of plain text. */
@@ -21,6 +23,7 @@ struct unit_finder {
     struct hdf5_file *file;
     const struct unit *unit;
     struct catalogue found;
+    void *seen; /* for objects_is_new */
     uint64_t numeric_datasets, attributes;
     struct buffer first_numeric; /* their paths, as text */
     /* These list the indirect inputs of the object at hand, and of the whole file. */
@@ -90,7 +93,7 @@ static void review(struct unit_finder *finder, const struct dataset *dataset, en
             reason = text_lacks_bases((struct slice){head, length});
     }
     if (reason)
-        objects_add_unsearched(&finder->found, finder->file, dataset->path, reason);
+        hdf5_add_unsearched(&finder->found.findings, finder->file, dataset->path, reason);
 }
 
 static void add_elements(struct unit_finder *finder, const struct dataset *dataset,
@@ -130,7 +133,7 @@ static bool check_storage(struct unit_finder *finder, const struct dataset *data
     bool ok = storage_check(dataset, &finder->sources, &gap, error);
     findings_drop_repeats(&finder->sources, (struct slice){0});
     if (ok && gap.status != STATUS_OK)
-        objects_add_unsearched(&finder->found, finder->file, dataset->path, gap.text);
+        hdf5_add_unsearched(&finder->found.findings, finder->file, dataset->path, gap.text);
     return ok;
 }
 
@@ -149,8 +152,8 @@ static bool add_text(struct unit_finder *finder, const struct dataset *dataset,
     if (!check_storage(finder, dataset, layout != LAYOUT_NOTHING, error)) {
         if (!unit.facts.best_effort)
             return false;
-        objects_add_unsearched(&finder->found, finder->file, dataset->path,
-                               error->text + strlen(finder->file->path) + strlen(": "));
+        hdf5_add_unsearched(&finder->found.findings, finder->file, dataset->path,
+                            error->text + strlen(finder->file->path) + strlen(": "));
         error_clear(error);
         return true;
     }
@@ -178,14 +181,12 @@ static void add_attributes(struct unit_finder *finder, const char *path, int64_t
         finder->attributes += count < 0 ? 1 : (uint64_t)count;
 }
 
-static bool add_object(struct unit_finder *finder, const char *path, struct met_objects *met,
-                       struct error *error) {
+static bool add_object(struct unit_finder *finder, const char *path, struct error *error) {
     finder->sources.length = 0;
     hid_t object = sources_open_object(finder->file->id, path, &finder->sources);
     if (object < 0)
-        return fail_input(error, "%s: cannot list the datasets: %s", finder->file->path,
-                          hdf5_cause().text);
-    bool is_new = objects_meet(met, object, finder->file, error);
+        return objects_fail(finder->file, error);
+    bool is_new = objects_is_new(&finder->seen, object, finder->file, error);
     bool is_dataset = H5Iget_type(object) == H5I_DATASET;
     int64_t attributes = is_new ? attributes_count(object) : 0;
     /* While it is open, the library would ignore how dataset_open asks for it. */
@@ -200,7 +201,6 @@ static bool add_object(struct unit_finder *finder, const char *path, struct met_
  * ones are still needed. */
 static bool add_objects(struct unit_finder *finder, struct error *error) {
     struct buffer listed = {0}, order = {0};
-    struct met_objects met = {0};
     bool ok = objects_list(finder->request, finder->file, &listed, &finder->all_sources,
                            &finder->found, error);
     buffer_sort_strings(&listed, 0, &order);
@@ -211,10 +211,10 @@ static bool add_objects(struct unit_finder *finder, struct error *error) {
         struct error later;
         error_clear(&later);
         if (i == 0 || strcmp(paths[i - 1], paths[i]) != 0)
-            ok &= add_object(finder, paths[i], &met, ok ? error : &later);
+            ok &= add_object(finder, paths[i], ok ? error : &later);
     }
     finder->sources.length = 0;
-    met_objects_free(&met);
+    tdestroy(finder->seen, free);
     buffer_free(&order);
     buffer_free(&listed);
     return ok;

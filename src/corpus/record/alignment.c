@@ -299,7 +299,7 @@ static bool read_alignments(struct reading *reading, struct stream *stream,
     /* Closing a file that was only read loses nothing. */
     if (reads.file)
         (void)hts_close(reads.file);
-    alignment_source_free(&reads.source);
+    buffer_free(&reads.source.held);
     return ok;
 }
 

@@ -151,7 +151,3 @@ hFILE *alignment_source_open(struct alignment_source *source) {
     file->source = source;
     return &file->file;
 }
-
-void alignment_source_free(struct alignment_source *source) {
-    buffer_free(&source->held);
-}

@@ -28,6 +28,5 @@ struct alignment_source {
 /* NULL for want of memory. In a piece that starts inside a BAM, htslib gets an empty header and
  * then the piece's first record. */
 hFILE *alignment_source_open(struct alignment_source *source);
-void alignment_source_free(struct alignment_source *source);
 
 #endif

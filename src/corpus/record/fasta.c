@@ -10,7 +10,6 @@ enum fasta_state { BEFORE_FIRST_HEADER, IN_HEADER, IN_SEQUENCE };
 struct fasta {
     struct reading *reading;
     const struct stream *stream;
-    const char *file;
     enum fasta_state state;
     struct header header;
     bool at_line_start;
@@ -59,7 +58,7 @@ static bool take_comment(struct fasta *fasta, struct slice *text, struct error *
     fasta->in_comment = length == text->length;
     *text = slice_from(*text, length);
     return fasta->comment_length <= reading->longest_header + 1 ||
-           fail_input(error, "%s: a ';' comment is longer than 1 MiB", fasta->file);
+           fail_input(error, "%s: a ';' comment is longer than 1 MiB", fasta->stream->name);
 }
 
 static bool take_filler(struct fasta *fasta, struct slice *text, struct error *error) {
@@ -73,14 +72,15 @@ static bool take_filler(struct fasta *fasta, struct slice *text, struct error *e
         return fail_input(error,
                           "%s: not FASTA: it does not start with a '>' header; "
                           "--input text searches it as it is",
-                          fasta->file);
+                          fasta->stream->name);
     return true;
 }
 
 static bool take_header(struct fasta *fasta, struct slice *text, struct error *error) {
     struct slice part = slice_before(*text, records_line_length(*text));
     *text = slice_from(*text, part.length);
-    return records_add_to_header(fasta->reading, &fasta->header, part, fasta->file, error) &&
+    return records_add_to_header(fasta->reading, &fasta->header, part, fasta->stream->name,
+                                 error) &&
            (text->length == 0 || begin_sequence(fasta, error));
 }
 
@@ -95,7 +95,7 @@ static bool take_sequence(struct fasta *fasta, struct slice *text, struct error 
         return fail_input(error,
                           "%s: '%.*s' stands inside a sequence line; a header must start a line "
                           "(was a file without a final newline joined to another?)",
-                          fasta->file, (int)header.length, (const char *)header.data);
+                          fasta->stream->name, (int)header.length, (const char *)header.data);
     }
     if (text->data[0] == ';' && fasta->at_line_start)
         return take_comment(fasta, text, error);
@@ -160,7 +160,7 @@ bool fasta_can_start_anywhere(struct stream *stream, struct slice head) {
 
 bool fasta_read_rest(struct reading *reading, struct stream *stream, struct slice first,
                      struct error *error) {
-    struct fasta fasta = {.reading = reading, .stream = stream, .file = stream->name};
+    struct fasta fasta = {.reading = reading, .stream = stream};
     /* A byte-order mark, the '>', the longest header, and a byte more for its owner to find it
      * too long. */
     struct boundary end = {.bytes_left = reading->longest_header + 5};

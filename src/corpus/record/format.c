@@ -46,7 +46,8 @@ bool records_read(unsigned format, struct reading *reading, struct stream *strea
                   struct error *error) {
     const bool is_empty = reading->policy->needs_reads && !formats[format].holds_reads &&
                           reading->report.piece.begin == 0 && stream_peek(stream, 1).length == 0;
-    return records_check_reads(reading, stream->name, formats[format].holds_reads || is_empty,
+    return window_begin_file(reading->window, slice_of_string(stream->name), error) &&
+           records_check_reads(reading, stream->name, formats[format].holds_reads || is_empty,
                                error) &&
            formats[format].read(reading, stream, error);
 }

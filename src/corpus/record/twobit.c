@@ -86,8 +86,7 @@ static bool take(struct twobit *file, uint8_t *out, size_t length) {
     for (size_t done = 0, part; done < length; done += part, file->offset += part) {
         if (!refill(file))
             return false;
-        part = min_u64(length - done, file->ready.length);
-        slice_take(&file->ready, out + done, part);
+        part = slice_read(&file->ready, out + done, length - done);
     }
     return true;
 }

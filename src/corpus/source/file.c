@@ -13,7 +13,6 @@ enum { READ_BEYOND = 4096, SILENCE_MILLISECONDS = 100 };
 
 struct file {
     struct seekable bytes;
-    const char *path;
     uint64_t base;  /* where offset 0 lies in the stored file */
     int descriptor; /* -1: `handle` is in use */
     MPI_File handle;
@@ -22,13 +21,6 @@ struct file {
 
 static bool fail_to(const char *action, const char *path, const char *cause, struct error *error) {
     return fail_input(error, "%s: cannot %s: %s", path, action, cause);
-}
-
-static bool open_handle(struct file *file, const struct buffer *hints, struct error *error) {
-    if (hints && mpi_io_open(file->path, MPI_MODE_RDONLY, hints, &file->handle))
-        return true;
-    file->descriptor = RETRY_ON_EINTR(open(file->path, O_RDONLY | O_CLOEXEC));
-    return file->descriptor >= 0 || fail_to("open", file->path, strerror(errno), error);
 }
 
 static bool read_seekable(struct seekable *bytes, uint64_t offset, uint8_t *out, size_t *length,
@@ -42,8 +34,7 @@ static struct file *file_create(const char *path, uint64_t size, const uint8_t *
                                 struct error *error) {
     struct file *file = malloc(sizeof *file);
     if (file)
-        *file =
-            (struct file){{size, read_seekable, path, false}, path, 0, -1, MPI_FILE_NULL, content};
+        *file = (struct file){{size, read_seekable, path, false}, 0, -1, MPI_FILE_NULL, content};
     else
         fail_memory(error);
     return file;
@@ -52,8 +43,12 @@ static struct file *file_create(const char *path, uint64_t size, const uint8_t *
 struct file *file_open(const char *path, uint64_t size, const struct buffer *hints,
                        struct error *error) {
     struct file *file = file_create(path, size, NULL, error);
-    if (file && open_handle(file, hints, error))
+    if (!file || (hints && mpi_io_open(path, MPI_MODE_RDONLY, hints, &file->handle)))
         return file;
+    file->descriptor = RETRY_ON_EINTR(open(path, O_RDONLY | O_CLOEXEC));
+    if (file->descriptor >= 0)
+        return file;
+    fail_to("open", path, strerror(errno), error);
     free(file);
     return NULL;
 }
@@ -87,9 +82,9 @@ struct seekable *file_seekable(struct file *file) {
 /* Open MPI reports a failed read as an empty one. The system knows the cause. */
 static bool explain_empty_read(const struct file *file, uint64_t offset, uint8_t *out,
                                size_t length, struct error *error) {
-    int descriptor = RETRY_ON_EINTR(open(file->path, O_RDONLY | O_CLOEXEC));
+    int descriptor = RETRY_ON_EINTR(open(file->bytes.path, O_RDONLY | O_CLOEXEC));
     bool ok = descriptor < 0 || read_fully_at(descriptor, out, length, offset) >= 0 ||
-              fail_to("read", file->path, strerror(errno), error);
+              fail_to("read", file->bytes.path, strerror(errno), error);
     if (descriptor >= 0)
         (void)close(descriptor);
     return ok;
@@ -105,7 +100,7 @@ static bool read_once(struct file *file, uint64_t offset, uint8_t *out, size_t *
     if (file->descriptor >= 0) {
         int64_t got = read_fully_at(file->descriptor, out, *length, offset);
         *length = got < 0 ? 0 : (size_t)got;
-        return got >= 0 || fail_to("read", file->path, strerror(errno), error);
+        return got >= 0 || fail_to("read", file->bytes.path, strerror(errno), error);
     }
     MPI_Status status;
     int count = (int)min_u64(*length, LARGEST_BLOCK_SIZE);
@@ -120,7 +115,7 @@ static bool read_once(struct file *file, uint64_t offset, uint8_t *out, size_t *
         *length = code == MPI_SUCCESS && got > 0 ? (size_t)got : 0;
     } while (*length == 0 && errno == EINTR);
     if (code != MPI_SUCCESS)
-        return fail_to("read", file->path, mpi_io_cause(code).text, error);
+        return fail_to("read", file->bytes.path, mpi_io_cause(code).text, error);
     return *length != 0 || explain_empty_read(file, offset, out, wanted, error);
 }
 
@@ -136,7 +131,7 @@ bool file_read_at(struct file *file, uint64_t offset, uint8_t *out, size_t *leng
             return fail_input(error,
                               "%s: the file ends early, at byte %llu: it shrank during the job, or "
                               "a read came up short",
-                              file->path, (unsigned long long)(offset + *length));
+                              file->bytes.path, (unsigned long long)(offset + *length));
         *length += got;
     }
     return true;
@@ -179,7 +174,7 @@ static void attach(struct file_stream *source, struct reading *reading) {
 
 struct stream *file_stream(struct file *file, uint64_t offset, struct reading *reading,
                            struct error *error) {
-    struct file_stream *source = stream_create(sizeof *source, file->path, error);
+    struct file_stream *source = stream_create(sizeof *source, file->bytes.path, error);
     if (!source)
         return NULL;
     source->stream.produce = produce_rest;
