@@ -73,7 +73,7 @@ foreach name, arguments : vector_kernels
     input: vector_sources,
     output: 'fuzzed-' + name + '.o',
     command: [find_program('clang'), fuzz_arguments, arguments, '-fPIC', '-r',
-              '@INPUT@', '-o', '@OUTPUT@'],
+              '-fno-sanitize-link-runtime', '@INPUT@', '-o', '@OUTPUT@'],
     depends: core_library)
 endforeach
 fuzzed_core = custom_target('fuzzed-core',
