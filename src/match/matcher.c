@@ -2,7 +2,7 @@
 
 #include "base/clock.h"
 #include "match/compare.h"
-#include "match/filter/pass.h"
+#include "match/filter/search.h"
 #include "match/n_runs.h"
 #include "match/walk.h"
 
@@ -74,7 +74,8 @@ static void compare_everywhere(struct matcher *matcher, struct search search) {
 
 static void walk_tile(struct matcher *matcher, struct search search) {
     size_t end = min_u64(search.to + matcher->tables->needles.longest - 1, search.text.length);
-    struct walk walk = walk_begin(matcher, search.from, search.to, &matcher->hits);
+    struct walk walk = walk_begin(matcher->tables, &matcher->lazy_automaton, search.from, search.to,
+                                  &matcher->hits);
     walk_text(&walk, (struct slice){search.text.data + search.from, end - search.from});
 }
 

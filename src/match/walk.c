@@ -87,27 +87,27 @@ static void walk_lazily(struct lazy_automaton *automaton, struct walk *walk, str
     walk->state = state;
 }
 
-struct walk walk_begin(struct matcher *matcher, size_t position, size_t starts_before,
-                       struct hit_list *hits) {
-    INVARIANT(!matcher->tables->needles.inexact);
-    if (matcher->tables->order)
-        lazy_automaton_restart(&matcher->lazy_automaton);
-    return (struct walk){matcher, 0, position, starts_before, hits};
+struct walk walk_begin(const struct tables *tables, struct lazy_automaton *lazy, size_t position,
+                       size_t starts_before, struct hit_list *hits) {
+    INVARIANT(!tables->needles.inexact);
+    if (tables->order)
+        lazy_automaton_restart(lazy);
+    return (struct walk){tables, lazy, 0, position, starts_before, hits};
 }
 
 void walk_text(struct walk *walk, struct slice text) {
-    const struct tables *tables = walk->matcher->tables;
+    const struct tables *tables = walk->tables;
     if (tables->nextval)
         walk_one(tables, walk, text);
     else if (tables->order)
-        walk_lazily(&walk->matcher->lazy_automaton, walk, text);
+        walk_lazily(walk->lazy, walk, text);
     else
         walk_set(tables, walk, text);
     walk->position += text.length;
 }
 
 struct slice walk_prefix(const struct walk *walk) {
-    const struct tables *tables = walk->matcher->tables;
+    const struct tables *tables = walk->tables;
     const struct automaton *automaton = &tables->automaton;
     const uint32_t state = walk->state;
     if (state == 0)
@@ -115,7 +115,7 @@ struct slice walk_prefix(const struct walk *walk) {
     if (tables->nextval)
         return slice_before(needle_core(&tables->needles, 0), state);
     if (tables->order) {
-        const struct lazy_state *live = lazy_state_at(&walk->matcher->lazy_automaton, state);
+        const struct lazy_state *live = lazy_state_at(walk->lazy, state);
         return slice_before(needle_core(&tables->needles, tables->order[live->end - 1]),
                             live->depth);
     }
@@ -126,7 +126,7 @@ struct slice walk_prefix(const struct walk *walk) {
 }
 
 uint32_t walk_handover(const struct walk *walk) {
-    const struct needles *needles = &walk->matcher->tables->needles;
+    const struct needles *needles = &walk->tables->needles;
     struct slice prefix = walk_prefix(walk);
     return prefix.length == 0
                ? 0

@@ -5,10 +5,12 @@
 #ifndef KMPSCAN_MATCH_WALK_H
 #define KMPSCAN_MATCH_WALK_H
 
-#include "match/matcher.h"
+#include "match/tables.h"
+#include "pattern/lazy_automaton.h"
 
 struct walk {
-    struct matcher *matcher;
+    const struct tables *tables;
+    struct lazy_automaton *lazy;
     uint32_t state;
     size_t position;       /* of the next symbol; at least the state's depth */
     size_t starts_before;  /* hits that start here or later are not wanted */
@@ -16,8 +18,8 @@ struct walk {
 };
 
 /* Ends any earlier walk of the matcher. */
-struct walk walk_begin(struct matcher *matcher, size_t position, size_t starts_before,
-                       struct hit_list *hits);
+struct walk walk_begin(const struct tables *tables, struct lazy_automaton *lazy, size_t position,
+                       size_t starts_before, struct hit_list *hits);
 void walk_text(struct walk *walk, struct slice text);
 /* The symbols that the state stands for. They are the needles' own. */
 struct slice walk_prefix(const struct walk *walk);

@@ -1,6 +1,6 @@
 /* Every engine and instruction set against brute force, on text that touches a guard page. */
 #include "check.h"
-#include "match/filter/pass.h"
+#include "match/filter/search.h"
 #include "match/matcher.h"
 #include "match/profile.h"
 #include "oracle.h"

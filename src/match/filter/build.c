@@ -6,7 +6,6 @@
 #include "match/filter/comparand.h"
 #include "match/filter/index.h"
 #include "match/filter/probes.h"
-#include "match/guides/build.h"
 #include "pattern/nucleotide.h"
 
 struct builder {
@@ -304,6 +303,7 @@ struct filter_layout filters_build(const struct filter_request *request, struct 
     buffer_free(&seeds);
     struct filter_layout layout = {.filters_at = filters_at, .filter_count = plan.count};
     if (plan.lists.width != 0)
-        layout.lists_at = lists_build(request, &plan.lists, blob, &layout.list_count);
+        layout.lists_at = lists_build(request->layout, request->needle_blob, &plan.lists, blob,
+                                      &layout.list_count);
     return layout;
 }

@@ -65,6 +65,10 @@ struct guide_lists {
     struct section_tables tables[MOST_SECTIONS];
 };
 
+/* Appends them to the blob. */
+uint64_t lists_build(const struct needle_layout *layout, const uint8_t *const *needle_blob,
+                     const struct list_shape *shape, struct buffer *blob, uint32_t *count);
+
 static inline uint32_t low_bits(uint32_t count) {
     return (uint32_t)((UINT64_C(1) << count) - 1);
 }

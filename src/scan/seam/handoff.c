@@ -36,7 +36,8 @@ static bool advance_exact(struct seam *seam, const struct seam_step *step) {
     struct slice prefix = walk_prefix_of_handover(&tables->needles, handover);
     INVARIANT(prefix.length <= seam->setup->reach);
     hit_list_clear(&seam->hits);
-    struct walk walk = walk_begin(seam->setup->matcher, 0, prefix.length, &seam->hits);
+    struct walk walk =
+        walk_begin(tables, &seam->setup->matcher->lazy_automaton, 0, prefix.length, &seam->hits);
     if (!walk_to_seam(seam, &walk, prefix))
         return false;
 

@@ -1,6 +1,6 @@
 /* A pass applies each filter to one tile, and compares the needles at its candidates. */
-#ifndef KMPSCAN_MATCH_FILTER_PASS_H
-#define KMPSCAN_MATCH_FILTER_PASS_H
+#ifndef KMPSCAN_MATCH_PASS_H
+#define KMPSCAN_MATCH_PASS_H
 
 #include "match/hits.h"
 #include "match/simd/kernels.h"
@@ -19,8 +19,5 @@ struct filter_pass {
 static inline bool filter_pass_goes_on(const struct filter_pass *pass) {
     return pass->budget >= 0 && !pass->hits->overflow;
 }
-
-/* Adds the cores' hits, in no order and perhaps repeated. False if the budget ran out first. */
-MUST_USE bool filters_apply(struct filter_pass *pass);
 
 #endif

@@ -1,4 +1,4 @@
-#include "match/guides/build.h"
+#include "match/guides/lists.h"
 
 #include "base/blob.h"
 
@@ -99,14 +99,14 @@ static struct section_tables add_section(struct section section, const struct bu
     return tables;
 }
 
-uint64_t lists_build(const struct filter_request *request, const struct list_shape *shape,
-                     struct buffer *blob, uint32_t *count) {
+uint64_t lists_build(const struct needle_layout *layout, const uint8_t *const *needle_blob,
+                     const struct list_shape *shape, struct buffer *blob, uint32_t *count) {
     static const enum strands apart[] = {STRANDS_PLUS, STRANDS_MINUS};
-    const bool has_pam = request->layout->pam3_length + request->layout->pam5_length != 0;
+    const bool has_pam = layout->pam3_length + layout->pam5_length != 0;
     struct guide_lists built[COUNT_OF(apart)];
     *count = 0;
     for (size_t strand = 0; strand < (has_pam ? COUNT_OF(apart) : 1) && !blob->failed; strand++) {
-        const struct needles needles = needles_view(request->layout, *request->needle_blob);
+        const struct needles needles = needles_view(layout, *needle_blob);
         struct guide_lists lists = {.shape = *shape};
         struct buffer guides = {0};
         collect_guides(&needles, has_pam ? apart[strand] : STRANDS_BOTH, &lists, &guides);
