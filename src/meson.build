@@ -1,6 +1,5 @@
 match_sources = files(
   'match/adaptation.c',
-  'match/estimate.c',
   'match/extend.c',
   'match/filter/anchors.c',
   'match/filter/build.c',

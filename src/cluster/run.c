@@ -8,7 +8,6 @@
 #include "cluster/progress.h"
 #include "cluster/range.h"
 #include "cluster/resume.h"
-#include "match/estimate.h"
 
 #include <unistd.h>
 

@@ -9,10 +9,6 @@ enum { MOST_SYMBOLS = 4 << 20, MOST_NEEDLES_OF_BASES = 64 };
 enum { LEAST_WORK = 1 << 20, WORK_A_SYMBOL = 48 };
 enum { PATIENCE = 32, SAMPLE_PARTS = 16 };
 
-struct adaptation adaptation_begin(const struct tables *tables, const struct kernels *kernels) {
-    return (struct adaptation){.tables = tables, .kernels = kernels, .filters = tables->filters};
-}
-
 void adaptation_free(struct adaptation *adaptation) {
     buffer_free(&adaptation->blob);
     buffer_free(&adaptation->sample);

@@ -15,7 +15,6 @@ struct adaptation {
     uint64_t spent; /* work that better filters might have saved */
 };
 
-struct adaptation adaptation_begin(const struct tables *tables, const struct kernels *kernels);
 /* Call after each search of `text`, with what comparing took of the budget. */
 void adaptation_observe(struct adaptation *adaptation, struct slice text, uint64_t work);
 /* Where memory is short, the filters stay as they are. */

@@ -300,12 +300,6 @@ static double plan_for_seeds(struct group group, const struct buffer *seeds,
     return from[1].cost;
 }
 
-static bool must_be_lean(const struct needles *needles, struct tuning tuning) {
-    size_t usual_core = needles->core_symbols / max_u64(needles->count, 1);
-    return needles->count * comparand_size(min_u64(usual_core, SHORT_CORE), false) >
-           tuning.most_comparand_bytes;
-}
-
 /* The cheapest plan so far. */
 struct contest {
     struct group all;
@@ -364,7 +358,8 @@ static void consider_lists(struct contest *contest, struct filter_plan plan) {
 
 struct filter_plan planner_plan(const struct needles *needles, struct tuning tuning,
                                 const struct profile *profile, struct buffer *seeds) {
-    const struct filter_plan base = {.lean = must_be_lean(needles, tuning)};
+    const struct filter_plan base = {
+        .lean = must_be_lean(tuning, needles->count, needles->core_symbols)};
     struct contest contest = {
         .all = {.needles = needles, .costs = tuning.costs, .profile = profile},
         .seeds = seeds,

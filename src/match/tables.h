@@ -22,14 +22,15 @@ struct tables {
 void tables_begin(const struct pattern_set *patterns, const struct rules *rules,
                   struct buffer *blob);
 MUST_USE bool tables_complete(struct tuning tuning, struct buffer *blob, struct error *error);
-
-MUST_USE static inline bool tables_compile(const struct pattern_set *patterns,
-                                           const struct rules *rules, struct tuning tuning,
-                                           struct buffer *blob, struct error *error) {
-    tables_begin(patterns, rules, blob);
-    return tables_complete(tuning, blob, error);
-}
-
 struct tables tables_view(const uint8_t *blob);
+
+/* In bytes. It errs on the low side, so that a job which fits is not refused. */
+struct table_estimate {
+    uint64_t tables;
+    uint64_t scratch; /* beside them while they are built */
+};
+
+struct table_estimate tables_estimate(const struct pattern_set *patterns, const struct rules *rules,
+                                      struct tuning tuning);
 
 #endif

@@ -20,4 +20,9 @@ static inline struct tuning tuning_for(const struct kernels *kernels, enum engin
                            CACHEABLE_BYTES};
 }
 
+static inline bool must_be_lean(struct tuning tuning, uint64_t needles, uint64_t core_symbols) {
+    const size_t usual_core = min_u64(core_symbols / max_u64(needles, 1), SHORT_CORE);
+    return needles * comparand_size(usual_core, false) > tuning.most_comparand_bytes;
+}
+
 #endif

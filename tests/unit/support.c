@@ -214,6 +214,12 @@ void guarded_free(struct guarded *guarded) {
         abort();
 }
 
+bool tables_compile(const struct pattern_set *patterns, const struct rules *rules,
+                    struct tuning tuning, struct buffer *blob, struct error *error) {
+    tables_begin(patterns, rules, blob);
+    return tables_complete(tuning, blob, error);
+}
+
 struct tuning varied_tuning(uint64_t number) {
     static const struct kernel_costs with_pairs = {0.009, 0.012, 0.025, 0.022, 0.02, 0.9, 2.3};
     static const struct kernel_costs narrow = {0.024, 0.04, 0.1, 0, 0.06, 1.4, 6};

@@ -3,7 +3,7 @@
 #define KMPSCAN_TESTS_SUPPORT_H
 
 #include "corpus/record/kernels.h"
-#include "match/tuning.h"
+#include "match/tables.h"
 #include "pattern/rules.h"
 #include "pattern/set.h"
 
@@ -54,6 +54,10 @@ struct guarded {
 /* The bytes touch the guard page after them, or else the one before. */
 struct guarded guarded_copy(struct slice bytes, bool at_end);
 void guarded_free(struct guarded *guarded);
+
+/* Takes both steps of compiling at once. */
+MUST_USE bool tables_compile(const struct pattern_set *patterns, const struct rules *rules,
+                             struct tuning tuning, struct buffer *blob, struct error *error);
 
 /* By turns, the plans of other processors, and what only very large sets would get. */
 struct tuning varied_tuning(uint64_t number);

@@ -36,12 +36,8 @@ static uint64_t hash_anchor(const struct census *census, const uint8_t *symbols)
     return (hash ^ hash >> 32) * UINT64_C(0x9E3779B185EBCA87);
 }
 
-static uint16_t *counter_at(const struct census *census, uint64_t hash) {
-    return &census->counters[hash >> (64 - census->bits)];
-}
-
 static uint16_t *counter_of(const struct census *census, const uint8_t *symbols) {
-    return counter_at(census, hash_anchor(census, symbols));
+    return &census->counters[hash_anchor(census, symbols) >> (64 - census->bits)];
 }
 
 static struct sighting *sighting_at(const struct census *census, uint64_t hash) {
@@ -55,7 +51,7 @@ static uint16_t tag_of(uint64_t hash) {
 static void count_anchors(struct census *census, struct slice symbols) {
     for (size_t at = 0; at + census->width <= symbols.length; at++) {
         const uint64_t hash = hash_anchor(census, symbols.data + at);
-        uint16_t *counter = counter_at(census, hash);
+        uint16_t *counter = &census->counters[hash >> (64 - census->bits)];
         *counter = (uint16_t)min_u64(*counter + 1U, UINT16_MAX);
         if (census->sightings)
             sighting_at(census, hash)->tag = tag_of(hash);

@@ -1,6 +1,5 @@
 #include "match/filter/build.h"
 
-#include "base/blob.h"
 #include "match/compare.h"
 #include "match/filter/anchors.h"
 #include "match/filter/comparand.h"
@@ -260,14 +259,6 @@ static struct builder begin_filter(const struct filter_request *request,
     return builder;
 }
 
-static void finish_filter(struct builder *builder, struct buffer *blob) {
-    if (!blob->failed)
-        filter_index(&builder->filter, BUFFER_ITEMS(&builder->entries, struct keyed_entry),
-                     BUFFER_COUNT(&builder->entries, struct keyed_entry), builder->comparand_bytes,
-                     blob);
-    buffer_free(&builder->entries);
-}
-
 /* Moves the seeds of length classes up to `longest` to the front, and counts them. */
 static size_t bring_forward(struct seed *seeds, size_t count, uint32_t longest) {
     size_t taken = 0;
@@ -295,7 +286,9 @@ struct filter_layout filters_build(const struct filter_request *request, struct 
         /* The last index takes the memory of the seeds. */
         if (i + 1 == plan.count)
             buffer_free(&seeds);
-        finish_filter(&builder, blob);
+        if (!blob->failed)
+            filter_index(&builder.filter, &builder.entries, builder.comparand_bytes, blob);
+        buffer_free(&builder.entries);
         if (!blob->failed)
             BLOB_AT(blob->data, filters_at, struct filter)[i] = builder.filter;
         done += taken;

@@ -1,6 +1,5 @@
 #include "match/filter/index.h"
 
-#include "base/blob.h"
 #include "match/simd/kernels.h"
 
 #include <stdlib.h>
@@ -141,9 +140,11 @@ static void group_by_key(struct keyed_entry *entries, size_t count) {
     }
 }
 
-void filter_index(struct filter *filter, struct keyed_entry *entries, size_t count,
-                  size_t comparand_bytes, struct buffer *blob) {
+void filter_index(struct filter *filter, struct buffer *keyed, size_t comparand_bytes,
+                  struct buffer *blob) {
     enum { WORTH_GROUPING = 1 << 21 };
+    struct keyed_entry *entries = BUFFER_ITEMS(keyed, struct keyed_entry);
+    const size_t count = BUFFER_COUNT(keyed, struct keyed_entry);
     if (count >= WORTH_GROUPING)
         group_by_key(entries, count);
     if (filter->kind == FILTER_GRAMS || filter->kind == FILTER_BASES)

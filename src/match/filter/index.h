@@ -11,7 +11,7 @@ struct keyed_entry {
 
 /* Completes the filter, whose comparands take `comparand_bytes`, and reorders the entries.
  * Failure shows in blob->failed. */
-void filter_index(struct filter *filter, struct keyed_entry *entries, size_t count,
-                  size_t comparand_bytes, struct buffer *blob);
+void filter_index(struct filter *filter, struct buffer *keyed, size_t comparand_bytes,
+                  struct buffer *blob);
 
 #endif

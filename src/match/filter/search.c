@@ -2,7 +2,6 @@
  * whole list, and prefetches what the next one reads, so that the cache misses overlap. */
 #include "match/filter/search.h"
 
-#include "base/blob.h"
 #include "match/compare.h"
 #include "match/guides/search.h"
 

@@ -2,9 +2,6 @@
 
 #include "match/guides/lists.h"
 
-/* Bounds the table entries of one anchor: three Ns, or six codes for two bases. */
-enum { MOST_SPELLINGS = 64 };
-
 static uint32_t base_count(uint8_t bases) {
     return (uint32_t)__builtin_popcount(bases);
 }

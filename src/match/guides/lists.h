@@ -20,7 +20,7 @@ enum {
 };
 
 /* Three Ns, or six codes for two bases. */
-enum { MOST_GUIDE_SPELLINGS = 64 };
+enum { MOST_SPELLINGS = 64 };
 
 /* Bases as two rows of bits, the first base lowest: the low bit of each base_code, and the high.
  * Two such differ in the bases of (low ^ low) | (high ^ high). */
@@ -87,7 +87,7 @@ static inline uint16_t outside_section(struct section section, uint32_t row) {
 /* How many texts the guide's ambiguity codes stand for; counting stops above the most. */
 static inline uint32_t guide_spellings(struct slice guide) {
     uint32_t spellings = 1;
-    for (size_t i = 0; i < guide.length && spellings <= MOST_GUIDE_SPELLINGS; i++)
+    for (size_t i = 0; i < guide.length && spellings <= MOST_SPELLINGS; i++)
         if (nucleotide_is_ambiguous(guide.data[i]))
             spellings *= (uint32_t)__builtin_popcount(guide.data[i]);
     return spellings;
@@ -96,9 +96,8 @@ static inline uint32_t guide_spellings(struct slice guide) {
 /* The widest lists that can take the needle, in each of its spellings; 0 if those are too many. */
 static inline uint32_t listable_width(const struct needles *needles, uint32_t needle) {
     const struct slice guide = needle_guide(needles, needle);
-    return guide_spellings(guide) > MOST_GUIDE_SPELLINGS
-               ? 0
-               : (uint32_t)min_u64(guide.length, WIDEST_GUIDE);
+    return guide_spellings(guide) > MOST_SPELLINGS ? 0
+                                                   : (uint32_t)min_u64(guide.length, WIDEST_GUIDE);
 }
 
 #endif

@@ -1,8 +1,6 @@
 #include "match/guides/search.h"
 
-#include "base/blob.h"
 #include "match/compare.h"
-#include "pattern/nucleotide.h"
 
 enum { WORD = 64, POSITIONS_AT_ONCE = (TEXT_WORDS - 1) * WORD, MOST_PAIRINGS = 128 };
 

@@ -1,7 +1,5 @@
 #include "match/guides/shape.h"
 
-#include "pattern/nucleotide.h"
-
 #include <math.h>
 
 /* Nanoseconds, as in struct kernel_costs. */

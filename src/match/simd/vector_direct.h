@@ -106,16 +106,13 @@ ALWAYS_INLINE size_t find_probes_in(const struct filter *filter, const uint8_t *
     return find_probes_of_width(filter, text, length, out, FILTER_WIDTH, ignores_bits);
 }
 
-static inline bool probes_ignore_bits(const struct filter *filter) {
-    static const uint8_t none[FILTER_WIDTH];
-    return memcmp(filter->probes.ignored_bits, none, sizeof none) != 0;
-}
-
 static size_t find_probes(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
                           size_t length, struct candidates *out) {
     (void)bloom;
-    return probes_ignore_bits(filter) ? find_probes_in(filter, text, length, out, true)
-                                      : find_probes_in(filter, text, length, out, false);
+    static const uint8_t none[FILTER_WIDTH];
+    return memcmp(filter->probes.ignored_bits, none, sizeof none) != 0
+               ? find_probes_in(filter, text, length, out, true)
+               : find_probes_in(filter, text, length, out, false);
 }
 
 /* Nibble shuffles, as in Teddy: PSHUFB (TBL on NEON) looks each nibble up in a table of 16, which
