@@ -69,12 +69,15 @@ endforeach
 fuzz_arguments = other_arguments + ['-O1'] + sanitizers
 fuzzed_kernels = []
 foreach name, arguments : vector_kernels
-  fuzzed_kernels += custom_target('fuzzed-' + name,
-    input: vector_sources,
-    output: 'fuzzed-' + name + '.o',
-    command: [find_program('clang'), fuzz_arguments, arguments, '-fPIC', '-r',
-              '-fno-sanitize-link-runtime', '@INPUT@', '-o', '@OUTPUT@'],
-    depends: core_library)
+  foreach source : vector_sources
+    object = 'fuzzed-kernels-@0@'.format(fuzzed_kernels.length())
+    fuzzed_kernels += custom_target(object,
+      input: source,
+      output: object + '.o',
+      command: [find_program('clang'), fuzz_arguments, arguments, '-fPIC', '-c',
+                '@INPUT@', '-o', '@OUTPUT@'],
+      depends: core_library)
+  endforeach
 endforeach
 fuzzed_core = custom_target('fuzzed-core',
   input: core_sources + support_sources + simulation_sources + fuzzed_kernels,
