@@ -4,7 +4,7 @@ match_sources = files(
   'match/filter/anchors.c',
   'match/filter/build.c',
   'match/filter/index.c',
-  'match/filter/probes.c',
+  'match/filter/rare_bytes.c',
   'match/filter/search.c',
   'match/filter/seeds.c',
   'match/guides/lists.c',

@@ -1,6 +1,6 @@
 #include "match/planner.h"
 
-#include "match/filter/probes.h"
+#include "match/filter/rare_bytes.h"
 #include "match/guides/shape.h"
 
 #include <math.h>
@@ -9,7 +9,7 @@
 static const double COMPARE_COST = 30; /* per suspect */
 static const double DIRECT_COST = 6;   /* per needle and position, with no filter */
 /* What a position costs where two share a word of the Bloom filter. */
-static const double COUPLED_SHARE = 0.73;
+static const double SHARED_WORD_FACTOR = 0.73;
 
 /* The chance that a position of a text has a given base, byte or low nibble. Genomes repeat
  * themselves a little, and logs a lot. */
@@ -27,11 +27,11 @@ static const double CACHED_ENTRIES = 200e3;
 
 enum { MOST_SEED_ERRORS = 2 };
 /* So many seeds of each length class are looked up in the profile. */
-enum { RATED_IN_CLASS = 32, GRAM_STRIDES = 3 };
+enum { RATED_IN_CLASS = 32, QGRAM_STRIDES = 3 };
 
 /* For text, by log2 of the stride and by width: the suspects that a position gives. */
 struct suspect_rates {
-    double of[GRAM_STRIDES][FILTER_WIDTH + 1];
+    double of[QGRAM_STRIDES][FILTER_WIDTH + 1];
 };
 
 /* Some seeds, added up. */
@@ -62,29 +62,30 @@ static void consider(struct choice *best, struct filter_shape shape, double cost
         *best = (struct choice){shape, cost};
 }
 
-static bool suits_probes(const struct group *group) {
+static bool suits_rare_bytes(const struct group *group) {
     return group->plan->errors == 0 && group->load.spellings == 1;
 }
 
-static void consider_probes(const struct group *group, struct choice *best) {
+static void consider_rare_bytes(const struct group *group, struct choice *best) {
     /* There are kernels for these many probes. */
     static const uint32_t kernel_widths[] = {2, 3, 4, FILTER_WIDTH};
-    if (!suits_probes(group))
+    if (!suits_rare_bytes(group))
         return;
-    struct probe_choice probes =
-        probes_choose(group->profile, seed_symbols(group->needles, group->load.last));
+    struct rare_byte_choice rare_bytes =
+        rare_bytes_choose(group->profile, seed_symbols(group->needles, group->load.last));
     for (size_t i = 0; i < COUNT_OF(kernel_widths); i++) {
         uint32_t width = (uint32_t)min_u64(kernel_widths[i], group->shortest);
-        consider(best, (struct filter_shape){.kind = FILTER_PROBES, .width = width, .stride = 1},
-                 group->costs->probe * kernel_widths[i] + COMPARE_COST * probes.rate[width - 1]);
+        consider(
+            best, (struct filter_shape){.kind = FILTER_RARE_BYTES, .width = width, .stride = 1},
+            group->costs->rare_byte * kernel_widths[i] + COMPARE_COST * rare_bytes.rate[width - 1]);
     }
 }
 
 /* A bucket also lets through every mixture of its seeds' symbols. Probes do the same for one
  * seed, and at less cost. */
-static void consider_nibbles(const struct group *group, bool low_only, struct choice *best) {
+static void consider_teddy(const struct group *group, bool low_only, struct choice *best) {
     const struct load *load = &group->load;
-    if (group->plan->errors != 0 || load->seeds > MOST_NIBBLE_SEEDS || suits_probes(group) ||
+    if (group->plan->errors != 0 || load->seeds > MOST_TEDDY_SEEDS || suits_rare_bytes(group) ||
         (low_only && !group->needles->is_ascii))
         return;
     const double chance = group->needles->spells_bases ? BASE_CHANCE
@@ -92,43 +93,44 @@ static void consider_nibbles(const struct group *group, bool low_only, struct ch
                                                        : BYTE_CHANCE;
     const struct suspect_rates *rates =
         low_only && group->profile->low_nibbles ? &load->by_low_nibbles : &load->by_bytes;
-    const double survival = 1 - pow(1 - chance, ceil(load->seeds / NIBBLE_BUCKETS));
+    const double survival = 1 - pow(1 - chance, ceil(load->seeds / TEDDY_BUCKETS));
     for (uint32_t width = 1; width <= min_u64(FILTER_WIDTH, group->shortest); width++)
         consider(best,
                  (struct filter_shape){
-                     .kind = FILTER_NIBBLES, .width = width, .stride = 1, .low_only = low_only},
-                 (low_only ? group->costs->low_nibble : group->costs->nibbles) * width +
+                     .kind = FILTER_TEDDY, .width = width, .stride = 1, .low_only = low_only},
+                 (low_only ? group->costs->low_nibble : group->costs->teddy) * width +
                      COMPARE_COST * (load->spellings * pow(survival, width) + rates->of[0][width]));
 }
 
-static void consider_quads(const struct group *group, struct choice *best) {
+static void consider_dna_teddy(const struct group *group, struct choice *best) {
     const struct load *load = &group->load;
-    if (group->plan->errors != 0 || load->seeds > MOST_NIBBLE_SEEDS ||
-        !group->needles->spells_bases)
+    if (group->plan->errors != 0 || load->seeds > MOST_TEDDY_SEEDS || !group->needles->spells_bases)
         return;
     const double survival =
-        1 - pow(1 - BASE_CHANCE * BASE_CHANCE, ceil(load->seeds * BASES_IN_BYTE / NIBBLE_BUCKETS));
+        1 - pow(1 - BASE_CHANCE * BASE_CHANCE, ceil(load->seeds * BASES_IN_BYTE / TEDDY_BUCKETS));
     for (uint32_t bytes = 1; bytes <= BASES_IN_WORD / BASES_IN_BYTE &&
                              (bytes + 1) * BASES_IN_BYTE <= group->shortest + 1;
          bytes++)
         consider(best,
-                 (struct filter_shape){
-                     .kind = FILTER_QUADS, .width = bytes * BASES_IN_BYTE, .stride = BASES_IN_BYTE},
-                 group->costs->packing + group->costs->nibbles * bytes / BASES_IN_BYTE +
+                 (struct filter_shape){.kind = FILTER_DNA_TEDDY,
+                                       .width = bytes * BASES_IN_BYTE,
+                                       .stride = BASES_IN_BYTE},
+                 group->costs->packing + group->costs->teddy * bytes / BASES_IN_BYTE +
                      COMPARE_COST * load->spellings * pow(survival, 2 * bytes));
 }
 
-static void consider_pairs(const struct group *group, struct choice *best) {
+static void consider_byte_pairs(const struct group *group, struct choice *best) {
     if (group->costs->pair == 0 || group->needles->spells_bases || group->shortest < 2)
         return;
     /* How many of the 128 pair codes the text uses, in effect. */
     const double codes = fmin(80, group->profile->alphabet * group->profile->alphabet);
     for (uint32_t most = 4; most <= FILTER_WIDTH; most += 2) {
         uint32_t width = (uint32_t)min_u64(most, group->shortest);
-        double survival = 1 - exp(-group->load.seeds / NIBBLE_BUCKETS / codes);
+        double survival = 1 - exp(-group->load.seeds / TEDDY_BUCKETS / codes);
         double candidates =
-            NIBBLE_BUCKETS * pow(survival, width - 1) + group->load.by_bytes.of[0][width];
-        consider(best, (struct filter_shape){.kind = FILTER_PAIRS, .width = width, .stride = 1},
+            TEDDY_BUCKETS * pow(survival, width - 1) + group->load.by_bytes.of[0][width];
+        consider(best,
+                 (struct filter_shape){.kind = FILTER_BYTE_PAIRS, .width = width, .stride = 1},
                  group->costs->pair * most + COMPARE_COST * candidates);
     }
 }
@@ -147,14 +149,15 @@ static bool has_room_for(const struct group *group, double keys, uint32_t stride
     return keys * stride <= MOST_ENTRIES && (!plan->lean || stride <= LONGEST_LEAN_STRIDE);
 }
 
-static void consider_grams(const struct group *group, struct choice *best) {
+static void consider_qgrams(const struct group *group, struct choice *best) {
     const struct load *load = &group->load;
-    for (uint32_t i = 0, stride = 1; i < GRAM_STRIDES && stride <= group->shortest;
+    for (uint32_t i = 0, stride = 1; i < QGRAM_STRIDES && stride <= group->shortest;
          i++, stride *= 2) {
         uint32_t width = (uint32_t)min_u64(FILTER_WIDTH, group->shortest - stride + 1);
         if (has_room_for(group, load->seeds, stride))
             consider(
-                best, (struct filter_shape){.kind = FILTER_GRAMS, .width = width, .stride = stride},
+                best,
+                (struct filter_shape){.kind = FILTER_QGRAMS, .width = width, .stride = stride},
                 cache_slowdown(load->seeds * stride) *
                     (group->costs->lookup / stride + COMPARE_COST * load->by_bytes.of[i][width]));
     }
@@ -171,7 +174,7 @@ static double neighbourhood(uint32_t width, uint32_t errors) {
     return words;
 }
 
-static void consider_bases(const struct group *group, struct choice *best) {
+static void consider_kmers(const struct group *group, struct choice *best) {
     const struct kernel_costs *costs = group->costs;
     for (uint32_t stride = 1; stride <= BASES_IN_WORD && stride <= group->shortest; stride *= 2) {
         uint32_t width = (uint32_t)min_u64(BASES_IN_WORD, group->shortest - stride + 1);
@@ -180,29 +183,29 @@ static void consider_bases(const struct group *group, struct choice *best) {
             continue;
         double slowdown = cache_slowdown(keys * stride);
         double comparing = COMPARE_COST * keys * pow(BASE_CHANCE, width);
-        struct filter_shape shape = {.kind = FILTER_BASES, .width = width, .stride = stride};
+        struct filter_shape shape = {.kind = FILTER_KMERS, .width = width, .stride = stride};
         consider(best, shape, costs->packing + slowdown * (costs->lookup / stride + comparing));
-        shape.coupled = true;
+        shape.shared_words = true;
         /* The bases that a couple's anchors share pick its word of the Bloom filter, so they must
          * have enough values to spread the keys. */
         if (width > stride && pow(4, width - stride) >= 2 * keys * stride)
             consider(best, shape,
                      costs->packing +
-                         slowdown * (COUPLED_SHARE * costs->lookup / stride + comparing));
+                         slowdown * (SHARED_WORD_FACTOR * costs->lookup / stride + comparing));
     }
 }
 
 static struct choice best_filter(const struct group *group) {
     struct choice best = {.cost = INFINITY};
-    consider_probes(group, &best);
-    consider_nibbles(group, true, &best);
-    consider_nibbles(group, false, &best);
-    consider_quads(group, &best);
-    consider_pairs(group, &best);
+    consider_rare_bytes(group, &best);
+    consider_teddy(group, true, &best);
+    consider_teddy(group, false, &best);
+    consider_dna_teddy(group, &best);
+    consider_byte_pairs(group, &best);
     if (group->needles->spells_bases)
-        consider_bases(group, &best);
+        consider_kmers(group, &best);
     else
-        consider_grams(group, &best);
+        consider_qgrams(group, &best);
     return best;
 }
 
@@ -218,7 +221,7 @@ static void rate_seed(const struct profile *profile, struct slice symbols, doubl
         for (size_t at = 0; at < anchors; at++)
             runs[at] = (width == 1 ? 1 : runs[at]) *
                        chances.after[min_u64(width - 1, PROFILE_ORDER)][at + width - 1];
-        for (size_t i = 0, stride = 1; i < GRAM_STRIDES && stride <= anchors; i++, stride *= 2) {
+        for (size_t i = 0, stride = 1; i < QGRAM_STRIDES && stride <= anchors; i++, stride *= 2) {
             double least = INFINITY;
             for (size_t at = 0; at + stride <= anchors; at++) {
                 double sum = 0;
@@ -260,7 +263,7 @@ static void add_load(struct load *sum, const struct load *more) {
     sum->seeds += more->seeds;
     sum->spellings += more->spellings;
     sum->last = more->last;
-    for (size_t i = 0; i < GRAM_STRIDES; i++)
+    for (size_t i = 0; i < QGRAM_STRIDES; i++)
         for (size_t width = 1; width <= FILTER_WIDTH; width++) {
             sum->by_bytes.of[i][width] += more->by_bytes.of[i][width];
             sum->by_low_nibbles.of[i][width] += more->by_low_nibbles.of[i][width];

@@ -14,7 +14,7 @@ struct filter_shape {
     enum filter_kind kind;
     uint32_t width;
     uint32_t stride;
-    bool coupled, low_only;
+    bool shared_words, low_only;
     uint32_t shortest, longest; /* the length classes that it takes */
 };
 

@@ -74,7 +74,7 @@ static bool complete(struct profile *profile, const struct needles *needles) {
     const struct slice sample = buffer_slice(&profile->sample);
     if (profile->sample.failed || !count_sample(profile, needles, sample, UINT8_MAX))
         return false;
-    if (needles->count > MOST_NIBBLE_SEEDS || needles->spells_bases || !needs_runs(needles))
+    if (needles->count > MOST_TEDDY_SEEDS || needles->spells_bases || !needs_runs(needles))
         return true;
     profile->low_nibbles = calloc(1, sizeof *profile);
     return profile->low_nibbles && count_sample(profile->low_nibbles, needles, sample, 15);

@@ -5,7 +5,7 @@
 
 #include "pattern/needles.h"
 
-enum { PROFILE_SAMPLE = 64 << 10, PROFILE_ORDER = 3, MOST_RATED = 96, MOST_NIBBLE_SEEDS = 128 };
+enum { PROFILE_SAMPLE = 64 << 10, PROFILE_ORDER = 3, MOST_RATED = 96, MOST_TEDDY_SEEDS = 128 };
 
 struct profile {
     struct buffer sample; /* symbols */

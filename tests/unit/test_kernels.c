@@ -20,22 +20,24 @@ static struct filter random_filter(struct random *random, enum filter_kind kind)
                             .width = (uint32_t)random_between(random, 1, FILTER_WIDTH)};
     bool ignores_bits = random_chance(random, 2);
     for (size_t i = 0; i < FILTER_WIDTH; i++) {
-        filter.probes.at[i] = (uint8_t)random_between(random, 0, KERNEL_REACH - 1);
-        filter.probes.ignored_bits[i] = ignores_bits && random_chance(random, 2) ? 0x20 : 0;
-        filter.probes.byte[i] = random_letter(random, "aA\xE1") | filter.probes.ignored_bits[i];
+        filter.rare_bytes.at[i] = (uint8_t)random_between(random, 0, KERNEL_REACH - 1);
+        filter.rare_bytes.ignored_bits[i] = ignores_bits && random_chance(random, 2) ? 0x20 : 0;
+        filter.rare_bytes.byte[i] =
+            random_letter(random, "aA\xE1") | filter.rare_bytes.ignored_bits[i];
         for (size_t nibble = 0; nibble < 16; nibble++) {
-            filter.nibbles.low[i][nibble] = (uint8_t)random_next(random);
-            filter.nibbles.high[i][nibble] = (uint8_t)(random_next(random) | 0x5A);
+            filter.teddy.low[i][nibble] = (uint8_t)random_next(random);
+            filter.teddy.high[i][nibble] = (uint8_t)(random_next(random) | 0x5A);
         }
     }
-    for (size_t i = 0; i < sizeof filter.pairs; i++)
-        filter.pairs[i / 128][i % 128] = (uint8_t)random_next(random);
-    filter.nibbles.low_only = kind != FILTER_QUADS && random_chance(random, 2);
-    filter.stride = 1U << random_between(random, 0, kind == FILTER_BASES ? 4 : 2);
-    filter.grams.coupled = kind == FILTER_BASES && filter.stride < 16 && random_chance(random, 2);
-    filter.grams.word_shift = 32 - BLOOM_BITS_LOG;
-    filter.grams.mask[0] = (uint32_t)random_next(random);
-    filter.grams.mask[1] = (uint32_t)random_next(random);
+    for (size_t i = 0; i < sizeof filter.byte_pairs; i++)
+        filter.byte_pairs[i / 128][i % 128] = (uint8_t)random_next(random);
+    filter.teddy.low_only = kind != FILTER_DNA_TEDDY && random_chance(random, 2);
+    filter.stride = 1U << random_between(random, 0, kind == FILTER_KMERS ? 4 : 2);
+    filter.qgrams.shared_words =
+        kind == FILTER_KMERS && filter.stride < 16 && random_chance(random, 2);
+    filter.qgrams.word_shift = 32 - BLOOM_BITS_LOG;
+    filter.qgrams.mask[0] = (uint32_t)random_next(random);
+    filter.qgrams.mask[1] = (uint32_t)random_next(random);
     return filter;
 }
 
@@ -48,7 +50,7 @@ static uint64_t *keys_by_position(const struct kernels *kernels, const struct fi
     for (size_t i = 0; i < *count; i++) {
         assert_true(candidates->positions[i] < text.length);
         keys[candidates->positions[i]] +=
-            (filter->kind == FILTER_PROBES ? 0 : candidates->keys[i]) + UINT64_C(1);
+            (filter->kind == FILTER_RARE_BYTES ? 0 : candidates->keys[i]) + UINT64_C(1);
     }
     free(candidates);
     return keys;
@@ -64,8 +66,8 @@ static void check_filter_kind(enum filter_kind kind) {
         size_t length =
             KERNEL_BLOCK *
             random_between(&random, 1, number % 8 ? 3 : KERNEL_MOST_POSITIONS / KERNEL_BLOCK);
-        struct buffer bytes =
-            random_bytes(&random, kind == FILTER_PROBES ? "aaA\xE1" : "", length + KERNEL_REACH);
+        struct buffer bytes = random_bytes(&random, kind == FILTER_RARE_BYTES ? "aaA\xE1" : "",
+                                           length + KERNEL_REACH);
         struct buffer bloom = random_bytes(&random, "", sizeof(uint32_t) << BLOOM_BITS_LOG);
         struct guarded text = guarded_copy(buffer_slice(&bytes), number % 2);
         size_t count;

@@ -44,10 +44,10 @@ static bool finds(const struct tables *tables, const struct kernels *kernels, en
 }
 
 enum {
-    COUPLED = 1U << FILTER_KINDS,
-    ONE_LIST = COUPLED << 1,
-    EXACT_SECTION = COUPLED << 2,
-    SECTION_WITH_ERROR = COUPLED << 3
+    SHARED_WORDS = 1U << FILTER_KINDS,
+    ONE_LIST = SHARED_WORDS << 1,
+    EXACT_SECTION = SHARED_WORDS << 2,
+    SECTION_WITH_ERROR = SHARED_WORDS << 3
 };
 
 struct coverage {
@@ -89,7 +89,7 @@ static void check_case(struct search_case *search, uint64_t number, struct cover
         count_palindrome_cases(search, &expected, coverage);
     for (uint32_t i = 0; i < tables.filters.count; i++)
         coverage->filter_kinds |= 1U << tables.filters.items[i].kind |
-                                  (tables.filters.items[i].grams.coupled ? COUPLED : 0);
+                                  (tables.filters.items[i].qgrams.shared_words ? SHARED_WORDS : 0);
     for (uint32_t i = 0; tables.filters.list_count && i < tables.filters.lists->shape.section_count;
          i++) {
         const struct section section = tables.filters.lists->shape.sections[i];
@@ -140,15 +140,16 @@ static unsigned check_random_cases(enum search_kind kind, uint64_t cases) {
 }
 
 TEST(exact_search_through_every_filter) {
-    assert_int_equal(check_random_cases(SEARCH_EXACT, 500), COUPLED | ((1U << FILTER_KINDS) - 1));
+    assert_int_equal(check_random_cases(SEARCH_EXACT, 500),
+                     SHARED_WORDS | ((1U << FILTER_KINDS) - 1));
 }
 
 TEST(ambiguity_codes) {
-    assert_true(check_random_cases(SEARCH_AMBIGUOUS, 150) & 1U << FILTER_BASES);
+    assert_true(check_random_cases(SEARCH_AMBIGUOUS, 150) & 1U << FILTER_KMERS);
 }
 
 TEST(mismatches) {
-    assert_true(check_random_cases(SEARCH_MISMATCHES, 150) & 1U << FILTER_BASES);
+    assert_true(check_random_cases(SEARCH_MISMATCHES, 150) & 1U << FILTER_KMERS);
 }
 
 /* Some guides are planted with mismatches, beside gaps and at both ends. */
@@ -218,7 +219,7 @@ static bool count_hits(void *context, const struct hit *hits, size_t count) {
 }
 
 /* Each part of the text is made of one half of the needle, so only the other half is rare. */
-TEST(probes_follow_the_text) {
+TEST(rare_bytes_follow_the_text) {
     enum { PART = 1 << 20, MOST_ROUNDS = 60 };
     static const char needle[] = "etaoinsr{|}~QXZJ";
     struct error error = {0};
@@ -241,8 +242,8 @@ TEST(probes_follow_the_text) {
             const struct filter *filter = matcher.adaptation.filters.items;
             size_t hits = 0;
             for (uint32_t i = 0; i < filter->width; i++)
-                suits |= !memchr(needle + common * 8, filter->probes.byte[i], 8);
-            assert_true(rounds < MOST_ROUNDS && filter->kind == FILTER_PROBES);
+                suits |= !memchr(needle + common * 8, filter->rare_bytes.byte[i], 8);
+            assert_true(rounds < MOST_ROUNDS && filter->kind == FILTER_RARE_BYTES);
             assert_true(matcher_search(&matcher, (struct search){{text, PART}, 0, PART},
                                        (struct hit_consumer){count_hits, &hits}, &error));
             assert_int_equal(hits, 1);
@@ -310,7 +311,7 @@ int main(void) {
         cmocka_unit_test(guide_lists_of_every_shape),
         cmocka_unit_test(prefixes),
         cmocka_unit_test(dense_hits_shrink_the_tiles),
-        cmocka_unit_test(probes_follow_the_text),
+        cmocka_unit_test(rare_bytes_follow_the_text),
         cmocka_unit_test(filters_look_where_needles_differ_from_a_repetitive_text),
         cmocka_unit_test(needles_that_share_every_anchor),
     };

@@ -4,7 +4,7 @@
 #include "match/filter/anchors.h"
 #include "match/filter/comparand.h"
 #include "match/filter/index.h"
-#include "match/filter/probes.h"
+#include "match/filter/rare_bytes.h"
 #include "pattern/nucleotide.h"
 
 struct builder {
@@ -50,46 +50,46 @@ static bool byte_matches(const struct needles *needles, unsigned byte, uint8_t s
 }
 
 /* Narrows the seed so that it starts at its leftmost probe. */
-static void place_probes(struct builder *builder, struct seed *seed) {
+static void place_rare_bytes(struct builder *builder, struct seed *seed) {
     struct filter *filter = &builder->filter;
-    struct probe_choice choice =
-        probes_choose(builder->profile, seed_symbols(&builder->needles, seed));
+    struct rare_byte_choice choice =
+        rare_bytes_choose(builder->profile, seed_symbols(&builder->needles, seed));
     uint8_t leftmost = choice.at[0];
     for (uint32_t i = 1; i < filter->width; i++)
         leftmost = choice.at[i] < leftmost ? choice.at[i] : leftmost;
     for (uint32_t i = 0; i < filter->width; i++)
-        filter->probes.at[i] = choice.at[i] - leftmost;
+        filter->rare_bytes.at[i] = choice.at[i] - leftmost;
     seed->offset += choice.offset + leftmost;
     seed->length -= choice.offset + leftmost;
 }
 
 /* A probe ignores the bits in which the bytes that match its symbol differ, such as the case. */
-static void enter_probes(struct builder *builder, struct seed *seed) {
+static void insert_rare_bytes(struct builder *builder, struct seed *seed) {
     struct filter *filter = &builder->filter;
-    place_probes(builder, seed);
+    place_rare_bytes(builder, seed);
     struct slice symbols = seed_symbols(&builder->needles, seed);
     for (uint32_t i = 0; i < filter->width; i++) {
         unsigned in_any = 0;
         unsigned in_all = UINT8_MAX;
         for (unsigned byte = 0; byte < 256; byte++) {
-            if (byte_matches(&builder->needles, byte, symbols.data[filter->probes.at[i]])) {
+            if (byte_matches(&builder->needles, byte, symbols.data[filter->rare_bytes.at[i]])) {
                 in_any |= byte;
                 in_all &= byte;
             }
         }
-        filter->probes.byte[i] = (uint8_t)in_any;
-        filter->probes.ignored_bits[i] = (uint8_t)(in_any ^ in_all);
+        filter->rare_bytes.byte[i] = (uint8_t)in_any;
+        filter->rare_bytes.ignored_bits[i] = (uint8_t)(in_any ^ in_all);
     }
 }
 
-static void enter_nibbles(struct builder *builder, const struct seed *seed, uint32_t bucket) {
+static void insert_teddy(struct builder *builder, const struct seed *seed, uint32_t bucket) {
     struct filter *filter = &builder->filter;
     struct slice symbols = seed_symbols(&builder->needles, seed);
     for (uint32_t i = 0; i < filter->width; i++) {
         for (unsigned byte = 0; byte < 256; byte++) {
             if (byte_matches(&builder->needles, byte, symbols.data[i])) {
-                filter->nibbles.low[i][byte & 15] |= (uint8_t)(1U << bucket);
-                filter->nibbles.high[i][byte >> 4] |= (uint8_t)(1U << bucket);
+                filter->teddy.low[i][byte & 15] |= (uint8_t)(1U << bucket);
+                filter->teddy.high[i][byte >> 4] |= (uint8_t)(1U << bucket);
             }
         }
     }
@@ -102,36 +102,36 @@ static uint8_t bases_of_symbol(const struct needles *needles, uint8_t symbol) {
 
 /* A seed has an anchor for each of the four ways in which it may lie in the packed bytes. The
  * anchors of all `count` seeds are shared out over the buckets. */
-static void enter_quads(struct builder *builder, const struct seed *seed, size_t index,
-                        size_t count) {
+static void insert_dna_teddy(struct builder *builder, const struct seed *seed, size_t index,
+                             size_t count) {
     struct filter *filter = &builder->filter;
     for (uint32_t phase = 0; phase < BASES_IN_BYTE; phase++) {
-        const uint8_t *couple = seed_symbols(&builder->needles, seed).data + phase;
+        const uint8_t *two_bases = seed_symbols(&builder->needles, seed).data + phase;
         const uint32_t bucket =
-            (uint32_t)((index * BASES_IN_BYTE + phase) * NIBBLE_BUCKETS / (count * BASES_IN_BYTE));
-        for (uint32_t i = 0; i < 2 * filter->width; i++, couple += 2) {
-            uint8_t *table = (i % 2 ? filter->nibbles.high : filter->nibbles.low)[i / 2];
+            (uint32_t)((index * BASES_IN_BYTE + phase) * TEDDY_BUCKETS / (count * BASES_IN_BYTE));
+        for (uint32_t i = 0; i < 2 * filter->width; i++, two_bases += 2) {
+            uint8_t *table = (i % 2 ? filter->teddy.high : filter->teddy.low)[i / 2];
             for (unsigned nibble = 0; nibble < 16; nibble++)
-                if (bases_of_symbol(&builder->needles, couple[0]) >> nibble % 4 &
-                    bases_of_symbol(&builder->needles, couple[1]) >> nibble / 4 & 1)
+                if (bases_of_symbol(&builder->needles, two_bases[0]) >> nibble % 4 &
+                    bases_of_symbol(&builder->needles, two_bases[1]) >> nibble / 4 & 1)
                     table[nibble] |= (uint8_t)(1U << bucket);
         }
         add_entry(builder, bucket, phase);
     }
 }
 
-static void enter_grams(struct builder *builder, const struct seed *seed) {
+static void insert_qgrams(struct builder *builder, const struct seed *seed) {
     const uint8_t *symbols = seed_symbols(&builder->needles, seed).data;
     for (uint32_t i = 0; i < builder->filter.stride; i++)
-        add_entry(builder, gram_hash(&builder->filter, symbols + i), i);
+        add_entry(builder, qgram_hash(&builder->filter, symbols + i), i);
 }
 
-static void enter_pairs(struct builder *builder, const struct seed *seed, uint32_t bucket) {
+static void insert_byte_pairs(struct builder *builder, const struct seed *seed, uint32_t bucket) {
     struct filter *filter = &builder->filter;
     const uint8_t *symbols = seed_symbols(&builder->needles, seed).data;
     for (uint32_t i = 0; i + 1 < filter->width; i++)
-        filter->pairs[i][pair_code(filter, symbols + i)] |= (uint8_t)(1U << bucket);
-    enter_grams(builder, seed);
+        filter->byte_pairs[i][pair_code(filter, symbols + i)] |= (uint8_t)(1U << bucket);
+    insert_qgrams(builder, seed);
 }
 
 struct spelling {
@@ -144,7 +144,7 @@ struct spelling {
 
 /* Enters every word of bases that an anchor matches. */
 // NOLINTNEXTLINE(misc-no-recursion): at most BASES_IN_WORD deep
-static void enter_spellings(struct builder *builder, struct spelling word) {
+static void insert_spellings(struct builder *builder, struct spelling word) {
     while (word.done < builder->filter.width) {
         uint8_t symbol = word.symbols[word.done];
         uint8_t bases = bases_of_symbol(&builder->needles, symbol);
@@ -156,11 +156,11 @@ static void enter_spellings(struct builder *builder, struct spelling word) {
             struct spelling branch = word;
             branch.packed |= code << shift;
             branch.errors -= !(bases >> code & 1);
-            enter_spellings(builder, branch);
+            insert_spellings(builder, branch);
         }
         word.packed |= first << shift;
     }
-    add_entry(builder, BASES_HASH(word.packed, builder->filter.grams.mask), word.phase);
+    add_entry(builder, KMER_HASH(word.packed, builder->filter.qgrams.mask), word.phase);
 }
 
 /* The codes of 8 symbols that are single bases, the first lowest. */
@@ -173,40 +173,41 @@ static uint32_t pack_eight(const uint8_t *symbols, bool are_letters) {
     return (uint32_t)(codes * UINT64_C(0x0001001001001000) >> 48);
 }
 
-static void enter_bases(struct builder *builder, const struct seed *seed) {
+static void insert_kmers(struct builder *builder, const struct seed *seed) {
     const uint8_t *symbols = seed_symbols(&builder->needles, seed).data;
     const bool are_letters = !builder->needles.rules.dna;
     for (uint32_t i = 0; i < builder->filter.stride; i++) {
         if (builder->errors != 0 || seed->spellings != 1) {
-            enter_spellings(builder, (struct spelling){symbols + i, i, 0, 0, builder->errors});
+            insert_spellings(builder, (struct spelling){symbols + i, i, 0, 0, builder->errors});
             continue;
         }
         uint32_t packed =
             pack_eight(symbols + i, are_letters) | pack_eight(symbols + i + 8, are_letters) << 16;
-        add_entry(builder, BASES_HASH(packed, builder->filter.grams.mask), i);
+        add_entry(builder, KMER_HASH(packed, builder->filter.qgrams.mask), i);
     }
 }
 
-static void enter_seeds(struct builder *builder, struct seed *seeds, size_t count) {
+static void insert_seeds(struct builder *builder, struct seed *seeds, size_t count) {
     struct filter *filter = &builder->filter;
-    if (filter->kind == FILTER_PAIRS || filter->kind == FILTER_GRAMS)
-        memset(filter->grams.mask, builder->needles.rules.ignore_case ? 0xDF : 0xFF, filter->width);
-    if (filter->kind == FILTER_BASES)
-        filter->grams.mask[0] = UINT32_MAX >> (32 - 2 * filter->width);
+    if (filter->kind == FILTER_BYTE_PAIRS || filter->kind == FILTER_QGRAMS)
+        memset(filter->qgrams.mask, builder->needles.rules.ignore_case ? 0xDF : 0xFF,
+               filter->width);
+    if (filter->kind == FILTER_KMERS)
+        filter->qgrams.mask[0] = UINT32_MAX >> (32 - 2 * filter->width);
     for (size_t i = 0; i < count && !builder->entries.failed; i++) {
-        uint32_t bucket = (uint32_t)(i * NIBBLE_BUCKETS / count);
-        if (filter->kind == FILTER_PROBES)
-            enter_probes(builder, &seeds[i]);
-        else if (filter->kind == FILTER_NIBBLES)
-            enter_nibbles(builder, &seeds[i], bucket);
-        else if (filter->kind == FILTER_QUADS)
-            enter_quads(builder, &seeds[i], i, count);
-        else if (filter->kind == FILTER_PAIRS)
-            enter_pairs(builder, &seeds[i], bucket);
-        else if (filter->kind == FILTER_GRAMS)
-            enter_grams(builder, &seeds[i]);
+        uint32_t bucket = (uint32_t)(i * TEDDY_BUCKETS / count);
+        if (filter->kind == FILTER_RARE_BYTES)
+            insert_rare_bytes(builder, &seeds[i]);
+        else if (filter->kind == FILTER_TEDDY)
+            insert_teddy(builder, &seeds[i], bucket);
+        else if (filter->kind == FILTER_DNA_TEDDY)
+            insert_dna_teddy(builder, &seeds[i], i, count);
+        else if (filter->kind == FILTER_BYTE_PAIRS)
+            insert_byte_pairs(builder, &seeds[i], bucket);
+        else if (filter->kind == FILTER_QGRAMS)
+            insert_qgrams(builder, &seeds[i]);
         else
-            enter_bases(builder, &seeds[i]);
+            insert_kmers(builder, &seeds[i]);
         add_comparand(builder, &seeds[i]);
     }
 }
@@ -236,17 +237,17 @@ static struct builder begin_filter(const struct filter_request *request,
         .profile = request->profile,
         .errors = plan->errors,
         .filter = {.kind = shape->kind,
-                   .width = shape->width / (shape->kind == FILTER_QUADS ? BASES_IN_BYTE : 1),
+                   .width = shape->width / (shape->kind == FILTER_DNA_TEDDY ? BASES_IN_BYTE : 1),
                    .stride = shape->stride,
-                   .nibbles.low_only = shape->low_only,
-                   .grams.coupled = shape->coupled,
+                   .teddy.low_only = shape->low_only,
+                   .qgrams.shared_words = shape->shared_words,
                    .lean = plan->lean,
                    .least_offset = UINT32_MAX},
     };
     INVARIANT(filter_stride_is_valid(&builder.filter));
-    INVARIANT(builder.filter.width <= (shape->kind == FILTER_BASES ? BASES_IN_WORD : FILTER_WIDTH));
+    INVARIANT(builder.filter.width <= (shape->kind == FILTER_KMERS ? BASES_IN_WORD : FILTER_WIDTH));
     INVARIANT(shape->width + shape->stride - 1 <= shape->shortest);
-    blob->failed |= shape->kind != FILTER_PROBES &&
+    blob->failed |= shape->kind != FILTER_RARE_BYTES &&
                     !anchors_choose(&builder.needles, request->profile, shape, seeds, count);
     reserve_comparands(&builder, seeds, count, blob);
     if (blob->failed)
@@ -254,7 +255,7 @@ static struct builder begin_filter(const struct filter_request *request,
     builder.needles = needles_of(request);
     builder.comparands = blob->data + builder.filter.comparands_at;
     buffer_expect(&builder.entries, count * shape->stride * sizeof(struct keyed_entry));
-    enter_seeds(&builder, seeds, count);
+    insert_seeds(&builder, seeds, count);
     blob->failed |= builder.entries.failed;
     return builder;
 }

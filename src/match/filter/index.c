@@ -20,12 +20,12 @@ struct bloom_words {
 };
 
 static inline struct bloom_words words_of(const struct filter *filter, uint32_t key) {
-    const uint32_t shift = filter->grams.word_shift, bases = key * HASH_FIRST_INVERSE;
-    if (!filter->grams.coupled)
+    const uint32_t shift = filter->qgrams.word_shift, bases = key * HASH_FIRST_INVERSE;
+    if (!filter->qgrams.shared_words)
         return (struct bloom_words){key >> shift, key >> shift};
     return (struct bloom_words){
-        FIRST_OF_COUPLE_HASH(bases, filter->grams.mask, filter->stride) >> shift,
-        SECOND_OF_COUPLE_HASH(bases, filter->grams.mask, filter->stride) >> shift};
+        SHARED_HASH_FROM_FIRST(bases, filter->qgrams.mask, filter->stride) >> shift,
+        SHARED_HASH_FROM_SECOND(bases, filter->qgrams.mask, filter->stride) >> shift};
 }
 
 /* With one word for each insertion, about 1 position in 500 is a false positive, and with three
@@ -34,11 +34,11 @@ static inline struct bloom_words words_of(const struct filter *filter, uint32_t 
 static void add_bloom_filter(struct filter *filter, const struct keyed_entry *entries, size_t count,
                              struct buffer *blob) {
     enum { FIRST_LEVEL_WORDS = 4096, SECOND_LEVEL_WORDS = 1 << 17 };
-    uint64_t insertions = filter->grams.coupled ? 2 * count : count;
+    uint64_t insertions = filter->qgrams.shared_words ? 2 * count : count;
     uint64_t words = max_u64(min_u64(4 * insertions, FIRST_LEVEL_WORDS),
                              max_u64(min_u64(insertions, SECOND_LEVEL_WORDS), insertions / 3));
     uint32_t bits = bits_to_count(max_u64(words, 1024));
-    filter->grams.word_shift = 32 - bits;
+    filter->qgrams.word_shift = 32 - bits;
     filter->bloom_at = blob_add_zeros(blob, sizeof(uint32_t) << bits);
     if (blob->failed)
         return;
@@ -48,7 +48,7 @@ static void add_bloom_filter(struct filter *filter, const struct keyed_entry *en
         __builtin_prefetch(&bloom[ahead.first]);
         __builtin_prefetch(&bloom[ahead.second]);
         struct bloom_words own = words_of(filter, entries[i].key);
-        uint32_t key_bits = bloom_bits(entries[i].key, filter->grams.coupled);
+        uint32_t key_bits = bloom_bits(entries[i].key, filter->qgrams.shared_words);
         bloom[own.first] |= key_bits;
         bloom[own.second] |= key_bits;
     }
@@ -59,12 +59,12 @@ static void add_bloom_filter(struct filter *filter, const struct keyed_entry *en
 static size_t shape_buckets(struct filter *filter, size_t count, size_t comparand_bytes) {
     enum { AMPLE_CHECK_BITS = 5 };
     if (!filter_key_is_hash(filter))
-        return NIBBLE_BUCKETS;
+        return TEDDY_BUCKETS;
     uint64_t last_slot = comparand_bytes >> filter_slot_shift(filter);
     filter->entry_check_mask = (uint32_t)(UINT64_MAX << (64 - __builtin_clzll(last_slot | 1)));
     bool ample = __builtin_popcount(filter->entry_check_mask) >= AMPLE_CHECK_BITS;
     uint32_t bits = bits_to_count(ample ? count / 4 : count);
-    filter->grams.bucket_shift = 32 - bits;
+    filter->qgrams.bucket_shift = 32 - bits;
     return (size_t)1 << bits;
 }
 
@@ -97,7 +97,7 @@ static void add_buckets(struct filter *filter, const struct keyed_entry *entries
         return;
     uint32_t *starts = BLOB_AT(blob->data, filter->buckets_at, uint32_t);
     uint32_t *sorted = BLOB_AT(blob->data, filter->entries_at, uint32_t);
-    const uint32_t shift = filter->grams.bucket_shift;
+    const uint32_t shift = filter->qgrams.bucket_shift;
     for (size_t i = 0; i < count; i++) {
         __builtin_prefetch(&starts[entries[min_u64(i + FAR_AHEAD, count - 1)].key >> shift]);
         starts[entries[i].key >> shift]++;
@@ -147,7 +147,7 @@ void filter_index(struct filter *filter, struct buffer *keyed, size_t comparand_
     const size_t count = BUFFER_COUNT(keyed, struct keyed_entry);
     if (count >= WORTH_GROUPING)
         group_by_key(entries, count);
-    if (filter->kind == FILTER_GRAMS || filter->kind == FILTER_BASES)
+    if (filter->kind == FILTER_QGRAMS || filter->kind == FILTER_KMERS)
         add_bloom_filter(filter, entries, count, blob);
     add_buckets(filter, entries, count, shape_buckets(filter, count, comparand_bytes), blob);
 }

@@ -106,8 +106,8 @@ static void make_visits(struct sieve *sieve) {
 }
 
 /* Probes have one comparand, and so need no buckets. */
-static void add_probed(struct sieve *sieve, uint32_t origin, const struct candidates *candidates,
-                       size_t count) {
+static void add_positions(struct sieve *sieve, uint32_t origin, const struct candidates *candidates,
+                          size_t count) {
     struct suspects *suspects = &sieve->suspects;
     for (size_t i = 0; i < count;) {
         size_t listed = suspects->count;
@@ -139,7 +139,7 @@ static void add_hashes(struct sieve *sieve, uint32_t origin, const struct candid
                        size_t count) {
     const uint32_t *buckets = buckets_of(sieve);
     const uint32_t *entries = entries_of(sieve);
-    const uint32_t shift = sieve->filter->grams.bucket_shift;
+    const uint32_t shift = sieve->filter->qgrams.bucket_shift;
     for (size_t i = 0; i < count; i++)
         __builtin_prefetch(&buckets[candidates->keys[i] >> shift]);
     for (size_t i = 0; i < count;) {
@@ -165,8 +165,8 @@ static void sieve_add(struct sieve *sieve, size_t origin, const struct candidate
     INVARIANT(count <= KERNEL_MOST_POSITIONS);
     INVARIANT(sieve->visit_count < MOST_VISITS && sieve->suspects.count < MOST_SUSPECTS);
     sieve->pass->budget -= CANDIDATE_WORK * (int64_t)count;
-    if (sieve->filter->kind == FILTER_PROBES)
-        add_probed(sieve, (uint32_t)origin, candidates, count);
+    if (sieve->filter->kind == FILTER_RARE_BYTES)
+        add_positions(sieve, (uint32_t)origin, candidates, count);
     else if (filter_key_is_hash(sieve->filter))
         add_hashes(sieve, (uint32_t)origin, candidates, count);
     else

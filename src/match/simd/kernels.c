@@ -9,12 +9,12 @@ static size_t add_candidate(struct candidates *out, size_t count, size_t positio
 }
 
 static bool word_holds(const struct filter *filter, uint32_t word, uint32_t hash) {
-    return (bloom_bits(hash, filter->grams.coupled) & ~word) == 0;
+    return (bloom_bits(hash, filter->qgrams.shared_words) & ~word) == 0;
 }
 
 /* Eight positions a step, in the bytes of a word (SWAR). A zero byte in `difference` survives. */
-static size_t find_probes(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
-                          size_t length, struct candidates *out) {
+static size_t find_rare_bytes(const struct filter *filter, const uint32_t *bloom,
+                              const uint8_t *text, size_t length, struct candidates *out) {
     (void)bloom;
     const uint64_t ones = UINT64_MAX / 255;
     size_t count = 0;
@@ -22,9 +22,9 @@ static size_t find_probes(const struct filter *filter, const uint32_t *bloom, co
         uint64_t difference = 0;
         for (uint32_t i = 0; i < filter->width; i++) {
             uint64_t word;
-            memcpy(&word, text + at + filter->probes.at[i], sizeof word);
-            difference |=
-                (word | filter->probes.ignored_bits[i] * ones) ^ filter->probes.byte[i] * ones;
+            memcpy(&word, text + at + filter->rare_bytes.at[i], sizeof word);
+            difference |= (word | filter->rare_bytes.ignored_bits[i] * ones) ^
+                          filter->rare_bytes.byte[i] * ones;
         }
         if (((difference - ones) & ~difference & ones << 7) == 0)
             continue;
@@ -37,55 +37,55 @@ static size_t find_probes(const struct filter *filter, const uint32_t *bloom, co
     return count;
 }
 
-static size_t find_nibbles(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
-                           size_t length, struct candidates *out) {
+static size_t find_teddy(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
+                         size_t length, struct candidates *out) {
     (void)bloom;
     size_t count = 0;
     for (size_t at = 0; at < length; at++) {
-        uint32_t buckets = nibble_buckets(filter, text + at);
+        uint32_t buckets = teddy_buckets(filter, text + at);
         if (buckets)
             count = add_candidate(out, count, at, buckets);
     }
     return count;
 }
 
-static size_t find_quads(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
-                         size_t length, struct candidates *out) {
+static size_t find_dna_teddy(const struct filter *filter, const uint32_t *bloom,
+                             const uint8_t *text, size_t length, struct candidates *out) {
     uint8_t packed[(KERNEL_MOST_POSITIONS + KERNEL_REACH) / BASES_IN_BYTE] = {0};
     for (size_t at = 0; at < length + KERNEL_REACH; at++)
         packed[at / BASES_IN_BYTE] |= (uint8_t)(base_code(text[at]) << at % BASES_IN_BYTE * 2);
-    const size_t count = find_nibbles(filter, bloom, packed, length / BASES_IN_BYTE, out);
+    const size_t count = find_teddy(filter, bloom, packed, length / BASES_IN_BYTE, out);
     for (size_t i = 0; i < count; i++)
         out->positions[i] *= BASES_IN_BYTE;
     return count;
 }
 
-size_t scalar_find_pairs(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
-                         size_t length, struct candidates *out) {
+size_t scalar_find_byte_pairs(const struct filter *filter, const uint32_t *bloom,
+                              const uint8_t *text, size_t length, struct candidates *out) {
     (void)bloom;
     size_t count = 0;
     for (size_t at = 0; at < length; at++) {
         uint32_t buckets = UINT8_MAX;
         for (uint32_t i = 0; i + 1 < filter->width; i++)
-            buckets &= filter->pairs[i][pair_code(filter, text + at + i)];
+            buckets &= filter->byte_pairs[i][pair_code(filter, text + at + i)];
         if (buckets)
-            count = add_candidate(out, count, at, gram_hash(filter, text + at));
+            count = add_candidate(out, count, at, qgram_hash(filter, text + at));
     }
     return count;
 }
 
-static size_t find_grams(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
-                         size_t length, struct candidates *out) {
+static size_t find_qgrams(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
+                          size_t length, struct candidates *out) {
     size_t count = 0;
     for (size_t at = 0; at < length; at += filter->stride) {
-        uint32_t hash = gram_hash(filter, text + at);
-        if (word_holds(filter, bloom[hash >> filter->grams.word_shift], hash))
+        uint32_t hash = qgram_hash(filter, text + at);
+        if (word_holds(filter, bloom[hash >> filter->qgrams.word_shift], hash))
             count = add_candidate(out, count, at, hash);
     }
     return count;
 }
 
-static size_t find_bases(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
+static size_t find_kmers(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
                          size_t length, struct candidates *out) {
     size_t count = 0;
     uint32_t packed = 0;
@@ -94,12 +94,12 @@ static size_t find_bases(const struct filter *filter, const uint32_t *bloom, con
     for (size_t at = 0; at < length; at += filter->stride) {
         for (; packed_end < at + BASES_IN_WORD; packed_end++)
             packed = packed >> 2 | base_code(text[packed_end]) << 30;
-        uint32_t hash = BASES_HASH(packed, filter->grams.mask);
-        if (!filter->grams.coupled)
-            word = bloom[hash >> filter->grams.word_shift];
+        uint32_t hash = KMER_HASH(packed, filter->qgrams.mask);
+        if (!filter->qgrams.shared_words)
+            word = bloom[hash >> filter->qgrams.word_shift];
         else if (!(at & filter->stride))
-            word = bloom[FIRST_OF_COUPLE_HASH(packed, filter->grams.mask, filter->stride) >>
-                         filter->grams.word_shift];
+            word = bloom[SHARED_HASH_FROM_FIRST(packed, filter->qgrams.mask, filter->stride) >>
+                         filter->qgrams.word_shift];
         if (word_holds(filter, word, hash))
             count = add_candidate(out, count, at, hash);
     }
@@ -148,13 +148,14 @@ static void search_lists(const struct list_search *search, const struct sites *s
 
 const struct kernels scalar_kernels = {
     .name = "scalar",
-    .costs = {.probe = 0.06,
+    .costs = {.rare_byte = 0.06,
               .low_nibble = 0.6,
-              .nibbles = 1.2,
+              .teddy = 1.2,
               .packing = 0.8,
               .lookup = 3,
               .list_step = 40},
-    .filter = {find_probes, find_nibbles, find_quads, scalar_find_pairs, find_grams, find_bases},
+    .filter = {find_rare_bytes, find_teddy, find_dna_teddy, scalar_find_byte_pairs, find_qgrams,
+               find_kmers},
     .list_suspects = list_suspects,
     .split_bases = split_bases,
     .search_lists = search_lists,

@@ -90,9 +90,9 @@ typedef void lists_kernel(const struct list_search *search, const struct sites *
 /* What the planner reckons with: nanoseconds on a Skylake core, fitted to profiles of the
  * benchmark's jobs. Only their ratios matter. */
 struct kernel_costs {
-    double probe;      /* for each byte of text and probe */
+    double rare_byte;  /* for each byte of text and probe */
     double low_nibble; /* for each byte of text and of an anchor */
-    double nibbles;    /* the same where both are looked up */
+    double teddy;      /* the same where both are looked up */
     double pair;       /* the same for FILTER_PAIRS; 0 where that has no vector kernel */
     double packing;    /* for each base that is packed into 2 bits */
     double lookup;     /* for each position tested in a Bloom filter in the nearest cache */
@@ -111,7 +111,7 @@ struct kernels {
 
 extern const struct kernels scalar_kernels, avx2_kernels, avx512_kernels, avx512_vbmi_kernels,
     neon_kernels;
-filter_kernel scalar_find_pairs;
+filter_kernel scalar_find_byte_pairs;
 
 /* The best table for SIMD_AUTO; NULL for a set that this CPU lacks. */
 const struct kernels *kernels_for(enum simd simd);

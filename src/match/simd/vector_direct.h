@@ -5,37 +5,39 @@
 #include "match/simd/vector.h"
 
 /* A filter's probes as vectors. A filter narrower than the kernel repeats its first probe. */
-struct probe_vectors {
+struct rare_byte_vectors {
     vector bytes[FILTER_WIDTH];
     vector ignored_bits[FILTER_WIDTH];
     uint8_t at[FILTER_WIDTH];
 };
 
-ALWAYS_INLINE void load_probes(const struct filter *filter, const unsigned width,
-                               const bool ignores_bits, struct probe_vectors *probes) {
+ALWAYS_INLINE void load_rare_bytes(const struct filter *filter, const unsigned width,
+                                   const bool ignores_bits, struct rare_byte_vectors *rare_bytes) {
     UNROLLED for (unsigned i = 0; i < width; i++) {
-        unsigned probe = i < filter->width ? i : 0;
-        INVARIANT(filter->probes.at[probe] < KERNEL_REACH);
-        probes->bytes[i] = splat_byte(filter->probes.byte[probe]);
-        probes->ignored_bits[i] = splat_byte(ignores_bits ? filter->probes.ignored_bits[probe] : 0);
-        probes->at[i] = filter->probes.at[probe];
+        unsigned rare_byte = i < filter->width ? i : 0;
+        INVARIANT(filter->rare_bytes.at[rare_byte] < KERNEL_REACH);
+        rare_bytes->bytes[i] = splat_byte(filter->rare_bytes.byte[rare_byte]);
+        rare_bytes->ignored_bits[i] =
+            splat_byte(ignores_bits ? filter->rare_bytes.ignored_bits[rare_byte] : 0);
+        rare_bytes->at[i] = filter->rare_bytes.at[rare_byte];
     }
 }
 
 /* AVX-512 has one instruction for three inputs, and compares only into masks. So there, a byte of
  * a verdict is zero where all probes pass; elsewhere it is all ones. */
-ALWAYS_INLINE vector test_probes(const struct probe_vectors *probes, const uint8_t *const *probed,
-                                 size_t at, const unsigned width, const bool ignores_bits) {
+ALWAYS_INLINE vector test_rare_bytes(const struct rare_byte_vectors *rare_bytes,
+                                     const uint8_t *const *compared, size_t at,
+                                     const unsigned width, const bool ignores_bits) {
     byte_vector same = ~(byte_vector){0};
     vector difference = {0};
     UNROLLED for (unsigned i = 0; i < width; i++) {
-        vector bytes = load(probed[i] + at);
+        vector bytes = load(compared[i] + at);
         if (ignores_bits)
-            bytes |= probes->ignored_bits[i];
+            bytes |= rare_bytes->ignored_bits[i];
         if (VECTOR_BYTES == 64)
-            difference |= bytes ^ probes->bytes[i];
+            difference |= bytes ^ rare_bytes->bytes[i];
         else
-            same &= (byte_vector)((byte_vector)bytes == (byte_vector)probes->bytes[i]);
+            same &= (byte_vector)((byte_vector)bytes == (byte_vector)rare_bytes->bytes[i]);
     }
     return VECTOR_BYTES == 64 ? difference : (vector)same;
 }
@@ -48,15 +50,15 @@ ALWAYS_INLINE uint64_t passing_bits(vector verdict) {
  *
  * Most groups of positions have no candidate. A first pass, without a branch, marks those that
  * have, and only they are tested again for the exact positions. */
-ALWAYS_INLINE size_t find_probes_of_width(const struct filter *filter, const uint8_t *text,
-                                          size_t length, struct candidates *out,
-                                          const unsigned width, const bool ignores_bits) {
+ALWAYS_INLINE size_t find_rare_bytes_of_width(const struct filter *filter, const uint8_t *text,
+                                              size_t length, struct candidates *out,
+                                              const unsigned width, const bool ignores_bits) {
     enum { GROUP = 2 * STEP };
-    struct probe_vectors probes;
-    const uint8_t *probed[FILTER_WIDTH];
-    load_probes(filter, width, ignores_bits, &probes);
+    struct rare_byte_vectors rare_bytes;
+    const uint8_t *compared[FILTER_WIDTH];
+    load_rare_bytes(filter, width, ignores_bits, &rare_bytes);
     UNROLLED for (unsigned i = 0; i < width; i++) {
-        probed[i] = text + probes.at[i];
+        compared[i] = text + rare_bytes.at[i];
     }
     _Static_assert(KERNEL_MOST_POSITIONS / GROUP <= 64, "a word has a bit for each group");
     uint64_t groups = 0;
@@ -67,7 +69,8 @@ ALWAYS_INLINE size_t find_probes_of_width(const struct filter *filter, const uin
         vector verdicts = {0};
         uint64_t passing = 0;
         UNROLLED for (size_t part = 0; part < GROUP; part += VECTOR_BYTES) {
-            const vector verdict = test_probes(&probes, probed, at + part, width, ignores_bits);
+            const vector verdict =
+                test_rare_bytes(&rare_bytes, compared, at + part, width, ignores_bits);
             if (VECTOR_BYTES == 64)
                 passing |= passing_bits(verdict);
             else
@@ -82,7 +85,8 @@ ALWAYS_INLINE size_t find_probes_of_width(const struct filter *filter, const uin
             const uint32_t at = group + step;
             uint64_t passing = 0;
             UNROLLED for (size_t part = 0; part < STEP; part += VECTOR_BYTES) passing |=
-                passing_bits(test_probes(&probes, probed, at + part, width, ignores_bits)) << part;
+                passing_bits(test_rare_bytes(&rare_bytes, compared, at + part, width, ignores_bits))
+                << part;
             const size_t end = count + (size_t)__builtin_popcountll(passing);
             do {
                 out->positions[count++] =
@@ -95,36 +99,37 @@ ALWAYS_INLINE size_t find_probes_of_width(const struct filter *filter, const uin
     return count;
 }
 
-ALWAYS_INLINE size_t find_probes_in(const struct filter *filter, const uint8_t *text, size_t length,
-                                    struct candidates *out, const bool ignores_bits) {
+ALWAYS_INLINE size_t find_rare_bytes_in(const struct filter *filter, const uint8_t *text,
+                                        size_t length, struct candidates *out,
+                                        const bool ignores_bits) {
     if (filter->width <= 2)
-        return find_probes_of_width(filter, text, length, out, 2, ignores_bits);
+        return find_rare_bytes_of_width(filter, text, length, out, 2, ignores_bits);
     if (filter->width == 3)
-        return find_probes_of_width(filter, text, length, out, 3, ignores_bits);
+        return find_rare_bytes_of_width(filter, text, length, out, 3, ignores_bits);
     if (filter->width == 4)
-        return find_probes_of_width(filter, text, length, out, 4, ignores_bits);
-    return find_probes_of_width(filter, text, length, out, FILTER_WIDTH, ignores_bits);
+        return find_rare_bytes_of_width(filter, text, length, out, 4, ignores_bits);
+    return find_rare_bytes_of_width(filter, text, length, out, FILTER_WIDTH, ignores_bits);
 }
 
-static size_t find_probes(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
-                          size_t length, struct candidates *out) {
+static size_t find_rare_bytes(const struct filter *filter, const uint32_t *bloom,
+                              const uint8_t *text, size_t length, struct candidates *out) {
     (void)bloom;
     static const uint8_t none[FILTER_WIDTH];
-    return memcmp(filter->probes.ignored_bits, none, sizeof none) != 0
-               ? find_probes_in(filter, text, length, out, true)
-               : find_probes_in(filter, text, length, out, false);
+    return memcmp(filter->rare_bytes.ignored_bits, none, sizeof none) != 0
+               ? find_rare_bytes_in(filter, text, length, out, true)
+               : find_rare_bytes_in(filter, text, length, out, false);
 }
 
 /* Nibble shuffles, as in Teddy: PSHUFB (TBL on NEON) looks each nibble up in a table of 16, which
  * gives the buckets whose needles allow it there. A bucket that all allow makes a candidate. */
-ALWAYS_INLINE size_t find_nibbles_of_width(const struct filter *filter, const uint8_t *text,
-                                           size_t length, struct candidates *out,
-                                           const unsigned width, const bool low_only) {
+ALWAYS_INLINE size_t find_teddy_of_width(const struct filter *filter, const uint8_t *text,
+                                         size_t length, struct candidates *out,
+                                         const unsigned width, const bool low_only) {
     vector low[FILTER_WIDTH];
     vector high[FILTER_WIDTH];
     UNROLLED for (unsigned i = 0; i < width; i++) {
-        low[i] = splat_table(filter->nibbles.low[i]);
-        high[i] = splat_table(filter->nibbles.high[i]);
+        low[i] = splat_table(filter->teddy.low[i]);
+        high[i] = splat_table(filter->teddy.high[i]);
     }
     const vector nibble = splat_byte(15);
     struct survivors survivors;
@@ -144,41 +149,41 @@ ALWAYS_INLINE size_t find_nibbles_of_width(const struct filter *filter, const ui
     }
     size_t count = list_survivors(&survivors, length, out->positions);
     for (size_t i = 0; i < count; i++)
-        out->keys[i] = nibble_buckets(filter, text + out->positions[i]);
+        out->keys[i] = teddy_buckets(filter, text + out->positions[i]);
     return count;
 }
 
-ALWAYS_INLINE size_t find_nibbles_in(const struct filter *filter, const uint8_t *text,
-                                     size_t length, struct candidates *out, const bool low_only) {
+ALWAYS_INLINE size_t find_teddy_in(const struct filter *filter, const uint8_t *text, size_t length,
+                                   struct candidates *out, const bool low_only) {
     if (filter->width == 1)
-        return find_nibbles_of_width(filter, text, length, out, 1, low_only);
+        return find_teddy_of_width(filter, text, length, out, 1, low_only);
     if (filter->width == 2)
-        return find_nibbles_of_width(filter, text, length, out, 2, low_only);
+        return find_teddy_of_width(filter, text, length, out, 2, low_only);
     if (filter->width == 3)
-        return find_nibbles_of_width(filter, text, length, out, 3, low_only);
+        return find_teddy_of_width(filter, text, length, out, 3, low_only);
     if (filter->width == 4)
-        return find_nibbles_of_width(filter, text, length, out, 4, low_only);
+        return find_teddy_of_width(filter, text, length, out, 4, low_only);
     if (filter->width == 5)
-        return find_nibbles_of_width(filter, text, length, out, 5, low_only);
+        return find_teddy_of_width(filter, text, length, out, 5, low_only);
     if (filter->width == 6)
-        return find_nibbles_of_width(filter, text, length, out, 6, low_only);
+        return find_teddy_of_width(filter, text, length, out, 6, low_only);
     if (filter->width == 7)
-        return find_nibbles_of_width(filter, text, length, out, 7, low_only);
-    return find_nibbles_of_width(filter, text, length, out, FILTER_WIDTH, low_only);
+        return find_teddy_of_width(filter, text, length, out, 7, low_only);
+    return find_teddy_of_width(filter, text, length, out, FILTER_WIDTH, low_only);
 }
 
-static size_t find_nibbles(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
-                           size_t length, struct candidates *out) {
-    (void)bloom;
-    return filter->nibbles.low_only ? find_nibbles_in(filter, text, length, out, true)
-                                    : find_nibbles_in(filter, text, length, out, false);
-}
-
-static size_t find_quads(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
+static size_t find_teddy(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
                          size_t length, struct candidates *out) {
+    (void)bloom;
+    return filter->teddy.low_only ? find_teddy_in(filter, text, length, out, true)
+                                  : find_teddy_in(filter, text, length, out, false);
+}
+
+static size_t find_dna_teddy(const struct filter *filter, const uint32_t *bloom,
+                             const uint8_t *text, size_t length, struct candidates *out) {
     struct packed_text packed;
     const size_t count =
-        find_nibbles(filter, bloom, pack_text(text, length, &packed), length / BASES_IN_BYTE, out);
+        find_teddy(filter, bloom, pack_text(text, length, &packed), length / BASES_IN_BYTE, out);
     for (size_t i = 0; i < count; i++)
         out->positions[i] *= BASES_IN_BYTE;
     return count;

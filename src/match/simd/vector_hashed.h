@@ -42,18 +42,19 @@ struct lane_layout {
 
 /* Which of a vector of hashes are in the filter. */
 ALWAYS_INLINE uint32_t test_lanes(const struct hash_batch *batch, size_t at, vector words,
-                                  const bool coupled) {
+                                  const bool shared_words) {
     static const uint8_t bit_of[16] = {1, 2, 4, 8, 16, 32, 64, 128};
     vector hashes = load((const uint8_t *)(batch->hashes + at));
     vector bits = look_up(splat_table(bit_of),
-                          coupled ? COUPLE_BIT_NUMBERS(hashes) : BLOOM_BIT_NUMBERS(hashes));
+                          shared_words ? SHARED_BIT_NUMBERS(hashes) : BLOOM_BIT_NUMBERS(hashes));
     return equal_lanes(words & bits, bits);
 }
 
 #ifdef HAS_STORE_LANES
 /* Costs the same however many survive. That suits couples, which serve large sets. */
-ALWAYS_INLINE size_t list_couples(const struct hash_batch *batch, const uint32_t *bloom,
-                                  struct lane_layout layout, size_t count, struct candidates *out) {
+ALWAYS_INLINE size_t test_shared_words(const struct hash_batch *batch, const uint32_t *bloom,
+                                       struct lane_layout layout, size_t count,
+                                       struct candidates *out) {
     vector positions;
     for (uint32_t lane = 0; lane < LANES; lane++)
         positions[lane] = layout.origin + lane * layout.lane_span;
@@ -84,20 +85,20 @@ ALWAYS_INLINE size_t test_batch(struct hash_batch *batch, const uint32_t *bloom,
     INVARIANT(count + batch->count <= KERNEL_MOST_POSITIONS);
 #ifdef HAS_STORE_LANES
     if (layout.sharers == 2)
-        return list_couples(batch, bloom, layout, count, out);
+        return test_shared_words(batch, bloom, layout, count, out);
 #endif
     struct survivors survivors;
     const size_t hash_count = batch->count;
     survivors.steps[(hash_count - 1) / STEP] = 0;
     /* Two vectors of hashes at a time: a couple's, or any two. */
     UNROLLED_BY(2) for (size_t at = 0; at < hash_count; at += 2 * (size_t)LANES) {
-        const bool coupled = layout.sharers == 2;
+        const bool shared_words = layout.sharers == 2;
         vector words = load_lanes(bloom, batch->indexes + at / layout.sharers);
-        uint32_t surviving = test_lanes(batch, at, words, coupled);
+        uint32_t surviving = test_lanes(batch, at, words, shared_words);
         if (KERNEL_BLOCK / layout.stride >= 2 * LANES || at + LANES < hash_count) {
-            if (!coupled)
+            if (!shared_words)
                 words = load_lanes(bloom, batch->indexes + at + LANES);
-            surviving |= test_lanes(batch, at + LANES, words, coupled) << LANES;
+            surviving |= test_lanes(batch, at + LANES, words, shared_words) << LANES;
         }
         memcpy((uint8_t *)survivors.steps + at / 8, &surviving, 2 * LANES / 8);
     }
@@ -119,11 +120,11 @@ ALWAYS_INLINE size_t test_batch(struct hash_batch *batch, const uint32_t *bloom,
     return count;
 }
 
-ALWAYS_INLINE size_t find_grams_at_stride(const struct filter *filter, const uint32_t *bloom,
-                                          const uint8_t *text, size_t length,
-                                          struct candidates *out, const uint32_t stride) {
-    const uint32_t mask[2] = {filter->grams.mask[0], filter->grams.mask[1]};
-    const vector word_shift = shift_in_each_lane(filter->grams.word_shift);
+ALWAYS_INLINE size_t find_qgrams_at_stride(const struct filter *filter, const uint32_t *bloom,
+                                           const uint8_t *text, size_t length,
+                                           struct candidates *out, const uint32_t stride) {
+    const uint32_t mask[2] = {filter->qgrams.mask[0], filter->qgrams.mask[1]};
+    const vector word_shift = shift_in_each_lane(filter->qgrams.word_shift);
     struct hash_batch batch;
     size_t count = 0;
     for (uint32_t origin = 0; origin < length; origin += BATCH * stride) {
@@ -132,29 +133,29 @@ ALWAYS_INLINE size_t find_grams_at_stride(const struct filter *filter, const uin
         UNROLLED_BY(2)
         for (size_t at = 0, end = batch.count; at < end; bytes += VECTOR_BYTES)
             UNROLLED for (uint32_t first = 0; first < 4; first += stride, at += LANES) add_hashes(
-                &batch, at, GRAM_HASH(load(bytes + first), load(bytes + first + 4), mask),
+                &batch, at, QGRAM_HASH(load(bytes + first), load(bytes + first + 4), mask),
                 word_shift);
         count = test_batch(&batch, bloom, (struct lane_layout){origin, 4, stride, 1}, count, out);
     }
     return count;
 }
 
-static size_t find_grams(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
-                         size_t length, struct candidates *out) {
+static size_t find_qgrams(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
+                          size_t length, struct candidates *out) {
     INVARIANT(kernel_takes_length(length) && filter_stride_is_valid(filter));
     if (filter->stride == 4)
-        return find_grams_at_stride(filter, bloom, text, length, out, 4);
+        return find_qgrams_at_stride(filter, bloom, text, length, out, 4);
     if (filter->stride == 2)
-        return find_grams_at_stride(filter, bloom, text, length, out, 2);
-    return find_grams_at_stride(filter, bloom, text, length, out, 1);
+        return find_qgrams_at_stride(filter, bloom, text, length, out, 2);
+    return find_qgrams_at_stride(filter, bloom, text, length, out, 1);
 }
 
 /* `packed` has the text's bases. A couple's stride is 8 at most, so a lane holds whole couples. */
-ALWAYS_INLINE size_t find_packed_bases(const struct filter *filter, const uint32_t *bloom,
+ALWAYS_INLINE size_t find_packed_kmers(const struct filter *filter, const uint32_t *bloom,
                                        const uint8_t *packed, size_t length, struct candidates *out,
                                        const uint32_t stride, const uint32_t sharers) {
-    const uint32_t mask[1] = {filter->grams.mask[0]};
-    const vector word_shift = shift_in_each_lane(filter->grams.word_shift);
+    const uint32_t mask[1] = {filter->qgrams.mask[0]};
+    const vector word_shift = shift_in_each_lane(filter->qgrams.word_shift);
     struct hash_batch batch;
     size_t count = 0;
     for (uint32_t origin = 0; origin < length; origin += BATCH * stride) {
@@ -166,13 +167,13 @@ ALWAYS_INLINE size_t find_packed_bases(const struct filter *filter, const uint32
                 if (first % 4 != 0)
                     bases = bases >> first % 4 * 2 | load(bytes + first / 4 + 1)
                                                          << (8 - first % 4 * 2);
-                vector hashes = BASES_HASH(bases, mask);
+                vector hashes = KMER_HASH(bases, mask);
                 store(batch.hashes + at, hashes);
                 if (sharers == 1)
                     store(batch.indexes + at, hashes >> word_shift);
                 else if (!(first & stride))
                     store(batch.indexes + at / 2,
-                          FIRST_OF_COUPLE_HASH(bases, mask, stride) >> word_shift);
+                          SHARED_HASH_FROM_FIRST(bases, mask, stride) >> word_shift);
             }
         }
         count =
@@ -182,21 +183,21 @@ ALWAYS_INLINE size_t find_packed_bases(const struct filter *filter, const uint32
     return count;
 }
 
-static size_t find_bases(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
+static size_t find_kmers(const struct filter *filter, const uint32_t *bloom, const uint8_t *text,
                          size_t length, struct candidates *out) {
     INVARIANT(kernel_takes_length(length) && filter_stride_is_valid(filter));
     struct packed_text text_of_bases;
     const uint8_t *packed = pack_text(text, length, &text_of_bases);
     const uint32_t stride = filter->stride;
-    const bool coupled = filter->grams.coupled;
+    const bool shared_words = filter->qgrams.shared_words;
     if (stride == 8)
-        return coupled ? find_packed_bases(filter, bloom, packed, length, out, 8, 2)
-                       : find_packed_bases(filter, bloom, packed, length, out, 8, 1);
+        return shared_words ? find_packed_kmers(filter, bloom, packed, length, out, 8, 2)
+                            : find_packed_kmers(filter, bloom, packed, length, out, 8, 1);
     if (stride == 4)
-        return coupled ? find_packed_bases(filter, bloom, packed, length, out, 4, 2)
-                       : find_packed_bases(filter, bloom, packed, length, out, 4, 1);
-    return coupled ? find_packed_bases(filter, bloom, packed, length, out, stride, 2)
-                   : find_packed_bases(filter, bloom, packed, length, out, stride, 1);
+        return shared_words ? find_packed_kmers(filter, bloom, packed, length, out, 4, 2)
+                            : find_packed_kmers(filter, bloom, packed, length, out, 4, 1);
+    return shared_words ? find_packed_kmers(filter, bloom, packed, length, out, stride, 2)
+                        : find_packed_kmers(filter, bloom, packed, length, out, stride, 1);
 }
 
 #endif

@@ -13,10 +13,11 @@ lists_kernel UP_TO_32_BYTES(search_lists);
 #endif
 
 /* The arguments after the first are the members of struct kernel_costs. */
-#define KERNELS(pairs_kernel, ...)                                                                 \
+#define KERNELS(byte_pairs_kernel, ...)                                                            \
     {                                                                                              \
         .name = SET_NAME, .costs = {__VA_ARGS__},                                                  \
-        .filter = {find_probes, find_nibbles, find_quads, pairs_kernel, find_grams, find_bases},   \
+        .filter = {find_rare_bytes,   find_teddy,  find_dna_teddy,                                 \
+                   byte_pairs_kernel, find_qgrams, find_kmers},                                    \
         .list_suspects = UP_TO_32_BYTES(list_suspects),                                            \
         .compare_short_cores = UP_TO_32_BYTES(compare_short_cores),                                \
         .split_bases = UP_TO_32_BYTES(split_bases), .search_lists = UP_TO_32_BYTES(search_lists)   \
@@ -24,23 +25,23 @@ lists_kernel UP_TO_32_BYTES(search_lists);
 
 #if defined(FOR_AVX2)
 const struct kernels avx2_kernels =
-    KERNELS(scalar_find_pairs, .probe = 0.012, .low_nibble = 0.018, .nibbles = 0.05,
+    KERNELS(scalar_find_byte_pairs, .rare_byte = 0.012, .low_nibble = 0.018, .teddy = 0.05,
             .packing = 0.03, .lookup = 1.0, .list_step = 2.3);
 #elif defined(FOR_NEON)
 /* These costs were not measured. They are AVX2's, scaled for vectors of half the width. */
 const struct kernels neon_kernels =
-    KERNELS(scalar_find_pairs, .probe = 0.024, .low_nibble = 0.04, .nibbles = 0.1, .packing = 0.06,
-            .lookup = 1.4, .list_step = 6);
+    KERNELS(scalar_find_byte_pairs, .rare_byte = 0.024, .low_nibble = 0.04, .teddy = 0.1,
+            .packing = 0.06, .lookup = 1.4, .list_step = 6);
 #else
 /* VBMI looks bytes up in a table of 128, which no other set does in one instruction. */
-VBMI ALWAYS_INLINE size_t find_pairs_of_width(const struct filter *filter, const uint8_t *text,
-                                              const uint8_t *codes, size_t length,
-                                              struct candidates *out, const unsigned width) {
+VBMI ALWAYS_INLINE size_t find_byte_pairs_of_width(const struct filter *filter, const uint8_t *text,
+                                                   const uint8_t *codes, size_t length,
+                                                   struct candidates *out, const unsigned width) {
     __m512i tables[FILTER_WIDTH - 1][2];
     UNROLLED for (unsigned i = 0; i + 1 < width; i++) {
         for (size_t half = 0; half < 2; half++)
             tables[i][half] =
-                (__m512i)(i + 1 < filter->width ? load(filter->pairs[i] + half * VECTOR_BYTES)
+                (__m512i)(i + 1 < filter->width ? load(filter->byte_pairs[i] + half * VECTOR_BYTES)
                                                 : splat(UINT32_MAX));
     }
     struct survivors survivors;
@@ -54,12 +55,12 @@ VBMI ALWAYS_INLINE size_t find_pairs_of_width(const struct filter *filter, const
     }
     size_t count = list_survivors(&survivors, length, out->positions);
     for (size_t i = 0; i < count; i++)
-        out->keys[i] = gram_hash(filter, text + out->positions[i]);
+        out->keys[i] = qgram_hash(filter, text + out->positions[i]);
     return count;
 }
 
-VBMI static size_t find_pairs(const struct filter *filter, const uint32_t *bloom,
-                              const uint8_t *text, size_t length, struct candidates *out) {
+VBMI static size_t find_byte_pairs(const struct filter *filter, const uint32_t *bloom,
+                                   const uint8_t *text, size_t length, struct candidates *out) {
     (void)bloom;
     INVARIANT(kernel_takes_length(length));
     _Alignas(64) uint8_t codes[KERNEL_MOST_POSITIONS + VECTOR_BYTES];
@@ -67,7 +68,7 @@ VBMI static size_t find_pairs(const struct filter *filter, const uint32_t *bloom
     for (unsigned i = 0; i < sizeof products; i++)
         products[i] = (uint8_t)(i * PAIR_MULTIPLIER);
     const __m512i multiples = (__m512i)load(products);
-    const __m512i telling = (__m512i)splat_byte((uint8_t)filter->grams.mask[0]);
+    const __m512i telling = (__m512i)splat_byte((uint8_t)filter->qgrams.mask[0]);
     for (size_t at = 0; at <= length; at += VECTOR_BYTES) {
         __m512i second =
             _mm512_maskz_loadu_epi8(at < length ? UINT64_MAX : UINT64_MAX >> 1, text + at + 1);
@@ -76,16 +77,16 @@ VBMI static size_t find_pairs(const struct filter *filter, const uint32_t *bloom
                                       _mm512_permutexvar_epi8(second & telling, multiples)));
     }
     if (filter->width <= 4)
-        return find_pairs_of_width(filter, text, codes, length, out, 4);
+        return find_byte_pairs_of_width(filter, text, codes, length, out, 4);
     if (filter->width <= 6)
-        return find_pairs_of_width(filter, text, codes, length, out, 6);
-    return find_pairs_of_width(filter, text, codes, length, out, FILTER_WIDTH);
+        return find_byte_pairs_of_width(filter, text, codes, length, out, 6);
+    return find_byte_pairs_of_width(filter, text, codes, length, out, FILTER_WIDTH);
 }
 
 const struct kernels avx512_kernels =
-    KERNELS(scalar_find_pairs, .probe = 0.009, .low_nibble = 0.012, .nibbles = 0.03,
+    KERNELS(scalar_find_byte_pairs, .rare_byte = 0.009, .low_nibble = 0.012, .teddy = 0.03,
             .packing = 0.02, .lookup = 0.9, .list_step = 2.3);
 const struct kernels avx512_vbmi_kernels =
-    KERNELS(find_pairs, .probe = 0.009, .low_nibble = 0.012, .nibbles = 0.025, .pair = 0.022,
+    KERNELS(find_byte_pairs, .rare_byte = 0.009, .low_nibble = 0.012, .teddy = 0.025, .pair = 0.022,
             .packing = 0.02, .lookup = 0.9, .list_step = 2.3);
 #endif

@@ -1,6 +1,6 @@
 /* The first probe is the rarest symbol. Each further one is tried on the places in the sample that
  * are left, since the bytes of a log are far from independent. */
-#include "match/filter/probes.h"
+#include "match/filter/rare_bytes.h"
 
 #include "match/simd/kernels.h"
 
@@ -14,24 +14,24 @@ struct places {
     size_t count;
 };
 
-static size_t count_passing(const struct places *places, const uint8_t *probed, uint8_t symbol) {
+static size_t count_passing(const struct places *places, const uint8_t *compared, uint8_t symbol) {
     size_t passing = 0;
     for (size_t i = 0; i < places->count; i++)
-        passing += probed[places->starts[i]] == symbol;
+        passing += compared[places->starts[i]] == symbol;
     return passing;
 }
 
-static void keep_passing(struct places *places, const uint8_t *probed, uint8_t symbol) {
+static void keep_passing(struct places *places, const uint8_t *compared, uint8_t symbol) {
     size_t kept = 0;
     for (size_t i = 0; i < places->count; i++)
-        if (probed[places->starts[i]] == symbol)
+        if (compared[places->starts[i]] == symbol)
             places->starts[kept++] = places->starts[i];
     places->count = kept;
 }
 
 /* What to expect where the sample says little: a neighbour of a probe tells less than others. */
 static double guess_passing(const struct profile *profile, struct slice symbols, size_t at,
-                            const struct probe_choice *choice, size_t chosen) {
+                            const struct rare_byte_choice *choice, size_t chosen) {
     double share = profile->frequency[symbols.data[at]];
     for (size_t i = 0; i < chosen; i++) {
         if (choice->at[i] == at)
@@ -42,13 +42,13 @@ static double guess_passing(const struct profile *profile, struct slice symbols,
 }
 
 /* Leaves in `places` those that pass all probes. They count from the choice's offset. */
-static struct probe_choice choose_around(const struct profile *profile, struct slice symbols,
-                                         size_t first, struct places *places) {
+static struct rare_byte_choice choose_around(const struct profile *profile, struct slice symbols,
+                                             size_t first, struct places *places) {
     const double guess_weight = 4;
     const struct slice sample = buffer_slice(&profile->sample);
-    struct probe_choice choice = {.offset =
-                                      (uint32_t)min_u64(minus_u64(first, KERNEL_REACH / 2),
-                                                        minus_u64(symbols.length, KERNEL_REACH))};
+    struct rare_byte_choice choice = {
+        .offset = (uint32_t)min_u64(minus_u64(first, KERNEL_REACH / 2),
+                                    minus_u64(symbols.length, KERNEL_REACH))};
     symbols = slice_before(slice_from(symbols, choice.offset), KERNEL_REACH);
     choice.at[0] = (uint8_t)(first - choice.offset);
     choice.rate[0] = profile->frequency[symbols.data[choice.at[0]]];
@@ -58,22 +58,23 @@ static struct probe_choice choose_around(const struct profile *profile, struct s
          start++)
         if (sample.data[start + choice.at[0]] == symbols.data[choice.at[0]])
             places->starts[places->count++] = (uint32_t)start;
-    for (size_t probe = 1; probe < min_u64(FILTER_WIDTH, symbols.length); probe++) {
+    for (size_t rare_byte = 1; rare_byte < min_u64(FILTER_WIDTH, symbols.length); rare_byte++) {
         double least = INFINITY;
         for (size_t at = 0; at < symbols.length; at++) {
             /* One of the places may be the needle itself. */
             size_t passing =
                 minus_u64(count_passing(places, sample.data + at, symbols.data[at]), 1);
-            double share = ((double)passing +
-                            guess_weight * guess_passing(profile, symbols, at, &choice, probe)) /
+            double share = ((double)passing + guess_weight * guess_passing(profile, symbols, at,
+                                                                           &choice, rare_byte)) /
                            ((double)minus_u64(places->count, 1) + guess_weight);
             if (share < least) {
                 least = share;
-                choice.at[probe] = (uint8_t)at;
+                choice.at[rare_byte] = (uint8_t)at;
             }
         }
-        choice.rate[probe] = choice.rate[probe - 1] * least;
-        keep_passing(places, sample.data + choice.at[probe], symbols.data[choice.at[probe]]);
+        choice.rate[rare_byte] = choice.rate[rare_byte - 1] * least;
+        keep_passing(places, sample.data + choice.at[rare_byte],
+                     symbols.data[choice.at[rare_byte]]);
     }
     return choice;
 }
@@ -97,13 +98,13 @@ static size_t most_telling_symbol(struct slice sample, struct slice symbols, siz
     return best;
 }
 
-struct probe_choice probes_choose(const struct profile *profile, struct slice symbols) {
+struct rare_byte_choice rare_bytes_choose(const struct profile *profile, struct slice symbols) {
     size_t rarest = 0;
     for (size_t i = 1; i < symbols.length; i++)
         if (profile->frequency[symbols.data[i]] < profile->frequency[symbols.data[rarest]])
             rarest = i;
     struct places places;
-    const struct probe_choice choice = choose_around(profile, symbols, rarest, &places);
+    const struct rare_byte_choice choice = choose_around(profile, symbols, rarest, &places);
     if (symbols.length <= KERNEL_REACH)
         return choice;
     /* A long seed may differ from a common line only beyond the probes' reach. */
@@ -111,6 +112,6 @@ struct probe_choice probes_choose(const struct profile *profile, struct slice sy
         most_telling_symbol(buffer_slice(&profile->sample), symbols, choice.offset, &places);
     if (telling == SIZE_MAX)
         return choice;
-    const struct probe_choice other = choose_around(profile, symbols, telling, &places);
+    const struct rare_byte_choice other = choose_around(profile, symbols, telling, &places);
     return other.rate[FILTER_WIDTH - 1] < choice.rate[FILTER_WIDTH - 1] ? other : choice;
 }
