@@ -6,7 +6,7 @@
  * a few needles to gain. */
 enum { MOST_SYMBOLS = 4 << 20, MOST_NEEDLES_OF_BASES = 64 };
 /* Of building, in units of a pass's budget. */
-enum { LEAST_WORK = 1 << 20, WORK_A_SYMBOL = 48 };
+enum { LEAST_WORK = 1 << 20, WORK_PER_SYMBOL = 48 };
 enum { PATIENCE = 32, SAMPLE_PARTS = 16 };
 
 void adaptation_free(struct adaptation *adaptation) {
@@ -39,7 +39,7 @@ void adaptation_observe(struct adaptation *adaptation, struct slice text, uint64
         return;
     /* Filters that have seen no text may also test more than they need. */
     adaptation->spent += adaptation->blob.length != 0 ? work / PATIENCE : work + text.length / 8;
-    if (adaptation->spent < LEAST_WORK + WORK_A_SYMBOL * needles->core_symbols)
+    if (adaptation->spent < LEAST_WORK + WORK_PER_SYMBOL * needles->core_symbols)
         return;
     struct buffer *sample = &adaptation->sample;
     buffer_append(sample, text.data, min_u64(text.length, PROFILE_SAMPLE / SAMPLE_PARTS));

@@ -59,7 +59,7 @@ void extend_hits(const struct tables *tables, struct slice text, struct hit_list
 }
 
 /* At one start, a pattern's plus hit comes directly before its minus hits. */
-void drop_minus_twins(const struct needles *needles, struct hit_list *hits) {
+void drop_palindrome_repeats(const struct needles *needles, struct hit_list *hits) {
     struct hit *items = hit_list_items(hits);
     struct hit plus = {.length = 0};
     size_t kept = 0;

@@ -18,6 +18,6 @@ void extend_hits(const struct tables *tables, struct slice text, struct hit_list
 
 /* For --palindromes-once: drops from sorted, extended hits each minus hit of a palindrome that has
  * a plus hit with the same start and length. */
-void drop_minus_twins(const struct needles *needles, struct hit_list *hits);
+void drop_palindrome_repeats(const struct needles *needles, struct hit_list *hits);
 
 #endif

@@ -152,7 +152,7 @@ static bool search_tile(struct matcher *matcher, struct search tile, struct erro
     if (!hit_list_sort(hits, error))
         return false;
     if (tables->needles.rules.palindromes_once)
-        drop_minus_twins(&tables->needles, hits);
+        drop_palindrome_repeats(&tables->needles, hits);
     return true;
 }
 

@@ -20,17 +20,17 @@ static const double LOW_NIBBLE_CHANCE = 1 / 10.0;
 /* The anchor that looks best in a sample is about this much more common in the text. */
 static const double OPTIMISM = 2;
 
-static const double MOST_ENTRIES = 32e6;
-static const double MOST_LEAN_ENTRIES = 6e6;
+static const double MOST_POSTINGS = 32e6;
+static const double MOST_COMPACT_POSTINGS = 6e6;
 /* Beyond about this many entries, the Bloom filter and the buckets leave the second-level cache. */
-static const double CACHED_ENTRIES = 200e3;
+static const double CACHED_POSTINGS = 200e3;
 
 enum { MOST_SEED_ERRORS = 2 };
 /* So many seeds of each length class are looked up in the profile. */
 enum { RATED_IN_CLASS = 32, QGRAM_STRIDES = 3 };
 
 /* For text, by log2 of the stride and by width: the suspects that a position gives. */
-struct suspect_rates {
+struct comparison_rates {
     double of[QGRAM_STRIDES][FILTER_WIDTH + 1];
 };
 
@@ -38,7 +38,7 @@ struct suspect_rates {
 struct load {
     double seeds;
     double spellings;
-    struct suspect_rates by_bytes, by_low_nibbles;
+    struct comparison_rates by_bytes, by_low_nibbles;
     const struct seed *last;
 };
 
@@ -91,7 +91,7 @@ static void consider_teddy(const struct group *group, bool low_only, struct choi
     const double chance = group->needles->spells_bases ? BASE_CHANCE
                           : low_only                   ? LOW_NIBBLE_CHANCE
                                                        : BYTE_CHANCE;
-    const struct suspect_rates *rates =
+    const struct comparison_rates *rates =
         low_only && group->profile->low_nibbles ? &load->by_low_nibbles : &load->by_bytes;
     const double survival = 1 - pow(1 - chance, ceil(load->seeds / TEDDY_BUCKETS));
     for (uint32_t width = 1; width <= min_u64(FILTER_WIDTH, group->shortest); width++)
@@ -135,18 +135,18 @@ static void consider_byte_pairs(const struct group *group, struct choice *best) 
     }
 }
 
-static double cache_slowdown(double entries) {
-    return 1 + log2(1 + entries / CACHED_ENTRIES);
+static double cache_slowdown(double postings) {
+    return 1 + log2(1 + postings / CACHED_POSTINGS);
 }
 
 /* Lean filters have few entries too, but two for each seed halve the time. */
 static bool has_room_for(const struct group *group, double keys, uint32_t stride) {
     const struct filter_plan *plan = group->plan;
-    if (plan->errors == 0 && stride <= 1U + plan->lean)
+    if (plan->errors == 0 && stride <= 1U + plan->compact)
         return true;
-    if (plan->lean && plan->errors == 0)
-        return stride <= LONGEST_LEAN_STRIDE && keys * stride <= MOST_LEAN_ENTRIES;
-    return keys * stride <= MOST_ENTRIES && (!plan->lean || stride <= LONGEST_LEAN_STRIDE);
+    if (plan->compact && plan->errors == 0)
+        return stride <= LONGEST_COMPACT_STRIDE && keys * stride <= MOST_COMPACT_POSTINGS;
+    return keys * stride <= MOST_POSTINGS && (!plan->compact || stride <= LONGEST_COMPACT_STRIDE);
 }
 
 static void consider_qgrams(const struct group *group, struct choice *best) {
@@ -211,7 +211,7 @@ static struct choice best_filter(const struct group *group) {
 
 /* Adds what the seed's best anchors would give, for each shape and for `weight` such seeds. */
 static void rate_seed(const struct profile *profile, struct slice symbols, double weight,
-                      struct suspect_rates *rates) {
+                      struct comparison_rates *rates) {
     struct chances chances;
     double runs[MOST_RATED] = {0};
     symbols = slice_before(symbols, MOST_RATED);
@@ -362,7 +362,7 @@ static void consider_lists(struct contest *contest, struct filter_plan plan) {
 struct filter_plan planner_plan(const struct needles *needles, struct tuning tuning,
                                 const struct profile *profile, struct buffer *seeds) {
     const struct filter_plan base = {
-        .lean = must_be_lean(tuning, needles->count, needles->core_symbols)};
+        .compact = must_be_compact(tuning, needles->count, needles->core_symbols)};
     struct contest contest = {
         .all = {.needles = needles, .costs = tuning.costs, .profile = profile},
         .seeds = seeds,

@@ -20,7 +20,7 @@ struct filter_shape {
 
 struct filter_plan {
     uint32_t errors; /* mismatches allowed in a seed */
-    bool lean;
+    bool compact;
     uint32_t count; /* none, and no lists: comparing everywhere is cheaper */
     struct filter_shape shapes[LONGEST_SEED_CLASS];
     struct list_shape lists; /* the needles in these have no seeds */

@@ -9,7 +9,7 @@
 struct tuning {
     const struct kernel_costs *costs;
     uint64_t most_automaton_symbols; /* a set with more in its cores gets a lazy automaton */
-    uint64_t most_comparand_bytes;   /* filters whose comparands would take more are lean */
+    uint64_t most_seed_info_bytes;   /* filters whose comparands would take more are lean */
 };
 
 static inline struct tuning tuning_for(const struct kernels *kernels, enum engine engine) {
@@ -20,9 +20,9 @@ static inline struct tuning tuning_for(const struct kernels *kernels, enum engin
                            CACHEABLE_BYTES};
 }
 
-static inline bool must_be_lean(struct tuning tuning, uint64_t needles, uint64_t core_symbols) {
+static inline bool must_be_compact(struct tuning tuning, uint64_t needles, uint64_t core_symbols) {
     const size_t usual_core = min_u64(core_symbols / max_u64(needles, 1), SHORT_CORE);
-    return needles * comparand_size(usual_core, false) > tuning.most_comparand_bytes;
+    return needles * seed_info_size(usual_core, false) > tuning.most_seed_info_bytes;
 }
 
 #endif

@@ -29,11 +29,11 @@ static void report_outputs(const struct tables *tables, struct walk *walk, uint3
     const struct automaton *automaton = &tables->automaton;
     for (uint32_t ended = automaton->output[state]; ended != 0;
          ended = automaton->output[automaton->fail[ended]]) {
-        const uint32_t *entry = &automaton->order[automaton->first[ended]];
+        const uint32_t *sorted = &automaton->order[automaton->first[ended]];
         do {
-            uint32_t needle = *entry & ~AUTOMATON_SAME_CORE_FOLLOWS;
+            uint32_t needle = *sorted & ~AUTOMATON_SAME_CORE_FOLLOWS;
             report(walk, end, needle, needle_core(&tables->needles, needle).length);
-        } while (*entry++ & AUTOMATON_SAME_CORE_FOLLOWS);
+        } while (*sorted++ & AUTOMATON_SAME_CORE_FOLLOWS);
     }
 }
 

@@ -147,47 +147,49 @@ TEST(sequence_lines_lose_their_blanks) {
 }
 
 /* Appends each suspect's entry and position. */
-static void list_all_suspects(const struct kernels *kernels, const uint32_t *entries, uint32_t mask,
-                              struct visit *visits, size_t count, struct buffer *listed) {
+static void queue_all_postings(const struct kernels *kernels, const uint32_t *postings,
+                               uint32_t mask, struct bucket_lookup *lookups, size_t count,
+                               struct buffer *listed) {
     for (size_t done = 0; done < count;) {
-        struct suspects suspects = {0};
-        done += kernels->list_suspects(entries, mask, visits + done, count - done, &suspects);
-        for (size_t i = 0; i < suspects.count; i++) {
-            BUFFER_PUSH(listed, suspects.entries[i]);
-            BUFFER_PUSH(listed, suspects.positions[i]);
+        struct verify_queue queue = {0};
+        done += kernels->queue_postings(postings, mask, lookups + done, count - done, &queue);
+        for (size_t i = 0; i < queue.count; i++) {
+            BUFFER_PUSH(listed, queue.postings[i]);
+            BUFFER_PUSH(listed, queue.positions[i]);
         }
     }
 }
 
-TEST(suspects_are_the_entries_that_agree) {
-    enum { ENTRIES = 1500, VISITS = 50 };
+TEST(the_postings_that_agree_are_queued) {
+    enum { POSTINGS = 1500, LOOKUPS = 50 };
     const struct kernels *kernels[4];
     size_t kernel_count = usable_kernels(kernels);
     for (uint64_t number = 0; number < CASES / 4; number++) {
         struct random random = {number};
         uint32_t mask = number % 5 ? ~(UINT32_MAX >> random_between(&random, 1, 12)) : 0;
-        uint32_t entries[ENTRIES + SUSPECT_STEP] = {0};
-        for (size_t i = 1; i < ENTRIES; i++)
-            entries[i] =
-                entries[i - 1] + (uint32_t)random_between(&random, 0, UINT32_MAX / ENTRIES);
-        struct visit visits[VISITS];
+        uint32_t postings[POSTINGS + POSTING_STEP] = {0};
+        for (size_t i = 1; i < POSTINGS; i++)
+            postings[i] =
+                postings[i - 1] + (uint32_t)random_between(&random, 0, UINT32_MAX / POSTINGS);
+        struct bucket_lookup lookups[LOOKUPS];
         struct buffer expected = {0};
-        for (uint32_t i = 0; i < VISITS; i++) {
-            uint32_t end = i == 0 ? ENTRIES : (uint32_t)random_between(&random, 0, ENTRIES);
+        for (uint32_t i = 0; i < LOOKUPS; i++) {
+            uint32_t end = i == 0 ? POSTINGS : (uint32_t)random_between(&random, 0, POSTINGS);
             uint32_t begin =
                 (uint32_t)minus_u64(end, random_between(&random, 0, i % 10 ? 20 : 900));
-            visits[i] = (struct visit){begin, end, entries[random_between(&random, begin, end)], i};
+            lookups[i] = (struct bucket_lookup){begin, end,
+                                                postings[random_between(&random, begin, end)], i};
             for (uint32_t at = begin; at < end; at++)
-                if ((entries[at] & mask) == (visits[i].check & mask))
-                    buffer_append(&expected, (uint32_t[]){entries[at], i}, 2 * sizeof i);
+                if ((postings[at] & mask) == (lookups[i].check & mask))
+                    buffer_append(&expected, (uint32_t[]){postings[at], i}, 2 * sizeof i);
         }
         struct guarded table =
-            guarded_copy((struct slice){(uint8_t *)entries, sizeof entries}, number % 2);
+            guarded_copy((struct slice){(uint8_t *)postings, sizeof postings}, number % 2);
         for (size_t i = 0; i < kernel_count; i++) {
-            struct visit fresh[VISITS];
+            struct bucket_lookup fresh[LOOKUPS];
             struct buffer listed = {0};
-            list_all_suspects(kernels[i], (uint32_t *)(void *)table.data, mask,
-                              memcpy(fresh, visits, sizeof fresh), VISITS, &listed);
+            queue_all_postings(kernels[i], (uint32_t *)(void *)table.data, mask,
+                               memcpy(fresh, lookups, sizeof fresh), LOOKUPS, &listed);
             if (!slice_equal(buffer_slice(&listed), buffer_slice(&expected)))
                 fail_msg("%s differs in case %d", kernels[i]->name, (int)number);
             buffer_free(&listed);
@@ -211,15 +213,15 @@ static uint32_t count_mismatches(const struct rules *rules, struct slice core,
     return wrong;
 }
 
-static struct buffer random_comparand(struct random *random, const struct rules *rules,
-                                      const struct comparand *facts, const uint8_t *text) {
-    struct buffer comparand = {0};
-    BUFFER_PUSH(&comparand, *facts);
-    uint8_t *core = buffer_extend(&comparand, SHORT_CORE);
+static struct buffer random_seed_info(struct random *random, const struct rules *rules,
+                                      const struct seed_info *facts, const uint8_t *text) {
+    struct buffer info = {0};
+    BUFFER_PUSH(&info, *facts);
+    uint8_t *core = buffer_extend(&info, SHORT_CORE);
     for (size_t i = 0; i < SHORT_CORE; i++)
         core[i] = rules->dna ? random_letter(random, "\1\2\4\10\17\17\5")
                              : text[i] ^ (random_chance(random, 3) ? 0x20 : 0);
-    return comparand;
+    return info;
 }
 
 /* The text has room for one start, and the suspects on either side of it must stay. */
@@ -228,29 +230,29 @@ static void check_comparison(const struct kernels *kernels, uint64_t number) {
     struct random random = {number};
     struct rules rules = {.dna = number % 3 == 0, .ignore_case = number % 3 == 1};
     struct buffer letters = random_bytes(&random, number % 5 ? "" : "ACGTUacgtuN@Z[", SHORT_CORE);
-    struct comparand facts = {NEEDLE, OFFSET, (number % SHORT_CORE + 1) & UINT8_MAX,
+    struct seed_info facts = {NEEDLE, OFFSET, (number % SHORT_CORE + 1) & UINT8_MAX,
                               random_chance(&random, 2)};
-    struct buffer record = random_comparand(&random, &rules, &facts, letters.data);
+    struct buffer record = random_seed_info(&random, &rules, &facts, letters.data);
     struct guarded text = guarded_copy(buffer_slice(&letters), random_chance(&random, 2));
-    struct guarded comparand = guarded_copy(buffer_slice(&record), random_chance(&random, 2));
+    struct guarded info = guarded_copy(buffer_slice(&record), random_chance(&random, 2));
     uint32_t wrong = count_mismatches(
         &rules, (struct slice){record.data + sizeof facts, facts.length}, letters.data);
     rules.mismatches = wrong - (wrong != 0 && random_chance(&random, 4));
 
-    struct suspects suspects = {3, {PHASE, PHASE, PHASE}, {ANCHOR - 1, ANCHOR, ANCHOR + 1}};
-    struct comparand_table comparands = {.bytes = comparand.data, .phase_mask = 3};
-    struct hit hits[3 * MOST_HITS_OF_COMPARAND];
+    struct verify_queue queue = {3, {PHASE, PHASE, PHASE}, {ANCHOR - 1, ANCHOR, ANCHOR + 1}};
+    struct seed_info_table infos = {.bytes = info.data, .phase_mask = 3};
+    struct hit hits[3 * MOST_HITS_OF_SEED_INFO];
     struct search search = {{text.data, SHORT_CORE}, 0, SHORT_CORE};
-    size_t found = kernels->compare_short_cores(&rules, search, comparands, &suspects, hits);
-    assert_int_equal(found, wrong > rules.mismatches ? 0U : facts.has_twin ? 2U : 1U);
+    size_t found = kernels->compare_short_cores(&rules, search, infos, &queue, hits);
+    assert_int_equal(found, wrong > rules.mismatches ? 0U : facts.serves_next ? 2U : 1U);
     for (uint32_t i = 0; i < found; i++)
         assert_memory_equal(&hits[i], (&(struct hit){0, NEEDLE + i, facts.length, wrong}),
                             sizeof *hits);
-    assert_int_equal(suspects.count, 2);
-    assert_int_equal(suspects.positions[0], ANCHOR - 1);
-    assert_int_equal(suspects.positions[1], ANCHOR + 1);
+    assert_int_equal(queue.count, 2);
+    assert_int_equal(queue.positions[0], ANCHOR - 1);
+    assert_int_equal(queue.positions[1], ANCHOR + 1);
     guarded_free(&text);
-    guarded_free(&comparand);
+    guarded_free(&info);
     buffer_free(&letters);
     buffer_free(&record);
 }
@@ -322,7 +324,7 @@ int main(void) {
         cmocka_unit_test(a_vector_set_is_present),
         cmocka_unit_test(filters_find_the_same_candidates),
         cmocka_unit_test(sequence_lines_lose_their_blanks),
-        cmocka_unit_test(suspects_are_the_entries_that_agree),
+        cmocka_unit_test(the_postings_that_agree_are_queued),
         cmocka_unit_test(short_cores_are_compared_with_any_bytes),
         cmocka_unit_test(newlines_are_counted),
         cmocka_unit_test(the_same_reads_are_listed),

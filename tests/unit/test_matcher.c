@@ -54,18 +54,18 @@ struct coverage {
     size_t hits;
     unsigned filter_kinds; /* a bit for each, and those above */
     /* Cases under --palindromes-once in which a palindrome's minus hit... */
-    size_t twin_dropped;
+    size_t repeat_dropped;
     size_t kept_beside_plus; /* ...has no twin, though both strands are searched */
     size_t kept_on_minus;    /* ...stays under --strand minus */
 };
 
 static void count_palindrome_cases(const struct search_case *search, const struct buffer *expected,
                                    struct coverage *coverage) {
-    struct rules with_twins = search->rules;
-    with_twins.palindromes_once = false;
+    struct rules with_repeats = search->rules;
+    with_repeats.palindromes_once = false;
     struct buffer all = {0};
-    oracle_search(&search->patterns, &with_twins, buffer_slice(&search->text), &all);
-    coverage->twin_dropped += all.length > expected->length;
+    oracle_search(&search->patterns, &with_repeats, buffer_slice(&search->text), &all);
+    coverage->repeat_dropped += all.length > expected->length;
     buffer_free(&all);
     bool kept = false;
     for (size_t i = 0; i < BUFFER_COUNT(expected, struct expected_hit) && !kept; i++) {
@@ -131,7 +131,7 @@ static unsigned check_random_cases(enum search_kind kind, uint64_t cases) {
         check_case(&search, number, &coverage);
     }
     assert_true(coverage.hits > cases);
-    assert_true(coverage.twin_dropped >= cases / 25);
+    assert_true(coverage.repeat_dropped >= cases / 25);
     assert_true(coverage.kept_on_minus != 0);
     /* Only a partial hit can lack its twin. */
     assert_true(kind == SEARCH_PREFIXES ? coverage.kept_beside_plus >= cases / 50

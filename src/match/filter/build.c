@@ -2,9 +2,9 @@
 
 #include "match/compare.h"
 #include "match/filter/anchors.h"
-#include "match/filter/comparand.h"
 #include "match/filter/index.h"
 #include "match/filter/rare_bytes.h"
+#include "match/filter/seed_info.h"
 #include "pattern/nucleotide.h"
 
 struct builder {
@@ -12,36 +12,36 @@ struct builder {
     const struct profile *profile;
     uint32_t errors;
     struct filter filter;
-    uint8_t *comparands; /* in the blob, with room for all */
-    size_t comparand_bytes;
-    struct buffer entries; /* struct keyed_entry */
+    uint8_t *infos; /* in the blob, with room for all */
+    size_t seed_info_bytes;
+    struct buffer postings; /* struct keyed_entry */
 };
 
 /* Call it after adding the seed's entries: they point at the end of the table, where it goes. */
-static void add_comparand(struct builder *builder, const struct seed *seed) {
+static void add_seed_info(struct builder *builder, const struct seed *seed) {
     struct filter *filter = &builder->filter;
     struct slice core = needle_core(&builder->needles, seed->needle);
-    struct comparand *added =
-        BLOB_AT(builder->comparands, builder->comparand_bytes, struct comparand);
-    *added = (struct comparand){seed->needle, seed->offset, (uint32_t)core.length & INT32_MAX,
-                                seeds_serve_twin(&builder->needles, seed->needle)};
-    if (!filter->lean && core.length <= SHORT_CORE)
+    struct seed_info *added = BLOB_AT(builder->infos, builder->seed_info_bytes, struct seed_info);
+    *added = (struct seed_info){seed->needle, seed->offset, (uint32_t)core.length & INT32_MAX,
+                                next_needle_shares_core(&builder->needles, seed->needle)};
+    if (!filter->compact && core.length <= SHORT_CORE)
         memcpy(added->core, core.data, core.length);
-    builder->comparand_bytes += comparand_size(core.length, filter->lean);
+    builder->seed_info_bytes += seed_info_size(core.length, filter->compact);
     filter->least_offset = (uint32_t)min_u64(filter->least_offset, seed->offset);
     filter->greatest_offset =
         (uint32_t)max_u64(filter->greatest_offset, seed->offset + filter->stride - 1);
 }
 
-static void add_entry(struct builder *builder, uint32_t key, uint32_t phase) {
-    uint32_t slot = (uint32_t)(builder->comparand_bytes >> filter_slot_shift(&builder->filter));
+static void add_posting(struct builder *builder, uint32_t key, uint32_t phase) {
+    uint32_t info_index =
+        (uint32_t)(builder->seed_info_bytes >> filter_index_shift(&builder->filter));
     INVARIANT(phase < builder->filter.stride);
-    INVARIANT(slot % builder->filter.stride == 0);
-    struct keyed_entry *added = (void *)buffer_room(&builder->entries, sizeof *added);
+    INVARIANT(info_index % builder->filter.stride == 0);
+    struct keyed_posting *added = (void *)buffer_room(&builder->postings, sizeof *added);
     if (!added)
         return;
-    *added = (struct keyed_entry){key, slot + phase};
-    builder->entries.length += sizeof *added;
+    *added = (struct keyed_posting){key, info_index + phase};
+    builder->postings.length += sizeof *added;
 }
 
 static bool byte_matches(const struct needles *needles, unsigned byte, uint8_t symbol) {
@@ -93,7 +93,7 @@ static void insert_teddy(struct builder *builder, const struct seed *seed, uint3
             }
         }
     }
-    add_entry(builder, bucket, 0);
+    add_posting(builder, bucket, 0);
 }
 
 static uint8_t bases_of_symbol(const struct needles *needles, uint8_t symbol) {
@@ -116,14 +116,14 @@ static void insert_dna_teddy(struct builder *builder, const struct seed *seed, s
                     bases_of_symbol(&builder->needles, two_bases[1]) >> nibble / 4 & 1)
                     table[nibble] |= (uint8_t)(1U << bucket);
         }
-        add_entry(builder, bucket, phase);
+        add_posting(builder, bucket, phase);
     }
 }
 
 static void insert_qgrams(struct builder *builder, const struct seed *seed) {
     const uint8_t *symbols = seed_symbols(&builder->needles, seed).data;
     for (uint32_t i = 0; i < builder->filter.stride; i++)
-        add_entry(builder, qgram_hash(&builder->filter, symbols + i), i);
+        add_posting(builder, qgram_hash(&builder->filter, symbols + i), i);
 }
 
 static void insert_byte_pairs(struct builder *builder, const struct seed *seed, uint32_t bucket) {
@@ -160,7 +160,7 @@ static void insert_spellings(struct builder *builder, struct spelling word) {
         }
         word.packed |= first << shift;
     }
-    add_entry(builder, KMER_HASH(word.packed, builder->filter.qgrams.mask), word.phase);
+    add_posting(builder, KMER_HASH(word.packed, builder->filter.qgrams.mask), word.phase);
 }
 
 /* The codes of 8 symbols that are single bases, the first lowest. */
@@ -183,7 +183,7 @@ static void insert_kmers(struct builder *builder, const struct seed *seed) {
         }
         uint32_t packed =
             pack_eight(symbols + i, are_letters) | pack_eight(symbols + i + 8, are_letters) << 16;
-        add_entry(builder, KMER_HASH(packed, builder->filter.qgrams.mask), i);
+        add_posting(builder, KMER_HASH(packed, builder->filter.qgrams.mask), i);
     }
 }
 
@@ -194,7 +194,7 @@ static void insert_seeds(struct builder *builder, struct seed *seeds, size_t cou
                filter->width);
     if (filter->kind == FILTER_KMERS)
         filter->qgrams.mask[0] = UINT32_MAX >> (32 - 2 * filter->width);
-    for (size_t i = 0; i < count && !builder->entries.failed; i++) {
+    for (size_t i = 0; i < count && !builder->postings.failed; i++) {
         uint32_t bucket = (uint32_t)(i * TEDDY_BUCKETS / count);
         if (filter->kind == FILTER_RARE_BYTES)
             insert_rare_bytes(builder, &seeds[i]);
@@ -208,7 +208,7 @@ static void insert_seeds(struct builder *builder, struct seed *seeds, size_t cou
             insert_qgrams(builder, &seeds[i]);
         else
             insert_kmers(builder, &seeds[i]);
-        add_comparand(builder, &seeds[i]);
+        add_seed_info(builder, &seeds[i]);
     }
 }
 
@@ -217,15 +217,15 @@ static struct needles needles_of(const struct filter_request *request) {
 }
 
 /* Makes room in the blob for the seeds' comparands. */
-static void reserve_comparands(struct builder *builder, const struct seed *seeds, size_t count,
+static void reserve_seed_infos(struct builder *builder, const struct seed *seeds, size_t count,
                                struct buffer *blob) {
     struct filter *filter = &builder->filter;
     size_t bytes = 0;
     for (size_t i = 0; i < count; i++)
         bytes +=
-            comparand_size(needle_core(&builder->needles, seeds[i].needle).length, filter->lean);
-    blob->failed |= bytes >> filter_slot_shift(filter) > UINT32_MAX;
-    filter->comparands_at = blob_add_zeros(blob, bytes + SHORT_CORE);
+            seed_info_size(needle_core(&builder->needles, seeds[i].needle).length, filter->compact);
+    blob->failed |= bytes >> filter_index_shift(filter) > UINT32_MAX;
+    filter->seed_infos_at = blob_add_zeros(blob, bytes + SHORT_CORE);
 }
 
 /* All but the index. */
@@ -241,7 +241,7 @@ static struct builder begin_filter(const struct filter_request *request,
                    .stride = shape->stride,
                    .teddy.low_only = shape->low_only,
                    .qgrams.shared_words = shape->shared_words,
-                   .lean = plan->lean,
+                   .compact = plan->compact,
                    .least_offset = UINT32_MAX},
     };
     INVARIANT(filter_stride_is_valid(&builder.filter));
@@ -249,14 +249,14 @@ static struct builder begin_filter(const struct filter_request *request,
     INVARIANT(shape->width + shape->stride - 1 <= shape->shortest);
     blob->failed |= shape->kind != FILTER_RARE_BYTES &&
                     !anchors_choose(&builder.needles, request->profile, shape, seeds, count);
-    reserve_comparands(&builder, seeds, count, blob);
+    reserve_seed_infos(&builder, seeds, count, blob);
     if (blob->failed)
         return builder;
     builder.needles = needles_of(request);
-    builder.comparands = blob->data + builder.filter.comparands_at;
-    buffer_expect(&builder.entries, count * shape->stride * sizeof(struct keyed_entry));
+    builder.infos = blob->data + builder.filter.seed_infos_at;
+    buffer_expect(&builder.postings, count * shape->stride * sizeof(struct keyed_posting));
     insert_seeds(&builder, seeds, count);
-    blob->failed |= builder.entries.failed;
+    blob->failed |= builder.postings.failed;
     return builder;
 }
 
@@ -288,8 +288,8 @@ struct filter_layout filters_build(const struct filter_request *request, struct 
         if (i + 1 == plan.count)
             buffer_free(&seeds);
         if (!blob->failed)
-            filter_index(&builder.filter, &builder.entries, builder.comparand_bytes, blob);
-        buffer_free(&builder.entries);
+            filter_index(&builder.filter, &builder.postings, builder.seed_info_bytes, blob);
+        buffer_free(&builder.postings);
         if (!blob->failed)
             BLOB_AT(blob->data, filters_at, struct filter)[i] = builder.filter;
         done += taken;

@@ -64,9 +64,9 @@ struct filter {
      * The slot takes the bits that the last comparand needs, and the check what is left. The phase
      * is the anchor's distance from the seed's first one. A bucket's entries are sorted, so those
      * with one check lie together. */
-    uint32_t entry_check_mask;
-    bool lean; /* comparands hold no copies of cores */
-    uint64_t bloom_at, buckets_at, entries_at, comparands_at;
+    uint32_t posting_check_mask;
+    bool compact; /* comparands hold no copies of cores */
+    uint64_t bloom_at, buckets_at, postings_at, seed_infos_at;
 };
 
 /* Where filters and guide lists lie in a block of bytes. */

@@ -31,8 +31,8 @@ static inline struct bloom_words words_of(const struct filter *filter, uint32_t 
 /* With one word for each insertion, about 1 position in 500 is a false positive, and with three
  * insertions a word 1 in 60. That is worth it only to stay in the second-level cache. Small sets
  * get four words for each. */
-static void add_bloom_filter(struct filter *filter, const struct keyed_entry *entries, size_t count,
-                             struct buffer *blob) {
+static void add_bloom_filter(struct filter *filter, const struct keyed_posting *postings,
+                             size_t count, struct buffer *blob) {
     enum { FIRST_LEVEL_WORDS = 4096, SECOND_LEVEL_WORDS = 1 << 17 };
     uint64_t insertions = filter->qgrams.shared_words ? 2 * count : count;
     uint64_t words = max_u64(min_u64(4 * insertions, FIRST_LEVEL_WORDS),
@@ -44,11 +44,11 @@ static void add_bloom_filter(struct filter *filter, const struct keyed_entry *en
         return;
     uint32_t *bloom = BLOB_AT(blob->data, filter->bloom_at, uint32_t);
     for (size_t i = 0; i < count; i++) {
-        struct bloom_words ahead = words_of(filter, entries[min_u64(i + AHEAD, count - 1)].key);
+        struct bloom_words ahead = words_of(filter, postings[min_u64(i + AHEAD, count - 1)].key);
         __builtin_prefetch(&bloom[ahead.first]);
         __builtin_prefetch(&bloom[ahead.second]);
-        struct bloom_words own = words_of(filter, entries[i].key);
-        uint32_t key_bits = bloom_bits(entries[i].key, filter->qgrams.shared_words);
+        struct bloom_words own = words_of(filter, postings[i].key);
+        uint32_t key_bits = bloom_bits(postings[i].key, filter->qgrams.shared_words);
         bloom[own.first] |= key_bits;
         bloom[own.second] |= key_bits;
     }
@@ -56,13 +56,13 @@ static void add_bloom_filter(struct filter *filter, const struct keyed_entry *en
 
 /* Returns the number of buckets. Two to four entries share one, as measured best for a large set;
  * fewer do where the comparands' slots leave little room for the check. */
-static size_t shape_buckets(struct filter *filter, size_t count, size_t comparand_bytes) {
+static size_t shape_buckets(struct filter *filter, size_t count, size_t seed_info_bytes) {
     enum { AMPLE_CHECK_BITS = 5 };
     if (!filter_key_is_hash(filter))
         return TEDDY_BUCKETS;
-    uint64_t last_slot = comparand_bytes >> filter_slot_shift(filter);
-    filter->entry_check_mask = (uint32_t)(UINT64_MAX << (64 - __builtin_clzll(last_slot | 1)));
-    bool ample = __builtin_popcount(filter->entry_check_mask) >= AMPLE_CHECK_BITS;
+    uint64_t last_index = seed_info_bytes >> filter_index_shift(filter);
+    filter->posting_check_mask = (uint32_t)(UINT64_MAX << (64 - __builtin_clzll(last_index | 1)));
+    bool ample = __builtin_popcount(filter->posting_check_mask) >= AMPLE_CHECK_BITS;
     uint32_t bits = bits_to_count(ample ? count / 4 : count);
     filter->qgrams.bucket_shift = 32 - bits;
     return (size_t)1 << bits;
@@ -73,56 +73,56 @@ static int by_value(const void *left, const void *right) {
            (*(const uint32_t *)left < *(const uint32_t *)right);
 }
 
-static void sort_bucket(uint32_t *entries, size_t count) {
+static void sort_bucket(uint32_t *postings, size_t count) {
     enum { FEW = 32 };
     if (count > FEW) {
-        qsort(entries, count, sizeof *entries, by_value);
+        qsort(postings, count, sizeof *postings, by_value);
         return;
     }
     for (size_t i = 1; i < count; i++) {
-        uint32_t moved = entries[i];
+        uint32_t moved = postings[i];
         size_t j = i;
-        for (; j > 0 && entries[j - 1] > moved; j--)
-            entries[j] = entries[j - 1];
-        entries[j] = moved;
+        for (; j > 0 && postings[j - 1] > moved; j--)
+            postings[j] = postings[j - 1];
+        postings[j] = moved;
     }
 }
 
 /* A counting sort by bucket. */
-static void add_buckets(struct filter *filter, const struct keyed_entry *entries, size_t count,
+static void add_buckets(struct filter *filter, const struct keyed_posting *postings, size_t count,
                         size_t bucket_count, struct buffer *blob) {
     filter->buckets_at = blob_add_zeros(blob, (bucket_count + 1) * sizeof(uint32_t));
-    filter->entries_at = blob_add_zeros(blob, (count + SUSPECT_STEP) * sizeof(uint32_t));
+    filter->postings_at = blob_add_zeros(blob, (count + POSTING_STEP) * sizeof(uint32_t));
     if (blob->failed)
         return;
     uint32_t *starts = BLOB_AT(blob->data, filter->buckets_at, uint32_t);
-    uint32_t *sorted = BLOB_AT(blob->data, filter->entries_at, uint32_t);
+    uint32_t *sorted = BLOB_AT(blob->data, filter->postings_at, uint32_t);
     const uint32_t shift = filter->qgrams.bucket_shift;
     for (size_t i = 0; i < count; i++) {
-        __builtin_prefetch(&starts[entries[min_u64(i + FAR_AHEAD, count - 1)].key >> shift]);
-        starts[entries[i].key >> shift]++;
+        __builtin_prefetch(&starts[postings[min_u64(i + FAR_AHEAD, count - 1)].key >> shift]);
+        starts[postings[i].key >> shift]++;
     }
     for (size_t bucket = 1; bucket <= bucket_count; bucket++)
         starts[bucket] += starts[bucket - 1];
     for (size_t i = count; i-- > 0;) {
         if (i >= FAR_AHEAD) {
-            __builtin_prefetch(&starts[entries[i - FAR_AHEAD].key >> shift]);
-            __builtin_prefetch(&sorted[starts[entries[i - AHEAD].key >> shift] - 1]);
+            __builtin_prefetch(&starts[postings[i - FAR_AHEAD].key >> shift]);
+            __builtin_prefetch(&sorted[starts[postings[i - AHEAD].key >> shift] - 1]);
         }
-        INVARIANT((entries[i].entry & filter->entry_check_mask) == 0);
-        uint32_t check = key_check(entries[i].key, shift) & filter->entry_check_mask;
-        sorted[--starts[entries[i].key >> shift]] = entries[i].entry | check;
+        INVARIANT((postings[i].posting & filter->posting_check_mask) == 0);
+        uint32_t check = key_check(postings[i].key, shift) & filter->posting_check_mask;
+        sorted[--starts[postings[i].key >> shift]] = postings[i].posting | check;
     }
     for (size_t bucket = 0; bucket < bucket_count; bucket++)
         sort_bucket(sorted + starts[bucket], starts[bucket + 1] - starts[bucket]);
 }
 
 /* Sorts in place by the top byte of the keys, so that large tables are filled a part at a time. */
-static void group_by_key(struct keyed_entry *entries, size_t count) {
+static void group_by_key(struct keyed_posting *postings, size_t count) {
     enum { GROUPS = 256, SHIFT = 24 };
     size_t next[GROUPS], ends[GROUPS] = {0};
     for (size_t i = 0; i < count; i++)
-        ends[entries[i].key >> SHIFT]++;
+        ends[postings[i].key >> SHIFT]++;
     for (size_t group = 0, begin = 0; group < GROUPS; begin = ends[group++]) {
         next[group] = begin;
         ends[group] += begin;
@@ -130,24 +130,24 @@ static void group_by_key(struct keyed_entry *entries, size_t count) {
     for (size_t placed = 0; placed < count;) {
         for (size_t group = 0; group < GROUPS; group++) {
             for (size_t i = next[group], end = ends[group]; i < end; i++, placed++) {
-                const struct keyed_entry moved = entries[i];
+                const struct keyed_posting moved = postings[i];
                 const size_t to = next[moved.key >> SHIFT]++;
-                __builtin_prefetch(&entries[min_u64(to + AHEAD, count)]);
-                entries[i] = entries[to];
-                entries[to] = moved;
+                __builtin_prefetch(&postings[min_u64(to + AHEAD, count)]);
+                postings[i] = postings[to];
+                postings[to] = moved;
             }
         }
     }
 }
 
-void filter_index(struct filter *filter, struct buffer *keyed, size_t comparand_bytes,
+void filter_index(struct filter *filter, struct buffer *keyed, size_t seed_info_bytes,
                   struct buffer *blob) {
     enum { WORTH_GROUPING = 1 << 21 };
-    struct keyed_entry *entries = BUFFER_ITEMS(keyed, struct keyed_entry);
-    const size_t count = BUFFER_COUNT(keyed, struct keyed_entry);
+    struct keyed_posting *postings = BUFFER_ITEMS(keyed, struct keyed_posting);
+    const size_t count = BUFFER_COUNT(keyed, struct keyed_posting);
     if (count >= WORTH_GROUPING)
-        group_by_key(entries, count);
+        group_by_key(postings, count);
     if (filter->kind == FILTER_QGRAMS || filter->kind == FILTER_KMERS)
-        add_bloom_filter(filter, entries, count, blob);
-    add_buckets(filter, entries, count, shape_buckets(filter, count, comparand_bytes), blob);
+        add_bloom_filter(filter, postings, count, blob);
+    add_buckets(filter, postings, count, shape_buckets(filter, count, seed_info_bytes), blob);
 }

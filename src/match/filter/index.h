@@ -4,14 +4,14 @@
 
 #include "match/filter/filter.h"
 
-struct keyed_entry {
+struct keyed_posting {
     uint32_t key;
-    uint32_t entry; /* as yet without its check */
+    uint32_t posting; /* as yet without its check */
 };
 
 /* Completes the filter, whose comparands take `comparand_bytes`, and reorders the entries.
  * Failure shows in blob->failed. */
-void filter_index(struct filter *filter, struct buffer *keyed, size_t comparand_bytes,
+void filter_index(struct filter *filter, struct buffer *keyed, size_t seed_info_bytes,
                   struct buffer *blob);
 
 #endif

@@ -10,173 +10,170 @@
 enum {
     CANDIDATE_WORK = 3,
     BUCKET_WORK = 5,
-    SUSPECT_WORK = 2,
+    QUEUEING_WORK = 2,
     COMPARISON_WORK = 8,
-    ENTRIES_A_WORK = 4
+    POSTINGS_PER_WORK = 4
 };
 
-enum { MOST_VISITS = 256 };
+enum { MOST_LOOKUPS = 256 };
 
 /* Hits go to the pass, and work is taken off its budget. */
-struct sieve {
+struct verifier {
     struct filter_pass *pass;
     const struct filter *filter;
-    size_t visit_count;
-    struct visit visits[MOST_VISITS];
-    struct suspects suspects;
+    size_t lookup_count;
+    struct bucket_lookup lookups[MOST_LOOKUPS];
+    struct verify_queue queue;
 };
 
-static const uint32_t *buckets_of(const struct sieve *sieve) {
-    return BLOB_AT(sieve->pass->filters.blob, sieve->filter->buckets_at, const uint32_t);
+static const uint32_t *buckets_of(const struct verifier *verifier) {
+    return BLOB_AT(verifier->pass->filters.blob, verifier->filter->buckets_at, const uint32_t);
 }
 
-static const uint32_t *entries_of(const struct sieve *sieve) {
-    return BLOB_AT(sieve->pass->filters.blob, sieve->filter->entries_at, const uint32_t);
+static const uint32_t *postings_of(const struct verifier *verifier) {
+    return BLOB_AT(verifier->pass->filters.blob, verifier->filter->postings_at, const uint32_t);
 }
 
 /* Compares the suspects that the vector kernel left, until the budget ends. Returns how many hits
  * it wrote. */
-static size_t compare_cores(struct filter_pass *pass, struct comparand_table comparands,
-                            const struct suspects *suspects, struct hit *hits) {
+static size_t compare_cores(struct filter_pass *pass, struct seed_info_table infos,
+                            const struct verify_queue *queue, struct hit *hits) {
     const struct needles *needles = &pass->tables->needles;
     const struct search search = pass->search;
     struct hit *hit = hits;
-    for (size_t i = 0; i < suspects->count && pass->budget >= 0; i++) {
-        const struct comparand *comparand = comparand_of_entry(comparands, suspects->entries[i]);
-        size_t start = core_start(comparands, suspects->entries[i], suspects->positions[i]);
+    for (size_t i = 0; i < queue->count && pass->budget >= 0; i++) {
+        const struct seed_info *info = seed_info_of_posting(infos, queue->postings[i]);
+        size_t start = core_start(infos, queue->postings[i], queue->positions[i]);
         if (start - search.from >= search.to - search.from ||
-            start + comparand->length > search.text.length)
+            start + info->length > search.text.length)
             continue;
-        struct slice core =
-            comparand->length <= SHORT_CORE
-                ? (struct slice){comparand_short_core(comparands, comparand), comparand->length}
-                : needle_core(needles, comparand->needle);
+        struct slice core = info->length <= SHORT_CORE
+                                ? (struct slice){seed_info_short_core(infos, info), info->length}
+                                : needle_core(needles, info->needle);
         struct comparison comparison = compare_core(needles, core, search.text.data + start);
-        hit = comparand_report(comparand, start, comparison.mismatches, needles->rules.mismatches,
-                               hit);
+        hit = seed_info_report(info, start, comparison.mismatches, needles->rules.mismatches, hit);
         pass->budget -= (int64_t)comparison.compared;
     }
     return (size_t)(hit - hits);
 }
 
-static void settle_suspects(struct sieve *sieve) {
-    struct filter_pass *pass = sieve->pass;
-    struct suspects *suspects = &sieve->suspects;
-    const struct comparand_table comparands =
-        filter_comparands(sieve->filter, pass->filters.blob, &pass->tables->needles);
-    const size_t count = suspects->count;
-    INVARIANT(count <= MOST_SUSPECTS + SUSPECT_STEP);
+static void verify_queued(struct verifier *verifier) {
+    struct filter_pass *pass = verifier->pass;
+    struct verify_queue *queue = &verifier->queue;
+    const struct seed_info_table infos =
+        filter_seed_infos(verifier->filter, pass->filters.blob, &pass->tables->needles);
+    const size_t count = queue->count;
+    INVARIANT(count <= MOST_QUEUED + POSTING_STEP);
     struct hit *hits = count != 0 && filter_pass_goes_on(pass)
-                           ? hit_list_room(pass->hits, MOST_HITS_OF_COMPARAND * count)
+                           ? hit_list_room(pass->hits, MOST_HITS_OF_SEED_INFO * count)
                            : NULL;
     if (hits) {
-        for (size_t i = 0; i < count && filter_key_is_hash(sieve->filter); i++)
-            __builtin_prefetch(comparand_of_entry(comparands, suspects->entries[i]));
-        for (size_t i = 0; i < count && sieve->filter->lean; i++)
+        for (size_t i = 0; i < count && filter_key_is_hash(verifier->filter); i++)
+            __builtin_prefetch(seed_info_of_posting(infos, queue->postings[i]));
+        for (size_t i = 0; i < count && verifier->filter->compact; i++)
             __builtin_prefetch(
-                &comparands.needles
-                     ->items[comparand_of_entry(comparands, suspects->entries[i])->needle]);
-        for (size_t i = 0; i < count && sieve->filter->lean; i++)
-            __builtin_prefetch(comparand_short_core(
-                comparands, comparand_of_entry(comparands, suspects->entries[i])));
+                &infos.needles->items[seed_info_of_posting(infos, queue->postings[i])->needle]);
+        for (size_t i = 0; i < count && verifier->filter->compact; i++)
+            __builtin_prefetch(
+                seed_info_short_core(infos, seed_info_of_posting(infos, queue->postings[i])));
         compare_kernel *kernel = pass->kernels->compare_short_cores;
         size_t found =
-            kernel ? kernel(&pass->tables->needles.rules, pass->search, comparands, suspects, hits)
-                   : 0;
-        found += compare_cores(pass, comparands, suspects, hits + found);
-        INVARIANT(found <= MOST_HITS_OF_COMPARAND * count);
+            kernel ? kernel(&pass->tables->needles.rules, pass->search, infos, queue, hits) : 0;
+        found += compare_cores(pass, infos, queue, hits + found);
+        INVARIANT(found <= MOST_HITS_OF_SEED_INFO * count);
         hit_list_extend(pass->hits, found);
         /* Only failed comparisons are charged: a hit would cost the walk as much. */
         pass->budget -=
-            SUSPECT_WORK * (int64_t)count + COMPARISON_WORK * (int64_t)minus_u64(count, found);
+            QUEUEING_WORK * (int64_t)count + COMPARISON_WORK * (int64_t)minus_u64(count, found);
     }
-    suspects->count = 0;
+    queue->count = 0;
 }
 
-static void make_visits(struct sieve *sieve) {
-    sieve->pass->budget -= BUCKET_WORK * (int64_t)sieve->visit_count;
-    for (size_t done = 0; done < sieve->visit_count && filter_pass_goes_on(sieve->pass);) {
-        done += sieve->pass->kernels->list_suspects(
-            entries_of(sieve), sieve->filter->entry_check_mask, sieve->visits + done,
-            sieve->visit_count - done, &sieve->suspects);
-        if (sieve->suspects.count >= MOST_SUSPECTS)
-            settle_suspects(sieve);
+static void look_up_buckets(struct verifier *verifier) {
+    verifier->pass->budget -= BUCKET_WORK * (int64_t)verifier->lookup_count;
+    for (size_t done = 0; done < verifier->lookup_count && filter_pass_goes_on(verifier->pass);) {
+        done += verifier->pass->kernels->queue_postings(
+            postings_of(verifier), verifier->filter->posting_check_mask, verifier->lookups + done,
+            verifier->lookup_count - done, &verifier->queue);
+        if (verifier->queue.count >= MOST_QUEUED)
+            verify_queued(verifier);
     }
-    sieve->visit_count = 0;
+    verifier->lookup_count = 0;
 }
 
 /* Probes have one comparand, and so need no buckets. */
-static void add_positions(struct sieve *sieve, uint32_t origin, const struct candidates *candidates,
-                          size_t count) {
-    struct suspects *suspects = &sieve->suspects;
+static void add_positions(struct verifier *verifier, uint32_t origin,
+                          const struct candidates *candidates, size_t count) {
+    struct verify_queue *queue = &verifier->queue;
     for (size_t i = 0; i < count;) {
-        size_t listed = suspects->count;
-        for (; i < count && listed < MOST_SUSPECTS; i++, listed++) {
-            suspects->entries[listed] = 0;
-            suspects->positions[listed] = origin + candidates->positions[i];
+        size_t listed = queue->count;
+        for (; i < count && listed < MOST_QUEUED; i++, listed++) {
+            queue->postings[listed] = 0;
+            queue->positions[listed] = origin + candidates->positions[i];
         }
-        suspects->count = listed;
-        if (listed == MOST_SUSPECTS)
-            settle_suspects(sieve);
+        queue->count = listed;
+        if (listed == MOST_QUEUED)
+            verify_queued(verifier);
     }
 }
 
-static void add_bucket_sets(struct sieve *sieve, uint32_t origin,
+static void add_bucket_sets(struct verifier *verifier, uint32_t origin,
                             const struct candidates *candidates, size_t count) {
-    const uint32_t *buckets = buckets_of(sieve);
+    const uint32_t *buckets = buckets_of(verifier);
     for (size_t i = 0; i < count; i++) {
         for (uint32_t set = candidates->keys[i]; set != 0; set &= set - 1) {
             const uint32_t *bucket = &buckets[__builtin_ctz(set)];
-            sieve->visits[sieve->visit_count++] =
-                (struct visit){bucket[0], bucket[1], 0, origin + candidates->positions[i]};
-            if (sieve->visit_count == MOST_VISITS)
-                make_visits(sieve);
+            verifier->lookups[verifier->lookup_count++] =
+                (struct bucket_lookup){bucket[0], bucket[1], 0, origin + candidates->positions[i]};
+            if (verifier->lookup_count == MOST_LOOKUPS)
+                look_up_buckets(verifier);
         }
     }
 }
 
-static void add_hashes(struct sieve *sieve, uint32_t origin, const struct candidates *candidates,
-                       size_t count) {
-    const uint32_t *buckets = buckets_of(sieve);
-    const uint32_t *entries = entries_of(sieve);
-    const uint32_t shift = sieve->filter->qgrams.bucket_shift;
+static void add_hashes(struct verifier *verifier, uint32_t origin,
+                       const struct candidates *candidates, size_t count) {
+    const uint32_t *buckets = buckets_of(verifier);
+    const uint32_t *postings = postings_of(verifier);
+    const uint32_t shift = verifier->filter->qgrams.bucket_shift;
     for (size_t i = 0; i < count; i++)
         __builtin_prefetch(&buckets[candidates->keys[i] >> shift]);
     for (size_t i = 0; i < count;) {
-        size_t listed = sieve->visit_count;
-        uint64_t entry_count = 0;
-        for (; i < count && listed < MOST_VISITS; i++, listed++) {
+        size_t listed = verifier->lookup_count;
+        uint64_t posting_count = 0;
+        for (; i < count && listed < MOST_LOOKUPS; i++, listed++) {
             uint32_t key = candidates->keys[i];
-            struct visit visit = {buckets[key >> shift], buckets[(key >> shift) + 1],
-                                  key_check(key, shift), origin + candidates->positions[i]};
-            __builtin_prefetch(&entries[visit.begin]);
-            entry_count += visit.end - visit.begin;
-            sieve->visits[listed] = visit;
+            struct bucket_lookup lookup = {buckets[key >> shift], buckets[(key >> shift) + 1],
+                                           key_check(key, shift),
+                                           origin + candidates->positions[i]};
+            __builtin_prefetch(&postings[lookup.begin]);
+            posting_count += lookup.end - lookup.begin;
+            verifier->lookups[listed] = lookup;
         }
-        sieve->visit_count = listed;
-        sieve->pass->budget -= (int64_t)(entry_count / ENTRIES_A_WORK);
-        if (listed == MOST_VISITS)
-            make_visits(sieve);
+        verifier->lookup_count = listed;
+        verifier->pass->budget -= (int64_t)(posting_count / POSTINGS_PER_WORK);
+        if (listed == MOST_LOOKUPS)
+            look_up_buckets(verifier);
     }
 }
 
-static void sieve_add(struct sieve *sieve, size_t origin, const struct candidates *candidates,
-                      size_t count) {
+static void add_candidates(struct verifier *verifier, size_t origin,
+                           const struct candidates *candidates, size_t count) {
     INVARIANT(count <= KERNEL_MOST_POSITIONS);
-    INVARIANT(sieve->visit_count < MOST_VISITS && sieve->suspects.count < MOST_SUSPECTS);
-    sieve->pass->budget -= CANDIDATE_WORK * (int64_t)count;
-    if (sieve->filter->kind == FILTER_RARE_BYTES)
-        add_positions(sieve, (uint32_t)origin, candidates, count);
-    else if (filter_key_is_hash(sieve->filter))
-        add_hashes(sieve, (uint32_t)origin, candidates, count);
+    INVARIANT(verifier->lookup_count < MOST_LOOKUPS && verifier->queue.count < MOST_QUEUED);
+    verifier->pass->budget -= CANDIDATE_WORK * (int64_t)count;
+    if (verifier->filter->kind == FILTER_RARE_BYTES)
+        add_positions(verifier, (uint32_t)origin, candidates, count);
+    else if (filter_key_is_hash(verifier->filter))
+        add_hashes(verifier, (uint32_t)origin, candidates, count);
     else
-        add_bucket_sets(sieve, (uint32_t)origin, candidates, count);
+        add_bucket_sets(verifier, (uint32_t)origin, candidates, count);
 }
 
 /* Tests positions from `origin` towards `end`, and returns how many. */
-static size_t call_kernel(struct sieve *sieve, size_t origin, size_t end) {
-    const struct filter_pass *pass = sieve->pass;
-    const struct filter *filter = sieve->filter;
+static size_t call_kernel(struct verifier *verifier, size_t origin, size_t end) {
+    const struct filter_pass *pass = verifier->pass;
+    const struct filter *filter = verifier->filter;
     const uint32_t *bloom = BLOB_AT(pass->filters.blob, filter->bloom_at, const uint32_t);
     struct slice rest = slice_from(pass->search.text, origin);
     size_t length =
@@ -196,16 +193,16 @@ static size_t call_kernel(struct sieve *sieve, size_t origin, size_t end) {
         pass->kernels->filter[filter->kind](filter, bloom, rest.data, length, pass->candidates);
     INVARIANT(count <= length / filter->stride);
     if (count != 0)
-        sieve_add(sieve, origin, pass->candidates, count);
+        add_candidates(verifier, origin, pass->candidates, count);
     return length;
 }
 
 static void apply_filter(struct filter_pass *pass, const struct filter *filter) {
     struct slice text = pass->search.text;
-    struct sieve sieve;
-    sieve.pass = pass;
-    sieve.filter = filter;
-    sieve.visit_count = sieve.suspects.count = 0;
+    struct verifier verifier;
+    verifier.pass = pass;
+    verifier.filter = filter;
+    verifier.lookup_count = verifier.queue.count = 0;
     size_t end = min_u64(pass->search.to + filter->greatest_offset, text.length);
     size_t at = pass->search.from + filter->least_offset;
     while (at < end && filter_pass_goes_on(pass)) {
@@ -213,10 +210,10 @@ static void apply_filter(struct filter_pass *pass, const struct filter *filter) 
         size_t misalignment = (uintptr_t)(text.data + at) % 64;
         if (misalignment <= at)
             at -= misalignment;
-        at += call_kernel(&sieve, at, end);
+        at += call_kernel(&verifier, at, end);
     }
-    make_visits(&sieve);
-    settle_suspects(&sieve);
+    look_up_buckets(&verifier);
+    verify_queued(&verifier);
 }
 
 bool filters_apply(struct filter_pass *pass) {

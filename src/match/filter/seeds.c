@@ -30,7 +30,7 @@ static void avoid_ambiguity(const struct needles *needles, struct seed *seed) {
     }
 }
 
-bool seeds_serve_twin(const struct needles *needles, uint32_t needle) {
+bool next_needle_shares_core(const struct needles *needles, uint32_t needle) {
     return needle + 1 < needles->count && !rules_have_exact_parts(&needles->rules) &&
            needles->items[needle].pattern == needles->items[needle + 1].pattern &&
            slice_equal(needle_core(needles, needle), needle_core(needles, needle + 1));
@@ -67,6 +67,6 @@ void seeds_cut(const struct needles *needles, struct cutting cutting, struct buf
                 avoid_ambiguity(needles, &seed);
             BUFFER_PUSH(seeds, seed);
         }
-        needle += seeds_serve_twin(needles, needle);
+        needle += next_needle_shares_core(needles, needle);
     }
 }

@@ -15,7 +15,7 @@ struct seed {
 
 /* Whether the next needle is the same pattern with the same core, as a palindrome's minus strand
  * is. It then gets no seeds of its own. */
-bool seeds_serve_twin(const struct needles *needles, uint32_t needle);
+bool next_needle_shares_core(const struct needles *needles, uint32_t needle);
 
 struct cutting {
     uint32_t errors;

@@ -72,12 +72,12 @@ static struct section_tables add_section(struct section section, const struct bu
     const struct listed_guide *guides = BUFFER_ITEMS(listed, struct listed_guide);
     const size_t count = BUFFER_COUNT(listed, struct listed_guide),
                  lists = (size_t)1 << 2 * section.width;
-    const size_t entries = count * (1 + 3 * (size_t)section.width * section.errors) + LIST_PADDING;
+    const size_t postings = count * (1 + 3 * (size_t)section.width * section.errors) + LIST_PADDING;
     struct section_tables tables;
     tables.starts_at = blob_add_zeros(blob, (lists + 1) * sizeof(uint32_t));
-    tables.low_at = blob_add_zeros(blob, entries * sizeof(uint16_t));
-    tables.high_at = blob_add_zeros(blob, entries * sizeof(uint16_t));
-    tables.guides_at = blob_add_zeros(blob, entries * sizeof(uint32_t));
+    tables.low_at = blob_add_zeros(blob, postings * sizeof(uint16_t));
+    tables.high_at = blob_add_zeros(blob, postings * sizeof(uint16_t));
+    tables.guides_at = blob_add_zeros(blob, postings * sizeof(uint32_t));
     if (blob->failed)
         return tables;
     uint32_t *starts = BLOB_AT(blob->data, tables.starts_at, uint32_t);
@@ -91,10 +91,11 @@ static struct section_tables add_section(struct section section, const struct bu
     for (size_t i = count; i-- > 0;)
         for (size_t key = keys_of(section, guides[i].bases, keys); key-- > 0;)
             indexes[--starts[keys[key]]] = (uint32_t)i;
-    for (size_t entry = 0; entry < entries; entry++) {
-        const struct base_bits bases = guides[indexes[entry]].bases;
-        BLOB_AT(blob->data, tables.low_at, uint16_t)[entry] = outside_section(section, bases.low);
-        BLOB_AT(blob->data, tables.high_at, uint16_t)[entry] = outside_section(section, bases.high);
+    for (size_t posting = 0; posting < postings; posting++) {
+        const struct base_bits bases = guides[indexes[posting]].bases;
+        BLOB_AT(blob->data, tables.low_at, uint16_t)[posting] = outside_section(section, bases.low);
+        BLOB_AT(blob->data, tables.high_at, uint16_t)
+        [posting] = outside_section(section, bases.high);
     }
     return tables;
 }

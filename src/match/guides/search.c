@@ -2,11 +2,11 @@
 
 #include "match/compare.h"
 
-enum { WORD = 64, POSITIONS_AT_ONCE = (TEXT_WORDS - 1) * WORD, MOST_PAIRINGS = 128 };
+enum { WORD = 64, POSITIONS_AT_ONCE = (TEXT_WORDS - 1) * WORD, MOST_NEAR_MATCHES = 128 };
 
 /* A site and an entry of its list that are alike in the bases that the list holds. */
-struct pairing {
-    uint32_t site, entry;
+struct near_match {
+    uint32_t site, posting;
     const struct listed_guide *guide;
 };
 
@@ -15,10 +15,10 @@ struct searcher {
     const struct guide_lists *lists;
     const struct listed_guide *guides;
     uint32_t section;
-    const uint32_t *guide_of_entry;
+    const uint32_t *guide_of_posting;
     struct sites sites;
-    size_t pairing_count;
-    struct pairing pairings[MOST_PAIRINGS];
+    size_t near_match_count;
+    struct near_match near_matches[MOST_NEAR_MATCHES];
 };
 
 /* This file is built for any CPU, where the builtin is a call. */
@@ -62,27 +62,28 @@ static void compare_guide(struct searcher *searcher, size_t site,
 }
 
 /* In steps over all of them, so that cache misses overlap. */
-static void settle_pairings(struct searcher *searcher) {
-    struct pairing *const end = searcher->pairings + searcher->pairing_count;
-    for (struct pairing *pairing = searcher->pairings; pairing < end; pairing++) {
-        pairing->guide = &searcher->guides[searcher->guide_of_entry[pairing->entry]];
-        __builtin_prefetch(pairing->guide);
+static void verify_near_matches(struct searcher *searcher) {
+    struct near_match *const end = searcher->near_matches + searcher->near_match_count;
+    for (struct near_match *near_match = searcher->near_matches; near_match < end; near_match++) {
+        near_match->guide = &searcher->guides[searcher->guide_of_posting[near_match->posting]];
+        __builtin_prefetch(near_match->guide);
     }
-    for (const struct pairing *pairing = searcher->pairings; pairing < end; pairing++)
-        compare_guide(searcher, pairing->site, pairing->guide);
-    searcher->pairing_count = 0;
+    for (const struct near_match *near_match = searcher->near_matches; near_match < end;
+         near_match++)
+        compare_guide(searcher, near_match->site, near_match->guide);
+    searcher->near_match_count = 0;
 }
 
-static void follow_entry(void *context, size_t site, size_t entry) {
+static void follow_posting(void *context, size_t site, size_t posting) {
     struct searcher *searcher = context;
-    __builtin_prefetch(&searcher->guide_of_entry[entry]);
-    searcher->pairings[searcher->pairing_count++] =
-        (struct pairing){(uint32_t)site, (uint32_t)entry, NULL};
-    if (searcher->pairing_count == MOST_PAIRINGS)
-        settle_pairings(searcher);
+    __builtin_prefetch(&searcher->guide_of_posting[posting]);
+    searcher->near_matches[searcher->near_match_count++] =
+        (struct near_match){(uint32_t)site, (uint32_t)posting, NULL};
+    if (searcher->near_match_count == MOST_NEAR_MATCHES)
+        verify_near_matches(searcher);
 }
 
-static void settle_sites(struct searcher *searcher) {
+static void verify_sites(struct searcher *searcher) {
     const struct filter_pass *pass = searcher->pass;
     const struct guide_lists *lists = searcher->lists;
     const uint8_t *blob = pass->filters.blob;
@@ -94,13 +95,13 @@ static void settle_sites(struct searcher *searcher) {
             .low = BLOB_AT(blob, tables.low_at, const uint16_t),
             .high = BLOB_AT(blob, tables.high_at, const uint16_t),
             .mismatches = (uint32_t)min_u64(pass->tables->needles.rules.mismatches, LIST_STEP),
-            .follow = follow_entry,
+            .follow = follow_posting,
             .context = searcher,
         };
         searcher->section = i;
-        searcher->guide_of_entry = BLOB_AT(blob, tables.guides_at, const uint32_t);
+        searcher->guide_of_posting = BLOB_AT(blob, tables.guides_at, const uint32_t);
         pass->kernels->search_lists(&search, &searcher->sites);
-        settle_pairings(searcher);
+        verify_near_matches(searcher);
     }
     searcher->sites.count = 0;
 }
@@ -179,7 +180,7 @@ static void search_stretch(struct searcher *searcher, size_t origin, size_t coun
         const uint64_t wanted = UINT64_MAX >> minus_u64((word + 1) * WORD, count);
         add_sites(searcher, &text, word, wanted & find_pams(searcher->lists, &text, word), origin);
         if (searcher->sites.count > MOST_SITES - WORD)
-            settle_sites(searcher);
+            verify_sites(searcher);
     }
 }
 
@@ -192,5 +193,5 @@ void lists_apply(struct filter_pass *pass, const struct guide_lists *lists) {
     for (size_t at = pass->search.from + lists->least_offset; at < end && !pass->hits->overflow;
          at += POSITIONS_AT_ONCE)
         search_stretch(&searcher, at, min_u64(end - at, POSITIONS_AT_ONCE));
-    settle_sites(&searcher);
+    verify_sites(&searcher);
 }

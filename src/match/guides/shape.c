@@ -13,7 +13,7 @@ static const double SURVIVOR_COST = 20;
 static const double CACHED_BYTES = 512e3;
 /* A genome's words are unevenly frequent, and so are those of guides that come from it. */
 static const double BASE_VALUES = 3.8;
-static const double MOST_ENTRIES = 32e6;
+static const double MOST_POSTINGS = 32e6;
 
 struct problem {
     const struct kernel_costs *costs;
@@ -32,14 +32,14 @@ static double chance_of_surviving(uint32_t length, uint32_t mismatches) {
 }
 
 static double cost_of_site(const struct problem *problem, const struct list_shape *shape) {
-    double cost = SITE_COST, all_entries = 0;
+    double cost = SITE_COST, all_postings = 0;
     for (uint32_t i = 0; i < shape->section_count; i++) {
         const struct section section = shape->sections[i];
-        const double entries = problem->guides * (1 + 3 * section.width * section.errors);
-        const double length = entries / pow(BASE_VALUES, section.width);
-        const double bytes = 4 * (entries + pow(4, section.width));
+        const double postings = problem->guides * (1 + 3 * section.width * section.errors);
+        const double length = postings / pow(BASE_VALUES, section.width);
+        const double bytes = 4 * (postings + pow(4, section.width));
         const uint32_t compared = (uint32_t)min_u64(LIST_STEP, problem->width - section.width);
-        all_entries += section.errors ? entries : 0;
+        all_postings += section.errors ? postings : 0;
         cost += LIST_COST +
                 (section.width ? UNEVEN_LIST_COST * fmin(1, pow(length / LIST_PADDING, 4)) : 0) +
                 COLD_LIST_COST * log2(fmax(1, bytes / CACHED_BYTES)) +
@@ -48,7 +48,7 @@ static double cost_of_site(const struct problem *problem, const struct list_shap
                 SURVIVOR_COST * fmax(length, LIST_STEP) *
                     chance_of_surviving(compared, problem->mismatches);
     }
-    return all_entries > MOST_ENTRIES ? INFINITY : cost;
+    return all_postings > MOST_POSTINGS ? INFINITY : cost;
 }
 
 /* Sections with an error have `wide` bases each, and the others share the rest. A hit that escaped

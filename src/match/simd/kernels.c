@@ -106,15 +106,16 @@ static size_t find_kmers(const struct filter *filter, const uint32_t *bloom, con
     return count;
 }
 
-static size_t list_suspects(const uint32_t *entries, uint32_t check_mask, struct visit *visits,
-                            size_t count, struct suspects *suspects) {
-    for (struct visit *visit = visits; visit < visits + count; visit++) {
-        for (; visit->begin < visit->end; visit->begin++) {
-            if (suspects->count >= MOST_SUSPECTS)
-                return (size_t)(visit - visits);
-            suspects->entries[suspects->count] = entries[visit->begin];
-            suspects->positions[suspects->count] = visit->position;
-            suspects->count += ((entries[visit->begin] ^ visit->check) & check_mask) == 0;
+static size_t queue_postings(const uint32_t *postings, uint32_t check_mask,
+                             struct bucket_lookup *lookups, size_t count,
+                             struct verify_queue *queue) {
+    for (struct bucket_lookup *lookup = lookups; lookup < lookups + count; lookup++) {
+        for (; lookup->begin < lookup->end; lookup->begin++) {
+            if (queue->count >= MOST_QUEUED)
+                return (size_t)(lookup - lookups);
+            queue->postings[queue->count] = postings[lookup->begin];
+            queue->positions[queue->count] = lookup->position;
+            queue->count += ((postings[lookup->begin] ^ lookup->check) & check_mask) == 0;
         }
     }
     return count;
@@ -138,11 +139,11 @@ static void search_lists(const struct list_search *search, const struct sites *s
         const uint32_t *list = search->starts + section_key(search->section, bases);
         const uint16_t low = outside_section(search->section, bases.low),
                        high = outside_section(search->section, bases.high);
-        for (size_t entry = list[0]; entry < list[1]; entry++)
+        for (size_t posting = list[0]; posting < list[1]; posting++)
             if ((uint32_t)__builtin_popcount(
-                    (unsigned)((search->low[entry] ^ low) | (search->high[entry] ^ high))) <=
+                    (unsigned)((search->low[posting] ^ low) | (search->high[posting] ^ high))) <=
                 search->mismatches)
-                search->follow(search->context, site, entry);
+                search->follow(search->context, site, posting);
     }
 }
 
@@ -156,7 +157,7 @@ const struct kernels scalar_kernels = {
               .list_step = 40},
     .filter = {find_rare_bytes, find_teddy, find_dna_teddy, scalar_find_byte_pairs, find_qgrams,
                find_kmers},
-    .list_suspects = list_suspects,
+    .queue_postings = queue_postings,
     .split_bases = split_bases,
     .search_lists = search_lists,
 };

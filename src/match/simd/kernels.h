@@ -4,7 +4,7 @@
 
 #include "base/buffer.h"
 #include "base/simd/choice.h"
-#include "match/filter/comparand.h"
+#include "match/filter/seed_info.h"
 #include "pattern/rules.h"
 
 enum {
@@ -28,33 +28,34 @@ typedef size_t filter_kernel(const struct filter *filter, const uint32_t *bloom,
                              const uint8_t *text, size_t length, struct candidates *out);
 
 /* The entries of a candidate's bucket, from `begin` up to `end`. */
-struct visit {
+struct bucket_lookup {
     uint32_t begin, end;
     uint32_t check; /* key_check of its key */
     uint32_t position;
 };
 
-enum { MOST_SUSPECTS = 512, SUSPECT_STEP = 8 };
+enum { MOST_QUEUED = 512, POSTING_STEP = 8 };
 
 /* Entries, each with a position where its anchor seems to lie. */
-struct suspects {
+struct verify_queue {
     size_t count;
-    uint32_t entries[MOST_SUSPECTS + SUSPECT_STEP];
-    uint32_t positions[MOST_SUSPECTS + SUSPECT_STEP];
+    uint32_t postings[MOST_QUEUED + POSTING_STEP];
+    uint32_t positions[MOST_QUEUED + POSTING_STEP];
 };
 
 /* Adds the entries that agree with their visit in the bits of `check_mask`, until the suspects
  * reach MOST_SUSPECTS. Returns how many visits are finished; the next one's `begin` may have moved
  * on. Reads up to SUSPECT_STEP entries beyond a bucket. */
-typedef size_t suspect_kernel(const uint32_t *entries, uint32_t check_mask, struct visit *visits,
-                              size_t count, struct suspects *suspects);
+typedef size_t queue_kernel(const uint32_t *postings, uint32_t check_mask,
+                            struct bucket_lookup *lookups, size_t count,
+                            struct verify_queue *queue);
 
 /* Settles the suspects that have a short core, and a start in the search that lies SHORT_CORE or
  * more before the text's end. The others stay. Returns the number of hits; there is room for
  * MOST_HITS_OF_COMPARAND for each suspect, and SHORT_CORE bytes may be read from each comparand's
  * core. */
 typedef size_t compare_kernel(const struct rules *rules, struct search search,
-                              struct comparand_table comparands, struct suspects *suspects,
+                              struct seed_info_table infos, struct verify_queue *queue,
                               struct hit *hits);
 
 enum { MOST_SITES = 512, TEXT_WORDS = 65 };
@@ -79,7 +80,7 @@ struct list_search {
     const uint16_t *low, *high;
     uint32_t mismatches;
     /* Called for each entry of a site's list that has no more mismatches than that. */
-    void (*follow)(void *context, size_t site, size_t entry);
+    void (*follow)(void *context, size_t site, size_t posting);
     void *context;
 };
 
@@ -103,7 +104,7 @@ struct kernels {
     const char *name;
     struct kernel_costs costs;
     filter_kernel *filter[FILTER_KINDS];
-    suspect_kernel *list_suspects;
+    queue_kernel *queue_postings;
     compare_kernel *compare_short_cores; /* NULL in portable C */
     split_kernel *split_bases;
     lists_kernel *search_lists;

@@ -2,11 +2,11 @@
 #ifndef KMPSCAN_MATCH_SIMD_VECTOR_GUIDES_H
 #define KMPSCAN_MATCH_SIMD_VECTOR_GUIDES_H
 
-#include "match/simd/vector_sieve.h"
+#include "match/simd/vector_verify.h"
 
-typedef uint16_t entry_vector __attribute__((vector_size(VECTOR_BYTES)));
-enum { ENTRIES_AT_ONCE = VECTOR_BYTES / sizeof(uint16_t) };
-_Static_assert((int)ENTRIES_AT_ONCE <= (int)LIST_STEP, "a vector may reach beyond the last list");
+typedef uint16_t posting_vector __attribute__((vector_size(VECTOR_BYTES)));
+enum { POSTINGS_AT_ONCE = VECTOR_BYTES / sizeof(uint16_t) };
+_Static_assert((int)POSTINGS_AT_ONCE <= (int)LIST_STEP, "a vector may reach beyond the last list");
 
 void IN_THIS_SET(split_bases)(const uint8_t *letters, size_t words, struct text_bits *bits) {
     const vector low = splat_byte(2), high = splat_byte(4);
@@ -25,12 +25,12 @@ void IN_THIS_SET(split_bases)(const uint8_t *letters, size_t words, struct text_
 }
 
 /* All ones in each lane that has fewer set bits than `limit` has in its high byte. */
-ALWAYS_INLINE vector lanes_with_few_bits(vector differing, entry_vector limit) {
+ALWAYS_INLINE vector lanes_with_few_bits(vector differing, posting_vector limit) {
     typedef int16_t sum_vector __attribute__((vector_size(VECTOR_BYTES)));
     static const uint8_t set_bits[16] = {0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4};
     const vector table = splat_table(set_bits), nibble = splat_byte(15);
-    const entry_vector counts = (entry_vector)(look_up(table, differing & nibble) +
-                                               look_up(table, differing >> 4 & nibble));
+    const posting_vector counts = (posting_vector)(look_up(table, differing & nibble) +
+                                                   look_up(table, differing >> 4 & nibble));
     return (vector)((sum_vector)limit > (sum_vector)(counts + (counts << 8)));
 }
 
@@ -38,7 +38,7 @@ struct site_lists {
     _Alignas(64) uint32_t low[MOST_SITES], high[MOST_SITES]; /* the bases outside the section */
     struct {
         uint32_t begin, end;
-    } entries[MOST_SITES];
+    } postings[MOST_SITES];
 };
 
 /* A step takes one or two vectors of entries. Most lists should end after one step, or the end is
@@ -47,32 +47,32 @@ ALWAYS_INLINE void compare_lists(const struct list_search *search, const struct 
                                  size_t count, const size_t vectors) {
     enum { AHEAD = 12 };
     const uint16_t *lows = search->low, *highs = search->high;
-    const entry_vector limit = (entry_vector){0} + (uint16_t)((search->mismatches + 1) << 8);
+    const posting_vector limit = (posting_vector){0} + (uint16_t)((search->mismatches + 1) << 8);
     for (size_t site = 0; site < count; site++) {
-        const size_t ahead = lists->entries[min_u64(site + AHEAD, count - 1)].begin;
+        const size_t ahead = lists->postings[min_u64(site + AHEAD, count - 1)].begin;
         __builtin_prefetch(lows + ahead);
-        __builtin_prefetch(lows + ahead + vectors * ENTRIES_AT_ONCE - 1);
+        __builtin_prefetch(lows + ahead + vectors * POSTINGS_AT_ONCE - 1);
         __builtin_prefetch(highs + ahead);
-        __builtin_prefetch(highs + ahead + vectors * ENTRIES_AT_ONCE - 1);
-        const vector low = (vector)((entry_vector){0} + (uint16_t)lists->low[site]);
-        const vector high = (vector)((entry_vector){0} + (uint16_t)lists->high[site]);
-        size_t entry = lists->entries[site].begin;
-        const size_t end = lists->entries[site].end;
+        __builtin_prefetch(highs + ahead + vectors * POSTINGS_AT_ONCE - 1);
+        const vector low = (vector)((posting_vector){0} + (uint16_t)lists->low[site]);
+        const vector high = (vector)((posting_vector){0} + (uint16_t)lists->high[site]);
+        size_t posting = lists->postings[site].begin;
+        const size_t end = lists->postings[site].end;
         do {
             vector near[2] = {{0}, {0}};
             UNROLLED for (size_t i = 0; i < vectors; i++) near[i] = lanes_with_few_bits(
-                (load((const uint8_t *)(lows + entry + i * ENTRIES_AT_ONCE)) ^ low) |
-                    (load((const uint8_t *)(highs + entry + i * ENTRIES_AT_ONCE)) ^ high),
+                (load((const uint8_t *)(lows + posting + i * POSTINGS_AT_ONCE)) ^ low) |
+                    (load((const uint8_t *)(highs + posting + i * POSTINGS_AT_ONCE)) ^ high),
                 limit);
             if (__builtin_expect(top_bits(near[0] | near[1]) != 0, 0))
                 for (uint64_t set =
                          (top_bits(near[0]) | top_bits(near[1]) << VECTOR_BYTES) & UINT64_MAX / 3;
                      set != 0; set &= set - 1)
-                    if (entry + (size_t)__builtin_ctzll(set) / 2 < end)
+                    if (posting + (size_t)__builtin_ctzll(set) / 2 < end)
                         search->follow(search->context, site,
-                                       entry + (size_t)__builtin_ctzll(set) / 2);
-            entry += vectors * ENTRIES_AT_ONCE;
-        } while (entry < end);
+                                       posting + (size_t)__builtin_ctzll(set) / 2);
+            posting += vectors * POSTINGS_AT_ONCE;
+        } while (posting < end);
     }
 }
 
@@ -92,9 +92,9 @@ void IN_THIS_SET(search_lists)(const struct list_search *search, const struct si
         store(lists.high + site, (high & before) | (high >> section.width & ~before));
     }
     for (size_t site = 0; site < count; site++)
-        memcpy(&lists.entries[site], search->starts + keys[site], sizeof *lists.entries);
+        memcpy(&lists.postings[site], search->starts + keys[site], sizeof *lists.postings);
     const size_t list_count = (size_t)1 << 2 * section.width;
-    if (search->starts[list_count] < list_count * ENTRIES_AT_ONCE * 3 / 5)
+    if (search->starts[list_count] < list_count * POSTINGS_AT_ONCE * 3 / 5)
         compare_lists(search, &lists, count, 1);
     else
         compare_lists(search, &lists, count, 2);

@@ -3,13 +3,13 @@
 #include "match/simd/vector_hashed.h"
 
 /* Most buckets, cores and guide lists fit 32 bytes, so AVX-512 has no versions of these four. */
-suspect_kernel UP_TO_32_BYTES(list_suspects);
+queue_kernel UP_TO_32_BYTES(queue_postings);
 compare_kernel UP_TO_32_BYTES(compare_short_cores);
 split_kernel UP_TO_32_BYTES(split_bases);
 lists_kernel UP_TO_32_BYTES(search_lists);
 #ifndef FOR_AVX512
 #include "match/simd/vector_guides.h"
-#include "match/simd/vector_sieve.h"
+#include "match/simd/vector_verify.h"
 #endif
 
 /* The arguments after the first are the members of struct kernel_costs. */
@@ -18,7 +18,7 @@ lists_kernel UP_TO_32_BYTES(search_lists);
         .name = SET_NAME, .costs = {__VA_ARGS__},                                                  \
         .filter = {find_rare_bytes,   find_teddy,  find_dna_teddy,                                 \
                    byte_pairs_kernel, find_qgrams, find_kmers},                                    \
-        .list_suspects = UP_TO_32_BYTES(list_suspects),                                            \
+        .queue_postings = UP_TO_32_BYTES(queue_postings),                                          \
         .compare_short_cores = UP_TO_32_BYTES(compare_short_cores),                                \
         .split_bases = UP_TO_32_BYTES(split_bases), .search_lists = UP_TO_32_BYTES(search_lists)   \
     }

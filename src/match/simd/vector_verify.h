@@ -1,38 +1,40 @@
 /* Vector kernels that follow a filter's candidates to their hits. */
-#ifndef KMPSCAN_MATCH_SIMD_VECTOR_SIEVE_H
-#define KMPSCAN_MATCH_SIMD_VECTOR_SIEVE_H
+#ifndef KMPSCAN_MATCH_SIMD_VECTOR_VERIFY_H
+#define KMPSCAN_MATCH_SIMD_VECTOR_VERIFY_H
 
 #include "match/simd/vector.h"
 #include "pattern/nucleotide.h"
 
-_Static_assert((int)LANES <= (int)SUSPECT_STEP,
-               "a vector of entries may reach beyond the ends of their lists");
+_Static_assert((int)LANES <= (int)POSTING_STEP,
+               "a vector of postings may reach beyond the ends of their lists");
 
 /* In a sorted bucket, the entries that agree with the check lie together, so they are copied as one
  * vector. */
-size_t IN_THIS_SET(list_suspects)(const uint32_t *entries, uint32_t check_mask,
-                                  struct visit *visits, size_t count, struct suspects *suspects) {
+size_t IN_THIS_SET(queue_postings)(const uint32_t *postings, uint32_t check_mask,
+                                   struct bucket_lookup *lookups, size_t count,
+                                   struct verify_queue *queue) {
     const vector mask = splat(check_mask);
-    size_t listed = suspects->count;
-    struct visit *visit = visits;
-    while (visit < visits + count && listed < MOST_SUSPECTS) {
-        INVARIANT(visit->begin <= visit->end);
-        const uint32_t *bucket = entries + visit->begin;
-        uint32_t length = visit->end - visit->begin;
+    size_t listed = queue->count;
+    struct bucket_lookup *lookup = lookups;
+    while (lookup < lookups + count && listed < MOST_QUEUED) {
+        INVARIANT(lookup->begin <= lookup->end);
+        const uint32_t *bucket = postings + lookup->begin;
+        uint32_t length = lookup->end - lookup->begin;
         uint32_t agreeing =
-            equal_lanes((load((const uint8_t *)bucket) ^ splat(visit->check)) & mask, (vector){0}) &
+            equal_lanes((load((const uint8_t *)bucket) ^ splat(lookup->check)) & mask,
+                        (vector){0}) &
             ~(UINT32_MAX << min_u64(length, LANES));
-        store(suspects->entries + listed,
+        store(queue->postings + listed,
               load((const uint8_t *)(bucket + __builtin_ctz(agreeing | 1U << LANES) % LANES)));
-        store(suspects->positions + listed, splat(visit->position));
+        store(queue->positions + listed, splat(lookup->position));
         listed += (size_t)__builtin_popcount(agreeing);
         if (__builtin_expect(length > LANES, 0))
-            visit->begin += LANES;
+            lookup->begin += LANES;
         else
-            visit++;
+            lookup++;
     }
-    suspects->count = listed;
-    return (size_t)(visit - visits);
+    queue->count = listed;
+    return (size_t)(lookup - lookups);
 }
 
 /* Each letter's base, or 0, by nibble shuffles: the one base that both of its nibbles allow. */
@@ -65,46 +67,44 @@ ALWAYS_INLINE uint64_t wrong_symbols(const uint8_t *text, const uint8_t *symbols
 }
 
 ALWAYS_INLINE size_t compare_short_cores_read(uint32_t allowed, struct search search,
-                                              struct comparand_table comparands,
-                                              struct suspects *suspects, struct hit *hits,
+                                              struct seed_info_table infos,
+                                              struct verify_queue *queue, struct hit *hits,
                                               const enum reading_of_text reading) {
-    const size_t count = suspects->count;
+    const size_t count = queue->count;
     const size_t starts =
         minus_u64(min_u64(search.to, minus_u64(search.text.length + 1, SHORT_CORE)), search.from);
     struct hit *hit = hits;
-    suspects->count = 0;
+    queue->count = 0;
     for (size_t i = 0; i < count; i++) {
-        const struct comparand *comparand = comparand_of_entry(comparands, suspects->entries[i]);
-        size_t start = core_start(comparands, suspects->entries[i], suspects->positions[i]);
-        uint32_t length = comparand->length;
+        const struct seed_info *info = seed_info_of_posting(infos, queue->postings[i]);
+        size_t start = core_start(infos, queue->postings[i], queue->positions[i]);
+        uint32_t length = info->length;
         if (__builtin_expect(start - search.from >= starts || length > SHORT_CORE, 0)) {
-            suspects->entries[suspects->count] = suspects->entries[i];
-            suspects->positions[suspects->count++] = suspects->positions[i];
+            queue->postings[queue->count] = queue->postings[i];
+            queue->positions[queue->count++] = queue->positions[i];
             continue;
         }
         INVARIANT(length != 0 && start + SHORT_CORE <= search.text.length);
         const uint8_t *text = search.text.data + start;
-        const uint8_t *core = comparand_short_core(comparands, comparand);
+        const uint8_t *core = seed_info_short_core(infos, info);
         uint64_t wrong = wrong_symbols(text, core, reading);
         for (size_t at = VECTOR_BYTES; at < length; at += VECTOR_BYTES)
             wrong |= wrong_symbols(text + at, core + at, reading) << at;
         uint32_t mismatches = (uint32_t)__builtin_popcountll(wrong << (SHORT_CORE - length));
-        hit = comparand_report(comparand, start, mismatches, allowed, hit);
+        hit = seed_info_report(info, start, mismatches, allowed, hit);
     }
     return (size_t)(hit - hits);
 }
 
 size_t IN_THIS_SET(compare_short_cores)(const struct rules *rules, struct search search,
-                                        struct comparand_table comparands,
-                                        struct suspects *suspects, struct hit *hits) {
+                                        struct seed_info_table infos, struct verify_queue *queue,
+                                        struct hit *hits) {
     if (rules->dna)
-        return compare_short_cores_read(rules->mismatches, search, comparands, suspects, hits,
-                                        AS_BASES);
+        return compare_short_cores_read(rules->mismatches, search, infos, queue, hits, AS_BASES);
     if (rules->ignore_case)
-        return compare_short_cores_read(rules->mismatches, search, comparands, suspects, hits,
+        return compare_short_cores_read(rules->mismatches, search, infos, queue, hits,
                                         AS_LOWER_CASE);
-    return compare_short_cores_read(rules->mismatches, search, comparands, suspects, hits,
-                                    AS_BYTES);
+    return compare_short_cores_read(rules->mismatches, search, infos, queue, hits, AS_BYTES);
 }
 
 #endif
