@@ -1,5 +1,5 @@
 match_sources = files(
-  'match/adaptation.c',
+  'match/adaptive_filters.c',
   'match/extend.c',
   'match/filter/anchors.c',
   'match/filter/build.c',
@@ -9,14 +9,14 @@ match_sources = files(
   'match/filter/seeds.c',
   'match/guides/lists.c',
   'match/guides/search.c',
-  'match/guides/shape.c',
+  'match/guides/spec.c',
   'match/hits.c',
   'match/matcher.c',
   'match/n_runs.c',
   'match/planner.c',
-  'match/profile.c',
   'match/simd/kernels.c',
   'match/tables.c',
+  'match/text_model.c',
   'match/walk.c',
 )
 

@@ -12,8 +12,8 @@ enum {
     TILE_LENGTH = 128 << 10,
     SHORTEST_SLOW_TILE = 256,
     MOST_HITS_IN_TILE = 512 << 10,
-    LONGEST_PENALTY = 64,
-    SHORTEST_TELLING_TILE = 1024,
+    LONGEST_BACKOFF = 64,
+    SHORTEST_BACKOFF_TILE = 1024,
     /* The filters' budget for each symbol is about what the walk would cost. That is more for a
      * large automaton, which misses the cache, and more still for one that is yet to be made. */
     SMALL_WALK_WORK = 2,
@@ -38,7 +38,7 @@ bool matcher_init(struct matcher *matcher, const struct tables *tables,
         .kernels = kernels,
         .engine = engine,
         .tile_length = tables->needles.inexact ? SHORTEST_SLOW_TILE : usual_tile_length(tables),
-        .adaptation = {.tables = tables, .kernels = kernels, .filters = tables->filters},
+        .adaptive = {.tables = tables, .kernels = kernels, .filters = tables->filters},
         .lazy_automaton = {.needles = &tables->needles, .order = tables->order},
         .candidates = malloc(sizeof(struct candidates)),
         .boxes = tables->z ? calloc(tables->needles.count, sizeof(struct z_box)) : NULL,
@@ -48,7 +48,7 @@ bool matcher_init(struct matcher *matcher, const struct tables *tables,
 
 void matcher_free(struct matcher *matcher) {
     hit_list_free(&matcher->hits);
-    adaptation_free(&matcher->adaptation);
+    adaptive_filters_free(&matcher->adaptive);
     lazy_automaton_free(&matcher->lazy_automaton);
     free(matcher->candidates);
     free(matcher->boxes);
@@ -93,7 +93,7 @@ static bool filter_tile(struct matcher *matcher, struct search search) {
                                                                             : SMALL_WALK_WORK;
     struct filter_pass pass = {
         .tables = tables,
-        .filters = matcher->adaptation.filters,
+        .filters = matcher->adaptive.filters,
         .kernels = matcher->kernels,
         .candidates = matcher->candidates,
         .search = search,
@@ -102,19 +102,19 @@ static bool filter_tile(struct matcher *matcher, struct search search) {
     };
     const uint64_t budget = (uint64_t)pass.budget;
     const bool finished = filters_apply(&pass);
-    adaptation_observe(&matcher->adaptation,
-                       slice_from(slice_before(search.text, search.to), search.from),
-                       budget - (uint64_t)pass.budget);
+    adaptive_filters_observe(&matcher->adaptive,
+                             slice_from(slice_before(search.text, search.to), search.from),
+                             budget - (uint64_t)pass.budget);
     if (finished) {
-        matcher->last_penalty = 0;
+        matcher->backoff = 0;
         return true;
     }
     hit_list_clear(&matcher->hits);
     /* A short tile, such as the end of a gap, tells nothing of the text after it. */
-    if (search.to - search.from < SHORTEST_TELLING_TILE)
+    if (search.to - search.from < SHORTEST_BACKOFF_TILE)
         return false;
-    matcher->walks_left = matcher->last_penalty;
-    matcher->last_penalty = (uint32_t)min_u64(matcher->last_penalty * 2 + 1, LONGEST_PENALTY);
+    matcher->walks_left = matcher->backoff;
+    matcher->backoff = (uint32_t)min_u64(matcher->backoff * 2 + 1, LONGEST_BACKOFF);
     return false;
 }
 

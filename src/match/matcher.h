@@ -2,7 +2,7 @@
 #ifndef KMPSCAN_MATCH_MATCHER_H
 #define KMPSCAN_MATCH_MATCHER_H
 
-#include "match/adaptation.h"
+#include "match/adaptive_filters.h"
 #include "match/extend.h"
 #include "pattern/lazy_automaton.h"
 
@@ -10,10 +10,10 @@ struct matcher {
     const struct tables *tables;
     const struct kernels *kernels;
     enum engine engine;
-    size_t tile_length;    /* starts searched at a time; shrinks where hits are dense */
-    uint32_t walks_left;   /* tiles to walk before the filters get another try */
-    uint32_t last_penalty; /* how many that was after their last failure */
-    struct adaptation adaptation;
+    size_t tile_length;  /* starts searched at a time; shrinks where hits are dense */
+    uint32_t walks_left; /* tiles to walk before the filters get another try */
+    uint32_t backoff;    /* how many that was after their last failure */
+    struct adaptive_filters adaptive;
     struct lazy_automaton lazy_automaton;
     struct hit_list hits;
     struct candidates *candidates;

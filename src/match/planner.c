@@ -1,7 +1,7 @@
 #include "match/planner.h"
 
 #include "match/filter/rare_bytes.h"
-#include "match/guides/shape.h"
+#include "match/guides/spec.h"
 
 #include <math.h>
 
@@ -35,7 +35,7 @@ struct comparison_rates {
 };
 
 /* Some seeds, added up. */
-struct load {
+struct seed_totals {
     double seeds;
     double spellings;
     struct comparison_rates by_bytes, by_low_nibbles;
@@ -46,24 +46,24 @@ struct load {
 struct group {
     const struct needles *needles;
     const struct kernel_costs *costs;
-    const struct profile *profile;
+    const struct text_model *model;
     const struct filter_plan *plan;
     uint32_t shortest;
-    struct load load;
+    struct seed_totals totals;
 };
 
 struct choice {
-    struct filter_shape shape;
+    struct filter_spec spec;
     double cost;
 };
 
-static void consider(struct choice *best, struct filter_shape shape, double cost) {
+static void consider(struct choice *best, struct filter_spec spec, double cost) {
     if (cost < best->cost)
-        *best = (struct choice){shape, cost};
+        *best = (struct choice){spec, cost};
 }
 
 static bool suits_rare_bytes(const struct group *group) {
-    return group->plan->errors == 0 && group->load.spellings == 1;
+    return group->plan->errors == 0 && group->totals.spellings == 1;
 }
 
 static void consider_rare_bytes(const struct group *group, struct choice *best) {
@@ -72,65 +72,66 @@ static void consider_rare_bytes(const struct group *group, struct choice *best) 
     if (!suits_rare_bytes(group))
         return;
     struct rare_byte_choice rare_bytes =
-        rare_bytes_choose(group->profile, seed_symbols(group->needles, group->load.last));
+        rare_bytes_choose(group->model, seed_symbols(group->needles, group->totals.last));
     for (size_t i = 0; i < COUNT_OF(kernel_widths); i++) {
         uint32_t width = (uint32_t)min_u64(kernel_widths[i], group->shortest);
-        consider(
-            best, (struct filter_shape){.kind = FILTER_RARE_BYTES, .width = width, .stride = 1},
-            group->costs->rare_byte * kernel_widths[i] + COMPARE_COST * rare_bytes.rate[width - 1]);
+        consider(best, (struct filter_spec){.kind = FILTER_RARE_BYTES, .width = width, .stride = 1},
+                 group->costs->rare_byte * kernel_widths[i] +
+                     COMPARE_COST * rare_bytes.rate[width - 1]);
     }
 }
 
 /* A bucket also lets through every mixture of its seeds' symbols. Probes do the same for one
  * seed, and at less cost. */
 static void consider_teddy(const struct group *group, bool low_only, struct choice *best) {
-    const struct load *load = &group->load;
-    if (group->plan->errors != 0 || load->seeds > MOST_TEDDY_SEEDS || suits_rare_bytes(group) ||
+    const struct seed_totals *totals = &group->totals;
+    if (group->plan->errors != 0 || totals->seeds > MOST_TEDDY_SEEDS || suits_rare_bytes(group) ||
         (low_only && !group->needles->is_ascii))
         return;
     const double chance = group->needles->spells_bases ? BASE_CHANCE
                           : low_only                   ? LOW_NIBBLE_CHANCE
                                                        : BYTE_CHANCE;
     const struct comparison_rates *rates =
-        low_only && group->profile->low_nibbles ? &load->by_low_nibbles : &load->by_bytes;
-    const double survival = 1 - pow(1 - chance, ceil(load->seeds / TEDDY_BUCKETS));
+        low_only && group->model->low_nibbles ? &totals->by_low_nibbles : &totals->by_bytes;
+    const double survival = 1 - pow(1 - chance, ceil(totals->seeds / TEDDY_BUCKETS));
     for (uint32_t width = 1; width <= min_u64(FILTER_WIDTH, group->shortest); width++)
         consider(best,
-                 (struct filter_shape){
+                 (struct filter_spec){
                      .kind = FILTER_TEDDY, .width = width, .stride = 1, .low_only = low_only},
                  (low_only ? group->costs->low_nibble : group->costs->teddy) * width +
-                     COMPARE_COST * (load->spellings * pow(survival, width) + rates->of[0][width]));
+                     COMPARE_COST *
+                         (totals->spellings * pow(survival, width) + rates->of[0][width]));
 }
 
 static void consider_dna_teddy(const struct group *group, struct choice *best) {
-    const struct load *load = &group->load;
-    if (group->plan->errors != 0 || load->seeds > MOST_TEDDY_SEEDS || !group->needles->spells_bases)
+    const struct seed_totals *totals = &group->totals;
+    if (group->plan->errors != 0 || totals->seeds > MOST_TEDDY_SEEDS ||
+        !group->needles->spells_bases)
         return;
     const double survival =
-        1 - pow(1 - BASE_CHANCE * BASE_CHANCE, ceil(load->seeds * BASES_IN_BYTE / TEDDY_BUCKETS));
+        1 - pow(1 - BASE_CHANCE * BASE_CHANCE, ceil(totals->seeds * BASES_IN_BYTE / TEDDY_BUCKETS));
     for (uint32_t bytes = 1; bytes <= BASES_IN_WORD / BASES_IN_BYTE &&
                              (bytes + 1) * BASES_IN_BYTE <= group->shortest + 1;
          bytes++)
         consider(best,
-                 (struct filter_shape){.kind = FILTER_DNA_TEDDY,
-                                       .width = bytes * BASES_IN_BYTE,
-                                       .stride = BASES_IN_BYTE},
+                 (struct filter_spec){.kind = FILTER_DNA_TEDDY,
+                                      .width = bytes * BASES_IN_BYTE,
+                                      .stride = BASES_IN_BYTE},
                  group->costs->packing + group->costs->teddy * bytes / BASES_IN_BYTE +
-                     COMPARE_COST * load->spellings * pow(survival, 2 * bytes));
+                     COMPARE_COST * totals->spellings * pow(survival, 2 * bytes));
 }
 
 static void consider_byte_pairs(const struct group *group, struct choice *best) {
     if (group->costs->pair == 0 || group->needles->spells_bases || group->shortest < 2)
         return;
     /* How many of the 128 pair codes the text uses, in effect. */
-    const double codes = fmin(80, group->profile->alphabet * group->profile->alphabet);
+    const double codes = fmin(80, group->model->alphabet * group->model->alphabet);
     for (uint32_t most = 4; most <= FILTER_WIDTH; most += 2) {
         uint32_t width = (uint32_t)min_u64(most, group->shortest);
-        double survival = 1 - exp(-group->load.seeds / TEDDY_BUCKETS / codes);
+        double survival = 1 - exp(-group->totals.seeds / TEDDY_BUCKETS / codes);
         double candidates =
-            TEDDY_BUCKETS * pow(survival, width - 1) + group->load.by_bytes.of[0][width];
-        consider(best,
-                 (struct filter_shape){.kind = FILTER_BYTE_PAIRS, .width = width, .stride = 1},
+            TEDDY_BUCKETS * pow(survival, width - 1) + group->totals.by_bytes.of[0][width];
+        consider(best, (struct filter_spec){.kind = FILTER_BYTE_PAIRS, .width = width, .stride = 1},
                  group->costs->pair * most + COMPARE_COST * candidates);
     }
 }
@@ -150,16 +151,15 @@ static bool has_room_for(const struct group *group, double keys, uint32_t stride
 }
 
 static void consider_qgrams(const struct group *group, struct choice *best) {
-    const struct load *load = &group->load;
+    const struct seed_totals *totals = &group->totals;
     for (uint32_t i = 0, stride = 1; i < QGRAM_STRIDES && stride <= group->shortest;
          i++, stride *= 2) {
         uint32_t width = (uint32_t)min_u64(FILTER_WIDTH, group->shortest - stride + 1);
-        if (has_room_for(group, load->seeds, stride))
+        if (has_room_for(group, totals->seeds, stride))
             consider(
-                best,
-                (struct filter_shape){.kind = FILTER_QGRAMS, .width = width, .stride = stride},
-                cache_slowdown(load->seeds * stride) *
-                    (group->costs->lookup / stride + COMPARE_COST * load->by_bytes.of[i][width]));
+                best, (struct filter_spec){.kind = FILTER_QGRAMS, .width = width, .stride = stride},
+                cache_slowdown(totals->seeds * stride) *
+                    (group->costs->lookup / stride + COMPARE_COST * totals->by_bytes.of[i][width]));
     }
 }
 
@@ -178,18 +178,18 @@ static void consider_kmers(const struct group *group, struct choice *best) {
     const struct kernel_costs *costs = group->costs;
     for (uint32_t stride = 1; stride <= BASES_IN_WORD && stride <= group->shortest; stride *= 2) {
         uint32_t width = (uint32_t)min_u64(BASES_IN_WORD, group->shortest - stride + 1);
-        double keys = group->load.spellings * neighbourhood(width, group->plan->errors);
+        double keys = group->totals.spellings * neighbourhood(width, group->plan->errors);
         if (!has_room_for(group, keys, stride))
             continue;
         double slowdown = cache_slowdown(keys * stride);
         double comparing = COMPARE_COST * keys * pow(BASE_CHANCE, width);
-        struct filter_shape shape = {.kind = FILTER_KMERS, .width = width, .stride = stride};
-        consider(best, shape, costs->packing + slowdown * (costs->lookup / stride + comparing));
-        shape.shared_words = true;
+        struct filter_spec spec = {.kind = FILTER_KMERS, .width = width, .stride = stride};
+        consider(best, spec, costs->packing + slowdown * (costs->lookup / stride + comparing));
+        spec.shared_words = true;
         /* The bases that a couple's anchors share pick its word of the Bloom filter, so they must
          * have enough values to spread the keys. */
         if (width > stride && pow(4, width - stride) >= 2 * keys * stride)
-            consider(best, shape,
+            consider(best, spec,
                      costs->packing +
                          slowdown * (SHARED_WORD_FACTOR * costs->lookup / stride + comparing));
     }
@@ -210,23 +210,23 @@ static struct choice best_filter(const struct group *group) {
 }
 
 /* Adds what the seed's best anchors would give, for each shape and for `weight` such seeds. */
-static void rate_seed(const struct profile *profile, struct slice symbols, double weight,
+static void rate_seed(const struct text_model *model, struct slice symbols, double weight,
                       struct comparison_rates *rates) {
     struct chances chances;
-    double runs[MOST_RATED] = {0};
+    double qgram_chances[MOST_RATED] = {0};
     symbols = slice_before(symbols, MOST_RATED);
-    profile_rate(profile, symbols, &chances);
+    text_model_rate(model, symbols, &chances);
     for (size_t width = 1; width <= min_u64(FILTER_WIDTH, symbols.length); width++) {
         const size_t anchors = symbols.length - width + 1;
         for (size_t at = 0; at < anchors; at++)
-            runs[at] = (width == 1 ? 1 : runs[at]) *
-                       chances.after[min_u64(width - 1, PROFILE_ORDER)][at + width - 1];
+            qgram_chances[at] = (width == 1 ? 1 : qgram_chances[at]) *
+                                chances.after[min_u64(width - 1, MODEL_ORDER)][at + width - 1];
         for (size_t i = 0, stride = 1; i < QGRAM_STRIDES && stride <= anchors; i++, stride *= 2) {
             double least = INFINITY;
             for (size_t at = 0; at + stride <= anchors; at++) {
                 double sum = 0;
                 for (size_t phase = 0; phase < stride; phase++)
-                    sum += runs[at + phase];
+                    sum += qgram_chances[at + phase];
                 least = sum < least ? sum : least;
             }
             rates->of[i][width] += OPTIMISM * weight * least / (double)stride;
@@ -235,14 +235,14 @@ static void rate_seed(const struct profile *profile, struct slice symbols, doubl
 }
 
 static void weigh_classes(const struct group *all, const struct buffer *seeds,
-                          struct load *classes) {
+                          struct seed_totals *classes) {
     const struct seed *first = BUFFER_ITEMS(seeds, struct seed);
     const size_t count = BUFFER_COUNT(seeds, struct seed);
     for (size_t i = 0; i < count; i++) {
-        struct load *load = &classes[seed_class(&first[i])];
-        load->seeds++;
-        load->spellings += first[i].spellings;
-        load->last = &first[i];
+        struct seed_totals *totals = &classes[seed_class(&first[i])];
+        totals->seeds++;
+        totals->spellings += first[i].spellings;
+        totals->last = &first[i];
     }
     uint64_t passed_over[LONGEST_SEED_CLASS + 1] = {0};
     for (size_t i = 0; i < count && !all->needles->spells_bases; i++) {
@@ -251,15 +251,15 @@ static void weigh_classes(const struct group *all, const struct buffer *seeds,
             classes[class].last != &first[i])
             continue;
         const struct slice symbols = seed_symbols(all->needles, &first[i]);
-        rate_seed(all->profile, symbols, (double)passed_over[class], &classes[class].by_bytes);
-        if (all->profile->low_nibbles)
-            rate_seed(all->profile->low_nibbles, symbols, (double)passed_over[class],
+        rate_seed(all->model, symbols, (double)passed_over[class], &classes[class].by_bytes);
+        if (all->model->low_nibbles)
+            rate_seed(all->model->low_nibbles, symbols, (double)passed_over[class],
                       &classes[class].by_low_nibbles);
         passed_over[class] = 0;
     }
 }
 
-static void add_load(struct load *sum, const struct load *more) {
+static void add_totals(struct seed_totals *sum, const struct seed_totals *more) {
     sum->seeds += more->seeds;
     sum->spellings += more->spellings;
     sum->last = more->last;
@@ -273,77 +273,76 @@ static void add_load(struct load *sum, const struct load *more) {
 /* Dynamic programming over the length classes; each filter takes adjacent ones. */
 static double plan_for_seeds(struct group group, const struct buffer *seeds,
                              struct filter_plan *plan) {
-    struct load classes[LONGEST_SEED_CLASS + 1] = {0};
+    struct seed_totals classes[LONGEST_SEED_CLASS + 1] = {0};
     group.plan = plan;
     weigh_classes(&group, seeds, classes);
     struct choice from[LONGEST_SEED_CLASS + 2] = {0};
     for (uint32_t shortest = LONGEST_SEED_CLASS; shortest >= 1; shortest--) {
         from[shortest].cost = classes[shortest].seeds == 0 ? from[shortest + 1].cost : INFINITY;
         group.shortest = shortest;
-        group.load = (struct load){0};
+        group.totals = (struct seed_totals){0};
         for (uint32_t longest = shortest;
              classes[shortest].seeds != 0 && longest <= LONGEST_SEED_CLASS; longest++) {
             if (classes[longest].seeds == 0)
                 continue;
-            add_load(&group.load, &classes[longest]);
+            add_totals(&group.totals, &classes[longest]);
             struct choice best = best_filter(&group);
             best.cost += from[longest + 1].cost;
-            best.shape.shortest = shortest;
-            best.shape.longest = longest;
+            best.spec.shortest = shortest;
+            best.spec.longest = longest;
             if (best.cost < from[shortest].cost)
                 from[shortest] = best;
         }
     }
     for (uint32_t class = 1; class <= LONGEST_SEED_CLASS; class ++) {
-        if (from[class].shape.longest == 0)
+        if (from[class].spec.longest == 0)
             continue;
-        plan->shapes[plan->count++] = from[class].shape;
-        class = from[class].shape.longest;
+        plan->specs[plan->count++] = from[class].spec;
+        class = from[class].spec.longest;
     }
     return from[1].cost;
 }
 
 /* The cheapest plan so far. */
-struct contest {
+struct best_plan {
     struct group all;
     struct filter_plan plan;
     struct buffer *seeds;
     double cost;
 };
 
-static void consider_cut(struct contest *contest, struct filter_plan plan, struct cutting cutting,
+static void consider_cut(struct best_plan *best, struct filter_plan plan, struct cutting cutting,
                          double cost_of_lists) {
     struct buffer cut = {0};
-    if (contest->seeds->failed || cost_of_lists >= contest->cost)
+    if (best->seeds->failed || cost_of_lists >= best->cost)
         return;
     plan.errors = cutting.errors;
-    seeds_cut(contest->all.needles, cutting, &cut);
-    double cost = cost_of_lists + plan_for_seeds(contest->all, &cut, &plan);
-    if (cost < contest->cost || cut.failed) {
-        struct buffer worse = *contest->seeds;
-        *contest->seeds = cut;
+    seeds_cut(best->all.needles, cutting, &cut);
+    double cost = cost_of_lists + plan_for_seeds(best->all, &cut, &plan);
+    if (cost < best->cost || cut.failed) {
+        struct buffer worse = *best->seeds;
+        *best->seeds = cut;
         cut = worse;
-        contest->cost = cost;
-        contest->plan = plan;
+        best->cost = cost;
+        best->plan = plan;
     }
     buffer_free(&cut);
 }
 
 /* Tries each way of cutting the needles that the plan's lists leave. */
-static void consider_seeds(struct contest *contest, struct filter_plan plan, double cost_of_lists) {
-    const struct needles *needles = contest->all.needles;
+static void consider_seeds(struct best_plan *best, struct filter_plan plan, double cost_of_lists) {
+    const struct needles *needles = best->all.needles;
     const struct rules *rules = &needles->rules;
     uint64_t most_errors = needles->spells_bases ? min_u64(rules->mismatches, MOST_SEED_ERRORS) : 0;
     for (uint32_t errors = 0; errors <= most_errors; errors++)
-        consider_cut(contest, plan, (struct cutting){errors, plan.lists.width, false},
-                     cost_of_lists);
+        consider_cut(best, plan, (struct cutting){errors, plan.lists.width, false}, cost_of_lists);
     if (rules->mismatches != 0 && rules->exact_end != 0)
-        consider_cut(contest, plan, (struct cutting){0, plan.lists.width, true}, cost_of_lists);
+        consider_cut(best, plan, (struct cutting){0, plan.lists.width, true}, cost_of_lists);
 }
 
 /* Tries lists as wide as the shortest guide, and as wide as half of the guides allow. */
-static void consider_lists(struct contest *contest, struct filter_plan plan) {
-    const struct needles *needles = contest->all.needles;
+static void consider_lists(struct best_plan *best, struct filter_plan plan) {
+    const struct needles *needles = best->all.needles;
     double as_wide[WIDEST_GUIDE + 2] = {0};
     for (uint32_t needle = 0; needle < needles->count; needle++)
         as_wide[listable_width(needles, needle)] += guide_spellings(needle_guide(needles, needle));
@@ -354,23 +353,23 @@ static void consider_lists(struct contest *contest, struct filter_plan plan) {
         if ((as_wide[width] == listable && as_wide[width + 1] < listable) ||
             (2 * as_wide[width] >= listable && 2 * as_wide[width + 1] < listable)) {
             double cost =
-                lists_choose_shape(needles, contest->all.costs, width, as_wide[width], &plan.lists);
-            consider_seeds(contest, plan, cost);
+                lists_choose_spec(needles, best->all.costs, width, as_wide[width], &plan.lists);
+            consider_seeds(best, plan, cost);
         }
 }
 
 struct filter_plan planner_plan(const struct needles *needles, struct tuning tuning,
-                                const struct profile *profile, struct buffer *seeds) {
+                                const struct text_model *model, struct buffer *seeds) {
     const struct filter_plan base = {
         .compact = must_be_compact(tuning, needles->count, needles->core_symbols)};
-    struct contest contest = {
-        .all = {.needles = needles, .costs = tuning.costs, .profile = profile},
+    struct best_plan best = {
+        .all = {.needles = needles, .costs = tuning.costs, .model = model},
         .seeds = seeds,
         .cost = needles->inexact ? DIRECT_COST * needles->count * (needles->rules.mismatches + 1.0)
                                  : INFINITY,
     };
-    consider_seeds(&contest, base, 0);
+    consider_seeds(&best, base, 0);
     if (needles->rules.dna && needles->rules.mismatches != 0)
-        consider_lists(&contest, base);
-    return contest.plan;
+        consider_lists(&best, base);
+    return best.plan;
 }

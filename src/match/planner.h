@@ -4,13 +4,13 @@
 #define KMPSCAN_MATCH_PLANNER_H
 
 #include "match/filter/seeds.h"
-#include "match/profile.h"
+#include "match/text_model.h"
 #include "match/tuning.h"
 
 /* No filter gains from a longer seed, so all of those count as this long. */
 enum { LONGEST_SEED_CLASS = 32 };
 
-struct filter_shape {
+struct filter_spec {
     enum filter_kind kind;
     uint32_t width;
     uint32_t stride;
@@ -22,13 +22,13 @@ struct filter_plan {
     uint32_t errors; /* mismatches allowed in a seed */
     bool compact;
     uint32_t count; /* none, and no lists: comparing everywhere is cheaper */
-    struct filter_shape shapes[LONGEST_SEED_CLASS];
-    struct list_shape lists; /* the needles in these have no seeds */
+    struct filter_spec specs[LONGEST_SEED_CLASS];
+    struct list_spec lists; /* the needles in these have no seeds */
 };
 
 /* Also cuts the seeds that the plan is for. Failure shows in seeds->failed. */
 struct filter_plan planner_plan(const struct needles *needles, struct tuning tuning,
-                                const struct profile *profile, struct buffer *seeds);
+                                const struct text_model *model, struct buffer *seeds);
 
 static inline uint32_t seed_class(const struct seed *seed) {
     return (uint32_t)min_u64(seed->length, LONGEST_SEED_CLASS);

@@ -38,14 +38,14 @@ static void add_order(struct layout *layout, struct buffer *blob) {
 
 static void add_filters(struct layout *layout, struct tuning tuning, struct buffer *blob) {
     struct needles needles = needles_view(&layout->needles, blob->data);
-    struct profile profile;
+    struct text_model model;
     struct filter_request request = {&layout->needles, (const uint8_t *const *)&blob->data, tuning,
-                                     &profile};
-    if (profile_of_needles(&profile, &needles))
+                                     &model};
+    if (text_model_of_needles(&model, &needles))
         layout->filters = filters_build(&request, blob);
     else
         blob->failed = true;
-    profile_free(&profile);
+    text_model_free(&model);
 }
 
 /* A minus needle is matched from its end, so its table is that of its mirror image. */

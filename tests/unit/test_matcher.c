@@ -2,7 +2,7 @@
 #include "check.h"
 #include "match/filter/search.h"
 #include "match/matcher.h"
-#include "match/profile.h"
+#include "match/text_model.h"
 #include "oracle.h"
 #include "support.h"
 
@@ -33,7 +33,7 @@ static bool finds(const struct tables *tables, const struct kernels *kernels, en
     assert_true(matcher_init(&matcher, tables, kernels, engine, &error));
     assert_true(matcher_search(&matcher, search, consumer, &error));
     if (engine == ENGINE_AUTO && kernels == &scalar_kernels)
-        adaptation_suit(&matcher.adaptation, slice_before(search.text, search.to));
+        adaptive_filters_rebuild(&matcher.adaptive, slice_before(search.text, search.to));
     search.from = search.to;
     search.to = search.text.length;
     assert_true(matcher_search(&matcher, search, consumer, &error));
@@ -46,8 +46,8 @@ static bool finds(const struct tables *tables, const struct kernels *kernels, en
 enum {
     SHARED_WORDS = 1U << FILTER_KINDS,
     ONE_LIST = SHARED_WORDS << 1,
-    EXACT_SECTION = SHARED_WORDS << 2,
-    SECTION_WITH_ERROR = SHARED_WORDS << 3
+    EXACT_GUIDE_SEED = SHARED_WORDS << 2,
+    GUIDE_SEED_WITH_ERROR = SHARED_WORDS << 3
 };
 
 struct coverage {
@@ -90,12 +90,12 @@ static void check_case(struct search_case *search, uint64_t number, struct cover
     for (uint32_t i = 0; i < tables.filters.count; i++)
         coverage->filter_kinds |= 1U << tables.filters.items[i].kind |
                                   (tables.filters.items[i].qgrams.shared_words ? SHARED_WORDS : 0);
-    for (uint32_t i = 0; tables.filters.list_count && i < tables.filters.lists->shape.section_count;
+    for (uint32_t i = 0; tables.filters.list_count && i < tables.filters.lists->spec.seed_count;
          i++) {
-        const struct section section = tables.filters.lists->shape.sections[i];
-        coverage->filter_kinds |= section.errors  ? SECTION_WITH_ERROR
-                                  : section.width ? EXACT_SECTION
-                                                  : ONE_LIST;
+        const struct guide_seed seed = tables.filters.lists->spec.seeds[i];
+        coverage->filter_kinds |= seed.errors  ? GUIDE_SEED_WITH_ERROR
+                                  : seed.width ? EXACT_GUIDE_SEED
+                                               : ONE_LIST;
     }
 
     struct guarded text = guarded_copy(buffer_slice(&search->text), number % 2);
@@ -153,7 +153,7 @@ TEST(mismatches) {
 }
 
 /* Some guides are planted with mismatches, beside gaps and at both ends. */
-TEST(guide_lists_of_every_shape) {
+TEST(guide_lists_of_every_kind) {
     struct coverage coverage = {0};
     for (uint64_t number = 6; number < 200; number += 12) {
         struct random random = {number};
@@ -177,7 +177,7 @@ TEST(guide_lists_of_every_shape) {
         check_case(&search, number, &coverage);
     }
     assert_int_equal(coverage.filter_kinds / ONE_LIST,
-                     (ONE_LIST | EXACT_SECTION | SECTION_WITH_ERROR) / ONE_LIST);
+                     (ONE_LIST | EXACT_GUIDE_SEED | GUIDE_SEED_WITH_ERROR) / ONE_LIST);
     assert_true(coverage.hits > 1000);
 }
 
@@ -239,7 +239,7 @@ TEST(rare_bytes_follow_the_text) {
         memcpy(text + PART - 99, needle, sizeof needle - 1);
         size_t rounds = 0;
         for (bool suits = false; !suits; rounds++) {
-            const struct filter *filter = matcher.adaptation.filters.items;
+            const struct filter *filter = matcher.adaptive.filters.items;
             size_t hits = 0;
             for (uint32_t i = 0; i < filter->width; i++)
                 suits |= !memchr(needle + common * 8, filter->rare_bytes.byte[i], 8);
@@ -264,9 +264,9 @@ static int64_t work_on(struct search_case *search, const struct kernels *kernels
                                &blob, &error));
     struct tables tables = tables_view(blob.data);
     assert_true(matcher_init(&matcher, &tables, kernels, ENGINE_AUTO, &error));
-    adaptation_suit(&matcher.adaptation, buffer_slice(&search->text));
+    adaptive_filters_rebuild(&matcher.adaptive, buffer_slice(&search->text));
     struct filter_pass pass = {.tables = &tables,
-                               .filters = matcher.adaptation.filters,
+                               .filters = matcher.adaptive.filters,
                                .kernels = kernels,
                                .candidates = matcher.candidates,
                                .search = {buffer_slice(&search->text), 0, search->text.length},
@@ -288,7 +288,7 @@ TEST(filters_look_where_needles_differ_from_a_repetitive_text) {
     } cases[] = {{"aaaabaabbababbbb", 1}, {"abbbabaabbbbabababbaabbbaab", 100}};
     for (size_t number = 0; number < COUNT_OF(cases); number++) {
         struct search_case search = {0};
-        while (search.text.length < PROFILE_SAMPLE)
+        while (search.text.length < MODEL_SAMPLE)
             buffer_printf(&search.text, "%s", cases[number].period);
         for (size_t i = 0; i < cases[number].needles; i++) {
             uint8_t needle[300];
@@ -298,7 +298,7 @@ TEST(filters_look_where_needles_differ_from_a_repetitive_text) {
         }
         for (unsigned simd = SIMD_AUTO; simd_name(simd); simd++)
             if (kernels_for(simd))
-                assert_true(work_on(&search, kernels_for(simd)) < PROFILE_SAMPLE / 10);
+                assert_true(work_on(&search, kernels_for(simd)) < MODEL_SAMPLE / 10);
         search_case_free(&search);
     }
 }
@@ -308,7 +308,7 @@ int main(void) {
         cmocka_unit_test(exact_search_through_every_filter),
         cmocka_unit_test(ambiguity_codes),
         cmocka_unit_test(mismatches),
-        cmocka_unit_test(guide_lists_of_every_shape),
+        cmocka_unit_test(guide_lists_of_every_kind),
         cmocka_unit_test(prefixes),
         cmocka_unit_test(dense_hits_shrink_the_tiles),
         cmocka_unit_test(rare_bytes_follow_the_text),

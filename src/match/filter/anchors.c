@@ -15,93 +15,94 @@ static const double NEGLIGIBLE_CHANCE = 1e-3;
 static const double SHARED_CHANCE = 1e-6;
 
 /* How often the profile's sample holds an anchor. The tag tells it from others with its counter. */
-struct sighting {
+struct sample_count {
     uint16_t tag, count;
 };
 
 /* How often each possible anchor occurs among the seeds, counted by its hash. */
-struct census {
+struct anchor_counts {
     uint16_t *counters;
-    struct sighting *sightings; /* one for each counter; NULL among many seeds */
+    struct sample_count *in_sample; /* one for each counter; NULL among many seeds */
     unsigned bits;
     uint32_t width, stride;
     uint64_t masks[2];
-    uint64_t seeds_a_count;
-    const struct profile *profile; /* NULL: all anchors are equally likely */
+    uint64_t seed_step;
+    const struct text_model *model; /* NULL: all anchors are equally likely */
 };
 
-static uint64_t hash_anchor(const struct census *census, const uint8_t *symbols) {
-    uint64_t hash = (load_word(symbols) & census->masks[0]) * UINT64_C(0x9E3779B185EBCA87) +
-                    (load_word(symbols + 8) & census->masks[1]) * UINT64_C(0xC2B2AE3D27D4EB4F);
+static uint64_t hash_anchor(const struct anchor_counts *counts, const uint8_t *symbols) {
+    uint64_t hash = (load_word(symbols) & counts->masks[0]) * UINT64_C(0x9E3779B185EBCA87) +
+                    (load_word(symbols + 8) & counts->masks[1]) * UINT64_C(0xC2B2AE3D27D4EB4F);
     return (hash ^ hash >> 32) * UINT64_C(0x9E3779B185EBCA87);
 }
 
-static uint16_t *counter_of(const struct census *census, const uint8_t *symbols) {
-    return &census->counters[hash_anchor(census, symbols) >> (64 - census->bits)];
+static uint16_t *counter_of(const struct anchor_counts *counts, const uint8_t *symbols) {
+    return &counts->counters[hash_anchor(counts, symbols) >> (64 - counts->bits)];
 }
 
-static struct sighting *sighting_at(const struct census *census, uint64_t hash) {
-    return &census->sightings[hash >> (64 - census->bits)];
+static struct sample_count *in_sample_at(const struct anchor_counts *counts, uint64_t hash) {
+    return &counts->in_sample[hash >> (64 - counts->bits)];
 }
 
 static uint16_t tag_of(uint64_t hash) {
     return (uint16_t)(hash >> 24);
 }
 
-static void count_anchors(struct census *census, struct slice symbols) {
-    for (size_t at = 0; at + census->width <= symbols.length; at++) {
-        const uint64_t hash = hash_anchor(census, symbols.data + at);
-        uint16_t *counter = &census->counters[hash >> (64 - census->bits)];
+static void count_anchors(struct anchor_counts *counts, struct slice symbols) {
+    for (size_t at = 0; at + counts->width <= symbols.length; at++) {
+        const uint64_t hash = hash_anchor(counts, symbols.data + at);
+        uint16_t *counter = &counts->counters[hash >> (64 - counts->bits)];
         *counter = (uint16_t)min_u64(*counter + 1U, UINT16_MAX);
-        if (census->sightings)
-            sighting_at(census, hash)->tag = tag_of(hash);
+        if (counts->in_sample)
+            in_sample_at(counts, hash)->tag = tag_of(hash);
     }
 }
 
 /* The model knows runs of four symbols. It takes longer ones for rare that a repetitive text is
  * full of, so the anchors themselves are looked for as well. */
-static void count_sightings(struct census *census) {
-    const struct slice sample = buffer_slice(&census->profile->sample);
-    for (size_t at = 0; at + sizeof census->masks <= sample.length; at++) {
-        const uint64_t hash = hash_anchor(census, sample.data + at);
-        struct sighting *sighting = sighting_at(census, hash);
-        if (sighting->tag == tag_of(hash) && sighting->count < UINT16_MAX)
-            sighting->count++;
+static void count_in_sample(struct anchor_counts *counts) {
+    const struct slice sample = buffer_slice(&counts->model->sample);
+    for (size_t at = 0; at + sizeof counts->masks <= sample.length; at++) {
+        const uint64_t hash = hash_anchor(counts, sample.data + at);
+        struct sample_count *in_sample = in_sample_at(counts, hash);
+        if (in_sample->tag == tag_of(hash) && in_sample->count < UINT16_MAX)
+            in_sample->count++;
     }
 }
 
 /* One sighting may be the needle itself. */
-static double share_of_sample(const struct census *census, const uint8_t *symbols) {
-    const uint64_t hash = hash_anchor(census, symbols);
-    const struct sighting *sighting = sighting_at(census, hash);
-    return sighting->tag == tag_of(hash) && sighting->count > 1
-               ? (sighting->count - 1.0) / (double)census->profile->sample.length
+static double share_of_sample(const struct anchor_counts *counts, const uint8_t *symbols) {
+    const uint64_t hash = hash_anchor(counts, symbols);
+    const struct sample_count *in_sample = in_sample_at(counts, hash);
+    return in_sample->tag == tag_of(hash) && in_sample->count > 1
+               ? (in_sample->count - 1.0) / (double)counts->model->sample.length
                : 0;
 }
 
 /* Of each anchor in at most MOST_RATED symbols. */
-static void rate_anchors(const struct census *census, struct slice symbols, double *costs) {
+static void rate_anchors(const struct anchor_counts *counts, struct slice symbols, double *costs) {
     struct chances chances;
-    if (census->profile)
-        profile_rate(census->profile, symbols, &chances);
-    for (size_t at = 0; at + census->width <= symbols.length; at++)
-        costs[at] = SHARED_CHANCE * (double)(census->seeds_a_count *
-                                             minus_u64(*counter_of(census, symbols.data + at), 1)) +
-                    (census->profile ? chance_of_run(&chances, at, census->width) : 0) +
-                    (census->sightings ? share_of_sample(census, symbols.data + at) : 0);
+    if (counts->model)
+        text_model_rate(counts->model, symbols, &chances);
+    for (size_t at = 0; at + counts->width <= symbols.length; at++)
+        costs[at] = SHARED_CHANCE * (double)(counts->seed_step *
+                                             minus_u64(*counter_of(counts, symbols.data + at), 1)) +
+                    (counts->model ? chance_of_qgram(&chances, at, counts->width) : 0) +
+                    (counts->in_sample ? share_of_sample(counts, symbols.data + at) : 0);
 }
 
 /* Where the `stride` consecutive anchors with the least total cost begin. */
-static uint32_t cheapest_offset(const struct census *census, struct slice symbols) {
-    const size_t span = census->width + census->stride - 1;
+static uint32_t cheapest_offset(const struct anchor_counts *counts, struct slice symbols) {
+    const size_t covered = counts->width + counts->stride - 1;
     double costs[MOST_RATED] = {0}, least = INFINITY;
     size_t best = 0;
-    for (size_t origin = 0; origin + span <= symbols.length; origin += MOST_RATED - span + 1) {
+    for (size_t origin = 0; origin + covered <= symbols.length;
+         origin += MOST_RATED - covered + 1) {
         struct slice part = slice_before(slice_from(symbols, origin), MOST_RATED);
-        rate_anchors(census, part, costs);
-        for (size_t at = 0; at + span <= part.length; at++) {
+        rate_anchors(counts, part, costs);
+        for (size_t at = 0; at + covered <= part.length; at++) {
             double sum = 0;
-            for (size_t phase = 0; phase < census->stride; phase++)
+            for (size_t phase = 0; phase < counts->stride; phase++)
                 sum += costs[at + phase];
             best = sum < least ? origin + at : best;
             least = sum < least ? sum : least;
@@ -110,67 +111,67 @@ static uint32_t cheapest_offset(const struct census *census, struct slice symbol
     return (uint32_t)best;
 }
 
-static bool starts_with_shared_anchor(const struct census *census, struct slice symbols) {
-    for (size_t phase = 0; phase < census->stride; phase++)
-        if (*counter_of(census, symbols.data + phase) > BY_CHANCE)
+static bool starts_with_shared_anchor(const struct anchor_counts *counts, struct slice symbols) {
+    for (size_t phase = 0; phase < counts->stride; phase++)
+        if (*counter_of(counts, symbols.data + phase) > BY_CHANCE)
             return true;
     return false;
 }
 
-static bool starts_with_likely_anchor(const struct census *census, struct slice symbols,
+static bool starts_with_likely_anchor(const struct anchor_counts *counts, struct slice symbols,
                                       double limit) {
     struct chances chances;
-    profile_rate(census->profile, slice_before(symbols, census->width + census->stride - 1),
-                 &chances);
-    for (size_t phase = 0; phase < census->stride; phase++)
-        limit -= chance_of_run(&chances, phase, census->width);
+    text_model_rate(counts->model, slice_before(symbols, counts->width + counts->stride - 1),
+                    &chances);
+    for (size_t phase = 0; phase < counts->stride; phase++)
+        limit -= chance_of_qgram(&chances, phase, counts->width);
     return limit < 0;
 }
 
-static bool is_worth_a_choice(const struct census *census, struct slice symbols,
+static bool is_worth_a_choice(const struct anchor_counts *counts, struct slice symbols,
                               size_t seed_count) {
-    if (seed_count <= FEW_SEEDS || starts_with_shared_anchor(census, symbols))
+    if (seed_count <= FEW_SEEDS || starts_with_shared_anchor(counts, symbols))
         return true;
-    return census->profile && seed_count <= MOST_RATED_SEEDS &&
-           starts_with_likely_anchor(census, symbols, NEGLIGIBLE_CHANCE / (double)seed_count);
+    return counts->model && seed_count <= MOST_RATED_SEEDS &&
+           starts_with_likely_anchor(counts, symbols, NEGLIGIBLE_CHANCE / (double)seed_count);
 }
 
-bool anchors_choose(const struct needles *needles, const struct profile *profile,
-                    const struct filter_shape *shape, struct seed *seeds, size_t count) {
+bool anchors_choose(const struct needles *needles, const struct text_model *model,
+                    const struct filter_spec *spec, struct seed *seeds, size_t count) {
     uint64_t anchors = 0;
     for (size_t i = 0; i < count; i++)
-        anchors += seeds[i].length - shape->width + 1;
-    if (anchors <= count * shape->stride)
+        anchors += seeds[i].length - spec->width + 1;
+    if (anchors <= count * spec->stride)
         return true;
-    struct census census = {
+    struct anchor_counts counts = {
         .bits = LEAST_COUNTER_BITS,
-        .width = shape->width,
-        .stride = shape->stride,
-        .seeds_a_count = anchors / MOST_COUNTED | 1,
-        .profile = needles->rules.dna && needles->inexact    ? NULL
-                   : shape->low_only && profile->low_nibbles ? profile->low_nibbles
-                                                             : profile,
+        .width = spec->width,
+        .stride = spec->stride,
+        .seed_step = anchors / MOST_COUNTED | 1,
+        .model = needles->rules.dna && needles->inexact ? NULL
+                 : spec->low_only && model->low_nibbles ? model->low_nibbles
+                                                        : model,
     };
-    while (census.bits < MOST_COUNTER_BITS && anchors * 8 >> census.bits)
-        census.bits++;
-    const bool sights = census.profile && count <= FEW_SEEDS;
-    const size_t counters = (size_t)1 << census.bits;
-    census.counters =
-        calloc(counters, sizeof *census.counters + (sights ? sizeof *census.sightings : 0));
-    if (!census.counters)
+    while (counts.bits < MOST_COUNTER_BITS && anchors * 8 >> counts.bits)
+        counts.bits++;
+    const bool uses_sample = counts.model && count <= FEW_SEEDS;
+    const size_t counters = (size_t)1 << counts.bits;
+    counts.counters =
+        calloc(counters, sizeof *counts.counters + (uses_sample ? sizeof *counts.in_sample : 0));
+    if (!counts.counters)
         return false;
-    census.sightings = sights ? (struct sighting *)(census.counters + counters) : NULL;
-    memset(census.masks, census.profile ? census.profile->telling_bits : UINT8_MAX, shape->width);
-    for (size_t i = 0; i < count; i += census.seeds_a_count)
-        count_anchors(&census, seed_symbols(needles, &seeds[i]));
-    if (sights)
-        count_sightings(&census);
+    counts.in_sample = uses_sample ? (struct sample_count *)(counts.counters + counters) : NULL;
+    memset(counts.masks, counts.model ? counts.model->significant_bits : UINT8_MAX, spec->width);
+    for (size_t i = 0; i < count; i += counts.seed_step)
+        count_anchors(&counts, seed_symbols(needles, &seeds[i]));
+    if (uses_sample)
+        count_in_sample(&counts);
     for (size_t i = 0; i < count; i++) {
         struct slice symbols = seed_symbols(needles, &seeds[i]);
-        if (is_worth_a_choice(&census, symbols, count))
-            seeds[i].offset += cheapest_offset(&census, symbols);
-        seeds[i].length = shape->width + shape->stride - 1;
+        if (is_worth_a_choice(&counts, symbols, count))
+            seeds[i].offset += cheapest_offset(&counts, symbols);
+        seeds[i].length = spec->width + spec->stride - 1;
     }
-    free(census.counters);
+    free(counts.counters);
     return true;
 }

@@ -6,7 +6,7 @@
 
 /* Narrows each seed to its anchors: those that the text is least likely to hold, and that few other
  * seeds share. False for want of memory. */
-MUST_USE bool anchors_choose(const struct needles *needles, const struct profile *profile,
-                             const struct filter_shape *shape, struct seed *seeds, size_t count);
+MUST_USE bool anchors_choose(const struct needles *needles, const struct text_model *model,
+                             const struct filter_spec *spec, struct seed *seeds, size_t count);
 
 #endif

@@ -9,7 +9,7 @@
 
 struct builder {
     struct needles needles;
-    const struct profile *profile;
+    const struct text_model *model;
     uint32_t errors;
     struct filter filter;
     uint8_t *infos; /* in the blob, with room for all */
@@ -53,7 +53,7 @@ static bool byte_matches(const struct needles *needles, unsigned byte, uint8_t s
 static void place_rare_bytes(struct builder *builder, struct seed *seed) {
     struct filter *filter = &builder->filter;
     struct rare_byte_choice choice =
-        rare_bytes_choose(builder->profile, seed_symbols(&builder->needles, seed));
+        rare_bytes_choose(builder->model, seed_symbols(&builder->needles, seed));
     uint8_t leftmost = choice.at[0];
     for (uint32_t i = 1; i < filter->width; i++)
         leftmost = choice.at[i] < leftmost ? choice.at[i] : leftmost;
@@ -230,31 +230,31 @@ static void reserve_seed_infos(struct builder *builder, const struct seed *seeds
 
 /* All but the index. */
 static struct builder begin_filter(const struct filter_request *request,
-                                   const struct filter_plan *plan, const struct filter_shape *shape,
+                                   const struct filter_plan *plan, const struct filter_spec *spec,
                                    struct seed *seeds, size_t count, struct buffer *blob) {
     struct builder builder = {
         .needles = needles_of(request),
-        .profile = request->profile,
+        .model = request->model,
         .errors = plan->errors,
-        .filter = {.kind = shape->kind,
-                   .width = shape->width / (shape->kind == FILTER_DNA_TEDDY ? BASES_IN_BYTE : 1),
-                   .stride = shape->stride,
-                   .teddy.low_only = shape->low_only,
-                   .qgrams.shared_words = shape->shared_words,
+        .filter = {.kind = spec->kind,
+                   .width = spec->width / (spec->kind == FILTER_DNA_TEDDY ? BASES_IN_BYTE : 1),
+                   .stride = spec->stride,
+                   .teddy.low_only = spec->low_only,
+                   .qgrams.shared_words = spec->shared_words,
                    .compact = plan->compact,
                    .least_offset = UINT32_MAX},
     };
     INVARIANT(filter_stride_is_valid(&builder.filter));
-    INVARIANT(builder.filter.width <= (shape->kind == FILTER_KMERS ? BASES_IN_WORD : FILTER_WIDTH));
-    INVARIANT(shape->width + shape->stride - 1 <= shape->shortest);
-    blob->failed |= shape->kind != FILTER_RARE_BYTES &&
-                    !anchors_choose(&builder.needles, request->profile, shape, seeds, count);
+    INVARIANT(builder.filter.width <= (spec->kind == FILTER_KMERS ? BASES_IN_WORD : FILTER_WIDTH));
+    INVARIANT(spec->width + spec->stride - 1 <= spec->shortest);
+    blob->failed |= spec->kind != FILTER_RARE_BYTES &&
+                    !anchors_choose(&builder.needles, request->model, spec, seeds, count);
     reserve_seed_infos(&builder, seeds, count, blob);
     if (blob->failed)
         return builder;
     builder.needles = needles_of(request);
     builder.infos = blob->data + builder.filter.seed_infos_at;
-    buffer_expect(&builder.postings, count * shape->stride * sizeof(struct keyed_posting));
+    buffer_expect(&builder.postings, count * spec->stride * sizeof(struct keyed_posting));
     insert_seeds(&builder, seeds, count);
     blob->failed |= builder.postings.failed;
     return builder;
@@ -276,14 +276,14 @@ static size_t bring_forward(struct seed *seeds, size_t count, uint32_t longest) 
 struct filter_layout filters_build(const struct filter_request *request, struct buffer *blob) {
     struct needles needles = needles_of(request);
     struct buffer seeds = {0};
-    struct filter_plan plan = planner_plan(&needles, request->tuning, request->profile, &seeds);
+    struct filter_plan plan = planner_plan(&needles, request->tuning, request->model, &seeds);
     blob->failed |= seeds.failed;
     uint64_t filters_at = blob_add_zeros(blob, plan.count * sizeof(struct filter));
     for (size_t i = 0, done = 0; i < plan.count && !blob->failed; i++) {
         struct seed *rest = BUFFER_ITEMS(&seeds, struct seed) + done;
         size_t taken =
-            bring_forward(rest, BUFFER_COUNT(&seeds, struct seed) - done, plan.shapes[i].longest);
-        struct builder builder = begin_filter(request, &plan, &plan.shapes[i], rest, taken, blob);
+            bring_forward(rest, BUFFER_COUNT(&seeds, struct seed) - done, plan.specs[i].longest);
+        struct builder builder = begin_filter(request, &plan, &plan.specs[i], rest, taken, blob);
         /* The last index takes the memory of the seeds. */
         if (i + 1 == plan.count)
             buffer_free(&seeds);

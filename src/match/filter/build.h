@@ -2,7 +2,7 @@
 #ifndef KMPSCAN_MATCH_FILTER_BUILD_H
 #define KMPSCAN_MATCH_FILTER_BUILD_H
 
-#include "match/profile.h"
+#include "match/text_model.h"
 #include "match/tuning.h"
 
 struct filter_request {
@@ -10,7 +10,7 @@ struct filter_request {
     /* Where the needles' blob is now: it moves if the filters go into the same one. */
     const uint8_t *const *needle_blob;
     struct tuning tuning;
-    const struct profile *profile;
+    const struct text_model *model;
 };
 
 /* Appends them to the blob. Failure shows in blob->failed. */

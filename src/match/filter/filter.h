@@ -152,8 +152,8 @@ enum { PAIR_MULTIPLIER = 37 };
 
 /* Hashes two bytes to 7 bits, in steps that AVX-512 VBMI can take for a whole vector. */
 static inline uint32_t pair_code(const struct filter *filter, const uint8_t *bytes) {
-    uint32_t telling = filter->qgrams.mask[0] & 0xFF;
-    return ((bytes[0] & telling) + (bytes[1] & telling & 63) * PAIR_MULTIPLIER) & 127;
+    uint32_t significant = filter->qgrams.mask[0] & 0xFF;
+    return ((bytes[0] & significant) + (bytes[1] & significant & 63) * PAIR_MULTIPLIER) & 127;
 }
 
 static inline bool filter_key_is_hash(const struct filter *filter) {

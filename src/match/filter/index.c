@@ -56,7 +56,7 @@ static void add_bloom_filter(struct filter *filter, const struct keyed_posting *
 
 /* Returns the number of buckets. Two to four entries share one, as measured best for a large set;
  * fewer do where the comparands' slots leave little room for the check. */
-static size_t shape_buckets(struct filter *filter, size_t count, size_t seed_info_bytes) {
+static size_t size_buckets(struct filter *filter, size_t count, size_t seed_info_bytes) {
     enum { AMPLE_CHECK_BITS = 5 };
     if (!filter_key_is_hash(filter))
         return TEDDY_BUCKETS;
@@ -149,5 +149,5 @@ void filter_index(struct filter *filter, struct buffer *keyed, size_t seed_info_
         group_by_key(postings, count);
     if (filter->kind == FILTER_QGRAMS || filter->kind == FILTER_KMERS)
         add_bloom_filter(filter, postings, count, blob);
-    add_buckets(filter, postings, count, shape_buckets(filter, count, seed_info_bytes), blob);
+    add_buckets(filter, postings, count, size_buckets(filter, count, seed_info_bytes), blob);
 }

@@ -3,7 +3,7 @@
 #define KMPSCAN_MATCH_FILTER_RARE_BYTES_H
 
 #include "match/filter/filter.h"
-#include "match/profile.h"
+#include "match/text_model.h"
 
 struct rare_byte_choice {
     uint32_t offset;           /* in the seed, of a stretch that a kernel can reach over */
@@ -12,6 +12,6 @@ struct rare_byte_choice {
 };
 
 /* A short seed has as many probes as symbols. */
-struct rare_byte_choice rare_bytes_choose(const struct profile *profile, struct slice symbols);
+struct rare_byte_choice rare_bytes_choose(const struct text_model *model, struct slice symbols);
 
 #endif

@@ -2,7 +2,7 @@
 
 #include "base/blob.h"
 
-enum { MOST_KEYS = 1 + 3 * WIDEST_SECTION };
+enum { MOST_KEYS = 1 + 3 * WIDEST_GUIDE_SEED };
 
 /* The spelling's digits pick a base for each ambiguity code. False once they have all been used. */
 static bool spell(const uint8_t *symbols, uint32_t width, uint32_t spelling,
@@ -26,7 +26,7 @@ static bool spell(const uint8_t *symbols, uint32_t width, uint32_t spelling,
 /* Sites have the PAM after the pattern, or the one before it where that is the only one. */
 static void collect_guides(const struct needles *needles, enum strands strands,
                            struct guide_lists *lists, struct buffer *guides) {
-    const uint32_t width = lists->shape.width;
+    const uint32_t width = lists->spec.width;
     const bool pam_is_first = (needles->pam3_length == 0) != (strands == STRANDS_MINUS);
     lists->pam_length = needles->pam3_length ? needles->pam3_length : needles->pam5_length;
     lists->guide_at = pam_is_first ? lists->pam_length : 0;
@@ -54,11 +54,11 @@ static void collect_guides(const struct needles *needles, enum strands strands,
 }
 
 /* The keys under which a guide is listed. Returns how many. */
-static size_t keys_of(struct section section, struct base_bits bases, uint32_t keys[MOST_KEYS]) {
+static size_t keys_of(struct guide_seed seed, struct base_bits bases, uint32_t keys[MOST_KEYS]) {
     size_t count = 0;
-    keys[count++] = section_key(section, bases);
-    for (uint32_t i = 0; i < section.width * section.errors; i++) {
-        const uint32_t low = 1U << i, high = low << section.width;
+    keys[count++] = guide_seed_key(seed, bases);
+    for (uint32_t i = 0; i < seed.width * seed.errors; i++) {
+        const uint32_t low = 1U << i, high = low << seed.width;
         keys[count++] = keys[0] ^ low;
         keys[count++] = keys[0] ^ high;
         keys[count++] = keys[0] ^ low ^ high;
@@ -67,13 +67,13 @@ static size_t keys_of(struct section section, struct base_bits bases, uint32_t k
 }
 
 /* A counting sort by key. */
-static struct section_tables add_section(struct section section, const struct buffer *listed,
-                                         struct buffer *blob) {
+static struct seed_tables add_seed_tables(struct guide_seed seed, const struct buffer *listed,
+                                          struct buffer *blob) {
     const struct listed_guide *guides = BUFFER_ITEMS(listed, struct listed_guide);
     const size_t count = BUFFER_COUNT(listed, struct listed_guide),
-                 lists = (size_t)1 << 2 * section.width;
-    const size_t postings = count * (1 + 3 * (size_t)section.width * section.errors) + LIST_PADDING;
-    struct section_tables tables;
+                 lists = (size_t)1 << 2 * seed.width;
+    const size_t postings = count * (1 + 3 * (size_t)seed.width * seed.errors) + LIST_PADDING;
+    struct seed_tables tables;
     tables.starts_at = blob_add_zeros(blob, (lists + 1) * sizeof(uint32_t));
     tables.low_at = blob_add_zeros(blob, postings * sizeof(uint16_t));
     tables.high_at = blob_add_zeros(blob, postings * sizeof(uint16_t));
@@ -84,37 +84,37 @@ static struct section_tables add_section(struct section section, const struct bu
     uint32_t *indexes = BLOB_AT(blob->data, tables.guides_at, uint32_t);
     uint32_t keys[MOST_KEYS];
     for (size_t i = 0; i < count; i++)
-        for (size_t key = keys_of(section, guides[i].bases, keys); key-- > 0;)
+        for (size_t key = keys_of(seed, guides[i].bases, keys); key-- > 0;)
             starts[keys[key]]++;
     for (size_t list = 1; list <= lists; list++)
         starts[list] += starts[list - 1];
     for (size_t i = count; i-- > 0;)
-        for (size_t key = keys_of(section, guides[i].bases, keys); key-- > 0;)
+        for (size_t key = keys_of(seed, guides[i].bases, keys); key-- > 0;)
             indexes[--starts[keys[key]]] = (uint32_t)i;
     for (size_t posting = 0; posting < postings; posting++) {
         const struct base_bits bases = guides[indexes[posting]].bases;
-        BLOB_AT(blob->data, tables.low_at, uint16_t)[posting] = outside_section(section, bases.low);
+        BLOB_AT(blob->data, tables.low_at, uint16_t)[posting] = outside_seed(seed, bases.low);
         BLOB_AT(blob->data, tables.high_at, uint16_t)
-        [posting] = outside_section(section, bases.high);
+        [posting] = outside_seed(seed, bases.high);
     }
     return tables;
 }
 
 uint64_t lists_build(const struct needle_layout *layout, const uint8_t *const *needle_blob,
-                     const struct list_shape *shape, struct buffer *blob, uint32_t *count) {
+                     const struct list_spec *spec, struct buffer *blob, uint32_t *count) {
     static const enum strands apart[] = {STRANDS_PLUS, STRANDS_MINUS};
     const bool has_pam = layout->pam3_length + layout->pam5_length != 0;
     struct guide_lists built[COUNT_OF(apart)];
     *count = 0;
     for (size_t strand = 0; strand < (has_pam ? COUNT_OF(apart) : 1) && !blob->failed; strand++) {
         const struct needles needles = needles_view(layout, *needle_blob);
-        struct guide_lists lists = {.shape = *shape};
+        struct guide_lists lists = {.spec = *spec};
         struct buffer guides = {0};
         collect_guides(&needles, has_pam ? apart[strand] : STRANDS_BOTH, &lists, &guides);
         blob->failed |= guides.failed;
         lists.guides_at = blob_add(blob, guides.data, guides.length);
-        for (uint32_t i = 0; i < shape->section_count && guides.length != 0; i++)
-            lists.tables[i] = add_section(shape->sections[i], &guides, blob);
+        for (uint32_t i = 0; i < spec->seed_count && guides.length != 0; i++)
+            lists.tables[i] = add_seed_tables(spec->seeds[i], &guides, blob);
         if (guides.length != 0)
             built[(*count)++] = lists;
         buffer_free(&guides);

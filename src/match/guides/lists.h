@@ -13,8 +13,8 @@
 
 enum {
     WIDEST_GUIDE = 32,
-    WIDEST_SECTION = 10,
-    MOST_SECTIONS = 16,
+    WIDEST_GUIDE_SEED = 10,
+    MOST_GUIDE_SEEDS = 16,
     LIST_STEP = 16,
     LIST_PADDING = 2 * LIST_STEP
 };
@@ -28,15 +28,15 @@ struct base_bits {
     uint32_t low, high;
 };
 
-struct section {
+struct guide_seed {
     uint32_t at, width;
     uint32_t errors; /* 0 or 1 */
 };
 
-struct list_shape {
+struct list_spec {
     uint32_t width; /* of the guides' listed part; 0: there are no lists */
-    uint32_t section_count;
-    struct section sections[MOST_SECTIONS];
+    uint32_t seed_count;
+    struct guide_seed seeds[MOST_GUIDE_SEEDS];
 };
 
 struct listed_guide {
@@ -48,7 +48,7 @@ struct listed_guide {
 
 /* Where a section's tables lie in the blob. All but the first have an item for each entry, and
  * LIST_PADDING more. */
-struct section_tables {
+struct seed_tables {
     uint64_t starts_at;       /* uint32_t: by key, the list's first entry */
     uint64_t low_at, high_at; /* uint16_t: the other bases */
     uint64_t guides_at;       /* uint32_t: the index of the listed guide */
@@ -57,31 +57,31 @@ struct section_tables {
 /* The lists of one strand where there is a PAM, and else of both. A site is the guides' listed part
  * and the PAM, in either order. */
 struct guide_lists {
-    struct list_shape shape;
+    struct list_spec spec;
     uint32_t guide_at, pam_at, pam_length; /* in a site */
     uint8_t pam[LONGEST_PAM];
     uint32_t least_offset, greatest_offset;
     uint64_t guides_at;
-    struct section_tables tables[MOST_SECTIONS];
+    struct seed_tables tables[MOST_GUIDE_SEEDS];
 };
 
 /* Appends them to the blob. */
 uint64_t lists_build(const struct needle_layout *layout, const uint8_t *const *needle_blob,
-                     const struct list_shape *shape, struct buffer *blob, uint32_t *count);
+                     const struct list_spec *spec, struct buffer *blob, uint32_t *count);
 
 static inline uint32_t low_bits(uint32_t count) {
     return (uint32_t)((UINT64_C(1) << count) - 1);
 }
 
-static inline uint32_t section_key(struct section section, struct base_bits bases) {
-    const uint32_t mask = low_bits(section.width);
-    return (bases.low >> section.at & mask) | (bases.high >> section.at & mask) << section.width;
+static inline uint32_t guide_seed_key(struct guide_seed seed, struct base_bits bases) {
+    const uint32_t mask = low_bits(seed.width);
+    return (bases.low >> seed.at & mask) | (bases.high >> seed.at & mask) << seed.width;
 }
 
 /* The first 16 bits of a row that lie outside the section. */
-static inline uint16_t outside_section(struct section section, uint32_t row) {
-    const uint32_t before = low_bits(section.at);
-    return (uint16_t)((row & before) | (row >> section.width & ~before));
+static inline uint16_t outside_seed(struct guide_seed seed, uint32_t plane) {
+    const uint32_t before = low_bits(seed.at);
+    return (uint16_t)((plane & before) | (plane >> seed.width & ~before));
 }
 
 /* How many texts the guide's ambiguity codes stand for; counting stops above the most. */

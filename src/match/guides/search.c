@@ -14,7 +14,7 @@ struct searcher {
     struct filter_pass *pass;
     const struct guide_lists *lists;
     const struct listed_guide *guides;
-    uint32_t section;
+    uint32_t seed;
     const uint32_t *guide_of_posting;
     struct sites sites;
     size_t near_match_count;
@@ -30,10 +30,10 @@ static inline uint32_t count_bits(uint32_t bits) {
 
 /* A hit may be in several of its site's lists, and is taken from the first. */
 static bool is_listed_earlier(const struct searcher *searcher, uint32_t differing) {
-    for (uint32_t i = 0; i < searcher->section; i++) {
-        const struct section section = searcher->lists->shape.sections[i];
-        uint32_t wrong = differing >> section.at & low_bits(section.width);
-        if ((wrong & (wrong - section.errors)) == 0)
+    for (uint32_t i = 0; i < searcher->seed; i++) {
+        const struct guide_seed seed = searcher->lists->spec.seeds[i];
+        uint32_t wrong = differing >> seed.at & low_bits(seed.width);
+        if ((wrong & (wrong - seed.errors)) == 0)
             return true;
     }
     return false;
@@ -87,10 +87,10 @@ static void verify_sites(struct searcher *searcher) {
     const struct filter_pass *pass = searcher->pass;
     const struct guide_lists *lists = searcher->lists;
     const uint8_t *blob = pass->filters.blob;
-    for (uint32_t i = 0; i < lists->shape.section_count && !pass->hits->overflow; i++) {
-        const struct section_tables tables = lists->tables[i];
+    for (uint32_t i = 0; i < lists->spec.seed_count && !pass->hits->overflow; i++) {
+        const struct seed_tables tables = lists->tables[i];
         const struct list_search search = {
-            .section = lists->shape.sections[i],
+            .seed = lists->spec.seeds[i],
             .starts = BLOB_AT(blob, tables.starts_at, const uint32_t),
             .low = BLOB_AT(blob, tables.low_at, const uint16_t),
             .high = BLOB_AT(blob, tables.high_at, const uint16_t),
@@ -98,7 +98,7 @@ static void verify_sites(struct searcher *searcher) {
             .follow = follow_posting,
             .context = searcher,
         };
-        searcher->section = i;
+        searcher->seed = i;
         searcher->guide_of_posting = BLOB_AT(blob, tables.guides_at, const uint32_t);
         pass->kernels->search_lists(&search, &searcher->sites);
         verify_near_matches(searcher);
@@ -129,7 +129,7 @@ static uint64_t find_pams(const struct guide_lists *lists, const struct text_bit
 static void add_sites(struct searcher *searcher, const struct text_bits *text, size_t word,
                       uint64_t found, size_t origin) {
     struct sites *sites = &searcher->sites;
-    const uint32_t mask = low_bits(searcher->lists->shape.width),
+    const uint32_t mask = low_bits(searcher->lists->spec.width),
                    guide_at = searcher->lists->guide_at;
     const uint32_t allowed = searcher->pass->tables->needles.rules.mismatches;
     size_t count = sites->count;

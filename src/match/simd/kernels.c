@@ -136,9 +136,9 @@ static void split_bases(const uint8_t *letters, size_t words, struct text_bits *
 static void search_lists(const struct list_search *search, const struct sites *sites) {
     for (size_t site = 0; site < sites->count; site++) {
         const struct base_bits bases = {sites->low[site], sites->high[site]};
-        const uint32_t *list = search->starts + section_key(search->section, bases);
-        const uint16_t low = outside_section(search->section, bases.low),
-                       high = outside_section(search->section, bases.high);
+        const uint32_t *list = search->starts + guide_seed_key(search->seed, bases);
+        const uint16_t low = outside_seed(search->seed, bases.low),
+                       high = outside_seed(search->seed, bases.high);
         for (size_t posting = list[0]; posting < list[1]; posting++)
             if ((uint32_t)__builtin_popcount(
                     (unsigned)((search->low[posting] ^ low) | (search->high[posting] ^ high))) <=

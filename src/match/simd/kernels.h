@@ -75,7 +75,7 @@ struct sites {
 
 /* The lists of one section. */
 struct list_search {
-    struct section section;
+    struct guide_seed seed;
     const uint32_t *starts;
     const uint16_t *low, *high;
     uint32_t mismatches;

@@ -78,22 +78,21 @@ ALWAYS_INLINE void compare_lists(const struct list_search *search, const struct 
 
 /* In steps over all sites, so that cache misses overlap: their keys, their lists, the entries. */
 void IN_THIS_SET(search_lists)(const struct list_search *search, const struct sites *sites) {
-    const struct section section = search->section;
+    const struct guide_seed seed = search->seed;
     const size_t count = sites->count;
     _Alignas(64) uint32_t keys[MOST_SITES];
     struct site_lists lists;
-    const uint32_t mask = low_bits(section.width), before = low_bits(section.at);
+    const uint32_t mask = low_bits(seed.width), before = low_bits(seed.at);
     for (size_t site = 0; site < count; site += LANES) {
         const vector low = load((const uint8_t *)(sites->low + site)),
                      high = load((const uint8_t *)(sites->high + site));
-        store(keys + site, (low >> section.at & mask) | (high >> section.at & mask)
-                                                            << section.width);
-        store(lists.low + site, (low & before) | (low >> section.width & ~before));
-        store(lists.high + site, (high & before) | (high >> section.width & ~before));
+        store(keys + site, (low >> seed.at & mask) | (high >> seed.at & mask) << seed.width);
+        store(lists.low + site, (low & before) | (low >> seed.width & ~before));
+        store(lists.high + site, (high & before) | (high >> seed.width & ~before));
     }
     for (size_t site = 0; site < count; site++)
         memcpy(&lists.postings[site], search->starts + keys[site], sizeof *lists.postings);
-    const size_t list_count = (size_t)1 << 2 * section.width;
+    const size_t list_count = (size_t)1 << 2 * seed.width;
     if (search->starts[list_count] < list_count * POSTINGS_AT_ONCE * 3 / 5)
         compare_lists(search, &lists, count, 1);
     else

@@ -35,7 +35,7 @@ ALWAYS_INLINE void add_hashes(struct hash_batch *batch, size_t at, vector hashes
  *     phase 0    phase 1     phase 0       phase 1 */
 struct lane_layout {
     uint32_t origin;
-    uint32_t lane_span;
+    uint32_t lane_distance;
     uint32_t stride;
     uint32_t sharers; /* vectors of hashes that share a vector of words: 2 for couples, else 1 */
 };
@@ -57,9 +57,9 @@ ALWAYS_INLINE size_t test_shared_words(const struct hash_batch *batch, const uin
                                        struct candidates *out) {
     vector positions;
     for (uint32_t lane = 0; lane < LANES; lane++)
-        positions[lane] = layout.origin + lane * layout.lane_span;
-    for (uint32_t at = 0; at < batch->count; positions += LANES * layout.lane_span) {
-        for (uint32_t first = 0; first < layout.lane_span;
+        positions[lane] = layout.origin + lane * layout.lane_distance;
+    for (uint32_t at = 0; at < batch->count; positions += LANES * layout.lane_distance) {
+        for (uint32_t first = 0; first < layout.lane_distance;
              first += 2 * layout.stride, at += 2 * LANES) {
             const vector words = load_lanes(bloom, batch->indexes + at / 2);
             UNROLLED for (uint32_t second = 0; second < 2; second++) {
@@ -80,8 +80,9 @@ ALWAYS_INLINE size_t test_shared_words(const struct hash_batch *batch, const uin
 /* Appends the batch's survivors to the `count` candidates in `out`, and returns the new count. */
 ALWAYS_INLINE size_t test_batch(struct hash_batch *batch, const uint32_t *bloom,
                                 struct lane_layout layout, size_t count, struct candidates *out) {
-    INVARIANT(batch->count <= BATCH && layout.lane_span % layout.stride == 0);
-    INVARIANT(batch->count % (LANES * layout.lane_span / layout.stride) == 0 && batch->count != 0);
+    INVARIANT(batch->count <= BATCH && layout.lane_distance % layout.stride == 0);
+    INVARIANT(batch->count % (LANES * layout.lane_distance / layout.stride) == 0 &&
+              batch->count != 0);
     INVARIANT(count + batch->count <= KERNEL_MOST_POSITIONS);
 #ifdef HAS_STORE_LANES
     if (layout.sharers == 2)
@@ -104,7 +105,7 @@ ALWAYS_INLINE size_t test_batch(struct hash_batch *batch, const uint32_t *bloom,
     }
     /* From indexes in the batch to positions. In the example at struct lane_layout, index 13 is
      * lane 1 of load 3, which is phase 1 of the round from 16: 16 + 1 * 4 + 1 * 2 = 22. */
-    const uint32_t phases = layout.lane_span / layout.stride;
+    const uint32_t phases = layout.lane_distance / layout.stride;
     for (size_t end = count + list_survivors(&survivors, (batch->count + STEP - 1) / STEP * STEP,
                                              out->positions + count);
          count < end; count++) {
@@ -114,7 +115,7 @@ ALWAYS_INLINE size_t test_batch(struct hash_batch *batch, const uint32_t *bloom,
         /* Each earlier round of all phases has tested LANES positions a load. */
         uint32_t round_start = (load_number - phase) * LANES * layout.stride;
         out->positions[count] =
-            layout.origin + round_start + lane * layout.lane_span + phase * layout.stride;
+            layout.origin + round_start + lane * layout.lane_distance + phase * layout.stride;
         out->keys[count] = batch->hashes[index];
     }
     return count;

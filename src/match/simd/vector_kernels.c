@@ -68,13 +68,13 @@ VBMI static size_t find_byte_pairs(const struct filter *filter, const uint32_t *
     for (unsigned i = 0; i < sizeof products; i++)
         products[i] = (uint8_t)(i * PAIR_MULTIPLIER);
     const __m512i multiples = (__m512i)load(products);
-    const __m512i telling = (__m512i)splat_byte((uint8_t)filter->qgrams.mask[0]);
+    const __m512i significant = (__m512i)splat_byte((uint8_t)filter->qgrams.mask[0]);
     for (size_t at = 0; at <= length; at += VECTOR_BYTES) {
         __m512i second =
             _mm512_maskz_loadu_epi8(at < length ? UINT64_MAX : UINT64_MAX >> 1, text + at + 1);
         store(codes + at,
-              (vector)_mm512_add_epi8((__m512i)load(text + at) & telling,
-                                      _mm512_permutexvar_epi8(second & telling, multiples)));
+              (vector)_mm512_add_epi8((__m512i)load(text + at) & significant,
+                                      _mm512_permutexvar_epi8(second & significant, multiples)));
     }
     if (filter->width <= 4)
         return find_byte_pairs_of_width(filter, text, codes, length, out, 4);

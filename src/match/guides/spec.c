@@ -1,4 +1,4 @@
-#include "match/guides/shape.h"
+#include "match/guides/spec.h"
 
 #include <math.h>
 
@@ -31,17 +31,17 @@ static double chance_of_surviving(uint32_t length, uint32_t mismatches) {
     return sum;
 }
 
-static double cost_of_site(const struct problem *problem, const struct list_shape *shape) {
+static double cost_of_site(const struct problem *problem, const struct list_spec *spec) {
     double cost = SITE_COST, all_postings = 0;
-    for (uint32_t i = 0; i < shape->section_count; i++) {
-        const struct section section = shape->sections[i];
-        const double postings = problem->guides * (1 + 3 * section.width * section.errors);
-        const double length = postings / pow(BASE_VALUES, section.width);
-        const double bytes = 4 * (postings + pow(4, section.width));
-        const uint32_t compared = (uint32_t)min_u64(LIST_STEP, problem->width - section.width);
-        all_postings += section.errors ? postings : 0;
+    for (uint32_t i = 0; i < spec->seed_count; i++) {
+        const struct guide_seed seed = spec->seeds[i];
+        const double postings = problem->guides * (1 + 3 * seed.width * seed.errors);
+        const double length = postings / pow(BASE_VALUES, seed.width);
+        const double bytes = 4 * (postings + pow(4, seed.width));
+        const uint32_t compared = (uint32_t)min_u64(LIST_STEP, problem->width - seed.width);
+        all_postings += seed.errors ? postings : 0;
         cost += LIST_COST +
-                (section.width ? UNEVEN_LIST_COST * fmin(1, pow(length / LIST_PADDING, 4)) : 0) +
+                (seed.width ? UNEVEN_LIST_COST * fmin(1, pow(length / LIST_PADDING, 4)) : 0) +
                 COLD_LIST_COST * log2(fmax(1, bytes / CACHED_BYTES)) +
                 problem->costs->list_step *
                     (length < 0.6 * LIST_STEP ? 1 : fmax(2, length / LIST_STEP + 0.5)) +
@@ -54,16 +54,16 @@ static double cost_of_site(const struct problem *problem, const struct list_shap
 /* Sections with an error have `wide` bases each, and the others share the rest. A hit that escaped
  * them all would have two mismatches in each of the former and one in each of the latter. */
 static bool cut(const struct problem *problem, uint32_t with_error, uint32_t wide,
-                struct list_shape *shape) {
+                struct list_spec *spec) {
     const uint32_t exact = (uint32_t)minus_u64(problem->mismatches + 1, 2 * (uint64_t)with_error);
-    if (with_error + exact > MOST_SECTIONS || with_error * wide + exact > problem->width)
+    if (with_error + exact > MOST_GUIDE_SEEDS || with_error * wide + exact > problem->width)
         return false;
     const uint32_t rest = problem->width - with_error * wide;
-    *shape = (struct list_shape){problem->width, with_error + exact, {{0}}};
-    for (uint32_t i = 0, at = 0; i < shape->section_count; at += shape->sections[i++].width) {
+    *spec = (struct list_spec){problem->width, with_error + exact, {{0}}};
+    for (uint32_t i = 0, at = 0; i < spec->seed_count; at += spec->seeds[i++].width) {
         const uint32_t share = i < exact ? (rest + i) / exact : wide;
-        shape->sections[i] =
-            (struct section){at, (uint32_t)min_u64(share, WIDEST_SECTION), i >= exact};
+        spec->seeds[i] =
+            (struct guide_seed){at, (uint32_t)min_u64(share, WIDEST_GUIDE_SEED), i >= exact};
     }
     return true;
 }
@@ -76,21 +76,21 @@ static double site_rate(const struct rules *rules) {
     return rate;
 }
 
-double lists_choose_shape(const struct needles *needles, const struct kernel_costs *costs,
-                          uint32_t width, double count, struct list_shape *shape) {
+double lists_choose_spec(const struct needles *needles, const struct kernel_costs *costs,
+                         uint32_t width, double count, struct list_spec *spec) {
     const struct rules *rules = &needles->rules;
     const double strands =
         (rules->pam3[0] || rules->pam5[0]) && rules->strands == STRANDS_BOTH ? 2 : 1;
     const struct problem problem = {costs, width, rules->mismatches, count / strands};
-    *shape = (struct list_shape){.width = width, .section_count = 1};
-    double least = cost_of_site(&problem, shape);
-    for (uint32_t with_error = 0; with_error <= min_u64(rules->mismatches / 2 + 1, MOST_SECTIONS);
-         with_error++) {
-        for (uint32_t wide = 2; wide <= (with_error ? WIDEST_SECTION : 2); wide++) {
-            struct list_shape tried;
+    *spec = (struct list_spec){.width = width, .seed_count = 1};
+    double least = cost_of_site(&problem, spec);
+    for (uint32_t with_error = 0;
+         with_error <= min_u64(rules->mismatches / 2 + 1, MOST_GUIDE_SEEDS); with_error++) {
+        for (uint32_t wide = 2; wide <= (with_error ? WIDEST_GUIDE_SEED : 2); wide++) {
+            struct list_spec tried;
             const double cost =
                 cut(&problem, with_error, wide, &tried) ? cost_of_site(&problem, &tried) : INFINITY;
-            *shape = cost < least ? tried : *shape;
+            *spec = cost < least ? tried : *spec;
             least = fmin(cost, least);
         }
     }
