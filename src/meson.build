@@ -99,7 +99,7 @@ core_sources = match_sources + files(
   'pattern/nucleotide.c',
   'pattern/oligo.c',
   'pattern/order.c',
-  'pattern/range_beginnings.c',
+  'pattern/ipv4_range.c',
   'pattern/repeats.c',
   'pattern/set.c',
   'pattern/sheet/census.c',

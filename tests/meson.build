@@ -51,7 +51,7 @@ neon_sources = match_sources + vector_sources + support_sources + files(
   '../src/pattern/needles.c',
   '../src/pattern/nucleotide.c',
   '../src/pattern/order.c',
-  '../src/pattern/range_beginnings.c',
+  '../src/pattern/ipv4_range.c',
   '../src/pattern/set.c',
 )
 foreach name : host_machine.cpu_family() == 'aarch64' ? [] : ['kernels', 'matcher']

@@ -1,5 +1,5 @@
 /* --help and --version. */
-#include "cli/arguments.h"
+#include "cli/request.h"
 
 #include <hdf5.h>
 #include <mpi.h>

@@ -3,7 +3,9 @@
 #ifndef KMPSCAN_CLI_OPTIONS_H
 #define KMPSCAN_CLI_OPTIONS_H
 
-#include "cli/request.h"
+#include "cluster/job.h"
+
+enum command { COMMAND_SCAN, COMMAND_EXTRACT, COMMAND_COMPARE, COMMAND_PACK, COMMAND_TABLE };
 
 enum option_section {
     SECTION_PATTERNS,

@@ -1,7 +1,6 @@
 #include "cli/request.h"
 
 #include "base/text.h"
-#include "cli/arguments.h"
 #include "cli/config.h"
 #include "cli/corpus_list.h"
 #include "cli/glob_guess.h"

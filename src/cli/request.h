@@ -2,16 +2,8 @@
 #ifndef KMPSCAN_CLI_REQUEST_H
 #define KMPSCAN_CLI_REQUEST_H
 
-#include "cluster/job.h"
+#include "cli/arguments.h"
 #include "pattern/set.h"
-
-enum command { COMMAND_SCAN, COMMAND_EXTRACT, COMMAND_COMPARE, COMMAND_PACK, COMMAND_TABLE };
-
-struct invocation {
-    enum command command;
-    int count; /* the arguments after the command's name */
-    char **arguments;
-};
 
 struct request {
     struct job job;

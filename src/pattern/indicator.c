@@ -1,7 +1,6 @@
 #include "pattern/indicator.h"
 
 #include "base/text.h"
-#include "pattern/range_beginnings.h"
 
 #include <arpa/inet.h>
 #include <ctype.h>
@@ -246,7 +245,7 @@ void indicator_list_forms(struct slice text, enum indicator_kind kind, struct bu
     struct ipv4_range range;
     struct in6_addr address;
     if (kind == INDICATOR_RANGE && indicator_parse_range(text, &range))
-        range_list_beginnings(range, forms);
+        ipv4_range_list_prefixes(range, forms);
     else if (kind == INDICATOR_IPV6 && parse_ipv6(text, &address))
         list_ipv6_forms(text, &address, forms);
     else

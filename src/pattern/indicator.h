@@ -2,7 +2,7 @@
 #ifndef KMPSCAN_PATTERN_INDICATOR_H
 #define KMPSCAN_PATTERN_INDICATOR_H
 
-#include "base/buffer.h"
+#include "pattern/ipv4_range.h"
 
 enum indicator_kind {
     INDICATOR_LITERAL,
@@ -14,12 +14,6 @@ enum indicator_kind {
     INDICATOR_URL, /* or a mail address; searched as a literal */
     INDICATOR_KINDS,
     INDICATOR_IPV6_RANGE, /* recognised only to be refused */
-};
-
-enum { LONGEST_IPV4 = 15 };
-
-struct ipv4_range {
-    uint32_t first, last;
 };
 
 /* Of a text in its plain form. */

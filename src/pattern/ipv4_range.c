@@ -1,7 +1,7 @@
 /* Short needles make a filter test more positions, and many that are alike make it compare more.
  * So a range gets long beginnings where a few cover it, and else the longest that keep their number
  * within bounds. */
-#include "pattern/range_beginnings.h"
+#include "pattern/ipv4_range.h"
 
 struct beginning {
     uint8_t text[LONGEST_IPV4 + 1];
@@ -58,7 +58,7 @@ static bool list_from(struct lister *lister, struct beginning from) {
     return list_from(lister, next);
 }
 
-void range_list_beginnings(struct ipv4_range range, struct buffer *forms) {
+void ipv4_range_list_prefixes(struct ipv4_range range, struct buffer *forms) {
     /* For 8 bytes at every fourth position; for 5; and for whatever fits. */
     static const struct {
         size_t length, most;
