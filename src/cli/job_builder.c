@@ -14,16 +14,7 @@ struct draft {
 };
 
 /* The last setting of the field's option, or NULL. */
-#define GIVEN(draft, member) last_setting(draft, offsetof(struct job, member))
-
-static const struct setting *last_setting(const struct draft *draft, size_t offset) {
-    for (size_t i = BUFFER_COUNT(draft->settings, struct setting); i-- > 0;) {
-        const struct setting *setting = &BUFFER_ITEMS(draft->settings, struct setting)[i];
-        if (setting->option->field.size != 0 && setting->option->field.offset == offset)
-            return setting;
-    }
-    return NULL;
-}
+#define GIVEN(draft, member) setting_last((draft)->settings, OPTION_OF(member))
 
 static bool overrides(const struct setting *winner, const struct setting *loser) {
     return !winner->config && loser->config;
@@ -111,24 +102,17 @@ static bool check_rules(const struct draft *draft) {
     FOR_EACH_OPTION(option) {
         if (rules->dna || !(option->traits & TRAIT_NEEDS_DNA))
             continue;
-        const struct setting *given = last_setting(draft, option->field.offset);
+        const struct setting *given = setting_last(draft->settings, option);
         if (given && (option->kind != KIND_SWITCH || job_has(draft->job, option)))
             return setting_fail(given, draft->error, "needs --dna");
     }
-    static const char *const rivals[][2] = {
-        {"min-prefix", "mismatches"}, {"ioc", "dna"},
-        {"ioc", "min-prefix"},        {"wide", "dna"},
-        {"wide", "min-prefix"},       {"pam", "min-prefix"},
-        {"pam5", "min-prefix"},       {"circular", "min-prefix"},
-        {"circular", "word"},         {"best", "min-prefix"},
-        {"paired", "keep-going"},
-    };
-    for (size_t i = 0; i < COUNT_OF(rivals); i++) {
-        const struct option_spec *first = option_named(slice_of_string(rivals[i][0]), 0);
-        const struct option_spec *second = option_named(slice_of_string(rivals[i][1]), 0);
-        if (job_has(draft->job, first) && job_has(draft->job, second))
-            return setting_fail(last_setting(draft, first->field.offset), draft->error,
-                                "cannot be combined with %s", option_spelling(second).text);
+    FOR_EACH_OPTION(option) {
+        for (size_t i = 0; i < COUNT_OF(option->conflicts) && option->conflicts[i].size != 0; i++) {
+            const struct option_spec *other = option_of_field(option->conflicts[i]);
+            if (job_has(draft->job, option) && job_has(draft->job, other))
+                return setting_fail(setting_last(draft->settings, option), draft->error,
+                                    "cannot be combined with %s", option_spelling(other).text);
+        }
     }
     return true;
 }
@@ -194,9 +178,10 @@ bool job_from_settings(enum command command, const struct buffer *settings, stru
                        error))
             return false;
     }
-    for (size_t i = 0; i < BUFFER_COUNT(settings, struct setting); i++)
-        if (!job_apply(job, &BUFFER_ITEMS(settings, struct setting)[i], error))
+    FOR_EACH_SETTING(setting, settings) {
+        if (!job_apply(job, setting, error))
             return false;
+    }
     return finish(&(struct draft){job, settings, error}, command);
 }
 

@@ -48,9 +48,11 @@ static const struct option_spec options[] = {
     {"word", 'w', SECTION_PATTERNS, SEARCHES, KIND_SWITCH, JOB_FIELD(rules.whole_words),
      .help = "only hits with no letter, digit or _ on either side"},
     {"wide", 0, SECTION_PATTERNS, SEARCHES, KIND_SWITCH, JOB_FIELD(rules.wide),
-     .help = "also search each pattern as UTF-16LE"},
+     .help = "also search each pattern as UTF-16LE",
+     .conflicts = {JOB_FIELD(rules.dna), JOB_FIELD(rules.min_prefix)}},
     {"ioc", 0, SECTION_PATTERNS, SEARCHES, KIND_SWITCH, JOB_FIELD(rules.indicators),
-     .help = "indicators: read feeds, fold case, and match whole addresses, domains and hashes"},
+     .help = "indicators: read feeds, fold case, and match whole addresses, domains and hashes",
+     .conflicts = {JOB_FIELD(rules.dna), JOB_FIELD(rules.min_prefix)}},
     {"dna", 0, SECTION_PATTERNS, JOBS, KIND_SWITCH, JOB_FIELD(rules.dna),
      .help = "nucleotides: any case, U as T, both strands, IUPAC codes in patterns"},
     {"strand", 0, SECTION_PATTERNS, SEARCHES, KIND_KEYWORD, JOB_FIELD(rules.strands),
@@ -63,19 +65,23 @@ static const struct option_spec options[] = {
      .argument = "K", .help = "allow up to K substitutions"},
     {"min-prefix", 0, SECTION_PATTERNS, SEARCHES, KIND_NUMBER, JOB_FIELD(rules.min_prefix),
      .argument = "L", .help = "report where at least a pattern's first L symbols match",
-     .least = 1},
+     .least = 1, .conflicts = {JOB_FIELD(rules.mismatches)}},
     {"pam", 0, SECTION_PATTERNS, SEARCHES, KIND_BASES, JOB_FIELD(rules.pam3), TRAIT_NEEDS_DNA,
-     .argument = "SEQ", .help = "bases that must follow each pattern exactly, such as NGG"},
+     .argument = "SEQ", .help = "bases that must follow each pattern exactly, such as NGG",
+     .conflicts = {JOB_FIELD(rules.min_prefix)}},
     {"pam5", 0, SECTION_PATTERNS, SEARCHES, KIND_BASES, JOB_FIELD(rules.pam5), TRAIT_NEEDS_DNA,
-     .argument = "SEQ", .help = "bases that must precede each pattern exactly, such as TTTV"},
+     .argument = "SEQ", .help = "bases that must precede each pattern exactly, such as TTTV",
+     .conflicts = {JOB_FIELD(rules.min_prefix)}},
     {"exact-end", 0, SECTION_PATTERNS, SEARCHES, KIND_NUMBER, JOB_FIELD(rules.exact_end),
      TRAIT_NEEDS_DNA, .argument = "N", .help = "no mismatch in a pattern's last N bases"},
     {"circular", 0, SECTION_PATTERNS, SEARCHES, KIND_SWITCH, JOB_FIELD(rules.circular),
-     TRAIT_NEEDS_DNA, .help = "records are circles: also find hits across the origin"},
+     TRAIT_NEEDS_DNA, .help = "records are circles: also find hits across the origin",
+     .conflicts = {JOB_FIELD(rules.min_prefix), JOB_FIELD(rules.whole_words)}},
     {"starts", 0, SECTION_PATTERNS, SEARCHES, KIND_INTERVAL, JOB_FIELD(rules.starts),
      TRAIT_NEEDS_DNA, .argument = "FROM:TO", .help = "only hits with FROM <= start < TO"},
     {"best", 0, SECTION_PATTERNS, SEARCHES, KIND_SWITCH, JOB_FIELD(rules.best), TRAIT_NEEDS_DNA,
-     .help = "only a read's first hit with the fewest mismatches; none where patterns tie"},
+     .help = "only a read's first hit with the fewest mismatches; none where patterns tie",
+     .conflicts = {JOB_FIELD(rules.min_prefix)}},
 
     {"corpus", 0, SECTION_CORPORA, JOBS, KIND_CORPUS, .traits = TRAIT_KEY_ONLY},
     {"corpus-list", 0, SECTION_CORPORA, JOBS, KIND_CORPUS_LIST, .argument = "FILE",
@@ -121,7 +127,8 @@ static const struct option_spec options[] = {
     {"context", 'C', SECTION_RESULTS, EXTRACT, KIND_NUMBER, JOB_FIELD(context), .argument = "N",
      .help = "also write N lines on either side"},
     {"paired", 0, SECTION_RESULTS, EXTRACT, KIND_SWITCH, JOB_FIELD(result.extraction.paired),
-     .help = "the corpora are FASTQ files in pairs; a hit in either mate takes both"},
+     .help = "the corpora are FASTQ files in pairs; a hit in either mate takes both",
+     .conflicts = {JOB_FIELD(corpus.keep_going)}},
     {"output-mate", 0, SECTION_RESULTS, EXTRACT, KIND_PATH, JOB_FIELD(mate_output),
      TRAIT_SAME_RESULT, .argument = "FILE", .help = "where the second file of each pair goes"},
     {"compress", 0, SECTION_RESULTS, PACK, KIND_SWITCH, JOB_FIELD(compress), TRAIT_SAME_RESULT,
@@ -188,6 +195,15 @@ const struct option_spec *option_of_kind(enum option_kind kind) {
     const struct option_spec *option = options;
     while (option->kind != kind)
         option++;
+    return option;
+}
+
+const struct option_spec *option_of_field(struct job_field field) {
+    const struct option_spec *option = options;
+    while (option->field.offset != field.offset || option->field.size != field.size) {
+        option = option_next(option);
+        INVARIANT(option != NULL);
+    }
     return option;
 }
 

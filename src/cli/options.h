@@ -68,7 +68,8 @@ struct option_spec {
     const char *help;
     const char *(*keyword)(unsigned index); /* the values or items that it takes, up to a NULL */
     uint64_t least, most;                   /* of a number; a `most` of 0 is the field's limit */
-    const char *preset;                     /* the default, where that is not a zeroed field */
+    struct job_field conflicts[2]; /* the fields of options that cannot be combined with it */
+    const char *preset;            /* the default, where that is not a zeroed field */
 };
 
 enum { MOST_OPTIONS = 96, COMMAND_KINDS = COMMAND_TABLE + 1 };
@@ -82,6 +83,9 @@ const struct option_spec *option_next(const struct option_spec *previous);
 size_t option_index(const struct option_spec *option);
 /* The first of its kind. */
 const struct option_spec *option_of_kind(enum option_kind kind);
+/* The option that sets a member of struct job. A misspelt member does not compile. */
+#define OPTION_OF(member) option_of_field((struct job_field)JOB_FIELD(member))
+const struct option_spec *option_of_field(struct job_field field);
 /* These pass over options with one of the `excluded` traits. The first gives NULL for none. */
 const struct option_spec *option_named(struct slice name, unsigned excluded);
 const struct option_spec *option_nearest(struct slice name, unsigned excluded);

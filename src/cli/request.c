@@ -11,10 +11,6 @@
 
 #include <string.h>
 
-#define FOR_EACH_SETTING(item, list)                                                               \
-    for (const struct setting *(item) = next_setting(list, NULL); (item);                          \
-         (item) = next_setting(list, item))
-
 struct reader {
     enum command command;
     struct request *request;
@@ -26,13 +22,6 @@ struct reader {
     struct buffer warnings; /* strings, shown only if nothing fails */
     struct buffer notes;    /* likewise, and not under --quiet */
 };
-
-static const struct setting *next_setting(const struct buffer *list,
-                                          const struct setting *previous) {
-    const struct setting *first = BUFFER_ITEMS(list, struct setting);
-    size_t index = previous ? (size_t)(previous - first) + 1 : 0;
-    return index < BUFFER_COUNT(list, struct setting) ? first + index : NULL;
-}
 
 bool request_find_command(int argc, char **argv, struct invocation *invocation,
                           struct error *error) {
@@ -97,12 +86,9 @@ static const struct option_spec *family_of(const struct option_spec *option) {
 
 static bool merge_settings(struct reader *reader) {
     bool replaced[MOST_OPTIONS] = {0};
-    bool has_mate = false;
-    FOR_EACH_SETTING(setting, &reader->configured) {
-        has_mate |= strcmp(setting->option->name, "output-mate") == 0;
-    }
+    const bool has_mate = setting_last(&reader->configured, OPTION_OF(mate_output)) != NULL;
     /* A config's output is the scan's result, which other commands must not overwrite. */
-    replaced[option_index(option_named(slice_of_string("output"), 0))] =
+    replaced[option_index(OPTION_OF(output))] =
         reader->command == COMMAND_PACK || (reader->command == COMMAND_EXTRACT && !has_mate);
     FOR_EACH_SETTING(setting, &reader->typed) {
         replaced[option_index(family_of(setting->option))] = true;
@@ -239,11 +225,8 @@ static bool stand_side_by_side(const struct invocation *invocation, const struct
 
 static bool output_may_be_a_corpus(const struct invocation *invocation,
                                    const struct reader *reader) {
-    const struct setting *output = NULL;
-    FOR_EACH_SETTING(setting, &reader->typed) {
-        output = strcmp(setting->option->name, "output") == 0 ? setting : output;
-    }
-    const struct setting *next = output ? next_setting(&reader->typed, output) : NULL;
+    const struct setting *output = setting_last(&reader->typed, OPTION_OF(output));
+    const struct setting *next = output ? setting_next(&reader->typed, output) : NULL;
     if (!next || next->option->kind != KIND_CORPUS || !stand_side_by_side(invocation, output, next))
         return false;
     const char *first = (const char *)output->value.data, *second = (const char *)next->value.data;

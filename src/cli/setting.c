@@ -12,6 +12,20 @@
 #include <stdlib.h>
 #include <string.h>
 
+const struct setting *setting_next(const struct buffer *list, const struct setting *previous) {
+    const struct setting *first = BUFFER_ITEMS(list, struct setting);
+    size_t index = previous ? (size_t)(previous - first) + 1 : 0;
+    return index < BUFFER_COUNT(list, struct setting) ? first + index : NULL;
+}
+
+const struct setting *setting_last(const struct buffer *list, const struct option_spec *option) {
+    const struct setting *last = NULL;
+    FOR_EACH_SETTING(setting, list) {
+        last = setting->option == option ? setting : last;
+    }
+    return last;
+}
+
 bool setting_fail(const struct setting *setting, struct error *error, const char *format, ...) {
     char cause[1024];
     va_list arguments;

@@ -14,6 +14,15 @@ struct setting {
     struct slice comment; /* from the "#" on, where one follows an unquoted value */
 };
 
+/* Walks a buffer of struct setting. A `previous` of NULL gives the first; NULL follows the last. */
+const struct setting *setting_next(const struct buffer *list, const struct setting *previous);
+#define FOR_EACH_SETTING(item, list)                                                               \
+    for (const struct setting *(item) = setting_next(list, NULL); (item);                          \
+         (item) = setting_next(list, item))
+
+/* Returns the list's last setting of the option, which is the one that counts, or NULL. */
+const struct setting *setting_last(const struct buffer *list, const struct option_spec *option);
+
 /* Sets a usage error that names the option, or the config's line and key. Returns false. */
 PRINTF_LIKE(3)
 bool setting_fail(const struct setting *setting, struct error *error, const char *format, ...);
