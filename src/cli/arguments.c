@@ -1,7 +1,6 @@
 #include "cli/arguments.h"
 
 #include "base/text.h"
-#include "cli/foreign_flags.h"
 
 #include <getopt.h>
 #include <string.h>
@@ -59,10 +58,42 @@ static void add_operand(struct reader *reader, const char *value) {
         value);
 }
 
+/* Refuses a flag of grep, ripgrep or seqkit with advice on how kmpscan does the same. */
 static bool check_not_foreign(struct reader *reader, struct slice flag) {
-    const char *advice = foreign_flag_advice(flag);
-    return !advice ||
-           fail_usage(reader->error, "unknown option %s; %s", text_excerpt(flag).text, advice);
+    static const struct {
+        const char *flags, *advice;
+    } known[] = {
+        {"-F --fixed-strings", "leave it out: patterns are always literals"},
+        {"-E --extended-regexp --regexp --use-regexp --perl-regexp",
+         "patterns are literals; give each with -e, or a list with -f"},
+        {"-r -R --recursive",
+         "leave it out: a folder is always searched recursively, and patterns are literals"},
+        {"-a --text -z --search-zip -u --hidden --no-ignore",
+         "leave it out: binary, hidden and compressed files are always searched"},
+        {"-b --byte-offset --only-matching",
+         "leave it out: every hit is a row, with its offset in 'start'"},
+        {"-l --files-with-matches", "use --count-by file"},
+        {"-p", "give a pattern with -e"},
+        {"-m --max-count --max-mismatch",
+         "use --max-hits N for the first N hits, or -k K for mismatches"},
+        {"--json", "use --format jsonl"},
+        {"--line-number", "use -n"},
+        {"--invert-match", "use extract -v"},
+        {"--word-regexp", "use -w"},
+        {"--file", "use -f"},
+        {"-P --only-positive-strand", "use --dna --strand plus; patterns are literals"},
+        {"-d --degenerate", "use --dna, which reads IUPAC codes"},
+        {"-s --by-seq", "use --dna; sequences are searched, and never headers"},
+        {"--bed", "use --format bed"},
+        {"-j --threads", "start more ranks, with mpiexec -n N or srun"},
+        {"-g --glob --include --exclude", "choose files with find, and give them to --corpus-list"},
+    };
+    for (size_t i = 0; i < COUNT_OF(known); i++)
+        for (struct slice rest = slice_of_string(known[i].flags); rest.length != 0;)
+            if (slice_equal(text_take_word(&rest), flag))
+                return fail_usage(reader->error, "unknown option %s; %s", text_excerpt(flag).text,
+                                  known[i].advice);
+    return true;
 }
 
 /* getopt_long accepts abbreviations, which any new option could break. */

@@ -6,9 +6,6 @@
 #include <string.h>
 #include <xxhash.h>
 
-/* MPICH's MPI_MAX_INFO_KEY and MPI_MAX_INFO_VAL, less a NUL. */
-enum { LONGEST_KEY = 254, LONGEST_VALUE = 1023 };
-
 static void *field_of(const struct job *job, const struct option_spec *option) {
     return (uint8_t *)job + option->field.offset;
 }
@@ -51,84 +48,10 @@ static bool add_columns(struct column_list *columns, const struct setting *setti
     }
 }
 
-static bool add_string(struct buffer *list, struct slice text, struct error *error) {
-    buffer_append(list, text.data, text.length);
-    buffer_append_string(list, "");
-    return buffer_check(list, error);
-}
-
-static bool add_pair(struct buffer *list, const struct setting *setting, struct error *error) {
-    struct slice key = setting->name, value = setting->value;
-    const uint8_t *equals = memchr(value.data, '=', value.length);
-    if (key.length == 0 && equals) {
-        key = text_trim((struct slice){value.data, (size_t)(equals - value.data)});
-        value = text_trim(slice_from(value, (size_t)(equals - value.data) + 1));
-    }
-    if (key.length == 0 || value.length == 0 || text_holds(key, '\0'))
-        return setting_fail(setting, error, "expected KEY=VALUE, not '%s'",
-                            text_excerpt(setting->value).text);
-    if (key.length > LONGEST_KEY || value.length > LONGEST_VALUE)
-        return setting_fail(setting, error,
-                            "over the limit of %d bytes for a key and %d for a value", LONGEST_KEY,
-                            LONGEST_VALUE);
-    return add_string(list, key, error) && add_string(list, value, error);
-}
-
-/* The machine is little-endian, so a number's first bytes are its value in a narrower field. */
-static bool set_number(void *field, const struct setting *setting, struct error *error) {
-    uint64_t number;
-    if (!setting_number(setting, &number, error))
-        return false;
-    memcpy(field, &number, setting->option->field.size);
-    return true;
-}
-
-static bool set_text(char *field, const struct setting *setting, struct error *error) {
-    if (setting->value.length >= setting->option->field.size)
-        return setting_fail(setting, error, "over the limit of %zu bytes",
-                            setting->option->field.size - 1);
-    memcpy(field, setting->value.data, setting->value.length + 1);
-    return true;
-}
-
 bool job_apply(struct job *job, const struct setting *setting, struct error *error) {
     void *field = field_of(job, setting->option);
-    switch (setting->option->kind) {
-    case KIND_SWITCH:
-        return setting_switch(setting, field, error);
-    case KIND_KEYWORD:
-        return setting_keyword(setting, field, error);
-    case KIND_NUMBER:
-        return set_number(field, setting, error);
-    case KIND_SIZE:
-        return setting_size(setting, field, error);
-    case KIND_SECONDS:
-        return setting_seconds(setting, field, error);
-    case KIND_PATH:
-        return setting_path(setting, field, error);
-    case KIND_TEXT:
-        return setting_check_string(setting, error) && set_text(field, setting, error);
-    case KIND_BASES:
-        return setting_check_bases(setting, error) && set_text(field, setting, error);
-    case KIND_INTERVAL:
-        return setting_interval(setting, field, error);
-    case KIND_COLUMNS:
-        return add_columns(field, setting, error);
-    case KIND_STRINGS:
-        return setting_check_string(setting, error) && add_string(field, setting->value, error);
-    case KIND_PAIRS:
-        return setting_check_string(setting, error) && add_pair(field, setting, error);
-    case KIND_PATTERN:
-    case KIND_HEX:
-    case KIND_PATTERN_FILE:
-    case KIND_CORPUS:
-    case KIND_CORPUS_LIST:
-    case KIND_CONFIG:
-    case KIND_HELP:
-    case KIND_VERSION:
-        break;
-    }
-    return true;
+    return setting->option->kind == KIND_COLUMNS ? add_columns(field, setting, error)
+                                                 : setting_parse(setting, field, error);
 }
 
 static uint64_t hash_unless_empty(struct slice bytes) {

@@ -12,6 +12,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* MPICH's MPI_MAX_INFO_KEY and MPI_MAX_INFO_VAL, less a NUL. */
+enum { LONGEST_KEY = 254, LONGEST_VALUE = 1023 };
+
 const struct setting *setting_next(const struct buffer *list, const struct setting *previous) {
     const struct setting *first = BUFFER_ITEMS(list, struct setting);
     size_t index = previous ? (size_t)(previous - first) + 1 : 0;
@@ -45,7 +48,7 @@ static bool fail_expecting(const struct setting *setting, const char *kind, stru
                         text_excerpt(setting->value).text);
 }
 
-bool setting_switch(const struct setting *setting, bool *on, struct error *error) {
+static bool parse_switch(const struct setting *setting, bool *on, struct error *error) {
     static const char *const yes[] = {"true", "yes", "on", "1", NULL};
     static const char *const no[] = {"false", "no", "off", "0", NULL};
     *on = text_is_one_of(setting->value, yes);
@@ -53,7 +56,7 @@ bool setting_switch(const struct setting *setting, bool *on, struct error *error
            fail_expecting(setting, "true or false", error);
 }
 
-bool setting_keyword(const struct setting *setting, unsigned *index, struct error *error) {
+static bool parse_keyword(const struct setting *setting, unsigned *index, struct error *error) {
     const struct option_spec *option = setting->option;
     for (*index = 0; option->keyword(*index); ++*index)
         if (text_equals_any_case(setting->value, option->keyword(*index)))
@@ -72,16 +75,18 @@ static bool take_digits(struct slice *text, uint64_t *number) {
     return count > 0;
 }
 
-bool setting_number(const struct setting *setting, uint64_t *number, struct error *error) {
+static bool parse_number(const struct setting *setting, void *field, struct error *error) {
     const struct option_spec *option = setting->option;
-    uint64_t least = option->least;
+    uint64_t number, least = option->least;
     uint64_t most = option->most ? option->most : UINT64_MAX >> (64 - 8 * option->field.size);
     struct slice rest = setting->value;
-    if (take_digits(&rest, number) && rest.length == 0 && *number >= least && *number <= most)
-        return true;
-    return setting_fail(setting, error,
-                        "expected a whole number from %" PRIu64 " to %" PRIu64 ", not '%s'", least,
-                        most, text_excerpt(setting->value).text);
+    if (!take_digits(&rest, &number) || rest.length != 0 || number < least || number > most)
+        return setting_fail(setting, error,
+                            "expected a whole number from %" PRIu64 " to %" PRIu64 ", not '%s'",
+                            least, most, text_excerpt(setting->value).text);
+    /* The machine is little-endian, so a number's first bytes are its value in a narrower field. */
+    memcpy(field, &number, option->field.size);
+    return true;
 }
 
 /* 0 for an unknown suffix. */
@@ -96,15 +101,15 @@ static uint64_t unit_size(struct slice suffix) {
     return 0;
 }
 
-bool setting_size(const struct setting *setting, uint64_t *bytes, struct error *error) {
+static bool parse_size(const struct setting *setting, uint64_t *bytes, struct error *error) {
     struct slice rest = setting->value;
     return (take_digits(&rest, bytes) && !__builtin_mul_overflow(*bytes, unit_size(rest), bytes) &&
             *bytes > 0) ||
            fail_expecting(setting, "a size of 1 or more, such as 4096, 256K or 4M", error);
 }
 
-bool setting_interval(const struct setting *setting, struct interval *interval,
-                      struct error *error) {
+static bool parse_interval(const struct setting *setting, struct interval *interval,
+                           struct error *error) {
     struct slice rest = setting->value;
     *interval = (struct interval){0, UINT64_MAX};
     bool ok =
@@ -117,7 +122,7 @@ bool setting_interval(const struct setting *setting, struct interval *interval,
                           error);
 }
 
-bool setting_check_bases(const struct setting *setting, struct error *error) {
+static bool check_bases(const struct setting *setting, struct error *error) {
     for (size_t at = 0; at < setting->value.length; at++)
         if (!nucleotide_bases(setting->value.data[at]))
             return fail_expecting(setting, "nucleotide codes, such as NGG", error);
@@ -125,7 +130,7 @@ bool setting_check_bases(const struct setting *setting, struct error *error) {
            setting_fail(setting, error, "over the limit of %d bases", LONGEST_PAM);
 }
 
-bool setting_seconds(const struct setting *setting, double *seconds, struct error *error) {
+static bool parse_seconds(const struct setting *setting, double *seconds, struct error *error) {
     const char *text = (const char *)setting->value.data;
     char *end;
     *seconds = strtod(text, &end);
@@ -143,7 +148,7 @@ bool setting_check_comment(const struct setting *setting, struct error *error) {
                         text_excerpt(setting->comment).text, text_excerpt(setting->value).text);
 }
 
-bool setting_check_string(const struct setting *setting, struct error *error) {
+static bool check_string(const struct setting *setting, struct error *error) {
     if (setting->value.length == 0)
         return setting_fail(setting, error, "the value is empty");
     if (text_holds(setting->value, '\0'))
@@ -162,7 +167,7 @@ static size_t folder_length(const char *config) {
 }
 
 bool setting_path(const struct setting *setting, char path[JOB_PATH_SIZE], struct error *error) {
-    if (!setting_check_string(setting, error))
+    if (!check_string(setting, error))
         return false;
     const char *rest = (const char *)setting->value.data;
     const char *home = getenv("HOME");
@@ -178,5 +183,74 @@ bool setting_path(const struct setting *setting, char path[JOB_PATH_SIZE], struc
                             text_excerpt(setting->value).text, JOB_PATH_SIZE - 1);
     memcpy(path, base.data, base.length);
     memcpy(path + base.length, rest, strlen(rest) + 1);
+    return true;
+}
+
+static bool add_string(struct buffer *list, struct slice text, struct error *error) {
+    buffer_append(list, text.data, text.length);
+    buffer_append_string(list, "");
+    return buffer_check(list, error);
+}
+
+static bool add_pair(struct buffer *list, const struct setting *setting, struct error *error) {
+    struct slice key = setting->name, value = setting->value;
+    const uint8_t *equals = memchr(value.data, '=', value.length);
+    if (key.length == 0 && equals) {
+        key = text_trim((struct slice){value.data, (size_t)(equals - value.data)});
+        value = text_trim(slice_from(value, (size_t)(equals - value.data) + 1));
+    }
+    if (key.length == 0 || value.length == 0 || text_holds(key, '\0'))
+        return setting_fail(setting, error, "expected KEY=VALUE, not '%s'",
+                            text_excerpt(setting->value).text);
+    if (key.length > LONGEST_KEY || value.length > LONGEST_VALUE)
+        return setting_fail(setting, error,
+                            "over the limit of %d bytes for a key and %d for a value", LONGEST_KEY,
+                            LONGEST_VALUE);
+    return add_string(list, key, error) && add_string(list, value, error);
+}
+
+static bool set_text(char *field, const struct setting *setting, struct error *error) {
+    if (setting->value.length >= setting->option->field.size)
+        return setting_fail(setting, error, "over the limit of %zu bytes",
+                            setting->option->field.size - 1);
+    memcpy(field, setting->value.data, setting->value.length + 1);
+    return true;
+}
+
+bool setting_parse(const struct setting *setting, void *field, struct error *error) {
+    switch (setting->option->kind) {
+    case KIND_SWITCH:
+        return parse_switch(setting, field, error);
+    case KIND_KEYWORD:
+        return parse_keyword(setting, field, error);
+    case KIND_NUMBER:
+        return parse_number(setting, field, error);
+    case KIND_SIZE:
+        return parse_size(setting, field, error);
+    case KIND_SECONDS:
+        return parse_seconds(setting, field, error);
+    case KIND_PATH:
+        return setting_path(setting, field, error);
+    case KIND_TEXT:
+        return check_string(setting, error) && set_text(field, setting, error);
+    case KIND_BASES:
+        return check_bases(setting, error) && set_text(field, setting, error);
+    case KIND_INTERVAL:
+        return parse_interval(setting, field, error);
+    case KIND_STRINGS:
+        return check_string(setting, error) && add_string(field, setting->value, error);
+    case KIND_PAIRS:
+        return check_string(setting, error) && add_pair(field, setting, error);
+    case KIND_COLUMNS:
+    case KIND_PATTERN:
+    case KIND_HEX:
+    case KIND_PATTERN_FILE:
+    case KIND_CORPUS:
+    case KIND_CORPUS_LIST:
+    case KIND_CONFIG:
+    case KIND_HELP:
+    case KIND_VERSION:
+        break;
+    }
     return true;
 }

@@ -27,17 +27,9 @@ const struct setting *setting_last(const struct buffer *list, const struct optio
 PRINTF_LIKE(3)
 bool setting_fail(const struct setting *setting, struct error *error, const char *format, ...);
 
-/* Each of these refuses a value of another kind. */
-MUST_USE bool setting_switch(const struct setting *setting, bool *on, struct error *error);
-MUST_USE bool setting_keyword(const struct setting *setting, unsigned *index, struct error *error);
-MUST_USE bool setting_number(const struct setting *setting, uint64_t *number, struct error *error);
-MUST_USE bool setting_size(const struct setting *setting, uint64_t *bytes, struct error *error);
-MUST_USE bool setting_interval(const struct setting *setting, struct interval *interval,
-                               struct error *error);
-MUST_USE bool setting_check_bases(const struct setting *setting, struct error *error);
-MUST_USE bool setting_seconds(const struct setting *setting, double *seconds, struct error *error);
-/* Refuses an empty value, a NUL in it, and a value that a comment may have cut. */
-MUST_USE bool setting_check_string(const struct setting *setting, struct error *error);
+/* Parses the value into `field`, whose type follows from the option's kind. It does nothing for a
+ * list of columns, or for an option that has no field. */
+MUST_USE bool setting_parse(const struct setting *setting, void *field, struct error *error);
 /* A config's relative path starts at its folder, and "~/" at the home folder. "-" stays. */
 MUST_USE bool setting_path(const struct setting *setting, char path[JOB_PATH_SIZE],
                            struct error *error);
