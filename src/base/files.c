@@ -126,6 +126,18 @@ struct slice folder_of(const char *path) {
     return (struct slice){(const uint8_t *)path, slash ? (size_t)(slash - path) + 1 : 0};
 }
 
+bool path_is_dash(const char *path) {
+    return strcmp(path, "-") == 0;
+}
+
+bool path_is_descriptor(const char *path) {
+    return strcmp(path, "/dev/stdin") == 0 || STARTS_WITH(slice_of_string(path), "/dev/fd/");
+}
+
+bool path_is_standard_input(const char *path) {
+    return path_is_dash(path) || strcmp(path, "/dev/stdin") == 0 || strcmp(path, "/dev/fd/0") == 0;
+}
+
 struct folder_name folder_name_of(const char *path) {
     struct folder_name name;
     (void)snprintf(name.text, sizeof name.text, "%.*s.", (int)folder_of(path).length, path);

@@ -47,6 +47,13 @@ bool is_on_nfs(const char *path);
 /* The path up to and including its last slash; empty where it has none. */
 struct slice folder_of(const char *path);
 
+/* Whether an input is "-", which is not opened: standard input is read in its place. */
+bool path_is_dash(const char *path);
+/* Whether the path names one of this process's descriptors, as /dev/stdin and /dev/fd/63 do. */
+bool path_is_descriptor(const char *path);
+/* Whether the path is any of the names of standard input. */
+bool path_is_standard_input(const char *path);
+
 struct folder_name {
     char text[PATH_MAX + 1];
 };

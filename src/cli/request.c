@@ -1,5 +1,6 @@
 #include "cli/request.h"
 
+#include "base/files.h"
 #include "base/text.h"
 #include "cli/config.h"
 #include "cli/corpus_list.h"
@@ -41,7 +42,7 @@ bool request_find_command(int argc, char **argv, struct invocation *invocation,
 
 /* A second reader of standard input would find it empty and say nothing. */
 static bool claim_if_standard_input(struct reader *reader, const char *path) {
-    if (strcmp(path, "-") != 0 && strcmp(path, "/dev/stdin") != 0 && strcmp(path, "/dev/fd/0") != 0)
+    if (!path_is_standard_input(path))
         return true;
     if (reader->request->reads_standard_input)
         return fail_usage(reader->error, "standard input (-) is named twice; it can be read once");
@@ -54,7 +55,7 @@ static bool claim_file(struct reader *reader, const struct setting *setting,
                        char path[JOB_PATH_SIZE]) {
     if (!setting_path(setting, path, reader->error) || !claim_if_standard_input(reader, path))
         return false;
-    if (strcmp(path, "-") != 0)
+    if (!path_is_dash(path))
         buffer_append_string(&reader->request->files_read, path);
     return buffer_check(&reader->request->files_read, reader->error);
 }

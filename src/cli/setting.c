@@ -159,8 +159,7 @@ static bool check_string(const struct setting *setting, struct error *error) {
 /* With its final slash. A config that comes through a pipe or a descriptor has no folder. */
 static size_t folder_length(const char *config) {
     struct stat status;
-    if (strcmp(config, "/dev/stdin") == 0 ||
-        text_starts_with(slice_of_string(config), "/dev/fd/") ||
+    if (path_is_descriptor(config) ||
         (RETRY_ON_EINTR(stat(config, &status)) == 0 && !S_ISREG(status.st_mode)))
         return 0;
     return folder_of(config).length;
@@ -175,7 +174,7 @@ bool setting_path(const struct setting *setting, char path[JOB_PATH_SIZE], struc
     if (setting->config && home && text_starts_with(setting->value, "~/")) {
         base = slice_of_string(home);
         rest++;
-    } else if (setting->config && rest[0] != '/' && strcmp(rest, "-") != 0) {
+    } else if (setting->config && rest[0] != '/' && !path_is_dash(rest)) {
         base = (struct slice){(const uint8_t *)setting->config, folder_length(setting->config)};
     }
     if (base.length + strlen(rest) >= JOB_PATH_SIZE)

@@ -141,13 +141,13 @@ static void append_sorted(const struct buffer *found, struct buffer *listed) {
 static bool list_corpus(struct lister *lister, const char *corpus, struct buffer *listed,
                         struct error *error) {
     struct stat facts;
-    bool standard_input = strcmp(corpus, "-") == 0;
+    bool standard_input = path_is_dash(corpus);
     bool exists = (standard_input ? RETRY_ON_EINTR(fstat(0, &facts))
                                   : RETRY_ON_EINTR(stat(corpus, &facts))) == 0;
     if (exists && S_ISREG(facts.st_mode) && is_among(&lister->own_facts, &facts))
         return fail_usage(error, "%s: this input is also an output of the job", corpus);
     /* A descriptor's name means something only to the rank that was given it. */
-    bool descriptor = strncmp(corpus, "/dev/fd/", 8) == 0 || strcmp(corpus, "/dev/stdin") == 0;
+    bool descriptor = path_is_descriptor(corpus);
     if (standard_input || !exists || !S_ISDIR(facts.st_mode)) {
         bool pipe = standard_input || descriptor || (exists && !S_ISREG(facts.st_mode));
         add_listed(listed, pipe ? LISTED_PIPE : LISTED_FILE, corpus);

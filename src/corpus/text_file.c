@@ -150,7 +150,7 @@ static bool read_to_end(const struct text_file *file, int descriptor, struct buf
 }
 
 bool text_file_load(const struct text_file *file, struct buffer *text, struct error *error) {
-    bool standard_input = strcmp(file->path, "-") == 0;
+    bool standard_input = path_is_dash(file->path);
     int descriptor =
         standard_input ? STDIN_FILENO : RETRY_ON_EINTR(open(file->path, O_RDONLY | O_CLOEXEC));
     if (descriptor < 0)

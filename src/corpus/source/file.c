@@ -222,7 +222,7 @@ struct stream *pipe_stream(const char *path, struct reading *reading, struct err
     source->stream.produce = produce_from_pipe;
     attach(source, reading);
     source->descriptor = STDIN_FILENO;
-    if (strcmp(path, "-") == 0)
+    if (path_is_dash(path))
         return &source->stream;
     source->descriptor = RETRY_ON_EINTR(open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC));
     if (source->descriptor < 0) {
