@@ -8,12 +8,12 @@
 /* What getopt_long returns for an operand, and for the first option in its long form. */
 enum { CODE_OPERAND = 1, CODE_FIRST_OPTION = 256 };
 
-struct grammar {
+struct getopt_tables {
     char letters[2 * MOST_OPTIONS + 3];
     struct option names[MOST_OPTIONS + 1];
 };
 
-struct reader {
+struct argument_reader {
     enum command command;
     struct buffer *settings;
     struct error *error;
@@ -21,10 +21,10 @@ struct reader {
 
 /* The leading "-" keeps operands in their place; ":" tells a missing value from an unknown
  * option. A switch may take "=false", which overrides a config. */
-static struct grammar make_grammar(void) {
-    struct grammar grammar = {.letters = "-:"};
-    char *letter = grammar.letters + strlen(grammar.letters);
-    struct option *name = grammar.names;
+static struct getopt_tables make_getopt_tables(void) {
+    struct getopt_tables tables = {.letters = "-:"};
+    char *letter = tables.letters + strlen(tables.letters);
+    struct option *name = tables.names;
     FOR_EACH_OPTION(spec) {
         if (spec->traits & TRAIT_KEY_ONLY)
             continue;
@@ -36,7 +36,7 @@ static struct grammar make_grammar(void) {
         if (spec->letter && option_takes_value(spec))
             *letter++ = ':';
     }
-    return grammar;
+    return tables;
 }
 
 static const struct option_spec *option_of_code(int code) {
@@ -48,18 +48,19 @@ static const struct option_spec *option_of_code(int code) {
     return NULL;
 }
 
-static void add(struct reader *reader, const struct option_spec *option, const char *value) {
+static void add(struct argument_reader *reader, const struct option_spec *option,
+                const char *value) {
     struct setting setting = {.option = option, .value = slice_of_string(value)};
     BUFFER_PUSH(reader->settings, setting);
 }
 
-static void add_operand(struct reader *reader, const char *value) {
+static void add_operand(struct argument_reader *reader, const char *value) {
     add(reader, option_of_kind(reader->command == COMMAND_TABLE ? KIND_PATTERN : KIND_CORPUS),
         value);
 }
 
 /* Refuses a flag of grep, ripgrep or seqkit with advice on how kmpscan does the same. */
-static bool check_not_foreign(struct reader *reader, struct slice flag) {
+static bool check_not_foreign(struct argument_reader *reader, struct slice flag) {
     static const struct {
         const char *flags, *advice;
     } known[] = {
@@ -97,7 +98,7 @@ static bool check_not_foreign(struct reader *reader, struct slice flag) {
 }
 
 /* getopt_long accepts abbreviations, which any new option could break. */
-static bool check_whole_name(struct reader *reader, const char *word) {
+static bool check_whole_name(struct argument_reader *reader, const char *word) {
     if (strncmp(word, "--", 2) != 0)
         return true;
     struct slice name = {(const uint8_t *)word + 2, strcspn(word + 2, "=")};
@@ -110,13 +111,13 @@ static bool check_whole_name(struct reader *reader, const char *word) {
 }
 
 /* In `-o --dna` the file name was forgotten. */
-static bool swallowed_option(const struct option_spec *spec, const char *word) {
+static bool took_option_as_value(const struct option_spec *spec, const char *word) {
     bool attached = optarg >= word && optarg <= word + strlen(word);
     return option_is_path(spec) && !attached && optarg[0] == '-' && optarg[1] != '\0';
 }
 
 /* `word` is the argument in which getopt_long found `code`. */
-static bool add_option(struct reader *reader, int code, const char *word) {
+static bool add_option(struct argument_reader *reader, int code, const char *word) {
     const char *command = command_name(reader->command);
     if (!check_whole_name(reader, word))
         return false;
@@ -132,19 +133,19 @@ static bool add_option(struct reader *reader, int code, const char *word) {
     if (!option_applies(spec, reader->command))
         return fail_usage(reader->error, "%s does not take %s (see kmpscan %s -h)", command,
                           option_spelling(spec).text, command);
-    if (code == ':' || swallowed_option(spec, word))
+    if (code == ':' || took_option_as_value(spec, word))
         return fail_usage(reader->error, "%s needs a value: %s", option_spelling(spec).text,
                           option_argument(spec).text);
     add(reader, spec, optarg ? optarg : "true");
     return true;
 }
 
-static bool read_words(struct reader *reader, int count, char **words) {
-    struct grammar grammar = make_grammar();
+static bool read_words(struct argument_reader *reader, int count, char **words) {
+    struct getopt_tables tables = make_getopt_tables();
     bool valid = true;
     optind = 0; /* starts getopt afresh */
     for (int at = 1, code;
-         (code = getopt_long(count, words, grammar.letters, grammar.names, NULL)) != -1;
+         (code = getopt_long(count, words, tables.letters, tables.names, NULL)) != -1;
          at = optind) {
         if (code == CODE_OPERAND)
             add_operand(reader, optarg);
@@ -158,7 +159,7 @@ static bool read_words(struct reader *reader, int count, char **words) {
 
 bool arguments_read(const struct invocation *invocation, struct buffer *settings,
                     struct error *error) {
-    struct reader reader = {invocation->command, settings, error};
+    struct argument_reader reader = {invocation->command, settings, error};
     char program[] = "kmpscan";
     char *first = program;
     struct buffer words = {0};

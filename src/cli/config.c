@@ -8,7 +8,7 @@
     for (const struct node *(key) = tree_first_child(tree, map); (key);                            \
          (key) = tree_next_sibling(tree, tree_next_sibling(tree, key)))
 
-struct reader {
+struct config_reader {
     const char *path;
     const struct tree *tree;
     struct buffer *settings;
@@ -22,8 +22,8 @@ struct named_pattern {
     const struct node *hex;
 };
 
-static struct setting setting_of(const struct reader *reader, const struct option_spec *option,
-                                 const struct node *node) {
+static struct setting setting_of(const struct config_reader *reader,
+                                 const struct option_spec *option, const struct node *node) {
     return (struct setting){.option = option,
                             .config = reader->path,
                             .line = node->line,
@@ -31,7 +31,7 @@ static struct setting setting_of(const struct reader *reader, const struct optio
                             .comment = node->comment};
 }
 
-static bool refuse(const struct reader *reader, const struct option_spec *option,
+static bool refuse(const struct config_reader *reader, const struct option_spec *option,
                    const struct node *node, const char *cause) {
     struct setting where = setting_of(reader, option, node);
     return setting_fail(&where, reader->error, "%s", cause);
@@ -61,7 +61,7 @@ static bool starts_with_curly_quote(struct slice text) {
 }
 
 /* Refuses what YAML reads otherwise than its writer most likely meant. */
-static bool check_text(const struct reader *reader, const struct option_spec *option,
+static bool check_text(const struct config_reader *reader, const struct option_spec *option,
                        const struct node *node) {
     static const char *const nulls[] = {"~", "null", NULL};
     struct slice text = tree_text(reader->tree, node);
@@ -84,8 +84,8 @@ static bool check_text(const struct reader *reader, const struct option_spec *op
     return !cause || refuse(reader, option, node, cause);
 }
 
-static bool add(struct reader *reader, const struct option_spec *option, const struct node *value,
-                struct slice name) {
+static bool add(struct config_reader *reader, const struct option_spec *option,
+                const struct node *value, struct slice name) {
     if (!check_text(reader, option, value))
         return false;
     struct setting setting = setting_of(reader, option, value);
@@ -102,8 +102,8 @@ static const struct node **part_named(struct named_pattern *parts, struct slice 
     return slice_equal(key, slice_of_string("hex")) ? &parts->hex : NULL;
 }
 
-static bool sort_pattern_keys(const struct reader *reader, const struct node *map,
-                              struct named_pattern *parts) {
+static bool collect_pattern_keys(const struct config_reader *reader, const struct node *map,
+                                 struct named_pattern *parts) {
     FOR_EACH_KEY(key, reader->tree, map) {
         struct setting where = setting_of(reader, patterns_key(), key);
         const struct node **part = part_named(parts, where.value);
@@ -120,10 +120,10 @@ static bool sort_pattern_keys(const struct reader *reader, const struct node *ma
     return true;
 }
 
-static bool add_named_pattern(struct reader *reader, const struct node *map) {
+static bool add_named_pattern(struct config_reader *reader, const struct node *map) {
     struct named_pattern parts = {0};
     struct setting name = {0};
-    if (!sort_pattern_keys(reader, map, &parts))
+    if (!collect_pattern_keys(reader, map, &parts))
         return false;
     if (!parts.pattern == !parts.hex)
         return refuse(reader, patterns_key(), map,
@@ -138,25 +138,25 @@ static bool add_named_pattern(struct reader *reader, const struct node *map) {
                      : add(reader, option_of_kind(KIND_PATTERN), parts.pattern, name.value);
 }
 
-static bool check_hint_is_new(const struct reader *reader, const struct option_spec *option,
-                              const struct node *map, const struct node *hint) {
-    enum { MOST_HINTS = 1000 };
+static bool check_key_is_new(const struct config_reader *reader, const struct option_spec *option,
+                             const struct node *map, const struct node *new_key) {
+    enum { MOST_KEYS = 1000 };
     size_t count = 0;
     FOR_EACH_KEY(key, reader->tree, map) {
-        if (key == hint)
+        if (key == new_key)
             break;
-        if (++count == MOST_HINTS)
-            return refuse(reader, option, hint, "over the limit of 1,000 keys");
-        if (slice_equal(tree_text(reader->tree, key), tree_text(reader->tree, hint)))
-            return refuse(reader, option, hint, "duplicate key");
+        if (++count == MOST_KEYS)
+            return refuse(reader, option, new_key, "over the limit of 1,000 keys");
+        if (slice_equal(tree_text(reader->tree, key), tree_text(reader->tree, new_key)))
+            return refuse(reader, option, new_key, "duplicate key");
     }
     return true;
 }
 
-static bool add_hints(struct reader *reader, const struct option_spec *option,
+static bool add_pairs(struct config_reader *reader, const struct option_spec *option,
                       const struct node *map) {
     FOR_EACH_KEY(key, reader->tree, map) {
-        if (!check_text(reader, option, key) || !check_hint_is_new(reader, option, map, key) ||
+        if (!check_text(reader, option, key) || !check_key_is_new(reader, option, map, key) ||
             !add(reader, option, tree_next_sibling(reader->tree, key),
                  tree_text(reader->tree, key)))
             return false;
@@ -164,16 +164,16 @@ static bool add_hints(struct reader *reader, const struct option_spec *option,
     return true;
 }
 
-static bool add_item(struct reader *reader, const struct option_spec *option,
+static bool add_item(struct config_reader *reader, const struct option_spec *option,
                      const struct node *item) {
     if (item->kind == NODE_MAP && is_literal(option))
         return add_named_pattern(reader, item);
     if (item->kind == NODE_MAP && option->kind == KIND_PAIRS)
-        return add_hints(reader, option, item);
+        return add_pairs(reader, option, item);
     return add(reader, option, item, (struct slice){0});
 }
 
-static bool add_value(struct reader *reader, const struct option_spec *option,
+static bool add_value(struct config_reader *reader, const struct option_spec *option,
                       const struct node *value) {
     bool takes_list = option_is_list(option) || option->kind == KIND_COLUMNS;
     if (value->kind != NODE_LIST || !takes_list)
@@ -187,7 +187,7 @@ static bool add_value(struct reader *reader, const struct option_spec *option,
     return true;
 }
 
-static bool add_keys(struct reader *reader, const struct node *root) {
+static bool add_keys(struct config_reader *reader, const struct node *root) {
     uint32_t first_line[MOST_OPTIONS] = {0};
     FOR_EACH_KEY(key, reader->tree, root) {
         struct slice name = tree_text(reader->tree, key);
@@ -209,7 +209,7 @@ static bool add_keys(struct reader *reader, const struct node *root) {
 
 bool config_list_settings(const char *path, const struct tree *tree, struct buffer *settings,
                           struct error *error) {
-    struct reader reader = {path, tree, settings, error};
+    struct config_reader reader = {path, tree, settings, error};
     const struct node *root = tree_root(tree);
     if (!root)
         return fail_usage(error, "%s: the config is empty", path);

@@ -35,8 +35,8 @@ static struct slice meant_name(struct slice line) {
     return tidy.length < line.length && is_missing(line) ? tidy : line;
 }
 
-static bool add_entries(const char *path, struct slice text, struct buffer *corpora,
-                        struct error *error) {
+static bool add_paths(const char *path, struct slice text, struct buffer *corpora,
+                      struct error *error) {
     for (struct text_lines lines = {.rest = text}; text_next_line(&lines);) {
         if (text_trim(lines.line).length == 0)
             continue;
@@ -58,8 +58,8 @@ static bool add_entries(const char *path, struct slice text, struct buffer *corp
 bool corpus_list_read(const char *path, struct buffer *corpora, struct error *error) {
     struct text_file file = {path, "corpus list", CORPUS_LIST_MAX_BYTES, true};
     struct buffer text = {0};
-    bool read = text_file_read(&file, &text, error) &&
-                add_entries(path, buffer_slice(&text), corpora, error);
+    bool read =
+        text_file_read(&file, &text, error) && add_paths(path, buffer_slice(&text), corpora, error);
     buffer_free(&text);
     return read;
 }

@@ -6,11 +6,11 @@
 #include <locale.h>
 #include <strings.h>
 
-/* A likeness of this many bytes, as of ".gz" or "log", is taken for no accident. */
-enum { TELLING_LENGTH = 3 };
+/* Names that share this many bytes at one end, such as ".gz" or "log", hardly do so by chance. */
+enum { SIGNIFICANT_LENGTH = 3 };
 
 /* What two names begin and end with: the narrowest glob with one star that gives both. */
-struct likeness {
+struct star_glob {
     struct slice start, end;
 };
 
@@ -27,7 +27,7 @@ static bool may_sort_before(const char *left, const char *right) {
     return collates || strcmp(left, right) < 0 || strcasecmp(left, right) < 0;
 }
 
-static struct likeness likeness_of(struct slice left, struct slice right) {
+static struct star_glob narrowest_glob(struct slice left, struct slice right) {
     const size_t shorter = min_u64(left.length, right.length);
     size_t start = 0, end = 0;
     while (start < shorter && left.data[start] == right.data[start])
@@ -35,28 +35,28 @@ static struct likeness likeness_of(struct slice left, struct slice right) {
     while (start + end < shorter &&
            left.data[left.length - 1 - end] == right.data[right.length - 1 - end])
         end++;
-    return (struct likeness){slice_before(left, start), slice_from(left, left.length - end)};
+    return (struct star_glob){slice_before(left, start), slice_from(left, left.length - end)};
 }
 
-static bool fits(struct likeness likeness, struct slice name) {
-    return name.length >= likeness.start.length + likeness.end.length &&
-           slice_equal(slice_before(name, likeness.start.length), likeness.start) &&
-           slice_equal(slice_from(name, name.length - likeness.end.length), likeness.end);
+static bool matches(struct star_glob glob, struct slice name) {
+    return name.length >= glob.start.length + glob.end.length &&
+           slice_equal(slice_before(name, glob.start.length), glob.start) &&
+           slice_equal(slice_from(name, name.length - glob.end.length), glob.end);
 }
 
 /* Whether, but for the output, as many corpora fit as files in its folder do. */
-static bool names_all_that_fit(const char *output, struct likeness likeness,
-                               const struct buffer *corpora) {
+static bool names_all_matches(const char *output, struct star_glob glob,
+                              const struct buffer *corpora) {
     size_t named = 1, present = 0;
     FOR_EACH_STRING(corpus, corpora) {
         named +=
-            slice_equal(folder_of(corpus), folder_of(output)) && fits(likeness, name_of(corpus));
+            slice_equal(folder_of(corpus), folder_of(output)) && matches(glob, name_of(corpus));
     }
     DIR *folder = open_folder(folder_name_of(output).text);
     if (!folder)
         return false;
     for (const struct dirent *entry; present <= named && (entry = read_folder(folder)) != NULL;)
-        present += entry->d_name[0] != '.' && fits(likeness, slice_of_string(entry->d_name));
+        present += entry->d_name[0] != '.' && matches(glob, slice_of_string(entry->d_name));
     (void)closedir(folder);
     return present <= named;
 }
@@ -69,8 +69,8 @@ bool output_is_named_as_a_result(const char *output, const char *next) {
 bool output_may_begin_glob(const char *output, const char *next, const struct buffer *corpora) {
     if (!may_sort_before(output, next))
         return false;
-    const struct likeness likeness = likeness_of(name_of(output), name_of(next));
-    return likeness.start.length >= TELLING_LENGTH || likeness.end.length >= TELLING_LENGTH ||
+    const struct star_glob glob = narrowest_glob(name_of(output), name_of(next));
+    return glob.start.length >= SIGNIFICANT_LENGTH || glob.end.length >= SIGNIFICANT_LENGTH ||
            (slice_equal(folder_of(output), folder_of(next)) &&
-            names_all_that_fit(output, likeness, corpora));
+            names_all_matches(output, glob, corpora));
 }

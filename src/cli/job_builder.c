@@ -7,80 +7,80 @@
 
 #include <string.h>
 
-struct draft {
+struct job_builder {
     struct job *job;
     const struct buffer *settings;
     struct error *error;
 };
 
 /* The last setting of the field's option, or NULL. */
-#define GIVEN(draft, member) setting_last((draft)->settings, OPTION_OF(member))
+#define GIVEN(builder, member) setting_last((builder)->settings, OPTION_OF(member))
 
 static bool overrides(const struct setting *winner, const struct setting *loser) {
     return !winner->config && loser->config;
 }
 
-static bool resolve_format(struct draft *draft) {
-    struct result_spec *result = &draft->job->result;
-    const struct setting *format = GIVEN(draft, result.format);
+static bool resolve_format(struct job_builder *builder) {
+    struct result_spec *result = &builder->job->result;
+    const struct setting *format = GIVEN(builder, result.format);
     const bool counts = result->count_only || result->count_by.count != 0;
     const struct setting *count =
-        result->count_only ? GIVEN(draft, result.count_only) : GIVEN(draft, result.count_by);
+        result->count_only ? GIVEN(builder, result.count_only) : GIVEN(builder, result.count_by);
     if (counts && format && !output_format_at(result->format)->holds_counts &&
         overrides(count, format))
         format = NULL;
-    draft->job->format_is_given = format != NULL;
+    builder->job->format_is_given = format != NULL;
     if (!format)
-        result->format = output_format_by_extension(draft->job->output);
-    const struct output_format *meant = output_format_suggested_by(draft->job->output);
+        result->format = output_format_by_extension(builder->job->output);
+    const struct output_format *meant = output_format_suggested_by(builder->job->output);
     if (!format && meant)
-        note("%s: warning: the result is TSV; --format %s writes %s", draft->job->output,
+        note("%s: warning: the result is TSV; --format %s writes %s", builder->job->output,
              meant->name, meant->title);
     if (!counts || output_format_at(result->format)->holds_counts)
         return true;
     return setting_fail(
-        count, draft->error, "counts are written as TSV, CSV or JSON Lines, but %s asks for %s",
+        count, builder->error, "counts are written as TSV, CSV or JSON Lines, but %s asks for %s",
         format ? "--format" : "the output's extension", output_format_at(result->format)->title);
 }
 
-static bool use_fixed_columns(struct draft *draft, const struct output_format *format) {
+static bool use_fixed_columns(struct job_builder *builder, const struct output_format *format) {
     const struct setting *source =
-        GIVEN(draft, result.format) ? GIVEN(draft, result.format) : GIVEN(draft, output);
-    const struct setting *rivals[] = {GIVEN(draft, result.columns),
-                                      draft->job->lines ? GIVEN(draft, lines) : NULL};
-    for (size_t i = 0; i < COUNT_OF(rivals); i++)
-        if (rivals[i] && source && !overrides(source, rivals[i]))
-            return setting_fail(rivals[i], draft->error,
+        GIVEN(builder, result.format) ? GIVEN(builder, result.format) : GIVEN(builder, output);
+    const struct setting *column_options[] = {GIVEN(builder, result.columns),
+                                              builder->job->lines ? GIVEN(builder, lines) : NULL};
+    for (size_t i = 0; i < COUNT_OF(column_options); i++)
+        if (column_options[i] && source && !overrides(source, column_options[i]))
+            return setting_fail(column_options[i], builder->error,
                                 "%s has fixed columns; write TSV or HDF5 to get others",
                                 format->title);
-    draft->job->result.columns = *format->fixed_columns;
+    builder->job->result.columns = *format->fixed_columns;
     return true;
 }
 
-static void warn_of_unused_columns(const struct draft *draft) {
-    const struct result_spec *result = &draft->job->result;
-    const struct setting *columns = GIVEN(draft, result.columns);
-    const struct setting *count = result->count_only       ? GIVEN(draft, result.count_only)
-                                  : result->count_by.count ? GIVEN(draft, result.count_by)
+static void warn_of_unused_columns(const struct job_builder *builder) {
+    const struct result_spec *result = &builder->job->result;
+    const struct setting *columns = GIVEN(builder, result.columns);
+    const struct setting *count = result->count_only       ? GIVEN(builder, result.count_only)
+                                  : result->count_by.count ? GIVEN(builder, result.count_by)
                                                            : NULL;
-    columns = columns || !draft->job->lines ? columns : GIVEN(draft, lines);
+    columns = columns || !builder->job->lines ? columns : GIVEN(builder, lines);
     if (columns && count && !overrides(count, columns))
         note("warning: --%s has no effect on counts; --count-by chooses what they are counted by",
              columns->option->name);
 }
 
-static bool resolve_columns(struct draft *draft) {
-    struct job *job = draft->job;
+static bool resolve_columns(struct job_builder *builder) {
+    struct job *job = builder->job;
     struct column_list *columns = &job->result.columns;
     const struct output_format *format = output_format_at(job->result.format);
-    warn_of_unused_columns(draft);
+    warn_of_unused_columns(builder);
     if (job->result.count_by.count != 0) {
         *columns = job->result.count_by;
         column_list_include(columns, COLUMN_COUNT);
         return true;
     }
     if (format->fixed_columns)
-        return use_fixed_columns(draft, format);
+        return use_fixed_columns(builder, format);
     if (columns->count == 0) {
         *columns = usual_columns;
         if (job->rules.mismatches)
@@ -92,56 +92,56 @@ static bool resolve_columns(struct draft *draft) {
     }
     if (job->rules.circular && !job->result.count_only &&
         (column_list_has(columns, COLUMN_LINE) || column_list_has(columns, COLUMN_TEXT)))
-        return setting_fail(GIVEN(draft, rules.circular), draft->error,
+        return setting_fail(GIVEN(builder, rules.circular), builder->error,
                             "a circle has no lines, so there are no columns line and text");
     return true;
 }
 
-static bool check_rules(const struct draft *draft) {
-    const struct rules *rules = &draft->job->rules;
+static bool check_rules(const struct job_builder *builder) {
+    const struct rules *rules = &builder->job->rules;
     FOR_EACH_OPTION(option) {
         if (rules->dna || !(option->traits & TRAIT_NEEDS_DNA))
             continue;
-        const struct setting *given = setting_last(draft->settings, option);
-        if (given && (option->kind != KIND_SWITCH || job_has(draft->job, option)))
-            return setting_fail(given, draft->error, "needs --dna");
+        const struct setting *given = setting_last(builder->settings, option);
+        if (given && (option->kind != KIND_SWITCH || job_has(builder->job, option)))
+            return setting_fail(given, builder->error, "needs --dna");
     }
     FOR_EACH_OPTION(option) {
         for (size_t i = 0; i < COUNT_OF(option->conflicts) && option->conflicts[i].size != 0; i++) {
             const struct option_spec *other = option_of_field(option->conflicts[i]);
-            if (job_has(draft->job, option) && job_has(draft->job, other))
-                return setting_fail(setting_last(draft->settings, option), draft->error,
+            if (job_has(builder->job, option) && job_has(builder->job, other))
+                return setting_fail(setting_last(builder->settings, option), builder->error,
                                     "cannot be combined with %s", option_spelling(other).text);
         }
     }
     return true;
 }
 
-static bool resolve_extraction(struct draft *draft) {
-    struct job *job = draft->job;
+static bool resolve_extraction(struct job_builder *builder) {
+    struct job *job = builder->job;
     struct extraction *extraction = &job->result.extraction;
-    const struct setting *before = GIVEN(draft, result.extraction.before),
-                         *after = GIVEN(draft, result.extraction.after);
+    const struct setting *before = GIVEN(builder, result.extraction.before),
+                         *after = GIVEN(builder, result.extraction.after);
     extraction->wanted = job->corpus.whole_records = true;
     extraction->with_line = job->lines;
-    extraction->has_context = before || after || GIVEN(draft, context);
+    extraction->has_context = before || after || GIVEN(builder, context);
     extraction->before = before ? extraction->before : job->context;
     extraction->after = after ? extraction->after : job->context;
     job->corpus.needs_reads |= extraction->paired;
     if (strcmp(job->mate_output, "-") == 0)
         (void)strcpy(job->mate_output, "/dev/stdout");
     if (extraction->paired && !job->mate_output[0])
-        return setting_fail(GIVEN(draft, result.extraction.paired), draft->error,
+        return setting_fail(GIVEN(builder, result.extraction.paired), builder->error,
                             "needs --output-mate for the second file of each pair");
     return extraction->paired || !job->mate_output[0] ||
-           setting_fail(GIVEN(draft, mate_output), draft->error, "needs --paired");
+           setting_fail(GIVEN(builder, mate_output), builder->error, "needs --paired");
 }
 
-static bool finish(struct draft *draft, enum command command) {
-    struct job *job = draft->job;
+static bool resolve_job(struct job_builder *builder, enum command command) {
+    struct job *job = builder->job;
     /* --count-by wins over --count, unless only it comes from the config. */
     if (job->result.count_only && job->result.count_by.count != 0) {
-        if (overrides(GIVEN(draft, result.count_only), GIVEN(draft, result.count_by)))
+        if (overrides(GIVEN(builder, result.count_only), GIVEN(builder, result.count_by)))
             job->result.count_by = (struct column_list){0};
         else
             job->result.count_only = false;
@@ -155,19 +155,19 @@ static bool finish(struct draft *draft, enum command command) {
     job->corpus.sniff_sequences = job->rules.dna;
     job->corpus.searches_wide = job->rules.wide;
     job->rules.ignore_case |= job->rules.indicators;
-    if (command == COMMAND_COMPARE && !GIVEN(draft, balance))
+    if (command == COMMAND_COMPARE && !GIVEN(builder, balance))
         job->balance = BALANCE_STATIC;
     if (strcmp(job->output, "-") == 0)
         job->output[0] = '\0';
     if (strcmp(job->summary, "-") == 0)
         (void)strcpy(job->summary, "/dev/stdout");
     if (command == COMMAND_EXTRACT)
-        return check_rules(draft) && resolve_extraction(draft);
+        return check_rules(builder) && resolve_extraction(builder);
     if (command != COMMAND_PACK)
-        return check_rules(draft) && resolve_format(draft) && resolve_columns(draft);
+        return check_rules(builder) && resolve_format(builder) && resolve_columns(builder);
     job->result.format = FORMAT_HDF5;
     return job->output[0] ||
-           fail_usage(draft->error, "pack needs -o, --output with the name of a file to write");
+           fail_usage(builder->error, "pack needs -o, --output with the name of a file to write");
 }
 
 bool job_from_settings(enum command command, const struct buffer *settings, struct job *job,
@@ -182,7 +182,7 @@ bool job_from_settings(enum command command, const struct buffer *settings, stru
         if (!job_apply(job, setting, error))
             return false;
     }
-    return finish(&(struct draft){job, settings, error}, command);
+    return resolve_job(&(struct job_builder){job, settings, error}, command);
 }
 
 static bool holds_ambiguous_code(struct slice text) {

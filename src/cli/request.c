@@ -12,7 +12,7 @@
 
 #include <string.h>
 
-struct reader {
+struct request_reader {
     enum command command;
     struct request *request;
     struct error *error;
@@ -41,7 +41,7 @@ bool request_find_command(int argc, char **argv, struct invocation *invocation,
 }
 
 /* A second reader of standard input would find it empty and say nothing. */
-static bool claim_if_standard_input(struct reader *reader, const char *path) {
+static bool register_if_standard_input(struct request_reader *reader, const char *path) {
     if (!path_is_standard_input(path))
         return true;
     if (reader->request->reads_standard_input)
@@ -51,16 +51,16 @@ static bool claim_if_standard_input(struct reader *reader, const char *path) {
 }
 
 /* Resolves the path of a file that is about to be read, and records it. */
-static bool claim_file(struct reader *reader, const struct setting *setting,
-                       char path[JOB_PATH_SIZE]) {
-    if (!setting_path(setting, path, reader->error) || !claim_if_standard_input(reader, path))
+static bool register_file(struct request_reader *reader, const struct setting *setting,
+                          char path[JOB_PATH_SIZE]) {
+    if (!setting_path(setting, path, reader->error) || !register_if_standard_input(reader, path))
         return false;
     if (!path_is_dash(path))
         buffer_append_string(&reader->request->files_read, path);
     return buffer_check(&reader->request->files_read, reader->error);
 }
 
-static bool read_config(struct reader *reader) {
+static bool read_config(struct request_reader *reader) {
     const struct setting *chosen = NULL;
     FOR_EACH_SETTING(setting, &reader->typed) {
         if (setting->option->kind != KIND_CONFIG)
@@ -70,14 +70,14 @@ static bool read_config(struct reader *reader) {
         chosen = setting;
     }
     char path[JOB_PATH_SIZE];
-    return !chosen ||
-           (claim_file(reader, chosen, path) && tree_read(path, &reader->config, reader->error) &&
-            config_list_settings((const char *)chosen->value.data, &reader->config,
-                                 &reader->configured, reader->error));
+    return !chosen || (register_file(reader, chosen, path) &&
+                       tree_read(path, &reader->config, reader->error) &&
+                       config_list_settings((const char *)chosen->value.data, &reader->config,
+                                            &reader->configured, reader->error));
 }
 
 /* Options that the command line replaces together share one representative. */
-static const struct option_spec *family_of(const struct option_spec *option) {
+static const struct option_spec *group_of(const struct option_spec *option) {
     if (option->kind >= KIND_PATTERN && option->kind <= KIND_PATTERN_FILE)
         return option_of_kind(KIND_PATTERN);
     if (option->kind == KIND_BASES)
@@ -85,43 +85,44 @@ static const struct option_spec *family_of(const struct option_spec *option) {
     return option->kind == KIND_CORPUS_LIST ? option_of_kind(KIND_CORPUS) : option;
 }
 
-static bool merge_settings(struct reader *reader) {
+static bool merge_settings(struct request_reader *reader) {
     bool replaced[MOST_OPTIONS] = {0};
     const bool has_mate = setting_last(&reader->configured, OPTION_OF(mate_output)) != NULL;
     /* A config's output is the scan's result, which other commands must not overwrite. */
     replaced[option_index(OPTION_OF(output))] =
         reader->command == COMMAND_PACK || (reader->command == COMMAND_EXTRACT && !has_mate);
     FOR_EACH_SETTING(setting, &reader->typed) {
-        replaced[option_index(family_of(setting->option))] = true;
+        replaced[option_index(group_of(setting->option))] = true;
     }
     FOR_EACH_SETTING(setting, &reader->configured) {
         if (option_applies(setting->option, reader->command) &&
-            !replaced[option_index(family_of(setting->option))])
+            !replaced[option_index(group_of(setting->option))])
             BUFFER_PUSH(&reader->settings, *setting);
     }
     buffer_append(&reader->settings, reader->typed.data, reader->typed.length);
     return buffer_check(&reader->settings, reader->error);
 }
 
-static bool add_corpus(struct reader *reader, const struct setting *setting) {
+static bool add_corpus(struct request_reader *reader, const struct setting *setting) {
     struct buffer *corpora = &reader->request->corpora;
     char path[JOB_PATH_SIZE];
     if (setting->option->kind == KIND_CORPUS_LIST)
-        return claim_file(reader, setting, path) && corpus_list_read(path, corpora, reader->error);
+        return register_file(reader, setting, path) &&
+               corpus_list_read(path, corpora, reader->error);
     if (!setting_path(setting, path, reader->error))
         return false;
     buffer_append_string(corpora, path);
     return buffer_check(corpora, reader->error);
 }
 
-static bool read_corpora(struct reader *reader) {
+static bool read_corpora(struct request_reader *reader) {
     const struct setting *last = NULL;
     FOR_EACH_SETTING(setting, &reader->settings) {
-        if (family_of(setting->option)->kind == KIND_CORPUS && !add_corpus(reader, last = setting))
+        if (group_of(setting->option)->kind == KIND_CORPUS && !add_corpus(reader, last = setting))
             return false;
     }
     FOR_EACH_STRING(corpus, &reader->request->corpora) {
-        if (!claim_if_standard_input(reader, corpus))
+        if (!register_if_standard_input(reader, corpus))
             return false;
     }
     if (reader->request->corpora.length > 0)
@@ -151,7 +152,7 @@ static bool add_literal(struct intake *intake, const struct setting *setting) {
     return intake_add(intake, setting->name, setting->value);
 }
 
-static bool add_patterns(struct reader *reader, const struct setting *setting) {
+static bool add_patterns(struct request_reader *reader, const struct setting *setting) {
     struct intake intake = {
         .set = &reader->request->patterns,
         .dna = reader->request->job.rules.dna,
@@ -169,7 +170,7 @@ static bool add_patterns(struct reader *reader, const struct setting *setting) {
     bool added;
     if (setting->option->kind == KIND_PATTERN_FILE) {
         intake.source = path;
-        added = claim_file(reader, setting, path) && pattern_file_read(&intake);
+        added = register_file(reader, setting, path) && pattern_file_read(&intake);
     } else {
         added = setting->option->kind == KIND_HEX
                     ? intake_add_hex(&intake, setting->name, setting->value)
@@ -179,7 +180,7 @@ static bool add_patterns(struct reader *reader, const struct setting *setting) {
     return added;
 }
 
-static bool check_pattern_count(struct reader *reader) {
+static bool check_pattern_count(struct request_reader *reader) {
     size_t count = pattern_set_count(&reader->request->patterns);
     if (reader->command == COMMAND_TABLE && count != 1)
         return fail_usage(reader->error, "table takes exactly one pattern, not %zu", count);
@@ -194,10 +195,10 @@ static bool check_pattern_count(struct reader *reader) {
                                      "config with 'patterns'");
 }
 
-static bool read_patterns(struct reader *reader) {
+static bool read_patterns(struct request_reader *reader) {
     struct request *request = reader->request;
     FOR_EACH_SETTING(setting, &reader->settings) {
-        if (family_of(setting->option)->kind == KIND_PATTERN && !add_patterns(reader, setting))
+        if (group_of(setting->option)->kind == KIND_PATTERN && !add_patterns(reader, setting))
             return false;
     }
     return check_pattern_count(reader) &&
@@ -205,7 +206,7 @@ static bool read_patterns(struct reader *reader) {
            pattern_set_drop_repeats(&request->patterns, &reader->warnings, reader->error);
 }
 
-static bool prepare_reference(struct reader *reader) {
+static bool prepare_reference(struct request_reader *reader) {
     char *path = reader->request->job.corpus.reference;
     if (*path == '\0')
         return true;
@@ -216,8 +217,8 @@ static bool prepare_reference(struct reader *reader) {
 }
 
 /* An attached value, as in --output=FILE, cannot come from a glob. */
-static bool stand_side_by_side(const struct invocation *invocation, const struct setting *first,
-                               const struct setting *second) {
+static bool are_adjacent_arguments(const struct invocation *invocation, const struct setting *first,
+                                   const struct setting *second) {
     for (int i = 0; i + 1 < invocation->count; i++)
         if ((const uint8_t *)invocation->arguments[i] == first->value.data)
             return (const uint8_t *)invocation->arguments[i + 1] == second->value.data;
@@ -225,10 +226,11 @@ static bool stand_side_by_side(const struct invocation *invocation, const struct
 }
 
 static bool output_may_be_a_corpus(const struct invocation *invocation,
-                                   const struct reader *reader) {
+                                   const struct request_reader *reader) {
     const struct setting *output = setting_last(&reader->typed, OPTION_OF(output));
     const struct setting *next = output ? setting_next(&reader->typed, output) : NULL;
-    if (!next || next->option->kind != KIND_CORPUS || !stand_side_by_side(invocation, output, next))
+    if (!next || next->option->kind != KIND_CORPUS ||
+        !are_adjacent_arguments(invocation, output, next))
         return false;
     const char *first = (const char *)output->value.data, *second = (const char *)next->value.data;
     return (reader->command == COMMAND_EXTRACT || !output_is_named_as_a_result(first, second)) &&
@@ -249,7 +251,7 @@ static void show_warnings(const struct buffer *warnings) {
 bool request_read(const struct invocation *invocation, struct request *request,
                   struct error *error) {
     enum command command = invocation->command;
-    struct reader reader = {.command = command, .request = request, .error = error};
+    struct request_reader reader = {.command = command, .request = request, .error = error};
     bool read = arguments_read(invocation, &reader.typed, error) && read_config(&reader) &&
                 merge_settings(&reader) &&
                 job_from_settings(command, &reader.settings, &request->job, error) &&

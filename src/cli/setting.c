@@ -90,21 +90,21 @@ static bool parse_number(const struct setting *setting, void *field, struct erro
 }
 
 /* 0 for an unknown suffix. */
-static uint64_t unit_size(struct slice suffix) {
-    static const char *const units[][4] = {{"", "B", NULL},
-                                           {"K", "KB", "KiB", NULL},
-                                           {"M", "MB", "MiB", NULL},
-                                           {"G", "GB", "GiB", NULL}};
-    for (size_t power = 0; power < COUNT_OF(units); power++)
-        if (text_is_one_of(text_trim(suffix), units[power]))
+static uint64_t suffix_factor(struct slice suffix) {
+    static const char *const suffixes[][4] = {{"", "B", NULL},
+                                              {"K", "KB", "KiB", NULL},
+                                              {"M", "MB", "MiB", NULL},
+                                              {"G", "GB", "GiB", NULL}};
+    for (size_t power = 0; power < COUNT_OF(suffixes); power++)
+        if (text_is_one_of(text_trim(suffix), suffixes[power]))
             return UINT64_C(1) << 10 * power;
     return 0;
 }
 
 static bool parse_size(const struct setting *setting, uint64_t *bytes, struct error *error) {
     struct slice rest = setting->value;
-    return (take_digits(&rest, bytes) && !__builtin_mul_overflow(*bytes, unit_size(rest), bytes) &&
-            *bytes > 0) ||
+    return (take_digits(&rest, bytes) &&
+            !__builtin_mul_overflow(*bytes, suffix_factor(rest), bytes) && *bytes > 0) ||
            fail_expecting(setting, "a size of 1 or more, such as 4096, 256K or 4M", error);
 }
 

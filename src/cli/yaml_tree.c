@@ -12,7 +12,7 @@
 /* An alias shares its anchor's children, so no document grows by expansion. */
 enum { MAX_DEPTH = 8, MAX_ALIASES = 100, MAX_ANCHOR_LENGTH = 64, MAX_NODES = 1 << 23 };
 
-struct anchor {
+struct yaml_anchor {
     char name[MAX_ANCHOR_LENGTH + 1];
     uint32_t node;
     bool used;
@@ -24,21 +24,21 @@ struct open_node {
 };
 
 /* libyaml gives places as lines and characters; this follows them through the bytes. */
-struct cursor {
+struct source_position {
     size_t offset;
     size_t line;
     size_t column;
 };
 
-struct builder {
+struct tree_builder {
     const char *path;
     struct tree *tree;
     struct error *error;
     yaml_parser_t parser;
-    struct cursor cursor;
+    struct source_position cursor;
     struct open_node open[MAX_DEPTH];
     size_t depth;
-    struct anchor anchors[MAX_ALIASES];
+    struct yaml_anchor anchors[MAX_ALIASES];
     size_t anchor_count;
     size_t alias_count;
     bool has_content;
@@ -72,7 +72,7 @@ void tree_free(struct tree *tree) {
     buffer_free(&tree->texts);
 }
 
-static bool refuse(const struct builder *builder, uint64_t line, const char *cause) {
+static bool refuse(const struct tree_builder *builder, uint64_t line, const char *cause) {
     return fail_usage(builder->error, "%s:%" PRIu64 ": %s", builder->path, line, cause);
 }
 
@@ -80,9 +80,9 @@ static uint32_t line_of(const yaml_event_t *event) {
     return (uint32_t)event->start_mark.line + 1;
 }
 
-static struct slice source_from(struct builder *builder, yaml_mark_t mark) {
+static struct slice source_from(struct tree_builder *builder, yaml_mark_t mark) {
     struct slice source = buffer_slice(&builder->tree->source);
-    struct cursor *at = &builder->cursor;
+    struct source_position *at = &builder->cursor;
     while (at->offset < source.length &&
            (at->line < mark.line || (at->line == mark.line && at->column < mark.column))) {
         bool line_end = source.data[at->offset++] == '\n';
@@ -94,7 +94,7 @@ static struct slice source_from(struct builder *builder, yaml_mark_t mark) {
     return slice_from(source, at->offset);
 }
 
-static struct slice comment_after(struct builder *builder, yaml_mark_t mark) {
+static struct slice comment_after(struct tree_builder *builder, yaml_mark_t mark) {
     struct text_lines lines = {.rest = source_from(builder, mark)};
     while (lines.rest.length > 0 && text_is_blank(lines.rest.data[0]))
         lines.rest = slice_from(lines.rest, 1);
@@ -103,19 +103,19 @@ static struct slice comment_after(struct builder *builder, yaml_mark_t mark) {
     return text_trim(lines.line);
 }
 
-static bool add_anchor(struct builder *builder, const char *name, uint32_t index) {
+static bool add_anchor(struct tree_builder *builder, const char *name, uint32_t index) {
     uint32_t line = node_at(builder->tree, index)->line;
     if (builder->anchor_count == MAX_ALIASES)
         return refuse(builder, line, "the config is over the limit of 100 YAML anchors");
     if (strlen(name) > MAX_ANCHOR_LENGTH)
         return refuse(builder, line, "a YAML anchor's name is over the limit of 64 bytes");
-    struct anchor *anchor = &builder->anchors[builder->anchor_count++];
+    struct yaml_anchor *anchor = &builder->anchors[builder->anchor_count++];
     memcpy(anchor->name, name, strlen(name) + 1);
     anchor->node = index;
     return true;
 }
 
-static bool add_node(struct builder *builder, struct node node, const yaml_char_t *anchor) {
+static bool add_node(struct tree_builder *builder, struct node node, const yaml_char_t *anchor) {
     struct tree *tree = builder->tree;
     uint32_t index = (uint32_t)BUFFER_COUNT(&tree->nodes, struct node);
     if (index == MAX_NODES)
@@ -135,12 +135,13 @@ static bool add_node(struct builder *builder, struct node node, const yaml_char_
     return !anchor || add_anchor(builder, (const char *)anchor, index);
 }
 
-static bool check_no_tag(const struct builder *builder, const yaml_char_t *tag, uint32_t line) {
+static bool check_no_tag(const struct tree_builder *builder, const yaml_char_t *tag,
+                         uint32_t line) {
     return !tag || strcmp((const char *)tag, YAML_STR_TAG) == 0 ||
            refuse(builder, line, "YAML reads a leading '!' as a tag; put the value in quotes");
 }
 
-static bool add_text(struct builder *builder, const yaml_event_t *event) {
+static bool add_text(struct tree_builder *builder, const yaml_event_t *event) {
     struct buffer *texts = &builder->tree->texts;
     yaml_scalar_style_t style = event->data.scalar.style;
     struct node node = {
@@ -164,7 +165,7 @@ static bool add_text(struct builder *builder, const yaml_event_t *event) {
            add_node(builder, node, event->data.scalar.anchor);
 }
 
-static bool open_collection(struct builder *builder, const yaml_event_t *event) {
+static bool open_collection(struct tree_builder *builder, const yaml_event_t *event) {
     bool map = event->type == YAML_MAPPING_START_EVENT;
     struct node node = {.kind = map ? NODE_MAP : NODE_LIST, .line = line_of(event)};
     uint32_t index = (uint32_t)BUFFER_COUNT(&builder->tree->nodes, struct node);
@@ -179,7 +180,7 @@ static bool open_collection(struct builder *builder, const yaml_event_t *event) 
     return true;
 }
 
-static bool add_alias(struct builder *builder, const yaml_event_t *event) {
+static bool add_alias(struct tree_builder *builder, const yaml_event_t *event) {
     if (++builder->alias_count > MAX_ALIASES)
         return refuse(builder, line_of(event), "the config is over the limit of 100 YAML aliases");
     size_t count = builder->anchor_count;
@@ -190,7 +191,7 @@ static bool add_alias(struct builder *builder, const yaml_event_t *event) {
         return refuse(builder, line_of(event),
                       "YAML reads a leading '*' as an alias, and this one has no anchor; put the "
                       "value in quotes");
-    struct anchor *anchor = &builder->anchors[count - 1];
+    struct yaml_anchor *anchor = &builder->anchors[count - 1];
     for (size_t level = 0; level < builder->depth; level++)
         if (builder->open[level].node == anchor->node)
             return refuse(builder, line_of(event), "a YAML alias stands inside its own anchor");
@@ -201,7 +202,7 @@ static bool add_alias(struct builder *builder, const yaml_event_t *event) {
     return add_node(builder, node, NULL);
 }
 
-static bool add_event(struct builder *builder, const yaml_event_t *event) {
+static bool add_event(struct tree_builder *builder, const yaml_event_t *event) {
     bool starts_node = event->type == YAML_SCALAR_EVENT || event->type == YAML_ALIAS_EVENT ||
                        event->type == YAML_SEQUENCE_START_EVENT ||
                        event->type == YAML_MAPPING_START_EVENT;
@@ -243,7 +244,7 @@ static const char *advice_for(struct slice line, const char *problem) {
            "quotes";
 }
 
-static bool fail_syntax(const struct builder *builder) {
+static bool fail_syntax(const struct tree_builder *builder) {
     const yaml_parser_t *parser = &builder->parser;
     if (parser->error == YAML_MEMORY_ERROR || !parser->problem)
         return fail_memory(builder->error);
@@ -264,7 +265,7 @@ static bool fail_syntax(const struct builder *builder) {
                       advice_for(lines.line, parser->problem));
 }
 
-static bool read_events(struct builder *builder) {
+static bool read_events(struct tree_builder *builder) {
     for (bool more = true; more;) {
         yaml_event_t event;
         if (!yaml_parser_parse(&builder->parser, &event))
@@ -279,7 +280,7 @@ static bool read_events(struct builder *builder) {
 }
 
 /* `- &amp error` would otherwise search for "error" alone. */
-static bool check_anchors_used(const struct builder *builder) {
+static bool check_anchors_used(const struct tree_builder *builder) {
     for (size_t i = 0; i < builder->anchor_count; i++) {
         const struct node *node = node_at(builder->tree, builder->anchors[i].node);
         if (!builder->anchors[i].used && node->unquoted)
@@ -291,7 +292,7 @@ static bool check_anchors_used(const struct builder *builder) {
 }
 
 /* libyaml takes these for line ends, which editors do not. */
-static bool check_no_hidden_breaks(const struct builder *builder) {
+static bool check_no_hidden_breaks(const struct tree_builder *builder) {
     static const char *const breaks[] = {"\xc2\x85", "\xe2\x80\xa8", "\xe2\x80\xa9"};
     struct slice source = buffer_slice(&builder->tree->source);
     for (size_t i = 0; i < COUNT_OF(breaks); i++) {
@@ -305,7 +306,7 @@ static bool check_no_hidden_breaks(const struct builder *builder) {
 
 bool tree_read(const char *path, struct tree *tree, struct error *error) {
     struct text_file file = {path, "config", CONFIG_MAX_BYTES, false};
-    struct builder builder = {.path = path, .tree = tree, .error = error};
+    struct tree_builder builder = {.path = path, .tree = tree, .error = error};
     if (!text_file_read(&file, &tree->source, error) || !check_no_hidden_breaks(&builder))
         return false;
     if (!yaml_parser_initialize(&builder.parser))
