@@ -3,9 +3,9 @@
 #include "base/text.h"
 #include "checkpoint/manifest.h"
 #include "corpus/codec/decoder.h"
+#include "corpus/detect.h"
 #include "corpus/layers.h"
 #include "corpus/record/format.h"
-#include "corpus/sniff.h"
 #include "corpus/source/file.h"
 #include "pattern/rules.h"
 
@@ -119,15 +119,15 @@ bool version1_match(struct slice stored, struct slice current, const struct cata
 /* A file that has findings is read again for their sake. */
 static bool text_read_alike(const struct corpus_policy *policy, struct stream *stream,
                             const struct codec *codec, bool by_name) {
-    struct sniffed sniffed = sniff_format(policy, stream);
-    struct slice head = stream_peek(stream, SNIFF_LENGTH);
+    struct detected_format detected = detect_format(policy, stream);
+    struct slice head = stream_peek(stream, DETECTION_LENGTH);
     struct buffer findings = {0};
-    sniff_review(policy, stream, codec, sniffed.format, by_name, &findings);
+    detect_unsearched(policy, stream, codec, detected.format, by_name, &findings);
     bool unsearched = findings_count(buffer_slice(&findings), FINDING_UNSEARCHED) != 0;
-    bool has_comments = sniffed.format == INPUT_FASTA && head.length != 0 &&
+    bool has_comments = detected.format == INPUT_FASTA && head.length != 0 &&
                         memmem(head.data, head.length, "\n;", 2);
     buffer_free(&findings);
-    return !sniffed.best_effort && sniffed.format <= INPUT_RAW && !has_comments && !unsearched &&
+    return !detected.best_effort && detected.format <= INPUT_RAW && !has_comments && !unsearched &&
            stream->fault.status == STATUS_OK;
 }
 
@@ -136,8 +136,8 @@ static bool text_read_alike(const struct corpus_policy *policy, struct stream *s
 static bool layers_read_alike(const struct corpus_policy *policy, struct stream *stream,
                               unsigned depth) {
     static const char *const decoded[] = {"gzip", "zstd", "xz", "bzip2", NULL};
-    const struct codec *codec = sniff_stream(policy, stream);
-    if (sniff_is_plain(codec))
+    const struct codec *codec = detect_codec(policy, stream);
+    if (is_read_undecoded(codec))
         return text_read_alike(policy, stream, codec, depth == 0);
     if (depth == DEEPEST_NESTING || !text_is_one_of(slice_of_string(codec->name), decoded))
         return false;

@@ -122,7 +122,7 @@ static bool resolve_extraction(struct job_builder *builder) {
     struct extraction *extraction = &job->result.extraction;
     const struct setting *before = GIVEN(builder, result.extraction.before),
                          *after = GIVEN(builder, result.extraction.after);
-    extraction->wanted = job->corpus.whole_records = true;
+    extraction->wanted = job->corpus.for_extract = true;
     extraction->with_line = job->lines;
     extraction->has_context = before || after || GIVEN(builder, context);
     extraction->before = before ? extraction->before : job->context;
@@ -152,8 +152,8 @@ static bool resolve_job(struct job_builder *builder, enum command command) {
     if (job->corpus.block_size == 0)
         job->corpus.block_size = job->rules.dna ? DEFAULT_BLOCK_SIZE / 2 : DEFAULT_BLOCK_SIZE;
     job->corpus.block_size = min_u64(job->corpus.block_size, LARGEST_BLOCK_SIZE);
-    job->corpus.sniff_sequences = job->rules.dna;
-    job->corpus.searches_wide = job->rules.wide;
+    job->corpus.dna = job->rules.dna;
+    job->corpus.searches_utf16 = job->rules.wide;
     job->rules.ignore_case |= job->rules.indicators;
     if (command == COMMAND_COMPARE && !GIVEN(builder, balance))
         job->balance = BALANCE_STATIC;

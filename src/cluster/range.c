@@ -184,7 +184,7 @@ static bool tolerate_damage(struct worker *worker, struct error *error) {
     const struct piece_report *report = &reading->report;
     bool guessed = report->guessed || report->unsplittable ||
                    (report->framed && reading_starts_inside(reading) &&
-                    minus_u64(reading->position, report->first_frame) < report->false_reach);
+                    minus_u64(reading->position, report->first_frame) < report->false_frame_reach);
     if (worker->has_left_piece) {
         error_clear(error);
         return true;

@@ -14,7 +14,7 @@ void catalogue_add(struct catalogue *catalogue, const struct unit *unit) {
     struct buffer *serialized = &catalogue->serialized;
     struct unit stored = {.facts = unit->facts, .sources.length = unit->sources.length};
     stored.facts.length = max_u64(stored.facts.length, 1);
-    stored.facts.grain = max_u64(stored.facts.grain, 1);
+    stored.facts.granularity = max_u64(stored.facts.granularity, 1);
     BUFFER_PUSH(serialized, stored);
     buffer_append_string(serialized, unit->path);
     buffer_append_string(serialized, unit->detail ? unit->detail : "");
@@ -59,8 +59,8 @@ void catalogue_free(struct catalogue *catalogue) {
 
 uint64_t unit_nearest_cut(const struct unit *unit, uint64_t begin, uint64_t end, double wanted) {
     if (!unit->facts.plain_gzip) {
-        uint64_t cut =
-            (uint64_t)round(fmax(wanted, 0) / (double)unit->facts.grain) * unit->facts.grain;
+        uint64_t cut = (uint64_t)round(fmax(wanted, 0) / (double)unit->facts.granularity) *
+                       unit->facts.granularity;
         return min_u64(max_u64(cut, begin), end);
     }
     uint64_t best = wanted - (double)begin < (double)end - wanted ? begin : end;

@@ -19,10 +19,10 @@ struct unit_facts {
     enum unit_kind kind;
     uint32_t format; /* the record format of a file that can be split; a dataset's enum layout */
     uint32_t codec;  /* of a framed one */
-    uint16_t best_effort; /* see struct sniffed */
+    uint16_t best_effort; /* see struct detected_format */
     uint16_t plain_gzip;  /* whether a framed unit is cut only at access points */
     uint64_t length;      /* at least 1: bytes as stored, or a dataset's elements */
-    uint64_t grain;       /* pieces best begin at multiples of this */
+    uint64_t granularity; /* pieces best begin at multiples of this */
     uint64_t address; /* of a dataset that is read as a part of its file, without HDF5; else 0 */
     uint64_t file_size;
     uint64_t inode;

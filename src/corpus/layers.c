@@ -2,8 +2,8 @@
 
 #include "corpus/codec/decoder.h"
 #include "corpus/codec/signatures.h"
+#include "corpus/detect.h"
 #include "corpus/record/format.h"
-#include "corpus/sniff.h"
 
 #include <string.h>
 
@@ -48,7 +48,7 @@ static bool read_members(struct reading *reading, struct layer member, struct er
         }
         if (!found)
             return true;
-        member.codec = sniff_stream(reading->policy, member.stream);
+        member.codec = detect_codec(reading->policy, member.stream);
         if (read_layer(reading, member, error) ||
             forgive(reading, member.guard, member.stream, error))
             continue;
@@ -63,11 +63,11 @@ static bool read_members(struct reading *reading, struct layer member, struct er
 
 static bool read_plain(struct reading *reading, struct layer layer, struct error *error) {
     struct stream *stream = layer.stream;
-    struct sniffed sniffed = sniff_format(reading->policy, stream);
-    sniff_review(reading->policy, stream, layer.codec, sniffed.format, !layer.decoded,
-                 &reading->findings);
-    return records_read(sniffed.format, reading, stream, error) ||
-           (sniffed.best_effort && forgive(reading, stream, stream, error));
+    struct detected_format detected = detect_format(reading->policy, stream);
+    detect_unsearched(reading->policy, stream, layer.codec, detected.format, !layer.decoded,
+                      &reading->findings);
+    return records_read(detected.format, reading, stream, error) ||
+           (detected.best_effort && forgive(reading, stream, stream, error));
 }
 
 static bool read_inside(struct reading *reading, const struct codec *codec, struct layer inner,
@@ -78,21 +78,21 @@ static bool read_inside(struct reading *reading, const struct codec *codec, stru
         findings_add(&reading->findings, FINDING_NOTE, inner.stream->name,
                      "decoding %s; positions count bytes of its UTF-8 form", codec->name);
     else
-        inner.codec = sniff_stream(reading->policy, inner.stream);
+        inner.codec = detect_codec(reading->policy, inner.stream);
     inner.decoded = true;
     return read_layer(reading, inner, error) || forgive(reading, inner.guard, inner.stream, error);
 }
 
 static bool read_layer(struct reading *reading, struct layer layer, struct error *error) {
     const struct codec *codec = layer.codec;
-    if (!codec || sniff_is_plain(codec))
+    if (!codec || is_read_undecoded(codec))
         return read_plain(reading, layer, error);
     if (codec->kind == CODEC_HDF5)
         return fail_input(error, "%s: " HDF5_IN_STREAM_REASON, layer.stream->name);
     if (codec->kind != CODEC_ENCODING && layer.depth >= DEEPEST_NESTING)
         return fail_input(error, "%s: archives and compression are nested more than %d deep",
                           layer.stream->name, DEEPEST_NESTING);
-    bool split_part = !layer.decoded && sniff_names_split_part(layer.stream->name);
+    bool split_part = !layer.decoded && name_is_split_part(layer.stream->name);
     size_t earlier_findings = reading->findings.length;
     struct layer inner = {decoder_open(codec, codec->decoder, layer.stream, reading->policy, error),
                           .depth = layer.depth + 1, .guard = layer.guard};

@@ -1,6 +1,7 @@
 #include "corpus/piece.h"
 
 #include "corpus/codec/decoder.h"
+#include "corpus/detect.h"
 #include "corpus/gzip_access/gzip_access.h"
 #include "corpus/hdf5/read.h"
 #include "corpus/hdf5/units.h"
@@ -8,7 +9,6 @@
 #include "corpus/probe.h"
 #include "corpus/record/format.h"
 #include "corpus/record/reference.h"
-#include "corpus/sniff.h"
 
 static void start_piece(struct reading *reading, const struct unit *unit, struct piece piece) {
     reading->report.piece = piece;
@@ -49,9 +49,8 @@ static bool read_whole(struct reading *reading, const struct unit *unit, struct 
     struct stream *stream = file_stream(file, 0, reading, error);
     if (!stream)
         return false;
-    stream->has_unknown_extension =
-        sniff_extension_is_unknown(unit->path, &reading->unknown_extension);
-    const struct codec *codec = sniff_stream(reading->policy, stream);
+    stream->has_unknown_extension = extension_is_unknown(unit->path, &reading->unknown_extension);
+    const struct codec *codec = detect_codec(reading->policy, stream);
     bool ok = codec && codec->kind == CODEC_HDF5 ? read_small_hdf5(reading, unit, error)
                                                  : layers_read(reading, stream, codec, error);
     stream_close(stream);
@@ -76,7 +75,7 @@ static bool read_frames(struct reading *reading, const struct unit *unit, struct
                                                        report->piece, &report->first_frame, error))
         return false;
     report->framed = true;
-    report->false_reach = codec->framing->false_reach;
+    report->false_frame_reach = codec->framing->false_frame_reach;
     struct stream *input = file_stream(file, report->first_frame, NULL, error);
     if (input)
         input->findings = &reading->findings;
@@ -140,7 +139,7 @@ static bool read_file(struct reading *reading, const struct unit *unit, struct e
 
 static bool read_pipe(struct reading *reading, const struct unit *unit, struct error *error) {
     struct stream *stream = pipe_stream(unit->path, reading, error);
-    bool ok = stream && layers_read(reading, stream, sniff_stream(reading->policy, stream), error);
+    bool ok = stream && layers_read(reading, stream, detect_codec(reading->policy, stream), error);
     stream_close(stream);
     return ok;
 }

@@ -16,12 +16,12 @@ enum { DEFAULT_BLOCK_SIZE = 512 << 10 };
 enum { LARGEST_BLOCK_SIZE = 1 << 30 };
 
 struct corpus_policy {
-    unsigned input;       /* a row of that table */
-    bool sniff_sequences; /* --dna: content that starts like a sequence format is read as such */
-    bool searches_wide;   /* UTF-16LE needs no decoding */
-    bool needs_reads;     /* --best, --paired */
-    bool whole_records; /* for `extract`: a name is the whole header, and reads keep their qualities
-                         */
+    unsigned input;      /* a row of that table */
+    bool dna;            /* --dna: content that starts like a sequence format is read as such */
+    bool searches_utf16; /* UTF-16LE needs no decoding */
+    bool needs_reads;    /* --best, --paired */
+    bool for_extract; /* for `extract`: a name is the whole header, and reads keep their qualities
+                       */
     bool circular;
     bool keep_going;
     bool stops_early;                 /* --max-hits */

@@ -2,11 +2,11 @@
 
 #include "base/files.h"
 #include "corpus/codec/decoder.h"
+#include "corpus/detect.h"
 #include "corpus/gzip_access/gzip_access.h"
 #include "corpus/hdf5/units.h"
 #include "corpus/listing.h"
 #include "corpus/record/format.h"
-#include "corpus/sniff.h"
 #include "corpus/source/file.h"
 
 #include <dirent.h>
@@ -24,16 +24,17 @@ static double cost_of(const struct codec *codec, uint64_t size) {
 static void allow_split(const struct corpus_policy *policy, struct stream *text,
                         const struct codec *codec, enum unit_kind kind, struct unit *unit,
                         struct catalogue *catalogue) {
-    struct slice head = stream_peek(text, SNIFF_LENGTH);
-    struct sniffed sniffed = sniff_format(policy, text);
-    unit->facts.format = sniffed.format;
+    struct slice head = stream_peek(text, DETECTION_LENGTH);
+    struct detected_format detected = detect_format(policy, text);
+    unit->facts.format = detected.format;
     const struct record_format *format = record_format_at(unit->facts.format);
-    if (head.length == 0 || !sniff_is_plain(codec) || !format->can_start_anywhere ||
+    if (head.length == 0 || !is_read_undecoded(codec) || !format->can_start_anywhere ||
         !format->can_start_anywhere(text, head))
         return;
     unit->facts.kind = kind;
-    unit->facts.best_effort = sniffed.best_effort;
-    sniff_review(policy, text, codec, sniffed.format, kind == UNIT_PLAIN, &catalogue->findings);
+    unit->facts.best_effort = detected.best_effort;
+    detect_unsearched(policy, text, codec, detected.format, kind == UNIT_PLAIN,
+                      &catalogue->findings);
 }
 
 /* Damage found here is left for the scan to report, after the hits that precede it. */
@@ -52,7 +53,7 @@ static bool probe_frames(const struct corpus_policy *policy, const struct codec 
 
     const struct unit_facts as_whole = unit->facts;
     unit->facts.codec = (uint32_t)codec_index(codec);
-    allow_split(policy, decoded, sniff_stream(policy, decoded), UNIT_FRAMED, unit, catalogue);
+    allow_split(policy, decoded, detect_codec(policy, decoded), UNIT_FRAMED, unit, catalogue);
     unit->facts.plain_gzip = plain_gzip && unit->facts.kind == UNIT_FRAMED;
     /* A checkpoint knows a file by these facts, whatever the block size. */
     if (plain_gzip && !unit->facts.plain_gzip)
@@ -67,11 +68,11 @@ static bool probe_content(const struct probing *probing, struct unit *unit,
     struct file *file = file_open(unit->path, unit->facts.file_size, NULL, error);
     struct stream *stream = file ? file_stream(file, 0, NULL, error) : NULL;
     bool ok = stream != NULL;
-    const struct codec *codec = ok ? sniff_stream(policy, stream) : NULL;
+    const struct codec *codec = ok ? detect_codec(policy, stream) : NULL;
     /* A file that could not be looked into stays whole, and its rank looks again. */
-    if (ok && sniff_is_plain(codec) && stream->fault.status == STATUS_OK)
+    if (ok && is_read_undecoded(codec) && stream->fault.status == STATUS_OK)
         allow_split(policy, stream, codec, UNIT_PLAIN, unit, catalogue);
-    else if (codec && codec->framing && !sniff_names_split_part(unit->path))
+    else if (codec && codec->framing && !name_is_split_part(unit->path))
         ok = probe_frames(policy, codec, stream, unit, catalogue, error);
     stream_close(stream);
     file_close(file);
@@ -126,7 +127,7 @@ static bool probe_file(struct probing *probing, struct unit *unit, struct catalo
     else if (!probing->skips_small_files || facts.st_size >= SMALL_FILE)
         return probe_content(probing, unit, catalogue, error);
     /* Only the estimate goes by the name. */
-    bool unknown = sniff_extension_is_unknown(unit->path, &probing->unknown_extension);
+    bool unknown = extension_is_unknown(unit->path, &probing->unknown_extension);
     unit->facts.cost = OPENING_COST + cost_of(unknown ? NULL : codec_by_extension(unit->path),
                                               unit->facts.file_size);
     catalogue_add(catalogue, unit);

@@ -14,7 +14,7 @@ struct probing {
     bool skips_small_files;
     /* Whether an HDF5 file without any text, or without a --dataset, is a fault and not a note. */
     bool needs_text, needs_datasets;
-    struct slice unknown_extension; /* the cache of sniff_extension_is_unknown */
+    struct slice unknown_extension; /* the cache of extension_is_unknown */
     struct current_folder folder;   /* for the caller to leave */
 };
 

@@ -25,7 +25,7 @@ struct piece_report {
     /* Compressed frames: where this piece found its first, if it has one, and where the first
      * that it left to its successor begins. */
     uint64_t first_frame, next_frame;
-    uint64_t false_reach; /* of the codec's framing */
+    uint64_t false_frame_reach; /* of the codec's framing */
     bool framed;
     struct member_sums sums; /* of a piece of plain gzip */
     bool record_open;        /* the last record goes on in the next piece */
@@ -33,7 +33,8 @@ struct piece_report {
     /* Why a failure need not end the job. */
     bool guessed;      /* the reader was not yet sure of its start: the stitch will tell */
     bool unsplittable; /* the unit cannot be read in pieces after all, and is to be read whole */
-    bool list_as_unsearched; /* the rest of the unit is listed as unsearched; see struct sniffed */
+    bool list_as_unsearched; /* the rest of the unit is listed as unsearched; see struct
+                                detected_format */
 };
 
 struct access_point_store;
@@ -65,7 +66,7 @@ struct reading {
     struct buffer damage;
     struct buffer findings; /* of this piece */
 
-    struct slice unknown_extension; /* the cache of sniff_extension_is_unknown */
+    struct slice unknown_extension; /* the cache of extension_is_unknown */
     uint8_t last_byte;              /* that a record reader has got */
     struct buffer block;            /* scratch of the record readers */
     struct buffer name;             /* likewise */

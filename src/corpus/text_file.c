@@ -3,7 +3,7 @@
 #include "base/bytes16.h"
 #include "base/files.h"
 #include "base/text.h"
-#include "corpus/sniff.h"
+#include "corpus/detect.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -94,7 +94,7 @@ static bytes16 needs_no_care(bytes16 bytes) {
 }
 
 bool text_file_decode(const struct text_file *file, struct buffer *text, struct error *error) {
-    const struct codec *codec = sniff_bytes(buffer_slice(text));
+    const struct codec *codec = detect_codec_in_memory(buffer_slice(text));
     if (codec && codec->refusal)
         return fail_usage(error, "%s: the %s is %s", file->path, file->role, codec->refusal);
     if (codec && codec->kind == CODEC_ENCODING && !convert_to_utf8(file, codec->name, text, error))
@@ -120,7 +120,7 @@ static bool fail_too_large(const struct text_file *file, struct error *error) {
 static bool is_binary(struct slice so_far, struct slice latest) {
     if (so_far.length < READ_SIZE || !text_holds(latest, '\0'))
         return false;
-    const struct codec *codec = sniff_bytes(so_far);
+    const struct codec *codec = detect_codec_in_memory(so_far);
     return !codec || !codec->decoder;
 }
 

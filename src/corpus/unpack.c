@@ -1,6 +1,6 @@
 /* Takes compression, or an archive of one member, off a small file in memory. */
 #include "corpus/codec/decoder.h"
-#include "corpus/sniff.h"
+#include "corpus/detect.h"
 #include "corpus/text_file.h"
 
 #include <inttypes.h>
@@ -73,7 +73,7 @@ bool unpack_in_memory(const struct text_file *file, struct buffer *bytes, struct
     struct error fault = {0};
     buffer_append_string(name, file->path);
     for (int depth = 0; depth < DEEPEST && !name->failed; depth++) {
-        const struct codec *codec = sniff_bytes(buffer_slice(bytes));
+        const struct codec *codec = detect_codec_in_memory(buffer_slice(bytes));
         if (!is_unpacked(codec))
             break;
         if (!unpack_layer(file, codec, bytes, name, &fault))

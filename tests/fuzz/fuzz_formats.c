@@ -1,13 +1,13 @@
-/* The sniffers, the codecs whose containers we parse, and the readers of 2bit, flat files, GFF and
- * BAM: no bytes crash them, the block size changes no row, and neither does cutting a BAM. The
- * first three bytes choose the format, the cuts and the block size. */
+/* The detection of formats, the codecs whose containers we parse, and the readers of 2bit, flat
+ * files, GFF and BAM: no bytes crash them, the block size changes no row, and neither does cutting
+ * a BAM. The first three bytes choose the format, the cuts and the block size. */
 #include "../unit/simulation.h"
 #include "../unit/support.h"
 #include "corpus/codec/decoder.h"
 #include "corpus/codec/signatures.h"
 #include "corpus/codec/zip_end.h"
+#include "corpus/detect.h"
 #include "corpus/record/format.h"
-#include "corpus/sniff.h"
 
 #include <stdlib.h>
 
@@ -34,7 +34,7 @@ static const struct {
 };
 
 static void decode(struct slice file) {
-    const struct codec *codec = sniff_bytes(file);
+    const struct codec *codec = detect_codec_in_memory(file);
     if (!codec || codec->kind != CODEC_COMPRESSION)
         return;
     struct error error = {0};
@@ -80,7 +80,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
     if (size < 4)
         return 0;
     const struct slice rest = {data + 3, size - 3};
-    (void)sniff_bytes(rest);
+    (void)detect_codec_in_memory(rest);
     (void)record_format_by_content(rest);
     (void)!zip_end_find(rest, size, &(struct zip_end){0});
     const char *name = kinds[data[0] % COUNT_OF(kinds)].format;

@@ -59,7 +59,7 @@ typedef void combine_function(struct slice earlier, struct slice later, struct b
 
 static bool scan_piece(struct simulation *simulation, struct scanner *scanner, struct piece piece,
                        struct rank *rank, struct error *error) {
-    const struct corpus_policy policy = {.whole_records = simulation->result.extraction.wanted,
+    const struct corpus_policy policy = {.for_extract = simulation->result.extraction.wanted,
                                          .block_size = simulation->block_size};
     struct reading reading = {
         .policy = &policy,

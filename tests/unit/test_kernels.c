@@ -284,8 +284,8 @@ TEST(newlines_are_counted) {
 }
 
 static void compare_reads(const struct record_kernels *kernels, struct slice text,
-                          const struct plain_reads *wanted) {
-    struct plain_reads reads;
+                          const struct simple_reads *wanted) {
+    struct simple_reads reads;
     kernels->list_reads(text, SIZE_MAX, &reads);
     assert_int_equal(reads.count, wanted->count);
     assert_int_equal(reads.length, wanted->length);
@@ -300,7 +300,7 @@ TEST(the_same_reads_are_listed) {
         struct buffer file = random_fastq(&random);
         struct guarded copy = guarded_copy(buffer_slice(&file), number % 4 != 0);
         for (struct slice text = {copy.data, file.length}; text.length != 0;) {
-            struct plain_reads wanted;
+            struct simple_reads wanted;
             scalar_record_kernels.list_reads(text, SIZE_MAX, &wanted);
             for (size_t i = 1; i < kernel_count; i++)
                 compare_reads(kernels[i], text, &wanted);

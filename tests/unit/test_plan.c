@@ -4,10 +4,12 @@
 #include "support.h"
 
 static void add_unit(struct catalogue *catalogue, enum unit_kind kind, uint64_t length,
-                     uint64_t grain) {
-    struct unit unit = {
-        .facts = {.kind = kind, .length = length, .grain = grain, .cost = (double)length},
-        .path = "file"};
+                     uint64_t granularity) {
+    struct unit unit = {.facts = {.kind = kind,
+                                  .length = length,
+                                  .granularity = granularity,
+                                  .cost = (double)length},
+                        .path = "file"};
     struct error error = {0};
     catalogue_add(catalogue, &unit);
     assert_true(catalogue_index(catalogue, &error));

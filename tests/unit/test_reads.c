@@ -37,7 +37,7 @@ static bool write_down(void *context, struct error *error) {
     return buffer_check(&transcript->text, error);
 }
 
-static void list_no_reads(struct slice text, size_t longest_header, struct plain_reads *reads) {
+static void list_no_reads(struct slice text, size_t longest_header, struct simple_reads *reads) {
     (void)text;
     (void)longest_header;
     reads->count = reads->length = 0;

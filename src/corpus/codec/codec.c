@@ -31,7 +31,7 @@
     {name, CODEC_UNDECODED, extensions, __VA_ARGS__, .cost = 1, .remedy = command}
 
 static const struct codec codecs[] = {
-    {"gzip", CODEC_COMPRESSION, ".gz .bgz .bgzf .tgz", .sniff = is_gzip, &gzip_decoder,
+    {"gzip", CODEC_COMPRESSION, ".gz .bgz .bgzf .tgz", .detect = is_gzip, &gzip_decoder,
      .framing = &bgzf_framing, .cost = 25, .refusal = COMPRESSED("gzip")},
     {"lz4", CODEC_COMPRESSION, ".lz4", {MAGIC(LZ4_MAGIC), MAGIC(LZ4_LEGACY_MAGIC)},
      is_lz4_after_metadata, &lz4_decoder, .cost = 10, .refusal = COMPRESSED("lz4")},
@@ -44,13 +44,13 @@ static const struct codec codecs[] = {
     {"zip", CODEC_ARCHIVE, ".zip", {MAGIC("PK\x03\x04"), MAGIC("PK\x05\x06")},
      .decoder = &libarchive_archive_decoder, .enable = READER(format_zip_streamable),
      .cost = 80, .refusal = "a zip archive or a workbook; unpack it, or save it as CSV"},
-    {"bzip2", CODEC_COMPRESSION, ".bz2", .sniff = is_bzip2, &libarchive_filter_decoder,
+    {"bzip2", CODEC_COMPRESSION, ".bz2", .detect = is_bzip2, &libarchive_filter_decoder,
      READER(filter_bzip2), IF_BUILT(HAVE_LIBBZ2, &bzip2_framing),
      IF_BUILT(HAVE_LIBBZ2, &bzip2_frame_decoder), .cost = 1000, .refusal = COMPRESSED("bzip2")},
     {"tar", CODEC_ARCHIVE, ".tar", {MAGIC_AT(257, "ustar\0"), MAGIC_AT(257, "ustar  \0")},
      is_old_tar, &libarchive_archive_decoder, READER(format_tar), .cost = 3,
      .refusal = "a tar archive; unpack it first"},
-    {"HDF5", CODEC_HDF5, ".h5 .hdf5", .sniff = is_hdf5, .cost = 1,
+    {"HDF5", CODEC_HDF5, ".h5 .hdf5", .detect = is_hdf5, .cost = 1,
       .refusal = "an HDF5 file, not text"},
 
     /* The names are iconv's. UTF-32LE's mark begins with UTF-16LE's, so it comes first. */
@@ -62,29 +62,29 @@ static const struct codec codecs[] = {
     ARCHIVE("7z", ".7z", 7zip, 300, {MAGIC("7z\xBC\xAF\x27\x1C")}),
     ARCHIVE("RAR", ".rar", rar, 100, {MAGIC("Rar!\x1A\x07\0")}),
     ARCHIVE("RAR5", NULL, rar5, 100, {MAGIC("Rar!\x1A\x07\x01\0")}),
-    ARCHIVE("cpio", ".cpio", cpio, 3, .sniff = is_cpio),
+    ARCHIVE("cpio", ".cpio", cpio, 3, .detect = is_cpio),
     ARCHIVE("ar", ".deb", ar, 3, {MAGIC("!<arch>\n")}),
     ARCHIVE("xar", ".xar", xar, 80, {MAGIC("xar!\0")}),
     ARCHIVE("cab", ".cab", cab, 80, {MAGIC("MSCF\0\0\0\0")}),
-    ARCHIVE("LHA", ".lha .lzh", lha, 100, .sniff = is_lha),
-    UNDECODED("a UDF image", NULL, "7z x FILE", .sniff = is_udf),
-    ARCHIVE("ISO 9660", ".iso", iso9660, 3, .sniff = is_iso9660),
+    ARCHIVE("LHA", ".lha .lzh", lha, 100, .detect = is_lha),
+    UNDECODED("a UDF image", NULL, "7z x FILE", .detect = is_udf),
+    ARCHIVE("ISO 9660", ".iso", iso9660, 3, .detect = is_iso9660),
     FILTER("lzip", ".lz", lzip, 300, {MAGIC("LZIP\x01"), MAGIC("LZIP\0")}),
-    FILTER("lzma", ".lzma", lzma, 300, .sniff = is_lzma),
-    FILTER("compress (.Z)", ".Z", compress, 100, .sniff = is_compress),
+    FILTER("lzma", ".lzma", lzma, 300, .detect = is_lzma),
+    FILTER("compress (.Z)", ".Z", compress, 100, .detect = is_compress),
     FILTER("RPM", ".rpm", rpm, 100, {MAGIC("\xED\xAB\xEE\xDB")}),
     {"lzop", CODEC_COMPRESSION, ".lzo", {MAGIC(LZOP_MAGIC)}, .decoder = &lzop_decoder, .cost = 20,
      .best_effort = true, .refusal = COMPRESSED("lzop")},
-    {"zlib", CODEC_COMPRESSION, ".zz .zlib", .sniff = is_zlib, &zlib_decoder, .cost = 25,
+    {"zlib", CODEC_COMPRESSION, ".zz .zlib", .detect = is_zlib, &zlib_decoder, .cost = 25,
      .best_effort = true, .refusal = COMPRESSED("zlib")},
 
-    UNDECODED("brotli", ".br", "brotli -dc FILE", .sniff = NULL),
+    UNDECODED("brotli", ".br", "brotli -dc FILE", .detect = NULL),
     UNDECODED("lrzip", ".lrz", "lrzip -d FILE", {MAGIC("LRZI\0")}),
     UNDECODED("Snappy", ".sz .snappy", "snzip -d FILE", {MAGIC("\xFF\x06\0\0sNaPpY")}),
-    UNDECODED("uuencoding", NULL, "uudecode FILE", .sniff = is_uuencoded),
+    UNDECODED("uuencoding", NULL, "uudecode FILE", .detect = is_uuencoded),
     UNDECODED("the first part of a split zip", NULL, "zip -s 0 NAME.zip --out whole.zip",
               {MAGIC("PK\x07\x08PK\x03\x04")}),
-    UNDECODED("SquashFS", NULL, "unsquashfs FILE", .sniff = is_squashfs),
+    UNDECODED("SquashFS", NULL, "unsquashfs FILE", .detect = is_squashfs),
     UNDECODED("a file encrypted by OpenSSL", NULL, "openssl enc -d", {MAGIC("Salted__")}),
     UNDECODED("a file encrypted by age", ".age", "age -d FILE", {MAGIC("age-encryption.org/v1\n")}),
     UNDECODED("a file encrypted by PGP", ".gpg .pgp", "gpg -d FILE",
@@ -93,11 +93,11 @@ static const struct codec codecs[] = {
     UNDECODED("a Windows event log (EVTX)", NULL, "evtx_dump FILE, or wevtutil qe FILE /lf",
               {MAGIC("ElfFile\0")}),
     UNDECODED("Parquet", ".parquet", "duckdb -csv -c \"from 'FILE'\"", {MAGIC("PAR1\x15")}),
-    UNDECODED("ORC", ".orc", "orc-contents FILE", .sniff = NULL),
+    UNDECODED("ORC", ".orc", "orc-contents FILE", .detect = NULL),
     UNDECODED("Avro", NULL, "avro-tools tojson FILE", {MAGIC("Obj\x01")}),
     UNDECODED("PDF", NULL, "pdftotext FILE", {MAGIC("%PDF-")}),
     UNDECODED("a MATLAB 5 file", NULL, "save -v7.3 in MATLAB", {MAGIC("MATLAB 5.0 MAT-file")}),
-    UNDECODED("a NumPy array of wide strings", NULL, "numpy.savetxt", .sniff = is_numpy_unicode),
+    UNDECODED("a NumPy array of wide strings", NULL, "numpy.savetxt", .detect = is_numpy_unicode),
     UNDECODED("an SRA run", NULL, "fasterq-dump FILE", {MAGIC("NCBI.sra")}),
     UNDECODED("an ABI trace", NULL, "seqret FILE", {MAGIC("ABIF\0")}),
     UNDECODED("SFF", NULL, "sff2fastq FILE", {MAGIC(".sff\0\0\0\x01")}),
@@ -107,9 +107,9 @@ static const struct codec codecs[] = {
     UNDECODED("rich text (RTF)", NULL, "unrtf --text FILE", {MAGIC("{\\rtf1")},
               .refusal = "rich text (RTF); save it as plain text"),
     UNDECODED("UTF-16 without a byte-order mark", NULL,
-              "iconv -f UTF-16LE -t UTF-8 FILE, or from UTF-16BE", .sniff = is_unmarked_utf16),
+              "iconv -f UTF-16LE -t UTF-8 FILE, or from UTF-16BE", .detect = is_unmarked_utf16),
     UNDECODED("UTF-32 without a byte-order mark", NULL,
-              "iconv -f UTF-32LE -t UTF-8 FILE, or from UTF-32BE", .sniff = is_unmarked_utf32),
+              "iconv -f UTF-32LE -t UTF-8 FILE, or from UTF-32BE", .detect = is_unmarked_utf32),
 };
 // clang-format on
 
@@ -145,7 +145,7 @@ ALWAYS_INLINE bool recognises(const struct codec *codec, struct sample *sample) 
             sample->head.data[magic->offset] == (uint8_t)magic->bytes[0] &&
             slice_starts_with(slice_from(sample->head, magic->offset), magic->bytes, magic->length))
             return true;
-    return codec->sniff && codec->sniff(sample);
+    return codec->detect && codec->detect(sample);
 }
 
 bool codec_recognises(const struct codec *codec, struct sample *sample) {

@@ -37,9 +37,9 @@ struct codec {
     const char *name;
     enum codec_kind kind;
     const char *extensions; /* only for notes and estimates: the content decides */
-    /* It is recognised by either magic, or else by `sniff`, which may be NULL. */
+    /* It is recognised by either magic, or else by `detect`, which may be NULL. */
     struct magic magics[2];
-    bool (*sniff)(struct sample *sample);
+    bool (*detect)(struct sample *sample);
     const struct decoder_type *decoder;     /* NULL for HDF5 and for undecoded formats */
     int (*enable)(struct archive *library); /* for libarchive's codecs: turns its reader on */
     const struct framing *framing;          /* how a rank enters in the middle; NULL: it cannot */
@@ -69,7 +69,7 @@ size_t codec_index(const struct codec *codec);
 const struct codec *codec_by_extension(const char *name);
 /* The name without the extensions of compression: "a.fa" for "a.fa.gz". */
 struct slice codec_strip_extensions(const char *name);
-/* Whether the sample has one of the codec's magics, or passes its `sniff`. */
+/* Whether the sample has one of the codec's magics, or passes its `detect`. */
 bool codec_recognises(const struct codec *codec, struct sample *sample);
 /* The first codec that recognises it, or NULL. */
 const struct codec *codec_by_content(struct sample sample);

@@ -12,8 +12,8 @@
 enum { FRAME_SIGNATURE_LENGTH = 18 };
 
 struct framing {
-    uint8_t first_byte;   /* of every frame */
-    uint64_t false_reach; /* no chain of false frames goes further */
+    uint8_t first_byte;         /* of every frame */
+    uint64_t false_frame_reach; /* no chain of false frames goes further */
     bool (*starts_frame)(struct slice head);
     /* Whether what starts like a frame at `at` also ends like one: with the file, or where more of
      * its codec starts. */

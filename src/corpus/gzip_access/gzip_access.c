@@ -125,7 +125,7 @@ struct stream *gzip_access_open_piece(const struct codec *codec, struct stream *
     struct access_point start;
     reading->report.framed = true;
     reading->report.first_frame = bounds->begin;
-    reading->report.false_reach = UINT64_MAX;
+    reading->report.false_frame_reach = UINT64_MAX;
     if (inside && !store->find(store, bounds->unit, bounds->begin, &start)) {
         (void)fail_unsplittable(reading, reading->path, error);
         return NULL;

@@ -1,8 +1,8 @@
 #include "corpus/hdf5/text_type.h"
 
 #include "base/text.h"
+#include "corpus/detect.h"
 #include "corpus/hdf5/file.h"
-#include "corpus/sniff.h"
 
 #include <string.h>
 
@@ -158,7 +158,7 @@ void text_type_free(struct text_type *type) {
 
 /* A fast5 file keeps each read as one FASTQ record, in a dataset named "Fastq". */
 static bool find_read(const struct reading *reading, struct slice *text) {
-    if (!reading->policy->sniff_sequences || !STARTS_WITH(*text, "@") ||
+    if (!reading->policy->dna || !STARTS_WITH(*text, "@") ||
         !slice_equal(slice_last(buffer_slice(&reading->name), 5), slice_of_string("Fastq")))
         return false;
     struct text_lines lines = {.rest = *text};
@@ -178,8 +178,8 @@ bool add_text_record(struct reading *reading, struct slice text, struct error *e
     reading->report.bytes += text.length;
     uint32_t kind =
         find_read(reading, &text) ? RECORD_HAS_NAME : RECORD_HAS_NAME | RECORD_HAS_LINES;
-    if (reading->policy->sniff_sequences && reading->sample.length < SNIFF_LENGTH)
-        buffer_append(&reading->sample, text.data, min_u64(text.length, SNIFF_LENGTH));
+    if (reading->policy->dna && reading->sample.length < DETECTION_LENGTH)
+        buffer_append(&reading->sample, text.data, min_u64(text.length, DETECTION_LENGTH));
     return buffer_check(&reading->name, error) &&
            window_begin_record(reading->window, buffer_slice(&reading->name), kind, error) &&
            window_append(reading->window, text, error);

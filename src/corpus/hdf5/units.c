@@ -1,13 +1,13 @@
 #include "corpus/hdf5/units.h"
 
 #include "base/text.h"
+#include "corpus/detect.h"
 #include "corpus/hdf5/layout.h"
 #include "corpus/hdf5/packed.h"
 #include "corpus/hdf5/sources.h"
 #include "corpus/hdf5/storage.h"
 #include "corpus/indirect.h"
 #include "corpus/record/reader.h"
-#include "corpus/sniff.h"
 
 #include <search.h>
 #include <stdlib.h>
@@ -63,14 +63,14 @@ static enum layout layout_of(const struct unit_finder *finder, const struct data
     if (!dataset->of_bytes && type->size == 0)
         return LAYOUT_NOTHING;
     bool revised = dataset->stored_beside || (!dataset->of_bytes && type->keeps_inner_nul) ||
-                   (policy->sniff_sequences && text_has_extension(dataset->path, "Fastq"));
+                   (policy->dna && text_has_extension(dataset->path, "Fastq"));
     return revised ? LAYOUT_REVISED : LAYOUT_USUAL;
 }
 
 /* Names what is searched in a form that may hide hits, or cannot be searched at all. */
 static void review(struct unit_finder *finder, const struct dataset *dataset, enum layout layout) {
     const char *reason = NULL;
-    uint8_t head[SNIFF_LENGTH];
+    uint8_t head[DETECTION_LENGTH];
     size_t length = min_u64(sizeof head, dataset->count);
     struct error later = {0};
     if (layout == LAYOUT_NOTHING && has_label(dataset, "MATLAB_class", "string"))
@@ -79,17 +79,16 @@ static void review(struct unit_finder *finder, const struct dataset *dataset, en
         reason = "it is a Python pickle, which stores a repeated string once; save it with "
                  "to_hdf(format=\"table\")";
     else if (dataset->of_bytes && length != 0 &&
-             (finder->request->policy->sniff_sequences ||
-              H5Pget_nfilters(dataset->creation) == 0) &&
+             (finder->request->policy->dna || H5Pget_nfilters(dataset->creation) == 0) &&
              dataset_read(dataset, dataset->type, 0, &length, head, &later)) {
         while (layout == LAYOUT_ROWS && H5Tget_class(dataset->type) == H5T_STRING && length != 0 &&
                head[length - 1] == 0)
             length--;
-        const struct codec *codec = sniff_bytes((struct slice){head, length});
-        if (codec && (codec->decoder || codec->sniff == is_unmarked_utf16))
+        const struct codec *codec = detect_codec_in_memory((struct slice){head, length});
+        if (codec && (codec->decoder || codec->detect == is_unmarked_utf16))
             reason = "its bytes are compressed or wide text, which is not decoded inside HDF5; "
                      "write them to a file";
-        else if (finder->request->policy->sniff_sequences)
+        else if (finder->request->policy->dna)
             reason = text_lacks_bases((struct slice){head, length});
     }
     if (reason)
@@ -107,7 +106,7 @@ static void add_elements(struct unit_finder *finder, const struct dataset *datas
         unit.facts.address = dataset->address;
     /* A huge row of chunks is decoded in parts anyway, and would keep ranks idle. */
     if (dataset->chunks_are_rows || dataset->band <= LARGEST_SLAB)
-        unit.facts.grain = dataset->band / width;
+        unit.facts.granularity = dataset->band / width;
     double per_element = (double)dataset->element_size;
     if (H5Pget_nfilters(dataset->creation) > 0)
         per_element *= FILTERED_WEIGHT;
@@ -250,9 +249,9 @@ static bool conclude(struct unit_finder *finder, struct error *error) {
 static bool add_packed(struct unit_finder *finder, struct error *error) {
     struct unit unit = *finder->unit;
     unit.facts.kind = UNIT_PACKED;
-    if (!packed_measure(finder->file, &unit.facts.length, &unit.facts.grain, error))
+    if (!packed_measure(finder->file, &unit.facts.length, &unit.facts.granularity, error))
         return false;
-    unit.facts.cost = (double)unit.facts.length * (unit.facts.grain ? FILTERED_WEIGHT : 1);
+    unit.facts.cost = (double)unit.facts.length * (unit.facts.granularity ? FILTERED_WEIGHT : 1);
     catalogue_add(&finder->found, &unit);
     return packed_read_findings(finder->file, &finder->found.findings, error);
 }

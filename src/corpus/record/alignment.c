@@ -159,8 +159,7 @@ static bool add_read(struct alignments *reads, const bam1_t *read) {
             unpack_forwards(packed, done, count, out);
         window->length += count;
     }
-    return !reads->source.reading->policy->whole_records ||
-           add_qualities(window, read, reads->error);
+    return !reads->source.reading->policy->for_extract || add_qualities(window, read, reads->error);
 }
 
 /* Fills in the bases that the read leaves to its reference, and lists the file if any stay unknown.

@@ -129,7 +129,7 @@ static bool parse(struct fasta *fasta, struct slice text, struct error *error) {
     return ok;
 }
 
-bool fasta_sniff(struct slice head) {
+bool looks_like_fasta(struct slice head) {
     for (head = records_skip_filler(head); STARTS_WITH(head, ";");)
         head = records_skip_filler(slice_from(head, records_line_length(head)));
     return STARTS_WITH(head, ">");

@@ -135,7 +135,7 @@ static bool take_sequence(struct fastq *fastq, struct slice part, struct error *
 
 static bool take_qualities(struct fastq *fastq, struct slice part, struct error *error) {
     fastq->quality_length += count_visible(part);
-    if (!fastq->reading->policy->whole_records || fastq->skipping)
+    if (!fastq->reading->policy->for_extract || fastq->skipping)
         return true;
     while (part.length != 0) {
         const size_t length =
@@ -205,7 +205,7 @@ static bool end_line(struct fastq *fastq, struct error *error) {
 }
 
 /* A plain read's header ends before its symbols, and its qualities follow the next line. */
-static bool add_whole_reads(struct reading *reading, const struct plain_reads *reads,
+static bool add_whole_reads(struct reading *reading, const struct simple_reads *reads,
                             const uint8_t *end, struct error *error) {
     for (const struct whole_record *read = reads->records; read < reads->records + reads->count;
          read++) {
@@ -224,9 +224,9 @@ static bool add_whole_reads(struct reading *reading, const struct plain_reads *r
 }
 
 /* Takes whole records of the usual kind, many at a time, and leaves all as the lines would. */
-static bool take_plain_reads(struct fastq *fastq, struct slice *text, struct error *error) {
+static bool take_simple_reads(struct fastq *fastq, struct slice *text, struct error *error) {
     struct reading *reading = fastq->reading;
-    struct plain_reads reads;
+    struct simple_reads reads;
     do {
         reading->kernels->list_reads(*text, reading->longest_header, &reads);
         if (reads.count == 0)
@@ -236,19 +236,19 @@ static bool take_plain_reads(struct fastq *fastq, struct slice *text, struct err
         buffer_assign(&reading->name, last_name);
         *text = slice_from(*text, reads.length);
         if (!buffer_check(&reading->name, error) ||
-            !(reading->policy->whole_records
+            !(reading->policy->for_extract
                   ? add_whole_reads(reading, &reads, text->data, error)
                   : window_add_records(reading->window, reads.records, reads.count, RECORD_HAS_NAME,
                                        error)))
             return false;
-    } while (reads.count == MOST_PLAIN_READS);
+    } while (reads.count == MOST_SIMPLE_READS);
     return true;
 }
 
 static bool parse(struct fastq *fastq, struct slice text, struct error *error) {
     while (text.length != 0 && !fastq->finished) {
         bool between_records = fastq->line == HEADER_LINE && !fastq->line_started;
-        if (between_records && !fastq->stream->beyond && !take_plain_reads(fastq, &text, error))
+        if (between_records && !fastq->stream->beyond && !take_simple_reads(fastq, &text, error))
             return false;
         if (text.length == 0)
             break;
@@ -275,7 +275,7 @@ static bool end_file(struct fastq *fastq, struct error *error) {
     return end_record(fastq, error);
 }
 
-bool fastq_sniff(struct slice head) {
+bool looks_like_fastq(struct slice head) {
     return STARTS_WITH(records_skip_filler(head), "@");
 }
 

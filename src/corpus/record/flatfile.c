@@ -29,13 +29,13 @@ struct flatfile {
 };
 
 /* The files of a GenBank release start with a few lines about it. */
-bool genbank_sniff(struct slice head) {
+bool looks_like_genbank(struct slice head) {
     return text_starts_with(records_skip_filler(head), "LOCUS  ") ||
            (text_holds_string(head, "\nLOCUS       ") &&
             (text_holds_string(head, "\nDEFINITION  ") || text_holds_string(head, "\nORIGIN")));
 }
 
-bool embl_sniff(struct slice head) {
+bool looks_like_embl(struct slice head) {
     head = records_skip_filler(head);
     return text_starts_with(head, embl.opening) &&
            (text_holds_string(head, "\nXX") || text_holds_string(head, "\nAC   ") ||
@@ -120,7 +120,7 @@ static void open_entry(struct flatfile *file, struct slice rest) {
         if (version.length != 0 && isdigit(version.data[0]))
             buffer_printf(&reading->name, ".%.*s", (int)version.length, version.data);
     }
-    if (protein && reading->policy->sniff_sequences && !file->told_of_protein)
+    if (protein && reading->policy->dna && !file->told_of_protein)
         findings_add(&reading->findings, FINDING_UNSEARCHED, file->lines.stream->name,
                      "record '%.*s' is a protein; search proteins without --dna, with --input %s",
                      RECORD_NAME(reading), file->dialect == &embl ? "embl" : "genbank");

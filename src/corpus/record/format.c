@@ -14,18 +14,18 @@ static const struct record_format formats[] = {
     [INPUT_TEXT] = {"text", .can_start_anywhere = always, text_read, .lacks_bases = text_lacks_bases},
     [INPUT_FASTA] = {"fasta", ".fa .fasta .fna .ffn .faa .fas",
                      ".pep .aa .pro .prot .fsa .fsa_nt .fsa_aa .mfa .mpfa .afa .frn .fnn .fst .fast "
-                     ".cds .cdna .nt .seq .contigs", fasta_sniff, fasta_can_start_anywhere,
+                     ".cds .cdna .nt .seq .contigs", looks_like_fasta, fasta_can_start_anywhere,
                      fasta_read, "FASTA", .lacks_bases = fasta_lacks_bases},
-    [INPUT_FASTQ] = {"fastq", ".fq .fastq", .sniff = fastq_sniff, fastq_can_start_anywhere,
+    [INPUT_FASTQ] = {"fastq", ".fq .fastq", .detect = looks_like_fastq, fastq_can_start_anywhere,
                      fastq_read, "FASTQ", .holds_reads = true, .lacks_bases = fastq_lacks_bases},
     [INPUT_RAW] = {"raw", .can_start_anywhere = always, text_read},
-    {"sam", .sniff = sam_sniff, .read = sam_read, "SAM", .holds_reads = true},
-    {"bam", .sniff = bam_sniff, always, bam_read, "BAM", .binary = true, .holds_reads = true},
-    {"cram", .sniff = cram_sniff, .read = cram_read, "CRAM", .binary = true, .holds_reads = true},
-    {"2bit", .sniff = twobit_sniff, twobit_can_start_anywhere, twobit_read, "2bit", .binary = true},
-    {"genbank", .sniff = genbank_sniff, .read = genbank_read, "GenBank"},
-    {"embl", .sniff = embl_sniff, .read = embl_read, "EMBL"},
-    {"gff", .sniff = gff_sniff, .read = gff_read, "GFF"},
+    {"sam", .detect = looks_like_sam, .read = sam_read, "SAM", .holds_reads = true},
+    {"bam", .detect = looks_like_bam, always, bam_read, "BAM", .binary = true, .holds_reads = true},
+    {"cram", .detect = looks_like_cram, .read = cram_read, "CRAM", .binary = true, .holds_reads = true},
+    {"2bit", .detect = looks_like_twobit, twobit_can_start_anywhere, twobit_read, "2bit", .binary = true},
+    {"genbank", .detect = looks_like_genbank, .read = genbank_read, "GenBank"},
+    {"embl", .detect = looks_like_embl, .read = embl_read, "EMBL"},
+    {"gff", .detect = looks_like_gff, .read = gff_read, "GFF"},
 };
 // clang-format on
 
@@ -67,7 +67,7 @@ unsigned record_format_by_extension(struct slice name, bool loose) {
 
 unsigned record_format_by_content(struct slice head) {
     unsigned index = COUNT_OF(formats) - 1;
-    while (index != INPUT_AUTO && !(formats[index].sniff && formats[index].sniff(head)))
+    while (index != INPUT_AUTO && !(formats[index].detect && formats[index].detect(head)))
         index--;
     return index;
 }

@@ -9,7 +9,7 @@ struct record_format {
     const char
         *extensions; /* a file so named must be of this format, or of another by its content */
     const char *loose_extensions; /* count only where the content agrees */
-    head_test *sniff;             /* NULL: never chosen by content */
+    head_test *detect;            /* NULL: never chosen by content */
     /* Whether its reader can start at any byte of this file. NULL: of none. */
     start_test *can_start_anywhere;
     record_reader *read;

@@ -2,7 +2,7 @@
 #include "base/text.h"
 #include "corpus/record/reader.h"
 
-bool gff_sniff(struct slice head) {
+bool looks_like_gff(struct slice head) {
     return STARTS_WITH(records_skip_filler(head), "##gff-version") ||
            (text_holds(head, '#') && text_holds_string(head, "\n##FASTA"));
 }

@@ -18,7 +18,7 @@ static size_t count_newlines(struct slice text) {
     return count;
 }
 
-static void list_reads(struct slice text, size_t longest_header, struct plain_reads *reads) {
+static void list_reads(struct slice text, size_t longest_header, struct simple_reads *reads) {
     list_reads_with(find_blank_bytewise, find_newline_bytewise, text, longest_header, reads);
 }
 

@@ -4,7 +4,7 @@
 #define KMPSCAN_CORPUS_RECORD_KERNELS_H
 
 #include "base/simd/choice.h"
-#include "corpus/record/plain_reads.h"
+#include "corpus/record/simple_reads.h"
 
 struct copied {
     size_t read;

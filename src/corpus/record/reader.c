@@ -68,7 +68,7 @@ bool records_fail_unsplittable(struct reading *reading, const struct stream *str
 bool records_add_to_header(struct reading *reading, struct header *header, struct slice part,
                            const char *file, struct error *error) {
     size_t start = 0;
-    const bool whole = reading->policy->whole_records;
+    const bool whole = reading->policy->for_extract;
     while (!whole && reading->name.length == 0 && start < part.length && part.data[start] <= ' ')
         start++;
     size_t end = whole ? part.length : start;

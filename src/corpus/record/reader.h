@@ -15,8 +15,8 @@ typedef bool start_test(struct stream *stream, struct slice head);
 typedef const char *bases_test(struct slice head);
 record_reader text_read, fasta_read, fastq_read, sam_read, bam_read, cram_read, twobit_read,
     genbank_read, embl_read, gff_read;
-head_test fasta_sniff, fastq_sniff, sam_sniff, bam_sniff, cram_sniff, twobit_sniff, genbank_sniff,
-    embl_sniff, gff_sniff;
+head_test looks_like_fasta, looks_like_fastq, looks_like_sam, looks_like_bam, looks_like_cram,
+    looks_like_twobit, looks_like_genbank, looks_like_embl, looks_like_gff;
 start_test fasta_can_start_anywhere, fastq_can_start_anywhere, twobit_can_start_anywhere;
 bases_test text_lacks_bases, fasta_lacks_bases, fastq_lacks_bases;
 
@@ -46,8 +46,7 @@ MUST_USE bool records_add_to_header(struct reading *reading, struct header *head
                                     struct slice part, const char *file, struct error *error);
 
 static inline uint32_t records_kind_of_read(const struct reading *reading) {
-    return reading->policy->whole_records ? RECORD_HAS_NAME | RECORD_HAS_QUALITIES
-                                          : RECORD_HAS_NAME;
+    return reading->policy->for_extract ? RECORD_HAS_NAME | RECORD_HAS_QUALITIES : RECORD_HAS_NAME;
 }
 
 /* Blanks and the bytes of a UTF-8 byte-order mark, which may precede a header. */

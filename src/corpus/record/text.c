@@ -113,7 +113,7 @@ bool text_read_named(struct reading *reading, struct stream *stream, const char 
               : window_begin_record(window, slice_of_string(name ? name : ""), kind, error)))
         return false;
     bool watching =
-        !name && !reading->policy->searches_wide && reading->policy->input == INPUT_AUTO;
+        !name && !reading->policy->searches_utf16 && reading->policy->input == INPUT_AUTO;
     for (uint64_t offset = 0;;) {
         size_t length;
         uint8_t *out = window_room(window, &length, error);

@@ -42,12 +42,12 @@ struct twobit {
     uint8_t chunk[CHUNK];
 };
 
-bool twobit_sniff(struct slice head) {
+bool looks_like_twobit(struct slice head) {
     return slice_little_endian(head, 0, WORD) == MAGIC || slice_big_endian(head, 0, WORD) == MAGIC;
 }
 
 bool twobit_can_start_anywhere(struct stream *stream, struct slice head) {
-    return stream->seekable && twobit_sniff(head);
+    return stream->seekable && looks_like_twobit(head);
 }
 
 static bool fail_corrupt(const struct twobit *file, const char *cause) {

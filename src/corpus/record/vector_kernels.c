@@ -31,7 +31,7 @@ static inline const uint8_t *find_newline(const uint8_t *at, const uint8_t *end)
     return find_newline_bytewise(at, end);
 }
 
-static void list_reads(struct slice text, size_t longest_header, struct plain_reads *reads) {
+static void list_reads(struct slice text, size_t longest_header, struct simple_reads *reads) {
     list_reads_with(find_blank, find_newline, text, longest_header, reads);
 }
 

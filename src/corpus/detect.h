@@ -1,23 +1,23 @@
 /* What a file holds. Every path that reads a corpus or a pattern file asks here. */
-#ifndef KMPSCAN_CORPUS_SNIFF_H
-#define KMPSCAN_CORPUS_SNIFF_H
+#ifndef KMPSCAN_CORPUS_DETECT_H
+#define KMPSCAN_CORPUS_DETECT_H
 
 #include "corpus/codec/codec.h"
 
 /* Enough for an HDF5 signature after a user block of 4 KiB. */
-enum { SNIFF_LENGTH = 4096 + 8 };
+enum { DETECTION_LENGTH = 4096 + 8 };
 
 /* The outermost layer of a stream that has not been read from; NULL for none, and under
  * --input raw. A read that fails here shows in the stream's fault. */
-const struct codec *sniff_stream(const struct corpus_policy *policy, struct stream *stream);
+const struct codec *detect_codec(const struct corpus_policy *policy, struct stream *stream);
 /* The same for bytes in memory. */
-const struct codec *sniff_bytes(struct slice bytes);
+const struct codec *detect_codec_in_memory(struct slice bytes);
 
-static inline bool sniff_is_plain(const struct codec *codec) {
+static inline bool is_read_undecoded(const struct codec *codec) {
     return !codec || codec->kind == CODEC_UNDECODED;
 }
 
-struct sniffed {
+struct detected_format {
     unsigned format;
     /* Release 1.0 searched this as text, and exited 0. So whatever keeps it from being read is
      * listed as unsearched, and does not fail the job. */
@@ -25,21 +25,21 @@ struct sniffed {
 };
 
 /* The record format of a stream that has no layer left. */
-struct sniffed sniff_format(const struct corpus_policy *policy, struct stream *stream);
+struct detected_format detect_format(const struct corpus_policy *policy, struct stream *stream);
 
 /* Adds to `findings` what the user should know of a stream that is about to be read in this format.
  * `codec`, which may be NULL, was found in it and is not decoded. `by_name` says that no layer has
  * come off yet, so that what its name promises counts. */
-void sniff_review(const struct corpus_policy *policy, struct stream *stream,
-                  const struct codec *codec, unsigned format, bool by_name,
-                  struct buffer *findings);
+void detect_unsearched(const struct corpus_policy *policy, struct stream *stream,
+                       const struct codec *codec, unsigned format, bool by_name,
+                       struct buffer *findings);
 
 /* Whether the name's extension suggests neither a codec nor a record format. The files of a folder
  * mostly share theirs, so `cache`, which starts zeroed, points to the last such extension. */
-bool sniff_extension_is_unknown(const char *name, struct slice *cache);
+bool extension_is_unknown(const char *name, struct slice *cache);
 
 /* Whether the name is that of one part of an archive that was split, such as "logs.7z.001". */
-bool sniff_names_split_part(const char *name);
+bool name_is_split_part(const char *name);
 #define SPLIT_PART_REASON                                                                          \
     "it is one part of a split archive; 7z x on the first part extracts all, and cat joins what "  \
     "split has cut"

@@ -14,7 +14,7 @@ static bool is_number(struct slice field) {
 }
 
 /* By a header line, or by the numbers and the CIGAR in the first nine fields of a record. */
-bool sam_sniff(struct slice head) {
+bool looks_like_sam(struct slice head) {
     static const char *const kinds[] = {"@HD\t", "@SQ\t", "@RG\t", "@PG\t"};
     for (size_t i = 0; i < COUNT_OF(kinds); i++)
         if (text_starts_with(head, kinds[i]))
@@ -35,10 +35,10 @@ bool sam_sniff(struct slice head) {
     return true;
 }
 
-bool bam_sniff(struct slice head) {
+bool looks_like_bam(struct slice head) {
     return STARTS_WITH(head, "BAM\1");
 }
 
-bool cram_sniff(struct slice head) {
+bool looks_like_cram(struct slice head) {
     return STARTS_WITH(head, "CRAM") && slice_little_endian(head, 4, 1) - 1 < 7;
 }

@@ -1,4 +1,4 @@
-#include "corpus/sniff.h"
+#include "corpus/detect.h"
 
 #include "base/text.h"
 #include "corpus/record/format.h"
@@ -6,42 +6,43 @@
 #include <ctype.h>
 #include <fnmatch.h>
 
-const struct codec *sniff_stream(const struct corpus_policy *policy, struct stream *stream) {
-    struct sample sample = {stream_peek(stream, SNIFF_LENGTH), stream};
+const struct codec *detect_codec(const struct corpus_policy *policy, struct stream *stream) {
+    struct sample sample = {stream_peek(stream, DETECTION_LENGTH), stream};
     return policy->input == INPUT_RAW ? NULL : codec_by_content(sample);
 }
 
-const struct codec *sniff_bytes(struct slice bytes) {
+const struct codec *detect_codec_in_memory(struct slice bytes) {
     return codec_by_content((struct sample){.head = bytes});
 }
 
-struct sniffed sniff_format(const struct corpus_policy *policy, struct stream *stream) {
-    struct slice head = stream_peek(stream, SNIFF_LENGTH);
+struct detected_format detect_format(const struct corpus_policy *policy, struct stream *stream) {
+    struct slice head = stream_peek(stream, DETECTION_LENGTH);
     if (policy->input != INPUT_AUTO)
-        return (struct sniffed){policy->input == INPUT_RAW ? INPUT_TEXT : policy->input, false};
+        return (struct detected_format){policy->input == INPUT_RAW ? INPUT_TEXT : policy->input,
+                                        false};
     /* macOS keeps the attributes of x.fa in ._x.fa. */
     if (STARTS_WITH(head, "\0\x05\x16\x07"))
-        return (struct sniffed){INPUT_TEXT, false};
+        return (struct detected_format){INPUT_TEXT, false};
     unsigned named = INPUT_AUTO, hinted = INPUT_AUTO;
     if (!stream->has_unknown_extension) {
         struct slice stem = codec_strip_extensions(stream->name);
         named = record_format_by_extension(stem, false);
         hinted = record_format_by_extension(stem, true);
     }
-    if (named == INPUT_AUTO && hinted == INPUT_AUTO && !policy->sniff_sequences)
-        return (struct sniffed){INPUT_TEXT, false};
+    if (named == INPUT_AUTO && hinted == INPUT_AUTO && !policy->dna)
+        return (struct detected_format){INPUT_TEXT, false};
     unsigned found = record_format_by_content(head);
     /* The content wins: reads that were converted often keep the other format's name. */
     if (named != INPUT_AUTO)
-        return (struct sniffed){found != INPUT_AUTO ? found : named, false};
-    if (found == INPUT_AUTO || !(policy->sniff_sequences || found == hinted))
-        return (struct sniffed){INPUT_TEXT, false};
-    bool as_released = policy->sniff_sequences && found <= INPUT_FASTQ &&
-                       !STARTS_WITH(records_skip_filler(head), ";");
-    return (struct sniffed){found, !as_released};
+        return (struct detected_format){found != INPUT_AUTO ? found : named, false};
+    if (found == INPUT_AUTO || !(policy->dna || found == hinted))
+        return (struct detected_format){INPUT_TEXT, false};
+    bool as_released =
+        policy->dna && found <= INPUT_FASTQ && !STARTS_WITH(records_skip_filler(head), ";");
+    return (struct detected_format){found, !as_released};
 }
 
-bool sniff_extension_is_unknown(const char *name, struct slice *cache) {
+bool extension_is_unknown(const char *name, struct slice *cache) {
     const struct slice extension = text_extension(slice_of_string(name));
     if (extension.length == 0 || slice_equal(extension, *cache))
         return true;
@@ -52,7 +53,7 @@ bool sniff_extension_is_unknown(const char *name, struct slice *cache) {
     return true;
 }
 
-bool sniff_names_split_part(const char *name) {
+bool name_is_split_part(const char *name) {
     static const char pattern[] =
         "*.@(@(7z|zip|rar|tar|tgz|gz|bz2|xz|zst)@(.[0-9][0-9][0-9]|.[a-d][a-z]|[-._]part*)|"
         "[zr][0-9][0-9]|part+([0-9]).rar)";
@@ -90,7 +91,7 @@ static bool review_name(struct slice head, const struct stream *stream, struct b
     const char *name = stream->name;
     const struct codec *promised = stream->has_unknown_extension ? NULL : codec_by_extension(name);
     bool binary = looks_binary(slice_before(head, promised ? head.length : 64));
-    if (binary && sniff_names_split_part(name))
+    if (binary && name_is_split_part(name))
         findings_add(findings, FINDING_UNSEARCHED, name, SPLIT_PART_REASON);
     else if (binary && promised && promised->kind == CODEC_UNDECODED)
         findings_add(findings, FINDING_UNSEARCHED, name,
@@ -106,13 +107,13 @@ static bool review_name(struct slice head, const struct stream *stream, struct b
     return true;
 }
 
-void sniff_review(const struct corpus_policy *policy, struct stream *stream,
-                  const struct codec *codec, unsigned format, bool by_name,
-                  struct buffer *findings) {
-    struct slice head = stream_peek(stream, SNIFF_LENGTH);
+void detect_unsearched(const struct corpus_policy *policy, struct stream *stream,
+                       const struct codec *codec, unsigned format, bool by_name,
+                       struct buffer *findings) {
+    struct slice head = stream_peek(stream, DETECTION_LENGTH);
     if (policy->input == INPUT_RAW || head.length == 0)
         return;
-    if (codec && codec->sniff == is_unmarked_utf16 && policy->searches_wide && head.data[0] != 0)
+    if (codec && codec->detect == is_unmarked_utf16 && policy->searches_utf16 && head.data[0] != 0)
         return;
     if (codec) {
         findings_add(findings, FINDING_UNSEARCHED, stream->name,
@@ -125,7 +126,7 @@ void sniff_review(const struct corpus_policy *policy, struct stream *stream,
          (by_name && review_name(head, stream, findings))))
         return;
     bases_test *lacks_bases = record_format_at(format)->lacks_bases;
-    const char *reason = policy->sniff_sequences && lacks_bases ? lacks_bases(head) : NULL;
+    const char *reason = policy->dna && lacks_bases ? lacks_bases(head) : NULL;
     if (reason)
         findings_add(findings, FINDING_UNSEARCHED, stream->name, "%s", reason);
 }

@@ -1,22 +1,22 @@
 /* FASTQ records of the usual kind: four lines that end in LF or CRLF, a name right after the '@',
  * and as many quality values as bases, with no blank among either. Everything else, and every
  * error, is left to the general reader. */
-#ifndef KMPSCAN_CORPUS_RECORD_PLAIN_READS_H
-#define KMPSCAN_CORPUS_RECORD_PLAIN_READS_H
+#ifndef KMPSCAN_CORPUS_RECORD_SIMPLE_READS_H
+#define KMPSCAN_CORPUS_RECORD_SIMPLE_READS_H
 
 #include "corpus/window.h"
 
-enum { MOST_PLAIN_READS = 32 };
+enum { MOST_SIMPLE_READS = 32 };
 
-struct plain_reads {
+struct simple_reads {
     size_t count;
     size_t length; /* of the text that they take */
-    struct whole_record records[MOST_PLAIN_READS];
+    struct whole_record records[MOST_SIMPLE_READS];
 };
 
 /* Lists those that lie whole at the start of the text, up to the first whose header, without its
  * '@' and its LF, is over the limit. */
-typedef void reads_kernel(struct slice text, size_t longest_header, struct plain_reads *reads);
+typedef void reads_kernel(struct slice text, size_t longest_header, struct simple_reads *reads);
 
 /* The first byte of some kind from `at` on, or else `end`. */
 typedef const uint8_t *byte_finder(const uint8_t *at, const uint8_t *end);
@@ -41,10 +41,10 @@ ALWAYS_INLINE const uint8_t *after_line_end(const uint8_t *at, const uint8_t *en
 }
 
 /* Returns where the next record starts, or NULL if this one is not plain. */
-ALWAYS_INLINE const uint8_t *take_plain_read(const uint8_t *at, const uint8_t *end,
-                                             size_t longest_header, byte_finder *find_blank,
-                                             byte_finder *find_newline,
-                                             struct whole_record *record) {
+ALWAYS_INLINE const uint8_t *take_simple_read(const uint8_t *at, const uint8_t *end,
+                                              size_t longest_header, byte_finder *find_blank,
+                                              byte_finder *find_newline,
+                                              struct whole_record *record) {
     if (at == end || *at != '@')
         return NULL;
     const uint8_t *name = at + 1, *name_end = find_blank(name, end);
@@ -69,12 +69,12 @@ ALWAYS_INLINE const uint8_t *take_plain_read(const uint8_t *at, const uint8_t *e
 /* A reads_kernel, given an instruction set's way to find a byte up to ' ', and an LF. */
 ALWAYS_INLINE void list_reads_with(byte_finder *find_blank, byte_finder *find_newline,
                                    struct slice text, size_t longest_header,
-                                   struct plain_reads *reads) {
+                                   struct simple_reads *reads) {
     const uint8_t *at = text.data, *end = text.data + text.length;
     size_t count = 0;
-    for (; count < MOST_PLAIN_READS; count++) {
-        const uint8_t *next = take_plain_read(at, end, longest_header, find_blank, find_newline,
-                                              &reads->records[count]);
+    for (; count < MOST_SIMPLE_READS; count++) {
+        const uint8_t *next = take_simple_read(at, end, longest_header, find_blank, find_newline,
+                                               &reads->records[count]);
         if (!next)
             break;
         at = next;
