@@ -3,6 +3,7 @@
 #include "base/files.h"
 #include "base/text.h"
 #include "cli/standard_input.h"
+#include "cluster/discovery.h"
 #include "corpus/codec/codec.h"
 #include "output/extract/extract.h"
 #include "output/extract/mates.h"
@@ -112,7 +113,8 @@ bool job_outputs_prepare(struct job_outputs *outputs, struct run *run,
         buffer_check(&own_files, error);
     }
     bool ok = world_agree(run->world, error) &&
-              run_discover(run, &request->corpora, &own_files, error) &&
+              discover_corpus(run->world, &run->job->corpus, &request->corpora, &own_files,
+                              &run->catalogue, error) &&
               (!paired || mates_check_corpus(&run->catalogue, error));
     buffer_free(&own_files);
     return ok;

@@ -1,5 +1,6 @@
-/* The first phase of a run: from the corpora that the user named to the catalogue. */
-#include "cluster/run.h"
+#include "cluster/discovery.h"
+
+#include "corpus/findings.h"
 #include "corpus/listing.h"
 #include "corpus/probe.h"
 
@@ -38,10 +39,8 @@ static bool list_deferred_folders(const struct world *world, const struct buffer
 }
 
 /* Each rank looks at an equal share of the listed files. */
-static bool probe_all(struct run *run, const struct buffer *listed, uint64_t count,
-                      struct probing probing, struct error *error) {
-    const struct world *world = run->world;
-    struct catalogue *catalogue = &run->catalogue;
+static bool probe_all(const struct world *world, const struct buffer *listed, uint64_t count,
+                      struct probing probing, struct catalogue *catalogue, struct error *error) {
     uint64_t index = 0;
     buffer_expect(&catalogue->serialized,
                   count * (sizeof(struct unit) + _Alignof(struct unit)) + listed->length);
@@ -76,11 +75,9 @@ static void list_existing(const struct buffer *own_files, struct buffer *existin
     }
 }
 
-bool run_discover(struct run *run, const struct buffer *corpora, const struct buffer *own_files,
-                  struct error *error) {
-    const struct world *world = run->world;
-    const struct corpus_policy *policy = &run->job->corpus;
-    struct catalogue *catalogue = &run->catalogue;
+bool discover_corpus(const struct world *world, const struct corpus_policy *policy,
+                     const struct buffer *corpora, const struct buffer *own_files,
+                     struct catalogue *catalogue, struct error *error) {
     struct buffer listed = {0};
     if (world->rank == 0) {
         list_existing(own_files, &catalogue->outputs);
@@ -94,18 +91,19 @@ bool run_discover(struct run *run, const struct buffer *corpora, const struct bu
     FOR_EACH_STRING(entry, &listed) {
         count++;
     }
-    run->many_files = count > MANY_FILES;
+    catalogue->many_files = count > MANY_FILES;
     struct probing probing = {.policy = policy,
                               .outputs = &catalogue->outputs,
-                              .skips_small_files = run->many_files && policy->datasets.length == 0,
+                              .skips_small_files =
+                                  catalogue->many_files && policy->datasets.length == 0,
                               .needs_text = count == 1};
-    ok = ok && probe_all(run, &listed, count, probing, error);
+    ok = ok && probe_all(world, &listed, count, probing, catalogue, error);
     /* A --dataset that no file has is a fault of every HDF5 file. */
     if (ok && !holds_all(&catalogue->selected, &policy->datasets)) {
         catalogue->serialized.length = catalogue->selected.length = 0;
         catalogue->findings.length = listing_findings;
         probing.needs_datasets = true;
-        ok = probe_all(run, &listed, count, probing, error);
+        ok = probe_all(world, &listed, count, probing, catalogue, error);
     }
     buffer_free(&listed);
     if (!ok)

@@ -226,7 +226,7 @@ static bool scan_front(struct worker *worker, struct error *error) {
     scanner_begin_piece(&worker->scanner, piece.unit, &range->journal->rows,
                         &range->journal->index);
     worker->has_left_piece = false;
-    if (range->many_files)
+    if (range->catalogue->many_files)
         reading->fetched =
             prefetch_content(&worker->prefetch, range->catalogue, work_queue_front(&worker->queue),
                              work_queue_count(&worker->queue));
@@ -305,10 +305,10 @@ static void set_up(struct worker *worker, struct error *error) {
         .heartbeat = heartbeat_of_reading,
         .heartbeat_context = worker,
         .longest_header = LONGEST_HEADER,
-        .many_files = range->many_files,
+        .many_files = range->catalogue->many_files,
         .after_version1 = range->after_version1,
         .scratch_folder = range->journal->workspace->folder,
-        .access_points = range->entries,
+        .access_points = range->access_points,
         .outputs = &range->catalogue->outputs,
     };
     worker->queue.catalogue = range->catalogue;

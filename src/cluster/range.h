@@ -13,11 +13,11 @@ struct range {
     const struct world *world;
     const struct job *job;
     const struct catalogue *catalogue;
-    bool many_files, after_version1;
+    bool after_version1;
     const struct search_setup *setup;
     const struct plan *plan;
     struct journal *journal;
-    struct access_point_store *entries;
+    struct access_point_store *access_points;
 
     double seconds; /* until this rank was done, without the wait for the others */
     double checkpoint_seconds, cpu_seconds;

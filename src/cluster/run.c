@@ -69,12 +69,11 @@ static bool scan_as_planned(struct run *run, struct error *error) {
         .world = world,
         .job = run->job,
         .catalogue = &run->catalogue,
-        .many_files = run->many_files,
         .after_version1 = run->after_version1,
         .setup = &run->setup,
         .plan = &run->plan,
         .journal = &run->journal,
-        .entries = &run->entries.store,
+        .access_points = run->access_points,
     };
     double started = clock_seconds();
     size_t adopted = 0;
@@ -185,9 +184,11 @@ bool run_search(struct run *run, unsigned strategy, struct error *error) {
     seconds->scan = seconds->wait = seconds->checkpoint = 0;
     run->metrics.cpu_seconds = 0;
     journal_open(&run->journal, &run->workspace, world->rank);
-    if (!run->entries.catalogue) {
+    if (!run->access_points) {
         double started = clock_seconds();
-        if (!entry_survey(run, error))
+        run->access_points = gzip_access_prepare(world, run->job, &run->catalogue, &run->workspace,
+                                                 &run->done, &run->metrics.cpu_seconds, error);
+        if (!run->access_points)
             return false;
         seconds->scan = clock_seconds() - started;
     }
@@ -251,8 +252,7 @@ void run_free(struct run *run) {
     buffer_free(&run->done);
     buffer_free(&run->unsplittable);
     buffer_free(&run->rescanned);
-    entries_free(&run->entries);
-    buffer_free(&run->entry_bytes);
+    gzip_access_free(run->access_points);
     catalogue_free(&run->catalogue);
     matcher_free(&run->matcher);
     node_copy_free(&run->blob);

@@ -4,7 +4,6 @@
 #define KMPSCAN_CLUSTER_RUN_H
 
 #include "checkpoint/journal.h"
-#include "cluster/gzip_access/cache.h"
 #include "cluster/job.h"
 #include "cluster/metrics.h"
 #include "cluster/node_copy.h"
@@ -24,15 +23,13 @@ struct run {
     struct search_setup setup;
 
     struct catalogue catalogue;
-    bool many_files;
     bool after_version1; /* some of the work was done by release 1.0 */
     struct workspace workspace;
     struct buffer done;         /* struct span: the work of earlier runs */
     struct buffer unsplittable; /* strings: files that have turned out to need one rank */
     struct buffer rescanned;    /* those of them that did so in this run */
 
-    struct entries entries;
-    struct buffer entry_bytes; /* what the units' `entries` point into */
+    struct access_point_store *access_points; /* NULL before the first search */
 
     /* Of the last search. */
     struct plan plan;
@@ -47,8 +44,6 @@ struct run {
 /* The arguments count on rank 0 only. The patterns are used up. NULL for them, on all ranks,
  * prepares a pack. */
 MUST_USE bool run_compile(struct run *run, struct pattern_set *patterns, struct error *error);
-MUST_USE bool run_discover(struct run *run, const struct buffer *corpora,
-                           const struct buffer *own_files, struct error *error);
 /* Needs the workspace. Forgets any earlier search. */
 MUST_USE bool run_search(struct run *run, unsigned strategy, struct error *error);
 

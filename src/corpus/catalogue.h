@@ -48,6 +48,7 @@ struct catalogue {
     struct buffer selected;   /* strings: the --dataset paths that some file has */
     struct buffer outputs;    /* strings: the files that the job writes, and that exist already */
     bool has_pipe;
+    bool many_files; /* whether more than MANY_FILES were listed */
 };
 
 void catalogue_add(struct catalogue *catalogue, const struct unit *unit);

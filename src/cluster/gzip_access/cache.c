@@ -119,10 +119,6 @@ void entries_init(struct entries *entries, const struct catalogue *catalogue,
     entries->last.unit = UINT64_MAX;
 }
 
-void entries_free(struct entries *entries) {
-    buffer_free(&entries->shared);
-}
-
 struct known_file {
     uint64_t identity, unit;
 };

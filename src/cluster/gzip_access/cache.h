@@ -24,12 +24,12 @@ struct entries {
     const char *index;      /* empty: none */
     struct buffer shared;   /* struct unit_point: the same on every rank */
     struct unit_point last; /* that this rank has made */
+    struct buffer offsets;  /* uint64_t: what the units' `access_points` point into */
     bool warned;
 };
 
 void entries_init(struct entries *entries, const struct catalogue *catalogue,
                   const struct workspace *workspace, const char *index);
-void entries_free(struct entries *entries);
 
 /* One rank. Creates the index's folder, and appends a struct point_place for each stored point. */
 MUST_USE bool entries_list_stored(const struct entries *entries, struct buffer *places,

@@ -2,7 +2,8 @@
 #ifndef KMPSCAN_CLUSTER_GZIP_ACCESS_GAPS_H
 #define KMPSCAN_CLUSTER_GZIP_ACCESS_GAPS_H
 
-#include "cluster/run.h"
+#include "cluster/gzip_access/cache.h"
+#include "cluster/plan.h"
 
 /* Every rank holds all entries. */
 enum { MOST_INTERVALS = 1024 };
@@ -21,15 +22,20 @@ struct chunk {
 };
 
 struct gaps {
+    const struct catalogue *catalogue;
+    int ranks;
+    uint64_t shortest_interval;
+
     struct buffer list; /* struct gap, in order */
     double total_cost;  /* of all that the job has yet to scan */
 };
 
 /* Needs the units' entries, and the spans of earlier runs. */
-MUST_USE bool gaps_list(const struct run *run, struct gaps *gaps, struct error *error);
+MUST_USE bool gaps_list(struct gaps *gaps, const struct buffer *finished_spans,
+                        struct error *error);
 struct piece gap_interval(const struct gap *gap, uint64_t index);
 /* Appends a struct chunk for those gaps that still lack entries, after this run's shared ones, and
  * that gain from three decodings. A gap's last interval leads to no point, and has none. */
-void gaps_list_chunks(const struct run *run, const struct gaps *gaps, struct buffer *chunks);
+void gaps_list_chunks(const struct gaps *gaps, const struct buffer *shared, struct buffer *chunks);
 
 #endif

@@ -8,6 +8,7 @@
 #include "base/clock.h"
 #include "checkpoint/checkpoint.h"
 #include "cluster/gzip_access/gaps.h"
+#include "cluster/launch.h"
 #include "cluster/progress.h"
 #include "cluster/range.h"
 #include "corpus/gzip_access/deflate_block.h"
@@ -22,7 +23,10 @@ struct mapped_chunk {
 };
 
 struct finder {
-    struct run *run;
+    const struct world *world;
+    const struct job *job;
+    struct entries *cache;
+    double cpu_seconds;
     struct gaps gaps;
     struct buffer chunks; /* struct chunk */
     struct speculation speculation;
@@ -37,14 +41,14 @@ static bool is_own(const struct world *world, size_t index, size_t count) {
 
 static struct speculation *speculation_for(struct finder *finder, uint64_t unit) {
     struct speculation *speculation = &finder->speculation;
-    if (speculation->unit != catalogue_unit(&finder->run->catalogue, unit))
+    if (speculation->unit != catalogue_unit(finder->cache->catalogue, unit))
         speculation_free(speculation);
-    speculation->unit = catalogue_unit(&finder->run->catalogue, unit);
+    speculation->unit = catalogue_unit(finder->cache->catalogue, unit);
     return speculation;
 }
 
 static void store(struct finder *finder, const struct unit_point *made) {
-    struct access_point_store *entries = &finder->run->entries.store;
+    struct access_point_store *entries = &finder->cache->store;
     entries->keep(entries, made->unit, &made->point, false);
 }
 
@@ -58,7 +62,7 @@ static void find_own_points(struct finder *finder, struct buffer *found) {
     for (size_t i = 0, first = 0; i < gap_count; first += gaps[i++].intervals) {
         struct unit_point made = {.unit = gaps[i].piece.unit};
         for (uint64_t n = 1, credit = 2; n < gaps[i].intervals && credit != 0; n++) {
-            if (!is_own(finder->run->world, first + n, count))
+            if (!is_own(finder->world, first + n, count))
                 continue;
             const struct piece interval = gap_interval(&gaps[i], n);
             bool ok = speculation_find_point(speculation_for(finder, made.unit), interval.begin,
@@ -74,7 +78,7 @@ static void find_own_points(struct finder *finder, struct buffer *found) {
 
 static bool start_chunk(struct finder *finder, const struct chunk *chunk, uint64_t *bit) {
     struct speculation *speculation = speculation_for(finder, chunk->piece.unit);
-    struct access_point_store *entries = &finder->run->entries.store;
+    struct access_point_store *entries = &finder->cache->store;
     struct access_point known;
     if (!chunk->starts_gap) {
         *bit = speculation_guess_block(speculation, chunk->piece.begin, chunk->piece.end);
@@ -109,7 +113,6 @@ static void map_chunk(struct finder *finder, size_t index, struct mapped_chunk *
 /* Stores the entries that the plan needs, and the last one, from which a later run would go on. */
 static void apply_maps(struct finder *finder, const struct chunk *chunks,
                        const struct buffer *maps) {
-    struct run *run = finder->run;
     const size_t count = BUFFER_COUNT(maps, struct mapped_chunk);
     struct unit_point *front = &finder->front, later;
     bool must_store_front = false;
@@ -123,9 +126,9 @@ static void apply_maps(struct finder *finder, const struct chunk *chunks,
         window_map_apply(&mapped->map, front->point.window, later.point.window);
         *front = later;
         finder->has_points = true;
-        must_store_front = is_own(run->world, i, count);
+        must_store_front = is_own(finder->world, i, count);
         if (mapped->ends_interval)
-            BUFFER_PUSH(&run->entries.shared, later);
+            BUFFER_PUSH(&finder->cache->shared, later);
         if (mapped->ends_interval && must_store_front)
             store(finder, front);
     }
@@ -147,31 +150,30 @@ static size_t skip_unreachable_chunks(const struct finder *finder, size_t index)
 /* Collective. A work folder is kept only for the sake of its marks, so one without spans stands for
  * the entries. As in the scan, it is written on a signal, or once a checkpoint is due. */
 static bool end_round(struct finder *finder, struct error *error) {
-    const struct run *run = finder->run;
     uint64_t stopping = launch_stop_requested();
-    world_reduce(run->world, MPI_MAX, &stopping, 1);
-    bool due = clock_seconds() - finder->progress.started >= run->job->checkpoint_seconds;
-    if (run->world->rank == 0 && run->workspace.checkpoints && finder->has_points &&
+    world_reduce(finder->world, MPI_MAX, &stopping, 1);
+    bool due = clock_seconds() - finder->progress.started >= finder->job->checkpoint_seconds;
+    if (finder->world->rank == 0 && finder->cache->workspace->checkpoints && finder->has_points &&
         !finder->has_mark && (stopping || due))
-        finder->has_mark = checkpoint_write_mark(&run->workspace, 0, &(struct buffer){0}, error);
-    if (buffer_check(&run->entries.shared, error) && buffer_check(&finder->chunks, error) &&
+        finder->has_mark =
+            checkpoint_write_mark(finder->cache->workspace, 0, &(struct buffer){0}, error);
+    if (buffer_check(&finder->cache->shared, error) && buffer_check(&finder->chunks, error) &&
         stopping && error->status == STATUS_OK)
         fail_stopped(error);
-    return world_agree(run->world, error);
+    return world_agree(finder->world, error);
 }
 
 static bool map_round(struct finder *finder, size_t first, size_t count, struct error *error) {
-    struct run *run = finder->run;
     struct buffer maps = {0};
     const double started = clock_cpu_seconds();
     for (size_t i = 0; i < count; i++) {
         struct mapped_chunk *mapped =
-            is_own(run->world, i, count) ? buffer_extend(&maps, sizeof *mapped) : NULL;
+            is_own(finder->world, i, count) ? buffer_extend(&maps, sizeof *mapped) : NULL;
         if (mapped)
             map_chunk(finder, first + i, mapped);
     }
-    run->metrics.cpu_seconds += clock_cpu_seconds() - started;
-    bool ok = world_concatenate(run->world, &maps, error);
+    finder->cpu_seconds += clock_cpu_seconds() - started;
+    bool ok = world_concatenate(finder->world, &maps, error);
     if (ok)
         apply_maps(finder, BUFFER_ITEMS(&finder->chunks, struct chunk) + first, &maps);
     buffer_free(&maps);
@@ -179,22 +181,21 @@ static bool map_round(struct finder *finder, size_t first, size_t count, struct 
 }
 
 static bool fill_gaps(struct finder *finder, struct error *error) {
-    struct run *run = finder->run;
     const double started = clock_cpu_seconds();
-    find_own_points(finder, &run->entries.shared);
-    run->metrics.cpu_seconds += clock_cpu_seconds() - started;
-    if (!world_concatenate(run->world, &run->entries.shared, error))
+    find_own_points(finder, &finder->cache->shared);
+    finder->cpu_seconds += clock_cpu_seconds() - started;
+    if (!world_concatenate(finder->world, &finder->cache->shared, error))
         return false;
-    finder->has_points = run->entries.shared.length != 0;
-    gaps_list_chunks(run, &finder->gaps, &finder->chunks);
+    finder->has_points = finder->cache->shared.length != 0;
+    gaps_list_chunks(&finder->gaps, &finder->cache->shared, &finder->chunks);
     bool ok = end_round(finder, error);
     const size_t chunks = BUFFER_COUNT(&finder->chunks, struct chunk);
     for (size_t next = 0; ok && next < chunks;) {
         const size_t count =
-            min_u64(min_u64((uint64_t)run->world->size, MOST_INTERVALS), chunks - next);
+            min_u64(min_u64((uint64_t)finder->world->size, MOST_INTERVALS), chunks - next);
         ok = map_round(finder, next, count, error);
         next = skip_unreachable_chunks(finder, next + count);
-        if (ok && run->world->rank == 0 && !run->job->quiet)
+        if (ok && finder->world->rank == 0 && !finder->job->quiet)
             progress_report_phase(&finder->progress, (double)next / (double)chunks);
     }
     return ok;
@@ -206,17 +207,17 @@ static int by_place(const void *left, const void *right) {
                              (struct position){second->unit, second->byte});
 }
 
-static bool attach_to_units(struct run *run, struct buffer *places, struct error *error) {
+static bool attach_to_units(struct finder *finder, struct buffer *places, struct error *error) {
     struct point_place *items = BUFFER_ITEMS(places, struct point_place);
     const size_t count = BUFFER_COUNT(places, struct point_place);
-    run->entry_bytes.length = 0;
-    uint64_t *bytes = buffer_extend(&run->entry_bytes, count * sizeof *bytes);
+    finder->cache->offsets.length = 0;
+    uint64_t *bytes = buffer_extend(&finder->cache->offsets, count * sizeof *bytes);
     if (!buffer_check(places, error) || !bytes)
         return fail_memory(error);
     if (count != 0)
         qsort(items, count, sizeof *items, by_place);
     for (size_t i = 0; i < count; i++) {
-        struct unit *unit = catalogue_unit(&run->catalogue, items[i].unit);
+        struct unit *unit = catalogue_unit(finder->cache->catalogue, items[i].unit);
         if (i == 0 || items[i - 1].unit != items[i].unit) {
             unit->access_points = bytes + i;
             unit->access_point_count = 0;
@@ -234,31 +235,59 @@ static void add_traced(const struct buffer *shared, struct buffer *places) {
     }
 }
 
-bool entry_survey(struct run *run, struct error *error) {
+struct access_point_store *gzip_access_prepare(const struct world *world, const struct job *job,
+                                               struct catalogue *catalogue,
+                                               const struct workspace *workspace,
+                                               const struct buffer *finished_spans,
+                                               double *cpu_seconds, struct error *error) {
+    struct entries *cache = calloc(1, sizeof *cache);
+    if (!cache)
+        fail_memory(error);
+    if (!world_agree(world, error) || !cache) {
+        free(cache);
+        return NULL;
+    }
+    struct buffer places = {0};
     struct finder finder = {
-        .run = run,
-        .speculation = {.policy = &run->job->corpus, .must_stop = launch_stop_requested},
+        .world = world,
+        .job = job,
+        .cache = cache,
+        .gaps = {.catalogue = catalogue,
+                 .ranks = world->size,
+                 .shortest_interval = access_point_spacing(0, job->corpus.block_size)},
+        .speculation = {.policy = &job->corpus, .must_stop = launch_stop_requested},
         .front.unit = NO_UNIT,
         .progress = {.name = "finding entries into gzip files", .started = clock_seconds()},
     };
-    struct buffer places = {0};
-    entries_init(&run->entries, &run->catalogue, &run->workspace, run->job->gzip_index);
-    if (run->world->rank == 0)
-        (void)!entries_list_stored(&run->entries, &places, error);
-    bool ok = world_share(run->world, &places, error);
-    if (ok && attach_to_units(run, &places, error))
-        (void)!gaps_list(run, &finder.gaps, error);
-    ok = ok && world_agree(run->world, error);
+    entries_init(cache, catalogue, workspace, job->gzip_index);
+    if (world->rank == 0)
+        (void)!entries_list_stored(cache, &places, error);
+    bool ok = world_share(world, &places, error);
+    if (ok && attach_to_units(&finder, &places, error))
+        (void)!gaps_list(&finder.gaps, finished_spans, error);
+    ok = ok && world_agree(world, error);
     if (ok && finder.gaps.list.length != 0) {
         if (fill_gaps(&finder, error)) {
-            add_traced(&run->entries.shared, &places);
-            (void)attach_to_units(run, &places, error);
+            add_traced(&cache->shared, &places);
+            (void)attach_to_units(&finder, &places, error);
         }
-        ok = world_agree(run->world, error);
+        ok = world_agree(world, error);
     }
+    *cpu_seconds += finder.cpu_seconds;
     speculation_free(&finder.speculation);
     buffer_free(&finder.gaps.list);
     buffer_free(&finder.chunks);
     buffer_free(&places);
-    return ok;
+    if (!ok)
+        gzip_access_free(&cache->store);
+    return ok ? &cache->store : NULL;
+}
+
+void gzip_access_free(struct access_point_store *store) {
+    struct entries *cache = (struct entries *)store;
+    if (!cache)
+        return;
+    buffer_free(&cache->shared);
+    buffer_free(&cache->offsets);
+    free(cache);
 }

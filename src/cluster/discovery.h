@@ -1,0 +1,16 @@
+/* The first phase of a run, which turns the corpora that the user named into the catalogue. The
+ * ranks share the work of listing folders and of probing files. */
+#ifndef KMPSCAN_CLUSTER_DISCOVERY_H
+#define KMPSCAN_CLUSTER_DISCOVERY_H
+
+#include "cluster/world.h"
+#include "corpus/catalogue.h"
+
+/* Fills an empty catalogue alike on all ranks, and prints its findings. `own_files` are the files
+ * that the job writes, which must not be searched. Both lists of paths are read on rank 0 only.
+ * The call is collective, and all ranks return the same error. */
+MUST_USE bool discover_corpus(const struct world *world, const struct corpus_policy *policy,
+                              const struct buffer *corpora, const struct buffer *own_files,
+                              struct catalogue *catalogue, struct error *error);
+
+#endif
