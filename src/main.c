@@ -9,19 +9,19 @@
 
 static enum status run_command(int argc, char **argv, const struct world *world,
                                struct error *error) {
-    static enum status (*const commands[])(const struct session *) = {
+    static enum status (*const commands[])(const struct command_context *) = {
         [COMMAND_SCAN] = scan_command,       [COMMAND_EXTRACT] = scan_command,
         [COMMAND_COMPARE] = compare_command, [COMMAND_PACK] = pack_command,
         [COMMAND_TABLE] = table_command,
     };
     struct request request = {0};
     struct invocation invocation = {0};
-    struct session session = {world, &request, clock_seconds(), error};
+    struct command_context context = {world, &request, clock_seconds(), error};
     if (world->rank == 0 && request_find_command(argc, argv, &invocation, error))
         (void)!request_read(&invocation, &request, error);
     world_broadcast(world, &invocation.command, sizeof invocation.command);
     bool ready = job_broadcast(world, &request.job, error);
-    enum status status = ready ? commands[invocation.command](&session) : error->status;
+    enum status status = ready ? commands[invocation.command](&context) : error->status;
     request_free(&request);
     return status;
 }

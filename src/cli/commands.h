@@ -7,16 +7,16 @@
 #include "cli/request.h"
 #include "cluster/world.h"
 
-struct session {
+struct command_context {
     const struct world *world;
     struct request *request;
     double started; /* once MPI had started */
     struct error *error;
 };
 
-enum status scan_command(const struct session *session);
-enum status pack_command(const struct session *session);
-enum status compare_command(const struct session *session);
-enum status table_command(const struct session *session);
+enum status scan_command(const struct command_context *context);
+enum status pack_command(const struct command_context *context);
+enum status compare_command(const struct command_context *context);
+enum status table_command(const struct command_context *context);
 
 #endif

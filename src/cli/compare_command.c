@@ -59,14 +59,14 @@ static void report(const struct strategy_comparison *comparison, const struct ru
     buffer_free(&json);
 }
 
-enum status compare_command(const struct session *session) {
-    const struct world *world = session->world;
-    struct error *error = session->error;
-    struct run run = {.world = world, .job = &session->request->job};
+enum status compare_command(const struct command_context *context) {
+    const struct world *world = context->world;
+    struct error *error = context->error;
+    struct run run = {.world = world, .job = &context->request->job};
     struct job_outputs outputs = {0};
     struct strategy_comparison comparison = {0};
-    bool ok = job_outputs_prepare(&outputs, &run, session->request, error) &&
-              run_compile(&run, &session->request->patterns, error);
+    bool ok = job_outputs_prepare(&outputs, &run, context->request, error) &&
+              run_compile(&run, &context->request->patterns, error);
     if (ok && run.catalogue.has_pipe)
         ok = fail_usage(error, "compare reads its corpora many times, so it cannot read a pipe");
     if (ok) {
@@ -74,7 +74,7 @@ enum status compare_command(const struct session *session) {
         world_broadcast(world, &run.workspace, sizeof run.workspace);
         if (!run.workspace.owned)
             workspace_use_temporary_folder(&run.workspace);
-        comparison.cores = launch_count_cores(world);
+        comparison.cpu_cores = launch_count_cores(world);
         ok = run_trials(&run, &comparison, error);
     }
     if (ok && world->rank == 0)

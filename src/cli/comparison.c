@@ -120,9 +120,9 @@ static json_t *json_of_all(const struct strategy_comparison *comparison, const s
                            const struct outcome *outcomes, const char *verdict) {
     const struct needles *needles = &run->tables.needles;
     return json_pack("{ss si sI sI ss sI sI sI sb ss so so s{so so}}", "version", KMPSCAN_VERSION,
-                     "ranks", run->world->size, "cores", (json_int_t)comparison->cores, "repeats",
-                     (json_int_t)run->job->repeats, "kernel", summary_kernel(run), "bytes",
-                     (json_int_t)outcomes[0].counts.bytes, "patterns",
+                     "ranks", run->world->size, "cores", (json_int_t)comparison->cpu_cores,
+                     "repeats", (json_int_t)run->job->repeats, "kernel", summary_kernel(run),
+                     "bytes", (json_int_t)outcomes[0].counts.bytes, "patterns",
                      (json_int_t)needles->pattern_count, "longest_pattern",
                      (json_int_t)needles->longest, "identical", comparison->identical, "verdict",
                      verdict, "damaged", summary_of_damage(&run->stitch.damage), "unsearched",

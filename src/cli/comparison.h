@@ -13,7 +13,7 @@ struct trial {
 struct strategy_comparison {
     struct buffer trials[STRATEGY_COUNT]; /* struct trial, by strategy */
     bool identical;
-    uint64_t cores;
+    uint64_t cpu_cores;
 };
 
 /* Renders the table with its verdict, and the JSON. Failed allocations show in the buffers. */

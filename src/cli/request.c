@@ -135,25 +135,25 @@ static bool read_corpora(struct request_reader *reader) {
 }
 
 /* A "#" is no nucleotide, so after one a comment is beyond doubt. */
-static bool add_literal(struct intake *intake, const struct setting *setting) {
-    if (setting->comment.length > 0 && !intake->dna) {
-        if (!setting_check_comment(setting, intake->error))
+static bool add_literal(struct loader *loader, const struct setting *setting) {
+    if (setting->comment.length > 0 && !loader->dna) {
+        if (!setting_check_comment(setting, loader->error))
             return false;
-        intake_warn(intake,
+        loader_warn(loader,
                     "the pattern is '%s', since YAML reads ' #' as a comment; put the "
                     "pattern in quotes to settle that",
                     text_excerpt(setting->value).text);
     }
-    if (!setting->config && !intake->dna && text_holds(setting->value, '\n'))
-        intake_warn(intake,
+    if (!setting->config && !loader->dna && text_holds(setting->value, '\n'))
+        loader_warn(loader,
                     "the line end in '%s' is part of the pattern; for several patterns, repeat -e "
                     "or use -f",
                     text_excerpt(setting->value).text);
-    return intake_add(intake, setting->name, setting->value);
+    return loader_add(loader, setting->name, setting->value);
 }
 
 static bool add_patterns(struct request_reader *reader, const struct setting *setting) {
-    struct intake intake = {
+    struct loader loader = {
         .set = &reader->request->patterns,
         .dna = reader->request->job.rules.dna,
         .indicators = reader->request->job.rules.indicators,
@@ -165,18 +165,18 @@ static bool add_patterns(struct request_reader *reader, const struct setting *se
         .error = reader->error,
     };
     if (setting->config)
-        intake.source = setting->config;
+        loader.source = setting->config;
     char path[JOB_PATH_SIZE];
     bool added;
     if (setting->option->kind == KIND_PATTERN_FILE) {
-        intake.source = path;
-        added = register_file(reader, setting, path) && pattern_file_read(&intake);
+        loader.source = path;
+        added = register_file(reader, setting, path) && pattern_file_read(&loader);
     } else {
         added = setting->option->kind == KIND_HEX
-                    ? intake_add_hex(&intake, setting->name, setting->value)
-                    : add_literal(&intake, setting);
+                    ? loader_add_hex(&loader, setting->name, setting->value)
+                    : add_literal(&loader, setting);
     }
-    intake_free(&intake);
+    loader_free(&loader);
     return added;
 }
 

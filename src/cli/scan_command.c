@@ -35,19 +35,19 @@ static bool begin_output(const struct run *run, struct destination *result, stru
 }
 
 /* The manifest is made first, as compiling uses the patterns up. */
-static bool begin(const struct session *session, struct run *run, struct pattern_set *patterns,
-                  struct job_outputs *outputs) {
+static bool begin(const struct command_context *context, struct run *run,
+                  struct pattern_set *patterns, struct job_outputs *outputs) {
     struct buffer manifest = {0};
-    if (session->world->rank == 0 && run->workspace.checkpoints) {
-        manifest_add_patterns(&manifest, &session->request->patterns);
+    if (context->world->rank == 0 && run->workspace.checkpoints) {
+        manifest_add_patterns(&manifest, &context->request->patterns);
         job_describe_options(run->job, &manifest);
         manifest_add_units(&manifest, &run->catalogue);
     }
     bool ok =
-        run_compile(run, patterns, session->error) && resume_begin(run, &manifest, session->error);
+        run_compile(run, patterns, context->error) && resume_begin(run, &manifest, context->error);
     buffer_free(&manifest);
     for (size_t i = 0; ok && i < outputs->result_count; i++)
-        ok = begin_output(run, &outputs->results[i], session->error);
+        ok = begin_output(run, &outputs->results[i], context->error);
     return ok;
 }
 
@@ -105,10 +105,10 @@ static void tell_outcome(const struct run *run, const struct buffer *ranks,
 
 /* A job that ran long enough to have checkpoints gives them up only once the result's name is
  * on the disk too. */
-static bool write_and_publish(const struct session *session, struct run *run,
+static bool write_and_publish(const struct command_context *context, struct run *run,
                               struct job_outputs *outputs) {
-    const struct world *world = session->world;
-    struct error *error = session->error;
+    const struct world *world = context->world;
+    struct error *error = context->error;
     double started = clock_seconds();
     uint64_t had_checkpoint = run->journal.saved || run->done.length != 0;
     world_reduce(world, MPI_MAX, &had_checkpoint, 1);
@@ -116,7 +116,7 @@ static bool write_and_publish(const struct session *session, struct run *run,
                                                                         error))
         return false;
     run->metrics.seconds.write = clock_seconds() - started;
-    run->metrics.seconds.total = clock_seconds() - session->started;
+    run->metrics.seconds.total = clock_seconds() - context->started;
 
     struct buffer ranks = {0};
     struct buffer summary = {0};
@@ -133,11 +133,11 @@ static bool write_and_publish(const struct session *session, struct run *run,
     return world_agree(world, error);
 }
 
-static void save_after_signal(const struct session *session, struct run *run) {
-    struct error *error = session->error;
+static void save_after_signal(const struct command_context *context, struct run *run) {
+    struct error *error = context->error;
     error_clear(error);
     (void)!journal_checkpoint(&run->journal, error);
-    if (!world_agree(session->world, error))
+    if (!world_agree(context->world, error))
         return;
     if (run->workspace.checkpoints)
         fail_with(error, STATUS_STOPPED,
@@ -148,29 +148,29 @@ static void save_after_signal(const struct session *session, struct run *run) {
                   "writes to a stream without --work-dir");
 }
 
-static enum status produce(const struct session *session, bool searching) {
-    const struct job *job = &session->request->job;
-    struct pattern_set *patterns = searching ? &session->request->patterns : NULL;
-    struct error *error = session->error;
-    struct run run = {.world = session->world, .job = job};
+static enum status produce(const struct command_context *context, bool searching) {
+    const struct job *job = &context->request->job;
+    struct pattern_set *patterns = searching ? &context->request->patterns : NULL;
+    struct error *error = context->error;
+    struct run run = {.world = context->world, .job = job};
     struct job_outputs outputs = {0};
     if (searching)
         run.on_planned = advice_before_scan;
-    bool ok = job_outputs_prepare(&outputs, &run, session->request, error) &&
-              begin(session, &run, patterns, &outputs);
-    run.metrics.seconds.setup = clock_seconds() - session->started;
-    ok = ok && run_search(&run, job->strategy, error) && write_and_publish(session, &run, &outputs);
+    bool ok = job_outputs_prepare(&outputs, &run, context->request, error) &&
+              begin(context, &run, patterns, &outputs);
+    run.metrics.seconds.setup = clock_seconds() - context->started;
+    ok = ok && run_search(&run, job->strategy, error) && write_and_publish(context, &run, &outputs);
     if (error->status == STATUS_STOPPED)
-        save_after_signal(session, &run);
+        save_after_signal(context, &run);
     enum status status = ok ? run_status(&run) : error->status;
     job_outputs_release(&outputs, &run, ok);
     return status;
 }
 
-enum status scan_command(const struct session *session) {
-    return produce(session, true);
+enum status scan_command(const struct command_context *context) {
+    return produce(context, true);
 }
 
-enum status pack_command(const struct session *session) {
-    return produce(session, false);
+enum status pack_command(const struct command_context *context) {
+    return produce(context, false);
 }

@@ -44,17 +44,17 @@ static void print_tables(struct slice symbols, struct error *error) {
     free(z);
 }
 
-enum status table_command(const struct session *session) {
-    const struct request *request = session->request;
-    if (session->world->rank == 0) {
+enum status table_command(const struct command_context *context) {
+    const struct request *request = context->request;
+    if (context->world->rank == 0) {
         struct buffer blob = {0};
         struct needle_layout layout = needles_build(&request->patterns, &request->job.rules, &blob);
-        if (buffer_check(&blob, session->error)) {
+        if (buffer_check(&blob, context->error)) {
             struct needles needles = needles_view(&layout, blob.data);
-            print_tables(needle_symbols(&needles, 0), session->error);
+            print_tables(needle_symbols(&needles, 0), context->error);
         }
         buffer_free(&blob);
     }
-    (void)!world_agree(session->world, session->error);
-    return session->error->status;
+    (void)!world_agree(context->world, context->error);
+    return context->error->status;
 }

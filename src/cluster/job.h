@@ -6,7 +6,7 @@
 #include "base/simd/choice.h"
 #include "corpus/policy.h"
 #include "match/engine.h"
-#include "pattern/intake.h"
+#include "pattern/loader.h"
 #include "pattern/rules.h"
 #include "result/spec.h"
 

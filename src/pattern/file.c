@@ -21,15 +21,15 @@ static bool next_filled_line(struct text_lines *lines) {
     return false;
 }
 
-static bool read_list(struct intake *intake, struct slice text) {
+static bool read_list(struct loader *loader, struct slice text) {
     const struct slice sample = slice_before(text, 64 << 10);
     size_t sampled_lines = 0;
     for (struct text_lines lines = {.rest = sample}; next_filled_line(&lines);)
         sampled_lines++;
-    pattern_set_expect(intake->set, sampled_lines * text.length / (sample.length + 1), text.length);
+    pattern_set_expect(loader->set, sampled_lines * text.length / (sample.length + 1), text.length);
     for (struct text_lines lines = {.rest = text}; next_filled_line(&lines);) {
-        intake->line = lines.number;
-        if (!intake_add_saved(intake, (struct slice){0}, lines.line))
+        loader->line = lines.number;
+        if (!loader_add_from_file(loader, (struct slice){0}, lines.line))
             return false;
     }
     return true;
@@ -45,31 +45,31 @@ static bool next_fasta_line(struct text_lines *lines) {
     return false;
 }
 
-static bool read_fasta_records(struct intake *intake, struct slice text, struct buffer *sequence) {
+static bool read_fasta_records(struct loader *loader, struct slice text, struct buffer *sequence) {
     struct text_lines lines = {.rest = text};
     for (bool more = next_fasta_line(&lines); more;) {
         struct slice header = lines.line;
-        intake->line = lines.number;
+        loader->line = lines.number;
         if (header.data[0] != '>')
-            return intake_fail(intake, "FASTA starts with a '>' header; for one pattern a line, "
+            return loader_fail(loader, "FASTA starts with a '>' header; for one pattern a line, "
                                        "give the file another extension, such as .txt");
         if (header.length - 1 > FASTA_HEADER_MAX_LENGTH)
-            return intake_fail(intake, "the FASTA header is over the limit of 1 MiB");
+            return loader_fail(loader, "the FASTA header is over the limit of 1 MiB");
         header = slice_from(header, 1);
         sequence->length = 0;
         while ((more = next_fasta_line(&lines)) && lines.line.data[0] != '>')
             if (sequence->length <= PATTERN_MAX_LENGTH)
                 buffer_append(sequence, lines.line.data, lines.line.length);
-        if (!buffer_check(sequence, intake->error) ||
-            !intake_add_saved(intake, text_take_word(&header), buffer_slice(sequence)))
+        if (!buffer_check(sequence, loader->error) ||
+            !loader_add_from_file(loader, text_take_word(&header), buffer_slice(sequence)))
             return false;
     }
     return true;
 }
 
-static bool read_fasta(struct intake *intake, struct slice text) {
+static bool read_fasta(struct loader *loader, struct slice text) {
     struct buffer sequence = {0};
-    bool read = read_fasta_records(intake, text, &sequence);
+    bool read = read_fasta_records(loader, text, &sequence);
     buffer_free(&sequence);
     return read;
 }
@@ -87,24 +87,24 @@ static bool starts_like_fastq(struct slice text) {
     return STARTS_WITH(text, "@") && lines.number == 3 && STARTS_WITH(lines.line, "+");
 }
 
-static bool read_fastq(struct intake *intake, struct slice text) {
+static bool read_fastq(struct loader *loader, struct slice text) {
     for (struct text_lines lines = {.rest = text}; next_filled_line(&lines);) {
         struct slice record[4] = {lines.line};
-        intake->line = lines.number;
+        loader->line = lines.number;
         for (size_t i = 1; i < COUNT_OF(record) && text_next_line(&lines); i++)
             record[i] = text_trim(lines.line);
         if (!STARTS_WITH(record[0], "@") || !STARTS_WITH(record[2], "+") ||
             record[1].length != record[3].length)
-            return intake_fail(intake, "this FASTQ record is cut off, or not on four lines");
+            return loader_fail(loader, "this FASTQ record is cut off, or not on four lines");
         struct slice header = slice_from(record[0], 1);
-        if (!intake_add_saved(intake, text_take_word(&header), record[1]))
+        if (!loader_add_from_file(loader, text_take_word(&header), record[1]))
             return false;
     }
     return true;
 }
 
 /* The separator in the first line that is no comment, or 0. One between blanks parts no oligo. */
-static uint8_t separator_of_first_line(struct intake *intake, struct slice text) {
+static uint8_t separator_of_first_line(struct loader *loader, struct slice text) {
     struct text_lines lines = {.rest = text};
     while (next_filled_line(&lines) && STARTS_WITH(lines.line, "#"))
         continue;
@@ -113,68 +113,68 @@ static uint8_t separator_of_first_line(struct intake *intake, struct slice text)
         return '\t';
     if (text_holds(line, ',') || text_holds(line, ';'))
         return ',';
-    if (!intake->dna || oligo_bases(line, &intake->scratch))
+    if (!loader->dna || oligo_bases(line, &loader->scratch))
         return 0;
-    bool first = oligo_bases(text_take_word(&rest), &intake->scratch);
-    return first != oligo_bases(rest, &intake->scratch) && rest.length != 0 &&
+    bool first = oligo_bases(text_take_word(&rest), &loader->scratch);
+    return first != oligo_bases(rest, &loader->scratch) && rest.length != 0 &&
                    !text_holds(text_trim(rest), ' ')
                ? ' '
                : 0;
 }
 
-static void warn_if_no_list(struct intake *intake, struct slice text) {
+static void warn_if_no_list(struct loader *loader, struct slice text) {
     const char *resemblance = feed_resemblance(text);
     if (starts_like_fasta(text) || starts_like_fastq(text))
-        intake_warn(intake, "each line is read as one pattern; if this is %s",
+        loader_warn(loader, "each line is read as one pattern; if this is %s",
                     text.data[0] == '@' ? "FASTQ, name it .fq" : "FASTA, name it .fa");
     else if (resemblance)
-        intake_warn(intake, "each line is read as one pattern, but it looks like %s", resemblance);
-    else if (sheet_starts_with_header(text) || separator_of_first_line(intake, text) == '\t')
-        intake_warn(intake, "each line is read as one pattern; if this is a table, name it .tsv or "
+        loader_warn(loader, "each line is read as one pattern, but it looks like %s", resemblance);
+    else if (sheet_starts_with_header(text) || separator_of_first_line(loader, text) == '\t')
+        loader_warn(loader, "each line is read as one pattern; if this is a table, name it .tsv or "
                             ".csv, or use --pattern-column");
 }
 
 /* A pipe has no extension, and spreadsheets save tables as .txt. No list of nucleotides starts
  * like FASTA or a table; a list of log literals may, so that one stays a list. */
-static bool read_unmarked(struct intake *intake, struct slice text) {
-    uint8_t separator = separator_of_first_line(intake, text);
-    if (!intake->dna)
-        warn_if_no_list(intake, text);
+static bool read_unmarked(struct loader *loader, struct slice text) {
+    uint8_t separator = separator_of_first_line(loader, text);
+    if (!loader->dna)
+        warn_if_no_list(loader, text);
     else if (starts_like_fasta(text))
-        return read_fasta(intake, text);
+        return read_fasta(loader, text);
     else if (starts_like_fastq(text))
-        return read_fastq(intake, text);
+        return read_fastq(loader, text);
     else if (separator != 0)
-        return sheet_read(intake, text, separator);
-    return read_list(intake, text);
+        return sheet_read(loader, text, separator);
+    return read_list(loader, text);
 }
 
-static bool read_by_extension(struct intake *intake, const char *name, struct slice text) {
+static bool read_by_extension(struct loader *loader, const char *name, struct slice text) {
     unsigned format = record_format_by_extension(slice_of_string(name), false);
-    if (intake->indicators)
-        return feed_read(intake, text, 0);
+    if (loader->indicators)
+        return feed_read(loader, text, 0);
     if (text_has_extension(name, ".csv .tsv")) {
         bool plain_table =
             !STARTS_WITH(text, "#") && (text_holds(text, ',') || text_holds(text, '\t'));
-        const char *resemblance = intake->dna || plain_table ? NULL : feed_resemblance(text);
+        const char *resemblance = loader->dna || plain_table ? NULL : feed_resemblance(text);
         if (resemblance)
-            intake_warn(intake, "it is read as a table, but looks like %s", resemblance);
-        return sheet_read(intake, text, text_has_extension(name, ".csv") ? ',' : '\t');
+            loader_warn(loader, "it is read as a table, but looks like %s", resemblance);
+        return sheet_read(loader, text, text_has_extension(name, ".csv") ? ',' : '\t');
     }
-    if (intake_has_column_choice(intake)) {
-        uint8_t separator = separator_of_first_line(intake, text);
-        return sheet_read(intake, text, separator ? separator : '\t');
+    if (loader_has_column_choice(loader)) {
+        uint8_t separator = separator_of_first_line(loader, text);
+        return sheet_read(loader, text, separator ? separator : '\t');
     }
     if (format == INPUT_FASTA ||
         (record_format_by_extension(slice_of_string(name), true) == INPUT_FASTA &&
          starts_like_fasta(text)))
-        return read_fasta(intake, text);
-    return format == INPUT_FASTQ && starts_like_fastq(text) ? read_fastq(intake, text)
-                                                            : read_unmarked(intake, text);
+        return read_fasta(loader, text);
+    return format == INPUT_FASTQ && starts_like_fastq(text) ? read_fastq(loader, text)
+                                                            : read_unmarked(loader, text);
 }
 
-static struct text_file describe(const struct intake *intake) {
-    return (struct text_file){intake->source, "pattern file", PATTERN_FILE_MAX_BYTES, false};
+static struct text_file describe(const struct loader *loader) {
+    return (struct text_file){loader->source, "pattern file", PATTERN_FILE_MAX_BYTES, false};
 }
 
 static bool is_workbook(struct slice bytes) {
@@ -182,63 +182,64 @@ static bool is_workbook(struct slice bytes) {
     return STARTS_WITH(bytes, "PK\3\4") && memmem(bytes.data, bytes.length, part, sizeof part - 1);
 }
 
-static bool read_workbook(struct intake *intake, struct slice bytes) {
+static bool read_workbook(struct loader *loader, struct slice bytes) {
     struct buffer csv = {0};
 #if HAVE_EXPAT && HAVE_LIBARCHIVE
-    bool ok = workbook_to_csv(intake, bytes, PATTERN_FILE_MAX_BYTES, &csv);
+    bool ok = workbook_to_csv(loader, bytes, PATTERN_FILE_MAX_BYTES, &csv);
 #else
     (void)bytes;
-    bool ok = intake_fail(
-        intake,
+    bool ok = loader_fail(
+        loader,
         "this kmpscan was built without Expat or libarchive, which .xlsx needs; save it as CSV");
 #endif
-    ok = ok && (intake->indicators
-                    ? feed_read(intake, buffer_slice(&csv), ',')
-                    : sheet_read_rows(intake, (struct sheet){buffer_slice(&csv), 1, ',', true}));
+    ok = ok && (loader->indicators
+                    ? feed_read(loader, buffer_slice(&csv), ',')
+                    : sheet_read_rows(loader, (struct sheet){buffer_slice(&csv), 1, ',', true}));
     buffer_free(&csv);
     return ok;
 }
 
-static bool read_text(struct intake *intake, struct buffer *bytes) {
-    struct text_file file = describe(intake);
+static bool read_text(struct loader *loader, struct buffer *bytes) {
+    struct text_file file = describe(loader);
     struct buffer name = {0};
-    bool ok = unpack_in_memory(&file, bytes, &name, intake->error) &&
-              text_file_decode(&file, bytes, intake->error) &&
-              read_by_extension(intake, (const char *)name.data, buffer_slice(bytes));
+    bool ok = unpack_in_memory(&file, bytes, &name, loader->error) &&
+              text_file_decode(&file, bytes, loader->error) &&
+              read_by_extension(loader, (const char *)name.data, buffer_slice(bytes));
     buffer_free(&name);
     return ok;
 }
 
-static void note_what_was_read(const struct intake *intake, size_t first) {
-    size_t count = pattern_set_count(intake->set) - first;
-    struct slice name = pattern_set_name(intake->set, first),
-                 text = pattern_set_text(intake->set, first);
-    buffer_printf(intake->notes, "%s: %zu pattern%s%.*s; the first is '%s'", intake->source, count,
-                  count == 1 ? "" : "s", (int)intake->how.length,
-                  intake->how.length ? (char *)intake->how.data : "", text_excerpt(text).text);
+static void note_what_was_read(const struct loader *loader, size_t first) {
+    size_t count = pattern_set_count(loader->set) - first;
+    struct slice name = pattern_set_name(loader->set, first),
+                 text = pattern_set_text(loader->set, first);
+    buffer_printf(loader->notes, "%s: %zu pattern%s%.*s; the first is '%s'", loader->source, count,
+                  count == 1 ? "" : "s", (int)loader->details.length,
+                  loader->details.length ? (char *)loader->details.data : "",
+                  text_excerpt(text).text);
     if (!slice_equal(name, text))
-        buffer_printf(intake->notes, ", named '%s'", text_excerpt(name).text);
-    buffer_append_string(intake->notes, "");
+        buffer_printf(loader->notes, ", named '%s'", text_excerpt(name).text);
+    buffer_append_string(loader->notes, "");
 }
 
-bool pattern_file_parse(struct intake *intake, struct buffer *bytes) {
-    size_t first = pattern_set_count(intake->set);
-    intake->line = 0;
-    if (!(is_workbook(buffer_slice(bytes)) ? read_workbook(intake, buffer_slice(bytes))
-                                           : read_text(intake, bytes)))
+bool pattern_file_parse(struct loader *loader, struct buffer *bytes) {
+    size_t first = pattern_set_count(loader->set);
+    loader->line = 0;
+    if (!(is_workbook(buffer_slice(bytes)) ? read_workbook(loader, buffer_slice(bytes))
+                                           : read_text(loader, bytes)))
         return false;
-    intake->line = 0;
-    if (pattern_set_count(intake->set) == first)
-        intake_warn(intake, "the pattern file holds no patterns");
+    loader->line = 0;
+    if (pattern_set_count(loader->set) == first)
+        loader_warn(loader, "the pattern file holds no patterns");
     else
-        note_what_was_read(intake, first);
+        note_what_was_read(loader, first);
     return true;
 }
 
-bool pattern_file_read(struct intake *intake) {
-    struct text_file file = describe(intake);
+bool pattern_file_read(struct loader *loader) {
+    struct text_file file = describe(loader);
     struct buffer bytes = {0};
-    bool read = text_file_load(&file, &bytes, intake->error) && pattern_file_parse(intake, &bytes);
+    bool read = text_file_load(&file, &bytes, loader->error) && pattern_file_parse(loader, &bytes);
     buffer_free(&bytes);
     return read;
 }

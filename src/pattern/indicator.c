@@ -103,11 +103,11 @@ static bool is_host(struct slice text) {
            (text.length != 0 && indicator_parse_ipv4(text, &address) == text.length);
 }
 
-struct slice indicator_without_port(struct slice plain) {
-    struct slice port = plain;
+struct slice indicator_without_port(struct slice normal) {
+    struct slice port = normal;
     struct slice host = text_take_until(&port, ":");
     uint64_t number;
-    return is_number_up_to(port, UINT16_MAX, &number) && is_host(host) ? host : plain;
+    return is_number_up_to(port, UINT16_MAX, &number) && is_host(host) ? host : normal;
 }
 
 static bool is_url(struct slice text) {
@@ -154,9 +154,9 @@ const char *indicator_kind_name(enum indicator_kind kind) {
     return names[kind];
 }
 
-static void refang(struct slice text, struct buffer *plain) {
+static void refang(struct slice text, struct buffer *normal) {
     static const struct {
-        const char *defanged, *plain;
+        const char *defanged, *normal;
     } spellings[] = {
         {"hxxp", "http"}, {"hxtp", "http"}, {"fxp:", "ftp:"}, {"fxp[", "ftp["}, {" [.] ", "."},
         {"[.]", "."},     {"(.)", "."},     {"{.}", "."},     {"[dot]", "."},   {"(dot)", "."},
@@ -164,19 +164,19 @@ static void refang(struct slice text, struct buffer *plain) {
         {"[@]", "@"},     {"[at]", "@"},    {"(at)", "@"},    {" - ", "-"},
     };
     enum { SCHEMES = 4 };
-    buffer_assign(plain, text);
-    for (size_t at = 0; at < plain->length && !plain->failed; at++) {
-        if (at != 0 && (isalnum(plain->data[at]) || plain->data[at] == '.'))
+    buffer_assign(normal, text);
+    for (size_t at = 0; at < normal->length && !normal->failed; at++) {
+        if (at != 0 && (isalnum(normal->data[at]) || normal->data[at] == '.'))
             continue;
         for (size_t i = at == 0 ? 0 : SCHEMES; i < COUNT_OF(spellings); i++) {
-            size_t old = strlen(spellings[i].defanged), new = strlen(spellings[i].plain);
-            char *place = (char *)plain->data + at;
-            if ((*place | 0x20) != (spellings[i].defanged[0] | 0x20) || plain->length - at < old ||
+            size_t old = strlen(spellings[i].defanged), new = strlen(spellings[i].normal);
+            char *place = (char *)normal->data + at;
+            if ((*place | 0x20) != (spellings[i].defanged[0] | 0x20) || normal->length - at < old ||
                 strncasecmp(place, spellings[i].defanged, old) != 0)
                 continue;
-            memcpy(place, spellings[i].plain, new);
-            memmove(place + new, place + old, plain->length - at - old);
-            plain->length -= old - new;
+            memcpy(place, spellings[i].normal, new);
+            memmove(place + new, place + old, normal->length - at - old);
+            normal->length -= old - new;
             break;
         }
     }
@@ -199,55 +199,56 @@ static struct slice undecorate(struct slice text) {
     return single ? bare : text;
 }
 
-enum indicator_kind indicator_make_plain(struct slice text, struct buffer *plain) {
+enum indicator_kind indicator_normalise(struct slice text, struct buffer *normal) {
     enum { LONGEST_DEFANGED = 1 << 14 };
-    refang(slice_before(text, LONGEST_DEFANGED), plain);
-    struct slice bare = undecorate(buffer_slice(plain));
-    if (plain->length != 0)
-        memmove(plain->data, bare.data, plain->length = bare.length);
+    refang(slice_before(text, LONGEST_DEFANGED), normal);
+    struct slice bare = undecorate(buffer_slice(normal));
+    if (normal->length != 0)
+        memmove(normal->data, bare.data, normal->length = bare.length);
     uint32_t address;
-    size_t length = parse_octets(buffer_slice(plain), true, &address);
-    if (length != 0 && length == plain->length &&
-        indicator_parse_ipv4(buffer_slice(plain), &(uint32_t){0}) == 0) {
-        plain->length = 0;
+    size_t length = parse_octets(buffer_slice(normal), true, &address);
+    if (length != 0 && length == normal->length &&
+        indicator_parse_ipv4(buffer_slice(normal), &(uint32_t){0}) == 0) {
+        normal->length = 0;
         for (int i = 0; i < 4; i++)
-            buffer_printf(plain, i < 3 ? "%u." : "%u", address >> (24 - 8 * i) & UINT8_MAX);
+            buffer_printf(normal, i < 3 ? "%u." : "%u", address >> (24 - 8 * i) & UINT8_MAX);
     }
-    bare = buffer_slice(plain);
+    bare = buffer_slice(normal);
     enum indicator_kind kind = indicator_kind(bare);
     if (text.length <= LONGEST_DEFANGED &&
         (kind != INDICATOR_LITERAL || indicator_without_port(bare).length < bare.length ||
          (text.length != 0 && memmem(text.data, text.length, "[.]", 3))))
         return kind;
-    buffer_assign(plain, text);
+    buffer_assign(normal, text);
     return indicator_kind(text);
 }
 
 /* As written; in its shortest form; and written out, with and without leading zeros. */
-static void list_ipv6_forms(struct slice text, const struct in6_addr *address,
-                            struct buffer *forms) {
+static void list_ipv6_spellings(struct slice text, const struct in6_addr *address,
+                                struct buffer *spellings) {
     char spelled[3][INET6_ADDRSTRLEN] = {""};
-    forms->failed |= !inet_ntop(AF_INET6, address, spelled[0], sizeof spelled[0]);
+    spellings->failed |= !inet_ntop(AF_INET6, address, spelled[0], sizeof spelled[0]);
     for (size_t padded = 0; padded < 2; padded++)
         for (size_t group = 0; group < 8; group++) {
             char *form = spelled[1 + padded];
             (void)snprintf(form + strlen(form), 6, "%s%.*x", group ? ":" : "", padded ? 4 : 1,
                            address->s6_addr[2 * group] << 8 | address->s6_addr[2 * group + 1]);
         }
-    buffer_append_counted(forms, text);
+    buffer_append_counted(spellings, text);
     for (size_t i = 0; i < COUNT_OF(spelled); i++)
         if (!text_equals_any_case(text, spelled[i]) &&
             (i == 0 || strcmp(spelled[i], spelled[i - 1]) != 0))
-            buffer_append_counted(forms, slice_of_string(spelled[i]));
+            buffer_append_counted(spellings, slice_of_string(spelled[i]));
 }
 
-void indicator_list_forms(struct slice text, enum indicator_kind kind, struct buffer *forms) {
+void indicator_list_spellings(struct slice text, enum indicator_kind kind,
+                              struct buffer *spellings) {
     struct ipv4_range range;
     struct in6_addr address;
     if (kind == INDICATOR_RANGE && indicator_parse_range(text, &range))
-        ipv4_range_list_prefixes(range, forms);
+        ipv4_range_list_prefixes(range, spellings);
     else if (kind == INDICATOR_IPV6 && parse_ipv6(text, &address))
-        list_ipv6_forms(text, &address, forms);
+        list_ipv6_spellings(text, &address, spellings);
     else
-        buffer_append_counted(forms, text);
+        buffer_append_counted(spellings, text);
 }

@@ -22,10 +22,10 @@ enum indicator_kind indicator_kind(struct slice text);
 const char *indicator_kind_name(enum indicator_kind kind);
 
 /* Undoes defanging and drops what only decorates, as in `*.bad[.]example` or `10.0.0.1/32`. A text
- * that is of no kind even so stays as it is. Failure shows in plain->failed. */
-enum indicator_kind indicator_make_plain(struct slice text, struct buffer *plain);
+ * that is of no kind even so stays as it is. Failure shows in normal->failed. */
+enum indicator_kind indicator_normalise(struct slice text, struct buffer *normal);
 /* The address or domain of `host:port`; any other text as it is. */
-struct slice indicator_without_port(struct slice plain);
+struct slice indicator_without_port(struct slice normal);
 
 /* The length of the dotted address at the text's start, or 0. No digit may follow it. */
 size_t indicator_parse_ipv4(struct slice text, uint32_t *address);
@@ -33,6 +33,7 @@ bool indicator_parse_range(struct slice text, struct ipv4_range *range);
 
 /* Appends the texts to search for, each with its length. A range's are its addresses' beginnings.
  */
-void indicator_list_forms(struct slice text, enum indicator_kind kind, struct buffer *forms);
+void indicator_list_spellings(struct slice text, enum indicator_kind kind,
+                              struct buffer *spellings);
 
 #endif

@@ -130,7 +130,7 @@ static void add_indicator(struct builder *builder, uint32_t pattern, struct slic
     builder->layout.has_ranges |= indicator_parse_range(text, &range);
     BUFFER_PUSH(&builder->ranges, range);
     builder->forms.length = 0;
-    indicator_list_forms(text, needle.kind, &builder->forms);
+    indicator_list_spellings(text, needle.kind, &builder->forms);
     for (struct slice rest = buffer_slice(&builder->forms); rest.length != 0;)
         add_widths(builder, needle, slice_take_counted(&rest));
 }

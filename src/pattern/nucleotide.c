@@ -24,13 +24,13 @@ uint8_t nucleotide_bases(uint8_t letter) {
     return bases[letter | 0x20];
 }
 
-static bytes16 is_plain_base(bytes16 letters) {
+static bytes16 is_acgt(bytes16 letters) {
     letters |= 0x20;
     return (letters == 'a') | (letters == 'c') | (letters == 'g') | (letters == 't');
 }
 
-bool nucleotide_all_plain(struct slice text) {
-    return bytes16_all(text, is_plain_base);
+bool nucleotide_all_acgt(struct slice text) {
+    return bytes16_all(text, is_acgt);
 }
 
 uint8_t nucleotide_complement_letter(uint8_t letter) {

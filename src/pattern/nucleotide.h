@@ -10,7 +10,7 @@ enum { BASE_A = 1, BASE_C = 2, BASE_T = 4, BASE_G = 8, BASE_ANY = 15 };
 /* The bases that an IUPAC letter stands for; 0 for any other byte. */
 uint8_t nucleotide_bases(uint8_t letter);
 /* Whether the text has nothing but A, C, G and T, in either case. */
-bool nucleotide_all_plain(struct slice text);
+bool nucleotide_all_acgt(struct slice text);
 
 /* Of an IUPAC letter, in its case; any other byte stays. */
 uint8_t nucleotide_complement_letter(uint8_t letter);

@@ -6,7 +6,7 @@
 #include <ctype.h>
 #include <string.h>
 
-size_t oligo_plain_bases(struct slice text) {
+size_t oligo_count_acgtu(struct slice text) {
     size_t count = 0;
     for (size_t i = 0; i < text.length; i++) {
         uint8_t bases = nucleotide_bases(text.data[i]);
@@ -179,7 +179,7 @@ bool oligo_bases(struct slice text, struct buffer *bases) {
     bases->length = 0;
     drop_inner_marks(strip_labels(strip_labels(text, false), true), bases);
     /* Otherwise HindIII would pass for a sequence. */
-    bool has_inosine = 2 * oligo_plain_bases(buffer_slice(bases)) > bases->length;
+    bool has_inosine = 2 * oligo_count_acgtu(buffer_slice(bases)) > bases->length;
     for (size_t i = 0; i < bases->length; i++)
         if (has_inosine && (bases->data[i] | 0x20) == 'i')
             bases->data[i] = 'N';

@@ -9,6 +9,6 @@
 bool oligo_bases(struct slice text, struct buffer *bases);
 
 /* How many letters are A, C, G, T or U. */
-size_t oligo_plain_bases(struct slice text);
+size_t oligo_count_acgtu(struct slice text);
 
 #endif

@@ -28,7 +28,7 @@ static void read_as(const char *path, bool dna, bool indicators, struct slice in
     struct pattern_set set = {0};
     struct buffer bytes = {0}, warnings = {0};
     struct error error = {0};
-    struct intake intake = {.set = &set,
+    struct loader loader = {.set = &set,
                             .dna = dna,
                             .indicators = indicators,
                             .notes = &warnings,
@@ -37,13 +37,13 @@ static void read_as(const char *path, bool dna, bool indicators, struct slice in
                             .error = &error};
     buffer_assign(&bytes, input);
     bool read =
-        pattern_file_parse(&intake, &bytes) && pattern_set_drop_repeats(&set, &warnings, &error);
+        pattern_file_parse(&loader, &bytes) && pattern_set_drop_repeats(&set, &warnings, &error);
     require(error.status == (read ? STATUS_OK : STATUS_USAGE));
     check_set(&set, dna, indicators);
     pattern_set_free(&set);
     buffer_free(&bytes);
     buffer_free(&warnings);
-    intake_free(&intake);
+    loader_free(&loader);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {

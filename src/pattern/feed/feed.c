@@ -7,10 +7,10 @@
 #include <string.h>
 
 static enum indicator_kind kind_as_written(struct feed *feed, struct slice value) {
-    enum indicator_kind kind = indicator_make_plain(value, &feed->plain);
+    enum indicator_kind kind = indicator_normalise(value, &feed->normal);
     return kind != INDICATOR_LITERAL
                ? kind
-               : indicator_kind(indicator_without_port(buffer_slice(&feed->plain)));
+               : indicator_kind(indicator_without_port(buffer_slice(&feed->normal)));
 }
 
 /* A spreadsheet keeps the quotes of a cell that follows a comma and a blank, as abuse.ch's do. */
@@ -23,25 +23,25 @@ enum indicator_kind feed_kind(struct feed *feed, struct slice value) {
     return inside != INDICATOR_LITERAL ? inside : kind_as_written(feed, value);
 }
 
-void feed_pass_over(struct feed *feed, struct slice value) {
+void feed_skip(struct feed *feed, struct slice value) {
     enum { MOST_SHOWN = 5 };
     if (++feed->unusable > MOST_SHOWN)
         return;
     buffer_printf(&feed->unusable_lines, "%s", feed->unusable > 1 ? ", " : "");
-    if (feed->intake->line != 0)
-        buffer_printf(&feed->unusable_lines, "line %" PRIu64 " ", feed->intake->line);
+    if (feed->loader->line != 0)
+        buffer_printf(&feed->unusable_lines, "line %" PRIu64 " ", feed->loader->line);
     buffer_printf(&feed->unusable_lines, "'%s'", text_excerpt(value).text);
 }
 
 static bool add_one(struct feed *feed, struct slice name, struct slice value) {
     if (feed_kind(feed, value) == INDICATOR_IPV6_RANGE) {
-        feed_pass_over(feed, value);
+        feed_skip(feed, value);
         return true;
     }
-    struct slice host = indicator_without_port(buffer_slice(&feed->plain));
-    feed->ports += host.length < feed->plain.length;
-    return buffer_check(&feed->plain, feed->intake->error) &&
-           intake_add_saved(feed->intake, name, host);
+    struct slice host = indicator_without_port(buffer_slice(&feed->normal));
+    feed->ports += host.length < feed->normal.length;
+    return buffer_check(&feed->normal, feed->loader->error) &&
+           loader_add_from_file(feed->loader, name, host);
 }
 
 #define LIST_SEPARATORS ",; \n"
@@ -87,7 +87,7 @@ bool feed_add(struct feed *feed, struct slice name, struct slice value, bool lit
         return true;
     if (!is_malformed_address(value))
         return add_one(feed, name, value);
-    feed_pass_over(feed, value);
+    feed_skip(feed, value);
     return true;
 }
 
@@ -105,52 +105,52 @@ static bool is_markup(struct slice text) {
 }
 
 static void report(const struct feed *feed) {
-    struct intake *intake = feed->intake;
+    struct loader *loader = feed->loader;
     const char *separator = " (";
     uint64_t recognised = 0;
     for (unsigned i = 1; i <= INDICATOR_KINDS; i++) {
         enum indicator_kind kind = i % INDICATOR_KINDS;
-        if (intake->kinds[kind] == 0)
+        if (loader->kinds[kind] == 0)
             continue;
-        buffer_printf(&intake->how, "%s%s: %" PRIu64, separator, indicator_kind_name(kind),
-                      intake->kinds[kind]);
+        buffer_printf(&loader->details, "%s%s: %" PRIu64, separator, indicator_kind_name(kind),
+                      loader->kinds[kind]);
         separator = ", ";
         recognised += kind != INDICATOR_LITERAL;
     }
     if (feed->ports != 0)
-        buffer_printf(&intake->how, "; ports left off: %" PRIu64, feed->ports);
-    buffer_printf(&intake->how, "%s", separator[0] == ',' ? ")" : "");
-    intake->line = 0;
+        buffer_printf(&loader->details, "; ports left off: %" PRIu64, feed->ports);
+    buffer_printf(&loader->details, "%s", separator[0] == ',' ? ")" : "");
+    loader->line = 0;
     if (feed->unusable != 0 && !feed->unusable_lines.failed)
-        intake_warn(intake, "%" PRIu64 " of its entries could not be used: %s", feed->unusable,
+        loader_warn(loader, "%" PRIu64 " of its entries could not be used: %s", feed->unusable,
                     (char *)feed->unusable_lines.data);
-    if (recognised == 0 && intake->kinds[INDICATOR_LITERAL] != 0)
-        intake_warn(intake,
+    if (recognised == 0 && loader->kinds[INDICATOR_LITERAL] != 0)
+        loader_warn(loader,
                     "it holds no address, domain, hash or URL, so all of it is searched literally");
 }
 
-bool feed_read(struct intake *intake, struct slice text, uint8_t separator) {
+bool feed_read(struct loader *loader, struct slice text, uint8_t separator) {
     if (is_markup(text))
-        return intake_fail(intake,
+        return loader_fail(loader,
                            "this is a web page or XML, not a list of indicators; if its download "
                            "did not fail, export it as CSV, JSON or text");
-    struct feed feed = {.intake = intake};
+    struct feed feed = {.loader = loader};
     bool done = feed_is_json(text);
     bool ok =
         (done ? feed_read_json(&feed, text) : feed_read_table(&feed, text, separator, &done)) &&
         (done || feed_read_lines(&feed, text));
     if (ok)
         report(&feed);
-    buffer_free(&feed.plain);
+    buffer_free(&feed.normal);
     buffer_free(&feed.unusable_lines);
     return ok;
 }
 
 /* A log's literal may hold an address, but hardly starts with one and a separator. */
 static bool is_feed_line(struct feed *feed, struct slice line, bool after_comment) {
-    enum indicator_kind kind = indicator_make_plain(line, &feed->plain);
+    enum indicator_kind kind = indicator_normalise(line, &feed->normal);
     if (feed_is_blocklist_rule(line) || kind == INDICATOR_RANGE ||
-        !slice_equal(line, buffer_slice(&feed->plain)))
+        !slice_equal(line, buffer_slice(&feed->normal)))
         return true;
     if (kind != INDICATOR_LITERAL)
         return after_comment;
@@ -183,6 +183,6 @@ const char *feed_resemblance(struct slice text) {
         else
             found = is_feed_line(&feed, line, after_comment);
     }
-    buffer_free(&feed.plain);
+    buffer_free(&feed.normal);
     return found ? "a feed of indicators; --ioc reads those" : NULL;
 }

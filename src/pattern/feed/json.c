@@ -26,7 +26,7 @@ static struct slice string_of(const json_t *value) {
 /* [ipv4-addr:value = '10.0.0.1' OR file:hashes.'SHA-256' IN ('...', '...')] */
 static bool add_stix_pattern(struct feed *feed, struct slice name, struct slice pattern) {
     struct buffer value = {0};
-    size_t count_before = pattern_set_count(feed->intake->set);
+    size_t count_before = pattern_set_count(feed->loader->set);
     bool ok = true, wanted = false;
     for (struct slice rest = pattern; ok && rest.length != 0;) {
         struct slice lead = text_trim(text_take_until(&rest, "'"));
@@ -45,15 +45,15 @@ static bool add_stix_pattern(struct feed *feed, struct slice name, struct slice 
         }
         ok = !wanted || feed_add(feed, name, buffer_slice(&value), true);
     }
-    if (pattern_set_count(feed->intake->set) == count_before)
-        feed_pass_over(feed, pattern);
-    ok = ok && buffer_check(&value, feed->intake->error);
+    if (pattern_set_count(feed->loader->set) == count_before)
+        feed_skip(feed, pattern);
+    ok = ok && buffer_check(&value, feed->loader->error);
     buffer_free(&value);
     return ok;
 }
 
 static enum title_role role_of_key(const struct feed *feed, const char *key, bool is_string) {
-    const struct column_choice *choice = feed->intake->columns;
+    const struct column_choice *choice = feed->loader->columns;
     if (!choice || choice->patterns.length == 0)
         return feed_title_role(slice_of_string(key));
     FOR_EACH_STRING(wanted, &choice->patterns) {
@@ -67,20 +67,19 @@ static enum title_role role_of_key(const struct feed *feed, const char *key, boo
 static bool walk(struct feed *feed, json_t *value, enum title_role role, struct slice name);
 
 static bool walk_object(struct feed *feed, json_t *object) {
-    const struct column_choice *choice = feed->intake->columns;
+    const struct column_choice *choice = feed->loader->columns;
     struct slice type = string_of(json_object_get(object, "type"));
     struct slice name = string_of(choice ? json_object_get(object, choice->name) : NULL);
     struct slice pattern = string_of(json_object_get(object, "pattern"));
     if (feed_type_is_remark(type) || json_is_true(json_object_get(object, "revoked")) ||
         json_is_true(json_object_get(object, "deleted"))) {
-        feed_pass_over(feed,
-                       pattern.length ? pattern : string_of(json_object_get(object, "value")));
+        feed_skip(feed, pattern.length ? pattern : string_of(json_object_get(object, "value")));
         return true;
     }
     if (text_equals_any_case(type, "indicator") && pattern.length != 0) {
         if (STARTS_WITH(pattern, "[") || STARTS_WITH(pattern, "("))
             return add_stix_pattern(feed, name, pattern);
-        feed_pass_over(feed, pattern);
+        feed_skip(feed, pattern);
         return true;
     }
     const char *key;
@@ -118,15 +117,15 @@ static bool walk(struct feed *feed, json_t *value, enum title_role role, struct 
 // NOLINTEND(misc-no-recursion)
 
 bool feed_read_json(struct feed *feed, struct slice text) {
-    struct intake *intake = feed->intake;
-    size_t count_before = pattern_set_count(intake->set);
+    struct loader *loader = feed->loader;
+    size_t count_before = pattern_set_count(loader->set);
     for (struct slice rest = skip_spaces(text); rest.length != 0;) {
         json_error_t fault;
         json_t *document = json_loadb((const char *)rest.data, rest.length,
                                       JSON_DISABLE_EOF_CHECK | JSON_DECODE_INT_AS_REAL, &fault);
         if (!document) {
-            intake->line = text_line_at(text, text.length - rest.length + (size_t)fault.position);
-            return intake_fail(intake, "the JSON is damaged or cut off: %s", fault.text);
+            loader->line = text_line_at(text, text.length - rest.length + (size_t)fault.position);
+            return loader_fail(loader, "the JSON is damaged or cut off: %s", fault.text);
         }
         bool is_list = json_is_string(json_array_get(document, 0));
         bool ok = walk(feed, document, is_list ? TITLE_OF_VALUE : TITLE_UNKNOWN, (struct slice){0});
@@ -135,8 +134,8 @@ bool feed_read_json(struct feed *feed, struct slice text) {
             return false;
         rest = skip_spaces(slice_from(rest, (size_t)fault.position));
     }
-    buffer_printf(&intake->how, " from JSON");
-    return pattern_set_count(intake->set) != count_before ||
-           intake_fail(intake, "the JSON holds no indicator; if its download did not fail, name "
+    buffer_printf(&loader->details, " from JSON");
+    return pattern_set_count(loader->set) != count_before ||
+           loader_fail(loader, "the JSON holds no indicator; if its download did not fail, name "
                                "their key with --pattern-column");
 }

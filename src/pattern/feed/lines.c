@@ -59,7 +59,7 @@ static bool add_blocked(struct feed *feed, struct slice rule) {
     struct slice blocked = text_take_until(&rest, is_dnsmasq_rule(rule) ? "/" : "^$|");
     if (STARTS_WITH(rule, "@@") || text_has_word(rest, "badfilter") ||
         (text_holds(slice_from(blocked, 1), '*') || blocked.length < 4)) {
-        feed_pass_over(feed, rule);
+        feed_skip(feed, rule);
         return true;
     }
     return feed_add(feed, (struct slice){0}, blocked, true);
@@ -91,7 +91,7 @@ static bool add_line(struct feed *feed, struct slice line) {
     if (feed_is_blocklist_rule(line))
         return add_blocked(feed, line);
     if (memmem(line.data, line.length, "##", 2)) {
-        feed_pass_over(feed, line);
+        feed_skip(feed, line);
         return true;
     }
     line = without_comment(line);
@@ -111,10 +111,10 @@ bool feed_read_lines(struct feed *feed, struct slice text) {
         struct slice line = text_trim(lines.line);
         if (feed_is_comment(line))
             continue;
-        feed->intake->line = lines.number;
+        feed->loader->line = lines.number;
         if (first && line.length <= LONGEST_TITLE && lines.rest.length != 0 &&
             feed_kind(feed, line) == INDICATOR_LITERAL && feed_title_role(line) >= TITLE_OF_KIND)
-            buffer_printf(&feed->intake->how, " under the title '%s'", text_excerpt(line).text);
+            buffer_printf(&feed->loader->details, " under the title '%s'", text_excerpt(line).text);
         else if (!add_line(feed, line))
             return false;
         first = false;

@@ -3,22 +3,22 @@
 #define KMPSCAN_PATTERN_FEED_READER_H
 
 #include "base/text.h"
-#include "pattern/intake.h"
+#include "pattern/loader.h"
 
 struct feed {
-    struct intake *intake;
-    struct buffer plain; /* scratch */
+    struct loader *loader;
+    struct buffer normal; /* scratch */
     uint64_t unusable, ports;
     struct buffer unusable_lines; /* the first few, for a warning */
 };
 
-/* As indicator_make_plain, but a host with a port counts as that host. */
+/* As indicator_normalise, but a host with a port counts as that host. */
 enum indicator_kind feed_kind(struct feed *feed, struct slice value);
 /* Adds a value, or each of a list such as MISP's `domain|ip`. One of no kind is a literal if
  * `literals`. */
 MUST_USE bool feed_add(struct feed *feed, struct slice name, struct slice value, bool literals);
 /* Counts the current line as one that gave no pattern. */
-void feed_pass_over(struct feed *feed, struct slice value);
+void feed_skip(struct feed *feed, struct slice value);
 
 bool feed_is_comment(struct slice trimmed_line);
 /* Whether the line is an adblock rule, a hosts entry or a rule of dnsmasq. */

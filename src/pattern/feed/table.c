@@ -62,7 +62,7 @@ static bool judge_row(const struct sheet_row *row, void *context) {
     }
     table->width = row->width;
     table->is_header =
-        (titled && !has_data) || sheet_row_has_chosen_title(row, table->feed->intake);
+        (titled && !has_data) || sheet_row_has_chosen_title(row, table->feed->loader);
     return false;
 }
 
@@ -105,8 +105,8 @@ static void blank_comments(struct table *table, struct slice text) {
     for (struct text_lines lines = {.rest = text}; text_next_line(&lines);) {
         struct slice line = lines.line;
         if (feed_is_comment(text_trim(line)))
-            line = lines.number == table->columns.census.header_line ? uncommented(line)
-                                                                     : (struct slice){0};
+            line = lines.number == table->columns.stats.header_line ? uncommented(line)
+                                                                    : (struct slice){0};
         buffer_append(&table->rows, line.data, line.length);
         buffer_append(&table->rows, "\n", 1);
     }
@@ -114,17 +114,17 @@ static void blank_comments(struct table *table, struct slice text) {
 }
 
 static void choose_columns(struct table *table) {
-    const struct census *census = &table->columns.census;
+    const struct sheet_stats *stats = &table->columns.stats;
     bool has_value = false;
-    for (size_t column = 0; column < census_width(census); column++)
-        has_value |= feed_title_role(census_title(census, column)) == TITLE_OF_VALUE;
-    for (size_t column = 0; column < census_width(census); column++) {
-        struct column_census facts = census_column(census, column);
-        enum title_role role = feed_title_role(census_title(census, column));
+    for (size_t column = 0; column < stats_width(stats); column++)
+        has_value |= feed_title_role(stats_title(stats, column)) == TITLE_OF_VALUE;
+    for (size_t column = 0; column < stats_width(stats); column++) {
+        struct column_stats facts = stats_column(stats, column);
+        enum title_role role = feed_title_role(stats_title(stats, column));
         if (role == TITLE_OF_VALUE || (role == TITLE_OF_KIND && facts.indicators != 0) ||
             (role == TITLE_UNKNOWN && !has_value && 2 * facts.indicators > facts.filled))
             BUFFER_PUSH(&table->columns.patterns, column);
-        if (text_equals_any_case(census_title(census, column), "type"))
+        if (text_equals_any_case(stats_title(stats, column), "type"))
             table->type_column = column;
     }
 }
@@ -132,9 +132,9 @@ static void choose_columns(struct table *table) {
 /* Two columns that hold a range's ends: by their titles, or as DShield's do. */
 static bool join_range(struct table *table, const struct sheet_row *row, size_t column) {
     struct slice first = sheet_cell(row, column), last = sheet_cell(row, column + 1);
-    const struct census *census = &table->columns.census;
-    bool titled = text_has_word(census_title(census, column), "start first from begin") &&
-                  text_has_word(census_title(census, column + 1), "end last to");
+    const struct sheet_stats *stats = &table->columns.stats;
+    bool titled = text_has_word(stats_title(stats, column), "start first from begin") &&
+                  text_has_word(stats_title(stats, column + 1), "end last to");
     if (!titled &&
         !(STARTS_WITH(slice_last(first, 2), ".0") && STARTS_WITH(slice_last(last, 4), ".255")))
         return false;
@@ -147,13 +147,13 @@ static bool join_range(struct table *table, const struct sheet_row *row, size_t 
 static bool read_row(const struct sheet_row *row, void *context) {
     struct table *table = context;
     const struct sheet_columns *columns = &table->columns;
-    struct intake *intake = table->feed->intake;
-    size_t count_before = pattern_set_count(intake->set), unusable_before = table->feed->unusable;
+    struct loader *loader = table->feed->loader;
+    size_t count_before = pattern_set_count(loader->set), unusable_before = table->feed->unusable;
     const size_t *chosen = BUFFER_ITEMS(&columns->patterns, size_t);
-    intake->line = row->line;
-    if (row->line <= columns->census.header_line ||
-        (columns->census.header_line &&
-         slice_equal(sheet_cell(row, chosen[0]), census_title(&columns->census, chosen[0]))))
+    loader->line = row->line;
+    if (row->line <= columns->stats.header_line ||
+        (columns->stats.header_line &&
+         slice_equal(sheet_cell(row, chosen[0]), stats_title(&columns->stats, chosen[0]))))
         return true;
     if (join_range(table, row, chosen[0]))
         return feed_add(table->feed, text_trim(sheet_cell(row, columns->name)),
@@ -161,42 +161,41 @@ static bool read_row(const struct sheet_row *row, void *context) {
     for (size_t i = 0; i < BUFFER_COUNT(&columns->patterns, size_t) &&
                        !feed_type_is_remark(sheet_cell(row, table->type_column));
          i++) {
-        bool literals =
-            (intake->columns && intake->columns->patterns.length != 0) ||
-            feed_title_role(census_title(&columns->census, chosen[i])) == TITLE_OF_VALUE;
+        bool literals = (loader->columns && loader->columns->patterns.length != 0) ||
+                        feed_title_role(stats_title(&columns->stats, chosen[i])) == TITLE_OF_VALUE;
         if (!feed_add(table->feed, text_trim(sheet_cell(row, columns->name)),
                       sheet_cell(row, chosen[i]), literals))
             return false;
     }
-    if (pattern_set_count(intake->set) == count_before && table->feed->unusable == unusable_before)
-        feed_pass_over(table->feed, sheet_cell(row, chosen[0]));
+    if (pattern_set_count(loader->set) == count_before && table->feed->unusable == unusable_before)
+        feed_skip(table->feed, sheet_cell(row, chosen[0]));
     return true;
 }
 
 static bool read_table(struct table *table, struct slice text, bool *is_table) {
-    struct intake *intake = table->feed->intake;
+    struct loader *loader = table->feed->loader;
     struct sheet_columns *columns = &table->columns;
-    columns->census.header_line = find_header(table, text);
+    columns->stats.header_line = find_header(table, text);
     /* Without a header, a semicolon starts a comment. */
-    if (!columns->census.header_line && table->sheet.separator == ';' && table->width <= 2 &&
+    if (!columns->stats.header_line && table->sheet.separator == ';' && table->width <= 2 &&
         !*is_table)
         return true;
     blank_comments(table, text);
     if (table->rows.failed || !sheet_choose_quoting(&table->sheet, false))
-        return fail_memory(intake->error);
-    if (!census_take(&columns->census, &table->sheet, intake))
+        return fail_memory(loader->error);
+    if (!stats_collect(&columns->stats, &table->sheet, loader))
         return false;
     choose_columns(table);
-    if (!sheet_columns_apply_choice(columns, intake) ||
-        !buffer_check(&columns->patterns, intake->error))
+    if (!sheet_columns_apply_choice(columns, loader) ||
+        !buffer_check(&columns->patterns, loader->error))
         return false;
     if (columns->patterns.length == 0)
-        return !(*is_table || columns->census.header_line) ||
-               census_fail(&columns->census, intake,
-                           "no column holds addresses, domains, hashes or URLs");
+        return !(*is_table || columns->stats.header_line) ||
+               stats_fail(&columns->stats, loader,
+                          "no column holds addresses, domains, hashes or URLs");
     *is_table = true;
-    sheet_columns_describe(columns, intake);
-    return sheet_report(intake, sheet_visit(&table->sheet, read_row, table));
+    sheet_columns_describe(columns, loader);
+    return sheet_report(loader, sheet_visit(&table->sheet, read_row, table));
 }
 
 bool feed_read_table(struct feed *feed, struct slice text, uint8_t separator, bool *is_table) {
@@ -205,7 +204,7 @@ bool feed_read_table(struct feed *feed, struct slice text, uint8_t separator, bo
         .sheet = {.first_line = 1, .separator = separator ? separator : find_separator(text)},
         .columns.name = SHEET_NO_COLUMN,
         .type_column = SHEET_NO_COLUMN};
-    *is_table = separator != 0 || intake_has_column_choice(feed->intake);
+    *is_table = separator != 0 || loader_has_column_choice(feed->loader);
     if (table.sheet.separator == 0 && !*is_table)
         return true;
     table.sheet.separator = table.sheet.separator ? table.sheet.separator : ',';

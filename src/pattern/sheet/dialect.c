@@ -1,7 +1,7 @@
 #include "pattern/sheet/dialect.h"
 
 #include "base/text.h"
-#include "pattern/sheet/layout.h"
+#include "pattern/sheet/header.h"
 
 static bool take_separator_line(struct sheet *sheet) {
     struct text_lines lines = {.rest = sheet->text};

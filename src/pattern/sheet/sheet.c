@@ -5,7 +5,7 @@
 #include "pattern/sheet/dialect.h"
 
 struct reader {
-    struct intake *intake;
+    struct loader *loader;
     struct sheet sheet;
     struct sheet_layout layout;
     struct sheet_columns columns;
@@ -17,10 +17,10 @@ struct reader {
 
 static void review_header(const struct reader *reader, const struct sheet_row *row) {
     if (reader->skipped_possible_data)
-        intake_warn(reader->intake, "this row is read as the header; the rows above are skipped");
-    else if (reader->layout.doubtful_header && !reader->intake->dna &&
-             !intake_has_column_choice(reader->intake))
-        intake_warn(reader->intake, "this row is read as the header, with patterns under '%s'",
+        loader_warn(reader->loader, "this row is read as the header; the rows above are skipped");
+    else if (reader->layout.doubtful_header && !reader->loader->dna &&
+             !loader_has_column_choice(reader->loader))
+        loader_warn(reader->loader, "this row is read as the header, with patterns under '%s'",
                     text_excerpt(sheet_cell(row, reader->layout.pattern_column)).text);
 }
 
@@ -31,7 +31,7 @@ static bool repeats_header(const struct reader *reader, const struct sheet_row *
         return false;
     for (size_t i = 0; i < COUNT_OF(columns); i++)
         if (!slice_equal(text_trim(sheet_cell(row, columns[i])),
-                         census_title(&reader->columns.census, columns[i])))
+                         stats_title(&reader->columns.stats, columns[i])))
             return false;
     return true;
 }
@@ -41,12 +41,12 @@ static bool repeats_header(const struct reader *reader, const struct sheet_row *
 static bool check_width(struct reader *reader, const struct sheet_row *row) {
     const struct sheet_layout *layout = &reader->layout;
     bool tabs = reader->sheet.separator == '\t';
-    if ((reader->intake->dna ||
-         (intake_has_column_choice(reader->intake) && !layout->header_line)) &&
+    if ((reader->loader->dna ||
+         (loader_has_column_choice(reader->loader) && !layout->header_line)) &&
         layout->width > 1)
         return true;
     if (row->used_width > layout->width && (!tabs || layout->width == 1))
-        return intake_fail(reader->intake,
+        return loader_fail(reader->loader,
                            "the row has %zu cells and the table %zu; put a pattern that holds "
                            "'%s' in double quotes",
                            row->used_width, layout->width,
@@ -56,7 +56,7 @@ static bool check_width(struct reader *reader, const struct sheet_row *row) {
         !tabs && row->width > layout->width && row->used_width > layout->pattern_column + 1;
     if ((row->used_width > known || shifted) && !reader->warned_of_columns) {
         reader->warned_of_columns = true;
-        intake_warn(reader->intake,
+        loader_warn(reader->loader,
                     "the pattern is '%s'; the cells after it are ignored, here and on later lines",
                     text_excerpt(sheet_cell(row, layout->pattern_column)).text);
     }
@@ -68,12 +68,12 @@ static bool check_literal_quotes(struct reader *reader, struct slice text) {
     if (reader->sheet.quoting || !sheet_cell_is_quoted(text))
         return true;
     if (text_holds(text, ',') && !text_holds((struct slice){text.data + 1, text.length - 2}, '"'))
-        return intake_fail(reader->intake,
+        return loader_fail(reader->loader,
                            "the quotes around %s may be a spreadsheet's or the pattern's own; "
                            "remove them, or use CSV, where a pattern's quotes are doubled",
                            text_excerpt(text).text);
     if (!reader->warned_of_quotes)
-        intake_warn(reader->intake,
+        loader_warn(reader->loader,
                     "the quotes around %s are part of the pattern, here and on later lines",
                     text_excerpt(text).text);
     reader->warned_of_quotes = true;
@@ -81,7 +81,7 @@ static bool check_literal_quotes(struct reader *reader, struct slice text) {
 }
 
 static bool is_comment(const struct reader *reader, const struct sheet_row *row) {
-    return (reader->layout.pattern_column > 0 || reader->intake->dna) && row->width == 1 &&
+    return (reader->layout.pattern_column > 0 || reader->loader->dna) && row->width == 1 &&
            text_starts_with(sheet_cell(row, 0), "#");
 }
 
@@ -90,13 +90,13 @@ static bool read_cell(struct reader *reader, const struct sheet_row *row, size_t
     struct slice name = text_trim(sheet_cell(row, reader->columns.name));
     struct slice text = sheet_cell(row, column);
     bool several = BUFFER_COUNT(&reader->columns.patterns, size_t) > 1;
-    if (several && census_cell_is_vacant(text_trim(text)))
+    if (several && sheet_cell_is_placeholder(text_trim(text)))
         return true;
     if (text.length == 0)
-        return intake_fail(reader->intake, "the row '%s' has an empty pattern in column %zu",
+        return loader_fail(reader->loader, "the row '%s' has an empty pattern in column %zu",
                            text_excerpt(name.length ? name : sheet_cell(row, 0)).text, column + 1);
     if (several && name.length != 0) {
-        struct slice title = census_title(&reader->columns.census, column);
+        struct slice title = stats_title(&reader->columns.stats, column);
         buffer_assign(&reader->name, name);
         if (title.length != 0)
             buffer_printf(&reader->name, ":%.*s", (int)title.length, title.data);
@@ -105,15 +105,15 @@ static bool read_cell(struct reader *reader, const struct sheet_row *row, size_t
         name = buffer_slice(&reader->name);
     }
     /* In CSV, outer blanks survive only inside quotes, so they are meant. */
-    reader->intake->warned_of_blank |= reader->sheet.separator != '\t';
-    return buffer_check(&reader->name, reader->intake->error) && check_width(reader, row) &&
-           check_literal_quotes(reader, text) && intake_add_saved(reader->intake, name, text);
+    reader->loader->warned_of_blank |= reader->sheet.separator != '\t';
+    return buffer_check(&reader->name, reader->loader->error) && check_width(reader, row) &&
+           check_literal_quotes(reader, text) && loader_add_from_file(reader->loader, name, text);
 }
 
 static bool read_row(const struct sheet_row *row, void *context) {
     struct reader *reader = context;
     const struct sheet_layout *layout = &reader->layout;
-    reader->intake->line = row->line;
+    reader->loader->line = row->line;
     if (row->line < layout->header_line)
         reader->skipped_possible_data |= row->used_width > 1;
     if (row->line == layout->header_line)
@@ -126,52 +126,52 @@ static bool read_row(const struct sheet_row *row, void *context) {
     return true;
 }
 
-bool sheet_report(struct intake *intake, struct sheet_outcome outcome) {
-    intake->line = outcome.line;
+bool sheet_report(struct loader *loader, struct sheet_outcome outcome) {
+    loader->line = outcome.line;
     switch (outcome.end) {
     case SHEET_BAD_QUOTE:
-        return intake_fail(intake, "a stray or unclosed quote; in CSV a cell that holds quotes "
+        return loader_fail(loader, "a stray or unclosed quote; in CSV a cell that holds quotes "
                                    "stands in double quotes, with its own doubled");
     case SHEET_TOO_WIDE:
-        return intake_fail(intake, "the row is over the limit of %d cells", SHEET_MAX_COLUMNS);
+        return loader_fail(loader, "the row is over the limit of %d cells", SHEET_MAX_COLUMNS);
     case SHEET_NO_MEMORY:
-        return fail_memory(intake->error);
+        return fail_memory(loader->error);
     default:
         return outcome.end == SHEET_FINISHED;
     }
 }
 
 /* Among nucleotides, a header or a name that is read as a pattern fails by its letters. */
-static void warn_if_header_missing(const struct intake *intake, const struct sheet_layout *layout) {
-    if (layout->header_line || layout->rows == 0 || intake->dna || intake_has_column_choice(intake))
+static void warn_if_header_missing(const struct loader *loader, const struct sheet_layout *layout) {
+    if (layout->header_line || layout->rows == 0 || loader->dna || loader_has_column_choice(loader))
         return;
     if (layout->width == 1)
-        intake_warn(intake, "one column and no header, so each whole row is read as a pattern");
+        loader_warn(loader, "one column and no header, so each whole row is read as a pattern");
     else if (layout->doubtful_header)
-        intake_warn(intake,
+        loader_warn(loader,
                     "the first row is read as data; a header has the titles 'name' and 'pattern'");
 }
 
-bool sheet_read_rows(struct intake *intake, struct sheet sheet) {
-    struct reader reader = {.intake = intake, .sheet = sheet, .layout = sheet_layout_find(&sheet)};
-    bool read = (!reader.layout.out_of_memory || fail_memory(intake->error)) &&
-                sheet_choose_columns(&reader.columns, &sheet, &reader.layout, intake);
+bool sheet_read_rows(struct loader *loader, struct sheet sheet) {
+    struct reader reader = {.loader = loader, .sheet = sheet, .layout = sheet_layout_find(&sheet)};
+    bool read = (!reader.layout.out_of_memory || fail_memory(loader->error)) &&
+                sheet_choose_columns(&reader.columns, &sheet, &reader.layout, loader);
     if (read) {
         reader.layout.pattern_column = BUFFER_ITEMS(&reader.columns.patterns, size_t)[0];
-        warn_if_header_missing(intake, &reader.layout);
-        read = sheet_report(intake, sheet_visit(&sheet, read_row, &reader));
+        warn_if_header_missing(loader, &reader.layout);
+        read = sheet_report(loader, sheet_visit(&sheet, read_row, &reader));
     }
     sheet_columns_free(&reader.columns);
     buffer_free(&reader.name);
     return read;
 }
 
-bool sheet_read(struct intake *intake, struct slice text, uint8_t separator) {
+bool sheet_read(struct loader *loader, struct slice text, uint8_t separator) {
     struct sheet sheet = {text, 1, separator, false};
     if ((separator != ' ' && !sheet_choose_separator(&sheet)) ||
-        !sheet_choose_quoting(&sheet, !intake->dna))
-        return fail_memory(intake->error);
-    return sheet_read_rows(intake, sheet);
+        !sheet_choose_quoting(&sheet, !loader->dna))
+        return fail_memory(loader->error);
+    return sheet_read_rows(loader, sheet);
 }
 
 bool sheet_starts_with_header(struct slice text) {

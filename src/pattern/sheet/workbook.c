@@ -13,7 +13,7 @@
 enum { MOST_ROWS = 1 << 20 };
 
 struct workbook {
-    struct intake *intake;
+    struct loader *loader;
     struct slice bytes;
     uint64_t limit, unpacked;
     XML_Parser parser;
@@ -45,12 +45,12 @@ static const char *attribute(const char **attributes, const char *wanted) {
 }
 
 static bool fail_too_large(const struct workbook *book) {
-    return intake_fail(book->intake, "the workbook unpacks to over the limit of %" PRIu64 " MiB",
+    return loader_fail(book->loader, "the workbook unpacks to over the limit of %" PRIu64 " MiB",
                        book->limit >> 20);
 }
 
 static bool fail_damaged(const struct workbook *book, const char *cause) {
-    return intake_fail(book->intake, "the workbook cannot be read: %s; save it as CSV",
+    return loader_fail(book->loader, "the workbook cannot be read: %s; save it as CSV",
                        cause ? cause : "it is damaged");
 }
 
@@ -197,13 +197,13 @@ static bool read_part(struct workbook *book, const char *path, bool required) {
     struct archive *archive = archive_read_new();
     book->parser = XML_ParserCreate(NULL);
     bool ok = archive && book->parser ? find_and_parse(book, archive, path, required)
-                                      : fail_memory(book->intake->error);
+                                      : fail_memory(book->loader->error);
     XML_ParserFree(book->parser);
     (void)archive_read_free(archive);
     const struct buffer *buffers[] = {&book->sheets,      &book->targets, &book->strings,
                                       &book->string_ends, &book->cell,    book->csv};
     for (size_t i = 0; i < COUNT_OF(buffers); i++)
-        ok = ok && buffer_check(buffers[i], book->intake->error);
+        ok = ok && buffer_check(buffers[i], book->loader->error);
     return ok;
 }
 
@@ -228,7 +228,7 @@ static bool read_sheets(struct workbook *book) {
         struct slice name = slice_take_string(&rest);
         ok = read_sheet(book, slice_take_string(&rest));
         if (ok && book->has_cells && book->csv == &other)
-            intake_warn(book->intake, "sheet '%s' is not read; save it as a file of its own",
+            loader_warn(book->loader, "sheet '%s' is not read; save it as a file of its own",
                         text_excerpt(name).text);
         else if (book->has_cells)
             book->csv = &other;
@@ -239,9 +239,9 @@ static bool read_sheets(struct workbook *book) {
     return ok;
 }
 
-bool workbook_to_csv(struct intake *intake, struct slice bytes, uint64_t limit,
+bool workbook_to_csv(struct loader *loader, struct slice bytes, uint64_t limit,
                      struct buffer *csv) {
-    struct workbook book = {.intake = intake, .bytes = bytes, .limit = limit, .csv = csv};
+    struct workbook book = {.loader = loader, .bytes = bytes, .limit = limit, .csv = csv};
     bool ok = read_part(&book, "xl/workbook.xml", true) &&
               read_part(&book, "xl/_rels/workbook.xml.rels", true) &&
               read_part(&book, "xl/sharedStrings.xml", false) && read_sheets(&book);

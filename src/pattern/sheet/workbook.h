@@ -2,10 +2,10 @@
 #ifndef KMPSCAN_PATTERN_SHEET_WORKBOOK_H
 #define KMPSCAN_PATTERN_SHEET_WORKBOOK_H
 
-#include "pattern/intake.h"
+#include "pattern/loader.h"
 
 /* Appends the first visible sheet that holds anything, as CSV with a line for each row. */
-MUST_USE bool workbook_to_csv(struct intake *intake, struct slice bytes, uint64_t limit,
+MUST_USE bool workbook_to_csv(struct loader *loader, struct slice bytes, uint64_t limit,
                               struct buffer *csv);
 
 #endif

@@ -1,6 +1,6 @@
 /* Where a sheet keeps its header, names and patterns, judged from its first rows. */
-#ifndef KMPSCAN_PATTERN_SHEET_LAYOUT_H
-#define KMPSCAN_PATTERN_SHEET_LAYOUT_H
+#ifndef KMPSCAN_PATTERN_SHEET_HEADER_H
+#define KMPSCAN_PATTERN_SHEET_HEADER_H
 
 #include "pattern/sheet/rows.h"
 
@@ -21,7 +21,7 @@ struct sheet_layout {
 struct sheet_layout sheet_layout_find(const struct sheet *sheet);
 
 /* "sequence" or "Pattern", as opposed to "probe" or "Target sequence". */
-bool sheet_title_surely_means_patterns(struct slice title);
+bool sheet_title_is_sure_word(struct slice title);
 
 /* Any of those, but not "Recognition site". */
 bool sheet_title_means_patterns(struct slice title);

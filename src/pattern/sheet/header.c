@@ -1,4 +1,4 @@
-#include "pattern/sheet/layout.h"
+#include "pattern/sheet/header.h"
 
 #include "base/text.h"
 
@@ -160,7 +160,7 @@ struct sheet_layout sheet_layout_find(const struct sheet *sheet) {
     return layout;
 }
 
-bool sheet_title_surely_means_patterns(struct slice title) {
+bool sheet_title_is_sure_word(struct slice title) {
     return title_fit(title, &pattern_titles) == FIT_WORD;
 }
 

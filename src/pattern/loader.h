@@ -1,6 +1,6 @@
 /* The checks that every pattern passes on its way into a set, and messages that name its place. */
-#ifndef KMPSCAN_PATTERN_INTAKE_H
-#define KMPSCAN_PATTERN_INTAKE_H
+#ifndef KMPSCAN_PATTERN_LOADER_H
+#define KMPSCAN_PATTERN_LOADER_H
 
 #include "pattern/indicator.h"
 #include "pattern/set.h"
@@ -13,7 +13,7 @@ struct column_choice {
     char name[LONGEST_OPTION_TEXT + 1];
 };
 
-struct intake {
+struct loader {
     struct pattern_set *set;
     bool dna;
     bool indicators;
@@ -27,26 +27,26 @@ struct intake {
     bool warned_of_character;
     bool warned_of_gaps;
     uint64_t kinds[INDICATOR_KINDS]; /* how many indicators of each have been added */
-    struct buffer how;               /* how the source has been read, for its note */
+    struct buffer details;           /* how the source has been read, for its note */
     struct buffer scratch;
 };
 
-void intake_free(struct intake *intake);
+void loader_free(struct loader *loader);
 
-static inline bool intake_has_column_choice(const struct intake *intake) {
-    return intake->columns && (intake->columns->patterns.length != 0 || intake->columns->name[0]);
+static inline bool loader_has_column_choice(const struct loader *loader) {
+    return loader->columns && (loader->columns->patterns.length != 0 || loader->columns->name[0]);
 }
 
 /* Adds the text: its bare bases, an indicator's plain form, or else as it is. With an empty name,
  * the pattern is named by its text. */
-MUST_USE bool intake_add(struct intake *intake, struct slice name, struct slice text);
+MUST_USE bool loader_add(struct loader *loader, struct slice name, struct slice text);
 /* For text from a file: trims nucleotides, and warns once of what an editor does not show. */
-MUST_USE bool intake_add_saved(struct intake *intake, struct slice name, struct slice text);
+MUST_USE bool loader_add_from_file(struct loader *loader, struct slice name, struct slice text);
 /* Blanks may stand between bytes. With an empty name, the pattern is named by its digits. */
-MUST_USE bool intake_add_hex(struct intake *intake, struct slice name, struct slice digits);
+MUST_USE bool loader_add_hex(struct loader *loader, struct slice name, struct slice digits);
 
 /* Sets a usage error and returns false. */
-PRINTF_LIKE(2) bool intake_fail(const struct intake *intake, const char *format, ...);
-PRINTF_LIKE(2) void intake_warn(const struct intake *intake, const char *format, ...);
+PRINTF_LIKE(2) bool loader_fail(const struct loader *loader, const char *format, ...);
+PRINTF_LIKE(2) void loader_warn(const struct loader *loader, const char *format, ...);
 
 #endif

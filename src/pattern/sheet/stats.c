@@ -1,0 +1,153 @@
+#include "pattern/sheet/stats.h"
+
+#include "base/text.h"
+#include "pattern/oligo.h"
+
+#include <stdio.h>
+#include <xxhash.h>
+
+enum { ROWS_COUNTED = 2000, SEEN_SLOTS = 1 << 17 };
+
+struct counter {
+    struct sheet_stats *stats;
+    struct loader *loader;
+    uint64_t *seen; /* hashes of column and cell, by open addressing */
+    size_t seen_count;
+};
+
+static bool is_new(struct counter *counter, size_t column, struct slice cell) {
+    uint64_t hash = XXH3_64bits_withSeed(cell.data, cell.length, column) | 1;
+    size_t at = hash >> 1 & (SEEN_SLOTS - 1);
+    while (counter->seen[at] != 0 && counter->seen[at] != hash)
+        at = (at + 1) % SEEN_SLOTS;
+    bool fresh = counter->seen[at] == 0;
+    counter->seen[at] = hash;
+    counter->seen_count += fresh;
+    return fresh;
+}
+
+static void count_cell(struct counter *counter, size_t index, struct slice cell) {
+    struct sheet_stats *stats = counter->stats;
+    struct column_stats *column = &BUFFER_ITEMS(&stats->columns, struct column_stats)[index];
+    struct buffer *plain = &counter->loader->scratch;
+    uint64_t number;
+    column->filled++;
+    column->distinct += is_new(counter, index, cell);
+    column->numbers += text_number(cell, &number);
+    if (!counter->loader->dna) {
+        column->indicators += indicator_normalise(cell, plain) != INDICATOR_LITERAL ||
+                              indicator_without_port(buffer_slice(plain)).length < plain->length;
+    } else if (oligo_bases(cell, plain)) {
+        if (column->oligos++ == 0) {
+            column->sample_at = stats->texts.length;
+            column->sample_length = plain->length;
+            buffer_append(&stats->texts, plain->data, plain->length);
+        }
+        column->letters += plain->length;
+        column->acgtu += oligo_count_acgtu(buffer_slice(plain));
+    }
+}
+
+bool sheet_cell_is_placeholder(struct slice trimmed) {
+    static const char *const words[] = {"", "-", "NA", "N/A", "none", NULL};
+    return text_is_one_of(trimmed, words);
+}
+
+static bool count_row(const struct sheet_row *row, void *context) {
+    struct counter *counter = context;
+    struct sheet_stats *stats = counter->stats;
+    bool is_header = row->line == stats->header_line;
+    if (row->line < stats->header_line ||
+        (row->width == 1 && !is_header && STARTS_WITH(sheet_cell(row, 0), "#")))
+        return true;
+    if (row->used_width > stats_width(stats) &&
+        !buffer_extend(&stats->columns,
+                       (row->used_width - stats_width(stats)) * sizeof(struct column_stats)))
+        return false;
+    for (size_t index = 0; index < row->used_width; index++) {
+        struct column_stats *column = &BUFFER_ITEMS(&stats->columns, struct column_stats)[index];
+        struct slice cell = text_trim(sheet_cell(row, index));
+        if (is_header) {
+            column->title_at = stats->texts.length;
+            column->title_length = cell.length;
+            buffer_append(&stats->texts, cell.data, cell.length);
+        } else if (!sheet_cell_is_placeholder(cell) &&
+                   !slice_equal(cell, stats_title(stats, index))) {
+            count_cell(counter, index, cell);
+        }
+    }
+    stats->rows += !is_header;
+    stats->is_partial = stats->rows == ROWS_COUNTED || counter->seen_count >= SEEN_SLOTS / 2;
+    return !stats->is_partial;
+}
+
+/* A fault in the sheet ends the count. It is reported when the rows are read. */
+bool stats_collect(struct sheet_stats *stats, const struct sheet *sheet, struct loader *loader) {
+    struct buffer seen = {0};
+    struct counter counter = {stats, loader, buffer_extend(&seen, SEEN_SLOTS * sizeof(uint64_t)),
+                              0};
+    bool ok = counter.seen && sheet_visit(sheet, count_row, &counter).end != SHEET_NO_MEMORY;
+    buffer_free(&seen);
+    return (ok || fail_memory(loader->error)) && buffer_check(&stats->columns, loader->error) &&
+           buffer_check(&stats->texts, loader->error);
+}
+
+void stats_free(struct sheet_stats *stats) {
+    buffer_free(&stats->columns);
+    buffer_free(&stats->texts);
+}
+
+struct column_stats stats_column(const struct sheet_stats *stats, size_t column) {
+    return column < stats_width(stats) ? BUFFER_ITEMS(&stats->columns, struct column_stats)[column]
+                                       : (struct column_stats){0};
+}
+
+struct slice stats_title(const struct sheet_stats *stats, size_t column) {
+    struct column_stats facts = stats_column(stats, column);
+    return slice_before(slice_from(buffer_slice(&stats->texts), facts.title_at),
+                        facts.title_length);
+}
+
+struct slice stats_sample(const struct sheet_stats *stats, size_t column) {
+    struct column_stats facts = stats_column(stats, column);
+    return slice_before(slice_from(buffer_slice(&stats->texts), facts.sample_at),
+                        facts.sample_length);
+}
+
+void stats_describe(const struct sheet_stats *stats, size_t column, struct buffer *out) {
+    struct slice title = stats_title(stats, column);
+    if (title.length != 0)
+        buffer_printf(out, "'%s'", text_excerpt(title).text);
+    else
+        buffer_printf(out, "%zu", column + 1);
+}
+
+bool stats_fail(const struct sheet_stats *stats, const struct loader *loader, const char *cause) {
+    enum { LONGEST_LIST = 600 };
+    struct buffer list = {0};
+    for (size_t column = 0; column < stats_width(stats) && list.length < LONGEST_LIST; column++) {
+        buffer_printf(&list, "%s", column ? ", " : "");
+        stats_describe(stats, column, &list);
+    }
+    loader_fail(loader, "%s; choose with --pattern-column among the columns %.*s%s", cause,
+                (int)list.length, list.length ? (char *)list.data : "",
+                list.length < LONGEST_LIST ? "" : "...");
+    buffer_free(&list);
+    return false;
+}
+
+bool stats_find(const struct sheet_stats *stats, const struct loader *loader, const char *wanted,
+                size_t *column) {
+    uint64_t number;
+    if (text_number(slice_of_string(wanted), &number) && number - 1 < stats_width(stats)) {
+        *column = number - 1;
+        return true;
+    }
+    for (*column = 0; *column < stats_width(stats); ++*column)
+        if (text_equals_any_case(stats_title(stats, *column), wanted))
+            return true;
+    char cause[sizeof(struct excerpt) + 32];
+    (void)snprintf(cause, sizeof cause, "there is no column '%s'",
+                   text_excerpt(slice_of_string(wanted)).text);
+    return stats_fail(stats, loader, cause);
+}
