@@ -1,6 +1,7 @@
 #include "pattern/feed/feed.h"
 
 #include "pattern/feed/reader.h"
+#include "pattern/sheet/dialect.h"
 
 #include <ctype.h>
 #include <inttypes.h>
@@ -16,28 +17,27 @@ static enum indicator_kind kind_as_written(struct feed *feed, struct slice value
 /* A spreadsheet keeps the quotes of a cell that follows a comma and a blank, as abuse.ch's do. */
 enum indicator_kind feed_kind(struct feed *feed, struct slice value) {
     const struct slice cell = text_trim(value);
-    const bool quoted = cell.length > 2 && cell.data[0] == '"' && cell.data[cell.length - 1] == '"';
     const enum indicator_kind inside =
-        quoted ? kind_as_written(feed, (struct slice){cell.data + 1, cell.length - 2})
-               : INDICATOR_LITERAL;
+        sheet_cell_is_quoted(cell)
+            ? kind_as_written(feed, (struct slice){cell.data + 1, cell.length - 2})
+            : INDICATOR_LITERAL;
     return inside != INDICATOR_LITERAL ? inside : kind_as_written(feed, value);
 }
 
-void feed_skip(struct feed *feed, struct slice value) {
+bool feed_skip(struct feed *feed, struct slice value) {
     enum { MOST_SHOWN = 5 };
     if (++feed->unusable > MOST_SHOWN)
-        return;
+        return true;
     buffer_printf(&feed->unusable_lines, "%s", feed->unusable > 1 ? ", " : "");
     if (feed->loader->line != 0)
         buffer_printf(&feed->unusable_lines, "line %" PRIu64 " ", feed->loader->line);
     buffer_printf(&feed->unusable_lines, "'%s'", text_excerpt(value).text);
+    return true;
 }
 
 static bool add_one(struct feed *feed, struct slice name, struct slice value) {
-    if (feed_kind(feed, value) == INDICATOR_IPV6_RANGE) {
-        feed_skip(feed, value);
-        return true;
-    }
+    if (feed_kind(feed, value) == INDICATOR_IPV6_RANGE)
+        return feed_skip(feed, value);
     struct slice host = indicator_without_port(buffer_slice(&feed->normal));
     feed->ports += host.length < feed->normal.length;
     return buffer_check(&feed->normal, feed->loader->error) &&
@@ -55,8 +55,8 @@ static bool is_list_of_indicators(struct feed *feed, struct slice rest) {
     return true;
 }
 
-/* Such as 8.8.8.* or 10.0.0.1-20, and bare numbers: as literals they would hit nowhere, or
- * anywhere. */
+/* Recognises 8.8.8.*, 10.0.0.1-20 and short numbers, which as literals would hit nowhere or
+ * everywhere. */
 static bool is_malformed_address(struct slice value) {
     for (size_t i = 0; i < value.length; i++)
         if (!text_holds(slice_of_string("0123456789.*/-"), value.data[i]))
@@ -85,10 +85,7 @@ bool feed_add(struct feed *feed, struct slice name, struct slice value, bool lit
     }
     if (taken || !literals)
         return true;
-    if (!is_malformed_address(value))
-        return add_one(feed, name, value);
-    feed_skip(feed, value);
-    return true;
+    return is_malformed_address(value) ? feed_skip(feed, value) : add_one(feed, name, value);
 }
 
 static bool is_markup(struct slice text) {
@@ -104,6 +101,7 @@ static bool is_markup(struct slice text) {
            memmem(text.data, text.length, "</", 2);
 }
 
+/* Adds the count of each kind to the file's note, with the literals last, and warns. */
 static void report(const struct feed *feed) {
     struct loader *loader = feed->loader;
     const char *separator = " (";
@@ -146,7 +144,8 @@ bool feed_read(struct loader *loader, struct slice text, uint8_t separator) {
     return ok;
 }
 
-/* A log's literal may hold an address, but hardly starts with one and a separator. */
+/* Whether a line is typical of a feed. A literal for a log may hold an address too, but hardly as a
+ * field between separators, defanged, or alone below a comment. */
 static bool is_feed_line(struct feed *feed, struct slice line, bool after_comment) {
     enum indicator_kind kind = indicator_normalise(line, &feed->normal);
     if (feed_is_blocklist_rule(line) || kind == INDICATOR_RANGE ||

@@ -1,4 +1,5 @@
-/* Feeds in JSON, JSON Lines and STIX, through Jansson. */
+/* Reads feeds in JSON, JSON Lines and STIX, with Jansson. No schema is assumed: every document is
+ * walked, and a key's role (titles.h) decides whether the strings under it are indicators. */
 #include "pattern/feed/reader.h"
 #include "pattern/feed/titles.h"
 
@@ -11,7 +12,7 @@ static struct slice skip_spaces(struct slice text) {
     return text;
 }
 
-/* Not "[Adblock Plus]", "[::1]" or a GUID in braces. */
+/* The second character tells JSON from "[Adblock Plus]", "[::1]" and a GUID in braces. */
 bool feed_is_json(struct slice text) {
     text = skip_spaces(text);
     struct slice inside = skip_spaces(slice_from(text, 1));
@@ -23,7 +24,8 @@ static struct slice string_of(const json_t *value) {
     return (struct slice){(const uint8_t *)json_string_value(value), json_string_length(value)};
 }
 
-/* [ipv4-addr:value = '10.0.0.1' OR file:hashes.'SHA-256' IN ('...', '...')] */
+/* Adds each quoted value that a STIX pattern tests for equality or membership, as in
+ * [ipv4-addr:value = '10.0.0.1' OR file:hashes.'SHA-256' IN ('...', '...')]. */
 static bool add_stix_pattern(struct feed *feed, struct slice name, struct slice pattern) {
     struct buffer value = {0};
     size_t count_before = pattern_set_count(feed->loader->set);
@@ -72,16 +74,13 @@ static bool walk_object(struct feed *feed, json_t *object) {
     struct slice name = string_of(choice ? json_object_get(object, choice->name) : NULL);
     struct slice pattern = string_of(json_object_get(object, "pattern"));
     if (feed_type_is_remark(type) || json_is_true(json_object_get(object, "revoked")) ||
-        json_is_true(json_object_get(object, "deleted"))) {
-        feed_skip(feed, pattern.length ? pattern : string_of(json_object_get(object, "value")));
-        return true;
-    }
-    if (text_equals_any_case(type, "indicator") && pattern.length != 0) {
-        if (STARTS_WITH(pattern, "[") || STARTS_WITH(pattern, "("))
-            return add_stix_pattern(feed, name, pattern);
-        feed_skip(feed, pattern);
-        return true;
-    }
+        json_is_true(json_object_get(object, "deleted")))
+        return feed_skip(feed,
+                         pattern.length ? pattern : string_of(json_object_get(object, "value")));
+    if (text_equals_any_case(type, "indicator") && pattern.length != 0)
+        return STARTS_WITH(pattern, "[") || STARTS_WITH(pattern, "(")
+                   ? add_stix_pattern(feed, name, pattern)
+                   : feed_skip(feed, pattern);
     const char *key;
     json_t *member;
     bool has_value = false;
@@ -92,7 +91,8 @@ static bool walk_object(struct feed *feed, json_t *object) {
         enum title_role role = role_of_key(feed, key, json_is_string(member));
         if (role == TITLE_OF_LABEL)
             role = json_is_string(member) ? TITLE_OF_REMARK : TITLE_UNKNOWN;
-        /* Some feeds are maps from the indicator to its details. Other keys have dots too. */
+        /* Some feeds have the indicators as keys, with details under each. A dotted key with a
+         * string under it is more likely a field's name than a domain. */
         enum indicator_kind kind = feed_kind(feed, slice_of_string(key));
         if (kind != INDICATOR_LITERAL && (kind != INDICATOR_DOMAIN || !json_is_string(member))) {
             if (!feed_add(feed, name, slice_of_string(key), false))

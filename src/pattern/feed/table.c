@@ -1,4 +1,5 @@
-/* Feeds in columns, whose header may stand in a comment. */
+/* Reads feeds that are tables. Unlike other sheets they have comment lines, and their header may
+ * stand in one. */
 #include "pattern/feed/reader.h"
 #include "pattern/feed/titles.h"
 #include "pattern/sheet/columns.h"
@@ -14,31 +15,30 @@ struct table {
     struct sheet_columns columns;
     size_t type_column;
     struct buffer range; /* scratch */
-    size_t width;        /* of the row that was looked at last... */
-    bool is_header;      /* ...and what it is */
+    size_t width;        /* of the line last given to judge_line */
+    bool is_header;      /* whether that line could be the header */
 };
 
-static bool is_title(struct slice line) {
-    return text_take_until(&(struct slice){line.data, line.length}, "\t,;|.").length ==
-               line.length &&
-           text_holds(line, ' ');
+/* Moves to the first row. A caption, which is words without any separator, may stand above it.
+ * With `trim`, a tab or a blank at either end of the line plays no part in that test. */
+static bool find_first_row(struct text_lines *lines, bool trim) {
+    if (!feed_next_line(lines))
+        return false;
+    struct slice line = trim ? text_trim(lines->line) : lines->line, rest = line;
+    bool is_caption =
+        text_take_until(&rest, "\t,;|.").length == line.length && text_holds(line, ' ');
+    return !is_caption || feed_next_line(lines);
 }
 
-/* The one that most lines have. A list of URLs or literals has some commas too, but not in most. */
+/* Returns the separator that over 80% of the first lines have, or 0. A list of URLs or literals has
+ * commas too, but not in most lines. */
 static uint8_t find_separator(struct slice text) {
     static const char separators[] = "\t,;|";
-    bool had_line = false;
     uint64_t lines_with[sizeof separators] = {0}, sampled = 0;
-    for (struct text_lines lines = {.rest = text};
-         sampled < LINES_SAMPLED && text_next_line(&lines);) {
+    struct text_lines lines = {.rest = text};
+    for (bool more = find_first_row(&lines, true); more && sampled < LINES_SAMPLED;
+         more = feed_next_line(&lines)) {
         struct slice line = text_trim(lines.line);
-        if (feed_is_comment(line))
-            continue;
-        /* A title may stand above the table. */
-        bool is_first = !had_line;
-        had_line = true;
-        if (is_first && is_title(line))
-            continue;
         sampled++;
         for (size_t i = 0; separators[i] && !feed_is_blocklist_rule(line); i++)
             lines_with[i] += text_holds(line, (uint8_t)separators[i]);
@@ -54,7 +54,6 @@ static bool judge_row(const struct sheet_row *row, void *context) {
     bool titled = false, has_data = false;
     for (size_t column = 0; column < row->used_width; column++) {
         struct slice cell = text_trim(sheet_cell(row, column));
-
         enum indicator_kind kind = feed_kind(table->feed, cell);
         titled |= kind == INDICATOR_LITERAL && feed_title_role(cell) >= TITLE_OF_KIND;
         /* Zeek's titles, such as meta.source, look like domains. */
@@ -74,6 +73,7 @@ static void judge_line(struct table *table, struct slice line) {
         SHEET_NO_MEMORY;
 }
 
+/* Drops a comment's marks, and the word "fields" with which Zeek begins its header. */
 static struct slice uncommented(struct slice comment) {
     while (comment.length != 0 &&
            (feed_is_comment(slice_before(comment, 1)) || text_is_blank(comment.data[0])))
@@ -81,14 +81,11 @@ static struct slice uncommented(struct slice comment) {
     return slice_from(comment, STARTS_WITH(comment, "fields\t") ? sizeof "fields" : 0);
 }
 
-/* The first row, or else the last comment before it that has as many cells. */
+/* Returns the line of the first row if that has titles, else of the last comment above it that has
+ * titles and as many cells, else 0. */
 static uint64_t find_header(struct table *table, struct slice text) {
     struct text_lines lines = {.rest = text};
-    while (text_next_line(&lines) && feed_is_comment(text_trim(lines.line)))
-        continue;
-    if (is_title(lines.line))
-        while (text_next_line(&lines) && feed_is_comment(text_trim(lines.line)))
-            continue;
+    (void)find_first_row(&lines, false);
     judge_line(table, lines.line);
     const uint64_t first_row = lines.number;
     const size_t width = table->width;
@@ -129,7 +126,8 @@ static void choose_columns(struct table *table) {
     }
 }
 
-/* Two columns that hold a range's ends: by their titles, or as DShield's do. */
+/* Two columns may hold the ends of an IPv4 range. Their titles show that, or as in DShield's lists
+ * the endings .0 and .255. If so, returns true with "first-last" in table->range. */
 static bool join_range(struct table *table, const struct sheet_row *row, size_t column) {
     struct slice first = sheet_cell(row, column), last = sheet_cell(row, column + 1);
     const struct sheet_stats *stats = &table->columns.stats;
@@ -155,16 +153,15 @@ static bool read_row(const struct sheet_row *row, void *context) {
         (columns->stats.header_line &&
          slice_equal(sheet_cell(row, chosen[0]), stats_title(&columns->stats, chosen[0]))))
         return true;
+    const struct slice name = text_trim(sheet_cell(row, columns->name));
     if (join_range(table, row, chosen[0]))
-        return feed_add(table->feed, text_trim(sheet_cell(row, columns->name)),
-                        buffer_slice(&table->range), false);
+        return feed_add(table->feed, name, buffer_slice(&table->range), false);
     for (size_t i = 0; i < BUFFER_COUNT(&columns->patterns, size_t) &&
                        !feed_type_is_remark(sheet_cell(row, table->type_column));
          i++) {
         bool literals = (loader->columns && loader->columns->patterns.length != 0) ||
                         feed_title_role(stats_title(&columns->stats, chosen[i])) == TITLE_OF_VALUE;
-        if (!feed_add(table->feed, text_trim(sheet_cell(row, columns->name)),
-                      sheet_cell(row, chosen[i]), literals))
+        if (!feed_add(table->feed, name, sheet_cell(row, chosen[i]), literals))
             return false;
     }
     if (pattern_set_count(loader->set) == count_before && table->feed->unusable == unusable_before)
@@ -172,6 +169,7 @@ static bool read_row(const struct sheet_row *row, void *context) {
     return true;
 }
 
+/* On entry, `*is_table` says whether the text must be a table. */
 static bool read_table(struct table *table, struct slice text, bool *is_table) {
     struct loader *loader = table->feed->loader;
     struct sheet_columns *columns = &table->columns;
@@ -191,8 +189,8 @@ static bool read_table(struct table *table, struct slice text, bool *is_table) {
         return false;
     if (columns->patterns.length == 0)
         return !(*is_table || columns->stats.header_line) ||
-               stats_fail(&columns->stats, loader,
-                          "no column holds addresses, domains, hashes or URLs");
+               sheet_fail_listing_columns(&columns->stats, loader,
+                                          "no column holds addresses, domains, hashes or URLs");
     *is_table = true;
     sheet_columns_describe(columns, loader);
     return sheet_report(loader, sheet_visit(&table->sheet, read_row, table));

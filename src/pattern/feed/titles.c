@@ -9,7 +9,7 @@ enum title_role feed_title_role(struct slice title) {
         "note notes id uuid tag tags galaxy org orgc status date time count confidence score "
         "author version mime asn "
         "license meta detail details documentation terms schema contact target clamav";
-    /* Only where the title does not also name a kind, as "threat_url" does. */
+    /* These count only where the title does not also name a kind, as "threat_url" does. */
     static const char labels[] =
         "source name title malware alias family signature threat seen category country feed";
     static const char kinds[] =

@@ -8,8 +8,8 @@ enum title_role {
     TITLE_OF_REMARK, /* "reporter", "urlhaus_link": never indicators, whatever they look like */
     TITLE_OF_LABEL,  /* "malware": a name, though a list under it may hold indicators */
     TITLE_UNKNOWN,
-    TITLE_OF_KIND,  /* "dst_ip", "sha256" */
-    TITLE_OF_VALUE, /* "indicator": of any kind, mutexes and paths too */
+    TITLE_OF_KIND,  /* "dst_ip", "sha256": indicators of one kind */
+    TITLE_OF_VALUE, /* "indicator", "value": indicators of any kind, even mutexes and paths */
 };
 
 enum title_role feed_title_role(struct slice title);

@@ -5,23 +5,24 @@
 #include "pattern/sheet/header.h"
 #include "pattern/sheet/stats.h"
 
-/* Zeroed is empty. */
+/* A zeroed struct is empty. */
 struct sheet_columns {
     struct sheet_stats stats;
-    struct buffer patterns; /* size_t, at least one */
+    struct buffer patterns; /* size_t: the numbers of the pattern columns, from 0 */
     size_t name;            /* SHEET_NO_COLUMN: patterns are named by their text */
-    bool follows_layout;    /* the one pattern column is the layout's */
 };
 
-/* May find a header where the layout has none. Describes the choice in loader->details. */
+/* Chooses at least one pattern column, or fails. The user's choice comes before any guess. */
 MUST_USE bool sheet_choose_columns(struct sheet_columns *columns, const struct sheet *sheet,
-                                   struct sheet_layout *layout, struct loader *loader);
+                                   const struct sheet_layout *layout, struct loader *loader);
 void sheet_columns_free(struct sheet_columns *columns);
 
-/* For those who choose the columns otherwise. The first applies the user's choice, if any. */
+/* Replaces the guessed columns by those of --pattern-column and --name-column, where given. */
 MUST_USE bool sheet_columns_apply_choice(struct sheet_columns *columns, struct loader *loader);
+/* Adds the chosen columns to loader->details. */
 void sheet_columns_describe(const struct sheet_columns *columns, struct loader *loader);
-/* Whether a cell of the row is one of the titles that the user has named. */
-bool sheet_row_has_chosen_title(const struct sheet_row *row, const struct loader *loader);
+/* Sets a usage error that gives the cause and the columns to choose from. Returns false. */
+bool sheet_fail_listing_columns(const struct sheet_stats *stats, const struct loader *loader,
+                                const char *cause);
 
 #endif

@@ -17,6 +17,7 @@ static bool take_separator_line(struct sheet *sheet) {
     return true;
 }
 
+/* What speaks for a separator, from weakest to strongest: it splits most rows, or a header. */
 enum evidence { EVIDENCE_NONE, EVIDENCE_ROWS, EVIDENCE_LOOSE_HEADER, EVIDENCE_HEADER };
 
 static enum evidence weigh(const struct sheet_layout *layout, bool rows_count) {
@@ -26,8 +27,8 @@ static enum evidence weigh(const struct sheet_layout *layout, bool rows_count) {
     return rows_count && mostly_split ? EVIDENCE_ROWS : EVIDENCE_NONE;
 }
 
-/* Literals hold commas and semicolons more often than names do. So without a header the
- * separator that comes first in a row wins, and a TSV keeps its tab. */
+/* Patterns hold commas and semicolons more often than the names before them do. So without a
+ * header, the separator that comes first in a row wins, and a guessed tab stays. */
 bool sheet_choose_separator(struct sheet *sheet) {
     if (take_separator_line(sheet))
         return true;
@@ -39,7 +40,7 @@ bool sheet_choose_separator(struct sheet *sheet) {
     size_t shortest_name = 0;
     for (size_t i = 0; i < COUNT_OF(separators); i++) {
         struct sheet trial = {sheet->text, sheet->first_line, separators[i], quoted_start};
-        struct sheet_layout layout = sheet_layout_find(&trial);
+        struct sheet_layout layout = sheet_layout_from_titles(&trial);
         if (layout.out_of_memory)
             return false;
         enum evidence evidence = weigh(&layout, guess == ',' || i == 0);
@@ -65,7 +66,8 @@ static bool no_cell_opens_quote(const struct sheet_row *row, void *context) {
     return true;
 }
 
-/* Stops at a cell that has swallowed a row: its quotes belong to two different literals. */
+/* Notes whether some cell could not have been written without quotes. Stops at a cell that has
+ * swallowed a whole row, since its two quotes belong to different patterns. */
 static bool find_needed_quotes(const struct sheet_row *row, void *context) {
     bool *needed = context;
     for (size_t column = 0; column < row->used_width; column++) {
@@ -96,7 +98,7 @@ static bool choose_tsv_quoting(struct sheet *sheet, bool patterns_may_hold_quote
     sheet->quoting = end == SHEET_FINISHED && needed;
     if (end != SHEET_FINISHED || needed)
         return end != SHEET_NO_MEMORY;
-    struct sheet_layout layout = sheet_layout_find(sheet);
+    struct sheet_layout layout = sheet_layout_from_titles(sheet);
     end = sheet_visit(sheet, only_patterns_are_quoted, &layout).end;
     sheet->quoting = end == SHEET_STOPPED;
     return end != SHEET_NO_MEMORY && !layout.out_of_memory;

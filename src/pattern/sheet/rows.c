@@ -5,18 +5,18 @@
 #include <csv.h>
 #include <string.h>
 
-/* Text is fed in steps, so that a visitor's stop takes effect soon. */
-enum { FEED_SIZE = 16 << 10 };
+/* libcsv gets this many bytes at a time, so that it stops soon after a visitor has. */
+enum { CHUNK_SIZE = 16 << 10 };
 /* libcsv grows a cell by a fixed step, and its default of 128 bytes makes long cells quadratic.
  * With this one, the longest pattern takes 16 steps. */
 enum { CELL_GROWTH = 1 << 20 };
 
 struct parse {
     struct sheet_row row;
-    struct buffer cells; /* struct slice */
-    struct buffer bytes; /* copies of libcsv's cells, end to end */
-    uint64_t breaks_in_row;
-    enum sheet_end end;
+    struct buffer cells;    /* struct slice */
+    struct buffer bytes;    /* copies of libcsv's cells, end to end */
+    uint64_t breaks_in_row; /* line ends inside quoted cells */
+    enum sheet_end end;     /* SHEET_FINISHED until something stops the parse */
     sheet_visitor *visit;
     void *context;
 };
@@ -97,12 +97,11 @@ static int no_byte_is_blank(unsigned char byte) {
     return 0;
 }
 
-static bool feed(struct csv_parser *parser, struct slice text, struct parse *parse) {
-    while (text.length > 0 && parse->end == SHEET_FINISHED) {
-        size_t step = min_u64(text.length, FEED_SIZE);
-        if (csv_parse(parser, text.data, step, end_cell, end_row, parse) != step)
+static bool parse_chunks(struct csv_parser *parser, struct slice text, struct parse *parse) {
+    for (; text.length > 0 && parse->end == SHEET_FINISHED; text = slice_from(text, CHUNK_SIZE)) {
+        size_t length = min_u64(text.length, CHUNK_SIZE);
+        if (csv_parse(parser, text.data, length, end_cell, end_row, parse) != length)
             return false;
-        text = slice_from(text, step);
     }
     return csv_fini(parser, end_cell, end_row, parse) == 0;
 }
@@ -117,7 +116,7 @@ static void parse_with_quotes(const struct sheet *sheet, struct parse *parse) {
     csv_set_blk_size(&parser, min_u64(sheet->text.length + 1, CELL_GROWTH));
     if (text_is_blank(sheet->separator))
         csv_set_space_func(&parser, no_byte_is_blank);
-    if (!feed(&parser, sheet->text, parse) && parse->end == SHEET_FINISHED)
+    if (!parse_chunks(&parser, sheet->text, parse) && parse->end == SHEET_FINISHED)
         parse->end = csv_error(&parser) == CSV_EPARSE ? SHEET_BAD_QUOTE : SHEET_NO_MEMORY;
     csv_free(&parser);
 }

@@ -1,10 +1,10 @@
-/* The rows of CSV and TSV text. Where quotes count, libcsv finds them. */
+/* Splits CSV and TSV text into rows and cells. Text with quoted cells is parsed by libcsv. */
 #ifndef KMPSCAN_PATTERN_SHEET_ROWS_H
 #define KMPSCAN_PATTERN_SHEET_ROWS_H
 
 #include "base/buffer.h"
 
-/* As many as a spreadsheet has. */
+/* This is Excel's limit. */
 enum { SHEET_MAX_COLUMNS = 16384 };
 
 /* Blanks around an unquoted cell are dropped, unless the separator is a tab. */
@@ -29,13 +29,13 @@ struct sheet_outcome {
     uint64_t line; /* where the last row began */
 };
 
-/* Returns false to stop. The row lasts until it returns. */
+/* A visitor returns false to stop. The row is valid only during the call. */
 typedef bool sheet_visitor(const struct sheet_row *row, void *context);
 
 /* Visits every row that is not blank. */
 struct sheet_outcome sheet_visit(const struct sheet *sheet, sheet_visitor *visit, void *context);
 
-/* Empty beyond the row's width. */
+/* A cell beyond the row's width is empty. */
 static inline struct slice sheet_cell(const struct sheet_row *row, size_t column) {
     return column < row->width ? row->cells[column] : (struct slice){(const uint8_t *)"", 0};
 }

@@ -11,8 +11,7 @@ struct reader {
     struct sheet_columns columns;
     struct buffer name; /* scratch */
     bool skipped_possible_data;
-    bool warned_of_columns;
-    bool warned_of_quotes;
+    bool warned_of_columns, warned_of_quotes;
 };
 
 static void review_header(const struct reader *reader, const struct sheet_row *row) {
@@ -24,7 +23,7 @@ static void review_header(const struct reader *reader, const struct sheet_row *r
                     text_excerpt(sheet_cell(row, reader->layout.pattern_column)).text);
 }
 
-/* Joined sheets repeat their header. */
+/* A file that was concatenated from several sheets repeats their header. */
 static bool repeats_header(const struct reader *reader, const struct sheet_row *row) {
     const size_t columns[] = {reader->layout.pattern_column, reader->columns.name};
     if (reader->layout.header_line == 0)
@@ -36,8 +35,8 @@ static bool repeats_header(const struct reader *reader, const struct sheet_row *
     return true;
 }
 
-/* A row that is wider than the table most likely has a separator in its pattern. Nucleotides
- * never do. */
+/* A row that is wider than the table most likely has a separator in its pattern, which would cut
+ * the pattern short. That cannot happen to nucleotides. */
 static bool check_width(struct reader *reader, const struct sheet_row *row) {
     const struct sheet_layout *layout = &reader->layout;
     bool tabs = reader->sheet.separator == '\t';
@@ -85,7 +84,7 @@ static bool is_comment(const struct reader *reader, const struct sheet_row *row)
            text_starts_with(sheet_cell(row, 0), "#");
 }
 
-/* Where a row has several, each is named NAME:TITLE, and may be empty. */
+/* Where a row has several patterns, each is named NAME:TITLE, and empty ones are skipped. */
 static bool read_cell(struct reader *reader, const struct sheet_row *row, size_t column) {
     struct slice name = text_trim(sheet_cell(row, reader->columns.name));
     struct slice text = sheet_cell(row, column);
@@ -141,7 +140,7 @@ bool sheet_report(struct loader *loader, struct sheet_outcome outcome) {
     }
 }
 
-/* Among nucleotides, a header or a name that is read as a pattern fails by its letters. */
+/* --dna needs no warning: a title or a name that is read as a pattern is refused by its letters. */
 static void warn_if_header_missing(const struct loader *loader, const struct sheet_layout *layout) {
     if (layout->header_line || layout->rows == 0 || loader->dna || loader_has_column_choice(loader))
         return;
@@ -153,8 +152,8 @@ static void warn_if_header_missing(const struct loader *loader, const struct she
 }
 
 bool sheet_read_rows(struct loader *loader, struct sheet sheet) {
-    struct reader reader = {.loader = loader, .sheet = sheet, .layout = sheet_layout_find(&sheet)};
-    bool read = (!reader.layout.out_of_memory || fail_memory(loader->error)) &&
+    struct reader reader = {.loader = loader, .sheet = sheet};
+    bool read = sheet_layout_find(&reader.layout, &sheet, loader) &&
                 sheet_choose_columns(&reader.columns, &sheet, &reader.layout, loader);
     if (read) {
         reader.layout.pattern_column = BUFFER_ITEMS(&reader.columns.patterns, size_t)[0];
@@ -181,6 +180,6 @@ bool sheet_starts_with_header(struct slice text) {
     struct sheet sheet = {lines.line, 1, '\t', false};
     if (!sheet_choose_separator(&sheet))
         return false;
-    struct sheet_layout layout = sheet_layout_find(&sheet);
+    struct sheet_layout layout = sheet_layout_from_titles(&sheet);
     return layout.header_line && layout.width > 1 && !layout.doubtful_header;
 }

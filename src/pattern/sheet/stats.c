@@ -3,9 +3,9 @@
 #include "base/text.h"
 #include "pattern/oligo.h"
 
-#include <stdio.h>
 #include <xxhash.h>
 
+/* Counting stops after ROWS_COUNTED rows, or when the table of the values seen is half full. */
 enum { ROWS_COUNTED = 2000, SEEN_SLOTS = 1 << 17 };
 
 struct counter {
@@ -103,51 +103,11 @@ struct column_stats stats_column(const struct sheet_stats *stats, size_t column)
 }
 
 struct slice stats_title(const struct sheet_stats *stats, size_t column) {
-    struct column_stats facts = stats_column(stats, column);
-    return slice_before(slice_from(buffer_slice(&stats->texts), facts.title_at),
-                        facts.title_length);
+    struct column_stats own = stats_column(stats, column);
+    return slice_before(slice_from(buffer_slice(&stats->texts), own.title_at), own.title_length);
 }
 
 struct slice stats_sample(const struct sheet_stats *stats, size_t column) {
-    struct column_stats facts = stats_column(stats, column);
-    return slice_before(slice_from(buffer_slice(&stats->texts), facts.sample_at),
-                        facts.sample_length);
-}
-
-void stats_describe(const struct sheet_stats *stats, size_t column, struct buffer *out) {
-    struct slice title = stats_title(stats, column);
-    if (title.length != 0)
-        buffer_printf(out, "'%s'", text_excerpt(title).text);
-    else
-        buffer_printf(out, "%zu", column + 1);
-}
-
-bool stats_fail(const struct sheet_stats *stats, const struct loader *loader, const char *cause) {
-    enum { LONGEST_LIST = 600 };
-    struct buffer list = {0};
-    for (size_t column = 0; column < stats_width(stats) && list.length < LONGEST_LIST; column++) {
-        buffer_printf(&list, "%s", column ? ", " : "");
-        stats_describe(stats, column, &list);
-    }
-    loader_fail(loader, "%s; choose with --pattern-column among the columns %.*s%s", cause,
-                (int)list.length, list.length ? (char *)list.data : "",
-                list.length < LONGEST_LIST ? "" : "...");
-    buffer_free(&list);
-    return false;
-}
-
-bool stats_find(const struct sheet_stats *stats, const struct loader *loader, const char *wanted,
-                size_t *column) {
-    uint64_t number;
-    if (text_number(slice_of_string(wanted), &number) && number - 1 < stats_width(stats)) {
-        *column = number - 1;
-        return true;
-    }
-    for (*column = 0; *column < stats_width(stats); ++*column)
-        if (text_equals_any_case(stats_title(stats, *column), wanted))
-            return true;
-    char cause[sizeof(struct excerpt) + 32];
-    (void)snprintf(cause, sizeof cause, "there is no column '%s'",
-                   text_excerpt(slice_of_string(wanted)).text);
-    return stats_fail(stats, loader, cause);
+    struct column_stats own = stats_column(stats, column);
+    return slice_before(slice_from(buffer_slice(&stats->texts), own.sample_at), own.sample_length);
 }

@@ -10,21 +10,21 @@
 #include <inttypes.h>
 #include <string.h>
 
-enum { MOST_ROWS = 1 << 20 };
+enum { MOST_ROWS = 1 << 20 }; /* Excel's limit */
 
 struct workbook {
     struct loader *loader;
     struct slice bytes;
     uint64_t limit, unpacked;
     XML_Parser parser;
-    struct buffer sheets;      /* strings: name, relation, name... */
-    struct buffer targets;     /* strings: relation, member, relation... */
-    struct buffer strings;     /* the shared ones, end to end */
+    struct buffer sheets;      /* strings, in pairs: a sheet's name and its relationship id */
+    struct buffer targets;     /* strings, in pairs: a relationship id and its path in the zip */
+    struct buffer strings;     /* the shared strings, which cells refer to by number, end to end */
     struct buffer string_ends; /* size_t */
     struct buffer *csv;
     struct buffer cell;
     uint64_t row, column; /* as far as the CSV has come, from 0 */
-    uint64_t cell_column;
+    uint64_t cell_column; /* of the cell being read, from 1 */
     bool in_value, in_phonetic, cell_is_shared, has_cells;
 };
 
@@ -59,16 +59,17 @@ static void give_up(struct workbook *book, const char *cause) {
     (void)XML_StopParser(book->parser, XML_FALSE);
 }
 
-/* A cell's place is written as "C12"; rows and cells without one follow the last. */
-static void begin_row(struct workbook *book, const char *place) {
+/* Empty rows are left out of the XML. A row without a number follows the previous one. */
+static void begin_row(struct workbook *book, const char *digits) {
     uint64_t number;
-    if (!text_number(slice_of_string(place), &number))
+    if (!text_number(slice_of_string(digits), &number))
         number = book->row + 1 + book->has_cells;
     for (; book->row + 1 < min_u64(number, MOST_ROWS); book->row++)
         buffer_append(book->csv, "\n", 1);
     book->column = book->cell_column = 0;
 }
 
+/* The attribute "r" is an address such as "C12". A cell without one follows the previous cell. */
 static void begin_cell(struct workbook *book, const char **attributes) {
     uint64_t column = 0;
     for (const char *letter = attribute(attributes, "r");
@@ -106,7 +107,8 @@ static void end_cell(struct workbook *book) {
     }
 }
 
-/* The parts share no names of elements, so one pair of handlers serves all. */
+/* One pair of handlers serves all the XML files, since they share no names of elements. <c> is a
+ * cell, <si> a shared string, <v> and <t> their text, and <rPh> a guide to pronunciation. */
 static void begin_element(void *context, const char *name, const char **attributes) {
     struct workbook *book = context;
     if (is_named(name, "v") || is_named(name, "t")) {
@@ -147,7 +149,7 @@ static void take_characters(void *context, const char *characters, int length) {
         buffer_append(&book->cell, characters, (size_t)length);
 }
 
-/* Entities could unfold without bound, and no workbook has any. */
+/* A DOCTYPE can define entities that expand without bound, and no real workbook has one. */
 static void refuse_doctype(void *context, const char *name, const char *system, const char *public,
                            int has_subset) {
     (void)name, (void)system, (void)public, (void)has_subset;
@@ -220,6 +222,7 @@ static bool read_sheet(struct workbook *book, struct slice relation) {
     return read_part(book, path, true);
 }
 
+/* The sheets after the first with any cells are converted into `other`, only to warn of them. */
 static bool read_sheets(struct workbook *book) {
     struct buffer sheets = book->sheets, other = {0};
     book->sheets = (struct buffer){0};
