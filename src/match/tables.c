@@ -19,7 +19,8 @@ struct layout {
 };
 
 static void add_nextval(struct layout *layout, struct buffer *blob) {
-    layout->nextval_at = blob_add_zeros(blob, (layout->needles.longest + 1) * sizeof(int32_t));
+    layout->nextval_at =
+        blob_add_zeros(blob, (layout->needles.counts.longest + 1) * sizeof(int32_t));
     if (blob->failed)
         return;
     struct needles needles = needles_view(&layout->needles, blob->data);
@@ -29,7 +30,7 @@ static void add_nextval(struct layout *layout, struct buffer *blob) {
 }
 
 static void add_order(struct layout *layout, struct buffer *blob) {
-    layout->order_at = blob_add_zeros(blob, layout->needles.count * sizeof(uint32_t));
+    layout->order_at = blob_add_zeros(blob, layout->needles.counts.count * sizeof(uint32_t));
     if (blob->failed)
         return;
     struct needles needles = needles_view(&layout->needles, blob->data);
@@ -53,7 +54,7 @@ static void add_z_tables(struct layout *layout, struct buffer *blob) {
     struct needles needles = needles_view(&layout->needles, blob->data);
     const struct needle *last = &needles.items[needles.count - 1];
     layout->z_at = blob_add_zeros(blob, ((size_t)last->offset + last->length) * sizeof(uint32_t));
-    uint8_t *mirror = malloc(layout->needles.longest);
+    uint8_t *mirror = malloc(layout->needles.counts.longest);
     blob->failed |= mirror == NULL;
     needles = needles_view(&layout->needles, blob->data);
     for (uint32_t i = 0; i < needles.count && mirror && !blob->failed; i++) {
@@ -87,7 +88,7 @@ bool tables_complete(struct tuning tuning, struct buffer *blob, struct error *er
         add_order(&layout, blob);
     else if (!needles.inexact)
         layout.automaton = automaton_build(&needles, blob);
-    if (!blob->failed && layout.needles.rules.min_prefix != 0 && needles.count != 0)
+    if (!blob->failed && layout.needles.counts.rules.min_prefix != 0 && needles.count != 0)
         add_z_tables(&layout, blob);
     if (!blob->failed)
         add_filters(&layout, tuning, blob);

@@ -7,15 +7,10 @@
 
 #include "pattern/needles.h"
 
-/* Set on an entry of `order` when the next needle there has the same core. */
+/* This bit is set on an element of `order` when the next needle there has the same core. */
 #define AUTOMATON_SAME_CORE_FOLLOWS (UINT32_C(1) << 31)
 
-struct automaton_layout {
-    uint32_t state_count, dense_count, class_count, level_count;
-    uint8_t class_of[256];
-    uint64_t children_at, labels_at, fail_at, output_at, first_at, order_at, levels_at, rows_at;
-};
-
+/* Transitions go by class: each symbol that occurs in a needle has one of its own. */
 struct automaton {
     uint32_t state_count, dense_count, class_count, level_count;
     const uint8_t *class_of;  /* by byte of text; all that no needle uses share one class */
@@ -29,7 +24,15 @@ struct automaton {
     const uint32_t *rows;     /* the next state by class, for the first dense_count states */
 };
 
-/* `needles` is a view of `blob` and is stale afterwards. Failure shows in blob->failed. */
+/* The automaton as it is stored in a blob (base/blob.h), with offsets in place of pointers. */
+struct automaton_layout {
+    struct automaton counts; /* its pointers are NULL */
+    uint8_t class_of[256];
+    uint64_t children_at, labels_at, fail_at, output_at, first_at, order_at, levels_at, rows_at;
+};
+
+/* Appends the tables for exact needles to `blob`, which may move, so a `needles` that points into
+ * it is stale afterwards. A lack of memory shows in blob->failed. */
 struct automaton_layout automaton_build(const struct needles *needles, struct buffer *blob);
 struct automaton automaton_view(const struct automaton_layout *layout, const uint8_t *blob);
 uint32_t automaton_depth(const struct automaton *automaton, uint32_t state);

@@ -10,9 +10,8 @@
 
 #include <string.h>
 
-/* Leaves room for names, other columns and UTF-16 around the largest set. */
+/* This is twice the largest set, which leaves room for names, other columns or UTF-16. */
 #define PATTERN_FILE_MAX_BYTES (UINT64_C(1) << 30)
-#define FASTA_HEADER_MAX_LENGTH (UINT64_C(1) << 20)
 
 static bool next_filled_line(struct text_lines *lines) {
     while (text_next_line(lines))
@@ -45,33 +44,29 @@ static bool next_fasta_line(struct text_lines *lines) {
     return false;
 }
 
-static bool read_fasta_records(struct loader *loader, struct slice text, struct buffer *sequence) {
-    struct text_lines lines = {.rest = text};
-    for (bool more = next_fasta_line(&lines); more;) {
-        struct slice header = lines.line;
-        loader->line = lines.number;
-        if (header.data[0] != '>')
-            return loader_fail(loader, "FASTA starts with a '>' header; for one pattern a line, "
-                                       "give the file another extension, such as .txt");
-        if (header.length - 1 > FASTA_HEADER_MAX_LENGTH)
-            return loader_fail(loader, "the FASTA header is over the limit of 1 MiB");
-        header = slice_from(header, 1);
-        sequence->length = 0;
-        while ((more = next_fasta_line(&lines)) && lines.line.data[0] != '>')
-            if (sequence->length <= PATTERN_MAX_LENGTH)
-                buffer_append(sequence, lines.line.data, lines.line.length);
-        if (!buffer_check(sequence, loader->error) ||
-            !loader_add_from_file(loader, text_take_word(&header), buffer_slice(sequence)))
-            return false;
-    }
-    return true;
-}
-
+/* The reader of corpora, corpus/record/fasta.c, would change patterns: it drops the blanks within a
+ * line and refuses a '>' there, both of which a literal may hold. Nor does it count lines. */
 static bool read_fasta(struct loader *loader, struct slice text) {
+    struct text_lines lines = {.rest = text};
     struct buffer sequence = {0};
-    bool read = read_fasta_records(loader, text, &sequence);
+    bool ok = true;
+    for (bool more = next_fasta_line(&lines); ok && more;) {
+        struct slice header = slice_from(lines.line, 1);
+        loader->line = lines.number;
+        if (lines.line.data[0] != '>')
+            ok = loader_fail(loader, "FASTA starts with a '>' header; for one pattern a line, "
+                                     "give the file another extension, such as .txt");
+        else if (header.length > LONGEST_HEADER)
+            ok = loader_fail(loader, "the FASTA header is over the limit of 1 MiB");
+        sequence.length = 0;
+        while (ok && (more = next_fasta_line(&lines)) && lines.line.data[0] != '>')
+            if (sequence.length <= PATTERN_MAX_LENGTH)
+                buffer_append(&sequence, lines.line.data, lines.line.length);
+        ok = ok && buffer_check(&sequence, loader->error) &&
+             loader_add_from_file(loader, text_take_word(&header), buffer_slice(&sequence));
+    }
     buffer_free(&sequence);
-    return read;
+    return ok;
 }
 
 static bool starts_like_fasta(struct slice text) {
@@ -103,7 +98,9 @@ static bool read_fastq(struct loader *loader, struct slice text) {
     return true;
 }
 
-/* The separator in the first line that is no comment, or 0. One between blanks parts no oligo. */
+/* Returns the separator in the first line that is no comment, or 0. With --dna a blank counts where
+ * it divides two words of which just one is a sequence, as in a dump of k-mers with their counts.
+ */
 static uint8_t separator_of_first_line(struct loader *loader, struct slice text) {
     struct text_lines lines = {.rest = text};
     while (next_filled_line(&lines) && STARTS_WITH(lines.line, "#"))
@@ -116,10 +113,8 @@ static uint8_t separator_of_first_line(struct loader *loader, struct slice text)
     if (!loader->dna || oligo_bases(line, &loader->scratch))
         return 0;
     bool first = oligo_bases(text_take_word(&rest), &loader->scratch);
-    return first != oligo_bases(rest, &loader->scratch) && rest.length != 0 &&
-                   !text_holds(text_trim(rest), ' ')
-               ? ' '
-               : 0;
+    bool two_words = rest.length != 0 && !text_holds(text_trim(rest), ' ');
+    return two_words && first != oligo_bases(rest, &loader->scratch) ? ' ' : 0;
 }
 
 static void warn_if_no_list(struct loader *loader, struct slice text) {
@@ -135,8 +130,8 @@ static void warn_if_no_list(struct loader *loader, struct slice text) {
 }
 
 /* A pipe has no extension, and spreadsheets save tables as .txt. No list of nucleotides starts
- * like FASTA or a table; a list of log literals may, so that one stays a list. */
-static bool read_unmarked(struct loader *loader, struct slice text) {
+ * like FASTA or a table, but a list of log literals may, so without --dna it stays a list. */
+static bool read_by_content(struct loader *loader, struct slice text) {
     uint8_t separator = separator_of_first_line(loader, text);
     if (!loader->dna)
         warn_if_no_list(loader, text);
@@ -170,7 +165,7 @@ static bool read_by_extension(struct loader *loader, const char *name, struct sl
          starts_like_fasta(text)))
         return read_fasta(loader, text);
     return format == INPUT_FASTQ && starts_like_fastq(text) ? read_fastq(loader, text)
-                                                            : read_unmarked(loader, text);
+                                                            : read_by_content(loader, text);
 }
 
 static struct text_file describe(const struct loader *loader) {

@@ -8,26 +8,19 @@
 #include <string.h>
 #include <strings.h>
 
-static size_t count_digits(struct slice text) {
-    size_t count = 0;
-    while (count < text.length && isdigit(text.data[count]))
-        count++;
-    return count;
-}
-
+/* Works as indicator_parse_ipv4 does. With `allow_padding`, an octet may have leading zeros. */
 static size_t parse_octets(struct slice text, bool allow_padding, uint32_t *address) {
     size_t at = 0;
     *address = 0;
     for (int octet = 0; octet < 4; octet++) {
         if (octet != 0 && (at == text.length || text.data[at++] != '.'))
             return 0;
-        size_t digits = count_digits(slice_before(slice_from(text, at), 4));
-        if (digits == 0 || digits > 3 || (digits > 1 && text.data[at] == '0' && !allow_padding))
-            return 0;
+        const size_t start = at;
         uint32_t value = 0;
-        while (digits-- > 0)
+        while (at < text.length && at - start < 4 && isdigit(text.data[at]))
             value = value * 10 + (uint32_t)(text.data[at++] - '0');
-        if (value > UINT8_MAX)
+        if (at == start || at - start > 3 || value > UINT8_MAX ||
+            (at - start > 1 && text.data[start] == '0' && !allow_padding))
             return 0;
         *address = *address << 8 | value;
     }
@@ -66,6 +59,7 @@ static bool parse_ipv6(struct slice text, struct in6_addr *address) {
     return inet_pton(AF_INET6, copy, address) == 1;
 }
 
+/* The lengths are those of MD5, SHA-1 and SHA-224 to SHA-512 in hex. */
 static bool is_hash(struct slice text) {
     static const size_t lengths[] = {32, 40, 56, 64, 96, 128};
     bool known = false;
@@ -77,7 +71,7 @@ static bool is_hash(struct slice text) {
 }
 
 static bool is_domain(struct slice text) {
-    /* Endings of files' names that are no top-level domains. */
+    /* A name with one of these endings is a file's, since they are no top-level domains. */
     static const char files[] = ".exe .dll .sys .scr .bat .cmd .vbs .js .jar .msi .lnk .hta .doc "
                                 ".docx .docm .xls .xlsx .xlsm .pdf .rtf .txt .log .dat .bin .tmp "
                                 ".elf .apk .php .asp .aspx .jsp .html .rar .iso .img .png .jpg";
@@ -97,10 +91,12 @@ static bool is_domain(struct slice text) {
            (ending.length > 4 || !text_strip_extension(&text, files));
 }
 
+static bool is_ipv4(struct slice text) {
+    return text.length != 0 && indicator_parse_ipv4(text, &(uint32_t){0}) == text.length;
+}
+
 static bool is_host(struct slice text) {
-    uint32_t address;
-    return is_domain(text) ||
-           (text.length != 0 && indicator_parse_ipv4(text, &address) == text.length);
+    return is_domain(text) || is_ipv4(text);
 }
 
 struct slice indicator_without_port(struct slice normal) {
@@ -133,7 +129,7 @@ enum indicator_kind indicator_kind(struct slice text) {
     uint64_t bits;
     if (is_hash(text))
         return INDICATOR_HASH;
-    if (text.length != 0 && indicator_parse_ipv4(text, &range.first) == text.length)
+    if (is_ipv4(text))
         return INDICATOR_IPV4;
     if (indicator_parse_range(text, &range))
         return INDICATOR_RANGE;
@@ -154,6 +150,8 @@ const char *indicator_kind_name(enum indicator_kind kind) {
     return names[kind];
 }
 
+/* Feeds "defang" addresses so that nobody clicks on them. The first SCHEMES replacements apply only
+ * at the start of the text. */
 static void refang(struct slice text, struct buffer *normal) {
     static const struct {
         const char *defanged, *normal;
@@ -182,6 +180,7 @@ static void refang(struct slice text, struct buffer *normal) {
     }
 }
 
+/* Drops a domain's wildcard and outer dots, and a single address's brackets and /32 or /128. */
 static struct slice undecorate(struct slice text) {
     struct slice bare = slice_from(text, STARTS_WITH(text, "*.") ? 2 : STARTS_WITH(text, "."));
     bare.length -= STARTS_WITH(slice_last(bare, 1), ".");
@@ -205,10 +204,10 @@ enum indicator_kind indicator_normalise(struct slice text, struct buffer *normal
     struct slice bare = undecorate(buffer_slice(normal));
     if (normal->length != 0)
         memmove(normal->data, bare.data, normal->length = bare.length);
+    /* Some feeds pad an address's octets with zeros, which logs do not. */
     uint32_t address;
     size_t length = parse_octets(buffer_slice(normal), true, &address);
-    if (length != 0 && length == normal->length &&
-        indicator_parse_ipv4(buffer_slice(normal), &(uint32_t){0}) == 0) {
+    if (length != 0 && length == normal->length && !is_ipv4(buffer_slice(normal))) {
         normal->length = 0;
         for (int i = 0; i < 4; i++)
             buffer_printf(normal, i < 3 ? "%u." : "%u", address >> (24 - 8 * i) & UINT8_MAX);
@@ -223,7 +222,8 @@ enum indicator_kind indicator_normalise(struct slice text, struct buffer *normal
     return indicator_kind(text);
 }
 
-/* As written; in its shortest form; and written out, with and without leading zeros. */
+/* Lists the address as written, in its shortest form, and in full with and without leading zeros.
+ */
 static void list_ipv6_spellings(struct slice text, const struct in6_addr *address,
                                 struct buffer *spellings) {
     char spelled[3][INET6_ADDRSTRLEN] = {""};

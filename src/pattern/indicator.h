@@ -1,4 +1,5 @@
-/* Indicators of compromise: what kind a text is, its plain form, and how logs may spell it. */
+/* Indicators of compromise, for --ioc: a text's kind, its normal form, and its spellings in logs.
+ */
 #ifndef KMPSCAN_PATTERN_INDICATOR_H
 #define KMPSCAN_PATTERN_INDICATOR_H
 
@@ -16,23 +17,22 @@ enum indicator_kind {
     INDICATOR_IPV6_RANGE, /* recognised only to be refused */
 };
 
-/* Of a text in its plain form. */
+/* The text must be in its normal form. */
 enum indicator_kind indicator_kind(struct slice text);
-/* In the plural. */
+/* Returns a plural for messages, such as "domains". */
 const char *indicator_kind_name(enum indicator_kind kind);
 
 /* Undoes defanging and drops what only decorates, as in `*.bad[.]example` or `10.0.0.1/32`. A text
- * that is of no kind even so stays as it is. Failure shows in normal->failed. */
+ * that is no indicator even then stays as it is. A lack of memory shows in normal->failed. */
 enum indicator_kind indicator_normalise(struct slice text, struct buffer *normal);
-/* The address or domain of `host:port`; any other text as it is. */
+/* Returns the address or domain of `host:port`, and any other text as it is. */
 struct slice indicator_without_port(struct slice normal);
 
-/* The length of the dotted address at the text's start, or 0. No digit may follow it. */
+/* Returns the length of the dotted address at the text's start, or 0. No digit may follow it. */
 size_t indicator_parse_ipv4(struct slice text, uint32_t *address);
 bool indicator_parse_range(struct slice text, struct ipv4_range *range);
 
-/* Appends the texts to search for, each with its length. A range's are its addresses' beginnings.
- */
+/* Appends the texts to search for with buffer_append_counted. For a range, these are prefixes. */
 void indicator_list_spellings(struct slice text, enum indicator_kind kind,
                               struct buffer *spellings);
 

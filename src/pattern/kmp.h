@@ -4,18 +4,18 @@
 
 #include "base/buffer.h"
 
-/* Fills length + 1 entries: next[0] is -1, and next[i] the longest border (a proper prefix that
+/* Fills length + 1 elements: next[0] is -1, and next[i] the longest border (a proper prefix that
  * is also a suffix) of the first i symbols. */
 void kmp_next(struct slice pattern, int32_t *next);
 
 /* Turns `next` into `nextval`, which skips a fallback to the symbol that has just failed. */
 void kmp_optimise(struct slice pattern, int32_t *next);
 
-/* Fills `length` entries: z[i] is the longest common prefix of the pattern and its suffix at i.
+/* Fills `length` elements: z[i] is the longest common prefix of the pattern and its suffix at i.
  * z[0] is 0. */
 void kmp_z(struct slice pattern, uint32_t *z);
 
-/* The matched length after one more symbol; `matched` is below the pattern's length. */
+/* Returns the matched length after one more symbol. `matched` is below the pattern's length. */
 static inline int32_t kmp_step(const uint8_t *pattern, const int32_t *next, int32_t matched,
                                uint8_t symbol) {
     while (matched >= 0 && pattern[matched] != symbol)

@@ -2,7 +2,8 @@
 
 #include <stdlib.h>
 
-/* About 30 MB on each rank. More are kept only while the steps so far have not paid for them. */
+/* A restart forgets the transitions once they are over USUAL_TRANSITIONS, which take about 30 MB,
+ * unless they are over TRANSITIONS_A_STEP for each step: remaking those would not be linear. */
 enum { USUAL_TRANSITIONS = 1 << 19, TRANSITIONS_A_STEP = 8 };
 
 struct lazy_transition {
@@ -59,7 +60,7 @@ void lazy_automaton_restart(struct lazy_automaton *automaton) {
     automaton->failed |= automaton->states.failed || !make_room(automaton, 1);
 }
 
-/* The first of the state's needles that goes on with `symbol` or a greater one. */
+/* Finds in `order` the first of the state's needles that goes on with `symbol` or a greater one. */
 static uint32_t first_from_symbol(const struct lazy_automaton *automaton, struct lazy_state state,
                                   unsigned symbol) {
     while (state.begin < state.end) {
@@ -73,7 +74,8 @@ static uint32_t first_from_symbol(const struct lazy_automaton *automaton, struct
     return state.begin;
 }
 
-/* `fallback` is where the symbol leads from the state's own fallback. There is room for a state. */
+/* Makes and returns the state's child for the symbol. If it has none, returns `fallback`, which is
+ * where the symbol leads from its failure state. The caller has made room for a state. */
 static uint32_t child_or(struct lazy_automaton *automaton, uint32_t from, uint8_t symbol,
                          uint32_t fallback) {
     struct lazy_state child = *lazy_state_at(automaton, from);

@@ -13,7 +13,7 @@ struct lazy_state {
     uint32_t output; /* the nearest state on the failure chain where a core ends, or 0 */
 };
 
-/* Set the first two, and zero the rest. State 0 is the root. */
+/* The caller sets `needles` and `order`, and zeroes the rest. State 0 is the root. */
 struct lazy_automaton {
     const struct needles *needles;
     const uint32_t *order; /* from needles_sort */
@@ -21,8 +21,8 @@ struct lazy_automaton {
     struct lazy_transition *transitions; /* a hash table, at most half full */
     size_t transition_count, transition_capacity;
     struct buffer chain; /* scratch */
-    uint64_t steps;
-    bool failed; /* for want of memory; every step then leads to the root */
+    uint64_t steps;      /* taken since the states were last forgotten */
+    bool failed;         /* memory has run out, and every step now leads to the root */
 };
 
 /* Call before a walk from the root. Earlier states may be forgotten. */

@@ -8,52 +8,49 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-struct message {
-    char text[ERROR_TEXT_SIZE];
-};
-
-__attribute__((format(printf, 2, 0))) static struct message
-located_message(const struct loader *loader, const char *format, va_list arguments) {
-    struct message message;
+/* Writes "source:line: " and then the formatted text. */
+__attribute__((format(printf, 3, 0))) static void format_message(char message[ERROR_TEXT_SIZE],
+                                                                 const struct loader *loader,
+                                                                 const char *format,
+                                                                 va_list arguments) {
     char cause[1024], line[24] = "";
     (void)vsnprintf(cause, sizeof cause, format, arguments);
     if (loader->line > 0)
         (void)snprintf(line, sizeof line, ":%" PRIu64, loader->line);
-    (void)snprintf(message.text, sizeof message.text, "%s%s: %s", loader->source, line, cause);
-    return message;
+    (void)snprintf(message, ERROR_TEXT_SIZE, "%s%s: %s", loader->source, line, cause);
 }
 
 bool loader_fail(const struct loader *loader, const char *format, ...) {
+    char message[ERROR_TEXT_SIZE];
     va_list arguments;
     va_start(arguments, format);
-    fail_usage(loader->error, "%s", located_message(loader, format, arguments).text);
+    format_message(message, loader, format, arguments);
     va_end(arguments);
-    return false;
+    return fail_usage(loader->error, "%s", message);
 }
 
 void loader_warn(const struct loader *loader, const char *format, ...) {
+    char message[ERROR_TEXT_SIZE];
     va_list arguments;
     va_start(arguments, format);
-    buffer_append_string(loader->warnings, located_message(loader, format, arguments).text);
+    format_message(message, loader, format, arguments);
     va_end(arguments);
-}
-
-static struct excerpt first_character(struct slice text) {
-    uint32_t code;
-    return text_excerpt((struct slice){text.data, max_u64(text_character(text, &code), 1)});
+    buffer_append_string(loader->warnings, message);
 }
 
 static bool check_nucleotides(const struct loader *loader, struct slice name, struct slice text) {
-    for (size_t at = 0; at < text.length; at++)
-        if (!nucleotide_bases(text.data[at]))
-            return loader_fail(loader,
-                               "pattern '%s' has '%s' as its letter %zu, which is no "
-                               "nucleotide code (ACGTU or IUPAC's RYSWKMBDHVN)",
-                               text_excerpt(name).text, first_character(slice_from(text, at)).text,
-                               at + 1);
-    return true;
+    const size_t at = nucleotide_leading_codes(text);
+    if (at == text.length)
+        return true;
+    const size_t length = max_u64(text_character(slice_from(text, at), &(uint32_t){0}), 1);
+    return loader_fail(loader,
+                       "pattern '%s' has '%s' as its letter %zu, which is no "
+                       "nucleotide code (ACGTU or IUPAC's RYSWKMBDHVN)",
+                       text_excerpt(name).text,
+                       text_excerpt((struct slice){text.data + at, length}).text, at + 1);
 }
 
+/* A pattern of nothing but N is most likely meant to find an assembly's gaps. */
 static void warn_of_gaps(struct loader *loader, struct slice name, struct slice text) {
     size_t at = 0;
     while (at < text.length && (text.data[at] | 0x20) == 'n')
@@ -74,11 +71,6 @@ static bool check_limits(const struct loader *loader, struct slice name, struct 
     return !refusal || loader_fail(loader, "%s", refusal);
 }
 
-static bool store(struct loader *loader, struct slice name, struct slice text) {
-    return pattern_set_add(loader->set, name.length ? name : text, text, loader->source,
-                           loader->error);
-}
-
 static bool add_exactly(struct loader *loader, struct slice name, struct slice text) {
     if (!check_limits(loader, name, text))
         return false;
@@ -86,28 +78,30 @@ static bool add_exactly(struct loader *loader, struct slice name, struct slice t
         name = text;
     if (loader->dna)
         warn_of_gaps(loader, name, text);
-    return (!loader->dna || check_nucleotides(loader, name, text)) && store(loader, name, text);
+    return (!loader->dna || check_nucleotides(loader, name, text)) &&
+           pattern_set_add(loader->set, name, text, loader->source, loader->error);
 }
 
 bool loader_add(struct loader *loader, struct slice name, struct slice text) {
-    struct buffer *plain = &loader->scratch;
+    struct buffer *normal = &loader->scratch;
     if (text.length == 0 || text.length > PATTERN_MAX_LENGTH ||
         !(loader->dna || loader->indicators))
         return add_exactly(loader, name, text);
-    /* Large sets are k-mers, which have nothing to take off or to warn of. */
-    if (loader->dna && nucleotide_all_acgt(text))
-        return check_limits(loader, name.length ? name : text, text) && store(loader, name, text);
     if (loader->dna) {
-        (void)oligo_bases(text, plain);
         name = name.length ? name : text;
+        /* Large sets are k-mers, which have no labels to strip and no letters to check. */
+        if (nucleotide_all_acgt(text))
+            return check_limits(loader, name, text) &&
+                   pattern_set_add(loader->set, name, text, loader->source, loader->error);
+        (void)oligo_bases(text, normal);
     } else {
-        enum indicator_kind kind = indicator_normalise(text, plain);
+        enum indicator_kind kind = indicator_normalise(text, normal);
         if (kind == INDICATOR_IPV6_RANGE)
             return loader_fail(loader, "'%s' is an IPv6 range; only IPv4 ranges can be searched",
                                text_excerpt(text).text);
         loader->kinds[kind]++;
     }
-    return buffer_check(plain, loader->error) && add_exactly(loader, name, buffer_slice(plain));
+    return buffer_check(normal, loader->error) && add_exactly(loader, name, buffer_slice(normal));
 }
 
 void loader_free(struct loader *loader) {

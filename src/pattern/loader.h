@@ -1,4 +1,5 @@
-/* The checks that every pattern passes on its way into a set, and messages that name its place. */
+/* Adds the patterns of one source, a file or an option, to a set. It checks and normalises each,
+ * and gives errors and warnings that name the source and the line. */
 #ifndef KMPSCAN_PATTERN_LOADER_H
 #define KMPSCAN_PATTERN_LOADER_H
 
@@ -13,21 +14,18 @@ struct column_choice {
     char name[LONGEST_OPTION_TEXT + 1];
 };
 
+/* The caller sets the fields up to `error`, and zeroes the rest. */
 struct loader {
     struct pattern_set *set;
-    bool dna;
-    bool indicators;
+    bool dna, indicators;                /* --dna and --ioc */
     const struct column_choice *columns; /* may be NULL */
     const char *source;                  /* a file's path or an option's name */
     uint64_t line;                       /* 0: the source as a whole */
-    struct buffer *warnings;             /* strings */
-    struct buffer *notes;                /* strings */
+    struct buffer *warnings, *notes;     /* lists of strings, which the caller prints */
     struct error *error;
-    bool warned_of_blank;
-    bool warned_of_character;
-    bool warned_of_gaps;
+    bool warned_of_blank, warned_of_character, warned_of_gaps;
     uint64_t kinds[INDICATOR_KINDS]; /* how many indicators of each have been added */
-    struct buffer details;           /* how the source has been read, for its note */
+    struct buffer details;           /* for the file's note, such as " from column 2" */
     struct buffer scratch;
 };
 
@@ -37,10 +35,10 @@ static inline bool loader_has_column_choice(const struct loader *loader) {
     return loader->columns && (loader->columns->patterns.length != 0 || loader->columns->name[0]);
 }
 
-/* Adds the text: its bare bases, an indicator's plain form, or else as it is. With an empty name,
- * the pattern is named by its text. */
+/* Adds the text: with --dna its bare bases, with --ioc its normal form, and else as it is. With an
+ * empty name, the pattern is named by its text. */
 MUST_USE bool loader_add(struct loader *loader, struct slice name, struct slice text);
-/* For text from a file: trims nucleotides, and warns once of what an editor does not show. */
+/* Does the same for a line or a cell, and warns once of blanks and characters that editors hide. */
 MUST_USE bool loader_add_from_file(struct loader *loader, struct slice name, struct slice text);
 /* Blanks may stand between bytes. With an empty name, the pattern is named by its digits. */
 MUST_USE bool loader_add_hex(struct loader *loader, struct slice name, struct slice digits);

@@ -6,23 +6,13 @@
 
 #include <string.h>
 
-static void fill_symbol_table(const struct rules *rules, uint8_t symbol_of[256]) {
-    for (unsigned byte = 0; byte < 256; byte++) {
-        uint8_t bases = nucleotide_bases((uint8_t)byte);
-        bool folds = rules->ignore_case && byte >= 'A' && byte <= 'Z';
-        if (rules->dna)
-            symbol_of[byte] = nucleotide_is_ambiguous(bases) ? 0 : bases;
-        else
-            symbol_of[byte] = (uint8_t)(folds ? byte | 0x20 : byte);
-    }
-}
-
 /* The symbols go straight into the blob, since they are its largest part. */
 struct builder {
     struct needle_layout layout;
     struct buffer *blob;
     struct buffer items, ranges;
-    struct buffer forms, wide; /* scratch */
+    struct buffer spellings, wide; /* scratch */
+    bool has_ranges;
     uint8_t symbol_of_letter[256];
     uint8_t traits_of_letter[256];
     unsigned traits; /* of all letters so far */
@@ -30,13 +20,17 @@ struct builder {
 
 enum letter_trait { AMBIGUOUS = 1, NO_BASE = 2, NOT_ASCII = 4 };
 
-static void fill_letter_tables(struct builder *builder) {
-    const struct needle_layout *layout = &builder->layout;
+/* An ambiguity code such as N stands for several bases in a pattern, but for none in the text. */
+static void fill_tables(struct builder *builder, const struct rules *rules) {
     for (unsigned byte = 0; byte < 256; byte++) {
-        uint8_t bases = nucleotide_bases((uint8_t)byte);
-        builder->symbol_of_letter[byte] = layout->rules.dna ? bases : layout->symbol_of[byte];
-        builder->traits_of_letter[byte] = (nucleotide_is_ambiguous(bases) ? AMBIGUOUS : 0) |
-                                          (bases == 0 ? NO_BASE : 0) | (byte > 127 ? NOT_ASCII : 0);
+        const uint8_t bases = nucleotide_bases((uint8_t)byte);
+        const bool ambiguous = nucleotide_is_ambiguous(bases);
+        const bool folds = rules->ignore_case && byte >= 'A' && byte <= 'Z';
+        const uint8_t symbol = rules->dna ? bases : (uint8_t)(folds ? byte | 0x20 : byte);
+        builder->symbol_of_letter[byte] = symbol;
+        builder->layout.symbol_of[byte] = rules->dna && ambiguous ? 0 : symbol;
+        builder->traits_of_letter[byte] =
+            (ambiguous ? AMBIGUOUS : 0) | (bases == 0 ? NO_BASE : 0) | (byte > 127 ? NOT_ASCII : 0);
     }
 }
 
@@ -49,6 +43,7 @@ static void translate(struct builder *builder, struct slice text, uint8_t *restr
     builder->traits |= traits;
 }
 
+/* The first loop does what the second does, for eight symbols at a time. */
 static void reverse_complement(struct slice plus, uint8_t *minus) {
     const uint64_t low_two = UINT64_C(0x0303030303030303);
     uint64_t word;
@@ -62,12 +57,12 @@ static void reverse_complement(struct slice plus, uint8_t *minus) {
         minus[i] = nucleotide_complement(plus.data[plus.length - 1 - i]);
 }
 
-/* Completes `needle` for each strand of the text. */
+/* Adds a copy of `needle`, with the text's symbols, for each strand that is searched. */
 static void add_strands(struct builder *builder, struct needle needle, struct slice text) {
-    struct needle_layout *layout = &builder->layout;
+    struct needles *counts = &builder->layout.counts;
     struct buffer *items = &builder->items, *symbols = builder->blob;
-    const struct rules *rules = &layout->rules;
-    layout->longest = (uint32_t)max_u64(layout->longest, text.length);
+    const struct rules *rules = &counts->rules;
+    counts->longest = (uint32_t)max_u64(counts->longest, text.length);
     uint8_t *plus = buffer_room(symbols, 2 * text.length);
     if (!plus)
         return;
@@ -79,15 +74,16 @@ static void add_strands(struct builder *builder, struct needle needle, struct sl
     if (wants_minus) {
         reverse_complement((struct slice){plus, text.length}, minus);
         palindrome = wants_plus && memcmp(plus, minus, text.length) == 0;
-        /* A palindrome's whole minus hit always has a plus twin, so its needle can go. One that is
-         * partial, or exact in part, may have none, so each is decided later. */
+        /* Each minus hit of a palindrome repeats a plus hit, so --palindromes-once drops the
+         * needle. That is not so for prefixes or exact parts, whose hits are judged one by one
+         * later. */
         bool partial = (rules->min_prefix != 0 && rules->min_prefix < text.length) ||
                        rules_have_exact_parts(rules);
         wants_minus = !(rules->palindromes_once && palindrome && !partial);
     }
-    needle.offset = (uint32_t)(symbols->length - layout->symbols_at);
+    needle.offset = (uint32_t)(symbols->length - builder->layout.symbols_at);
     needle.length = text.length & (4 * PATTERN_MAX_LENGTH - 1);
-    layout->core_symbols +=
+    counts->core_symbols +=
         (uint64_t)(wants_plus + wants_minus) *
         min_u64(text.length, rules->min_prefix ? rules->min_prefix : UINT64_MAX);
     if (wants_plus)
@@ -101,7 +97,7 @@ static void add_strands(struct builder *builder, struct needle needle, struct sl
     symbols->failed |= symbols->length > UINT32_MAX;
 }
 
-/* UTF-8 to UTF-16LE. A byte that is no UTF-8 counts as the character of that number. */
+/* Converts UTF-8 to UTF-16LE. A byte that is no valid UTF-8 is read as Latin-1. */
 static void widen(struct slice text, struct buffer *wide) {
     wide->length = 0;
     while (text.length != 0) {
@@ -117,7 +113,7 @@ static void widen(struct slice text, struct buffer *wide) {
 
 static void add_widths(struct builder *builder, struct needle needle, struct slice text) {
     add_strands(builder, needle, text);
-    if (!builder->layout.rules.wide)
+    if (!builder->layout.counts.rules.wide)
         return;
     widen(text, &builder->wide);
     needle.wide = true;
@@ -127,71 +123,68 @@ static void add_widths(struct builder *builder, struct needle needle, struct sli
 static void add_indicator(struct builder *builder, uint32_t pattern, struct slice text) {
     struct needle needle = {.pattern = pattern, .kind = indicator_kind(text) & 7};
     struct ipv4_range range = {0};
-    builder->layout.has_ranges |= indicator_parse_range(text, &range);
+    builder->has_ranges |= indicator_parse_range(text, &range);
     BUFFER_PUSH(&builder->ranges, range);
-    builder->forms.length = 0;
-    indicator_list_spellings(text, needle.kind, &builder->forms);
-    for (struct slice rest = buffer_slice(&builder->forms); rest.length != 0;)
+    builder->spellings.length = 0;
+    indicator_list_spellings(text, needle.kind, &builder->spellings);
+    for (struct slice rest = buffer_slice(&builder->spellings); rest.length != 0;)
         add_widths(builder, needle, slice_take_counted(&rest));
 }
 
 static void add_with_pams(struct builder *builder, uint32_t pattern, struct slice text) {
-    const struct needle_layout *layout = &builder->layout;
-    struct buffer *joined = &builder->forms;
+    const struct needles *counts = &builder->layout.counts;
+    struct buffer *joined = &builder->spellings;
     joined->length = 0;
-    buffer_append(joined, layout->rules.pam5, layout->pam5_length);
+    buffer_append(joined, counts->rules.pam5, counts->pam5_length);
     buffer_append(joined, text.data, text.length);
-    buffer_append(joined, layout->rules.pam3, layout->pam3_length);
+    buffer_append(joined, counts->rules.pam3, counts->pam3_length);
     add_strands(builder, (struct needle){.pattern = pattern}, buffer_slice(joined));
 }
 
 static void add_names(const struct pattern_set *patterns, struct needle_layout *layout,
                       struct buffer *blob) {
-    layout->name_starts_at = blob_add_zeros(blob, (layout->pattern_count + 1) * sizeof(uint64_t));
-    if (blob->failed)
-        return;
-    uint64_t *starts = BLOB_AT(blob->data, layout->name_starts_at, uint64_t);
-    for (uint32_t i = 0; i < layout->pattern_count; i++)
-        starts[i + 1] = starts[i] + pattern_set_name(patterns, i).length;
+    const size_t count = pattern_set_count(patterns);
+    layout->name_starts_at = blob_add_zeros(blob, (count + 1) * sizeof(uint64_t));
     layout->names_at = blob->length;
-    for (uint32_t i = 0; i < layout->pattern_count; i++) {
+    for (size_t i = 0; i < count && !blob->failed; i++) {
         struct slice name = pattern_set_name(patterns, i);
         buffer_append(blob, name.data, name.length);
+        BLOB_AT(blob->data, layout->name_starts_at, uint64_t)
+        [i + 1] = blob->length - layout->names_at;
     }
     buffer_extend(blob, NEEDLE_PADDING);
 }
 
 struct needle_layout needles_build(const struct pattern_set *patterns, const struct rules *rules,
                                    struct buffer *blob) {
-    struct builder builder = {.layout = {.rules = *rules,
-                                         .pattern_count = (uint32_t)pattern_set_count(patterns),
-                                         .longest = 1,
-                                         .pam5_length = (uint32_t)strlen(rules->pam5),
-                                         .pam3_length = (uint32_t)strlen(rules->pam3),
-                                         .symbols_at = blob_add_zeros(blob, 0)},
-                              .blob = blob};
+    struct builder builder = {.layout.symbols_at = blob_add_zeros(blob, 0), .blob = blob};
     struct needle_layout *layout = &builder.layout;
-    fill_symbol_table(rules, layout->symbol_of);
-    fill_letter_tables(&builder);
+    struct needles *counts = &layout->counts;
+    *counts = (struct needles){.rules = *rules,
+                               .pattern_count = (uint32_t)pattern_set_count(patterns),
+                               .longest = 1,
+                               .pam5_length = (uint32_t)strlen(rules->pam5),
+                               .pam3_length = (uint32_t)strlen(rules->pam3)};
+    fill_tables(&builder, rules);
     buffer_expect(&builder.items,
-                  sizeof(struct needle) * layout->pattern_count * (1U + rules->dna));
-    for (uint32_t i = 0; i < layout->pattern_count; i++)
+                  sizeof(struct needle) * counts->pattern_count * (1U + rules->dna));
+    for (uint32_t i = 0; i < counts->pattern_count; i++)
         if (rules->indicators)
             add_indicator(&builder, i, pattern_set_text(patterns, i));
-        else if (layout->pam5_length + layout->pam3_length != 0)
+        else if (counts->pam5_length + counts->pam3_length != 0)
             add_with_pams(&builder, i, pattern_set_text(patterns, i));
         else
             add_widths(&builder, (struct needle){.pattern = i}, pattern_set_text(patterns, i));
     buffer_extend(blob, NEEDLE_PADDING);
-    layout->ambiguous = rules->dna && builder.traits & AMBIGUOUS;
-    layout->spells_bases = rules->dna || !(builder.traits & (AMBIGUOUS | NO_BASE));
-    layout->is_ascii = !(builder.traits & NOT_ASCII);
-    layout->count = (uint32_t)BUFFER_COUNT(&builder.items, struct needle);
+    counts->inexact = (rules->dna && builder.traits & AMBIGUOUS) || rules->mismatches > 0;
+    counts->spells_bases = rules->dna || !(builder.traits & (AMBIGUOUS | NO_BASE));
+    counts->is_ascii = !(builder.traits & NOT_ASCII);
+    counts->count = (uint32_t)BUFFER_COUNT(&builder.items, struct needle);
     layout->items_at = blob_add(blob, builder.items.data, builder.items.length);
-    if (layout->has_ranges)
+    if (builder.has_ranges)
         layout->ranges_at = blob_add(blob, builder.ranges.data, builder.ranges.length);
     add_names(patterns, layout, blob);
-    struct buffer *buffers[] = {&builder.items, &builder.ranges, &builder.forms, &builder.wide};
+    struct buffer *buffers[] = {&builder.items, &builder.ranges, &builder.spellings, &builder.wide};
     for (size_t i = 0; i < COUNT_OF(buffers); i++) {
         blob->failed |= buffers[i]->failed;
         buffer_free(buffers[i]);
@@ -200,25 +193,15 @@ struct needle_layout needles_build(const struct pattern_set *patterns, const str
 }
 
 struct needles needles_view(const struct needle_layout *layout, const uint8_t *blob) {
-    return (struct needles){
-        .rules = layout->rules,
-        .count = layout->count,
-        .pattern_count = layout->pattern_count,
-        .longest = layout->longest,
-        .inexact = layout->ambiguous || layout->rules.mismatches > 0,
-        .spells_bases = layout->spells_bases,
-        .is_ascii = layout->is_ascii,
-        .core_symbols = layout->core_symbols,
-        .pam5_length = layout->pam5_length,
-        .pam3_length = layout->pam3_length,
-        .symbol_of = layout->symbol_of,
-        .items = BLOB_AT(blob, layout->items_at, const struct needle),
-        .symbols = blob + layout->symbols_at,
-        .names = blob + layout->names_at,
-        .name_starts = BLOB_AT(blob, layout->name_starts_at, const uint64_t),
-        .ranges =
-            layout->has_ranges ? BLOB_AT(blob, layout->ranges_at, const struct ipv4_range) : NULL,
-    };
+    struct needles view = layout->counts;
+    view.symbol_of = layout->symbol_of;
+    view.items = BLOB_AT(blob, layout->items_at, const struct needle);
+    view.symbols = blob + layout->symbols_at;
+    view.names = blob + layout->names_at;
+    view.name_starts = BLOB_AT(blob, layout->name_starts_at, const uint64_t);
+    view.ranges =
+        layout->ranges_at ? BLOB_AT(blob, layout->ranges_at, const struct ipv4_range) : NULL;
+    return view;
 }
 
 uint8_t needles_spell(const struct needles *needles, uint8_t symbol) {

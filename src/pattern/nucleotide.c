@@ -24,6 +24,13 @@ uint8_t nucleotide_bases(uint8_t letter) {
     return bases[letter | 0x20];
 }
 
+size_t nucleotide_leading_codes(struct slice text) {
+    size_t count = 0;
+    while (count < text.length && nucleotide_bases(text.data[count]))
+        count++;
+    return count;
+}
+
 static bytes16 is_acgt(bytes16 letters) {
     letters |= 0x20;
     return (letters == 'a') | (letters == 'c') | (letters == 'g') | (letters == 't');

@@ -4,11 +4,10 @@
 
 #include "base/buffer.h"
 
-/* Gives the bare nucleotide codes, with inosine as N. False where something else is left; `bases`
- * then holds the text as far as it was understood. Failure of memory shows in bases->failed. */
+/* Puts the bare nucleotide codes in `bases`, from 5' to 3' and with inosine as N. Returns false if
+ * anything but codes is left there. A lack of memory shows in bases->failed. */
 bool oligo_bases(struct slice text, struct buffer *bases);
 
-/* How many letters are A, C, G, T or U. */
 size_t oligo_count_acgtu(struct slice text);
 
 #endif

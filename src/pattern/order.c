@@ -1,6 +1,6 @@
-/* A radix sort from the front. A key holds as many symbols as fit beside a needle's number, so
- * that the sort reads most needles once. Needles with equal keys are sorted again, by the symbols
- * that follow. */
+/* This is an MSD radix sort. A key holds as many symbols as fit in 64 bits beside a needle's
+ * number, so that the sort reads most needles once. Each group of needles with equal keys is sorted
+ * again, by the symbols that follow. */
 #include "pattern/order.h"
 
 #include "base/radix_sort.h"
@@ -8,7 +8,7 @@
 #include <stdlib.h>
 
 /* A stretch of the order whose needles agree in their first `depth` symbols. */
-struct tie {
+struct group {
     uint32_t begin, end, depth;
 };
 
@@ -19,9 +19,10 @@ struct sorter {
     uint64_t weights[64]; /* of a key's digits, from the last */
     unsigned number_bits;
     uint64_t *items, *spare; /* a key above a needle's number */
-    struct buffer ties;
+    struct buffer groups;    /* struct group: those that have yet to be sorted */
 };
 
+/* Only the symbols that can occur get a digit, so that a key holds as many symbols as possible. */
 static void choose_digits(struct sorter *sorter) {
     const struct needles *needles = sorter->needles;
     uint16_t *digit_of = sorter->digit_of;
@@ -56,42 +57,42 @@ static uint64_t item_of(const struct sorter *sorter, uint32_t needle, uint32_t d
     return key << sorter->number_bits | needle;
 }
 
-static void break_tie(struct sorter *sorter, struct tie tie) {
+static void sort_group(struct sorter *sorter, struct group group) {
     uint64_t *items = sorter->items;
-    for (uint32_t i = tie.begin; i < tie.end; i++)
-        items[i] = item_of(sorter, needle_of(sorter, items[i]), tie.depth);
-    radix_sort(items + tie.begin, sorter->spare, tie.end - tie.begin, sorter->number_bits);
-    for (uint32_t begin = tie.begin, end; begin < tie.end; begin = end) {
+    for (uint32_t i = group.begin; i < group.end; i++)
+        items[i] = item_of(sorter, needle_of(sorter, items[i]), group.depth);
+    radix_sort(items + group.begin, sorter->spare, group.end - group.begin, sorter->number_bits);
+    for (uint32_t begin = group.begin, end; begin < group.end; begin = end) {
         const uint64_t key = items[begin] >> sorter->number_bits;
-        for (end = begin + 1; end < tie.end && items[end] >> sorter->number_bits == key;)
+        for (end = begin + 1; end < group.end && items[end] >> sorter->number_bits == key;)
             end++;
-        struct tie next = {begin, end, tie.depth + sorter->symbols_in_key};
+        struct group next = {begin, end, group.depth + sorter->symbols_in_key};
         if (end - begin > 1 && key % sorter->radix != 0)
-            BUFFER_PUSH(&sorter->ties, next);
+            BUFFER_PUSH(&sorter->groups, next);
     }
 }
 
-/* Ties wait in a list, so the reads of the later ones can be asked for early. */
-static void break_ties(struct sorter *sorter) {
+/* Groups are sorted in rounds, so that the first two needles of later ones can be prefetched. */
+static void sort_groups(struct sorter *sorter) {
     enum { FAR_AHEAD = 16, AHEAD = 8 };
     const struct needles *needles = sorter->needles;
     struct buffer round = {0};
-    break_tie(sorter, (struct tie){0, needles->count, 0});
-    while (sorter->ties.length != 0 && !sorter->ties.failed) {
+    sort_group(sorter, (struct group){0, needles->count, 0});
+    while (sorter->groups.length != 0 && !sorter->groups.failed) {
         struct buffer emptied = {round.data, 0, round.capacity, false};
-        round = sorter->ties;
-        sorter->ties = emptied;
-        const struct tie *ties = BUFFER_ITEMS(&round, struct tie);
-        for (size_t i = 0, count = BUFFER_COUNT(&round, struct tie); i < count; i++) {
+        round = sorter->groups;
+        sorter->groups = emptied;
+        const struct group *groups = BUFFER_ITEMS(&round, struct group);
+        for (size_t i = 0, count = BUFFER_COUNT(&round, struct group); i < count; i++) {
             for (size_t second = 0; second < 2 && i + FAR_AHEAD < count; second++) {
                 const uint64_t *items = sorter->items + second;
                 __builtin_prefetch(
-                    &needles->items[needle_of(sorter, items[ties[i + FAR_AHEAD].begin])]);
+                    &needles->items[needle_of(sorter, items[groups[i + FAR_AHEAD].begin])]);
                 __builtin_prefetch(
-                    needle_core(needles, needle_of(sorter, items[ties[i + AHEAD].begin])).data +
-                    ties[i].depth);
+                    needle_core(needles, needle_of(sorter, items[groups[i + AHEAD].begin])).data +
+                    groups[i].depth);
             }
-            break_tie(sorter, ties[i]);
+            sort_group(sorter, groups[i]);
         }
     }
     buffer_free(&round);
@@ -107,11 +108,11 @@ bool needles_sort(const struct needles *needles, uint32_t *order) {
     choose_digits(&sorter);
     for (size_t i = 0; i < count; i++)
         sorter.items[i] = i;
-    break_ties(&sorter);
+    sort_groups(&sorter);
     for (size_t i = 0; i < count; i++)
         order[i] = needle_of(&sorter, sorter.items[i]);
-    bool ok = !sorter.ties.failed;
+    bool ok = !sorter.groups.failed;
     free(sorter.items);
-    buffer_free(&sorter.ties);
+    buffer_free(&sorter.groups);
     return ok;
 }

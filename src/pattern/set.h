@@ -1,4 +1,4 @@
-/* The user's patterns, named and in the order given. */
+/* The set of the user's patterns, each with a name, in the order given. */
 #ifndef KMPSCAN_PATTERN_SET_H
 #define KMPSCAN_PATTERN_SET_H
 
@@ -16,7 +16,7 @@ struct pattern {
     uint32_t text_length;
 };
 
-/* Zeroed is empty. */
+/* A zeroed set is empty. */
 struct pattern_set {
     struct buffer patterns; /* struct pattern */
     struct buffer bytes;
@@ -26,9 +26,9 @@ struct pattern_set {
 /* Refuses an empty pattern and one over the limits. Messages start with `where` ("file:line"). */
 MUST_USE bool pattern_set_add(struct pattern_set *set, struct slice name, struct slice text,
                               const char *where, struct error *error);
-/* A hint that about so many patterns and bytes will be added. */
+/* Hints that about so many patterns and bytes will be added. */
 void pattern_set_expect(struct pattern_set *set, size_t count, size_t bytes);
-/* Why pattern_set_add would refuse a text of this length, or NULL. */
+/* Returns why pattern_set_add would refuse a text of this length, or NULL. */
 const char *pattern_set_refusal(const struct pattern_set *set, uint64_t length);
 /* Keeps the first of patterns with the same name and text. Adds a string to `warnings` for each
  * of the first few names that stand for several texts. */
@@ -36,11 +36,11 @@ MUST_USE bool pattern_set_drop_repeats(struct pattern_set *set, struct buffer *w
                                        struct error *error);
 
 struct shared_texts {
-    size_t count; /* of patterns whose text, in any case, another has too */
-    size_t example[2];
+    size_t count;      /* of patterns whose text, in any case, another has too */
+    size_t example[2]; /* the indexes of two patterns with one text */
 };
 
-/* False for want of memory. */
+/* Returns false when memory runs out. */
 MUST_USE bool pattern_set_find_shared_texts(const struct pattern_set *set,
                                             struct shared_texts *shared);
 void pattern_set_free(struct pattern_set *set);

@@ -113,6 +113,12 @@ def test_nucleotides_leave_no_doubt(path, content, name):
     assert_read_quietly(search(path, content, "--dna", "--palindromes-once"), [(name, "GAATTC")])
 
 
+def test_a_literal_in_fasta_keeps_its_blanks_and_angle_brackets():
+    """The reader of FASTA corpora would drop the first and refuse the second."""
+    outcome = search("p.fa", ">oom\nOut of memory\n>arrow\na->b\n")
+    assert_read_quietly(outcome, [("oom", "Out of memory")])
+
+
 @pytest.mark.parametrize("path, content, expected, warning", [
     ("p.txt", " pad \n", [(" pad ", " pad ")], "p.txt:1: the blanks around ' pad ' are part"),
     ("p.txt", "Out\u00a0of\n", [], "p.txt:1: 'Out<U+00A0>of' holds U+00A0, a no-break space"),

@@ -103,7 +103,7 @@ static struct seed_tables add_seed_tables(struct guide_seed seed, const struct b
 uint64_t lists_build(const struct needle_layout *layout, const uint8_t *const *needle_blob,
                      const struct list_spec *spec, struct buffer *blob, uint32_t *count) {
     static const enum strands apart[] = {STRANDS_PLUS, STRANDS_MINUS};
-    const bool has_pam = layout->pam3_length + layout->pam5_length != 0;
+    const bool has_pam = layout->counts.pam3_length + layout->counts.pam5_length != 0;
     struct guide_lists built[COUNT_OF(apart)];
     *count = 0;
     for (size_t strand = 0; strand < (has_pam ? COUNT_OF(apart) : 1) && !blob->failed; strand++) {

@@ -29,22 +29,22 @@ static bool is_new(struct counter *counter, size_t column, struct slice cell) {
 static void count_cell(struct counter *counter, size_t index, struct slice cell) {
     struct sheet_stats *stats = counter->stats;
     struct column_stats *column = &BUFFER_ITEMS(&stats->columns, struct column_stats)[index];
-    struct buffer *plain = &counter->loader->scratch;
+    struct buffer *normal = &counter->loader->scratch;
     uint64_t number;
     column->filled++;
     column->distinct += is_new(counter, index, cell);
     column->numbers += text_number(cell, &number);
     if (!counter->loader->dna) {
-        column->indicators += indicator_normalise(cell, plain) != INDICATOR_LITERAL ||
-                              indicator_without_port(buffer_slice(plain)).length < plain->length;
-    } else if (oligo_bases(cell, plain)) {
+        column->indicators += indicator_normalise(cell, normal) != INDICATOR_LITERAL ||
+                              indicator_without_port(buffer_slice(normal)).length < normal->length;
+    } else if (oligo_bases(cell, normal)) {
         if (column->oligos++ == 0) {
             column->sample_at = stats->texts.length;
-            column->sample_length = plain->length;
-            buffer_append(&stats->texts, plain->data, plain->length);
+            column->sample_length = normal->length;
+            buffer_append(&stats->texts, normal->data, normal->length);
         }
-        column->letters += plain->length;
-        column->acgtu += oligo_count_acgtu(buffer_slice(plain));
+        column->letters += normal->length;
+        column->acgtu += oligo_count_acgtu(buffer_slice(normal));
     }
 }
 
