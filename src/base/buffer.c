@@ -107,14 +107,18 @@ static int compare_strings(const void *left, const void *right, void *context) {
     return strcmp(*(const char *const *)left + skipped, *(const char *const *)right + skipped);
 }
 
-void buffer_sort_strings(const struct buffer *list, size_t skipped, struct buffer *order) {
+void buffer_append_sorted(struct buffer *sorted, const struct buffer *list, size_t skipped) {
+    struct buffer order = {0};
     FOR_EACH_STRING(string, list) {
-        BUFFER_PUSH(order, string);
+        BUFFER_PUSH(&order, string);
     }
-    order->failed |= list->failed;
-    if (order->length != 0)
-        qsort_r(order->data, BUFFER_COUNT(order, char *), sizeof(char *), compare_strings,
+    if (order.length != 0)
+        qsort_r(order.data, BUFFER_COUNT(&order, char *), sizeof(char *), compare_strings,
                 &skipped);
+    for (size_t i = 0; i < BUFFER_COUNT(&order, char *); i++)
+        buffer_append_string(sorted, BUFFER_ITEMS(&order, char *)[i]);
+    sorted->failed |= list->failed || order.failed;
+    buffer_free(&order);
 }
 
 bool buffer_check(const struct buffer *buffer, struct error *error) {

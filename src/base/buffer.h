@@ -65,9 +65,8 @@ void buffer_append_string(struct buffer *buffer, const char *string);
 /* Appends formatted text. A NUL follows it, outside the length. */
 PRINTF_LIKE(2) void buffer_printf(struct buffer *buffer, const char *format, ...);
 const char *buffer_next_string(const struct buffer *list, const char *previous);
-/* Fills `order` with a pointer to each string of the list, sorted by what follows its first
- * `skipped` bytes. */
-void buffer_sort_strings(const struct buffer *list, size_t skipped, struct buffer *order);
+/* Appends the strings of `list`, ordered by what follows the first `skipped` bytes of each. */
+void buffer_append_sorted(struct buffer *sorted, const struct buffer *list, size_t skipped);
 /* Appends the length and then the bytes, for slice_take_counted. */
 void buffer_append_counted(struct buffer *buffer, struct slice bytes);
 /* Sets the error if an allocation has failed. */

@@ -30,6 +30,13 @@ bool text_holds(struct slice text, uint8_t byte) {
     return text.length > 0 && memchr(text.data, byte, text.length) != NULL;
 }
 
+size_t text_count_leading(struct slice text, const char *set) {
+    size_t count = 0;
+    while (count < text.length && text_holds(slice_of_string(set), text.data[count]))
+        count++;
+    return count;
+}
+
 /* memmem spends longer on its table than this does on a few kilobytes. */
 bool text_holds_string(struct slice text, const char *part) {
     enum { STEP = 4 * sizeof(bytes16) };

@@ -41,6 +41,8 @@ uint64_t text_line_at(struct slice text, size_t offset);
 /* Takes the next word off `rest`, with the blanks before it. */
 struct slice text_take_word(struct slice *rest);
 bool text_holds(struct slice text, uint8_t byte);
+/* Counts the leading bytes that are in `set`, as strspn does. */
+size_t text_count_leading(struct slice text, const char *set);
 /* For a short string that is not empty, and is mostly absent. */
 bool text_holds_string(struct slice text, const char *part);
 bool text_starts_with(struct slice text, const char *prefix);

@@ -18,7 +18,7 @@ struct lister {
     struct buffer ancestors; /* struct stat */
     struct buffer path;      /* a C string, with its NUL outside the length */
     struct buffer found;     /* listed strings of the current corpus, in no order */
-    uint64_t plain_files;    /* among those */
+    uint64_t regular_files;  /* among those */
     bool defers;
 };
 
@@ -55,7 +55,7 @@ static bool may_be_own(const struct lister *lister, const struct dirent *entry) 
 
 /* An unreadable folder sorts without a slash, so its place must be settled at once. */
 static bool defer_folder(struct lister *lister, const char *path) {
-    if (!lister->defers || lister->plain_files < FILES_BEFORE_SHARING ||
+    if (!lister->defers || lister->regular_files < FILES_BEFORE_SHARING ||
         faccessat(AT_FDCWD, path, R_OK, AT_EACCESS) != 0)
         return false;
     buffer_printf(&lister->found, "%c%s/%zu", LISTED_DEFERRED_FOLDER, path,
@@ -76,7 +76,7 @@ static void list_entry(struct lister *lister, const struct dirent *entry) {
         return;
     if (entry->d_type == DT_REG && !may_be_own(lister, entry)) {
         add_listed(&lister->found, LISTED_FILE, path);
-        lister->plain_files++;
+        lister->regular_files++;
     } else if (RETRY_ON_EINTR(stat(path, &facts)) != 0) {
         if (errno == ENOENT || errno == ELOOP || errno == ENOTDIR)
             findings_add(lister->findings, FINDING_UNSEARCHED, path, "the link leads nowhere");
@@ -86,7 +86,7 @@ static void list_entry(struct lister *lister, const struct dirent *entry) {
         note("%s: skipped: this job writes it", path);
     } else if (S_ISREG(facts.st_mode)) {
         add_listed(&lister->found, LISTED_FILE, path);
-        lister->plain_files++;
+        lister->regular_files++;
     } else if (!S_ISDIR(facts.st_mode)) {
         note("%s: skipped: not a regular file", path);
     } else if (is_among(&lister->ancestors, &facts)) {
@@ -129,13 +129,11 @@ static void list_folder(struct lister *lister, const struct stat *facts) {
 }
 // NOLINTEND(misc-no-recursion)
 
-static void append_sorted(const struct buffer *found, struct buffer *listed) {
-    struct buffer order = {0};
-    buffer_sort_strings(found, 1, &order);
-    for (size_t i = 0; i < BUFFER_COUNT(&order, const char *); i++)
-        buffer_append_string(listed, BUFFER_ITEMS(&order, const char *)[i]);
-    listed->failed |= order.failed;
-    buffer_free(&order);
+/* Moves what has been found under one folder to `listed`, in the order of the paths. */
+static bool append_found(struct lister *lister, struct buffer *listed, struct error *error) {
+    buffer_append_sorted(listed, &lister->found, 1);
+    lister->regular_files = lister->path.length = lister->found.length = 0;
+    return buffer_check(&lister->path, error) && buffer_check(&lister->ancestors, error);
 }
 
 static bool list_corpus(struct lister *lister, const char *corpus, struct buffer *listed,
@@ -153,14 +151,12 @@ static bool list_corpus(struct lister *lister, const char *corpus, struct buffer
         add_listed(listed, pipe ? LISTED_PIPE : LISTED_FILE, corpus);
         return true;
     }
-    lister->plain_files = lister->path.length = lister->found.length = 0;
     buffer_printf(&lister->path, "%s", corpus);
     if (!lister->path.failed)
         list_folder(lister, &facts);
     if (lister->found.length == 0)
         note("%s: the folder holds no files", corpus);
-    append_sorted(&lister->found, listed);
-    return buffer_check(&lister->path, error) && buffer_check(&lister->ancestors, error);
+    return append_found(lister, listed, error);
 }
 
 /* Looks at the folder and at those above it again, as device numbers differ between nodes. Each
@@ -188,7 +184,7 @@ static bool list_deferred(struct lister *lister, const char *deferred, struct bu
     uint64_t depth;
     bool recalled = text_number(slice_of_string(deferred + path.length), &depth) &&
                     recall_ancestors(lister, path, depth);
-    lister->path.length = lister->found.length = 0;
+    lister->path.length = 0;
     buffer_printf(&lister->path, "%.*s", (int)path.length - 1, path.data);
     if (!buffer_check(&lister->path, error))
         return false;
@@ -198,47 +194,42 @@ static bool list_deferred(struct lister *lister, const char *deferred, struct bu
     } else {
         add_listed(&lister->found, LISTED_UNREADABLE_FOLDER, (const char *)lister->path.data);
     }
-    append_sorted(&lister->found, listed);
-    return buffer_check(&lister->path, error) && buffer_check(&lister->ancestors, error);
+    return append_found(lister, listed, error);
 }
 
-static bool find_own_files(struct lister *lister, struct error *error) {
-    FOR_EACH_STRING(path, lister->own_files) {
+static bool list_if_deferred(struct lister *lister, const char *item, struct buffer *listed,
+                             struct error *error) {
+    if (item[0] == LISTED_DEFERRED_FOLDER)
+        return list_deferred(lister, item + 1, listed, error);
+    buffer_append_string(listed, item);
+    return true;
+}
+
+/* The items are corpora in the pass that defers folders, and listed strings in the other. */
+static bool list_all(struct lister lister, const struct buffer *items, struct buffer *listed,
+                     struct error *error) {
+    FOR_EACH_STRING(path, lister.own_files) {
         struct stat facts;
         if (RETRY_ON_EINTR(stat(path, &facts)) == 0)
-            BUFFER_PUSH(&lister->own_facts, facts);
+            BUFFER_PUSH(&lister.own_facts, facts);
     }
-    return buffer_check(&lister->own_facts, error);
-}
-
-static void lister_free(struct lister *lister) {
-    buffer_free(&lister->own_facts);
-    buffer_free(&lister->ancestors);
-    buffer_free(&lister->path);
-    buffer_free(&lister->found);
+    bool ok = buffer_check(items, error) && buffer_check(&lister.own_facts, error);
+    FOR_EACH_STRING(item, items) {
+        ok = ok && (lister.defers ? list_corpus : list_if_deferred)(&lister, item, listed, error);
+    }
+    buffer_free(&lister.own_facts);
+    buffer_free(&lister.ancestors);
+    buffer_free(&lister.path);
+    buffer_free(&lister.found);
+    return ok && buffer_check(listed, error);
 }
 
 bool listing_expand(const struct buffer *corpora, const struct buffer *own_files,
                     struct buffer *listed, struct buffer *findings, struct error *error) {
-    struct lister lister = {.own_files = own_files, .findings = findings, .defers = true};
-    bool ok = find_own_files(&lister, error);
-    FOR_EACH_STRING(corpus, corpora) {
-        ok = ok && list_corpus(&lister, corpus, listed, error);
-    }
-    lister_free(&lister);
-    return ok && buffer_check(listed, error);
+    return list_all((struct lister){own_files, findings, .defers = true}, corpora, listed, error);
 }
 
 bool listing_complete(const struct buffer *begun, const struct buffer *own_files,
                       struct buffer *listed, struct buffer *findings, struct error *error) {
-    struct lister lister = {.own_files = own_files, .findings = findings};
-    bool ok = buffer_check(begun, error) && find_own_files(&lister, error);
-    FOR_EACH_STRING(entry, begun) {
-        if (entry[0] == LISTED_DEFERRED_FOLDER)
-            ok = ok && list_deferred(&lister, entry + 1, listed, error);
-        else
-            buffer_append_string(listed, entry);
-    }
-    lister_free(&lister);
-    return ok && buffer_check(listed, error);
+    return list_all((struct lister){own_files, findings, .defers = false}, begun, listed, error);
 }

@@ -3,7 +3,6 @@
 #include "corpus/codec/decoder.h"
 #include "corpus/detect.h"
 #include "corpus/gzip_access/gzip_access.h"
-#include "corpus/hdf5/read.h"
 #include "corpus/hdf5/units.h"
 #include "corpus/layers.h"
 #include "corpus/probe.h"
@@ -67,33 +66,24 @@ static bool read_records(struct reading *reading, const struct unit *unit, struc
 }
 
 /* A piece in which no frame starts reads as empty, and passes the open record on. */
-static bool read_frames(struct reading *reading, const struct unit *unit, struct file *file,
-                        struct error *error) {
+static bool read_compressed(struct reading *reading, const struct unit *unit, struct file *file,
+                            struct error *error) {
     struct piece_report *report = &reading->report;
     const struct codec *codec = codec_at(unit->facts.codec);
-    if (reading_starts_inside(reading) && !frames_find(codec->framing, file_seekable(file),
-                                                       report->piece, &report->first_frame, error))
+    const bool plain_gzip = unit->facts.plain_gzip;
+    report->first_frame = report->piece.begin;
+    if (!plain_gzip && reading_starts_inside(reading) &&
+        !frames_find(codec->framing, file_seekable(file), report->piece, &report->first_frame,
+                     error))
         return false;
     report->framed = true;
-    report->false_frame_reach = codec->framing->false_frame_reach;
+    report->false_frame_reach = plain_gzip ? UINT64_MAX : codec->framing->false_frame_reach;
     struct stream *input = file_stream(file, report->first_frame, NULL, error);
-    if (input)
-        input->findings = &reading->findings;
-    const struct decoder_type *type = codec->frame_decoder ? codec->frame_decoder : codec->decoder;
-    struct stream *stream = input ? decoder_open(codec, type, input, reading->policy, error) : NULL;
-    if (stream && report->first_frame != NO_FRAME)
-        decoder_keep_to_piece(stream, reading, file_seekable(file));
-    bool ok = read_records(reading, unit, stream, error);
-    stream_close(input);
-    return ok;
-}
-
-static bool read_plain_gzip(struct reading *reading, const struct unit *unit, struct file *file,
-                            struct error *error) {
-    struct stream *input = file_stream(file, reading->report.piece.begin, NULL, error);
-    struct stream *text = input ? gzip_access_open_piece(codec_at(unit->facts.codec), input,
-                                                         file_seekable(file), reading, error)
-                                : NULL;
+    if (!input)
+        return false;
+    input->findings = &reading->findings;
+    struct stream *text = (plain_gzip ? gzip_access_open_piece : decoder_open_piece)(
+        codec, input, file_seekable(file), reading, error);
     bool ok = read_records(reading, unit, text, error);
     stream_close(input);
     return ok;
@@ -132,7 +122,7 @@ static bool read_file(struct reading *reading, const struct unit *unit, struct e
     else if (ok && unit->facts.kind == UNIT_DATASET)
         ok = read_in_place(reading, unit, file, error);
     else if (ok)
-        ok = (unit->facts.plain_gzip ? read_plain_gzip : read_frames)(reading, unit, file, error);
+        ok = read_compressed(reading, unit, file, error);
     file_close(file);
     return ok;
 }
@@ -150,23 +140,15 @@ bool piece_read(struct reading *reading, const struct unit *unit, struct piece p
     reading->damage.length = reading->findings.length = 0;
     reading->may_cut = unit_can_be_split(unit);
     start_piece(reading, unit, piece);
-    switch (unit->facts.kind) {
-    case UNIT_UNREADABLE:
+    const bool in_hdf5 = unit->facts.kind == UNIT_DATASET || unit->facts.kind == UNIT_PACKED;
+    if (unit->facts.kind == UNIT_UNREADABLE)
         return fail_input(error, "%s", unit->detail);
-    case UNIT_PIPE:
+    if (unit->facts.kind == UNIT_PIPE)
         return read_pipe(reading, unit, error);
-    case UNIT_DATASET:
-    case UNIT_PACKED:
-        if (!records_check_reads(reading, unit->path, false, error))
-            return false;
-        return unit->facts.address ? read_file(reading, unit, error)
-                                   : hdf5_read(reading, unit, error);
-    case UNIT_WHOLE:
-    case UNIT_PLAIN:
-    case UNIT_FRAMED:
-        break;
-    }
-    return read_file(reading, unit, error);
+    if (in_hdf5 && !records_check_reads(reading, unit->path, false, error))
+        return false;
+    return in_hdf5 && !unit->facts.address ? hdf5_read(reading, unit, error)
+                                           : read_file(reading, unit, error);
 }
 
 void reading_release(struct reading *reading) {

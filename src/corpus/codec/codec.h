@@ -39,7 +39,7 @@ struct codec {
     const char *extensions; /* only for notes and estimates: the content decides */
     /* It is recognised by either magic, or else by `detect`, which may be NULL. */
     struct magic magics[2];
-    bool (*detect)(struct sample *sample);
+    signature_test *detect;
     const struct decoder_type *decoder;     /* NULL for HDF5 and for undecoded formats */
     int (*enable)(struct archive *library); /* for libarchive's codecs: turns its reader on */
     const struct framing *framing;          /* how a rank enters in the middle; NULL: it cannot */

@@ -4,13 +4,6 @@
 
 enum { SMALLEST_READ = 4096, LARGEST_READ = 16 << 20 };
 
-void decoder_keep_to_piece(struct stream *stream, struct reading *reading, struct seekable *file) {
-    struct decoder *decoder = (struct decoder *)stream;
-    decoder->reading = reading;
-    decoder->file = file;
-    decoder->input_end = reading->report.first_frame;
-}
-
 static void release(struct stream *stream) {
     struct decoder *decoder = (struct decoder *)stream;
     if (decoder->type->release)
@@ -36,6 +29,20 @@ struct stream *decoder_open(const struct codec *codec, const struct decoder_type
     decoder->read_size = min_u64(max_u64(policy->block_size, SMALLEST_READ), LARGEST_READ);
     if (type->start)
         type->start(stream);
+    return stream;
+}
+
+struct stream *decoder_open_piece(const struct codec *codec, struct stream *input,
+                                  struct seekable *file, struct reading *reading,
+                                  struct error *error) {
+    const struct decoder_type *type = codec->frame_decoder ? codec->frame_decoder : codec->decoder;
+    struct stream *stream = decoder_open(codec, type, input, reading->policy, error);
+    struct decoder *decoder = (struct decoder *)stream;
+    if (stream && reading->report.first_frame != NO_FRAME) {
+        decoder->reading = reading;
+        decoder->file = file;
+        decoder->input_end = reading->report.first_frame;
+    }
     return stream;
 }
 

@@ -10,9 +10,11 @@ struct stream *decoder_open(const struct codec *codec, const struct decoder_type
                             struct stream *input, const struct corpus_policy *policy,
                             struct error *error);
 
-/* Makes the decoder of a codec with frames, whose input starts at `reading`'s first frame, mind the
- * piece: from the first frame at or past its end, the bytes are beyond. */
-void decoder_keep_to_piece(struct stream *stream, struct reading *reading, struct seekable *file);
+/* Opens the text of the piece that `reading` is at. `input` gives `file` from the piece's first
+ * frame on. From the first frame at or past the piece's end, the stream is marked `beyond`. */
+struct stream *decoder_open_piece(const struct codec *codec, struct stream *input,
+                                  struct seekable *file, struct reading *reading,
+                                  struct error *error);
 
 /* The rest is for implementations, which start with this struct. */
 struct decoder {

@@ -89,10 +89,8 @@ static bool read_header(struct gzip *gzip) {
             return true;
         if (code != ISAL_END_INPUT)
             return decoder_fail_corrupt(decoder, "a member's header is not valid");
-        if (!decoder_refill(decoder, 1))
+        if (!decoder_need_input(decoder))
             return false;
-        if (decoder->pending.length == 0)
-            return decoder_fail_truncated(decoder);
     }
 }
 
@@ -205,8 +203,8 @@ static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
             gzip->in_member = false;
         else if (length == 0 && bytes_to_pause(gzip) == 0)
             return pause_here(gzip);
-        else if (length == 0 && decoder_refill(decoder, 1) && decoder->pending.length == 0)
-            decoder_fail_truncated(decoder);
+        else if (length == 0 && !decoder_need_input(decoder))
+            break;
     }
     return length;
 }

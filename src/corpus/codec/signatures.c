@@ -137,19 +137,12 @@ bool is_compress(struct sample *sample) {
     return STARTS_WITH(sample->head, "\x1F\x9D") && bits >= 9 && bits <= 16;
 }
 
-static bool has_digits(struct slice bytes, size_t count, const char *digits) {
-    for (size_t i = 0; i < count; i++)
-        if (i >= bytes.length || !text_holds(slice_of_string(digits), bytes.data[i]))
-            return false;
-    return true;
-}
-
 bool is_uuencoded(struct sample *sample) {
     struct slice head = sample->head;
     const uint8_t *line_end =
         STARTS_WITH(head, "begin ") ? memchr(head.data, '\n', head.length) : NULL;
     return STARTS_WITH(head, "begin-base64 ") ||
-           (line_end && has_digits(slice_from(head, 6), 3, "01234567") &&
+           (line_end && text_count_leading(slice_from(head, 6), "01234567") >= 3 &&
             STARTS_WITH(slice_from(head, (size_t)(line_end - head.data)), "\nM"));
 }
 
@@ -158,7 +151,7 @@ bool is_cpio(struct sample *sample) {
     enum { BINARY_MAGIC = 070707, BINARY_HEADER = 26, NAME_SIZE_AT = 20 };
     struct slice head = sample->head;
     if (STARTS_WITH(head, "07070"))
-        return has_digits(head, 76, "0123456789abcdefABCDEF") && text_holds(head, '\0');
+        return text_count_leading(head, "0123456789abcdefABCDEF") >= 76 && text_holds(head, '\0');
     size_t name_size =
         slice_little_endian(head, 0, 2) == BINARY_MAGIC ? slice_little_endian(head, NAME_SIZE_AT, 2)
         : slice_big_endian(head, 0, 2) == BINARY_MAGIC  ? slice_big_endian(head, NAME_SIZE_AT, 2)

@@ -22,26 +22,12 @@ struct sample {
     "HDF5 is read only as a file of its own, not from a pipe, an archive or a compressed file; "   \
     "extract it first"
 
-bool is_gzip(struct sample *sample);
-/* A frame of metadata, with which a zstd or an lz4 file may start. */
-bool is_skippable_frame(struct sample *sample);
-bool is_lz4_after_metadata(struct sample *sample);
-bool is_zlib(struct sample *sample);
-bool is_lzma(struct sample *sample);
-bool is_compress(struct sample *sample);
-bool is_uuencoded(struct sample *sample);
-bool is_bzip2(struct sample *sample);
-/* A tar from before the "ustar" magic. */
-bool is_old_tar(struct sample *sample);
-bool is_cpio(struct sample *sample);
-bool is_lha(struct sample *sample);
-bool is_iso9660(struct sample *sample);
-bool is_udf(struct sample *sample);
-bool is_squashfs(struct sample *sample);
-bool is_numpy_unicode(struct sample *sample);
-bool is_hdf5(struct sample *sample);
-bool is_unmarked_utf16(struct sample *sample);
-bool is_unmarked_utf32(struct sample *sample);
+typedef bool signature_test(struct sample *sample);
+signature_test is_gzip, is_zlib, is_bzip2, is_lzma, is_compress, is_uuencoded;
+signature_test is_old_tar, is_cpio, is_lha, is_iso9660, is_udf, is_squashfs;
+signature_test is_hdf5, is_numpy_unicode, is_unmarked_utf16, is_unmarked_utf32;
+/* A zstd or an lz4 file may start with "skippable frames", which hold metadata. */
+signature_test is_skippable_frame, is_lz4_after_metadata;
 
 /* Whether these bytes, from `offset` in their file, hold it at a place where HDF5 allows it. */
 bool holds_hdf5_signature(struct slice bytes, uint64_t offset);

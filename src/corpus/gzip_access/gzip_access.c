@@ -4,6 +4,7 @@
 
 #include "corpus/gzip_access/deflate_block.h"
 #include "corpus/gzip_access/store.h"
+#include "corpus/record/reader.h"
 
 #include <string.h>
 
@@ -24,11 +25,6 @@ bool gzip_access_applies(const struct codec *codec, uint64_t file_size,
                          const struct corpus_policy *policy) {
     return codec->decoder == &gzip_decoder && !policy->keep_going && !policy->stops_early &&
            file_size >= 2 * access_point_spacing(0, policy->block_size);
-}
-
-static bool fail_unsplittable(struct reading *reading, const char *name, struct error *error) {
-    reading->report.unsplittable = true;
-    return fail_input(error, "%s: cannot be read in parts", name);
 }
 
 /* Searching is slow, so after a failure it rests. */
@@ -75,11 +71,10 @@ static bool reach_end(struct gzip_piece *piece) {
         return true;
     }
     reading->access_points->forget(reading->access_points, bounds->unit, bounds->end);
-    return fail_unsplittable(reading, piece->stream.name, &piece->stream.fault);
+    return records_fail_unsplittable(reading, &piece->stream, &piece->stream.fault);
 }
 
 static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
-    enum { READ_BEYOND = 4096 };
     struct gzip_piece *piece = (struct gzip_piece *)stream;
     struct reading *reading = piece->reading;
     struct stream *decoder = piece->decoder;
@@ -123,14 +118,10 @@ struct stream *gzip_access_open_piece(const struct codec *codec, struct stream *
     const struct piece *bounds = &reading->report.piece;
     const bool inside = reading_starts_inside(reading);
     struct access_point start;
-    reading->report.framed = true;
-    reading->report.first_frame = bounds->begin;
-    reading->report.false_frame_reach = UINT64_MAX;
     if (inside && !store->find(store, bounds->unit, bounds->begin, &start)) {
-        (void)fail_unsplittable(reading, reading->path, error);
+        records_fail_unsplittable(reading, input, error);
         return NULL;
     }
-    input->findings = &reading->findings;
     struct stream *decoder = decoder_open(codec, &gzip_decoder, input, reading->policy, error);
     struct gzip_piece *piece = decoder ? stream_create(sizeof *piece, decoder->name, error) : NULL;
     if (!piece) {

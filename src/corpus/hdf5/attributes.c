@@ -9,42 +9,11 @@ struct attribute {
     uint64_t count;
 };
 
-static bool attribute_open(struct attribute *attribute, hid_t object, const char *name) {
-    *attribute = (struct attribute){.id = H5Aopen(object, name, H5P_DEFAULT)};
-    hid_t stored = attribute->id >= 0 ? H5Aget_type(attribute->id) : -1;
-    attribute->space = stored >= 0 ? H5Aget_space(attribute->id) : -1;
-    hssize_t count = attribute->space >= 0 ? H5Sget_simple_extent_npoints(attribute->space) : -1;
-    bool ok = count >= 0 && text_type_make(&attribute->type, stored, false);
-    attribute->count = ok && attribute->type.size != 0 ? (uint64_t)count : 0;
-    hdf5_release(stored);
-    return ok;
-}
-
-static void attribute_close(struct attribute *attribute) {
-    text_type_free(&attribute->type);
-    hdf5_release(attribute->space);
-    hdf5_release(attribute->id);
-}
-
-static herr_t count_one(hid_t object, const char *name, const H5A_info_t *info, void *context) {
-    (void)info;
-    struct attribute attribute;
-    bool ok = attribute_open(&attribute, object, name);
-    *(int64_t *)context += attribute.count != 0;
-    attribute_close(&attribute);
-    return ok ? 0 : -1;
-}
-
-int64_t attributes_count(hid_t object) {
-    int64_t count = 0;
-    return H5Aiterate2(object, H5_INDEX_NAME, H5_ITER_NATIVE, NULL, count_one, &count) < 0 ? -1
-                                                                                           : count;
-}
-
 struct owner {
-    struct reading *reading;
+    struct reading *reading; /* NULL if the attributes are only to be counted */
     const char *path;
     struct error *error;
+    int64_t attributes_with_text;
 };
 
 static bool add_values(const struct owner *owner, const struct attribute *attribute,
@@ -68,19 +37,37 @@ static bool add_values(const struct owner *owner, const struct attribute *attrib
     return ok;
 }
 
-static herr_t read_one(hid_t object, const char *name, const H5A_info_t *info, void *context) {
+static herr_t visit_attribute(hid_t object, const char *name, const H5A_info_t *info,
+                              void *context) {
     (void)info;
-    struct attribute attribute;
-    bool ok = attribute_open(&attribute, object, name) &&
-              (attribute.count == 0 || add_values(context, &attribute, name));
-    attribute_close(&attribute);
+    struct owner *owner = context;
+    struct attribute attribute = {.id = H5Aopen(object, name, H5P_DEFAULT)};
+    hid_t stored = attribute.id >= 0 ? H5Aget_type(attribute.id) : -1;
+    attribute.space = stored >= 0 ? H5Aget_space(attribute.id) : -1;
+    hssize_t count = attribute.space >= 0 ? H5Sget_simple_extent_npoints(attribute.space) : -1;
+    bool ok = count >= 0 && text_type_make(&attribute.type, stored, false);
+    if (ok && count != 0 && attribute.type.size != 0) {
+        attribute.count = (uint64_t)count;
+        owner->attributes_with_text++;
+        ok = !owner->reading || add_values(owner, &attribute, name);
+    }
+    text_type_free(&attribute.type);
+    hdf5_release(stored);
+    hdf5_release(attribute.space);
+    hdf5_release(attribute.id);
     return ok ? 0 : -1;
 }
 
+int64_t attributes_count(hid_t object) {
+    struct owner owner = {0};
+    herr_t code = H5Aiterate2(object, H5_INDEX_NAME, H5_ITER_NATIVE, NULL, visit_attribute, &owner);
+    return code < 0 ? -1 : owner.attributes_with_text;
+}
+
 bool attributes_read(struct reading *reading, const char *path, struct error *error) {
-    struct owner owner = {reading, path, error};
+    struct owner owner = {reading, path, error, 0};
     return H5Aiterate_by_name(reading->hdf5->id, *path ? path : "/", H5_INDEX_NAME, H5_ITER_INC,
-                              NULL, read_one, &owner, H5P_DEFAULT) >= 0 ||
+                              NULL, visit_attribute, &owner, H5P_DEFAULT) >= 0 ||
            fail_input(error, "%s: cannot read the attributes of /%s: %s", reading->hdf5->path, path,
                       hdf5_cause().text);
 }

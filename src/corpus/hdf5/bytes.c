@@ -2,10 +2,10 @@
  * fast as the library's zlib. All else goes through dataset_read. */
 #include "corpus/hdf5/bytes.h"
 
+#include "corpus/record/reader.h"
+
 #include <isa-l/igzip_lib.h>
 #include <string.h>
-
-enum { READ_BEYOND = 4096 };
 
 struct byte_stream {
     struct stream stream;
@@ -128,19 +128,17 @@ static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
     return length;
 }
 
-static void release(struct stream *stream) {
-    slab_reader_free(&((struct byte_stream *)stream)->slabs);
-}
-
-struct stream *hdf5_bytes_stream(const struct dataset *dataset, struct reading *reading,
-                                 struct error *error) {
+bool bytes_read_as_text(struct reading *reading, const struct dataset *dataset,
+                        struct error *error) {
     struct byte_stream *source = stream_create(sizeof *source, dataset->file->path, error);
     if (!source)
-        return NULL;
+        return false;
     source->stream.produce = produce;
-    source->stream.release = release;
     source->slabs.dataset = dataset;
     source->reading = reading;
     source->position = reading->report.piece.begin;
-    return &source->stream;
+    bool ok = text_read_named(reading, &source->stream, dataset->path, error);
+    slab_reader_free(&source->slabs);
+    stream_close(&source->stream);
+    return ok;
 }

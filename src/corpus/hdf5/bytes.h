@@ -19,8 +19,8 @@ MUST_USE bool slab_reader_at(struct slab_reader *reader, uint64_t position, stru
                              struct error *error);
 void slab_reader_free(struct slab_reader *reader);
 
-/* The dataset as one text: the piece, and then what lies beyond it. */
-struct stream *hdf5_bytes_stream(const struct dataset *dataset, struct reading *reading,
+/* Reads the piece that `reading` is at, taking all of the dataset for one record. */
+MUST_USE bool bytes_read_as_text(struct reading *reading, const struct dataset *dataset,
                                  struct error *error);
 
 #endif

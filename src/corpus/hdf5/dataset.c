@@ -13,13 +13,6 @@ bool dataset_fail(const struct dataset *dataset, struct error *error) {
                       hdf5_cause().text);
 }
 
-static bool learn_type(struct dataset *dataset) {
-    H5T_class_t class = H5Tget_class(dataset->type);
-    dataset->element_size = H5Tget_size(dataset->type);
-    dataset->of_bytes = dataset->element_size == 1 && (class == H5T_INTEGER || class == H5T_STRING);
-    return class != H5T_NO_CLASS;
-}
-
 /* A path may lead through a link to another file. And behind a user block, the library gives an
  * address even to a dataset that was never written. */
 static bool lies_in_its_file(const struct dataset *dataset) {
@@ -67,14 +60,11 @@ static size_t cache_bytes(const struct dataset *dataset) {
 
 static bool lies_beside(const struct dataset *dataset) {
     char name[PATH_MAX] = "";
-    struct hdf5_path beside;
     const struct slice folder = folder_of(dataset->file->path);
     if (folder.length == 0 || H5Pget_external_count(dataset->creation) <= 0 ||
         H5Pget_external(dataset->creation, 0, sizeof name - 1, name, NULL, NULL) < 0)
         return false;
-    (void)snprintf(beside.text, sizeof beside.text, "%.*s%s", (int)folder.length, folder.data,
-                   name);
-    return name[0] != '/' && access(beside.text, F_OK) == 0;
+    return name[0] != '/' && access(sources_join_path(folder, name).text, F_OK) == 0;
 }
 
 static void release_ids(struct dataset *dataset) {
@@ -105,9 +95,11 @@ static bool open_ids(struct dataset *dataset, struct error *error) {
 static bool learn(struct dataset *dataset, struct error *error) {
     dataset->type = H5Dget_type(dataset->id);
     dataset->space = H5Dget_space(dataset->id);
-    return (dataset->type >= 0 && dataset->space >= 0 && learn_type(dataset) &&
-            learn_shape(dataset)) ||
-           dataset_fail(dataset, error);
+    if (dataset->type < 0 || dataset->space < 0 || H5Tget_class(dataset->type) == H5T_NO_CLASS)
+        return dataset_fail(dataset, error);
+    dataset->element_size = H5Tget_size(dataset->type);
+    dataset->of_bytes = hdf5_is_byte(dataset->type);
+    return learn_shape(dataset) || dataset_fail(dataset, error);
 }
 
 /* How a dataset must be opened shows only once it is open. */
@@ -148,8 +140,9 @@ static size_t largest_box(const struct dataset *dataset, uint64_t first, size_t 
 bool dataset_read(const struct dataset *dataset, hid_t memory_type, uint64_t first, size_t *count,
                   void *out, struct error *error) {
     /* Faster than the library, whose MPI-IO driver also fills up a short read with zeros. */
+    struct seekable *raw = file_seekable(dataset->file->raw);
     if (dataset->address != HADDR_UNDEF && H5Tget_size(memory_type) == 1)
-        return file_read_at(dataset->file->raw, dataset->address + first, out, count, error);
+        return raw->read_at(raw, dataset->address + first, out, count, error);
     hsize_t start[H5S_MAX_RANK];
     hsize_t shape[H5S_MAX_RANK];
     *count = largest_box(dataset, first, *count, start, shape);

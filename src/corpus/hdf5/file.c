@@ -38,6 +38,11 @@ void hdf5_release(hid_t id) {
         (void)H5Idec_ref(id);
 }
 
+bool hdf5_is_byte(hid_t type) {
+    H5T_class_t class = H5Tget_class(type);
+    return (class == H5T_INTEGER || class == H5T_STRING) && H5Tget_size(type) == 1;
+}
+
 /* This also opens a file that is being written under SWMR (single writer, multiple readers). */
 static hid_t open_with_default_driver(const char *path) {
     hid_t id = H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);

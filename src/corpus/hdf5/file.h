@@ -31,6 +31,8 @@ void hdf5_add_unsearched(struct buffer *findings, const struct hdf5_file *file, 
 
 /* Closes an identifier of any kind, unless it is not valid. */
 void hdf5_release(hid_t id);
+/* Tells whether the type is an integer or a string of one byte. */
+bool hdf5_is_byte(hid_t type);
 
 struct hdf5_cause {
     char text[300];

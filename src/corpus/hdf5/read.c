@@ -1,23 +1,15 @@
-#include "corpus/hdf5/read.h"
+/* Reads a piece of an HDF5 dataset or of a packed corpus, by the reader for its layout. */
 
 #include "base/files.h"
 #include "corpus/hdf5/bytes.h"
 #include "corpus/hdf5/layout.h"
 #include "corpus/hdf5/packed.h"
+#include "corpus/hdf5/units.h"
 #include "corpus/indirect.h"
-#include "corpus/record/reader.h"
 
 #include <fcntl.h>
 #include <sys/resource.h>
 #include <unistd.h>
-
-static bool read_bytes(struct reading *reading, const struct dataset *dataset,
-                       struct error *error) {
-    struct stream *stream = hdf5_bytes_stream(dataset, reading, error);
-    bool ok = stream && text_read_named(reading, stream, dataset->path, error);
-    stream_close(stream);
-    return ok;
-}
 
 /* A dataset may have grown since the survey. */
 static bool read_dataset(struct reading *reading, const struct unit *unit, struct dataset *dataset,
@@ -33,7 +25,7 @@ static bool read_dataset(struct reading *reading, const struct unit *unit, struc
     dataset->count = min_u64(dataset->count, unit->facts.length * width);
     if (layout == LAYOUT_ROWS)
         return rows_of_bytes_read(reading, dataset, error);
-    return dataset->of_bytes ? read_bytes(reading, dataset, error)
+    return dataset->of_bytes ? bytes_read_as_text(reading, dataset, error)
                              : elements_read(reading, dataset, error);
 }
 

@@ -13,7 +13,7 @@ static const char *without_driver(const char *name) {
     return colon && access(name, F_OK) != 0 ? colon + 1 : name;
 }
 
-static struct hdf5_path joined(struct slice folder, const char *name) {
+struct hdf5_path sources_join_path(struct slice folder, const char *name) {
     struct hdf5_path path;
     const bool needs_slash = folder.length != 0 && folder.data[folder.length - 1] != '/';
     (void)snprintf(path.text, sizeof path.text, "%.*s%s%s", (int)folder.length,
@@ -23,8 +23,8 @@ static struct hdf5_path joined(struct slice folder, const char *name) {
 
 struct hdf5_path sources_holder_of(hid_t object) {
     char name[PATH_MAX];
-    return joined((struct slice){0},
-                  H5Fget_name(object, name, sizeof name) > 0 ? without_driver(name) : "");
+    return sources_join_path(
+        (struct slice){0}, H5Fget_name(object, name, sizeof name) > 0 ? without_driver(name) : "");
 }
 
 struct crossing {
@@ -71,7 +71,7 @@ static struct hdf5_path prefix_of(hid_t dataset, ssize_t (*get)(hid_t, char *, s
 
 struct hdf5_path sources_locate_external(hid_t dataset, const char *name) {
     const struct hdf5_path prefix = prefix_of(dataset, H5Pget_efile_prefix);
-    return joined(slice_of_string(name[0] == '/' ? "" : prefix.text), name);
+    return sources_join_path(slice_of_string(name[0] == '/' ? "" : prefix.text), name);
 }
 
 bool sources_spell_name(const char *pattern, uint64_t block, struct hdf5_path *name) {
@@ -102,7 +102,7 @@ struct search {
 
 /* A file that exists is meant to be the source even if it does not open. */
 static void try_folder(struct search *search, struct slice folder, const char *name) {
-    const struct hdf5_path path = joined(folder, name);
+    const struct hdf5_path path = sources_join_path(folder, name);
     if (search->found >= 0 || access(path.text, F_OK) != 0)
         return;
     indirect_add(search->sources, path.text);

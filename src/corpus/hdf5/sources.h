@@ -11,6 +11,8 @@ struct hdf5_path {
     char text[2 * PATH_MAX];
 };
 
+struct hdf5_path sources_join_path(struct slice folder, const char *name);
+
 /* Opens an object as H5Oopen does, and adds the files that its path leads into to `sources`, a list
  * of indirect inputs. */
 hid_t sources_open_object(hid_t file, const char *path, struct buffer *sources);

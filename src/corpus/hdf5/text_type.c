@@ -33,11 +33,6 @@ static struct node *node_at(const struct text_type *type, size_t index) {
     return &BUFFER_ITEMS(&type->nodes, struct node)[index];
 }
 
-static bool is_byte(hid_t type) {
-    H5T_class_t class = H5Tget_class(type);
-    return (class == H5T_INTEGER || class == H5T_STRING) && H5Tget_size(type) == 1;
-}
-
 static hid_t prune_string(struct text_type *type, hid_t stored, struct node *node) {
     H5T_str_t padding = H5Tget_strpad(stored);
     node->kind = H5Tis_variable_str(stored) > 0 ? NODE_C_STRING : NODE_PADDED;
@@ -59,7 +54,7 @@ static hid_t prune_list(struct text_type *type, hid_t stored, bool wide, unsigne
     hid_t item = H5Tget_super(stored), kept;
     if (item < 0 || rank < 0) {
         kept = -1;
-    } else if (is_byte(item)) {
+    } else if (hdf5_is_byte(item)) {
         node->kind = !is_array                          ? NODE_BYTE_SEQUENCE
                      : H5Tget_class(item) == H5T_STRING ? NODE_PADDED
                                                         : NODE_BYTES;

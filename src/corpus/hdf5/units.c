@@ -30,14 +30,18 @@ struct unit_finder {
     struct buffer sources, all_sources;
 };
 
-static void add_unit(struct unit_finder *finder, const char *path, enum layout layout,
-                     double cost) {
+static struct unit make_unit(const struct unit_finder *finder, const char *path,
+                             enum layout layout) {
     struct unit unit = *finder->unit;
     unit.detail = path;
-    unit.sources = buffer_slice(&finder->sources);
     unit.facts.kind = UNIT_DATASET;
     unit.facts.format = layout;
     unit.facts.length = 1;
+    return unit;
+}
+
+static void add_unit(struct unit_finder *finder, struct unit unit, double cost) {
+    unit.sources = buffer_slice(&finder->sources);
     unit.facts.cost = cost;
     catalogue_add(&finder->found, &unit);
 }
@@ -112,9 +116,7 @@ static void add_elements(struct unit_finder *finder, const struct dataset *datas
         per_element *= FILTERED_WEIGHT;
     if (!dataset->of_bytes || width > 1)
         per_element += (type->variable ? 8 * STRING_COST : STRING_COST) / (double)width;
-    unit.facts.cost = per_element * (double)dataset->count;
-    unit.sources = buffer_slice(&finder->sources);
-    catalogue_add(&finder->found, &unit);
+    add_unit(finder, unit, per_element * (double)dataset->count);
 }
 
 /* The sources of a dataset without text matter only in that no output may replace them. */
@@ -139,10 +141,7 @@ static bool check_storage(struct unit_finder *finder, const struct dataset *data
 static bool add_text(struct unit_finder *finder, const struct dataset *dataset,
                      const struct text_type *type, struct error *error) {
     enum layout layout = layout_of(finder, dataset, type);
-    struct unit unit = *finder->unit;
-    unit.detail = dataset->path;
-    unit.facts.kind = UNIT_DATASET;
-    unit.facts.format = layout;
+    struct unit unit = make_unit(finder, dataset->path, layout);
     /* Release 1.0 passed over all but bytes and strings. */
     unit.facts.best_effort = !dataset->of_bytes && H5Tget_class(dataset->type) != H5T_STRING;
     if (layout == LAYOUT_NOTHING && finder->numeric_datasets++ < MOST_NAMED)
@@ -175,7 +174,7 @@ static bool add_dataset(struct unit_finder *finder, const char *path, struct err
 /* Attributes that cannot even be counted may hold text. */
 static void add_attributes(struct unit_finder *finder, const char *path, int64_t count) {
     if (count != 0 && finder->request->policy->attributes)
-        add_unit(finder, path, LAYOUT_ATTRIBUTES, 100 * STRING_COST);
+        add_unit(finder, make_unit(finder, path, LAYOUT_ATTRIBUTES), 100 * STRING_COST);
     else
         finder->attributes += count < 0 ? 1 : (uint64_t)count;
 }
@@ -199,22 +198,23 @@ static bool add_object(struct unit_finder *finder, const char *path, struct erro
 /* Under --keep-going the result is written despite a faulty object, so the sources of the later
  * ones are still needed. */
 static bool add_objects(struct unit_finder *finder, struct error *error) {
-    struct buffer listed = {0}, order = {0};
+    struct buffer listed = {0}, paths = {0};
     bool ok = objects_list(finder->request, finder->file, &listed, &finder->all_sources,
                            &finder->found, error);
-    buffer_sort_strings(&listed, 0, &order);
-    const char **paths = BUFFER_ITEMS(&order, const char *);
-    ok = ok && buffer_check(&order, error);
+    buffer_append_sorted(&paths, &listed, 0);
+    ok = ok && buffer_check(&paths, error);
     const bool goes_on = ok && finder->request->policy->keep_going;
-    for (size_t i = 0; (ok || goes_on) && i < BUFFER_COUNT(&order, const char *); i++) {
+    const char *previous = NULL;
+    FOR_EACH_STRING(path, &paths) {
         struct error later;
         error_clear(&later);
-        if (i == 0 || strcmp(paths[i - 1], paths[i]) != 0)
-            ok &= add_object(finder, paths[i], ok ? error : &later);
+        if ((ok || goes_on) && (!previous || strcmp(previous, path) != 0))
+            ok &= add_object(finder, path, ok ? error : &later);
+        previous = path;
     }
     finder->sources.length = 0;
     tdestroy(finder->seen, free);
-    buffer_free(&order);
+    buffer_free(&paths);
     buffer_free(&listed);
     return ok;
 }
@@ -232,7 +232,7 @@ static bool conclude(struct unit_finder *finder, struct error *error) {
                               finder->attributes ? "; --attributes searches its attributes" : "");
         if (!explained)
             findings_add(findings, FINDING_NOTE, path, "holds no text dataset");
-        add_unit(finder, "", LAYOUT_NOTHING, 0);
+        add_unit(finder, make_unit(finder, "", LAYOUT_NOTHING), 0);
     } else if (finder->numeric_datasets != 0) {
         findings_add(findings, FINDING_NOTE, path, "skipped %llu of its datasets as not text: %s%s",
                      (unsigned long long)finder->numeric_datasets,
@@ -251,8 +251,8 @@ static bool add_packed(struct unit_finder *finder, struct error *error) {
     unit.facts.kind = UNIT_PACKED;
     if (!packed_measure(finder->file, &unit.facts.length, &unit.facts.granularity, error))
         return false;
-    unit.facts.cost = (double)unit.facts.length * (unit.facts.granularity ? FILTERED_WEIGHT : 1);
-    catalogue_add(&finder->found, &unit);
+    add_unit(finder, unit,
+             (double)unit.facts.length * (unit.facts.granularity ? FILTERED_WEIGHT : 1));
     return packed_read_findings(finder->file, &finder->found.findings, error);
 }
 

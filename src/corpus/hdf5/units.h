@@ -9,4 +9,7 @@
 MUST_USE bool hdf5_add_units(const struct hdf5_request *request, const struct unit *file,
                              struct catalogue *catalogue, struct error *error);
 
+/* Reads the piece that `reading` is at, which lies in such a unit. */
+MUST_USE bool hdf5_read(struct reading *reading, const struct unit *unit, struct error *error);
+
 #endif

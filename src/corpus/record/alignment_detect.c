@@ -2,15 +2,11 @@
 #include "base/text.h"
 #include "corpus/record/reader.h"
 
-#include <ctype.h>
 #include <string.h>
 
 static bool is_number(struct slice field) {
     field = slice_from(field, STARTS_WITH(field, "-"));
-    size_t digits = 0;
-    while (digits < field.length && isdigit(field.data[digits]))
-        digits++;
-    return digits != 0 && digits == field.length;
+    return field.length != 0 && text_count_leading(field, "0123456789") == field.length;
 }
 
 /* By a header line, or by the numbers and the CIGAR in the first nine fields of a record. */

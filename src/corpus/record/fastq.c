@@ -139,7 +139,7 @@ static bool take_qualities(struct fastq *fastq, struct slice part, struct error 
         return true;
     while (part.length != 0) {
         const size_t length =
-            (size_t)(find_blank_bytewise(part.data, part.data + part.length) - part.data);
+            (size_t)(find_bytewise(part.data, part.data + part.length, NEXT_BLANK) - part.data);
         if (!window_append_qualities(fastq->reading->window, slice_before(part, length), error))
             return false;
         part = slice_from(part, length + 1);
@@ -212,7 +212,7 @@ static bool add_whole_reads(struct reading *reading, const struct simple_reads *
         const struct slice header = {read->name.data,
                                      (size_t)(read->symbols.data - read->name.data) - 1};
         const uint8_t *plus_line = after_line_end(read->symbols.data + read->symbols.length, end);
-        const struct slice qualities = {find_newline_bytewise(plus_line, end) + 1,
+        const struct slice qualities = {find_bytewise(plus_line, end, NEXT_LF) + 1,
                                         read->symbols.length};
         if (!window_begin_record(reading->window, without_return(header),
                                  records_kind_of_read(reading), error) ||

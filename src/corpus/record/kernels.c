@@ -19,7 +19,7 @@ static size_t count_newlines(struct slice text) {
 }
 
 static void list_reads(struct slice text, size_t longest_header, struct simple_reads *reads) {
-    list_reads_with(find_blank_bytewise, find_newline_bytewise, text, longest_header, reads);
+    list_reads_with(find_bytewise, text, longest_header, reads);
 }
 
 const struct record_kernels scalar_record_kernels = {copy_sequence, list_reads, count_newlines};

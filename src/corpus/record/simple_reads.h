@@ -18,17 +18,14 @@ struct simple_reads {
  * '@' and its LF, is over the limit. */
 typedef void reads_kernel(struct slice text, size_t longest_header, struct simple_reads *reads);
 
-/* The first byte of some kind from `at` on, or else `end`. */
-typedef const uint8_t *byte_finder(const uint8_t *at, const uint8_t *end);
+enum delimiter { NEXT_LF, NEXT_BLANK }; /* A blank is here any byte up to ' '. */
 
-static inline const uint8_t *find_blank_bytewise(const uint8_t *at, const uint8_t *end) {
-    while (at<end && * at> ' ')
-        at++;
-    return at;
-}
+/* Returns the first such delimiter from `at` on, or else `end`. */
+typedef const uint8_t *delimiter_finder(const uint8_t *at, const uint8_t *end, enum delimiter kind);
 
-static inline const uint8_t *find_newline_bytewise(const uint8_t *at, const uint8_t *end) {
-    while (at < end && *at != '\n')
+static inline const uint8_t *find_bytewise(const uint8_t *at, const uint8_t *end,
+                                           enum delimiter kind) {
+    while (at < end && (kind == NEXT_BLANK ? *at > ' ' : *at != '\n'))
         at++;
     return at;
 }
@@ -42,20 +39,19 @@ ALWAYS_INLINE const uint8_t *after_line_end(const uint8_t *at, const uint8_t *en
 
 /* Returns where the next record starts, or NULL if this one is not plain. */
 ALWAYS_INLINE const uint8_t *take_simple_read(const uint8_t *at, const uint8_t *end,
-                                              size_t longest_header, byte_finder *find_blank,
-                                              byte_finder *find_newline,
+                                              size_t longest_header, delimiter_finder *find,
                                               struct whole_record *record) {
     if (at == end || *at != '@')
         return NULL;
-    const uint8_t *name = at + 1, *name_end = find_blank(name, end);
-    const uint8_t *header_end = find_newline(name, end);
+    const uint8_t *name = at + 1, *name_end = find(name, end, NEXT_BLANK);
+    const uint8_t *header_end = find(name, end, NEXT_LF);
     if (name_end == name || end - header_end < 2 || (size_t)(header_end - name) > longest_header)
         return NULL;
-    const uint8_t *bases = header_end + 1, *bases_end = find_blank(bases, end);
+    const uint8_t *bases = header_end + 1, *bases_end = find(bases, end, NEXT_BLANK);
     const uint8_t *plus = after_line_end(bases_end, end);
     if (*bases == '@' || *bases == '+' || !plus || end - plus < 2 || *plus != '+')
         return NULL;
-    const uint8_t *plus_end = plus[1] == '\n' ? plus + 1 : find_newline(plus, end);
+    const uint8_t *plus_end = plus[1] == '\n' ? plus + 1 : find(plus, end, NEXT_LF);
     if (end - plus_end - 1 <= bases_end - bases)
         return NULL;
     /* The end is known before it is confirmed, so the next record need not wait for that. */
@@ -63,18 +59,17 @@ ALWAYS_INLINE const uint8_t *take_simple_read(const uint8_t *at, const uint8_t *
     *record = (struct whole_record){{name, (size_t)(name_end - name)},
                                     {bases, (size_t)(bases_end - bases)}};
     const uint8_t *next = after_line_end(quality_end, end);
-    return find_blank(quality, end) >= quality_end ? next : NULL;
+    return find(quality, end, NEXT_BLANK) >= quality_end ? next : NULL;
 }
 
 /* A reads_kernel, given an instruction set's way to find a byte up to ' ', and an LF. */
-ALWAYS_INLINE void list_reads_with(byte_finder *find_blank, byte_finder *find_newline,
-                                   struct slice text, size_t longest_header,
+ALWAYS_INLINE void list_reads_with(delimiter_finder *find, struct slice text, size_t longest_header,
                                    struct simple_reads *reads) {
     const uint8_t *at = text.data, *end = text.data + text.length;
     size_t count = 0;
     for (; count < MOST_SIMPLE_READS; count++) {
-        const uint8_t *next = take_simple_read(at, end, longest_header, find_blank, find_newline,
-                                               &reads->records[count]);
+        const uint8_t *next =
+            take_simple_read(at, end, longest_header, find, &reads->records[count]);
         if (!next)
             break;
         at = next;

@@ -61,12 +61,7 @@ static bool has_utf16(struct slice block) {
            has_utf16_anywhere(slice_last(slice_from(block, END), END));
 }
 
-static size_t count_leading_bases(struct slice text) {
-    size_t count = 0;
-    while (count < text.length && text_holds(slice_of_string("ACGTUNacgtun-"), text.data[count]))
-        count++;
-    return count;
-}
+#define BASES "ACGTUNacgtun-"
 
 /* As in PHYLIP and Clustal, or in FASTA behind something else. One sequence a line is fine. */
 static bool has_broken_sequence(struct slice head) {
@@ -74,13 +69,14 @@ static bool has_broken_sequence(struct slice head) {
     bool after_header = false;
     for (struct text_lines lines = {.rest = head}; text_next_line(&lines);) {
         struct slice rest = lines.line;
-        if (after_header && count_leading_bases(rest) >= LONG_LINE &&
-            count_leading_bases(lines.rest) != 0)
+        if (after_header && text_count_leading(rest, BASES) >= LONG_LINE &&
+            text_count_leading(lines.rest, BASES) != 0)
             return true;
         after_header = STARTS_WITH(rest, ">") || STARTS_WITH(rest, "@");
         for (size_t groups = 0; rest.length != 0;) {
             struct slice word = text_take_word(&rest);
-            groups = word.length == GROUP && count_leading_bases(word) == GROUP ? groups + 1 : 0;
+            bool is_group = word.length == GROUP && text_count_leading(word, BASES) == GROUP;
+            groups = is_group ? groups + 1 : 0;
             if (groups == 3)
                 return true;
         }

@@ -13,26 +13,19 @@ static size_t count_newlines(struct slice text) {
            scalar_record_kernels.count_newlines((struct slice){text.data + at, text.length - at});
 }
 
-static inline const uint8_t *find_blank(const uint8_t *at, const uint8_t *end) {
+ALWAYS_INLINE const uint8_t *find_by_vectors(const uint8_t *at, const uint8_t *end,
+                                             enum delimiter kind) {
     for (; end - at >= VECTOR_BYTES; at += VECTOR_BYTES) {
-        uint64_t found = bytes_up_to(load(at), splat_byte(' '));
+        uint64_t found = kind == NEXT_BLANK ? bytes_up_to(load(at), splat_byte(' '))
+                                            : equal_bytes(load(at), splat_byte('\n'));
         if (found)
             return at + __builtin_ctzll(found);
     }
-    return find_blank_bytewise(at, end);
-}
-
-static inline const uint8_t *find_newline(const uint8_t *at, const uint8_t *end) {
-    for (; end - at >= VECTOR_BYTES; at += VECTOR_BYTES) {
-        uint64_t found = equal_bytes(load(at), splat_byte('\n'));
-        if (found)
-            return at + __builtin_ctzll(found);
-    }
-    return find_newline_bytewise(at, end);
+    return find_bytewise(at, end, kind);
 }
 
 static void list_reads(struct slice text, size_t longest_header, struct simple_reads *reads) {
-    list_reads_with(find_blank, find_newline, text, longest_header, reads);
+    list_reads_with(find_by_vectors, text, longest_header, reads);
 }
 
 sequence_kernel UP_TO_32_BYTES(copy_sequence);

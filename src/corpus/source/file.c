@@ -8,8 +8,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-/* A piece looks beyond its end for a line or two, so it reads little at a time there. */
-enum { READ_BEYOND = 4096, SILENCE_MILLISECONDS = 100 };
+enum { PIPE_POLL_MILLISECONDS = 100 };
 
 struct file {
     struct seekable bytes;
@@ -23,18 +22,14 @@ static bool fail_to(const char *action, const char *path, const char *cause, str
     return fail_input(error, "%s: cannot %s: %s", path, action, cause);
 }
 
-static bool read_seekable(struct seekable *bytes, uint64_t offset, uint8_t *out, size_t *length,
-                          struct error *error) {
-    bool ok = file_read_at((struct file *)bytes, offset, out, length, error);
-    bytes->failed |= !ok;
-    return ok;
-}
+static bool read_at(struct seekable *bytes, uint64_t offset, uint8_t *out, size_t *length,
+                    struct error *error);
 
 static struct file *file_create(const char *path, uint64_t size, const uint8_t *content,
                                 struct error *error) {
     struct file *file = malloc(sizeof *file);
     if (file)
-        *file = (struct file){{size, read_seekable, path, false}, 0, -1, MPI_FILE_NULL, content};
+        *file = (struct file){{size, read_at, path, false}, 0, -1, MPI_FILE_NULL, content};
     else
         fail_memory(error);
     return file;
@@ -119,19 +114,21 @@ static bool read_once(struct file *file, uint64_t offset, uint8_t *out, size_t *
     return *length != 0 || explain_empty_read(file, offset, out, wanted, error);
 }
 
-bool file_read_at(struct file *file, uint64_t offset, uint8_t *out, size_t *length,
-                  struct error *error) {
-    size_t wanted = min_u64(*length, minus_u64(file->bytes.size, offset));
+static bool read_at(struct seekable *bytes, uint64_t offset, uint8_t *out, size_t *length,
+                    struct error *error) {
+    struct file *file = (struct file *)bytes;
+    const size_t wanted = min_u64(*length, minus_u64(bytes->size, offset));
     offset += file->base;
     for (*length = 0; *length < wanted;) {
         size_t got = wanted - *length;
-        if (!read_once(file, offset + *length, out + *length, &got, error))
-            return false;
-        if (got == 0)
+        if (!read_once(file, offset + *length, out + *length, &got, error) || got == 0) {
+            bytes->failed = true;
+            /* If read_once has set the error, that cause is kept. */
             return fail_input(error,
                               "%s: the file ends early, at byte %llu: it shrank during the job, or "
                               "a read came up short",
-                              file->bytes.path, (unsigned long long)(offset + *length));
+                              bytes->path, (unsigned long long)(offset + *length));
+        }
         *length += got;
     }
     return true;
@@ -147,7 +144,7 @@ struct file_stream {
 
 static size_t produce_rest(struct stream *stream, uint8_t *out, size_t capacity) {
     struct file_stream *source = (struct file_stream *)stream;
-    if (!file_read_at(source->file, source->offset, out, &capacity, &stream->fault))
+    if (!read_at(&source->file->bytes, source->offset, out, &capacity, &stream->fault))
         return capacity;
     source->offset += capacity;
     if (source->reading)
@@ -166,15 +163,20 @@ static size_t produce_piece(struct stream *stream, uint8_t *out, size_t capacity
     return produce_rest(stream, out, min_u64(capacity, stream->beyond ? READ_BEYOND : rest));
 }
 
-static void attach(struct file_stream *source, struct reading *reading) {
-    source->reading = reading;
-    source->stream.findings = reading ? &reading->findings : NULL;
-    source->stream.scratch_folder = reading ? reading->scratch_folder : NULL;
+static struct file_stream *create_stream(const char *path, struct reading *reading,
+                                         struct error *error) {
+    struct file_stream *source = stream_create(sizeof *source, path, error);
+    if (source && reading) {
+        source->reading = reading;
+        source->stream.findings = &reading->findings;
+        source->stream.scratch_folder = reading->scratch_folder;
+    }
+    return source;
 }
 
 struct stream *file_stream(struct file *file, uint64_t offset, struct reading *reading,
                            struct error *error) {
-    struct file_stream *source = stream_create(sizeof *source, file->bytes.path, error);
+    struct file_stream *source = create_stream(file->bytes.path, reading, error);
     if (!source)
         return NULL;
     source->stream.produce = produce_rest;
@@ -183,7 +185,6 @@ struct stream *file_stream(struct file *file, uint64_t offset, struct reading *r
         source->stream.whole =
             slice_from((struct slice){file->content + file->base, file->bytes.size}, offset);
     source->file = file;
-    attach(source, reading);
     source->offset = offset;
     return &source->stream;
 }
@@ -200,7 +201,7 @@ static size_t produce_from_pipe(struct stream *stream, uint8_t *out, size_t capa
     struct file_stream *source = (struct file_stream *)stream;
     for (;;) {
         struct pollfd wanted = {source->descriptor, POLLIN, 0};
-        int ready = poll(&wanted, 1, SILENCE_MILLISECONDS);
+        int ready = poll(&wanted, 1, PIPE_POLL_MILLISECONDS);
         ssize_t got = ready > 0 ? read(source->descriptor, out, capacity) : -1;
         if (got >= 0)
             return (size_t)got;
@@ -216,11 +217,10 @@ static void close_pipe(struct stream *stream) {
 }
 
 struct stream *pipe_stream(const char *path, struct reading *reading, struct error *error) {
-    struct file_stream *source = stream_create(sizeof *source, path, error);
+    struct file_stream *source = create_stream(path, reading, error);
     if (!source)
         return NULL;
     source->stream.produce = produce_from_pipe;
-    attach(source, reading);
     source->descriptor = STDIN_FILENO;
     if (path_is_dash(path))
         return &source->stream;

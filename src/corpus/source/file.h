@@ -18,12 +18,8 @@ void file_close(struct file *file);
 void file_narrow(struct file *file, uint64_t start, uint64_t length);
 /* -1 under MPI-IO. */
 int file_descriptor(const struct file *file);
+/* Reading it fails where the file ends before the size that it was opened with. */
 struct seekable *file_seekable(struct file *file);
-
-/* Reads `*length` bytes, or as many as the size leaves. A file that ends before that is an error.
- */
-MUST_USE bool file_read_at(struct file *file, uint64_t offset, uint8_t *out, size_t *length,
-                           struct error *error);
 
 /* The file from `offset` to its end. `reading`, which may be NULL, learns the position. */
 struct stream *file_stream(struct file *file, uint64_t offset, struct reading *reading,

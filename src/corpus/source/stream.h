@@ -5,6 +5,9 @@
 
 #include "corpus/findings.h"
 
+/* A reader looks beyond its piece for only a line or two, so reads there are this small. */
+enum { READ_BEYOND = 4096 };
+
 /* Bytes that can be read at any offset. An implementation starts with this struct. */
 struct seekable {
     uint64_t size;
