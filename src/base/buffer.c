@@ -10,7 +10,7 @@ enum { SMALLEST_CAPACITY = 64 };
 
 void *with_huge_pages(void *block, size_t size) {
     enum { PAGE = 4096, WORTH_IT = 4 << 20 };
-    /* All of the block's pages: realloc cannot move a mapping that advice has split. */
+    /* The advice covers all of the block's pages: realloc cannot move a mapping that is split. */
     size_t before = (uintptr_t)block % PAGE;
     if (block && size >= WORTH_IT)
         (void)madvise((uint8_t *)block - before, size + before, MADV_HUGEPAGE);

@@ -1,4 +1,4 @@
-/* Growable bytes, also used as an array of structs and as a list of C strings. */
+/* A buffer owns growable bytes, an array of structs or a list of C strings. A slice views bytes. */
 #ifndef KMPSCAN_BASE_BUFFER_H
 #define KMPSCAN_BASE_BUFFER_H
 
@@ -8,8 +8,8 @@
 #include <stdint.h>
 #include <string.h>
 
-/* Zeroed is empty. A failed allocation sticks and makes later growth do nothing, so a run of
- * appends needs one buffer_check at its end. */
+/* A zeroed buffer is empty. After a failed allocation, `failed` stays set and growth does nothing,
+ * so a sequence of appends needs only one buffer_check at its end. */
 struct buffer {
     uint8_t *data;
     size_t length;
@@ -17,7 +17,6 @@ struct buffer {
     bool failed;
 };
 
-/* Bytes that someone else owns. */
 struct slice {
     const uint8_t *data;
     size_t length;
@@ -34,17 +33,17 @@ struct slice {
 
 enum { HUGE_PAGE = 2 << 20 };
 
-/* Passes on a block from malloc, or NULL. A large one gets huge pages where the system has them:
- * tables are read at random, so small pages cost a fault each and a page walk for most reads. */
+/* Returns `block`, which is from malloc or NULL, after asking for huge pages if it is large. Tables
+ * are read at random, so small pages cost a fault each and a page walk for most reads. */
 void *with_huge_pages(void *block, size_t size);
 
-/* As malloc, for a block that is read into again and again. Unless it is tiny it takes whole huge
- * pages: a kernel that isolates its page tables may empty the TLB with every read. */
+/* Allocates as malloc does, for a block that is read into again and again. Unless it is tiny it
+ * takes whole huge pages, as a kernel that isolates page tables may empty the TLB on every read. */
 void *allocate_huge_pages(size_t size);
 
 MUST_USE bool buffer_grow(struct buffer *buffer, size_t extra);
 
-/* A hint that about `extra` bytes will follow, which spares a large buffer its moves. */
+/* Announces that about `extra` bytes will follow, which spares a large buffer reallocations. */
 void buffer_expect(struct buffer *buffer, size_t extra);
 
 /* Makes room for `extra` more bytes and returns where they start, or NULL. The length stays. */
@@ -87,14 +86,14 @@ static inline bool slice_starts_with(struct slice bytes, const char *prefix, siz
     return bytes.length >= length && memcmp(bytes.data, prefix, length) == 0;
 }
 #define STARTS_WITH(bytes, literal) slice_starts_with(bytes, literal, sizeof(literal) - 1)
-/* These consume the front of `rest`. Where too little is left, they give zeros or nothing. */
+/* The next four consume the front of `rest`. Where too little is left, they give zeros or less. */
 void slice_take(struct slice *rest, void *out, size_t length);
 struct slice slice_take_counted(struct slice *rest);
 /* Moves up to `capacity` bytes to `out`, and returns their number. */
 size_t slice_read(struct slice *rest, void *out, size_t capacity);
-/* Takes a string and its NUL; gives it without. */
+/* Takes a string and its NUL, and returns the string without the NUL. */
 struct slice slice_take_string(struct slice *rest);
-/* The unsigned number in the `count` bytes from `at`. Bytes past the end count as zeros. */
+/* Both decode the unsigned number in the `count` bytes from `at`. Missing bytes count as zeros. */
 uint64_t slice_little_endian(struct slice bytes, size_t at, size_t count);
 uint64_t slice_big_endian(struct slice bytes, size_t at, size_t count);
 
@@ -106,12 +105,12 @@ static inline uint64_t max_u64(uint64_t left, uint64_t right) {
     return left > right ? left : right;
 }
 
-/* The difference, or 0 where it would be negative. */
+/* Returns the difference, or 0 where that would be negative. */
 static inline uint64_t minus_u64(uint64_t left, uint64_t right) {
     return left > right ? left - right : 0;
 }
 
-/* The parts of a slice before and from a position, which may lie past its end. */
+/* These return the part of a slice before or from a position, which may lie past its end. */
 static inline struct slice slice_before(struct slice bytes, size_t at) {
     return (struct slice){bytes.data, min_u64(at, bytes.length)};
 }

@@ -1,5 +1,5 @@
-/* Sixteen bytes at a time, in the vectors that every 64-bit CPU has: for loops that are too short,
- * or run too early, for the kernels that are chosen at run time. */
+/* Tests sixteen bytes at a time, in the vectors that every 64-bit CPU has. This is for loops that
+ * are too short for the kernels of base/simd/, or that run before those have been chosen. */
 #ifndef KMPSCAN_BASE_BYTES16_H
 #define KMPSCAN_BASE_BYTES16_H
 
@@ -24,7 +24,7 @@ ALWAYS_INLINE bool bytes16_any(bytes16 flags) {
     return (halves[0] | halves[1]) != 0;
 }
 
-/* Whether every byte of the text passes. It does not stop at the first that fails. */
+/* Tells whether every byte of the text passes. It does not stop at the first that fails. */
 ALWAYS_INLINE bool bytes16_all(struct slice text, bytes16_test *test) {
     bytes16 passed = {0};
     if (text.length >= sizeof passed) {

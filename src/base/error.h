@@ -1,4 +1,4 @@
-/* Failures as values: a function returns false and leaves the cause in a struct error. */
+/* Error handling: a function that fails returns false and leaves the cause in a struct error. */
 #ifndef KMPSCAN_BASE_ERROR_H
 #define KMPSCAN_BASE_ERROR_H
 
@@ -40,7 +40,7 @@ PRINTF_LIKE(4)
 void error_set(struct error *error, enum status status, bool damaged, const char *format, ...);
 void error_clear(struct error *error);
 
-/* Always false. A function, so that `fail(...)` may stand alone or be returned. */
+/* This is a function so that `fail(...)` may be returned, or stand alone without a warning. */
 static inline bool error_result(void) {
     return false;
 }
@@ -51,11 +51,11 @@ static inline bool error_result(void) {
 #define fail_memory(error) fail(error, "out of memory")
 #define fail_input(error, ...) (error_set(error, STATUS_FAILED, true, __VA_ARGS__), error_result())
 
-/* Passes on a failure that was kept elsewhere, and returns false. */
+/* Copies a failure that was kept elsewhere into `error`, and returns false. */
 bool fail_as(struct error *error, const struct error *cause);
 
-/* Prints "kmpscan: " and one line on standard error, in one write. It escapes what results
- * escape, so every message must go through here. */
+/* Prints "kmpscan: " and one line on standard error, in one write. It escapes the characters that
+ * are unsafe on a terminal, so every message must go through here. */
 PRINTF_LIKE(1) void note(const char *format, ...);
 
 #endif

@@ -24,8 +24,8 @@ const struct dirent *read_folder(DIR *folder) {
     return entry;
 }
 
-/* For a file that has been synced or only read, so that an interrupted close loses nothing. Keeps
- * the cause of an earlier failure in errno. */
+/* Closes a file that has been synced or only read, so that an interrupted close loses nothing. If
+ * the work before did not succeed, errno keeps the cause of that. */
 static bool close_after(int descriptor, bool succeeded) {
     int cause = errno;
     bool closed = close(descriptor) == 0 || errno == EINTR;

@@ -1,4 +1,4 @@
-/* System calls on files, carried through to the end. On failure errno holds the cause. */
+/* Paths, and file operations that retry until they are done. On failure errno holds the cause. */
 #ifndef KMPSCAN_BASE_FILES_H
 #define KMPSCAN_BASE_FILES_H
 
@@ -10,7 +10,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-/* "PATH: cannot ACTION: cause", from errno. */
+/* Fails with the message "PATH: cannot ACTION: cause", where the cause comes from errno. */
 #define fail_system(error, path, action)                                                           \
     fail(error, "%s: cannot %s: %s", path, action, strerror(errno))
 
@@ -24,44 +24,43 @@
         result_of_call;                                                                            \
     })
 
-/* opendir and readdir, with the same retry. After the last entry, errno is 0. */
+/* These are opendir and readdir with the same retry. After the last name, errno is 0. */
 DIR *open_folder(const char *path);
 const struct dirent *read_folder(DIR *folder);
 
 MUST_USE bool write_fully(int descriptor, struct slice bytes);
 MUST_USE bool write_fully_at(int descriptor, struct slice bytes, uint64_t offset);
-/* Returns fewer than `length` bytes only at the file's end; -1 on failure. */
+/* Returns the number of bytes read, which is less than `length` only at the file's end, or -1. */
 MUST_USE int64_t read_fully_at(int descriptor, void *out, size_t length, uint64_t offset);
 MUST_USE bool read_whole_file(const char *path, struct buffer *content);
 /* Writes both parts to "PATH.new" and renames it: after a crash, the path holds the old file or the
  * new one. */
 MUST_USE bool replace_durably(const char *path, struct slice head, struct slice content);
-/* As mkdir -p. */
+/* Creates the folder and its missing parents, as mkdir -p does. */
 MUST_USE bool make_folders(const char *path);
 MUST_USE bool sync_and_close(int descriptor);
 MUST_USE bool sync_file(const char *path);
-/* Makes the file's entry in its folder survive a crash. */
+/* Makes the file's name in its folder survive a crash. */
 MUST_USE bool sync_folder_of(const char *path);
-/* As this node sees it. A file that is not there yet is judged by its folder. */
+/* The answer holds for this node only. A file that is not there yet is judged by its folder. */
 bool is_on_nfs(const char *path);
-/* The path up to and including its last slash; empty where it has none. */
+/* Returns the path up to and including its last slash, or nothing if it has no slash. */
 struct slice folder_of(const char *path);
 
-/* Whether an input is "-", which is not opened: standard input is read in its place. */
+/* Tells whether an input is "-", which is not opened: standard input is read in its place. */
 bool path_is_dash(const char *path);
-/* Whether the path names one of this process's descriptors, as /dev/stdin and /dev/fd/63 do. */
+/* Tells whether the path names one of this process's descriptors, as /dev/fd/63 does. */
 bool path_is_descriptor(const char *path);
-/* Whether the path is any of the names of standard input. */
 bool path_is_standard_input(const char *path);
 
 struct folder_name {
     char text[PATH_MAX + 1];
 };
 
-/* The same folder as a name for system calls: it ends in a dot. */
+/* Returns the path's folder in a form that system calls take: "a/." for "a/b", and "." for "b". */
 struct folder_name folder_name_of(const char *path);
 
-/* In nanoseconds. */
+/* The result is in nanoseconds. */
 static inline int64_t modification_time(const struct stat *facts) {
     return facts->st_mtim.tv_sec * INT64_C(1000000000) + facts->st_mtim.tv_nsec;
 }

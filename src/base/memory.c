@@ -14,7 +14,7 @@ static void lower(struct memory_limit *limit, uint64_t bytes, const char *source
         *limit = (struct memory_limit){bytes, source};
 }
 
-/* 0 where the file is missing or holds no number. */
+/* Returns 0 where the file is missing or holds no number. */
 static uint64_t number_in(const char *path) {
     char text[32] = "";
     FILE *file = fopen(path, "re");
@@ -25,7 +25,7 @@ static uint64_t number_in(const char *path) {
     return read ? strtoull(text, NULL, 10) : 0;
 }
 
-/* A group's ancestors limit it too. Shortens `group`. */
+/* Applies the limits of a control group and of all its ancestors. This overwrites `group`. */
 static void lower_to_group(struct memory_limit *limit, const char *mount, char *group,
                            const char *file) {
     for (char *end = group + strcspn(group, "\n"); end; end = strrchr(group, '/')) {
@@ -36,7 +36,7 @@ static void lower_to_group(struct memory_limit *limit, const char *mount, char *
     }
 }
 
-/* Lines read "0::GROUP" in version 2, and "N:memory:GROUP" in version 1. */
+/* The file's lines are "0::GROUP" under cgroups version 2, and "N:memory:GROUP" under version 1. */
 static void lower_to_groups(struct memory_limit *limit) {
     char line[PATH_MAX];
     FILE *groups = fopen("/proc/self/cgroup", "re");

@@ -1,4 +1,4 @@
-/* How much memory this process may use. */
+/* Finds out how much memory this process may use. */
 #ifndef KMPSCAN_BASE_MEMORY_H
 #define KMPSCAN_BASE_MEMORY_H
 
@@ -6,11 +6,11 @@
 
 struct memory_limit {
     uint64_t bytes;
-    const char *source; /* for a message */
+    const char *source; /* what sets the limit, in words for a message */
 };
 
-/* The least of the machine's memory, the process's limits, and those of its control groups, by
- * which Slurm enforces --mem. What cannot be found out counts as no limit. */
+/* Returns the least of the machine's memory, the process's limits, and those of its control groups,
+ * by which Slurm enforces --mem. What cannot be found out counts as no limit. */
 struct memory_limit memory_limit(void);
 
 #endif

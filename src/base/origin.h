@@ -1,10 +1,10 @@
-/* Which record of which file a symbol belongs to. */
+/* An origin says which record of which file a symbol belongs to. */
 #ifndef KMPSCAN_BASE_ORIGIN_H
 #define KMPSCAN_BASE_ORIGIN_H
 
 #include "base/buffer.h"
 
-/* Packed files store the first two. Only `extract` reads qualities. */
+/* The files of `kmpscan pack` store the first two bits. Only `extract` reads qualities. */
 enum record_kind { RECORD_HAS_NAME = 1, RECORD_HAS_LINES = 2, RECORD_HAS_QUALITIES = 4 };
 
 struct origin {

@@ -12,7 +12,7 @@ static void insertion_sort(uint64_t *items, size_t count) {
     }
 }
 
-/* By the bits from `top` down to `bottom`, a byte at a time. Parts soon fit the cache. */
+/* Sorts by the bits from `top` down to `bottom`, high byte first, so buckets soon fit a cache. */
 // NOLINTNEXTLINE(misc-no-recursion): once for each byte of a key
 static void sort_keys(uint64_t *items, uint64_t *spare, size_t count, unsigned top,
                       unsigned bottom) {

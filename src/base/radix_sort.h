@@ -1,4 +1,4 @@
-/* Sorts words that hold a key above a number, in time that is linear in their count. */
+/* Sorts 64-bit words in linear time. Each has a key in its high bits and a number below it. */
 #ifndef KMPSCAN_BASE_RADIX_SORT_H
 #define KMPSCAN_BASE_RADIX_SORT_H
 
@@ -6,7 +6,7 @@
 #include <stdint.h>
 
 /* Orders up to 2^32 - 1 items by their bits above the lowest `number_bits`. Items with equal keys
- * that came in the order of their numbers stay so. `spare` has room for as many. */
+ * that came in the order of their numbers stay so. `spare` must have room for `count` items. */
 void radix_sort(uint64_t *items, uint64_t *spare, size_t count, unsigned number_bits);
 
 #endif

@@ -37,7 +37,7 @@ size_t text_count_leading(struct slice text, const char *set) {
     return count;
 }
 
-/* memmem spends longer on its table than this does on a few kilobytes. */
+/* memmem takes longer to build its table than this loop takes to search a few kilobytes. */
 bool text_holds_string(struct slice text, const char *part) {
     enum { STEP = 4 * sizeof(bytes16) };
     const size_t length = strlen(part), second = length > 1;

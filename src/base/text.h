@@ -1,19 +1,19 @@
-/* Lines, blanks and characters of UTF-8 text that a person wrote. */
+/* Helpers for text that a person wrote: lines, words, numbers, file extensions and UTF-8. */
 #ifndef KMPSCAN_BASE_TEXT_H
 #define KMPSCAN_BASE_TEXT_H
 
 #include "base/buffer.h"
 
-/* Start with `rest` set to the text and the other fields zeroed. */
+/* This iterates over lines. Start with `rest` set to the text and the other fields zeroed. */
 struct text_lines {
     struct slice rest;
-    struct slice line; /* without its LF */
-    uint64_t number;   /* of `line`, from 1 */
+    struct slice line; /* the current line, without its LF */
+    uint64_t number;   /* the current line's number, from 1 */
 };
 
 #define UTF8_MARK "\xEF\xBB\xBF"
 
-/* A value shortened for a message, with control and invisible characters spelled out. */
+/* An excerpt is a value shortened for a message, with invisible characters spelled out. */
 struct excerpt {
     char text[96];
 };
@@ -22,7 +22,7 @@ static inline bool text_is_blank(uint8_t byte) {
     return byte == ' ' || byte == '\t';
 }
 
-/* Printable, a tab or a line end. */
+/* Tells whether the byte is printable ASCII, a tab or a line end. */
 static inline bool text_is_ascii(uint8_t byte) {
     return (byte >= ' ' && byte < 0x7F) || byte == '\t' || byte == '\n' || byte == '\r';
 }
@@ -36,46 +36,45 @@ static inline struct slice text_trim(struct slice text) {
 }
 
 bool text_next_line(struct text_lines *lines);
-/* The number of the line that holds the byte at `offset`. */
+/* Returns the number of the line that holds the byte at `offset`. */
 uint64_t text_line_at(struct slice text, size_t offset);
 /* Takes the next word off `rest`, with the blanks before it. */
 struct slice text_take_word(struct slice *rest);
 bool text_holds(struct slice text, uint8_t byte);
 /* Counts the leading bytes that are in `set`, as strspn does. */
 size_t text_count_leading(struct slice text, const char *set);
-/* For a short string that is not empty, and is mostly absent. */
+/* `part` must not be empty. The search is fastest where it is short and absent. */
 bool text_holds_string(struct slice text, const char *part);
 bool text_starts_with(struct slice text, const char *prefix);
 bool text_equals_any_case(struct slice text, const char *word);
-/* `words` ends with NULL. */
+/* Compares without regard to case. `words` ends with NULL. */
 bool text_is_one_of(struct slice text, const char *const *words);
-/* From the last dot of the name's last part on; empty where there is none. */
+/* Returns the file name's last dot and what follows it, or nothing if it has no dot. */
 struct slice text_extension(struct slice name);
-/* In any case. `extensions`, which may be NULL, are given as ".a .b". */
+/* Compares without regard to case. `extensions` is a list such as ".a .b", or NULL. */
 bool text_lists_extension(const char *extensions, struct slice extension);
-/* Takes one of the extensions off the name's end. */
+/* Takes one of the extensions off the name's end, and tells whether there was one. */
 bool text_strip_extension(struct slice *name, const char *extensions);
 bool text_has_extension(const char *name, const char *extensions);
 
 /* Decodes the first character and returns its length, or 0 where it is no valid UTF-8. */
 size_t text_character(struct slice text, uint32_t *code);
-/* As UTF-8; U+FFFD for a number that is no character. */
+/* Appends the character as UTF-8, or U+FFFD for a number that is no character. */
 void text_append_character(struct buffer *text, uint32_t code);
 bool text_is_seven_bit(struct slice text);
-/* The offset of the first byte that is no valid UTF-8; the length where there is none. */
+/* Returns the offset of the first byte that is no valid UTF-8, or else the text's length. */
 size_t text_valid_length(struct slice text);
-/* No-break and zero-width spaces and their kin, which come along with text from web pages. */
+/* Recognises no-break spaces, zero-width ones and the like, as text from web pages has them. */
 bool text_is_invisible(uint32_t code);
 struct excerpt text_excerpt(struct slice text);
 
 /* Takes what precedes the first of the separators off `rest`, and that separator. */
 struct slice text_take_until(struct slice *rest, const char *separators);
-/* Nothing but 1 to 18 digits. */
+/* Succeeds only if the text consists of 1 to 18 digits. */
 bool text_number(struct slice text, uint64_t *number);
 /* Takes the next run of letters off `rest`. A capital after a small letter starts a new one. */
 struct slice text_take_letters(struct slice *rest);
-/* Whether one of its runs of letters is among the words, which are given as "a b c", in any case.
- */
+/* Tells whether text_take_letters finds one of the `words`, given as "a b c", in either case. */
 bool text_has_word(struct slice text, const char *words);
 
 #endif

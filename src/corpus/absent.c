@@ -1,4 +1,4 @@
-/* Stands in for the readers whose libraries this build lacks. Each names the cause. */
+/* Stubs for the readers whose libraries this build lacks. Each fails, naming the library. */
 #include "corpus/codec/decoder.h"
 #include "corpus/codec/deflate64.h"
 #include "corpus/record/reader.h"
@@ -18,7 +18,7 @@ static bool repeat_fault(struct stream *stream, bool *found, struct error *error
     return fail_as(error, &stream->fault);
 }
 
-/* A stream with a fault is never asked to produce. */
+/* `produce` can stay NULL, because it is never called on a stream that has a fault. */
 #define ABSENT_DECODER(name, library)                                                              \
     const struct decoder_type name = {sizeof(struct decoder), .next_member = repeat_fault,         \
                                       fail_at_start, library}

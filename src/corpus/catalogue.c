@@ -4,8 +4,8 @@
 
 #include <math.h>
 
-/* An entry is a unit, its path, its detail and its sources, and zeros up to the next unit's
- * alignment. */
+/* A unit is serialized as its struct, its path, its detail and its sources, followed by zeros up to
+ * the alignment of the next struct. */
 static size_t padded(size_t length) {
     return length + -length % _Alignof(struct unit);
 }
@@ -71,7 +71,7 @@ uint64_t unit_nearest_cut(const struct unit *unit, uint64_t begin, uint64_t end,
     return best;
 }
 
-/* Some network file systems number inodes for each client, so the time must differ as well. */
+/* Some network file systems number inodes for each client, so the time or size must differ too. */
 bool unit_was_replaced(const struct unit *unit, int descriptor) {
     struct stat facts;
     return (descriptor >= 0 ? RETRY_ON_EINTR(fstat(descriptor, &facts))

@@ -1,34 +1,36 @@
-/* The corpora as one sequence of units: files, pipes and HDF5 datasets. */
+/* The catalogue lists all that a job searches as one sequence of units: files, pipes and HDF5
+ * datasets. Every rank has the same catalogue, and work is divided by its costs. */
 #ifndef KMPSCAN_CORPUS_CATALOGUE_H
 #define KMPSCAN_CORPUS_CATALOGUE_H
 
 #include "corpus/policy.h"
 
 enum unit_kind {
-    UNIT_WHOLE, /* a file for one rank, which finds out what it holds */
+    UNIT_WHOLE, /* a file that is not split; its rank detects the format while reading */
     UNIT_PIPE,
     UNIT_UNREADABLE,
-    /* The rest can be split. */
+    /* The kinds from here on can be split into pieces: an uncompressed file, a compressed one, an
+     * HDF5 dataset, and a file that `kmpscan pack` wrote. */
     UNIT_PLAIN,
-    UNIT_FRAMED, /* compressed in frames */
+    UNIT_FRAMED,
     UNIT_DATASET,
     UNIT_PACKED,
 };
 
 struct unit_facts {
     enum unit_kind kind;
-    uint32_t format; /* the record format of a file that can be split; a dataset's enum layout */
-    uint32_t codec;  /* of a framed one */
+    uint32_t format;      /* a file's row among the record formats, or a dataset's enum layout */
+    uint32_t codec;       /* for UNIT_FRAMED, the row in the table of codecs */
     uint16_t best_effort; /* see struct detected_format */
-    uint16_t plain_gzip;  /* whether a framed unit is cut only at access points */
-    uint64_t length;      /* at least 1: bytes as stored, or a dataset's elements */
-    uint64_t granularity; /* pieces best begin at multiples of this */
-    uint64_t address; /* of a dataset that is read as a part of its file, without HDF5; else 0 */
+    uint16_t plain_gzip;  /* this UNIT_FRAMED has no frames, and is cut at gzip access points */
+    uint64_t length;      /* in stored bytes, or in a dataset's elements; at least 1 */
+    uint64_t granularity; /* pieces are cheapest to start at multiples of this */
+    uint64_t address;     /* the file offset of a dataset that is read without HDF5; else 0 */
     uint64_t file_size;
     uint64_t inode;
-    int64_t modified;      /* nanoseconds */
-    uint64_t folder_stamp; /* among many files: from before the other facts were taken; else 0 */
-    double cost;           /* the time to scan it, in bytes of plain text */
+    int64_t modified;      /* in nanoseconds */
+    uint64_t folder_stamp; /* stamp_folder_of(), from before the file was looked at; or 0 */
+    double cost;           /* the estimated time to scan the unit, where a byte of text takes 1 */
 };
 
 struct unit {
@@ -40,11 +42,11 @@ struct unit {
     struct slice sources; /* the other files that hold a dataset, as a list of indirect inputs */
 };
 
-/* Zeroed is empty. */
+/* A zeroed catalogue is empty. */
 struct catalogue {
-    struct buffer serialized; /* self-contained, so that the ranks' parts can be concatenated */
-    struct buffer units;      /* struct unit *, into `serialized` */
-    struct buffer findings;   /* of listing and probing */
+    struct buffer serialized; /* the units; catalogues can be joined by concatenating these bytes */
+    struct buffer units;      /* struct unit *, pointing into `serialized` */
+    struct buffer findings;   /* the findings from listing folders and probing files */
     struct buffer selected;   /* strings: the --dataset paths that some file has */
     struct buffer outputs;    /* strings: the files that the job writes, and that exist already */
     bool has_pipe;
@@ -52,7 +54,7 @@ struct catalogue {
 };
 
 void catalogue_add(struct catalogue *catalogue, const struct unit *unit);
-/* Adds all of another catalogue. Failed allocations carry over. */
+/* Appends the units, findings and selected paths of `more`. Failed allocations carry over. */
 void catalogue_append(struct catalogue *catalogue, const struct catalogue *more);
 /* Fills `units` and `has_pipe` from `serialized`. */
 MUST_USE bool catalogue_index(struct catalogue *catalogue, struct error *error);
@@ -70,18 +72,19 @@ static inline bool unit_can_be_split(const struct unit *unit) {
     return unit->facts.kind >= UNIT_PLAIN;
 }
 
-/* The place nearest to `wanted` where ranks can divide the unit without having read it: from
- * `begin` to `end`, which are such places themselves. */
+/* Returns the offset nearest to `wanted` where ranks can divide the unit without having read it.
+ * The result lies from `begin` to `end`, which must be such offsets themselves. */
 uint64_t unit_nearest_cut(const struct unit *unit, uint64_t begin, uint64_t end, double wanted);
 
+/* Another rank can take over a part of a plain gzip file only once access points are known. */
 static inline bool unit_can_be_shared(const struct unit *unit) {
     return unit_can_be_split(unit) && (!unit->facts.plain_gzip || unit->access_point_count != 0);
 }
 
-/* Ask after opening the unit's file: has its name gone to another, as in a log rotation?
- * `descriptor` is -1 where a library has opened it. */
+/* Tells whether the unit's path now leads to another file, as after a log rotation. Call it after
+ * opening the file. `descriptor` is -1 where a library has opened it. */
 bool unit_was_replaced(const struct unit *unit, int descriptor);
-/* Fails if so. */
+/* Fails if the unit was replaced. */
 MUST_USE bool unit_check_identity(const struct unit *unit, int descriptor, struct error *error);
 
 #endif

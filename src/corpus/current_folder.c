@@ -7,8 +7,8 @@
 #include <unistd.h>
 #include <xxhash.h>
 
-/* A further change within one tick of the file system's clock would leave the time as it is. Some
- * count in seconds. */
+/* A further change within one tick of the file system's clock would leave the time as it is. A time
+ * without nanoseconds suggests a file system that counts in seconds. */
 static bool is_within_a_tick(struct timespec changed) {
     struct timespec now;
     return clock_gettime(CLOCK_REALTIME, &now) != 0 ||
@@ -16,7 +16,7 @@ static bool is_within_a_tick(struct timespec changed) {
                (changed.tv_nsec == 0 ? 2 : 0.02);
 }
 
-/* The time of the last change of status, since rsync and tar set the other time back. */
+/* The stamp hashes the inode and ctime. mtime would not do, since rsync and tar set it back. */
 static uint64_t stamp_at(int base, const char *folder) {
     struct stat facts;
     if (fstatat(base, folder, &facts, 0) != 0 || is_within_a_tick(facts.st_ctim))

@@ -1,3 +1,5 @@
+/* Codecs are detected by content alone. A record format is chosen by --input, or else by the file's
+ * extension or --dna together with the content. Any other file is searched as text. */
 #include "corpus/detect.h"
 
 #include "base/text.h"
@@ -37,9 +39,9 @@ struct detected_format detect_format(const struct corpus_policy *policy, struct 
         return (struct detected_format){found != INPUT_AUTO ? found : named, false};
     if (found == INPUT_AUTO || !(policy->dna || found == hinted))
         return (struct detected_format){INPUT_TEXT, false};
-    bool as_released =
+    bool read_by_release_1_0 =
         policy->dna && found <= INPUT_FASTQ && !STARTS_WITH(records_skip_filler(head), ";");
-    return (struct detected_format){found, !as_released};
+    return (struct detected_format){found, !read_by_release_1_0};
 }
 
 bool extension_is_unknown(const char *name, struct slice *cache) {
@@ -60,7 +62,7 @@ bool name_is_split_part(const char *name) {
     return fnmatch(pattern, name, FNM_EXTMATCH | FNM_CASEFOLD) == 0;
 }
 
-/* Logs may start with '>' or '@' too, but then hardly go on with a line of nothing but letters. */
+/* Tells whether a line of letters follows the header. A log may start with '>' or '@' too. */
 static bool goes_on_with_sequence(struct slice head) {
     struct text_lines lines = {.rest = records_skip_filler(head)};
     bool after_header = false;
@@ -74,8 +76,8 @@ static bool goes_on_with_sequence(struct slice head) {
     return after_header && letters != 0 && letters == lines.line.length;
 }
 
-/* Whether the text is in a sequence format that is not being decoded. */
-static bool review_format(struct slice head, const char *name, struct buffer *findings) {
+/* Adds a finding and returns true if what is searched as text looks like a sequence format. */
+static bool note_sequence_format(struct slice head, const char *name, struct buffer *findings) {
     unsigned found = record_format_by_content(head);
     const struct record_format *format = record_format_at(found);
     if (found == INPUT_AUTO || (found <= INPUT_FASTQ && !goes_on_with_sequence(head)))
@@ -86,8 +88,9 @@ static bool review_format(struct slice head, const char *name, struct buffer *fi
     return true;
 }
 
-/* Whether the name promises a codec that the content lacks: the file's start may be damaged. */
-static bool review_name(struct slice head, const struct stream *stream, struct buffer *findings) {
+/* Adds a finding and returns true if the name promises a codec that the content lacks. */
+static bool note_misleading_name(struct slice head, const struct stream *stream,
+                                 struct buffer *findings) {
     const char *name = stream->name;
     const struct codec *promised = stream->has_unknown_extension ? NULL : codec_by_extension(name);
     bool binary = looks_binary(slice_before(head, promised ? head.length : 64));
@@ -122,8 +125,8 @@ void detect_unsearched(const struct corpus_policy *policy, struct stream *stream
         return;
     }
     if (format == INPUT_TEXT &&
-        ((policy->input == INPUT_AUTO && review_format(head, stream->name, findings)) ||
-         (by_name && review_name(head, stream, findings))))
+        ((policy->input == INPUT_AUTO && note_sequence_format(head, stream->name, findings)) ||
+         (by_name && note_misleading_name(head, stream, findings))))
         return;
     bases_test *lacks_bases = record_format_at(format)->lacks_bases;
     const char *reason = policy->dna && lacks_bases ? lacks_bases(head) : NULL;

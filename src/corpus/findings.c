@@ -44,7 +44,7 @@ uint64_t findings_count(struct slice findings, enum finding_kind kind) {
     return count;
 }
 
-/* An entry's first string is its kind and its path, and its second the reason. */
+/* A finding is stored as two strings: its kind's letter followed by its path, and its reason. */
 static int compare_keys(const void *left, const void *right) {
     const char *a = left, *b = right;
     int order = strcmp(a, b);
@@ -56,42 +56,42 @@ static void keep_key(void *key) {
     (void)key;
 }
 
-static bool is_new(void **seen, const uint8_t *entry, bool *failed) {
-    const uint8_t **found = tsearch(entry, seen, compare_keys);
+static bool is_new(void **seen, const uint8_t *stored, bool *failed) {
+    const uint8_t **found = tsearch(stored, seen, compare_keys);
     *failed |= !found;
-    return found && *found == entry;
+    return found && *found == stored;
 }
 
 void findings_drop_repeats(struct buffer *findings, struct slice earlier) {
     struct buffer kept = {.failed = findings->failed};
     struct finding finding;
     void *seen = NULL;
-    for (struct slice entry = earlier; findings_next(&earlier, &finding); entry = earlier)
-        (void)is_new(&seen, entry.data, &kept.failed);
+    for (struct slice stored = earlier; findings_next(&earlier, &finding); stored = earlier)
+        (void)is_new(&seen, stored.data, &kept.failed);
     struct slice rest = buffer_slice(findings);
-    for (struct slice entry = rest; findings_next(&rest, &finding); entry = rest)
-        if (is_new(&seen, entry.data, &kept.failed))
-            buffer_append(&kept, entry.data, entry.length - rest.length);
+    for (struct slice stored = rest; findings_next(&rest, &finding); stored = rest)
+        if (is_new(&seen, stored.data, &kept.failed))
+            buffer_append(&kept, stored.data, stored.length - rest.length);
     tdestroy(seen, keep_key);
     buffer_free(findings);
     *findings = kept;
 }
 
 void findings_print(struct slice findings) {
-    enum { MOST_TOLD = 50 };
+    enum { MOST_PRINTED = 50 };
     uint64_t unsearched = 0, others = 0;
     for (struct finding finding; findings_next(&findings, &finding);) {
         const char *label = finding.kind == FINDING_UNSEARCHED   ? "unsearched: "
                             : finding.kind == FINDING_UNFINISHED ? "warning: "
                                                                  : "";
-        if (++*(finding.kind == FINDING_UNSEARCHED ? &unsearched : &others) <= MOST_TOLD)
+        if (++*(finding.kind == FINDING_UNSEARCHED ? &unsearched : &others) <= MOST_PRINTED)
             note("%s: %s%s", finding.path, label, finding.reason);
     }
-    if (unsearched > MOST_TOLD)
+    if (unsearched > MOST_PRINTED)
         note("and %llu more unsearched; --summary lists all",
-             (unsigned long long)unsearched - MOST_TOLD);
-    if (others > MOST_TOLD)
-        note("and %llu more notes on inputs", (unsigned long long)others - MOST_TOLD);
+             (unsigned long long)unsearched - MOST_PRINTED);
+    if (others > MOST_PRINTED)
+        note("and %llu more notes on inputs", (unsigned long long)others - MOST_PRINTED);
 }
 
 void findings_copy_except(enum finding_kind omitted, struct slice findings, struct buffer *out) {

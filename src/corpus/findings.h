@@ -1,17 +1,16 @@
-/* What reading found out about inputs, beside their hits. A list of findings is a buffer that can
- * be appended to another, and checkpoints hold it. */
+/* A finding is a note on an input, such as that a part of it could not be searched. A list of
+ * findings is a buffer that can be appended to another. Checkpoints hold such lists. */
 #ifndef KMPSCAN_CORPUS_FINDINGS_H
 #define KMPSCAN_CORPUS_FINDINGS_H
 
 #include "base/buffer.h"
 
 enum finding_kind {
-    FINDING_UNSEARCHED = 'u', /* may hold text or sequence that was not decoded */
-    FINDING_UNFINISHED = 'e', /* a BGZF file without its end marker */
-    FINDING_AS_TEXT = 't',    /* a note that a sequence format is searched as text */
+    FINDING_UNSEARCHED = 'u', /* the input may hold text or sequence that was not decoded */
+    FINDING_UNFINISHED = 'e', /* a BGZF file lacks its end marker */
+    FINDING_AS_TEXT = 't',    /* a file in a sequence format is searched as text */
     FINDING_NOTE = 'n',
-    FINDING_INDIRECT =
-        'i', /* a file that a piece depends on, which is never told; see indirect.h */
+    FINDING_INDIRECT = 'i', /* a piece depends on this file; see indirect.h */
 };
 
 struct finding {
@@ -19,18 +18,18 @@ struct finding {
     const char *path, *reason;
 };
 
-/* `findings` may be NULL, for a look that is not to be told of. */
+/* Does nothing if `findings` is NULL, as it is while a file is only being probed. */
 PRINTF_LIKE(4)
 void findings_add(struct buffer *findings, enum finding_kind kind, const char *path,
                   const char *format, ...);
-/* Lists as unsearched what a failure has kept from being read, and clears the error. */
+/* Lists `path` as unsearched, with the error's text as the reason, and clears the error. */
 void findings_add_failure(struct buffer *findings, const char *path, struct error *error);
 
-/* False at the end. The strings point into the list. */
+/* Takes the next finding off `rest`, or returns false at the end. Its strings stay in the list. */
 bool findings_next(struct slice *rest, struct finding *finding);
 uint64_t findings_count(struct slice findings, enum finding_kind kind);
-/* Drops what has been found before, here or in `earlier`: several pieces of a file may find the
- * same. A path is listed as unsearched once, with its first reason. */
+/* Drops the findings that repeat one in this list or in `earlier`, since several pieces of a file
+ * may report the same. A path is listed as unsearched once, with its first reason. */
 void findings_drop_repeats(struct buffer *findings, struct slice earlier);
 void findings_copy_except(enum finding_kind omitted, struct slice findings, struct buffer *out);
 /* Prints the first few of each kind on standard error, and counts the rest. */

@@ -19,6 +19,7 @@ static bool look_at(const char *path, struct indirect *file) {
     return true;
 }
 
+/* The size, the time and the inode are stored as text, in the place of the finding's reason. */
 void indirect_add(struct buffer *list, const char *path) {
     struct indirect file;
     if (look_at(path, &file))

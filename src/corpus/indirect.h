@@ -12,20 +12,19 @@
 /* Adds the file as it is now, if it exists. */
 void indirect_add(struct buffer *list, const char *path);
 
-/* Fails if one of them is among `outputs`, a list of strings. */
+/* Fails if a listed file is among `outputs`, a list of strings. */
 MUST_USE bool indirect_check_outputs(struct slice list, const struct buffer *outputs,
                                      const char *input, struct error *error);
 
-/* Call this after reading `input`. It fails if one of them is gone, has shrunk or was replaced, and
- * then overrides any damage in `error`, which that explains. If one was written to in another way,
- * it lists `input` as unsearched in `findings`. */
+/* Call this after reading `input`. It fails if a listed file is gone, has shrunk or was replaced.
+ * That failure replaces any report of damage in `error`, since it is the likely cause. If a file
+ * was written to in another way, `input` is listed as unsearched in `findings`. */
 MUST_USE bool indirect_check_unchanged(struct slice list, const char *input,
                                        struct buffer *findings, struct error *error);
 
-/* Returns the path of the first whose size or modification time differs by now, or NULL. */
+/* Returns the path of the first file whose size or modification time differs by now, or NULL. */
 const char *indirect_find_changed(struct slice list);
 
-/* Whether both lists have the same paths in the same order. */
 bool indirect_same_paths(struct slice left, struct slice right);
 
 #endif

@@ -1,3 +1,6 @@
+/* Each compression, archive or encoding is a layer, which a decoder stream takes off. The text in
+ * the innermost one goes to a record reader. Some failures are tolerated: the input is listed as
+ * unsearched and the job goes on. */
 #include "corpus/layers.h"
 
 #include "corpus/codec/decoder.h"
@@ -9,17 +12,19 @@
 
 struct layer {
     struct stream *stream;
-    const struct codec *codec; /* the outermost one of the stream */
+    const struct codec *codec; /* the stream's outermost codec, or NULL */
     unsigned depth;
-    bool decoded; /* the stream's name has had a layer taken off already */
-    /* Inside a lenient codec: that codec's input. Damage is forgiven unless it lies there. */
-    const struct stream *guard;
+    bool decoded; /* a decoder made this stream, so the extension of its name no longer applies */
+    /* Inside a best-effort codec, this is that codec's input, and otherwise NULL. Damage is then
+     * tolerated, unless it is that input which has failed. */
+    const struct stream *best_effort_input;
 };
 
-/* Lists the failure as unsearched, if it may be. */
-static bool forgive(struct reading *reading, const struct stream *guard,
-                    const struct stream *stream, struct error *error) {
-    if (!error->damaged_input || !(stream->undecodable || (guard && !stream_has_failed(guard))))
+/* If the failure can be tolerated, this turns it into a finding and returns true. */
+static bool tolerate(struct reading *reading, const struct stream *best_effort_input,
+                     const struct stream *stream, struct error *error) {
+    if (!error->damaged_input ||
+        !(stream->undecodable || (best_effort_input && !stream_has_failed(best_effort_input))))
         return false;
     findings_add_failure(&reading->findings, stream->name, error);
     return true;
@@ -28,46 +33,47 @@ static bool forgive(struct reading *reading, const struct stream *guard,
 // NOLINTBEGIN(misc-no-recursion): bounded by DEEPEST_NESTING
 static bool read_layer(struct reading *reading, struct layer layer, struct error *error);
 
-static void drop_repeated_damage(struct reading *reading, size_t last_entry,
+/* The caller will report `error`, so the last member's report is dropped if it says the same. */
+static void drop_repeated_damage(struct reading *reading, size_t last_report,
                                  const struct error *error) {
-    if (last_entry >= reading->damage.length || reading->damage.failed)
+    if (last_report >= reading->damage.length || reading->damage.failed)
         return;
-    const char *file = (const char *)reading->damage.data + last_entry;
+    const char *file = (const char *)reading->damage.data + last_report;
     if (strcmp(buffer_next_string(&reading->damage, file), error->text) == 0)
-        reading->damage.length = last_entry;
+        reading->damage.length = last_report;
 }
 
-/* A member that is forgiven, or damaged under --keep-going, does not hide the members after it. */
+/* An archive member whose failure is tolerated or skipped by --keep-going hides no later one. */
 static bool read_members(struct reading *reading, struct layer member, struct error *error) {
-    size_t last_entry = SIZE_MAX;
+    size_t last_report = SIZE_MAX;
     for (;;) {
         bool found;
         if (!member.stream->next_member(member.stream, &found, error)) {
-            drop_repeated_damage(reading, last_entry, error);
-            return forgive(reading, member.guard, member.stream, error);
+            drop_repeated_damage(reading, last_report, error);
+            return tolerate(reading, member.best_effort_input, member.stream, error);
         }
         if (!found)
             return true;
         member.codec = detect_codec(reading->policy, member.stream);
         if (read_layer(reading, member, error) ||
-            forgive(reading, member.guard, member.stream, error))
+            tolerate(reading, member.best_effort_input, member.stream, error))
             continue;
         if (!reading->policy->keep_going || !error->damaged_input)
             return false;
-        last_entry = reading->damage.length;
+        last_report = reading->damage.length;
         buffer_append_string(&reading->damage, member.stream->name);
         buffer_append_string(&reading->damage, error->text);
         error_clear(error);
     }
 }
 
-static bool read_plain(struct reading *reading, struct layer layer, struct error *error) {
+static bool read_innermost(struct reading *reading, struct layer layer, struct error *error) {
     struct stream *stream = layer.stream;
     struct detected_format detected = detect_format(reading->policy, stream);
     detect_unsearched(reading->policy, stream, layer.codec, detected.format, !layer.decoded,
                       &reading->findings);
     return records_read(detected.format, reading, stream, error) ||
-           (detected.best_effort && forgive(reading, stream, stream, error));
+           (detected.best_effort && tolerate(reading, stream, stream, error));
 }
 
 static bool read_inside(struct reading *reading, const struct codec *codec, struct layer inner,
@@ -80,13 +86,14 @@ static bool read_inside(struct reading *reading, const struct codec *codec, stru
     else
         inner.codec = detect_codec(reading->policy, inner.stream);
     inner.decoded = true;
-    return read_layer(reading, inner, error) || forgive(reading, inner.guard, inner.stream, error);
+    return read_layer(reading, inner, error) ||
+           tolerate(reading, inner.best_effort_input, inner.stream, error);
 }
 
 static bool read_layer(struct reading *reading, struct layer layer, struct error *error) {
     const struct codec *codec = layer.codec;
     if (!codec || is_read_undecoded(codec))
-        return read_plain(reading, layer, error);
+        return read_innermost(reading, layer, error);
     if (codec->kind == CODEC_HDF5)
         return fail_input(error, "%s: " HDF5_IN_STREAM_REASON, layer.stream->name);
     if (codec->kind != CODEC_ENCODING && layer.depth >= DEEPEST_NESTING)
@@ -95,9 +102,9 @@ static bool read_layer(struct reading *reading, struct layer layer, struct error
     bool split_part = !layer.decoded && name_is_split_part(layer.stream->name);
     size_t earlier_findings = reading->findings.length;
     struct layer inner = {decoder_open(codec, codec->decoder, layer.stream, reading->policy, error),
-                          .depth = layer.depth + 1, .guard = layer.guard};
-    if (!inner.guard && (codec->best_effort || split_part))
-        inner.guard = layer.stream;
+                          .depth = layer.depth + 1, .best_effort_input = layer.best_effort_input};
+    if (!inner.best_effort_input && (codec->best_effort || split_part))
+        inner.best_effort_input = layer.stream;
     bool ok = inner.stream && read_inside(reading, codec, inner, error);
     stream_close(inner.stream);
     struct slice found = slice_from(buffer_slice(&reading->findings), earlier_findings);

@@ -6,7 +6,7 @@
 
 enum { DEEPEST_NESTING = 8 };
 
-/* `codec` is what the sniffer has found in the stream. */
+/* `codec` is what detect_codec() has returned for the stream. */
 MUST_USE bool layers_read(struct reading *reading, struct stream *stream, const struct codec *codec,
                           struct error *error);
 

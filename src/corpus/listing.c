@@ -8,17 +8,17 @@
 #include <fcntl.h>
 #include <unistd.h>
 
-/* Listing this many takes about as long as the exchange that sharing needs. */
+/* Listing this many files takes about as long as the messages that share out the rest. */
 enum { FILES_BEFORE_SHARING = 1000 };
 
 struct lister {
     const struct buffer *own_files;
     struct buffer *findings;
-    struct buffer own_facts; /* struct stat, for those that exist */
-    struct buffer ancestors; /* struct stat */
+    struct buffer own_facts; /* struct stat of each of the `own_files` that exists */
+    struct buffer ancestors; /* struct stat of each folder being listed, to notice loops */
     struct buffer path;      /* a C string, with its NUL outside the length */
-    struct buffer found;     /* listed strings of the current corpus, in no order */
-    uint64_t regular_files;  /* among those */
+    struct buffer found;     /* the current corpus's listed strings, in no order */
+    uint64_t regular_files;  /* the number of regular files in `found` */
     bool defers;
 };
 
@@ -41,19 +41,21 @@ static void add_listed(struct buffer *list, enum listed kind, const char *path) 
     buffer_append_string(list, path);
 }
 
-/* The listing's inode numbers cannot be trusted on overlay file systems, so names count too. */
-static bool may_be_own(const struct lister *lister, const struct dirent *entry) {
+/* Tells whether the job may write this file. Names count too, as overlay file systems give readdir
+ * the wrong inode numbers. */
+static bool may_be_own(const struct lister *lister, const struct dirent *child) {
     for (size_t i = 0; i < BUFFER_COUNT(&lister->own_facts, struct stat); i++)
-        if (BUFFER_ITEMS(&lister->own_facts, struct stat)[i].st_ino == entry->d_ino)
+        if (BUFFER_ITEMS(&lister->own_facts, struct stat)[i].st_ino == child->d_ino)
             return true;
     FOR_EACH_STRING(path, lister->own_files) {
-        if (strcmp(path + folder_of(path).length, entry->d_name) == 0)
+        if (strcmp(path + folder_of(path).length, child->d_name) == 0)
             return true;
     }
     return false;
 }
 
-/* An unreadable folder sorts without a slash, so its place must be settled at once. */
+/* Leaves the folder for another rank, if the corpus is large. An unreadable one is never left,
+ * since it sorts without the trailing slash and so its position must be settled now. */
 static bool defer_folder(struct lister *lister, const char *path) {
     if (!lister->defers || lister->regular_files < FILES_BEFORE_SHARING ||
         faccessat(AT_FDCWD, path, R_OK, AT_EACCESS) != 0)
@@ -67,14 +69,14 @@ static bool defer_folder(struct lister *lister, const char *path) {
 // NOLINTBEGIN(misc-no-recursion): a path's length bounds the depth
 static void list_folder(struct lister *lister, const struct stat *facts);
 
-static void list_entry(struct lister *lister, const struct dirent *entry) {
+static void list_child(struct lister *lister, const struct dirent *child) {
     const char *path = (const char *)lister->path.data;
     struct stat facts;
     if (ends_with(&lister->path, WORK_FOLDER_SUFFIX) || ends_with(&lister->path, LOCK_SUFFIX) ||
         ends_with(&lister->path, PARTIAL_SUFFIX) ||
-        STARTS_WITH(slice_of_string(entry->d_name), ACCESS_POINT_PREFIX "-"))
+        STARTS_WITH(slice_of_string(child->d_name), ACCESS_POINT_PREFIX "-"))
         return;
-    if (entry->d_type == DT_REG && !may_be_own(lister, entry)) {
+    if (child->d_type == DT_REG && !may_be_own(lister, child)) {
         add_listed(&lister->found, LISTED_FILE, path);
         lister->regular_files++;
     } else if (RETRY_ON_EINTR(stat(path, &facts)) != 0) {
@@ -104,18 +106,18 @@ static void list_folder(struct lister *lister, const struct stat *facts) {
     BUFFER_PUSH(&lister->ancestors, *facts);
     bool complete = false;
     while (folder && !path->failed && !lister->ancestors.failed) {
-        const struct dirent *entry = read_folder(folder);
-        if (!entry) {
+        const struct dirent *child = read_folder(folder);
+        if (!child) {
             complete = errno == 0;
             break;
         }
-        if (strcmp(entry->d_name, ".") == 0 || strcmp(entry->d_name, "..") == 0)
+        if (strcmp(child->d_name, ".") == 0 || strcmp(child->d_name, "..") == 0)
             continue;
         buffer_append(path, slash, strlen(slash));
-        buffer_append_string(path, entry->d_name);
+        buffer_append_string(path, child->d_name);
         if (!path->failed) {
             path->length--;
-            list_entry(lister, entry);
+            list_child(lister, child);
         }
         path->length = length;
     }
@@ -159,9 +161,9 @@ static bool list_corpus(struct lister *lister, const char *corpus, struct buffer
     return append_found(lister, listed, error);
 }
 
-/* Looks at the folder and at those above it again, as device numbers differ between nodes. Each
- * is pushed as an ancestor, the folder itself first. */
-static bool recall_ancestors(struct lister *lister, struct slice path, uint64_t count) {
+/* Rebuilds `ancestors` from a deferred folder and the `count` folders above it, in that order. They
+ * must be looked at again on this rank, as device numbers differ between nodes. */
+static bool rebuild_ancestors(struct lister *lister, struct slice path, uint64_t count) {
     lister->ancestors.length = 0;
     for (uint64_t level = 0; level <= count; level++) {
         struct stat facts;
@@ -182,13 +184,13 @@ static bool list_deferred(struct lister *lister, const char *deferred, struct bu
                           struct error *error) {
     const struct slice path = folder_of(deferred);
     uint64_t depth;
-    bool recalled = text_number(slice_of_string(deferred + path.length), &depth) &&
-                    recall_ancestors(lister, path, depth);
+    bool rebuilt = text_number(slice_of_string(deferred + path.length), &depth) &&
+                   rebuild_ancestors(lister, path, depth);
     lister->path.length = 0;
     buffer_printf(&lister->path, "%.*s", (int)path.length - 1, path.data);
     if (!buffer_check(&lister->path, error))
         return false;
-    if (recalled) {
+    if (rebuilt) {
         const struct stat facts = BUFFER_ITEMS(&lister->ancestors, struct stat)[0];
         list_folder(lister, &facts);
     } else {

@@ -1,3 +1,4 @@
+/* Opens a piece's unit, and hands it to the decoders and the reader that its kind needs. */
 #include "corpus/piece.h"
 
 #include "corpus/codec/decoder.h"
@@ -16,7 +17,7 @@ static void start_piece(struct reading *reading, const struct unit *unit, struct
     reading->position = piece.begin;
 }
 
-/* A small HDF5 file that the plan did not look into: all its datasets make one piece. */
+/* Reads an HDF5 file that was too small to be probed. All its datasets make one piece. */
 static bool read_small_hdf5(struct reading *reading, const struct unit *file, struct error *error) {
     struct piece piece = reading->report.piece;
     struct catalogue datasets = {0};
@@ -89,6 +90,7 @@ static bool read_compressed(struct reading *reading, const struct unit *unit, st
     return ok;
 }
 
+/* A contiguous HDF5 dataset of bytes is read as a part of its file, without the library. */
 static bool read_in_place(struct reading *reading, const struct unit *unit, struct file *file,
                           struct error *error) {
     file_narrow(file, unit->facts.address, unit->facts.length);

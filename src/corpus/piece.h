@@ -5,7 +5,7 @@
 #include "corpus/catalogue.h"
 #include "corpus/reading.h"
 
-/* Fills reading->report, also on failure. The window keeps what its last drain did not take. */
+/* Fills reading->report, also on failure. The caller must drain what is left in the window. */
 MUST_USE bool piece_read(struct reading *reading, const struct unit *unit, struct piece piece,
                          struct error *error);
 

@@ -8,11 +8,11 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-/* Beyond these, the second copy leaves the cache, and costs more than the calls. */
+/* Beyond these sizes, the extra copy leaves the CPU's cache and costs more than the calls save. */
 enum { LARGEST_TINY_FILE = 32 << 10, MOST_PREFETCHED_BYTES = 256 << 10 };
-/* The rank answers no other meanwhile, so a slow file system gets short batches. */
+/* A rank answers no messages while it opens a batch, so a slow file system gets short batches. */
 static const double MOST_OPENING_SECONDS = 0.02;
-/* No device delivers a file this fast. */
+/* A file that is read faster than this must have been in the page cache. */
 static const double CACHED_FILE_SECONDS = 15e-6;
 
 static bool is_tiny(const struct unit *unit) {
@@ -21,8 +21,8 @@ static bool is_tiny(const struct unit *unit) {
 
 struct opened {
     const struct unit *unit;
-    int descriptor; /* -1 if that failed */
-    /* Of the folder that it was opened in. 0 for a link: the folder cannot vouch for its target. */
+    int descriptor; /* -1 if the file could not be opened */
+    /* This is the stamp of the file's folder, or 0 for a link, whose target lies elsewhere. */
     uint64_t stamp;
 };
 
@@ -35,7 +35,7 @@ static struct opened open_in_folder(struct current_folder *folder, const struct 
     return (struct opened){unit, descriptor, folder->stamp};
 }
 
-/* Returns how many it took, and adds up the room that they need. */
+/* Opens a batch of consecutive tiny files, returns their number, and adds their sizes to `room`. */
 static size_t open_tiny_files(struct current_folder *folder, const struct catalogue *catalogue,
                               const struct piece *pieces, size_t count, struct opened *files,
                               size_t *room) {
@@ -50,15 +50,15 @@ static size_t open_tiny_files(struct current_folder *folder, const struct catalo
     return taken;
 }
 
-/* The last stamp that was compared with its folder's. */
+/* This remembers the last stamp that was compared with its folder's present one. */
 struct stamp_check {
     uint64_t stamp;
     bool holds;
 };
 
-/* A name goes to another file only by a change of its folder, so one look at that can vouch for
- * all its files that are open by now. */
-static bool is_as_surveyed(struct opened file, struct stamp_check *last) {
+/* Tells whether this is still the file in the catalogue. A name leads to another file only after a
+ * change of its folder, so one stat of the folder settles it for all files that are open by now. */
+static bool is_unchanged(struct opened file, struct stamp_check *last) {
     const uint64_t stamp = file.unit->facts.folder_stamp;
     if (stamp != last->stamp)
         *last =
@@ -66,14 +66,14 @@ static bool is_as_surveyed(struct opened file, struct stamp_check *last) {
     return (last->holds && file.stamp == stamp) || !unit_was_replaced(file.unit, file.descriptor);
 }
 
-/* It asks for a byte too many, so that any other size shows. */
+/* The read asks for a byte too many, so that any change of size shows. */
 static struct slice read_content(struct opened file, uint8_t *out) {
     const size_t size = file.unit->facts.file_size;
     return pread(file.descriptor, out, size + 1, 0) == (ssize_t)size ? (struct slice){out, size}
                                                                      : (struct slice){0};
 }
 
-/* From Linux 5.9 on. A preloaded library, such as a file system's client, would not learn of it. */
+/* close_range needs Linux 5.9. It would bypass a preloaded library, such as a storage client. */
 static bool close_at_once(int first, int last) {
 #ifdef SYS_close_range
     return first < last && !getenv("LD_PRELOAD") && syscall(SYS_close_range, first, last, 0) == 0;
@@ -107,13 +107,13 @@ static void fill(struct prefetch *prefetch, const struct catalogue *catalogue,
     prefetch->count = open_tiny_files(&prefetch->folder, catalogue, pieces, count, files, &room);
     uint8_t *out = buffer_room(&prefetch->store, room);
     const double started = clock_seconds();
-    /* The device then works on all of them at once. */
+    /* Announcing all the files first lets the device work on them at once. */
     for (size_t i = 0; prefetch->was_slow && i < prefetch->count; i++)
         if (files[i].descriptor >= 0)
             (void)posix_fadvise(files[i].descriptor, 0, 0, POSIX_FADV_WILLNEED);
     struct stamp_check last = {0};
     for (size_t i = 0; i < prefetch->count; i++) {
-        bool usable = out && files[i].descriptor >= 0 && is_as_surveyed(files[i], &last);
+        bool usable = out && files[i].descriptor >= 0 && is_unchanged(files[i], &last);
         prefetch->contents[i] = usable ? read_content(files[i], out) : (struct slice){0};
         if (usable)
             out += prefetch->contents[i].length;

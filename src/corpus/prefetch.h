@@ -1,5 +1,5 @@
-/* Tiny files, fetched several at a time. They cost more in system calls than in searching, and
- * calls of one kind run faster back to back. */
+/* Reads tiny files ahead, in batches. They cost more in system calls than in searching, and calls
+ * of one kind run faster back to back. */
 #ifndef KMPSCAN_CORPUS_PREFETCH_H
 #define KMPSCAN_CORPUS_PREFETCH_H
 
@@ -9,19 +9,19 @@
 
 enum { MOST_PREFETCHED_FILES = 32 };
 
-/* Zeroed is empty. */
+/* A zeroed struct holds no batch. */
 struct prefetch {
     uint64_t first_unit;
     size_t count;
     struct slice contents[MOST_PREFETCHED_FILES];
     struct buffer store;
     struct current_folder folder;
-    bool was_slow; /* the last files were not in the page cache */
+    bool was_slow; /* the last batch was not in the page cache */
 };
 
-/* The content of the first piece's file, until the next call. The pieces after it may be fetched
- * too. The data is NULL unless the file is tiny, was read without a fault and is as the survey saw
- * it: whoever then opens it finds the cause. */
+/* Returns the content of the first piece's file, valid until the next call. The pieces after it may
+ * be read ahead. The data is NULL unless the file is tiny, unchanged and was read without a fault;
+ * the caller then opens the file in the usual way, which reports any failure. */
 struct slice prefetch_content(struct prefetch *prefetch, const struct catalogue *catalogue,
                               const struct piece *pieces, size_t count);
 void prefetch_free(struct prefetch *prefetch);

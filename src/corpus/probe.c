@@ -1,3 +1,4 @@
+/* Probing reads a file's first bytes before the scan, to decide its kind of unit and its cost. */
 #include "corpus/probe.h"
 
 #include "base/files.h"
@@ -20,7 +21,8 @@ static double cost_of(const struct codec *codec, uint64_t size) {
     return (double)size * (codec ? codec->cost : 1);
 }
 
-/* `text` is the file, or what its frames hold, and `codec` what was found in that. */
+/* Gives the unit this `kind` if its record format can be split. `text` is the file or what its
+ * compression holds, and `codec` is what was detected in that text. */
 static void allow_split(const struct corpus_policy *policy, struct stream *text,
                         const struct codec *codec, enum unit_kind kind, struct unit *unit,
                         struct catalogue *catalogue) {
@@ -55,7 +57,7 @@ static bool probe_frames(const struct corpus_policy *policy, const struct codec 
     unit->facts.codec = (uint32_t)codec_index(codec);
     allow_split(policy, decoded, detect_codec(policy, decoded), UNIT_FRAMED, unit, catalogue);
     unit->facts.plain_gzip = plain_gzip && unit->facts.kind == UNIT_FRAMED;
-    /* A checkpoint knows a file by these facts, whatever the block size. */
+    /* Checkpoints compare these facts, so they must not depend on the block size. */
     if (plain_gzip && !unit->facts.plain_gzip)
         unit->facts = as_whole;
     stream_close(decoded);
@@ -69,7 +71,7 @@ static bool probe_content(const struct probing *probing, struct unit *unit,
     struct stream *stream = file ? file_stream(file, 0, NULL, error) : NULL;
     bool ok = stream != NULL;
     const struct codec *codec = ok ? detect_codec(policy, stream) : NULL;
-    /* A file that could not be looked into stays whole, and its rank looks again. */
+    /* A file that could not be read here stays unsplit, and the scan tries again. */
     if (ok && is_read_undecoded(codec) && stream->fault.status == STATUS_OK)
         allow_split(policy, stream, codec, UNIT_PLAIN, unit, catalogue);
     else if (codec && codec->framing && !name_is_split_part(unit->path))
@@ -98,9 +100,9 @@ static bool yields_a_byte(const char *path) {
     return yields;
 }
 
-/* A small file's sources are compared with the outputs when it is read, but under --max-hits it may
- * never be. Its other faults are left for the scan. */
-static bool guard_outputs(const struct probing *probing, struct unit unit, struct error *error) {
+/* Refuses a small HDF5 file that refers to an output of the job. The scan would check that, but
+ * under --max-hits it may never reach the file. Other faults are left for the scan. */
+static bool check_outputs(const struct probing *probing, struct unit unit, struct error *error) {
     if (!probing->policy->stops_early || probing->outputs->length == 0)
         return true;
     struct catalogue unused = {0};
@@ -126,12 +128,12 @@ static bool probe_file(struct probing *probing, struct unit *unit, struct catalo
         unit->facts.kind = UNIT_PIPE;
     else if (!probing->skips_small_files || facts.st_size >= SMALL_FILE)
         return probe_content(probing, unit, catalogue, error);
-    /* Only the estimate goes by the name. */
+    /* The file is not opened, so its cost is estimated from its extension. */
     bool unknown = extension_is_unknown(unit->path, &probing->unknown_extension);
     unit->facts.cost = OPENING_COST + cost_of(unknown ? NULL : codec_by_extension(unit->path),
                                               unit->facts.file_size);
     catalogue_add(catalogue, unit);
-    return unit->facts.kind == UNIT_PIPE || guard_outputs(probing, *unit, error);
+    return unit->facts.kind == UNIT_PIPE || check_outputs(probing, *unit, error);
 }
 
 static bool fail_folder(const char *path, struct error *error) {

@@ -5,20 +5,21 @@
 #include "corpus/catalogue.h"
 #include "corpus/current_folder.h"
 
-/* Among many files, a small one is neither looked at nor split, and is read without MPI-IO. */
+/* In a job of over MANY_FILES, a file of fewer than SMALL_FILE bytes is not probed or split, and is
+ * read without MPI-IO. */
 enum { MANY_FILES = 256, SMALL_FILE = 1 << 20 };
 
 struct probing {
     const struct corpus_policy *policy;
     const struct buffer *outputs; /* strings: no input may have one of these files as its source */
     bool skips_small_files;
-    /* Whether an HDF5 file without any text, or without a --dataset, is a fault and not a note. */
+    /* These make it an error if an HDF5 file lacks any text, or lacks a --dataset. */
     bool needs_text, needs_datasets;
     struct slice unknown_extension; /* the cache of extension_is_unknown */
-    struct current_folder folder;   /* for the caller to leave */
+    struct current_folder folder;   /* the caller ends with current_folder_leave */
 };
 
-/* Adds the units of one entry of the listing. With --keep-going, an unreadable file is a unit. */
+/* Adds the units of one string of listing.h. With --keep-going, an unreadable file is a unit. */
 MUST_USE bool probe_listed(struct probing *probing, const char *listed, struct catalogue *catalogue,
                            struct error *error);
 

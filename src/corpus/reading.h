@@ -11,30 +11,29 @@
 enum { LONGEST_HEADER = 1 << 20 };
 #define NO_FRAME UINT64_MAX
 
-/* A part of one unit of the catalogue, in that unit's own measure. */
+/* A piece is a part of one unit of the catalogue, counted in the same way as the unit's length. */
 struct piece {
     uint64_t unit;
     uint64_t begin;
     uint64_t end;
 };
 
-/* What reading a piece found out. */
+/* The readers fill this in, for the scanner and the stitch. */
 struct piece_report {
     struct piece piece; /* `end` is lower than planned if the piece was cut short */
-    uint64_t bytes;     /* decoded */
-    /* Compressed frames: where this piece found its first, if it has one, and where the first
-     * that it left to its successor begins. */
+    uint64_t bytes;     /* the piece's size after decoding */
+    /* In a compressed file, these are the offsets of this piece's first frame, or NO_FRAME, and of
+     * the first frame that it left to the next piece. */
     uint64_t first_frame, next_frame;
-    uint64_t false_frame_reach; /* of the codec's framing */
+    uint64_t false_frame_reach; /* see struct framing */
     bool framed;
-    struct member_sums sums; /* of a piece of plain gzip */
+    struct member_sums sums; /* the checksums of a piece of plain gzip */
     bool record_open;        /* the last record goes on in the next piece */
     bool has_fasta;
-    /* Why a failure need not end the job. */
-    bool guessed;      /* the reader was not yet sure of its start: the stitch will tell */
+    /* If the piece has failed, these three say why that need not end the job. */
+    bool guessed;      /* the reader's start was a guess, which the stitch will check */
     bool unsplittable; /* the unit cannot be read in pieces after all, and is to be read whole */
-    bool list_as_unsearched; /* the rest of the unit is listed as unsearched; see struct
-                                detected_format */
+    bool list_as_unsearched; /* the unit is best-effort; see struct detected_format */
 };
 
 struct access_point_store;
@@ -45,7 +44,7 @@ struct reading {
     const struct corpus_policy *policy;
     struct window *window;
     const struct record_kernels *kernels;
-    /* Called between blocks and while a pipe is silent. Returning false stops the reading. */
+    /* This is called between blocks and while a pipe is silent. Returning false stops reading. */
     bool (*heartbeat)(void *context, struct error *error);
     void *heartbeat_context;
     size_t longest_header;
@@ -55,27 +54,27 @@ struct reading {
     struct access_point_store *access_points;
     const struct buffer *outputs; /* see struct probing */
 
-    struct slice fetched; /* the content of the next piece's file, if the caller has it */
+    struct slice fetched; /* the next piece's file, if prefetch.h has read it already */
     struct piece_report report;
-    const char *path;     /* of the piece's unit */
-    uint64_t unit_length; /* of the piece's unit */
-    uint64_t position;    /* how far the source has come in it */
-    bool may_cut;         /* the unit can be split */
-    bool cut_wanted;      /* end the piece at the next place where it can be */
-    /* Strings, in pairs of file and cause: archive members that --keep-going passed over. */
+    const char *path; /* the path of the piece's unit */
+    uint64_t unit_length;
+    uint64_t position; /* the offset in the unit that reading has reached */
+    bool may_cut;      /* the unit can be split */
+    bool cut_wanted;   /* the caller wants the piece to end as soon as it can */
+    /* This has two strings, name and cause, for each damaged input that was passed over. */
     struct buffer damage;
-    struct buffer findings; /* of this piece */
+    struct buffer findings; /* the findings of this piece */
 
     struct slice unknown_extension; /* the cache of extension_is_unknown */
-    uint8_t last_byte;              /* that a record reader has got */
-    struct buffer block;            /* scratch of the record readers */
-    struct buffer name;             /* likewise */
-    struct buffer sample;           /* with --dna: the first strings of an HDF5 piece */
-    struct hdf5_file *hdf5;         /* the last one used, kept open for its next dataset */
+    uint8_t last_byte;              /* the last byte that a record reader has got */
+    struct buffer block;            /* scratch space for the record readers' input */
+    struct buffer name;             /* scratch space for the current record's name */
+    struct buffer sample;           /* with --dna, the first strings of an HDF5 piece */
+    struct hdf5_file *hdf5;         /* the last HDF5 file, kept open for its next dataset */
     struct reference *reference;    /* opened when aligned reads first need it */
 };
 
-/* Whether a record reader starts, and whether it stops, somewhere inside its input. */
+/* These tell whether the piece starts, and whether it stops, in the middle of its unit. */
 static inline bool reading_starts_inside(const struct reading *reading) {
     return reading->report.piece.begin != 0;
 }
@@ -84,7 +83,8 @@ static inline bool reading_stops_inside(const struct reading *reading) {
     return reading->report.piece.end < reading->unit_length;
 }
 
-/* For a source that has come to a place where its piece may end. True if the piece is over. */
+/* A source calls this wherever its piece could end. It records the position, ends the piece here if
+ * a cut is wanted, and tells whether the piece is over. */
 static inline bool reading_passes_end(struct reading *reading, uint64_t position) {
     struct piece *piece = &reading->report.piece;
     if (reading->cut_wanted && reading->may_cut && position > piece->begin && position < piece->end)

@@ -15,8 +15,8 @@
 
 enum { READ_SIZE = 1 << 20 };
 
-/* Makes every line end an LF. A mark is dropped at the start of any line, because joining two
- * saved files leaves one there. */
+/* Makes every line end an LF. A byte-order mark is dropped at the start of any line, because
+ * joining two saved files leaves one there. */
 static void tidy_lines(struct buffer *text) {
     struct slice old = buffer_slice(text);
     if (!text_holds(old, '\r') && !text_holds(old, (uint8_t)UTF8_MARK[0]))
@@ -88,8 +88,8 @@ static bool check_no_code_fence(const struct text_file *file, struct slice text,
                       file->path, file->role);
 }
 
-/* ASCII but for NUL and CR. One pass for that spares most files four. */
-static bytes16 needs_no_care(bytes16 bytes) {
+/* Passes ASCII other than NUL and CR. A file that passes skips four further passes over it. */
+static bytes16 is_clean_ascii(bytes16 bytes) {
     return (bytes > 0) & (bytes != '\r');
 }
 
@@ -99,7 +99,7 @@ bool text_file_decode(const struct text_file *file, struct buffer *text, struct 
         return fail_usage(error, "%s: the %s is %s", file->path, file->role, codec->refusal);
     if (codec && codec->kind == CODEC_ENCODING && !convert_to_utf8(file, codec->name, text, error))
         return false;
-    if (!bytes16_all(buffer_slice(text), needs_no_care)) {
+    if (!bytes16_all(buffer_slice(text), is_clean_ascii)) {
         tidy_lines(text);
         if (!check_characters(file, buffer_slice(text), error))
             return false;
@@ -116,7 +116,7 @@ static bool fail_too_large(const struct text_file *file, struct error *error) {
                       file->role, file->limit >> 20);
 }
 
-/* Decoding is bound to refuse such a file, so the rest of it need not be read. */
+/* text_file_decode will refuse a binary file, so the rest of it need not be read. */
 static bool is_binary(struct slice so_far, struct slice latest) {
     if (so_far.length < READ_SIZE || !text_holds(latest, '\0'))
         return false;

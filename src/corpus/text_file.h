@@ -1,4 +1,5 @@
-/* Small text files as editors and spreadsheets save them. Every fault here is a usage error. */
+/* Reads configs, pattern files and the like into memory, in whatever encoding an editor or a
+ * spreadsheet has saved them. Every failure here is a usage error. */
 #ifndef KMPSCAN_CORPUS_TEXT_FILE_H
 #define KMPSCAN_CORPUS_TEXT_FILE_H
 
@@ -6,16 +7,16 @@
 
 struct text_file {
     const char *path;  /* "-" is standard input */
-    const char *role;  /* for messages: "config", "pattern file" */
-    uint64_t limit;    /* in bytes as stored; a whole number of MiB */
-    bool any_encoding; /* file names need not be UTF-8 */
+    const char *role;  /* what messages call the file: "config", "pattern file" */
+    uint64_t limit;    /* the largest size allowed, in bytes; a whole number of MiB */
+    bool any_encoding; /* invalid UTF-8 is allowed, as in a list of file names */
 };
 
 /* Reads a file or a pipe to its end into an empty buffer, and decodes it. */
 MUST_USE bool text_file_read(const struct text_file *file, struct buffer *text,
                              struct error *error);
 
-/* The first half of that: the bytes as they are stored. */
+/* Reads the file likewise, but leaves the bytes as they are stored. */
 MUST_USE bool text_file_load(const struct text_file *file, struct buffer *text,
                              struct error *error);
 

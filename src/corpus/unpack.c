@@ -61,7 +61,7 @@ static bool unpack_layer(const struct text_file *file, const struct codec *codec
     return ok;
 }
 
-/* Those that must seek would need a scratch folder. */
+/* The best-effort archives are left out, as some of them would need a scratch folder to seek. */
 static bool is_unpacked(const struct codec *codec) {
     return codec && (codec->kind == CODEC_COMPRESSION ||
                      (codec->kind == CODEC_ARCHIVE && !codec->best_effort));

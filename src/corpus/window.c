@@ -1,16 +1,18 @@
+/* The window's memory holds, in this order: padding, the symbols kept from the last drain, the new
+ * symbols, and room for either the lookahead or a block of input that is yet to be parsed. */
 #include "corpus/window.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-/* The kernel copies from the page cache fastest when source and target lie alike in a page. */
+/* Linux copies from the page cache fastest when source and target have one offset in a page. */
 enum { ALIGNMENT = 4096 };
-/* A drain may move the symbols' end forward by up to ALIGNMENT, and kernels write a little beyond
- * it. */
+/* Input is staged this far beyond the symbols. A drain may move their end forward by up to
+ * ALIGNMENT, and the vector kernels write a little beyond it. */
 enum { STAGING_GAP = 2 * ALIGNMENT };
 enum { MOST_RECORDS = 16384, MOST_NAME_BYTES = 4 << 20 };
 
-/* More new symbols than kept ones, so that a long pattern at most doubles the work. */
+/* A fill adds more symbols than a drain keeps, so that a long pattern at most doubles the work. */
 static size_t fill_length(const struct window_shape *shape) {
     return max_u64(shape->block, shape->keep + shape->keep / 8 + 1);
 }
@@ -69,6 +71,7 @@ static void drop_earlier_records(struct window *window) {
     window->dropped = 0;
 }
 
+/* Hands the window to its consumer, and keeps only the last `keep` symbols of the last record. */
 static bool drain(struct window *window, struct error *error) {
     if (!window->drain(window->context, error))
         return false;

@@ -1,14 +1,14 @@
-/* Where record readers put symbols, and a scan or a pack takes them from. Short records lie side
- * by side, so that one search covers many. */
+/* The window is the buffer that record readers fill with symbols. A full one is drained: a callback
+ * searches or packs it. Short records lie side by side, so one search covers many. */
 #ifndef KMPSCAN_CORPUS_WINDOW_H
 #define KMPSCAN_CORPUS_WINDOW_H
 
 #include "base/origin.h"
 
 struct window_record {
-    size_t start; /* in `symbols`; the record runs to the next one's start */
+    size_t start; /* an offset in `symbols`; the record runs to the next one's start */
     size_t file_at, name_at;
-    size_t qualities_at; /* they too run to the next record's */
+    size_t qualities_at; /* an offset in `qualities`, which likewise run to the next record's */
     uint32_t file_length, name_length;
     uint32_t kind;
     bool opens_file;
@@ -19,15 +19,14 @@ struct whole_record {
 };
 
 struct window_shape {
-    size_t block;     /* symbols to gather between drains */
-    size_t keep;      /* symbols of the last record that stay after a drain */
-    size_t lookahead; /* bytes wanted from beyond a piece of text, as context */
+    size_t block;     /* how many symbols to gather between drains */
+    size_t keep;      /* how many symbols of the last record stay after a drain */
+    size_t lookahead; /* how many bytes beyond a piece of text are wanted as context */
 };
 
 struct window {
     struct window_shape shape;
-    /* Takes what is in the window. The first call comes with `keep` symbols or a record complete.
-     */
+    /* This consumes the content. It is first called with `keep` symbols or a complete record. */
     bool (*drain)(void *context, struct error *error);
     void *context;
 
@@ -35,13 +34,13 @@ struct window {
     uint8_t *symbols;
     size_t length;
     size_t limit;
-    size_t lookahead_length; /* bytes that follow the symbols at the end of a piece */
+    size_t lookahead_length; /* how many bytes follow the symbols at the end of a piece */
     struct buffer records;   /* struct window_record */
     struct buffer names;
-    struct buffer qualities;   /* that have come since the last drain */
-    struct window_record next; /* holds the file of the records to come */
+    struct buffer qualities;   /* the FASTQ qualities since the last drain */
+    struct window_record next; /* a template for the next record, which holds its file */
     bool continued;            /* the first record began in an earlier piece */
-    uint64_t dropped;          /* symbols of the first record that have left the window */
+    uint64_t dropped;          /* how many symbols of the first record have left the window */
 };
 
 MUST_USE bool window_init(struct window *window, struct window_shape shape, struct error *error);
@@ -55,17 +54,17 @@ MUST_USE bool window_begin_record(struct window *window, struct slice name, uint
 /* Starts a piece within a record, whose name an earlier piece knows. */
 MUST_USE bool window_continue_record(struct window *window, uint32_t kind, struct error *error);
 
-/* Where the next symbols go, and how many fit: at least one. The caller adds to `length`. */
+/* Returns where the next symbols go, with `room` for at least one. The caller adds to `length`. */
 MUST_USE uint8_t *window_room(struct window *window, size_t *room, struct error *error);
-/* Room for a block of input, a little beyond where its symbols will go, so that the two share cache
- * lines. Input stays whole as long as no more symbols are added than bytes have been used. */
+/* Returns room for a block of input, a little beyond where its symbols will go, so that the two
+ * share cache lines. Unparsed input is safe while no more symbols are added than bytes parsed. */
 MUST_USE uint8_t *window_staging_area(struct window *window, struct error *error);
 MUST_USE bool window_append(struct window *window, struct slice symbols, struct error *error);
-/* As window_begin_record and window_append for each, but quicker for short ones. */
+/* Does window_begin_record and window_append for each record, but is quicker for short ones. */
 MUST_USE bool window_add_records(struct window *window, const struct whole_record *records,
                                  size_t count, uint32_t kind, struct error *error);
 
-/* For the last record, after all its symbols. */
+/* Adds qualities to the last record, whose symbols must be complete. */
 MUST_USE bool window_append_qualities(struct window *window, struct slice qualities,
                                       struct error *error);
 

@@ -1,4 +1,5 @@
-/* The archives that libarchive reads, member after member. */
+/* Decodes the archives that libarchive reads, member after member. libarchive overlooks some
+ * damage, and data after an archive's end, so much of this file checks for omissions. */
 #include "corpus/codec/deflate64.h"
 #include "corpus/codec/libarchive.h"
 #include "corpus/codec/zip_end.h"
@@ -10,7 +11,7 @@
 /* pixz appends an index to the tar that it compresses. */
 #define PIXZ_INDEX "\xA6\x4C\x32\x2E\xD6\x14\xAE\xDB"
 
-struct members {
+struct archive_reader {
     struct unpacker unpacker;
     struct buffer name;
     struct stream_copy copy;
@@ -20,20 +21,20 @@ struct members {
 #define IS(unpacker, reader)                                                                       \
     ((unpacker)->decoder.codec->enable == archive_read_support_format_##reader)
 
-static int choose(struct unpacker *unpacker) {
+static int enable_readers(struct unpacker *unpacker) {
     if (IS(unpacker, zip_streamable) && unpacker->file)
         return archive_read_support_format_zip_seekable(unpacker->archive);
     return unpacker->decoder.codec->enable(unpacker->archive);
 }
 
 static size_t produce_deflate64(struct stream *stream, uint8_t *out, size_t capacity) {
-    struct members *members = (struct members *)stream;
+    struct archive_reader *members = (struct archive_reader *)stream;
     if (!deflate64_read(&members->deflate64, out, &capacity))
         return decoder_fail_corrupt(&members->unpacker.decoder, "Deflate64 cannot be inflated");
     return capacity;
 }
 
-static void choose_inflater(struct members *members, struct archive_entry *entry) {
+static void choose_inflater(struct archive_reader *members, struct archive_entry *entry) {
     struct unpacker *unpacker = &members->unpacker;
     struct stream *stream = &unpacker->decoder.stream;
     const char *method = archive_format_name(unpacker->archive);
@@ -52,8 +53,8 @@ static void choose_inflater(struct members *members, struct archive_entry *entry
                           : "and this kmpscan was built without unarr");
 }
 
-/* A directory describes one archive, so what cat has put beside that is not read. */
-static void list_surplus(struct decoder *decoder) {
+/* A zip's or a 7z's directory describes one archive, so data joined to that is not searched. */
+static void note_extra_data(struct decoder *decoder) {
     findings_add(decoder->stream.findings, FINDING_UNSEARCHED, decoder->stream.name,
                  "it holds more than one %s archive, or other data beside it; separate them",
                  decoder->codec->name);
@@ -68,11 +69,11 @@ static bool finish_7z(struct unpacker *unpacker) {
         return false;
     if (sizeof bytes + slice_little_endian(header, 12, 8) + slice_little_endian(header, 20, 8) <
         unpacker->file->size)
-        list_surplus(&unpacker->decoder);
+        note_extra_data(&unpacker->decoder);
     return true;
 }
 
-/* Counts the members that libarchive has shown against the zip's own number. */
+/* Compares the number of members that libarchive has shown with the one that the zip states. */
 static bool finish_zip(struct unpacker *unpacker) {
     struct decoder *decoder = &unpacker->decoder;
     struct stream *stream = &decoder->stream;
@@ -87,7 +88,7 @@ static bool finish_zip(struct unpacker *unpacker) {
         findings_add(stream->findings, FINDING_UNSEARCHED, stream->name,
                      "it does not end with a zip's directory, so members may be missing");
     } else if (!end.starts_file || !end.ends_file) {
-        list_surplus(decoder);
+        note_extra_data(decoder);
     } else if (found < end.members) {
         return fail_input(&stream->fault,
                           "%s: corrupt zip data: only %" PRIu64 " of its %" PRIu64
@@ -97,8 +98,8 @@ static bool finish_zip(struct unpacker *unpacker) {
     return true;
 }
 
-/* POSIX lets anything follow a tar's end marker up to the end of the record. But if that ends like
- * a tar, the marker was really a member's header that has been overwritten with zeros. */
+/* POSIX lets anything follow a tar's end marker, up to a multiple of 10 KiB. But if that rest ends
+ * like a tar, the marker was really a member's header that has been overwritten with zeros. */
 static bool finish_tar_record(struct unpacker *unpacker) {
     enum { RECORD = 20 * 512, END_MARKER = 2 * 512 };
     struct decoder *decoder = &unpacker->decoder;
@@ -116,7 +117,7 @@ static bool finish_tar_record(struct unpacker *unpacker) {
     return true;
 }
 
-/* Tars and cpios may be joined by cat, so `*again` is set where another has been started. */
+/* Checks what follows the last member. Sets `*again` if that is another tar, cpio or ar. */
 static bool finish(struct unpacker *unpacker, bool *again) {
     enum { ENOUGH_TO_RECOGNISE = 1024 };
     struct decoder *decoder = &unpacker->decoder;
@@ -135,7 +136,7 @@ static bool finish(struct unpacker *unpacker, bool *again) {
         return unpacker_drain(unpacker);
     *again = codec_recognises(decoder->codec, &(struct sample){.head = decoder->pending});
     if (*again)
-        return unpacker_start(unpacker, choose);
+        return unpacker_start(unpacker, enable_readers);
     return IS(unpacker, tar) ? finish_tar_record(unpacker) : unpacker_fail_trailing(unpacker);
 }
 
@@ -148,7 +149,7 @@ static bool has_content(struct archive_entry *entry) {
 
 /* libarchive only warns where it has passed over a damaged header. A warning that a name cannot be
  * converted to the locale's encoding does not bear on the text. */
-static void list_warning(struct unpacker *unpacker) {
+static void note_warning(struct unpacker *unpacker) {
     const struct stream *stream = &unpacker->decoder.stream;
     const char *cause = archive_error_string(unpacker->archive);
     if (!cause || !strstr(cause, "be converted"))
@@ -157,7 +158,7 @@ static void list_warning(struct unpacker *unpacker) {
                      unpacker->decoder.codec->name, cause ? cause : "a header is not valid");
 }
 
-static bool find_member(struct members *members, bool *found) {
+static bool find_member(struct archive_reader *members, bool *found) {
     struct unpacker *unpacker = &members->unpacker;
     struct stream *stream = &unpacker->decoder.stream;
     struct archive_entry *entry = NULL;
@@ -171,7 +172,7 @@ static bool find_member(struct members *members, bool *found) {
         if (code != ARCHIVE_OK && code != ARCHIVE_WARN)
             return unpacker_fail(unpacker);
         if (code == ARCHIVE_WARN)
-            list_warning(unpacker);
+            note_warning(unpacker);
         if (has_content(entry))
             break;
     }
@@ -190,7 +191,7 @@ static bool find_member(struct members *members, bool *found) {
 }
 
 static bool next_member(struct stream *stream, bool *found, struct error *error) {
-    struct members *members = (struct members *)stream;
+    struct archive_reader *members = (struct archive_reader *)stream;
     *found = false;
     if (!members->unpacker.failed) {
         error_clear(&stream->fault);
@@ -204,7 +205,7 @@ static bool next_member(struct stream *stream, bool *found, struct error *error)
 }
 
 static void release(struct stream *stream) {
-    struct members *members = (struct members *)stream;
+    struct archive_reader *members = (struct archive_reader *)stream;
     unpacker_release(stream);
     deflate64_close(&members->deflate64);
     stream_copy_close(&members->copy);
@@ -212,8 +213,7 @@ static void release(struct stream *stream) {
 }
 
 /* A zip that starts a stored file is read by its directory. Any other is read from header to
- * header, and so is one that was cut short, which has lost its directory but not its first members.
- */
+ * header, and so is a truncated one, which has lost its directory but not its first members. */
 static bool start_zip(struct unpacker *unpacker, struct seekable *file) {
     struct error *fault = &unpacker->decoder.stream.fault;
     struct buffer *tail = &unpacker->tail;
@@ -227,9 +227,9 @@ static bool start_zip(struct unpacker *unpacker, struct seekable *file) {
     }
     if (file && zip_end_find(buffer_slice(tail), file->size, &end) && end.starts_file) {
         unpacker->file = file;
-        /* libarchive would not find the record before a comment of over 16 KiB. */
+        /* libarchive would not find the end record before a comment of over 16 KiB. */
         unpacker->file_end = end.comment_offset;
-        bool started = unpacker_start(unpacker, choose);
+        bool started = unpacker_start(unpacker, enable_readers);
         if (started || !fault->damaged_input)
             return started;
         error_clear(fault);
@@ -237,27 +237,27 @@ static bool start_zip(struct unpacker *unpacker, struct seekable *file) {
     }
     tail->length = 0;
     unpacker->tail_length = ZIP_END_REACH;
-    return unpacker_start(unpacker, choose);
+    return unpacker_start(unpacker, enable_readers);
 }
 
 /* A 7z cannot be read without seeking, so one that comes from a pipe or a decoder is copied. */
-static bool start_7z(struct members *members, struct stream *input) {
+static bool start_7z(struct archive_reader *members, struct stream *input) {
     struct unpacker *unpacker = &members->unpacker;
     if (!input->seekable &&
         !stream_copy_make(&members->copy, input, &unpacker->decoder.stream.fault))
         return false;
     unpacker->file = input->seekable ? input->seekable : &members->copy.bytes;
     unpacker->file_end = unpacker->file->size;
-    return unpacker_start(unpacker, choose);
+    return unpacker_start(unpacker, enable_readers);
 }
 
 static void start(struct stream *stream) {
     struct unpacker *unpacker = (struct unpacker *)stream;
     struct stream *input = unpacker->decoder.input;
     unpacker->failed = !(IS(unpacker, zip_streamable) ? start_zip(unpacker, input->seekable)
-                         : IS(unpacker, 7zip)         ? start_7z((struct members *)stream, input)
-                                                      : unpacker_start(unpacker, choose));
+                         : IS(unpacker, 7zip) ? start_7z((struct archive_reader *)stream, input)
+                                              : unpacker_start(unpacker, enable_readers));
 }
 
-const struct decoder_type libarchive_archive_decoder = {sizeof(struct members), unpacker_produce,
-                                                        release, next_member, .start = start};
+const struct decoder_type libarchive_archive_decoder = {
+    sizeof(struct archive_reader), unpacker_produce, release, next_member, .start = start};

@@ -1,4 +1,4 @@
-/* bzip2 files of several streams, as pbzip2 writes them, through libbz2. */
+/* Decodes pieces of a bzip2 file of several streams, as pbzip2 writes it. A stream is a frame. */
 #include "corpus/codec/decoder.h"
 
 #include <bzlib.h>
@@ -24,7 +24,7 @@ static bool has_streams(struct seekable *file, bool *framed, struct error *error
     return ok;
 }
 
-/* False at the end of the input, too. */
+/* Returns false on failure, and also at the end of the input. */
 static bool begin_stream(struct bzip2 *bzip2) {
     struct decoder *decoder = &bzip2->decoder;
     if (!decoder_skip_zeros(decoder, SIGNATURE) || !decoder_at_frame(decoder) ||
@@ -69,5 +69,5 @@ static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
 const struct decoder_type bzip2_frame_decoder = {sizeof(struct bzip2), produce,
                                                  .release = end_stream};
 
-/* A stream does not state its length, and ten bytes of signature are test enough. */
+/* A stream does not state its length, so its end is not checked; ten bytes of signature suffice. */
 const struct framing bzip2_framing = {'B', UINT64_MAX, starts_stream, .has_frames = has_streams};

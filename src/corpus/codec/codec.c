@@ -1,3 +1,4 @@
+/* The table of codecs. A file gets the first row that recognises its content. */
 #include "corpus/codec/codec.h"
 
 #include "base/text.h"
@@ -16,7 +17,7 @@
 #define COMPRESSED(name) "compressed with " name "; decompress it first"
 
 // clang-format off
-/* Each of these ends with how the codec is recognised. The first two are libarchive's. */
+/* Each macro makes a row. Its last arguments are the magic bytes or the test that recognise it. */
 #define ARCHIVE(name, extensions, reader, time, ...)                                               \
     {name, CODEC_ARCHIVE, extensions, __VA_ARGS__, .decoder = &libarchive_archive_decoder,         \
      .enable = READER(format_##reader), .cost = time, .best_effort = true,                         \
@@ -153,7 +154,7 @@ bool codec_recognises(const struct codec *codec, struct sample *sample) {
 }
 
 const struct codec *codec_by_content(struct sample sample) {
-    /* Unrolled, the magics become constants. Every tiny file passes here. */
+    /* Every tiny file passes here, and unrolling turns the table's magic bytes into constants. */
 #pragma GCC unroll 128
     for (size_t i = 0; i < COUNT_OF(codecs); i++)
         if (recognises(&codecs[i], &sample))

@@ -1,4 +1,4 @@
-/* The layers that may lie around a text: compression, a wide encoding, an archive. */
+/* A codec is a layer that may lie around a text: compression, UTF-16 or UTF-32, or an archive. */
 #ifndef KMPSCAN_CORPUS_CODEC_CODEC_H
 #define KMPSCAN_CORPUS_CODEC_CODEC_H
 
@@ -10,18 +10,18 @@ enum codec_kind {
     CODEC_ENCODING,    /* holds text, and no further layer */
     CODEC_ARCHIVE,     /* holds members */
     CODEC_HDF5,        /* holds datasets, and is read by its library, not as a stream */
-    CODEC_UNDECODED,   /* known, and searched as it is */
+    CODEC_UNDECODED,   /* is recognised only for a warning, and searched as it is */
 };
 
-/* Bytes at a fixed offset. */
+/* A magic is a string of bytes that a format has at a fixed offset. */
 struct magic {
     const char *bytes;
     size_t length, offset;
 };
 
-/* The functions of one kind of decoder. decoder_open() makes a stream of them. */
+/* A decoder type holds the functions of one decoder. decoder_open() makes a stream of them. */
 struct decoder_type {
-    size_t size; /* of its struct, which begins with a struct decoder */
+    size_t size; /* the size of the decoder's struct, which begins with a struct decoder */
     /* The next three are as in struct stream, and only `produce` is required. */
     size_t (*produce)(struct stream *stream, uint8_t *out, size_t capacity);
     void (*release)(struct stream *stream);
@@ -37,22 +37,22 @@ struct codec {
     const char *name;
     enum codec_kind kind;
     const char *extensions; /* only for notes and estimates: the content decides */
-    /* It is recognised by either magic, or else by `detect`, which may be NULL. */
+    /* The codec is recognised by either magic, or else by `detect`, which may be NULL. */
     struct magic magics[2];
     signature_test *detect;
     const struct decoder_type *decoder;     /* NULL for HDF5 and for undecoded formats */
-    int (*enable)(struct archive *library); /* for libarchive's codecs: turns its reader on */
-    const struct framing *framing;          /* how a rank enters in the middle; NULL: it cannot */
+    int (*enable)(struct archive *library); /* turns libarchive's reader on, if it has one */
+    const struct framing *framing;          /* how to start in mid-file, or NULL */
     /* This decodes a piece frame by frame. It is NULL where `decoder` does that too. */
     const struct decoder_type *frame_decoder;
-    /* The time for one stored byte, relative to plain text: the usual ratio of compression, times
-     * how much slower than a scan the decoder is. */
+    /* This is the time for one stored byte, relative to plain text: the usual ratio of compression,
+     * times how much slower than a scan the decoder is. */
     double cost;
-    /* Release 1.0 searched it undecoded, and exited 0. So whatever keeps it from being read is
-     * listed as unsearched, and does not fail the job. */
+    /* Release 1.0 searched such a file undecoded, and exited 0. So if it cannot be decoded, it is
+     * listed as unsearched and does not fail the job. */
     bool best_effort;
-    const char *remedy; /* for an undecoded one: how to convert it */
-    /* Completes "the pattern file is ...". NULL: such a file may be text after all. */
+    const char *remedy; /* for CODEC_UNDECODED, a command that converts such a file */
+    /* This completes "the pattern file is ...". It is NULL if such a file may be text after all. */
     const char *refusal;
 };
 
@@ -62,16 +62,16 @@ extern const struct decoder_type gzip_decoder, zstd_decoder, zlib_decoder, lz4_d
     xz_frame_decoder, bzip2_frame_decoder;
 extern const struct framing bgzf_framing, zstd_framing, xz_framing, bzip2_framing;
 
-/* The table's rows, in the order in which they are tried; NULL past the end. */
+/* Returns a row of the table, or NULL past its end. */
 const struct codec *codec_at(size_t index);
 size_t codec_index(const struct codec *codec);
-/* The one that a file's extension promises, or NULL. */
+/* Returns the codec that a file's extension suggests, or NULL. */
 const struct codec *codec_by_extension(const char *name);
-/* The name without the extensions of compression: "a.fa" for "a.fa.gz". */
+/* Returns the name without the extensions of compression: "a.fa" for "a.fa.gz". */
 struct slice codec_strip_extensions(const char *name);
-/* Whether the sample has one of the codec's magics, or passes its `detect`. */
+/* Tells whether the sample has one of the codec's magics, or passes its `detect`. */
 bool codec_recognises(const struct codec *codec, struct sample *sample);
-/* The first codec that recognises it, or NULL. */
+/* Returns the first codec that recognises the sample, or NULL. */
 const struct codec *codec_by_content(struct sample sample);
 
 #endif

@@ -1,9 +1,9 @@
-/* The kinds of compression that libarchive reads. */
+/* Decodes the compression formats that libarchive reads, as archives of one "raw" member. */
 #include "corpus/codec/libarchive.h"
 
 enum { ENOUGH_TO_RECOGNISE = 64 };
 
-static int choose(struct unpacker *unpacker) {
+static int enable_readers(struct unpacker *unpacker) {
     struct archive *archive = unpacker->archive;
     return unpacker->decoder.codec->enable(archive) | archive_read_support_format_raw(archive) |
            archive_read_support_format_empty(archive);
@@ -12,7 +12,7 @@ static int choose(struct unpacker *unpacker) {
 static void start(struct stream *stream) {
     struct unpacker *unpacker = (struct unpacker *)stream;
     struct archive_entry *entry;
-    if (!unpacker_start(unpacker, choose))
+    if (!unpacker_start(unpacker, enable_readers))
         return;
     if (archive_read_next_header(unpacker->archive, &entry) < ARCHIVE_OK)
         unpacker_fail(unpacker);

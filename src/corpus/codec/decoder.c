@@ -1,3 +1,4 @@
+/* The part that all decoders share: buffering their input, and ending a piece at a frame. */
 #include "corpus/codec/decoder.h"
 
 #include <string.h>

@@ -1,4 +1,4 @@
-/* Streams that decode another stream, which they do not own. */
+/* A decoder is a stream that decodes another stream, which it does not own. */
 #ifndef KMPSCAN_CORPUS_CODEC_DECODER_H
 #define KMPSCAN_CORPUS_CODEC_DECODER_H
 
@@ -16,7 +16,7 @@ struct stream *decoder_open_piece(const struct codec *codec, struct stream *inpu
                                   struct seekable *file, struct reading *reading,
                                   struct error *error);
 
-/* The rest is for implementations, which start with this struct. */
+/* The rest of this header is for implementations, whose structs start with this one. */
 struct decoder {
     struct stream stream;
     const struct codec *codec;
@@ -24,22 +24,22 @@ struct decoder {
     struct stream *input;
     struct buffer store;
     size_t read_size;
-    struct slice pending;    /* input not yet decoded */
-    uint64_t input_end;      /* the offset just past it */
-    struct reading *reading; /* NULL: the whole input is wanted */
-    struct seekable *file;   /* that the piece is of */
+    struct slice pending;    /* the input in `store` that is not yet decoded */
+    uint64_t input_end;      /* the input's offset just past `pending` */
+    struct reading *reading; /* NULL unless only a piece is decoded */
+    struct seekable *file;   /* the file that holds that piece */
 };
 
-/* Makes `least` bytes pending, or all that are left. False where the input fails before one. */
+/* Makes `least` bytes pending, or all that are left. Fails only if a fault leaves none pending. */
 MUST_USE bool decoder_refill(struct decoder *decoder, size_t least);
 /* Makes at least one byte pending. The end of the input is a fault: the data is truncated. */
 MUST_USE bool decoder_need_input(struct decoder *decoder);
-/* Call before each frame and at the end. */
+/* Call this before each frame and at the end of the input. It notices where the piece ends. */
 MUST_USE bool decoder_at_frame(struct decoder *decoder);
 /* Passes over the zeros with which tapes and some writers pad a file, and then makes `least` bytes
  * pending, or all that are left. */
 MUST_USE bool decoder_skip_zeros(struct decoder *decoder, size_t least);
-/* Copies the next `length` bytes of input, or with NULL passes over them. Fewer is a fault. */
+/* Copies the next `length` bytes of input, or skips them if `out` is NULL. All must exist. */
 MUST_USE bool decoder_take(struct decoder *decoder, uint8_t *out, uint64_t length);
 /* Both set the stream's fault, and return 0 for `produce` to pass on. */
 size_t decoder_fail_truncated(struct decoder *decoder);

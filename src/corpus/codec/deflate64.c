@@ -6,8 +6,7 @@
 #include <unarr.h>
 #include <unistd.h>
 
-/* unarr tells no offsets, but reading no bytes of a member leaves its file at that member's data.
- */
+/* unarr tells no offsets, but reading zero bytes of a member moves its file to that member. */
 static bool is_at(struct deflate64 *reader, uint64_t offset, uint64_t size) {
     uint8_t nothing;
     return ar_entry_get_size(reader->zip) == size &&

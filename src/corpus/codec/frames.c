@@ -1,13 +1,14 @@
+/* Searches a compressed file for a frame, an independently decodable part, by its signature. */
 #include "corpus/codec/frames.h"
 
 #include <string.h>
 
 enum { SEARCH_CHUNK = 64 << 10 };
 
-bool frames_glimpse(struct seekable *file, uint64_t offset, struct glimpse *glimpse,
-                    struct error *error) {
-    glimpse->bytes = (struct slice){glimpse->store, sizeof glimpse->store};
-    return file->read_at(file, offset, glimpse->store, &glimpse->bytes.length, error);
+bool frames_peek(struct seekable *file, uint64_t offset, struct frame_peek *peek,
+                 struct error *error) {
+    peek->bytes = (struct slice){peek->store, sizeof peek->store};
+    return file->read_at(file, offset, peek->store, &peek->bytes.length, error);
 }
 
 bool frames_find(const struct framing *framing, struct seekable *file, struct piece piece,
@@ -27,12 +28,12 @@ bool frames_find(const struct framing *framing, struct seekable *file, struct pi
                 break;
             at = (size_t)(first - chunk);
             struct slice head = {first, length - at};
-            bool believable = framing->starts_frame(head);
+            bool is_frame = framing->starts_frame(head);
             *found = offset + at;
-            if (believable && framing->ends_well &&
-                !framing->ends_well(file, *found, head, &believable, error))
+            if (is_frame && framing->confirm &&
+                !framing->confirm(file, *found, head, &is_frame, error))
                 return false;
-            if (believable)
+            if (is_frame)
                 return true;
         }
     }

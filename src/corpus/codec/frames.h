@@ -8,35 +8,35 @@
 
 #include "corpus/reading.h"
 
-/* Enough of a frame's start for `starts_frame`. */
+/* `starts_frame` needs at most this many bytes. */
 enum { FRAME_SIGNATURE_LENGTH = 18 };
 
 struct framing {
-    uint8_t first_byte;         /* of every frame */
-    uint64_t false_frame_reach; /* no chain of false frames goes further */
+    uint8_t first_byte;         /* the byte with which every frame starts */
+    uint64_t false_frame_reach; /* decoding from a false frame fails within this many bytes */
     bool (*starts_frame)(struct slice head);
-    /* Whether what starts like a frame at `at` also ends like one: with the file, or where more of
-     * its codec starts. */
-    bool (*ends_well)(struct seekable *file, uint64_t at, struct slice head, bool *well,
-                      struct error *error);
-    /* Whether a file of this codec is made of frames that are small enough to share out. */
+    /* Sets `*confirmed` if the supposed frame at `at` ends with the file, or where more data of its
+     * codec starts. This may be NULL. */
+    bool (*confirm)(struct seekable *file, uint64_t at, struct slice head, bool *confirmed,
+                    struct error *error);
+    /* Sets `*framed` if the file is made of frames that are small enough to share among ranks. */
     bool (*has_frames)(struct seekable *file, bool *framed, struct error *error);
-    /* For a format that lists its frames: takes the place of the first four members. */
+    /* A format with an index of its frames has this, and needs none of the first four members. */
     bool (*look_up)(struct seekable *file, struct piece piece, uint64_t *found,
                     struct error *error);
 };
 
-/* The first frame that starts within the piece, or NO_FRAME. */
+/* Sets `*found` to the offset of the first frame that starts within the piece, or to NO_FRAME. */
 MUST_USE bool frames_find(const struct framing *framing, struct seekable *file, struct piece piece,
                           uint64_t *found, struct error *error);
 
-/* For framings: the bytes at an offset, as many of them as the file has. */
-struct glimpse {
+/* This holds the bytes at some offset, or as many of them as the file has. */
+struct frame_peek {
     uint8_t store[FRAME_SIGNATURE_LENGTH];
     struct slice bytes;
 };
 
-MUST_USE bool frames_glimpse(struct seekable *file, uint64_t offset, struct glimpse *glimpse,
-                             struct error *error);
+MUST_USE bool frames_peek(struct seekable *file, uint64_t offset, struct frame_peek *peek,
+                          struct error *error);
 
 #endif

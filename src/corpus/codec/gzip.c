@@ -1,4 +1,5 @@
-/* gzip and BGZF through ISA-L, member after member. */
+/* Decodes gzip through ISA-L, member after member. That includes BGZF, whose members are short and
+ * state their length. gzip.h explains the functions for starting and pausing inside a member. */
 #include "corpus/codec/gzip.h"
 #include "corpus/codec/signatures.h"
 
@@ -18,11 +19,11 @@ struct gzip {
     bool broken;
     struct inflate_state state;
 
-    /* Once it has been entered. */
-    struct buffer history; /* ends with the window */
-    bool in_shared_member; /* which began earlier, so that its checksum cannot be checked here */
+    /* The rest is used only after gzip_enter(). */
+    struct buffer history; /* the latest text, at least the 32 KiB that deflate may copy from */
+    bool in_shared_member; /* the member began in an earlier piece, so its CRC is checked later */
     struct member_sums sums;
-    uint64_t pause_at; /* a bit; NO_BLOCK: nowhere */
+    uint64_t pause_at; /* a bit offset in the file, or NO_BLOCK for no pause */
     enum gzip_arrival arrival;
 };
 
@@ -32,33 +33,33 @@ static bool starts_bgzf_block(struct slice head) {
            STARTS_WITH(slice_from(head, 10), "\x06\0BC\x02\0");
 }
 
-static bool bgzf_block_ends_well(struct seekable *file, uint64_t at, struct slice head, bool *well,
-                                 struct error *error) {
+static bool confirm_bgzf_block(struct seekable *file, uint64_t at, struct slice head,
+                               bool *confirmed, struct error *error) {
     uint64_t end = at + slice_little_endian(head, 16, 2) + 1;
-    struct glimpse next;
-    if (!frames_glimpse(file, end, &next, error))
+    struct frame_peek next;
+    if (!frames_peek(file, end, &next, error))
         return false;
-    *well = end == file->size || is_gzip(&(struct sample){.head = next.bytes});
+    *confirmed = end == file->size || is_gzip(&(struct sample){.head = next.bytes});
     return true;
 }
 
 static bool is_bgzf(struct seekable *file, bool *framed, struct error *error) {
-    struct glimpse first;
-    if (!frames_glimpse(file, 0, &first, error))
+    struct frame_peek first;
+    if (!frames_peek(file, 0, &first, error))
         return false;
     *framed = starts_bgzf_block(first.bytes);
     return true;
 }
 
 const struct framing bgzf_framing = {(uint8_t)GZIP_MAGIC[0], 256 << 10, starts_bgzf_block,
-                                     bgzf_block_ends_well, .has_frames = is_bgzf};
+                                     confirm_bgzf_block, .has_frames = is_bgzf};
 
 uint64_t gzip_offset(const struct stream *stream) {
     const struct decoder *decoder = (const struct decoder *)stream;
     return decoder->input_end - decoder->pending.length;
 }
 
-/* Input that ends with the byte of a block's first bit gives none of that block's text. */
+/* Limits the input to the byte with the pause's bit, which gives none of the next block's text. */
 static uint64_t bytes_to_pause(const struct gzip *gzip) {
     return gzip->pause_at == NO_BLOCK
                ? UINT64_MAX
@@ -94,8 +95,8 @@ static bool read_header(struct gzip *gzip) {
     }
 }
 
-/* What is short and nothing like a header was appended by mistake, and is no damaged member. */
-static void pass_over_junk(struct decoder *decoder) {
+/* A short rest that is nothing like a header was appended by mistake, and is no damaged member. */
+static void skip_trailing_junk(struct decoder *decoder) {
     struct slice rest = decoder->pending;
     size_t agreeing = 0;
     for (size_t i = 0; i < min_u64(rest.length, strlen(GZIP_MAGIC)); i++)
@@ -110,13 +111,13 @@ static void pass_over_junk(struct decoder *decoder) {
                      rest.length, rest.length);
 }
 
-/* False at the end of the input, too. */
+/* Returns false on failure, and also at the end of the input. */
 static bool begin_member(struct gzip *gzip) {
     struct decoder *decoder = &gzip->decoder;
     if (!decoder_skip_zeros(decoder, USUAL_HEADER))
         return false;
     if (gzip->had_member)
-        pass_over_junk(decoder);
+        skip_trailing_junk(decoder);
     gzip->had_member = true;
     decoder->stream.unfinished = decoder->pending.length == 0 && gzip->member_is_bgzf &&
                                  gzip->member_has_text && !decoder->stream.beyond;
@@ -132,7 +133,7 @@ static bool begin_member(struct gzip *gzip) {
 }
 
 /* ISA-L may hold text from before the damage that the last read had no room for. */
-static size_t produce_remains(struct gzip *gzip, uint8_t *out, size_t capacity) {
+static size_t produce_text_before_damage(struct gzip *gzip, uint8_t *out, size_t capacity) {
     struct inflate_state *state = &gzip->state;
     size_t length = min_u64(
         capacity, minus_u64((uint64_t)state->tmp_out_valid, (uint64_t)state->tmp_out_processed));
@@ -149,6 +150,7 @@ static void remember(struct gzip *gzip, struct slice text) {
     buffer_append(history, text.data, text.length);
 }
 
+/* Saves this piece's part of the CRC and the member's trailer, for the stitch to compare. */
 static void end_shared_member(struct gzip *gzip) {
     struct seekable *file = gzip->decoder.file;
     uint8_t bytes[8];
@@ -162,7 +164,7 @@ static void end_shared_member(struct gzip *gzip) {
     gzip->in_shared_member = gzip->in_member = false;
 }
 
-/* A block starts here if ISA-L waits for a header, and holds just the bits from the pause on. */
+/* A block starts at the pause if ISA-L awaits a header, and holds just the bits from there on. */
 static size_t pause_here(struct gzip *gzip) {
     const struct inflate_state *state = &gzip->state;
     int64_t held = state->read_in_length + 8 * (int64_t)state->tmp_in_size;
@@ -179,7 +181,7 @@ static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
     size_t length = 0;
     while (length == 0 && stream->fault.status == STATUS_OK) {
         if (gzip->broken)
-            return produce_remains(gzip, out, capacity);
+            return produce_text_before_damage(gzip, out, capacity);
         if (!gzip->in_member && !begin_member(gzip))
             return 0;
         offer_input(gzip, bytes_to_pause(gzip));

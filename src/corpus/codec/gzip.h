@@ -9,7 +9,7 @@
 enum { GZIP_WINDOW = 32 << 10 };
 #define NO_BLOCK UINT64_MAX
 
-/* A deflate block's first bit, and the text before it, from which the block may copy. */
+/* An access point is a deflate block's first bit, and the text from which the block may copy. */
 struct access_point {
     uint64_t bit;
     uint8_t window[GZIP_WINDOW];

@@ -9,7 +9,7 @@ struct checksum {
     uint64_t crc, length;
 };
 
-/* What a piece knows of the members that it shares with its neighbours. Checkpoints hold this. */
+/* These are a piece's sums of the members that it shares with others. Checkpoints hold them. */
 struct member_sums {
     uint64_t ends_member;         /* whether the member in which the piece began ends in it */
     struct checksum head, stated; /* the piece's part of that member, and the member's trailer */

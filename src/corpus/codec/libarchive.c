@@ -1,10 +1,11 @@
+/* Feeds a stream or a seekable file to libarchive, and delivers the bytes of one member. */
 #include "corpus/codec/libarchive.h"
 
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
 
-/* A fault of the input is in the stream already, and stays the one reported. */
+/* If libarchive failed because its input did, the stream has that fault already and keeps it. */
 bool unpacker_fail(struct unpacker *unpacker) {
     struct stream *stream = &unpacker->decoder.stream;
     const char *name = unpacker->decoder.codec->name;
@@ -99,8 +100,7 @@ static void read_block(struct unpacker *unpacker) {
     size_t length = 0;
     la_int64_t offset = 0;
     member->outcome = archive_read_data_block(unpacker->archive, &bytes, &length, &offset);
-    /* The offset of the end gives a sparse member its last zeros. For xar it lies beyond the end.
-     */
+    /* The end's offset gives a sparse member its last zeros. For xar it exceeds the size. */
     if (member->outcome == ARCHIVE_EOF)
         member->block_at = min_u64((uint64_t)offset, member->size);
     /* A wrong checksum is reported together with the last block. */
@@ -121,7 +121,7 @@ static size_t end_member(struct unpacker *unpacker) {
     return 0;
 }
 
-/* By blocks, as archive_read_data drops what it has copied when it meets damage. */
+/* This reads by blocks, as archive_read_data drops what it has copied when it meets damage. */
 size_t unpacker_produce(struct stream *stream, uint8_t *out, size_t capacity) {
     struct unpacker *unpacker = (struct unpacker *)stream;
     struct member *member = &unpacker->member;
@@ -146,7 +146,7 @@ void unpacker_release(struct stream *stream) {
     buffer_free(&unpacker->tail);
 }
 
-bool unpacker_start(struct unpacker *unpacker, int (*choose)(struct unpacker *)) {
+bool unpacker_start(struct unpacker *unpacker, int (*enable_readers)(struct unpacker *)) {
     struct decoder *decoder = &unpacker->decoder;
     struct stream *stream = &decoder->stream;
     (void)archive_read_free(unpacker->archive);
@@ -156,7 +156,7 @@ bool unpacker_start(struct unpacker *unpacker, int (*choose)(struct unpacker *))
     if (!unpacker->archive)
         return fail_memory(&stream->fault);
     /* A warning means that it would run an external program. */
-    if (choose(unpacker) != ARCHIVE_OK ||
+    if (enable_readers(unpacker) != ARCHIVE_OK ||
         (unpacker->file &&
          archive_read_set_seek_callback(unpacker->archive, seek_file) != ARCHIVE_OK))
         return fail(&stream->fault, "%s: libarchive lacks %s, or memory", stream->name,

@@ -1,5 +1,5 @@
-/* lz4 through liblz4, frame after frame. libarchive's reader is no substitute: it keeps only one
- * block of history, and so misreads the short linked blocks that a logger flushes. */
+/* Decodes lz4 through liblz4. libarchive's reader is no substitute: it keeps only one block of
+ * history, and so misreads the short linked blocks that a logger flushes. */
 #include "corpus/codec/decoder.h"
 
 #include <lz4.h>
@@ -12,15 +12,15 @@ enum { BLOCK_HEADER = 4, LEGACY_BLOCK = 8 << 20 };
 struct lz4 {
     struct decoder decoder;
     LZ4F_dctx *context;
-    size_t input_wanted; /* liblz4's hint; 0 between frames */
+    size_t input_wanted; /* how much input liblz4 asks for next; 0 between frames */
     bool output_waiting;
     bool in_legacy_frame;
-    struct buffer stored, text; /* a legacy block */
+    struct buffer stored, text; /* a legacy block before and after decoding */
     struct slice ready;         /* the part of `text` that has not been read yet */
 };
 
-/* A call that fails reports none of its output. So each gets one block or one header, and what
- * precedes damage is delivered whatever the size of the reads. */
+/* A call to liblz4 that fails reports none of its output. So each call gets one block or one
+ * header, and the text before any damage is delivered whatever the size of the reads. */
 static size_t continue_frame(struct lz4 *lz4, uint8_t *out, size_t capacity) {
     struct decoder *decoder = &lz4->decoder;
     const size_t wanted = lz4->input_wanted;
@@ -65,7 +65,7 @@ static bool continue_legacy_frame(struct lz4 *lz4) {
     return true;
 }
 
-/* False at the end of the input, too. */
+/* Returns false on failure, and also at the end of the input. */
 static bool begin_frame(struct lz4 *lz4) {
     struct decoder *decoder = &lz4->decoder;
     const size_t magic_length = sizeof LZ4_LEGACY_MAGIC - 1;

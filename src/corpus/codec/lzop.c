@@ -1,5 +1,5 @@
-/* lzop files: a header, and blocks that liblzo decodes. All numbers are big-endian. libarchive as
- * distributions build it would run the lzop program instead. */
+/* Decodes lzop files, which have a header and blocks for liblzo. All numbers are big-endian.
+ * libarchive as distributions build it would run the lzop program instead. */
 #include "corpus/codec/decoder.h"
 
 #include <lzo/lzo1x.h>
@@ -24,7 +24,7 @@ struct lzop {
     struct slice ready;
 };
 
-/* Once the stream has a fault, these do nothing and give 0. */
+/* Once the stream has a fault, skip and take_number do nothing, and the latter gives 0. */
 static void skip(struct decoder *decoder, uint64_t length) {
     if (decoder->stream.fault.status == STATUS_OK)
         (void)!decoder_take(decoder, NULL, length);
@@ -37,7 +37,7 @@ static uint32_t take_number(struct decoder *decoder, size_t width) {
     return (uint32_t)slice_big_endian((struct slice){bytes, width}, 0, width);
 }
 
-/* False at the end of the input, too. */
+/* Returns false on failure, and also at the end of the input. */
 static bool read_header(struct lzop *lzop) {
     struct decoder *decoder = &lzop->decoder;
     if (!decoder_skip_zeros(decoder, sizeof LZOP_MAGIC) || decoder->pending.length == 0)

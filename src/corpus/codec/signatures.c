@@ -1,3 +1,4 @@
+/* Recognises, by their first bytes, the formats for which comparing fixed bytes is not enough. */
 #include "corpus/codec/signatures.h"
 
 #include "base/text.h"
@@ -5,7 +6,7 @@
 #include <isa-l/igzip_lib.h>
 #include <string.h>
 
-/* A file that was cut after two bytes counts, so that it is called truncated. */
+/* Two bytes of the magic suffice, so that a file cut off after them is reported as truncated. */
 bool is_gzip(struct sample *sample) {
     struct slice head = sample->head;
     return head.length >= 2 && slice_starts_with(head, GZIP_MAGIC, min_u64(head.length, 3));
@@ -25,7 +26,7 @@ bool is_bzip2(struct sample *sample) {
            slice_starts_with(magic, "\x17\x72\x45\x38\x50\x90", magic.length);
 }
 
-/* By its header's checksum, which counts its own field as spaces. */
+/* A tar without the "ustar" magic shows by its checksum, which counts its own field as blanks. */
 bool is_old_tar(struct sample *sample) {
     enum { BLOCK = 512, SUM_AT = 148, SUM_LENGTH = 8 };
     struct slice head = sample->head;
@@ -40,8 +41,9 @@ bool is_old_tar(struct sample *sample) {
     return sum == stated;
 }
 
-/* False past the end. A stream that cannot seek is held in memory up to the offset, so it is looked
- * into only so far, and only if its head is binary. A failed read becomes the stream's fault. */
+/* Copies the bytes at `offset`, or returns false if they are out of reach. A stream that cannot
+ * seek must be buffered up to there, which is done only for 1 MiB and only if its head is binary. A
+ * failed read becomes the stream's fault. */
 static bool look_at(struct sample *sample, uint64_t offset, uint8_t *out, size_t length) {
     enum { FURTHEST_IN_STREAM = 1 << 20 };
     struct stream *stream = sample->stream;
@@ -103,7 +105,7 @@ bool looks_binary(struct slice head) {
     return text_valid_length(head) + CUT_CHARACTER < head.length;
 }
 
-/* Its two bytes may be text, such as "x^", so the start must also inflate. */
+/* zlib's two-byte header may be text, such as "x^", so the start must also inflate. */
 bool is_zlib(struct sample *sample) {
     enum { ENOUGH = 512, NO_DICTIONARY_MASK = 0x8F20, DEFLATE = 0x0800 };
     struct slice head = slice_before(sample->head, ENOUGH);
@@ -121,7 +123,7 @@ bool is_zlib(struct sample *sample) {
     return isal_inflate(&state) == ISAL_DECOMP_OK && (head.data[0] == 0x78 || state.total_out != 0);
 }
 
-/* It has no magic: a byte of properties, the dictionary's size, the text's size or -1, and a 0. */
+/* lzma has no magic, only a byte of properties, the dictionary's size, the text's or -1, and 0. */
 bool is_lzma(struct sample *sample) {
     struct slice head = sample->head;
     uint64_t dictionary = slice_little_endian(head, 1, 4), size = slice_little_endian(head, 5, 8);
@@ -160,14 +162,14 @@ bool is_cpio(struct sample *sample) {
     return name_size > 1 && slice_take_string(&rest).length == name_size - 1;
 }
 
-/* The method, such as "-lh5-", and the header's level. */
+/* LHA shows by the name of its method, such as "-lh5-", and by the header's level. */
 bool is_lha(struct sample *sample) {
     struct slice head = sample->head;
     return head.length > 20 && STARTS_WITH(slice_from(head, 2), "-l") && head.data[6] == '-' &&
            (head.data[4] == 'h' || head.data[4] == 'z') && head.data[20] <= 3;
 }
 
-/* Both kinds of disc image list their descriptors from sector 16 on. */
+/* ISO 9660 and UDF images both list their volume descriptors from sector 16 on. */
 static bool has_descriptor(struct sample *sample, const char *name) {
     enum { SECTOR = 2048, FIRST = 16, MOST = 16 };
     uint8_t found[5];

@@ -1,10 +1,10 @@
-/* The tests for formats that no fixed bytes give away. */
+/* The magic bytes that several files need, and tests for the formats that have no fixed magic. */
 #ifndef KMPSCAN_CORPUS_CODEC_SIGNATURES_H
 #define KMPSCAN_CORPUS_CODEC_SIGNATURES_H
 
 #include "corpus/source/stream.h"
 
-/* The first bytes of an input whose format is to be recognised. */
+/* A sample is the first bytes of an input whose format is to be recognised. */
 struct sample {
     struct slice head;
     struct stream *stream; /* where more bytes can be read; NULL if `head` is all there is */
@@ -29,12 +29,12 @@ signature_test is_hdf5, is_numpy_unicode, is_unmarked_utf16, is_unmarked_utf32;
 /* A zstd or an lz4 file may start with "skippable frames", which hold metadata. */
 signature_test is_skippable_frame, is_lz4_after_metadata;
 
-/* Whether these bytes, from `offset` in their file, hold it at a place where HDF5 allows it. */
+/* Tells whether these bytes, from `offset` in their file, have HDF5's magic where it may stand. */
 bool holds_hdf5_signature(struct slice bytes, uint64_t offset);
 
-/* Whether the start of a file is no UTF-8 text. */
+/* Tells whether the start of a file is something other than UTF-8 text. */
 bool looks_binary(struct slice head);
-/* How many of the first bytes are ASCII letters, each beside a NUL, as UTF-16 has them. */
+/* Counts the leading bytes that are ASCII characters in UTF-16, each beside a NUL. */
 size_t utf16_letters_length(struct slice bytes);
 
 #endif

@@ -1,4 +1,4 @@
-/* UTF-16 and UTF-32 text with a byte-order mark, as UTF-8 without one. */
+/* Decodes UTF-16 and UTF-32 text with a byte-order mark into UTF-8 without one. */
 #include "base/text.h"
 #include "corpus/codec/decoder.h"
 
@@ -11,7 +11,7 @@ enum { LONGEST_CHARACTER = 4 };
 struct wide_text {
     struct decoder decoder;
     iconv_t converter;
-    size_t width;       /* of a code unit, and of the mark */
+    size_t width;       /* the bytes in a code unit, and in the byte-order mark */
     size_t ascii_bytes; /* how many of the last bytes were ASCII */
     bool ends_in_ascii_line, mixed;
     struct slice ready;
@@ -28,9 +28,8 @@ static void note_mixed(struct wide_text *text) {
     text->mixed = true;
 }
 
-/* A program that appends ASCII to a UTF-16 log leaves what decodes as Chinese. Real Chinese does
- * not pass for ASCII for so long, nor holds the bytes of CRLF, nor ends the file with those of LF.
- */
+/* ASCII that a program has appended to a UTF-16 log decodes as Chinese. Real Chinese does not look
+ * like ASCII for as long, and hardly has the bytes of CRLF or ends the file with that of LF. */
 static void watch_for_ascii(struct wide_text *text, struct slice bytes) {
     enum { TOO_LONG_FOR_CHINESE = 32, SHORT_LINE = 4 };
     for (size_t i = 0; i < bytes.length && !text->mixed; i++) {

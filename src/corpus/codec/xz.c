@@ -1,4 +1,4 @@
-/* xz files of several blocks, as xz -T and pixz write them, through liblzma and their index. */
+/* Decodes pieces of an xz file of several blocks, as xz -T and pixz write it, by its index. */
 #include "corpus/codec/decoder.h"
 
 #include <lzma.h>
@@ -12,7 +12,7 @@ struct xz {
     bool in_block;
 };
 
-/* Leaves NULL for an index that is damaged or too large: the usual decoder then reads the file. */
+/* `*index` stays NULL if it is damaged or too large. libarchive then reads the file unsplit. */
 static bool read_index(struct seekable *file, lzma_index **index, struct error *error) {
     enum { MOST_MEMORY = 64 << 20 };
     lzma_stream state = LZMA_STREAM_INIT;
@@ -89,7 +89,7 @@ static bool start_decoding(struct xz *xz) {
     return code == LZMA_OK || decoder_fail_corrupt(decoder, "a block does not fit the index");
 }
 
-/* False at the end of the input, too. */
+/* Returns false on failure, and also at the end of the input. */
 static bool begin_block(struct xz *xz) {
     struct decoder *decoder = &xz->decoder;
     struct seekable *file = decoder->file;

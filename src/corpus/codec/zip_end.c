@@ -1,7 +1,8 @@
+/* Finds and parses a zip's "end of central directory" record, searching backwards. */
 #include "corpus/codec/zip_end.h"
 
-/* The lengths of the records, after sections 4.3.14 to 4.3.16 of PKWARE's APPNOTE. Zip64 puts an
- * end record with wider numbers, and a locator of it, between the directory and the usual one. */
+/* The records' lengths follow sections 4.3.14 to 4.3.16 of PKWARE's APPNOTE. Zip64 puts an end
+ * record with wider numbers, and a locator of it, between the directory and the usual one. */
 enum { END_RECORD = 22, ZIP64_RECORDS = 56 + 20 };
 
 bool zip_end_find(struct slice tail, uint64_t size, struct zip_end *end) {

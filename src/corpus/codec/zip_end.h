@@ -1,5 +1,5 @@
-/* The record at the end of a zip, which says how many members it has and where they lie. It is the
- * check on libarchive, which passes over what it cannot parse. */
+/* Parses the record at the end of a zip, which says how many members it has and where they lie.
+ * That serves as a check on libarchive, which silently skips what it cannot parse. */
 #ifndef KMPSCAN_CORPUS_CODEC_ZIP_END_H
 #define KMPSCAN_CORPUS_CODEC_ZIP_END_H
 
@@ -9,8 +9,8 @@
 enum { ZIP_END_REACH = 65 << 10 };
 
 struct zip_end {
-    uint64_t members;        /* folders and links included */
-    uint64_t comment_offset; /* in the file; the comment is all that follows the record */
+    uint64_t members;        /* the number of members, with folders and links */
+    uint64_t comment_offset; /* the file offset just past the record */
     bool starts_file;        /* nothing precedes this zip */
     bool ends_file;          /* nothing follows it but padding of zeros */
 };

@@ -1,4 +1,4 @@
-/* zlib streams through ISA-L, one after another. */
+/* Decodes zlib streams through ISA-L, one after another. */
 #include "corpus/codec/decoder.h"
 
 #include <isa-l/igzip_lib.h>

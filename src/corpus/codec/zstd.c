@@ -1,4 +1,4 @@
-/* zstd through libzstd, frame after frame. */
+/* Finds zstd frames in the middle of a file by their headers, and decodes them through libzstd. */
 #include "corpus/codec/decoder.h"
 
 #include <zstd.h>
@@ -28,24 +28,24 @@ static uint64_t header_length(unsigned descriptor) {
     return 5 + window_bytes + dictionary_bytes[descriptor & 3] + size_bytes[descriptor >> 6];
 }
 
-/* Hops from one block's header to the next. `*end` becomes the frame's end, STILL_GOING after
- * `blocks` sound ones, or NO_FRAME. */
+/* Hops from one block's header to the next. `*end` becomes the frame's end, or STILL_GOING if it
+ * goes on after `blocks` valid blocks, or NO_FRAME if there is no valid frame at `at`. */
 static bool find_frame_end(struct seekable *file, uint64_t at, unsigned blocks, uint64_t *end,
                            struct error *error) {
     enum { ONE_BYTE_REPEATED = 1, RESERVED_TYPE = 3, LARGEST_BLOCK = 128 << 10 };
-    struct glimpse glimpse;
+    struct frame_peek peek;
     *end = NO_FRAME;
-    if (!frames_glimpse(file, at, &glimpse, error))
+    if (!frames_peek(file, at, &peek, error))
         return false;
-    unsigned descriptor = (unsigned)slice_little_endian(glimpse.bytes, 4, 1);
-    if (!starts_frame(glimpse.bytes) || descriptor & RESERVED_BIT)
+    unsigned descriptor = (unsigned)slice_little_endian(peek.bytes, 4, 1);
+    if (!starts_frame(peek.bytes) || descriptor & RESERVED_BIT)
         return true;
     for (at += header_length(descriptor); blocks > 0; blocks--) {
-        if (!frames_glimpse(file, at, &glimpse, error))
+        if (!frames_peek(file, at, &peek, error))
             return false;
-        uint64_t header = slice_little_endian(glimpse.bytes, 0, BLOCK_HEADER);
+        uint64_t header = slice_little_endian(peek.bytes, 0, BLOCK_HEADER);
         uint64_t is_last = header & 1, type = header >> 1 & 3, size = header >> 3;
-        if (glimpse.bytes.length < BLOCK_HEADER || type == RESERVED_TYPE || size > LARGEST_BLOCK)
+        if (peek.bytes.length < BLOCK_HEADER || type == RESERVED_TYPE || size > LARGEST_BLOCK)
             return true;
         at += BLOCK_HEADER + (type == ONE_BYTE_REPEATED ? 1 : size);
         if (is_last)
@@ -55,25 +55,25 @@ static bool find_frame_end(struct seekable *file, uint64_t at, unsigned blocks, 
     return true;
 }
 
-static bool frame_ends_well(struct seekable *file, uint64_t at, struct slice head, bool *well,
-                            struct error *error) {
-    enum { BLOCKS_TO_BELIEVE = 16 };
+static bool confirm_frame(struct seekable *file, uint64_t at, struct slice head, bool *confirmed,
+                          struct error *error) {
+    enum { BLOCKS_TO_CONFIRM = 16 };
     (void)head;
     uint64_t end;
-    struct glimpse next;
-    if (!find_frame_end(file, at, BLOCKS_TO_BELIEVE, &end, error) ||
-        !frames_glimpse(file, min_u64(end, file->size), &next, error))
+    struct frame_peek next;
+    if (!find_frame_end(file, at, BLOCKS_TO_CONFIRM, &end, error) ||
+        !frames_peek(file, min_u64(end, file->size), &next, error))
         return false;
-    *well = end == STILL_GOING || end == file->size || starts_frame(next.bytes) ||
-            is_skippable_frame(&(struct sample){.head = next.bytes});
+    *confirmed = end == STILL_GOING || end == file->size || starts_frame(next.bytes) ||
+                 is_skippable_frame(&(struct sample){.head = next.bytes});
     return true;
 }
 
-/* The first frame must end within 256 MiB, and before the file does. */
+/* A file is worth splitting if its first frame ends within 256 MiB, and before the file does. */
 static bool has_frames(struct seekable *file, bool *framed, struct error *error) {
     enum { MOST_BLOCKS = 2048 };
-    struct glimpse first;
-    if (!frames_glimpse(file, 0, &first, error))
+    struct frame_peek first;
+    if (!frames_peek(file, 0, &first, error))
         return false;
     /* pzstd puts a skippable frame, 8 bytes and a payload, before each real one. */
     uint64_t start = starts_frame(first.bytes) ? 0 : 8 + slice_little_endian(first.bytes, 4, 4);
@@ -84,18 +84,18 @@ static bool has_frames(struct seekable *file, bool *framed, struct error *error)
     return true;
 }
 
-/* A skippable frame may hold anything, such as a whole zstd file. */
+/* A skippable frame may hold a whole zstd file, so false frames can go on for up to 4 GiB. */
 const struct framing zstd_framing = {(uint8_t)ZSTD_MAGIC[0], UINT32_MAX, starts_frame,
-                                     frame_ends_well, .has_frames = has_frames};
+                                     confirm_frame, .has_frames = has_frames};
 
 struct zstd {
     struct decoder decoder;
     ZSTD_DCtx *context;
-    size_t input_wanted; /* libzstd's hint; 0 between frames */
+    size_t input_wanted; /* how much input libzstd asks for next; 0 between frames */
     bool output_waiting;
 };
 
-/* False at the end of the input, too. */
+/* Returns false on failure, and also at the end of the input. */
 static bool begin_frame(struct zstd *zstd) {
     struct decoder *decoder = &zstd->decoder;
     if (!decoder_skip_zeros(decoder, FRAME_SIGNATURE_LENGTH))
@@ -105,8 +105,8 @@ static bool begin_frame(struct zstd *zstd) {
     return decoder_at_frame(decoder) && decoder->pending.length != 0;
 }
 
-/* A call that fails reports none of its output. So each gets one block or one header, and what
- * precedes damage is delivered whatever the size of the reads. */
+/* A call to libzstd that fails reports none of its output. So each call gets one block or one
+ * header, and the text before any damage is delivered whatever the size of the reads. */
 static size_t input_for_call(const struct zstd *zstd) {
     size_t wanted = zstd->input_wanted;
     /* libzstd holds back a frame's last byte until all output is taken, and then asks for it. */

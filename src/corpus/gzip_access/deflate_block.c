@@ -1,3 +1,5 @@
+/* Tests every bit offset for the header of a dynamic deflate block (RFC 1951, 3.2.7), cheapest test
+ * first. Random bits hardly ever describe complete Huffman codes, whose Kraft sum is 1. */
 #include "corpus/gzip_access/deflate_block.h"
 
 #include <string.h>
@@ -10,7 +12,7 @@ enum {
     LONGEST_CODE = 15
 };
 
-/* At least 57 bits from there on; zeros past the end. */
+/* Returns at least 57 bits from `bit` on, with zeros past the end. */
 static inline uint64_t peek(struct slice bytes, uint64_t bit) {
     uint64_t word;
     if (bit / 8 + sizeof word > bytes.length)
@@ -19,15 +21,15 @@ static inline uint64_t peek(struct slice bytes, uint64_t bit) {
     return word >> bit % 8;
 }
 
-/* The share of all bit strings that the code uses, in units of 2^-LONGEST_CODE (Kraft's sum). */
-static uint32_t fullness(const uint8_t *lengths, size_t count) {
+/* Returns the Kraft sum of a code, the share of all bit strings that it uses, times 2^15. */
+static uint32_t kraft_sum(const uint8_t *lengths, size_t count) {
     uint32_t sum = 0;
     for (size_t i = 0; i < count; i++)
         sum += lengths[i] ? 1U << (LONGEST_CODE - lengths[i]) : 0;
     return sum;
 }
 
-/* Canonical decoding, a bit at a time, of a code that is complete. */
+/* Decodes one symbol of a canonical Huffman code, a bit at a time. The code must be complete. */
 static unsigned take_symbol(const uint8_t lengths[LENGTH_CODES], struct slice bytes,
                             uint64_t *bit) {
     unsigned code = 0, next = 0;
@@ -39,11 +41,12 @@ static unsigned take_symbol(const uint8_t lengths[LENGTH_CODES], struct slice by
     }
 }
 
+/* Decodes the lengths of the literal and distance codes, and tells whether both are complete. */
 static bool describes_codes(struct slice bytes, uint64_t bit, const uint8_t code[LENGTH_CODES],
                             size_t literals, size_t distances) {
     static const struct { uint8_t extra_bits, least; } repeats[] = {{2, 3}, {3, 3}, {7, 11}};
     uint8_t lengths[MOST_LITERALS + MOST_DISTANCES] = {0};
-    uint32_t used = 0; /* nonsense soon overfills both codes */
+    uint32_t used = 0; /* the Kraft sum so far, by which a false header fails early */
     for (size_t done = 0; done < literals + distances;) {
         if (used > (done <= literals ? 1U : 2U) << LONGEST_CODE)
             return false;
@@ -62,14 +65,14 @@ static bool describes_codes(struct slice bytes, uint64_t bit, const uint8_t code
         done += count;
     }
     /* A block may have a single distance, or none. */
-    uint32_t of_distances = fullness(lengths + literals, distances);
+    uint32_t of_distances = kraft_sum(lengths + literals, distances);
     return bit <= 8 * bytes.length && lengths[END_OF_BLOCK] != 0 &&
-           fullness(lengths, literals) == 1U << LONGEST_CODE &&
+           kraft_sum(lengths, literals) == 1U << LONGEST_CODE &&
            (of_distances == 1U << LONGEST_CODE || of_distances == 1U << (LONGEST_CODE - 1) ||
             of_distances == 0);
 }
 
-/* Kraft's sum, in units of 2^-7, for each value of three lengths of 3 bits. */
+/* The table holds the Kraft sum, times 2^7, of each combination of three 3-bit code lengths. */
 #define SHARE(length) (128 >> (length)&127)
 #define SUMS_1(sum)                                                                                \
     (sum), (sum) + SHARE(1), (sum) + SHARE(2), (sum) + SHARE(3), (sum) + SHARE(4),                 \
@@ -78,13 +81,13 @@ static bool describes_codes(struct slice bytes, uint64_t bit, const uint8_t code
     SUMS_1(sum), SUMS_1((sum) + SHARE(1)), SUMS_1((sum) + SHARE(2)), SUMS_1((sum) + SHARE(3)),     \
         SUMS_1((sum) + SHARE(4)), SUMS_1((sum) + SHARE(5)), SUMS_1((sum) + SHARE(6)),              \
         SUMS_1((sum) + SHARE(7))
-static const uint8_t FULLNESS_OF_THREE[512] = {SUMS_2(0),        SUMS_2(SHARE(1)), SUMS_2(SHARE(2)),
-                                               SUMS_2(SHARE(3)), SUMS_2(SHARE(4)), SUMS_2(SHARE(5)),
-                                               SUMS_2(SHARE(6)), SUMS_2(SHARE(7))};
+static const uint8_t KRAFT_SUMS[512] = {SUMS_2(0),        SUMS_2(SHARE(1)), SUMS_2(SHARE(2)),
+                                        SUMS_2(SHARE(3)), SUMS_2(SHARE(4)), SUMS_2(SHARE(5)),
+                                        SUMS_2(SHARE(6)), SUMS_2(SHARE(7))};
 
-/* A fifth of all bits come here, so it does not branch. */
+/* A fifth of all bit offsets get as far as this test, so it avoids branches. */
 static bool is_complete_code(uint64_t lengths) {
-    const uint8_t *sums = FULLNESS_OF_THREE;
+    const uint8_t *sums = KRAFT_SUMS;
     return sums[lengths & 511] + sums[lengths >> 9 & 511] + sums[lengths >> 18 & 511] +
                sums[lengths >> 27 & 511] + sums[lengths >> 36 & 511] + sums[lengths >> 45 & 511] +
                sums[lengths >> 54] ==
@@ -113,7 +116,7 @@ static uint64_t plausible_starts(uint64_t word) {
 }
 
 uint64_t deflate_block_find(struct slice bytes) {
-    enum { STRIDE = 40 }; /* leaves the 17 bits of the last one's header in the word */
+    enum { STRIDE = 40 }; /* the 17-bit header at the last offset still lies in the word */
     for (uint64_t first = 0; first < 8 * bytes.length; first += STRIDE) {
         const uint64_t word = peek(bytes, first);
         for (uint64_t starts = plausible_starts(word) & ((UINT64_C(1) << STRIDE) - 1); starts != 0;

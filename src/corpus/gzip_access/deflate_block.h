@@ -5,10 +5,9 @@
 
 #include "corpus/codec/gzip.h"
 
-/* The first such bit in the bytes, or NO_BLOCK. A header that they do not hold whole is not found.
- */
+/* Returns the bit offset of the first such header that lies whole in the bytes, or NO_BLOCK. */
 uint64_t deflate_block_find(struct slice bytes);
-/* The same from byte `from` up to `to` of a file, counted from its start. */
+/* Does the same from byte `from` up to `to` of a file. `*bit` counts from the file's start. */
 MUST_USE bool deflate_block_seek(struct seekable *file, uint64_t from, uint64_t to, uint64_t *bit,
                                  struct error *error);
 

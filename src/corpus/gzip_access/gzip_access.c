@@ -1,5 +1,6 @@
-/* A piece of a plain gzip file runs from one point to another. It confirms the one at its end, by
- * arriving at that bit with that window. To end early, it makes an point at the next block. */
+/* Reads a piece of a gzip file that has no frames. The piece runs from one access point, a deflate
+ * block with the 32 KiB window before it, to another. It confirms the point at its end by arriving
+ * at that bit with that window. To end early, it makes a point at the next block. */
 #include "corpus/gzip_access/gzip_access.h"
 
 #include "corpus/gzip_access/deflate_block.h"
@@ -14,20 +15,20 @@ struct gzip_piece {
     struct reading *reading;
     struct seekable *file;
     struct access_point end; /* its bit is NO_BLOCK at the file's end */
-    uint64_t guess;       /* a block before the end, where the decoder is to pause; or NO_BLOCK */
-    uint64_t next_search; /* no block is looked for before this byte */
-    uint64_t next_for_index;
+    uint64_t guess;          /* the bit of a guessed block at which to pause, or NO_BLOCK */
+    uint64_t next_search;    /* no block is looked for before this byte */
+    uint64_t next_index_point;
 };
 
-/* A smaller file is not worth a checkpoint inside. The checksum of a shared member is checked last,
- * which is too late for a job that may succeed without reading all of it. */
+/* A file with no room for two access points is not worth splitting. A shared member's checksum is
+ * checked last, which is too late for a job that may succeed without reading all of it. */
 bool gzip_access_applies(const struct codec *codec, uint64_t file_size,
                          const struct corpus_policy *policy) {
     return codec->decoder == &gzip_decoder && !policy->keep_going && !policy->stops_early &&
            file_size >= 2 * access_point_spacing(0, policy->block_size);
 }
 
-/* Searching is slow, so after a failure it rests. */
+/* Searching is slow, so after a failed search the next REST bytes are not searched. */
 static void guess_next_block(struct gzip_piece *piece, uint64_t offset) {
     enum { SEARCHED = 512 << 10, REST = 64 * SEARCHED };
     uint64_t end = min_u64(offset + SEARCHED, piece->reading->report.piece.end);
@@ -53,7 +54,7 @@ static void reach_guess(struct gzip_piece *piece) {
         memcpy(point.window, gzip_window(piece->decoder), GZIP_WINDOW);
         reading->access_points->keep(reading->access_points, reading->report.piece.unit, &point,
                                      true);
-        piece->next_for_index =
+        piece->next_index_point =
             point.bit / 8 + access_point_spacing(piece->file->size, reading->policy->block_size);
         end_here(piece, point.bit / 8);
     }
@@ -81,7 +82,7 @@ static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
     while (stream->fault.status == STATUS_OK) {
         uint64_t offset = gzip_offset(decoder);
         bool wanted = reading->cut_wanted ||
-                      (reading->access_points->wants_index && offset >= piece->next_for_index);
+                      (reading->access_points->wants_index && offset >= piece->next_index_point);
         if (!stream->beyond && wanted && piece->guess == NO_BLOCK && offset >= piece->next_search)
             guess_next_block(piece, offset);
         size_t length =
@@ -136,7 +137,7 @@ struct stream *gzip_access_open_piece(const struct codec *codec, struct stream *
     piece->reading = reading;
     piece->file = file;
     piece->guess = piece->end.bit = NO_BLOCK;
-    piece->next_for_index =
+    piece->next_index_point =
         bounds->begin + access_point_spacing(file->size, reading->policy->block_size);
     if (reading_stops_inside(reading) &&
         !store->find(store, bounds->unit, bounds->end, &piece->end))

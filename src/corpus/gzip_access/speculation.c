@@ -1,3 +1,6 @@
+/* Decodes gzip from a guessed block without knowing the 32 KiB window before it. Two decoders start
+ * from different placeholder windows. Where their texts agree, a byte is known; elsewhere the two
+ * bytes together give the index in the true window that it was copied from. */
 #include "corpus/gzip_access/speculation.h"
 
 #include "corpus/gzip_access/deflate_block.h"
@@ -74,7 +77,7 @@ bool speculation_start(struct speculation *speculation, uint64_t bit) {
     return ok;
 }
 
-/* Less than is wanted only at the pause, the end or damage. */
+/* Decodes and discards text. It returns less than is wanted only at a pause, the end or damage. */
 static size_t decode(struct speculation *speculation, struct stream *decoder, size_t wanted) {
     size_t done = 0;
     for (size_t got = 1; got != 0 && done < wanted && decoder->fault.status == STATUS_OK;
@@ -83,8 +86,7 @@ static size_t decode(struct speculation *speculation, struct stream *decoder, si
     return done;
 }
 
-/* False if the speculation cannot go on. `length` is how much to decode, and then how much there
- * was. */
+/* Decodes up to `*length` bytes, and sets that to the number decoded. Returns false on failure. */
 static bool take_step(struct speculation *speculation, size_t *length) {
     struct stream **decoders = speculation->decoders;
     const size_t wanted = *length;
@@ -112,18 +114,19 @@ bool speculation_advance(struct speculation *speculation, uint64_t bit) {
     return gzip_arrival(speculation->decoders[0]) == GZIP_ARRIVED;
 }
 
-/* Neither occurs in UTF-8. */
+/* Neither byte occurs in UTF-8. */
 enum { MARKER = 0xf7, SIGN_OF_BINARY = 0xfe };
 
 static bool window_holds(const struct speculation *speculation, uint8_t byte) {
     return memchr(gzip_window(speculation->decoders[0]), byte, GZIP_WINDOW) != NULL;
 }
 
-/* To tell only whether the window is known, one decoding does: it starts from a window of markers,
- * and none may be left. Binary data holds markers of its own, and needs both stand-ins. */
+/* Decodes until the window holds nothing copied from before `bit`. For text one decoder suffices:
+ * it starts from a window of markers, and none may be left. Binary data may hold the marker itself,
+ * and so needs both decoders. */
 static bool decode_until_window_known(struct speculation *speculation, uint64_t bit,
                                       uint64_t limit) {
-    enum { MOST_TEXT = 8 << 20 }; /* human DNA takes 2 MB, and up to twice that */
+    enum { MOST_TEXT = 8 << 20 }; /* human DNA needs about 2 MB, and at times 4 */
     struct access_point markers = {.bit = bit};
     memset(markers.window, MARKER, GZIP_WINDOW);
     if (!speculation_start_at_point(speculation, &markers))

@@ -1,4 +1,4 @@
-/* The attributes of one group or dataset, in the order of their names. */
+/* Counts or reads the attributes of an HDF5 group or dataset. Each string becomes a record. */
 #include "corpus/hdf5/layout.h"
 
 #include <stdlib.h>

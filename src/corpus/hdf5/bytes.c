@@ -1,4 +1,5 @@
-/* Deflated chunks are fetched as they are stored and inflated by ISA-L, which is several times as
+/* Reads HDF5 datasets of 1-byte elements in slabs, which are stretches of consecutive elements.
+ * Deflated chunks are fetched as they are stored and inflated by ISA-L, which is several times as
  * fast as the library's zlib. All else goes through dataset_read. */
 #include "corpus/hdf5/bytes.h"
 
@@ -14,7 +15,7 @@ struct byte_stream {
     uint64_t position;
 };
 
-/* Shuffling 1-byte elements changes nothing. */
+/* The shuffle filter may be present too, as it changes nothing in 1-byte elements. */
 static bool is_only_deflated(const struct dataset *dataset) {
     int deflates = 0;
     for (int i = H5Pget_nfilters(dataset->creation); i-- > 0;) {
@@ -39,20 +40,20 @@ static herr_t read_stored_chunk(hid_t dataset, const hsize_t *corner, uint32_t *
 #endif
 }
 
-/* False for a chunk that is unwritten, stored without its filter, or damaged: the library then
- * reads it, or says what is wrong. */
+/* Returns false for a chunk that is unwritten, stored without its filter, or damaged. The library
+ * then reads it, or says what is wrong. */
 static bool inflate_chunk(struct slab_reader *source, uint64_t position) {
     const struct dataset *dataset = source->dataset;
     hsize_t corner[H5S_MAX_RANK] = {0};
     uint64_t row = 1;
     for (int axis = 1; axis < dataset->rank; axis++)
         row *= dataset->dimensions[axis];
-    source->start = position - position % dataset->band;
+    source->start = position - position % dataset->chunk_row;
     corner[0] = source->start / row;
     hsize_t size = 0;
     uint32_t skipped_filters = 0;
     if (H5Dget_chunk_storage_size(dataset->id, corner, &size) < 0 || size == 0 ||
-        !buffer_room(&source->stored, size) || !buffer_room(&source->slab, dataset->band) ||
+        !buffer_room(&source->stored, size) || !buffer_room(&source->slab, dataset->chunk_row) ||
         read_stored_chunk(dataset->id, corner, &skipped_filters, source->stored.data, size) < 0 ||
         skipped_filters != 0)
         return false;
@@ -62,26 +63,27 @@ static bool inflate_chunk(struct slab_reader *source, uint64_t position) {
     inflater->next_in = source->stored.data;
     inflater->avail_in = (uint32_t)size;
     inflater->next_out = source->slab.data;
-    inflater->avail_out = (uint32_t)dataset->band;
+    inflater->avail_out = (uint32_t)dataset->chunk_row;
     if (isal_inflate_stateless(inflater) != ISAL_DECOMP_OK || inflater->avail_out != 0)
         return false;
-    source->slab.length = min_u64(dataset->band, dataset->count - source->start);
+    source->slab.length = min_u64(dataset->chunk_row, dataset->count - source->start);
     return true;
 }
 
-/* Reads to the end of a row of chunks, or of several small ones, so that each is decoded once. */
+/* Reads to the end of a row of chunks, or of several small rows, so no chunk is decoded twice. */
 static bool load_slab(struct slab_reader *reader, uint64_t position, struct error *error) {
     enum { UNCHUNKED_SLAB = 128 << 10 };
     const struct dataset *dataset = reader->dataset;
     if (!reader->examined)
-        reader->deflated = dataset->band != 0 && is_only_deflated(dataset);
+        reader->deflated = dataset->chunk_row != 0 && is_only_deflated(dataset);
     reader->examined = true;
     reader->slab.length = 0;
     if (reader->deflated && inflate_chunk(reader, position))
         return true;
-    uint64_t band = dataset->band ? dataset->band : UNCHUNKED_SLAB;
-    uint64_t bands = reader->deflated || !dataset->band ? 1 : max_u64(DEFAULT_BLOCK_SIZE / band, 1);
-    uint64_t end = (position / band + bands) * band;
+    uint64_t chunk_row = dataset->chunk_row ? dataset->chunk_row : UNCHUNKED_SLAB;
+    uint64_t chunk_rows =
+        reader->deflated || !dataset->chunk_row ? 1 : max_u64(DEFAULT_BLOCK_SIZE / chunk_row, 1);
+    uint64_t end = (position / chunk_row + chunk_rows) * chunk_row;
     size_t count = min_u64(min_u64(end, dataset->count) - position, LARGEST_SLAB);
     if (!buffer_room(&reader->slab, count))
         return fail_memory(error);
@@ -115,7 +117,7 @@ static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
     size_t length = min_u64(min_u64(capacity, rest), dataset->count - source->position);
     if (length == 0)
         return 0;
-    if (dataset->band == 0) {
+    if (dataset->chunk_row == 0) {
         if (!dataset_read(dataset, dataset->type, source->position, &length, out, &stream->fault))
             return 0;
     } else {

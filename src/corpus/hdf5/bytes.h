@@ -1,10 +1,10 @@
-/* Datasets of 1-byte elements, in row-major order. */
+/* Reads HDF5 datasets of 1-byte elements, in row-major order. */
 #ifndef KMPSCAN_CORPUS_HDF5_BYTES_H
 #define KMPSCAN_CORPUS_HDF5_BYTES_H
 
 #include "corpus/hdf5/dataset.h"
 
-/* Set the dataset and zero the rest. */
+/* This buffers one slab, a stretch of decoded elements. Set the dataset and zero the rest. */
 struct slab_reader {
     const struct dataset *dataset;
     bool examined;
@@ -14,7 +14,7 @@ struct slab_reader {
     uint64_t start;
 };
 
-/* At least one byte from a position within the dataset, valid until the next call. */
+/* Gives at least one byte from a position in the dataset on. They are valid until the next call. */
 MUST_USE bool slab_reader_at(struct slab_reader *reader, uint64_t position, struct slice *bytes,
                              struct error *error);
 void slab_reader_free(struct slab_reader *reader);

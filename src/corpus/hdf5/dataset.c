@@ -1,3 +1,4 @@
+/* Opens an HDF5 dataset with the driver and the chunk cache that it needs, and reads from it. */
 #include "corpus/hdf5/dataset.h"
 
 #include "base/files.h"
@@ -5,7 +6,7 @@
 
 #include <unistd.h>
 
-/* Holds the chunks that one read leaves half used for the next. */
+/* The cache holds the chunks that one read leaves half used for the next. */
 enum { CHUNK_CACHE_BYTES = 32 << 20, CHUNK_CACHE_SLOTS = 4099 };
 
 bool dataset_fail(const struct dataset *dataset, struct error *error) {
@@ -38,10 +39,10 @@ static bool learn_shape(struct dataset *dataset) {
     hsize_t chunk[H5S_MAX_RANK];
     if (H5Pget_chunk(dataset->creation, dataset->rank, chunk) != dataset->rank)
         return false;
-    dataset->chunk = dataset->band = chunk[0];
+    dataset->chunk = dataset->chunk_row = chunk[0];
     dataset->chunks_are_rows = true;
     for (int axis = 1; axis < dataset->rank; axis++) {
-        dataset->band *= dataset->dimensions[axis];
+        dataset->chunk_row *= dataset->dimensions[axis];
         dataset->chunk *= chunk[axis];
         dataset->chunks_are_rows &= chunk[axis] == dataset->dimensions[axis];
     }
@@ -51,13 +52,15 @@ static bool learn_shape(struct dataset *dataset) {
 /* The library decodes a chunk that does not fit its cache once for every read. Strings are read in
  * small batches, so for them a whole row of chunks should fit. */
 static size_t cache_bytes(const struct dataset *dataset) {
-    enum { LARGEST_BAND = 512 << 20 };
+    enum { LARGEST_CHUNK_ROW = 512 << 20 };
     /* A string of variable length is a pointer in memory, and 16 bytes in the file. */
     uint64_t size = dataset->of_bytes ? 1 : 2 * dataset->element_size;
-    uint64_t band = dataset->of_bytes ? 0 : min_u64(dataset->band * size, LARGEST_BAND);
-    return max_u64(max_u64(dataset->chunk * size, band), CHUNK_CACHE_BYTES);
+    uint64_t chunk_row =
+        dataset->of_bytes ? 0 : min_u64(dataset->chunk_row * size, LARGEST_CHUNK_ROW);
+    return max_u64(max_u64(dataset->chunk * size, chunk_row), CHUNK_CACHE_BYTES);
 }
 
+/* Tells whether the dataset's external storage is found relative to the HDF5 file's folder. */
 static bool lies_beside(const struct dataset *dataset) {
     char name[PATH_MAX] = "";
     const struct slice folder = folder_of(dataset->file->path);
@@ -75,10 +78,10 @@ static void release_ids(struct dataset *dataset) {
     }
 }
 
-/* Opens it as suits what is known of it so far. */
+/* Opens or reopens the dataset, with the settings that suit what is known of it so far. */
 static bool open_ids(struct dataset *dataset, struct error *error) {
     release_ids(dataset);
-    hid_t file = dataset->is_virtual ? hdf5_file_plain(dataset->file) : dataset->file->id;
+    hid_t file = dataset->is_virtual ? hdf5_file_default_driver(dataset->file) : dataset->file->id;
     hid_t access = H5Pcreate(H5P_DATASET_ACCESS);
     if (file >= 0 && access >= 0 &&
         H5Pset_chunk_cache(access, CHUNK_CACHE_SLOTS, cache_bytes(dataset), 1.0) >= 0 &&
@@ -102,7 +105,7 @@ static bool learn(struct dataset *dataset, struct error *error) {
     return learn_shape(dataset) || dataset_fail(dataset, error);
 }
 
-/* How a dataset must be opened shows only once it is open. */
+/* The right settings show only once the dataset is open, so it may be opened up to three times. */
 bool dataset_open(struct dataset *dataset, struct hdf5_file *file, const char *path,
                   struct error *error) {
     *dataset = (struct dataset){.file = file, .path = path, .transfer = H5P_DEFAULT};
@@ -122,7 +125,7 @@ void dataset_close(struct dataset *dataset) {
     *dataset = (struct dataset){0};
 }
 
-/* Fills the axes from the last to the first, for as long as the range covers them whole. */
+/* Finds the largest hyperslab of up to `most` consecutive elements from `first`, and its size. */
 static size_t largest_box(const struct dataset *dataset, uint64_t first, size_t most,
                           hsize_t *start, hsize_t *shape) {
     size_t elements = 1;
@@ -139,7 +142,7 @@ static size_t largest_box(const struct dataset *dataset, uint64_t first, size_t 
 
 bool dataset_read(const struct dataset *dataset, hid_t memory_type, uint64_t first, size_t *count,
                   void *out, struct error *error) {
-    /* Faster than the library, whose MPI-IO driver also fills up a short read with zeros. */
+    /* This is faster than the library, whose MPI-IO driver also pads a short read with zeros. */
     struct seekable *raw = file_seekable(dataset->file->raw);
     if (dataset->address != HADDR_UNDEF && H5Tget_size(memory_type) == 1)
         return raw->read_at(raw, dataset->address + first, out, count, error);

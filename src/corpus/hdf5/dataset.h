@@ -1,27 +1,27 @@
-/* An open HDF5 dataset, however it is stored. */
+/* Opens an HDF5 dataset and reads its elements as one sequence, however it is stored. */
 #ifndef KMPSCAN_CORPUS_HDF5_DATASET_H
 #define KMPSCAN_CORPUS_HDF5_DATASET_H
 
 #include "corpus/hdf5/file.h"
 
-/* The most that one read decodes from a row of chunks. */
+/* One read decodes at most this many bytes from a row of chunks. */
 enum { LARGEST_SLAB = 32 << 20 };
 
 struct dataset {
     struct hdf5_file *file;
     const char *path;
     hid_t id, type, space, creation;
-    hid_t transfer; /* for reads; the default, unless its user sets another */
+    hid_t transfer; /* the property list for reads, which a caller may replace */
     bool of_bytes;  /* its elements are 1-byte integers or strings */
     bool is_virtual;
-    bool stored_beside; /* in external files, which lie beside the HDF5 file */
+    bool stored_beside; /* its data is in external files beside the HDF5 file */
     int rank;
     hsize_t dimensions[H5S_MAX_RANK];
     uint64_t count;
-    haddr_t address;     /* of contiguous bytes in this very file; else HADDR_UNDEF */
-    size_t element_size; /* in memory */
-    /* The elements, in row-major order, that a chunk and a row of chunks hold; 0 without chunks. */
-    uint64_t chunk, band;
+    haddr_t address;     /* the file offset of contiguous bytes, or else HADDR_UNDEF */
+    size_t element_size; /* the size of an element in memory */
+    /* These count the elements in a chunk and in a row of chunks. Both are 0 without chunks. */
+    uint64_t chunk, chunk_row;
     bool chunks_are_rows; /* a chunk has the dataset's own extent on every axis but the first */
 };
 

@@ -1,4 +1,4 @@
-/* Datasets whose elements hold strings. */
+/* Reads HDF5 datasets whose elements hold strings, in batches. Each string becomes a record. */
 #include "corpus/hdf5/layout.h"
 #include "corpus/record/reader.h"
 
@@ -7,12 +7,13 @@
 
 enum { BATCH_BYTES = 1 << 20, MOST_VARIABLE_ELEMENTS = 1024, MOST_VARIABLE_BYTES = 8 << 20 };
 
-/* Memory for strings of variable length, whose sizes show only as they are read. */
+/* HDF5 allocates strings of variable length from here. Their sizes show only as they are read, so a
+ * batch that grows too large is refused its memory, and is read again one element at a time. */
 struct string_memory {
     struct buffer blocks; /* void * */
     size_t bytes;
     bool may_refuse; /* the batch has several elements */
-    bool refused;    /* it has grown too large */
+    bool refused;    /* the batch has grown too large */
 };
 
 static void *allocate_string(size_t size, void *context) {
@@ -58,8 +59,8 @@ static bool read_batch(struct reading *reading, const struct dataset *dataset,
     return ok;
 }
 
-/* A table's other fields would hide its sequences, so it is not judged. */
-static void review_bases(struct reading *reading, const struct dataset *dataset) {
+/* With --dna, strings that look unlike DNA are noted. A table's other fields would mislead. */
+static void note_lack_of_bases(struct reading *reading, const struct dataset *dataset) {
     const char *reason = text_lacks_bases(buffer_slice(&reading->sample));
     if (reason && !reading_starts_inside(reading) && H5Tget_class(dataset->type) != H5T_COMPOUND)
         hdf5_add_unsearched(&reading->findings, dataset->file, dataset->path, reason);
@@ -98,7 +99,7 @@ bool elements_read(struct reading *reading, struct dataset *dataset, struct erro
         free_strings(&memory);
     }
     if (ok)
-        review_bases(reading, dataset);
+        note_lack_of_bases(reading, dataset);
     text_type_free(&type);
     hdf5_release(dataset->transfer);
     return ok;

@@ -1,3 +1,4 @@
+/* Starts the HDF5 library, opens files with it, and wraps its errors and small attributes. */
 #include "corpus/hdf5/file.h"
 
 #include "corpus/source/mpi_io.h"
@@ -49,10 +50,10 @@ static hid_t open_with_default_driver(const char *path) {
     return id >= 0 ? id : H5Fopen(path, H5F_ACC_RDONLY | H5F_ACC_SWMR_READ, H5P_DEFAULT);
 }
 
-hid_t hdf5_file_plain(struct hdf5_file *file) {
-    if (file->plain_id < 0)
-        file->plain_id = open_with_default_driver(file->path);
-    return file->plain_id;
+hid_t hdf5_file_default_driver(struct hdf5_file *file) {
+    if (file->default_driver_id < 0)
+        file->default_driver_id = open_with_default_driver(file->path);
+    return file->default_driver_id;
 }
 
 /* HDF5's MPI-IO driver fills a short read up with zeros, so it is safe only with ROMIO, where a
@@ -63,7 +64,7 @@ enum { MPI_DRIVER_IS_SAFE = true };
 enum { MPI_DRIVER_IS_SAFE = false };
 #endif
 
-/* The MPI-IO driver cannot read beside a writer. */
+/* The MPI-IO driver cannot open a file that a writer has open, so the default one takes over. */
 static hid_t open_through_mpi(const char *path, const struct corpus_policy *policy,
                               struct error *error) {
     MPI_Info info = MPI_INFO_NULL;
@@ -91,7 +92,7 @@ struct hdf5_file *hdf5_file_open(const char *path, const struct corpus_policy *p
         return NULL;
     }
     memcpy(file->path, path, strlen(path) + 1);
-    file->plain_id = H5I_INVALID_HID;
+    file->default_driver_id = H5I_INVALID_HID;
     file->id = open_through_mpi(path, policy, error);
     file->raw = file->id < 0 ? NULL : file_open(file->path, INT64_MAX, &policy->io_hints, error);
     if (file->raw)
@@ -104,7 +105,7 @@ void hdf5_file_close(struct hdf5_file *file) {
     if (!file)
         return;
     hdf5_release(file->id);
-    hdf5_release(file->plain_id);
+    hdf5_release(file->default_driver_id);
     file_close(file->raw);
     free(file);
 }

@@ -1,4 +1,4 @@
-/* HDF5 files, opened by one rank. */
+/* Opens HDF5 files, each for one rank alone, and has the helpers that all HDF5 code shares. */
 #ifndef KMPSCAN_CORPUS_HDF5_FILE_H
 #define KMPSCAN_CORPUS_HDF5_FILE_H
 
@@ -7,22 +7,22 @@
 #include <hdf5.h>
 
 struct hdf5_file {
-    hid_t id;         /* through the MPI-IO driver, where that can open it */
-    hid_t plain_id;   /* through the library's default driver; opened when first needed */
-    struct file *raw; /* the same file, as bytes */
+    hid_t id;                /* opened through the MPI-IO driver, where that works */
+    hid_t default_driver_id; /* negative until hdf5_file_default_driver opens it */
+    struct file *raw;        /* the same file, as bytes */
     char path[];
 };
 
-/* Call once, before MPI starts. The library is never shut down: after a failed write, HDF5 1.10
- * crashes in doing so. */
+/* Call this once, before MPI starts. The library is never shut down: after a failed write, HDF5
+ * 1.10 crashes in doing so. */
 MUST_USE bool hdf5_start(void);
 /* This is a step of hdf5_start(), and exists only in a build with liblzf. */
 MUST_USE bool hdf5_register_lzf(void);
 
 struct hdf5_file *hdf5_file_open(const char *path, const struct corpus_policy *policy,
                                  struct error *error);
-/* For what the MPI-IO driver cannot do. Negative on failure. */
-hid_t hdf5_file_plain(struct hdf5_file *file);
+/* Opens the file for what the MPI-IO driver cannot do. The result is negative on failure. */
+hid_t hdf5_file_default_driver(struct hdf5_file *file);
 void hdf5_file_close(struct hdf5_file *file);
 
 /* Lists the object at `path` as unsearched, under the name "FILE:PATH". */
@@ -38,16 +38,16 @@ struct hdf5_cause {
     char text[300];
 };
 
-/* The innermost cause of the library's last failure. */
+/* Returns the innermost cause of the library's last failure. */
 struct hdf5_cause hdf5_cause(void);
 
 struct hdf5_label {
     char text[32];
 };
 
-/* The start of an object's attribute that is one string; empty where it has no such attribute. */
+/* Returns the start of an attribute that is a single string, or else an empty text. */
 struct hdf5_label hdf5_label(hid_t object, const char *name);
-/* False unless the attribute exists, and is one value that converts to the type. */
+/* Returns false unless the attribute exists, and is one value that converts to the type. */
 MUST_USE bool hdf5_read_attribute(hid_t object, const char *name, hid_t type, void *out);
 
 #endif

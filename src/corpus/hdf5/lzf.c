@@ -7,7 +7,7 @@
 
 enum { LZF_FILTER = 32000, CHUNK_SIZE_VALUE = 2 };
 
-/* The chunk size that the filter stores is too small for strings of variable length. */
+/* The stored chunk size is too small for strings of variable length, so it is doubled as needed. */
 static size_t decode(unsigned flags, size_t value_count, const unsigned values[], size_t length,
                      size_t *capacity, void **chunk) {
     size_t size = value_count > CHUNK_SIZE_VALUE && values[CHUNK_SIZE_VALUE]

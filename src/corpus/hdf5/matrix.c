@@ -1,4 +1,4 @@
-/* Arrays of characters in which each row is a string. */
+/* Reads HDF5 arrays of characters in which each row is a record, as netCDF and MATLAB have them. */
 #include "base/text.h"
 #include "corpus/hdf5/bytes.h"
 #include "corpus/hdf5/layout.h"
@@ -9,7 +9,7 @@ static void name_row(struct reading *reading, const struct dataset *dataset, uin
         buffer_printf(&reading->name, "[%llu]", (unsigned long long)row);
 }
 
-/* In a row of characters, NULs count only if something follows them. */
+/* A `padded` row loses its trailing NULs, so NULs are held back until another byte follows. */
 static bool read_row(struct reading *reading, struct slab_reader *slabs, uint64_t at, uint64_t end,
                      bool padded, struct error *error) {
     for (uint64_t nuls = 0; at < end;) {
@@ -51,10 +51,10 @@ bool rows_of_bytes_read(struct reading *reading, const struct dataset *dataset,
     return ok;
 }
 
-static void append_utf16(struct buffer *text, const uint16_t *units, uint64_t count,
+static void append_utf16(struct buffer *text, const uint16_t *codes, uint64_t count,
                          uint64_t step) {
     for (uint64_t i = 0; i < count; i++) {
-        uint32_t code = units[i * step], next = i + 1 < count ? units[(i + 1) * step] : 0;
+        uint32_t code = codes[i * step], next = i + 1 < count ? codes[(i + 1) * step] : 0;
         if (code >> 10 == 0xD800 >> 10 && next >> 10 == 0xDC00 >> 10) {
             code = 0x10000 + ((code & 0x3FF) << 10 | (next & 0x3FF));
             i++;
@@ -63,22 +63,22 @@ static void append_utf16(struct buffer *text, const uint16_t *units, uint64_t co
     }
 }
 
-/* MATLAB's rows lie along the dataset's last axis, so each string is strewn over all of it. */
+/* MATLAB stores arrays transposed, so the strings are interleaved and must be read all at once. */
 bool matlab_read(struct reading *reading, const struct dataset *dataset, struct error *error) {
     uint64_t rows = dataset->rank > 1 ? dataset->dimensions[dataset->rank - 1] : 1;
     rows = rows == dataset->count ? 1 : rows;
-    struct buffer units = {0}, text = {0};
+    struct buffer codes = {0}, text = {0};
     size_t count = dataset->count;
     bool ok =
-        count == 0 || ((buffer_room(&units, count * sizeof(uint16_t)) || fail_memory(error)) &&
-                       dataset_read(dataset, H5T_NATIVE_UINT16, 0, &count, units.data, error));
+        count == 0 || ((buffer_room(&codes, count * sizeof(uint16_t)) || fail_memory(error)) &&
+                       dataset_read(dataset, H5T_NATIVE_UINT16, 0, &count, codes.data, error));
     for (uint64_t row = 0; ok && count != 0 && row < rows; row++) {
         text.length = 0;
-        append_utf16(&text, BUFFER_ITEMS(&units, uint16_t) + row, count / rows, rows);
+        append_utf16(&text, BUFFER_ITEMS(&codes, uint16_t) + row, count / rows, rows);
         name_row(reading, dataset, rows == 1 ? NO_INDEX : row);
         ok = buffer_check(&text, error) && add_text_record(reading, buffer_slice(&text), error);
     }
-    buffer_free(&units);
+    buffer_free(&codes);
     buffer_free(&text);
     return ok;
 }

@@ -1,3 +1,4 @@
+/* Lists the groups and datasets of an HDF5 file, and recognises one that has several names. */
 #include "corpus/hdf5/objects.h"
 
 #include "corpus/hdf5/sources.h"
@@ -10,9 +11,9 @@
 struct lister {
     const struct hdf5_file *file;
     struct buffer *paths;
-    struct buffer *linked; /* NULL if they are not wanted */
+    struct buffer *linked; /* the files behind external links; NULL if they are not wanted */
     struct catalogue *catalogue;
-    const char *group; /* the one being visited */
+    const char *group; /* the path of the group being visited */
     bool is_pytables;
     struct buffer path;
 };
@@ -56,7 +57,7 @@ static bool list_group(struct lister *lister, const char *group, struct error *e
     return buffer_check(&lister->path, error);
 }
 
-/* `given` is as the user wrote it. */
+/* Lists a dataset, or a group with all that is in it. `given` is a path as --dataset has it. */
 static bool list_selected(struct lister *lister, const char *given, bool needed,
                           struct error *error) {
     const char *path = given + strspn(given, "/");

@@ -1,11 +1,10 @@
-/* The groups and datasets of an HDF5 file that a job looks at. */
+/* Lists the groups and datasets of an HDF5 file that a job looks at. */
 #ifndef KMPSCAN_CORPUS_HDF5_OBJECTS_H
 #define KMPSCAN_CORPUS_HDF5_OBJECTS_H
 
 #include "corpus/catalogue.h"
 #include "corpus/hdf5/file.h"
 
-/* What the job asks of an HDF5 file. */
 struct hdf5_request {
     const struct corpus_policy *policy;
     const struct buffer *outputs; /* strings: the job's output files, which no input may read */
@@ -13,10 +12,9 @@ struct hdf5_request {
     bool needs_datasets;          /* so is a file that lacks a path given by --dataset */
 };
 
-/* Appends their paths (strings), without the leading slash and in no order. Findings and the
- * --dataset paths that the file has go to `catalogue`. Where the job has outputs to
- * guard, the files behind links that it does not follow go to `linked`, a list of indirect inputs.
- */
+/* Appends the objects' paths as strings, without the leading slash and in no order. Findings and
+ * the --dataset paths that the file has go to `catalogue`. If the job has outputs, the files behind
+ * the links that are not followed go to `linked`, a list for indirect.h. */
 MUST_USE bool objects_list(const struct hdf5_request *request, const struct hdf5_file *file,
                            struct buffer *paths, struct buffer *linked, struct catalogue *catalogue,
                            struct error *error);

@@ -1,3 +1,5 @@
+/* Reads the HDF5 file that `kmpscan pack` writes. All symbols lie in one array, and further arrays
+ * give each record's start, file, kind and name. A piece is an interval of the symbols. */
 #include "corpus/hdf5/packed.h"
 
 #include "corpus/hdf5/bytes.h"
@@ -61,12 +63,12 @@ bool packed_read_findings(struct hdf5_file *file, struct buffer *findings, struc
     return ok;
 }
 
-/* One array, with the elements last read. */
+/* This is one of the file's arrays, with the elements last read from it. */
 struct cached_array {
     struct dataset dataset;
     size_t width;
-    struct slab_reader slabs; /* of bytes */
-    uint64_t first;           /* of wider numbers */
+    struct slab_reader slabs; /* the cache of an array of bytes */
+    uint64_t first;           /* the first index in `cache`, which serves wider numbers */
     struct buffer cache;
 };
 
@@ -74,7 +76,7 @@ struct packed {
     struct reading *reading;
     struct error *error;
     struct cached_array arrays[PACKED_ARRAYS];
-    uint64_t file; /* the one that the window's records belong to */
+    uint64_t file; /* the index of the file that the latest record belongs to */
 };
 
 struct interval {
@@ -87,7 +89,7 @@ static bool fail_inconsistent(const struct packed *packed) {
                       packed->reading->hdf5->path);
 }
 
-/* The bytes of as many elements from `index` on as are at hand; at least one. */
+/* Gives the bytes of the cached elements from `index` on, which are at least one. */
 static bool fetch(struct packed *packed, enum packed_array which, uint64_t index,
                   struct slice *elements) {
     struct cached_array *array = &packed->arrays[which];
@@ -123,7 +125,7 @@ static bool fetch_number(struct packed *packed, enum packed_array which, uint64_
     return true;
 }
 
-/* An entry runs to the next one's start, or to the end of the array that it points into. */
+/* An item runs to the next one's start, or to the end of the array that it points into. */
 static bool fetch_interval(struct packed *packed, enum packed_array starts,
                            enum packed_array target, uint64_t index, struct interval *interval) {
     uint64_t limit = interval->end = packed->arrays[target].dataset.count;
@@ -146,7 +148,7 @@ static bool copy_bytes(struct packed *packed, enum packed_array which, struct in
     return true;
 }
 
-/* Into reading->name. The array of names follows that of their starts. */
+/* Reads a name into reading->name. In the enum, an array of names follows that of their starts. */
 static bool fetch_name(struct packed *packed, enum packed_array starts, uint64_t index) {
     struct buffer *name = &packed->reading->name;
     struct interval interval;
@@ -202,7 +204,7 @@ static bool read_text(struct packed *packed, struct interval rest) {
     return copy_bytes(packed, PACKED_TEXT, rest, window->symbols + window->length);
 }
 
-/* The record that holds `position` and began before it, or else the first to begin at it. */
+/* Finds the first record that begins at `position`, or else the one that holds that position. */
 static bool find_record(struct packed *packed, uint64_t position, uint64_t *record) {
     uint64_t count = packed->arrays[PACKED_RECORD_START].dataset.count;
     uint64_t high = count;

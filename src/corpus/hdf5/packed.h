@@ -22,16 +22,16 @@ enum packed_array {
 
 struct packed_array_spec {
     const char *path;
-    size_t width; /* of its unsigned integers */
+    size_t width; /* the size of its unsigned integers, in bytes */
 };
 
 struct packed_array_spec packed_array_spec(enum packed_array array);
 
 bool packed_is(const struct hdf5_file *file);
-/* Checks the version, and gives the length of the text and of its chunks, or 0 without. */
+/* Checks the version, and gives the lengths of the text and of a chunk, which is 0 if unchunked. */
 MUST_USE bool packed_measure(struct hdf5_file *file, uint64_t *length, uint64_t *chunk,
                              struct error *error);
-/* Appends what was found out about its sources when they were packed. */
+/* Appends the findings that were stored when the corpus was packed. */
 MUST_USE bool packed_read_findings(struct hdf5_file *file, struct buffer *findings,
                                    struct error *error);
 /* Reads the piece that `reading` is at, from its open HDF5 file. */

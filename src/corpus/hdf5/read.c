@@ -11,7 +11,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-/* A dataset may have grown since the survey. */
+/* A dataset may have grown since it was catalogued. Only the catalogued length is read. */
 static bool read_dataset(struct reading *reading, const struct unit *unit, struct dataset *dataset,
                          struct error *error) {
     enum layout layout = unit->facts.format;
@@ -71,7 +71,7 @@ static bool read_object(struct reading *reading, const struct unit *unit, struct
     return ok;
 }
 
-/* For chunks, the only sign that the MPI-IO driver has filled up a short read with zeros. */
+/* A smaller file is the only sign that the MPI-IO driver has padded a short chunk with zeros. */
 static bool check_size(const struct unit *unit, struct error *error) {
     struct stat facts;
     if (stat(unit->path, &facts) == 0 && (uint64_t)facts.st_size < unit->facts.file_size)

@@ -1,3 +1,4 @@
+/* Finds the other files that the HDF5 library reads for an object, by the library's own rules. */
 #include "corpus/hdf5/sources.h"
 
 #include "base/files.h"
@@ -21,32 +22,32 @@ struct hdf5_path sources_join_path(struct slice folder, const char *name) {
     return path;
 }
 
-struct hdf5_path sources_holder_of(hid_t object) {
+struct hdf5_path sources_file_of(hid_t object) {
     char name[PATH_MAX];
     return sources_join_path(
         (struct slice){0}, H5Fget_name(object, name, sizeof name) > 0 ? without_driver(name) : "");
 }
 
-struct crossing {
+struct link_trace {
     struct buffer *sources;
     uint64_t links;
 };
 
-/* The first link lies in the file that the caller has opened. */
+/* The library calls this at each external link. The first lies in the caller's own file. */
 static herr_t note_link(const char *parent_file, const char *parent_group, const char *child_file,
                         // NOLINTNEXTLINE(readability-non-const-parameter): the library's type
                         const char *child_object, unsigned *flags, hid_t access, void *context) {
     (void)parent_group, (void)child_file, (void)child_object, (void)flags, (void)access;
-    struct crossing *crossing = context;
-    if (crossing->links++ != 0)
-        indirect_add(crossing->sources, without_driver(parent_file));
+    struct link_trace *trace = context;
+    if (trace->links++ != 0)
+        indirect_add(trace->sources, without_driver(parent_file));
     return 0;
 }
 
 hid_t sources_open_object(hid_t file, const char *path, struct buffer *sources) {
-    struct crossing crossing = {sources, 0};
+    struct link_trace trace = {sources, 0};
     hid_t access = H5Pcreate(H5P_LINK_ACCESS);
-    hid_t object = access >= 0 && H5Pset_elink_cb(access, note_link, &crossing) >= 0
+    hid_t object = access >= 0 && H5Pset_elink_cb(access, note_link, &trace) >= 0
                        ? H5Oopen(file, *path ? path : "/", access)
                        : H5I_INVALID_HID;
     /* Each call empties the library's stack of errors, which the caller may still need. */
@@ -54,12 +55,12 @@ hid_t sources_open_object(hid_t file, const char *path, struct buffer *sources) 
     hdf5_release(access);
     if (errors >= 0)
         (void)H5Eset_current_stack(errors);
-    if (object >= 0 && crossing.links != 0)
-        indirect_add(sources, sources_holder_of(object).text);
+    if (object >= 0 && trace.links != 0)
+        indirect_add(sources, sources_file_of(object).text);
     return object;
 }
 
-/* The prefix that is in force, which may come from the environment; empty where there is none. */
+/* Returns the prefix that is in force, which may come from the environment, or an empty path. */
 static struct hdf5_path prefix_of(hid_t dataset, ssize_t (*get)(hid_t, char *, size_t)) {
     struct hdf5_path prefix = {""};
     hid_t access = H5Dget_access_plist(dataset);
@@ -74,11 +75,11 @@ struct hdf5_path sources_locate_external(hid_t dataset, const char *name) {
     return sources_join_path(slice_of_string(name[0] == '/' ? "" : prefix.text), name);
 }
 
-bool sources_spell_name(const char *pattern, uint64_t block, struct hdf5_path *name) {
+bool sources_spell_name(const char *format, uint64_t block, struct hdf5_path *name) {
     enum { LONGEST_NUMBER = 20 };
     bool is_series = false;
     size_t length = 0;
-    for (const char *at = pattern; *at && length + LONGEST_NUMBER < sizeof name->text; at++) {
+    for (const char *at = format; *at && length + LONGEST_NUMBER < sizeof name->text; at++) {
         const bool escaped = at[0] == '%' && at[1] != '\0';
         at += escaped;
         if (escaped && *at == 'b') {
@@ -134,7 +135,7 @@ hid_t sources_open_file(hid_t dataset, const char *name, struct buffer *sources,
             try_folder(&search, folder, name);
     }
     const struct hdf5_path prefix = prefix_of(dataset, H5Pget_virtual_prefix);
-    const struct hdf5_path holder = sources_holder_of(dataset);
+    const struct hdf5_path holder = sources_file_of(dataset);
     char resolved[PATH_MAX];
     if (prefix.text[0] != '\0')
         try_folder(&search, slice_of_string(prefix.text), name);

@@ -1,3 +1,5 @@
+/* Checks that all of an HDF5 dataset can be read: its filters, its external files and, for a
+ * virtual dataset, its sources and theirs. The library would silently fill in what is missing. */
 #include "corpus/hdf5/storage.h"
 
 #include "corpus/hdf5/sources.h"
@@ -11,12 +13,12 @@ enum { DEEPEST_SOURCE = 8 };
 /* The walk goes on after a fault, so that it finds every source. */
 struct walk {
     struct buffer *sources;
-    struct error *gap;
+    struct error *warning;
     int depth;
     bool too_deep;
 };
 
-/* The dataset that was asked about, or a source of it. */
+/* This is the dataset being checked, or one of its sources. */
 struct stored {
     const char *file, *path;
     hid_t id, creation;
@@ -114,9 +116,9 @@ static bool check_source(struct walk *walk, struct stored dataset, size_t mappin
     hid_t creation = id < 0 ? H5I_INVALID_HID : H5Dget_create_plist(id);
     if (creation >= 0) {
         if (is_smaller_than_mapped(dataset, mapping, id))
-            fail_input(walk->gap, "its source, %s in %s, is smaller than the part that it fills",
-                       path, name);
-        const struct hdf5_path holder = sources_holder_of(id);
+            fail_input(walk->warning,
+                       "its source, %s in %s, is smaller than the part that it fills", path, name);
+        const struct hdf5_path holder = sources_file_of(id);
         walk->depth++;
         check_dataset(walk, (struct stored){holder.text, path, id, creation}, cause);
         walk->depth--;
@@ -127,8 +129,8 @@ static bool check_source(struct walk *walk, struct stored dataset, size_t mappin
     return creation >= 0;
 }
 
-/* A series of sources ends at the first that does not open. The library also passes over a source
- * that a writer has open. */
+/* A mapping with "%b" names a numbered series of sources, which ends at the first that does not
+ * open. The library also passes over a source that a writer has open. */
 static void check_mapping(struct walk *walk, struct stored dataset, size_t mapping,
                           struct error *error) {
     char names[PATH_MAX] = "", paths[PATH_MAX] = "";
@@ -146,8 +148,8 @@ static void check_mapping(struct walk *walk, struct stored dataset, size_t mappi
         const bool opens = check_source(walk, dataset, mapping, name.text, path.text, &cause);
         const bool faulty = cause.status != STATUS_OK;
         if (faulty && (is_series || strstr(cause.text, "already open for write")))
-            fail_input(walk->gap, "its source, %s in %s, cannot be read: %s", path.text, name.text,
-                       cause.text);
+            fail_input(walk->warning, "its source, %s in %s, cannot be read: %s", path.text,
+                       name.text, cause.text);
         else if (faulty || (!opens && !is_series))
             fail_input(error, "%s: the virtual dataset %s lacks its source, %s in %s%s%s",
                        dataset.file, dataset.path, path.text, name.text, faulty ? ": " : "",
@@ -171,9 +173,9 @@ static void check_dataset(struct walk *walk, struct stored dataset, struct error
 }
 // NOLINTEND(misc-no-recursion)
 
-bool storage_check(const struct dataset *dataset, struct buffer *sources, struct error *gap,
+bool storage_check(const struct dataset *dataset, struct buffer *sources, struct error *warning,
                    struct error *error) {
-    struct walk walk = {.sources = sources, .gap = gap};
+    struct walk walk = {.sources = sources, .warning = warning};
     check_dataset(
         &walk, (struct stored){dataset->file->path, dataset->path, dataset->id, dataset->creation},
         error);

@@ -1,3 +1,6 @@
+/* Finds the text in an HDF5 datatype. prune() derives a type without the numeric parts, to read
+ * with, and describes it as a tree of nodes in preorder. add_node() then walks that tree for each
+ * element that was read, and makes a record of each string. */
 #include "corpus/hdf5/text_type.h"
 
 #include "base/text.h"
@@ -13,8 +16,8 @@ enum node_kind {
     NODE_BYTES,         /* `size` bytes */
     NODE_C_STRING,      /* a pointer */
     NODE_BYTE_SEQUENCE, /* an hvl_t */
-    NODE_WIDE_SEQUENCE, /* the same, of characters that are `count` bytes wide */
-    /* The nodes within these follow them. */
+    NODE_WIDE_SEQUENCE, /* an hvl_t of characters that are `count` bytes wide */
+    /* The rest are inner nodes, which their descendants follow. */
     NODE_ARRAY, /* `count` items */
     NODE_SEQUENCE,
     NODE_COMPOUND,
@@ -25,7 +28,7 @@ struct node {
     uint8_t padding;
     bool big_endian;
     size_t size, count;
-    size_t offset, name_at; /* as a member of a compound */
+    size_t offset, name_at; /* for a member of a compound: its offset, and its name's in `names` */
     size_t descendants;
 };
 
@@ -43,7 +46,7 @@ static hid_t prune_string(struct text_type *type, hid_t stored, struct node *nod
 }
 
 // NOLINTBEGIN(misc-no-recursion): bounded by DEEPEST_TYPE
-/* Each of these gives the type to read with, 0 where there is no text, and less on failure. */
+/* Each prune function returns the type to read with, 0 where there is no text, or -1 on failure. */
 static hid_t prune(struct text_type *type, hid_t stored, bool wide, unsigned depth);
 
 static hid_t prune_list(struct text_type *type, hid_t stored, bool wide, unsigned depth,
@@ -151,7 +154,7 @@ void text_type_free(struct text_type *type) {
     *type = (struct text_type){0};
 }
 
-/* A fast5 file keeps each read as one FASTQ record, in a dataset named "Fastq". */
+/* Narrows the text to its bases if it is a fast5 read: one FASTQ record in a dataset "Fastq". */
 static bool find_read(const struct reading *reading, struct slice *text) {
     if (!reading->policy->dna || !STARTS_WITH(*text, "@") ||
         !slice_equal(slice_last(buffer_slice(&reading->name), 5), slice_of_string("Fastq")))
@@ -203,7 +206,7 @@ static bool add_wide(const struct visit *visit, const struct node *node, hvl_t s
 // NOLINTBEGIN(misc-no-recursion): bounded by DEEPEST_TYPE
 static bool add_node(const struct visit *visit, const struct node *node, const uint8_t *at);
 
-/* With `first` NO_INDEX the one item adds nothing to the name. */
+/* Adds items under names that end in "[first]", "[first + 1]" and so on, unless it is NO_INDEX. */
 static bool add_items(const struct visit *visit, const struct node *item, const uint8_t *at,
                       uint64_t first, size_t count) {
     struct buffer *name = &visit->reading->name;
@@ -267,8 +270,7 @@ static bool add_node(const struct visit *visit, const struct node *node, const u
 }
 // NOLINTEND(misc-no-recursion)
 
-/* The items of an element that is an array are counted on through the dataset, as h5py shows them.
- */
+/* If elements are arrays, their items are numbered through the whole dataset, as in h5py. */
 bool text_type_add_records(const struct text_type *type, const uint8_t *element, uint64_t index,
                            struct reading *reading, struct error *error) {
     const struct visit visit = {type, reading, error};

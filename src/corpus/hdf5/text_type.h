@@ -1,5 +1,5 @@
-/* Where the elements of an HDF5 type hold text: in strings and sequences of bytes, at any depth of
- * compounds, arrays and sequences. */
+/* Finds where the elements of an HDF5 type hold text: in strings and sequences of bytes, at any
+ * depth of compounds, arrays and sequences. */
 #ifndef KMPSCAN_CORPUS_HDF5_TEXT_TYPE_H
 #define KMPSCAN_CORPUS_HDF5_TEXT_TYPE_H
 
@@ -7,18 +7,18 @@
 
 #include <hdf5.h>
 
-/* Zeroed holds nothing. */
+/* A zeroed struct may be freed. */
 struct text_type {
     hid_t memory;        /* the type to read with: the stored one without its numbers */
-    size_t size;         /* of an element of that */
-    struct buffer nodes; /* how to go through such an element */
+    size_t size;         /* the size of an element of that type */
+    struct buffer nodes; /* the tree that describes such an element */
     struct buffer names;
     bool variable;        /* reading allocates memory */
-    bool keeps_inner_nul; /* release 1.0 cut such a string at its first NUL */
+    bool keeps_inner_nul; /* it has strings that release 1.0 cut at their first NUL */
 };
 
-/* `wide_sequences` says that sequences of 32-bit numbers are Unicode. Leaves `size` 0 for a type
- * without text. False where the library or memory fails. Free the result in any case. */
+/* `wide_sequences` says that sequences of 32-bit numbers are Unicode. `size` stays 0 for a type
+ * without text. Returns false where the library or memory fails. Free the result in any case. */
 MUST_USE bool text_type_make(struct text_type *type, hid_t stored, bool wide_sequences);
 void text_type_free(struct text_type *type);
 
@@ -28,7 +28,7 @@ void text_type_free(struct text_type *type);
 MUST_USE bool text_type_add_records(const struct text_type *type, const uint8_t *element,
                                     uint64_t index, struct reading *reading, struct error *error);
 
-/* One record with this text, under reading->name. */
+/* Adds one record with this text, under reading->name. */
 MUST_USE bool add_text_record(struct reading *reading, struct slice text, struct error *error);
 
 #endif

@@ -1,3 +1,5 @@
+/* Adds a unit to the catalogue for each object of an HDF5 file that holds text, with its layout and
+ * its cost, and a finding for each that cannot be searched properly. */
 #include "corpus/hdf5/units.h"
 
 #include "base/text.h"
@@ -13,7 +15,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Costs relative to a byte of plain text. */
+/* These are the costs of a compressed byte and of a string, where a byte of plain text costs 1. */
 static const double FILTERED_WEIGHT = 5;
 static const double STRING_COST = 500;
 enum { MOST_NAMED = 3, LARGE_DATASET = 1 << 20 };
@@ -25,8 +27,8 @@ struct unit_finder {
     struct catalogue found;
     void *seen; /* for objects_is_new */
     uint64_t numeric_datasets, attributes;
-    struct buffer first_numeric; /* their paths, as text */
-    /* These list the indirect inputs of the object at hand, and of the whole file. */
+    struct buffer first_numeric; /* the first MOST_NAMED paths without text, for a message */
+    /* These list the other files that the current object, and the whole file, refer to. */
     struct buffer sources, all_sources;
 };
 
@@ -71,8 +73,9 @@ static enum layout layout_of(const struct unit_finder *finder, const struct data
     return revised ? LAYOUT_REVISED : LAYOUT_USUAL;
 }
 
-/* Names what is searched in a form that may hide hits, or cannot be searched at all. */
-static void review(struct unit_finder *finder, const struct dataset *dataset, enum layout layout) {
+/* Adds a finding if the dataset holds text in a form that hides hits from the search. */
+static void note_hidden_text(struct unit_finder *finder, const struct dataset *dataset,
+                             enum layout layout) {
     const char *reason = NULL;
     uint8_t head[DETECTION_LENGTH];
     size_t length = min_u64(sizeof head, dataset->count);
@@ -104,13 +107,13 @@ static void add_elements(struct unit_finder *finder, const struct dataset *datas
     uint64_t width =
         unit.facts.format == LAYOUT_ROWS ? max_u64(dataset->dimensions[dataset->rank - 1], 1) : 1;
     unit.facts.length = unit.facts.format == LAYOUT_MATLAB ? 1 : dataset->count / width;
-    /* Small datasets share one opening of their file instead. */
+    /* A large contiguous dataset is read at its address. Small ones share an open HDF5 file. */
     if (unit.facts.format == LAYOUT_USUAL && dataset->address != HADDR_UNDEF &&
         dataset->count >= LARGE_DATASET && finder->sources.length == 0)
         unit.facts.address = dataset->address;
     /* A huge row of chunks is decoded in parts anyway, and would keep ranks idle. */
-    if (dataset->chunks_are_rows || dataset->band <= LARGEST_SLAB)
-        unit.facts.granularity = dataset->band / width;
+    if (dataset->chunks_are_rows || dataset->chunk_row <= LARGEST_SLAB)
+        unit.facts.granularity = dataset->chunk_row / width;
     double per_element = (double)dataset->element_size;
     if (H5Pget_nfilters(dataset->creation) > 0)
         per_element *= FILTERED_WEIGHT;
@@ -124,17 +127,17 @@ static bool check_storage(struct unit_finder *finder, const struct dataset *data
                           struct error *error) {
     if (!has_text && finder->request->outputs->length == 0)
         return true;
-    struct error gap, ignored;
-    error_clear(&gap);
+    struct error warning, ignored;
+    error_clear(&warning);
     error_clear(&ignored);
     if (!has_text) {
-        (void)!storage_check(dataset, &finder->all_sources, &gap, &ignored);
+        (void)!storage_check(dataset, &finder->all_sources, &warning, &ignored);
         return true;
     }
-    bool ok = storage_check(dataset, &finder->sources, &gap, error);
+    bool ok = storage_check(dataset, &finder->sources, &warning, error);
     findings_drop_repeats(&finder->sources, (struct slice){0});
-    if (ok && gap.status != STATUS_OK)
-        hdf5_add_unsearched(&finder->found.findings, finder->file, dataset->path, gap.text);
+    if (ok && warning.status != STATUS_OK)
+        hdf5_add_unsearched(&finder->found.findings, finder->file, dataset->path, warning.text);
     return ok;
 }
 
@@ -155,7 +158,7 @@ static bool add_text(struct unit_finder *finder, const struct dataset *dataset,
         error_clear(error);
         return true;
     }
-    review(finder, dataset, layout);
+    note_hidden_text(finder, dataset, layout);
     if (layout != LAYOUT_NOTHING)
         add_elements(finder, dataset, type, unit);
     return true;
@@ -187,7 +190,7 @@ static bool add_object(struct unit_finder *finder, const char *path, struct erro
     bool is_new = objects_is_new(&finder->seen, object, finder->file, error);
     bool is_dataset = H5Iget_type(object) == H5I_DATASET;
     int64_t attributes = is_new ? attributes_count(object) : 0;
-    /* While it is open, the library would ignore how dataset_open asks for it. */
+    /* While the object is open, the library would ignore the settings of dataset_open. */
     hdf5_release(object);
     if (!is_new || !is_dataset || add_dataset(finder, path, error))
         add_attributes(finder, path, attributes);
@@ -219,7 +222,7 @@ static bool add_objects(struct unit_finder *finder, struct error *error) {
     return ok;
 }
 
-static bool conclude(struct unit_finder *finder, struct error *error) {
+static bool note_skipped_objects(struct unit_finder *finder, struct error *error) {
     struct buffer *findings = &finder->found.findings;
     const char *path = finder->file->path;
     if (!buffer_check(&finder->first_numeric, error) ||
@@ -265,7 +268,7 @@ bool hdf5_add_units(const struct hdf5_request *request, const struct unit *file,
         return false;
     bool ok = packed_is(finder.file) && request->policy->datasets.length == 0
                   ? add_packed(&finder, error)
-                  : add_objects(&finder, error) && conclude(&finder, error);
+                  : add_objects(&finder, error) && note_skipped_objects(&finder, error);
     struct error refusal = {0};
     if (!buffer_check(&finder.all_sources, &refusal) ||
         !indirect_check_outputs(buffer_slice(&finder.all_sources), request->outputs, file->path,

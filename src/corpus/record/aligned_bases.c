@@ -1,3 +1,4 @@
+/* Checks --reference against a SAM, BAM or CRAM header, and fills in a read's "=" bases from it. */
 #include "corpus/record/aligned_bases.h"
 
 #include "corpus/indirect.h"
@@ -25,7 +26,8 @@ static sam_hdr_t *read_bam_header(const char *path) {
     return header;
 }
 
-/* A BAM whose header htslib cannot reach, as inside zstd, is read again from its start. */
+/* A piece inside a BAM lacks the header, and reads it from the file's start. If htslib cannot, as
+ * inside zstd, the file must be read unsplit. */
 static bool prepare(struct aligned_bases *bases, struct error *error) {
     struct reading *reading = bases->reading;
     if (!bases->header)
@@ -37,8 +39,8 @@ static bool prepare(struct aligned_bases *bases, struct error *error) {
     return reading->reference != NULL;
 }
 
-/* A wrong reference is no damage that a format may be forgiven, so the stream fails as well. Only
- * --keep-going passes over it. */
+/* A wrong reference must not be tolerated as damage in a best-effort format, so the stream is
+ * failed as well. Only --keep-going passes over it. */
 static bool fail_mismatch(struct aligned_bases *bases, const char *name, const char *what,
                           struct error *error) {
     const struct corpus_policy *policy = bases->reading->policy;
@@ -87,7 +89,7 @@ bool aligned_bases_check(struct aligned_bases *bases, int sequence, struct error
     return checked->data[sequence];
 }
 
-/* The code of "=" is 0. Subtracting 1 from each of 16 codes borrows only where one is. */
+/* The 4-bit code of "=" is 0. Subtracting 1 from 16 codes at once borrows only if one is 0. */
 static bool has_equals_sign(const bam1_t *read) {
     const uint64_t ones = UINT64_MAX / 15;
     const uint8_t *packed = bam_get_seq(read);

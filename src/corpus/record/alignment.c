@@ -1,9 +1,9 @@
-/* SAM, BAM and CRAM. The records are those of `samtools fastq -n`: primary alignments, as they were
- * sequenced. Of consecutive ones with one name, a template, it keeps a first mate, a second and an
- * unpaired read. The name "*" stands for none, so such a read is a template of its own.
+/* Reads SAM, BAM and CRAM through htslib. The records are those of `samtools fastq -n`: primary
+ * alignments, as they were sequenced. Consecutive ones with one name are a template, of which a
+ * first mate, a second and an unpaired read are kept. A read named "*" is a template of its own.
  *
- * Pieces therefore meet between templates: each passes over its first, and takes the next piece's.
- */
+ * Pieces must therefore meet between templates: each skips its first, and reads the next
+ * piece's. */
 #include "corpus/record/aligned_bases.h"
 #include "corpus/record/alignment_source.h"
 
@@ -22,11 +22,11 @@ struct alignments {
     sam_hdr_t *header;
     struct aligned_bases bases;
     bam1_t *next;
-    bam1_t *parts[PARTS]; /* of the template at hand */
-    int merits[PARTS];    /* 0: absent; a copy with qualities beats one without */
+    bam1_t *parts[PARTS];    /* the best read so far for each part of the current template */
+    int completeness[PARTS]; /* 0 if absent, 1 without bases, 2 without qualities, else 3 */
     bool template_is_ours;
     bool passed_end, template_is_last;
-    bool told_of_missing_bases;
+    bool noted_missing_bases;
 };
 
 static bool fail_reading(const struct alignments *reads, const char *cause) {
@@ -55,8 +55,7 @@ static bool prepare_cram(struct alignments *reads) {
            fail_memory(reads->error);
 }
 
-/* SAM text may come without a header. htslib then takes the sequences from the reference's index.
- */
+/* SAM may come without a header. htslib then takes the sequences from the reference's index. */
 static bool offer_reference_index(const struct alignments *reads) {
     const char *reference = reads->source.reading->policy->reference;
     char index[POLICY_PATH_SIZE + sizeof ".fai"];
@@ -91,7 +90,7 @@ static bool open_file(struct alignments *reads) {
     return reads->format != cram || prepare_cram(reads);
 }
 
-/* A byte holds two bases, and is taken whole wherever both are wanted. */
+/* These two unpack BAM's 4-bit codes, a whole byte at a time wherever both bases are wanted. */
 static void unpack_forwards(const uint8_t *packed, size_t from, size_t count,
                             uint8_t *restrict out) {
     static const uint8_t letters[] = "=ACMGRSVTWYHKDBN";
@@ -122,7 +121,7 @@ static void unpack_backwards(const uint8_t *packed, size_t before, size_t count,
         *out = complements[packed[-1] & 15];
 }
 
-/* A read without any gets quality 33, as from samtools fastq. */
+/* A read without qualities gets 33 for each base, as from samtools fastq. */
 static bool add_qualities(struct window *window, const bam1_t *read, struct error *error) {
     const uint8_t *values = bam_get_qual(read);
     const size_t length = (size_t)read->core.l_qseq;
@@ -162,16 +161,15 @@ static bool add_read(struct alignments *reads, const bam1_t *read) {
     return !reads->source.reading->policy->for_extract || add_qualities(window, read, reads->error);
 }
 
-/* Fills in the bases that the read leaves to its reference, and lists the file if any stay unknown.
- */
+/* Fills in the bases that the read leaves to its reference. Adds a finding if any stay unknown. */
 static bool complete_read(struct alignments *reads, bam1_t *read) {
     struct reading *reading = reads->source.reading;
     bool complete;
     if (!aligned_bases_fill_in(&reads->bases, read, &complete, reads->error))
         return false;
-    if (reads->told_of_missing_bases || (complete && read->core.l_qseq != 0))
+    if (reads->noted_missing_bases || (complete && read->core.l_qseq != 0))
         return true;
-    reads->told_of_missing_bases = true;
+    reads->noted_missing_bases = true;
     findings_add(
         &reading->findings, FINDING_UNSEARCHED, reads->source.stream->name,
         "read '%s' is the first %s", bam_get_qname(read),
@@ -184,17 +182,17 @@ static bool complete_read(struct alignments *reads, bam1_t *read) {
 
 static bool end_template(struct alignments *reads) {
     for (int part = 0; part < PARTS; part++) {
-        if (reads->merits[part] != 0 && reads->template_is_ours &&
+        if (reads->completeness[part] != 0 && reads->template_is_ours &&
             !(complete_read(reads, reads->parts[part]) && add_read(reads, reads->parts[part])))
             return false;
-        reads->merits[part] = 0;
+        reads->completeness[part] = 0;
     }
     return true;
 }
 
 static bool is_of_template(const struct alignments *reads) {
     for (int part = 0; part < PARTS; part++)
-        if (reads->merits[part] != 0)
+        if (reads->completeness[part] != 0)
             return strcmp(bam_get_qname(reads->next), "*") != 0 &&
                    strcmp(bam_get_qname(reads->parts[part]), bam_get_qname(reads->next)) == 0;
     return true;
@@ -204,17 +202,17 @@ static void join_template(struct alignments *reads) {
     bam1_t *read = reads->next;
     int mates = read->core.flag & (BAM_FREAD1 | BAM_FREAD2);
     int part = mates == BAM_FREAD1 ? FIRST_MATE : mates == BAM_FREAD2 ? SECOND_MATE : UNPAIRED;
-    int merit = read->core.l_qseq == 0 ? 1 : bam_get_qual(read)[0] == 0xFF ? 2 : 3;
+    int score = read->core.l_qseq == 0 ? 1 : bam_get_qual(read)[0] == 0xFF ? 2 : 3;
     reads->template_is_last = reads->passed_end;
-    if (merit <= reads->merits[part])
+    if (score <= reads->completeness[part])
         return;
-    reads->merits[part] = merit;
+    reads->completeness[part] = score;
     reads->next = reads->parts[part];
     reads->parts[part] = read;
 }
 
-/* As sam_read1: -1 at the end, and less on failure. A piece lacks the header that sam_read1 checks
- * records against. */
+/* Returns -1 at the end and less on failure, as sam_read1 does. BAM bypasses that function, which
+ * needs the header that a piece lacks. Here a piece also checks the next one's guessed start. */
 static int read_next(struct alignments *reads) {
     if (reads->format != bam)
         return sam_read1(reads->file, reads->header, reads->next);

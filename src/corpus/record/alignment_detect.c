@@ -9,7 +9,7 @@ static bool is_number(struct slice field) {
     return field.length != 0 && text_count_leading(field, "0123456789") == field.length;
 }
 
-/* By a header line, or by the numbers and the CIGAR in the first nine fields of a record. */
+/* SAM shows by a header line, or by the numbers (n) and the CIGAR (c) in a record's fields. */
 bool looks_like_sam(struct slice head) {
     static const char *const kinds[] = {"@HD\t", "@SQ\t", "@RG\t", "@PG\t"};
     for (size_t i = 0; i < COUNT_OF(kinds); i++)

@@ -1,9 +1,11 @@
+/* Feeds a stream to htslib. Nothing marks the start of a BAM record, so a piece starts at the first
+ * offset that looks like one. The piece before finds the same offset, and can verify it. */
 #include "corpus/record/alignment_source.h"
 
 #include <errno.h>
 #include <string.h>
 
-/* htslib's interface for plugins. It exports the function, but installs no header for it. */
+/* This is htslib's interface for plugins. It exports the function, but installs no header. */
 struct hFILE_backend {
     ssize_t (*read)(hFILE *file, void *out, size_t capacity);
     ssize_t (*write)(hFILE *file, const void *bytes, size_t length);
@@ -18,10 +20,10 @@ struct source_file {
     struct alignment_source *source;
 };
 
-/* A record's fixed fields, and the longest name. */
+/* Testing an offset takes a BAM record's fixed fields and its longest possible name. */
 enum { FIXED_LENGTH = 36, TESTED_LENGTH = FIXED_LENGTH + 255 };
 
-/* A record of 16 MiB or more is no place to start at, which spares most false starts. */
+/* A record that claims 16 MiB or more is not accepted, which rules out most false starts. */
 static bool looks_like_record(struct slice bytes) {
     enum { LIMIT = 1 << 24 };
     struct {
@@ -76,8 +78,8 @@ static bool find_record(const struct alignment_source *source, uint64_t *at) {
     }
 }
 
-/* No byte beyond the piece is given before it has been tested. */
-static struct slice givable(struct alignment_source *source) {
+/* Returns the bytes that htslib may have. One beyond the piece must have been tested first. */
+static struct slice deliverable(struct alignment_source *source) {
     struct slice held = buffer_slice(&source->held);
     if (source->untested != NOT_FOUND && source->next_start == NOT_FOUND) {
         if (find_record(source, &source->untested))
@@ -91,13 +93,14 @@ static struct slice givable(struct alignment_source *source) {
 static ssize_t give(hFILE *file, void *out, size_t capacity) {
     struct alignment_source *source = ((struct source_file *)file)->source;
     struct slice ready;
-    while ((ready = givable(source)).length == 0 && !source->ended)
+    while ((ready = deliverable(source)).length == 0 && !source->ended)
         read_more(source);
     size_t length = slice_read(&ready, out, capacity);
     source->held_given += length;
     return (ssize_t)length;
 }
 
+/* Replaces all that precedes the piece's first record by an empty BAM header. */
 static void skip_to_record(struct alignment_source *source) {
     static const char empty_header[] = "BAM\1\0\0\0\0\0\0\0\0";
     const size_t header_length = sizeof empty_header - 1;

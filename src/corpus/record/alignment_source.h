@@ -1,4 +1,4 @@
-/* A stream as a file that htslib reads. For a piece of a BAM, it also finds where records start.
+/* Presents a stream to htslib as a file. For a piece of a BAM, it also finds where records start.
  *
  * Nothing marks the start of a BAM record, so a piece takes the first offset that looks like one.
  * The piece before finds the same offset by the same test, and knows whether it is one. */
@@ -15,18 +15,17 @@
 struct alignment_source {
     struct reading *reading;
     struct stream *stream;
-    struct error fault; /* of the stream; htslib only sees the end of the file */
-    struct buffer held; /* read, and not yet given */
+    struct error fault; /* the stream's failure, which htslib sees only as the file's end */
+    struct buffer held; /* bytes read from the stream, of which htslib has `held_given` */
     size_t held_given;
-    uint64_t offset; /* of the first held byte */
-    uint64_t
-        untested; /* the next offset beyond the piece to test; NOT_FOUND before the piece's end */
+    uint64_t offset;     /* the offset of the first held byte */
+    uint64_t untested;   /* the next offset beyond the piece to test, or NOT_FOUND so far */
     uint64_t next_start; /* the next piece's first record, or NOT_FOUND so far */
     bool ended;
 };
 
-/* NULL for want of memory. In a piece that starts inside a BAM, htslib gets an empty header and
- * then the piece's first record. */
+/* Returns NULL for want of memory. In a piece that starts inside a BAM, htslib gets an empty header
+ * and then the piece's first record. */
 hFILE *alignment_source_open(struct alignment_source *source);
 
 #endif

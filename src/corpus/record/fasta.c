@@ -1,5 +1,6 @@
-/* A boundary between pieces moves to the end of its line. A line that does not end within the
- * longest header's length is sequence, and the boundary stays at that distance. */
+/* Reads FASTA into the window. A piece may start at any byte, so both neighbours move their
+ * boundary to the end of its line. A line that does not end within the longest header's length must
+ * be sequence, and the boundary then stays at that distance. */
 #include "base/text.h"
 #include "corpus/record/reader.h"
 
@@ -13,18 +14,18 @@ struct fasta {
     enum fasta_state state;
     struct header header;
     bool at_line_start;
-    bool in_comment; /* a line that starts with ';' */
+    bool in_comment; /* the current line starts with ';' */
     size_t comment_length;
 };
 
-/* Finds a moved boundary, block by block. */
+/* This is the state of the search for a moved boundary, which may take several blocks. */
 struct boundary {
     size_t bytes_left;
     bool at_line_start;
 };
 
-/* How many of the block's bytes lie before the boundary. */
-static size_t approach(struct boundary *boundary, struct slice block) {
+/* Returns how many of the block's bytes lie before the boundary. */
+static size_t advance_to_boundary(struct boundary *boundary, struct slice block) {
     block = slice_before(block, boundary->bytes_left);
     size_t length = records_line_length(block);
     if (length == block.length) {
@@ -136,14 +137,14 @@ bool looks_like_fasta(struct slice head) {
 }
 
 const char *fasta_lacks_bases(struct slice head) {
-    struct base_census census = {0};
+    struct base_counts counts = {0};
     while ((head = records_skip_filler(head)).length != 0) {
         struct slice line = slice_before(head, records_line_length(head));
         if (line.data[0] != '>' && line.data[0] != ';')
-            base_census_add(&census, line);
+            base_counts_add(&counts, line);
         head = slice_from(head, line.length);
     }
-    return base_census_verdict(census);
+    return base_counts_warning(counts);
 }
 
 /* A piece takes any line without a leading '>' for sequence, so nothing but a byte-order mark,
@@ -161,8 +162,8 @@ bool fasta_can_start_anywhere(struct stream *stream, struct slice head) {
 bool fasta_read_rest(struct reading *reading, struct stream *stream, struct slice first,
                      struct error *error) {
     struct fasta fasta = {.reading = reading, .stream = stream};
-    /* A byte-order mark, the '>', the longest header, and a byte more for its owner to find it
-     * too long. */
+    /* The distance allows for a byte-order mark, the '>', the longest header, and one more byte by
+     * which the header's piece can tell that it is too long. */
     struct boundary end = {.bytes_left = reading->longest_header + 5};
     struct boundary start = {0};
     reading->report.has_fasta = true;
@@ -182,9 +183,9 @@ bool fasta_read_rest(struct reading *reading, struct stream *stream, struct slic
         if (block.length == 0)
             break;
         if (stream->beyond)
-            block = slice_before(block, approach(&end, block));
+            block = slice_before(block, advance_to_boundary(&end, block));
         if (start.bytes_left != 0) {
-            block = slice_from(block, approach(&start, block));
+            block = slice_from(block, advance_to_boundary(&start, block));
             fasta.at_line_start = start.at_line_start;
         }
         if (!parse(&fasta, block, error))

@@ -1,8 +1,8 @@
-/* Four lines a record. Only a sequence line starts with neither '@' nor '+' and is followed by a
- * line that starts with '+', so a piece finds its bearings by the first such pair that it sees
- * whole, and starts after that record. Its predecessor reads on to the end of the same record.
+/* Reads FASTQ, which has four lines a record. Only a sequence line starts with neither '@' nor '+'
+ * and is followed by a line that starts with '+'. So a piece looks for the first such pair that it
+ * sees whole, and starts after that record. The piece before reads to the end of the same record.
  *
- * That does not hold where records are wrapped over more lines, so such a file is read whole. */
+ * That does not hold where records are wrapped over more lines, so such a file is read unsplit. */
 #include "base/bytes16.h"
 #include "base/text.h"
 #include "corpus/record/reader.h"
@@ -12,7 +12,7 @@
 
 enum fastq_line { HEADER_LINE, SEQUENCE_LINE, PLUS_LINE, QUALITY_LINE, UNKNOWN_LINE };
 
-enum { RECORDS_TO_BELIEVE = 16 };
+enum { RECORDS_TO_CONFIRM = 16 };
 
 struct fastq {
     struct reading *reading;
@@ -23,12 +23,12 @@ struct fastq {
     uint64_t sequence_length, quality_length;
 
     uint64_t records, quality_before_line;
-    uint64_t block_end;     /* the offset just past the block at hand */
-    uint64_t record_offset; /* both count from the start of the piece */
+    uint64_t block_end;     /* the offset in the piece just past the current block */
+    uint64_t record_offset; /* the offset in the piece of the current record */
 
-    bool skipping;          /* the record at hand is the previous piece's */
-    bool after_plain_line;  /* while skipping: the last whole line could be a sequence */
-    bool last_break_beyond; /* the last line end lay beyond the piece */
+    bool skipping;             /* the current record belongs to the previous piece */
+    bool after_possible_bases; /* while skipping, the last line could be a sequence */
+    bool last_break_beyond;    /* the last line end lay beyond the piece */
     bool this_record_is_last;
     bool finished;
 };
@@ -44,12 +44,12 @@ static bool fail_in_record(const struct fastq *fastq, const char *cause, struct 
                       RECORD_NAME(fastq->reading), where, cause);
 }
 
-/* The last of them starts `rest` bytes before the block's end. */
+/* Counts new records, of which the last starts `rest` bytes before the block's end. */
 static void count_records(struct fastq *fastq, size_t count, size_t rest) {
     fastq->records += count;
     fastq->record_offset = fastq->block_end - rest;
-    /* In a wrapped file, a piece may find false bearings, and fail soon after. */
-    fastq->reading->report.guessed &= fastq->records < RECORDS_TO_BELIEVE;
+    /* In a wrapped file, a piece may start at a false record, but then fails within a few. */
+    fastq->reading->report.guessed &= fastq->records < RECORDS_TO_CONFIRM;
 }
 
 static bool start_header_line(struct fastq *fastq, struct slice *text, struct error *error) {
@@ -60,7 +60,7 @@ static bool start_header_line(struct fastq *fastq, struct slice *text, struct er
         return fail_input(error, "%s: not FASTQ: a record does not start with an '@' header",
                           fastq->stream->name);
     }
-    /* Filler is passed over a byte at a time, as if each stood on a line of its own. */
+    /* Blanks before a header are skipped singly, as if each stood on a line of its own. */
     *text = slice_from(*text, 1);
     fastq->line_started = first == '@';
     if (first == '@') {
@@ -79,16 +79,16 @@ static bool note_wrapped(struct fastq *fastq, struct error *error) {
 
 static bool start_line(struct fastq *fastq, struct slice *text, struct error *error) {
     uint8_t first = text->data[0];
-    bool plain = first != '@' && first != '+';
+    bool may_be_bases = first != '@' && first != '+';
     fastq->line_started = true;
     if (fastq->line == HEADER_LINE)
         return start_header_line(fastq, text, error);
-    if (fastq->line == UNKNOWN_LINE && first == '+' && fastq->after_plain_line) {
+    if (fastq->line == UNKNOWN_LINE && first == '+' && fastq->after_possible_bases) {
         fastq->line = PLUS_LINE;
     } else if (fastq->line == UNKNOWN_LINE) {
-        fastq->after_plain_line = plain;
+        fastq->after_possible_bases = may_be_bases;
         fastq->finished = fastq->last_break_beyond;
-    } else if (fastq->line == SEQUENCE_LINE && !plain) {
+    } else if (fastq->line == SEQUENCE_LINE && !may_be_bases) {
         return fail_in_record(
             fastq, "has no sequence line; --input text searches a file that is not FASTQ", error);
     } else if (fastq->line == PLUS_LINE && first == '@') {
@@ -204,9 +204,9 @@ static bool end_line(struct fastq *fastq, struct error *error) {
     return true;
 }
 
-/* A plain read's header ends before its symbols, and its qualities follow the next line. */
-static bool add_whole_reads(struct reading *reading, const struct simple_reads *reads,
-                            const uint8_t *end, struct error *error) {
+/* Adds reads with their whole headers and their qualities, which the kernel does not list. */
+static bool add_reads_for_extract(struct reading *reading, const struct simple_reads *reads,
+                                  const uint8_t *end, struct error *error) {
     for (const struct whole_record *read = reads->records; read < reads->records + reads->count;
          read++) {
         const struct slice header = {read->name.data,
@@ -223,7 +223,7 @@ static bool add_whole_reads(struct reading *reading, const struct simple_reads *
     return true;
 }
 
-/* Takes whole records of the usual kind, many at a time, and leaves all as the lines would. */
+/* This fast path takes many records at a time, and leaves the same state as parsing by lines. */
 static bool take_simple_reads(struct fastq *fastq, struct slice *text, struct error *error) {
     struct reading *reading = fastq->reading;
     struct simple_reads reads;
@@ -237,7 +237,7 @@ static bool take_simple_reads(struct fastq *fastq, struct slice *text, struct er
         *text = slice_from(*text, reads.length);
         if (!buffer_check(&reading->name, error) ||
             !(reading->policy->for_extract
-                  ? add_whole_reads(reading, &reads, text->data, error)
+                  ? add_reads_for_extract(reading, &reads, text->data, error)
                   : window_add_records(reading->window, reads.records, reads.count, RECORD_HAS_NAME,
                                        error)))
             return false;
@@ -288,14 +288,14 @@ bool fastq_can_start_anywhere(struct stream *stream, struct slice head) {
 }
 
 const char *fastq_lacks_bases(struct slice head) {
-    struct base_census census = {0};
+    struct base_counts counts = {0};
     struct slice previous = {0};
     for (struct text_lines lines = {.rest = head}; text_next_line(&lines); previous = lines.line)
         if (lines.number % 4 == 3 && STARTS_WITH(lines.line, "+"))
-            base_census_add(&census, previous);
+            base_counts_add(&counts, previous);
         else if (lines.number % 4 == 3)
             break;
-    return base_census_verdict(census);
+    return base_counts_warning(counts);
 }
 
 bool fastq_read(struct reading *reading, struct stream *stream, struct error *error) {

@@ -1,5 +1,5 @@
-/* GenBank and EMBL flat files. An entry has a line that opens it, annotations, a line that opens
- * the sequence, lines of letters and numbers, and "//". */
+/* Reads GenBank and EMBL flat files. A record has a line that opens it, annotations, a line that
+ * opens the sequence, lines of letters and numbers, and "//". */
 #include "base/text.h"
 #include "corpus/record/lines.h"
 
@@ -14,17 +14,17 @@ struct dialect {
 static const struct dialect genbank = {"GenBank", "LOCUS ", "ACCESSION ", "VERSION ", "ORIGIN"};
 static const struct dialect embl = {"EMBL", "ID   ", "AC ", "SV   ", "SQ "};
 
-enum state { BETWEEN_ENTRIES, IN_ANNOTATIONS, IN_SEQUENCE };
+enum state { BETWEEN_RECORDS, IN_ANNOTATIONS, IN_SEQUENCE };
 
 struct flatfile {
     const struct dialect *dialect;
     struct line_reader lines;
     enum state state;
-    uint64_t entries;
-    bool told_of_stray_text, told_of_protein;
-    /* The rest describes the current entry, whose name gathers in reading->name. */
+    uint64_t records;
+    bool noted_stray_text, noted_protein;
+    /* The rest describes the current record, whose name gathers in reading->name. */
     bool named;           /* The name is more than a placeholder. */
-    struct buffer region; /* This ends the name of an entry that is a part of a longer sequence. */
+    struct buffer region; /* This ends the name of a record that is a part of a longer sequence. */
     uint64_t stated_letters, letters;
 };
 
@@ -49,7 +49,7 @@ static struct slice take_field(struct slice *rest) {
     return word;
 }
 
-/* Programs write these words into entries that have no accession yet. */
+/* Programs write these words into records that have no accession yet. */
 static bool is_placeholder(struct slice name) {
     static const char *const words[] = {"XXX", "unknown", "<unknown", NULL};
     return name.length == 0 || name.data[0] == '.' ||
@@ -63,12 +63,12 @@ static void offer_name(struct flatfile *file, struct slice name) {
     file->named = true;
 }
 
-/* An entry that does not state its length is expected to hold at least one letter. */
+/* A record that does not state its length is expected to hold at least one letter. */
 static uint64_t stated_length(struct slice rest) {
-    static const char *const units[] = {"bp", "aa", "BP.", "AA.", NULL};
+    static const char *const suffixes[] = {"bp", "aa", "BP.", "AA.", NULL};
     uint64_t length;
     for (struct slice before = {0}, word; (word = take_field(&rest)).length != 0; before = word)
-        if (text_is_one_of(word, units) && text_number(before, &length))
+        if (text_is_one_of(word, suffixes) && text_number(before, &length))
             return length;
     return 1;
 }
@@ -90,7 +90,7 @@ static void name_region(struct buffer *region, struct slice location) {
         buffer_printf(region, ":%.*s", (int)location.length, location.data);
 }
 
-/* NCBI marks a part of a sequence by "ACCESSION X REGION: 10..20". An entry for submission to the
+/* NCBI marks a part of a sequence by "ACCESSION X REGION: 10..20". A record for submission to the
  * ENA has its name in "AC * _NAME". */
 static void take_accessions(struct flatfile *file, struct slice rest) {
     struct slice word = take_field(&rest);
@@ -105,11 +105,11 @@ static void take_accessions(struct flatfile *file, struct slice rest) {
             name_region(&file->region, take_field(&rest));
 }
 
-/* "LOCUS NAME 34 bp ...", or "ID   ACCESSION; SV 1; ...; 34 BP." */
-static void open_entry(struct flatfile *file, struct slice rest) {
+/* Parses the rest of "LOCUS NAME 34 bp ..." or of "ID ACCESSION; SV 1; ...; 34 BP.". */
+static void open_record(struct flatfile *file, struct slice rest) {
     struct reading *reading = file->lines.reading;
     file->state = IN_ANNOTATIONS;
-    file->entries++;
+    file->records++;
     buffer_assign(&reading->name, take_field(&rest));
     file->named = !is_placeholder(buffer_slice(&reading->name));
     file->stated_letters = stated_length(rest);
@@ -120,11 +120,11 @@ static void open_entry(struct flatfile *file, struct slice rest) {
         if (version.length != 0 && isdigit(version.data[0]))
             buffer_printf(&reading->name, ".%.*s", (int)version.length, version.data);
     }
-    if (protein && reading->policy->dna && !file->told_of_protein)
+    if (protein && reading->policy->dna && !file->noted_protein)
         findings_add(&reading->findings, FINDING_UNSEARCHED, file->lines.stream->name,
                      "record '%.*s' is a protein; search proteins without --dna, with --input %s",
                      RECORD_NAME(reading), file->dialect == &embl ? "embl" : "genbank");
-    file->told_of_protein |= protein;
+    file->noted_protein |= protein;
 }
 
 static bool fail_unclosed(const struct flatfile *file, struct error *error) {
@@ -133,7 +133,7 @@ static bool fail_unclosed(const struct flatfile *file, struct error *error) {
         file->lines.stream->name, RECORD_NAME(file->lines.reading), file->dialect->title);
 }
 
-static void close_entry(struct flatfile *file) {
+static void close_record(struct flatfile *file) {
     struct reading *reading = file->lines.reading;
     if (file->letters == 0 && (file->state == IN_ANNOTATIONS || file->stated_letters != 0))
         findings_add(&reading->findings, FINDING_UNSEARCHED, file->lines.stream->name,
@@ -144,7 +144,7 @@ static void close_entry(struct flatfile *file) {
                      "record '%.*s' holds only %llu of the %llu letters that its first line states",
                      RECORD_NAME(reading), (unsigned long long)file->letters,
                      (unsigned long long)file->stated_letters);
-    file->state = BETWEEN_ENTRIES;
+    file->state = BETWEEN_RECORDS;
 }
 
 static bool take_letters(struct flatfile *file, struct slice part, struct error *error) {
@@ -167,13 +167,13 @@ static bool take_letters(struct flatfile *file, struct slice part, struct error 
     return true;
 }
 
-static void take_between_entries(struct flatfile *file, struct slice line) {
+static void take_between_records(struct flatfile *file, struct slice line) {
     line = records_skip_filler(line);
     if (text_starts_with(line, file->dialect->opening)) {
-        open_entry(file, slice_from(line, strlen(file->dialect->opening)));
-    } else if (line.length != 0 && file->entries != 0 && !file->told_of_stray_text) {
+        open_record(file, slice_from(line, strlen(file->dialect->opening)));
+    } else if (line.length != 0 && file->records != 0 && !file->noted_stray_text) {
         struct reading *reading = file->lines.reading;
-        file->told_of_stray_text = true;
+        file->noted_stray_text = true;
         findings_add(&reading->findings, FINDING_UNSEARCHED, file->lines.stream->name,
                      "the text after record '%.*s' is truncated, or is not %s",
                      RECORD_NAME(reading), file->dialect->title);
@@ -183,10 +183,10 @@ static void take_between_entries(struct flatfile *file, struct slice line) {
 static bool take_line(struct flatfile *file, struct slice line, struct error *error) {
     const struct dialect *dialect = file->dialect;
     struct reading *reading = file->lines.reading;
-    if (file->state == BETWEEN_ENTRIES) {
-        take_between_entries(file, line);
+    if (file->state == BETWEEN_RECORDS) {
+        take_between_records(file, line);
     } else if (STARTS_WITH(line, "//")) {
-        close_entry(file);
+        close_record(file);
     } else if (text_starts_with(line, dialect->opening)) {
         return fail_unclosed(file, error);
     } else if (file->state == IN_SEQUENCE) {
@@ -224,13 +224,13 @@ static bool take_lines(struct flatfile *file, struct error *error) {
     }
     if (!lines->ended)
         return false;
-    if (file->entries == 0 && !empty)
+    if (file->records == 0 && !empty)
         return fail_input(error, "%s: not %s: no line starts with '%s'", lines->stream->name,
                           file->dialect->title, file->dialect->opening);
-    return file->state == BETWEEN_ENTRIES || fail_unclosed(file, error);
+    return file->state == BETWEEN_RECORDS || fail_unclosed(file, error);
 }
 
-static bool read_entries(const struct dialect *dialect, struct reading *reading,
+static bool read_records(const struct dialect *dialect, struct reading *reading,
                          struct stream *stream, struct error *error) {
     struct flatfile file = {dialect, .lines = {.reading = reading, .stream = stream}};
     bool ok = take_lines(&file, error);
@@ -239,9 +239,9 @@ static bool read_entries(const struct dialect *dialect, struct reading *reading,
 }
 
 bool genbank_read(struct reading *reading, struct stream *stream, struct error *error) {
-    return read_entries(&genbank, reading, stream, error);
+    return read_records(&genbank, reading, stream, error);
 }
 
 bool embl_read(struct reading *reading, struct stream *stream, struct error *error) {
-    return read_entries(&embl, reading, stream, error);
+    return read_records(&embl, reading, stream, error);
 }

@@ -1,3 +1,4 @@
+/* The table of record formats, and the look-ups in it by extension and by content. */
 #include "corpus/record/format.h"
 
 #include "base/text.h"

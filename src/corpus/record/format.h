@@ -1,4 +1,4 @@
-/* The ways in which decoded bytes hold records. They are the values of --input. */
+/* A record format is a way in which decoded bytes hold records. Each is a value of --input. */
 #ifndef KMPSCAN_CORPUS_RECORD_FORMAT_H
 #define KMPSCAN_CORPUS_RECORD_FORMAT_H
 
@@ -6,17 +6,16 @@
 
 struct record_format {
     const char *name;
-    const char
-        *extensions; /* a file so named must be of this format, or of another by its content */
-    const char *loose_extensions; /* count only where the content agrees */
-    head_test *detect;            /* NULL: never chosen by content */
-    /* Whether its reader can start at any byte of this file. NULL: of none. */
+    const char *extensions;       /* these select the format, unless the content shows another */
+    const char *loose_extensions; /* these select it only if the content agrees */
+    head_test *detect;            /* NULL if it is never chosen by content */
+    /* This tells whether the reader can start at any byte of a file. NULL stands for never. */
     start_test *can_start_anywhere;
     record_reader *read;
-    const char *title; /* for messages */
-    bool binary;       /* it shows nothing when searched as text */
+    const char *title; /* the name in messages */
+    bool binary;       /* searching such a file as text finds nothing */
     bool holds_reads;  /* no two ranks ever share one of its records */
-    /* Why a file with this head is of no use to --dna, or NULL. May be NULL itself. */
+    /* This returns why a file with this head is useless to --dna, or NULL. It may be NULL. */
     bases_test *lacks_bases;
 };
 
@@ -27,12 +26,12 @@ MUST_USE bool records_check_reads(const struct reading *reading, const char *nam
 MUST_USE bool records_read(unsigned format, struct reading *reading, struct stream *stream,
                            struct error *error);
 
-/* NULL past the end. Checkpoints hold these indexes, so new rows go last. */
+/* Both return NULL past the end. Checkpoints hold these indexes, so new rows go last. */
 const struct record_format *record_format_at(unsigned index);
 const char *record_format_name(unsigned index);
-/* INPUT_AUTO where the name has none of the formats' extensions. */
+/* Returns INPUT_AUTO where the name has none of the formats' extensions. */
 unsigned record_format_by_extension(struct slice name, bool loose);
-/* INPUT_AUTO where the head is like none. Later rows are the more specific, and are tried first. */
+/* Returns INPUT_AUTO if no format fits. Later rows are more specific, and are tried first. */
 unsigned record_format_by_content(struct slice head);
 
 #endif

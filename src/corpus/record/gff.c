@@ -1,4 +1,4 @@
-/* GFF3: lines of features, which are passed over, and then FASTA. */
+/* Reads the sequences of a GFF3 file, which follow its lines of features as FASTA. */
 #include "base/text.h"
 #include "corpus/record/reader.h"
 

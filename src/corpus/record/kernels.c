@@ -1,3 +1,4 @@
+/* The portable inner loops of the FASTA and FASTQ readers, and the choice of an instruction set. */
 #include "corpus/record/kernels.h"
 
 static struct copied copy_sequence(struct slice text, uint8_t *out) {

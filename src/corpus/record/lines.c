@@ -1,3 +1,4 @@
+/* Splits a stream's blocks into lines. A line that crosses blocks comes in several parts. */
 #include "corpus/record/lines.h"
 
 #include <string.h>
@@ -16,6 +17,7 @@ static struct slice take(struct line_reader *lines, size_t most) {
     return slice_before(part, length);
 }
 
+/* Joins a line's first bytes from several blocks, so that the caller can recognise the line. */
 static bool gather_start(struct line_reader *lines, struct error *error) {
     size_t length = lines->part.length;
     memcpy(lines->start, lines->part.data, length);

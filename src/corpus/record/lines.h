@@ -8,10 +8,10 @@
 struct line_reader {
     struct reading *reading;
     struct stream *stream;
-    struct slice block; /* what is left of the last one read */
-    struct slice part;  /* of a line, without its line end */
+    struct slice block; /* what is left of the last block read */
+    struct slice part;  /* the current part of a line, without its line end */
     bool starts_line, ends_line;
-    bool ended; /* there is no part */
+    bool ended; /* the stream has ended, and `part` is not valid */
     uint8_t start[256];
 };
 

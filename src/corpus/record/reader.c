@@ -1,3 +1,4 @@
+/* The helpers that the readers of text, FASTA, FASTQ and the other record formats share. */
 #include "corpus/record/reader.h"
 
 #include "base/text.h"
@@ -38,16 +39,16 @@ struct slice records_skip_filler(struct slice head) {
     return head;
 }
 
-void base_census_add(struct base_census *census, struct slice sequence) {
+void base_counts_add(struct base_counts *counts, struct slice sequence) {
     for (size_t i = 0; i < sequence.length; i++) {
-        census->symbols += isalnum(sequence.data[i]) != 0;
-        census->bases += text_holds(slice_of_string("ACGTUNacgtun"), sequence.data[i]);
+        counts->symbols += isalnum(sequence.data[i]) != 0;
+        counts->bases += text_holds(slice_of_string("ACGTUNacgtun"), sequence.data[i]);
     }
 }
 
-const char *base_census_verdict(struct base_census census) {
+const char *base_counts_warning(struct base_counts counts) {
     enum { ENOUGH_TO_JUDGE = 16 };
-    return census.symbols >= ENOUGH_TO_JUDGE && 2 * census.bases < census.symbols
+    return counts.symbols >= ENOUGH_TO_JUDGE && 2 * counts.bases < counts.symbols
                ? "its sequences start with few nucleotide letters; search proteins without --dna"
                : NULL;
 }

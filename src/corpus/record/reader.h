@@ -1,4 +1,4 @@
-/* Record readers: from a stream of decoded bytes to records in the window.
+/* Record readers turn a stream of decoded bytes into records in the window.
  *
  * A piece may begin and end at any byte. Where that byte does not show what it is part of, the
  * boundary moves forward by a rule that both neighbours apply: the later one skips, and the earlier
@@ -8,7 +8,7 @@
 
 #include "corpus/reading.h"
 
-/* What the table of record formats refers to. */
+/* The table in format.c refers to these functions, and struct record_format describes them. */
 typedef bool record_reader(struct reading *reading, struct stream *stream, struct error *error);
 typedef bool head_test(struct slice head);
 typedef bool start_test(struct stream *stream, struct slice head);
@@ -20,23 +20,23 @@ head_test looks_like_fasta, looks_like_fastq, looks_like_sam, looks_like_bam, lo
 start_test fasta_can_start_anywhere, fastq_can_start_anywhere, twobit_can_start_anywhere;
 bases_test text_lacks_bases, fasta_lacks_bases, fastq_lacks_bases;
 
-/* FASTA that starts with `first`, a part of the block last read, and goes on in the stream. */
+/* Reads FASTA that starts with `first`, a part of the last block, and goes on in the stream. */
 MUST_USE bool fasta_read_rest(struct reading *reading, struct stream *stream, struct slice first,
                               struct error *error);
 
-/* One record, with lines. `name` is NULL for a file that is nothing but this text. */
+/* Reads the stream as one record with lines. `name` is NULL unless it is an HDF5 dataset. */
 MUST_USE bool text_read_named(struct reading *reading, struct stream *stream, const char *name,
                               struct error *error);
 
-/* For the readers: up to `*length` bytes and at most a block; none at the stream's end. */
+/* Reads up to `*length` bytes and at most a block, after a heartbeat. A length of 0 is the end. */
 MUST_USE bool records_read_some(struct reading *reading, struct stream *stream, uint8_t *out,
                                 size_t *length, struct error *error);
-/* The next block of the stream, empty at its end. */
+/* Reads the next block of the stream, which is empty at its end. */
 MUST_USE bool records_next_block(struct reading *reading, struct stream *stream,
                                  struct slice *block, struct error *error);
 
-/* A FASTA or FASTQ header, after its first byte, whose first word gathers in reading->name; or all
- * of it, for whole records. */
+/* This tracks a FASTA or FASTQ header that arrives in parts, without its '>' or '@'. Its first word
+ * gathers in reading->name, or for `extract` all of it does. */
 struct header {
     size_t length;
     bool name_complete;
@@ -49,28 +49,27 @@ static inline uint32_t records_kind_of_read(const struct reading *reading) {
     return reading->policy->for_extract ? RECORD_HAS_NAME | RECORD_HAS_QUALITIES : RECORD_HAS_NAME;
 }
 
-/* Blanks and the bytes of a UTF-8 byte-order mark, which may precede a header. */
+/* "Filler" is what may precede a header: blanks and the bytes of a UTF-8 byte-order mark. */
 static inline bool records_is_filler(uint8_t byte) {
     return byte <= ' ' || byte == 0xEF || byte == 0xBB || byte == 0xBF;
 }
 
-/* Of a sample of sequence: its letters and digits, and how many of them are A, C, G, T, U or N. */
-struct base_census {
+/* These count a sample's letters and digits, and how many of them are A, C, G, T, U or N. */
+struct base_counts {
     size_t symbols, bases;
 };
 
-void base_census_add(struct base_census *census, struct slice sequence);
-/* For `lacks_bases`. Proteins have about a third. */
-const char *base_census_verdict(struct base_census census);
+void base_counts_add(struct base_counts *counts, struct slice sequence);
+/* Returns a warning if under half are bases, and otherwise NULL. Proteins have about a third. */
+const char *base_counts_warning(struct base_counts counts);
 
-/* For text that programs write, after its end: without a last line end, it has been cut short. */
+/* Call this at the end of a text that programs write. It notes a missing last line end. */
 bool records_check_last_line(struct reading *reading, const struct stream *stream);
 
 /* Ends the piece, because its unit must be read whole by one rank. Returns false. */
 bool records_fail_unsplittable(struct reading *reading, const struct stream *stream,
                                struct error *error);
 
-/* The bytes from the first that is no filler. */
 struct slice records_skip_filler(struct slice head);
 
 static inline bool records_is_line_end(uint8_t byte) {
@@ -84,7 +83,7 @@ static inline size_t records_line_length(struct slice text) {
     return length;
 }
 
-/* For "%.*s": the start of the current record's name. */
+/* These are the two arguments by which "%.*s" prints the start of the current record's name. */
 #define RECORD_NAME(reading)                                                                       \
     (int)min_u64((reading)->name.length, 200),                                                     \
         (reading)->name.length ? (const char *)(reading)->name.data : ""

@@ -1,3 +1,4 @@
+/* Reads the FASTA of --reference through htslib's index, to check it and to fill in "=" bases. */
 #include "corpus/record/reference.h"
 
 #include "base/files.h"
@@ -142,8 +143,8 @@ bool reference_fill_in(const struct reference *reference, const char *name, bam1
     for (uint32_t i = 0; i < read->core.n_cigar && position >= 0; i++) {
         const uint32_t operation = bam_get_cigar(read)[i];
         const int takes = bam_cigar_type(bam_cigar_op(operation));
-        const int64_t span = bam_cigar_oplen(operation);
-        int64_t count = span < length - position ? span : length - position;
+        const int64_t covered = bam_cigar_oplen(operation);
+        int64_t count = covered < length - position ? covered : length - position;
         count = count < read->core.l_qseq - at ? count : read->core.l_qseq - at;
         if (takes == TAKES_BOTH && count > 0) {
             char *bases = fetch(reference, name, position, count, error);
@@ -156,8 +157,8 @@ bool reference_fill_in(const struct reference *reference, const char *name, bam1
             }
             free(bases);
         }
-        at += takes & TAKES_READ ? span : 0;
-        position += takes & TAKES_REFERENCE ? span : 0;
+        at += takes & TAKES_READ ? covered : 0;
+        position += takes & TAKES_REFERENCE ? covered : 0;
     }
     return true;
 }

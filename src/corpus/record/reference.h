@@ -1,4 +1,4 @@
-/* The FASTA of --reference, as far as kmpscan reads it itself. htslib reads it to decode CRAM. */
+/* Reads the FASTA of --reference, to check it and to fill in "=" bases. */
 #ifndef KMPSCAN_CORPUS_RECORD_REFERENCE_H
 #define KMPSCAN_CORPUS_RECORD_REFERENCE_H
 
@@ -7,21 +7,21 @@
 struct reference;
 struct bam1_t;
 
-/* For one rank, before the scan: makes the path absolute, so that htslib cannot take it for a URL,
- * and builds the FASTA's index beside it unless it has one. */
+/* One rank calls this before the scan. It makes the path absolute, so that htslib cannot take it
+ * for a URL, and builds the FASTA's index beside it unless it has one. */
 MUST_USE bool reference_prepare(char *path, struct error *error);
 
 /* `path` must outlive the reference. The result is NULL on failure. */
 struct reference *reference_open(const char *path, struct error *error);
 void reference_close(struct reference *reference);
 
-/* The FASTA as it was when it was opened, as a list of indirect inputs. */
+/* Describes the FASTA as it was when it was opened, as a list for indirect.h. */
 struct slice reference_as_input(const struct reference *reference);
 
-/* The length of the sequence with this name; negative if there is none. */
+/* Returns the length of the sequence with this name, or -1 if there is none. */
 int64_t reference_length(const struct reference *reference, const char *name);
 
-/* The MD5 of one of its sequences in hex, as SAM's M5 tag defines it, or NULL on failure. Each
+/* Returns the MD5 of a sequence in hex, as SAM's M5 tag defines it, or NULL on failure. Each
  * sequence is read only once for this. */
 const char *reference_digest(struct reference *reference, const char *name, struct error *error);
 

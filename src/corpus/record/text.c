@@ -1,4 +1,5 @@
-/* Any bytes as one record with lines, read straight into the window. */
+/* Reads any bytes as one record with lines, straight into the window. It also watches for content
+ * in which a search as text would miss hits, such as UTF-16 or wrapped sequences. */
 #include "base/text.h"
 #include "corpus/codec/signatures.h"
 #include "corpus/record/reader.h"
@@ -6,7 +7,7 @@
 #include <ctype.h>
 #include <string.h>
 
-/* The first `length` bytes of it are in place already. */
+/* Reads the context beyond the piece's end, of which `length` bytes are in place already. */
 static bool complete_lookahead(struct reading *reading, struct stream *stream, size_t length,
                                struct error *error) {
     struct window *window = reading->window;
@@ -24,10 +25,11 @@ static bool complete_lookahead(struct reading *reading, struct stream *stream, s
     return true;
 }
 
-enum { SURELY_TEXT = 24 };
+enum { UTF16_TEST_LENGTH = 24 };
 
 static bool has_utf16_at(struct slice block, size_t nul) {
-    return utf16_letters_length(slice_before(slice_from(block, nul), SURELY_TEXT)) == SURELY_TEXT;
+    return utf16_letters_length(slice_before(slice_from(block, nul), UTF16_TEST_LENGTH)) ==
+           UTF16_TEST_LENGTH;
 }
 
 static bool has_utf16_anywhere(struct slice part) {
@@ -36,11 +38,11 @@ static bool has_utf16_anywhere(struct slice part) {
         if (!nul)
             break;
         at = (size_t)(nul - part.data);
-        if (at + SURELY_TEXT > part.length)
+        if (at + UTF16_TEST_LENGTH > part.length)
             break;
-        /* Text that begins before these two bytes has exactly one NUL in them. */
-        if ((nul[SURELY_TEXT - 2] == 0) == (nul[SURELY_TEXT - 1] == 0))
-            at += SURELY_TEXT - 2;
+        /* UTF-16 that begins before these two bytes has exactly one NUL in them. */
+        if ((nul[UTF16_TEST_LENGTH - 2] == 0) == (nul[UTF16_TEST_LENGTH - 1] == 0))
+            at += UTF16_TEST_LENGTH - 2;
         else if (has_utf16_at(part, at))
             return true;
     }
@@ -63,7 +65,7 @@ static bool has_utf16(struct slice block) {
 
 #define BASES "ACGTUNacgtun-"
 
-/* As in PHYLIP and Clustal, or in FASTA behind something else. One sequence a line is fine. */
+/* Recognises sequences in groups or wrapped lines, as in PHYLIP, Clustal or embedded FASTA. */
 static bool has_broken_sequence(struct slice head) {
     enum { GROUP = 10, LONG_LINE = 30 };
     bool after_header = false;
@@ -87,17 +89,17 @@ static bool has_broken_sequence(struct slice head) {
 
 /* Random bytes have one base in twenty, and prose and proteins a quarter. */
 const char *text_lacks_bases(struct slice head) {
-    struct base_census census = {0};
+    struct base_counts counts = {0};
     size_t capitals = 0;
-    base_census_add(&census, head);
+    base_counts_add(&counts, head);
     for (size_t i = 0; i < head.length; i++)
         capitals += isupper(head.data[i]) != 0;
     if (has_broken_sequence(head))
         return "its sequences are broken into lines or groups, and hits across the breaks are "
                "missed; name its format with --input, or convert it to FASTA";
-    if (census.bases * 10 < head.length)
+    if (counts.bases * 10 < head.length)
         return "it starts with hardly any nucleotide letters";
-    return capitals * 10 > head.length * 9 ? base_census_verdict(census) : NULL;
+    return capitals * 10 > head.length * 9 ? base_counts_warning(counts) : NULL;
 }
 
 bool text_read_named(struct reading *reading, struct stream *stream, const char *name,

@@ -1,4 +1,4 @@
-/* UCSC's 2bit, in either byte order and with 32-bit or 64-bit offsets (versions 0 and 1).
+/* Reads UCSC's 2bit, in either byte order and with 32-bit or 64-bit offsets (versions 0 and 1).
  *
  *     header   magic, version, number of records, 0
  *     index    for each record: the name's length in one byte, the name, the record's offset
@@ -14,7 +14,7 @@
 
 enum { MAGIC = 0x1A412743, WORD = 4, CHUNK = 16 << 10 };
 
-struct entry {
+struct index_entry {
     uint64_t offset;
     size_t name_at, name_length;
 };
@@ -25,7 +25,7 @@ struct block {
 
 struct blocks {
     struct buffer items; /* struct block, by start */
-    size_t next;         /* the first that may reach the bases to come */
+    size_t next;         /* the first block that may cover bases still to come */
 };
 
 struct twobit {
@@ -33,12 +33,12 @@ struct twobit {
     struct stream *stream;
     struct error *error;
     bool big_endian;
-    uint64_t offset;     /* of the next byte to take */
-    struct slice ready;  /* the bytes from there */
+    uint64_t offset;     /* the offset of the next byte to take */
+    struct slice ready;  /* the buffered bytes from that offset on */
     uint64_t streamed;   /* how far the stream has been read */
     uint64_t begin, end; /* the bytes that this piece owns */
     struct buffer entries, names;
-    struct blocks gaps, lower_case;
+    struct blocks unknown_bases, lower_case;
     uint8_t chunk[CHUNK];
 };
 
@@ -100,7 +100,7 @@ static bool take_number(struct twobit *file, size_t width, uint64_t *number) {
 }
 
 static int by_offset(const void *left, const void *right) {
-    const struct entry *a = left, *b = right;
+    const struct index_entry *a = left, *b = right;
     return (a->offset > b->offset) - (a->offset < b->offset);
 }
 
@@ -118,7 +118,7 @@ static bool read_index(struct twobit *file) {
         return fail_corrupt(file, "its version is neither 0 nor 1");
     for (uint64_t i = 0; i < count; i++) {
         uint8_t name[UINT8_MAX];
-        struct entry entry = {.name_at = file->names.length};
+        struct index_entry entry = {.name_at = file->names.length};
         uint64_t length;
         if (!take_number(file, 1, &length) || !take(file, name, length) ||
             !take_number(file, (size_t)WORD << version, &entry.offset))
@@ -131,7 +131,7 @@ static bool read_index(struct twobit *file) {
     if (!buffer_check(&file->names, file->error) || !buffer_check(&file->entries, file->error))
         return false;
     if (count != 0)
-        qsort(file->entries.data, count, sizeof(struct entry), by_offset);
+        qsort(file->entries.data, count, sizeof(struct index_entry), by_offset);
     return true;
 }
 
@@ -168,7 +168,7 @@ static bool read_blocks(struct twobit *file, uint64_t bases, struct blocks *bloc
     return true;
 }
 
-/* `letters` are the `count` bases from `first` on. Each within a block keeps `kept` of its bits. */
+/* Masks the `count` letters from base `first` on: one in a block becomes (letter & kept) | set. */
 static void apply_blocks(struct blocks *blocks, uint64_t first, uint8_t *letters, size_t count,
                          uint8_t kept, uint8_t set) {
     const struct block *items = BUFFER_ITEMS(&blocks->items, struct block);
@@ -188,7 +188,7 @@ static void apply_blocks(struct blocks *blocks, uint64_t first, uint8_t *letters
 #define SIXTY_FOUR(prefix)                                                                         \
     SIXTEEN(prefix "T") SIXTEEN(prefix "C") SIXTEEN(prefix "A") SIXTEEN(prefix "G")
 
-/* The record's bases lie from byte `start` on. Reads those from the file's offset to `stop`. */
+/* Reads from the current offset up to `stop`, in a record whose bases begin at byte `start`. */
 static bool read_bases(struct twobit *file, uint64_t bases, uint64_t start, uint64_t stop) {
     static const char letters_of[] =
         SIXTY_FOUR("T") SIXTY_FOUR("C") SIXTY_FOUR("A") SIXTY_FOUR("G");
@@ -202,7 +202,7 @@ static bool read_bases(struct twobit *file, uint64_t bases, uint64_t start, uint
             memcpy(letters + 4 * i, letters_of + 4 * (size_t)packed.data[i], 4);
         uint64_t first = 4 * (file->offset - start);
         size_t count = min_u64(4 * packed.length, bases - first);
-        apply_blocks(&file->gaps, first, letters, count, 0, 'N');
+        apply_blocks(&file->unknown_bases, first, letters, count, 0, 'N');
         apply_blocks(&file->lower_case, first, letters, count, UINT8_MAX, 'a' - 'A');
         if (!window_append(reading->window, (struct slice){letters, count}, file->error) ||
             !move_to(file, file->offset + packed.length))
@@ -215,11 +215,12 @@ static bool read_bases(struct twobit *file, uint64_t bases, uint64_t start, uint
 }
 
 /* A record is begun by the piece that holds its first byte. */
-static bool read_record(struct twobit *file, const struct entry *entry) {
+static bool read_record(struct twobit *file, const struct index_entry *entry) {
     struct window *window = file->reading->window;
     uint64_t bases;
     if (!move_to(file, entry->offset) || !take_number(file, WORD, &bases) ||
-        !read_blocks(file, bases, &file->gaps) || !read_blocks(file, bases, &file->lower_case))
+        !read_blocks(file, bases, &file->unknown_bases) ||
+        !read_blocks(file, bases, &file->lower_case))
         return false;
     uint64_t start = file->offset + WORD, stop = start + (bases + 3) / 4;
     if (stop <= file->begin)
@@ -236,8 +237,8 @@ static bool read_record(struct twobit *file, const struct entry *entry) {
 }
 
 static bool read_records(struct twobit *file) {
-    const struct entry *entries = BUFFER_ITEMS(&file->entries, struct entry);
-    size_t count = BUFFER_COUNT(&file->entries, struct entry);
+    const struct index_entry *entries = BUFFER_ITEMS(&file->entries, struct index_entry);
+    size_t count = BUFFER_COUNT(&file->entries, struct index_entry);
     for (size_t i = 0; i < count && entries[i].offset < file->end; i++)
         if ((i + 1 == count || entries[i + 1].offset >= file->begin) &&
             !read_record(file, &entries[i]))
@@ -260,7 +261,7 @@ bool twobit_read(struct reading *reading, struct stream *stream, struct error *e
         ok = records_read_some(reading, stream, file.chunk, &length, error);
     buffer_free(&file.entries);
     buffer_free(&file.names);
-    buffer_free(&file.gaps.items);
+    buffer_free(&file.unknown_bases.items);
     buffer_free(&file.lower_case.items);
     return ok;
 }

@@ -1,3 +1,5 @@
+/* A stored file is read through MPI-IO, through a descriptor or from memory. The second half of
+ * this file makes streams of files, of pieces and of pipes. */
 #include "corpus/source/file.h"
 
 #include "base/files.h"
@@ -13,9 +15,9 @@ enum { PIPE_POLL_MILLISECONDS = 100 };
 struct file {
     struct seekable bytes;
     uint64_t base;  /* where offset 0 lies in the stored file */
-    int descriptor; /* -1: `handle` is in use */
+    int descriptor; /* -1 if `handle` or `content` is in use */
     MPI_File handle;
-    const uint8_t *content; /* if not NULL, neither is in use */
+    const uint8_t *content; /* the whole file, if it is in memory */
 };
 
 static bool fail_to(const char *action, const char *path, const char *cause, struct error *error) {
@@ -74,7 +76,7 @@ struct seekable *file_seekable(struct file *file) {
     return &file->bytes;
 }
 
-/* Open MPI reports a failed read as an empty one. The system knows the cause. */
+/* Open MPI reports a failed read as an empty one, so pread repeats it to learn the cause. */
 static bool explain_empty_read(const struct file *file, uint64_t offset, uint8_t *out,
                                size_t length, struct error *error) {
     int descriptor = RETRY_ON_EINTR(open(file->bytes.path, O_RDONLY | O_CLOEXEC));
@@ -139,7 +141,7 @@ struct file_stream {
     struct file *file;
     struct reading *reading;
     uint64_t offset;
-    int descriptor; /* of a pipe */
+    int descriptor; /* for a pipe only */
 };
 
 static size_t produce_rest(struct stream *stream, uint8_t *out, size_t capacity) {
@@ -196,7 +198,7 @@ struct stream *file_piece_stream(struct file *file, struct reading *reading, str
     return stream;
 }
 
-/* Never blocks for long, so that a signal or another rank's failure is noticed. */
+/* This never blocks for long, so that a signal or another rank's failure is noticed. */
 static size_t produce_from_pipe(struct stream *stream, uint8_t *out, size_t capacity) {
     struct file_stream *source = (struct file_stream *)stream;
     for (;;) {

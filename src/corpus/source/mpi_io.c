@@ -7,15 +7,15 @@
 #include <string.h>
 
 bool mpi_io_prepare(void) {
-    /* Open MPI's shared file pointers, which are not used, take a file for each one that is opened,
-     * and overrun a buffer on long paths. Its locks on NFS guard against concurrent writers, which
-     * there never are. */
+    /* Open MPI's shared file pointers, which kmpscan does not use, create an extra file for each
+     * open one and overrun a buffer on long paths. Its locks on NFS guard against concurrent
+     * writers, which there never are. */
     return setenv("OMPI_MCA_sharedfp", "^individual,lockedfile,sm", 1) == 0 &&
            setenv("OMPI_MCA_fs_ufs_lock_algorithm", "1", 0) == 0;
 }
 
-/* ROMIO takes all before a colon for the name of a file system. Its driver for NFS takes a lock
- * for every read, and aborts where there is no lock daemon. */
+/* ROMIO, MPICH's MPI-IO, takes all before a colon for the name of a file system. Its driver for NFS
+ * takes a lock for every read, and aborts where there is no lock daemon. */
 static bool misleads_romio(const char *path) {
     return strchr(path, ':') || is_on_nfs(path);
 }
@@ -64,8 +64,8 @@ int mpi_io_info(const struct buffer *hints, MPI_Info *info) {
 
 bool mpi_io_open(const char *path, int mode, const struct buffer *hints, MPI_File *file) {
 #ifndef ROMIO_VERSION
-    /* Open MPI chooses between ROMIO and its own MPI-IO for each file. The prefix that mpi_io_name
-     * gives to ROMIO would be a part of the name to the other. */
+    /* Open MPI chooses between ROMIO and its own MPI-IO for each file. The latter would take the
+     * "ufs:" that ROMIO needs here for a part of the name. */
     if (misleads_romio(path))
         return false;
 #endif

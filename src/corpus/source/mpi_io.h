@@ -15,13 +15,13 @@ struct mpi_io_cause {
     char text[MPI_MAX_ERROR_STRING];
 };
 
-/* Call once, before MPI starts. */
+/* Call this once, before MPI starts. */
 MUST_USE bool mpi_io_prepare(void);
-/* The name under which MPI-IO opens a path. */
+/* Returns the name under which MPI-IO opens a path. */
 struct mpi_io_name mpi_io_name(const char *path);
-/* An error code in a few words, without MPI's stack of function names. */
+/* Describes an error code in a few words, without MPI's stack of function names. */
 struct mpi_io_cause mpi_io_cause(int code);
-/* The caller frees `info` unless it is MPI_INFO_NULL. Returns an MPI code. */
+/* Converts pairs of strings and returns an MPI code. Free `info` unless it is MPI_INFO_NULL. */
 MUST_USE int mpi_io_info(const struct buffer *hints, MPI_Info *info);
 /* Opens a file for this rank alone. Where this fails, use the system's `open`: MPI may only have
  * been interrupted, or be unfit for the path, and otherwise the system knows the cause better. */

@@ -9,7 +9,7 @@ void *stream_create(size_t size, const char *name, struct error *error) {
         fail_memory(error);
         return NULL;
     }
-    /* The room for a fault's text is larger than many a file. */
+    /* The fault's text is not zeroed, because it is larger than many an input file. */
     memset(stream, 0, offsetof(struct stream, fault.text) + 1);
     memset(stream + 1, 0, size - sizeof *stream);
     stream->name = name;
