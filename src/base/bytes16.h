@@ -5,8 +5,6 @@
 
 #include "base/buffer.h"
 
-#include <string.h>
-
 typedef int8_t bytes16 __attribute__((vector_size(16)));
 
 /* Gives all ones for each byte that passes, and zero for the others. */

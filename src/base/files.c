@@ -1,9 +1,9 @@
 #include "base/files.h"
 
 #include <fcntl.h>
-#include <limits.h>
 #include <linux/magic.h>
 #include <poll.h>
+#include <stdarg.h>
 #include <stdio.h>
 #include <sys/vfs.h>
 #include <unistd.h>
@@ -74,6 +74,15 @@ int64_t read_fully_at(int descriptor, void *out, size_t length, uint64_t offset)
     return (int64_t)done;
 }
 
+int64_t read_path_at(const char *path, void *out, size_t length, uint64_t offset) {
+    int descriptor = RETRY_ON_EINTR(open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC));
+    if (descriptor < 0)
+        return 0;
+    int64_t got = read_fully_at(descriptor, out, length, offset);
+    (void)close_after(descriptor, got >= 0);
+    return got;
+}
+
 bool read_whole_file(const char *path, struct buffer *content) {
     int descriptor = RETRY_ON_EINTR(open(path, O_RDONLY | O_CLOEXEC));
     if (descriptor < 0)
@@ -90,17 +99,14 @@ bool read_whole_file(const char *path, struct buffer *content) {
 }
 
 bool replace_durably(const char *path, struct slice head, struct slice content) {
-    char draft[PATH_MAX];
-    if (snprintf(draft, sizeof draft, "%s.new", path) >= (int)sizeof draft) {
-        errno = ENAMETOOLONG;
-        return false;
-    }
-    int descriptor = RETRY_ON_EINTR(open(draft, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666));
+    const struct path_text draft = path_printf("%s.new", path);
+    int descriptor =
+        RETRY_ON_EINTR(open(draft.text, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666));
     return descriptor >= 0 &&
            close_after(descriptor, write_fully(descriptor, head) &&
                                        write_fully(descriptor, content) &&
                                        RETRY_ON_EINTR(fsync(descriptor)) == 0) &&
-           RETRY_ON_EINTR(rename(draft, path)) == 0 && sync_folder_of(path);
+           RETRY_ON_EINTR(rename(draft.text, path)) == 0 && sync_folder_of(path);
 }
 
 bool sync_and_close(int descriptor) {
@@ -138,10 +144,17 @@ bool path_is_standard_input(const char *path) {
     return path_is_dash(path) || strcmp(path, "/dev/stdin") == 0 || strcmp(path, "/dev/fd/0") == 0;
 }
 
-struct folder_name folder_name_of(const char *path) {
-    struct folder_name name;
-    (void)snprintf(name.text, sizeof name.text, "%.*s.", (int)folder_of(path).length, path);
-    return name;
+struct path_text path_printf(const char *format, ...) {
+    struct path_text path;
+    va_list arguments;
+    va_start(arguments, format);
+    (void)vsnprintf(path.text, sizeof path.text, format, arguments);
+    va_end(arguments);
+    return path;
+}
+
+struct path_text folder_name_of(const char *path) {
+    return path_printf("%.*s.", (int)folder_of(path).length, path);
 }
 
 bool is_on_nfs(const char *path) {
@@ -152,13 +165,12 @@ bool is_on_nfs(const char *path) {
 }
 
 bool make_folders(const char *path) {
-    char partial[PATH_MAX];
     for (size_t end = 1; path[end - 1] != '\0'; end++) {
         if (path[end] != '/' && path[end] != '\0')
             continue;
-        (void)snprintf(partial, sizeof partial, "%.*s", (int)end, path);
-        if (RETRY_ON_EINTR(access(partial, F_OK)) != 0 &&
-            RETRY_ON_EINTR(mkdir(partial, 0777)) != 0 && errno != EEXIST)
+        const struct path_text partial = path_printf("%.*s", (int)end, path);
+        if (RETRY_ON_EINTR(access(partial.text, F_OK)) != 0 &&
+            RETRY_ON_EINTR(mkdir(partial.text, 0777)) != 0 && errno != EEXIST)
             return false;
     }
     return true;

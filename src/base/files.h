@@ -7,7 +7,6 @@
 #include <dirent.h>
 #include <errno.h>
 #include <limits.h>
-#include <string.h>
 #include <sys/stat.h>
 
 /* Fails with the message "PATH: cannot ACTION: cause", where the cause comes from errno. */
@@ -32,6 +31,8 @@ MUST_USE bool write_fully(int descriptor, struct slice bytes);
 MUST_USE bool write_fully_at(int descriptor, struct slice bytes, uint64_t offset);
 /* Returns the number of bytes read, which is less than `length` only at the file's end, or -1. */
 MUST_USE int64_t read_fully_at(int descriptor, void *out, size_t length, uint64_t offset);
+/* Does the same on a file that it opens for this read. One that does not open gives 0 bytes. */
+MUST_USE int64_t read_path_at(const char *path, void *out, size_t length, uint64_t offset);
 MUST_USE bool read_whole_file(const char *path, struct buffer *content);
 /* Writes both parts to "PATH.new" and renames it: after a crash, the path holds the old file or the
  * new one. */
@@ -53,12 +54,15 @@ bool path_is_dash(const char *path);
 bool path_is_descriptor(const char *path);
 bool path_is_standard_input(const char *path);
 
-struct folder_name {
-    char text[PATH_MAX + 1];
+/* This has room for more than a valid path, so the system refuses any that was truncated here. */
+struct path_text {
+    char text[2 * PATH_MAX];
 };
 
+PRINTF_LIKE(1) struct path_text path_printf(const char *format, ...);
+
 /* Returns the path's folder in a form that system calls take: "a/." for "a/b", and "." for "b". */
-struct folder_name folder_name_of(const char *path);
+struct path_text folder_name_of(const char *path);
 
 /* The result is in nanoseconds. */
 static inline int64_t modification_time(const struct stat *facts) {

@@ -1,8 +1,7 @@
 #include "base/memory.h"
 
-#include "base/error.h"
+#include "base/files.h"
 
-#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -29,10 +28,9 @@ static uint64_t number_in(const char *path) {
 static void lower_to_group(struct memory_limit *limit, const char *mount, char *group,
                            const char *file) {
     for (char *end = group + strcspn(group, "\n"); end; end = strrchr(group, '/')) {
-        char path[2 * PATH_MAX];
         *end = '\0';
-        (void)snprintf(path, sizeof path, "%s%s/%s", mount, group, file);
-        lower(limit, number_in(path), "the job's memory limit");
+        lower(limit, number_in(path_printf("%s%s/%s", mount, group, file).text),
+              "the job's memory limit");
     }
 }
 

@@ -48,7 +48,7 @@ static bool name_folder(struct workspace *workspace, const struct work_output *o
     if (*work_dir == '\0' && strlen(base) <= LONGEST_PLAIN_NAME)
         return snprintf(workspace->folder, (size_t)size, "%s" WORK_FOLDER_SUFFIX, output->path) <
                size;
-    struct folder_name given = folder_name_of(output->path);
+    struct path_text given = folder_name_of(output->path);
     char absolute[PATH_MAX] = "";
     if (!output->is_stream && !realpath(given.text, absolute))
         return false;

@@ -5,7 +5,6 @@
 #include "base/text.h"
 #include "corpus/record/format.h"
 
-#include <ctype.h>
 #include <fnmatch.h>
 
 const struct codec *detect_codec(const struct corpus_policy *policy, struct stream *stream) {
@@ -68,11 +67,8 @@ static bool goes_on_with_sequence(struct slice head) {
     bool after_header = false;
     while (text_next_line(&lines) && (!after_header || STARTS_WITH(lines.line, ";")))
         after_header |= !STARTS_WITH(lines.line, ";");
-    size_t letters = 0;
-    while (letters < lines.line.length &&
-           (isalpha(lines.line.data[letters]) ||
-            text_holds(slice_of_string("*-.\r"), lines.line.data[letters])))
-        letters++;
+    const size_t letters =
+        text_count_leading(lines.line, "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz*-.\r");
     return after_header && letters != 0 && letters == lines.line.length;
 }
 

@@ -4,7 +4,6 @@
 #include "base/text.h"
 #include "corpus/findings.h"
 
-#include <dirent.h>
 #include <fcntl.h>
 #include <unistd.h>
 

@@ -44,15 +44,16 @@ static bool read_small_hdf5(struct reading *reading, const struct unit *file, st
     return ok;
 }
 
-static bool read_whole(struct reading *reading, const struct unit *unit, struct file *file,
+/* Reads and closes the stream of a whole file or pipe, which is NULL if it could not be opened. */
+static bool read_whole(struct reading *reading, const struct unit *unit, struct stream *stream,
                        struct error *error) {
-    struct stream *stream = file_stream(file, 0, reading, error);
     if (!stream)
         return false;
     stream->has_unknown_extension = extension_is_unknown(unit->path, &reading->unknown_extension);
     const struct codec *codec = detect_codec(reading->policy, stream);
-    bool ok = codec && codec->kind == CODEC_HDF5 ? read_small_hdf5(reading, unit, error)
-                                                 : layers_read(reading, stream, codec, error);
+    const bool is_hdf5_file = codec && codec->kind == CODEC_HDF5 && unit->facts.kind != UNIT_PIPE;
+    bool ok = is_hdf5_file ? read_small_hdf5(reading, unit, error)
+                           : layers_read(reading, stream, codec, error);
     stream_close(stream);
     return ok;
 }
@@ -118,7 +119,7 @@ static bool read_file(struct reading *reading, const struct unit *unit, struct e
     struct file *file = open_unit(reading, unit, error);
     bool ok = file != NULL;
     if (ok && unit->facts.kind == UNIT_WHOLE)
-        ok = read_whole(reading, unit, file, error);
+        ok = read_whole(reading, unit, file_stream(file, 0, reading, error), error);
     else if (ok && unit->facts.kind == UNIT_PLAIN)
         ok = read_records(reading, unit, file_piece_stream(file, reading, error), error);
     else if (ok && unit->facts.kind == UNIT_DATASET)
@@ -126,13 +127,6 @@ static bool read_file(struct reading *reading, const struct unit *unit, struct e
     else if (ok)
         ok = read_compressed(reading, unit, file, error);
     file_close(file);
-    return ok;
-}
-
-static bool read_pipe(struct reading *reading, const struct unit *unit, struct error *error) {
-    struct stream *stream = pipe_stream(unit->path, reading, error);
-    bool ok = stream && layers_read(reading, stream, detect_codec(reading->policy, stream), error);
-    stream_close(stream);
     return ok;
 }
 
@@ -146,7 +140,7 @@ bool piece_read(struct reading *reading, const struct unit *unit, struct piece p
     if (unit->facts.kind == UNIT_UNREADABLE)
         return fail_input(error, "%s", unit->detail);
     if (unit->facts.kind == UNIT_PIPE)
-        return read_pipe(reading, unit, error);
+        return read_whole(reading, unit, pipe_stream(unit->path, reading, error), error);
     if (in_hdf5 && !records_check_reads(reading, unit->path, false, error))
         return false;
     return in_hdf5 && !unit->facts.address ? hdf5_read(reading, unit, error)

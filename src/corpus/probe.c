@@ -10,9 +10,7 @@
 #include "corpus/record/format.h"
 #include "corpus/source/file.h"
 
-#include <dirent.h>
 #include <fcntl.h>
-#include <unistd.h>
 
 /* Opening and closing a file takes about as long as scanning this many bytes. */
 static const double OPENING_COST = 32 << 10;
@@ -90,16 +88,6 @@ static bool probe_content(const struct probing *probing, struct unit *unit,
     return ok;
 }
 
-/* Files in /proc, and on some FUSE mounts, have a size of 0 whatever they hold. */
-static bool yields_a_byte(const char *path) {
-    uint8_t byte;
-    int descriptor = RETRY_ON_EINTR(open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC));
-    bool yields = descriptor >= 0 && read_fully_at(descriptor, &byte, 1, 0) == 1;
-    if (descriptor >= 0)
-        (void)close(descriptor);
-    return yields;
-}
-
 /* Refuses a small HDF5 file that refers to an output of the job. The scan would check that, but
  * under --max-hits it may never reach the file. Other faults are left for the scan. */
 static bool check_outputs(const struct probing *probing, struct unit unit, struct error *error) {
@@ -124,7 +112,8 @@ static bool probe_file(struct probing *probing, struct unit *unit, struct catalo
     unit->facts.length = unit->facts.file_size = (uint64_t)facts.st_size;
     unit->facts.modified = modification_time(&facts);
     unit->facts.inode = facts.st_ino;
-    if (facts.st_size == 0 && yields_a_byte(unit->path))
+    /* Files in /proc, and on some FUSE mounts, have a size of 0 whatever they hold. */
+    if (facts.st_size == 0 && read_path_at(unit->path, &(uint8_t){0}, 1, 0) == 1)
         unit->facts.kind = UNIT_PIPE;
     else if (!probing->skips_small_files || facts.st_size >= SMALL_FILE)
         return probe_content(probing, unit, catalogue, error);

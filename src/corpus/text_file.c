@@ -5,12 +5,9 @@
 #include "base/text.h"
 #include "corpus/detect.h"
 
-#include <errno.h>
 #include <fcntl.h>
 #include <iconv.h>
 #include <inttypes.h>
-#include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 enum { READ_SIZE = 1 << 20 };

@@ -81,8 +81,8 @@ static bool drain(struct window *window, struct error *error) {
     const uint8_t *kept_symbols = window->symbols + window->length - kept;
     if (count > 1)
         drop_earlier_records(window);
-    BUFFER_ITEMS(&window->records, struct window_record)->qualities_at = window->qualities.length =
-        0;
+    BUFFER_ITEMS(&window->records, struct window_record)->qualities_at = 0;
+    window->qualities.length = 0;
     window->dropped += last_length - kept;
     align_symbols(window, kept);
     memmove(window->symbols, kept_symbols, kept);

@@ -52,7 +52,7 @@ bool destination_resolve(struct destination *destination, const char *name, stru
     destination->is_stream = false;
     if (!follow_links(destination->path))
         return fail_system(error, name, "write");
-    struct folder_name folder = folder_name_of(destination->path);
+    struct path_text folder = folder_name_of(destination->path);
 
     if (RETRY_ON_EINTR(access(folder.text, W_OK | X_OK)) != 0)
         return fail_system(error, name, "write");

@@ -1,5 +1,4 @@
-/* The vector primitives of base/simd/vector.h in AVX-512 F and BW. Include that header, not this
- * one. */
+/* The primitives of base/simd/vector.h in AVX-512 F and BW. Include that header, not this one. */
 #ifndef KMPSCAN_BASE_SIMD_AVX512_H
 #define KMPSCAN_BASE_SIMD_AVX512_H
 

@@ -1,7 +1,6 @@
 /* Decodes gzip through ISA-L, member after member. That includes BGZF, whose members are short and
  * state their length. gzip.h explains the functions for starting and pausing inside a member. */
 #include "corpus/codec/gzip.h"
-#include "corpus/codec/signatures.h"
 
 #include <isa-l/igzip_lib.h>
 #include <string.h>
@@ -152,15 +151,13 @@ static void remember(struct gzip *gzip, struct slice text) {
 
 /* Saves this piece's part of the CRC and the member's trailer, for the stitch to compare. */
 static void end_shared_member(struct gzip *gzip) {
-    struct seekable *file = gzip->decoder.file;
-    uint8_t bytes[8];
-    struct slice trailer = {bytes, sizeof bytes};
-    (void)file->read_at(file, gzip_offset(&gzip->decoder.stream) - sizeof bytes, bytes,
-                        &trailer.length, &gzip->decoder.stream.fault);
+    struct stream *stream = &gzip->decoder.stream;
+    struct frame_peek trailer;
+    (void)!frames_peek(gzip->decoder.file, gzip_offset(stream) - 8, &trailer, &stream->fault);
     gzip->sums.ends_member = true;
     gzip->sums.head = gzip->sums.tail;
-    gzip->sums.stated =
-        (struct checksum){slice_little_endian(trailer, 0, 4), slice_little_endian(trailer, 4, 4)};
+    gzip->sums.stated = (struct checksum){slice_little_endian(trailer.bytes, 0, 4),
+                                          slice_little_endian(trailer.bytes, 4, 4)};
     gzip->in_shared_member = gzip->in_member = false;
 }
 

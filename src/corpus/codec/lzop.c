@@ -3,7 +3,6 @@
 #include "corpus/codec/decoder.h"
 
 #include <lzo/lzo1x.h>
-#include <string.h>
 
 enum flag {
     ADLER_OF_TEXT = 0x1,

@@ -6,7 +6,6 @@
 #include "corpus/record/reader.h"
 
 #include <isa-l/igzip_lib.h>
-#include <string.h>
 
 struct byte_stream {
     struct stream stream;

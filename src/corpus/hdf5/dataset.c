@@ -2,7 +2,6 @@
 #include "corpus/hdf5/dataset.h"
 
 #include "base/files.h"
-#include "corpus/hdf5/sources.h"
 
 #include <unistd.h>
 
@@ -67,7 +66,8 @@ static bool lies_beside(const struct dataset *dataset) {
     if (folder.length == 0 || H5Pget_external_count(dataset->creation) <= 0 ||
         H5Pget_external(dataset->creation, 0, sizeof name - 1, name, NULL, NULL) < 0)
         return false;
-    return name[0] != '/' && access(sources_join_path(folder, name).text, F_OK) == 0;
+    return name[0] != '/' &&
+           access(path_printf("%.*s%s", (int)folder.length, folder.data, name).text, F_OK) == 0;
 }
 
 static void release_ids(struct dataset *dataset) {

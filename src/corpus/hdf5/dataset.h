@@ -32,6 +32,12 @@ void dataset_close(struct dataset *dataset);
 /* Reports the library's last failure as damage to the dataset. */
 bool dataset_fail(const struct dataset *dataset, struct error *error);
 
+/* Fails for a missing filter, a truncated external file, or a missing source of a virtual dataset.
+ * `warning` is set if the dataset can be read, but a source lacks some of its part. In any case,
+ * all other files that hold its data are added to `sources`, a list for indirect.h. */
+MUST_USE bool dataset_check_storage(const struct dataset *dataset, struct buffer *sources,
+                                    struct error *warning, struct error *error);
+
 /* Reads elements from `first` on, in row-major order, and lowers `*count` to as many as one
  * rectangle holds: at least one. */
 MUST_USE bool dataset_read(const struct dataset *dataset, hid_t memory_type, uint64_t first,

@@ -112,9 +112,8 @@ void hdf5_file_close(struct hdf5_file *file) {
 
 void hdf5_add_unsearched(struct buffer *findings, const struct hdf5_file *file, const char *path,
                          const char *reason) {
-    char name[2 * PATH_MAX];
-    (void)snprintf(name, sizeof name, "%s:%s", file->path, path);
-    findings_add(findings, FINDING_UNSEARCHED, name, "%s", reason);
+    findings_add(findings, FINDING_UNSEARCHED, path_printf("%s:%s", file->path, path).text, "%s",
+                 reason);
 }
 
 static hid_t open_single_attribute(hid_t object, const char *name) {

@@ -3,7 +3,6 @@
 
 #include "corpus/hdf5/sources.h"
 
-#include <limits.h>
 #include <search.h>
 #include <stdlib.h>
 #include <string.h>

@@ -1,7 +1,6 @@
 /* Finds the other files that the HDF5 library reads for an object, by the library's own rules. */
 #include "corpus/hdf5/sources.h"
 
-#include "base/files.h"
 #include "base/text.h"
 #include "corpus/indirect.h"
 
@@ -14,18 +13,17 @@ static const char *without_driver(const char *name) {
     return colon && access(name, F_OK) != 0 ? colon + 1 : name;
 }
 
-struct hdf5_path sources_join_path(struct slice folder, const char *name) {
-    struct hdf5_path path;
+static struct path_text joined(struct slice folder, const char *name) {
     const bool needs_slash = folder.length != 0 && folder.data[folder.length - 1] != '/';
-    (void)snprintf(path.text, sizeof path.text, "%.*s%s%s", (int)folder.length,
-                   folder.length ? (const char *)folder.data : "", needs_slash ? "/" : "", name);
-    return path;
+    return path_printf("%.*s%s%s", (int)folder.length,
+                       folder.length ? (const char *)folder.data : "", needs_slash ? "/" : "",
+                       name);
 }
 
-struct hdf5_path sources_file_of(hid_t object) {
+struct path_text sources_file_of(hid_t object) {
     char name[PATH_MAX];
-    return sources_join_path(
-        (struct slice){0}, H5Fget_name(object, name, sizeof name) > 0 ? without_driver(name) : "");
+    return joined((struct slice){0},
+                  H5Fget_name(object, name, sizeof name) > 0 ? without_driver(name) : "");
 }
 
 struct link_trace {
@@ -61,8 +59,8 @@ hid_t sources_open_object(hid_t file, const char *path, struct buffer *sources) 
 }
 
 /* Returns the prefix that is in force, which may come from the environment, or an empty path. */
-static struct hdf5_path prefix_of(hid_t dataset, ssize_t (*get)(hid_t, char *, size_t)) {
-    struct hdf5_path prefix = {""};
+static struct path_text prefix_of(hid_t dataset, ssize_t (*get)(hid_t, char *, size_t)) {
+    struct path_text prefix = {""};
     hid_t access = H5Dget_access_plist(dataset);
     if (access < 0 || get(access, prefix.text, sizeof prefix.text) <= 0)
         prefix.text[0] = '\0';
@@ -70,12 +68,12 @@ static struct hdf5_path prefix_of(hid_t dataset, ssize_t (*get)(hid_t, char *, s
     return prefix;
 }
 
-struct hdf5_path sources_locate_external(hid_t dataset, const char *name) {
-    const struct hdf5_path prefix = prefix_of(dataset, H5Pget_efile_prefix);
-    return sources_join_path(slice_of_string(name[0] == '/' ? "" : prefix.text), name);
+struct path_text sources_locate_external(hid_t dataset, const char *name) {
+    const struct path_text prefix = prefix_of(dataset, H5Pget_efile_prefix);
+    return joined(slice_of_string(name[0] == '/' ? "" : prefix.text), name);
 }
 
-bool sources_spell_name(const char *format, uint64_t block, struct hdf5_path *name) {
+bool sources_spell_name(const char *format, uint64_t block, struct path_text *name) {
     enum { LONGEST_NUMBER = 20 };
     bool is_series = false;
     size_t length = 0;
@@ -103,7 +101,7 @@ struct search {
 
 /* A file that exists is meant to be the source even if it does not open. */
 static void try_folder(struct search *search, struct slice folder, const char *name) {
-    const struct hdf5_path path = sources_join_path(folder, name);
+    const struct path_text path = joined(folder, name);
     if (search->found >= 0 || access(path.text, F_OK) != 0)
         return;
     indirect_add(search->sources, path.text);
@@ -134,8 +132,8 @@ hid_t sources_open_file(hid_t dataset, const char *name, struct buffer *sources,
         if (folder.length != 0)
             try_folder(&search, folder, name);
     }
-    const struct hdf5_path prefix = prefix_of(dataset, H5Pget_virtual_prefix);
-    const struct hdf5_path holder = sources_file_of(dataset);
+    const struct path_text prefix = prefix_of(dataset, H5Pget_virtual_prefix);
+    const struct path_text holder = sources_file_of(dataset);
     char resolved[PATH_MAX];
     if (prefix.text[0] != '\0')
         try_folder(&search, slice_of_string(prefix.text), name);

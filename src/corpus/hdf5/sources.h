@@ -3,29 +3,22 @@
 #ifndef KMPSCAN_CORPUS_HDF5_SOURCES_H
 #define KMPSCAN_CORPUS_HDF5_SOURCES_H
 
+#include "base/files.h"
 #include "corpus/hdf5/file.h"
-
-#include <limits.h>
-
-struct hdf5_path {
-    char text[2 * PATH_MAX];
-};
-
-struct hdf5_path sources_join_path(struct slice folder, const char *name);
 
 /* Opens an object as H5Oopen does, and adds the files that its path leads into to `sources`, a list
  * of indirect inputs. */
 hid_t sources_open_object(hid_t file, const char *path, struct buffer *sources);
 
 /* Returns the path of the file that holds an open object. */
-struct hdf5_path sources_file_of(hid_t object);
+struct path_text sources_file_of(hid_t object);
 
 /* Returns the path at which the library reads the dataset's external file of this name. */
-struct hdf5_path sources_locate_external(hid_t dataset, const char *name);
+struct path_text sources_locate_external(hid_t dataset, const char *name);
 
 /* Spells out a name in a virtual dataset's mapping, where "%b" stands for the number of a block in
  * a series of sources and "%%" for "%". Returns whether it is the name of a series. */
-bool sources_spell_name(const char *format, uint64_t block, struct hdf5_path *name);
+bool sources_spell_name(const char *format, uint64_t block, struct path_text *name);
 
 /* Opens the file that the library takes for this source of the virtual dataset, and adds it to
  * `sources`. On failure the result is negative, and `cause` is empty if there is no such file. */

@@ -1,12 +1,10 @@
 /* Checks that all of an HDF5 dataset can be read: its filters, its external files and, for a
  * virtual dataset, its sources and theirs. The library would silently fill in what is missing. */
-#include "corpus/hdf5/storage.h"
-
+#include "corpus/hdf5/dataset.h"
 #include "corpus/hdf5/sources.h"
 #include "corpus/indirect.h"
 
 #include <string.h>
-#include <sys/stat.h>
 
 enum { DEEPEST_SOURCE = 8 };
 
@@ -76,7 +74,7 @@ static void check_external_files(struct walk *walk, struct stored dataset, struc
         }
         size = min_u64(size, left);
         left -= size;
-        const struct hdf5_path path = sources_locate_external(dataset.id, name);
+        const struct path_text path = sources_locate_external(dataset.id, name);
         indirect_add(walk->sources, path.text);
         if (stat(path.text, &facts) == 0 && (uint64_t)facts.st_size < (uint64_t)offset + size)
             fail_input(error, "%s: dataset %s is stored in %s, which is truncated", dataset.file,
@@ -118,7 +116,7 @@ static bool check_source(struct walk *walk, struct stored dataset, size_t mappin
         if (is_smaller_than_mapped(dataset, mapping, id))
             fail_input(walk->warning,
                        "its source, %s in %s, is smaller than the part that it fills", path, name);
-        const struct hdf5_path holder = sources_file_of(id);
+        const struct path_text holder = sources_file_of(id);
         walk->depth++;
         check_dataset(walk, (struct stored){holder.text, path, id, creation}, cause);
         walk->depth--;
@@ -141,7 +139,7 @@ static void check_mapping(struct walk *walk, struct stored dataset, size_t mappi
     }
     bool more = true;
     for (uint64_t block = 0; more && !walk->too_deep; block++) {
-        struct hdf5_path name, path;
+        struct path_text name, path;
         struct error cause = {0};
         bool is_series = sources_spell_name(names, block, &name);
         is_series |= sources_spell_name(paths, block, &path);
@@ -173,8 +171,8 @@ static void check_dataset(struct walk *walk, struct stored dataset, struct error
 }
 // NOLINTEND(misc-no-recursion)
 
-bool storage_check(const struct dataset *dataset, struct buffer *sources, struct error *warning,
-                   struct error *error) {
+bool dataset_check_storage(const struct dataset *dataset, struct buffer *sources,
+                           struct error *warning, struct error *error) {
     struct walk walk = {.sources = sources, .warning = warning};
     check_dataset(
         &walk, (struct stored){dataset->file->path, dataset->path, dataset->id, dataset->creation},

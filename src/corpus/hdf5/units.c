@@ -7,7 +7,6 @@
 #include "corpus/hdf5/layout.h"
 #include "corpus/hdf5/packed.h"
 #include "corpus/hdf5/sources.h"
-#include "corpus/hdf5/storage.h"
 #include "corpus/indirect.h"
 #include "corpus/record/reader.h"
 
@@ -131,10 +130,10 @@ static bool check_storage(struct unit_finder *finder, const struct dataset *data
     error_clear(&warning);
     error_clear(&ignored);
     if (!has_text) {
-        (void)!storage_check(dataset, &finder->all_sources, &warning, &ignored);
+        (void)!dataset_check_storage(dataset, &finder->all_sources, &warning, &ignored);
         return true;
     }
-    bool ok = storage_check(dataset, &finder->sources, &warning, error);
+    bool ok = dataset_check_storage(dataset, &finder->sources, &warning, error);
     findings_drop_repeats(&finder->sources, (struct slice){0});
     if (ok && warning.status != STATUS_OK)
         hdf5_add_unsearched(&finder->found.findings, finder->file, dataset->path, warning.text);

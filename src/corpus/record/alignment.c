@@ -4,12 +4,12 @@
  *
  * Pieces must therefore meet between templates: each skips its first, and reads the next
  * piece's. */
+#include "base/files.h"
 #include "corpus/record/aligned_bases.h"
 #include "corpus/record/alignment_source.h"
 
 #include <htslib/bgzf.h>
 #include <htslib/cram.h>
-#include <htslib/sam.h>
 
 enum { FIRST_MATE, SECOND_MATE, UNPAIRED, PARTS };
 
@@ -58,10 +58,9 @@ static bool prepare_cram(struct alignments *reads) {
 /* SAM may come without a header. htslib then takes the sequences from the reference's index. */
 static bool offer_reference_index(const struct alignments *reads) {
     const char *reference = reads->source.reading->policy->reference;
-    char index[POLICY_PATH_SIZE + sizeof ".fai"];
-    (void)snprintf(index, sizeof index, "%s.fai", reference);
     return reads->format != sam || *reference == '\0' ||
-           hts_set_fai_filename(reads->file, index) == 0 || fail_memory(reads->error);
+           hts_set_fai_filename(reads->file, path_printf("%s.fai", reference).text) == 0 ||
+           fail_memory(reads->error);
 }
 
 /* The format is checked first, as htslib follows the URLs in some others. */
@@ -128,12 +127,10 @@ static bool add_qualities(struct window *window, const bam1_t *read, struct erro
     uint8_t letters[256];
     for (size_t done = 0, count; done < length; done += count) {
         count = min_u64(sizeof letters, length - done);
-        for (size_t i = 0; i < count; i++)
-            letters[i] =
-                (uint8_t)('!' +
-                          (values[0] == 0xFF
-                               ? 33
-                               : values[bam_is_rev(read) ? length - 1 - done - i : done + i]));
+        for (size_t i = 0; i < count; i++) {
+            const size_t at = bam_is_rev(read) ? length - 1 - done - i : done + i;
+            letters[i] = (uint8_t)('!' + (values[0] == 0xFF ? 33 : values[at]));
+        }
         if (!window_append_qualities(window, (struct slice){letters, count}, error))
             return false;
     }

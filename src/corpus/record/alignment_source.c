@@ -3,7 +3,6 @@
 #include "corpus/record/alignment_source.h"
 
 #include <errno.h>
-#include <string.h>
 
 /* This is htslib's interface for plugins. It exports the function, but installs no header. */
 struct hFILE_backend {
@@ -111,9 +110,8 @@ static void skip_to_record(struct alignment_source *source) {
         read_more(source);
     }
     struct buffer given = {0};
-    bool empty = !found || at >= source->untested;
     buffer_append(&given, empty_header, header_length);
-    if (empty) {
+    if (!found || at >= source->untested) {
         source->ended = true;
         source->untested = NOT_FOUND;
     } else {
@@ -129,9 +127,7 @@ static void skip_to_record(struct alignment_source *source) {
 }
 
 static off_t refuse_seek(hFILE *file, off_t offset, int whence) {
-    (void)file;
-    (void)offset;
-    (void)whence;
+    (void)file, (void)offset, (void)whence;
     errno = ESPIPE;
     return -1;
 }

@@ -8,7 +8,6 @@
 #include "corpus/record/reader.h"
 
 #include <stdio.h>
-#include <string.h>
 
 enum fastq_line { HEADER_LINE, SEQUENCE_LINE, PLUS_LINE, QUALITY_LINE, UNKNOWN_LINE };
 
@@ -188,10 +187,8 @@ static bool end_line(struct fastq *fastq, struct error *error) {
                                    without_return(buffer_slice(&fastq->reading->name)),
                                    records_kind_of_read(fastq->reading), error);
     case SEQUENCE_LINE:
-        fastq->line = PLUS_LINE;
-        return true;
     case PLUS_LINE:
-        fastq->line = QUALITY_LINE;
+        fastq->line++;
         return true;
     case QUALITY_LINE:
         if (fastq->skipping || fastq->quality_length >= fastq->sequence_length)

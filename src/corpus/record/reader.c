@@ -4,7 +4,6 @@
 #include "base/text.h"
 
 #include <ctype.h>
-#include <string.h>
 
 bool records_read_some(struct reading *reading, struct stream *stream, uint8_t *out, size_t *length,
                        struct error *error) {

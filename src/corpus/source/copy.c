@@ -16,15 +16,14 @@ static bool read_at(struct seekable *bytes, uint64_t offset, uint8_t *out, size_
 
 bool stream_copy_make(struct stream_copy *copy, struct stream *stream, struct error *error) {
     const char *folder = stream->scratch_folder ? stream->scratch_folder : P_tmpdir;
-    char name[PATH_MAX];
-    (void)snprintf(name, sizeof name, "%s/kmpscan-copy-XXXXXX", folder);
-    copy->descriptor = mkostemp(name, O_CLOEXEC);
+    struct path_text name = path_printf("%s/kmpscan-copy-XXXXXX", folder);
+    copy->descriptor = mkostemp(name.text, O_CLOEXEC);
     if (copy->descriptor < 0)
         return fail_system(error, folder, "create a copy of an archive");
     (void)snprintf(copy->path, sizeof copy->path, "/proc/self/fd/%d", copy->descriptor);
     copy->bytes = (struct seekable){.read_at = read_at, .path = copy->path};
-    if (RETRY_ON_EINTR(unlink(name)) != 0)
-        return fail_system(error, name, "remove");
+    if (RETRY_ON_EINTR(unlink(name.text)) != 0)
+        return fail_system(error, name.text, "remove");
     uint8_t block[64 << 10];
     for (size_t length = 1; length != 0; copy->bytes.size += length) {
         if (!stream_read(stream, block, sizeof block, &length, error))

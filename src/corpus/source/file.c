@@ -76,17 +76,6 @@ struct seekable *file_seekable(struct file *file) {
     return &file->bytes;
 }
 
-/* Open MPI reports a failed read as an empty one, so pread repeats it to learn the cause. */
-static bool explain_empty_read(const struct file *file, uint64_t offset, uint8_t *out,
-                               size_t length, struct error *error) {
-    int descriptor = RETRY_ON_EINTR(open(file->bytes.path, O_RDONLY | O_CLOEXEC));
-    bool ok = descriptor < 0 || read_fully_at(descriptor, out, length, offset) >= 0 ||
-              fail_to("read", file->bytes.path, strerror(errno), error);
-    if (descriptor >= 0)
-        (void)close(descriptor);
-    return ok;
-}
-
 static bool read_once(struct file *file, uint64_t offset, uint8_t *out, size_t *length,
                       struct error *error) {
     const size_t wanted = *length;
@@ -113,7 +102,9 @@ static bool read_once(struct file *file, uint64_t offset, uint8_t *out, size_t *
     } while (*length == 0 && errno == EINTR);
     if (code != MPI_SUCCESS)
         return fail_to("read", file->bytes.path, mpi_io_cause(code).text, error);
-    return *length != 0 || explain_empty_read(file, offset, out, wanted, error);
+    /* Open MPI reports a failed read as an empty one, so pread repeats it to learn the cause. */
+    return *length != 0 || read_path_at(file->bytes.path, out, wanted, offset) >= 0 ||
+           fail_to("read", file->bytes.path, strerror(errno), error);
 }
 
 static bool read_at(struct seekable *bytes, uint64_t offset, uint8_t *out, size_t *length,

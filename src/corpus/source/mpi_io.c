@@ -1,10 +1,7 @@
 #include "corpus/source/mpi_io.h"
 
-#include "base/files.h"
-
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 bool mpi_io_prepare(void) {
     /* Open MPI's shared file pointers, which kmpscan does not use, create an extra file for each
@@ -20,15 +17,12 @@ static bool misleads_romio(const char *path) {
     return strchr(path, ':') || is_on_nfs(path);
 }
 
-struct mpi_io_name mpi_io_name(const char *path) {
-    const char *prefix = "";
+struct path_text mpi_io_name(const char *path) {
 #ifdef ROMIO_VERSION
     if (misleads_romio(path))
-        prefix = "ufs:";
+        return path_printf("ufs:%s", path);
 #endif
-    struct mpi_io_name name;
-    (void)snprintf(name.text, sizeof name.text, "%s%s", prefix, path);
-    return name;
+    return path_printf("%s", path);
 }
 
 struct mpi_io_cause mpi_io_cause(int code) {

@@ -2,14 +2,9 @@
 #ifndef KMPSCAN_CORPUS_SOURCE_MPI_IO_H
 #define KMPSCAN_CORPUS_SOURCE_MPI_IO_H
 
-#include "base/buffer.h"
+#include "base/files.h"
 
-#include <limits.h>
 #include <mpi.h>
-
-struct mpi_io_name {
-    char text[PATH_MAX + 8];
-};
 
 struct mpi_io_cause {
     char text[MPI_MAX_ERROR_STRING];
@@ -18,7 +13,7 @@ struct mpi_io_cause {
 /* Call this once, before MPI starts. */
 MUST_USE bool mpi_io_prepare(void);
 /* Returns the name under which MPI-IO opens a path. */
-struct mpi_io_name mpi_io_name(const char *path);
+struct path_text mpi_io_name(const char *path);
 /* Describes an error code in a few words, without MPI's stack of function names. */
 struct mpi_io_cause mpi_io_cause(int code);
 /* Converts pairs of strings and returns an MPI code. Free `info` unless it is MPI_INFO_NULL. */
