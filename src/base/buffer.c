@@ -129,6 +129,11 @@ void buffer_free(struct buffer *buffer) {
     *buffer = (struct buffer){0};
 }
 
+void buffers_free(struct buffer *const buffers[]) {
+    for (; *buffers; buffers++)
+        buffer_free(*buffers);
+}
+
 struct slice slice_of_string(const char *string) {
     return (struct slice){(const uint8_t *)string, strlen(string)};
 }

@@ -71,6 +71,9 @@ void buffer_append_counted(struct buffer *buffer, struct slice bytes);
 /* Sets the error if an allocation has failed. */
 bool buffer_check(const struct buffer *buffer, struct error *error);
 void buffer_free(struct buffer *buffer);
+/* Takes pointers to any number of buffers. */
+#define BUFFERS_FREE(...) buffers_free((struct buffer *[]){__VA_ARGS__, NULL})
+void buffers_free(struct buffer *const buffers[]);
 
 static inline struct slice buffer_slice(const struct buffer *buffer) {
     return (struct slice){buffer->data, buffer->length};

@@ -5,7 +5,7 @@
 #include "base/buffer.h"
 
 /* Covers the manifest, the marks, and the encoding of the spools that they point into. */
-enum { CHECKPOINT_VERSION = 2, ENVELOPE_TORN = 0 };
+enum { CHECKPOINT_VERSION = 3, ENVELOPE_TORN = 0 };
 
 /* It stands before the content. */
 struct envelope {

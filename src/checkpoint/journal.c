@@ -150,12 +150,12 @@ bool journal_checkpoint(struct journal *journal, struct error *error) {
            checkpoint_write_mark(journal->workspace, journal->rank, &journal->own, error);
 }
 
-bool journal_sift(const struct journal *journal, const struct catalogue *catalogue,
-                  struct buffer *spans, struct error *error) {
-    const struct sifting sifting = {.catalogue = catalogue};
+bool journal_list_valid_spans(const struct journal *journal, const struct catalogue *catalogue,
+                              struct buffer *spans, struct error *error) {
+    const struct segment_filter filter = {.catalogue = catalogue};
     bool ok = buffer_check(&journal->held, error);
     const struct held_span *held = BUFFER_ITEMS(&journal->held, struct held_span);
     for (size_t i = 0; ok && i < BUFFER_COUNT(&journal->held, struct held_span); i++)
-        ok = span_sift(&held[i].span, held[i].list.index.spool, &sifting, spans, error);
+        ok = span_filter(&held[i].span, held[i].list.index.spool, &filter, spans, error);
     return ok;
 }

@@ -38,7 +38,7 @@ void journal_close(struct journal *journal);
 /* Lets go of what is held, and makes room to adopt this many spans. The spools stay. */
 MUST_USE bool journal_start(struct journal *journal, size_t most_adopted, struct error *error);
 
-/* The span is of an earlier run, or one that journal_sift gave. */
+/* The span is of an earlier run, or one that journal_list_valid_spans gave. */
 void journal_adopt(struct journal *journal, const struct span *span);
 /* The span lies in this rank's spools, and has been counted elsewhere. */
 void journal_hold(struct journal *journal, const struct span *span);
@@ -51,7 +51,8 @@ MUST_USE bool journal_checkpoint(struct journal *journal, struct error *error);
 /* Puts what is held in order, as far as the cutoff, and fills `lists`. */
 MUST_USE bool journal_order(struct journal *journal, struct position cutoff, struct error *error);
 /* Appends the held spans, without the pieces of units that are no longer split. */
-MUST_USE bool journal_sift(const struct journal *journal, const struct catalogue *catalogue,
-                           struct buffer *spans, struct error *error);
+MUST_USE bool journal_list_valid_spans(const struct journal *journal,
+                                       const struct catalogue *catalogue, struct buffer *spans,
+                                       struct error *error);
 
 #endif

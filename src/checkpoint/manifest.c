@@ -24,6 +24,10 @@ static uint64_t hash_on(uint64_t hash, struct slice bytes) {
     return XXH64(bytes.data, bytes.length, hash);
 }
 
+uint64_t manifest_hash(struct slice manifest) {
+    return hash_on(0, manifest);
+}
+
 void manifest_add_patterns(struct buffer *manifest, const struct pattern_set *patterns) {
     uint64_t hash = 0;
     for (size_t i = 0; i < pattern_set_count(patterns); i++)

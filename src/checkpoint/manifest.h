@@ -20,6 +20,9 @@ MUST_USE bool manifest_find_change(struct slice stored, struct slice current,
 MUST_USE bool manifest_find_changed_option(struct slice stored, struct slice current,
                                            struct buffer *change);
 
+/* Each mark holds the hash of its job's manifest. */
+uint64_t manifest_hash(struct slice manifest);
+
 /* The rest is for reading the manifests of earlier versions. */
 struct manifest_entry {
     struct slice what;
@@ -27,6 +30,7 @@ struct manifest_entry {
 };
 
 #define MANIFEST_OPTION "the option --"
+#define MANIFEST_COLUMNS "columns or --lines"
 #define MANIFEST_UNIT "the size or modification time of input "
 
 /* False at the end. */

@@ -1,7 +1,5 @@
 #include "checkpoint/span.h"
 
-#include "scan/segment.h"
-
 #include <stdlib.h>
 
 int compare_positions(struct position left, struct position right) {
@@ -31,13 +29,18 @@ void spans_order(struct buffer *spans) {
     spans->length = kept * sizeof *items;
 }
 
-/* One segment as a span of its own. */
-struct entry {
-    struct span span;
-    uint64_t length; /* of its piece */
-    bool counts;
-    bool plain; /* its decoded bytes are its stored ones */
-};
+struct span_reader span_reader_for(const struct span *span, const struct spool *index) {
+    return (struct span_reader){{.rest = {index, span->index.offset, span->index.length}},
+                                .unit = span->from.unit};
+}
+
+/* Units are counted from the span's first, since a segment has the number that its own run used. */
+bool span_read(struct span_reader *reader, struct segment *segment, struct error *error) {
+    if (spool_reader_left(&reader->index) == 0 || !segment_read(&reader->index, segment, error))
+        return false;
+    reader->unit += reader->has_begun && segment->facts.piece.begin == 0;
+    return reader->has_begun = true;
+}
 
 static bool is_piece_of(const struct unit *unit, const struct segment_facts *facts) {
     struct piece piece = facts->piece;
@@ -46,94 +49,38 @@ static bool is_piece_of(const struct unit *unit, const struct segment_facts *fac
            (unit_can_be_split(unit) && piece.begin < piece.end && piece.end <= unit->facts.length);
 }
 
-static void judge(const struct sifting *sifting, uint64_t unit, const struct segment *segment,
-                  struct entry *entry) {
-    const struct segment_facts *facts = &segment->facts;
-    const struct catalogue *catalogue = sifting->catalogue;
-    unit = sifting->renumber ? sifting->renumber(sifting->context, unit) : unit;
-    entry->counts =
-        unit < catalogue_count(catalogue) && is_piece_of(catalogue_unit(catalogue, unit), facts) &&
-        !(sifting->drop_damaged && facts->flags & SEGMENT_BROKEN_OFF) &&
-        (!sifting->vouch ||
-         sifting->vouch(sifting->context, catalogue_unit(catalogue, unit), segment->findings));
-    if (!entry->counts)
-        return;
-    entry->plain = catalogue_unit(catalogue, unit)->facts.kind == UNIT_PLAIN;
-    entry->span.from = (struct position){unit, facts->piece.begin};
-    entry->span.to = position_after(catalogue, unit, facts->piece.end);
+static bool counts(const struct segment_filter *filter, uint64_t index,
+                   const struct segment *segment) {
+    if (index >= catalogue_count(filter->catalogue))
+        return false;
+    const struct unit *unit = catalogue_unit(filter->catalogue, index);
+    return is_piece_of(unit, &segment->facts) &&
+           (!filter->counts || filter->counts(filter->context, unit, segment));
 }
 
-/* Units are counted from the span's first: a segment holds the number that its own run gave it. */
-static bool list_entries(const struct span *span, const struct spool *index,
-                         const struct sifting *sifting, struct buffer *entries,
-                         struct error *error) {
-    struct spool_reader reader = {.rest = {index, span->index.offset, span->index.length}};
-    uint64_t unit = span->from.unit, at = span->index.offset;
+bool span_filter(const struct span *span, const struct spool *index,
+                 const struct segment_filter *filter, struct buffer *parts, struct error *error) {
+    struct span_reader reader = span_reader_for(span, index);
     struct segment segment;
-    bool ok = true;
-    while (at < span->index.offset + span->index.length &&
-           (ok = segment_read(&reader, &segment, error))) {
+    struct span part = {0};
+    for (uint64_t at = span->index.offset, end; span_read(&reader, &segment, error); at = end) {
         const struct segment_facts *facts = &segment.facts;
-        uint64_t end = reader.rest.offset - reader.ready.length;
-        unit += at != span->index.offset && facts->piece.begin == 0;
-        struct entry entry = {.span = {.run = span->run,
-                                       .rank = span->rank,
-                                       .rows = {facts->rows_offset, facts->rows_length, 0},
-                                       .index = {at, end - at, 0},
-                                       .bytes = segment.bytes},
-                              .length = facts->piece.end - facts->piece.begin};
-        judge(sifting, unit, &segment, &entry);
-        BUFFER_PUSH(entries, entry);
-        at = end;
-    }
-    buffer_free(&reader.store);
-    return ok && buffer_check(entries, error);
-}
-
-/* Version 1 counted decoded bytes only by span. What plain pieces do not account for is shared out
- * by stored length. Only the summary shows these figures. */
-static void estimate_bytes(struct entry *entries, size_t count, uint64_t bytes) {
-    uint64_t length = 0;
-    for (size_t i = 0; i < count; i++)
-        if (entries[i].span.bytes != 0)
-            return;
-    for (struct entry *entry = entries; entry < entries + count; entry++) {
-        entry->span.bytes = entry->plain ? min_u64(entry->length, bytes) : 0;
-        bytes -= entry->span.bytes;
-        length += entry->plain ? 0 : entry->length;
-    }
-    for (struct entry *entry = entries; entry < entries + count && length != 0; entry++) {
-        if (entry->plain)
+        const struct position from = {reader.unit, facts->piece.begin};
+        end = reader.index.rest.offset - reader.index.ready.length;
+        if (!counts(filter, reader.unit, &segment))
             continue;
-        __extension__ unsigned __int128 product = (unsigned __int128)bytes * entry->length;
-        bytes -= entry->span.bytes = (uint64_t)(product / length);
-        length -= entry->length;
-    }
-}
-
-bool span_sift(const struct span *span, const struct spool *index, const struct sifting *sifting,
-               struct buffer *parts, struct error *error) {
-    struct buffer list = {0};
-    bool ok = list_entries(span, index, sifting, &list, error);
-    struct entry *entries = BUFFER_ITEMS(&list, struct entry);
-    size_t count = ok ? BUFFER_COUNT(&list, struct entry) : 0;
-    if (count != 0)
-        estimate_bytes(entries, count, span->bytes);
-    for (size_t i = 0; i < count; i++) {
-        if (!entries[i].counts)
-            continue;
-        struct span part = entries[i].span;
-        for (; i + 1 < count && entries[i + 1].counts &&
-               compare_positions(part.to, entries[i + 1].span.from) == 0;
-             i++) {
-            const struct span *next = &entries[i + 1].span;
-            part.to = next->to;
-            part.rows.length += next->rows.length;
-            part.index.length += next->index.length;
-            part.bytes += next->bytes;
-        }
+        if (part.index.length != 0 && part.index.offset + part.index.length == at &&
+            compare_positions(part.to, from) == 0 && !parts->failed)
+            parts->length -= sizeof part;
+        else
+            part = (struct span){
+                from, .run = span->run, span->rank, {.offset = facts->rows_offset}, {.offset = at}};
+        part.to = position_after(filter->catalogue, reader.unit, facts->piece.end);
+        part.rows.length += facts->rows_length;
+        part.index.length += end - at;
+        part.bytes += segment.bytes;
         BUFFER_PUSH(parts, part);
     }
-    buffer_free(&list);
-    return ok && buffer_check(parts, error);
+    buffer_free(&reader.index.store);
+    return error->status == STATUS_OK && buffer_check(parts, error);
 }

@@ -3,7 +3,7 @@
 #define KMPSCAN_CHECKPOINT_SPAN_H
 
 #include "corpus/catalogue.h"
-#include "result/spool/spool.h"
+#include "scan/segment.h"
 
 /* A unit's end is offset 0 of the next. */
 struct position {
@@ -34,20 +34,29 @@ void spans_order(struct buffer *spans);
 
 #define NO_UNIT UINT64_MAX
 
-/* Which of a span's segments still count. One that is no piece of its unit as the catalogue has it
- * now, such as a part of a file that is no longer split, never does. */
-struct sifting {
-    const struct catalogue *catalogue;
-    bool drop_damaged;
-    /* The catalogue's number for one of the span's units, or NO_UNIT. NULL: the same. */
-    uint64_t (*renumber)(void *context, uint64_t unit);
-    void *context;
-    /* Whether a segment of the unit that has these findings may count. NULL: any may. */
-    bool (*vouch)(void *context, const struct unit *unit, struct slice findings);
+/* Reads a span's segments in order. Free `index.store` afterwards. */
+struct span_reader {
+    struct spool_reader index;
+    uint64_t unit; /* of the segment that was read last */
+    bool has_begun;
 };
 
-/* Appends the parts of the span that count. They have no checksums. */
-MUST_USE bool span_sift(const struct span *span, const struct spool *index,
-                        const struct sifting *sifting, struct buffer *parts, struct error *error);
+struct span_reader span_reader_for(const struct span *span, const struct spool *index);
+/* Returns false at the end, and on failure. */
+MUST_USE bool span_read(struct span_reader *reader, struct segment *segment, struct error *error);
+
+/* Says which of a span's segments still count. A segment that is no possible piece of its unit,
+ * such as a part of a file that is no longer split, never does. */
+struct segment_filter {
+    const struct catalogue *catalogue;
+    /* A further test, or NULL. */
+    bool (*counts)(void *context, const struct unit *unit, const struct segment *segment);
+    void *context;
+};
+
+/* Appends the parts of the span that count, as spans without checksums. */
+MUST_USE bool span_filter(const struct span *span, const struct spool *index,
+                          const struct segment_filter *filter, struct buffer *parts,
+                          struct error *error);
 
 #endif

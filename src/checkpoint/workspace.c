@@ -166,7 +166,7 @@ bool workspace_list_marks(const struct workspace *workspace, struct buffer *name
 bool workspace_empty(const struct workspace *workspace, struct error *error) {
     struct buffer names = {0};
     bool ok = list_matching(workspace,
-                            "@(@(" MANIFEST_FILE "|" VERSION1_MANIFEST_FILE "|" UNSPLIT_FILE
+                            "@(@(" MANIFEST_FILE "?(-1)|" UNSPLIT_FILE
                             "|@(mark|rows|index|" ACCESS_POINT_PREFIX ")" RUN_AND_RANK
                             ")?(.new)|.*" PARTIAL_SUFFIX "?(.?(meta)data.0))",
                             &names, error);

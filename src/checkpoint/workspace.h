@@ -7,7 +7,6 @@
 #include <limits.h>
 
 #define MANIFEST_FILE "job"
-#define VERSION1_MANIFEST_FILE "job-1"
 #define UNSPLIT_FILE "unsplit"
 
 /* Rank 0 fills it in and broadcasts it. */

@@ -15,29 +15,11 @@ void advice_before_scan(const struct run *run) {
         name_bottleneck(bottleneck);
 }
 
-static void tell_what_records_lack(const struct run *run, const struct metrics *total) {
-    const struct extraction *extraction = &run->job->result.extraction;
-    if (total->extracted_reads + total->extracted_sequences != 0 &&
-        (extraction->with_file || extraction->with_line || extraction->has_context))
-        note("warning: -n, -H, -A, -B and -C apply to lines, and not to the sequence records that "
-             "were written");
-    for (size_t i = 0; total->extracted_sequences != 0 && i < catalogue_count(&run->catalogue);
-         i++) {
-        const struct unit *unit = catalogue_unit(&run->catalogue, i);
-        if (unit->facts.kind == UNIT_PACKED) {
-            note("%s: a packed file has no descriptions or qualities to extract, so its records "
-                 "are written as FASTA under their names",
-                 unit->path);
-            return;
-        }
-    }
-}
-
-void advice_after_scan(const struct run *run, const struct metrics *total) {
+void advice_after_scan(const struct run *run) {
     const struct unit *bottleneck = run->plan.bottleneck;
     const struct buffer *damage = &run->stitch.damage;
     findings_print(buffer_slice(&run->stitch.findings));
-    FOR_EACH_STRING(path, &run->rescanned) {
+    FOR_EACH_STRING(path, &run->earlier.rescanned) {
         if (run->world->size > 1 && !run->job->quiet)
             note("%s: it could not be read in parts after all, and was scanned again on one rank",
                  path);
@@ -49,7 +31,6 @@ void advice_after_scan(const struct run *run, const struct metrics *total) {
     }
     if (!run->setup.matcher)
         return;
-    tell_what_records_lack(run, total);
     if (bottleneck && damage->length == 0 && bottleneck->facts.cost >= TRIFLING_COST &&
         bottleneck->facts.cost < LONG_COST)
         name_bottleneck(bottleneck);

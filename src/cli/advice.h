@@ -7,6 +7,6 @@
 /* Says at once what would make a long job shorter. Any rank may call this one. */
 void advice_before_scan(const struct run *run);
 /* Names the damaged and the unsearched inputs, and gives the remaining hints. */
-void advice_after_scan(const struct run *run, const struct metrics *total);
+void advice_after_scan(const struct run *run);
 
 #endif

@@ -3,7 +3,7 @@
 #include "cli/commands.h"
 #include "cli/comparison.h"
 #include "cli/job_outputs.h"
-#include "output/tally.h"
+#include "output/digest.h"
 
 /* Times the plan, the scan and the stitch. The digest is taken afterwards. */
 static bool run_trial(struct run *run, unsigned strategy, struct trial *trial,
@@ -15,7 +15,8 @@ static bool run_trial(struct run *run, unsigned strategy, struct trial *trial,
     if (!run_search(run, strategy, error))
         return false;
     run->metrics.seconds.total = clock_seconds() - started;
-    return tally_digest(run, &trial->digest, error) &&
+    const struct found found = run_found(run);
+    return digest_of_rows(&found, &trial->digest, error) &&
            world_collect(run->world, (struct slice){(uint8_t *)&run->metrics, sizeof run->metrics},
                          &trial->ranks, error);
 }
@@ -51,7 +52,7 @@ static void report(const struct strategy_comparison *comparison, const struct ru
     if (buffer_check(&table, error) &&
         destination_write(&outputs->results[0], buffer_slice(&table), error) &&
         job_outputs_publish(outputs, &json, error))
-        advice_after_scan(run, &(struct metrics){0});
+        advice_after_scan(run);
     if (!comparison->identical)
         fail(error, "the strategies found different hits: an input changed during the comparison, "
                     "or kmpscan has a fault that is worth reporting");

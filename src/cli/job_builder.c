@@ -23,7 +23,7 @@ static bool overrides(const struct setting *winner, const struct setting *loser)
 static bool resolve_format(struct job_builder *builder) {
     struct result_spec *result = &builder->job->result;
     const struct setting *format = GIVEN(builder, result.format);
-    const bool counts = result->count_only || result->count_by.count != 0;
+    const bool counts = result->count_only || result->count_by.length != 0;
     const struct setting *count =
         result->count_only ? GIVEN(builder, result.count_only) : GIVEN(builder, result.count_by);
     if (counts && format && !output_format_at(result->format)->holds_counts &&
@@ -53,16 +53,17 @@ static bool use_fixed_columns(struct job_builder *builder, const struct output_f
             return setting_fail(column_options[i], builder->error,
                                 "%s has fixed columns; write TSV or HDF5 to get others",
                                 format->title);
-    builder->job->result.columns = *format->fixed_columns;
+    builder->job->result.columns.length = 0;
+    columns_add_all(&builder->job->result.columns, format->fixed_columns);
     return true;
 }
 
 static void warn_of_unused_columns(const struct job_builder *builder) {
     const struct result_spec *result = &builder->job->result;
     const struct setting *columns = GIVEN(builder, result.columns);
-    const struct setting *count = result->count_only       ? GIVEN(builder, result.count_only)
-                                  : result->count_by.count ? GIVEN(builder, result.count_by)
-                                                           : NULL;
+    const struct setting *count = result->count_only        ? GIVEN(builder, result.count_only)
+                                  : result->count_by.length ? GIVEN(builder, result.count_by)
+                                                            : NULL;
     columns = columns || !builder->job->lines ? columns : GIVEN(builder, lines);
     if (columns && count && !overrides(count, columns))
         note("warning: --%s has no effect on counts; --count-by chooses what they are counted by",
@@ -71,27 +72,27 @@ static void warn_of_unused_columns(const struct job_builder *builder) {
 
 static bool resolve_columns(struct job_builder *builder) {
     struct job *job = builder->job;
-    struct column_list *columns = &job->result.columns;
+    struct buffer *columns = &job->result.columns;
     const struct output_format *format = output_format_at(job->result.format);
     warn_of_unused_columns(builder);
-    if (job->result.count_by.count != 0) {
-        *columns = job->result.count_by;
-        column_list_include(columns, COLUMN_COUNT);
+    if (job->result.count_by.length != 0) {
+        buffer_assign(columns, buffer_slice(&job->result.count_by));
+        columns_add(columns, COLUMN_COUNT);
         return true;
     }
-    if (format->fixed_columns)
+    if (format->fixed_columns.count != 0)
         return use_fixed_columns(builder, format);
-    if (columns->count == 0) {
-        *columns = usual_columns;
+    if (columns->length == 0) {
+        columns_add_all(columns, COLUMN_LIST(usual_columns));
         if (job->rules.mismatches)
-            column_list_include(columns, COLUMN_MISMATCHES);
+            columns_add(columns, COLUMN_MISMATCHES);
     }
     if (job->lines) {
-        column_list_include(columns, COLUMN_LINE);
-        column_list_include(columns, COLUMN_TEXT);
+        columns_add(columns, COLUMN_LINE);
+        columns_add(columns, COLUMN_TEXT);
     }
     if (job->rules.circular && !job->result.count_only &&
-        (column_list_has(columns, COLUMN_LINE) || column_list_has(columns, COLUMN_TEXT)))
+        (columns_have(columns, COLUMN_LINE) || columns_have(columns, COLUMN_TEXT)))
         return setting_fail(GIVEN(builder, rules.circular), builder->error,
                             "a circle has no lines, so there are no columns line and text");
     return true;
@@ -119,9 +120,9 @@ static bool check_rules(const struct job_builder *builder) {
 
 static bool resolve_extraction(struct job_builder *builder) {
     struct job *job = builder->job;
-    struct extraction *extraction = &job->result.extraction;
-    const struct setting *before = GIVEN(builder, result.extraction.before),
-                         *after = GIVEN(builder, result.extraction.after);
+    struct extraction *extraction = &job->extraction;
+    const struct setting *before = GIVEN(builder, extraction.before),
+                         *after = GIVEN(builder, extraction.after);
     extraction->wanted = job->corpus.for_extract = true;
     extraction->with_line = job->lines;
     extraction->has_context = before || after || GIVEN(builder, context);
@@ -131,7 +132,7 @@ static bool resolve_extraction(struct job_builder *builder) {
     if (strcmp(job->mate_output, "-") == 0)
         (void)strcpy(job->mate_output, "/dev/stdout");
     if (extraction->paired && !job->mate_output[0])
-        return setting_fail(GIVEN(builder, result.extraction.paired), builder->error,
+        return setting_fail(GIVEN(builder, extraction.paired), builder->error,
                             "needs --output-mate for the second file of each pair");
     return extraction->paired || !job->mate_output[0] ||
            setting_fail(GIVEN(builder, mate_output), builder->error, "needs --paired");
@@ -140,14 +141,14 @@ static bool resolve_extraction(struct job_builder *builder) {
 static bool resolve_job(struct job_builder *builder, enum command command) {
     struct job *job = builder->job;
     /* --count-by wins over --count, unless only it comes from the config. */
-    if (job->result.count_only && job->result.count_by.count != 0) {
+    if (job->result.count_only && job->result.count_by.length != 0) {
         if (overrides(GIVEN(builder, result.count_only), GIVEN(builder, result.count_by)))
-            job->result.count_by = (struct column_list){0};
+            job->result.count_by.length = 0;
         else
             job->result.count_only = false;
     }
-    job->corpus.stops_early = job->result.max_hits != 0;
-    job->corpus.needs_reads = job->rules.best;
+    job->corpus.stops_early = job->result.select.max_hits != 0;
+    job->corpus.needs_reads = job->result.select.best;
     job->corpus.circular = job->rules.circular;
     if (job->corpus.block_size == 0)
         job->corpus.block_size = job->rules.dna ? DEFAULT_BLOCK_SIZE / 2 : DEFAULT_BLOCK_SIZE;
@@ -164,7 +165,8 @@ static bool resolve_job(struct job_builder *builder, enum command command) {
     if (command == COMMAND_EXTRACT)
         return check_rules(builder) && resolve_extraction(builder);
     if (command != COMMAND_PACK)
-        return check_rules(builder) && resolve_format(builder) && resolve_columns(builder);
+        return check_rules(builder) && resolve_format(builder) && resolve_columns(builder) &&
+               buffer_check(&job->result.columns, builder->error);
     job->result.format = FORMAT_HDF5;
     return job->output[0] ||
            fail_usage(builder->error, "pack needs -o, --output with the name of a file to write");
@@ -224,5 +226,5 @@ bool job_check_patterns(const struct job *job, const struct pattern_set *pattern
                 error, "--min-prefix cannot be combined with IUPAC codes, as in pattern '%s'",
                 text_excerpt(name).text);
     }
-    return !rules->best || warn_of_certain_ties(patterns, error);
+    return !job->result.select.best || warn_of_certain_ties(patterns, error);
 }

@@ -11,11 +11,12 @@ static void *field_of(const struct job *job, const struct option_spec *option) {
 }
 
 static bool has_list_field(const struct option_spec *option) {
-    return option->kind == KIND_STRINGS || option->kind == KIND_PAIRS;
+    return option->kind == KIND_STRINGS || option->kind == KIND_PAIRS ||
+           option->kind == KIND_COLUMNS;
 }
 
-static bool add_column(struct column_list *columns, const struct setting *setting,
-                       struct slice name, struct error *error) {
+static bool add_column(struct buffer *columns, const struct setting *setting, struct slice name,
+                       struct error *error) {
     const char *known = setting->option->keyword(0);
     for (unsigned i = 1; known && !text_equals_any_case(name, known); i++)
         known = setting->option->keyword(i);
@@ -23,20 +24,17 @@ static bool add_column(struct column_list *columns, const struct setting *settin
         return setting_fail(setting, error, "unknown column '%s'; there are %s",
                             text_excerpt(name).text,
                             option_keywords(setting->option, ", ", " and ").text);
-    unsigned column = 0;
-    while (strcmp(column_name(column), known) != 0)
-        column++;
-    if (column_list_has(columns, column))
-        return setting_fail(setting, error, "'%s' is given twice", column_name(column));
-    column_list_include(columns, column);
-    return true;
+    if (columns_have(columns, column_named(known)))
+        return setting_fail(setting, error, "'%s' is given twice", known);
+    buffer_append_string(columns, known);
+    return buffer_check(columns, error);
 }
 
 /* A config's list arrives item by item; a second option on the command line starts over. */
-static bool add_columns(struct column_list *columns, const struct setting *setting,
+static bool add_columns(struct buffer *columns, const struct setting *setting,
                         struct error *error) {
     if (!setting->config)
-        columns->count = 0;
+        columns->length = 0;
     for (struct slice rest = setting->value;;) {
         const uint8_t *comma = memchr(rest.data, ',', rest.length);
         struct slice name = {rest.data, comma ? (size_t)(comma - rest.data) : rest.length};
@@ -60,7 +58,6 @@ static uint64_t hash_unless_empty(struct slice bytes) {
 
 /* The field as one number, which is 0 where it is zeroed. Checkpoints hold these. */
 static uint64_t value_of(const struct job *job, const struct option_spec *option) {
-    _Static_assert(COLUMN_KINDS < 16, "a column is one hex digit");
     const void *field = field_of(job, option);
     if (has_list_field(option))
         return hash_unless_empty(buffer_slice(field));
@@ -69,13 +66,7 @@ static uint64_t value_of(const struct job *job, const struct option_spec *option
     if (option->kind == KIND_INTERVAL)
         return hash_unless_empty(
             (struct slice){field, ((const struct interval *)field)->to ? option->field.size : 0});
-    if (option->kind != KIND_COLUMNS)
-        return slice_little_endian((struct slice){field, option->field.size}, 0, sizeof(uint64_t));
-    const struct column_list *columns = field;
-    uint64_t digits = 0;
-    for (uint32_t i = 0; i < columns->count; i++)
-        digits = digits * 16 + columns->items[i] + 1;
-    return digits;
+    return slice_little_endian((struct slice){field, option->field.size}, 0, sizeof(uint64_t));
 }
 
 bool job_has(const struct job *job, const struct option_spec *option) {
@@ -83,18 +74,15 @@ bool job_has(const struct job *job, const struct option_spec *option) {
 }
 
 void job_describe_options(const struct job *job, struct buffer *manifest) {
-    const struct option_spec *columns = NULL;
-    manifest_add_command(manifest, job->result.extraction.wanted);
+    const struct option_spec *columns = OPTION_OF(result.columns);
+    manifest_add_command(manifest, job->extraction.wanted);
     FOR_EACH_OPTION(option) {
-        if (option->field.size != 0 && option->field.offset == offsetof(struct job, result.columns))
-            columns = option;
-        else if (option->field.size != 0 &&
-                 !(option->traits & (TRAIT_SAME_RESULT | TRAIT_ADDS_COLUMNS)))
+        if (option != columns && option->field.size != 0 &&
+            !(option->traits & (TRAIT_SAME_RESULT | TRAIT_ADDS_COLUMNS)))
             manifest_add_option(manifest, option->name, value_of(job, option));
     }
-    /* Last, since they follow other options, which are then the ones to name. */
-    if (columns)
-        manifest_add_option(manifest, "columns or --lines", value_of(job, columns));
+    /* Other options change the columns too. A refusal should name those, so the columns go last. */
+    manifest_add_option(manifest, MANIFEST_COLUMNS, value_of(job, columns));
 }
 
 bool job_broadcast(const struct world *world, struct job *job, struct error *error) {

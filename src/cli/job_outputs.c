@@ -6,7 +6,6 @@
 #include "cluster/discovery.h"
 #include "corpus/codec/codec.h"
 #include "output/extract/extract.h"
-#include "output/extract/mates.h"
 #include "output/publish.h"
 
 #include <stdio.h>
@@ -65,10 +64,10 @@ static bool check_mate_streams(const struct job_outputs *outputs, struct error *
 
 static void warn_if_name_misleads(const struct job *job, const char *name) {
     const struct codec *promised = codec_by_extension(name);
-    if (job->result.extraction.wanted && text_has_extension(name, ".h5 .hdf5 .bam .cram .sam .bed"))
+    if (job->extraction.wanted && text_has_extension(name, ".h5 .hdf5 .bam .cram .sam .bed"))
         note("%s: warning: extract writes lines, FASTA or FASTQ, whatever the name", name);
     else if (promised && promised->kind != CODEC_HDF5 &&
-             !(job->result.extraction.wanted && extract_compresses(name)))
+             !(job->extraction.wanted && extract_compresses(name)))
         note("%s: warning: the result is not compressed, whatever its name", name);
 }
 
@@ -103,8 +102,7 @@ static bool claim(struct job_outputs *outputs, struct run *run, const struct req
 bool job_outputs_prepare(struct job_outputs *outputs, struct run *run,
                          const struct request *request, struct error *error) {
     struct buffer own_files = {0};
-    const bool paired = run->job->result.extraction.paired;
-    outputs->result_count = paired ? 2 : 1;
+    outputs->result_count = run->job->extraction.paired ? 2 : 1;
     if (run->world->rank == 0 && claim(outputs, run, request, error)) {
         for (size_t i = 0; i < outputs->result_count; i++)
             buffer_append_string(&own_files, path_of(&outputs->results[i]));
@@ -115,7 +113,7 @@ bool job_outputs_prepare(struct job_outputs *outputs, struct run *run,
     bool ok = world_agree(run->world, error) &&
               discover_corpus(run->world, &run->job->corpus, &request->corpora, &own_files,
                               &run->catalogue, error) &&
-              (!paired || mates_check_corpus(&run->catalogue, error));
+              extract_check_corpus(&run->job->extraction, &run->catalogue, error);
     buffer_free(&own_files);
     return ok;
 }

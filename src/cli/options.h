@@ -26,7 +26,7 @@ enum option_kind {
     KIND_TEXT,     /* a char array */
     KIND_BASES,    /* the same, of IUPAC codes */
     KIND_INTERVAL, /* struct interval */
-    KIND_COLUMNS,  /* struct column_list */
+    KIND_COLUMNS,  /* struct buffer of the columns' names */
     KIND_STRINGS,  /* struct buffer of strings */
     KIND_PAIRS,    /* the same, from KEY=VALUE: key, value, key... */
     /* The rest have no field: they make up the request. */

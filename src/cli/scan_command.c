@@ -9,18 +9,17 @@
 #include "cli/job_outputs.h"
 #include "cli/summary.h"
 #include "cluster/progress.h"
-#include "cluster/resume.h"
-#include "corpus/record/format.h"
 #include "output/extract/extract.h"
 #include "output/gather.h"
 
 #include <stdio.h>
 
-static bool begin_output(const struct run *run, struct destination *result, struct error *error) {
-    const struct world *world = run->world;
-    const struct job *job = run->job;
-    if (world->rank == 0 && (!result->is_stream || gather_format(run)->hdf5_format))
-        (void)!destination_create_partial(result, run->workspace.run, run->workspace.folder,
+static bool begin_output(const struct found *found, struct destination *result,
+                         struct error *error) {
+    const struct world *world = found->world;
+    const struct job *job = found->job;
+    if (world->rank == 0 && (!result->is_stream || gather_format(found)->hdf5_format))
+        (void)!destination_create_partial(result, found->workspace->run, found->workspace->folder,
                                           &job->corpus.io_hints, error);
     if (!world_agree(world, error))
         return false;
@@ -30,7 +29,7 @@ static bool begin_output(const struct run *run, struct destination *result, stru
     world_reduce(world, MPI_MAX, &on_nfs, 1);
     result->on_nfs = on_nfs;
     if (!result->is_stream && !result->on_nfs && !job->single_writer)
-        run_check_visible(run, result->partial, error);
+        launch_check_visible(result->partial, error);
     return world_agree(world, error);
 }
 
@@ -43,29 +42,22 @@ static bool begin(const struct command_context *context, struct run *run,
         job_describe_options(run->job, &manifest);
         manifest_add_units(&manifest, &run->catalogue);
     }
-    bool ok =
-        run_compile(run, patterns, context->error) && resume_begin(run, &manifest, context->error);
+    const struct job *job = run->job;
+    const struct found found = run_found(run);
+    const struct checkpoint_job checkpoint = {&run->workspace, &manifest, &run->catalogue,
+                                              &job->corpus, &run->setup};
+    bool ok = run_compile(run, patterns, context->error);
+    if (ok && job->extraction.wanted)
+        (void)!text_keeper_attach(&run->setup, &job->extraction, context->error);
+    ok = ok && world_agree(run->world, context->error) &&
+         resume_begin(run->world, &checkpoint, job->resume, &run->earlier, context->error);
     buffer_free(&manifest);
     for (size_t i = 0; ok && i < outputs->result_count; i++)
-        ok = begin_output(run, &outputs->results[i], context->error);
+        ok = begin_output(&found, &outputs->results[i], context->error);
     return ok;
 }
 
-/* What the figure for hits counts, in the singular. */
-static const char *counted_thing(const struct run *run, const struct metrics *total) {
-    const uint64_t records = total->extracted_reads + total->extracted_sequences;
-    if (!run->job->result.extraction.wanted)
-        return run->setup.matcher ? "hit" : "record";
-    bool has_records = run->job->rules.dna;
-    for (size_t i = 0; i < catalogue_count(&run->catalogue); i++)
-        has_records |=
-            record_format_at(catalogue_unit(&run->catalogue, i)->facts.format)->title != NULL;
-    if (records == 0 && (total->hits != 0 || !has_records))
-        return "line";
-    return total->extracted_reads == total->hits && records != 0 ? "read" : "record";
-}
-
-static void say_closing_line(const struct run *run, const struct metrics *total,
+static void say_closing_line(const struct run *run, const struct metrics *total, const char *item,
                              const struct job_outputs *outputs) {
     const int size = run->world->size;
     const uint64_t unsearched = run_count_findings(run, FINDING_UNSEARCHED);
@@ -77,13 +69,13 @@ static void say_closing_line(const struct run *run, const struct metrics *total,
         (void)snprintf(cut_part, sizeof cut_part,
                        "; %llu with text cut to %d bytes, which extract writes whole",
                        (unsigned long long)total->cut_texts, LINE_TEXT_LIMIT);
-    if (run->job->rules.best && !run->job->result.extraction.wanted)
+    if (run->job->result.select.best && !run->job->extraction.wanted)
         note("%llu reads: %llu assigned, %llu ambiguous",
              (unsigned long long)total->reads[READS_ALL],
              (unsigned long long)total->reads[READS_ASSIGNED],
              (unsigned long long)total->reads[READS_AMBIGUOUS]);
     note("%llu %s%s in %s, %s on %d rank%s, written to %s%s%s%s%s%s",
-         (unsigned long long)total->hits, counted_thing(run, total), total->hits == 1 ? "" : "s",
+         (unsigned long long)total->hits, item, total->hits == 1 ? "" : "s",
          describe_bytes((double)total->bytes).text, describe_seconds(total->seconds.total).text,
          size, size == 1 ? "" : "s", outputs->results[0].name,
          outputs->result_count > 1 ? " and " : "", outputs->results[1].name, cut_part,
@@ -91,16 +83,22 @@ static void say_closing_line(const struct run *run, const struct metrics *total,
          run->stitch.damage.length ? "; some inputs were not read to their end" : "");
 }
 
-static void tell_outcome(const struct run *run, const struct buffer *ranks,
+static void tell_outcome(struct run *run, const struct buffer *ranks,
                          const struct job_outputs *outputs, bool must_sync) {
     const struct metrics total = metrics_total(ranks);
     for (const struct destination *result = outputs->results;
          result < outputs->results + outputs->result_count; result++)
         if (must_sync && !result->is_stream && !sync_folder_of(result->path))
             note("%s: warning: cannot sync its folder: %s", result->name, strerror(errno));
-    advice_after_scan(run, &total);
+    const struct found found = run_found(run);
+    const char *item = run->setup.matcher ? "hit" : "record";
+    advice_after_scan(run);
+    if (run->job->extraction.wanted) {
+        extract_advise(&found, &total);
+        item = extract_item_name(&found, &total);
+    }
     if (!run->job->quiet || run_count_findings(run, FINDING_UNSEARCHED) != 0)
-        say_closing_line(run, &total, outputs);
+        say_closing_line(run, &total, item, outputs);
 }
 
 /* A job that ran long enough to have checkpoints gives them up only once the result's name is
@@ -110,10 +108,10 @@ static bool write_and_publish(const struct command_context *context, struct run 
     const struct world *world = context->world;
     struct error *error = context->error;
     double started = clock_seconds();
-    uint64_t had_checkpoint = run->journal.saved || run->done.length != 0;
+    uint64_t had_checkpoint = run->journal.saved || run->earlier.spans.length != 0;
     world_reduce(world, MPI_MAX, &had_checkpoint, 1);
-    if (!(run->job->result.extraction.wanted ? extract_gather : gather)(run, outputs->results,
-                                                                        error))
+    const struct found found = run_found(run);
+    if (!(run->job->extraction.wanted ? extract_gather : gather)(&found, outputs->results, error))
         return false;
     run->metrics.seconds.write = clock_seconds() - started;
     run->metrics.seconds.total = clock_seconds() - context->started;
@@ -163,6 +161,7 @@ static enum status produce(const struct command_context *context, bool searching
     if (error->status == STATUS_STOPPED)
         save_after_signal(context, &run);
     enum status status = ok ? run_status(&run) : error->status;
+    text_keeper_detach(&run.setup);
     job_outputs_release(&outputs, &run, ok);
     return status;
 }

@@ -74,16 +74,16 @@ json_t *summary_of_scan(const struct run *run, const struct buffer *ranks) {
                   run->world->size, "strategy", strategy_name(run->job->strategy), "kernel",
                   summary_kernel(run), "bytes", (json_int_t)total.bytes, "resumed_bytes",
                   (json_int_t)total.resumed_bytes,
-                  run->job->result.extraction.wanted ? "extracted"
-                  : run->setup.matcher               ? "hits"
-                                                     : "records",
+                  run->job->extraction.wanted ? "extracted"
+                  : run->setup.matcher        ? "hits"
+                                              : "records",
                   (json_int_t)total.hits, "seam_bytes", (json_int_t)total.seam_bytes, "table_bytes",
                   (json_int_t)run->blob.bytes.length, "seconds", seconds_of(&total.seconds),
                   "damaged", summary_of_damage(&run->stitch.damage), "unsearched",
                   summary_of_unsearched(run), "per_rank", summary_of_ranks(ranks));
     static const char *const keys[READ_COUNTS] = {"reads", "assigned", "ambiguous"};
     for (size_t kind = 0;
-         kind < READ_COUNTS && run->job->rules.best && !run->job->result.extraction.wanted;
+         kind < READ_COUNTS && run->job->result.select.best && !run->job->extraction.wanted;
          kind++) {
         if (json_object_set_new(summary, keys[kind], json_integer((json_int_t)total.reads[kind])) !=
             0) {

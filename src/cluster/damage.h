@@ -1,12 +1,13 @@
-/* Under --max-hits, damage counts only if it may have cost a row. --strict reads everything,
- * and all damage counts: what it hides from one rank, another may find unsearched. */
+/* Under --max-hits, damage to an input counts only if it may have cost a row. */
 #ifndef KMPSCAN_CLUSTER_DAMAGE_H
 #define KMPSCAN_CLUSTER_DAMAGE_H
 
-#include "cluster/run.h"
+#include "cluster/world.h"
+#include "scan/stitch.h"
 
-/* Collective, after the stitch; ends in an agreement. Forgets all damage if every pattern has its
- * hits before the first, so that the outcome does not depend on how far each rank came. */
-MUST_USE bool damage_drop_if_beyond_rows(struct run *run, struct error *error);
+/* Collective; ends in an agreement. Forgets all of the stitch's damage if every pattern has its
+ * hits before the first damage, so that the outcome does not depend on how far each rank came. */
+MUST_USE bool damage_drop_if_beyond_rows(const struct world *world, struct stitch *stitch,
+                                         struct error *error);
 
 #endif

@@ -14,11 +14,21 @@ enum { JOB_PATH_SIZE = POLICY_PATH_SIZE };
 
 enum balance { BALANCE_DYNAMIC, BALANCE_STATIC };
 
+/* What `extract` writes. */
+struct extraction {
+    bool wanted; /* if not, the job writes rows */
+    bool invert, paired;
+    bool with_file, with_line;
+    bool has_context; /* groups of lines are set apart, even if both numbers are 0 */
+    uint32_t before, after;
+};
+
 struct job {
     struct rules rules;
     struct column_choice sheet_columns;
     struct corpus_policy corpus;
     struct result_spec result;
+    struct extraction extraction;
     unsigned strategy;
     enum balance balance;
     uint32_t context; /* extract only: both before and after */

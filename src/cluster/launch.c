@@ -1,5 +1,7 @@
 #include "cluster/launch.h"
 
+#include "base/files.h"
+
 #include <fcntl.h>
 #include <poll.h>
 #include <sched.h>
@@ -77,6 +79,10 @@ bool launch_stop_requested(void) {
     return stop_requested != 0;
 }
 
+bool fail_stopped(struct error *error) {
+    return fail_with(error, STATUS_STOPPED, "stopped by a signal");
+}
+
 bool launch_has_terminal(void) {
     return isatty(STDOUT_FILENO) && !getenv("OMPI_COMM_WORLD_SIZE") &&
            !getenv("SLURM_UNBUFFEREDIO");
@@ -134,6 +140,16 @@ void launch_host_name(char name[HOST_NAME_SIZE]) {
     memset(name, 0, HOST_NAME_SIZE);
     if (node || gethostname(name, HOST_NAME_SIZE - 1) != 0)
         (void)snprintf(name, HOST_NAME_SIZE, "%s", node ? node : "?");
+}
+
+void launch_check_visible(const char *path, struct error *error) {
+    char host[HOST_NAME_SIZE];
+    launch_host_name(host);
+    if (RETRY_ON_EINTR(access(path, F_OK)) != 0)
+        fail(error,
+             "%s: %s cannot see it (%s); the output and --work-dir must be on a file system "
+             "that all nodes share",
+             path, host, strerror(errno));
 }
 
 /* Nodes that Slurm tells apart may be one machine, so machines are told apart by their boot. */

@@ -9,6 +9,8 @@
  */
 MUST_USE bool launch_catch_signals(void);
 bool launch_stop_requested(void);
+/* Sets the error of a rank that such a signal has reached, and returns false. */
+bool fail_stopped(struct error *error);
 
 /* For the other ranks while rank 0 reads standard input: srun gives each task a copy, and stalls on
  * one that does not take it. Never waits. */
@@ -27,6 +29,8 @@ void launch_finish(const struct world *world, enum status status);
 
 enum { HOST_NAME_SIZE = 72 };
 void launch_host_name(char name[HOST_NAME_SIZE]);
+/* Fails if this rank's node cannot see a path that all nodes must share. */
+void launch_check_visible(const char *path, struct error *error);
 
 /* The distinct processors that the ranks may run on. Collective. */
 uint64_t launch_count_cores(const struct world *world);

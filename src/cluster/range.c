@@ -44,10 +44,6 @@ struct worker {
     bool has_left_piece;     /* as its rest cannot change the result */
 };
 
-bool fail_stopped(struct error *error) {
-    return fail_with(error, STATUS_STOPPED, "stopped by a signal");
-}
-
 /* Of the piece in progress; negative without one. */
 static double cost_so_far(const struct worker *worker) {
     const struct piece *piece = &worker->reading.report.piece;
@@ -143,7 +139,7 @@ static struct position cutoff_of(const struct worker *worker) {
 
 static bool has_enough(const struct worker *worker) {
     return !worker->range->job->strict && worker->totals_count &&
-           scanner_has_enough(&worker->scanner);
+           early_filter_has_enough(&worker->scanner.search.filter);
 }
 
 static bool is_past_cutoff(const struct worker *worker, struct piece piece) {
@@ -189,8 +185,9 @@ static bool tolerate_damage(struct worker *worker, struct error *error) {
         error_clear(error);
         return true;
     }
-    if (!error->damaged_input || !(report->list_as_unsearched || guessed ||
-                                   reading->policy->keep_going || worker->scanner.totals))
+    if (!error->damaged_input ||
+        !(report->list_as_unsearched || guessed || reading->policy->keep_going ||
+          worker->range->setup->select.max_hits != 0))
         return false;
     if (report->list_as_unsearched) {
         findings_add_failure(&reading->findings, worker->unit->path, error);
@@ -211,7 +208,7 @@ static void prepare_totals(struct worker *worker, struct piece piece) {
     bool may_be_voided = worker->reading.policy->keep_going || worker->unit->facts.best_effort;
     bool counts = piece.begin == 0 || !may_be_voided || (continues && worker->totals_count);
     if (!forward || (counts && !worker->totals_count))
-        scanner_forget_totals(&worker->scanner);
+        early_filter_forget_totals(&worker->scanner.search.filter);
     worker->totals_count = counts;
 }
 
@@ -291,7 +288,7 @@ static void load_plan(struct worker *worker) {
         else
             work_queue_add(&worker->queue, task->piece);
     }
-    if (worker->balancing && range->setup->max_hits == 0 && !range->catalogue->has_pipe)
+    if (worker->balancing && range->setup->select.max_hits == 0 && !range->catalogue->has_pipe)
         work_queue_put_heavy_files_first(&worker->queue);
 }
 
@@ -306,7 +303,6 @@ static void set_up(struct worker *worker, struct error *error) {
         .heartbeat_context = worker,
         .longest_header = LONGEST_HEADER,
         .many_files = range->catalogue->many_files,
-        .after_version1 = range->after_version1,
         .scratch_folder = range->journal->workspace->folder,
         .access_points = range->access_points,
         .outputs = &range->catalogue->outputs,

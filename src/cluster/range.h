@@ -13,7 +13,6 @@ struct range {
     const struct world *world;
     const struct job *job;
     const struct catalogue *catalogue;
-    bool after_version1;
     const struct search_setup *setup;
     const struct plan *plan;
     struct journal *journal;
@@ -27,8 +26,5 @@ struct range {
 /* Collective, and ends in an agreement. A rank that enters with an error only takes part in that.
  */
 MUST_USE bool range_scan(struct range *range, struct error *error);
-
-/* The error of a rank that a signal has reached. */
-bool fail_stopped(struct error *error);
 
 #endif

@@ -1,87 +1,84 @@
 #include "cluster/resume.h"
 
-#include "checkpoint/checkpoint.h"
-
-#include <string.h>
+#include "checkpoint/upgrade/upgrade.h"
+#include "cluster/launch.h"
 
 static bool is_split_file(const struct unit *unit) {
     return unit->facts.kind == UNIT_PLAIN || unit->facts.kind == UNIT_FRAMED;
 }
 
-static void mark_unsplittable(struct run *run) {
-    FOR_EACH_STRING(path, &run->unsplittable) {
-        for (size_t i = 0; i < catalogue_count(&run->catalogue); i++) {
-            struct unit *unit = catalogue_unit(&run->catalogue, i);
+static void make_whole(const struct catalogue *catalogue, const struct buffer *paths) {
+    FOR_EACH_STRING(path, paths) {
+        for (size_t i = 0; i < catalogue_count(catalogue); i++) {
+            struct unit *unit = catalogue_unit(catalogue, i);
             if (is_split_file(unit) && strcmp(unit->path, path) == 0)
                 unit->facts.kind = UNIT_WHOLE;
         }
     }
 }
 
-static bool load_spans(struct run *run, const struct resumption *resumption, struct error *error) {
-    const struct world *world = run->world;
+static bool load_spans(const struct world *world, const struct checkpoint_job *job,
+                       const struct buffer *marks, struct buffer *spans, struct error *error) {
     int turn = 0;
-    FOR_EACH_STRING(name, &resumption->marks) {
-        if (turn == world->rank &&
-            !checkpoint_read_mark(&run->workspace, name, resumption, &run->catalogue,
-                                  &run->job->corpus, &run->done, error))
-            note("%s: the checkpoint is damaged; its part is scanned again",
-                 workspace_file(&run->workspace, name).text);
+    FOR_EACH_STRING(name, marks) {
+        if (turn == world->rank && !checkpoint_read_mark(job, name, spans, error))
+            checkpoint_note_damage(job->workspace, name);
         turn = (turn + 1) % world->size;
     }
-    if (!world_concatenate(world, &run->done, error))
+    if (!world_concatenate(world, spans, error))
         return false;
-    spans_order(&run->done);
+    spans_order(spans);
     return true;
 }
 
-bool resume_begin(struct run *run, const struct buffer *manifest, struct error *error) {
-    const struct world *world = run->world;
-    struct workspace *workspace = &run->workspace;
-    struct resumption resumption = {0};
+bool resume_begin(const struct world *world, const struct checkpoint_job *job, bool resume,
+                  struct earlier_work *earlier, struct error *error) {
+    struct workspace *workspace = job->workspace;
+    struct buffer marks = {0};
     /* What a pipe gave cannot be had again, nor checked against a second reading. */
-    workspace->checkpoints &= !run->catalogue.has_pipe;
-    if (world->rank == 0 && workspace->checkpoints)
-        (void)!checkpoint_begin(workspace, manifest, &run->catalogue, run->job->resume, &resumption,
-                                error);
+    workspace->checkpoints &= !job->catalogue->has_pipe;
+    if (world->rank == 0 && workspace->checkpoints && buffer_check(job->manifest, error) &&
+        (!resume || checkpoint_upgrade(job, error)))
+        (void)!checkpoint_begin(job, resume, &marks, &earlier->unsplittable, error);
     world_broadcast(world, workspace, sizeof *workspace);
     if (workspace->owned)
-        run_check_visible(run, workspace->folder, error);
+        launch_check_visible(workspace->folder, error);
     else
         workspace_use_temporary_folder(workspace);
-    if (world->rank == 0 && run->job->resume && resumption.marks.length == 0 &&
-        error->status == STATUS_OK)
+    if (world->rank == 0 && resume && marks.length == 0 && error->status == STATUS_OK)
         note("found no checkpoint%s%s; starting afresh",
              workspace->checkpoints ? " in " : ", as this job keeps none",
              workspace->checkpoints ? workspace->folder : "");
-    bool ok = world_share(world, &resumption.marks, error);
-    if (ok && resumption.marks.length != 0) {
-        ok = world_share(world, &resumption.unsplit, error) &&
-             world_share(world, &resumption.version1, error);
-        run->after_version1 = resumption.version1.length != 0;
-        run->unsplittable = resumption.unsplit;
-        resumption.unsplit = (struct buffer){0};
-        if (ok)
-            mark_unsplittable(run);
-        ok = ok && load_spans(run, &resumption, error);
+    bool ok = world_share(world, &marks, error);
+    if (ok && marks.length != 0 && (ok = world_share(world, &earlier->unsplittable, error))) {
+        make_whole(job->catalogue, &earlier->unsplittable);
+        ok = load_spans(world, job, &marks, &earlier->spans, error);
     }
-    resumption_free(&resumption);
+    buffer_free(&marks);
     return ok;
 }
 
-bool resume_stop_splitting(struct run *run, const struct buffer *units, struct error *error) {
+void resume_stop_splitting(struct earlier_work *earlier, const struct catalogue *catalogue,
+                           const struct buffer *units, struct journal *journal,
+                           struct error *error) {
     for (size_t i = 0; i < BUFFER_COUNT(units, uint64_t); i++) {
-        struct unit *unit = catalogue_unit(&run->catalogue, BUFFER_ITEMS(units, uint64_t)[i]);
+        struct unit *unit = catalogue_unit(catalogue, BUFFER_ITEMS(units, uint64_t)[i]);
         if (!is_split_file(unit))
             continue;
         unit->facts.kind = UNIT_WHOLE;
-        buffer_append_string(&run->unsplittable, unit->path);
-        buffer_append_string(&run->rescanned, unit->path);
+        buffer_append_string(&earlier->unsplittable, unit->path);
+        buffer_append_string(&earlier->rescanned, unit->path);
     }
-    mark_unsplittable(run);
-    if (buffer_check(&run->unsplittable, error) && run->world->rank == 0 &&
-        run->workspace.checkpoints)
-        (void)!checkpoint_write_unsplit(&run->workspace, &run->unsplittable, error);
-    (void)!journal_checkpoint(&run->journal, error);
-    return world_agree(run->world, error);
+    make_whole(catalogue, &earlier->unsplittable);
+    if (buffer_check(&earlier->unsplittable, error) && journal->rank == 0 &&
+        journal->workspace->checkpoints)
+        (void)!checkpoint_store(journal->workspace, UNSPLIT_FILE,
+                                buffer_slice(&earlier->unsplittable), error);
+    (void)!journal_checkpoint(journal, error);
+}
+
+void earlier_work_free(struct earlier_work *earlier) {
+    buffer_free(&earlier->spans);
+    buffer_free(&earlier->unsplittable);
+    buffer_free(&earlier->rescanned);
 }

@@ -1,16 +1,28 @@
-/* The collective side of checkpoints. Each call ends in an agreement. */
+/* Gives all ranks the work that earlier runs of the job have saved in checkpoints. */
 #ifndef KMPSCAN_CLUSTER_RESUME_H
 #define KMPSCAN_CLUSTER_RESUME_H
 
-#include "cluster/run.h"
+#include "checkpoint/checkpoint.h"
+#include "checkpoint/journal.h"
+#include "cluster/world.h"
 
-/* Needs the catalogue, and on rank 0 the workspace and the manifest. Gives all ranks the workspace,
- * and the spans that earlier runs have finished; they share the reading and checking of those. */
-MUST_USE bool resume_begin(struct run *run, const struct buffer *manifest, struct error *error);
+/* It is the same on all ranks. Start with it zeroed. */
+struct earlier_work {
+    struct buffer spans;        /* struct span, in order */
+    struct buffer unsplittable; /* strings: the files that have turned out to need a single rank */
+    struct buffer rescanned;    /* strings: those of them that did so in this run */
+};
 
-/* Gives each of these units (uint64_t, the same on all ranks) whole to one rank from now on, and
- * saves that choice together with all that is finished. */
-MUST_USE bool resume_stop_splitting(struct run *run, const struct buffer *units,
-                                    struct error *error);
+/* Collective; ends in an agreement. Rank 0 starts the job's checkpoints and broadcasts the
+ * workspace. With `resume`, the ranks then share the reading and checking of earlier spans. */
+MUST_USE bool resume_begin(const struct world *world, const struct checkpoint_job *job, bool resume,
+                           struct earlier_work *earlier, struct error *error);
+
+/* From now on, each of these units (uint64_t) goes whole to one rank. This saves that choice, and
+ * all that the journal has finished. Every rank must pass the same units. */
+void resume_stop_splitting(struct earlier_work *earlier, const struct catalogue *catalogue,
+                           const struct buffer *units, struct journal *journal,
+                           struct error *error);
+void earlier_work_free(struct earlier_work *earlier);
 
 #endif

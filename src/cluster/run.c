@@ -1,15 +1,11 @@
 #include "cluster/run.h"
 
 #include "base/clock.h"
-#include "base/files.h"
 #include "base/memory.h"
 #include "cluster/damage.h"
 #include "cluster/gzip_access/gzip_access.h"
 #include "cluster/progress.h"
 #include "cluster/range.h"
-#include "cluster/resume.h"
-
-#include <unistd.h>
 
 /* The system kills a process that outgrows its job's memory, and gives no reason. */
 static void compile_within_memory(struct run *run, struct pattern_set *patterns,
@@ -69,7 +65,6 @@ static bool scan_as_planned(struct run *run, struct error *error) {
         .world = world,
         .job = run->job,
         .catalogue = &run->catalogue,
-        .after_version1 = run->after_version1,
         .setup = &run->setup,
         .plan = &run->plan,
         .journal = &run->journal,
@@ -151,10 +146,11 @@ static void forget_stitch(struct run *run) {
 /* Each rank keeps the rest of its range: a pipe, for one, could not be read again. */
 static bool scan_again_whole(struct run *run, const struct buffer *units, struct error *error) {
     struct buffer kept = {0};
-    if (!resume_stop_splitting(run, units, error))
+    resume_stop_splitting(&run->earlier, &run->catalogue, units, &run->journal, error);
+    if (!world_agree(run->world, error))
         return false;
     forget_stitch(run);
-    if (journal_sift(&run->journal, &run->catalogue, &kept, error))
+    if (journal_list_valid_spans(&run->journal, &run->catalogue, &kept, error))
         (void)!plan_refill(&run->catalogue, &kept, &run->plan, error);
     run->plan.total_cost = 0;
     bool ok = scan_as_planned(run, error);
@@ -186,13 +182,15 @@ bool run_search(struct run *run, unsigned strategy, struct error *error) {
     journal_open(&run->journal, &run->workspace, world->rank);
     if (!run->access_points) {
         double started = clock_seconds();
-        run->access_points = gzip_access_prepare(world, run->job, &run->catalogue, &run->workspace,
-                                                 &run->done, &run->metrics.cpu_seconds, error);
+        run->access_points =
+            gzip_access_prepare(world, run->job, &run->catalogue, &run->workspace,
+                                &run->earlier.spans, &run->metrics.cpu_seconds, error);
         if (!run->access_points)
             return false;
         seconds->scan = clock_seconds() - started;
     }
-    if (plan_make(&run->catalogue, &run->done, world->rank, world->size, &run->plan, error) &&
+    if (plan_make(&run->catalogue, &run->earlier.spans, world->rank, world->size, &run->plan,
+                  error) &&
         run->on_planned)
         run->on_planned(run);
     if (!scan_and_stitch(run, strategy, error))
@@ -201,7 +199,8 @@ bool run_search(struct run *run, unsigned strategy, struct error *error) {
     world_reduce(world, MPI_MAX, &saw_fasta, 1);
     run->saw_fasta = saw_fasta;
     struct buffer *damage = &run->stitch.damage;
-    if (!damage_drop_if_beyond_rows(run, error) || !world_concatenate(world, damage, error) ||
+    if (!(run->job->strict || damage_drop_if_beyond_rows(world, &run->stitch, error)) ||
+        !world_concatenate(world, damage, error) ||
         !world_concatenate(world, &run->stitch.findings, error))
         return false;
     findings_drop_repeats(&run->stitch.findings, buffer_slice(&run->catalogue.findings));
@@ -225,19 +224,9 @@ enum status run_status(const struct run *run) {
     return incomplete ? STATUS_INCOMPLETE : STATUS_OK;
 }
 
-void run_check_visible(const struct run *run, const char *path, struct error *error) {
-    if (RETRY_ON_EINTR(access(path, F_OK)) != 0)
-        fail(error,
-             "%s: %s cannot see it (%s); the output and --work-dir must be on a file system "
-             "that all nodes share",
-             path, run->metrics.host, strerror(errno));
-}
-
-struct row_reader run_rows(const struct run *run, uint64_t *quotas) {
-    return (struct row_reader){.extents = &run->stitch.extents,
-                               .needles = &run->tables.needles,
-                               .fields = run->setup.fields,
-                               .quotas = quotas};
+struct found run_found(struct run *run) {
+    return (struct found){run->world,           run->job,     &run->catalogue, &run->workspace,
+                          &run->tables.needles, &run->stitch, &run->metrics};
 }
 
 void run_forget_search(struct run *run) {
@@ -249,9 +238,7 @@ void run_forget_search(struct run *run) {
 
 void run_free(struct run *run) {
     run_forget_search(run);
-    buffer_free(&run->done);
-    buffer_free(&run->unsplittable);
-    buffer_free(&run->rescanned);
+    earlier_work_free(&run->earlier);
     gzip_access_free(run->access_points);
     catalogue_free(&run->catalogue);
     matcher_free(&run->matcher);

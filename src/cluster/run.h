@@ -4,11 +4,10 @@
 #define KMPSCAN_CLUSTER_RUN_H
 
 #include "checkpoint/journal.h"
-#include "cluster/job.h"
-#include "cluster/metrics.h"
+#include "cluster/found.h"
 #include "cluster/node_copy.h"
 #include "cluster/plan.h"
-#include "scan/stitch.h"
+#include "cluster/resume.h"
 
 /* Set the first group, and zero the rest. It must stay where it is. */
 struct run {
@@ -23,11 +22,8 @@ struct run {
     struct search_setup setup;
 
     struct catalogue catalogue;
-    bool after_version1; /* some of the work was done by release 1.0 */
     struct workspace workspace;
-    struct buffer done;         /* struct span: the work of earlier runs */
-    struct buffer unsplittable; /* strings: files that have turned out to need one rank */
-    struct buffer rescanned;    /* those of them that did so in this run */
+    struct earlier_work earlier;
 
     struct access_point_store *access_points; /* NULL before the first search */
 
@@ -51,10 +47,7 @@ MUST_USE bool run_search(struct run *run, unsigned strategy, struct error *error
 uint64_t run_count_findings(const struct run *run, enum finding_kind kind);
 /* The exit code of a run that has written its result. */
 enum status run_status(const struct run *run);
-/* Fails where this rank's node cannot see a path that all must share. Not collective. */
-void run_check_visible(const struct run *run, const char *path, struct error *error);
-/* A reader of this rank's rows. */
-struct row_reader run_rows(const struct run *run, uint64_t *quotas);
+struct found run_found(struct run *run);
 
 void run_forget_search(struct run *run);
 void run_free(struct run *run);

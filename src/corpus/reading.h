@@ -49,7 +49,6 @@ struct reading {
     void *heartbeat_context;
     size_t longest_header;
     bool many_files;
-    bool after_version1; /* some pieces were read by release 1.0 */
     const char *scratch_folder;
     struct access_point_store *access_points;
     const struct buffer *outputs; /* see struct probing */

@@ -2,7 +2,6 @@
 
 #include "base/files.h"
 #include "cluster/launch.h"
-#include "cluster/range.h"
 #include "output/deflater.h"
 #include "output/hdf5_layout.h"
 
@@ -106,7 +105,7 @@ bool compress_output(const struct world *world, const struct writer *writer, con
         fail_system(error, plain, "read");
 
     if (world->rank == 0 &&
-        (compressor.file = hdf5_lay_out_chunked(destination->partial, writer, CHUNK_BYTES)) < 0)
+        (compressor.file = hdf5_create(destination->partial, writer, CHUNK_BYTES)) < 0)
         hdf5_fail_writing(destination->name, error);
     bool ready = world_agree(world, error);
     for (int i = 0; ready && i < writer->array_count; i++)

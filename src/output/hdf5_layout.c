@@ -1,7 +1,6 @@
 #include "output/hdf5_layout.h"
 
 #include <errno.h>
-
 #include <string.h>
 
 static bool release(hid_t id, bool ok) {
@@ -51,8 +50,7 @@ static bool choose_storage(hid_t creation, const struct array *array, uint64_t c
            H5Pset_deflate(creation, NOMINAL_LEVEL) >= 0;
 }
 
-static bool add_dataset(hid_t file, hid_t linking, const struct array *array, uint64_t chunk_bytes,
-                        uint64_t *offset) {
+static bool add_dataset(hid_t file, hid_t linking, struct array *array, uint64_t chunk_bytes) {
     hsize_t length = array->total;
     hid_t type = type_of(array);
     hid_t space = H5Screate_simple(1, &length, NULL);
@@ -60,13 +58,13 @@ static bool add_dataset(hid_t file, hid_t linking, const struct array *array, ui
     hid_t dataset = choose_storage(creation, array, chunk_bytes)
                         ? H5Dcreate2(file, array->path, type, space, linking, creation, H5P_DEFAULT)
                         : H5I_INVALID_HID;
-    *offset = dataset >= 0 ? H5Dget_offset(dataset) : HADDR_UNDEF;
-    bool ok = length == 0 || chunk_bytes != 0 || *offset != HADDR_UNDEF;
+    if (chunk_bytes == 0)
+        array->offset = dataset >= 0 ? H5Dget_offset(dataset) : HADDR_UNDEF;
+    bool ok = length == 0 || array->offset != HADDR_UNDEF;
     return release(type, release(space, release(creation, release(dataset, ok))));
 }
 
-static hid_t create(const char *path, const struct writer *writer, uint64_t chunk_bytes,
-                    uint64_t offsets[MOST_ARRAYS]) {
+hid_t hdf5_create(const char *path, const struct writer *writer, uint64_t chunk_bytes) {
     const struct output_format *format = writer->format;
     errno = 0;
     hid_t file = H5Fcreate(path, H5F_ACC_TRUNC, H5P_DEFAULT, H5P_DEFAULT);
@@ -79,24 +77,11 @@ static hid_t create(const char *path, const struct writer *writer, uint64_t chun
         add_attribute(file, "format_version", H5Tcopy(H5T_NATIVE_INT), &format->version) &&
         H5Pset_create_intermediate_group(linking, 1) >= 0;
     for (int i = 0; ok && i < writer->array_count; i++)
-        ok = add_dataset(file, linking, &writer->arrays[i], chunk_bytes, &offsets[i]);
+        ok = add_dataset(file, linking, &writer->arrays[i], chunk_bytes);
     if (release(linking, ok))
         return file;
     (void)release(file, false);
     return H5I_INVALID_HID;
-}
-
-bool hdf5_lay_out(const char *path, struct writer *writer) {
-    uint64_t offsets[MOST_ARRAYS] = {0};
-    hid_t file = create(path, writer, 0, offsets);
-    for (int i = 0; i < writer->array_count; i++)
-        writer->arrays[i].offset = offsets[i];
-    return file >= 0 && H5Fclose(file) >= 0;
-}
-
-hid_t hdf5_lay_out_chunked(const char *path, const struct writer *writer, uint64_t chunk_bytes) {
-    uint64_t unused[MOST_ARRAYS];
-    return create(path, writer, chunk_bytes, unused);
 }
 
 bool hdf5_fail_writing(const char *name, struct error *error) {

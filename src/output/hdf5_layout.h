@@ -7,14 +7,11 @@
 
 #include <hdf5.h>
 
-/* Contiguous datasets that are still unwritten; sets each array's offset. The ranks then fill them
- * as plain bytes, so that none of them can leave the others waiting in a collective call. */
-MUST_USE bool hdf5_lay_out(const char *path, struct writer *writer);
-
-/* Datasets for chunks of this many bytes, shuffled and deflated. Returns the open file, or less
- * than 0. An array that is shorter has one chunk of its own length. */
-MUST_USE hid_t hdf5_lay_out_chunked(const char *path, const struct writer *writer,
-                                    uint64_t chunk_bytes);
+/* Returns the open file, or less than 0. With a `chunk_bytes` of 0, the datasets are contiguous and
+ * still unwritten, and each array gets its offset. The ranks then fill them as plain bytes, so that
+ * none can leave the others waiting in a collective HDF5 call. Otherwise the datasets take chunks
+ * of that size, shuffled and deflated. */
+MUST_USE hid_t hdf5_create(const char *path, const struct writer *writer, uint64_t chunk_bytes);
 
 /* Sets the error from errno, and returns false. */
 bool hdf5_fail_writing(const char *name, struct error *error);

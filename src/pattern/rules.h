@@ -9,15 +9,6 @@ enum strands { STRANDS_BOTH, STRANDS_PLUS, STRANDS_MINUS };
 
 enum { LONGEST_PAM = 16 };
 
-/* From `from` up to `to`. Zeroed, it holds all. */
-struct interval {
-    uint64_t from, to;
-};
-
-static inline bool interval_holds(struct interval interval, uint64_t position) {
-    return interval.to == 0 || (position >= interval.from && position < interval.to);
-}
-
 struct rules {
     bool ignore_case;
     bool dna;
@@ -32,8 +23,6 @@ struct rules {
     char pam3[LONGEST_PAM + 1],
         pam5[LONGEST_PAM + 1]; /* IUPAC codes after and before each pattern */
     bool circular;
-    bool best; /* a read keeps only its best hit */
-    struct interval starts;
 };
 
 #endif

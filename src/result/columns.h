@@ -1,12 +1,11 @@
-/* The columns of a result. A format knows the types of cells, and no column by name. */
+/* The columns that a result can have. A job lists its own by name. An output format knows the types
+ * of cells, so a new column needs no change there. */
 #ifndef KMPSCAN_RESULT_COLUMNS_H
 #define KMPSCAN_RESULT_COLUMNS_H
 
 #include "base/origin.h"
 #include "pattern/needles.h"
 #include "result/row.h"
-
-#include <string.h>
 
 enum cell_type {
     CELL_FILE,    /* the origin's file */
@@ -28,9 +27,9 @@ struct cell {
 /* What a cell's value changes with. */
 enum cell_scope { PER_RECORD, PER_NEEDLE, PER_ROW };
 
-/* A row for each column: its identifier, name and type, the row fields that it needs spooled, its
- * scope, and its cell, as an initialiser over `needles`, `origin` and `row`. It is a macro so that
- * formats can compile each cell inline. Checkpoints hold the order, so new rows go last. */
+/* For each column: its identifier, name and type, the fields of a row that it needs, its scope, and
+ * its cell, as an initialiser that may use `needles`, `origin` and `row`. The table is a macro so
+ * that formats can compile each cell inline. */
 // clang-format off
 #define FOR_EACH_COLUMN(ROW)                                                                       \
     ROW(FILE, "file", CELL_FILE, 0, PER_RECORD, .bytes = origin->file)                             \
@@ -47,10 +46,9 @@ enum cell_scope { PER_RECORD, PER_NEEDLE, PER_ROW };
     ROW(MATCHED, "matched", CELL_BYTES, FIELD_MATCHED, PER_ROW, .bytes = row->matched)             \
     ROW(LINE, "line", CELL_UINT64, FIELD_LINE, PER_ROW,                                            \
         .absent = !(origin->kind & RECORD_HAS_LINES), .number = row->line)                         \
-    ROW(TEXT, "text", CELL_LINE_TEXT, FIELD_TEXT, PER_ROW,                                         \
+    ROW(TEXT, "text", CELL_LINE_TEXT, FIELD_TEXT | FIELD_TEXT_HIT | FIELD_TEXT_IS_CUT, PER_ROW,    \
         .absent = !(origin->kind & RECORD_HAS_LINES), .bytes = row->text)                          \
-    ROW(SITE, "site", CELL_BYTES, FIELD_MATCHED | FIELD_SITE, PER_ROW,                             \
-        .bytes = {row->matched.data + row->matched.length, row->matched.length})                   \
+    ROW(SITE, "site", CELL_BYTES, FIELD_SITE, PER_ROW, .bytes = row->site)                         \
     ROW(COUNT, "count", CELL_UINT64, 0, PER_ROW, .number = row->count)
 // clang-format on
 
@@ -79,30 +77,30 @@ ALWAYS_INLINE struct cell column_cell(enum column column, const struct needles *
     __builtin_unreachable();
 }
 
-/* Each column at most once. */
+/* Columns in the order in which they are written. */
 struct column_list {
     uint32_t count;
-    enum column items[COLUMN_KINDS];
+    const enum column *items;
 };
 
-static const struct column_list usual_columns = {
-    6, {COLUMN_FILE, COLUMN_RECORD, COLUMN_START, COLUMN_END, COLUMN_PATTERN, COLUMN_STRAND}};
-static const struct column_list bed_columns = {
-    6, {COLUMN_RECORD, COLUMN_START, COLUMN_END, COLUMN_PATTERN, COLUMN_MISMATCHES, COLUMN_STRAND}};
+static const enum column usual_columns[] = {COLUMN_FILE, COLUMN_RECORD,  COLUMN_START,
+                                            COLUMN_END,  COLUMN_PATTERN, COLUMN_STRAND};
+static const enum column bed_columns[] = {COLUMN_RECORD,  COLUMN_START,      COLUMN_END,
+                                          COLUMN_PATTERN, COLUMN_MISMATCHES, COLUMN_STRAND};
+#define COLUMN_LIST(array) ((struct column_list){COUNT_OF(array), array})
 
-/* NULL past the last column. */
-const char *column_name(unsigned column);
 /* The names that --columns and --count-by take; NULL past the end. */
 const char *hit_column_name(unsigned index);
 const char *group_column_name(unsigned index);
-bool column_list_has(const struct column_list *list, enum column column);
-/* Appends the column unless it is there. */
-void column_list_include(struct column_list *list, enum column column);
+/* The name must be a column's. */
+enum column column_named(const char *name);
 
-static inline bool column_list_equal(const struct column_list *left,
-                                     const struct column_list *right) {
-    return left->count == right->count &&
-           memcmp(left->items, right->items, left->count * sizeof *left->items) == 0;
-}
+/* These take a job's columns, which are a list of names. A failed allocation shows in the list. */
+bool columns_have(const struct buffer *names, enum column column);
+/* Both append what is not in the list yet. */
+void columns_add(struct buffer *names, enum column column);
+void columns_add_all(struct buffer *names, struct column_list columns);
+/* Returns the fields that a row needs for them, as bits of enum row_field. */
+unsigned columns_fields(const struct buffer *names);
 
 #endif

@@ -1,18 +1,27 @@
 #include "result/writer.h"
 
-#include "result/format/format.h"
-
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum { SEND_SIZE = 512 << 10 };
+/* A format may declare one array for each column, and so many more. */
+enum { OTHER_ARRAYS = 16 };
 
-bool writer_begin(struct writer *writer) {
-    writer->state = calloc(1, max_u64(writer->format->state_size, 1));
-    if (!writer->state)
+bool writer_begin(struct writer *writer, const struct buffer *column_names) {
+    const struct output_format *format = writer->format;
+    struct buffer columns = {0};
+    FOR_EACH_STRING(name, column_names) {
+        const enum column column = column_named(name);
+        BUFFER_PUSH(&columns, column);
+    }
+    const uint32_t count = (uint32_t)BUFFER_COUNT(&columns, enum column);
+    writer->columns = (struct column_list){count, BUFFER_ITEMS(&columns, enum column)};
+    writer->arrays = calloc(count + OTHER_ARRAYS, sizeof *writer->arrays);
+    writer->state = calloc(1, 1 + format->state_size + count * format->state_size_per_column);
+    if (columns.failed || !writer->arrays || !writer->state)
         return fail_memory(writer->error);
-    writer->format->declare(writer);
+    format->declare(writer);
     return true;
 }
 
@@ -139,4 +148,6 @@ void writer_free(struct writer *writer) {
     if (writer->state && writer->format->release)
         writer->format->release(writer);
     free(writer->state);
+    free(writer->arrays);
+    free((void *)writer->columns.items);
 }

@@ -5,9 +5,8 @@
 #ifndef KMPSCAN_RESULT_WRITER_H
 #define KMPSCAN_RESULT_WRITER_H
 
+#include "result/columns.h"
 #include "result/spool/rows.h"
-
-enum { MOST_ARRAYS = 16 };
 
 enum array_type { ARRAY_UINT8, ARRAY_UINT32, ARRAY_UINT64, ARRAY_INT64, ARRAY_STRING };
 
@@ -34,7 +33,31 @@ struct name_table {
 
 enum { TABLE_FILES, TABLE_RECORDS, NAME_TABLES };
 
-struct output_format;
+struct writer;
+
+/* What an output format provides. The table of them is in format/format.h. */
+struct output_format {
+    const char *name;
+    const char *title; /* for messages */
+    const char *extensions;
+    const char *suggestive_extensions; /* release 1.0 wrote TSV under these, so they only warn */
+    struct column_list fixed_columns;  /* none if the user chooses them */
+    bool holds_counts;
+    bool looks_ahead;        /* it must measure all rows before it writes one */
+    const char *hdf5_format; /* the HDF5 file's `format` attribute; NULL for a text file */
+    int version;             /* of such a file */
+
+    /* The writer keeps so many bytes for the format, zeroed at first. */
+    size_t state_size, state_size_per_column;
+    void (*declare)(struct writer *writer); /* the arrays and tables */
+    void (*begin)(struct writer *writer);   /* what rank 0 adds before its batches; may be NULL */
+    /* Adds a batch. NULL: the format takes none. */
+    void (*write)(struct writer *writer, const struct batch *batch);
+    /* Only counts what `write` would add, or returns false to leave that to `write`. May be NULL.
+     */
+    bool (*measure)(struct writer *writer, const struct batch *batch);
+    void (*release)(struct writer *writer); /* frees what the state holds; may be NULL */
+};
 
 struct byte_sink {
     bool (*write)(void *context, uint64_t offset, struct slice bytes, struct error *error);
@@ -43,21 +66,21 @@ struct byte_sink {
 
 struct writer {
     const struct output_format *format;
-    const struct result_spec *spec;
     const struct needles *needles;
     struct slice findings; /* about the inputs, for a format that keeps them */
     struct byte_sink sink; /* its `write` is NULL while measuring */
     struct error *error;   /* set by the first failure; later calls do no harm */
     struct error warning;  /* the first doubt about the rows, which are written all the same */
-    struct array arrays[MOST_ARRAYS];
+    struct column_list columns;
+    struct array *arrays;
     int array_count;
     struct name_table tables[NAME_TABLES];
     void *state; /* the format's own */
 };
 
-/* Takes a writer that is zeroed but for its format, spec, needles and error. Free it
- * whether this succeeds or not. */
-MUST_USE bool writer_begin(struct writer *writer);
+/* Takes a writer that is zeroed but for its format, needles, findings and error, and the names of
+ * its columns. Free it whether this succeeds or not. */
+MUST_USE bool writer_begin(struct writer *writer, const struct buffer *column_names);
 /* Measures or writes a batch. */
 void writer_take(struct writer *writer, const struct batch *batch);
 

@@ -83,12 +83,11 @@ bool boundary_holds(const struct needles *needles, struct slice text, size_t sta
            !(is_in_word(before(&around, 1)) || is_in_word(after(&around, 1)));
 }
 
-struct hit_condition boundary_condition(const struct needles *needles) {
+void boundary_margins(const struct needles *needles, size_t *left, size_t *right) {
     const struct rules *rules = &needles->rules;
-    size_t width = 1U + rules->wide;
-    if (rules->indicators)
-        return (struct hit_condition){
-            BEFORE * width, (needles->ranges ? LONGEST_IPV4 : AFTER) * width, boundary_holds};
-    return rules->whole_words ? (struct hit_condition){width, width, boundary_holds}
-                              : (struct hit_condition){0};
+    const size_t width = 1U + rules->wide;
+    *left = width * (rules->indicators ? BEFORE : rules->whole_words);
+    *right = width * (!rules->indicators ? rules->whole_words
+                      : needles->ranges  ? LONGEST_IPV4
+                                         : AFTER);
 }

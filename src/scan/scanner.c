@@ -1,164 +1,127 @@
 #include "scan/scanner.h"
 
-#include "scan/window_search.h"
-
-#include <stdlib.h>
-
-static bool pack_window(struct scanner *scanner) {
-    enum { LONGEST_ENTRY = 1 << 20 };
-    for (;; scanner_move_on_to(scanner, scanner->record + 1)) {
-        if (!scanner->record_written)
-            scanner_write_origin(scanner);
-        for (struct slice rest = scanner->context.text; rest.length != 0;
-             rest = slice_from(rest, LONGEST_ENTRY))
-            rows_write_symbols(&scanner->rows, slice_before(rest, LONGEST_ENTRY));
-        if (!spool_settle(scanner->rows.spool, scanner->error))
+/* For `pack`: spools all symbols, and searches nothing. */
+static bool pack_window(struct window_search *search) {
+    enum { LONGEST_PART = 1 << 20 };
+    for (;; window_search_move_on(search, search->record + 1)) {
+        if (!search->record_written)
+            window_search_write_origin(search);
+        for (struct slice rest = search->context.text; rest.length != 0;
+             rest = slice_from(rest, LONGEST_PART))
+            rows_write_symbols(&search->rows, slice_before(rest, LONGEST_PART));
+        if (!spool_settle(search->rows.spool, search->error))
             return false;
-        if (scanner->record + 1 == window_record_count(&scanner->window))
+        if (search->record + 1 == window_record_count(search->window))
             return true;
     }
 }
 
+/* Keeps the head of a record that began in an earlier piece. The stitch will name that record. */
 static void note_first_record(struct scanner *scanner) {
-    size_t edge = search_setup_edge(&scanner->setup);
-    scanner->drained = true;
+    size_t edge = search_setup_edge(scanner->setup);
     scanner->facts.flags |= SEGMENT_ONE_RECORD;
     if (!scanner->window.continued)
         return;
     scanner->facts.flags |= SEGMENT_CONTINUES;
-    scanner->facts.head_symbols = (uint32_t)min_u64(edge, scanner->record_end);
+    scanner->facts.head_symbols = (uint32_t)min_u64(edge, scanner->search.record_end);
     buffer_assign(&scanner->head,
-                  slice_before(scanner->context.text, edge + scanner->setup.lookahead));
-    scanner->record_written = true;
+                  slice_before(scanner->search.context.text, edge + scanner->setup->lookahead));
+    scanner->search.record_written = true;
 }
 
-static bool extract_window(struct scanner *scanner, const struct drained_window *drained,
-                           bool was_closed) {
-    if (drained->last_has_ended)
-        scanner_settle_best(scanner);
-    if (!extractor_take(&scanner->extractor, &scanner->setup, drained, &scanner->rows,
-                        scanner->error))
-        return false;
-    if (scanner->circle.closes && !was_closed)
-        scanner->circle.rows_length =
-            scanner->extractor.first_record_end - scanner->facts.rows_offset;
-    return true;
-}
+/* What follows the window's last record. */
+enum sequel { MORE_OF_THE_PIECE, A_SEAM, ITS_END, DAMAGE };
 
-/* Handles all but the last `held` symbols of the last record, and ends on that record. */
-static bool drain_holding(struct scanner *scanner, size_t held, bool last_has_ended,
-                          struct error *error) {
+/* Deals with the window, but for the last symbols of a record that goes on. Afterwards the last
+ * record is the current one. */
+static bool drain_before(struct scanner *scanner, enum sequel sequel, struct error *error) {
+    const struct search_setup *setup = scanner->setup;
     const struct window *window = &scanner->window;
+    struct window_search *search = &scanner->search;
+    const bool last_has_ended = sequel == ITS_END;
+    const size_t held = sequel == MORE_OF_THE_PIECE ? setup->trail + setup->lookahead
+                        : sequel == A_SEAM          ? setup->trail
+                                                    : 0;
     size_t last = window_record_count(window) - 1;
     size_t to = max_u64(window_record(window, last)->start, minus_u64(window->length, held));
-    scanner->error = error;
-    scanner_look_at_record(scanner, 0);
-    scanner->context.counted = scanner->resume_at;
-    scanner->best.reads[READS_ALL] += last + !scanner->drained;
+    search->error = error;
+    window_search_look_at(search, 0);
+    search->context.counted = scanner->resume_at;
+    search->filter.best.reads[READS_ALL] += last + !scanner->drained;
     if (!scanner->drained)
         note_first_record(scanner);
     if (last != 0)
         scanner->facts.flags &= ~(uint32_t)SEGMENT_ONE_RECORD;
-    const struct drained_window drained = {window, scanner->context, to, last_has_ended};
-    const bool was_closed = scanner->circle.closes;
-    if (!(scanner->setup.matcher ? scanner_search_window(scanner, to, last_has_ended)
-                                 : pack_window(scanner)))
+    struct searched_window searched = {
+        window, scanner->unit, !scanner->drained, search->context, to, last_has_ended, 0};
+    const bool circle_had_end = search->circle.end.exists;
+    scanner->drained = true;
+    if (!(setup->matcher ? window_search_run(search, scanner->resume_at, to, last_has_ended)
+                         : pack_window(search)))
         return false;
-    if (scanner->record != last)
-        scanner_move_on_to(scanner, last);
-    if (scanner->setup.extraction.wanted && !extract_window(scanner, &drained, was_closed))
+    if (search->record != last)
+        window_search_move_on(search, last);
+    if (sequel != MORE_OF_THE_PIECE)
+        window_search_end_record(search);
+    if (setup->sink && !setup->sink->take_window(setup->sink, &searched, &search->rows, error))
         return false;
-    row_context_count_lines(&scanner->setup, &scanner->context, to - scanner->record_start);
-    size_t kept = min_u64(window->length - scanner->record_start, window->shape.keep);
+    if (setup->sink && search->circle.end.exists && !circle_had_end)
+        search->circle.end.rows_length = searched.first_record_end - search->rows_offset;
+    row_context_count_lines(setup, &search->context, to - search->record_start);
+    size_t kept = min_u64(window->length - search->record_start, window->shape.keep);
     INVARIANT(kept >= window->length - to);
     scanner->resume_at = kept - (window->length - to);
     return true;
 }
 
 static bool drain(void *context, struct error *error) {
-    struct scanner *scanner = context;
-    return drain_holding(scanner, scanner->setup.trail + scanner->setup.lookahead, false, error);
+    return drain_before(context, MORE_OF_THE_PIECE, error);
 }
 
 bool scanner_init(struct scanner *scanner, const struct search_setup *setup, size_t block_size,
                   struct error *error) {
-    *scanner = (struct scanner){.setup = *setup};
+    *scanner = (struct scanner){setup, .search = {setup, &scanner->window}};
     struct window_shape shape = {block_size, search_setup_edge(setup) + setup->lookahead,
                                  setup->lookahead};
     if (!window_init(&scanner->window, shape, error))
         return false;
     scanner->window.drain = drain;
     scanner->window.context = scanner;
-    if (!setup->count_only && setup->max_hits == 0)
-        return true;
-    scanner->counts = calloc(setup->matcher->tables->needles.pattern_count, sizeof(uint64_t));
-    /* A job that ended early would not know how many reads there are. */
-    const bool may_end_early = setup->max_hits != 0 && !setup->matcher->tables->needles.rules.best;
-    if (may_end_early)
-        scanner->totals = calloc(setup->matcher->tables->needles.pattern_count, sizeof(uint64_t));
-    return (scanner->counts && (scanner->totals || !may_end_early)) || fail_memory(error);
-}
-
-void scanner_forget_totals(struct scanner *scanner) {
-    if (scanner->totals)
-        memset(scanner->totals, 0,
-               scanner->setup.matcher->tables->needles.pattern_count * sizeof(uint64_t));
-    scanner->patterns_at_limit = 0;
+    return early_filter_init(&scanner->search.filter, setup, error);
 }
 
 void scanner_free(struct scanner *scanner) {
     window_free(&scanner->window);
-    free(scanner->counts);
-    free(scanner->totals);
-    struct buffer *buffers[] = {&scanner->counted,      &scanner->extractor.hits, &scanner->head,
-                                &scanner->best.matched, &scanner->opening,        &scanner->joined,
-                                &scanner->closing};
-    for (size_t i = 0; i < COUNT_OF(buffers); i++)
-        buffer_free(buffers[i]);
-    excerpts_free(&scanner->excerpts);
-    *scanner = (struct scanner){0};
+    window_search_free(&scanner->search);
+    buffer_free(&scanner->head);
 }
 
 void scanner_begin_piece(struct scanner *scanner, uint64_t unit, struct spool *rows,
                          struct spool *index) {
+    struct window_search *search = &scanner->search;
     window_reset(&scanner->window);
-    extractor_begin_piece(&scanner->extractor, unit);
-    scanner->rows = (struct row_writer){rows, scanner->setup.fields, 0};
+    scanner->unit = unit;
     scanner->index = index;
     scanner->facts = (struct segment_facts){.rows_offset = spool_length(rows)};
-    scanner->head.length = scanner->closing.length = 0;
-    scanner->circle = (struct circle_facts){0};
-    scanner->best = (struct best_hit){.matched = scanner->best.matched};
-    scanner->drained = scanner->file_written = scanner->record_written = false;
-    scanner->resume_at = 0;
-    scanner->context = (struct row_context){0};
-}
-
-static void write_counts(struct scanner *scanner) {
-    const struct matcher *matcher = scanner->setup.matcher;
-    if (matcher && matcher->tables->needles.rules.best) {
-        scanner_settle_best(scanner);
-        best_hit_write_counts(&scanner->best, &matcher->tables->needles, &scanner->rows);
-    }
-    for (size_t i = 0; i < BUFFER_COUNT(&scanner->counted, uint32_t); i++) {
-        uint32_t pattern = BUFFER_ITEMS(&scanner->counted, uint32_t)[i];
-        if (scanner->setup.count_only)
-            rows_write_count(&scanner->rows, pattern, scanner->counts[pattern]);
-        scanner->counts[pattern] = 0;
-    }
-    scanner->counted.length = 0;
+    scanner->head.length = scanner->resume_at = search->circle.last_symbols.length = 0;
+    scanner->drained = search->file_written = search->record_written = false;
+    search->rows = (struct row_writer){.spool = rows, .fields = scanner->setup->fields};
+    search->rows_offset = spool_length(rows);
+    search->circle.end = (struct circle_end){0};
+    search->context = (struct row_context){0};
 }
 
 static void describe_open_record(struct scanner *scanner, struct segment *segment) {
-    size_t length = scanner->record_end - scanner->record_start;
-    struct origin origin = window_origin(&scanner->window, scanner->record);
-    row_context_count_lines(&scanner->setup, &scanner->context, length);
+    struct window_search *search = &scanner->search;
+    size_t length = search->record_end - search->record_start;
+    struct origin origin = window_origin(&scanner->window, search->record);
+    row_context_count_lines(scanner->setup, &search->context, length);
     segment->facts.flags |= SEGMENT_LEAVES_OPEN;
-    segment->facts.symbols = scanner->context.position + length;
-    segment->facts.lines = scanner->context.lines;
+    segment->facts.symbols = search->context.position + length;
+    segment->facts.lines = search->context.lines;
     segment->facts.kind = origin.kind;
-    segment->facts.tail_symbols = (uint32_t)min_u64(length, search_setup_edge(&scanner->setup));
-    segment->tail = slice_from(scanner->context.text, length - segment->facts.tail_symbols);
+    segment->facts.tail_symbols = (uint32_t)min_u64(length, search_setup_edge(scanner->setup));
+    segment->tail = slice_from(search->context.text, length - segment->facts.tail_symbols);
     segment->file = origin.file;
     segment->record = origin.record;
 }
@@ -166,11 +129,16 @@ static void describe_open_record(struct scanner *scanner, struct segment *segmen
 bool scanner_end_piece(struct scanner *scanner, const struct reading *reading, bool broken_off,
                        struct error *error) {
     const struct piece_report *report = &reading->report;
+    struct window_search *search = &scanner->search;
     bool open = report->record_open && !broken_off;
-    if (window_record_count(&scanner->window) != 0 &&
-        !drain_holding(scanner, open ? scanner->setup.trail : 0, !open && !broken_off, error))
+    if (window_record_count(&scanner->window) != 0 && !drain_before(scanner,
+                                                                    broken_off ? DAMAGE
+                                                                    : open     ? A_SEAM
+                                                                               : ITS_END,
+                                                                    error))
         return false;
-    write_counts(scanner);
+    if (!early_filter_end_piece(&search->filter, &search->rows, error))
+        return false;
     struct segment segment = {.facts = scanner->facts,
                               .head = buffer_slice(&scanner->head),
                               .damage = buffer_slice(&reading->damage)};
@@ -182,23 +150,22 @@ bool scanner_end_piece(struct scanner *scanner, const struct reading *reading, b
     if (report->sums.ends_member)
         segment.file = slice_of_string(reading->path);
     segment.findings = buffer_slice(&reading->findings);
-    segment.facts.rows_length = spool_length(scanner->rows.spool) - segment.facts.rows_offset;
+    segment.facts.rows_length = spool_length(search->rows.spool) - segment.facts.rows_offset;
     segment.facts.first_frame = report->first_frame;
     segment.facts.next_frame = report->next_frame;
     segment.facts.flags |= (report->framed ? SEGMENT_FRAMED : 0) |
                            (broken_off ? SEGMENT_BROKEN_OFF : 0) |
                            (report->unsplittable ? SEGMENT_UNSPLITTABLE : 0);
-    if (scanner->setup.matcher && scanner->setup.matcher->tables->needles.rules.circular) {
+    if (scanner->setup->matcher && scanner->setup->needles->rules.circular) {
         segment.facts.flags |= SEGMENT_HAS_CIRCLE;
-        segment.circle =
-            (struct circle_part){scanner->circle, buffer_slice(&scanner->closing),
-                                 open ? buffer_slice(&scanner->opening) : (struct slice){0}};
+        segment.circle = (struct circle_part){
+            search->circle.end, buffer_slice(&search->circle.last_symbols),
+            open ? buffer_slice(&search->circle.first_symbols) : (struct slice){0}};
     }
     if (open)
         describe_open_record(scanner, &segment);
     segment_write(&segment, scanner->index);
-    return buffer_check(&scanner->head, error) && buffer_check(&scanner->best.matched, error) &&
-           buffer_check(&scanner->counted, error) && buffer_check(&reading->damage, error) &&
-           buffer_check(&reading->findings, error) && spool_settle(scanner->rows.spool, error) &&
-           spool_settle(scanner->index, error);
+    return buffer_check(&scanner->head, error) && buffer_check(&search->site, error) &&
+           buffer_check(&reading->damage, error) && buffer_check(&reading->findings, error) &&
+           spool_settle(search->rows.spool, error) && spool_settle(scanner->index, error);
 }

@@ -1,7 +1,7 @@
 #include "scan/seam_state.h"
 
 static void pass(struct seam_state *state, const struct seam_state_facts *later, struct slice file,
-                 struct slice record, struct slice opening) {
+                 struct slice record, struct slice first_symbols) {
     struct seam_state_facts *facts = &state->facts;
     if (!later->present)
         return;
@@ -9,12 +9,12 @@ static void pass(struct seam_state *state, const struct seam_state_facts *later,
         facts->restarts = true;
         facts->kind = later->kind;
         facts->symbols = facts->lines = 0;
-        state->opening.length = 0;
+        state->first_symbols.length = 0;
         buffer_assign(&state->file, file);
         buffer_assign(&state->record, record);
     }
-    if (state->opening.length == facts->symbols)
-        buffer_append(&state->opening, opening.data, opening.length);
+    if (state->first_symbols.length == facts->symbols)
+        buffer_append(&state->first_symbols, first_symbols.data, first_symbols.length);
     facts->present = true;
     facts->open = later->open;
     facts->symbols += later->symbols;
@@ -47,7 +47,7 @@ void seam_state_pass_segment(struct seam_state *state, const struct segment *seg
         .begins_member = facts->piece.begin == 0 || segment->sums.ends_member,
         .member = segment->sums.tail,
     };
-    pass(state, &later, segment->file, segment->record, segment->circle.opening);
+    pass(state, &later, segment->file, segment->record, segment->circle.first_symbols);
 }
 
 void seam_state_encode(const struct seam_state *state, struct buffer *encoded) {
@@ -55,8 +55,8 @@ void seam_state_encode(const struct seam_state *state, struct buffer *encoded) {
     BUFFER_PUSH(encoded, state->facts);
     buffer_append_counted(encoded, buffer_slice(&state->file));
     buffer_append_counted(encoded, buffer_slice(&state->record));
-    buffer_append_counted(encoded, buffer_slice(&state->opening));
-    encoded->failed |= state->file.failed || state->record.failed || state->opening.failed;
+    buffer_append_counted(encoded, buffer_slice(&state->first_symbols));
+    encoded->failed |= state->file.failed || state->record.failed || state->first_symbols.failed;
 }
 
 void seam_state_pass_encoded(struct seam_state *state, struct slice encoded) {
@@ -86,5 +86,5 @@ bool seam_state_is_open_after(struct slice earlier, struct slice later) {
 void seam_state_free(struct seam_state *state) {
     buffer_free(&state->file);
     buffer_free(&state->record);
-    buffer_free(&state->opening);
+    buffer_free(&state->first_symbols);
 }

@@ -21,7 +21,7 @@ struct seam_state {
         struct checksum member; /* of the last one, so far */
     } facts;
     struct buffer file, record;
-    struct buffer opening; /* under --circular, the open record's first symbols */
+    struct buffer first_symbols; /* under --circular, the open record's first symbols */
 };
 
 void seam_state_pass_segment(struct seam_state *state, const struct segment *segment);

@@ -1,6 +1,9 @@
 #include "scan/search_setup.h"
 
-/* A line's text is cut from these many bytes around a hit's start; the extra ones show a CRLF. */
+#include "pattern/nucleotide.h"
+
+/* The column `text` is cut from so many bytes around a hit's start. The extra ones show whether the
+ * line goes on, or ends with a CRLF. */
 enum { LINE_LEAD = LINE_TEXT_LIMIT + 1, LINE_LOOKAHEAD = LINE_TEXT_LIMIT + 2 };
 
 struct search_setup search_setup_for(struct matcher *matcher, const struct record_kernels *kernels,
@@ -10,13 +13,16 @@ struct search_setup search_setup_for(struct matcher *matcher, const struct recor
     struct search_setup setup = {
         .matcher = matcher,
         .kernels = kernels,
+        .needles = needles,
         .condition = condition,
-        .fields = row_fields_for(spec, needles),
-        .extraction = spec->extraction,
+        .select = spec->select,
+        .fields = (needles->rules.min_prefix || needles->ranges ? FIELD_LENGTH : 0) |
+                  (needles->rules.mismatches ? FIELD_MISMATCHES : 0) |
+                  (spec->count_only ? 0 : columns_fields(&spec->columns)),
         .count_only = spec->count_only,
+        .filters_early = true,
         .pools_records =
-            spec->count_by.count != 0 && !column_list_has(&spec->count_by, COLUMN_RECORD),
-        .max_hits = spec->max_hits,
+            spec->count_by.length != 0 && !columns_have(&spec->count_by, COLUMN_RECORD),
         .reach = needles->longest - 1,
         /* A minus hit that grows leftwards starts only where the symbol before it differs. */
         .lookbehind = needles->rules.min_prefix != 0 && needles->rules.dna,
@@ -57,20 +63,21 @@ static struct slice line_around(struct slice text, size_t hit_start, size_t hit_
     return (struct slice){text.data + start, LINE_TEXT_LIMIT};
 }
 
-void row_write_fields(const struct search_setup *setup, struct row_context *context, size_t index,
-                      const struct hit *hit, struct row_writer *writer) {
+void row_complete(const struct search_setup *setup, struct row_context *context, struct row *row,
+                  struct buffer *scratch) {
+    const size_t index = row->start - context->position;
     row_context_count_lines(setup, context, index);
-    struct row row = {
-        .line = context->lines + 1,
-        .length = hit->length,
-        .mismatches = hit->mismatches,
-        .matched = slice_before(slice_from(context->text, index), hit->length),
-    };
+    row->line = context->lines + 1;
     if (setup->fields & FIELD_TEXT && context->has_lines) {
-        row.text = line_around(context->text, index, hit->length, &row.text_is_cut);
-        row.text_hit = (uint16_t)(context->text.data + index - row.text.data + 1);
+        row->text = line_around(context->text, index, row->length, &row->text_is_cut);
+        row->text_hit = (uint16_t)(context->text.data + index - row->text.data);
     }
-    rows_write_fields(writer, &row,
-                      setup->fields & FIELD_SITE &&
-                          setup->matcher->tables->needles.items[hit->needle].minus);
+    row->site = row->matched;
+    if (setup->fields & FIELD_SITE && setup->needles->items[row->needle].minus) {
+        buffer_assign(scratch, row->matched);
+        row->site = buffer_slice(scratch);
+        for (size_t i = 0; i < scratch->length; i++)
+            scratch->data[i] =
+                nucleotide_complement_letter(row->matched.data[scratch->length - 1 - i]);
+    }
 }

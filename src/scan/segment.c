@@ -11,8 +11,8 @@ void segment_write(const struct segment *segment, struct spool *index) {
     for (size_t i = 0; i < COUNT_OF(parts); i++)
         length += sizeof length + parts[i].length;
     if (circle)
-        length += sizeof circle->facts + 2 * sizeof length + circle->closing.length +
-                  circle->opening.length;
+        length += sizeof circle->end + 2 * sizeof length + circle->last_symbols.length +
+                  circle->first_symbols.length;
     BUFFER_PUSH(&index->pending, length);
     BUFFER_PUSH(&index->pending, segment->facts);
     for (size_t i = 0; i < COUNT_OF(parts); i++)
@@ -20,9 +20,9 @@ void segment_write(const struct segment *segment, struct spool *index) {
     BUFFER_PUSH(&index->pending, segment->bytes);
     buffer_append(&index->pending, &segment->sums, sums_length);
     if (circle) {
-        BUFFER_PUSH(&index->pending, circle->facts);
-        buffer_append_counted(&index->pending, circle->closing);
-        buffer_append_counted(&index->pending, circle->opening);
+        BUFFER_PUSH(&index->pending, circle->end);
+        buffer_append_counted(&index->pending, circle->last_symbols);
+        buffer_append_counted(&index->pending, circle->first_symbols);
     }
     buffer_append(&index->pending, segment->findings.data, segment->findings.length);
 }
@@ -43,9 +43,9 @@ bool segment_read(struct spool_reader *index, struct segment *segment, struct er
         slice_take(&entry, &segment->sums, sizeof segment->sums);
     segment->circle = (struct circle_part){0};
     if (segment->facts.flags & SEGMENT_HAS_CIRCLE) {
-        slice_take(&entry, &segment->circle.facts, sizeof segment->circle.facts);
-        segment->circle.closing = slice_take_counted(&entry);
-        segment->circle.opening = slice_take_counted(&entry);
+        slice_take(&entry, &segment->circle.end, sizeof segment->circle.end);
+        segment->circle.last_symbols = slice_take_counted(&entry);
+        segment->circle.first_symbols = slice_take_counted(&entry);
     }
     segment->findings = entry;
     return true;

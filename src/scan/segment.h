@@ -5,6 +5,7 @@
 
 #include "corpus/reading.h"
 #include "result/spool/spool.h"
+#include "scan/circle.h"
 
 /* Checkpoints hold this struct, so a change needs a new checkpoint version. */
 struct segment_facts {
@@ -28,18 +29,10 @@ enum segment_flag {
     SEGMENT_HAS_CIRCLE = 128,
 };
 
-/* Under --circular. A record's end is joined to its beginning in the stitch, if an earlier piece
- * has that. */
-struct circle_facts {
-    uint64_t closes;         /* the record that the piece continues ends in it... */
-    uint64_t symbols, lines; /* ...after so many of these... */
-    uint64_t rows_length;    /* ...and so many bytes of rows */
-};
-
+/* What the stitch needs for --circular; see struct circle. */
 struct circle_part {
-    struct circle_facts facts;
-    struct slice closing; /* the tail of that record */
-    struct slice opening; /* the first symbols that the piece has of its last record */
+    struct circle_end end;
+    struct slice last_symbols, first_symbols;
 };
 
 struct segment {
@@ -49,7 +42,7 @@ struct segment {
     struct slice file, record; /* of the last record, where that is left open and began here; also
                                   where a shared member ends */
     struct slice damage;       /* strings, in pairs of file and cause */
-    uint64_t bytes;            /* decoded; 0 in checkpoints of version 1 */
+    uint64_t bytes;            /* decoded */
     struct member_sums sums;   /* with SEGMENT_HAS_SUMS */
     struct circle_part circle; /* with SEGMENT_HAS_CIRCLE */
     struct slice findings;

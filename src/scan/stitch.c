@@ -21,7 +21,7 @@ struct sweep {
     /* The step in progress. */
     bool closing; /* its text is the circle's beginning */
     struct row_writer writer;
-    struct buffer text;
+    struct buffer text, site;
     struct row_context context;
     size_t text_at; /* where in the context the strategy's text begins */
     size_t seam_at; /* and where the seam is */
@@ -36,19 +36,19 @@ static void part_at_circle_end(struct sweep *sweep) {
     sweep->segment = (struct segment){
         .facts = {.piece = whole.facts.piece,
                   .rows_offset = whole.facts.rows_offset,
-                  .rows_length = circle.facts.rows_length,
-                  .symbols = circle.facts.symbols,
-                  .lines = circle.facts.lines,
+                  .rows_length = circle.end.rows_length,
+                  .symbols = circle.end.symbols,
+                  .lines = circle.end.lines,
                   .head_symbols = whole.facts.head_symbols,
-                  .tail_symbols = (uint32_t)circle.closing.length,
+                  .tail_symbols = (uint32_t)circle.last_symbols.length,
                   .flags = SEGMENT_CONTINUES | SEGMENT_ONE_RECORD | SEGMENT_LEAVES_OPEN},
         .head = whole.head,
-        .tail = circle.closing,
-        .circle.opening = whole.head,
+        .tail = circle.last_symbols,
+        .circle.first_symbols = whole.head,
     };
     *rest = whole;
-    rest->facts.rows_offset += circle.facts.rows_length;
-    rest->facts.rows_length -= circle.facts.rows_length;
+    rest->facts.rows_offset += circle.end.rows_length;
+    rest->facts.rows_length -= circle.end.rows_length;
     rest->facts.flags &= ~(uint32_t)SEGMENT_CONTINUES;
     sweep->has_rest = true;
 }
@@ -72,7 +72,7 @@ static bool next_segment(struct sweep *sweep) {
     }
     if (!segment_read(&sweep->index, &sweep->segment, sweep->error))
         return false;
-    if (sweep->segment.circle.facts.closes)
+    if (sweep->segment.circle.end.exists)
         part_at_circle_end(sweep);
     return true;
 }
@@ -83,14 +83,15 @@ static bool report_hit(void *context, int64_t start, const struct hit *found) {
     const struct search_setup *setup = sweep->stitch->setup;
     INVARIANT((int64_t)sweep->text_at + start >= 0);
     size_t index = (size_t)((int64_t)sweep->text_at + start);
-    if (sweep->closing && hit->length > sweep->state.facts.symbols)
+    if (sweep->closing && !circle_holds(sweep->state.facts.symbols, hit->length))
         return true;
     /* Without text there is no condition, and a strategy keeps within its record. */
     if (search_setup_needs_text(setup) &&
-        !accept_hit(&setup->condition, &setup->matcher->tables->needles, sweep->context.text, index,
-                    hit))
+        !accept_hit(&setup->condition, setup->needles, sweep->context.text, index, hit))
         return true;
-    row_write(setup, &sweep->context, index, hit, &sweep->writer);
+    struct row row = row_of_hit(&sweep->context, index, hit);
+    row_complete(setup, &sweep->context, &row, &sweep->site);
+    rows_write(&sweep->writer, &row, false);
     sweep->stitch->straddling_hits +=
         index < sweep->seam_at && index + hit->length > sweep->seam_at;
     return spool_settle(sweep->writer.spool, sweep->error);
@@ -102,15 +103,17 @@ static void sweep_begin(struct sweep *sweep, struct stitch *stitch, struct slice
         .stitch = stitch,
         .error = error,
         .seam = {.setup = stitch->setup, .report = report_hit, .context = sweep, .error = error},
-        .writer = {stitch->seam_rows, stitch->setup->fields, 0},
+        .writer = {.spool = stitch->seam_rows, .fields = stitch->setup->fields},
     };
     seam_state_pass_encoded(&sweep->state, before);
 }
 
 static bool sweep_end(struct sweep *sweep) {
-    struct buffer *buffers[] = {&sweep->state.file,  &sweep->state.record, &sweep->state.opening,
-                                &sweep->index.store, &sweep->extents,      &sweep->carried,
-                                &sweep->carry,       &sweep->preceding,    &sweep->text};
+    struct buffer *buffers[] = {
+        &sweep->state.file,  &sweep->state.record, &sweep->state.first_symbols,
+        &sweep->index.store, &sweep->extents,      &sweep->carried,
+        &sweep->carry,       &sweep->preceding,    &sweep->text,
+        &sweep->site};
     for (size_t i = 0; i < COUNT_OF(buffers); i++) {
         buffer_check(buffers[i], sweep->error);
         buffer_free(buffers[i]);
@@ -207,9 +210,9 @@ static bool is_passed_through(const struct sweep *sweep) {
 /* The last starts of a circle see its beginning after them. */
 static bool close_circle(struct sweep *sweep) {
     const struct search_setup *setup = sweep->stitch->setup;
-    struct seam_step step = {.text =
-                                 slice_before(buffer_slice(&sweep->state.opening), setup->reach),
-                             .from = -(int64_t)setup->trail};
+    struct seam_step step = {
+        .text = slice_before(buffer_slice(&sweep->state.first_symbols), setup->reach),
+        .from = -(int64_t)setup->trail};
     sweep->closing = true;
     bool ok = take_step(sweep, step, step.text, 0);
     sweep->closing = false;

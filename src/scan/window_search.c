@@ -1,222 +1,206 @@
 #include "scan/window_search.h"
 
-void scanner_look_at_record(struct scanner *scanner, size_t index) {
-    const struct window *window = &scanner->window;
+void window_search_look_at(struct window_search *search, size_t index) {
+    const struct window *window = search->window;
     const struct window_record *record = window_record(window, index);
-    scanner->record = index;
-    scanner->record_start = record->start;
-    scanner->record_end = window_record_end(window, index);
+    search->record = index;
+    search->record_start = record->start;
+    search->record_end = window_record_end(window, index);
     size_t lookahead = index + 1 == window_record_count(window) ? window->lookahead_length : 0;
-    scanner->context.text = (struct slice){window->symbols + record->start,
-                                           scanner->record_end - record->start + lookahead};
-    scanner->context.position = index == 0 ? window->dropped : 0;
-    scanner->context.has_lines = record->kind & RECORD_HAS_LINES;
+    search->context.text = (struct slice){window->symbols + record->start,
+                                          search->record_end - record->start + lookahead};
+    search->context.position = index == 0 ? window->dropped : 0;
+    search->context.has_lines = record->kind & RECORD_HAS_LINES;
 }
 
-void scanner_move_on_to(struct scanner *scanner, size_t index) {
-    scanner_settle_best(scanner);
-    for (size_t passed = scanner->record + 1; passed <= index && scanner->file_written; passed++)
-        scanner->file_written = !window_record(&scanner->window, passed)->opens_file;
-    scanner_look_at_record(scanner, index);
-    scanner->context.counted = scanner->context.lines = 0;
-    scanner->record_written = false;
+void window_search_move_on(struct window_search *search, size_t index) {
+    window_search_end_record(search);
+    for (size_t passed = search->record + 1; passed <= index && search->file_written; passed++)
+        search->file_written = !window_record(search->window, passed)->opens_file;
+    window_search_look_at(search, index);
+    search->context.counted = search->context.lines = 0;
+    search->record_written = false;
 }
 
-/* The later record that holds the window's symbol at this position. */
-static size_t record_holding(const struct scanner *scanner, size_t position) {
-    size_t index = scanner->record + 1;
-    while (window_record_end(&scanner->window, index) <= position)
-        index++;
-    return index;
+/* A record enters the spool only with its first row, since most reads have none. Where the result
+ * does not tell a file's records apart, the first one stands for all. */
+void window_search_write_origin(struct window_search *search) {
+    struct origin origin = window_origin(search->window, search->record);
+    if (!search->file_written)
+        rows_write_file(&search->rows, origin.file);
+    if (!search->file_written || !search->setup->pools_records)
+        rows_write_record(&search->rows, origin.record, origin.kind);
+    search->file_written = search->record_written = true;
 }
 
-/* A record enters the spool with its first row, as most reads have none. Where records are pooled,
- * the first of a file stands for the later ones. */
-void scanner_write_origin(struct scanner *scanner) {
-    struct origin origin = window_origin(&scanner->window, scanner->record);
-    if (!scanner->file_written)
-        rows_write_file(&scanner->rows, origin.file);
-    if (!scanner->file_written || !scanner->setup.pools_records)
-        rows_write_record(&scanner->rows, origin.record, origin.kind);
-    scanner->file_written = scanner->record_written = true;
-}
-
-/* Whether the hit needs a row. */
-ALWAYS_INLINE bool count_hit(struct scanner *scanner, uint32_t pattern) {
-    if (scanner->totals && ++scanner->totals[pattern] == scanner->setup.max_hits)
-        scanner->patterns_at_limit++;
-    if (scanner->counts[pattern]++ == 0)
-        BUFFER_PUSH(&scanner->counted, pattern);
-    return !scanner->setup.count_only && scanner->counts[pattern] <= scanner->setup.max_hits;
-}
-
-/* `counted` says whether the hit is known to be within --starts. */
-static void keep_hit(struct scanner *scanner, struct row_context *context, size_t index,
-                     const struct hit *hit, bool counted) {
-    if (scanner->setup.extraction.wanted) {
-        /* A best hit may have left the window, but any start does for a read. */
-        const uint64_t start = minus_u64(context->position + index, scanner->context.position);
-        extractor_note(&scanner->extractor,
-                       (struct noted_hit){(uint32_t)scanner->record, (uint32_t)start});
-        return;
+static void keep_row(struct window_search *search, struct row_context *context, struct row *row,
+                     bool passed_record_rules) {
+    const struct search_setup *setup = search->setup;
+    if (setup->sink) {
+        setup->sink->take_row(setup->sink, search->record, row);
+    } else if (!passed_record_rules ||
+               early_filter_count(&search->filter, setup->needles->items[row->needle].pattern)) {
+        if (!search->record_written)
+            window_search_write_origin(search);
+        row_complete(setup, context, row, &search->site);
+        rows_write(&search->rows, row, passed_record_rules);
     }
-    const struct needles *needles = &scanner->setup.matcher->tables->needles;
-    if (scanner->counts && counted && !count_hit(scanner, needles->items[hit->needle].pattern))
+}
+
+void window_search_end_record(struct window_search *search) {
+    struct row *row = search->filter.best.any ? best_hit_end_read(&search->filter.best) : NULL;
+    if (row)
+        keep_row(search, &search->context, row, true);
+}
+
+static bool is_continued(const struct window_search *search) {
+    return search->record == 0 && search->window->continued;
+}
+
+/* Takes the hit that starts at `index` in the context. Only the first `length` symbols of the
+ * context's text are the record's own; the rest is lookahead. */
+static void take_hit(struct window_search *search, struct row_context *context, size_t length,
+                     size_t index, struct hit hit) {
+    const struct search_setup *setup = search->setup;
+    if (!accept_hit(&setup->condition, setup->needles, slice_before(context->text, length), index,
+                    &hit))
         return;
-    if (!scanner->record_written)
-        scanner_write_origin(scanner);
-    row_write(&scanner->setup, context, index, hit, &scanner->rows);
+    struct row row = row_of_hit(context, index, &hit);
+    if (!search_setup_selects_early(setup, is_continued(search)))
+        keep_row(search, context, &row, false);
+    else if (select_in_record(&setup->select, setup->needles, &search->filter.best, &row))
+        keep_row(search, context, &row, true);
 }
 
-void scanner_settle_best(struct scanner *scanner) {
-    struct row_context context;
-    if (scanner->best.any && best_hit_settle(&scanner->best, &context))
-        keep_hit(scanner, &context, 0, &scanner->best.hit, true);
-}
-
-static bool is_continued(const struct scanner *scanner) {
-    return scanner->record == 0 && scanner->window.continued;
-}
-
-/* For the rules that ask where a hit lies in its record, or what others there are. The context has
- * no lookahead beyond `length`. */
-static void select_hit(struct scanner *scanner, struct row_context *context, size_t length,
-                       size_t index, struct hit hit) {
-    const struct needles *needles = &scanner->setup.matcher->tables->needles;
-    const struct interval starts = needles->rules.starts;
-    const bool placed = starts.to == 0 || !is_continued(scanner);
-    if (!accept_hit(&scanner->setup.condition, needles, slice_before(context->text, length), index,
-                    &hit) ||
-        (placed && !interval_holds(starts, context->position + index)))
-        return;
-    if (needles->rules.best)
-        best_hit_offer(&scanner->best, needles, context, index, &hit);
-    else
-        keep_hit(scanner, context, index, &hit, placed);
-}
-
-/* Takes up to a batch of hits, as far as they start in the record at hand, and returns the next. */
-ALWAYS_INLINE const struct hit *take_batch(struct scanner *scanner, const struct hit *hit,
-                                           const struct hit *end, const bool has_fields) {
-    const struct hit_condition condition = scanner->setup.condition;
-    const struct needles *needles = &scanner->setup.matcher->tables->needles;
-    const bool counting = scanner->counts != NULL;
-    const struct slice text = {scanner->context.text.data,
-                               scanner->record_end - scanner->record_start};
-    const size_t record_at = scanner->record_start - scanner->searched_at;
+/* The fast path for dense hits, where no row has fields and no record rule applies. It takes up to
+ * a batch of hits, as far as they start in the current record, and returns the next. */
+static const struct hit *take_plain_hits(struct window_search *search, const struct hit *hit,
+                                         const struct hit *end) {
+    const struct hit_condition condition = search->setup->condition;
+    const struct needles *needles = search->setup->needles;
+    const bool counting = search->filter.counts != NULL;
+    const struct slice text = {search->context.text.data,
+                               search->record_end - search->record_start};
+    const size_t record_at = search->record_start - search->searched_at;
     struct plain_row rows[ROWS_IN_BATCH];
     size_t kept = 0;
-    end = hit + min_u64((size_t)(end - hit), has_fields ? 1 : ROWS_IN_BATCH);
-    struct hit accepted;
+    end = hit + min_u64((size_t)(end - hit), ROWS_IN_BATCH);
     for (; hit < end && hit->start - record_at < text.length; hit++) {
-        accepted = *hit;
+        struct hit accepted = *hit;
         if (accept_hit(&condition, needles, text, hit->start - record_at, &accepted) &&
-            (!counting || count_hit(scanner, needles->items[hit->needle].pattern)))
+            (!counting || early_filter_count(&search->filter, needles->items[hit->needle].pattern)))
             rows[kept++] = (struct plain_row){hit->start, hit->needle};
     }
-    if (kept == 0)
-        return hit;
-    if (!scanner->record_written)
-        scanner_write_origin(scanner);
-    if (has_fields)
-        row_write(&scanner->setup, &scanner->context, accepted.start - record_at, &accepted,
-                  &scanner->rows);
-    else
-        rows_write_plain(&scanner->rows, scanner->context.position - record_at, rows, kept);
+    if (kept != 0 && !search->record_written)
+        window_search_write_origin(search);
+    if (kept != 0)
+        rows_write_plain(&search->rows, search->context.position - record_at, rows, kept);
     return hit;
 }
 
 static bool take_hits(void *context, const struct hit *hits, size_t count) {
-    struct scanner *scanner = context;
-    const struct rules *rules = &scanner->setup.matcher->tables->needles.rules;
-    const bool selective = rules->best || rules->starts.to != 0 || scanner->setup.extraction.wanted;
+    struct window_search *search = context;
+    const struct search_setup *setup = search->setup;
+    const bool plain = setup->filters_early && !has_record_rules(&setup->select) &&
+                       (setup->fields == 0 || setup->count_only);
     for (const struct hit *hit = hits, *end = hits + count; hit < end;) {
-        if (scanner->searched_at + hit->start >= scanner->record_end)
-            scanner_move_on_to(scanner, record_holding(scanner, scanner->searched_at + hit->start));
-        if (selective) {
-            select_hit(scanner, &scanner->context, scanner->record_end - scanner->record_start,
-                       scanner->searched_at + hit->start - scanner->record_start, *hit);
-            hit++;
-        } else {
-            hit = scanner->setup.fields ? take_batch(scanner, hit, end, true)
-                                        : take_batch(scanner, hit, end, false);
+        const size_t start = search->searched_at + hit->start;
+        if (start >= search->record_end) {
+            size_t later = search->record + 1;
+            while (window_record_end(search->window, later) <= start)
+                later++;
+            window_search_move_on(search, later);
         }
-        if (!spool_settle(scanner->rows.spool, scanner->error))
+        if (plain)
+            hit = take_plain_hits(search, hit, end);
+        else
+            take_hit(search, &search->context, search->record_end - search->record_start,
+                     start - search->record_start, *hit++);
+        if (!spool_settle(search->rows.spool, search->error))
             return false;
     }
     return true;
 }
 
 static bool take_hits_across_origin(void *context, const struct hit *hits, size_t count) {
-    struct scanner *scanner = context;
-    const uint64_t symbols = scanner->context.position + scanner->context.text.length;
-    struct row_context joined = {.text = buffer_slice(&scanner->joined),
-                                 .position =
-                                     symbols - (scanner->joined.length - scanner->opening.length)};
+    struct window_search *search = context;
+    const struct circle *circle = &search->circle;
+    const uint64_t symbols = search->context.position + search->context.text.length;
+    struct row_context joined = {
+        .text = buffer_slice(&circle->joined),
+        .position = symbols - (circle->joined.length - circle->first_symbols.length)};
     for (size_t i = 0; i < count; i++)
-        if (hits[i].length <= symbols)
-            select_hit(scanner, &joined, joined.text.length, hits[i].start, hits[i]);
-    return spool_settle(scanner->rows.spool, scanner->error);
+        if (circle_holds(symbols, hits[i].length))
+            take_hit(search, &joined, joined.text.length, hits[i].start, hits[i]);
+    return spool_settle(search->rows.spool, search->error);
 }
 
-/* For the last starts of the record at hand, which has ended. */
-static bool close_circle(struct scanner *scanner) {
-    const struct slice tail = slice_last(scanner->context.text, scanner->setup.trail);
-    if (is_continued(scanner)) {
-        row_context_count_lines(&scanner->setup, &scanner->context, scanner->context.text.length);
-        scanner->circle = (struct circle_facts){
-            true, scanner->context.position + scanner->context.text.length, scanner->context.lines,
-            spool_length(scanner->rows.spool) - scanner->facts.rows_offset};
-        buffer_assign(&scanner->closing, tail);
-        return buffer_check(&scanner->closing, scanner->error);
+/* Deals with the last starts of the current record, which has ended. */
+static bool close_circle(struct window_search *search) {
+    struct circle *circle = &search->circle;
+    struct row_context *context = &search->context;
+    const struct slice tail = slice_last(context->text, search->setup->trail);
+    if (is_continued(search)) {
+        row_context_count_lines(search->setup, context, context->text.length);
+        circle->end =
+            (struct circle_end){true, context->position + context->text.length, context->lines,
+                                spool_length(search->rows.spool) - search->rows_offset};
+        buffer_assign(&circle->last_symbols, tail);
+        return buffer_check(&circle->last_symbols, search->error);
     }
-    buffer_assign(&scanner->joined, tail);
-    buffer_append(&scanner->joined, scanner->opening.data, scanner->opening.length);
-    return buffer_check(&scanner->joined, scanner->error) &&
-           matcher_search(scanner->setup.matcher,
-                          (struct search){buffer_slice(&scanner->joined), 0, tail.length},
-                          (struct hit_consumer){take_hits_across_origin, scanner}, scanner->error);
+    buffer_assign(&circle->joined, tail);
+    buffer_append(&circle->joined, circle->first_symbols.data, circle->first_symbols.length);
+    return buffer_check(&circle->joined, search->error) &&
+           matcher_search(search->setup->matcher,
+                          (struct search){buffer_slice(&circle->joined), 0, tail.length},
+                          (struct hit_consumer){take_hits_across_origin, search}, search->error);
 }
 
-static bool search_each_record(struct scanner *scanner, size_t from, size_t to,
+static bool search_each_record(struct window_search *search, size_t from, size_t to,
                                bool last_has_ended) {
-    const bool circular = scanner->setup.matcher->tables->needles.rules.circular;
-    for (;; scanner_move_on_to(scanner, scanner->record + 1)) {
-        const bool is_last = scanner->record + 1 == window_record_count(&scanner->window);
+    const struct search_setup *setup = search->setup;
+    const bool circular = setup->needles->rules.circular;
+    for (;; window_search_move_on(search, search->record + 1)) {
+        const bool is_last = search->record + 1 == window_record_count(search->window);
         const bool closes = circular && (!is_last || last_has_ended);
-        const size_t start = scanner->searched_at = scanner->record_start;
-        const struct slice text = {scanner->window.symbols + start, scanner->record_end - start};
-        if (circular && scanner->context.position == 0)
-            buffer_assign(&scanner->opening, slice_before(text, scanner->setup.reach));
-        const struct search search = {text, minus_u64(from, start),
-                                      closes ? minus_u64(text.length, scanner->setup.trail)
+        const size_t start = search->searched_at = search->record_start;
+        const struct slice text = {search->window->symbols + start, search->record_end - start};
+        if (circular && search->context.position == 0)
+            buffer_assign(&search->circle.first_symbols, slice_before(text, setup->reach));
+        const struct search starts = {text, minus_u64(from, start),
+                                      closes ? minus_u64(text.length, setup->trail)
                                              : minus_u64(to, start)};
-        if (!buffer_check(&scanner->opening, scanner->error) ||
-            !matcher_search(scanner->setup.matcher, search,
-                            (struct hit_consumer){take_hits, scanner}, scanner->error) ||
-            (closes && !close_circle(scanner)))
+        if (!buffer_check(&search->circle.first_symbols, search->error) ||
+            !matcher_search(setup->matcher, starts, (struct hit_consumer){take_hits, search},
+                            search->error) ||
+            (closes && !close_circle(search)))
             return false;
         if (is_last)
             return true;
     }
 }
 
-/* One search covers all records, and hits across their ends are dropped. A --min-prefix hit would
- * not vanish there but end, and a circle's would go on, so each record then gets its own search. */
-bool scanner_search_window(struct scanner *scanner, size_t to, bool last_has_ended) {
-    const struct window *window = &scanner->window;
-    struct matcher *matcher = scanner->setup.matcher;
-    const struct rules *rules = &matcher->tables->needles.rules;
-    size_t from = scanner->resume_at;
+/* Usually one search covers all records, and hits across their ends are dropped. But at a record's
+ * end a hit of --min-prefix must stop and a circle's must go on, so there each record gets its own.
+ */
+bool window_search_run(struct window_search *search, size_t from, size_t to, bool last_has_ended) {
+    const struct search_setup *setup = search->setup;
+    const struct window *window = search->window;
+    const struct hit_consumer consumer = {take_hits, search};
     if (window->continued)
-        from = max_u64(
-            from, min_u64(minus_u64(scanner->setup.lead, window->dropped), scanner->record_end));
-    struct hit_consumer consumer = {take_hits, scanner};
-    if (rules->min_prefix != 0 || rules->circular)
-        return search_each_record(scanner, from, to, last_has_ended);
-    if (rules->starts.to != 0)
-        return excerpts_search(&scanner->excerpts, matcher, window, from, to, consumer,
-                               scanner->error);
-    return matcher_search(matcher, (struct search){{window->symbols, window->length}, from, to},
-                          consumer, scanner->error);
+        from = max_u64(from, min_u64(minus_u64(setup->lead, window->dropped), search->record_end));
+    if (setup->needles->rules.min_prefix != 0 || setup->needles->rules.circular)
+        return search_each_record(search, from, to, last_has_ended);
+    if (setup->filters_early && setup->select.starts.to != 0)
+        return narrow_search_run(&search->narrow, setup, window, from, to, consumer, search->error);
+    return matcher_search(setup->matcher,
+                          (struct search){{window->symbols, window->length}, from, to}, consumer,
+                          search->error);
+}
+
+void window_search_free(struct window_search *search) {
+    BUFFERS_FREE(&search->circle.last_symbols, &search->circle.first_symbols,
+                 &search->circle.joined, &search->narrow.text, &search->narrow.parts,
+                 &search->site);
+    early_filter_free(&search->filter);
 }

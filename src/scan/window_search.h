@@ -1,18 +1,46 @@
-/* The scanner's way through the records of one window, from the matcher's hits to rows. */
+/* Searches the records of one window, and turns the matcher's hits into rows. */
 #ifndef KMPSCAN_SCAN_WINDOW_SEARCH_H
 #define KMPSCAN_SCAN_WINDOW_SEARCH_H
 
-#include "scan/scanner.h"
+#include "scan/circle.h"
+#include "scan/early_filter.h"
+#include "scan/narrow_search.h"
 
-/* Points the context at the window's record of this index. */
-void scanner_look_at_record(struct scanner *scanner, size_t index);
-/* The same for a later record, once the one at hand is done. */
-void scanner_move_on_to(struct scanner *scanner, size_t index);
-void scanner_write_origin(struct scanner *scanner);
-/* Keeps the best hit of the read at hand, if it has one. */
-void scanner_settle_best(struct scanner *scanner);
+/* Set the first two members, initialise the filter, and zero the rest. */
+struct window_search {
+    const struct search_setup *setup;
+    const struct window *window;
+    struct early_filter filter;
+    struct error *error; /* of the call in progress */
 
-/* Searches the starts before `to`, from the first record on. */
-MUST_USE bool scanner_search_window(struct scanner *scanner, size_t to, bool last_has_ended);
+    struct row_writer rows;
+    uint64_t rows_offset; /* where the piece's rows begin in the spool */
+    bool file_written;    /* the spool has the name of the current file */
+    struct circle circle;
+
+    /* The current record of the window. */
+    size_t record;
+    size_t record_start, record_end;
+    bool record_written;
+    struct row_context context;
+
+    size_t searched_at; /* where in the window the matcher's text begins */
+    struct narrow_search narrow;
+    struct buffer site; /* scratch for row_write */
+};
+
+/* Makes the window's record with this index the current one. */
+void window_search_look_at(struct window_search *search, size_t index);
+/* The same for a later record, once the current one is done. */
+void window_search_move_on(struct window_search *search, size_t index);
+/* Ends the current record for the rules that hold a row back until then. */
+void window_search_end_record(struct window_search *search);
+/* Spools the names of the current file and record. */
+void window_search_write_origin(struct window_search *search);
+
+/* Searches the starts from `from` up to `to`. The first record must be the current one. */
+MUST_USE bool window_search_run(struct window_search *search, size_t from, size_t to,
+                                bool last_has_ended);
+void window_search_free(struct window_search *search);
 
 #endif

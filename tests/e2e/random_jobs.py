@@ -177,9 +177,7 @@ OPTIONS = [
     Option("--exact-end", "--dna -k", value=one_of(1, 3)),
     Option("--circular", "--dna", "--min-prefix"),
     Option("--best", "reads", "--min-prefix"),
-    Option("--starts", "--dna scan", value=interval),
-    # With both --best and --starts, `extract` is known to lose reads.
-    Option("--starts", "--dna extract", "--best", interval),
+    Option("--starts", "--dna", value=interval),
     Option("--max-hits", "scan", value=one_of(1, 7, 100), chance=0.15),
     Option("--count", "scan", chance=0.15),
     Option("--count-by", "scan", "--count", some_of("file record pattern strand mismatches"), 0.2),

@@ -188,3 +188,12 @@ def test_files_that_are_no_mates_are_refused(ranks, rng):
 ])
 def test_misuse_is_named(arguments, cause):
     assert cause in only_message(kmpscan(*arguments, "-e", "a", write("a.fq", ""), expect=2))
+
+
+@pytest.mark.parametrize("block_size", [64, 4096])
+def test_a_read_whose_best_hit_lies_in_an_earlier_block_is_extracted(block_size):
+    guide = "ACGGTCATTGCAGGCTAACT"
+    read = f"@r1\n{guide}{'C' * 100}\n+\n{'I' * 120}\n"
+    outcome = extract("--dna", "-e", guide, "--best", "--starts", "0:1",
+                      "--block-size", block_size, write("read.fq", read))
+    assert outcome.stdout == read.encode()

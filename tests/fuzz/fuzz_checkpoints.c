@@ -3,9 +3,9 @@
 #include "../unit/support.h"
 #include "checkpoint/envelope.h"
 #include "checkpoint/manifest.h"
+#include "checkpoint/upgrade/rows.h"
 #include "cluster/plan.h"
 #include "match/tables.h"
-#include "result/spool/rows.h"
 #include "scan/segment.h"
 
 #include <stdlib.h>
@@ -37,8 +37,8 @@ static void try_span(const struct catalogue *catalogue, struct slice bytes) {
         segment_write(&segment, &index);
     }
     struct span span = {.index.length = spool_length(&index), .bytes = bytes.length};
-    if (!span_sift(&span, &index, &(struct sifting){catalogue, .drop_damaged = true}, &spans,
-                   &error))
+    if (!span_filter(&span, &index, &(struct segment_filter){.catalogue = catalogue}, &spans,
+                     &error))
         abort();
     spans_order(&spans);
     for (int rank = 0; rank < 3; rank++) {
@@ -78,18 +78,23 @@ static void try_spools(const struct pattern_set *patterns, struct slice bytes) {
     struct tables tables = tables_view(blob.data);
     buffer_assign(&spool.pending, bytes);
     extents_add(&extents, (struct extent){&spool, 0, bytes.length});
-    bool all = bytes.length % 2;
-    struct row_reader rows = {
-        .extents = &extents, .needles = &tables.needles, .fields = all ? ~0U : 0};
+    const struct select_rules rules = {{0, bytes.length % 3}, .best = bytes.length % 2};
+    struct selector rows = {{&extents, .needles = &tables.needles}, .rules = &rules};
     struct batch batch;
-    while (rows_read(&rows, &batch, &error) && batch.kind != BATCH_END)
+    while (selector_read(&rows, &batch, &error) && batch.kind != BATCH_END)
         continue;
+    struct spool converted = {0};
+    const struct search_setup setup = {.needles = &tables.needles,
+                                       .fields = bytes.length % 2 ? ~0U : 0};
+    (void)!old_rows_convert((struct extent){&spool, 0, bytes.length}, &setup, &converted,
+                            &(struct error){0});
+    spool_close(&converted);
     struct spool_reader index = {.rest = {&spool, 0, bytes.length}};
     struct segment segment;
     while (segment_read(&index, &segment, &error))
         continue;
     buffer_free(&index.store);
-    row_reader_free(&rows);
+    selector_free(&rows);
     spool_close(&spool);
     buffer_free(&extents);
     buffer_free(&blob);

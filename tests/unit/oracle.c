@@ -54,8 +54,6 @@ static void try_position(const struct rules *rules, struct slice pattern, struct
         hit.mismatches++;
     }
     hit.start = (uint32_t)around(text, hit.minus ? from + 1 - hit.length : from);
-    if (rules->starts.to != 0 && (hit.start < rules->starts.from || hit.start >= rules->starts.to))
-        return;
     if (hit.length == pattern.length || (rules->min_prefix && hit.length >= rules->min_prefix))
         BUFFER_PUSH(hits, hit);
 }
@@ -66,20 +64,6 @@ static struct slice with_pams(const struct rules *rules, struct slice pattern,
     buffer_append(joined, pattern.data, pattern.length);
     buffer_append(joined, rules->pam3, strlen(rules->pam3));
     return buffer_slice(joined);
-}
-
-static void keep_best(struct buffer *hits, size_t first) {
-    struct expected_hit *items = BUFFER_ITEMS(hits, struct expected_hit);
-    size_t count = BUFFER_COUNT(hits, struct expected_hit), best = first;
-    bool tied = false;
-    for (size_t i = first; i < count; i++)
-        best = items[i].mismatches < items[best].mismatches ? i : best;
-    for (size_t i = first; i < count; i++)
-        tied |= items[i].mismatches == items[best].mismatches &&
-                items[i].pattern != items[best].pattern;
-    if (count > first)
-        items[first] = items[best];
-    hits->length = (first + (count > first && !tied)) * sizeof *items;
 }
 
 static int in_row_order(const void *left, const void *right) {
@@ -133,9 +117,41 @@ void oracle_search(const struct pattern_set *patterns, const struct rules *rules
               in_row_order);
     if (rules->palindromes_once)
         drop_twins(patterns, rules, hits, first);
-    if (rules->best)
-        keep_best(hits, first);
     buffer_free(&joined);
+}
+
+static void keep_best(struct buffer *hits) {
+    struct expected_hit *items = BUFFER_ITEMS(hits, struct expected_hit);
+    size_t count = BUFFER_COUNT(hits, struct expected_hit), best = 0;
+    bool tied = false;
+    for (size_t i = 0; i < count; i++)
+        best = items[i].mismatches < items[best].mismatches ? i : best;
+    for (size_t i = 0; i < count; i++)
+        tied |= items[i].mismatches == items[best].mismatches &&
+                items[i].pattern != items[best].pattern;
+    if (count != 0)
+        items[0] = items[best];
+    hits->length = count != 0 && !tied ? sizeof *items : 0;
+}
+
+void oracle_select(const struct select_rules *rules, uint64_t *seen, struct buffer *hits) {
+    struct expected_hit *items = BUFFER_ITEMS(hits, struct expected_hit);
+    size_t kept = 0;
+    for (size_t i = 0; i < BUFFER_COUNT(hits, struct expected_hit); i++)
+        if (rules->starts.to == 0 ||
+            (items[i].start >= rules->starts.from && items[i].start < rules->starts.to))
+            items[kept++] = items[i];
+    hits->length = kept * sizeof *items;
+    if (rules->best)
+        keep_best(hits);
+    kept = 0;
+    for (size_t i = 0; i < BUFFER_COUNT(hits, struct expected_hit); i++) {
+        if (rules->max_hits != 0 && seen[items[i].pattern] == rules->max_hits)
+            continue;
+        seen[items[i].pattern]++;
+        items[kept++] = items[i];
+    }
+    hits->length = kept * sizeof *items;
 }
 
 static bool is_selected(const struct extraction *extraction, const size_t *starts, size_t line,

@@ -3,9 +3,8 @@
 #ifndef KMPSCAN_TESTS_ORACLE_H
 #define KMPSCAN_TESTS_ORACLE_H
 
-#include "pattern/rules.h"
+#include "cluster/job.h"
 #include "pattern/set.h"
-#include "result/spec.h"
 
 struct expected_hit {
     uint32_t start, pattern, minus, length, mismatches;
@@ -17,6 +16,10 @@ bool is_palindrome(struct slice pattern);
 /* Appends the hits in one record, in row order. */
 void oracle_search(const struct pattern_set *patterns, const struct rules *rules, struct slice text,
                    struct buffer *hits);
+
+/* Keeps those of one record's hits that the rules select. `seen` counts the kept hits by pattern.
+ */
+void oracle_select(const struct select_rules *rules, uint64_t *seen, struct buffer *hits);
 
 /* Append what `extract` writes of a text named "file", and of a record, that has these hits. */
 void oracle_extract_lines(const struct extraction *extraction, struct slice text,

@@ -1,7 +1,8 @@
 #include "simulation.h"
 
 #include "corpus/record/format.h"
-#include "result/extract/printer.h"
+#include "output/extract/printer.h"
+#include "output/extract/text_keeper.h"
 #include "scan/scanner.h"
 
 #include <stdio.h>
@@ -51,7 +52,6 @@ struct rank {
     struct spool rows, index, seam_rows;
     struct buffer lists;
     struct stitch stitch;
-    struct row_reader reader;
     struct buffer beginning, ending;
 };
 
@@ -59,12 +59,12 @@ typedef void combine_function(struct slice earlier, struct slice later, struct b
 
 static bool scan_piece(struct simulation *simulation, struct scanner *scanner, struct piece piece,
                        struct rank *rank, struct error *error) {
-    const struct corpus_policy policy = {.for_extract = simulation->result.extraction.wanted,
+    const struct corpus_policy policy = {.for_extract = simulation->extraction.wanted,
                                          .block_size = simulation->block_size};
     struct reading reading = {
         .policy = &policy,
         .window = &scanner->window,
-        .kernels = scanner->setup.kernels,
+        .kernels = scanner->setup->kernels,
         .longest_header = simulation->longest_header,
         .report.piece = piece,
         .unit_length = simulation->file.length,
@@ -86,13 +86,27 @@ void simulation_print_row(const struct printed_row *row, struct buffer *rows) {
     buffer_append_counted(rows, row->text);
 }
 
+static struct selector rows_of(struct simulation *simulation, const struct stitch *stitch) {
+    return (struct selector){{&stitch->extents, .needles = &simulation->tables->needles},
+                             .rules = &simulation->result.select};
+}
+
+static bool count_rows(struct simulation *simulation, const struct stitch *stitch,
+                       struct error *error) {
+    struct selector reader = rows_of(simulation, stitch);
+    bool ok = selector_count(&reader, simulation->counts, error);
+    for (size_t i = 0; i < MOST_SIMULATED_PATTERNS; i++)
+        simulation->counts[i] = max_hits_kept(reader.rules->max_hits, simulation->counts[i]);
+    return ok;
+}
+
 static bool print_rows(struct simulation *simulation, const struct stitch *stitch,
                        struct error *error) {
     const struct needles *needles = &simulation->tables->needles;
-    struct row_reader reader = {
-        .extents = &stitch->extents, .needles = needles, .fields = stitch->setup->fields};
+    struct selector reader = rows_of(simulation, stitch);
     struct batch batch;
-    while (rows_read(&reader, &batch, error) && batch.kind != BATCH_END) {
+    reader.seen = reader.rules->max_hits != 0 ? simulation->counts : NULL;
+    while (selector_read(&reader, &batch, error) && batch.kind != BATCH_END) {
         for (size_t i = 0; batch.kind == BATCH_ROWS && i < batch.count; i++) {
             const struct row *row = &batch.rows[i];
             const struct needle *needle = &needles->items[row->needle];
@@ -105,7 +119,7 @@ static bool print_rows(struct simulation *simulation, const struct stitch *stitc
             simulation_print_row(&printed, &simulation->rows);
         }
     }
-    row_reader_free(&reader);
+    selector_free(&reader);
     return error->status == STATUS_OK;
 }
 
@@ -121,7 +135,8 @@ static bool stitch_rank(struct simulation *simulation, struct stitch *stitch, st
               stitch_ahead(stitch, buffer_slice(before), error);
     buffer_assign(&early, buffer_slice(&stitch->message));
     ok = ok && stitch_behind(stitch, buffer_slice(before), buffer_slice(message), error) &&
-         (simulation->result.extraction.wanted || print_rows(simulation, stitch, error));
+         (simulation->extraction.wanted ||
+          (simulation->result.count_only ? count_rows : print_rows)(simulation, stitch, error));
     buffer_assign(message, buffer_slice(stitch->has_barrier ? &early : &stitch->message));
     simulation->longest_message = max_u64(simulation->longest_message, message->length);
     seam_state_combine(buffer_slice(before), buffer_slice(&summary), &after);
@@ -154,16 +169,13 @@ static void combine_into(struct buffer *combined, combine_function *combine,
 /* Beginnings are combined from the back or from the front by turns, since both must agree. */
 static bool print_extracts(struct simulation *simulation, struct rank *ranks, size_t count,
                            struct error *error) {
-    struct print_job job = {.extraction = simulation->result.extraction,
+    struct print_job job = {.extraction = simulation->extraction,
                             .sink = {append_output, &simulation->rows},
                             .must_stop = never_stop};
     struct buffer before = {0};
     bool ok = true;
     for (size_t i = 0; i < count; i++) {
-        ranks[i].reader = (struct row_reader){.extents = &ranks[i].stitch.extents,
-                                              .needles = &simulation->tables->needles,
-                                              .fields = FIELD_LINE};
-        struct row_reader reader = ranks[i].reader;
+        struct selector reader = rows_of(simulation, &ranks[i].stitch);
         ok = ok && neighbours_summarise(&reader, &ranks[i].beginning, &ranks[i].ending, error);
     }
     for (size_t i = 0; ok && i < count; i++) {
@@ -175,7 +187,7 @@ static bool print_extracts(struct simulation *simulation, struct rank *ranks, si
                 combine_into(&after, beginnings_combine, &ranks[count + i - later].beginning,
                              &after);
         struct printed printed;
-        job.rows = ranks[i].reader;
+        job.rows = rows_of(simulation, &ranks[i].stitch);
         job.before = ending_of(buffer_slice(&before));
         job.after = beginning_of(buffer_slice(&after));
         job.is_last = i + 1 == count;
@@ -210,6 +222,11 @@ bool simulation_run(struct simulation *simulation, struct error *error) {
         abort();
     struct search_setup setup = search_setup_for(&matcher, record_kernels_for(SIMD_AUTO),
                                                  &simulation->result, simulation->condition);
+    setup.filters_early = !simulation->without_early_filters;
+    memset(simulation->counts, 0, sizeof simulation->counts);
+    if (simulation->extraction.wanted &&
+        !text_keeper_attach(&setup, &simulation->extraction, error))
+        abort();
     bool ok = scanner_init(&scanner, &setup, simulation->block_size, error);
     for (size_t next = 0; ok && next < simulation->piece_count;) {
         struct rank *rank = &ranks[rank_count++];
@@ -229,14 +246,15 @@ bool simulation_run(struct simulation *simulation, struct error *error) {
                                        .seam_rows = &rank->seam_rows};
         ok = ok && stitch_rank(simulation, &rank->stitch, &before, &message, error);
     }
-    ok = ok && (!simulation->result.extraction.wanted ||
-                print_extracts(simulation, ranks, rank_count, error));
+    ok = ok &&
+         (!simulation->extraction.wanted || print_extracts(simulation, ranks, rank_count, error));
     while (rank_count != 0)
         rank_free(&ranks[--rank_count]);
     free(ranks);
     buffer_free(&before);
     buffer_free(&message);
     scanner_free(&scanner);
+    text_keeper_detach(&setup);
     matcher_free(&matcher);
     return ok;
 }

@@ -5,12 +5,16 @@
 #include "oracle.h"
 #include "scan/stitch.h"
 
+enum { MOST_SIMULATED_PATTERNS = 16 };
+
 struct simulation {
     struct slice file;
     unsigned format;
     const struct tables *tables;
     const struct seam_strategy *strategy;
     struct result_spec result;
+    struct extraction extraction;
+    bool without_early_filters;
     struct hit_condition condition;
     size_t block_size;
     size_t longest_header;
@@ -20,6 +24,8 @@ struct simulation {
     size_t pieces_in_rank;
 
     struct buffer rows; /* as simulation_print_row gives them, or what is extracted */
+    uint64_t
+        counts[MOST_SIMULATED_PATTERNS]; /* of the selected hits, under --count or --max-hits */
     size_t longest_message;
     bool unsplittable; /* a reader has asked for the file to be read whole */
 };

@@ -109,10 +109,6 @@ static void choose_guide_rules(struct random *random, struct rules *rules) {
     rules->mismatches = (uint32_t)random_between(random, 0, 4);
     rules->exact_end = random_chance(random, 3) ? (uint32_t)random_between(random, 1, 6) : 0;
     rules->circular = random_chance(random, 2);
-    if (random_chance(random, 3)) {
-        rules->starts.from = random_between(random, 0, 20);
-        rules->starts.to = rules->starts.from + random_between(random, 1, 60);
-    }
 }
 
 struct search_case random_case(struct random *random, struct case_shape shape) {

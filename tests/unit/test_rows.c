@@ -8,22 +8,26 @@
 
 enum { CASES = 300 };
 
-static const struct result_spec layouts[] = {
-    {FORMAT_TSV, .columns = {6,
-                             {COLUMN_FILE, COLUMN_RECORD, COLUMN_START, COLUMN_END, COLUMN_PATTERN,
-                              COLUMN_STRAND}}},
-    {FORMAT_BED, .columns = {6,
-                             {COLUMN_RECORD, COLUMN_START, COLUMN_END, COLUMN_PATTERN,
-                              COLUMN_MISMATCHES, COLUMN_STRAND}}},
-    {FORMAT_TSV, .columns = {2, {COLUMN_START, COLUMN_END}}},
-    {FORMAT_TSV, .columns = {6,
-                             {COLUMN_RECORD, COLUMN_FILE, COLUMN_START, COLUMN_END, COLUMN_STRAND,
-                              COLUMN_PATTERN}}},
-    {FORMAT_TSV, .columns = {4, {COLUMN_PATTERN, COLUMN_END, COLUMN_START, COLUMN_FILE}}},
+static const struct layout {
+    unsigned format;
+    uint32_t count;
+    enum column columns[6];
+} layouts[] = {
+    {FORMAT_TSV,
+     6,
+     {COLUMN_FILE, COLUMN_RECORD, COLUMN_START, COLUMN_END, COLUMN_PATTERN, COLUMN_STRAND}},
+    {FORMAT_BED,
+     6,
+     {COLUMN_RECORD, COLUMN_START, COLUMN_END, COLUMN_PATTERN, COLUMN_MISMATCHES, COLUMN_STRAND}},
+    {FORMAT_TSV, 2, {COLUMN_START, COLUMN_END}},
+    {FORMAT_TSV,
+     6,
+     {COLUMN_RECORD, COLUMN_FILE, COLUMN_START, COLUMN_END, COLUMN_STRAND, COLUMN_PATTERN}},
+    {FORMAT_TSV, 4, {COLUMN_PATTERN, COLUMN_END, COLUMN_START, COLUMN_FILE}},
 };
 
-struct job {
-    const struct result_spec *spec;
+struct trial {
+    const struct layout *layout;
     struct needles needles;
     struct buffer file;
     struct buffer expected;
@@ -36,30 +40,30 @@ static struct buffer random_word(struct random *random, const char *alphabet, si
     return word;
 }
 
-static void expect_row(struct job *job, uint64_t start, uint32_t index) {
-    const struct needle *needle = &job->needles.items[index];
-    struct slice name = needles_pattern_name(&job->needles, needle->pattern);
-    for (uint32_t i = 0; i < job->spec->columns.count; i++) {
-        enum column column = job->spec->columns.items[i];
+static void expect_row(struct trial *trial, uint64_t start, uint32_t index) {
+    const struct needle *needle = &trial->needles.items[index];
+    struct slice name = needles_pattern_name(&trial->needles, needle->pattern);
+    for (uint32_t i = 0; i < trial->layout->count; i++) {
+        enum column column = trial->layout->columns[i];
         if (column == COLUMN_START || column == COLUMN_END)
-            buffer_printf(&job->expected, "%" PRIu64,
+            buffer_printf(&trial->expected, "%" PRIu64,
                           start + (column == COLUMN_END ? needle->length : 0));
         else if (column == COLUMN_PATTERN)
-            buffer_append(&job->expected, name.data, name.length);
+            buffer_append(&trial->expected, name.data, name.length);
         else
-            buffer_printf(&job->expected, "%s",
-                          column == COLUMN_FILE     ? (const char *)job->file.data
+            buffer_printf(&trial->expected, "%s",
+                          column == COLUMN_FILE     ? (const char *)trial->file.data
                           : column == COLUMN_RECORD ? "chr"
                           : column == COLUMN_STRAND ? (needle->minus ? "-" : "+")
                                                     : "0");
-        buffer_printf(&job->expected, "%c", i + 1 < job->spec->columns.count ? '\t' : '\n');
+        buffer_printf(&trial->expected, "%c", i + 1 < trial->layout->count ? '\t' : '\n');
     }
 }
 
 /* The rows begin shortly before a power of ten. */
-static void spool_rows(struct random *random, struct job *job, struct spool *spool) {
+static void spool_rows(struct random *random, struct trial *trial, struct spool *spool) {
     struct row_writer writer = {.spool = spool};
-    rows_write_file(&writer, buffer_slice(&job->file));
+    rows_write_file(&writer, buffer_slice(&trial->file));
     rows_write_record(&writer, slice_of_string("chr"), RECORD_HAS_NAME);
     uint64_t position = 1;
     for (size_t zeros = random_between(random, 0, 18); zeros > 0; zeros--)
@@ -73,14 +77,14 @@ static void spool_rows(struct random *random, struct job *job, struct spool *spo
         for (size_t i = 0; i < count; i++) {
             start += (uint32_t)random_between(random, 0, longest_step);
             rows[i] = (struct plain_row){
-                start, (uint32_t)random_between(random, 0, job->needles.count - 1)};
-            expect_row(job, position + start, rows[i].needle);
+                start, (uint32_t)random_between(random, 0, trial->needles.count - 1)};
+            expect_row(trial, position + start, rows[i].needle);
         }
         rows_write_plain(&writer, position, rows, count);
         position += start;
         if (random_chance(random, 2)) {
-            rows_write_hit(&writer, 0, ++position);
-            expect_row(job, position, 0);
+            rows_write(&writer, &(struct row){.start = ++position}, true);
+            expect_row(trial, position, 0);
         }
     }
 }
@@ -107,20 +111,22 @@ static uint64_t pass_rows(const struct spool *spool, struct writer *writer) {
     return writer->arrays[0].count;
 }
 
-static void check_rows(struct random *random, struct job *job, uint64_t seed) {
+static void check_rows(struct random *random, struct trial *trial, uint64_t seed) {
     struct spool spool = {0};
     struct error error = {0};
     struct buffer text = {0};
-    spool_rows(random, job, &spool);
-    struct writer writer = {.format = output_format_at(job->spec->format),
-                            .spec = job->spec,
-                            .needles = &job->needles,
+    spool_rows(random, trial, &spool);
+    struct writer writer = {.format = output_format_at(trial->layout->format),
+                            .needles = &trial->needles,
                             .error = &error};
-    assert_true(writer_begin(&writer));
-    assert_int_equal(pass_rows(&spool, &writer), job->expected.length);
+    struct buffer names = {0};
+    columns_add_all(&names, (struct column_list){trial->layout->count, trial->layout->columns});
+    assert_true(writer_begin(&writer, &names));
+    buffer_free(&names);
+    assert_int_equal(pass_rows(&spool, &writer), trial->expected.length);
     writer_start_writing(&writer, (struct byte_sink){append_in_order, &text});
-    assert_int_equal(pass_rows(&spool, &writer), job->expected.length);
-    if (!slice_equal(buffer_slice(&text), buffer_slice(&job->expected)))
+    assert_int_equal(pass_rows(&spool, &writer), trial->expected.length);
+    if (!slice_equal(buffer_slice(&text), buffer_slice(&trial->expected)))
         fail_msg("the text differs for seed %d", (int)seed);
     writer_free(&writer);
     buffer_free(&text);
@@ -142,13 +148,13 @@ TEST(rows_are_measured_and_written_as_printf_does) {
         }
         struct buffer blob = {0};
         struct needle_layout layout = needles_build(&patterns, &(struct rules){.dna = true}, &blob);
-        struct job job = {&layouts[seed % COUNT_OF(layouts)],
-                          needles_view(&layout, blob.data),
-                          random_word(&random, "ab/", seed % 3 ? 40 : 700),
-                          {0}};
-        check_rows(&random, &job, seed);
-        buffer_free(&job.file);
-        buffer_free(&job.expected);
+        struct trial trial = {&layouts[seed % COUNT_OF(layouts)],
+                              needles_view(&layout, blob.data),
+                              random_word(&random, "ab/", seed % 3 ? 40 : 700),
+                              {0}};
+        check_rows(&random, &trial, seed);
+        buffer_free(&trial.file);
+        buffer_free(&trial.expected);
         buffer_free(&blob);
         pattern_set_free(&patterns);
     }

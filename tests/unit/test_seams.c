@@ -22,7 +22,8 @@ struct trial {
     struct tables tables;
     struct buffer file;
     struct buffer expected;
-    size_t hits_across_origin;
+    uint64_t expected_counts[MOST_SIMULATED_PATTERNS];
+    size_t hits_across_origin, unselected_hits;
     char header[32]; /* of the last record */
     uint8_t qualities[LONGEST_RECORD];
     struct simulation simulation;
@@ -64,16 +65,25 @@ static bool odd_margins_hold(const struct needles *needles, struct slice text, s
     return has_odd_margins(text, start, hit->length);
 }
 
-static void expect_extract(struct trial *trial, struct slice text) {
-    const struct extraction *extraction = &trial->simulation.result.extraction;
-    struct buffer hits = {0}, accepted = {0};
+static void find_selected_hits(struct trial *trial, struct slice text, struct buffer *selected) {
+    struct buffer hits = {0};
     oracle_search(&trial->search.patterns, &trial->search.rules, text, &hits);
     for (size_t i = 0; i < BUFFER_COUNT(&hits, struct expected_hit); i++) {
         const struct expected_hit hit = BUFFER_ITEMS(&hits, struct expected_hit)[i];
         if (trial->simulation.condition.holds != odd_margins_hold ||
             has_odd_margins(text, hit.start, hit.length))
-            BUFFER_PUSH(&accepted, hit);
+            BUFFER_PUSH(selected, hit);
     }
+    trial->unselected_hits += BUFFER_COUNT(selected, struct expected_hit);
+    oracle_select(&trial->simulation.result.select, trial->expected_counts, selected);
+    trial->unselected_hits -= BUFFER_COUNT(selected, struct expected_hit);
+    buffer_free(&hits);
+}
+
+static void expect_extract(struct trial *trial, struct slice text) {
+    const struct extraction *extraction = &trial->simulation.extraction;
+    struct buffer accepted = {0};
+    find_selected_hits(trial, text, &accepted);
     if (trial->simulation.format == INPUT_TEXT)
         oracle_extract_lines(extraction, text, &accepted, &trial->expected);
     else if ((accepted.length != 0) != extraction->invert)
@@ -82,12 +92,11 @@ static void expect_extract(struct trial *trial, struct slice text) {
                                   ? &(struct slice){trial->qualities, text.length}
                                   : NULL,
                               &trial->expected);
-    buffer_free(&hits);
     buffer_free(&accepted);
 }
 
 static void expect_record(struct trial *trial, struct slice name, struct slice text) {
-    if (trial->simulation.result.extraction.wanted) {
+    if (trial->simulation.extraction.wanted) {
         expect_extract(trial, text);
         return;
     }
@@ -96,23 +105,20 @@ static void expect_record(struct trial *trial, struct slice name, struct slice t
     struct buffer hits = {0}, twice = {0};
     buffer_append(&twice, text.data, text.length);
     buffer_append(&twice, text.data, text.length);
-    oracle_search(&trial->search.patterns, &trial->search.rules, text, &hits);
+    find_selected_hits(trial, text, &hits);
     size_t counted = 0;
     uint64_t line = 1;
-    for (size_t i = 0; i < BUFFER_COUNT(&hits, struct expected_hit); i++) {
+    for (size_t i = 0; !result->count_only && i < BUFFER_COUNT(&hits, struct expected_hit); i++) {
         struct printed_row row = {.record = name,
                                   .hit = BUFFER_ITEMS(&hits, struct expected_hit)[i]};
-        if (trial->simulation.condition.holds == odd_margins_hold &&
-            !has_odd_margins(text, row.hit.start, row.hit.length))
-            continue;
         for (; counted < row.hit.start; counted++)
             line += text.data[counted] == '\n';
         trial->hits_across_origin += row.hit.start + row.hit.length > text.length;
-        if (column_list_has(&result->columns, COLUMN_MATCHED))
+        if (columns_have(&result->columns, COLUMN_MATCHED))
             row.matched = (struct slice){twice.data + row.hit.start, row.hit.length};
-        if (has_lines && column_list_has(&result->columns, COLUMN_LINE))
+        if (has_lines && columns_have(&result->columns, COLUMN_LINE))
             row.line = line;
-        if (has_lines && column_list_has(&result->columns, COLUMN_TEXT))
+        if (has_lines && columns_have(&result->columns, COLUMN_TEXT))
             row.text = expected_line(text, &row.hit);
         simulation_print_row(&row, &trial->expected);
     }
@@ -168,8 +174,7 @@ static void begin_trial(struct trial *trial, uint64_t seed, unsigned format,
     *trial = (struct trial){.random = {seed}, .seed = seed};
     shape.sequence = format != INPUT_TEXT;
     trial->search = random_case(&trial->random, shape);
-    trial->search.rules.best =
-        shape.kind == SEARCH_GUIDES && format == INPUT_FASTQ && seed % 4 != 0;
+    assert_true(pattern_set_count(&trial->search.patterns) <= MOST_SIMULATED_PATTERNS);
     assert_true(tables_compile(&trial->search.patterns, &trial->search.rules, varied_tuning(seed),
                                &trial->blob, &error));
     trial->tables = tables_view(trial->blob.data);
@@ -183,7 +188,7 @@ static void choose_columns(struct trial *trial, unsigned one_in) {
     struct result_spec *result = &trial->simulation.result;
     for (enum column column = COLUMN_MATCHED; column <= COLUMN_TEXT; column++)
         if (random_chance(&trial->random, one_in))
-            column_list_include(&result->columns, column);
+            columns_add(&result->columns, column);
 }
 
 static void write_file(struct trial *trial) {
@@ -210,7 +215,9 @@ static void check_cuts(struct trial *trial, const size_t *ends, size_t count) {
         simulation->strategy = strategies[i];
         simulation->rows.length = simulation->longest_message = 0;
         if (!simulation_run(simulation, &error) ||
-            !slice_equal(buffer_slice(&simulation->rows), buffer_slice(&trial->expected)))
+            !slice_equal(buffer_slice(&simulation->rows), buffer_slice(&trial->expected)) ||
+            (simulation->result.count_only &&
+             memcmp(simulation->counts, trial->expected_counts, sizeof simulation->counts) != 0))
             fail_msg("%s differs for seed %d, first cut %zu of %zu: %s", strategies[i]->name,
                      (int)trial->seed, ends[0], count, error.text);
     }
@@ -234,6 +241,7 @@ static size_t end_trial(struct trial *trial) {
     buffer_free(&trial->file);
     buffer_free(&trial->expected);
     buffer_free(&trial->simulation.rows);
+    buffer_free(&trial->simulation.result.columns);
     return size;
 }
 
@@ -273,7 +281,7 @@ TEST(fastq_cut_at_every_byte) {
     check_format(INPUT_FASTQ, CASES(100));
 }
 
-/* PAMs, exact ends, circles, starts and best hits, in random combinations. */
+/* PAMs, exact ends and circles, in random combinations. */
 static void check_guides(unsigned format, uint64_t cases) {
     size_t row_bytes = 0, hits_across_origin = 0;
     for (uint64_t seed = 0; seed < cases; seed++) {
@@ -285,7 +293,7 @@ static void check_guides(unsigned format, uint64_t cases) {
                                         .shortest_pattern = 1,
                                         .longest_pattern = seed % 5 ? 9 : 30});
         if (seed % 2)
-            column_list_include(&trial.simulation.result.columns, COLUMN_MATCHED);
+            columns_add(&trial.simulation.result.columns, COLUMN_MATCHED);
         write_file(&trial);
         for (size_t cut = 1; seed % 3 == 0 && cut < trial.file.length; cut++)
             check_cuts(&trial, (size_t[]){cut, trial.file.length}, 2);
@@ -324,7 +332,7 @@ static void check_extracts(unsigned format, uint64_t cases) {
                                         .most_patterns = 3,
                                         .shortest_pattern = 1 + seed % 3,
                                         .longest_pattern = seed % 4 ? 5 : 14});
-        trial.simulation.result.extraction = random_extraction(&trial.random);
+        trial.simulation.extraction = random_extraction(&trial.random);
         for (size_t i = 0; format == INPUT_TEXT && i < trial.search.text.length; i++)
             if (random_chance(&trial.random, 3 + (unsigned)(seed % 11)))
                 trial.search.text.data[i] = '\n';
@@ -346,6 +354,60 @@ TEST(lines_and_records_are_extracted_at_any_seams) {
     check_extracts(INPUT_TEXT, CASES(700));
     check_extracts(INPUT_FASTA, CASES(150));
     check_extracts(INPUT_FASTQ, CASES(100));
+}
+
+enum { RULE_STARTS = 1, RULE_BEST = 2, RULE_MAX_HITS = 4, RULE_COMBINATIONS = 8 };
+enum command { SCAN, COUNT, EXTRACT };
+
+/* One seed gives the same file, patterns and rules to each command. Returns the number of hits that
+ * the rules drop. */
+static size_t check_selection(uint64_t seed, unsigned format, unsigned rules,
+                              enum command command) {
+    struct trial trial;
+    begin_trial(
+        &trial, seed, format,
+        (struct case_shape){.kind = seed % 2 ? SEARCH_GUIDES : (enum search_kind)(seed / 2 % 4),
+                            .text_length = 40 + seed * 13 % 101,
+                            .most_patterns = 4,
+                            .shortest_pattern = 1,
+                            .longest_pattern = 7});
+    struct simulation *simulation = &trial.simulation;
+    const size_t from = random_between(&trial.random, 0, 20);
+    const struct interval starts = {from, from + random_between(&trial.random, 1, 60)};
+    simulation->result.select = (struct select_rules){
+        rules & RULE_STARTS ? starts : (struct interval){0}, rules & RULE_BEST,
+        rules & RULE_MAX_HITS && command != EXTRACT ? 1 + seed % 5 : 0};
+    simulation->result.count_only = command == COUNT;
+    if (command == SCAN && seed % 3 == 0)
+        columns_add(&simulation->result.columns, COLUMN_MATCHED);
+    if (command == EXTRACT)
+        simulation->extraction = random_extraction(&(struct random){seed});
+    for (size_t i = 0; format == INPUT_TEXT && i < trial.search.text.length; i++)
+        if (random_chance(&trial.random, 9))
+            trial.search.text.data[i] = '\n';
+    write_file(&trial);
+    for (size_t longest_piece = 5; longest_piece < 1000; longest_piece *= 8) {
+        for (int off = 0; off < 2; off++) {
+            simulation->without_early_filters = off;
+            check_random_cuts(&trial, longest_piece);
+        }
+    }
+    end_trial(&trial);
+    return trial.unselected_hits;
+}
+
+/* --best takes only reads, and `extract` has no --max-hits. */
+TEST(scan_count_and_extract_select_the_same_hits) {
+    for (unsigned rules = 0; rules < RULE_COMBINATIONS; rules++) {
+        size_t dropped = 0;
+        for (uint64_t seed = 0; seed < CASES(60); seed++)
+            for (enum command command = SCAN; command <= EXTRACT; command++)
+                dropped += check_selection(1000 * rules + seed,
+                                           rules & RULE_BEST ? INPUT_FASTQ
+                                                             : INPUT_TEXT + (unsigned)(seed % 3),
+                                           rules, command);
+        assert_true(rules == 0 ? dropped == 0 : dropped > 100);
+    }
 }
 
 TEST(long_lines_are_cut_alike_at_any_seam) {
@@ -384,6 +446,7 @@ int main(void) {
         cmocka_unit_test(fastq_cut_at_every_byte),
         cmocka_unit_test(guide_rules_hold_at_every_seam),
         cmocka_unit_test(lines_and_records_are_extracted_at_any_seams),
+        cmocka_unit_test(scan_count_and_extract_select_the_same_hits),
         cmocka_unit_test(long_lines_are_cut_alike_at_any_seam),
         cmocka_unit_test(handoff_sends_one_length_for_a_long_pattern),
     };

@@ -49,11 +49,8 @@ static bool begin_sequence(struct fasta *fasta, struct error *error) {
                                RECORD_HAS_NAME, error);
 }
 
-/* Release 1.0 took comments for sequence, and so gave other positions. */
 static bool take_comment(struct fasta *fasta, struct slice *text, struct error *error) {
     struct reading *reading = fasta->reading;
-    if (reading->after_version1 && reading->may_cut)
-        return records_fail_unsplittable(reading, fasta->stream, error);
     size_t length = records_line_length(*text);
     fasta->comment_length = (fasta->in_comment ? fasta->comment_length : 0) + length;
     fasta->in_comment = length == text->length;

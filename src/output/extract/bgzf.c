@@ -1,7 +1,6 @@
 #include "output/extract/bgzf.h"
 
 #include "cluster/launch.h"
-#include "cluster/range.h"
 #include "output/deflater.h"
 
 #include <isa-l/crc.h>

@@ -1,14 +1,26 @@
 #include "output/extract/extract.h"
 
 #include "base/text.h"
-#include "cluster/range.h"
+#include "corpus/record/format.h"
 #include "output/extract/bgzf.h"
 #include "output/extract/mates.h"
-#include "output/outlet.h"
-#include "result/extract/printer.h"
+#include "output/extract/printer.h"
+#include "output/output_sink.h"
 
 bool extract_compresses(const char *name) {
     return text_has_extension(name, ".gz .bgz");
+}
+
+bool extract_check_corpus(const struct extraction *extraction, const struct catalogue *catalogue,
+                          struct error *error) {
+    const size_t count = extraction->paired ? catalogue_count(catalogue) : 0;
+    for (size_t i = 1; i < count; i += 2)
+        if (strcmp(catalogue_unit(catalogue, i - 1)->path, catalogue_unit(catalogue, i)->path) == 0)
+            return fail_usage(error, "%s: a file cannot be its own mate",
+                              catalogue_unit(catalogue, i)->path);
+    return count % 2 == 0 ||
+           fail_usage(error, "%s: --paired takes files in pairs, and this last of %zu has no mate",
+                      catalogue_unit(catalogue, count - 1)->path, count);
 }
 
 static bool must_stop(struct error *error) {
@@ -51,50 +63,53 @@ static void copy_spool(const struct spool *spool, uint64_t offset, struct byte_s
     buffer_free(&reader.store);
 }
 
-static void write_compressed(struct run *run, struct print_job *job, struct outlet *outlet,
-                             struct printed *printed, struct error *error) {
+static void write_compressed(const struct found *found, struct print_job *job,
+                             struct output_sink *output, struct printed *printed,
+                             struct error *error) {
     struct spool plain, packed;
-    workspace_scratch_spool(&run->workspace, &plain);
-    workspace_scratch_spool(&run->workspace, &packed);
+    workspace_scratch_spool(found->workspace, &plain);
+    workspace_scratch_spool(found->workspace, &packed);
     job->sink = (struct byte_sink){append_to_spool, &plain};
     (void)!print_extracted(job, printed, error);
-    if (bgzf_compress(run->world, &plain, job->offset, &packed, error)) {
+    if (bgzf_compress(found->world, &plain, job->offset, &packed, error)) {
         uint64_t offset = spool_length(&packed);
-        world_sum_before(run->world, &offset, 1);
-        copy_spool(&packed, offset, outlet_open(outlet, error), error);
-        outlet_close(outlet, error);
+        world_sum_before(found->world, &offset, 1);
+        copy_spool(&packed, offset, output_sink_open(output, error), error);
+        output_sink_close(output, error);
     }
     spool_close(&plain);
     spool_close(&packed);
 }
 
-static bool write_output(struct run *run, struct print_job *job,
+static bool write_output(const struct found *found, struct print_job *job,
                          const struct destination *destination, struct error *error) {
-    struct outlet outlet = outlet_for(run->world, run->job, destination, !destination->is_stream);
+    struct output_sink output =
+        output_sink_for(found->world, found->job, destination, !destination->is_stream);
     struct printed printed = {0};
-    if (!locate_part(run->world, job, error))
+    if (!locate_part(found->world, job, error))
         return false;
     if (extract_compresses(destination->name)) {
-        write_compressed(run, job, &outlet, &printed, error);
+        write_compressed(found, job, &output, &printed, error);
     } else {
-        job->sink = outlet_open(&outlet, error);
+        job->sink = output_sink_open(&output, error);
         (void)!print_extracted(job, &printed, error);
-        outlet_close(&outlet, error);
+        output_sink_close(&output, error);
     }
-    run->metrics.hits += printed.lines + printed.reads + printed.sequences;
-    run->metrics.extracted_reads += printed.reads;
-    run->metrics.extracted_sequences += printed.sequences;
-    return world_agree(run->world, error);
+    found->metrics->hits += printed.lines + printed.reads + printed.sequences;
+    found->metrics->extracted_reads += printed.reads;
+    found->metrics->extracted_sequences += printed.sequences;
+    return world_agree(found->world, error);
 }
 
-bool extract_gather(struct run *run, const struct destination *destinations, struct error *error) {
-    const struct world *world = run->world;
-    struct print_job job = {.extraction = run->job->result.extraction,
-                            .rows = run_rows(run, NULL),
+bool extract_gather(const struct found *found, const struct destination *destinations,
+                    struct error *error) {
+    const struct world *world = found->world;
+    struct print_job job = {.extraction = found->job->extraction,
+                            .rows = found_rows(found, NULL),
                             .is_last = world->rank + 1 == world->size,
                             .must_stop = must_stop};
     struct buffer beginning = {0}, ending = {0}, before = {0}, after = {0}, pairs = {0};
-    struct row_reader reader = job.rows;
+    struct selector reader = job.rows;
     if (world->size > 1 && !job.extraction.paired)
         (void)!neighbours_summarise(&reader, &beginning, &ending, error);
     world_combine_before(world, buffer_slice(&ending), endings_combine, &before);
@@ -103,12 +118,39 @@ bool extract_gather(struct run *run, const struct destination *destinations, str
     job.before = ending_of(buffer_slice(&before));
     job.after = beginning_of(buffer_slice(&after));
     bool ok =
-        world_agree(world, error) && (!job.extraction.paired || mates_join(run, &pairs, error));
+        world_agree(world, error) && (!job.extraction.paired || mates_join(found, &pairs, error));
     job.pairs_with_hits = pairs.data;
     for (; ok && job.mate <= job.extraction.paired; job.mate++)
-        ok = write_output(run, &job, &destinations[job.mate], error);
-    struct buffer *buffers[] = {&beginning, &ending, &before, &after, &pairs};
-    for (size_t i = 0; i < COUNT_OF(buffers); i++)
-        buffer_free(buffers[i]);
+        ok = write_output(found, &job, &destinations[job.mate], error);
+    BUFFERS_FREE(&beginning, &ending, &before, &after, &pairs);
     return ok;
+}
+
+const char *extract_item_name(const struct found *found, const struct metrics *total) {
+    const uint64_t records = total->extracted_reads + total->extracted_sequences;
+    bool has_records = found->job->rules.dna;
+    for (size_t i = 0; i < catalogue_count(found->catalogue); i++)
+        has_records |=
+            record_format_at(catalogue_unit(found->catalogue, i)->facts.format)->title != NULL;
+    if (records == 0 && (total->hits != 0 || !has_records))
+        return "line";
+    return total->extracted_reads == total->hits && records != 0 ? "read" : "record";
+}
+
+void extract_advise(const struct found *found, const struct metrics *total) {
+    const struct extraction *extraction = &found->job->extraction;
+    if (total->extracted_reads + total->extracted_sequences != 0 &&
+        (extraction->with_file || extraction->with_line || extraction->has_context))
+        note("warning: -n, -H, -A, -B and -C apply to lines, and not to the sequence records that "
+             "were written");
+    for (size_t i = 0; total->extracted_sequences != 0 && i < catalogue_count(found->catalogue);
+         i++) {
+        const struct unit *unit = catalogue_unit(found->catalogue, i);
+        if (unit->facts.kind == UNIT_PACKED) {
+            note("%s: a packed file has no descriptions or qualities to extract, so its records "
+                 "are written as FASTA under their names",
+                 unit->path);
+            return;
+        }
+    }
 }

@@ -1,7 +1,7 @@
 #include "output/extract/mates.h"
 
 #include "base/text.h"
-#include "result/extract/selection.h"
+#include "output/extract/verdicts.h"
 
 #include <xxhash.h>
 
@@ -19,7 +19,7 @@ struct meeting {
 };
 
 struct joiner {
-    const struct run *run;
+    const struct found *found;
     struct spool words;
     struct buffer *bits;
     struct buffer stretches, meetings;
@@ -27,17 +27,6 @@ struct joiner {
     uint64_t stray_unit, stray_read; /* the first read whose mate has another name */
     struct error *error;
 };
-
-bool mates_check_corpus(const struct catalogue *catalogue, struct error *error) {
-    const size_t count = catalogue_count(catalogue);
-    for (size_t i = 1; i < count; i += 2)
-        if (strcmp(catalogue_unit(catalogue, i - 1)->path, catalogue_unit(catalogue, i)->path) == 0)
-            return fail_usage(error, "%s: a file cannot be its own mate",
-                              catalogue_unit(catalogue, i)->path);
-    return count % 2 == 0 ||
-           fail_usage(error, "%s: --paired takes files in pairs, and this last of %zu has no mate",
-                      catalogue_unit(catalogue, count - 1)->path, count);
-}
 
 /* Mates may differ in a last 1 or 2 after a mark, as in read/1 and read/2. */
 static uint32_t word_of(struct slice header, bool has_hit) {
@@ -49,20 +38,21 @@ static uint32_t word_of(struct slice header, bool has_hit) {
 }
 
 static void list_reads(struct joiner *joiner) {
-    struct selection selection = {.reader = run_rows(joiner->run, NULL), .error = joiner->error};
-    struct stretch_of_reads stretch = {.rank = (uint64_t)joiner->run->world->rank};
-    selection_begin(&selection);
-    while (selection.batch.kind == BATCH_OPENING && spool_settle(&joiner->words, joiner->error)) {
-        if (stretch.count != 0 && stretch.unit != selection.batch.unit) {
+    struct verdicts verdicts = {.reader = found_rows(joiner->found, NULL), .error = joiner->error};
+    struct stretch_of_reads stretch = {.rank = (uint64_t)joiner->found->world->rank};
+    verdicts_begin(&verdicts);
+    while (verdicts.batch.kind == BATCH_RECORD_START &&
+           spool_settle(&joiner->words, joiner->error)) {
+        if (stretch.count != 0 && stretch.unit != verdicts.batch.unit) {
             BUFFER_PUSH(&joiner->stretches, stretch);
             stretch.own_first += stretch.count;
             stretch.count = 0;
         }
-        stretch.unit = selection.batch.unit;
+        stretch.unit = verdicts.batch.unit;
         stretch.count++;
-        uint32_t word = word_of(selection.batch.origin.record, false);
-        selection_next_record(&selection);
-        word |= selection_judge(&selection, 1) == VERDICT_SELECTED;
+        uint32_t word = word_of(verdicts.batch.origin.record, false);
+        verdicts_next_record(&verdicts);
+        word |= verdicts_on_line(&verdicts, 1) == VERDICT_SELECTED;
         BUFFER_PUSH(&joiner->words.pending, word);
     }
     if (stretch.count != 0)
@@ -70,11 +60,11 @@ static void list_reads(struct joiner *joiner) {
     buffer_extend(joiner->bits, (stretch.own_first + stretch.count) / 8 + 1);
     (void)(buffer_check(joiner->bits, joiner->error) &&
            spool_settle(&joiner->words, joiner->error));
-    row_reader_free(&selection.reader);
+    selector_free(&verdicts.reader);
 }
 
 static const char *path_of(const struct joiner *joiner, uint64_t unit) {
-    return catalogue_unit(&joiner->run->catalogue, unit)->path;
+    return catalogue_unit(joiner->found->catalogue, unit)->path;
 }
 
 /* Uses the stretches up. `sides` are the first of each file, and the one after all. */
@@ -147,7 +137,7 @@ static void compare_words(struct joiner *joiner, const struct meeting *meeting, 
 
 /* A rank that has failed still keeps its appointments. */
 static void meet(struct joiner *joiner, const struct meeting *meeting) {
-    const struct world *world = joiner->run->world;
+    const struct world *world = joiner->found->world;
     const bool is_own[2] = {meeting->ranks[0] == (uint64_t)world->rank,
                             meeting->ranks[1] == (uint64_t)world->rank};
     struct buffer *words = joiner->words_of;
@@ -174,7 +164,7 @@ static void meet(struct joiner *joiner, const struct meeting *meeting) {
 /* All keep to one order, so none waits in a circle. Neighbours in the list share a rank, so every
  * other meeting goes first, and many take place at once. */
 static bool hold_meetings(struct joiner *joiner) {
-    const struct world *world = joiner->run->world;
+    const struct world *world = joiner->found->world;
     for (size_t first = 0; first < 2; first++)
         for (size_t i = first; i < BUFFER_COUNT(&joiner->meetings, struct meeting); i += 2)
             meet(joiner, &BUFFER_ITEMS(&joiner->meetings, struct meeting)[i]);
@@ -188,19 +178,16 @@ static bool hold_meetings(struct joiner *joiner) {
     return world_agree(world, joiner->error);
 }
 
-bool mates_join(struct run *run, struct buffer *pairs_with_hits, struct error *error) {
+bool mates_join(const struct found *found, struct buffer *pairs_with_hits, struct error *error) {
     struct joiner joiner = {
-        .run = run, .bits = pairs_with_hits, .stray_unit = INT64_MAX, .error = error};
-    workspace_scratch_spool(&run->workspace, &joiner.words);
+        .found = found, .bits = pairs_with_hits, .stray_unit = INT64_MAX, .error = error};
+    workspace_scratch_spool(found->workspace, &joiner.words);
     list_reads(&joiner);
-    bool ok = world_concatenate(run->world, &joiner.stretches, error);
+    bool ok = world_concatenate(found->world, &joiner.stretches, error);
     if (ok)
         plan_meetings(&joiner);
-    ok = ok && world_agree(run->world, error) && hold_meetings(&joiner);
+    ok = ok && world_agree(found->world, error) && hold_meetings(&joiner);
     spool_close(&joiner.words);
-    struct buffer *buffers[] = {&joiner.stretches, &joiner.meetings, &joiner.words_of[0],
-                                &joiner.words_of[1]};
-    for (size_t i = 0; i < COUNT_OF(buffers); i++)
-        buffer_free(buffers[i]);
+    BUFFERS_FREE(&joiner.stretches, &joiner.meetings, &joiner.words_of[0], &joiner.words_of[1]);
     return ok;
 }

@@ -6,13 +6,11 @@
 #ifndef KMPSCAN_OUTPUT_EXTRACT_MATES_H
 #define KMPSCAN_OUTPUT_EXTRACT_MATES_H
 
-#include "cluster/run.h"
-
-/* Not collective, and alike on all ranks. */
-MUST_USE bool mates_check_corpus(const struct catalogue *catalogue, struct error *error);
+#include "cluster/found.h"
 
 /* Collective; ends in an agreement. Gives a bit for each of this rank's reads: whether its pair has
  * a hit. Fails where two files differ in their number of reads, or in a name. */
-MUST_USE bool mates_join(struct run *run, struct buffer *pairs_with_hits, struct error *error);
+MUST_USE bool mates_join(const struct found *found, struct buffer *pairs_with_hits,
+                         struct error *error);
 
 #endif

@@ -14,10 +14,11 @@ static void end_row(struct writer *writer, size_t length_before) {
 void cells_write_header(struct writer *writer, cell_writer *put_cell) {
     struct buffer *out = &writer->arrays->pending;
     const size_t before = out->length;
-    for (uint32_t i = 0; i < writer->spec->columns.count; i++)
-        put_cell(writer, i,
-                 (struct cell){.bytes = slice_of_string(column_name(cells_column(writer, i)))},
-                 NULL, out);
+    for (uint32_t i = 0; i < writer->columns.count; i++)
+        put_cell(
+            writer, i,
+            (struct cell){.bytes = slice_of_string(column_specs[cells_column(writer, i)].name)},
+            NULL, out);
     end_row(writer, before);
 }
 
@@ -26,7 +27,7 @@ void cells_write_batch(struct writer *writer, const struct batch *batch, cell_wr
     for (const struct row *row = batch->rows;
          batch->kind == BATCH_ROWS && row < batch->rows + batch->count; row++) {
         const size_t before = out->length;
-        for (uint32_t i = 0; i < writer->spec->columns.count; i++) {
+        for (uint32_t i = 0; i < writer->columns.count; i++) {
             const enum cell_type type = column_specs[cells_column(writer, i)].type;
             struct cell cell =
                 column_cell(cells_column(writer, i), writer->needles, &batch->origin, row);

@@ -15,11 +15,11 @@ void cells_write_header(struct writer *writer, cell_writer *put_cell);
 void cells_write_batch(struct writer *writer, const struct batch *batch, cell_writer *put_cell);
 
 static inline enum column cells_column(const struct writer *writer, uint32_t index) {
-    return writer->spec->columns.items[index];
+    return writer->columns.items[index];
 }
 
 static inline bool cells_is_last(const struct writer *writer, uint32_t index) {
-    return index + 1 == writer->spec->columns.count;
+    return index + 1 == writer->columns.count;
 }
 
 static inline void cells_put(struct buffer *out, const char *text) {

@@ -4,28 +4,6 @@
 
 #include "result/writer.h"
 
-struct output_format {
-    const char *name;
-    const char *title; /* for messages */
-    const char *extensions;
-    const char *suggestive_extensions; /* release 1.0 wrote TSV under these, so they only warn */
-    const struct column_list *fixed_columns; /* NULL: the user chooses */
-    bool holds_counts;
-    bool looks_ahead;        /* it must measure all rows before it writes one */
-    const char *hdf5_format; /* the HDF5 file's `format` attribute; NULL for a text file */
-    int version;             /* of such a file */
-
-    size_t state_size; /* the writer keeps this many bytes for the format, zeroed at first */
-    void (*declare)(struct writer *writer); /* the arrays and tables */
-    void (*begin)(struct writer *writer);   /* what rank 0 adds before its batches; may be NULL */
-    /* Adds a batch. NULL: the format takes none. */
-    void (*write)(struct writer *writer, const struct batch *batch);
-    /* Only counts what `write` would add, or returns false to leave that to `write`. May be NULL.
-     */
-    bool (*measure)(struct writer *writer, const struct batch *batch);
-    void (*release)(struct writer *writer); /* frees what the state holds; may be NULL */
-};
-
 /* A row for each value of --format. Checkpoints hold the order, so new rows go last. */
 #define FOR_EACH_OUTPUT_FORMAT(ROW)                                                                \
     ROW(TSV, tsv_format)                                                                           \

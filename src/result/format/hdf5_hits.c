@@ -22,8 +22,8 @@ static enum array_type array_for(enum cell_type type) {
 }
 
 static void declare(struct writer *writer) {
-    for (uint32_t i = 0; i < writer->spec->columns.count; i++) {
-        const struct column_spec *column = &column_specs[writer->spec->columns.items[i]];
+    for (uint32_t i = 0; i < writer->columns.count; i++) {
+        const struct column_spec *column = &column_specs[writer->columns.items[i]];
         char path[sizeof writer->arrays->path];
         (void)snprintf(path, sizeof path, "hits/%s", column->name);
         (void)writer_declare(writer, path, array_for(column->type));
@@ -49,7 +49,7 @@ static void add_names(struct writer *writer, int array, int table, struct cell n
 }
 
 static void add_column(struct writer *writer, int array, const struct batch *batch) {
-    enum column column = writer->spec->columns.items[array];
+    enum column column = writer->columns.items[array];
     enum cell_type type = column_specs[column].type;
     for (const struct row *row = batch->rows; row < batch->rows + batch->count; row++) {
         struct cell cell = column_cell(column, writer->needles, &batch->origin, row);
@@ -77,7 +77,7 @@ static void add_column(struct writer *writer, int array, const struct batch *bat
 }
 
 static void write_batch(struct writer *writer, const struct batch *batch) {
-    for (uint32_t i = 0; batch->kind == BATCH_ROWS && i < writer->spec->columns.count; i++)
+    for (uint32_t i = 0; batch->kind == BATCH_ROWS && i < writer->columns.count; i++)
         add_column(writer, (int)i, batch);
 }
 

@@ -11,13 +11,15 @@ enum { WIDEST_COLUMN = 64, GAP = 2 };
 
 struct terminal {
     bool has_colour;
-    size_t widths[COLUMN_KINDS];
+    bool has_counts;
+    size_t widths[];
 };
 
 static void declare(struct writer *writer) {
     struct terminal *terminal = writer->state;
     const char *no_colour = getenv("NO_COLOR"), *kind = getenv("TERM");
     terminal->has_colour = !(no_colour && no_colour[0]) && !(kind && strcmp(kind, "dumb") == 0);
+    terminal->has_counts = cells_column(writer, writer->columns.count - 1) == COLUMN_COUNT;
     cells_declare(writer);
 }
 
@@ -31,13 +33,13 @@ static size_t put_shown(struct buffer *out, struct slice bytes) {
 }
 
 /* The part of a cell that shows the hit: its text if a column has that, and else its pattern. */
-static struct slice hit_in(const struct column_list *columns, enum column column, struct cell cell,
+static struct slice hit_in(const struct terminal *terminal, enum column column, struct cell cell,
                            const struct row *row) {
-    const bool has_text = row && (row->text.length != 0 || row->matched.length != 0);
-    if (!row || cell.absent || column_list_has(columns, COLUMN_COUNT))
+    const bool has_text = row && row->text.length + row->matched.length + row->site.length != 0;
+    if (!row || cell.absent || terminal->has_counts)
         return slice_before(cell.bytes, 0);
-    if (column == COLUMN_TEXT && row->text_hit != 0)
-        return slice_before(slice_from(cell.bytes, row->text_hit - 1U), row->length);
+    if (column == COLUMN_TEXT)
+        return slice_before(slice_from(cell.bytes, row->text_hit), row->length);
     return column_specs[column].type == (has_text ? CELL_BYTES : CELL_PATTERN)
                ? cell.bytes
                : slice_before(cell.bytes, 0);
@@ -46,7 +48,7 @@ static struct slice hit_in(const struct column_list *columns, enum column column
 static void put_cell(struct writer *writer, uint32_t index, struct cell cell, const struct row *row,
                      struct buffer *out) {
     struct terminal *terminal = writer->state;
-    const struct slice hit = hit_in(&writer->spec->columns, cells_column(writer, index), cell, row);
+    const struct slice hit = hit_in(terminal, cells_column(writer, index), cell, row);
     const bool coloured = terminal->has_colour && hit.length != 0;
     const size_t at = hit.length != 0 ? (size_t)(hit.data - cell.bytes.data) : 0;
     size_t width = put_shown(out, slice_before(cell.bytes, at));
@@ -73,6 +75,7 @@ static void write_batch(struct writer *writer, const struct batch *batch) {
 const struct output_format terminal_format = {
     .looks_ahead = true,
     .state_size = sizeof(struct terminal),
+    .state_size_per_column = sizeof(size_t),
     .declare = declare,
     .begin = write_header,
     .write = write_batch,

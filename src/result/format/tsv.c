@@ -20,7 +20,7 @@ static void declare(struct writer *writer) {
     for (uint32_t i = 0; i < writer->needles->pattern_count && tsv->names.guarded; i++)
         tsv->names.plain_patterns &= !escape_needs_guard(needles_pattern_name(writer->needles, i));
     if (tsv->names.plain_patterns)
-        stencil_init(&tsv->stencil, &writer->spec->columns, writer->needles);
+        stencil_init(&tsv->stencil, &writer->columns, writer->needles);
 }
 
 static void release(struct writer *writer) {
@@ -31,33 +31,33 @@ static void release(struct writer *writer) {
 }
 
 static void write_header(struct writer *writer) {
-    const struct column_list *columns = &writer->spec->columns;
+    const struct column_list *columns = &writer->columns;
     for (uint32_t i = 0; i < columns->count; i++) {
-        writer_add_bytes(writer, TEXT, slice_of_string(column_name(columns->items[i])));
+        writer_add_bytes(writer, TEXT, slice_of_string(column_specs[columns->items[i]].name));
         writer_add_bytes(writer, TEXT, slice_of_string(i + 1 < columns->count ? "\t" : "\n"));
     }
 }
 
 ALWAYS_INLINE void put_rows(struct writer *writer, const struct batch *batch,
-                            const struct column_list *columns) {
+                            const struct column_list columns) {
     enum { LONG_ROW = 4096 };
     /* Local copies, which no store to the output can alias. */
     const struct needles needles = *writer->needles;
     const struct origin origin = batch->origin;
     const struct tsv_names names = ((const struct tsv *)writer->state)->names;
-    const uint32_t column_count = columns->count;
+    const uint32_t column_count = columns.count;
     struct array *text = &writer->arrays[TEXT];
     size_t fixed =
-        names.file.length + names.record.length + SHORT_COPY + (size_t)COLUMN_KINDS * DIGITS_ROOM;
+        names.file.length + names.record.length + SHORT_COPY + (size_t)column_count * DIGITS_ROOM;
     for (const struct row *row = batch->rows, *end = row + batch->count; row < end; row++) {
         size_t escaped = needles_pattern_name(&needles, needles.items[row->needle].pattern).length +
-                         2 * row->matched.length + row->text.length;
+                         row->matched.length + row->site.length + row->text.length;
         uint8_t *start = buffer_room(&text->pending, fixed + ESCAPE_GROWTH * escaped);
         if (!start)
             break;
         uint8_t *out = start;
         _Pragma("GCC unroll 6") for (uint32_t i = 0; i < column_count; i++) {
-            out = put_column(out, columns->items[i], &needles, &origin, row, &names);
+            out = put_column(out, columns.items[i], &needles, &origin, row, &names);
             *out++ = '\t';
         }
         out[-1] = '\n';
@@ -78,17 +78,21 @@ static bool put_by_stencil(struct writer *writer, const struct batch *batch) {
     return done;
 }
 
+static bool are_equal(struct column_list left, struct column_list right) {
+    return left.count == right.count &&
+           memcmp(left.items, right.items, left.count * sizeof *left.items) == 0;
+}
+
 /* The two usual choices of columns are compiled without a jump for each cell. */
 static void write_rows(struct writer *writer, const struct batch *batch) {
-    const struct column_list *columns = &writer->spec->columns;
     if (put_by_stencil(writer, batch))
         return;
-    if (column_list_equal(columns, &usual_columns))
-        put_rows(writer, batch, &usual_columns);
-    else if (column_list_equal(columns, &bed_columns))
-        put_rows(writer, batch, &bed_columns);
+    if (are_equal(writer->columns, COLUMN_LIST(usual_columns)))
+        put_rows(writer, batch, COLUMN_LIST(usual_columns));
+    else if (are_equal(writer->columns, COLUMN_LIST(bed_columns)))
+        put_rows(writer, batch, COLUMN_LIST(bed_columns));
     else
-        put_rows(writer, batch, columns);
+        put_rows(writer, batch, writer->columns);
 }
 
 static struct slice escape_into(struct buffer *field, struct slice bytes, bool guard,
@@ -192,7 +196,7 @@ static size_t column_length(const struct writer *writer, enum column column,
 }
 
 static bool measure(struct writer *writer, const struct batch *batch) {
-    const struct column_list *columns = &writer->spec->columns;
+    const struct column_list *columns = &writer->columns;
     size_t total = 0;
     if (batch->kind != BATCH_ROWS)
         return false;
@@ -222,7 +226,7 @@ const struct output_format bed_format = {
     .name = "bed",
     .title = "BED",
     .extensions = ".bed",
-    .fixed_columns = &bed_columns,
+    .fixed_columns = {COUNT_OF(bed_columns), bed_columns},
     .state_size = sizeof(struct tsv),
     .declare = declare,
     .write = write_bed,

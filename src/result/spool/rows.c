@@ -1,39 +1,52 @@
-/* An entry is a tag and its values, all as little-endian base-128 numbers; bytes follow their
- * length. Checkpoints hold this encoding, so a change needs a new checkpoint version. */
+/* A spool of rows is a sequence of items. Each is a tag and its values. Numbers are little-endian
+ * base 128 (LEB128), and bytes follow their length. A row's tag is TAG_FIRST_NEEDLE plus its
+ * needle, and its values are its distance from the row before and the fields that the last header
+ * named. Checkpoints hold this encoding: new tags and fields may be added, but any other change
+ * needs a new checkpoint version. */
 #include "result/spool/rows.h"
 
-#include "pattern/nucleotide.h"
-
-#include <string.h>
-
 enum tag {
+    TAG_HEADER,
     TAG_FILE,
     TAG_RECORD,
+    TAG_RECORD_START,
     TAG_BASE,
     TAG_COUNT,
+    TAG_READ_COUNTS,
     TAG_SYMBOLS,
-    TAG_PLAIN_ROWS,
-    TAG_OPENING,
-    TAG_TEXT
+    TAG_TEXT,
+    TAG_PLAIN_ROWS = 31,
+    TAG_FIRST_NEEDLE,
 };
 
-/* The number before a line's text has its length, and above that the row's other facts about it,
- * which checkpoints of version 1 lack. */
-enum { TEXT_IS_CUT = 2 * LINE_TEXT_LIMIT, TEXT_HIT_UNIT = 2 * TEXT_IS_CUT };
+enum { MOST_NUMBERS = 3, LONGEST_NUMBER = 10 };
 
-unsigned row_fields_for(const struct result_spec *spec, const struct needles *needles) {
-    const struct rules *rules = &needles->rules;
-    unsigned fields = (rules->min_prefix || needles->ranges ? FIELD_LENGTH : 0) |
-                      (rules->mismatches ? FIELD_MISMATCHES : 0);
-    for (uint32_t i = 0; i < spec->columns.count && !spec->count_only; i++)
-        fields |= column_specs[spec->columns.items[i]].fields;
-    return spec->extraction.wanted ? FIELD_LINE : fields;
-}
+/* The values of an item that holds no rows: so many numbers, and perhaps bytes. */
+static const struct {
+    unsigned numbers;
+    bool has_bytes;
+} layouts[] = {
+    [TAG_HEADER] = {2, false},      [TAG_FILE] = {0, true},    [TAG_RECORD] = {1, true},
+    [TAG_RECORD_START] = {2, true}, [TAG_BASE] = {2, false},   [TAG_COUNT] = {2, false},
+    [TAG_READ_COUNTS] = {3, false}, [TAG_SYMBOLS] = {0, true}, [TAG_TEXT] = {3, true},
+};
 
-static void put_number(struct buffer *out, uint64_t number) {
-    uint8_t *at = buffer_room(out, LONGEST_ROW_NUMBER);
-    if (at)
-        out->length += (size_t)(rows_put_number(at, number) - at);
+struct item {
+    uint64_t numbers[MOST_NUMBERS];
+    struct slice bytes;
+};
+
+/* Whether a number takes one byte or two is unpredictable, so that choice has no branch. */
+ALWAYS_INLINE void put_number(struct buffer *out, uint64_t number) {
+    uint8_t *at = buffer_room(out, LONGEST_NUMBER);
+    if (!at)
+        return;
+    for (; number >> 14 != 0; number >>= 7)
+        *at++ = (uint8_t)(number | 128);
+    uint64_t second = (number + 0x3F80) >> 14;
+    at[0] = (uint8_t)(number | second << 7);
+    at[1] = (uint8_t)(number >> 7);
+    out->length = (size_t)(at + 1 + second - out->data);
 }
 
 static void put_bytes(struct buffer *out, struct slice bytes) {
@@ -41,59 +54,68 @@ static void put_bytes(struct buffer *out, struct slice bytes) {
     buffer_append(out, bytes.data, bytes.length);
 }
 
+ALWAYS_INLINE void put_item(struct row_writer *writer, enum tag tag, struct item item) {
+    struct buffer *out = &writer->spool->pending;
+    put_number(out, tag);
+    for (unsigned i = 0; i < layouts[tag].numbers; i++)
+        put_number(out, item.numbers[i]);
+    if (layouts[tag].has_bytes)
+        put_bytes(out, item.bytes);
+}
+
 void rows_write_file(struct row_writer *writer, struct slice name) {
-    put_number(&writer->spool->pending, TAG_FILE);
-    put_bytes(&writer->spool->pending, name);
+    put_item(writer, TAG_FILE, (struct item){.bytes = name});
+    writer->has_header = false;
 }
 
 void rows_write_record(struct row_writer *writer, struct slice name, uint32_t kind) {
-    put_number(&writer->spool->pending, TAG_RECORD);
-    put_number(&writer->spool->pending, kind);
-    put_bytes(&writer->spool->pending, name);
+    put_item(writer, TAG_RECORD, (struct item){{kind}, name});
+    writer->previous_start = 0;
+}
+
+void rows_write_record_start(struct row_writer *writer, struct slice name, uint32_t kind,
+                             uint64_t unit) {
+    put_item(writer, TAG_RECORD_START, (struct item){{kind, unit}, name});
     writer->previous_start = 0;
 }
 
 void rows_write_base(struct row_writer *writer, uint64_t symbols, uint64_t lines) {
-    put_number(&writer->spool->pending, TAG_BASE);
-    put_number(&writer->spool->pending, symbols);
-    put_number(&writer->spool->pending, lines);
+    put_item(writer, TAG_BASE, (struct item){.numbers = {symbols, lines}});
     writer->previous_start = 0;
 }
 
-static void put_site(struct buffer *out, struct slice matched, bool minus) {
-    uint8_t *site = buffer_extend(out, matched.length);
-    for (size_t i = 0; site && i < matched.length; i++)
-        site[i] = minus ? nucleotide_complement_letter(matched.data[matched.length - 1 - i])
-                        : matched.data[i];
+static void put_header_if_new(struct row_writer *writer, bool passed_record_rules) {
+    if (!writer->has_header || writer->passed_record_rules != passed_record_rules)
+        put_item(writer, TAG_HEADER,
+                 (struct item){.numbers = {writer->fields, passed_record_rules}});
+    writer->has_header = true;
+    writer->passed_record_rules = passed_record_rules;
 }
 
-void rows_write_fields(struct row_writer *writer, const struct row *row, bool minus) {
+#define PUT_NUMBER(id, type, member)                                                               \
+    if (fields & FIELD_##id)                                                                       \
+        put_number(out, row->member);
+#define PUT_BYTES(id, member)                                                                      \
+    if (fields & FIELD_##id)                                                                       \
+        put_bytes(out, row->member);
+
+void rows_write(struct row_writer *writer, const struct row *row, bool passed_record_rules) {
     struct buffer *out = &writer->spool->pending;
-    if (writer->fields & FIELD_LENGTH)
-        put_number(out, row->length);
-    if (writer->fields & FIELD_MISMATCHES)
-        put_number(out, row->mismatches);
-    if (writer->fields & FIELD_LINE)
-        put_number(out, row->line);
-    if (writer->fields & FIELD_COUNT)
-        put_number(out, row->count);
-    if (writer->fields & FIELD_MATCHED)
-        put_bytes(out, row->matched);
-    if (writer->fields & FIELD_SITE)
-        put_site(out, row->matched, minus);
-    if (writer->fields & FIELD_TEXT) {
-        put_number(out, row->text.length + (row->text_is_cut ? TEXT_IS_CUT : 0) +
-                            (uint64_t)row->text_hit * TEXT_HIT_UNIT);
-        buffer_append(out, row->text.data, row->text.length);
-    }
+    const unsigned fields = writer->fields;
+    put_header_if_new(writer, passed_record_rules);
+    put_number(out, (uint64_t)TAG_FIRST_NEEDLE + row->needle);
+    put_number(out, row->start - writer->previous_start);
+    writer->previous_start = row->start;
+    FOR_EACH_FIELD(PUT_NUMBER, PUT_BYTES)
 }
 
 static unsigned bit_length(uint64_t number) {
     return 64 - (unsigned)__builtin_clzll(number | 1);
 }
 
-/* The values are the first start, the bits of a needle, the bytes of a row, and the rows: each its
- * needle, and above that its step from the row before. */
+/* The values are the first row's distance from the row before, the width of a needle in bits, the
+ * width of a row in bytes, the number of rows, and the rows. Each row has its needle in its low
+ * bits, and its distance from the row before in the others. */
 void rows_write_plain(struct row_writer *writer, uint64_t position, const struct plain_row *rows,
                       size_t count) {
     uint32_t needles = rows[0].needle;
@@ -105,6 +127,7 @@ void rows_write_plain(struct row_writer *writer, uint64_t position, const struct
     const unsigned needle_bits = bit_length(needles);
     const size_t width = (needle_bits + bit_length(steps) + 7) / 8;
     struct buffer *out = &writer->spool->pending;
+    put_header_if_new(writer, true);
     put_number(out, TAG_PLAIN_ROWS);
     put_number(out, position + rows[0].start - writer->previous_start);
     put_number(out, needle_bits);
@@ -125,38 +148,30 @@ void rows_write_plain(struct row_writer *writer, uint64_t position, const struct
 }
 
 void rows_write_count(struct row_writer *writer, uint32_t pattern, uint64_t count) {
-    put_number(&writer->spool->pending, TAG_COUNT);
-    put_number(&writer->spool->pending, pattern);
-    put_number(&writer->spool->pending, count);
+    put_item(writer, TAG_COUNT, (struct item){.numbers = {pattern, count}});
+}
+
+void rows_write_read_counts(struct row_writer *writer, const uint64_t reads[READ_COUNTS]) {
+    put_item(writer, TAG_READ_COUNTS, (struct item){.numbers = {reads[0], reads[1], reads[2]}});
 }
 
 void rows_write_symbols(struct row_writer *writer, struct slice symbols) {
-    put_number(&writer->spool->pending, TAG_SYMBOLS);
-    put_bytes(&writer->spool->pending, symbols);
-}
-
-void rows_write_opening(struct row_writer *writer, struct slice name, uint32_t kind,
-                        uint64_t unit) {
-    put_number(&writer->spool->pending, TAG_OPENING);
-    put_number(&writer->spool->pending, kind);
-    put_number(&writer->spool->pending, unit);
-    put_bytes(&writer->spool->pending, name);
-    writer->previous_start = 0;
+    put_item(writer, TAG_SYMBOLS, (struct item){.bytes = symbols});
 }
 
 void rows_write_text(struct row_writer *writer, const struct kept_text *text) {
-    put_number(&writer->spool->pending, TAG_TEXT);
-    put_number(&writer->spool->pending, 2 * text->line + text->is_qualities);
-    put_number(&writer->spool->pending, text->last_line - text->line);
-    put_bytes(&writer->spool->pending, text->bytes);
+    put_item(
+        writer, TAG_TEXT,
+        (struct item){{text->line, text->last_line - text->line, text->is_qualities}, text->bytes});
 }
 
 struct cursor {
     const uint8_t *at;
     const uint8_t *end;
-    bool starved; /* the entry goes on past the bytes at hand */
+    bool starved; /* the item goes on past the bytes that have been read */
 };
 
+/* A number of up to three bytes is decoded from one load, without a loop. */
 ALWAYS_INLINE uint64_t take_number(struct cursor *cursor) {
     uint64_t number = 0;
     uint32_t word;
@@ -179,24 +194,24 @@ ALWAYS_INLINE uint64_t take_number(struct cursor *cursor) {
     return 0;
 }
 
-ALWAYS_INLINE struct slice take_so_many(struct cursor *cursor, size_t length) {
-    struct slice bytes = {NULL, length};
-    cursor->starved |= bytes.length > (size_t)(cursor->end - cursor->at);
+ALWAYS_INLINE struct slice take_bytes(struct cursor *cursor) {
+    const uint64_t length = take_number(cursor);
+    cursor->starved |= length > (size_t)(cursor->end - cursor->at);
     if (cursor->starved)
         return (struct slice){0};
-    bytes.data = cursor->at;
-    cursor->at += bytes.length;
-    return bytes;
+    cursor->at += length;
+    return (struct slice){cursor->at - length, length};
 }
 
-ALWAYS_INLINE struct slice take_bytes(struct cursor *cursor) {
-    return take_so_many(cursor, take_number(cursor));
-}
+#define TAKE_NUMBER(id, type, member)                                                              \
+    row->member = fields & FIELD_##id ? (type)take_number(&cursor) : 0;
+#define TAKE_BYTES(id, member)                                                                     \
+    row->member = fields & FIELD_##id ? take_bytes(&cursor) : (struct slice){0};
 
-/* Takes rows until the batch is full, another kind of entry comes, or the bytes run out. */
+/* Takes rows until the batch is full, another kind of item comes, or the bytes run out. */
 static void take_rows(struct row_reader *reader, struct cursor *done, struct batch *batch) {
     const unsigned fields = reader->fields;
-    const bool has_lines = reader->kind & RECORD_HAS_LINES;
+    const bool has_lines = reader->kind & RECORD_HAS_LINES && fields & FIELD_LINE;
     uint64_t start = reader->previous_start;
     size_t count = 0;
     for (struct cursor cursor = *done; count < ROWS_IN_BATCH; done->at = cursor.at) {
@@ -204,40 +219,31 @@ static void take_rows(struct row_reader *reader, struct cursor *done, struct bat
         if (needle >= reader->needles->count)
             break;
         struct row *row = &batch->rows[count];
-        const struct needle *item = &reader->needles->items[needle];
         row->needle = (uint32_t)needle;
         row->start = start + take_number(&cursor);
-        row->length = fields & FIELD_LENGTH ? (uint32_t)take_number(&cursor) : item->length;
-        row->mismatches = fields & FIELD_MISMATCHES ? (uint32_t)take_number(&cursor) : 0;
-        row->line = fields & FIELD_LINE ? take_number(&cursor) + reader->base_lines : 0;
-        row->line = has_lines ? row->line : 0;
-        if (fields & FIELD_COUNT)
-            row->count = take_number(&cursor);
-        row->matched = fields & FIELD_MATCHED ? take_bytes(&cursor) : (struct slice){0};
-        if (fields & FIELD_SITE)
-            (void)take_so_many(&cursor, row->matched.length);
-        const uint64_t about_text = fields & FIELD_TEXT ? take_number(&cursor) : 0;
-        row->text = take_so_many(&cursor, about_text % TEXT_IS_CUT);
-        row->text_hit = (uint16_t)(about_text / TEXT_HIT_UNIT);
-        row->text_is_cut = about_text & TEXT_IS_CUT || about_text == LINE_TEXT_LIMIT;
+        FOR_EACH_FIELD(TAKE_NUMBER, TAKE_BYTES)
         if (cursor.starved)
             break;
+        if (!(fields & FIELD_LENGTH))
+            row->length = reader->needles->items[needle].length;
+        row->line = has_lines ? reader->base_lines + row->line : 0;
         start = row->start;
         count++;
     }
     reader->previous_start = start;
     batch->count = count;
-    batch->kind = BATCH_ROWS;
+    batch->kind = count != 0 ? BATCH_ROWS : BATCH_END;
 }
 
-/* Changes nothing where the cursor starves, as it does on values that no writer gives. */
+/* Changes nothing if the cursor starves. Values that no writer gives make it starve too. */
 static void take_plain_rows(struct row_reader *reader, struct cursor *cursor, struct batch *batch) {
     cursor->at++;
     uint64_t start = reader->previous_start + take_number(cursor);
     const uint64_t needle_bits = take_number(cursor);
     const uint64_t width = take_number(cursor);
     const uint64_t count = take_number(cursor);
-    cursor->starved |= needle_bits > 32 || width - 1 >= sizeof(uint64_t) || count > ROWS_IN_BATCH ||
+    cursor->starved |= needle_bits > 32 || width - 1 >= sizeof(uint64_t) ||
+                       count - 1 >= ROWS_IN_BATCH ||
                        count * width > (size_t)(cursor->end - cursor->at);
     if (cursor->starved)
         return;
@@ -264,63 +270,48 @@ static void take_plain_rows(struct row_reader *reader, struct cursor *cursor, st
     batch->kind = BATCH_ROWS;
 }
 
-/* A piece that continues a record knows no positions in it, so it has kept all its hits. */
-static void keep_within_starts(const struct row_reader *reader, struct batch *batch) {
-    size_t kept = 0;
-    for (size_t i = 0; i < batch->count; i++)
-        if (interval_holds(reader->needles->rules.starts, batch->rows[i].start))
-            batch->rows[kept++] = batch->rows[i];
-    batch->count = kept;
-}
-
-static void keep_within_quotas(struct row_reader *reader, struct batch *batch) {
-    size_t kept = 0;
-    for (size_t i = 0; i < batch->count; i++) {
-        uint64_t *quota = &reader->quotas[reader->needles->items[batch->rows[i].needle].pattern];
-        if (*quota != 0) {
-            --*quota;
-            batch->rows[kept++] = batch->rows[i];
-        }
-    }
-    batch->count = kept;
-}
-
-/* Changes nothing where the cursor starves. Leaves BATCH_END for an entry that is no batch. */
-static void take_other(struct row_reader *reader, struct cursor *cursor, struct batch *batch) {
-    uint64_t tag = take_number(cursor);
-    uint64_t first = tag == TAG_FILE || tag == TAG_SYMBOLS ? 0 : take_number(cursor);
-    uint64_t second =
-        tag == TAG_BASE || tag == TAG_COUNT || tag >= TAG_OPENING ? take_number(cursor) : 0;
-    struct slice bytes =
-        tag == TAG_BASE || tag == TAG_COUNT ? (struct slice){0} : take_bytes(cursor);
-    cursor->starved |= tag > TAG_TEXT || tag == TAG_PLAIN_ROWS;
+/* Changes nothing if the cursor starves. An item that only changes the reader gives no batch. */
+static void take_item(struct row_reader *reader, struct cursor *cursor, struct batch *batch) {
+    const uint64_t tag = take_number(cursor);
+    uint64_t numbers[MOST_NUMBERS] = {0};
+    cursor->starved |= tag >= COUNT_OF(layouts);
+    for (unsigned i = 0; !cursor->starved && i < layouts[tag].numbers; i++)
+        numbers[i] = take_number(cursor);
+    const struct slice bytes =
+        !cursor->starved && layouts[tag].has_bytes ? take_bytes(cursor) : (struct slice){0};
     if (cursor->starved)
         return;
-    if (tag == TAG_FILE) {
+    if (tag == TAG_HEADER) {
+        reader->fields = (unsigned)numbers[0];
+        reader->passed_record_rules = numbers[1];
+    } else if (tag == TAG_FILE) {
         buffer_assign(&reader->file, bytes);
-    } else if (tag == TAG_RECORD || tag == TAG_OPENING) {
+    } else if (tag == TAG_RECORD || tag == TAG_RECORD_START) {
         buffer_assign(&reader->record, bytes);
-        reader->kind = (uint32_t)first;
+        reader->kind = (uint32_t)numbers[0];
         reader->previous_start = reader->base_lines = 0;
-        batch->kind = tag == TAG_RECORD ? BATCH_RECORD : BATCH_OPENING;
-        batch->unit = second;
-    } else if (tag == TAG_TEXT) {
-        const uint64_t line = first / 2 + reader->base_lines;
-        batch->kind = BATCH_TEXT;
-        batch->text = (struct kept_text){line, line + second, first % 2, bytes};
+        batch->kind = tag == TAG_RECORD ? BATCH_RECORD : BATCH_RECORD_START;
+        batch->unit = numbers[1];
     } else if (tag == TAG_BASE) {
-        reader->previous_start = first;
-        reader->base_lines = second;
+        reader->previous_start = numbers[0];
+        reader->base_lines = numbers[1];
+    } else if (tag == TAG_TEXT) {
+        const uint64_t line = reader->base_lines + numbers[0];
+        batch->kind = BATCH_TEXT;
+        batch->text = (struct kept_text){line, line + numbers[1], numbers[2], bytes};
+    } else if (tag == TAG_READ_COUNTS) {
+        batch->kind = BATCH_READ_COUNTS;
+        memcpy(batch->reads, numbers, sizeof batch->reads);
     } else {
         batch->kind = tag == TAG_COUNT ? BATCH_COUNT : BATCH_SYMBOLS;
-        batch->pattern = (uint32_t)first;
-        batch->count = second;
+        batch->pattern = (uint32_t)numbers[0];
+        batch->count = numbers[1];
         batch->symbols = bytes;
     }
 }
 
-/* False where more bytes are needed. */
-static bool take_entries(struct row_reader *reader, struct batch *batch) {
+/* Returns false if more bytes are needed. */
+static bool take_next(struct row_reader *reader, struct batch *batch) {
     struct slice *ready = &reader->spool.ready;
     if (ready->length == 0)
         return false;
@@ -330,14 +321,7 @@ static bool take_entries(struct row_reader *reader, struct batch *batch) {
     else if (ready->data[0] == TAG_PLAIN_ROWS)
         take_plain_rows(reader, &cursor, batch);
     else
-        take_other(reader, &cursor, batch);
-    if (batch->kind == BATCH_ROWS && reader->needles->rules.starts.to != 0 &&
-        !(reader->fields & FIELD_COUNT))
-        keep_within_starts(reader, batch);
-    if (batch->kind == BATCH_ROWS && reader->quotas)
-        keep_within_quotas(reader, batch);
-    if (batch->kind == BATCH_ROWS && batch->count == 0)
-        batch->kind = BATCH_END;
+        take_item(reader, &cursor, batch);
     size_t used = cursor.starved ? 0 : (size_t)(cursor.at - ready->data);
     *ready = slice_from(*ready, used);
     return used != 0;
@@ -350,12 +334,11 @@ bool rows_read(struct row_reader *reader, struct batch *batch, struct error *err
             if (reader->next_extent == BUFFER_COUNT(reader->extents, struct extent))
                 break;
             spool->rest = BUFFER_ITEMS(reader->extents, struct extent)[reader->next_extent++];
-        } else if (!take_entries(reader, batch) && !spool_reader_more(spool, error)) {
+        } else if (!take_next(reader, batch) && !spool_reader_more(spool, error)) {
             return false;
         }
     }
-    batch->origin =
-        (struct origin){buffer_slice(&reader->file), buffer_slice(&reader->record), reader->kind};
+    batch->origin = rows_origin(reader);
     return buffer_check(&reader->file, error) && buffer_check(&reader->record, error);
 }
 
@@ -363,17 +346,4 @@ void row_reader_free(struct row_reader *reader) {
     buffer_free(&reader->spool.store);
     buffer_free(&reader->file);
     buffer_free(&reader->record);
-}
-
-bool rows_count(struct row_reader *reader, uint64_t *counts, struct error *error) {
-    const struct needles *needles = reader->needles;
-    struct batch batch;
-    while (rows_read(reader, &batch, error) && batch.kind != BATCH_END) {
-        if (batch.kind == BATCH_COUNT && batch.pattern < needles->pattern_count)
-            counts[batch.pattern] += batch.count;
-        for (size_t i = 0; batch.kind == BATCH_ROWS && i < batch.count; i++)
-            counts[needles->items[batch.rows[i].needle].pattern]++;
-    }
-    row_reader_free(reader);
-    return error->status == STATUS_OK;
 }

@@ -1,71 +1,36 @@
-/* Rows in a spool: each a few bytes, counted from the one before. */
+/* Writes rows to a spool and reads them back. The spool says which fields its rows have, and
+ * between the rows it holds what they share, such as the names of their file and record. */
 #ifndef KMPSCAN_RESULT_SPOOL_ROWS_H
 #define KMPSCAN_RESULT_SPOOL_ROWS_H
 
 #include "base/origin.h"
 #include "pattern/needles.h"
-#include "result/spec.h"
+#include "result/row.h"
 #include "result/spool/spool.h"
 
-/* The fields, as bits of enum row_field, that a spool must hold for this result. */
-unsigned row_fields_for(const struct result_spec *spec, const struct needles *needles);
-
-/* Failed allocations stay in the spool, for spool_settle to report. */
+/* Set the first two members and zero the rest. A failed allocation stays in the spool, for
+ * spool_settle to report. */
 struct row_writer {
     struct spool *spool;
-    unsigned fields;
+    unsigned fields; /* bits of enum row_field */
+
+    bool has_header; /* the spool has described the rows that are being written */
+    bool passed_record_rules;
     uint64_t previous_start;
 };
 
+/* A reader may begin where a writer began, or at any file's name. */
 void rows_write_file(struct row_writer *writer, struct slice name);
+/* Names the record of the rows that follow. Each seam in a record names it again. */
 void rows_write_record(struct row_writer *writer, struct slice name, uint32_t kind);
+/* The same at the very start of a record whose text is spooled, so only once for each. */
+void rows_write_record_start(struct row_writer *writer, struct slice name, uint32_t kind,
+                             uint64_t unit);
 /* The rows that follow, up to the next record, count from this position and this many lines. */
 void rows_write_base(struct row_writer *writer, uint64_t symbols, uint64_t lines);
-/* Follows rows_write_hit where the writer has any field. */
-void rows_write_fields(struct row_writer *writer, const struct row *row, bool minus);
-/* Stands for hits that are counted and not kept. */
-void rows_write_count(struct row_writer *writer, uint32_t pattern, uint64_t count);
-/* Under --best, counts of reads are kept as those of patterns after the last. */
-enum read_count { READS_ALL, READS_ASSIGNED, READS_AMBIGUOUS, READ_COUNTS };
-/* Symbols of the current record, for a packed file. */
-void rows_write_symbols(struct row_writer *writer, struct slice symbols);
 
-/* For `extract`. A record's rows and texts follow its opening, which it has only once. */
-void rows_write_opening(struct row_writer *writer, struct slice name, uint32_t kind, uint64_t unit);
-
-/* A stretch of a record. It starts a line, unless it continues the text before it. */
-struct kept_text {
-    uint64_t line, last_line; /* of its first and last byte; 1 where the record has no lines */
-    bool is_qualities;
-    struct slice bytes;
-};
-
-void rows_write_text(struct row_writer *writer, const struct kept_text *text);
-
-enum { TAG_FIRST_NEEDLE = 8, LONGEST_ROW_NUMBER = 10 };
-
-/* Lengths of one and two bytes cost no branch, as they follow no pattern. */
-static inline uint8_t *rows_put_number(uint8_t *at, uint64_t number) {
-    for (; number >> 14 != 0; number >>= 7)
-        *at++ = (uint8_t)(number | 128);
-    uint64_t second = (number + 0x3F80) >> 14;
-    at[0] = (uint8_t)(number | second << 7);
-    at[1] = (uint8_t)(number >> 7);
-    return at + 1 + second;
-}
-
-/* Begins a row. Within a record, starts must not fall. */
-static inline void rows_write_hit(struct row_writer *writer, uint32_t needle, uint64_t start) {
-    struct buffer *out = &writer->spool->pending;
-    uint64_t step = start - writer->previous_start;
-    writer->previous_start = start;
-    uint8_t *at = buffer_room(out, 2 * (size_t)LONGEST_ROW_NUMBER);
-    if (at)
-        out->length +=
-            (size_t)(rows_put_number(rows_put_number(at, (uint64_t)TAG_FIRST_NEEDLE + needle),
-                                     step) -
-                     at);
-}
+/* `passed_record_rules` says that the selector need not apply those to the row again. */
+void rows_write(struct row_writer *writer, const struct row *row, bool passed_record_rules);
 
 enum { ROWS_IN_BATCH = 256 };
 
@@ -74,39 +39,61 @@ struct plain_row {
     uint32_t needle;
 };
 
-/* Up to ROWS_IN_BATCH rows at once, for a writer without fields: they are read back faster. */
+/* Writes up to ROWS_IN_BATCH rows that have no fields, and have passed the record rules. They are
+ * read back faster than single ones. */
 void rows_write_plain(struct row_writer *writer, uint64_t position, const struct plain_row *rows,
                       size_t count);
+/* Stands for hits that were counted, and have no rows. */
+void rows_write_count(struct row_writer *writer, uint32_t pattern, uint64_t count);
+
+/* What --best counts. */
+enum { READS_ALL, READS_ASSIGNED, READS_AMBIGUOUS, READ_COUNTS };
+void rows_write_read_counts(struct row_writer *writer, const uint64_t reads[READ_COUNTS]);
+
+/* Symbols of the current record, for a packed file. */
+void rows_write_symbols(struct row_writer *writer, struct slice symbols);
+
+/* A part of a record's text. It starts a line, unless it continues the part before it. */
+struct kept_text {
+    uint64_t line, last_line; /* of its first and last byte; 1 where the record has no lines */
+    bool is_qualities;
+    struct slice bytes;
+};
+
+void rows_write_text(struct row_writer *writer, const struct kept_text *text);
 
 enum batch_kind {
     BATCH_END,
     BATCH_ROWS,
     BATCH_RECORD,
+    BATCH_RECORD_START,
     BATCH_COUNT,
+    BATCH_READ_COUNTS,
     BATCH_SYMBOLS,
-    BATCH_OPENING,
     BATCH_TEXT
 };
 
-/* Valid until the next one is read. */
+/* Consecutive rows of one record, or one of the other things that a spool holds. It is valid until
+ * the next read. */
 struct batch {
     enum batch_kind kind;
     struct origin origin;
-    uint64_t count; /* of rows, or of hits of `pattern` */
+    uint64_t count; /* of rows, or of the hits of `pattern` */
     uint32_t pattern;
+    uint64_t reads[READ_COUNTS];
     struct slice symbols;
-    uint64_t unit; /* of an opening */
+    uint64_t unit; /* of a record's start */
     struct kept_text text;
     struct row rows[ROWS_IN_BATCH];
 };
 
-/* Set the first four members and zero the rest. */
+/* Set the first two members and zero the rest. */
 struct row_reader {
     const struct buffer *extents; /* struct extent */
     const struct needles *needles;
-    unsigned fields;
-    uint64_t *quotas; /* NULL, or how many more rows each pattern may have */
 
+    unsigned fields; /* of the last batch of rows, and so is the next member */
+    bool passed_record_rules;
     size_t next_extent;
     struct spool_reader spool;
     struct buffer file, record;
@@ -115,8 +102,12 @@ struct row_reader {
 };
 
 MUST_USE bool rows_read(struct row_reader *reader, struct batch *batch, struct error *error);
-/* Adds all the reader's hits to their patterns' counts, and frees it. */
-MUST_USE bool rows_count(struct row_reader *reader, uint64_t *counts, struct error *error);
 void row_reader_free(struct row_reader *reader);
+
+/* The file and the record that the reader has come to. */
+static inline struct origin rows_origin(const struct row_reader *reader) {
+    return (struct origin){buffer_slice(&reader->file), buffer_slice(&reader->record),
+                           reader->kind};
+}
 
 #endif

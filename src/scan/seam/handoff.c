@@ -63,7 +63,7 @@ static bool advance_exact(struct seam *seam, const struct seam_step *step) {
 }
 
 static bool advance(struct seam *seam, const struct seam_step *step) {
-    const struct needles *needles = &seam->setup->matcher->tables->needles;
+    const struct needles *needles = seam->setup->needles;
     if (needles->inexact)
         return handoff_inexact_advance(seam, step);
     if (needles->rules.min_prefix != 0)

@@ -64,7 +64,7 @@ static bool report_or_hold(void *context, int64_t start, const struct hit *hit) 
 }
 
 bool handoff_inexact_advance(struct seam *seam, const struct seam_step *step) {
-    struct handover handover = {seam, &seam->setup->matcher->tables->needles, step, INT64_MAX};
+    struct handover handover = {seam, seam->setup->needles, step, INT64_MAX};
     hit_list_clear(&seam->hits);
     if (step->carry)
         step->carry->length = 0;

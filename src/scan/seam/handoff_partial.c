@@ -30,7 +30,7 @@ static void try_needle(const struct needles *needles, uint32_t needle, struct sl
 }
 
 static bool find_live_part(struct seam *seam, struct slice text, struct live_part *part) {
-    const struct needles *needles = &seam->setup->matcher->tables->needles;
+    const struct needles *needles = seam->setup->needles;
     size_t length = min_u64(text.length, seam->setup->reach);
     uint8_t *mirror = malloc(length + 1);
     int32_t *next = malloc((length + 1) * sizeof *next);
@@ -51,7 +51,7 @@ static bool find_live_part(struct seam *seam, struct slice text, struct live_par
 }
 
 bool handoff_partial_advance(struct seam *seam, const struct seam_step *step) {
-    const struct needles *needles = &seam->setup->matcher->tables->needles;
+    const struct needles *needles = seam->setup->needles;
     struct slice carried = step->carried;
     struct live_part part;
     slice_take(&carried, &part, sizeof part);

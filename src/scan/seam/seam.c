@@ -48,7 +48,7 @@ bool seam_report_list(struct seam *seam, struct seam_search search) {
 void seam_spell(struct seam *seam, struct slice symbols) {
     uint8_t *text = buffer_extend(&seam->joined, symbols.length);
     for (size_t i = 0; text && i < symbols.length; i++)
-        text[i] = needles_spell(&seam->setup->matcher->tables->needles, symbols.data[i]);
+        text[i] = needles_spell(seam->setup->needles, symbols.data[i]);
 }
 
 void seam_free(struct seam *seam) {

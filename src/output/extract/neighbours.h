@@ -2,10 +2,10 @@
  *
  * Both summaries combine associatively. An ending goes forwards, to the ranks after; a beginning
  * goes backwards. An empty encoding stands for no rows at all. */
-#ifndef KMPSCAN_RESULT_EXTRACT_NEIGHBOURS_H
-#define KMPSCAN_RESULT_EXTRACT_NEIGHBOURS_H
+#ifndef KMPSCAN_OUTPUT_EXTRACT_NEIGHBOURS_H
+#define KMPSCAN_OUTPUT_EXTRACT_NEIGHBOURS_H
 
-#include "result/spool/rows.h"
+#include "result/select/selector.h"
 
 /* Consecutive lines that have hits. A record without lines counts as line 1. */
 struct streak {
@@ -48,7 +48,7 @@ struct beginning {
 };
 
 /* Reads all the rows, and frees the reader. */
-MUST_USE bool neighbours_summarise(struct row_reader *reader, struct buffer *beginning,
+MUST_USE bool neighbours_summarise(struct selector *reader, struct buffer *beginning,
                                    struct buffer *ending, struct error *error);
 void endings_combine(struct slice earlier, struct slice later, struct buffer *combined);
 void beginnings_combine(struct slice earlier, struct slice later, struct buffer *combined);

@@ -1,4 +1,4 @@
-#include "scan/accept.h"
+#include "scan/condition.h"
 
 #include "match/compare.h"
 #include "scan/boundary.h"
@@ -26,7 +26,10 @@ static bool exact_parts_hold(const struct needles *needles, struct slice text, s
 }
 
 struct hit_condition hit_condition_for(const struct needles *needles) {
-    struct hit_condition condition = boundary_condition(needles);
+    struct hit_condition condition = {0};
+    boundary_margins(needles, &condition.left, &condition.right);
+    if (condition.left != 0)
+        condition.holds = boundary_holds;
     if (rules_have_exact_parts(&needles->rules))
         condition.holds = exact_parts_hold;
     return condition;

@@ -1,6 +1,6 @@
-#include "result/extract/printer.h"
+#include "output/extract/printer.h"
 
-#include "result/extract/selection.h"
+#include "output/extract/verdicts.h"
 #include "result/format/digits.h"
 
 enum { FASTA_WIDTH = 60, SEND_SIZE = 512 << 10 };
@@ -8,7 +8,7 @@ enum { FASTA_WIDTH = 60, SEND_SIZE = 512 << 10 };
 struct printer {
     const struct print_job *job;
     struct printed *printed;
-    struct selection selection;
+    struct verdicts verdicts;
     struct buffer out;
     uint64_t openings;
 
@@ -43,7 +43,7 @@ static void end_record(struct printer *printer) {
 static enum verdict judge_record(struct printer *printer, uint64_t unit) {
     const struct print_job *job = printer->job;
     if (!job->pairs_with_hits)
-        return selection_judge_record(&printer->selection, printer->progress.kind);
+        return verdicts_on_record(&printer->verdicts, printer->progress.kind);
     const uint64_t read = printer->openings - 1;
     const bool has_hit = job->pairs_with_hits[read / 8] >> read % 8 & 1;
     return unit % 2 == job->mate && has_hit != job->extraction.invert ? VERDICT_SELECTED
@@ -55,7 +55,7 @@ static void begin_record(struct printer *printer, const struct batch *opening) {
     end_record(printer);
     printer->openings++;
     if (!printer->job->pairs_with_hits)
-        selection_next_record(&printer->selection);
+        verdicts_next_record(&printer->verdicts);
     printer->progress = (struct progress_in_record){.kind = kind};
     printer->in_qualities = false;
     if (kind & RECORD_HAS_LINES ||
@@ -71,8 +71,8 @@ static void begin_line(struct printer *printer, const struct origin *origin, uin
     const struct extraction *extraction = &printer->job->extraction;
     const bool begins_group =
         extraction->has_context &&
-        (line == 1 || selection_judge(&printer->selection, line - 1) == VERDICT_LEFT_OUT);
-    printer->verdict = selection_judge(&printer->selection, line);
+        (line == 1 || verdicts_on_line(&printer->verdicts, line - 1) == VERDICT_LEFT_OUT);
+    printer->verdict = verdicts_on_line(&printer->verdicts, line);
     if (printer->verdict == VERDICT_LEFT_OUT)
         return;
     if (begins_group && (printer->printed->has_group || printer->job->follows_a_group))
@@ -150,23 +150,23 @@ bool print_extracted(const struct print_job *job, struct printed *printed, struc
     struct printer printer = {
         .job = job,
         .printed = printed,
-        .selection = {.extraction = job->extraction,
-                      .reader = job->rows,
-                      .streaks_before = job->before.streaks,
-                      .after = job->after,
-                      .error = error},
+        .verdicts = {.extraction = job->extraction,
+                     .reader = job->rows,
+                     .streaks_before = job->before.streaks,
+                     .after = job->after,
+                     .error = error},
         .progress = job->before.progress,
     };
-    struct row_reader reader = job->rows;
+    struct selector reader = job->rows;
     struct batch batch;
     *printed = (struct printed){0};
-    selection_begin(&printer.selection);
+    verdicts_begin(&printer.verdicts);
     if (printer.progress.opened && !(printer.progress.kind & RECORD_HAS_QUALITIES) &&
         (printer.progress.in_line || !(printer.progress.kind & RECORD_HAS_LINES)))
-        printer.verdict = selection_judge(&printer.selection, max_u64(printer.progress.line, 1));
+        printer.verdict = verdicts_on_line(&printer.verdicts, max_u64(printer.progress.line, 1));
     while (error->status == STATUS_OK && !job->must_stop(error) &&
-           rows_read(&reader, &batch, error) && batch.kind != BATCH_END) {
-        if (batch.kind == BATCH_OPENING)
+           selector_read(&reader, &batch, error) && batch.kind != BATCH_END) {
+        if (batch.kind == BATCH_RECORD_START)
             begin_record(&printer, &batch);
         else if (batch.kind == BATCH_TEXT)
             take_text(&printer, &batch);
@@ -176,8 +176,8 @@ bool print_extracted(const struct print_job *job, struct printed *printed, struc
     if (job->is_last || printer.progress.kind & RECORD_HAS_QUALITIES)
         end_record(&printer);
     bool ok = error->status == STATUS_OK && send(&printer, error);
-    row_reader_free(&reader);
-    row_reader_free(&printer.selection.reader);
+    selector_free(&reader);
+    selector_free(&printer.verdicts.reader);
     buffer_free(&printer.out);
     return ok;
 }

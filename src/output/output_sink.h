@@ -3,15 +3,15 @@
  *
  * Ranks write with the system's own calls. Open MPI's MPI-IO can report a failed write or close as
  * a success, and the size of a file that was laid out beforehand does not show the loss. */
-#ifndef KMPSCAN_OUTPUT_OUTLET_H
-#define KMPSCAN_OUTPUT_OUTLET_H
+#ifndef KMPSCAN_OUTPUT_OUTPUT_SINK_H
+#define KMPSCAN_OUTPUT_OUTPUT_SINK_H
 
 #include "cluster/job.h"
 #include "cluster/world.h"
 #include "output/destination.h"
 #include "result/writer.h"
 
-struct outlet {
+struct output_sink {
     const struct world *world;
     const struct destination *destination;
     bool single_writer;
@@ -22,12 +22,12 @@ struct outlet {
     struct buffer message;
 };
 
-struct outlet outlet_for(const struct world *world, const struct job *job,
-                         const struct destination *destination, bool durable);
+struct output_sink output_sink_for(const struct world *world, const struct job *job,
+                                   const struct destination *destination, bool durable);
 
 /* Every rank calls both, whatever has failed. Between them, it may write to the sink for as long
  * as its error is not set. */
-struct byte_sink outlet_open(struct outlet *outlet, struct error *error);
-void outlet_close(struct outlet *outlet, struct error *error);
+struct byte_sink output_sink_open(struct output_sink *output, struct error *error);
+void output_sink_close(struct output_sink *output, struct error *error);
 
 #endif

@@ -1,16 +1,17 @@
 /* Writes a rank's part of the selected lines, as grep does, and of the selected records, as FASTQ
  * or as FASTA of 60 letters a line. */
-#ifndef KMPSCAN_RESULT_EXTRACT_PRINTER_H
-#define KMPSCAN_RESULT_EXTRACT_PRINTER_H
+#ifndef KMPSCAN_OUTPUT_EXTRACT_PRINTER_H
+#define KMPSCAN_OUTPUT_EXTRACT_PRINTER_H
 
-#include "result/extract/neighbours.h"
+#include "cluster/job.h"
+#include "output/extract/neighbours.h"
 #include "result/writer.h"
 
 #define GROUP_SEPARATOR "--\n"
 
 struct print_job {
     struct extraction extraction;
-    struct row_reader rows;
+    struct selector rows;
     struct ending before;
     struct beginning after;
     bool is_last;         /* no rank follows */

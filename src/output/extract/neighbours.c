@@ -1,4 +1,4 @@
-#include "result/extract/neighbours.h"
+#include "output/extract/neighbours.h"
 
 void streaks_add(struct buffer *streaks, struct streak added) {
     const size_t count = BUFFER_COUNT(streaks, struct streak);
@@ -88,14 +88,14 @@ void beginnings_combine(struct slice earlier, struct slice later, struct buffer 
     encode(&facts, sizeof facts, &streaks, combined);
 }
 
-bool neighbours_summarise(struct row_reader *reader, struct buffer *beginning,
-                          struct buffer *ending, struct error *error) {
+bool neighbours_summarise(struct selector *reader, struct buffer *beginning, struct buffer *ending,
+                          struct error *error) {
     struct beginning_facts facts = {0};
     struct progress_in_record progress = {0};
     struct buffer first = {0}, last = {0};
     struct batch batch;
-    while (rows_read(reader, &batch, error) && batch.kind != BATCH_END) {
-        if (batch.kind == BATCH_OPENING) {
+    while (selector_read(reader, &batch, error) && batch.kind != BATCH_END) {
+        if (batch.kind == BATCH_RECORD_START) {
             facts.closed = true;
             progress = (struct progress_in_record){.kind = batch.origin.kind, .opened = true};
             last.length = 0;
@@ -113,7 +113,7 @@ bool neighbours_summarise(struct row_reader *reader, struct buffer *beginning,
             keep_last_two(&last);
         }
     }
-    row_reader_free(reader);
+    selector_free(reader);
     encode(&facts, sizeof facts, &first, beginning);
     encode(&progress, sizeof progress, &last, ending);
     return error->status == STATUS_OK && buffer_check(beginning, error) &&

@@ -1,16 +1,17 @@
 /* Which lines and records are written. It reads the rows' hits ahead of whoever reads their text.
  */
-#ifndef KMPSCAN_RESULT_EXTRACT_SELECTION_H
-#define KMPSCAN_RESULT_EXTRACT_SELECTION_H
+#ifndef KMPSCAN_OUTPUT_EXTRACT_VERDICTS_H
+#define KMPSCAN_OUTPUT_EXTRACT_VERDICTS_H
 
-#include "result/extract/neighbours.h"
+#include "cluster/job.h"
+#include "output/extract/neighbours.h"
 
 enum verdict { VERDICT_LEFT_OUT, VERDICT_CONTEXT, VERDICT_SELECTED };
 
-/* Set the first group, zero the rest, and call selection_begin. A failure shows in the error. */
-struct selection {
+/* Set the first group, zero the rest, and call verdicts_begin. A failure shows in the error. */
+struct verdicts {
     struct extraction extraction;
-    struct row_reader reader;
+    struct selector reader;
     struct slice streaks_before;
     struct beginning after;
     struct error *error;
@@ -24,11 +25,11 @@ struct selection {
 };
 
 /* Starts in the record that is open before the rows. */
-void selection_begin(struct selection *selection);
-void selection_next_record(struct selection *selection);
+void verdicts_begin(struct verdicts *verdicts);
+void verdicts_next_record(struct verdicts *verdicts);
 /* For a record without lines. */
-enum verdict selection_judge_record(struct selection *selection, uint32_t kind);
+enum verdict verdicts_on_record(struct verdicts *verdicts, uint32_t kind);
 /* Within a record, lines must not fall. */
-enum verdict selection_judge(struct selection *selection, uint64_t line);
+enum verdict verdicts_on_line(struct verdicts *verdicts, uint64_t line);
 
 #endif

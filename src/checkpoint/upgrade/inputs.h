@@ -1,0 +1,13 @@
+/* Knows which inputs the earlier releases read wrongly, so that their work on those is not used. */
+#ifndef KMPSCAN_CHECKPOINT_UPGRADE_INPUTS_H
+#define KMPSCAN_CHECKPOINT_UPGRADE_INPUTS_H
+
+#include "corpus/catalogue.h"
+#include "corpus/policy.h"
+
+/* Whether the release that wrote checkpoints of this version is sure to have read the unit as this
+ * one does. It looks into the file. */
+bool old_release_read_rightly(uint64_t version, const struct corpus_policy *policy,
+                              const struct unit *unit);
+
+#endif

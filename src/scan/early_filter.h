@@ -1,0 +1,46 @@
+/* Applies the selector's rules during the scan, so that most hits that are not wanted never reach
+ * the spool. For --count it replaces rows by counts. All of this is an optimisation: without it,
+ * the selector gives the same result from the rows of all hits. */
+#ifndef KMPSCAN_SCAN_EARLY_FILTER_H
+#define KMPSCAN_SCAN_EARLY_FILTER_H
+
+#include "scan/search_setup.h"
+
+struct early_filter {
+    const struct search_setup *setup;
+    struct best_hit best;
+    /* With --count or --max-hits: each pattern's hits in this piece, and the patterns with any. */
+    uint64_t *counts;
+    struct buffer counted; /* uint32_t */
+    /* With --max-hits, so that the scan can end early: each pattern's hits in consecutive pieces,
+     * and how many patterns have reached the limit in them. */
+    uint64_t *totals;
+    uint32_t patterns_at_limit;
+};
+
+/* Free the filter whether this succeeds or not. */
+MUST_USE bool early_filter_init(struct early_filter *filter, const struct search_setup *setup,
+                                struct error *error);
+void early_filter_free(struct early_filter *filter);
+
+/* Counts a hit that has passed the record rules, and returns whether it needs a row. */
+ALWAYS_INLINE bool early_filter_count(struct early_filter *filter, uint32_t pattern) {
+    const struct search_setup *setup = filter->setup;
+    if (!filter->counts)
+        return true;
+    if (filter->totals && ++filter->totals[pattern] == setup->select.max_hits)
+        filter->patterns_at_limit++;
+    if (filter->counts[pattern] == 0)
+        BUFFER_PUSH(&filter->counted, pattern);
+    return max_hits_admit(setup->select.max_hits, &filter->counts[pattern]) && !setup->count_only;
+}
+
+/* Spools the piece's counts, and starts them again. */
+MUST_USE bool early_filter_end_piece(struct early_filter *filter, struct row_writer *rows,
+                                     struct error *error);
+
+/* Whether every pattern has reached --max-hits since the totals were last forgotten. */
+bool early_filter_has_enough(const struct early_filter *filter);
+void early_filter_forget_totals(struct early_filter *filter);
+
+#endif
