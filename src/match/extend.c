@@ -42,24 +42,8 @@ static void extend_hit(const struct tables *tables, struct slice text, struct hi
         hit->start = (uint32_t)(end - length);
 }
 
-/* A box serves only hits further on in its direction, so minus hits are taken in reverse. */
-void extend_hits(const struct tables *tables, struct slice text, struct hit_list *hits,
-                 struct z_box *boxes) {
-    const struct needle *needles = tables->needles.items;
-    struct hit *items = hit_list_items(hits);
-    size_t count = hit_list_count(hits);
-    for (size_t i = 0; i < count; i++)
-        boxes[items[i].needle] = (struct z_box){0, 0};
-    for (size_t i = 0; i < count; i++)
-        if (!needles[items[i].needle].minus)
-            extend_hit(tables, text, &items[i], &boxes[items[i].needle]);
-    for (size_t i = count; i-- > 0;)
-        if (needles[items[i].needle].minus)
-            extend_hit(tables, text, &items[i], &boxes[items[i].needle]);
-}
-
 /* At one start, a pattern's plus hit comes directly before its minus hits. */
-void drop_palindrome_repeats(const struct needles *needles, struct hit_list *hits) {
+static void drop_palindrome_repeats(const struct needles *needles, struct hit_list *hits) {
     struct hit *items = hit_list_items(hits);
     struct hit plus = {.length = 0};
     size_t kept = 0;
@@ -73,4 +57,29 @@ void drop_palindrome_repeats(const struct needles *needles, struct hit_list *hit
             items[kept++] = hit;
     }
     hits->items.length = kept * sizeof *items;
+}
+
+/* A box serves only hits further on in its direction, so minus hits are taken in reverse. */
+bool extend_hits(const struct tables *tables, struct search tile, struct hit_list *hits,
+                 struct z_box *boxes, struct error *error) {
+    const struct needle *needles = tables->needles.items;
+    struct hit *items = hit_list_items(hits);
+    size_t count = hit_list_count(hits), kept = 0;
+    for (size_t i = 0; i < count; i++)
+        boxes[items[i].needle] = (struct z_box){0, 0};
+    for (size_t i = 0; i < count; i++)
+        if (!needles[items[i].needle].minus)
+            extend_hit(tables, tile.text, &items[i], &boxes[items[i].needle]);
+    for (size_t i = count; i-- > 0;)
+        if (needles[items[i].needle].minus)
+            extend_hit(tables, tile.text, &items[i], &boxes[items[i].needle]);
+    for (size_t i = 0; i < count; i++)
+        if (items[i].start >= tile.from && items[i].start < tile.to)
+            items[kept++] = items[i];
+    hits->items.length = kept * sizeof *items;
+    if (!hit_list_sort(hits, error))
+        return false;
+    if (tables->needles.rules.palindromes_once)
+        drop_palindrome_repeats(&tables->needles, hits);
+    return true;
 }

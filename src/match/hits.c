@@ -120,15 +120,6 @@ bool hit_list_sort(struct hit_list *list, struct error *error) {
     return true;
 }
 
-void hit_list_keep(struct hit_list *list, size_t from, size_t to) {
-    struct hit *hits = hit_list_items(list);
-    size_t kept = 0;
-    for (size_t i = 0; i < hit_list_count(list); i++)
-        if (hits[i].start >= from && hits[i].start < to)
-            hits[kept++] = hits[i];
-    list->items.length = kept * sizeof *hits;
-}
-
 void hit_list_clear(struct hit_list *list) {
     list->items.length = 0;
     list->overflow = false;

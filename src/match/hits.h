@@ -66,8 +66,6 @@ void hit_list_clear(struct hit_list *list);
 /* Orders by start and needle in linear time, and drops repeats. Hits that differ only in length
  * must come shortest first. */
 MUST_USE bool hit_list_sort(struct hit_list *list, struct error *error);
-/* Keeps the hits that start from `from` up to `to`. */
-void hit_list_keep(struct hit_list *list, size_t from, size_t to);
 void hit_list_free(struct hit_list *list);
 
 #endif

@@ -2,8 +2,8 @@
 
 #include "base/clock.h"
 #include "match/compare.h"
-#include "match/filter/search.h"
 #include "match/n_runs.h"
+#include "match/pass.h"
 #include "match/walk.h"
 
 #include <stdlib.h>
@@ -143,17 +143,8 @@ static bool search_tile(struct matcher *matcher, struct search tile, struct erro
     find_cores(matcher, cores);
     if (hits->overflow)
         return buffer_check(&hits->items, error);
-    if (!hit_list_sort(hits, error))
-        return false;
-    if (!tables->z)
-        return true;
-    extend_hits(tables, tile.text, hits, matcher->boxes);
-    hit_list_keep(hits, tile.from, tile.to);
-    if (!hit_list_sort(hits, error))
-        return false;
-    if (tables->needles.rules.palindromes_once)
-        drop_palindrome_repeats(&tables->needles, hits);
-    return true;
+    return hit_list_sort(hits, error) &&
+           (!tables->z || extend_hits(tables, tile, hits, matcher->boxes, error));
 }
 
 static inline bool hits_belong_to(const struct hit_list *hits, struct search tile) {

@@ -20,7 +20,6 @@ static const double LOW_NIBBLE_CHANCE = 1 / 10.0;
 /* The anchor that looks best in a sample is about this much more common in the text. */
 static const double OPTIMISM = 2;
 
-static const double MOST_POSTINGS = 32e6;
 static const double MOST_COMPACT_POSTINGS = 6e6;
 /* Beyond about this many entries, the Bloom filter and the buckets leave the second-level cache. */
 static const double CACHED_POSTINGS = 200e3;
@@ -163,22 +162,11 @@ static void consider_qgrams(const struct group *group, struct choice *best) {
     }
 }
 
-/* The words of `width` bases within `errors` substitutions of one. */
-static double neighbourhood(uint32_t width, uint32_t errors) {
-    double words = 1;
-    double at_distance = 1;
-    for (uint32_t i = 0; i < errors && i < width; i++) {
-        at_distance *= 3.0 * (width - i) / (i + 1);
-        words += at_distance;
-    }
-    return words;
-}
-
 static void consider_kmers(const struct group *group, struct choice *best) {
     const struct kernel_costs *costs = group->costs;
     for (uint32_t stride = 1; stride <= BASES_IN_WORD && stride <= group->shortest; stride *= 2) {
         uint32_t width = (uint32_t)min_u64(BASES_IN_WORD, group->shortest - stride + 1);
-        double keys = group->totals.spellings * neighbourhood(width, group->plan->errors);
+        double keys = group->totals.spellings * hamming_ball_size(width, group->plan->errors);
         if (!has_room_for(group, keys, stride))
             continue;
         double slowdown = cache_slowdown(keys * stride);

@@ -1,7 +1,7 @@
 /* Every engine and instruction set against brute force, on text that touches a guard page. */
 #include "check.h"
-#include "match/filter/search.h"
 #include "match/matcher.h"
+#include "match/pass.h"
 #include "match/text_model.h"
 #include "oracle.h"
 #include "support.h"

@@ -7,7 +7,6 @@
 
 /* The census takes some of the seeds, so that it stays in the cache. */
 enum { MOST_COUNTED = 1 << 17, LEAST_COUNTER_BITS = 12, MOST_COUNTER_BITS = 19 };
-/* Among more than a few, a seed keeps its first anchors unless they are shared or likely. */
 enum { FEW_SEEDS = 4096, MOST_RATED_SEEDS = 1 << 18, BY_CHANCE = 3 };
 /* That a position holds an anchor of any seed. */
 static const double NEGLIGIBLE_CHANCE = 1e-3;
@@ -111,29 +110,23 @@ static uint32_t cheapest_offset(const struct anchor_counts *counts, struct slice
     return (uint32_t)best;
 }
 
-static bool starts_with_shared_anchor(const struct anchor_counts *counts, struct slice symbols) {
+/* Among more than a few, a seed keeps its first anchors unless they are shared or likely. */
+static bool is_worth_a_choice(const struct anchor_counts *counts, struct slice symbols,
+                              size_t seed_count) {
+    if (seed_count <= FEW_SEEDS)
+        return true;
     for (size_t phase = 0; phase < counts->stride; phase++)
         if (*counter_of(counts, symbols.data + phase) > BY_CHANCE)
             return true;
-    return false;
-}
-
-static bool starts_with_likely_anchor(const struct anchor_counts *counts, struct slice symbols,
-                                      double limit) {
+    if (!counts->model || seed_count > MOST_RATED_SEEDS)
+        return false;
     struct chances chances;
     text_model_rate(counts->model, slice_before(symbols, counts->width + counts->stride - 1),
                     &chances);
+    double chance_left = NEGLIGIBLE_CHANCE / (double)seed_count;
     for (size_t phase = 0; phase < counts->stride; phase++)
-        limit -= chance_of_qgram(&chances, phase, counts->width);
-    return limit < 0;
-}
-
-static bool is_worth_a_choice(const struct anchor_counts *counts, struct slice symbols,
-                              size_t seed_count) {
-    if (seed_count <= FEW_SEEDS || starts_with_shared_anchor(counts, symbols))
-        return true;
-    return counts->model && seed_count <= MOST_RATED_SEEDS &&
-           starts_with_likely_anchor(counts, symbols, NEGLIGIBLE_CHANCE / (double)seed_count);
+        chance_left -= chance_of_qgram(&chances, phase, counts->width);
+    return chance_left < 0;
 }
 
 bool anchors_choose(const struct needles *needles, const struct text_model *model,

@@ -49,28 +49,20 @@ static bool byte_matches(const struct needles *needles, unsigned byte, uint8_t s
     return needles->rules.dna ? (read & symbol) != 0 : read == symbol;
 }
 
-/* Narrows the seed so that it starts at its leftmost probe. */
-static void place_rare_bytes(struct builder *builder, struct seed *seed) {
+/* A probe ignores the bits in which the bytes that match its symbol differ, such as the case. */
+static void insert_rare_bytes(struct builder *builder, struct seed *seed) {
     struct filter *filter = &builder->filter;
     struct rare_byte_choice choice =
         rare_bytes_choose(builder->model, seed_symbols(&builder->needles, seed));
     uint8_t leftmost = choice.at[0];
     for (uint32_t i = 1; i < filter->width; i++)
         leftmost = choice.at[i] < leftmost ? choice.at[i] : leftmost;
-    for (uint32_t i = 0; i < filter->width; i++)
-        filter->rare_bytes.at[i] = choice.at[i] - leftmost;
     seed->offset += choice.offset + leftmost;
     seed->length -= choice.offset + leftmost;
-}
-
-/* A probe ignores the bits in which the bytes that match its symbol differ, such as the case. */
-static void insert_rare_bytes(struct builder *builder, struct seed *seed) {
-    struct filter *filter = &builder->filter;
-    place_rare_bytes(builder, seed);
     struct slice symbols = seed_symbols(&builder->needles, seed);
     for (uint32_t i = 0; i < filter->width; i++) {
-        unsigned in_any = 0;
-        unsigned in_all = UINT8_MAX;
+        filter->rare_bytes.at[i] = choice.at[i] - leftmost;
+        unsigned in_any = 0, in_all = UINT8_MAX;
         for (unsigned byte = 0; byte < 256; byte++) {
             if (byte_matches(&builder->needles, byte, symbols.data[filter->rare_bytes.at[i]])) {
                 in_any |= byte;

@@ -1,9 +1,7 @@
 /* From a filter's candidates to hits, in steps: bucket, entries, comparand. A step goes through a
  * whole list, and prefetches what the next one reads, so that the cache misses overlap. */
-#include "match/filter/search.h"
-
 #include "match/compare.h"
-#include "match/guides/search.h"
+#include "match/pass.h"
 
 /* What it costs to list a candidate, to reach its bucket, to list a suspect, and to begin a
  * comparison. A unit took about 0.7 ns where every position survived. */
@@ -21,18 +19,11 @@ enum { MOST_LOOKUPS = 256 };
 struct verifier {
     struct filter_pass *pass;
     const struct filter *filter;
+    const uint32_t *buckets, *postings;
     size_t lookup_count;
     struct bucket_lookup lookups[MOST_LOOKUPS];
     struct verify_queue queue;
 };
-
-static const uint32_t *buckets_of(const struct verifier *verifier) {
-    return BLOB_AT(verifier->pass->filters.blob, verifier->filter->buckets_at, const uint32_t);
-}
-
-static const uint32_t *postings_of(const struct verifier *verifier) {
-    return BLOB_AT(verifier->pass->filters.blob, verifier->filter->postings_at, const uint32_t);
-}
 
 /* Compares the suspects that the vector kernel left, until the budget ends. Returns how many hits
  * it wrote. */
@@ -93,7 +84,7 @@ static void look_up_buckets(struct verifier *verifier) {
     verifier->pass->budget -= BUCKET_WORK * (int64_t)verifier->lookup_count;
     for (size_t done = 0; done < verifier->lookup_count && filter_pass_goes_on(verifier->pass);) {
         done += verifier->pass->kernels->queue_postings(
-            postings_of(verifier), verifier->filter->posting_check_mask, verifier->lookups + done,
+            verifier->postings, verifier->filter->posting_check_mask, verifier->lookups + done,
             verifier->lookup_count - done, &verifier->queue);
         if (verifier->queue.count >= MOST_QUEUED)
             verify_queued(verifier);
@@ -119,7 +110,7 @@ static void add_positions(struct verifier *verifier, uint32_t origin,
 
 static void add_bucket_sets(struct verifier *verifier, uint32_t origin,
                             const struct candidates *candidates, size_t count) {
-    const uint32_t *buckets = buckets_of(verifier);
+    const uint32_t *buckets = verifier->buckets;
     for (size_t i = 0; i < count; i++) {
         for (uint32_t set = candidates->keys[i]; set != 0; set &= set - 1) {
             const uint32_t *bucket = &buckets[__builtin_ctz(set)];
@@ -133,8 +124,7 @@ static void add_bucket_sets(struct verifier *verifier, uint32_t origin,
 
 static void add_hashes(struct verifier *verifier, uint32_t origin,
                        const struct candidates *candidates, size_t count) {
-    const uint32_t *buckets = buckets_of(verifier);
-    const uint32_t *postings = postings_of(verifier);
+    const uint32_t *buckets = verifier->buckets, *postings = verifier->postings;
     const uint32_t shift = verifier->filter->qgrams.bucket_shift;
     for (size_t i = 0; i < count; i++)
         __builtin_prefetch(&buckets[candidates->keys[i] >> shift]);
@@ -202,6 +192,8 @@ static void apply_filter(struct filter_pass *pass, const struct filter *filter) 
     struct verifier verifier;
     verifier.pass = pass;
     verifier.filter = filter;
+    verifier.buckets = BLOB_AT(pass->filters.blob, filter->buckets_at, const uint32_t);
+    verifier.postings = BLOB_AT(pass->filters.blob, filter->postings_at, const uint32_t);
     verifier.lookup_count = verifier.queue.count = 0;
     size_t end = min_u64(pass->search.to + filter->greatest_offset, text.length);
     size_t at = pass->search.from + filter->least_offset;

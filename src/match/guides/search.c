@@ -1,6 +1,6 @@
-#include "match/guides/search.h"
-
+/* Applies guide lists (see lists.h): finds the sites in a tile, and compares guides with them. */
 #include "match/compare.h"
+#include "match/pass.h"
 
 enum { WORD = 64, POSITIONS_AT_ONCE = (TEXT_WORDS - 1) * WORD, MOST_NEAR_MATCHES = 128 };
 

@@ -13,7 +13,6 @@ static const double SURVIVOR_COST = 20;
 static const double CACHED_BYTES = 512e3;
 /* A genome's words are unevenly frequent, and so are those of guides that come from it. */
 static const double BASE_VALUES = 3.8;
-static const double MOST_POSTINGS = 32e6;
 
 struct problem {
     const struct kernel_costs *costs;
@@ -21,12 +20,11 @@ struct problem {
     double guides; /* in one set of lists */
 };
 
-/* That random words of this length differ in no more bases than are allowed. */
-static double chance_of_surviving(uint32_t length, uint32_t mismatches) {
-    double exactly = pow(0.25, length), sum = 0;
-    for (uint32_t wrong = 0; wrong <= mismatches && wrong <= length; wrong++) {
-        sum += exactly;
-        exactly *= 3.0 * (length - wrong) / (wrong + 1);
+double hamming_ball_size(uint32_t length, uint32_t mismatches) {
+    double at_distance = 1, sum = 1;
+    for (uint32_t i = 0; i < mismatches && i < length; i++) {
+        at_distance *= 3.0 * (length - i) / (i + 1);
+        sum += at_distance;
     }
     return sum;
 }
@@ -45,8 +43,8 @@ static double cost_of_site(const struct problem *problem, const struct list_spec
                 COLD_LIST_COST * log2(fmax(1, bytes / CACHED_BYTES)) +
                 problem->costs->list_step *
                     (length < 0.6 * LIST_STEP ? 1 : fmax(2, length / LIST_STEP + 0.5)) +
-                SURVIVOR_COST * fmax(length, LIST_STEP) *
-                    chance_of_surviving(compared, problem->mismatches);
+                SURVIVOR_COST * fmax(length, LIST_STEP) * pow(0.25, compared) *
+                    hamming_ball_size(compared, problem->mismatches);
     }
     return all_postings > MOST_POSTINGS ? INFINITY : cost;
 }

@@ -2,9 +2,12 @@
 #ifndef KMPSCAN_MATCH_GUIDES_SPEC_H
 #define KMPSCAN_MATCH_GUIDES_SPEC_H
 
-#include "match/guides/lists.h"
 #include "match/simd/kernels.h"
 
+enum { MOST_POSTINGS = 32000000 }; /* This bounds the memory of guide lists, and of a filter. */
+
+/* Counts the strings of `length` bases that differ from a given one in at most `mismatches`. */
+double hamming_ball_size(uint32_t length, uint32_t mismatches);
 /* For lists of `count` needles and of this width. Returns their cost for each base of text. */
 double lists_choose_spec(const struct needles *needles, const struct kernel_costs *costs,
                          uint32_t width, double count, struct list_spec *spec);

@@ -1,5 +1,6 @@
 /* Portable kernels: the definition that the vector ones are tested against. */
 #include "match/simd/kernels.h"
+#include "match/compare.h"
 #include "pattern/nucleotide.h"
 
 static size_t add_candidate(struct candidates *out, size_t count, size_t position, uint32_t key) {
@@ -20,12 +21,10 @@ static size_t find_rare_bytes(const struct filter *filter, const uint32_t *bloom
     size_t count = 0;
     for (size_t at = 0; at < length; at += sizeof ones) {
         uint64_t difference = 0;
-        for (uint32_t i = 0; i < filter->width; i++) {
-            uint64_t word;
-            memcpy(&word, text + at + filter->rare_bytes.at[i], sizeof word);
-            difference |= (word | filter->rare_bytes.ignored_bits[i] * ones) ^
+        for (uint32_t i = 0; i < filter->width; i++)
+            difference |= (load_word(text + at + filter->rare_bytes.at[i]) |
+                           filter->rare_bytes.ignored_bits[i] * ones) ^
                           filter->rare_bytes.byte[i] * ones;
-        }
         if (((difference - ones) & ~difference & ones << 7) == 0)
             continue;
         uint8_t differences[sizeof difference];

@@ -21,12 +21,6 @@ ALWAYS_INLINE vector shift_in_each_lane(uint32_t shift) {
     return shifts;
 }
 
-ALWAYS_INLINE void add_hashes(struct hash_batch *batch, size_t at, vector hashes,
-                              vector word_shift) {
-    store(batch->hashes + at, hashes);
-    store(batch->indexes + at, hashes >> word_shift);
-}
-
 /* Which position a hash in a batch belongs to. A load gives lanes that are `lane_span` positions
  * apart, so the positions between them take further loads, the phases. With 4 lanes, a span of 4
  * and a stride of 2, the batch holds the positions
@@ -132,10 +126,13 @@ ALWAYS_INLINE size_t find_qgrams_at_stride(const struct filter *filter, const ui
         batch.count = (uint32_t)min_u64(BATCH, (length - origin) / stride);
         const uint8_t *bytes = text + origin;
         UNROLLED_BY(2)
-        for (size_t at = 0, end = batch.count; at < end; bytes += VECTOR_BYTES)
-            UNROLLED for (uint32_t first = 0; first < 4; first += stride, at += LANES) add_hashes(
-                &batch, at, QGRAM_HASH(load(bytes + first), load(bytes + first + 4), mask),
-                word_shift);
+        for (size_t at = 0, end = batch.count; at < end; bytes += VECTOR_BYTES) {
+            UNROLLED for (uint32_t first = 0; first < 4; first += stride, at += LANES) {
+                vector hashes = QGRAM_HASH(load(bytes + first), load(bytes + first + 4), mask);
+                store(batch.hashes + at, hashes);
+                store(batch.indexes + at, hashes >> word_shift);
+            }
+        }
         count = test_batch(&batch, bloom, (struct lane_layout){origin, 4, stride, 1}, count, out);
     }
     return count;
