@@ -2,12 +2,13 @@
 
 #include "match/filter/build.h"
 
-/* A larger set's filters are not worth a copy on each rank. Bases are too evenly spread for any but
- * a few needles to gain. */
-enum { MOST_SYMBOLS = 4 << 20, MOST_NEEDLES_OF_BASES = 64 };
-/* Of building, in units of a pass's budget. */
-enum { LEAST_WORK = 1 << 20, WORK_PER_SYMBOL = 48 };
-enum { REBUILD_PATIENCE = 32, SAMPLE_PARTS = 16 };
+/* The filters of a set with more symbols are not worth a copy on each rank. Bases are so evenly
+ * spread that only a small set of DNA needles gains from a sample. */
+enum { MOST_SYMBOLS = 4 << 20, MOST_DNA_NEEDLES = 64 };
+/* Building filters costs about this much work (see pass.h): a fixed part, and a part per symbol. */
+enum { BUILD_WORK = 1 << 20, BUILD_WORK_PER_SYMBOL = 48 };
+/* A rank replaces its own filters once they have wasted the work of this many builds. */
+enum { WASTED_BUILDS = 32 };
 
 void adaptive_filters_free(struct adaptive_filters *adaptive) {
     buffer_free(&adaptive->blob);
@@ -35,17 +36,18 @@ void adaptive_filters_rebuild(struct adaptive_filters *adaptive, struct slice sa
 void adaptive_filters_observe(struct adaptive_filters *adaptive, struct slice text, uint64_t work) {
     const struct needles *needles = &adaptive->tables->needles;
     if (needles->core_symbols > MOST_SYMBOLS ||
-        (needles->spells_bases && (needles->inexact || needles->count > MOST_NEEDLES_OF_BASES)))
+        (needles->spells_bases && (needles->inexact || needles->count > MOST_DNA_NEEDLES)))
         return;
-    /* Filters that have seen no text may also test more than they need. */
-    adaptive->spent +=
-        adaptive->blob.length != 0 ? work / REBUILD_PATIENCE : work + text.length / 8;
-    if (adaptive->spent < LEAST_WORK + WORK_PER_SYMBOL * needles->core_symbols)
+    /* The shared filters may also test more bytes than needed, so the text's length counts too. */
+    adaptive->avoidable_work +=
+        adaptive->blob.length != 0 ? work / WASTED_BUILDS : work + text.length / 8;
+    if (adaptive->avoidable_work < BUILD_WORK + BUILD_WORK_PER_SYMBOL * needles->core_symbols)
         return;
+    enum { TILES_IN_SAMPLE = 16 };
     struct buffer *sample = &adaptive->sample;
-    buffer_append(sample, text.data, min_u64(text.length, MODEL_SAMPLE / SAMPLE_PARTS));
+    buffer_append(sample, text.data, min_u64(text.length, MODEL_SAMPLE / TILES_IN_SAMPLE));
     if (sample->length < MODEL_SAMPLE)
         return;
     adaptive_filters_rebuild(adaptive, buffer_slice(sample));
-    sample->length = adaptive->spent = 0;
+    sample->length = adaptive->avoidable_work = 0;
 }

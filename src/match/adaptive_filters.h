@@ -1,6 +1,6 @@
-/* Filters for the text at hand. The broadcast ones are planned without any, so a rank that has
- * searched for long enough samples its text and builds its own. It does so again whenever vain
- * comparisons have cost many times as much as that. */
+/* Adapts a rank's filters to its text. The shared filters are planned before any text is read, so a
+ * rank that has searched for long enough samples its text and builds its own. It does so again
+ * whenever failed comparisons have cost many times as much as building does. */
 #ifndef KMPSCAN_MATCH_ADAPTIVE_FILTERS_H
 #define KMPSCAN_MATCH_ADAPTIVE_FILTERS_H
 
@@ -9,15 +9,15 @@
 struct adaptive_filters {
     const struct tables *tables;
     const struct kernels *kernels;
-    struct filter_set filters; /* in use */
-    struct buffer blob;        /* holds them, once they are the rank's own */
+    struct filter_set filters; /* These are in use: the shared ones, or the rank's own. */
+    struct buffer blob;        /* This holds the rank's own filters. */
     struct buffer sample;
-    uint64_t spent; /* work that better filters might have saved */
+    uint64_t avoidable_work; /* Better filters might have saved this much work. */
 };
 
-/* Call after each search of `text`, with what comparing took of the budget. */
+/* Call this after each pass over `text`, with the work that the pass took from its budget. */
 void adaptive_filters_observe(struct adaptive_filters *adaptive, struct slice text, uint64_t work);
-/* Where memory is short, the filters stay as they are. */
+/* Builds filters that suit the sample. If memory is short, the filters stay as they are. */
 void adaptive_filters_rebuild(struct adaptive_filters *adaptive, struct slice sample);
 void adaptive_filters_free(struct adaptive_filters *adaptive);
 

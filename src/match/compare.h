@@ -1,4 +1,4 @@
-/* A needle against the text at one position. */
+/* Compares a needle with the text at one position. */
 #ifndef KMPSCAN_MATCH_COMPARE_H
 #define KMPSCAN_MATCH_COMPARE_H
 
@@ -7,7 +7,7 @@
 #include <string.h>
 
 struct comparison {
-    uint32_t mismatches; /* counting stops at the first one too many */
+    uint32_t mismatches; /* Counting stops at the first one too many. */
     size_t compared;
 };
 
@@ -17,7 +17,7 @@ static inline uint64_t load_word(const uint8_t *bytes) {
     return word;
 }
 
-/* `text` holds at least as many bytes as there are symbols. */
+/* `text` must hold at least as many bytes as there are symbols. */
 static inline struct comparison compare_symbols(const struct needles *needles, struct slice symbols,
                                                 const uint8_t *text, uint32_t allowed) {
     const uint8_t *symbol_of = needles->symbol_of;
@@ -33,7 +33,7 @@ static inline struct comparison compare_symbols(const struct needles *needles, s
     return (struct comparison){mismatches, i};
 }
 
-/* The same for plain bytes and no mismatch, a word at a time; `compared` counts words. */
+/* Tests plain bytes for equality, a word at a time, so `compared` counts words. */
 static inline struct comparison compare_bytes(struct slice symbols, const uint8_t *text) {
     enum { WORD = sizeof(uint64_t) };
     if (symbols.length < WORD) {

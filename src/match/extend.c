@@ -17,7 +17,7 @@ static void extend_hit(const struct tables *tables, struct slice text, struct hi
     const uint8_t *symbols = tables->needles.symbols + needle->offset;
     const uint8_t *symbol_of = tables->needles.symbol_of;
     size_t end = (size_t)hit->start + hit->length;
-    /* Where the pattern's first symbol lies, counted in the direction of growth. */
+    /* The pattern's first symbol lies here, counted in the direction of growth. */
     size_t first = needle->minus ? text.length - end : hit->start;
     size_t length = hit->length;
     INVARIANT(first >= box->start && end <= text.length);
@@ -42,7 +42,8 @@ static void extend_hit(const struct tables *tables, struct slice text, struct hi
         hit->start = (uint32_t)(end - length);
 }
 
-/* At one start, a pattern's plus hit comes directly before its minus hits. */
+/* Drops a palindrome's minus hit if a plus hit has the same start and length. In sorted hits, a
+ * pattern's plus hit comes directly before its minus hits at that start. */
 static void drop_palindrome_repeats(const struct needles *needles, struct hit_list *hits) {
     struct hit *items = hit_list_items(hits);
     struct hit plus = {.length = 0};

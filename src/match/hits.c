@@ -1,9 +1,8 @@
 #include "match/hits.h"
 
-/* Filters report nearly in order; a hit further than this from where it belongs ends the insertion
- * sort. */
+/* Filters report hits nearly in order. Insertion sort moves a hit by at most this many places. */
 enum { NEARBY = 8 };
-/* Two digits cover the starts of a usual tile. */
+/* Two digits of the radix sort cover the starts that the matcher usually searches at a time. */
 enum { DIGIT_BITS = 9, DIGITS = 1 << DIGIT_BITS };
 
 static inline uint64_t order_key(const struct hit *hit) {
@@ -17,7 +16,7 @@ static inline bool precedes(const struct hit *left, const struct hit *right) {
 
 enum order { ORDER_UNKNOWN, ORDER_STRICT, ORDER_WITH_REPEATS };
 
-/* An insertion sort, which gives up with ORDER_UNKNOWN rather than become quadratic. */
+/* Sorts by insertion, but gives up with ORDER_UNKNOWN rather than become quadratic. */
 static enum order sort_nearby(struct hit *hits, size_t count) {
     enum order order = ORDER_STRICT;
     uint64_t greatest = count != 0 ? order_key(hits) : 0;
@@ -43,7 +42,7 @@ ALWAYS_INLINE uint32_t field_of(const struct hit *hit, const bool by_start) {
     return by_start ? hit->start : hit->needle;
 }
 
-/* Moves the hits into the spare, and back, by two digits of a field's distance from `least`. */
+/* Sorts by two digits of the field's distance from `least`: into list->spare, and back. */
 ALWAYS_INLINE void sort_by_two_digits(struct hit_list *list, const bool by_start, uint32_t least,
                                       unsigned shift) {
     const size_t count = hit_list_count(list);
@@ -67,7 +66,7 @@ ALWAYS_INLINE void sort_by_two_digits(struct hit_list *list, const bool by_start
             spare[i];
 }
 
-/* A stable LSD radix sort, by start or by needle. The spare has room. */
+/* Does a stable LSD radix sort, by start or by needle. list->spare must have room for all hits. */
 ALWAYS_INLINE void sort_by_digits(struct hit_list *list, const bool by_start) {
     const struct hit *hits = hit_list_items(list);
     uint32_t least = UINT32_MAX;
@@ -109,7 +108,7 @@ bool hit_list_sort(struct hit_list *list, struct error *error) {
         sort_by_digits(list, true);
         order = sort_nearby(hit_list_items(list), count);
     }
-    /* Many needles share a start. */
+    /* If the hits are still far from sorted, many needles share a start. */
     if (order == ORDER_UNKNOWN) {
         sort_by_digits(list, false);
         sort_by_digits(list, true);

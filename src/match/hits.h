@@ -1,4 +1,4 @@
-/* Hits within one stretch of text. */
+/* Describes a search of a text, and collects and sorts its hits. */
 #ifndef KMPSCAN_MATCH_HITS_H
 #define KMPSCAN_MATCH_HITS_H
 
@@ -11,14 +11,14 @@ struct hit {
     uint32_t mismatches;
 };
 
-/* Look in all of `text`, for hits that start from `from` up to `to`. */
+/* A search wants the hits that start in [from, to). They may end anywhere in `text`. */
 struct search {
     struct slice text;
     size_t from;
     size_t to;
 };
 
-/* Takes hits in row order. Returns false, with its own error set, to end the search. */
+/* `take` gets hits in row order. It returns false, with its own error set, to end the search. */
 struct hit_consumer {
     bool (*take)(void *context, const struct hit *hits, size_t count);
     void *context;
@@ -27,12 +27,12 @@ struct hit_consumer {
 struct hit_list {
     struct buffer items;
     struct buffer spare;
-    size_t limit;  /* in hits; 0: none */
-    bool overflow; /* hits were left out, for the limit or for want of memory */
+    size_t limit;  /* The list overflows at this many hits; 0 means never. */
+    bool overflow; /* Hits were left out, because of the limit or for want of memory. */
 };
 
-/* Where up to `count` more hits go; NULL once the list overflows. The limit may be exceeded by one
- * such batch. */
+/* Returns room for `count` more hits, or NULL once the list overflows. The last batch that gets
+ * room may exceed the limit. */
 static inline struct hit *hit_list_room(struct hit_list *list, size_t count) {
     uint8_t *room = NULL;
     if (list->limit == 0 || BUFFER_COUNT(&list->items, struct hit) < list->limit)
@@ -41,7 +41,7 @@ static inline struct hit *hit_list_room(struct hit_list *list, size_t count) {
     return (struct hit *)(void *)room;
 }
 
-/* Takes in hits that were put in the room. */
+/* Appends `count` hits that the caller has written into the room. */
 static inline void hit_list_extend(struct hit_list *list, size_t count) {
     list->items.length += count * sizeof(struct hit);
 }

@@ -9,24 +9,24 @@
 #include <stdlib.h>
 
 enum {
-    TILE_LENGTH = 128 << 10,
-    SHORTEST_SLOW_TILE = 256,
+    TILE_LENGTH = 128 << 10, /* A tile usually has this many starts. */
+    SHORTEST_INEXACT_TILE = 256,
     MOST_HITS_IN_TILE = 512 << 10,
-    LONGEST_BACKOFF = 64,
+    LONGEST_BACKOFF = 64, /* The filters pause for at most this many tiles. */
     SHORTEST_BACKOFF_TILE = 1024,
-    /* The filters' budget for each symbol is about what the walk would cost. That is more for a
-     * large automaton, which misses the cache, and more still for one that is yet to be made. */
+    /* The filters may spend about as much work on a symbol as walking the automaton would cost. A
+     * large automaton misses the cache, and a lazy one must first make its states. */
     SMALL_WALK_WORK = 2,
     LARGE_WALK_WORK = 5,
     LAZY_WALK_WORK = 64,
     LARGE_STATE_COUNT = 4096,
-    STARTING_WORK = 256,
+    STARTING_WORK = 256, /* Even the shortest tile has this budget. */
 };
 
-/* So that a signal is noticed soon. */
+/* An inexact search shortens tiles that take longer, so that a signal is noticed soon. */
 static const double LONGEST_TILE_SECONDS = 0.05;
 
-/* A tile's search reads up to one pattern length beyond it, so tiles are several of those. */
+/* A tile's search reads up to a needle's length beyond it, so a tile is several needles long. */
 static size_t usual_tile_length(const struct tables *tables) {
     return max_u64(TILE_LENGTH, 4 * (size_t)tables->needles.longest);
 }
@@ -37,7 +37,7 @@ bool matcher_init(struct matcher *matcher, const struct tables *tables,
         .tables = tables,
         .kernels = kernels,
         .engine = engine,
-        .tile_length = tables->needles.inexact ? SHORTEST_SLOW_TILE : usual_tile_length(tables),
+        .tile_length = tables->needles.inexact ? SHORTEST_INEXACT_TILE : usual_tile_length(tables),
         .adaptive = {.tables = tables, .kernels = kernels, .filters = tables->filters},
         .lazy_automaton = {.needles = &tables->needles, .order = tables->order},
         .candidates = malloc(sizeof(struct candidates)),
@@ -79,8 +79,9 @@ static void walk_tile(struct matcher *matcher, struct search search) {
     walk_text(&walk, (struct slice){search.text.data + search.from, end - search.from});
 }
 
-/* False if the tile must be walked. Filters that exceed their budget are retried with exponential
- * back-off, which keeps exact search linear. Inexact search has no walk, and so no budget. */
+/* Returns false if the automaton must walk the tile instead. Filters that exceed their budget are
+ * retried with exponential back-off, which keeps exact search linear. Inexact search has no
+ * automaton, and so no budget. */
 static bool filter_tile(struct matcher *matcher, struct search search) {
     const struct tables *tables = matcher->tables;
     if (matcher->walks_left > 0) {
@@ -110,7 +111,7 @@ static bool filter_tile(struct matcher *matcher, struct search search) {
         return true;
     }
     hit_list_clear(&matcher->hits);
-    /* A short tile, such as the end of a gap, tells nothing of the text after it. */
+    /* A short tile, such as the end of a run of N, tells nothing about the text after it. */
     if (search.to - search.from < SHORTEST_BACKOFF_TILE)
         return false;
     matcher->walks_left = matcher->backoff;
@@ -129,17 +130,17 @@ static void find_cores(struct matcher *matcher, struct search search) {
         walk_tile(matcher, search);
 }
 
-/* Leaves the tile's hits in order, unless they overflow. */
+/* Leaves the tile's hits in matcher->hits, sorted unless that list overflows. */
 static bool search_tile(struct matcher *matcher, struct search tile, struct error *error) {
     const struct tables *tables = matcher->tables;
     struct hit_list *hits = &matcher->hits;
     struct search cores = tile;
-    /* A minus hit may start in the tile and have its core up to a pattern's length later. */
-    size_t lead = tables->z && tables->needles.rules.dna ? tables->needles.longest - 1 : 0;
-    cores.to = min_u64(tile.to + lead, tile.text.length);
+    /* Under --min-prefix, a minus hit may start in the tile and have its core beyond it. */
+    size_t overhang = tables->z && tables->needles.rules.dna ? tables->needles.longest - 1 : 0;
+    cores.to = min_u64(tile.to + overhang, tile.text.length);
     hit_list_clear(hits);
     /* An overflow halves the tile, so there is no limit where halving would not help. */
-    hits->limit = tile.to - tile.from > max_u64(lead, 1) ? MOST_HITS_IN_TILE : 0;
+    hits->limit = tile.to - tile.from > max_u64(overhang, 1) ? MOST_HITS_IN_TILE : 0;
     find_cores(matcher, cores);
     if (hits->overflow)
         return buffer_check(&hits->items, error);
@@ -183,7 +184,7 @@ bool matcher_search(struct matcher *matcher, struct search search, struct hit_co
             return false;
         if (timed && clock_seconds() - started > LONGEST_TILE_SECONDS)
             matcher->tile_length =
-                min_u64(matcher->tile_length, max_u64(length / 2, SHORTEST_SLOW_TILE));
+                min_u64(matcher->tile_length, max_u64(length / 2, SHORTEST_INEXACT_TILE));
         else if (count < MOST_HITS_IN_TILE / 4 && length == matcher->tile_length)
             matcher->tile_length = min_u64(2 * length, usual_tile_length(matcher->tables));
         search.from = search.to;

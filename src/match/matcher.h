@@ -1,4 +1,5 @@
-/* Finds hits in row order, with the engine that the user chose. */
+/* Finds the hits in a text, in row order, with the engine that the user chose. The text is searched
+ * in tiles, which are stretches of start positions whose hits are collected and sorted together. */
 #ifndef KMPSCAN_MATCH_MATCHER_H
 #define KMPSCAN_MATCH_MATCHER_H
 
@@ -10,15 +11,15 @@ struct matcher {
     const struct tables *tables;
     const struct kernels *kernels;
     enum engine engine;
-    size_t tile_length;  /* starts searched at a time; shrinks where hits are dense */
-    uint32_t walks_left; /* tiles to walk before the filters get another try */
-    uint32_t backoff;    /* how many that was after their last failure */
+    size_t tile_length;  /* The tiles shrink where hits are dense. */
+    uint32_t walks_left; /* The filters are tried again after this many tiles. */
+    uint32_t backoff;    /* Their next failure sets walks_left to this. */
     struct adaptive_filters adaptive;
     struct lazy_automaton lazy_automaton;
     struct hit_list hits;
     struct candidates *candidates;
-    struct z_box *boxes; /* --min-prefix: one for each needle */
-    /* Called between the tiles of an inexact search, which may be slow; false ends it. Or NULL. */
+    struct z_box *boxes; /* There is one for each needle, under --min-prefix only. */
+    /* If set, this is called before each tile of an inexact search. False ends the search. */
     bool (*heartbeat)(void *context, struct error *error);
     void *heartbeat_context;
 };

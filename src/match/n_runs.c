@@ -2,15 +2,15 @@
 
 #include "base/bytes16.h"
 
-/* The text is sampled at these distances, so shorter runs may go unnoticed. An exact search is too
- * quick for them to matter. */
+/* The text is sampled at these distances in bytes, so shorter runs of N may go unnoticed. Exact
+ * search is so quick that only longer ones matter. */
 enum { SAMPLE_DISTANCE = 1024, EXACT_SAMPLE_DISTANCE = 4096, STRIDE = 128 };
 
 static bytes16 are_n(bytes16 letters) {
     return (letters | 0x20) == 'n';
 }
 
-/* In whole strides, and up to about `most`. */
+/* Counts the Ns from `at` in whole strides, and stops once there are `most` or more. */
 static size_t run_length(struct slice text, size_t at, size_t most) {
     size_t length = 0;
     while (length < most && at + length + STRIDE <= text.length &&

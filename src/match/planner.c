@@ -5,14 +5,14 @@
 
 #include <math.h>
 
-/* Nanoseconds, as in struct kernel_costs. */
-static const double COMPARE_COST = 30; /* per suspect */
-static const double DIRECT_COST = 6;   /* per needle and position, with no filter */
-/* What a position costs where two share a word of the Bloom filter. */
+/* Costs are in nanoseconds, as in struct kernel_costs. */
+static const double COMPARE_COST = 30; /* This verifies one posting. */
+static const double NAIVE_COST = 6;    /* This tries one needle at one position, with no filter. */
+/* A look-up costs this share where two positions share a word of the Bloom filter. */
 static const double SHARED_WORD_FACTOR = 0.73;
 
-/* The chance that a position of a text has a given base, byte or low nibble. Genomes repeat
- * themselves a little, and logs a lot. */
+/* These are the chances that a position of a text has a given base, byte or low nibble. They are
+ * higher than in random text, since genomes repeat themselves a little, and logs a lot. */
 static const double BASE_CHANCE = 1 / 3.7;
 static const double BYTE_CHANCE = 1 / 16.0;
 static const double LOW_NIBBLE_CHANCE = 1 / 10.0;
@@ -21,19 +21,18 @@ static const double LOW_NIBBLE_CHANCE = 1 / 10.0;
 static const double OPTIMISM = 2;
 
 static const double MOST_COMPACT_POSTINGS = 6e6;
-/* Beyond about this many entries, the Bloom filter and the buckets leave the second-level cache. */
+/* With more postings than about this, the Bloom filter and the buckets leave the L2 cache. */
 static const double CACHED_POSTINGS = 200e3;
 
 enum { MOST_SEED_ERRORS = 2 };
-/* So many seeds of each length class are looked up in the profile. */
+/* The model rates about this many seeds of each length class, at q-gram strides of 1, 2 and 4. */
 enum { RATED_IN_CLASS = 32, QGRAM_STRIDES = 3 };
 
-/* For text, by log2 of the stride and by width: the suspects that a position gives. */
+/* These are the comparisons expected at a position, by log2 of the stride and by anchor width. */
 struct comparison_rates {
     double of[QGRAM_STRIDES][FILTER_WIDTH + 1];
 };
 
-/* Some seeds, added up. */
 struct seed_totals {
     double seeds;
     double spellings;
@@ -41,7 +40,7 @@ struct seed_totals {
     const struct seed *last;
 };
 
-/* The seeds that one filter would take. */
+/* A group is the seeds that one filter would take. */
 struct group {
     const struct needles *needles;
     const struct kernel_costs *costs;
@@ -66,7 +65,7 @@ static bool suits_rare_bytes(const struct group *group) {
 }
 
 static void consider_rare_bytes(const struct group *group, struct choice *best) {
-    /* There are kernels for these many probes. */
+    /* There are kernels for these numbers of rare bytes. */
     static const uint32_t kernel_widths[] = {2, 3, 4, FILTER_WIDTH};
     if (!suits_rare_bytes(group))
         return;
@@ -80,8 +79,8 @@ static void consider_rare_bytes(const struct group *group, struct choice *best) 
     }
 }
 
-/* A bucket also lets through every mixture of its seeds' symbols. Probes do the same for one
- * seed, and at less cost. */
+/* A Teddy bucket also lets through every mixture of its seeds' symbols. For a single seed, the
+ * rare-byte filter tests as much at less cost. */
 static void consider_teddy(const struct group *group, bool low_only, struct choice *best) {
     const struct seed_totals *totals = &group->totals;
     if (group->plan->errors != 0 || totals->seeds > MOST_TEDDY_SEEDS || suits_rare_bytes(group) ||
@@ -121,17 +120,17 @@ static void consider_dna_teddy(const struct group *group, struct choice *best) {
 }
 
 static void consider_byte_pairs(const struct group *group, struct choice *best) {
-    if (group->costs->pair == 0 || group->needles->spells_bases || group->shortest < 2)
+    if (group->costs->byte_pair == 0 || group->needles->spells_bases || group->shortest < 2)
         return;
-    /* How many of the 128 pair codes the text uses, in effect. */
-    const double codes = fmin(80, group->model->alphabet * group->model->alphabet);
+    /* The text uses, in effect, this many of the 128 pair codes. */
+    const double codes = fmin(80, group->model->alphabet_size * group->model->alphabet_size);
     for (uint32_t most = 4; most <= FILTER_WIDTH; most += 2) {
         uint32_t width = (uint32_t)min_u64(most, group->shortest);
         double survival = 1 - exp(-group->totals.seeds / TEDDY_BUCKETS / codes);
         double candidates =
             TEDDY_BUCKETS * pow(survival, width - 1) + group->totals.by_bytes.of[0][width];
         consider(best, (struct filter_spec){.kind = FILTER_BYTE_PAIRS, .width = width, .stride = 1},
-                 group->costs->pair * most + COMPARE_COST * candidates);
+                 group->costs->byte_pair * most + COMPARE_COST * candidates);
     }
 }
 
@@ -139,7 +138,7 @@ static double cache_slowdown(double postings) {
     return 1 + log2(1 + postings / CACHED_POSTINGS);
 }
 
-/* Lean filters have few entries too, but two for each seed halve the time. */
+/* Limits the postings. Even a compact filter may have two for each seed, which halves the time. */
 static bool has_room_for(const struct group *group, double keys, uint32_t stride) {
     const struct filter_plan *plan = group->plan;
     if (plan->errors == 0 && stride <= 1U + plan->compact)
@@ -174,8 +173,8 @@ static void consider_kmers(const struct group *group, struct choice *best) {
         struct filter_spec spec = {.kind = FILTER_KMERS, .width = width, .stride = stride};
         consider(best, spec, costs->packing + slowdown * (costs->lookup / stride + comparing));
         spec.shared_words = true;
-        /* The bases that a couple's anchors share pick its word of the Bloom filter, so they must
-         * have enough values to spread the keys. */
+        /* The bases that two neighbouring anchors have in common pick their word of the Bloom
+         * filter, so those bases must have enough values to spread the keys. */
         if (width > stride && pow(4, width - stride) >= 2 * keys * stride)
             consider(best, spec,
                      costs->packing +
@@ -197,12 +196,12 @@ static struct choice best_filter(const struct group *group) {
     return best;
 }
 
-/* Adds what the seed's best anchors would give, for each shape and for `weight` such seeds. */
+/* Adds the comparisons that `weight` such seeds would cause, each at its best anchors. */
 static void rate_seed(const struct text_model *model, struct slice symbols, double weight,
                       struct comparison_rates *rates) {
     struct chances chances;
-    double qgram_chances[MOST_RATED] = {0};
-    symbols = slice_before(symbols, MOST_RATED);
+    double qgram_chances[MOST_RATED_SYMBOLS] = {0};
+    symbols = slice_before(symbols, MOST_RATED_SYMBOLS);
     text_model_rate(model, symbols, &chances);
     for (size_t width = 1; width <= min_u64(FILTER_WIDTH, symbols.length); width++) {
         const size_t anchors = symbols.length - width + 1;
@@ -222,7 +221,7 @@ static void rate_seed(const struct text_model *model, struct slice symbols, doub
     }
 }
 
-static void weigh_classes(const struct group *all, const struct buffer *seeds,
+static void total_classes(const struct group *all, const struct buffer *seeds,
                           struct seed_totals *classes) {
     const struct seed *first = BUFFER_ITEMS(seeds, struct seed);
     const size_t count = BUFFER_COUNT(seeds, struct seed);
@@ -232,18 +231,18 @@ static void weigh_classes(const struct group *all, const struct buffer *seeds,
         totals->spellings += first[i].spellings;
         totals->last = &first[i];
     }
-    uint64_t passed_over[LONGEST_SEED_CLASS + 1] = {0};
+    uint64_t unrated[LONGEST_SEED_CLASS + 1] = {0};
     for (size_t i = 0; i < count && !all->needles->spells_bases; i++) {
         const uint32_t class = seed_class(&first[i]);
-        if ((double)(++passed_over[class] * RATED_IN_CLASS) < classes[class].seeds &&
+        if ((double)(++unrated[class] * RATED_IN_CLASS) < classes[class].seeds &&
             classes[class].last != &first[i])
             continue;
         const struct slice symbols = seed_symbols(all->needles, &first[i]);
-        rate_seed(all->model, symbols, (double)passed_over[class], &classes[class].by_bytes);
+        rate_seed(all->model, symbols, (double)unrated[class], &classes[class].by_bytes);
         if (all->model->low_nibbles)
-            rate_seed(all->model->low_nibbles, symbols, (double)passed_over[class],
+            rate_seed(all->model->low_nibbles, symbols, (double)unrated[class],
                       &classes[class].by_low_nibbles);
-        passed_over[class] = 0;
+        unrated[class] = 0;
     }
 }
 
@@ -258,15 +257,17 @@ static void add_totals(struct seed_totals *sum, const struct seed_totals *more) 
         }
 }
 
-/* Dynamic programming over the length classes; each filter takes adjacent ones. */
+/* Fills in the plan's filters by dynamic programming, and returns their cost. best_from[n] holds
+ * the first filter and the total cost of the cheapest plan for the length classes from n on. */
 static double plan_for_seeds(struct group group, const struct buffer *seeds,
                              struct filter_plan *plan) {
     struct seed_totals classes[LONGEST_SEED_CLASS + 1] = {0};
     group.plan = plan;
-    weigh_classes(&group, seeds, classes);
-    struct choice from[LONGEST_SEED_CLASS + 2] = {0};
+    total_classes(&group, seeds, classes);
+    struct choice best_from[LONGEST_SEED_CLASS + 2] = {0};
     for (uint32_t shortest = LONGEST_SEED_CLASS; shortest >= 1; shortest--) {
-        from[shortest].cost = classes[shortest].seeds == 0 ? from[shortest + 1].cost : INFINITY;
+        best_from[shortest].cost =
+            classes[shortest].seeds == 0 ? best_from[shortest + 1].cost : INFINITY;
         group.shortest = shortest;
         group.totals = (struct seed_totals){0};
         for (uint32_t longest = shortest;
@@ -275,23 +276,22 @@ static double plan_for_seeds(struct group group, const struct buffer *seeds,
                 continue;
             add_totals(&group.totals, &classes[longest]);
             struct choice best = best_filter(&group);
-            best.cost += from[longest + 1].cost;
+            best.cost += best_from[longest + 1].cost;
             best.spec.shortest = shortest;
             best.spec.longest = longest;
-            if (best.cost < from[shortest].cost)
-                from[shortest] = best;
+            if (best.cost < best_from[shortest].cost)
+                best_from[shortest] = best;
         }
     }
     for (uint32_t class = 1; class <= LONGEST_SEED_CLASS; class ++) {
-        if (from[class].spec.longest == 0)
+        if (best_from[class].spec.longest == 0)
             continue;
-        plan->specs[plan->count++] = from[class].spec;
-        class = from[class].spec.longest;
+        plan->specs[plan->count++] = best_from[class].spec;
+        class = best_from[class].spec.longest;
     }
-    return from[1].cost;
+    return best_from[1].cost;
 }
 
-/* The cheapest plan so far. */
 struct best_plan {
     struct group all;
     struct filter_plan plan;
@@ -317,7 +317,7 @@ static void consider_cut(struct best_plan *best, struct filter_plan plan, struct
     buffer_free(&cut);
 }
 
-/* Tries each way of cutting the needles that the plan's lists leave. */
+/* Tries each way of cutting seeds from the needles that are not in the plan's guide lists. */
 static void consider_seeds(struct best_plan *best, struct filter_plan plan, double cost_of_lists) {
     const struct needles *needles = best->all.needles;
     const struct rules *rules = &needles->rules;
@@ -328,7 +328,8 @@ static void consider_seeds(struct best_plan *best, struct filter_plan plan, doub
         consider_cut(best, plan, (struct cutting){0, plan.lists.width, true}, cost_of_lists);
 }
 
-/* Tries lists as wide as the shortest guide, and as wide as half of the guides allow. */
+/* Tries guide lists as wide as the shortest guide, and as wide as half of the guides allow.
+ * as_wide[w] counts the spellings of the guides that fit lists of width w. */
 static void consider_lists(struct best_plan *best, struct filter_plan plan) {
     const struct needles *needles = best->all.needles;
     double as_wide[WIDEST_GUIDE + 2] = {0};
@@ -353,7 +354,7 @@ struct filter_plan planner_plan(const struct needles *needles, struct tuning tun
     struct best_plan best = {
         .all = {.needles = needles, .costs = tuning.costs, .model = model},
         .seeds = seeds,
-        .cost = needles->inexact ? DIRECT_COST * needles->count * (needles->rules.mismatches + 1.0)
+        .cost = needles->inexact ? NAIVE_COST * needles->count * (needles->rules.mismatches + 1.0)
                                  : INFINITY,
     };
     consider_seeds(&best, base, 0);

@@ -1,5 +1,5 @@
 /* Divides the needles among guide lists and filters, at the least estimated cost for each byte of
- * text. */
+ * text. Seeds are classed by length, and each filter takes adjacent classes. */
 #ifndef KMPSCAN_MATCH_PLANNER_H
 #define KMPSCAN_MATCH_PLANNER_H
 
@@ -15,18 +15,18 @@ struct filter_spec {
     uint32_t width;
     uint32_t stride;
     bool shared_words, low_only;
-    uint32_t shortest, longest; /* the length classes that it takes */
+    uint32_t shortest, longest; /* The filter takes these classes and those between. */
 };
 
 struct filter_plan {
-    uint32_t errors; /* mismatches allowed in a seed */
-    bool compact;
-    uint32_t count; /* none, and no lists: comparing everywhere is cheaper */
+    uint32_t errors; /* A seed may have this many mismatches. */
+    bool compact;    /* The filters keep no copies of cores, and have few postings. */
+    uint32_t count;  /* With no filters and no lists, comparing everywhere is cheapest. */
     struct filter_spec specs[LONGEST_SEED_CLASS];
-    struct list_spec lists; /* the needles in these have no seeds */
+    struct list_spec lists; /* The needles in the guide lists get no seeds. */
 };
 
-/* Also cuts the seeds that the plan is for. Failure shows in seeds->failed. */
+/* Also fills `seeds` with the seeds that the plan is for. Failure shows in seeds->failed. */
 struct filter_plan planner_plan(const struct needles *needles, struct tuning tuning,
                                 const struct text_model *model, struct buffer *seeds);
 

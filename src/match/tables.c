@@ -8,7 +8,7 @@
 
 #include <stdlib.h>
 
-/* The first bytes of the blob. An offset of 0 marks a table that the search does not need. */
+/* The blob starts with this. An offset of 0 marks a table that the search does not need. */
 struct layout {
     struct needle_layout needles;
     struct automaton_layout automaton;
@@ -114,7 +114,7 @@ struct tables tables_view(const uint8_t *blob) {
 
 /* A state has four words and a label, and about every other symbol gets a state of its own. */
 enum { AUTOMATON_BYTES_PER_SYMBOL = 8 };
-/* A seed has two entries or more, and each its share of the buckets and the Bloom filter. */
+/* A seed has two postings or more, each with its share of the buckets and the Bloom filter. */
 enum { POSTINGS_PER_SEED = 2, INDEX_BYTES_PER_POSTING = 7 };
 
 struct table_estimate tables_estimate(const struct pattern_set *patterns, const struct rules *rules,

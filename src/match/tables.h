@@ -1,4 +1,5 @@
-/* All that the engines read, in one block of bytes without pointers. */
+/* Compiles the patterns into the tables that the engines read. These lie in one blob, a block of
+ * bytes without pointers, which ranks can broadcast and share. `struct tables` is a view of it. */
 #ifndef KMPSCAN_MATCH_TABLES_H
 #define KMPSCAN_MATCH_TABLES_H
 
@@ -9,25 +10,25 @@ struct tables {
     const uint8_t *blob;
     const struct needle_layout *needle_layout;
     struct needles needles;
-    /* Exact search walks one of these three. */
-    const int32_t *nextval;     /* one needle */
-    struct automaton automaton; /* a small set, or any under --engine kmp */
-    const uint32_t *order;      /* a large set: its needles sorted, for a lazy automaton */
-    const uint32_t *z;          /* --min-prefix: each needle's Z table, at its offset */
+    /* Exact search walks one of the next three. */
+    const int32_t *nextval;     /* A single needle has KMP's optimised next table. */
+    struct automaton automaton; /* A small set, or any under --engine kmp, has this. */
+    const uint32_t *order;      /* A large set is sorted, for a lazy automaton. */
+    const uint32_t *z;          /* --min-prefix needs a Z table at each needle's offset. */
     struct filter_set filters;
 };
 
-/* Compiling has two steps, and the second no longer needs the patterns. It reports the first one's
- * failure too. */
+/* Compiling has two steps, so that the patterns can be freed between them. tables_complete also
+ * reports a failure of tables_begin. */
 void tables_begin(const struct pattern_set *patterns, const struct rules *rules,
                   struct buffer *blob);
 MUST_USE bool tables_complete(struct tuning tuning, struct buffer *blob, struct error *error);
 struct tables tables_view(const uint8_t *blob);
 
-/* In bytes. It errs on the low side, so that a job which fits is not refused. */
+/* The sizes are in bytes, and err on the low side so that a job which fits is not refused. */
 struct table_estimate {
     uint64_t tables;
-    uint64_t scratch; /* beside them while they are built */
+    uint64_t scratch; /* This much more is needed while the tables are built. */
 };
 
 struct table_estimate tables_estimate(const struct pattern_set *patterns, const struct rules *rules,

@@ -3,13 +3,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* A guess counts as this many symbols of the sample, and a shorter context as this many runs. */
+/* Counts are smoothed with priors. The guessed frequencies weigh as much as this many symbols of
+ * the sample, and the estimate from a shorter context as much as this many q-grams. */
 static const float GUESS_WEIGHT = 1000;
 static const float SHORTER_CONTEXT_WEIGHT = 8;
-/* No sample shows anything to be rarer after one or more symbols. */
+/* The sample is too small to show that a symbol is rarer than this in any context. */
 static const float LEAST_CHANCE = 0.005F;
 
-/* Roughly, in logs and prose. */
+/* Returns a rough frequency of the symbol in DNA, or else in logs and prose. */
 static float guessed_frequency(const struct needles *needles, uint8_t symbol) {
     if (needles->rules.dna)
         return 0.25F * (float)__builtin_popcount(symbol);
@@ -28,7 +29,7 @@ static uint16_t *count_of(const struct text_model *model, uint32_t recent, unsig
     return &model->counts[qgram * UINT64_C(0x9E3779B185EBCA87) >> model->count_shift];
 }
 
-/* One needle gets probes, which are tried on the sample itself. */
+/* One exact needle gets the rare-byte filter, which is tried on the sample itself. */
 static bool needs_qgrams(const struct needles *needles) {
     return needles->count > 1 || needles->inexact;
 }
@@ -56,21 +57,21 @@ static bool count_sample(struct text_model *model, const struct needles *needles
                          struct slice sample, uint8_t significant_bits) {
     model->significant_bits = significant_bits;
     for (size_t i = 0; i < sample.length; i++)
-        model->singles[sample.data[i] & significant_bits]++;
+        model->symbol_counts[sample.data[i] & significant_bits]++;
     for (unsigned symbol = 0; symbol < 256; symbol++)
         model->frequency[symbol & significant_bits] +=
-            ((float)model->singles[symbol] +
+            ((float)model->symbol_counts[symbol] +
              GUESS_WEIGHT * guessed_frequency(needles, (uint8_t)symbol)) /
             ((float)sample.length + GUESS_WEIGHT);
-    float alike = 0;
+    float chance_of_equal = 0;
     for (unsigned symbol = 0; symbol < 256; symbol++)
-        alike += model->frequency[symbol] * model->frequency[symbol];
-    model->alphabet = 1 / alike;
+        chance_of_equal += model->frequency[symbol] * model->frequency[symbol];
+    model->alphabet_size = 1 / chance_of_equal;
     return count_qgrams(model, slice_before(sample, needs_qgrams(needles) ? SIZE_MAX : 0));
 }
 
-/* A base has a low nibble of its own, so bases need no second count. */
-static bool complete(struct text_model *model, const struct needles *needles) {
+/* Teddy may look at low nibbles alone. Those tell all bases apart, so DNA needs no second model. */
+static bool train(struct text_model *model, const struct needles *needles) {
     const struct slice sample = buffer_slice(&model->sample);
     if (model->sample.failed || !count_sample(model, needles, sample, UINT8_MAX))
         return false;
@@ -86,19 +87,19 @@ bool text_model_of_text(struct text_model *model, const struct needles *needles,
     uint8_t *symbols = buffer_extend(&model->sample, text.length);
     for (size_t i = 0; symbols && i < text.length; i++)
         symbols[i] = needles->symbol_of[text.data[i]];
-    return complete(model, needles);
+    return train(model, needles);
 }
 
 bool text_model_of_needles(struct text_model *model, const struct needles *needles) {
     *model = (struct text_model){0};
-    /* Odd, so that both strands or widths take their turns. */
+    /* The step is odd, so that needles of both strands, or both encodings, are sampled. */
     const uint64_t step = needles->core_symbols / MODEL_SAMPLE | 1;
     for (uint64_t needle = 0; needle < needles->count; needle += step) {
         struct slice core = slice_before(needle_core(needles, (uint32_t)needle),
                                          minus_u64(2 * (size_t)MODEL_SAMPLE, model->sample.length));
         buffer_append(&model->sample, core.data, core.length);
     }
-    return complete(model, needles);
+    return train(model, needles);
 }
 
 void text_model_free(struct text_model *model) {
@@ -110,17 +111,17 @@ void text_model_free(struct text_model *model) {
     *model = (struct text_model){0};
 }
 
-/* One sighting does not count: it may be the needle itself, or another run with the same hash. */
+/* One occurrence is discounted: it may be the needle itself, or a q-gram with the same hash. */
 void text_model_rate(const struct text_model *model, struct slice symbols,
                      struct chances *chances) {
-    INVARIANT(symbols.length <= MOST_RATED);
-    float contexts[MODEL_ORDER + 1] = {0}; /* sightings of the runs that end before the symbol */
+    INVARIANT(symbols.length <= MOST_RATED_SYMBOLS);
+    float contexts[MODEL_ORDER + 1] = {0}; /* These count the q-grams before the symbol. */
     uint32_t recent = 0;
     for (size_t i = 0; i < symbols.length; i++) {
         const uint8_t symbol = symbols.data[i] & model->significant_bits;
         recent = recent << 8 | symbol;
         float chance = chances->after[0][i] = model->frequency[symbol];
-        float shorter = (float)minus_u64(model->singles[symbol], 1);
+        float shorter = (float)minus_u64(model->symbol_counts[symbol], 1);
         for (unsigned order = 1; order <= MODEL_ORDER; order++) {
             const float context = contexts[order];
             float seen = (float)minus_u64(*count_of(model, recent, order + 1), 1);

@@ -1,15 +1,15 @@
-/* The trade between speed and memory that tables are built for. */
+/* Says what tables are optimised for: the speed of the kernels, and limits on memory. */
 #ifndef KMPSCAN_MATCH_TUNING_H
 #define KMPSCAN_MATCH_TUNING_H
 
 #include "match/engine.h"
 #include "match/simd/kernels.h"
 
-/* Tables work with any kernels and any engine. */
+/* Tuning never changes a result: any tables work with any kernels and any engine. */
 struct tuning {
     const struct kernel_costs *costs;
-    uint64_t most_automaton_symbols; /* a set with more in its cores gets a lazy automaton */
-    uint64_t most_seed_info_bytes;   /* filters whose comparands would take more are lean */
+    uint64_t most_automaton_symbols; /* A larger set of cores gets a lazy automaton. */
+    uint64_t most_seed_info_bytes;   /* Beyond this, filters keep no copies of cores. */
 };
 
 static inline struct tuning tuning_for(const struct kernels *kernels, enum engine engine) {

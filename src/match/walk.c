@@ -49,7 +49,7 @@ static void walk_set(const struct tables *tables, struct walk *walk, struct slic
         if (walk->hits->overflow)
             break;
     }
-    /* A leaf's prefix cannot grow, so it is not worth handing on. */
+    /* A leaf's prefix cannot grow, so the walk falls back to the longest one that can. */
     while (state != 0 && automaton.children[state] == automaton.children[state + 1])
         state = automaton.fail[state];
     walk->state = state;
@@ -119,7 +119,7 @@ struct slice walk_prefix(const struct walk *walk) {
         return slice_before(needle_core(&tables->needles, tables->order[live->end - 1]),
                             live->depth);
     }
-    /* The state has a child, and a needle that leads through that is longer than the prefix. */
+    /* The state has a child, and any needle below that child starts with the prefix. */
     uint32_t needle = automaton->order[automaton->first[automaton->children[state]]] &
                       ~AUTOMATON_SAME_CORE_FOLLOWS;
     return slice_before(needle_core(&tables->needles, needle), automaton_depth(automaton, state));

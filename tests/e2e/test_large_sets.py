@@ -1,4 +1,4 @@
-"""Sets so large that they get a lazy automaton or lean filters, or do not fit."""
+"""Sets so large that they get a lazy automaton or compact filters, or do not fit."""
 
 import functools
 import random

@@ -33,11 +33,11 @@ static struct filter random_filter(struct random *random, enum filter_kind kind)
         filter.byte_pairs[i / 128][i % 128] = (uint8_t)random_next(random);
     filter.teddy.low_only = kind != FILTER_DNA_TEDDY && random_chance(random, 2);
     filter.stride = 1U << random_between(random, 0, kind == FILTER_KMERS ? 4 : 2);
-    filter.qgrams.shared_words =
+    filter.hashing.shared_words =
         kind == FILTER_KMERS && filter.stride < 16 && random_chance(random, 2);
-    filter.qgrams.word_shift = 32 - BLOOM_BITS_LOG;
-    filter.qgrams.mask[0] = (uint32_t)random_next(random);
-    filter.qgrams.mask[1] = (uint32_t)random_next(random);
+    filter.hashing.word_shift = 32 - BLOOM_BITS_LOG;
+    filter.hashing.mask[0] = (uint32_t)random_next(random);
+    filter.hashing.mask[1] = (uint32_t)random_next(random);
     return filter;
 }
 
@@ -146,7 +146,7 @@ TEST(sequence_lines_lose_their_blanks) {
     }
 }
 
-/* Appends each suspect's entry and position. */
+/* Appends each queued posting and its position. */
 static void queue_all_postings(const struct kernels *kernels, const uint32_t *postings,
                                uint32_t mask, struct bucket_lookup *lookups, size_t count,
                                struct buffer *listed) {
@@ -180,7 +180,7 @@ TEST(the_postings_that_agree_are_queued) {
             lookups[i] = (struct bucket_lookup){begin, end,
                                                 postings[random_between(&random, begin, end)], i};
             for (uint32_t at = begin; at < end; at++)
-                if ((postings[at] & mask) == (lookups[i].check & mask))
+                if ((postings[at] & mask) == (lookups[i].fingerprint & mask))
                     buffer_append(&expected, (uint32_t[]){postings[at], i}, 2 * sizeof i);
         }
         struct guarded table =
@@ -224,7 +224,7 @@ static struct buffer random_seed_info(struct random *random, const struct rules 
     return info;
 }
 
-/* The text has room for one start, and the suspects on either side of it must stay. */
+/* The text has room for one start, and the postings on either side of it must stay queued. */
 static void check_comparison(const struct kernels *kernels, uint64_t number) {
     enum { NEEDLE = 7, OFFSET = 3, PHASE = 2, ANCHOR = OFFSET + PHASE };
     struct random random = {number};
@@ -244,7 +244,7 @@ static void check_comparison(const struct kernels *kernels, uint64_t number) {
     struct hit hits[3 * MOST_HITS_OF_SEED_INFO];
     struct search search = {{text.data, SHORT_CORE}, 0, SHORT_CORE};
     size_t found = kernels->compare_short_cores(&rules, search, infos, &queue, hits);
-    assert_int_equal(found, wrong > rules.mismatches ? 0U : facts.serves_next ? 2U : 1U);
+    assert_int_equal(found, wrong > rules.mismatches ? 0U : facts.also_next_needle ? 2U : 1U);
     for (uint32_t i = 0; i < found; i++)
         assert_memory_equal(&hits[i], (&(struct hit){0, NEEDLE + i, facts.length, wrong}),
                             sizeof *hits);

@@ -55,7 +55,7 @@ struct coverage {
     unsigned filter_kinds; /* a bit for each, and those above */
     /* Cases under --palindromes-once in which a palindrome's minus hit... */
     size_t repeat_dropped;
-    size_t kept_beside_plus; /* ...has no twin, though both strands are searched */
+    size_t kept_beside_plus; /* ...has no plus hit, though both strands are searched */
     size_t kept_on_minus;    /* ...stays under --strand minus */
 };
 
@@ -89,7 +89,7 @@ static void check_case(struct search_case *search, uint64_t number, struct cover
         count_palindrome_cases(search, &expected, coverage);
     for (uint32_t i = 0; i < tables.filters.count; i++)
         coverage->filter_kinds |= 1U << tables.filters.items[i].kind |
-                                  (tables.filters.items[i].qgrams.shared_words ? SHARED_WORDS : 0);
+                                  (tables.filters.items[i].hashing.shared_words ? SHARED_WORDS : 0);
     for (uint32_t i = 0; tables.filters.list_count && i < tables.filters.lists->spec.seed_count;
          i++) {
         const struct guide_seed seed = tables.filters.lists->spec.seeds[i];
@@ -133,7 +133,7 @@ static unsigned check_random_cases(enum search_kind kind, uint64_t cases) {
     assert_true(coverage.hits > cases);
     assert_true(coverage.repeat_dropped >= cases / 25);
     assert_true(coverage.kept_on_minus != 0);
-    /* Only a partial hit can lack its twin. */
+    /* Only a partial hit can lack the same hit on the other strand. */
     assert_true(kind == SEARCH_PREFIXES ? coverage.kept_beside_plus >= cases / 50
                                         : coverage.kept_beside_plus == 0);
     return coverage.filter_kinds;
@@ -198,7 +198,7 @@ TEST(dense_hits_shrink_the_tiles) {
     assert_int_equal(coverage.hits, 9 * (70000 + 30) - 2 * 36);
 }
 
-/* More needles in one bucket than the sieve's list holds, and hits enough to fill it again. */
+/* More needles in one bucket than the verify queue holds, and hits enough to fill it again. */
 TEST(needles_that_share_every_anchor) {
     struct search_case search = {.rules = {.dna = true, .mismatches = 1}};
     struct coverage coverage = {0};

@@ -5,28 +5,28 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* The census takes some of the seeds, so that it stays in the cache. */
+/* Only about this many anchors are counted, so that the counters stay in the cache. */
 enum { MOST_COUNTED = 1 << 17, LEAST_COUNTER_BITS = 12, MOST_COUNTER_BITS = 19 };
-enum { FEW_SEEDS = 4096, MOST_RATED_SEEDS = 1 << 18, BY_CHANCE = 3 };
-/* That a position holds an anchor of any seed. */
+enum { FEW_SEEDS = 4096, MOST_RATED_SEEDS = 1 << 18, MOST_SHARED_BY_CHANCE = 3 };
+/* Anchors are rare enough if a position holds one of any seed with no more than this chance. */
 static const double NEGLIGIBLE_CHANCE = 1e-3;
-/* What seeds share is likely in the text, whatever the sample says: for each seed, this likely. */
+/* Whatever the sample says, each other seed that shares an anchor adds this to its chance. */
 static const double SHARED_CHANCE = 1e-6;
 
-/* How often the profile's sample holds an anchor. The tag tells it from others with its counter. */
+/* This counts an anchor in the model's sample. The tag tells it from others with the same index. */
 struct sample_count {
     uint16_t tag, count;
 };
 
-/* How often each possible anchor occurs among the seeds, counted by its hash. */
+/* This counts how often each possible anchor occurs among the seeds, by its hash. */
 struct anchor_counts {
     uint16_t *counters;
-    struct sample_count *in_sample; /* one for each counter; NULL among many seeds */
+    struct sample_count *in_sample; /* There is one for each counter, or NULL for many seeds. */
     unsigned bits;
     uint32_t width, stride;
     uint64_t masks[2];
-    uint64_t seed_step;
-    const struct text_model *model; /* NULL: all anchors are equally likely */
+    uint64_t seed_step;             /* One in this many seeds is counted. */
+    const struct text_model *model; /* If it is NULL, all anchors are equally likely. */
 };
 
 static uint64_t hash_anchor(const struct anchor_counts *counts, const uint8_t *symbols) {
@@ -57,8 +57,8 @@ static void count_anchors(struct anchor_counts *counts, struct slice symbols) {
     }
 }
 
-/* The model knows runs of four symbols. It takes longer ones for rare that a repetitive text is
- * full of, so the anchors themselves are looked for as well. */
+/* The model knows only q-grams of up to four symbols, and takes longer ones for rare even if a
+ * repetitive text is full of them. So the anchors themselves are counted in the sample as well. */
 static void count_in_sample(struct anchor_counts *counts) {
     const struct slice sample = buffer_slice(&counts->model->sample);
     for (size_t at = 0; at + sizeof counts->masks <= sample.length; at++) {
@@ -69,7 +69,7 @@ static void count_in_sample(struct anchor_counts *counts) {
     }
 }
 
-/* One sighting may be the needle itself. */
+/* One occurrence is discounted, since it may be the needle itself. */
 static double share_of_sample(const struct anchor_counts *counts, const uint8_t *symbols) {
     const uint64_t hash = hash_anchor(counts, symbols);
     const struct sample_count *in_sample = in_sample_at(counts, hash);
@@ -78,7 +78,7 @@ static double share_of_sample(const struct anchor_counts *counts, const uint8_t 
                : 0;
 }
 
-/* Of each anchor in at most MOST_RATED symbols. */
+/* Sets costs[i] to the chance that a position of the text holds the anchor at offset i. */
 static void rate_anchors(const struct anchor_counts *counts, struct slice symbols, double *costs) {
     struct chances chances;
     if (counts->model)
@@ -90,14 +90,14 @@ static void rate_anchors(const struct anchor_counts *counts, struct slice symbol
                     (counts->in_sample ? share_of_sample(counts, symbols.data + at) : 0);
 }
 
-/* Where the `stride` consecutive anchors with the least total cost begin. */
+/* Returns the offset of the `stride` consecutive anchors with the least total cost. */
 static uint32_t cheapest_offset(const struct anchor_counts *counts, struct slice symbols) {
     const size_t covered = counts->width + counts->stride - 1;
-    double costs[MOST_RATED] = {0}, least = INFINITY;
+    double costs[MOST_RATED_SYMBOLS] = {0}, least = INFINITY;
     size_t best = 0;
     for (size_t origin = 0; origin + covered <= symbols.length;
-         origin += MOST_RATED - covered + 1) {
-        struct slice part = slice_before(slice_from(symbols, origin), MOST_RATED);
+         origin += MOST_RATED_SYMBOLS - covered + 1) {
+        struct slice part = slice_before(slice_from(symbols, origin), MOST_RATED_SYMBOLS);
         rate_anchors(counts, part, costs);
         for (size_t at = 0; at + covered <= part.length; at++) {
             double sum = 0;
@@ -110,13 +110,13 @@ static uint32_t cheapest_offset(const struct anchor_counts *counts, struct slice
     return (uint32_t)best;
 }
 
-/* Among more than a few, a seed keeps its first anchors unless they are shared or likely. */
+/* With more than FEW_SEEDS, a seed keeps its first anchors unless they are shared or likely. */
 static bool is_worth_a_choice(const struct anchor_counts *counts, struct slice symbols,
                               size_t seed_count) {
     if (seed_count <= FEW_SEEDS)
         return true;
     for (size_t phase = 0; phase < counts->stride; phase++)
-        if (*counter_of(counts, symbols.data + phase) > BY_CHANCE)
+        if (*counter_of(counts, symbols.data + phase) > MOST_SHARED_BY_CHANCE)
             return true;
     if (!counts->model || seed_count > MOST_RATED_SEEDS)
         return false;

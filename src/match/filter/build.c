@@ -12,12 +12,12 @@ struct builder {
     const struct text_model *model;
     uint32_t errors;
     struct filter filter;
-    uint8_t *infos; /* in the blob, with room for all */
+    uint8_t *infos; /* This points into the blob, which has room for all seed infos. */
     size_t seed_info_bytes;
-    struct buffer postings; /* struct keyed_entry */
+    struct buffer postings; /* The items are struct keyed_posting. */
 };
 
-/* Call it after adding the seed's entries: they point at the end of the table, where it goes. */
+/* Call this after adding the seed's postings, which already point at where the info will go. */
 static void add_seed_info(struct builder *builder, const struct seed *seed) {
     struct filter *filter = &builder->filter;
     struct slice core = needle_core(&builder->needles, seed->needle);
@@ -49,7 +49,8 @@ static bool byte_matches(const struct needles *needles, unsigned byte, uint8_t s
     return needles->rules.dna ? (read & symbol) != 0 : read == symbol;
 }
 
-/* A probe ignores the bits in which the bytes that match its symbol differ, such as the case. */
+/* Narrows the seed so that it starts at its leftmost rare byte. The filter ignores the bits in
+ * which the bytes that match a symbol differ, such as the case. */
 static void insert_rare_bytes(struct builder *builder, struct seed *seed) {
     struct filter *filter = &builder->filter;
     struct rare_byte_choice choice =
@@ -127,14 +128,14 @@ static void insert_byte_pairs(struct builder *builder, const struct seed *seed, 
 }
 
 struct spelling {
-    const uint8_t *symbols; /* of the anchor */
+    const uint8_t *symbols;
     uint32_t phase;
-    uint32_t done;   /* symbols spelled so far... */
-    uint32_t packed; /* ...and their bases */
-    uint32_t errors; /* still allowed */
+    uint32_t done;   /* This many symbols of the anchor have been spelled. */
+    uint32_t packed; /* Their bases are packed here. */
+    uint32_t errors; /* This many more mismatches are allowed. */
 };
 
-/* Enters every word of bases that an anchor matches. */
+/* Adds a posting for every k-mer that the anchor matches, through ambiguity codes or mismatches. */
 // NOLINTNEXTLINE(misc-no-recursion): at most BASES_IN_WORD deep
 static void insert_spellings(struct builder *builder, struct spelling word) {
     while (word.done < builder->filter.width) {
@@ -152,10 +153,10 @@ static void insert_spellings(struct builder *builder, struct spelling word) {
         }
         word.packed |= first << shift;
     }
-    add_posting(builder, KMER_HASH(word.packed, builder->filter.qgrams.mask), word.phase);
+    add_posting(builder, KMER_HASH(word.packed, builder->filter.hashing.mask), word.phase);
 }
 
-/* The codes of 8 symbols that are single bases, the first lowest. */
+/* Packs the base_code of 8 bases, the first lowest. They are given as letters or as BASE_ bits. */
 static uint32_t pack_eight(const uint8_t *symbols, bool are_letters) {
     const uint64_t ones = UINT64_MAX / 255, word = load_word(symbols);
     uint64_t codes = are_letters
@@ -175,17 +176,17 @@ static void insert_kmers(struct builder *builder, const struct seed *seed) {
         }
         uint32_t packed =
             pack_eight(symbols + i, are_letters) | pack_eight(symbols + i + 8, are_letters) << 16;
-        add_posting(builder, KMER_HASH(packed, builder->filter.qgrams.mask), i);
+        add_posting(builder, KMER_HASH(packed, builder->filter.hashing.mask), i);
     }
 }
 
 static void insert_seeds(struct builder *builder, struct seed *seeds, size_t count) {
     struct filter *filter = &builder->filter;
     if (filter->kind == FILTER_BYTE_PAIRS || filter->kind == FILTER_QGRAMS)
-        memset(filter->qgrams.mask, builder->needles.rules.ignore_case ? 0xDF : 0xFF,
+        memset(filter->hashing.mask, builder->needles.rules.ignore_case ? 0xDF : 0xFF,
                filter->width);
     if (filter->kind == FILTER_KMERS)
-        filter->qgrams.mask[0] = UINT32_MAX >> (32 - 2 * filter->width);
+        filter->hashing.mask[0] = UINT32_MAX >> (32 - 2 * filter->width);
     for (size_t i = 0; i < count && !builder->postings.failed; i++) {
         uint32_t bucket = (uint32_t)(i * TEDDY_BUCKETS / count);
         if (filter->kind == FILTER_RARE_BYTES)
@@ -208,7 +209,6 @@ static struct needles needles_of(const struct filter_request *request) {
     return needles_view(request->layout, *request->needle_blob);
 }
 
-/* Makes room in the blob for the seeds' comparands. */
 static void reserve_seed_infos(struct builder *builder, const struct seed *seeds, size_t count,
                                struct buffer *blob) {
     struct filter *filter = &builder->filter;
@@ -220,7 +220,7 @@ static void reserve_seed_infos(struct builder *builder, const struct seed *seeds
     filter->seed_infos_at = blob_add_zeros(blob, bytes + SHORT_CORE);
 }
 
-/* All but the index. */
+/* Builds all of a filter but the Bloom filter and the buckets, which filter_index adds. */
 static struct builder begin_filter(const struct filter_request *request,
                                    const struct filter_plan *plan, const struct filter_spec *spec,
                                    struct seed *seeds, size_t count, struct buffer *blob) {
@@ -232,7 +232,7 @@ static struct builder begin_filter(const struct filter_request *request,
                    .width = spec->width / (spec->kind == FILTER_DNA_TEDDY ? BASES_IN_BYTE : 1),
                    .stride = spec->stride,
                    .teddy.low_only = spec->low_only,
-                   .qgrams.shared_words = spec->shared_words,
+                   .hashing.shared_words = spec->shared_words,
                    .compact = plan->compact,
                    .least_offset = UINT32_MAX},
     };
@@ -276,7 +276,7 @@ struct filter_layout filters_build(const struct filter_request *request, struct 
         size_t taken =
             bring_forward(rest, BUFFER_COUNT(&seeds, struct seed) - done, plan.specs[i].longest);
         struct builder builder = begin_filter(request, &plan, &plan.specs[i], rest, taken, blob);
-        /* The last index takes the memory of the seeds. */
+        /* The seeds are freed early, so that the last index can reuse their memory. */
         if (i + 1 == plan.count)
             buffer_free(&seeds);
         if (!blob->failed)

@@ -7,13 +7,13 @@
 
 struct filter_request {
     const struct needle_layout *layout;
-    /* Where the needles' blob is now: it moves if the filters go into the same one. */
+    /* This points to a pointer because the blob may move, if the filters are added to it. */
     const uint8_t *const *needle_blob;
     struct tuning tuning;
     const struct text_model *model;
 };
 
-/* Appends them to the blob. Failure shows in blob->failed. */
+/* Appends the filters and guide lists to the blob. Failure shows in blob->failed. */
 struct filter_layout filters_build(const struct filter_request *request, struct buffer *blob);
 
 #endif

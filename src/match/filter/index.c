@@ -11,21 +11,21 @@ static uint32_t bits_to_count(uint64_t count) {
     return bits;
 }
 
-/* Large tables are written at random, so their lines are asked for this many entries early. */
+/* Large tables are written at random, so the loops prefetch this many postings ahead. */
 enum { FAR_AHEAD = 32, AHEAD = 16 };
 
-/* A key is in two words where it may be the first of a couple or the second. */
+/* With shared words a key is in two, since it may occur at the first or second of two positions. */
 struct bloom_words {
     uint32_t first, second;
 };
 
 static inline struct bloom_words words_of(const struct filter *filter, uint32_t key) {
-    const uint32_t shift = filter->qgrams.word_shift, bases = key * HASH_FIRST_INVERSE;
-    if (!filter->qgrams.shared_words)
+    const uint32_t shift = filter->hashing.word_shift, bases = key * HASH_FIRST_INVERSE;
+    if (!filter->hashing.shared_words)
         return (struct bloom_words){key >> shift, key >> shift};
     return (struct bloom_words){
-        SHARED_HASH_FROM_FIRST(bases, filter->qgrams.mask, filter->stride) >> shift,
-        SHARED_HASH_FROM_SECOND(bases, filter->qgrams.mask, filter->stride) >> shift};
+        SHARED_HASH_FROM_FIRST(bases, filter->hashing.mask, filter->stride) >> shift,
+        SHARED_HASH_FROM_SECOND(bases, filter->hashing.mask, filter->stride) >> shift};
 }
 
 /* With one word for each insertion, about 1 position in 500 is a false positive, and with three
@@ -34,11 +34,11 @@ static inline struct bloom_words words_of(const struct filter *filter, uint32_t 
 static void add_bloom_filter(struct filter *filter, const struct keyed_posting *postings,
                              size_t count, struct buffer *blob) {
     enum { FIRST_LEVEL_WORDS = 4096, SECOND_LEVEL_WORDS = 1 << 17 };
-    uint64_t insertions = filter->qgrams.shared_words ? 2 * count : count;
+    uint64_t insertions = filter->hashing.shared_words ? 2 * count : count;
     uint64_t words = max_u64(min_u64(4 * insertions, FIRST_LEVEL_WORDS),
                              max_u64(min_u64(insertions, SECOND_LEVEL_WORDS), insertions / 3));
     uint32_t bits = bits_to_count(max_u64(words, 1024));
-    filter->qgrams.word_shift = 32 - bits;
+    filter->hashing.word_shift = 32 - bits;
     filter->bloom_at = blob_add_zeros(blob, sizeof(uint32_t) << bits);
     if (blob->failed)
         return;
@@ -48,23 +48,23 @@ static void add_bloom_filter(struct filter *filter, const struct keyed_posting *
         __builtin_prefetch(&bloom[ahead.first]);
         __builtin_prefetch(&bloom[ahead.second]);
         struct bloom_words own = words_of(filter, postings[i].key);
-        uint32_t key_bits = bloom_bits(postings[i].key, filter->qgrams.shared_words);
+        uint32_t key_bits = bloom_bits(postings[i].key, filter->hashing.shared_words);
         bloom[own.first] |= key_bits;
         bloom[own.second] |= key_bits;
     }
 }
 
-/* Returns the number of buckets. Two to four entries share one, as measured best for a large set;
- * fewer do where the comparands' slots leave little room for the check. */
+/* Returns the number of buckets. Two to four postings share one, as measured best for a large set.
+ * Fewer do where the index of the seed info leaves few bits for the fingerprint. */
 static size_t size_buckets(struct filter *filter, size_t count, size_t seed_info_bytes) {
-    enum { AMPLE_CHECK_BITS = 5 };
+    enum { AMPLE_FINGERPRINT_BITS = 5 };
     if (!filter_key_is_hash(filter))
         return TEDDY_BUCKETS;
     uint64_t last_index = seed_info_bytes >> filter_index_shift(filter);
-    filter->posting_check_mask = (uint32_t)(UINT64_MAX << (64 - __builtin_clzll(last_index | 1)));
-    bool ample = __builtin_popcount(filter->posting_check_mask) >= AMPLE_CHECK_BITS;
+    filter->fingerprint_mask = (uint32_t)(UINT64_MAX << (64 - __builtin_clzll(last_index | 1)));
+    bool ample = __builtin_popcount(filter->fingerprint_mask) >= AMPLE_FINGERPRINT_BITS;
     uint32_t bits = bits_to_count(ample ? count / 4 : count);
-    filter->qgrams.bucket_shift = 32 - bits;
+    filter->hashing.bucket_shift = 32 - bits;
     return (size_t)1 << bits;
 }
 
@@ -88,7 +88,7 @@ static void sort_bucket(uint32_t *postings, size_t count) {
     }
 }
 
-/* A counting sort by bucket. */
+/* Fills the buckets by a counting sort, and adds the fingerprints. */
 static void add_buckets(struct filter *filter, const struct keyed_posting *postings, size_t count,
                         size_t bucket_count, struct buffer *blob) {
     filter->buckets_at = blob_add_zeros(blob, (bucket_count + 1) * sizeof(uint32_t));
@@ -97,7 +97,7 @@ static void add_buckets(struct filter *filter, const struct keyed_posting *posti
         return;
     uint32_t *starts = BLOB_AT(blob->data, filter->buckets_at, uint32_t);
     uint32_t *sorted = BLOB_AT(blob->data, filter->postings_at, uint32_t);
-    const uint32_t shift = filter->qgrams.bucket_shift;
+    const uint32_t shift = filter->hashing.bucket_shift;
     for (size_t i = 0; i < count; i++) {
         __builtin_prefetch(&starts[postings[min_u64(i + FAR_AHEAD, count - 1)].key >> shift]);
         starts[postings[i].key >> shift]++;
@@ -109,9 +109,9 @@ static void add_buckets(struct filter *filter, const struct keyed_posting *posti
             __builtin_prefetch(&starts[postings[i - FAR_AHEAD].key >> shift]);
             __builtin_prefetch(&sorted[starts[postings[i - AHEAD].key >> shift] - 1]);
         }
-        INVARIANT((postings[i].posting & filter->posting_check_mask) == 0);
-        uint32_t check = key_check(postings[i].key, shift) & filter->posting_check_mask;
-        sorted[--starts[postings[i].key >> shift]] = postings[i].posting | check;
+        INVARIANT((postings[i].posting & filter->fingerprint_mask) == 0);
+        uint32_t fingerprint = key_fingerprint(postings[i].key, shift) & filter->fingerprint_mask;
+        sorted[--starts[postings[i].key >> shift]] = postings[i].posting | fingerprint;
     }
     for (size_t bucket = 0; bucket < bucket_count; bucket++)
         sort_bucket(sorted + starts[bucket], starts[bucket + 1] - starts[bucket]);

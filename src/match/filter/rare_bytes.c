@@ -1,5 +1,5 @@
-/* The first probe is the rarest symbol. Each further one is tried on the places in the sample that
- * are left, since the bytes of a log are far from independent. */
+/* The first choice is the rarest symbol. Each further one is tried on the positions of the sample
+ * that pass the choices so far, since the bytes of a log are far from independent. */
 #include "match/filter/rare_bytes.h"
 
 #include "match/simd/kernels.h"
@@ -8,7 +8,7 @@
 
 enum { MOST_SURVIVORS = 1024 };
 
-/* Starts in the sample that pass the probes so far. */
+/* These starts in the sample pass all bytes that have been chosen so far. */
 struct sample_starts {
     uint32_t starts[MOST_SURVIVORS];
     size_t count;
@@ -30,7 +30,7 @@ static void keep_passing(struct sample_starts *survivors, const uint8_t *compare
     survivors->count = kept;
 }
 
-/* What to expect where the sample says little: a neighbour of a probe tells less than others. */
+/* Guesses the share of starts that pass symbol `at`. One near a chosen byte rejects fewer. */
 static double guess_passing(const struct text_model *model, struct slice symbols, size_t at,
                             const struct rare_byte_choice *choice, size_t chosen) {
     double share = model->frequency[symbols.data[at]];
@@ -42,7 +42,8 @@ static double guess_passing(const struct text_model *model, struct slice symbols
     return fmin(share, 1);
 }
 
-/* Leaves in `places` those that pass all probes. They count from the choice's offset. */
+/* Chooses symbol `first` and others near it. Leaves in `survivors` the positions of the sample that
+ * pass them all, each being where the choice's offset falls. */
 static struct rare_byte_choice choose_around(const struct text_model *model, struct slice symbols,
                                              size_t first, struct sample_starts *survivors) {
     const double guess_weight = 4;
@@ -62,7 +63,7 @@ static struct rare_byte_choice choose_around(const struct text_model *model, str
     for (size_t rare_byte = 1; rare_byte < min_u64(FILTER_WIDTH, symbols.length); rare_byte++) {
         double least = INFINITY;
         for (size_t at = 0; at < symbols.length; at++) {
-            /* One of the places may be the needle itself. */
+            /* One of the survivors may be the needle itself. */
             size_t passing =
                 minus_u64(count_passing(survivors, sample.data + at, symbols.data[at]), 1);
             double share = ((double)passing +
@@ -80,7 +81,7 @@ static struct rare_byte_choice choose_around(const struct text_model *model, str
     return choice;
 }
 
-/* The symbol, of all in the seed, that most of the places lack; SIZE_MAX unless many do. */
+/* Returns the offset of the symbol that rejects most survivors; SIZE_MAX if none rejects many. */
 static size_t most_selective_symbol(struct slice sample, struct slice symbols, size_t offset,
                                     const struct sample_starts *survivors) {
     enum { MANY = 16, MOST_TRIED = 1024 };
@@ -108,7 +109,7 @@ struct rare_byte_choice rare_bytes_choose(const struct text_model *model, struct
     const struct rare_byte_choice choice = choose_around(model, symbols, rarest, &survivors);
     if (symbols.length <= KERNEL_REACH)
         return choice;
-    /* A long seed may differ from a common line only beyond the probes' reach. */
+    /* A long seed may differ from a common line only beyond the reach of the first choice. */
     const size_t selective =
         most_selective_symbol(buffer_slice(&model->sample), symbols, choice.offset, &survivors);
     if (selective == SIZE_MAX)

@@ -1,4 +1,4 @@
-/* Which symbols of a lone seed are compared at every position. */
+/* Chooses the bytes of a single seed that FILTER_RARE_BYTES compares at every position. */
 #ifndef KMPSCAN_MATCH_FILTER_RARE_BYTES_H
 #define KMPSCAN_MATCH_FILTER_RARE_BYTES_H
 
@@ -6,12 +6,12 @@
 #include "match/text_model.h"
 
 struct rare_byte_choice {
-    uint32_t offset;           /* in the seed, of a stretch that a kernel can reach over */
-    uint8_t at[FILTER_WIDTH];  /* in that stretch, the most telling first */
-    double rate[FILTER_WIDTH]; /* the share of positions that pass the probes up to this one */
+    uint32_t offset;           /* All lie within KERNEL_REACH of this offset in the seed. */
+    uint8_t at[FILTER_WIDTH];  /* These count from `offset`, the most selective first. */
+    double rate[FILTER_WIDTH]; /* rate[i] is the share of positions that pass at[0] to at[i]. */
 };
 
-/* A short seed has as many probes as symbols. */
+/* A seed that is shorter than FILTER_WIDTH fills only as many items as it has symbols. */
 struct rare_byte_choice rare_bytes_choose(const struct text_model *model, struct slice symbols);
 
 #endif

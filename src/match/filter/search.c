@@ -1,10 +1,10 @@
-/* From a filter's candidates to hits, in steps: bucket, entries, comparand. A step goes through a
- * whole list, and prefetches what the next one reads, so that the cache misses overlap. */
+/* Applies the filters, and follows their candidates to hits in steps: bucket, postings, seed info.
+ * Each step goes through a whole list and prefetches for the next, so that cache misses overlap. */
 #include "match/compare.h"
 #include "match/pass.h"
 
-/* What it costs to list a candidate, to reach its bucket, to list a suspect, and to begin a
- * comparison. A unit took about 0.7 ns where every position survived. */
+/* This much work (see pass.h) is charged to list a candidate, reach its bucket, queue a posting and
+ * begin a comparison. A work of 1 took about 0.7 ns where every position was a candidate. */
 enum {
     CANDIDATE_WORK = 3,
     BUCKET_WORK = 5,
@@ -15,7 +15,7 @@ enum {
 
 enum { MOST_LOOKUPS = 256 };
 
-/* Hits go to the pass, and work is taken off its budget. */
+/* A verifier adds the hits of one filter to the pass, and takes its work off the pass's budget. */
 struct verifier {
     struct filter_pass *pass;
     const struct filter *filter;
@@ -25,8 +25,8 @@ struct verifier {
     struct verify_queue queue;
 };
 
-/* Compares the suspects that the vector kernel left, until the budget ends. Returns how many hits
- * it wrote. */
+/* Verifies the queued postings that the vector kernel left, until the budget ends. Returns how many
+ * hits it wrote. */
 static size_t compare_cores(struct filter_pass *pass, struct seed_info_table infos,
                             const struct verify_queue *queue, struct hit *hits) {
     const struct needles *needles = &pass->tables->needles;
@@ -73,7 +73,7 @@ static void verify_queued(struct verifier *verifier) {
         found += compare_cores(pass, infos, queue, hits + found);
         INVARIANT(found <= MOST_HITS_OF_SEED_INFO * count);
         hit_list_extend(pass->hits, found);
-        /* Only failed comparisons are charged: a hit would cost the walk as much. */
+        /* Only failed comparisons are charged, since a hit would cost the automaton as much. */
         pass->budget -=
             QUEUEING_WORK * (int64_t)count + COMPARISON_WORK * (int64_t)minus_u64(count, found);
     }
@@ -84,7 +84,7 @@ static void look_up_buckets(struct verifier *verifier) {
     verifier->pass->budget -= BUCKET_WORK * (int64_t)verifier->lookup_count;
     for (size_t done = 0; done < verifier->lookup_count && filter_pass_goes_on(verifier->pass);) {
         done += verifier->pass->kernels->queue_postings(
-            verifier->postings, verifier->filter->posting_check_mask, verifier->lookups + done,
+            verifier->postings, verifier->filter->fingerprint_mask, verifier->lookups + done,
             verifier->lookup_count - done, &verifier->queue);
         if (verifier->queue.count >= MOST_QUEUED)
             verify_queued(verifier);
@@ -92,7 +92,7 @@ static void look_up_buckets(struct verifier *verifier) {
     verifier->lookup_count = 0;
 }
 
-/* Probes have one comparand, and so need no buckets. */
+/* The rare-byte filter has a single seed, and so needs no buckets. */
 static void add_positions(struct verifier *verifier, uint32_t origin,
                           const struct candidates *candidates, size_t count) {
     struct verify_queue *queue = &verifier->queue;
@@ -125,7 +125,7 @@ static void add_bucket_sets(struct verifier *verifier, uint32_t origin,
 static void add_hashes(struct verifier *verifier, uint32_t origin,
                        const struct candidates *candidates, size_t count) {
     const uint32_t *buckets = verifier->buckets, *postings = verifier->postings;
-    const uint32_t shift = verifier->filter->qgrams.bucket_shift;
+    const uint32_t shift = verifier->filter->hashing.bucket_shift;
     for (size_t i = 0; i < count; i++)
         __builtin_prefetch(&buckets[candidates->keys[i] >> shift]);
     for (size_t i = 0; i < count;) {
@@ -134,7 +134,7 @@ static void add_hashes(struct verifier *verifier, uint32_t origin,
         for (; i < count && listed < MOST_LOOKUPS; i++, listed++) {
             uint32_t key = candidates->keys[i];
             struct bucket_lookup lookup = {buckets[key >> shift], buckets[(key >> shift) + 1],
-                                           key_check(key, shift),
+                                           key_fingerprint(key, shift),
                                            origin + candidates->positions[i]};
             __builtin_prefetch(&postings[lookup.begin]);
             posting_count += lookup.end - lookup.begin;
@@ -198,7 +198,7 @@ static void apply_filter(struct filter_pass *pass, const struct filter *filter) 
     size_t end = min_u64(pass->search.to + filter->greatest_offset, text.length);
     size_t at = pass->search.from + filter->least_offset;
     while (at < end && filter_pass_goes_on(pass)) {
-        /* Loads that straddle cache lines are slower, so go back to one where the text allows. */
+        /* Loads that straddle cache lines are slower, so go back to a line's start if possible. */
         size_t misalignment = (uintptr_t)(text.data + at) % 64;
         if (misalignment <= at)
             at -= misalignment;

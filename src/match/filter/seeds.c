@@ -8,23 +8,23 @@ static uint32_t base_count(uint8_t bases) {
 
 /* Narrows a seed to the stretch with the most information among those with few spellings. */
 static void avoid_ambiguity(const struct needles *needles, struct seed *seed) {
-    /* What a position tells, in tenths of a bit, by the number of bases that it allows. */
-    static const uint32_t information[] = {0, 20, 10, 4, 0};
+    /* A symbol carries this many tenths of a bit, by the number of bases that it allows. */
+    static const uint32_t decibits[] = {0, 20, 10, 4, 0};
     const uint8_t *symbols = needle_core(needles, seed->needle).data;
     const uint32_t limit = seed->offset + seed->length;
     uint32_t start = seed->offset;
     uint32_t spellings = 1;
-    uint32_t told = 0;
-    uint32_t most_told = 0;
+    uint32_t information = 0;
+    uint32_t most_information = 0;
     for (uint32_t end = start; end < limit;) {
         spellings *= base_count(symbols[end]);
-        told += information[base_count(symbols[end++])];
+        information += decibits[base_count(symbols[end++])];
         for (; spellings > MOST_SPELLINGS; start++) {
             spellings /= base_count(symbols[start]);
-            told -= information[base_count(symbols[start])];
+            information -= decibits[base_count(symbols[start])];
         }
-        if (told >= most_told) {
-            most_told = told;
+        if (information >= most_information) {
+            most_information = information;
             *seed = (struct seed){seed->needle, start, end - start, spellings};
         }
     }
@@ -36,7 +36,7 @@ bool next_needle_shares_core(const struct needles *needles, uint32_t needle) {
            slice_equal(needle_core(needles, needle), needle_core(needles, needle + 1));
 }
 
-/* The part of a needle that is cut. A PAM has no mismatches, so it needs no part of its own. */
+/* Returns the part of a needle that is cut. A PAM allows no mismatches, so it needs no seed. */
 static struct slice stretch_to_cut(const struct needles *needles, uint32_t needle,
                                    bool by_exact_end) {
     const struct slice core = needle_core(needles, needle);

@@ -1,6 +1,6 @@
-/* Pigeonhole seeds: cut a needle into enough parts, and every hit matches one of them with at most
- * `errors` mismatches. With 3 mismatches in all, one of 4 parts has none, or one of 2 has one.
- * In exact search a needle's only seed is its core. */
+/* Cuts needles into seeds. By the pigeonhole principle, with enough parts every hit matches one of
+ * them with at most `errors` mismatches. With 3 mismatches in all, one of 4 parts has none, or one
+ * of 2 has at most one. In exact search a needle's only seed is its core. */
 #ifndef KMPSCAN_MATCH_FILTER_SEEDS_H
 #define KMPSCAN_MATCH_FILTER_SEEDS_H
 
@@ -8,19 +8,19 @@
 
 struct seed {
     uint32_t needle;
-    uint32_t offset; /* in the core */
+    uint32_t offset; /* The offset counts from the start of the core. */
     uint32_t length;
-    uint32_t spellings; /* how many texts its ambiguity codes stand for */
+    uint32_t spellings; /* Its ambiguity codes stand for this many strings of bases. */
 };
 
-/* Whether the next needle is the same pattern with the same core, as a palindrome's minus strand
- * is. It then gets no seeds of its own. */
+/* Tells whether the next needle is the same pattern with the same core, as a palindrome's minus
+ * strand is. That needle then gets no seeds of its own. */
 bool next_needle_shares_core(const struct needles *needles, uint32_t needle);
 
 struct cutting {
-    uint32_t errors;
-    uint32_t listed_width; /* the needles that guide lists of this width take get no seeds */
-    bool by_exact_end;     /* the only seed is a needle's exact end, with the PAM after it */
+    uint32_t errors;       /* A seed may have this many mismatches. */
+    uint32_t listed_width; /* Needles that fit guide lists of this width get no seeds. */
+    bool by_exact_end;     /* The only seed is the part that --exact-end names, with its PAM. */
 };
 
 /* Appends the seeds. Failure shows in seeds->failed. */

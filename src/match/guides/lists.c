@@ -4,7 +4,7 @@
 
 enum { MOST_KEYS = 1 + 3 * WIDEST_GUIDE_SEED };
 
-/* The spelling's digits pick a base for each ambiguity code. False once they have all been used. */
+/* The digits of `spelling` pick a base for each ambiguity code. Returns false past the last one. */
 static bool spell(const uint8_t *symbols, uint32_t width, uint32_t spelling,
                   struct base_bits *bits) {
     *bits = (struct base_bits){0, 0};
@@ -23,7 +23,7 @@ static bool spell(const uint8_t *symbols, uint32_t width, uint32_t spelling,
     return spelling == 0;
 }
 
-/* Sites have the PAM after the pattern, or the one before it where that is the only one. */
+/* A site includes the 3' PAM if there is one, and else the 5' PAM. */
 static void collect_guides(const struct needles *needles, enum strands strands,
                            struct guide_lists *lists, struct buffer *guides) {
     const uint32_t width = lists->spec.width;
@@ -53,7 +53,7 @@ static void collect_guides(const struct needles *needles, enum strands strands,
     }
 }
 
-/* The keys under which a guide is listed. Returns how many. */
+/* Gives the seed's bases as a key, and every key within its errors of that. Returns how many. */
 static size_t keys_of(struct guide_seed seed, struct base_bits bases, uint32_t keys[MOST_KEYS]) {
     size_t count = 0;
     keys[count++] = guide_seed_key(seed, bases);
@@ -66,7 +66,7 @@ static size_t keys_of(struct guide_seed seed, struct base_bits bases, uint32_t k
     return count;
 }
 
-/* A counting sort by key. */
+/* Fills the lists by a counting sort. */
 static struct seed_tables add_seed_tables(struct guide_seed seed, const struct buffer *listed,
                                           struct buffer *blob) {
     const struct listed_guide *guides = BUFFER_ITEMS(listed, struct listed_guide);

@@ -1,10 +1,11 @@
-/* Guide lists: the search for many short DNA patterns with many mismatches.
+/* Guide lists serve the search for many short DNA patterns with many mismatches, such as CRISPR
+ * guides. A guide is a needle without its PAM, the short motif that must stand beside a hit.
  *
- * The same number of each guide's bases, those next to the PAM, are cut into sections. By the
- * pigeonhole principle a hit agrees with one section, wholly or but for one base. So each guide is
- * listed under the bases of each section, together with 16 of its other bases. A site, which is a
- * position of the text with a PAM, is compared with its lists, a vector of guides at a time. One
- * section without bases makes one list: plain vector comparison. */
+ * The same number of each guide's bases, those next to the PAM, are cut into seeds. By the
+ * pigeonhole principle a hit agrees with one seed, wholly or but for one base. So each guide is
+ * listed under the bases of each seed, in a posting that holds 16 of its other bases. A site, which
+ * is a position of the text with a PAM, is compared with its lists, a vector of postings at a time.
+ * A single seed of no bases puts all guides in one list, which is plain vector comparison. */
 #ifndef KMPSCAN_MATCH_GUIDES_LISTS_H
 #define KMPSCAN_MATCH_GUIDES_LISTS_H
 
@@ -15,26 +16,26 @@ enum {
     WIDEST_GUIDE = 32,
     WIDEST_GUIDE_SEED = 10,
     MOST_GUIDE_SEEDS = 16,
-    LIST_STEP = 16,
+    LIST_STEP = 16, /* A kernel compares at most this many postings in one vector. */
     LIST_PADDING = 2 * LIST_STEP
 };
 
-/* Three Ns, or six codes for two bases. */
+/* Ambiguity codes are spelled out in at most this many ways: three Ns, or six two-base codes. */
 enum { MOST_SPELLINGS = 64 };
 
-/* Bases as two rows of bits, the first base lowest: the low bit of each base_code, and the high.
- * Two such differ in the bases of (low ^ low) | (high ^ high). */
+/* Bases are held as two bit planes, the first base lowest: the low bit of each base_code, and the
+ * high. Strings a and b differ at the set bits of (a.low ^ b.low) | (a.high ^ b.high). */
 struct base_bits {
     uint32_t low, high;
 };
 
 struct guide_seed {
     uint32_t at, width;
-    uint32_t errors; /* 0 or 1 */
+    uint32_t errors; /* The seed may have 0 or 1 mismatches. */
 };
 
 struct list_spec {
-    uint32_t width; /* of the guides' listed part; 0: there are no lists */
+    uint32_t width; /* This many bases of each guide are listed; 0 means no lists. */
     uint32_t seed_count;
     struct guide_seed seeds[MOST_GUIDE_SEEDS];
 };
@@ -42,30 +43,30 @@ struct list_spec {
 struct listed_guide {
     struct base_bits bases;
     uint32_t needle;
-    uint32_t offset : 31;  /* of the site in the needle */
-    uint32_t is_whole : 1; /* the site covers the needle, and there is no other spelling */
+    uint32_t offset : 31;  /* The site starts here in the needle. */
+    uint32_t is_whole : 1; /* The site covers the needle, which has only one spelling. */
 };
 
-/* Where a section's tables lie in the blob. All but the first have an item for each entry, and
- * LIST_PADDING more. */
+/* These are the blob offsets of one seed's tables. All but the first have an item for each posting,
+ * and LIST_PADDING more. */
 struct seed_tables {
-    uint64_t starts_at;       /* uint32_t: by key, the list's first entry */
-    uint64_t low_at, high_at; /* uint16_t: the other bases */
-    uint64_t guides_at;       /* uint32_t: the index of the listed guide */
+    uint64_t starts_at;       /* A uint32_t for each key gives its list's first posting. */
+    uint64_t low_at, high_at; /* A uint16_t in each plane holds the bases outside the seed. */
+    uint64_t guides_at;       /* A uint32_t gives the index of the struct listed_guide. */
 };
 
-/* The lists of one strand where there is a PAM, and else of both. A site is the guides' listed part
- * and the PAM, in either order. */
+/* These lists serve one strand if there is a PAM, and else both. A site consists of the guides'
+ * listed part and the PAM, in either order. */
 struct guide_lists {
     struct list_spec spec;
-    uint32_t guide_at, pam_at, pam_length; /* in a site */
+    uint32_t guide_at, pam_at, pam_length; /* The offsets count from the start of a site. */
     uint8_t pam[LONGEST_PAM];
     uint32_t least_offset, greatest_offset;
     uint64_t guides_at;
     struct seed_tables tables[MOST_GUIDE_SEEDS];
 };
 
-/* Appends them to the blob. */
+/* Appends an array of `*count` struct guide_lists to the blob, and returns its offset. */
 uint64_t lists_build(const struct needle_layout *layout, const uint8_t *const *needle_blob,
                      const struct list_spec *spec, struct buffer *blob, uint32_t *count);
 
@@ -78,13 +79,13 @@ static inline uint32_t guide_seed_key(struct guide_seed seed, struct base_bits b
     return (bases.low >> seed.at & mask) | (bases.high >> seed.at & mask) << seed.width;
 }
 
-/* The first 16 bits of a row that lie outside the section. */
+/* Returns the first 16 bits of a plane that lie outside the seed. */
 static inline uint16_t outside_seed(struct guide_seed seed, uint32_t plane) {
     const uint32_t before = low_bits(seed.at);
     return (uint16_t)((plane & before) | (plane >> seed.width & ~before));
 }
 
-/* How many texts the guide's ambiguity codes stand for; counting stops above the most. */
+/* Counts the strings that the guide's ambiguity codes stand for, but stops above MOST_SPELLINGS. */
 static inline uint32_t guide_spellings(struct slice guide) {
     uint32_t spellings = 1;
     for (size_t i = 0; i < guide.length && spellings <= MOST_SPELLINGS; i++)
@@ -93,7 +94,7 @@ static inline uint32_t guide_spellings(struct slice guide) {
     return spellings;
 }
 
-/* The widest lists that can take the needle, in each of its spellings; 0 if those are too many. */
+/* Returns the width of the widest lists that can take the needle, or 0 for too many spellings. */
 static inline uint32_t listable_width(const struct needles *needles, uint32_t needle) {
     const struct slice guide = needle_guide(needles, needle);
     return guide_spellings(guide) > MOST_SPELLINGS ? 0

@@ -4,7 +4,7 @@
 
 enum { WORD = 64, POSITIONS_AT_ONCE = (TEXT_WORDS - 1) * WORD, MOST_NEAR_MATCHES = 128 };
 
-/* A site and an entry of its list that are alike in the bases that the list holds. */
+/* In a near match, a site has few enough mismatches with the bases that a posting holds. */
 struct near_match {
     uint32_t site, posting;
     const struct listed_guide *guide;
@@ -21,7 +21,7 @@ struct searcher {
     struct near_match near_matches[MOST_NEAR_MATCHES];
 };
 
-/* This file is built for any CPU, where the builtin is a call. */
+/* This file is built for any CPU, so __builtin_popcount would be a function call. */
 static inline uint32_t count_bits(uint32_t bits) {
     bits -= bits >> 1 & 0x55555555;
     bits = (bits & 0x33333333) + (bits >> 2 & 0x33333333);
@@ -61,7 +61,7 @@ static void compare_guide(struct searcher *searcher, size_t site,
                                                         (uint32_t)core.length, mismatches});
 }
 
-/* In steps over all of them, so that cache misses overlap. */
+/* Prefetches all guides before it compares any, so that the cache misses overlap. */
 static void verify_near_matches(struct searcher *searcher) {
     struct near_match *const end = searcher->near_matches + searcher->near_match_count;
     for (struct near_match *near_match = searcher->near_matches; near_match < end; near_match++) {
@@ -106,12 +106,12 @@ static void verify_sites(struct searcher *searcher) {
     searcher->sites.count = 0;
 }
 
-/* The 64 bits that start `shift` bits into a word. */
+/* Returns the 64 bits that start `shift` bits into a word. */
 static inline uint64_t bits_from(const uint64_t *words, unsigned shift) {
     return words[0] >> shift | words[1] << 1 << (WORD - 1 - shift);
 }
 
-/* A bit for each position of the word at which a site with the PAM starts. */
+/* Returns a bit for each position of the word at which a site with the PAM starts. */
 static uint64_t find_pams(const struct guide_lists *lists, const struct text_bits *text,
                           size_t word) {
     uint64_t found = UINT64_MAX;
@@ -133,7 +133,7 @@ static void add_sites(struct searcher *searcher, const struct text_bits *text, s
                    guide_at = searcher->lists->guide_at;
     const uint32_t allowed = searcher->pass->tables->needles.rules.mismatches;
     size_t count = sites->count;
-    /* Without a PAM, nearly every word is all sites and only bases. */
+    /* Without a PAM, nearly every word has a site and a base at all its positions. */
     if ((found & text->is_base[word] & text->is_base[word + 1]) == UINT64_MAX && guide_at == 0) {
         for (size_t half = 0; half < WORD; half += WORD / 2) {
             uint64_t low = bits_from(text->low + word, (unsigned)half),
@@ -164,7 +164,7 @@ static void add_sites(struct searcher *searcher, const struct text_bits *text, s
     sites->count = count;
 }
 
-/* The sites that start at the `count` positions from `origin`. */
+/* Collects the sites at `count` positions from `origin`, and verifies them as the list fills. */
 static void search_stretch(struct searcher *searcher, size_t origin, size_t count) {
     const struct filter_pass *pass = searcher->pass;
     const size_t words = (count + WORD - 1) / WORD + 1;

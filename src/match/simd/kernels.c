@@ -1,4 +1,4 @@
-/* Portable kernels: the definition that the vector ones are tested against. */
+/* These portable kernels are the definition that the vector kernels are tested against. */
 #include "match/simd/kernels.h"
 #include "match/compare.h"
 #include "pattern/nucleotide.h"
@@ -10,10 +10,10 @@ static size_t add_candidate(struct candidates *out, size_t count, size_t positio
 }
 
 static bool word_holds(const struct filter *filter, uint32_t word, uint32_t hash) {
-    return (bloom_bits(hash, filter->qgrams.shared_words) & ~word) == 0;
+    return (bloom_bits(hash, filter->hashing.shared_words) & ~word) == 0;
 }
 
-/* Eight positions a step, in the bytes of a word (SWAR). A zero byte in `difference` survives. */
+/* Tests eight positions at once, in a word (SWAR). A zero byte in `difference` is a candidate. */
 static size_t find_rare_bytes(const struct filter *filter, const uint32_t *bloom,
                               const uint8_t *text, size_t length, struct candidates *out) {
     (void)bloom;
@@ -78,7 +78,7 @@ static size_t find_qgrams(const struct filter *filter, const uint32_t *bloom, co
     size_t count = 0;
     for (size_t at = 0; at < length; at += filter->stride) {
         uint32_t hash = qgram_hash(filter, text + at);
-        if (word_holds(filter, bloom[hash >> filter->qgrams.word_shift], hash))
+        if (word_holds(filter, bloom[hash >> filter->hashing.word_shift], hash))
             count = add_candidate(out, count, at, hash);
     }
     return count;
@@ -93,19 +93,19 @@ static size_t find_kmers(const struct filter *filter, const uint32_t *bloom, con
     for (size_t at = 0; at < length; at += filter->stride) {
         for (; packed_end < at + BASES_IN_WORD; packed_end++)
             packed = packed >> 2 | base_code(text[packed_end]) << 30;
-        uint32_t hash = KMER_HASH(packed, filter->qgrams.mask);
-        if (!filter->qgrams.shared_words)
-            word = bloom[hash >> filter->qgrams.word_shift];
+        uint32_t hash = KMER_HASH(packed, filter->hashing.mask);
+        if (!filter->hashing.shared_words)
+            word = bloom[hash >> filter->hashing.word_shift];
         else if (!(at & filter->stride))
-            word = bloom[SHARED_HASH_FROM_FIRST(packed, filter->qgrams.mask, filter->stride) >>
-                         filter->qgrams.word_shift];
+            word = bloom[SHARED_HASH_FROM_FIRST(packed, filter->hashing.mask, filter->stride) >>
+                         filter->hashing.word_shift];
         if (word_holds(filter, word, hash))
             count = add_candidate(out, count, at, hash);
     }
     return count;
 }
 
-static size_t queue_postings(const uint32_t *postings, uint32_t check_mask,
+static size_t queue_postings(const uint32_t *postings, uint32_t fingerprint_mask,
                              struct bucket_lookup *lookups, size_t count,
                              struct verify_queue *queue) {
     for (struct bucket_lookup *lookup = lookups; lookup < lookups + count; lookup++) {
@@ -114,7 +114,8 @@ static size_t queue_postings(const uint32_t *postings, uint32_t check_mask,
                 return (size_t)(lookup - lookups);
             queue->postings[queue->count] = postings[lookup->begin];
             queue->positions[queue->count] = lookup->position;
-            queue->count += ((postings[lookup->begin] ^ lookup->check) & check_mask) == 0;
+            queue->count +=
+                ((postings[lookup->begin] ^ lookup->fingerprint) & fingerprint_mask) == 0;
         }
     }
     return count;

@@ -1,4 +1,4 @@
-/* What the vector kernels of the filters share: packing bases, and listing candidates. */
+/* Holds what the filters' vector kernels share: packing bases, and listing candidates. */
 #ifndef KMPSCAN_MATCH_SIMD_VECTOR_H
 #define KMPSCAN_MATCH_SIMD_VECTOR_H
 
@@ -9,7 +9,7 @@ struct packed_text {
     _Alignas(64) uint8_t bytes[(KERNEL_MOST_POSITIONS + KERNEL_REACH) / BASES_IN_BYTE];
 };
 
-/* All that a kernel may read of the text. */
+/* Packs `length` + KERNEL_REACH letters, which is all that a kernel may read, four to a byte. */
 static inline const uint8_t *pack_text(const uint8_t *text, size_t length,
                                        struct packed_text *packed) {
     for (size_t at = 0; at < length; at += 4 * (size_t)VECTOR_BYTES) {
@@ -17,15 +17,15 @@ static inline const uint8_t *pack_text(const uint8_t *text, size_t length,
             fetch_ahead(text + at + step);
         store(packed->bytes + at / 4, pack_bases(text + at));
     }
-    /* The bases beyond the last block, as the end of one more vector. */
+    /* One more vector, which overlaps the one before, ends with the bases beyond the last block. */
     const size_t last = length + KERNEL_REACH - 4 * (size_t)VECTOR_BYTES;
     if (length != 0)
         store(packed->bytes + last / 4, pack_bases(text + last));
     return packed->bytes;
 }
 
-/* A bit for each position. Kernels fill it without a branch, which every candidate would
- * mispredict. */
+/* A set bit marks a position that passed the filter. Kernels fill this without a branch, which
+ * every candidate would mispredict. */
 struct survivors {
     _Alignas(64) uint64_t steps[KERNEL_MOST_POSITIONS / STEP];
 };

@@ -1,10 +1,10 @@
-/* Vector kernels for a few needles, whose bytes are tested at every position. */
+/* These vector kernels serve a few needles, whose bytes are tested at every position. */
 #ifndef KMPSCAN_MATCH_SIMD_VECTOR_DIRECT_H
 #define KMPSCAN_MATCH_SIMD_VECTOR_DIRECT_H
 
 #include "match/simd/vector.h"
 
-/* A filter's probes as vectors. A filter narrower than the kernel repeats its first probe. */
+/* Each rare byte fills a vector. A filter with fewer than the kernel tests repeats its first. */
 struct rare_byte_vectors {
     vector bytes[FILTER_WIDTH];
     vector ignored_bits[FILTER_WIDTH];
@@ -23,8 +23,8 @@ ALWAYS_INLINE void load_rare_bytes(const struct filter *filter, const unsigned w
     }
 }
 
-/* AVX-512 has one instruction for three inputs, and compares only into masks. So there, a byte of
- * a verdict is zero where all probes pass; elsewhere it is all ones. */
+/* Returns a verdict, whose byte for a position is all ones if all rare bytes match. In AVX-512 it
+ * is zero instead, since that set combines three inputs at once and compares only into masks. */
 ALWAYS_INLINE vector test_rare_bytes(const struct rare_byte_vectors *rare_bytes,
                                      const uint8_t *const *compared, size_t at,
                                      const unsigned width, const bool ignores_bits) {
@@ -48,8 +48,8 @@ ALWAYS_INLINE uint64_t passing_bits(vector verdict) {
 
 /* The kernels below take their width as a constant, so that their tables stay in registers.
  *
- * Most groups of positions have no candidate. A first pass, without a branch, marks those that
- * have, and only they are tested again for the exact positions. */
+ * Most groups of positions have no candidate. A first loop, without a branch, marks those that have
+ * one, and only they are tested again for the exact positions. */
 ALWAYS_INLINE size_t find_rare_bytes_of_width(const struct filter *filter, const uint8_t *text,
                                               size_t length, struct candidates *out,
                                               const unsigned width, const bool ignores_bits) {
@@ -120,8 +120,8 @@ static size_t find_rare_bytes(const struct filter *filter, const uint32_t *bloom
                : find_rare_bytes_in(filter, text, length, out, false);
 }
 
-/* Nibble shuffles, as in Teddy: PSHUFB (TBL on NEON) looks each nibble up in a table of 16, which
- * gives the buckets whose needles allow it there. A bucket that all allow makes a candidate. */
+/* As in Hyperscan's Teddy, PSHUFB (TBL on NEON) looks each nibble up in a table of 16, which gives
+ * the buckets whose needles allow it there. A bucket that all nibbles allow makes a candidate. */
 ALWAYS_INLINE size_t find_teddy_of_width(const struct filter *filter, const uint8_t *text,
                                          size_t length, struct candidates *out,
                                          const unsigned width, const bool low_only) {

@@ -1,4 +1,4 @@
-/* Vector kernels for guide lists. */
+/* These vector kernels serve the guide lists of guides/lists.h; kernels.h has their contracts. */
 #ifndef KMPSCAN_MATCH_SIMD_VECTOR_GUIDES_H
 #define KMPSCAN_MATCH_SIMD_VECTOR_GUIDES_H
 
@@ -24,7 +24,7 @@ void IN_THIS_SET(split_bases)(const uint8_t *letters, size_t words, struct text_
     }
 }
 
-/* All ones in each lane that has fewer set bits than `limit` has in its high byte. */
+/* Returns all ones in each 16-bit lane that has fewer set bits than `limit` >> 8. */
 ALWAYS_INLINE vector lanes_with_few_bits(vector differing, posting_vector limit) {
     typedef int16_t sum_vector __attribute__((vector_size(VECTOR_BYTES)));
     static const uint8_t set_bits[16] = {0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4};
@@ -35,14 +35,14 @@ ALWAYS_INLINE vector lanes_with_few_bits(vector differing, posting_vector limit)
 }
 
 struct site_lists {
-    _Alignas(64) uint32_t low[MOST_SITES], high[MOST_SITES]; /* the bases outside the section */
+    _Alignas(64) uint32_t low[MOST_SITES], high[MOST_SITES]; /* These bases lie outside the seed. */
     struct {
         uint32_t begin, end;
     } postings[MOST_SITES];
 };
 
-/* A step takes one or two vectors of entries. Most lists should end after one step, or the end is
- * mispredicted. */
+/* A step compares one or two vectors of postings. The caller chooses so that most lists end after
+ * one step, since the end of the loop is otherwise mispredicted. */
 ALWAYS_INLINE void compare_lists(const struct list_search *search, const struct site_lists *lists,
                                  size_t count, const size_t vectors) {
     enum { AHEAD = 12 };
@@ -76,7 +76,7 @@ ALWAYS_INLINE void compare_lists(const struct list_search *search, const struct 
     }
 }
 
-/* In steps over all sites, so that cache misses overlap: their keys, their lists, the entries. */
+/* Each step (keys, lists, comparison) goes over all sites, so that the cache misses overlap. */
 void IN_THIS_SET(search_lists)(const struct list_search *search, const struct sites *sites) {
     const struct guide_seed seed = search->seed;
     const size_t count = sites->count;

@@ -1,4 +1,4 @@
-/* Vector kernels for many needles, whose anchors are hashed into a blocked Bloom filter. */
+/* These vector kernels serve many needles, whose anchors are hashed into a blocked Bloom filter. */
 #ifndef KMPSCAN_MATCH_SIMD_VECTOR_HASHED_H
 #define KMPSCAN_MATCH_SIMD_VECTOR_HASHED_H
 
@@ -10,20 +10,20 @@ enum { BATCH = 512 };
 
 struct hash_batch {
     _Alignas(64) uint32_t hashes[BATCH];
-    _Alignas(64) uint32_t indexes[BATCH]; /* of their words in the Bloom filter */
+    _Alignas(64) uint32_t indexes[BATCH]; /* These pick their words of the Bloom filter. */
     uint32_t count;
 };
 
-/* Intel's shift by a vector is one operation, and its shift by a number two. The compiler would
- * make the number again if it could see that all lanes are alike. */
+/* On Intel a shift by a vector is one micro-operation, and a shift by a scalar two. `volatile`
+ * hides from the compiler that all lanes are alike, or it would go back to the scalar. */
 ALWAYS_INLINE vector shift_in_each_lane(uint32_t shift) {
     volatile vector shifts = splat(shift);
     return shifts;
 }
 
-/* Which position a hash in a batch belongs to. A load gives lanes that are `lane_span` positions
- * apart, so the positions between them take further loads, the phases. With 4 lanes, a span of 4
- * and a stride of 2, the batch holds the positions
+/* This tells which position a hash in a batch belongs to. A load gives lanes that lie
+ * `lane_distance` positions apart, so the positions between them take further loads, the phases.
+ * With 4 lanes, a distance of 4 and a stride of 2, the batch holds the positions
  *
  *     0 4 8 12 | 2 6 10 14 | 16 20 24 28 | 18 22 26 30 | ...
  *     phase 0    phase 1     phase 0       phase 1 */
@@ -31,10 +31,10 @@ struct lane_layout {
     uint32_t origin;
     uint32_t lane_distance;
     uint32_t stride;
-    uint32_t sharers; /* vectors of hashes that share a vector of words: 2 for couples, else 1 */
+    uint32_t sharers; /* So many vectors of hashes, 1 or 2, share a vector of Bloom words. */
 };
 
-/* Which of a vector of hashes are in the filter. */
+/* Returns a bit for each of a vector of hashes that is in the Bloom filter. */
 ALWAYS_INLINE uint32_t test_lanes(const struct hash_batch *batch, size_t at, vector words,
                                   const bool shared_words) {
     static const uint8_t bit_of[16] = {1, 2, 4, 8, 16, 32, 64, 128};
@@ -45,7 +45,7 @@ ALWAYS_INLINE uint32_t test_lanes(const struct hash_batch *batch, size_t at, vec
 }
 
 #ifdef HAS_STORE_LANES
-/* Costs the same however many survive. That suits couples, which serve large sets. */
+/* This costs the same however many hashes pass, which suits the large sets that share words. */
 ALWAYS_INLINE size_t test_shared_words(const struct hash_batch *batch, const uint32_t *bloom,
                                        struct lane_layout layout, size_t count,
                                        struct candidates *out) {
@@ -85,7 +85,7 @@ ALWAYS_INLINE size_t test_batch(struct hash_batch *batch, const uint32_t *bloom,
     struct survivors survivors;
     const size_t hash_count = batch->count;
     survivors.steps[(hash_count - 1) / STEP] = 0;
-    /* Two vectors of hashes at a time: a couple's, or any two. */
+    /* Two vectors of hashes are tested at a time, since they may share their words. */
     UNROLLED_BY(2) for (size_t at = 0; at < hash_count; at += 2 * (size_t)LANES) {
         const bool shared_words = layout.sharers == 2;
         vector words = load_lanes(bloom, batch->indexes + at / layout.sharers);
@@ -97,8 +97,8 @@ ALWAYS_INLINE size_t test_batch(struct hash_batch *batch, const uint32_t *bloom,
         }
         memcpy((uint8_t *)survivors.steps + at / 8, &surviving, 2 * LANES / 8);
     }
-    /* From indexes in the batch to positions. In the example at struct lane_layout, index 13 is
-     * lane 1 of load 3, which is phase 1 of the round from 16: 16 + 1 * 4 + 1 * 2 = 22. */
+    /* Indexes in the batch become positions. In the example at struct lane_layout, index 13 is lane
+     * 1 of load 3, which is phase 1 of the round from 16: 16 + 1 * 4 + 1 * 2 = 22. */
     const uint32_t phases = layout.lane_distance / layout.stride;
     for (size_t end = count + list_survivors(&survivors, (batch->count + STEP - 1) / STEP * STEP,
                                              out->positions + count);
@@ -118,8 +118,8 @@ ALWAYS_INLINE size_t test_batch(struct hash_batch *batch, const uint32_t *bloom,
 ALWAYS_INLINE size_t find_qgrams_at_stride(const struct filter *filter, const uint32_t *bloom,
                                            const uint8_t *text, size_t length,
                                            struct candidates *out, const uint32_t stride) {
-    const uint32_t mask[2] = {filter->qgrams.mask[0], filter->qgrams.mask[1]};
-    const vector word_shift = shift_in_each_lane(filter->qgrams.word_shift);
+    const uint32_t mask[2] = {filter->hashing.mask[0], filter->hashing.mask[1]};
+    const vector word_shift = shift_in_each_lane(filter->hashing.word_shift);
     struct hash_batch batch;
     size_t count = 0;
     for (uint32_t origin = 0; origin < length; origin += BATCH * stride) {
@@ -148,12 +148,12 @@ static size_t find_qgrams(const struct filter *filter, const uint32_t *bloom, co
     return find_qgrams_at_stride(filter, bloom, text, length, out, 1);
 }
 
-/* `packed` has the text's bases. A couple's stride is 8 at most, so a lane holds whole couples. */
+/* `packed` has the text's bases. With shared words the stride is at most 8, so pairs fit a lane. */
 ALWAYS_INLINE size_t find_packed_kmers(const struct filter *filter, const uint32_t *bloom,
                                        const uint8_t *packed, size_t length, struct candidates *out,
                                        const uint32_t stride, const uint32_t sharers) {
-    const uint32_t mask[1] = {filter->qgrams.mask[0]};
-    const vector word_shift = shift_in_each_lane(filter->qgrams.word_shift);
+    const uint32_t mask[1] = {filter->hashing.mask[0]};
+    const vector word_shift = shift_in_each_lane(filter->hashing.word_shift);
     struct hash_batch batch;
     size_t count = 0;
     for (uint32_t origin = 0; origin < length; origin += BATCH * stride) {
@@ -187,7 +187,7 @@ static size_t find_kmers(const struct filter *filter, const uint32_t *bloom, con
     struct packed_text text_of_bases;
     const uint8_t *packed = pack_text(text, length, &text_of_bases);
     const uint32_t stride = filter->stride;
-    const bool shared_words = filter->qgrams.shared_words;
+    const bool shared_words = filter->hashing.shared_words;
     if (stride == 8)
         return shared_words ? find_packed_kmers(filter, bloom, packed, length, out, 8, 2)
                             : find_packed_kmers(filter, bloom, packed, length, out, 8, 1);

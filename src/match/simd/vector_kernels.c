@@ -1,4 +1,4 @@
-/* The tables of vector kernels. The build compiles this file once for each instruction set. */
+/* Defines the tables of vector kernels. The build compiles this once for each instruction set. */
 #include "match/simd/vector_direct.h"
 #include "match/simd/vector_hashed.h"
 
@@ -68,7 +68,7 @@ VBMI static size_t find_byte_pairs(const struct filter *filter, const uint32_t *
     for (unsigned i = 0; i < sizeof products; i++)
         products[i] = (uint8_t)(i * PAIR_MULTIPLIER);
     const __m512i multiples = (__m512i)load(products);
-    const __m512i significant = (__m512i)splat_byte((uint8_t)filter->qgrams.mask[0]);
+    const __m512i significant = (__m512i)splat_byte((uint8_t)filter->hashing.mask[0]);
     for (size_t at = 0; at <= length; at += VECTOR_BYTES) {
         __m512i second =
             _mm512_maskz_loadu_epi8(at < length ? UINT64_MAX : UINT64_MAX >> 1, text + at + 1);
@@ -87,6 +87,6 @@ const struct kernels avx512_kernels =
     KERNELS(scalar_find_byte_pairs, .rare_byte = 0.009, .low_nibble = 0.012, .teddy = 0.03,
             .packing = 0.02, .lookup = 0.9, .list_step = 2.3);
 const struct kernels avx512_vbmi_kernels =
-    KERNELS(find_byte_pairs, .rare_byte = 0.009, .low_nibble = 0.012, .teddy = 0.025, .pair = 0.022,
-            .packing = 0.02, .lookup = 0.9, .list_step = 2.3);
+    KERNELS(find_byte_pairs, .rare_byte = 0.009, .low_nibble = 0.012, .teddy = 0.025,
+            .byte_pair = 0.022, .packing = 0.02, .lookup = 0.9, .list_step = 2.3);
 #endif

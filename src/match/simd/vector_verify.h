@@ -1,4 +1,4 @@
-/* Vector kernels that follow a filter's candidates to their hits. */
+/* These vector kernels follow a filter's candidates to hits; kernels.h has their contracts. */
 #ifndef KMPSCAN_MATCH_SIMD_VECTOR_VERIFY_H
 #define KMPSCAN_MATCH_SIMD_VECTOR_VERIFY_H
 
@@ -8,12 +8,11 @@
 _Static_assert((int)LANES <= (int)POSTING_STEP,
                "a vector of postings may reach beyond the ends of their lists");
 
-/* In a sorted bucket, the entries that agree with the check lie together, so they are copied as one
- * vector. */
-size_t IN_THIS_SET(queue_postings)(const uint32_t *postings, uint32_t check_mask,
+/* In a sorted bucket the postings with one fingerprint lie together, so one vector copies them. */
+size_t IN_THIS_SET(queue_postings)(const uint32_t *postings, uint32_t fingerprint_mask,
                                    struct bucket_lookup *lookups, size_t count,
                                    struct verify_queue *queue) {
-    const vector mask = splat(check_mask);
+    const vector mask = splat(fingerprint_mask);
     size_t listed = queue->count;
     struct bucket_lookup *lookup = lookups;
     while (lookup < lookups + count && listed < MOST_QUEUED) {
@@ -21,7 +20,7 @@ size_t IN_THIS_SET(queue_postings)(const uint32_t *postings, uint32_t check_mask
         const uint32_t *bucket = postings + lookup->begin;
         uint32_t length = lookup->end - lookup->begin;
         uint32_t agreeing =
-            equal_lanes((load((const uint8_t *)bucket) ^ splat(lookup->check)) & mask,
+            equal_lanes((load((const uint8_t *)bucket) ^ splat(lookup->fingerprint)) & mask,
                         (vector){0}) &
             ~(UINT32_MAX << min_u64(length, LANES));
         store(queue->postings + listed,
@@ -37,7 +36,7 @@ size_t IN_THIS_SET(queue_postings)(const uint32_t *postings, uint32_t check_mask
     return (size_t)(lookup - lookups);
 }
 
-/* Each letter's base, or 0, by nibble shuffles: the one base that both of its nibbles allow. */
+/* Returns each letter's BASE_ bit, or 0: the one base that both of its nibbles allow. */
 ALWAYS_INLINE vector bases_of(vector letters) {
     enum { ROW_OF_A = BASE_A | BASE_C | BASE_G };
     static const uint8_t low[16] = {['A' & 15] = BASE_A,
