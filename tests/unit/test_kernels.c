@@ -78,7 +78,8 @@ static void check_filter_kind(enum filter_kind kind) {
             uint64_t *found = keys_by_position(kernels[i], &filter, BUFFER_ITEMS(&bloom, uint32_t),
                                                (struct slice){text.data, length}, &count);
             if (memcmp(found, expected, length * sizeof *found) != 0)
-                fail_msg("%s differs in case %d", kernels[i]->name, (int)number);
+                fail_msg("%s differs for filter kind %d in case %d", kernels[i]->name, kind,
+                         (int)number);
             free(found);
         }
         free(expected);
