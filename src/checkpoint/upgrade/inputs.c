@@ -64,7 +64,7 @@ static bool dataset_read_rightly(const struct corpus_policy *policy, const struc
         return false;
     const bool rightly =
         dataset_open(&dataset, file, unit->detail, &ignored) &&
-        (dataset.chunks_are_rows || dataset.chunk == 0 || dataset.chunk != dataset.band);
+        (dataset.chunks_are_rows || dataset.chunk == 0 || dataset.chunk != dataset.chunk_row);
     dataset_close(&dataset);
     hdf5_file_close(file);
     return rightly;
