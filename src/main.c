@@ -11,15 +11,16 @@ static enum status run_command(int argc, char **argv, const struct world *world,
                                struct error *error) {
     static enum status (*const commands[])(const struct command_context *) = {
         [COMMAND_SCAN] = scan_command,       [COMMAND_EXTRACT] = scan_command,
-        [COMMAND_COMPARE] = compare_command, [COMMAND_PACK] = pack_command,
+        [COMMAND_COMPARE] = compare_command, [COMMAND_PACK] = scan_command,
         [COMMAND_TABLE] = table_command,
     };
     struct request request = {0};
     struct invocation invocation = {0};
-    struct command_context context = {world, &request, clock_seconds(), error};
+    const double started = clock_seconds();
     if (world->rank == 0 && request_find_command(argc, argv, &invocation, error))
         (void)!request_read(&invocation, &request, error);
     world_broadcast(world, &invocation.command, sizeof invocation.command);
+    struct command_context context = {world, invocation.command, &request, started, error};
     bool ready = job_broadcast(world, &request.job, error);
     enum status status = ready ? commands[invocation.command](&context) : error->status;
     request_free(&request);

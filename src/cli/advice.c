@@ -1,7 +1,8 @@
 #include "cli/advice.h"
 
-/* Costs, in bytes of plain text: too little to matter, and a few seconds' work. */
-static const double TRIFLING_COST = 1e6, LONG_COST = 2e10;
+/* A file that cannot be split is named before the scan if it costs a few seconds (LONG_COST), and
+ * else afterwards unless its cost is negligible. Costs count bytes of uncompressed text. */
+static const double NEGLIGIBLE_COST = 1e6, LONG_COST = 2e10;
 
 static void name_bottleneck(const struct unit *unit) {
     note("%s: this file cannot be split, so one rank reads it while the others wait; "
@@ -31,7 +32,7 @@ void advice_after_scan(const struct run *run) {
     }
     if (!run->setup.matcher)
         return;
-    if (bottleneck && damage->length == 0 && bottleneck->facts.cost >= TRIFLING_COST &&
+    if (bottleneck && damage->length == 0 && bottleneck->facts.cost >= NEGLIGIBLE_COST &&
         bottleneck->facts.cost < LONG_COST)
         name_bottleneck(bottleneck);
     bool told = findings_count(buffer_slice(&run->stitch.findings), FINDING_AS_TEXT) != 0;

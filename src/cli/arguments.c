@@ -5,7 +5,7 @@
 #include <getopt.h>
 #include <string.h>
 
-/* What getopt_long returns for an operand, and for the first option in its long form. */
+/* These are what getopt_long returns for an operand, and for the first option in its long form. */
 enum { CODE_OPERAND = 1, CODE_FIRST_OPTION = 256 };
 
 struct getopt_tables {
@@ -25,25 +25,25 @@ static struct getopt_tables make_getopt_tables(void) {
     struct getopt_tables tables = {.letters = "-:"};
     char *letter = tables.letters + strlen(tables.letters);
     struct option *name = tables.names;
-    FOR_EACH_OPTION(spec) {
-        if (spec->traits & TRAIT_KEY_ONLY)
+    FOR_EACH_OPTION(option) {
+        if (option->traits & TRAIT_KEY_ONLY)
             continue;
-        *name++ = (struct option){spec->name,
-                                  option_takes_value(spec) ? required_argument : optional_argument,
-                                  NULL, CODE_FIRST_OPTION + (int)option_index(spec)};
-        if (spec->letter)
-            *letter++ = spec->letter;
-        if (spec->letter && option_takes_value(spec))
+        *name++ = (struct option){
+            option->name, option_takes_value(option) ? required_argument : optional_argument, NULL,
+            CODE_FIRST_OPTION + (int)option_index(option)};
+        if (option->letter)
+            *letter++ = option->letter;
+        if (option->letter && option_takes_value(option))
             *letter++ = ':';
     }
     return tables;
 }
 
 static const struct option_spec *option_of_code(int code) {
-    FOR_EACH_OPTION(spec) {
-        if (code == CODE_FIRST_OPTION + (int)option_index(spec) ||
-            (code != 0 && code == spec->letter))
-            return spec;
+    FOR_EACH_OPTION(option) {
+        if (code == CODE_FIRST_OPTION + (int)option_index(option) ||
+            (code != 0 && code == option->letter))
+            return option;
     }
     return NULL;
 }
@@ -60,7 +60,7 @@ static void add_operand(struct argument_reader *reader, const char *value) {
 }
 
 /* Refuses a flag of grep, ripgrep or seqkit with advice on how kmpscan does the same. */
-static bool check_not_foreign(struct argument_reader *reader, struct slice flag) {
+static bool check_not_other_tools_flag(struct argument_reader *reader, struct slice flag) {
     static const struct {
         const char *flags, *advice;
     } known[] = {
@@ -101,19 +101,19 @@ static bool check_not_foreign(struct argument_reader *reader, struct slice flag)
 static bool check_whole_name(struct argument_reader *reader, const char *word) {
     if (strncmp(word, "--", 2) != 0)
         return true;
-    struct slice name = {(const uint8_t *)word + 2, strcspn(word + 2, "=")};
+    struct slice flag = {(const uint8_t *)word, strcspn(word, "=")}, name = slice_from(flag, 2);
     if (option_named(name, TRAIT_KEY_ONLY))
         return true;
-    return check_not_foreign(reader, (struct slice){name.data - 2, name.length + 2}) &&
+    return check_not_other_tools_flag(reader, flag) &&
            fail_usage(reader->error, "unknown option --%s; the nearest is --%s (see kmpscan %s -h)",
                       text_excerpt(name).text, option_nearest(name, TRAIT_KEY_ONLY)->name,
                       command_name(reader->command));
 }
 
-/* In `-o --dna` the file name was forgotten. */
-static bool took_option_as_value(const struct option_spec *spec, const char *word) {
+/* Recognises a forgotten file name, as in `-o --dna`. */
+static bool took_option_as_value(const struct option_spec *option, const char *word) {
     bool attached = optarg >= word && optarg <= word + strlen(word);
-    return option_is_path(spec) && !attached && optarg[0] == '-' && optarg[1] != '\0';
+    return option_is_path(option) && !attached && optarg[0] == '-' && optarg[1] != '\0';
 }
 
 /* `word` is the argument in which getopt_long found `code`. */
@@ -121,53 +121,42 @@ static bool add_option(struct argument_reader *reader, int code, const char *wor
     const char *command = command_name(reader->command);
     if (!check_whole_name(reader, word))
         return false;
-    const struct option_spec *spec = option_of_code(code == ':' ? optopt : code);
-    if (!spec)
-        return check_not_foreign(reader, (struct slice){(uint8_t[]){'-', (uint8_t)optopt}, 2}) &&
+    const struct option_spec *option = option_of_code(code == ':' ? optopt : code);
+    if (!option)
+        return check_not_other_tools_flag(reader,
+                                          (struct slice){(uint8_t[]){'-', (uint8_t)optopt}, 2}) &&
                fail_usage(reader->error, "unknown option in %s (see kmpscan %s -h)",
                           text_excerpt(slice_of_string(word)).text, command);
 
-    if (reader->command == COMMAND_SCAN && spec->commands == 1U << COMMAND_EXTRACT)
+    if (reader->command == COMMAND_SCAN && option->commands == 1U << COMMAND_EXTRACT)
         return fail_usage(reader->error, "scan does not take %s; kmpscan extract does",
-                          option_spelling(spec).text);
-    if (!option_applies(spec, reader->command))
+                          option_spelling(option).text);
+    if (!option_applies(option, reader->command))
         return fail_usage(reader->error, "%s does not take %s (see kmpscan %s -h)", command,
-                          option_spelling(spec).text, command);
-    if (code == ':' || took_option_as_value(spec, word))
-        return fail_usage(reader->error, "%s needs a value: %s", option_spelling(spec).text,
-                          option_argument(spec).text);
-    add(reader, spec, optarg ? optarg : "true");
+                          option_spelling(option).text, command);
+    if (code == ':' || took_option_as_value(option, word))
+        return fail_usage(reader->error, "%s needs a value: %s", option_spelling(option).text,
+                          option_argument(option).text);
+    add(reader, option, optarg ? optarg : "true");
     return true;
-}
-
-static bool read_words(struct argument_reader *reader, int count, char **words) {
-    struct getopt_tables tables = make_getopt_tables();
-    bool valid = true;
-    optind = 0; /* starts getopt afresh */
-    for (int at = 1, code;
-         (code = getopt_long(count, words, tables.letters, tables.names, NULL)) != -1;
-         at = optind) {
-        if (code == CODE_OPERAND)
-            add_operand(reader, optarg);
-        else
-            valid &= add_option(reader, code, words[at]);
-    }
-    for (int at = optind; at < count; at++)
-        add_operand(reader, words[at]);
-    return valid;
 }
 
 bool arguments_read(const struct invocation *invocation, struct buffer *settings,
                     struct error *error) {
     struct argument_reader reader = {invocation->command, settings, error};
-    char program[] = "kmpscan";
-    char *first = program;
-    struct buffer words = {0};
-    BUFFER_PUSH(&words, first);
-    buffer_append(&words, invocation->arguments, (size_t)invocation->count * sizeof(char *));
-    bool read = (buffer_extend(&words, sizeof(char *)) || fail_memory(error)) &&
-                buffer_check(&words, error) &&
-                read_words(&reader, invocation->count + 1, BUFFER_ITEMS(&words, char *));
-    buffer_free(&words);
-    return read && buffer_check(settings, error);
+    struct getopt_tables tables = make_getopt_tables();
+    char **words = invocation->words;
+    bool valid = true;
+    optind = 0; /* starts getopt afresh */
+    for (int at = 1, code;
+         (code = getopt_long(invocation->count, words, tables.letters, tables.names, NULL)) != -1;
+         at = optind) {
+        if (code == CODE_OPERAND)
+            add_operand(&reader, optarg);
+        else
+            valid &= add_option(&reader, code, words[at]);
+    }
+    for (int at = optind; at < invocation->count; at++)
+        add_operand(&reader, words[at]);
+    return valid && buffer_check(settings, error);
 }

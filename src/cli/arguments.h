@@ -1,4 +1,4 @@
-/* The command line as a list of settings. */
+/* Turns the command line into a list of settings, with getopt_long. */
 #ifndef KMPSCAN_CLI_ARGUMENTS_H
 #define KMPSCAN_CLI_ARGUMENTS_H
 
@@ -6,8 +6,8 @@
 
 struct invocation {
     enum command command;
-    int count; /* the arguments after the command's name */
-    char **arguments;
+    int count;
+    char **words; /* argv without the program's name, so the command's name comes first */
 };
 
 /* Appends a struct setting for each option and operand, in order. It reads on past a bad option,

@@ -1,6 +1,5 @@
-/* The commands. All ranks call one with the same job; rank 0 alone has the rest of the request.
- * Each returns the exit code, which is the same on every rank, and leaves any message in `error`.
- */
+/* The commands, which all ranks call together. Each returns the exit code, which is the same on
+ * every rank, and leaves any message in the context's `error`. */
 #ifndef KMPSCAN_CLI_COMMANDS_H
 #define KMPSCAN_CLI_COMMANDS_H
 
@@ -9,13 +8,14 @@
 
 struct command_context {
     const struct world *world;
-    struct request *request;
-    double started; /* once MPI had started */
+    enum command command;
+    struct request *request; /* every rank has its job, and only rank 0 the rest */
+    double started;          /* clock_seconds() after MPI had started */
     struct error *error;
 };
 
+/* Runs `scan`, `extract` or `pack`. */
 enum status scan_command(const struct command_context *context);
-enum status pack_command(const struct command_context *context);
 enum status compare_command(const struct command_context *context);
 enum status table_command(const struct command_context *context);
 

@@ -1,3 +1,5 @@
+/* The command `compare`: it searches several times with each strategy for joining the ranks'
+ * ranges, times each such trial, and checks that all find the same hits. */
 #include "base/clock.h"
 #include "cli/advice.h"
 #include "cli/commands.h"
@@ -21,7 +23,7 @@ static bool run_trial(struct run *run, unsigned strategy, struct trial *trial,
                          &trial->ranks, error);
 }
 
-/* A first round warms the caches and is not counted. The order turns from round to round. */
+/* The first round warms the caches and is not counted. The strategies take turns to go first. */
 static bool run_trials(struct run *run, struct strategy_comparison *comparison,
                        struct error *error) {
     uint64_t first_digest = 0;

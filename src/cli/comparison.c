@@ -3,17 +3,18 @@
 #include "cli/summary.h"
 #include "cluster/progress.h"
 
+#include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 
-/* One strategy over all its trials. */
+/* The figures of one strategy over all its trials. */
 struct outcome {
     const char *name;
-    const struct trial *typical; /* the one with the median total */
-    struct metrics counts;
-    double seam, wait, total; /* medians */
-    double spread;
-    double imbalance;
+    const struct trial *median_trial; /* by total time */
+    struct metrics counts;            /* of that trial, over all ranks */
+    double seam, wait, total;         /* the median seconds of each phase */
+    double spread;                    /* the longest total time less the shortest */
+    double imbalance;                 /* the slowest rank's scan time divided by the mean */
 };
 
 struct timing {
@@ -27,7 +28,8 @@ static int by_value(const void *left, const void *right) {
     return (difference > 0) - (difference < 0);
 }
 
-/* Sorts the trials by one phase of their slowest rank, and returns its median. */
+/* Sorts the trials into `timings` by the slowest rank's time in one phase, and returns the median.
+ * `phase_offset` is the phase's offset in struct phase_seconds. */
 static double median_of(const struct buffer *trials, size_t phase_offset, struct timing *timings) {
     size_t count = BUFFER_COUNT(trials, struct trial);
     for (size_t i = 0; i < count; i++) {
@@ -48,13 +50,13 @@ static struct outcome outcome_of(const struct buffer *trials, unsigned strategy,
     outcome.wait = median_of(trials, offsetof(struct phase_seconds, wait), timings);
     outcome.total = median_of(trials, offsetof(struct phase_seconds, total), timings);
     outcome.spread = timings[count - 1].value - timings[0].value;
-    outcome.typical = timings[count / 2].trial;
-    const struct buffer *ranks = &outcome.typical->ranks;
+    outcome.median_trial = timings[count / 2].trial;
+    const struct buffer *ranks = &outcome.median_trial->ranks;
     outcome.counts = metrics_total(ranks);
     double sum = 0;
-    for (size_t i = 0; i < BUFFER_COUNT(ranks, struct metrics); i++)
+    const size_t rank_count = BUFFER_COUNT(ranks, struct metrics);
+    for (size_t i = 0; i < rank_count; i++)
         sum += BUFFER_ITEMS(ranks, struct metrics)[i].seconds.scan;
-    size_t rank_count = BUFFER_COUNT(ranks, struct metrics);
     outcome.imbalance = sum > 0 ? outcome.counts.seconds.scan * (double)rank_count / sum : 1;
     return outcome;
 }
@@ -93,19 +95,20 @@ static void write_table(const struct outcome *outcomes, struct buffer *table) {
                   "wait_s", "total_s", "spread_s", "GB/s", "imbalance");
     for (const struct outcome *outcome = outcomes; outcome < outcomes + STRATEGY_COUNT; outcome++) {
         const struct metrics *counts = &outcome->counts;
-        buffer_printf(
-            table, "%-8s %12llu %9llu %9llu %11llu %13llu %9.6f %9.6f %10.6f %9.6f %8.3f %9.2f\n",
-            outcome->name, (unsigned long long)counts->hits, (unsigned long long)counts->seam_hits,
-            (unsigned long long)counts->seam_messages, (unsigned long long)counts->seam_bytes,
-            (unsigned long long)counts->symbols_scanned_twice, outcome->seam, outcome->wait,
-            outcome->total, outcome->spread, throughput(outcome) / 1e9, outcome->imbalance);
+        buffer_printf(table,
+                      "%-8s %12" PRIu64 " %9" PRIu64 " %9" PRIu64 " %11" PRIu64 " %13" PRIu64
+                      " %9.6f %9.6f %10.6f %9.6f %8.3f %9.2f\n",
+                      outcome->name, counts->hits, counts->seam_hits, counts->seam_messages,
+                      counts->seam_bytes, counts->symbols_scanned_twice, outcome->seam,
+                      outcome->wait, outcome->total, outcome->spread, throughput(outcome) / 1e9,
+                      outcome->imbalance);
     }
 }
 
 static json_t *json_of(const struct outcome *outcome) {
     const struct metrics *counts = &outcome->counts;
     char digest[20];
-    (void)snprintf(digest, sizeof digest, "%016llx", (unsigned long long)outcome->typical->digest);
+    (void)snprintf(digest, sizeof digest, "%016" PRIx64, outcome->median_trial->digest);
     return json_pack(
         "{sI ss sI sI sI sI sf sf sf sf sf sf so}", "hits", (json_int_t)counts->hits, "digest",
         digest, "seam_hits", (json_int_t)counts->seam_hits, "seam_messages",
@@ -113,7 +116,7 @@ static json_t *json_of(const struct outcome *outcome) {
         "symbols_scanned_twice", (json_int_t)counts->symbols_scanned_twice, "seam_seconds",
         outcome->seam, "wait_seconds", outcome->wait, "total_seconds", outcome->total,
         "total_seconds_spread", outcome->spread, "throughput", throughput(outcome), "imbalance",
-        outcome->imbalance, "per_rank", summary_of_ranks(&outcome->typical->ranks));
+        outcome->imbalance, "per_rank", summary_of_ranks(&outcome->median_trial->ranks));
 }
 
 static json_t *json_of_all(const struct strategy_comparison *comparison, const struct run *run,

@@ -1,18 +1,17 @@
-/* The timed runs of both strategies, and what they show. */
+/* Reports the timed trials of `compare` as a table with a verdict, and as JSON. */
 #ifndef KMPSCAN_CLI_COMPARISON_H
 #define KMPSCAN_CLI_COMPARISON_H
 
 #include "cluster/run.h"
 
 struct trial {
-    uint64_t digest;
-    struct buffer ranks; /* struct metrics */
+    uint64_t digest;     /* a hash of all the hits */
+    struct buffer ranks; /* each rank's struct metrics, known only to rank 0 */
 };
 
-/* Known to rank 0. */
 struct strategy_comparison {
     struct buffer trials[STRATEGY_COUNT]; /* struct trial, by strategy */
-    bool identical;
+    bool identical;                       /* all trials have the same digest */
     uint64_t cpu_cores;
 };
 

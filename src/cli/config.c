@@ -4,6 +4,7 @@
 
 #include <ctype.h>
 
+/* Walks the keys of a YAML map. A key's value is its next sibling. */
 #define FOR_EACH_KEY(key, tree, map)                                                               \
     for (const struct node *(key) = tree_first_child(tree, map); (key);                            \
          (key) = tree_next_sibling(tree, tree_next_sibling(tree, key)))
@@ -15,12 +16,8 @@ struct config_reader {
     struct error *error;
 };
 
-/* The values under a pattern's keys; NULL where a key is absent. */
-struct named_pattern {
-    const struct node *name;
-    const struct node *pattern;
-    const struct node *hex;
-};
+/* A named pattern is a YAML map with some of these keys. */
+enum pattern_key { KEY_NAME, KEY_PATTERN, KEY_HEX, PATTERN_KEYS };
 
 static struct setting setting_of(const struct config_reader *reader,
                                  const struct option_spec *option, const struct node *node) {
@@ -37,19 +34,6 @@ static bool refuse(const struct config_reader *reader, const struct option_spec 
     return setting_fail(&where, reader->error, "%s", cause);
 }
 
-static bool is_literal(const struct option_spec *option) {
-    return option->kind == KIND_PATTERN;
-}
-
-/* What messages about a named pattern go under. */
-static const struct option_spec *patterns_key(void) {
-    return option_named(slice_of_string("patterns"), 0);
-}
-
-static bool ends_with_line_end(struct slice text) {
-    return text.length > 0 && text.data[text.length - 1] == '\n';
-}
-
 /* In "C:\temp", YAML reads \t as a tab. */
 static bool is_escaped_windows_path(struct slice text) {
     return text.length > 3 && isupper(text.data[0]) && text.data[1] == ':' && text.data[2] < ' ' &&
@@ -60,7 +44,7 @@ static bool starts_with_curly_quote(struct slice text) {
     return text_starts_with(text, "\xe2\x80\x9c") || text_starts_with(text, "\xe2\x80\x98");
 }
 
-/* Refuses what YAML reads otherwise than its writer most likely meant. */
+/* Refuses a value that YAML reads differently from what its writer most likely meant. */
 static bool check_text(const struct config_reader *reader, const struct option_spec *option,
                        const struct node *node) {
     static const char *const nulls[] = {"~", "null", NULL};
@@ -72,11 +56,11 @@ static bool check_text(const struct config_reader *reader, const struct option_s
     else if (node->unquoted && text.length == 0 && node->comment.length > 0)
         cause = "the value is empty, since YAML reads '#' as a comment; put it in quotes";
     else if (node->unquoted &&
-             (!text.length || (!is_literal(option) && text_is_one_of(text, nulls))))
+             (!text.length || (option->kind != KIND_PATTERN && text_is_one_of(text, nulls))))
         cause = "the value is empty; give one, or remove the line";
     else if (node->unquoted && starts_with_curly_quote(text))
         cause = "curly quotes are no YAML quotes; put the value in straight ones";
-    else if (node->block && ends_with_line_end(text))
+    else if (node->block && STARTS_WITH(slice_last(text, 1), "\n"))
         cause = "a block after '|' or '>' ends in a line break; write '|-' to drop it, or use "
                 "double quotes and \\n to keep it";
     else if (!node->unquoted && is_escaped_windows_path(text))
@@ -94,48 +78,47 @@ static bool add(struct config_reader *reader, const struct option_spec *option,
     return buffer_check(reader->settings, reader->error);
 }
 
-static const struct node **part_named(struct named_pattern *parts, struct slice key) {
-    if (slice_equal(key, slice_of_string("name")))
-        return &parts->name;
-    if (slice_equal(key, slice_of_string("pattern")))
-        return &parts->pattern;
-    return slice_equal(key, slice_of_string("hex")) ? &parts->hex : NULL;
-}
-
-static bool collect_pattern_keys(const struct config_reader *reader, const struct node *map,
-                                 struct named_pattern *parts) {
+/* Fills `values` by enum pattern_key. The value of an absent key stays NULL. */
+static bool collect_pattern_keys(const struct config_reader *reader,
+                                 const struct option_spec *option, const struct node *map,
+                                 const struct node *values[PATTERN_KEYS]) {
+    static const char *const names[PATTERN_KEYS] = {"name", "pattern", "hex"};
     FOR_EACH_KEY(key, reader->tree, map) {
-        struct setting where = setting_of(reader, patterns_key(), key);
-        const struct node **part = part_named(parts, where.value);
-        if (!part)
+        struct setting where = setting_of(reader, option, key);
+        size_t index = 0;
+        while (index < PATTERN_KEYS && !slice_equal(where.value, slice_of_string(names[index])))
+            index++;
+        if (index == PATTERN_KEYS)
             return setting_fail(&where, reader->error,
                                 "YAML reads '%s' as a key, and a pattern's keys are name, pattern "
                                 "and hex; put a pattern that holds ': ' or ',' in quotes",
                                 text_excerpt(where.value).text);
-        if (*part)
+        if (values[index])
             return setting_fail(&where, reader->error, "duplicate key '%s' in one pattern",
                                 text_excerpt(where.value).text);
-        *part = tree_next_sibling(reader->tree, key);
+        values[index] = tree_next_sibling(reader->tree, key);
     }
     return true;
 }
 
 static bool add_named_pattern(struct config_reader *reader, const struct node *map) {
-    struct named_pattern parts = {0};
+    const struct option_spec *patterns = option_named(slice_of_string("patterns"), 0);
+    const struct node *values[PATTERN_KEYS] = {0};
     struct setting name = {0};
-    if (!collect_pattern_keys(reader, map, &parts))
+    if (!collect_pattern_keys(reader, patterns, map, values))
         return false;
-    if (!parts.pattern == !parts.hex)
-        return refuse(reader, patterns_key(), map,
+    if (!values[KEY_PATTERN] == !values[KEY_HEX])
+        return refuse(reader, patterns, map,
                       "a named pattern needs exactly one of the keys 'pattern' and 'hex'");
-    if (parts.name) {
-        name = setting_of(reader, patterns_key(), parts.name);
-        if (!check_text(reader, patterns_key(), parts.name) ||
+    if (values[KEY_NAME]) {
+        name = setting_of(reader, patterns, values[KEY_NAME]);
+        if (!check_text(reader, patterns, values[KEY_NAME]) ||
             !setting_check_comment(&name, reader->error))
             return false;
     }
-    return parts.hex ? add(reader, option_of_kind(KIND_HEX), parts.hex, name.value)
-                     : add(reader, option_of_kind(KIND_PATTERN), parts.pattern, name.value);
+    return values[KEY_HEX]
+               ? add(reader, option_of_kind(KIND_HEX), values[KEY_HEX], name.value)
+               : add(reader, option_of_kind(KIND_PATTERN), values[KEY_PATTERN], name.value);
 }
 
 static bool check_key_is_new(const struct config_reader *reader, const struct option_spec *option,
@@ -166,7 +149,7 @@ static bool add_pairs(struct config_reader *reader, const struct option_spec *op
 
 static bool add_item(struct config_reader *reader, const struct option_spec *option,
                      const struct node *item) {
-    if (item->kind == NODE_MAP && is_literal(option))
+    if (item->kind == NODE_MAP && option->kind == KIND_PATTERN)
         return add_named_pattern(reader, item);
     if (item->kind == NODE_MAP && option->kind == KIND_PAIRS)
         return add_pairs(reader, option, item);

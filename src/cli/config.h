@@ -1,4 +1,4 @@
-/* A YAML job description as a list of settings. */
+/* Turns a config, which is a job described in YAML, into a list of settings. */
 #ifndef KMPSCAN_CLI_CONFIG_H
 #define KMPSCAN_CLI_CONFIG_H
 

@@ -28,11 +28,11 @@ static struct slice without_quotes(struct slice name) {
     return name;
 }
 
-/* A name may really end in a blank or stand in quotes, so the file system decides. Tidy entries
- * cost no look-up. */
+/* A name may really end in a blank or stand in quotes, so the file system decides. Other lines
+ * cost no system call. */
 static struct slice meant_name(struct slice line) {
-    struct slice tidy = without_quotes(text_trim(line));
-    return tidy.length < line.length && is_missing(line) ? tidy : line;
+    struct slice stripped = without_quotes(text_trim(line));
+    return stripped.length < line.length && is_missing(line) ? stripped : line;
 }
 
 static bool add_paths(const char *path, struct slice text, struct buffer *corpora,

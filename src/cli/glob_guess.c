@@ -9,7 +9,7 @@
 /* Names that share this many bytes at one end, such as ".gz" or "log", hardly do so by chance. */
 enum { SIGNIFICANT_LENGTH = 3 };
 
-/* What two names begin and end with: the narrowest glob with one star that gives both. */
+/* A glob with one star, which stands between `start` and `end`. */
 struct star_glob {
     struct slice start, end;
 };
@@ -35,16 +35,17 @@ static struct star_glob narrowest_glob(struct slice left, struct slice right) {
     while (start + end < shorter &&
            left.data[left.length - 1 - end] == right.data[right.length - 1 - end])
         end++;
-    return (struct star_glob){slice_before(left, start), slice_from(left, left.length - end)};
+    return (struct star_glob){slice_before(left, start), slice_last(left, end)};
 }
 
 static bool matches(struct star_glob glob, struct slice name) {
     return name.length >= glob.start.length + glob.end.length &&
            slice_equal(slice_before(name, glob.start.length), glob.start) &&
-           slice_equal(slice_from(name, name.length - glob.end.length), glob.end);
+           slice_equal(slice_last(name, glob.end.length), glob.end);
 }
 
-/* Whether, but for the output, as many corpora fit as files in its folder do. */
+/* Whether the corpora and the output are all the files in the output's folder that the glob
+ * matches, as they would be if a shell had expanded it. Only their numbers are compared. */
 static bool names_all_matches(const char *output, struct star_glob glob,
                               const struct buffer *corpora) {
     size_t named = 1, present = 0;

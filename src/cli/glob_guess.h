@@ -6,7 +6,7 @@
 #include "base/buffer.h"
 
 /* Whether the output and `next`, the corpus typed straight after it, look like the first two words
- * of one glob. `corpora` (strings) are all that were named. */
+ * of one glob. `corpora` is the list of all the corpora's paths. */
 bool output_may_begin_glob(const char *output, const char *next, const struct buffer *corpora);
 /* Whether the output has a result's extension and `next` another, as in `-o genome.bed genome.fa`.
  * The file there is then most likely from an earlier run of the same command. */

@@ -1,4 +1,4 @@
-/* --help and --version. */
+/* Prints --help, from the table of options, and --version. */
 #include "cli/request.h"
 
 #include <hdf5.h>
@@ -30,7 +30,7 @@ static const struct command_help commands[COMMAND_KINDS] = {
                        "kmpscan table ABCDABD"},
 };
 
-/* Where a command gives an option another meaning than the table's. */
+/* These replace an option's help text for a command that gives the option another meaning. */
 static const struct {
     enum command command;
     const char *option;
@@ -58,7 +58,7 @@ static const char *help_of(const struct option_spec *option, enum command comman
     return option->help;
 }
 
-/* `column` is where the line stands so far. */
+/* Prints the text from HELP_COLUMN on, wrapped at blanks. The cursor is at `column`. */
 static void print_wrapped(const char *text, int column) {
     for (bool first = true; *text; first = false) {
         int length = (int)strcspn(text, " ");
@@ -73,18 +73,17 @@ static void print_wrapped(const char *text, int column) {
     (void)putchar('\n');
 }
 
-static void print_option(const struct option_spec *spec, enum command command) {
-    int column = spec->letter ? printf("  -%c, ", spec->letter) : printf("      ");
-    column += printf("--%s", spec->name);
-    if (option_takes_value(spec))
-        column += printf(" %s", option_argument(spec).text);
+static void print_option(const struct option_spec *option, enum command command) {
+    int column = option->letter ? printf("  -%c, ", option->letter) : printf("      ");
+    column += printf("--%s", option->name);
+    if (option_takes_value(option))
+        column += printf(" %s", option_argument(option).text);
     char text[2 * sizeof(struct option_words)];
-    if (spec->argument && spec->keyword)
-        (void)snprintf(text, sizeof text, "any of %s %s", option_keywords(spec, ", ", " and ").text,
-                       help_of(spec, command));
-    else
-        (void)snprintf(text, sizeof text, "%s", help_of(spec, command));
-    print_wrapped(text, column);
+    const bool is_list = option->argument && option->keyword;
+    if (is_list)
+        (void)snprintf(text, sizeof text, "any of %s %s",
+                       option_keywords(option, ", ", " and ").text, help_of(option, command));
+    print_wrapped(is_list ? text : help_of(option, command), column);
 }
 
 static void print_command_help(enum command command) {
@@ -95,14 +94,14 @@ static void print_command_help(enum command command) {
                  help->purpose);
     if (command != COMMAND_TABLE)
         (void)puts("A CORPUS is a file, a directory, or - for standard input.");
-    FOR_EACH_OPTION(spec) {
-        if (!option_applies(spec, command) || spec->traits & TRAIT_KEY_ONLY)
+    FOR_EACH_OPTION(option) {
+        if (!option_applies(option, command) || option->traits & TRAIT_KEY_ONLY)
             continue;
-        if (title != titles[spec->section]) {
-            title = titles[spec->section];
+        if (title != titles[option->section]) {
+            title = titles[option->section];
             (void)printf("\n%s:\n", title);
         }
-        print_option(spec, command);
+        print_option(option, command);
     }
     (void)printf("\nExample:\n  %s\n%s", help->example, command == COMMAND_TABLE ? "" : exit_codes);
 }
@@ -157,20 +156,21 @@ static void print_version(void) {
     }
 }
 
-/* Parses in earnest, because in `-e --help` it is a pattern. Faults are request_read's to tell. */
+/* The whole command line is parsed, because in `-e --help` the word is a pattern. Its errors are
+ * left for request_read to report. */
 static bool answer_command(const struct invocation *invocation) {
     struct buffer settings = {0};
     struct error ignored = {0};
-    bool answered = false;
+    const struct setting *setting = NULL;
     (void)arguments_read(invocation, &settings, &ignored);
-    for (size_t i = 0; i < BUFFER_COUNT(&settings, struct setting) && !answered; i++) {
-        enum option_kind kind = BUFFER_ITEMS(&settings, struct setting)[i].option->kind;
-        answered = kind == KIND_HELP || kind == KIND_VERSION;
-        if (kind == KIND_HELP)
-            print_command_help(invocation->command);
-        if (kind == KIND_VERSION)
-            print_version();
-    }
+    while ((setting = setting_next(&settings, setting)) && setting->option->kind != KIND_HELP &&
+           setting->option->kind != KIND_VERSION)
+        continue;
+    const bool answered = setting != NULL;
+    if (answered && setting->option->kind == KIND_HELP)
+        print_command_help(invocation->command);
+    else if (answered)
+        print_version();
     buffer_free(&settings);
     return answered;
 }
@@ -178,7 +178,7 @@ static bool answer_command(const struct invocation *invocation) {
 bool request_answer_help(int argc, char **argv) {
     if (argc < 2)
         return false;
-    struct invocation invocation = {.count = argc - 2, .arguments = argv + 2};
+    struct invocation invocation = {.count = argc - 1, .words = argv + 1};
     if (command_named(argv[1], &invocation.command))
         return answer_command(&invocation);
     if (strcmp(argv[1], "--version") == 0) {

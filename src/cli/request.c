@@ -16,9 +16,8 @@ struct request_reader {
     enum command command;
     struct request *request;
     struct error *error;
-    struct buffer typed;      /* struct setting: the command line's */
-    struct buffer configured; /* the config's */
-    struct buffer settings;   /* those of both that count */
+    struct buffer command_line, configured; /* struct setting, from either source */
+    struct buffer settings;                 /* those of both that are not overridden */
     struct tree config;
     struct buffer warnings; /* strings, shown only if nothing fails */
     struct buffer notes;    /* likewise, and not under --quiet */
@@ -30,8 +29,7 @@ bool request_find_command(int argc, char **argv, struct invocation *invocation,
         "the commands are scan, extract, compare, pack and table (see kmpscan -h)";
     if (argc < 2)
         return fail_usage(error, "no command given; %s", choices);
-    invocation->count = argc - 2;
-    invocation->arguments = argv + 2;
+    *invocation = (struct invocation){.count = argc - 1, .words = argv + 1};
     if (command_named(argv[1], &invocation->command))
         return true;
     const char *word = argc > 2 && strcmp(argv[1], "help") == 0 ? argv[2] : argv[1];
@@ -62,7 +60,7 @@ static bool register_file(struct request_reader *reader, const struct setting *s
 
 static bool read_config(struct request_reader *reader) {
     const struct setting *chosen = NULL;
-    FOR_EACH_SETTING(setting, &reader->typed) {
+    FOR_EACH_SETTING(setting, &reader->command_line) {
         if (setting->option->kind != KIND_CONFIG)
             continue;
         if (chosen)
@@ -76,8 +74,9 @@ static bool read_config(struct request_reader *reader) {
                                             &reader->configured, reader->error));
 }
 
-/* Options that the command line replaces together share one representative. */
-static const struct option_spec *group_of(const struct option_spec *option) {
+/* Any pattern on the command line replaces all of the config's, however they are given; likewise
+ * for PAMs and corpora. This returns the option that stands for such a group. */
+static const struct option_spec *override_group(const struct option_spec *option) {
     if (option->kind >= KIND_PATTERN && option->kind <= KIND_PATTERN_FILE)
         return option_of_kind(KIND_PATTERN);
     if (option->kind == KIND_BASES)
@@ -91,15 +90,15 @@ static bool merge_settings(struct request_reader *reader) {
     /* A config's output is the scan's result, which other commands must not overwrite. */
     replaced[option_index(OPTION_OF(output))] =
         reader->command == COMMAND_PACK || (reader->command == COMMAND_EXTRACT && !has_mate);
-    FOR_EACH_SETTING(setting, &reader->typed) {
-        replaced[option_index(group_of(setting->option))] = true;
+    FOR_EACH_SETTING(setting, &reader->command_line) {
+        replaced[option_index(override_group(setting->option))] = true;
     }
     FOR_EACH_SETTING(setting, &reader->configured) {
         if (option_applies(setting->option, reader->command) &&
-            !replaced[option_index(group_of(setting->option))])
+            !replaced[option_index(override_group(setting->option))])
             BUFFER_PUSH(&reader->settings, *setting);
     }
-    buffer_append(&reader->settings, reader->typed.data, reader->typed.length);
+    buffer_append(&reader->settings, reader->command_line.data, reader->command_line.length);
     return buffer_check(&reader->settings, reader->error);
 }
 
@@ -118,7 +117,8 @@ static bool add_corpus(struct request_reader *reader, const struct setting *sett
 static bool read_corpora(struct request_reader *reader) {
     const struct setting *last = NULL;
     FOR_EACH_SETTING(setting, &reader->settings) {
-        if (group_of(setting->option)->kind == KIND_CORPUS && !add_corpus(reader, last = setting))
+        if (override_group(setting->option)->kind == KIND_CORPUS &&
+            !add_corpus(reader, last = setting))
             return false;
     }
     FOR_EACH_STRING(corpus, &reader->request->corpora) {
@@ -134,7 +134,7 @@ static bool read_corpora(struct request_reader *reader) {
                       "no corpus given; name a file, a directory, or - for standard input");
 }
 
-/* A "#" is no nucleotide, so after one a comment is beyond doubt. */
+/* In a config, " #" may be meant as part of a literal, but never of a nucleotide sequence. */
 static bool add_literal(struct loader *loader, const struct setting *setting) {
     if (setting->comment.length > 0 && !loader->dna) {
         if (!setting_check_comment(setting, loader->error))
@@ -153,29 +153,26 @@ static bool add_literal(struct loader *loader, const struct setting *setting) {
 }
 
 static bool add_patterns(struct request_reader *reader, const struct setting *setting) {
+    const enum option_kind kind = setting->option->kind;
+    const char *option = kind == KIND_HEX ? "--hex" : "--pattern";
+    char path[JOB_PATH_SIZE];
     struct loader loader = {
         .set = &reader->request->patterns,
         .dna = reader->request->job.rules.dna,
         .indicators = reader->request->job.rules.indicators,
         .columns = &reader->request->job.sheet_columns,
-        .notes = &reader->notes,
-        .source = setting->option->kind == KIND_HEX ? "--hex" : "--pattern",
+        .source = kind == KIND_PATTERN_FILE ? path
+                  : setting->config         ? setting->config
+                                            : option,
         .line = setting->line,
         .warnings = &reader->warnings,
+        .notes = &reader->notes,
         .error = reader->error,
     };
-    if (setting->config)
-        loader.source = setting->config;
-    char path[JOB_PATH_SIZE];
-    bool added;
-    if (setting->option->kind == KIND_PATTERN_FILE) {
-        loader.source = path;
-        added = register_file(reader, setting, path) && pattern_file_read(&loader);
-    } else {
-        added = setting->option->kind == KIND_HEX
-                    ? loader_add_hex(&loader, setting->name, setting->value)
-                    : add_literal(&loader, setting);
-    }
+    bool added = kind == KIND_PATTERN ? add_literal(&loader, setting)
+                 : kind == KIND_HEX
+                     ? loader_add_hex(&loader, setting->name, setting->value)
+                     : register_file(reader, setting, path) && pattern_file_read(&loader);
     loader_free(&loader);
     return added;
 }
@@ -198,7 +195,7 @@ static bool check_pattern_count(struct request_reader *reader) {
 static bool read_patterns(struct request_reader *reader) {
     struct request *request = reader->request;
     FOR_EACH_SETTING(setting, &reader->settings) {
-        if (group_of(setting->option)->kind == KIND_PATTERN && !add_patterns(reader, setting))
+        if (override_group(setting->option)->kind == KIND_PATTERN && !add_patterns(reader, setting))
             return false;
     }
     return check_pattern_count(reader) &&
@@ -220,15 +217,15 @@ static bool prepare_reference(struct request_reader *reader) {
 static bool are_adjacent_arguments(const struct invocation *invocation, const struct setting *first,
                                    const struct setting *second) {
     for (int i = 0; i + 1 < invocation->count; i++)
-        if ((const uint8_t *)invocation->arguments[i] == first->value.data)
-            return (const uint8_t *)invocation->arguments[i + 1] == second->value.data;
+        if ((const uint8_t *)invocation->words[i] == first->value.data)
+            return (const uint8_t *)invocation->words[i + 1] == second->value.data;
     return false;
 }
 
 static bool output_may_be_a_corpus(const struct invocation *invocation,
                                    const struct request_reader *reader) {
-    const struct setting *output = setting_last(&reader->typed, OPTION_OF(output));
-    const struct setting *next = output ? setting_next(&reader->typed, output) : NULL;
+    const struct setting *output = setting_last(&reader->command_line, OPTION_OF(output));
+    const struct setting *next = output ? setting_next(&reader->command_line, output) : NULL;
     if (!next || next->option->kind != KIND_CORPUS ||
         !are_adjacent_arguments(invocation, output, next))
         return false;
@@ -252,7 +249,7 @@ bool request_read(const struct invocation *invocation, struct request *request,
                   struct error *error) {
     enum command command = invocation->command;
     struct request_reader reader = {.command = command, .request = request, .error = error};
-    bool read = arguments_read(invocation, &reader.typed, error) && read_config(&reader) &&
+    bool read = arguments_read(invocation, &reader.command_line, error) && read_config(&reader) &&
                 merge_settings(&reader) &&
                 job_from_settings(command, &reader.settings, &request->job, error) &&
                 (command == COMMAND_PACK || read_patterns(&reader)) &&
@@ -265,7 +262,7 @@ bool request_read(const struct invocation *invocation, struct request *request,
             note("%s", text);
     }
     buffer_free(&reader.notes);
-    buffer_free(&reader.typed);
+    buffer_free(&reader.command_line);
     buffer_free(&reader.configured);
     buffer_free(&reader.settings);
     buffer_free(&reader.warnings);

@@ -1,4 +1,4 @@
-/* What the user asks for: the command line, the config and the files that they name. */
+/* Reads what the user asks for: the command line, the config and the files that they name. */
 #ifndef KMPSCAN_CLI_REQUEST_H
 #define KMPSCAN_CLI_REQUEST_H
 
@@ -11,10 +11,10 @@ struct request {
     struct buffer corpora;       /* strings, in order */
     struct buffer files_read;    /* strings: the config, pattern files and corpus lists */
     bool reads_standard_input;   /* as any of those, or as a corpus */
-    bool output_may_be_a_corpus; /* it looks like the first word of the corpora's glob */
+    bool output_may_be_a_corpus; /* the output may be a glob's first file; see glob_guess.h */
 };
 
-/* Prints the help or the version if the arguments ask for one. Reads no file and needs no MPI. */
+/* Prints the help or the version and returns true, if the arguments ask for one. Needs no MPI. */
 MUST_USE bool request_answer_help(int argc, char **argv);
 
 /* Finds the command. A missing or unknown one is a usage error. */

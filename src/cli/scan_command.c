@@ -1,5 +1,5 @@
-/* `scan`, `extract` and `pack`: the same passage from corpora to the output, with and without
- * patterns. */
+/* The commands `scan`, `extract` and `pack`. All three prepare the outputs, read the corpora, and
+ * write and publish a result; `pack` does so without patterns. */
 #include "base/clock.h"
 #include "base/files.h"
 #include "checkpoint/manifest.h"
@@ -24,7 +24,7 @@ static bool begin_output(const struct found *found, struct destination *result,
     if (!world_agree(world, error))
         return false;
     world_broadcast(world, result, sizeof *result);
-    /* The node that serves a folder sees it as local. */
+    /* All ranks are asked, since the node that exports a folder by NFS sees it as local. */
     uint64_t on_nfs = !result->is_stream && is_on_nfs(result->partial);
     world_reduce(world, MPI_MAX, &on_nfs, 1);
     result->on_nfs = on_nfs;
@@ -33,7 +33,8 @@ static bool begin_output(const struct found *found, struct destination *result,
     return world_agree(world, error);
 }
 
-/* The manifest is made first, as compiling uses the patterns up. */
+/* The manifest describes the job to its checkpoints. It is made before run_compile frees the
+ * patterns. */
 static bool begin(const struct command_context *context, struct run *run,
                   struct pattern_set *patterns, struct job_outputs *outputs) {
     struct buffer manifest = {0};
@@ -146,7 +147,8 @@ static void save_after_signal(const struct command_context *context, struct run 
                   "writes to a stream without --work-dir");
 }
 
-static enum status produce(const struct command_context *context, bool searching) {
+enum status scan_command(const struct command_context *context) {
+    const bool searching = context->command != COMMAND_PACK;
     const struct job *job = &context->request->job;
     struct pattern_set *patterns = searching ? &context->request->patterns : NULL;
     struct error *error = context->error;
@@ -164,12 +166,4 @@ static enum status produce(const struct command_context *context, bool searching
     text_keeper_detach(&run.setup);
     job_outputs_release(&outputs, &run, ok);
     return status;
-}
-
-enum status scan_command(const struct command_context *context) {
-    return produce(context, true);
-}
-
-enum status pack_command(const struct command_context *context) {
-    return produce(context, false);
 }

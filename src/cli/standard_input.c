@@ -11,7 +11,7 @@ static int generations_to_launcher(void) {
     return getenv("OMPI_COMM_WORLD_RANK") ? 1 : getenv("PMI_RANK") ? 2 : 0;
 }
 
-/* 0 if it is unknown. */
+/* Returns the id of a process's parent, or 0 if it is unknown. */
 static long parent_of(long process) {
     static const char key[] = "PPid:";
     char path[64], line[256];

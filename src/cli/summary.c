@@ -14,6 +14,7 @@ static json_t *string_of(const char *text) {
     return string;
 }
 
+/* Appends the item and returns the array. If either is NULL, it frees both and returns NULL. */
 static json_t *with_item(json_t *array, json_t *item) {
     if (json_array_append_new(array, item) == 0)
         return array;
@@ -94,8 +95,8 @@ json_t *summary_of_scan(const struct run *run, const struct buffer *ranks) {
     return summary;
 }
 
-/* A summary may go to a terminal too, and Jansson escapes only the controls below the blank. It
- * passes whole characters. */
+/* A summary may go to a terminal, and Jansson escapes only the control characters below U+0020, so
+ * this callback escapes the others. Jansson never splits a character between two calls. */
 static int append_text(const char *text, size_t length, void *buffer) {
     for (const uint8_t *at = (const uint8_t *)text, *end = at + length; at < end;) {
         uint32_t code;

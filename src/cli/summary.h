@@ -1,4 +1,5 @@
-/* The JSON of --summary. A failed allocation anywhere in it shows when it is rendered. */
+/* Builds the JSON of --summary. When memory runs out the functions return NULL, which passes
+ * through all that is built on it, and shows in summary_render. */
 #ifndef KMPSCAN_CLI_SUMMARY_H
 #define KMPSCAN_CLI_SUMMARY_H
 
@@ -11,9 +12,9 @@ json_t *summary_of_ranks(const struct buffer *ranks);
 json_t *summary_of_damage(const struct buffer *damage);
 json_t *summary_of_unsearched(const struct run *run);
 json_t *summary_of_scan(const struct run *run, const struct buffer *ranks);
-/* What searches the text: an instruction set, or the engine where that uses none. */
+/* Names what searches the text: the instruction set, or an engine that uses none. */
 const char *summary_kernel(const struct run *run);
-/* Takes over the JSON, which may be NULL after a failure. */
+/* Appends the JSON to `text` and frees it. NULL sets text->failed. */
 void summary_render(json_t *json, struct buffer *text);
 
 #endif

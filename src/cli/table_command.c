@@ -1,3 +1,4 @@
+/* The command `table`: it prints one pattern's tables for KMP and the Z algorithm. */
 #include "base/files.h"
 #include "cli/commands.h"
 #include "pattern/kmp.h"
@@ -7,41 +8,37 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+/* A long pattern's table is written in parts of about this many bytes. */
 enum { PRINT_SIZE = 1 << 16 };
 
-static bool print(struct buffer *text, struct error *error) {
-    bool ok = buffer_check(text, error) && (write_fully(STDOUT_FILENO, buffer_slice(text)) ||
-                                            fail_system(error, "standard output", "write"));
-    text->length = 0;
-    return ok;
-}
-
 static void print_tables(struct slice symbols, struct error *error) {
-    int32_t *next = calloc(symbols.length + 1, sizeof *next);
-    int32_t *nextval = calloc(symbols.length + 1, sizeof *nextval);
-    uint32_t *z = calloc(symbols.length + 1, sizeof *z);
-    struct buffer text = {0};
-    bool ok = next && nextval && z;
-    if (ok) {
-        kmp_next(symbols, next);
-        kmp_next(symbols, nextval);
-        kmp_optimise(symbols, nextval);
-        kmp_z(symbols, z);
-        buffer_printf(&text, "index\tsymbol\tborder\tnext\tnextval\tz\n");
-    } else {
+    const size_t size = symbols.length + 1;
+    int32_t *next = calloc(3 * size, sizeof *next);
+    if (!next) {
         fail_memory(error);
+        return;
     }
+    int32_t *nextval = next + size;
+    uint32_t *z = (uint32_t *)(nextval + size);
+    kmp_next(symbols, next);
+    kmp_next(symbols, nextval);
+    kmp_optimise(symbols, nextval);
+    kmp_z(symbols, z);
+    struct buffer text = {0};
+    buffer_printf(&text, "index\tsymbol\tborder\tnext\tnextval\tz\n");
+    bool ok = true;
     for (size_t i = 0; ok && i < symbols.length; i++) {
         buffer_printf(&text, "%zu\t", i);
         escape_append(&text, (struct slice){symbols.data + i, 1}, false);
         buffer_printf(&text, "\t%d\t%d\t%d\t%u\n", next[i + 1], next[i], nextval[i], z[i]);
-        if (text.length >= PRINT_SIZE || i + 1 == symbols.length)
-            ok = print(&text, error);
+        if (text.length < PRINT_SIZE && i + 1 < symbols.length)
+            continue;
+        ok = buffer_check(&text, error) && (write_fully(STDOUT_FILENO, buffer_slice(&text)) ||
+                                            fail_system(error, "standard output", "write"));
+        text.length = 0;
     }
     buffer_free(&text);
     free(next);
-    free(nextval);
-    free(z);
 }
 
 enum status table_command(const struct command_context *context) {

@@ -18,16 +18,14 @@ struct yaml_anchor {
     bool used;
 };
 
+/* A list or a map whose end has not yet been read. */
 struct open_node {
-    uint32_t node;
-    uint32_t last_child;
+    uint32_t node, last_child;
 };
 
-/* libyaml gives places as lines and characters; this follows them through the bytes. */
+/* libyaml gives positions as lines and characters. This cursor finds their byte offsets. */
 struct source_position {
-    size_t offset;
-    size_t line;
-    size_t column;
+    size_t offset, line, column;
 };
 
 struct tree_builder {
@@ -39,9 +37,7 @@ struct tree_builder {
     struct open_node open[MAX_DEPTH];
     size_t depth;
     struct yaml_anchor anchors[MAX_ALIASES];
-    size_t anchor_count;
-    size_t alias_count;
-    bool has_content;
+    size_t anchor_count, alias_count;
 };
 
 static struct node *node_at(const struct tree *tree, uint32_t index) {
@@ -203,31 +199,22 @@ static bool add_alias(struct tree_builder *builder, const yaml_event_t *event) {
 }
 
 static bool add_event(struct tree_builder *builder, const yaml_event_t *event) {
-    bool starts_node = event->type == YAML_SCALAR_EVENT || event->type == YAML_ALIAS_EVENT ||
-                       event->type == YAML_SEQUENCE_START_EVENT ||
-                       event->type == YAML_MAPPING_START_EVENT;
-    if (starts_node && builder->depth == 0) {
+    const bool opens =
+        event->type == YAML_SEQUENCE_START_EVENT || event->type == YAML_MAPPING_START_EVENT;
+    if ((opens || event->type == YAML_SCALAR_EVENT || event->type == YAML_ALIAS_EVENT) &&
+        builder->depth == 0) {
         if (event->type == YAML_SCALAR_EVENT && event->data.scalar.length == 0)
             return true; /* a "---" with nothing below it */
-        if (builder->has_content)
+        if (tree_root(builder->tree))
             return refuse(builder, line_of(event), "a second YAML document; a config holds one");
-        builder->has_content = true;
     }
-    switch (event->type) {
-    case YAML_SCALAR_EVENT:
+    if (event->type == YAML_SCALAR_EVENT)
         return add_text(builder, event);
-    case YAML_ALIAS_EVENT:
+    if (event->type == YAML_ALIAS_EVENT)
         return add_alias(builder, event);
-    case YAML_SEQUENCE_START_EVENT:
-    case YAML_MAPPING_START_EVENT:
-        return open_collection(builder, event);
-    case YAML_SEQUENCE_END_EVENT:
-    case YAML_MAPPING_END_EVENT:
+    if (event->type == YAML_SEQUENCE_END_EVENT || event->type == YAML_MAPPING_END_EVENT)
         builder->depth--;
-        return true;
-    default:
-        return true;
-    }
+    return !opens || open_collection(builder, event);
 }
 
 static const char *advice_for(struct slice line, const char *problem) {
@@ -238,7 +225,7 @@ static const char *advice_for(struct slice line, const char *problem) {
         return "indent with spaces, not tabs";
     if (line.length > 0 && memmem(line.data, line.length, "\xc2\xa0", 2))
         return "replace the no-break space with a plain one";
-    if (strstr(problem, "escape") || strstr(problem, "hexdecimal"))
+    if (strstr(problem, "escape") || strstr(problem, "hexdecimal")) /* libyaml's spelling */
         return "a backslash starts an escape in double quotes, so use single quotes";
     return "check the indentation, and put a value that holds ': ' or starts with punctuation in "
            "quotes";
@@ -279,7 +266,7 @@ static bool read_events(struct tree_builder *builder) {
     return true;
 }
 
-/* `- &amp error` would otherwise search for "error" alone. */
+/* Refuses an unused YAML anchor, since `- &amp error` would otherwise search for "error" alone. */
 static bool check_anchors_used(const struct tree_builder *builder) {
     for (size_t i = 0; i < builder->anchor_count; i++) {
         const struct node *node = node_at(builder->tree, builder->anchors[i].node);
@@ -291,7 +278,7 @@ static bool check_anchors_used(const struct tree_builder *builder) {
     return true;
 }
 
-/* libyaml takes these for line ends, which editors do not. */
+/* libyaml takes three more characters for line ends, which editors do not show as such. */
 static bool check_no_hidden_breaks(const struct tree_builder *builder) {
     static const char *const breaks[] = {"\xc2\x85", "\xe2\x80\xa8", "\xe2\x80\xa9"};
     struct slice source = buffer_slice(&builder->tree->source);
