@@ -94,7 +94,7 @@ bool job_broadcast(const struct world *world, struct job *job, struct error *err
             *(struct buffer *)field_of(job, option) = (struct buffer){0};
     }
     FOR_EACH_OPTION(option) {
-        if (has_list_field(option) && !world_share(world, field_of(job, option), error))
+        if (has_list_field(option) && !world_broadcast_buffer(world, field_of(job, option), error))
             return false;
     }
     return true;

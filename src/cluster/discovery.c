@@ -7,46 +7,43 @@
 #include <string.h>
 #include <sys/stat.h>
 
-/* Each rank lists an equal share of the deferred folders, and passes on what lies between them.
- * Rank 0 ends with all findings. */
-static bool list_deferred_folders(const struct world *world, const struct buffer *own_files,
+/* Rank 0 has left some folders unlisted. Each rank lists an equal share of them, and copies the
+ * paths between them, so that the order is kept. Only rank 0 keeps the findings. */
+static bool list_deferred_folders(const struct world *world, struct buffer *own_files,
                                   struct buffer *listed, struct buffer *findings,
                                   struct error *error) {
     uint64_t folders = 0, passed = 0;
-    FOR_EACH_STRING(entry, listed) {
-        folders += entry[0] == LISTED_DEFERRED_FOLDER;
+    FOR_EACH_STRING(item, listed) {
+        folders += item[0] == LISTED_DEFERRED_FOLDER;
     }
     if (folders == 0)
         return true;
-    struct buffer share = {0}, known_own_files = {0};
-    FOR_EACH_STRING(entry, listed) {
-        if (min_u64(passed, folders - 1) * (uint64_t)world->size / folders == (uint64_t)world->rank)
-            buffer_append_string(&share, entry);
-        passed += entry[0] == LISTED_DEFERRED_FOLDER;
+    struct buffer share = {0};
+    FOR_EACH_STRING(item, listed) {
+        if (world_owns_item(world, min_u64(passed, folders - 1), folders))
+            buffer_append_string(&share, item);
+        passed += item[0] == LISTED_DEFERRED_FOLDER;
     }
     listed->length = 0;
-    if (world->rank == 0)
-        buffer_assign(&known_own_files, buffer_slice(own_files));
-    bool ok = world_share(world, &known_own_files, error);
+    bool ok = world_broadcast_buffer(world, own_files, error);
     if (ok)
-        (void)!listing_complete(&share, &known_own_files, listed, findings, error);
+        (void)!listing_complete(&share, own_files, listed, findings, error);
     ok = ok && world_concatenate(world, listed, error) && world_concatenate(world, findings, error);
     if (world->rank != 0)
         findings->length = 0;
     buffer_free(&share);
-    buffer_free(&known_own_files);
     return ok;
 }
 
-/* Each rank looks at an equal share of the listed files. */
+/* Each rank probes an equal share of the `count` listed files, and all get the whole result. */
 static bool probe_all(const struct world *world, const struct buffer *listed, uint64_t count,
                       struct probing probing, struct catalogue *catalogue, struct error *error) {
     uint64_t index = 0;
     buffer_expect(&catalogue->serialized,
                   count * (sizeof(struct unit) + _Alignof(struct unit)) + listed->length);
-    FOR_EACH_STRING(entry, listed) {
-        bool mine = index++ * (uint64_t)world->size / count == (uint64_t)world->rank;
-        if (mine && !probe_listed(&probing, entry, catalogue, error))
+    FOR_EACH_STRING(item, listed) {
+        if (world_owns_item(world, index++, count) &&
+            !probe_listed(&probing, item, catalogue, error))
             break;
     }
     current_folder_leave(&probing.folder);
@@ -66,7 +63,7 @@ static bool holds_all(const struct buffer *list, const struct buffer *wanted) {
     return true;
 }
 
-/* Only an output that holds something can be lost as the source of an input. */
+/* An output must not overwrite a file that an input draws on. Only one with content can be such. */
 static void list_existing(const struct buffer *own_files, struct buffer *existing) {
     FOR_EACH_STRING(path, own_files) {
         struct stat facts;
@@ -76,19 +73,19 @@ static void list_existing(const struct buffer *own_files, struct buffer *existin
 }
 
 bool discover_corpus(const struct world *world, const struct corpus_policy *policy,
-                     const struct buffer *corpora, const struct buffer *own_files,
+                     const struct buffer *corpora, struct buffer *own_files,
                      struct catalogue *catalogue, struct error *error) {
     struct buffer listed = {0};
     if (world->rank == 0) {
         list_existing(own_files, &catalogue->outputs);
         (void)!listing_expand(corpora, own_files, &listed, &catalogue->findings, error);
     }
-    bool ok = world_share(world, &listed, error) &&
-              world_share(world, &catalogue->outputs, error) &&
+    bool ok = world_broadcast_buffer(world, &listed, error) &&
+              world_broadcast_buffer(world, &catalogue->outputs, error) &&
               list_deferred_folders(world, own_files, &listed, &catalogue->findings, error);
     size_t listing_findings = catalogue->findings.length;
     uint64_t count = 0;
-    FOR_EACH_STRING(entry, &listed) {
+    FOR_EACH_STRING(item, &listed) {
         count++;
     }
     catalogue->many_files = count > MANY_FILES;
@@ -98,7 +95,7 @@ bool discover_corpus(const struct world *world, const struct corpus_policy *poli
                                   catalogue->many_files && policy->datasets.length == 0,
                               .needs_text = count == 1};
     ok = ok && probe_all(world, &listed, count, probing, catalogue, error);
-    /* A --dataset that no file has is a fault of every HDF5 file. */
+    /* If no file has some --dataset, probing is repeated so that each HDF5 file reports it. */
     if (ok && !holds_all(&catalogue->selected, &policy->datasets)) {
         catalogue->serialized.length = catalogue->selected.length = 0;
         catalogue->findings.length = listing_findings;

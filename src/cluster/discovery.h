@@ -6,11 +6,11 @@
 #include "cluster/world.h"
 #include "corpus/catalogue.h"
 
-/* Fills an empty catalogue alike on all ranks, and prints its findings. `own_files` are the files
- * that the job writes, which must not be searched. Both lists of paths are read on rank 0 only.
- * The call is collective, and all ranks return the same error. */
+/* Fills an empty catalogue alike on all ranks, and prints its findings. Rank 0 gives `corpora` and
+ * `own_files`, the paths that the job writes and must not search; the other ranks' `own_files` may
+ * be overwritten. The call is collective, and all ranks return the same error. */
 MUST_USE bool discover_corpus(const struct world *world, const struct corpus_policy *policy,
-                              const struct buffer *corpora, const struct buffer *own_files,
+                              const struct buffer *corpora, struct buffer *own_files,
                               struct catalogue *catalogue, struct error *error);
 
 #endif

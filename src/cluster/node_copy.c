@@ -8,11 +8,11 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-/* Below this, setting up shared memory costs more than a copy for each rank. */
+/* Below this many bytes, setting up shared memory costs more than a copy for each rank. */
 enum { WORTH_SHARING = 1 << 20 };
 
-/* Shared memory gets huge pages only by this advice, which Linux has had since 6.1. Where it is
- * refused, nothing is lost. */
+/* Shared memory gets huge pages only by MADV_COLLAPSE, which is new in Linux 6.1 and missing from
+ * older headers. A refusal does no harm. */
 static void ask_for_huge_pages(uint8_t *bytes, size_t length) {
     enum { ADVICE_COLLAPSE = 25 };
     size_t skipped = (HUGE_PAGE - (uintptr_t)bytes % HUGE_PAGE) % HUGE_PAGE;
@@ -20,13 +20,7 @@ static void ask_for_huge_pages(uint8_t *bytes, size_t length) {
         (void)madvise(bytes + skipped, (length - skipped) / HUGE_PAGE * HUGE_PAGE, ADVICE_COLLAPSE);
 }
 
-static bool holds_for_all(const struct world *world, bool holds_here) {
-    uint64_t holds = holds_here;
-    world_reduce(world, MPI_MIN, &holds, 1);
-    return holds;
-}
-
-/* Opens one nameless file for all ranks of the node; -1 on a rank where that fails. */
+/* Opens one file on all ranks of the node, and unlinks it. Returns -1 on a rank that fails. */
 static int open_shared_file(const struct world *node) {
     char name[] = "/dev/shm/kmpscan-tables-XXXXXX";
     int descriptor = node->rank == 0 ? mkostemp(name, O_CLOEXEC) : -1;
@@ -36,14 +30,14 @@ static int open_shared_file(const struct world *node) {
     if (node->rank != 0)
         descriptor = RETRY_ON_EINTR(open(name, O_RDWR | O_CLOEXEC));
     /* The name must last until every rank has tried it. */
-    (void)holds_for_all(node, true);
+    CALL_AND_WAIT(MPI_Ibarrier, node->comm);
     if (node->rank == 0 && descriptor >= 0)
         (void)RETRY_ON_EINTR(unlink(name));
     return descriptor;
 }
 
-/* NULL on all ranks, unless all have the memory. MPI's shared windows are of no use here: a rank
- * that fails to make one leaves the others waiting inside the call. */
+/* Returns NULL on all ranks unless all get the memory. MPI_Win_allocate_shared is of no use here,
+ * because a rank that fails in it leaves the others waiting inside the call. */
 static uint8_t *map_shared(const struct world *world, const struct world *node, uint64_t length) {
     const int descriptor = open_shared_file(node);
     void *memory = MAP_FAILED;
@@ -53,13 +47,16 @@ static uint8_t *map_shared(const struct world *world, const struct world *node, 
         memory = mmap(NULL, length, PROT_READ | PROT_WRITE, MAP_SHARED, descriptor, 0);
     if (descriptor >= 0)
         (void)close(descriptor);
-    if (holds_for_all(world, memory != MAP_FAILED))
+    uint64_t all_have_it = memory != MAP_FAILED;
+    world_reduce(world, MPI_MIN, &all_have_it, 1);
+    if (all_have_it)
         return memory;
     if (memory != MAP_FAILED)
         (void)munmap(memory, length);
     return NULL;
 }
 
+/* The first rank of each node receives the block, straight into the shared memory. */
 static void fill_shared(const struct world *world, const struct world *node, struct node_copy *copy,
                         uint64_t length) {
     MPI_Comm leaders;
@@ -72,9 +69,9 @@ static void fill_shared(const struct world *world, const struct world *node, str
         world_broadcast(&first_ranks, copy->shared, length);
         mpi_must(MPI_Comm_free(&leaders));
     }
-    /* No rank reads before the node's first has written everything. */
+    /* No rank may read before the node's first rank has written everything. */
     atomic_thread_fence(memory_order_release);
-    (void)holds_for_all(node, true);
+    CALL_AND_WAIT(MPI_Ibarrier, node->comm);
     atomic_thread_fence(memory_order_acquire);
     if (node->rank == 0)
         ask_for_huge_pages(copy->shared, length);
@@ -99,7 +96,7 @@ bool node_copy_broadcast(const struct world *world, struct node_copy *copy, stru
     world_broadcast(world, &length, sizeof length);
     if (world->size > 1 && length >= WORTH_SHARING && share_in_nodes(world, copy, length))
         return true;
-    bool ok = world_share(world, &copy->own, error);
+    bool ok = world_broadcast_buffer(world, &copy->own, error);
     copy->bytes = buffer_slice(&copy->own);
     return ok;
 }

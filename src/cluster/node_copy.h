@@ -1,17 +1,18 @@
-/* Bytes of rank 0, broadcast so that each node holds them once. */
+/* Broadcasts a large read-only block from rank 0, so that each node holds it once, in shared
+ * memory. If the block is small or shared memory is lacking, each rank gets a copy of its own. */
 #ifndef KMPSCAN_CLUSTER_NODE_COPY_H
 #define KMPSCAN_CLUSTER_NODE_COPY_H
 
 #include "cluster/world.h"
 
-/* Zeroed holds nothing. */
+/* A zeroed struct is empty. */
 struct node_copy {
-    struct slice bytes;
-    struct buffer own; /* where they are not shared */
-    uint8_t *shared;   /* the mapping, where they are */
+    struct slice bytes; /* the block, which lies in `own` or in `shared` */
+    struct buffer own;
+    uint8_t *shared;
 };
 
-/* Rank 0 passes its bytes in `own`. Includes an agreement. */
+/* Rank 0 passes the block in `own`. The call is collective, and all ranks return the same error. */
 MUST_USE bool node_copy_broadcast(const struct world *world, struct node_copy *copy,
                                   struct error *error);
 void node_copy_free(struct node_copy *copy);

@@ -2,13 +2,13 @@
 
 #include <math.h>
 
-/* Writing out a byte of spooled rows takes about as long as scanning this many. */
+/* Writing out one byte of spooled rows takes about as long as scanning this many bytes. */
 static const double SPOOLED_BYTE_COST = 50;
 
-/* Goes through the corpus in order, by finished spans and by the pieces between them. */
+/* Iterates over the corpus in order, yielding the finished spans and the pieces between them. */
 struct task_walk {
     const struct catalogue *catalogue;
-    const struct span *span;
+    const struct span *span; /* the next one */
     size_t spans_left;
     struct position at;
 };
@@ -30,23 +30,22 @@ static bool next_task(struct task_walk *walk, struct task *task) {
     return true;
 }
 
+/* Deals the tasks out to the ranks in order. Only those of `own_rank` are stored in the plan. */
 struct dealer {
     const struct catalogue *catalogue;
     struct plan *plan;
     int own_rank, ranks;
-    int rank;         /* whose range is being filled */
-    double load;      /* of that range */
+    int rank;         /* the rank whose range is being filled */
+    double load;      /* the cost of that range so far */
     double remaining; /* the cost of that range and all later ones */
 };
 
 static double task_cost(const struct catalogue *catalogue, const struct task *task) {
-    if (task->done)
-        return SPOOLED_BYTE_COST * (double)task->done->rows.length;
-    return piece_cost(catalogue_unit(catalogue, task->piece.unit), task->piece.begin,
-                      task->piece.end);
+    return task->done ? SPOOLED_BYTE_COST * (double)task->done->rows.length
+                      : plan_cost_of(catalogue, task->piece);
 }
 
-static void give(struct dealer *dealer, struct task task) {
+static void add_to_range(struct dealer *dealer, struct task task) {
     dealer->load += task_cost(dealer->catalogue, &task);
     if (dealer->rank != dealer->own_rank)
         return;
@@ -59,39 +58,34 @@ static void give(struct dealer *dealer, struct task task) {
     BUFFER_PUSH(&dealer->plan->tasks, task);
 }
 
-static void close_range(struct dealer *dealer) {
-    dealer->remaining -= dealer->load;
-    dealer->load = 0;
-    dealer->rank++;
-}
-
 uint64_t plan_cut_after(const struct unit *unit, struct piece piece, double cost) {
-    return unit_nearest_cut(unit, piece.begin, piece.end,
-                            (double)piece.begin +
-                                fmax(cost, 0) / unit->facts.cost * (double)unit->facts.length);
+    const double bytes = fmax(cost, 0) / unit->facts.cost * (double)unit->facts.length;
+    return unit_nearest_cut(unit, piece.begin, piece.end, (double)piece.begin + bytes);
 }
 
+/* Cuts the task wherever a range becomes full. A task that cannot be cut goes to the current range
+ * if that is empty or has room for half of it, and otherwise to the next. */
 static void deal(struct dealer *dealer, struct task task) {
     const struct unit *unit = task.done ? NULL : catalogue_unit(dealer->catalogue, task.piece.unit);
-    for (; dealer->rank + 1 < dealer->ranks; close_range(dealer)) {
+    const bool can_cut = unit && unit_can_be_shared(unit);
+    for (; dealer->rank + 1 < dealer->ranks; dealer->rank++) {
         double room = dealer->remaining / (dealer->ranks - dealer->rank) - dealer->load;
         double cost = task_cost(dealer->catalogue, &task);
-        if (cost <= room || cost == 0)
+        if (cost <= room || cost == 0 || (!can_cut && (dealer->load == 0 || cost / 2 <= room)))
             break;
-        if (!unit || !unit_can_be_shared(unit)) {
-            if (dealer->load == 0 || cost / 2 <= room)
+        if (can_cut) {
+            const uint64_t cut = plan_cut_after(unit, task.piece, room);
+            if (cut == task.piece.end)
                 break;
-            continue;
+            if (cut != task.piece.begin)
+                add_to_range(dealer,
+                             (struct task){.piece = {task.piece.unit, task.piece.begin, cut}});
+            task.piece.begin = cut;
         }
-        struct task front = task;
-        front.piece.end = plan_cut_after(unit, task.piece, room);
-        if (front.piece.end == task.piece.end)
-            break;
-        if (front.piece.end != front.piece.begin)
-            give(dealer, front);
-        task.piece.begin = front.piece.end;
+        dealer->remaining -= dealer->load;
+        dealer->load = 0;
     }
-    give(dealer, task);
+    add_to_range(dealer, task);
 }
 
 bool plan_make(const struct catalogue *catalogue, const struct buffer *spans, int rank, int ranks,
@@ -115,26 +109,22 @@ bool plan_make(const struct catalogue *catalogue, const struct buffer *spans, in
     }
     if (heaviest && heaviest->facts.cost > 1.5 * plan->total_cost / ranks)
         plan->bottleneck = heaviest;
-    /* Only rank 0 is given the pipes, so its range reaches to the last of them. */
+    /* Only rank 0 reads pipes, so its range must reach to the last of them. */
     for (struct task_walk walk = start; dealer.rank <= rank && next_task(&walk, &task);) {
         if (!task.done && task.piece.unit < pipes_end)
-            give(&dealer, task);
+            add_to_range(&dealer, task);
         else
             deal(&dealer, task);
     }
     return buffer_check(&plan->tasks, error);
 }
 
-static struct position out_of_whole_unit(const struct catalogue *catalogue, struct position at) {
-    bool inside = at.offset != 0 && !unit_can_be_split(catalogue_unit(catalogue, at.unit));
-    return inside ? (struct position){at.unit + 1, 0} : at;
-}
-
 bool plan_refill(const struct catalogue *catalogue, const struct buffer *spans, struct plan *plan,
                  struct error *error) {
     struct task_walk walk = {catalogue, BUFFER_ITEMS(spans, struct span),
-                             BUFFER_COUNT(spans, struct span),
-                             out_of_whole_unit(catalogue, plan->from)};
+                             BUFFER_COUNT(spans, struct span), plan->from};
+    if (walk.at.offset != 0 && !unit_can_be_split(catalogue_unit(catalogue, walk.at.unit)))
+        walk.at = (struct position){walk.at.unit + 1, 0};
     struct task task;
     plan->tasks.length = 0;
     while (compare_positions(walk.at, plan->to) < 0 && next_task(&walk, &task)) {

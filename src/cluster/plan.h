@@ -1,37 +1,43 @@
-/* Deals the corpus out in contiguous ranges of about equal cost. */
+/* Divides the corpus into one contiguous range for each rank, all of about equal cost. A cost is an
+ * estimate of time, expressed as the bytes of plain text that take as long to scan. */
 #ifndef KMPSCAN_CLUSTER_PLAN_H
 #define KMPSCAN_CLUSTER_PLAN_H
 
 #include "checkpoint/span.h"
 #include "corpus/reading.h"
 
-/* A piece to scan, or a span that an earlier run has finished. */
+/* A task is a span that is finished already or, if `done` is NULL, a piece to scan. */
 struct task {
     const struct span *done;
     struct piece piece;
 };
 
 struct plan {
-    struct buffer tasks;           /* this rank's: struct task */
-    struct position from, to;      /* the range that they make up */
+    struct buffer tasks;           /* struct task: this rank's, in the order of the corpus */
+    struct position from, to;      /* the range that the tasks make up */
     double total_cost;             /* of all ranks' pieces */
-    const struct unit *bottleneck; /* a stream that alone costs much more than a rank's share */
+    const struct unit *bottleneck; /* an indivisible unit far above a rank's share, or NULL */
 };
 
-/* Every rank derives the same division, and keeps its own part. `spans` are ordered. */
+/* Fills a zeroed plan. Every rank computes the same division, without messages, and keeps its own
+ * range. `spans` are the finished spans, in order. */
 MUST_USE bool plan_make(const struct catalogue *catalogue, const struct buffer *spans, int rank,
                         int ranks, struct plan *plan, struct error *error);
-
-/* Plans a rank's range again after some units have ceased to be split. `spans` are what is left of
- * it. Such a unit goes to the rank in whose range it begins. */
+/* Lists the range's tasks anew after some units have turned out not to be splittable. Such a unit
+ * goes whole to the rank in whose range it begins. `spans` are the range's spans that still count.
+ */
 MUST_USE bool plan_refill(const struct catalogue *catalogue, const struct buffer *spans,
                           struct plan *plan, struct error *error);
-
-/* Where to divide a piece so that its front costs about this much; may be either of its ends. */
+/* Returns where to cut a piece so that its front has about this cost, which may be at either end.
+ */
 uint64_t plan_cut_after(const struct unit *unit, struct piece piece, double cost);
 
 static inline double piece_cost(const struct unit *unit, uint64_t begin, uint64_t end) {
     return unit->facts.cost * ((double)minus_u64(end, begin) / (double)unit->facts.length);
+}
+
+static inline double plan_cost_of(const struct catalogue *catalogue, struct piece piece) {
+    return piece_cost(catalogue_unit(catalogue, piece.unit), piece.begin, piece.end);
 }
 
 #endif

@@ -6,10 +6,9 @@
 #include <stdio.h>
 #include <string.h>
 
-/* Rounds come sooner in a young run, and while a rank waits for work. */
+/* The seconds between rounds are a hundredth of the scan's age, within these bounds. They are
+ * shortest while some rank waits for work. */
 static const double SHORTEST_ROUND = 0.01, LONGEST_ROUND = 0.1;
-/* Reports grow rarer with the run's age, so that a day-long one fills a few screens. */
-static const double FIRST_REPORT = 3, SHORTEST_INTERVAL = 3, LONGEST_INTERVAL = 600;
 
 struct short_text describe_bytes(double bytes) {
     static const char *const units[] = {"B", "kB", "MB", "GB", "TB", "PB"};
@@ -29,31 +28,28 @@ struct short_text describe_seconds(double seconds) {
     return described;
 }
 
-static void add_state(const struct progress_state *other, struct progress_state *sum) {
-    const struct progress_state own = *sum;
-    sum->cost += other->cost;
-    sum->bytes += other->bytes;
-    sum->stopping += other->stopping;
-    sum->failed += other->failed;
-    sum->finished += other->finished;
-    if (compare_positions(other->cutoff, own.cutoff) < 0)
-        sum->cutoff = other->cutoff;
-    const struct straggler *left = own.stragglers, *right = other->stragglers;
-    for (size_t i = 0; i < MOST_STRAGGLERS; i++)
-        sum->stragglers[i] = left->seconds_left > right->seconds_left ? *left++ : *right++;
-}
-
+/* This is the reduction's operation. Every round reduces one item, so `count` is at most 1. MPI
+ * takes the item for bytes, and need not align it. */
 // NOLINTNEXTLINE(readability-non-const-parameter): MPI's signature
-static void combine(void *others, void *sums, int *count, MPI_Datatype *type) {
+static void combine(void *in, void *in_out, int *count, MPI_Datatype *type) {
     (void)type;
-    for (size_t at = 0; at < (size_t)*count * sizeof(struct progress_state);
-         at += sizeof(struct progress_state)) {
-        struct progress_state other, sum;
-        memcpy(&other, (uint8_t *)others + at, sizeof other);
-        memcpy(&sum, (uint8_t *)sums + at, sizeof sum);
-        add_state(&other, &sum);
-        memcpy((uint8_t *)sums + at, &sum, sizeof sum);
-    }
+    if (*count == 0)
+        return;
+    struct progress_state a, b;
+    memcpy(&a, in, sizeof a);
+    memcpy(&b, in_out, sizeof b);
+    struct progress_state sum = {
+        .cost = a.cost + b.cost,
+        .bytes = a.bytes + b.bytes,
+        .stopping = a.stopping + b.stopping,
+        .failed = a.failed + b.failed,
+        .finished = a.finished + b.finished,
+        .cutoff = compare_positions(a.cutoff, b.cutoff) < 0 ? a.cutoff : b.cutoff,
+    };
+    const struct straggler *left = b.stragglers, *right = a.stragglers;
+    for (size_t i = 0; i < MOST_STRAGGLERS; i++)
+        sum.stragglers[i] = left->seconds_left > right->seconds_left ? *left++ : *right++;
+    memcpy(in_out, &sum, sizeof sum);
 }
 
 void progress_start(struct progress *progress, const struct world *world, double total_cost,
@@ -68,7 +64,6 @@ void progress_start(struct progress *progress, const struct world *world, double
         .next_round = now + SHORTEST_ROUND,
         .own.cutoff = NO_CUTOFF,
         .all.cutoff = NO_CUTOFF,
-        .next_report = now + FIRST_REPORT,
     };
     mpi_must(MPI_Type_contiguous(sizeof(struct progress_state), MPI_BYTE, &progress->type));
     mpi_must(MPI_Type_commit(&progress->type));
@@ -80,30 +75,32 @@ void progress_end(struct progress *progress) {
     mpi_must(MPI_Type_free(&progress->type));
 }
 
-static double time_of_next_report(double started, double now) {
-    return now + fmin(fmax((now - started) / 4, SHORTEST_INTERVAL), LONGEST_INTERVAL);
+/* Also schedules the next one. Reports grow rarer, so that a day-long run fills a few screens. */
+static bool report_is_due(double started, double now, double *next_report) {
+    enum { LEAST_SECONDS = 3, MOST_SECONDS = 600 };
+    if (now < started + LEAST_SECONDS || now < *next_report)
+        return false;
+    *next_report = now + fmin(fmax((now - started) / 4, LEAST_SECONDS), MOST_SECONDS);
+    return true;
 }
 
-void progress_report_phase(struct phase_progress *phase, double share) {
+void progress_report_phase(struct phase_progress *phase, double fraction) {
     const double now = clock_seconds(), elapsed = now - phase->started;
-    if (elapsed < FIRST_REPORT || now < phase->next_report || share <= 0 || share >= 1)
-        return;
-    note("%s: %.1f%% done, about %s left", phase->name, 100 * share,
-         describe_seconds(elapsed * (1 - share) / share).text);
-    phase->next_report = time_of_next_report(phase->started, now);
+    if (fraction > 0 && fraction < 1 && report_is_due(phase->started, now, &phase->next_report))
+        note("%s: %.1f%% done, about %s left", phase->name, 100 * fraction,
+             describe_seconds(elapsed * (1 - fraction) / fraction).text);
 }
 
-static void report(struct progress *progress, double now) {
+static void report_scan(const struct progress *progress, double elapsed) {
     const struct progress_state *all = &progress->all;
-    double elapsed = now - progress->started;
-    double share = progress->total_cost > 0 ? all->cost / progress->total_cost : 0;
-    struct short_text rate = describe_bytes(all->bytes / elapsed);
-    if (share > 0 && share < 1)
-        note("%.1f%% done, %s at %s/s, about %s left", 100 * share, describe_bytes(all->bytes).text,
-             rate.text, describe_seconds(elapsed * (1 - share) / share).text);
+    double fraction = progress->total_cost > 0 ? all->cost / progress->total_cost : 0;
+    struct short_text bytes = describe_bytes(all->bytes),
+                      rate = describe_bytes(all->bytes / elapsed);
+    if (fraction > 0 && fraction < 1)
+        note("%.1f%% done, %s at %s/s, about %s left", 100 * fraction, bytes.text, rate.text,
+             describe_seconds(elapsed * (1 - fraction) / fraction).text);
     else
-        note("%s read at %s/s", describe_bytes(all->bytes).text, rate.text);
-    progress->next_report = time_of_next_report(progress->started, now);
+        note("%s read at %s/s", bytes.text, rate.text);
 }
 
 bool progress_poll(struct progress *progress, double now) {
@@ -111,22 +108,24 @@ bool progress_poll(struct progress *progress, double now) {
     if (progress->request == MPI_REQUEST_NULL) {
         if (now < progress->next_round && own->finished == 0 && own->stopping == 0)
             return false;
-        progress->summing = *own;
+        progress->in_flight = *own;
         double interval =
             progress->all.finished ? 0 : fmin((now - progress->started) / 100, LONGEST_ROUND);
         progress->next_round = now + fmax(interval, SHORTEST_ROUND);
-        mpi_must(MPI_Iallreduce(MPI_IN_PLACE, &progress->summing, 1, progress->type,
+        mpi_must(MPI_Iallreduce(MPI_IN_PLACE, &progress->in_flight, 1, progress->type,
                                 progress->operation, progress->world->comm, &progress->request));
     }
-    /* A test may take only one step of the reduction, and a slow rank comes here seldom. */
-    int complete = 0;
+    /* One MPI_Test may advance the reduction by only one of its log2(ranks) steps. A slow rank
+     * polls seldom, so it tests often enough for all of them. */
+    bool complete = false;
     for (int ranks = 1; !complete && ranks < 4 * progress->world->size; ranks *= 2)
-        for (int step = 0; !complete && step < 3; step++)
-            mpi_must(MPI_Test(&progress->request, &complete, MPI_STATUS_IGNORE));
+        for (int tests = 0; !complete && tests < 3; tests++)
+            complete = mpi_is_complete(&progress->request);
     if (!complete)
         return false;
-    progress->all = progress->summing;
-    if (!progress->quiet && now >= progress->next_report && progress->all.failed == 0)
-        report(progress, now);
+    progress->all = progress->in_flight;
+    if (!progress->quiet && progress->all.failed == 0 &&
+        report_is_due(progress->started, now, &progress->next_report))
+        report_scan(progress, now - progress->started);
     return true;
 }

@@ -1,6 +1,6 @@
-/* While the ranks scan, rounds of a non-blocking reduction tell each how the others fare: how far
- * they are, who has most left, and whether one has failed or been told to stop. Rank 0 prints the
- * progress. */
+/* Tells each rank during the scan how far the others are, which have most work left, and whether
+ * one has failed or been told to stop. Each round of this is one non-blocking reduction. Rank 0
+ * prints the progress for the user. */
 #ifndef KMPSCAN_CLUSTER_PROGRESS_H
 #define KMPSCAN_CLUSTER_PROGRESS_H
 
@@ -10,14 +10,15 @@
 enum { MOST_STRAGGLERS = 16 };
 
 struct straggler {
-    double seconds_left; /* 0: none */
+    double seconds_left; /* 0 marks an empty slot */
     int64_t rank;
 };
 
+/* The state of one rank, or the combined states of all. */
 struct progress_state {
-    double cost, bytes;                           /* done so far */
-    int64_t stopping, failed, finished;           /* ranks */
-    struct position cutoff;                       /* nothing from here on can change the result */
+    double cost, bytes;                           /* scanned so far */
+    int64_t stopping, failed, finished;           /* numbers of ranks */
+    struct position cutoff;                       /* --max-hits needs nothing from here on */
     struct straggler stragglers[MOST_STRAGGLERS]; /* the slowest first */
 };
 
@@ -27,9 +28,9 @@ struct progress {
     const struct world *world;
     double total_cost;
     bool quiet;
-    struct progress_state own; /* the caller keeps this current */
-    struct progress_state all; /* over the ranks, as of the last round */
-    struct progress_state summing;
+    struct progress_state own;       /* kept up to date by the caller */
+    struct progress_state all;       /* the result of the last round */
+    struct progress_state in_flight; /* MPI's buffer during a round */
     MPI_Request request;
     MPI_Datatype type;
     MPI_Op operation;
@@ -38,24 +39,25 @@ struct progress {
 
 void progress_start(struct progress *progress, const struct world *world, double total_cost,
                     bool quiet);
-/* Never waits. True if a round has just ended; the next then begins no sooner than the next call.
- * Once all.finished equals the number of ranks, there must be no further call. */
+/* Starts or advances a round without waiting. Returns true if the round has ended; the next one
+ * starts in a later call. Once all.finished equals the number of ranks, it must not be called. */
 bool progress_poll(struct progress *progress, double now);
 void progress_end(struct progress *progress);
 
-/* Of a phase before the scan, whose progress one rank knows. Zero `next_report`. */
+/* The progress of a phase before the scan, as one rank knows it. `next_report` starts at 0. */
 struct phase_progress {
     const char *name;
     double started, next_report;
 };
 
-/* One rank. Prints a line if one is due. */
-void progress_report_phase(struct phase_progress *phase, double share);
+/* Prints the fraction that is done, if a report is due. It is not collective. */
+void progress_report_phase(struct phase_progress *phase, double fraction);
 
 struct short_text {
     char text[32];
 };
 
+/* These round an amount for a message, as in "1.5 GB" or "3 min". */
 struct short_text describe_bytes(double bytes);
 struct short_text describe_seconds(double seconds);
 

@@ -340,7 +340,7 @@ bool range_scan(struct range *range, struct error *error) {
     reading_release(&worker.reading);
     prefetch_free(&worker.prefetch);
     scanner_free(&worker.scanner);
-    stealer_free(&worker.stealer);
+    buffer_free(&worker.stealer.requests);
     buffer_free(&worker.queue.pieces);
     bool ok = world_agree(range->world, error);
     if (worker.balancing) {

@@ -49,8 +49,9 @@ bool resume_begin(const struct world *world, const struct checkpoint_job *job, b
         note("found no checkpoint%s%s; starting afresh",
              workspace->checkpoints ? " in " : ", as this job keeps none",
              workspace->checkpoints ? workspace->folder : "");
-    bool ok = world_share(world, &marks, error);
-    if (ok && marks.length != 0 && (ok = world_share(world, &earlier->unsplittable, error))) {
+    bool ok = world_broadcast_buffer(world, &marks, error);
+    if (ok && marks.length != 0 &&
+        (ok = world_broadcast_buffer(world, &earlier->unsplittable, error))) {
         make_whole(job->catalogue, &earlier->unsplittable);
         ok = load_spans(world, job, &marks, &earlier->spans, error);
     }

@@ -125,7 +125,7 @@ static bool stitch_ranges(struct run *run, unsigned strategy, struct error *erro
                                   .lists = &run->journal.lists,
                                   .seam_rows = &run->seam_rows};
     (void)!stitch_summarise(&run->stitch, &summary, error);
-    world_combine_before(run->world, buffer_slice(&summary), seam_state_combine, &before);
+    world_combine(run->world, EARLIER_RANKS, buffer_slice(&summary), seam_state_combine, &before);
     buffer_check(&before, error);
     bool ok = world_agree(run->world, error);
     if (ok)

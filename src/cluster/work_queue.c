@@ -14,28 +14,25 @@ static const struct unit *unit_of(const struct work_queue *queue, struct piece p
     return catalogue_unit(queue->catalogue, piece.unit);
 }
 
-static double cost_of(const struct work_queue *queue, struct piece piece) {
-    return piece_cost(unit_of(queue, piece), piece.begin, piece.end);
-}
-
 void work_queue_add(struct work_queue *queue, struct piece piece) {
     if (!work_queue_front(queue)) {
         queue->first = queue->pieces.length = 0;
         queue->cost = 0;
     }
     BUFFER_PUSH(&queue->pieces, piece);
-    queue->cost += cost_of(queue, piece);
+    queue->cost += plan_cost_of(queue->catalogue, piece);
 }
 
 void work_queue_put_heavy_files_first(struct work_queue *queue) {
-    enum { MOST_HEAVY = 16 };
+    enum { MOST_HEAVY = 16 }; /* A heavy file costs more than the queue divided by this. */
     struct piece *pieces = pieces_of(queue);
     for (size_t place = queue->first; place < end_of(queue); place++) {
         size_t heaviest = SIZE_MAX;
         double most = queue->cost / MOST_HEAVY;
         for (size_t i = place; i < end_of(queue); i++)
-            if (!unit_can_be_shared(unit_of(queue, pieces[i])) && cost_of(queue, pieces[i]) > most)
-                most = cost_of(queue, pieces[heaviest = i]);
+            if (!unit_can_be_shared(unit_of(queue, pieces[i])) &&
+                plan_cost_of(queue->catalogue, pieces[i]) > most)
+                most = plan_cost_of(queue->catalogue, pieces[heaviest = i]);
         if (heaviest == SIZE_MAX)
             return;
         struct piece moved = pieces[heaviest];
@@ -56,28 +53,31 @@ void work_queue_give(struct work_queue *queue, double cost, bool front_in_progre
     struct piece *pieces = pieces_of(queue);
     const size_t end = end_of(queue);
     size_t kept = end;
-    double left = cost;
-    /* A whole file goes if that comes closer to the cost, or is all that can be given. */
-    for (; kept > queue->first + 1 && left > 0; left -= cost_of(queue, pieces[--kept])) {
+    double missing = cost;
+    /* Whole pieces go first. One that cannot be cut goes if that comes closer to the wanted cost,
+     * or if nothing else would. The last piece that stays is then cut for what is still missing. */
+    for (; kept > queue->first + 1 && missing > 0;
+         missing -= plan_cost_of(queue->catalogue, pieces[--kept])) {
         const struct unit *unit = unit_of(queue, pieces[kept - 1]);
-        double needed = cost_of(queue, pieces[kept - 1]);
+        double its_cost = plan_cost_of(queue->catalogue, pieces[kept - 1]);
         if (unit->facts.kind == UNIT_PIPE ||
-            (unit_can_be_shared(unit) ? needed > left : needed > 2 * left && kept < end))
+            (unit_can_be_shared(unit) ? its_cost > missing : its_cost > 2 * missing && kept < end))
             break;
     }
     struct piece *last = kept > queue->first + front_in_progress ? &pieces[kept - 1] : NULL;
-    if (last && left > 0 && unit_can_be_shared(unit_of(queue, *last))) {
-        struct piece far = *last;
-        far.begin = plan_cut_after(unit_of(queue, far), far, cost_of(queue, far) - left);
-        if (far.begin > last->begin && far.begin < far.end) {
-            BUFFER_PUSH(given, far);
-            last->end = given->failed ? last->end : far.begin;
+    if (last && missing > 0 && unit_can_be_shared(unit_of(queue, *last))) {
+        struct piece back = *last;
+        back.begin = plan_cut_after(unit_of(queue, back), back,
+                                    plan_cost_of(queue->catalogue, back) - missing);
+        if (back.begin > last->begin && back.begin < back.end) {
+            BUFFER_PUSH(given, back);
+            last->end = given->failed ? last->end : back.begin;
         }
     }
     buffer_append(given, pieces + kept, (end - kept) * sizeof *pieces);
     queue->pieces.length = kept * sizeof *pieces;
     for (size_t i = 0; i < BUFFER_COUNT(given, struct piece); i++)
-        queue->cost -= cost_of(queue, BUFFER_ITEMS(given, struct piece)[i]);
+        queue->cost -= plan_cost_of(queue->catalogue, BUFFER_ITEMS(given, struct piece)[i]);
 }
 
 void work_queue_drop_from(struct work_queue *queue, struct position position) {
@@ -85,7 +85,7 @@ void work_queue_drop_from(struct work_queue *queue, struct position position) {
         struct piece last = pieces_of(queue)[end_of(queue) - 1];
         if (compare_positions((struct position){last.unit, last.begin}, position) < 0)
             break;
-        queue->cost -= cost_of(queue, last);
+        queue->cost -= plan_cost_of(queue->catalogue, last);
         queue->pieces.length -= sizeof last;
     }
 }

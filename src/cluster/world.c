@@ -6,7 +6,7 @@
 #include <string.h>
 #include <time.h>
 
-enum { LARGEST_TRANSFER = 1 << 30, TAG_MESSAGE = 1, TAG_TOO_LONG = 2 };
+enum { TAG_MESSAGE = 1, TAG_TOO_LONG = 2 };
 
 void mpi_must(int code) {
     if (code == MPI_SUCCESS)
@@ -30,33 +30,31 @@ struct world world_of(MPI_Comm comm) {
     return world;
 }
 
-void mpi_pause(unsigned *rounds_waited) {
-    enum { YIELDS = 2000, SHORT_SLEEPS = 1000 };
-    if (*rounds_waited < YIELDS + SHORT_SLEEPS)
-        ++*rounds_waited;
-    if (*rounds_waited < YIELDS)
+bool world_owns_item(const struct world *world, uint64_t index, uint64_t count) {
+    return index * (uint64_t)world->size / count == (uint64_t)world->rank;
+}
+
+void mpi_pause(unsigned *polls) {
+    enum { SLEEP_FROM = 2000, LONG_SLEEP_FROM = 3000 };
+    if (*polls < LONG_SLEEP_FROM)
+        ++*polls;
+    if (*polls < SLEEP_FROM)
         (void)sched_yield();
     else
-        (void)nanosleep(
-            &(struct timespec){0, *rounds_waited < YIELDS + SHORT_SLEEPS ? 20000 : 200000}, NULL);
+        (void)nanosleep(&(struct timespec){0, *polls < LONG_SLEEP_FROM ? 20000 : 200000}, NULL);
 }
 
-void mpi_wait(MPI_Request *request) {
-    int done = 0;
-    for (unsigned rounds = 0;; mpi_pause(&rounds)) {
-        mpi_must(MPI_Test(request, &done, MPI_STATUS_IGNORE));
-        if (done)
-            return;
-    }
+bool mpi_is_complete(MPI_Request *request) {
+    int complete = 0;
+    mpi_must(MPI_Test(request, &complete, MPI_STATUS_IGNORE));
+    return complete;
 }
 
-static void broadcast_from(const struct world *world, int root, void *data, size_t length) {
-    for (size_t at = 0; at < length && world->size > 1; at += LARGEST_TRANSFER) {
-        MPI_Request request;
-        mpi_must(MPI_Ibcast((uint8_t *)data + at, (int)min_u64(length - at, LARGEST_TRANSFER),
-                            MPI_BYTE, root, world->comm, &request));
-        mpi_wait(&request);
-    }
+static void broadcast_from(const struct world *world, int root, uint8_t *data, size_t length) {
+    enum { MOST_BYTES = 1 << 30 }; /* MPI's counts are ints. */
+    for (size_t at = 0; at < length && world->size > 1; at += MOST_BYTES)
+        CALL_AND_WAIT(MPI_Ibcast, data + at, (int)min_u64(length - at, MOST_BYTES), MPI_BYTE, root,
+                      world->comm);
 }
 
 void world_broadcast(const struct world *world, void *data, size_t length) {
@@ -64,33 +62,30 @@ void world_broadcast(const struct world *world, void *data, size_t length) {
 }
 
 void world_reduce(const struct world *world, MPI_Op operation, uint64_t *values, size_t count) {
-    MPI_Request request;
-    mpi_must(MPI_Iallreduce(MPI_IN_PLACE, values, (int)count, MPI_UINT64_T, operation, world->comm,
-                            &request));
-    mpi_wait(&request);
+    CALL_AND_WAIT(MPI_Iallreduce, MPI_IN_PLACE, values, (int)count, MPI_UINT64_T, operation,
+                  world->comm);
 }
 
 void world_sum_before(const struct world *world, uint64_t *values, size_t count) {
-    MPI_Request request;
-    mpi_must(MPI_Iexscan(MPI_IN_PLACE, values, (int)count, MPI_UINT64_T, MPI_SUM, world->comm,
-                         &request));
-    mpi_wait(&request);
+    CALL_AND_WAIT(MPI_Iexscan, MPI_IN_PLACE, values, (int)count, MPI_UINT64_T, MPI_SUM,
+                  world->comm);
     for (size_t i = 0; i < count && world->rank == 0; i++)
         values[i] = 0;
 }
 
 bool world_agree(const struct world *world, struct error *error) {
+    /* The minimum of this key puts failed ranks before stopped ones, and those before the rest. */
     uint64_t size = (uint64_t)world->size;
     uint64_t precedence = error->status == STATUS_OK ? 2 : error->status == STATUS_STOPPED;
     uint64_t first = precedence * size + (uint64_t)world->rank;
     world_reduce(world, MPI_MIN, &first, 1);
     if (first >= 2 * size)
         return true;
-    broadcast_from(world, (int)(first % size), error, sizeof *error);
+    broadcast_from(world, (int)(first % size), (uint8_t *)error, sizeof *error);
     return false;
 }
 
-bool world_share(const struct world *world, struct buffer *bytes, struct error *error) {
+bool world_broadcast_buffer(const struct world *world, struct buffer *bytes, struct error *error) {
     uint64_t length = bytes->length;
     world_broadcast(world, &length, sizeof length);
     if (world->rank != 0) {
@@ -104,19 +99,16 @@ bool world_share(const struct world *world, struct buffer *bytes, struct error *
     return true;
 }
 
-/* The buffer has room for all parts. */
+/* `bytes` must have room for all ranks' parts, and `counts` must hold two zeros for each rank. */
 static void gather_parts(const struct world *world, int *counts, struct buffer *bytes) {
     int *offsets = counts + world->size;
     int count = (int)bytes->length;
-    MPI_Request request;
-    mpi_must(MPI_Iallgather(&count, 1, MPI_INT, counts, 1, MPI_INT, world->comm, &request));
-    mpi_wait(&request);
+    CALL_AND_WAIT(MPI_Iallgather, &count, 1, MPI_INT, counts, 1, MPI_INT, world->comm);
     for (int rank = 1; rank < world->size; rank++)
         offsets[rank] = offsets[rank - 1] + counts[rank - 1];
     memmove(bytes->data + offsets[world->rank], bytes->data, bytes->length);
-    mpi_must(MPI_Iallgatherv(MPI_IN_PLACE, 0, MPI_BYTE, bytes->data, counts, offsets, MPI_BYTE,
-                             world->comm, &request));
-    mpi_wait(&request);
+    CALL_AND_WAIT(MPI_Iallgatherv, MPI_IN_PLACE, 0, MPI_BYTE, bytes->data, counts, offsets,
+                  MPI_BYTE, world->comm);
 }
 
 bool world_concatenate(const struct world *world, struct buffer *bytes, struct error *error) {
@@ -143,26 +135,23 @@ bool world_collect(const struct world *world, struct slice item, struct buffer *
         fail_memory(error);
     if (!world_agree(world, error))
         return false;
-    MPI_Request request;
-    mpi_must(MPI_Igather(item.data, (int)item.length, MPI_BYTE, items->data, (int)item.length,
-                         MPI_BYTE, 0, world->comm, &request));
-    mpi_wait(&request);
+    CALL_AND_WAIT(MPI_Igather, item.data, (int)item.length, MPI_BYTE, items->data, (int)item.length,
+                  MPI_BYTE, 0, world->comm);
     return true;
 }
 
 static size_t receive(const struct world *world, int from, struct buffer *received) {
     MPI_Status status;
-    int arrived = 0;
-    for (unsigned rounds = 0;; mpi_pause(&rounds)) {
+    int arrived = 0, length;
+    for (unsigned polls = 0;; mpi_pause(&polls)) {
         mpi_must(MPI_Iprobe(from, MPI_ANY_TAG, world->comm, &arrived, &status));
         if (arrived)
             break;
     }
-    int length;
     mpi_must(MPI_Get_count(&status, MPI_BYTE, &length));
     uint8_t *room = buffer_room(received, (size_t)length);
     received->failed |= status.MPI_TAG == TAG_TOO_LONG;
-    /* Without room the message is taken truncated, which MPI reports as an error. */
+    /* Without room the message is truncated to nothing, and MPI's error for that is ignored. */
     int code = MPI_Recv(room, room ? length : 0, MPI_BYTE, from, status.MPI_TAG, world->comm,
                         MPI_STATUS_IGNORE);
     if (room) {
@@ -181,15 +170,19 @@ size_t world_exchange(const struct world *world, int to, struct slice message, i
     if (received)
         received->length = 0;
     size_t length = received && from != MPI_PROC_NULL ? receive(world, from, received) : 0;
-    mpi_wait(&request);
+    for (unsigned polls = 0; !mpi_is_complete(&request);)
+        mpi_pause(&polls);
     return length;
 }
 
-/* `step` is 1 to combine the earlier ranks' values, and -1 for the later ones'. */
-static void join(struct slice further, int step, combine_function *combine, struct buffer *nearer) {
+/* Extends `nearer` by `further`, the value of ranks that lie further away on that side. */
+static void extend(struct buffer *nearer, struct slice further, enum side side,
+                   combine_function *combine) {
     struct buffer combined = {0};
-    combine(step > 0 ? further : buffer_slice(nearer), step > 0 ? buffer_slice(nearer) : further,
-            &combined);
+    if (side == EARLIER_RANKS)
+        combine(further, buffer_slice(nearer), &combined);
+    else
+        combine(buffer_slice(nearer), further, &combined);
     combined.failed |= nearer->failed;
     buffer_free(nearer);
     *nearer = combined;
@@ -199,32 +192,22 @@ static int rank_or_none(const struct world *world, int64_t rank) {
     return rank >= 0 && rank < world->size ? (int)rank : MPI_PROC_NULL;
 }
 
-static void combine_others(const struct world *world, struct slice value, combine_function *combine,
-                           int step, struct buffer *others) {
-    struct buffer inclusive = {0};
-    struct buffer further = {0};
+/* This is a scan by recursive doubling. `inclusive` is the result with this rank's value added. */
+void world_combine(const struct world *world, enum side side, struct slice value,
+                   combine_function *combine, struct buffer *result) {
+    struct buffer inclusive = {0}, further = {0};
     buffer_assign(&inclusive, value);
-    others->length = 0;
+    result->length = 0;
     for (int64_t distance = 1; distance < world->size; distance *= 2) {
-        int from = rank_or_none(world, world->rank - step * distance);
-        world_exchange(world, rank_or_none(world, world->rank + step * distance),
-                       buffer_slice(&inclusive), from, &further);
+        int from = rank_or_none(world, world->rank + side * distance);
+        int to = rank_or_none(world, world->rank - side * distance);
+        world_exchange(world, to, buffer_slice(&inclusive), from, &further);
         if (from == MPI_PROC_NULL)
             continue;
-        join(buffer_slice(&further), step, combine, &inclusive);
-        join(buffer_slice(&further), step, combine, others);
+        extend(&inclusive, buffer_slice(&further), side, combine);
+        extend(result, buffer_slice(&further), side, combine);
     }
-    others->failed |= inclusive.failed || further.failed;
+    result->failed |= inclusive.failed || further.failed;
     buffer_free(&inclusive);
     buffer_free(&further);
-}
-
-void world_combine_before(const struct world *world, struct slice value, combine_function *combine,
-                          struct buffer *before) {
-    combine_others(world, value, combine, 1, before);
-}
-
-void world_combine_after(const struct world *world, struct slice value, combine_function *combine,
-                         struct buffer *after) {
-    combine_others(world, value, combine, -1, after);
 }

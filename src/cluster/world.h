@@ -1,7 +1,9 @@
-/* The ranks, and the ways in which they talk. Unless noted, every rank must make each call.
+/* The ranks of a communicator, and the ways in which they exchange bytes. A function whose name
+ * begins with world_ is collective, unless its comment says otherwise.
  *
- * A rank that fails goes on to the next agreement, where all learn of it and leave together. A
- * failure of MPI's own messaging leaves no way to agree, and aborts the job. */
+ * A rank that fails must not leave the others waiting. It goes on to the next world_agree, where
+ * all learn of the error and leave together. Each function here that takes an error calls
+ * world_agree. A failure of MPI itself leaves no way to agree, and aborts the job. */
 #ifndef KMPSCAN_CLUSTER_WORLD_H
 #define KMPSCAN_CLUSTER_WORLD_H
 
@@ -11,50 +13,60 @@
 
 struct world {
     MPI_Comm comm;
-    int rank;
-    int size;
+    int rank, size;
 };
 
-struct world world_of(MPI_Comm comm);
+/* These abort the job if an MPI call has failed, or if a buffer could not grow. */
 void mpi_must(int code);
-/* Aborts the job if the buffer could not grow. For a rank that cannot tell the others. */
 void must_have_memory(const struct buffer *buffer);
-/* One rank. Yields and then sleeps while it waits: MPI would spin, and starve ranks on its core. */
-void mpi_wait(MPI_Request *request);
-void mpi_pause(unsigned *rounds_waited);
+/* Yields the CPU between two polls, or sleeps once `polls`, which starts at 0, has grown large.
+ * MPI's blocking calls would spin instead, and starve other ranks on the same CPU. */
+void mpi_pause(unsigned *polls);
+bool mpi_is_complete(MPI_Request *request);
 
-/* Afterwards all ranks hold the same error, or none: the lowest rank's, where a failure counts for
- * more than having been stopped. True if there is none. */
+/* Calls a non-blocking MPI function, given all arguments but the request, and waits for it. */
+#define CALL_AND_WAIT(function, ...)                                                               \
+    do {                                                                                           \
+        MPI_Request request;                                                                       \
+        mpi_must(function(__VA_ARGS__, &request));                                                 \
+        for (unsigned polls = 0; !mpi_is_complete(&request);)                                      \
+            mpi_pause(&polls);                                                                     \
+    } while (0)
+
+/* Also makes the communicator return its errors. It is not collective. */
+struct world world_of(MPI_Comm comm);
+/* Tells whether an item falls to this rank when `count` items are divided into equal, contiguous
+ * shares. It is not collective. */
+bool world_owns_item(const struct world *world, uint64_t index, uint64_t count);
+
+/* Returns true if no rank has an error. Otherwise all ranks get the error of the lowest rank that
+ * has failed, or, if none has, of the lowest that was stopped. */
 MUST_USE bool world_agree(const struct world *world, struct error *error);
 
-/* From rank 0. */
+/* Both send from rank 0. The other ranks need not know the length of a buffer. */
 void world_broadcast(const struct world *world, void *data, size_t length);
-/* The same for bytes of any length; includes an agreement. */
-MUST_USE bool world_share(const struct world *world, struct buffer *bytes, struct error *error);
-/* Replaces each rank's bytes by those of all, in rank order; includes an agreement. */
+MUST_USE bool world_broadcast_buffer(const struct world *world, struct buffer *bytes,
+                                     struct error *error);
+/* Replaces each rank's bytes by those of all ranks, in rank order. */
 MUST_USE bool world_concatenate(const struct world *world, struct buffer *bytes,
                                 struct error *error);
-/* Gives rank 0 an array of each rank's item; includes an agreement. */
+/* Gives rank 0 an array of all ranks' items, which must be of one length. */
 MUST_USE bool world_collect(const struct world *world, struct slice item, struct buffer *items,
                             struct error *error);
-
+/* Both work in place. The first is MPI_Allreduce; the second sums the earlier ranks' values. */
 void world_reduce(const struct world *world, MPI_Op operation, uint64_t *values, size_t count);
-/* Replaces the values by the sums of those of the earlier ranks. */
 void world_sum_before(const struct world *world, uint64_t *values, size_t count);
 
+enum side { EARLIER_RANKS = -1, LATER_RANKS = 1 };
 typedef void combine_function(struct slice earlier, struct slice later, struct buffer *combined);
-/* The combination of all earlier ranks' values, in log2(ranks) rounds; empty on rank 0. A failed
- * allocation shows in `before`. */
-void world_combine_before(const struct world *world, struct slice value, combine_function *combine,
-                          struct buffer *before);
+/* Combines the values of all ranks on one side of this one, as MPI_Exscan would if values could
+ * vary in length. The result is empty if there is no such rank, and `failed` if memory ran out. */
+void world_combine(const struct world *world, enum side side, struct slice value,
+                   combine_function *combine, struct buffer *result);
 
-/* The same for all later ranks; empty on the last. */
-void world_combine_after(const struct world *world, struct slice value, combine_function *combine,
-                         struct buffer *after);
-
-/* Between two ranks; either peer may be MPI_PROC_NULL. A message that finds no memory, or is too
- * long for MPI, is dropped and shows in `received`, which may be NULL with no peer to hear from.
- * Returns the length of what came, dropped or not. */
+/* Sends and receives like MPI_Sendrecv, and is not collective. Either peer may be MPI_PROC_NULL,
+ * and `received` may be NULL if `from` is. A message that is too long for memory or for MPI is
+ * dropped, and sets received->failed. Returns the length that arrived, even if it was dropped. */
 size_t world_exchange(const struct world *world, int to, struct slice message, int from,
                       struct buffer *received);
 

@@ -114,7 +114,7 @@ static void join_tables(const struct world *world, struct writer *writer) {
         struct buffer before = {0};
         if (writer->tables[table].used)
             buffer_append_counted(&last, buffer_slice(&writer->tables[table].last));
-        world_combine_before(world, buffer_slice(&last), later_if_any, &before);
+        world_combine(world, EARLIER_RANKS, buffer_slice(&last), later_if_any, &before);
         struct slice rest = buffer_slice(&before);
         struct slice name = slice_take_counted(&rest);
         writer_follow_name(writer, table, before.length != 0 ? &name : NULL);

@@ -1,11 +1,10 @@
-/* The entries into plain gzip files that a rank knows: those of this run in memory, and others as
- * one small file each, in the work folder and in the folder of --gzip-index. Failures here only
- * cost time: a file without the point that a piece needs is read whole. */
+/* The access points that one rank knows. Those that this run has found are in memory. Others are
+ * small files, one for each point, in the folder of --gzip-index and in the work folder. Losing a
+ * point only costs time, since a gzip file that lacks a needed point is read whole by one rank. */
 #ifndef KMPSCAN_CLUSTER_GZIP_ACCESS_CACHE_H
 #define KMPSCAN_CLUSTER_GZIP_ACCESS_CACHE_H
 
-#include "checkpoint/workspace.h"
-#include "corpus/catalogue.h"
+#include "checkpoint/span.h"
 #include "corpus/gzip_access/store.h"
 
 struct unit_point {
@@ -13,26 +12,25 @@ struct unit_point {
     struct access_point point;
 };
 
-struct point_place {
-    uint64_t unit, byte;
+enum { INDEX_FOLDER, WORK_FOLDER, CACHE_FOLDERS };
+
+struct point_cache {
+    struct access_point_store store; /* comes first, so that its functions can cast it back */
+    struct catalogue *catalogue;
+    const char *folders[CACHE_FOLDERS]; /* NULL for one that the job does not have */
+    struct buffer positions;            /* struct position: where the known points lie */
+    struct buffer offsets;              /* uint64_t: the memory of the units' `access_points` */
+    struct buffer found;                /* struct unit_point: those of this run, from all ranks */
+    struct unit_point last_kept;        /* where this rank's next piece is likely to begin */
+    bool has_warned;
 };
 
-struct entries {
-    struct access_point_store store;
-    const struct catalogue *catalogue;
-    const struct workspace *workspace;
-    const char *index;      /* empty: none */
-    struct buffer shared;   /* struct unit_point: the same on every rank */
-    struct unit_point last; /* that this rank has made */
-    struct buffer offsets;  /* uint64_t: what the units' `access_points` point into */
-    bool warned;
-};
-
-void entries_init(struct entries *entries, const struct catalogue *catalogue,
-                  const struct workspace *workspace, const char *index);
-
-/* One rank. Creates the index's folder, and appends a struct point_place for each stored point. */
-MUST_USE bool entries_list_stored(const struct entries *entries, struct buffer *places,
-                                  struct error *error);
+/* Either folder may be NULL. Returns NULL if there is no memory. */
+struct point_cache *point_cache_create(struct catalogue *catalogue, const char *index_folder,
+                                       const char *work_folder);
+/* Creates the index folder, and fills `positions` from the file names in both folders. */
+MUST_USE bool point_cache_list_files(struct point_cache *cache, struct error *error);
+/* Adds the points of `found` to `positions`, and sets each unit's `access_points` from those. */
+MUST_USE bool point_cache_update_units(struct point_cache *cache, struct error *error);
 
 #endif

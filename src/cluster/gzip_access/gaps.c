@@ -2,33 +2,30 @@
 
 #include <math.h>
 
-/* More than one a rank lets the ranks help each other. */
+/* With several intervals in its range, a slow rank has some that others can steal. */
 enum { INTERVALS_PER_RANK = 4 };
 
-static double cost_of(const struct gaps *gaps, struct piece piece) {
-    return piece_cost(catalogue_unit(gaps->catalogue, piece.unit), piece.begin, piece.end);
+/* A piece is a gap if it costs over a tenth more than a rank's even share of the job. */
+static void add_if_gap(struct gaps *gaps, struct piece piece) {
+    const double job_intervals = fmin(INTERVALS_PER_RANK * (double)gaps->ranks, MOST_INTERVALS);
+    const double fraction = plan_cost_of(gaps->catalogue, piece) / gaps->total_cost;
+    const uint64_t intervals = min_u64((uint64_t)round(fraction * job_intervals),
+                                       (piece.end - piece.begin) / gaps->shortest_interval);
+    if (intervals >= 2 && fraction * gaps->ranks > 1.1)
+        BUFFER_PUSH(&gaps->list, ((struct gap){piece, intervals}));
 }
 
-static void add_if_wide(struct gaps *gaps, struct piece piece) {
-    const double in_all = fmin(INTERVALS_PER_RANK * (double)gaps->ranks, MOST_INTERVALS);
-    const double part = cost_of(gaps, piece) / gaps->total_cost;
-    const uint64_t count = min_u64((uint64_t)round(part * in_all),
-                                   (piece.end - piece.begin) / gaps->shortest_interval);
-    if (count >= 2 && part * gaps->ranks > 1.1)
-        BUFFER_PUSH(&gaps->list, ((struct gap){piece, count}));
-}
-
-static void divide_at_points(struct gaps *gaps, struct piece rest) {
+static void add_gaps_between_points(struct gaps *gaps, struct piece rest) {
     const struct unit *unit = catalogue_unit(gaps->catalogue, rest.unit);
     if (!unit->facts.plain_gzip || unit->facts.kind != UNIT_FRAMED)
         return;
     for (size_t i = 0; i < unit->access_point_count && unit->access_points[i] < rest.end; i++) {
         if (unit->access_points[i] <= rest.begin)
             continue;
-        add_if_wide(gaps, (struct piece){rest.unit, rest.begin, unit->access_points[i]});
+        add_if_gap(gaps, (struct piece){rest.unit, rest.begin, unit->access_points[i]});
         rest.begin = unit->access_points[i];
     }
-    add_if_wide(gaps, rest);
+    add_if_gap(gaps, rest);
 }
 
 bool gaps_list(struct gaps *gaps, const struct buffer *finished_spans, struct error *error) {
@@ -37,50 +34,45 @@ bool gaps_list(struct gaps *gaps, const struct buffer *finished_spans, struct er
         has_gzip |= catalogue_unit(gaps->catalogue, i)->facts.plain_gzip != 0;
     if (!has_gzip)
         return true;
-    struct plan alone = {0}; /* one rank's plan is all that is left */
-    bool ok = plan_make(gaps->catalogue, finished_spans, 0, 1, &alone, error);
-    gaps->total_cost = alone.total_cost;
-    for (size_t i = 0; ok && i < BUFFER_COUNT(&alone.tasks, struct task); i++) {
-        const struct task *task = &BUFFER_ITEMS(&alone.tasks, struct task)[i];
-        if (!task->done)
-            divide_at_points(gaps, task->piece);
-    }
-    buffer_free(&alone.tasks);
+    struct plan all = {0}; /* A plan for a single rank lists all that is left to scan. */
+    bool ok = plan_make(gaps->catalogue, finished_spans, 0, 1, &all, error);
+    gaps->total_cost = all.total_cost;
+    const struct task *tasks = BUFFER_ITEMS(&all.tasks, struct task);
+    for (size_t i = 0; ok && i < BUFFER_COUNT(&all.tasks, struct task); i++)
+        if (!tasks[i].done)
+            add_gaps_between_points(gaps, tasks[i].piece);
+    buffer_free(&all.tasks);
     return ok && buffer_check(&gaps->list, error);
 }
 
-struct piece gap_interval(const struct gap *gap, uint64_t index) {
-    const uint64_t length = (gap->piece.end - gap->piece.begin) / gap->intervals,
-                   begin = gap->piece.begin + index * length;
-    return (struct piece){gap->piece.unit, begin, begin + length};
+/* Full decoding adds twice the gap's cost to the job. It pays if most intervals lack a point, and
+ * a rank's share is then still a tenth below the average piece between the gap's present points. */
+static bool is_worth_decoding(const struct gaps *gaps, const struct gap *gap,
+                              const struct buffer *found) {
+    const struct unit_point *points = BUFFER_ITEMS(found, struct unit_point);
+    uint64_t inside = 0;
+    for (size_t i = 0; i < BUFFER_COUNT(found, struct unit_point); i++)
+        inside += points[i].unit == gap->piece.unit &&
+                  points[i].point.bit / 8 >= gap->piece.begin &&
+                  points[i].point.bit / 8 < gap->piece.end;
+    const double cost = plan_cost_of(gaps->catalogue, gap->piece);
+    return 2 * inside + 1 < gap->intervals &&
+           (gaps->total_cost + 2 * cost) / gaps->ranks < 0.9 * cost / (double)(inside + 1);
 }
 
-static bool gains_from_mapping(const struct gaps *gaps, const struct buffer *shared,
-                               const struct gap *gap) {
-    uint64_t entries = 0;
-    for (size_t i = 0; i < BUFFER_COUNT(shared, struct unit_point); i++) {
-        const struct unit_point *made = &BUFFER_ITEMS(shared, struct unit_point)[i];
-        entries += made->unit == gap->piece.unit && made->point.bit / 8 >= gap->piece.begin &&
-                   made->point.bit / 8 < gap->piece.end;
-    }
-    const double cost = cost_of(gaps, gap->piece);
-    return 2 * entries + 1 < gap->intervals &&
-           (gaps->total_cost + 2 * cost) / gaps->ranks < 0.9 * cost / (double)(entries + 1);
-}
-
-void gaps_list_chunks(const struct gaps *gaps, const struct buffer *shared, struct buffer *chunks) {
+void gaps_list_chunks(const struct gaps *gaps, const struct buffer *found, struct buffer *chunks) {
     const uint64_t longest_chunk = 128 * gaps->shortest_interval;
     for (size_t i = 0; i < BUFFER_COUNT(&gaps->list, struct gap); i++) {
         const struct gap *gap = &BUFFER_ITEMS(&gaps->list, struct gap)[i];
-        if (!gains_from_mapping(gaps, shared, gap))
+        if (!is_worth_decoding(gaps, gap, found))
             continue;
-        const uint64_t interval = gap_interval(gap, 0).end - gap->piece.begin,
-                       in_interval = interval / longest_chunk + 1, length = interval / in_interval;
-        for (uint64_t n = 0; n < (gap->intervals - 1) * in_interval; n++) {
+        const uint64_t per_interval = gap_interval_length(gap) / longest_chunk + 1;
+        const uint64_t length = gap_interval_length(gap) / per_interval;
+        for (uint64_t n = 0; n < (gap->intervals - 1) * per_interval; n++) {
             const uint64_t begin = gap->piece.begin + n * length;
             BUFFER_PUSH(chunks, ((struct chunk){{gap->piece.unit, begin, begin + length},
                                                 .starts_gap = n == 0,
-                                                .ends_interval = (n + 1) % in_interval == 0}));
+                                                .ends_interval = (n + 1) % per_interval == 0}));
         }
     }
 }

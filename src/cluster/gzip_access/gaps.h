@@ -1,21 +1,21 @@
-/* Where a job wants entries into its plain gzip files. Every rank derives the same. */
+/* Decides where plain gzip files need more access points. All ranks come to the same answer. */
 #ifndef KMPSCAN_CLUSTER_GZIP_ACCESS_GAPS_H
 #define KMPSCAN_CLUSTER_GZIP_ACCESS_GAPS_H
 
 #include "cluster/gzip_access/cache.h"
 #include "cluster/plan.h"
 
-/* Every rank holds all entries. */
+/* This bounds memory, since every rank holds a point of 32 KiB for each interval of the job. */
 enum { MOST_INTERVALS = 1024 };
 
-/* An unscanned part of a file, from one known point to the next, that is too large for one rank.
- * It falls into equal intervals, each of which is to get an point near its start. */
+/* A gap is an unscanned piece that has no access point inside and is too large for one rank. It is
+ * divided into equal intervals, each of which is to get an access point near its start. */
 struct gap {
     struct piece piece;
     uint64_t intervals;
 };
 
-/* A part of a interval, short enough that losing its speculation costs seconds. */
+/* A chunk is a part of an interval, short enough that a stopped run loses only seconds on it. */
 struct chunk {
     struct piece piece;
     bool starts_gap, ends_interval;
@@ -24,18 +24,20 @@ struct chunk {
 struct gaps {
     const struct catalogue *catalogue;
     int ranks;
-    uint64_t shortest_interval;
-
-    struct buffer list; /* struct gap, in order */
-    double total_cost;  /* of all that the job has yet to scan */
+    uint64_t shortest_interval; /* in compressed bytes */
+    struct buffer list;         /* struct gap, in the order of the corpus */
+    double total_cost;          /* of all that the job has yet to scan */
 };
 
-/* Needs the units' entries, and the spans of earlier runs. */
+/* Fills `list` and `total_cost`. The caller has set the other fields. */
 MUST_USE bool gaps_list(struct gaps *gaps, const struct buffer *finished_spans,
                         struct error *error);
-struct piece gap_interval(const struct gap *gap, uint64_t index);
-/* Appends a struct chunk for those gaps that still lack entries, after this run's shared ones, and
- * that gain from three decodings. A gap's last interval leads to no point, and has none. */
-void gaps_list_chunks(const struct gaps *gaps, const struct buffer *shared, struct buffer *chunks);
+/* Appends the chunks of the gaps that are worth decoding in full, given the points `found` so far
+ * (struct unit_point). A gap's last interval leads to no new point, so it gets no chunks. */
+void gaps_list_chunks(const struct gaps *gaps, const struct buffer *found, struct buffer *chunks);
+
+static inline uint64_t gap_interval_length(const struct gap *gap) {
+    return (gap->piece.end - gap->piece.begin) / gap->intervals;
+}
 
 #endif

@@ -48,7 +48,7 @@ bool bgzf_compress(const struct world *world, const struct spool *plain, uint64_
     struct deflater deflater = {0};
     struct buffer text = {0}, following = {0};
     (void)load_block(plain, 0, &text, error);
-    world_combine_after(world, buffer_slice(&text), join_heads, &following);
+    world_combine(world, LATER_RANKS, buffer_slice(&text), join_heads, &following);
     for (uint64_t at = (BLOCK_TEXT - offset % BLOCK_TEXT) % BLOCK_TEXT;
          buffer_check(&following, error) && error->status == STATUS_OK &&
          at < spool_length(plain) && load_block(plain, at, &text, error);

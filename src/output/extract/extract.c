@@ -112,8 +112,8 @@ bool extract_gather(const struct found *found, const struct destination *destina
     struct selector reader = job.rows;
     if (world->size > 1 && !job.extraction.paired)
         (void)!neighbours_summarise(&reader, &beginning, &ending, error);
-    world_combine_before(world, buffer_slice(&ending), endings_combine, &before);
-    world_combine_after(world, buffer_slice(&beginning), beginnings_combine, &after);
+    world_combine(world, EARLIER_RANKS, buffer_slice(&ending), endings_combine, &before);
+    world_combine(world, LATER_RANKS, buffer_slice(&beginning), beginnings_combine, &after);
     (void)(buffer_check(&before, error) && buffer_check(&after, error));
     job.before = ending_of(buffer_slice(&before));
     job.after = beginning_of(buffer_slice(&after));
