@@ -63,7 +63,7 @@ static bool holds_all(const struct buffer *list, const struct buffer *wanted) {
     return true;
 }
 
-/* An output must not overwrite a file that an input draws on. Only one with content can be such. */
+/* Probing refuses an input whose data lies in an output. An absent or empty output holds none. */
 static void list_existing(const struct buffer *own_files, struct buffer *existing) {
     FOR_EACH_STRING(path, own_files) {
         struct stat facts;

@@ -14,12 +14,11 @@ void mailbox_open(struct mailbox *mailbox, const struct world *world) {
 static void drop_completed_sends(struct mailbox *mailbox) {
     struct outgoing *items = BUFFER_ITEMS(&mailbox->outgoing, struct outgoing);
     size_t kept = 0;
-    for (size_t i = 0; i < BUFFER_COUNT(&mailbox->outgoing, struct outgoing); i++) {
+    for (size_t i = 0; i < BUFFER_COUNT(&mailbox->outgoing, struct outgoing); i++)
         if (mpi_is_complete(&items[i].request))
             buffer_free(&items[i].bytes);
         else
             items[kept++] = items[i];
-    }
     mailbox->outgoing.length = kept * sizeof *items;
 }
 
@@ -42,17 +41,8 @@ void mailbox_send(struct mailbox *mailbox, int to, int tag, const void *data, si
 }
 
 bool mailbox_receive(struct mailbox *mailbox, struct message *message) {
-    MPI_Status status;
-    int arrived, length;
     drop_completed_sends(mailbox);
-    mpi_must(MPI_Iprobe(MPI_ANY_SOURCE, MPI_ANY_TAG, mailbox->world.comm, &arrived, &status));
-    if (!arrived)
-        return false;
-    mpi_must(MPI_Get_count(&status, MPI_BYTE, &length));
-    uint8_t *room = buffer_room(&mailbox->received, (size_t)length);
+    bool arrived = world_poll(&mailbox->world, MPI_ANY_SOURCE, &mailbox->received, message);
     must_have_memory(&mailbox->received);
-    mpi_must(MPI_Recv(room, length, MPI_BYTE, status.MPI_SOURCE, status.MPI_TAG,
-                      mailbox->world.comm, MPI_STATUS_IGNORE));
-    *message = (struct message){status.MPI_SOURCE, status.MPI_TAG, {room, (size_t)length}};
-    return true;
+    return arrived;
 }

@@ -11,17 +11,12 @@ struct mailbox {
     struct buffer received; /* the bytes of the latest message */
 };
 
-struct message {
-    int from, tag;
-    struct slice bytes; /* valid until the next mailbox_receive */
-};
-
 /* Both are collective. Every message must have been received before the mailbox is closed. */
 void mailbox_open(struct mailbox *mailbox, const struct world *world);
 void mailbox_close(struct mailbox *mailbox);
 /* Sends a copy of the data. */
 void mailbox_send(struct mailbox *mailbox, int to, int tag, const void *data, size_t length);
-/* Returns false if no message has arrived. */
+/* Returns false if no message has arrived. Its bytes are valid until the next call. */
 bool mailbox_receive(struct mailbox *mailbox, struct message *message);
 
 #endif

@@ -8,25 +8,25 @@ static const double SPOOLED_BYTE_COST = 50;
 /* Iterates over the corpus in order, yielding the finished spans and the pieces between them. */
 struct task_walk {
     const struct catalogue *catalogue;
-    const struct span *span; /* the next one */
-    size_t spans_left;
+    struct slice spans; /* struct span: those that lie ahead */
     struct position at;
 };
 
 static bool next_task(struct task_walk *walk, struct task *task) {
     if (walk->at.unit >= catalogue_count(walk->catalogue))
         return false;
-    if (walk->spans_left != 0 && compare_positions(walk->span->from, walk->at) == 0) {
-        *task = (struct task){.done = walk->span};
-        walk->at = walk->span++->to;
-        walk->spans_left--;
+    const struct span *span = walk->spans.length != 0 ? (const void *)walk->spans.data : NULL;
+    if (span && compare_positions(span->from, walk->at) == 0) {
+        *task = (struct task){.done = span};
+        walk->at = span->to;
+        walk->spans = slice_from(walk->spans, sizeof *span);
         return true;
     }
-    bool meets_span = walk->spans_left != 0 && walk->span->from.unit == walk->at.unit;
+    bool meets_span = span && span->from.unit == walk->at.unit;
     uint64_t length = catalogue_unit(walk->catalogue, walk->at.unit)->facts.length;
     *task = (struct task){
-        .piece = {walk->at.unit, walk->at.offset, meets_span ? walk->span->from.offset : length}};
-    walk->at = meets_span ? walk->span->from : (struct position){walk->at.unit + 1, 0};
+        .piece = {walk->at.unit, walk->at.offset, meets_span ? span->from.offset : length}};
+    walk->at = meets_span ? span->from : (struct position){walk->at.unit + 1, 0};
     return true;
 }
 
@@ -42,20 +42,19 @@ struct dealer {
 
 static double task_cost(const struct catalogue *catalogue, const struct task *task) {
     return task->done ? SPOOLED_BYTE_COST * (double)task->done->rows.length
-                      : plan_cost_of(catalogue, task->piece);
+                      : piece_cost(catalogue, task->piece);
 }
 
 static void add_to_range(struct dealer *dealer, struct task task) {
     dealer->load += task_cost(dealer->catalogue, &task);
     if (dealer->rank != dealer->own_rank)
         return;
-    if (dealer->plan->tasks.length == 0)
-        dealer->plan->from =
-            task.done ? task.done->from : (struct position){task.piece.unit, task.piece.begin};
-    dealer->plan->to = task.done
-                           ? task.done->to
-                           : position_after(dealer->catalogue, task.piece.unit, task.piece.end);
-    BUFFER_PUSH(&dealer->plan->tasks, task);
+    struct plan *plan = dealer->plan;
+    const struct piece piece = task.piece;
+    if (plan->tasks.length == 0)
+        plan->from = task.done ? task.done->from : (struct position){piece.unit, piece.begin};
+    plan->to = task.done ? task.done->to : position_after(dealer->catalogue, piece.unit, piece.end);
+    BUFFER_PUSH(&plan->tasks, task);
 }
 
 uint64_t plan_cut_after(const struct unit *unit, struct piece piece, double cost) {
@@ -77,9 +76,9 @@ static void deal(struct dealer *dealer, struct task task) {
             const uint64_t cut = plan_cut_after(unit, task.piece, room);
             if (cut == task.piece.end)
                 break;
-            if (cut != task.piece.begin)
-                add_to_range(dealer,
-                             (struct task){.piece = {task.piece.unit, task.piece.begin, cut}});
+            const struct piece front = {task.piece.unit, task.piece.begin, cut};
+            if (cut != front.begin)
+                add_to_range(dealer, (struct task){.piece = front});
             task.piece.begin = cut;
         }
         dealer->remaining -= dealer->load;
@@ -90,11 +89,10 @@ static void deal(struct dealer *dealer, struct task task) {
 
 bool plan_make(const struct catalogue *catalogue, const struct buffer *spans, int rank, int ranks,
                struct plan *plan, struct error *error) {
-    const struct task_walk start = {
-        catalogue, BUFFER_ITEMS(spans, struct span), BUFFER_COUNT(spans, struct span), {0, 0}};
-    struct dealer dealer = {catalogue, plan, rank, ranks, 0, 0, 0};
+    const struct task_walk start = {catalogue, buffer_slice(spans), {0, 0}};
+    struct dealer dealer = {catalogue, plan, .own_rank = rank, .ranks = ranks};
     const struct unit *heaviest = NULL;
-    uint64_t pipes_end = 0;
+    uint64_t pipes_end = 0; /* the unit after the last pipe */
     struct task task;
     for (struct task_walk walk = start; next_task(&walk, &task);) {
         dealer.remaining += task_cost(catalogue, &task);
@@ -121,13 +119,11 @@ bool plan_make(const struct catalogue *catalogue, const struct buffer *spans, in
 
 bool plan_refill(const struct catalogue *catalogue, const struct buffer *spans, struct plan *plan,
                  struct error *error) {
-    struct task_walk walk = {catalogue, BUFFER_ITEMS(spans, struct span),
-                             BUFFER_COUNT(spans, struct span), plan->from};
+    struct task_walk walk = {catalogue, buffer_slice(spans), plan->from};
     if (walk.at.offset != 0 && !unit_can_be_split(catalogue_unit(catalogue, walk.at.unit)))
         walk.at = (struct position){walk.at.unit + 1, 0};
-    struct task task;
     plan->tasks.length = 0;
-    while (compare_positions(walk.at, plan->to) < 0 && next_task(&walk, &task)) {
+    for (struct task task; compare_positions(walk.at, plan->to) < 0 && next_task(&walk, &task);) {
         if (!task.done && task.piece.unit == plan->to.unit &&
             unit_can_be_split(catalogue_unit(catalogue, task.piece.unit)))
             task.piece.end = min_u64(task.piece.end, plan->to.offset);

@@ -32,12 +32,9 @@ MUST_USE bool plan_refill(const struct catalogue *catalogue, const struct buffer
  */
 uint64_t plan_cut_after(const struct unit *unit, struct piece piece, double cost);
 
-static inline double piece_cost(const struct unit *unit, uint64_t begin, uint64_t end) {
-    return unit->facts.cost * ((double)minus_u64(end, begin) / (double)unit->facts.length);
-}
-
-static inline double plan_cost_of(const struct catalogue *catalogue, struct piece piece) {
-    return piece_cost(catalogue_unit(catalogue, piece.unit), piece.begin, piece.end);
+static inline double piece_cost(const struct catalogue *catalogue, struct piece piece) {
+    const struct unit_facts *facts = &catalogue_unit(catalogue, piece.unit)->facts;
+    return facts->cost * ((double)minus_u64(piece.end, piece.begin) / (double)facts->length);
 }
 
 #endif

@@ -60,7 +60,7 @@ void progress_start(struct progress *progress, const struct world *world, double
         .total_cost = total_cost,
         .quiet = quiet || world->rank != 0,
         .request = MPI_REQUEST_NULL,
-        .started = now,
+        .phase.started = now,
         .next_round = now + SHORTEST_ROUND,
         .own.cutoff = NO_CUTOFF,
         .all.cutoff = NO_CUTOFF,
@@ -76,31 +76,31 @@ void progress_end(struct progress *progress) {
 }
 
 /* Also schedules the next one. Reports grow rarer, so that a day-long run fills a few screens. */
-static bool report_is_due(double started, double now, double *next_report) {
+static bool report_is_due(struct phase_progress *phase, double now) {
     enum { LEAST_SECONDS = 3, MOST_SECONDS = 600 };
-    if (now < started + LEAST_SECONDS || now < *next_report)
+    if (now < phase->started + LEAST_SECONDS || now < phase->next_report)
         return false;
-    *next_report = now + fmin(fmax((now - started) / 4, LEAST_SECONDS), MOST_SECONDS);
+    phase->next_report = now + fmin(fmax((now - phase->started) / 4, LEAST_SECONDS), MOST_SECONDS);
     return true;
 }
 
-void progress_report_phase(struct phase_progress *phase, double fraction) {
-    const double now = clock_seconds(), elapsed = now - phase->started;
-    if (fraction > 0 && fraction < 1 && report_is_due(phase->started, now, &phase->next_report))
-        note("%s: %.1f%% done, about %s left", phase->name, 100 * fraction,
-             describe_seconds(elapsed * (1 - fraction) / fraction).text);
+void progress_report_phase(struct phase_progress *phase, const char *name, double fraction) {
+    const double now = clock_seconds();
+    if (fraction > 0 && fraction < 1 && report_is_due(phase, now))
+        note("%s: %.1f%% done, about %s left", name, 100 * fraction,
+             describe_seconds((now - phase->started) * (1 - fraction) / fraction).text);
 }
 
 static void report_scan(const struct progress *progress, double elapsed) {
     const struct progress_state *all = &progress->all;
     double fraction = progress->total_cost > 0 ? all->cost / progress->total_cost : 0;
-    struct short_text bytes = describe_bytes(all->bytes),
-                      rate = describe_bytes(all->bytes / elapsed);
+    struct short_text rate = describe_bytes(all->bytes / elapsed);
     if (fraction > 0 && fraction < 1)
-        note("%.1f%% done, %s at %s/s, about %s left", 100 * fraction, bytes.text, rate.text,
+        note("%.1f%% done, %s at %s/s, about %s left", 100 * fraction,
+             describe_bytes(all->bytes).text, rate.text,
              describe_seconds(elapsed * (1 - fraction) / fraction).text);
     else
-        note("%s read at %s/s", bytes.text, rate.text);
+        note("%s read at %s/s", describe_bytes(all->bytes).text, rate.text);
 }
 
 bool progress_poll(struct progress *progress, double now) {
@@ -110,7 +110,7 @@ bool progress_poll(struct progress *progress, double now) {
             return false;
         progress->in_flight = *own;
         double interval =
-            progress->all.finished ? 0 : fmin((now - progress->started) / 100, LONGEST_ROUND);
+            progress->all.finished ? 0 : fmin((now - progress->phase.started) / 100, LONGEST_ROUND);
         progress->next_round = now + fmax(interval, SHORTEST_ROUND);
         mpi_must(MPI_Iallreduce(MPI_IN_PLACE, &progress->in_flight, 1, progress->type,
                                 progress->operation, progress->world->comm, &progress->request));
@@ -124,8 +124,7 @@ bool progress_poll(struct progress *progress, double now) {
     if (!complete)
         return false;
     progress->all = progress->in_flight;
-    if (!progress->quiet && progress->all.failed == 0 &&
-        report_is_due(progress->started, now, &progress->next_report))
-        report_scan(progress, now - progress->started);
+    if (!progress->quiet && progress->all.failed == 0 && report_is_due(&progress->phase, now))
+        report_scan(progress, now - progress->phase.started);
     return true;
 }

@@ -24,6 +24,11 @@ struct progress_state {
 
 static const struct position NO_CUTOFF = {UINT64_MAX, 0};
 
+/* The times that pace the reports of one phase. `next_report` starts at 0. */
+struct phase_progress {
+    double started, next_report;
+};
+
 struct progress {
     const struct world *world;
     double total_cost;
@@ -34,7 +39,8 @@ struct progress {
     MPI_Request request;
     MPI_Datatype type;
     MPI_Op operation;
-    double started, next_round, next_report;
+    struct phase_progress phase;
+    double next_round;
 };
 
 void progress_start(struct progress *progress, const struct world *world, double total_cost,
@@ -43,15 +49,9 @@ void progress_start(struct progress *progress, const struct world *world, double
  * starts in a later call. Once all.finished equals the number of ranks, it must not be called. */
 bool progress_poll(struct progress *progress, double now);
 void progress_end(struct progress *progress);
-
-/* The progress of a phase before the scan, as one rank knows it. `next_report` starts at 0. */
-struct phase_progress {
-    const char *name;
-    double started, next_report;
-};
-
-/* Prints the fraction that is done, if a report is due. It is not collective. */
-void progress_report_phase(struct phase_progress *phase, double fraction);
+/* Prints what fraction of a phase before the scan is done, if a report is due. One rank calls it.
+ */
+void progress_report_phase(struct phase_progress *phase, const char *name, double fraction);
 
 struct short_text {
     char text[32];

@@ -46,10 +46,9 @@ struct worker {
 
 /* Of the piece in progress; negative without one. */
 static double cost_so_far(const struct worker *worker) {
-    const struct piece *piece = &worker->reading.report.piece;
-    return worker->unit ? piece_cost(worker->unit, piece->begin,
-                                     min_u64(worker->reading.position, piece->end))
-                        : -1;
+    struct piece piece = worker->reading.report.piece;
+    piece.end = min_u64(worker->reading.position, piece.end);
+    return worker->unit ? piece_cost(worker->range->catalogue, piece) : -1;
 }
 
 static void measure_rate(struct scan_rate *rate, double cost, double now, bool working) {
@@ -235,7 +234,8 @@ static bool scan_front(struct worker *worker, struct error *error) {
               journal_end_piece(range->journal, range->catalogue, &reading->report, error);
     worker->unit = NULL;
     range->saw_fasta |= reading->report.has_fasta;
-    worker->finished_cost += piece_cost(unit, piece.begin, reading->report.piece.end);
+    worker->finished_cost += piece_cost(
+        range->catalogue, (struct piece){piece.unit, piece.begin, reading->report.piece.end});
     worker->finished_bytes += (double)reading->report.bytes;
     worker->reached = position_after(range->catalogue, piece.unit, reading->report.piece.end);
     work_queue_advance(&worker->queue, reading->report.piece.end);

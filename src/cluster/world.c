@@ -99,32 +99,28 @@ bool world_broadcast_buffer(const struct world *world, struct buffer *bytes, str
     return true;
 }
 
-/* `bytes` must have room for all ranks' parts, and `counts` must hold two zeros for each rank. */
-static void gather_parts(const struct world *world, int *counts, struct buffer *bytes) {
-    int *offsets = counts + world->size;
-    int count = (int)bytes->length;
-    CALL_AND_WAIT(MPI_Iallgather, &count, 1, MPI_INT, counts, 1, MPI_INT, world->comm);
-    for (int rank = 1; rank < world->size; rank++)
-        offsets[rank] = offsets[rank - 1] + counts[rank - 1];
-    memmove(bytes->data + offsets[world->rank], bytes->data, bytes->length);
-    CALL_AND_WAIT(MPI_Iallgatherv, MPI_IN_PLACE, 0, MPI_BYTE, bytes->data, counts, offsets,
-                  MPI_BYTE, world->comm);
-}
-
 bool world_concatenate(const struct world *world, struct buffer *bytes, struct error *error) {
     uint64_t total = bytes->length;
     world_reduce(world, MPI_SUM, &total, 1);
-    struct buffer counts = {0};
+    struct buffer layout = {0}; /* int: the lengths of the ranks' parts, then their offsets */
     if (total > INT_MAX)
         fail(error, "the list of inputs exceeds 2 GiB; scan them in several jobs, or pack them");
     else if (bytes->failed || (total != 0 && !buffer_room(bytes, total - bytes->length)) ||
-             !buffer_extend(&counts, 2 * sizeof(int) * (size_t)world->size))
+             !buffer_extend(&layout, 2 * sizeof(int) * (size_t)world->size))
         fail_memory(error);
     bool ok = world_agree(world, error);
-    if (ok && counts.data && total != 0)
-        gather_parts(world, BUFFER_ITEMS(&counts, int), bytes);
+    if (ok && layout.data && total != 0) {
+        int *lengths = BUFFER_ITEMS(&layout, int), *offsets = lengths + world->size;
+        const int own = (int)bytes->length;
+        CALL_AND_WAIT(MPI_Iallgather, &own, 1, MPI_INT, lengths, 1, MPI_INT, world->comm);
+        for (int rank = 1; rank < world->size; rank++)
+            offsets[rank] = offsets[rank - 1] + lengths[rank - 1];
+        memmove(bytes->data + offsets[world->rank], bytes->data, bytes->length);
+        CALL_AND_WAIT(MPI_Iallgatherv, MPI_IN_PLACE, 0, MPI_BYTE, bytes->data, lengths, offsets,
+                      MPI_BYTE, world->comm);
+    }
     bytes->length = ok ? total : 0;
-    buffer_free(&counts);
+    buffer_free(&layout);
     return ok;
 }
 
@@ -140,39 +136,38 @@ bool world_collect(const struct world *world, struct slice item, struct buffer *
     return true;
 }
 
-static size_t receive(const struct world *world, int from, struct buffer *received) {
+bool world_poll(const struct world *world, int from, struct buffer *store,
+                struct message *message) {
     MPI_Status status;
     int arrived = 0, length;
-    for (unsigned polls = 0;; mpi_pause(&polls)) {
-        mpi_must(MPI_Iprobe(from, MPI_ANY_TAG, world->comm, &arrived, &status));
-        if (arrived)
-            break;
-    }
+    mpi_must(MPI_Iprobe(from, MPI_ANY_TAG, world->comm, &arrived, &status));
+    if (!arrived)
+        return false;
     mpi_must(MPI_Get_count(&status, MPI_BYTE, &length));
-    uint8_t *room = buffer_room(received, (size_t)length);
-    received->failed |= status.MPI_TAG == TAG_TOO_LONG;
+    uint8_t *room = buffer_room(store, (size_t)length);
+    *message = (struct message){status.MPI_SOURCE, status.MPI_TAG, {room, (size_t)length}};
     /* Without room the message is truncated to nothing, and MPI's error for that is ignored. */
-    int code = MPI_Recv(room, room ? length : 0, MPI_BYTE, from, status.MPI_TAG, world->comm,
+    int code = MPI_Recv(room, room ? length : 0, MPI_BYTE, message->from, message->tag, world->comm,
                         MPI_STATUS_IGNORE);
-    if (room) {
-        mpi_must(code);
-        received->length = (size_t)length;
-    }
-    return (size_t)length;
+    mpi_must(room ? code : MPI_SUCCESS);
+    return true;
 }
 
-size_t world_exchange(const struct world *world, int to, struct slice message, int from,
+size_t world_exchange(const struct world *world, int to, struct slice bytes, int from,
                       struct buffer *received) {
     MPI_Request request;
-    bool fits = message.length <= INT_MAX;
-    mpi_must(MPI_Isend(message.data, fits ? (int)message.length : 0, MPI_BYTE, to,
+    bool fits = bytes.length <= INT_MAX;
+    mpi_must(MPI_Isend(bytes.data, fits ? (int)bytes.length : 0, MPI_BYTE, to,
                        fits ? TAG_MESSAGE : TAG_TOO_LONG, world->comm, &request));
-    if (received)
+    struct message message = {0};
+    if (received) {
         received->length = 0;
-    size_t length = received && from != MPI_PROC_NULL ? receive(world, from, received) : 0;
-    for (unsigned polls = 0; !mpi_is_complete(&request);)
-        mpi_pause(&polls);
-    return length;
+        WAIT_UNTIL(from == MPI_PROC_NULL || world_poll(world, from, received, &message));
+        received->length = message.bytes.data ? message.bytes.length : 0;
+        received->failed |= message.tag == TAG_TOO_LONG;
+    }
+    WAIT_UNTIL(mpi_is_complete(&request));
+    return message.bytes.length;
 }
 
 /* Extends `nearer` by `further`, the value of ranks that lie further away on that side. */

@@ -1,5 +1,4 @@
-/* The ranks of a communicator, and the ways in which they exchange bytes. A function whose name
- * begins with world_ is collective, unless its comment says otherwise.
+/* The ranks of a communicator, and the ways in which they exchange bytes.
  *
  * A rank that fails must not leave the others waiting. It goes on to the next world_agree, where
  * all learn of the error and leave together. Each function here that takes an error calls
@@ -24,20 +23,21 @@ void must_have_memory(const struct buffer *buffer);
 void mpi_pause(unsigned *polls);
 bool mpi_is_complete(MPI_Request *request);
 
+#define WAIT_UNTIL(condition) for (unsigned polls = 0; !(condition); mpi_pause(&polls))
 /* Calls a non-blocking MPI function, given all arguments but the request, and waits for it. */
 #define CALL_AND_WAIT(function, ...)                                                               \
     do {                                                                                           \
         MPI_Request request;                                                                       \
         mpi_must(function(__VA_ARGS__, &request));                                                 \
-        for (unsigned polls = 0; !mpi_is_complete(&request);)                                      \
-            mpi_pause(&polls);                                                                     \
+        WAIT_UNTIL(mpi_is_complete(&request));                                                     \
     } while (0)
 
-/* Also makes the communicator return its errors. It is not collective. */
+/* Describes the communicator, and makes its calls return errors for mpi_must to report. */
 struct world world_of(MPI_Comm comm);
-/* Tells whether an item falls to this rank when `count` items are divided into equal, contiguous
- * shares. It is not collective. */
+/* Tells whether an item is this rank's when `count` are divided into equal, contiguous shares. */
 bool world_owns_item(const struct world *world, uint64_t index, uint64_t count);
+
+/* The functions from here to world_combine are collective. */
 
 /* Returns true if no rank has an error. Otherwise all ranks get the error of the lowest rank that
  * has failed, or, if none has, of the lowest that was stopped. */
@@ -64,10 +64,18 @@ typedef void combine_function(struct slice earlier, struct slice later, struct b
 void world_combine(const struct world *world, enum side side, struct slice value,
                    combine_function *combine, struct buffer *result);
 
-/* Sends and receives like MPI_Sendrecv, and is not collective. Either peer may be MPI_PROC_NULL,
- * and `received` may be NULL if `from` is. A message that is too long for memory or for MPI is
- * dropped, and sets received->failed. Returns the length that arrived, even if it was dropped. */
-size_t world_exchange(const struct world *world, int to, struct slice message, int from,
+struct message {
+    int from, tag;
+    struct slice bytes;
+};
+
+/* Receives a message into the spare room of `store`, or returns false if none has arrived. If
+ * memory runs out, the message's data is NULL and store->failed is set. */
+bool world_poll(const struct world *world, int from, struct buffer *store, struct message *message);
+/* Sends and receives like MPI_Sendrecv. Either peer may be MPI_PROC_NULL, and `received` may be
+ * NULL if `from` is. A message that is too long for memory or for MPI is dropped, and sets
+ * received->failed. Returns the length that arrived, even if it was dropped. */
+size_t world_exchange(const struct world *world, int to, struct slice bytes, int from,
                       struct buffer *received);
 
 #endif

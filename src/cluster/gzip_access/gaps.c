@@ -8,11 +8,12 @@ enum { INTERVALS_PER_RANK = 4 };
 /* A piece is a gap if it costs over a tenth more than a rank's even share of the job. */
 static void add_if_gap(struct gaps *gaps, struct piece piece) {
     const double job_intervals = fmin(INTERVALS_PER_RANK * (double)gaps->ranks, MOST_INTERVALS);
-    const double fraction = plan_cost_of(gaps->catalogue, piece) / gaps->total_cost;
-    const uint64_t intervals = min_u64((uint64_t)round(fraction * job_intervals),
-                                       (piece.end - piece.begin) / gaps->shortest_interval);
+    const double fraction = piece_cost(gaps->catalogue, piece) / gaps->total_cost;
+    const uint64_t length = piece.end - piece.begin;
+    const uint64_t intervals =
+        min_u64((uint64_t)round(fraction * job_intervals), length / gaps->shortest_interval);
     if (intervals >= 2 && fraction * gaps->ranks > 1.1)
-        BUFFER_PUSH(&gaps->list, ((struct gap){piece, intervals}));
+        BUFFER_PUSH(&gaps->list, ((struct gap){piece, intervals, length / intervals}));
 }
 
 static void add_gaps_between_points(struct gaps *gaps, struct piece rest) {
@@ -55,7 +56,7 @@ static bool is_worth_decoding(const struct gaps *gaps, const struct gap *gap,
         inside += points[i].unit == gap->piece.unit &&
                   points[i].point.bit / 8 >= gap->piece.begin &&
                   points[i].point.bit / 8 < gap->piece.end;
-    const double cost = plan_cost_of(gaps->catalogue, gap->piece);
+    const double cost = piece_cost(gaps->catalogue, gap->piece);
     return 2 * inside + 1 < gap->intervals &&
            (gaps->total_cost + 2 * cost) / gaps->ranks < 0.9 * cost / (double)(inside + 1);
 }
@@ -66,8 +67,8 @@ void gaps_list_chunks(const struct gaps *gaps, const struct buffer *found, struc
         const struct gap *gap = &BUFFER_ITEMS(&gaps->list, struct gap)[i];
         if (!is_worth_decoding(gaps, gap, found))
             continue;
-        const uint64_t per_interval = gap_interval_length(gap) / longest_chunk + 1;
-        const uint64_t length = gap_interval_length(gap) / per_interval;
+        const uint64_t per_interval = gap->interval_length / longest_chunk + 1;
+        const uint64_t length = gap->interval_length / per_interval;
         for (uint64_t n = 0; n < (gap->intervals - 1) * per_interval; n++) {
             const uint64_t begin = gap->piece.begin + n * length;
             BUFFER_PUSH(chunks, ((struct chunk){{gap->piece.unit, begin, begin + length},

@@ -12,7 +12,7 @@ enum { MOST_INTERVALS = 1024 };
  * divided into equal intervals, each of which is to get an access point near its start. */
 struct gap {
     struct piece piece;
-    uint64_t intervals;
+    uint64_t intervals, interval_length;
 };
 
 /* A chunk is a part of an interval, short enough that a stopped run loses only seconds on it. */
@@ -35,9 +35,5 @@ MUST_USE bool gaps_list(struct gaps *gaps, const struct buffer *finished_spans,
 /* Appends the chunks of the gaps that are worth decoding in full, given the points `found` so far
  * (struct unit_point). A gap's last interval leads to no new point, so it gets no chunks. */
 void gaps_list_chunks(const struct gaps *gaps, const struct buffer *found, struct buffer *chunks);
-
-static inline uint64_t gap_interval_length(const struct gap *gap) {
-    return (gap->piece.end - gap->piece.begin) / gap->intervals;
-}
 
 #endif

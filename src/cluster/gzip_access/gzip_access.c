@@ -37,7 +37,7 @@ struct finder {
     struct unit_point front; /* the point up to which the maps have been applied */
     struct phase_progress progress;
     double cpu_seconds;
-    bool has_points, has_checkpoint;
+    bool has_checkpoint;
 };
 
 static struct speculation *speculation_for(struct finder *finder, uint64_t unit) {
@@ -62,13 +62,12 @@ static void speculate_in_intervals(struct finder *finder) {
         intervals += gaps[i].intervals;
     for (size_t i = 0, first = 0; i < gap_count; first += gaps[i++].intervals) {
         struct unit_point found = {.unit = gaps[i].piece.unit};
-        const uint64_t length = gap_interval_length(&gaps[i]);
         for (uint64_t n = 1, tries_left = 2; n < gaps[i].intervals && tries_left != 0; n++) {
             if (!world_owns_item(finder->world, first + n, intervals))
                 continue;
-            const uint64_t begin = gaps[i].piece.begin + n * length;
+            const uint64_t begin = gaps[i].piece.begin + n * gaps[i].interval_length;
             bool ok = speculation_find_point(speculation_for(finder, found.unit), begin,
-                                             begin + length, &found.point);
+                                             begin + gaps[i].interval_length, &found.point);
             tries_left = ok ? tries_left + 1 : tries_left - 1;
             if (ok) {
                 save_unconfirmed(finder->cache, &found);
@@ -127,7 +126,6 @@ static void apply_maps(struct finder *finder, const struct chunk *chunks,
         next.point.bit = maps[i].to;
         window_map_apply(&maps[i].map, front->point.window, next.point.window);
         *front = next;
-        finder->has_points = true;
         owns_front = world_owns_item(finder->world, i, count);
         if (maps[i].ends_interval)
             BUFFER_PUSH(&finder->cache->found, next);
@@ -155,7 +153,8 @@ static bool end_round(struct finder *finder, struct error *error) {
     uint64_t stopping = launch_stop_requested();
     world_reduce(finder->world, MPI_MAX, &stopping, 1);
     bool due = clock_seconds() - finder->progress.started >= finder->job->checkpoint_seconds;
-    if (finder->world->rank == 0 && finder->workspace->checkpoints && finder->has_points &&
+    bool has_points = finder->cache->found.length != 0 || finder->front.unit != NO_UNIT;
+    if (finder->world->rank == 0 && finder->workspace->checkpoints && has_points &&
         !finder->has_checkpoint && (stopping || due))
         finder->has_checkpoint =
             checkpoint_write_mark(finder->workspace, 0, &(struct buffer){0}, error);
@@ -190,7 +189,6 @@ static bool fill_gaps(struct finder *finder, struct error *error) {
     finder->cpu_seconds += clock_cpu_seconds() - started;
     if (!world_concatenate(world, &finder->cache->found, error))
         return false;
-    finder->has_points = finder->cache->found.length != 0;
     gaps_list_chunks(&finder->gaps, &finder->cache->found, &finder->chunks);
     bool ok = end_round(finder, error);
     const size_t chunks = BUFFER_COUNT(&finder->chunks, struct chunk);
@@ -199,7 +197,8 @@ static bool fill_gaps(struct finder *finder, struct error *error) {
         ok = map_round(finder, next, count, error);
         next = skip_unreachable_chunks(finder, next + count);
         if (ok && world->rank == 0 && !finder->job->quiet)
-            progress_report_phase(&finder->progress, (double)next / (double)chunks);
+            progress_report_phase(&finder->progress, "finding entries into gzip files",
+                                  (double)next / (double)chunks);
     }
     if (ok)
         (void)!point_cache_update_units(finder->cache, error);
@@ -223,7 +222,7 @@ struct access_point_store *gzip_access_prepare(const struct world *world, const 
                  .shortest_interval = access_point_spacing(0, job->corpus.block_size)},
         .speculation = {.policy = &job->corpus, .must_stop = launch_stop_requested},
         .front.unit = NO_UNIT,
-        .progress = {.name = "finding entries into gzip files", .started = clock_seconds()},
+        .progress.started = clock_seconds(),
     };
     if (!cache)
         fail_memory(error);
