@@ -77,13 +77,13 @@ void journal_adopt(struct journal *journal, const struct span *span) {
     journal->bytes += span->bytes;
 }
 
-void journal_begin_piece(struct journal *journal, struct piece piece, int home) {
+void journal_begin_piece(struct journal *journal, struct piece piece, int owner) {
     journal->span_open &=
-        home == journal->current_home &&
+        owner == journal->current_owner &&
         compare_positions(journal->current.to, (struct position){piece.unit, piece.begin}) == 0;
     if (journal->span_open)
         return;
-    journal->current_home = home;
+    journal->current_owner = owner;
     journal->current = (struct span){
         .from = {piece.unit, piece.begin},
         .run = journal->workspace->run,
@@ -107,17 +107,17 @@ bool journal_end_piece(struct journal *journal, const struct catalogue *catalogu
     span->bytes += report->bytes;
     extend_to_end(&span->rows, &journal->rows);
     extend_to_end(&span->index, &journal->index);
-    const bool at_home = journal->current_home == journal->rank;
+    const bool is_own = journal->current_owner == journal->rank;
     if (journal->span_open) {
         journal->own.length -= sizeof *span;
-        journal->held.length -= at_home ? sizeof(struct held_span) : 0;
-        journal->away.length -= at_home ? 0 : sizeof(struct span_away);
+        journal->held.length -= is_own ? sizeof(struct held_span) : 0;
+        journal->away.length -= is_own ? 0 : sizeof(struct span_away);
     }
     BUFFER_PUSH(&journal->own, *span);
-    if (at_home)
+    if (is_own)
         hold(journal, span, &journal->rows, &journal->index);
     else
-        BUFFER_PUSH(&journal->away, ((struct span_away){*span, journal->current_home}));
+        BUFFER_PUSH(&journal->away, ((struct span_away){*span, journal->current_owner}));
     journal->span_open = journal->unsaved = true;
     journal->bytes += report->bytes;
     return buffer_check(&journal->own, error) && buffer_check(&journal->held, error) &&

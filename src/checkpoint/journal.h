@@ -10,7 +10,7 @@
 /* Finished here, in another rank's range. */
 struct span_away {
     struct span span;
-    int home;
+    int owner;
 };
 
 /* Must stay where it is once opened. */
@@ -25,7 +25,7 @@ struct journal {
     struct buffer lists; /* struct segment_list: those of `held`, once they are in order */
     struct buffer own;   /* struct span: all that this run has finished, for its mark */
     struct span current;
-    int current_home;
+    int current_owner;
     bool span_open; /* `current` is the last of `own`, and of `held` or `away`, and the next piece
                        extends it */
     bool unsaved;   /* pieces have been finished since the last checkpoint */
@@ -43,7 +43,7 @@ void journal_adopt(struct journal *journal, const struct span *span);
 /* The span lies in this rank's spools, and has been counted elsewhere. */
 void journal_hold(struct journal *journal, const struct span *span);
 /* Call before a piece's rows are written, and once its segment is. */
-void journal_begin_piece(struct journal *journal, struct piece piece, int home);
+void journal_begin_piece(struct journal *journal, struct piece piece, int owner);
 MUST_USE bool journal_end_piece(struct journal *journal, const struct catalogue *catalogue,
                                 const struct piece_report *report, struct error *error);
 /* Makes the finished pieces survive a crash, where the workspace keeps checkpoints. */

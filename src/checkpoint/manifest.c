@@ -46,7 +46,7 @@ void manifest_add_option(struct buffer *manifest, const char *name, uint64_t val
 
 uint64_t manifest_hash_unit(const struct unit *unit) {
     const struct unit_facts *facts = &unit->facts;
-    /* Whether plain gzip is cut at entries depends on --block-size, and changes no row. */
+    /* Whether plain gzip is cut at access points depends on --block-size, and changes no row. */
     const uint64_t values[] = {facts->file_size, (uint64_t)facts->modified,
                                facts->plain_gzip ? UNIT_WHOLE : facts->kind,
                                facts->plain_gzip ? 0 : facts->format, facts->length};

@@ -57,16 +57,16 @@ static uint8_t *map_shared(const struct world *world, const struct world *node, 
 }
 
 /* The first rank of each node receives the block, straight into the shared memory. */
-static void fill_shared(const struct world *world, const struct world *node,
-                        struct node_copy *copy) {
+static void fill_shared(const struct world *world, const struct world *node, struct node_copy *copy,
+                        uint64_t length) {
     MPI_Comm leaders;
     mpi_must(MPI_Comm_split(world->comm, node->rank == 0 ? 0 : MPI_UNDEFINED, 0, &leaders));
     if (world->rank == 0)
-        memcpy(copy->shared, copy->own.data, copy->bytes.length);
+        memcpy(copy->shared, copy->own.data, length);
     buffer_free(&copy->own);
     if (node->rank == 0) {
         struct world first_ranks = world_of(leaders);
-        world_broadcast(&first_ranks, copy->shared, copy->bytes.length);
+        world_broadcast(&first_ranks, copy->shared, length);
         mpi_must(MPI_Comm_free(&leaders));
     }
     /* No rank may read before the node's first rank has written everything. */
@@ -74,7 +74,7 @@ static void fill_shared(const struct world *world, const struct world *node,
     CALL_AND_WAIT(MPI_Ibarrier, node->comm);
     atomic_thread_fence(memory_order_acquire);
     if (node->rank == 0)
-        ask_for_huge_pages(copy->shared, copy->bytes.length);
+        ask_for_huge_pages(copy->shared, length);
 }
 
 bool node_copy_broadcast(const struct world *world, struct node_copy *copy, struct error *error) {
@@ -87,15 +87,12 @@ bool node_copy_broadcast(const struct world *world, struct node_copy *copy, stru
         mpi_must(MPI_Comm_split_type(world->comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &comm));
         struct world node = world_of(comm);
         copy->shared = map_shared(world, &node, length);
-        copy->bytes = (struct slice){copy->shared, length};
         if (copy->shared)
-            fill_shared(world, &node, copy);
+            fill_shared(world, &node, copy, length);
         mpi_must(MPI_Comm_free(&comm));
     }
-    if (copy->shared)
-        return true;
-    bool ok = world_broadcast_buffer(world, &copy->own, error);
-    copy->bytes = buffer_slice(&copy->own);
+    bool ok = copy->shared || world_broadcast_buffer(world, &copy->own, error);
+    copy->bytes = copy->shared ? (struct slice){copy->shared, length} : buffer_slice(&copy->own);
     return ok;
 }
 

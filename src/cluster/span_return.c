@@ -1,4 +1,4 @@
-/* Each thief sends the owners an offer, which is a struct span, and waits until it is acknowledged.
+/* A thief offers each stolen span to its owner, and waits until the offers are acknowledged.
  * After a barrier, each owner therefore has all its offers. It then fetches their bytes a part at a
  * time, and every rank answers such requests until a second barrier. */
 #include "cluster/span_return.h"
@@ -66,8 +66,7 @@ static void serve_until_barrier(struct transfer *transfer) {
 
 static bool fetch_into(struct transfer *transfer, int thief, struct fetch fetch,
                        struct spool *target) {
-    for (; fetch.length != 0;
-         fetch.offset += transfer->fetched, fetch.length -= transfer->fetched) {
+    while (fetch.length != 0) {
         mailbox_send(transfer->mailbox, thief, TAG_FETCH, &fetch, sizeof fetch);
         for (transfer->target = target; transfer->target;)
             serve(transfer);
@@ -76,6 +75,8 @@ static bool fetch_into(struct transfer *transfer, int thief, struct fetch fetch,
             return fail_with(transfer->error, STATUS_STOPPED, "a rank's rows are lost");
         if (!spool_settle(target, transfer->error))
             return false;
+        fetch.offset += transfer->fetched;
+        fetch.length -= transfer->fetched;
     }
     return true;
 }
@@ -113,7 +114,7 @@ bool spans_return_to_owners(struct mailbox *mailbox, struct journal *journal, st
     const size_t count = BUFFER_COUNT(&journal->away, struct span_away);
     struct transfer transfer = {mailbox, journal, error, .unacknowledged = count};
     for (size_t i = 0; i < count; i++)
-        mailbox_send(mailbox, stolen[i].home, TAG_OFFER, &stolen[i].span, sizeof(struct span));
+        mailbox_send(mailbox, stolen[i].owner, TAG_OFFER, &stolen[i].span, sizeof(struct span));
     while (transfer.unacknowledged != 0)
         serve(&transfer);
     serve_until_barrier(&transfer);

@@ -2,10 +2,6 @@
 
 #include <string.h>
 
-static size_t end_of(const struct work_queue *queue) {
-    return BUFFER_COUNT(&queue->pieces, struct piece);
-}
-
 void work_queue_add(struct work_queue *queue, struct piece piece) {
     if (!work_queue_front(queue)) {
         queue->first = queue->pieces.length = 0;
@@ -18,10 +14,11 @@ void work_queue_add(struct work_queue *queue, struct piece piece) {
 void work_queue_put_heavy_files_first(struct work_queue *queue) {
     enum { MOST_HEAVY = 16 }; /* A file is heavy if fewer than this many like it fill the queue. */
     struct piece *pieces = BUFFER_ITEMS(&queue->pieces, struct piece);
-    for (size_t place = queue->first; place < end_of(queue); place++) {
+    const size_t end = BUFFER_COUNT(&queue->pieces, struct piece);
+    for (size_t place = queue->first; place < end; place++) {
         size_t heaviest = SIZE_MAX;
         double most = queue->cost / MOST_HEAVY;
-        for (size_t i = place; i < end_of(queue); i++)
+        for (size_t i = place; i < end; i++)
             if (!unit_can_be_shared(catalogue_unit(queue->catalogue, pieces[i].unit)) &&
                 piece_cost(queue->catalogue, pieces[i]) > most)
                 most = piece_cost(queue->catalogue, pieces[heaviest = i]);
@@ -44,7 +41,7 @@ void work_queue_give(struct work_queue *queue, double cost, bool front_in_progre
                      struct buffer *given) {
     const struct catalogue *catalogue = queue->catalogue;
     struct piece *pieces = BUFFER_ITEMS(&queue->pieces, struct piece);
-    const size_t end = end_of(queue);
+    const size_t end = BUFFER_COUNT(&queue->pieces, struct piece);
     size_t kept = end;
     /* Whole pieces go first, while `cost` counts down. One that cannot be cut goes if that comes
      * closer to the cost, or if nothing else would. The last piece that stays is then cut. */
@@ -73,7 +70,7 @@ void work_queue_give(struct work_queue *queue, double cost, bool front_in_progre
 
 void work_queue_drop_from(struct work_queue *queue, struct position position) {
     while (work_queue_front(queue)) {
-        struct piece last = BUFFER_ITEMS(&queue->pieces, struct piece)[end_of(queue) - 1];
+        struct piece last = work_queue_front(queue)[work_queue_count(queue) - 1];
         if (compare_positions((struct position){last.unit, last.begin}, position) < 0)
             break;
         queue->cost -= piece_cost(queue->catalogue, last);
