@@ -120,7 +120,7 @@ core_sources = match_sources + files(
   'result/format/format.c',
   'result/format/hdf5_hits.c',
   'result/format/jsonl.c',
-  'result/format/stencil.c',
+  'result/format/tsv_template.c',
   'result/format/terminal.c',
   'result/format/tsv.c',
   'result/select/best.c',

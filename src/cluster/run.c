@@ -102,12 +102,12 @@ static void pass_messages(struct run *run, struct slice before, struct slice sum
     int to =
         searching && open_after && world->rank + 1 < world->size ? world->rank + 1 : MPI_PROC_NULL;
 
-    bool ok = stitch_ahead(stitch, before, error);
-    world_exchange(world, stitch->has_barrier ? to : MPI_PROC_NULL,
+    bool ok = stitch_begin(stitch, before, error);
+    world_exchange(world, stitch->message_is_early ? to : MPI_PROC_NULL,
                    ok ? buffer_slice(&stitch->message) : (struct slice){0}, from, &received);
     ok = ok && buffer_check(&received, error) &&
-         stitch_behind(stitch, before, buffer_slice(&received), error);
-    if (!stitch->has_barrier)
+         stitch_finish(stitch, before, buffer_slice(&received), error);
+    if (!stitch->message_is_early)
         world_exchange(world, to, ok ? buffer_slice(&stitch->message) : (struct slice){0},
                        MPI_PROC_NULL, NULL);
     run->metrics.seam_messages = to != MPI_PROC_NULL;

@@ -73,7 +73,7 @@ static bool fetch_into(struct transfer *transfer, int thief, struct fetch fetch,
         /* With this status, world_agree prefers the thief's own error, which names the cause. */
         if (transfer->fetched == 0)
             return fail_with(transfer->error, STATUS_STOPPED, "a rank's rows are lost");
-        if (!spool_settle(target, transfer->error))
+        if (!spool_spill(target, transfer->error))
             return false;
         fetch.offset += transfer->fetched;
         fetch.length -= transfer->fetched;
@@ -98,7 +98,7 @@ static bool fetch_span(struct transfer *transfer, struct span span) {
             break;
         segment.facts.rows_offset += rows_at - span.rows.offset;
         segment_write(&segment, &journal->index);
-        ok = spool_settle(&journal->index, transfer->error);
+        ok = spool_spill(&journal->index, transfer->error);
     }
     buffer_free(&reader.store);
     spool_close(&segments);

@@ -30,7 +30,7 @@ static void receive_partials(const struct world *world, struct spool *spool, str
             if (error->status != STATUS_OK || !buffer_check(&message, error))
                 continue;
             buffer_append(&spool->pending, message.data, message.length);
-            (void)!spool_settle(spool, error);
+            (void)!spool_spill(spool, error);
         }
     }
     buffer_free(&message);
@@ -115,7 +115,7 @@ static void add_up(const struct spool *all, const struct buffer *listed, struct 
         }
         write_group(table, first.origin, &writer);
         if (buffer_check(&table->used, error))
-            (void)!spool_settle(rows, error);
+            (void)!spool_spill(rows, error);
     }
     buffer_free(&in_order.store);
     buffer_free(&later.store);
@@ -163,7 +163,7 @@ bool count_by_pattern(const struct found *found, uint64_t *counts, struct spool 
         if (i != 0 && pattern == needles->items[i - 1].pattern)
             continue;
         rows_write(&writer, &(struct row){.needle = i, .count = counts[pattern]}, true);
-        if (!spool_settle(rows, error))
+        if (!spool_spill(rows, error))
             break;
     }
     return world_agree(found->world, error);

@@ -93,7 +93,7 @@ static bool end_partial(struct cell_table *table, struct slice origin, struct sp
         buffer_append(&spool->pending, origin.data, origin.length);
         buffer_append(&spool->pending, counts.data, counts.length);
     }
-    return buffer_check(&table->used, error) && spool_settle(spool, error);
+    return buffer_check(&table->used, error) && spool_spill(spool, error);
 }
 
 uint64_t partial_counts_write(struct selector *reader, struct cell_table *table,

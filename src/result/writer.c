@@ -57,7 +57,7 @@ static void send(struct writer *writer, struct array *array, size_t length) {
 }
 
 /* Writes end on multiples of their size, as stripes and the page cache's large pages do. */
-void writer_settle(struct writer *writer, int index) {
+void writer_send_blocks(struct writer *writer, int index) {
     struct array *array = &writer->arrays[index];
     size_t beyond = (pending_offset(array) + array->pending.length) % SEND_SIZE;
     if (writer_is_measuring(writer))
@@ -72,7 +72,7 @@ static void add(struct writer *writer, int index, struct slice bytes, size_t pad
     buffer_append(&writer->arrays[index].pending, bytes.data, bytes.length);
     if (padding != 0)
         buffer_extend(&writer->arrays[index].pending, padding);
-    writer_settle(writer, index);
+    writer_send_blocks(writer, index);
 }
 
 void writer_add_number(struct writer *writer, int array, uint64_t number) {

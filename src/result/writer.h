@@ -90,7 +90,7 @@ void writer_add_number(struct writer *writer, int array, uint64_t number);
 void writer_add_string(struct writer *writer, int array, struct slice string);
 void writer_add_bytes(struct writer *writer, int array, struct slice bytes);
 /* Call after appending to an array's `pending` directly and adding to its `count`. */
-void writer_settle(struct writer *writer, int index);
+void writer_send_blocks(struct writer *writer, int index);
 /* The name's index in the table. */
 uint64_t writer_enter_name(struct writer *writer, int table, struct slice name);
 

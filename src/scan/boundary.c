@@ -44,7 +44,7 @@ static bool is_whole_domain(const struct surroundings *around) {
 }
 
 /* The needle is only the address's beginning, so this moves the end. */
-static bool reach_address_in_range(struct surroundings *around, struct ipv4_range range) {
+static bool extend_to_address_in_range(struct surroundings *around, struct ipv4_range range) {
     uint8_t spelled[LONGEST_IPV4 + 1];
     for (size_t i = 0; i < sizeof spelled; i++)
         spelled[i] = character_at(around, around->start + i * around->width);
@@ -61,7 +61,7 @@ static bool suits_kind(const struct needles *needles, const struct needle *needl
         return !isdigit(before(around, 1)) && !isdigit(after(around, 1));
     case INDICATOR_RANGE:
         return !isdigit(before(around, 1)) &&
-               reach_address_in_range(around, needles->ranges[needle->pattern]);
+               extend_to_address_in_range(around, needles->ranges[needle->pattern]);
     case INDICATOR_IPV6:
     case INDICATOR_HASH:
         return !isxdigit(before(around, 1)) && !isxdigit(after(around, 1));

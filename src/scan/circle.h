@@ -22,7 +22,7 @@ struct circle {
 };
 
 /* A hit across the origin may not go round more than once. */
-static inline bool circle_holds(uint64_t record_length, uint32_t hit_length) {
+static inline bool circle_fits_hit(uint64_t record_length, uint32_t hit_length) {
     return hit_length <= record_length;
 }
 

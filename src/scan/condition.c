@@ -19,9 +19,10 @@ static bool exact_parts_hold(const struct needles *needles, struct slice text, s
                              struct hit *hit) {
     const struct needle *needle = &needles->items[hit->needle];
     const struct slice symbols = needle_symbols(needles, hit->needle);
-    const bool has_plus_twin = needles->rules.palindromes_once && needle->palindrome &&
-                               has_exact_parts(needles, symbols, text.data + start, false);
-    return !has_plus_twin && has_exact_parts(needles, symbols, text.data + start, needle->minus) &&
+    const bool is_reported_as_plus = needles->rules.palindromes_once && needle->palindrome &&
+                                     has_exact_parts(needles, symbols, text.data + start, false);
+    return !is_reported_as_plus &&
+           has_exact_parts(needles, symbols, text.data + start, needle->minus) &&
            (!needles->rules.whole_words || boundary_holds(needles, text, start, hit));
 }
 

@@ -29,7 +29,7 @@ static void copy_parts(struct narrow_search *narrow, const struct search_setup *
         if (wanted.from >= wanted.to)
             continue;
         const size_t first = start + (wanted.from - position), starts = wanted.to - wanted.from;
-        const size_t taken = min_u64(starts + setup->reach, end - first);
+        const size_t taken = min_u64(starts + setup->overlap, end - first);
         parts[used++] = (struct part){(uint32_t)length, (uint32_t)starts, (uint32_t)first};
         memcpy(text + length, window->symbols + first, taken);
         length += taken;

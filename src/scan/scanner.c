@@ -3,13 +3,13 @@
 /* For `pack`: spools all symbols, and searches nothing. */
 static bool pack_window(struct window_search *search) {
     enum { LONGEST_PART = 1 << 20 };
-    for (;; window_search_move_on(search, search->record + 1)) {
+    for (;; window_search_advance(search, search->record + 1)) {
         if (!search->record_written)
             window_search_write_origin(search);
         for (struct slice rest = search->context.text; rest.length != 0;
              rest = slice_from(rest, LONGEST_PART))
             rows_write_symbols(&search->rows, slice_before(rest, LONGEST_PART));
-        if (!spool_settle(search->rows.spool, search->error))
+        if (!spool_spill(search->rows.spool, search->error))
             return false;
         if (search->record + 1 == window_record_count(search->window))
             return true;
@@ -18,14 +18,14 @@ static bool pack_window(struct window_search *search) {
 
 /* Keeps the head of a record that began in an earlier piece. The stitch will name that record. */
 static void note_first_record(struct scanner *scanner) {
-    size_t edge = search_setup_edge(scanner->setup);
+    size_t halo = search_setup_halo(scanner->setup);
     scanner->facts.flags |= SEGMENT_ONE_RECORD;
     if (!scanner->window.continued)
         return;
     scanner->facts.flags |= SEGMENT_CONTINUES;
-    scanner->facts.head_symbols = (uint32_t)min_u64(edge, scanner->search.record_end);
+    scanner->facts.head_symbols = (uint32_t)min_u64(halo, scanner->search.record_end);
     buffer_assign(&scanner->head,
-                  slice_before(scanner->search.context.text, edge + scanner->setup->lookahead));
+                  slice_before(scanner->search.context.text, halo + scanner->setup->lookahead));
     scanner->search.record_written = true;
 }
 
@@ -39,13 +39,13 @@ static bool drain_before(struct scanner *scanner, enum sequel sequel, struct err
     const struct window *window = &scanner->window;
     struct window_search *search = &scanner->search;
     const bool last_has_ended = sequel == ITS_END;
-    const size_t held = sequel == MORE_OF_THE_PIECE ? setup->trail + setup->lookahead
-                        : sequel == A_SEAM          ? setup->trail
+    const size_t held = sequel == MORE_OF_THE_PIECE ? setup->right_context + setup->lookahead
+                        : sequel == A_SEAM          ? setup->right_context
                                                     : 0;
     size_t last = window_record_count(window) - 1;
     size_t to = max_u64(window_record(window, last)->start, minus_u64(window->length, held));
     search->error = error;
-    window_search_look_at(search, 0);
+    window_search_set_record(search, 0);
     search->context.counted = scanner->resume_at;
     search->filter.best.reads[READS_ALL] += last + !scanner->drained;
     if (!scanner->drained)
@@ -60,7 +60,7 @@ static bool drain_before(struct scanner *scanner, enum sequel sequel, struct err
                          : pack_window(search)))
         return false;
     if (search->record != last)
-        window_search_move_on(search, last);
+        window_search_advance(search, last);
     if (sequel != MORE_OF_THE_PIECE)
         window_search_end_record(search);
     if (setup->sink && !setup->sink->take_window(setup->sink, &searched, &search->rows, error))
@@ -81,7 +81,7 @@ static bool drain(void *context, struct error *error) {
 bool scanner_init(struct scanner *scanner, const struct search_setup *setup, size_t block_size,
                   struct error *error) {
     *scanner = (struct scanner){setup, .search = {setup, &scanner->window}};
-    struct window_shape shape = {block_size, search_setup_edge(setup) + setup->lookahead,
+    struct window_shape shape = {block_size, search_setup_halo(setup) + setup->lookahead,
                                  setup->lookahead};
     if (!window_init(&scanner->window, shape, error))
         return false;
@@ -120,7 +120,7 @@ static void describe_open_record(struct scanner *scanner, struct segment *segmen
     segment->facts.symbols = search->context.position + length;
     segment->facts.lines = search->context.lines;
     segment->facts.kind = origin.kind;
-    segment->facts.tail_symbols = (uint32_t)min_u64(length, search_setup_edge(scanner->setup));
+    segment->facts.tail_symbols = (uint32_t)min_u64(length, search_setup_halo(scanner->setup));
     segment->tail = slice_from(search->context.text, length - segment->facts.tail_symbols);
     segment->file = origin.file;
     segment->record = origin.record;
@@ -167,5 +167,5 @@ bool scanner_end_piece(struct scanner *scanner, const struct reading *reading, b
     segment_write(&segment, scanner->index);
     return buffer_check(&scanner->head, error) && buffer_check(&search->site, error) &&
            buffer_check(&reading->damage, error) && buffer_check(&reading->findings, error) &&
-           spool_settle(search->rows.spool, error) && spool_settle(scanner->index, error);
+           spool_spill(search->rows.spool, error) && spool_spill(scanner->index, error);
 }

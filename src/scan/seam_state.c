@@ -30,7 +30,7 @@ static void pass(struct seam_state *state, const struct seam_state_facts *later,
     }
 }
 
-void seam_state_pass_segment(struct seam_state *state, const struct segment *segment) {
+void seam_state_add_segment(struct seam_state *state, const struct segment *segment) {
     const struct segment_facts *facts = &segment->facts;
     const uint32_t inside_record = SEGMENT_CONTINUES | SEGMENT_ONE_RECORD;
     struct seam_state_facts later = {
@@ -59,7 +59,7 @@ void seam_state_encode(const struct seam_state *state, struct buffer *encoded) {
     encoded->failed |= state->file.failed || state->record.failed || state->first_symbols.failed;
 }
 
-void seam_state_pass_encoded(struct seam_state *state, struct slice encoded) {
+void seam_state_add_encoded(struct seam_state *state, struct slice encoded) {
     struct seam_state_facts later;
     slice_take(&encoded, &later, sizeof later);
     struct slice file = slice_take_counted(&encoded);
@@ -69,8 +69,8 @@ void seam_state_pass_encoded(struct seam_state *state, struct slice encoded) {
 
 void seam_state_combine(struct slice earlier, struct slice later, struct buffer *combined) {
     struct seam_state state = {0};
-    seam_state_pass_encoded(&state, earlier);
-    seam_state_pass_encoded(&state, later);
+    seam_state_add_encoded(&state, earlier);
+    seam_state_add_encoded(&state, later);
     seam_state_encode(&state, combined);
     seam_state_free(&state);
 }

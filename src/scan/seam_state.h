@@ -24,10 +24,10 @@ struct seam_state {
     struct buffer first_symbols; /* under --circular, the open record's first symbols */
 };
 
-void seam_state_pass_segment(struct seam_state *state, const struct segment *segment);
+void seam_state_add_segment(struct seam_state *state, const struct segment *segment);
 /* Failed allocations show in `encoded`. */
 void seam_state_encode(const struct seam_state *state, struct buffer *encoded);
-void seam_state_pass_encoded(struct seam_state *state, struct slice encoded);
+void seam_state_add_encoded(struct seam_state *state, struct slice encoded);
 /* The encoding of one series followed by another. */
 void seam_state_combine(struct slice earlier, struct slice later, struct buffer *combined);
 /* Whether a record is open after one encoded series followed by another. */

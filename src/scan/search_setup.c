@@ -4,7 +4,7 @@
 
 /* The column `text` is cut from so many bytes around a hit's start. The extra ones show whether the
  * line goes on, or ends with a CRLF. */
-enum { LINE_LEAD = LINE_TEXT_LIMIT + 1, LINE_LOOKAHEAD = LINE_TEXT_LIMIT + 2 };
+enum { LINE_LOOKBEHIND = LINE_TEXT_LIMIT + 1, LINE_LOOKAHEAD = LINE_TEXT_LIMIT + 2 };
 
 struct search_setup search_setup_for(struct matcher *matcher, const struct record_kernels *kernels,
                                      const struct result_spec *spec,
@@ -21,15 +21,15 @@ struct search_setup search_setup_for(struct matcher *matcher, const struct recor
                   (spec->count_only ? 0 : columns_fields(&spec->columns)),
         .count_only = spec->count_only,
         .filters_early = true,
-        .pools_records =
+        .merges_records =
             spec->count_by.length != 0 && !columns_have(&spec->count_by, COLUMN_RECORD),
-        .reach = needles->longest - 1,
+        .overlap = needles->longest - 1,
         /* A minus hit that grows leftwards starts only where the symbol before it differs. */
         .lookbehind = needles->rules.min_prefix != 0 && needles->rules.dna,
     };
-    setup.lead = max_u64(max_u64(setup.lookbehind, condition.left),
-                         setup.fields & FIELD_TEXT ? LINE_LEAD : 0);
-    setup.trail = setup.reach + condition.right;
+    setup.left_context = max_u64(max_u64(setup.lookbehind, condition.left),
+                                 setup.fields & FIELD_TEXT ? LINE_LOOKBEHIND : 0);
+    setup.right_context = setup.overlap + condition.right;
     setup.lookahead = setup.fields & FIELD_TEXT ? LINE_LOOKAHEAD : 0;
     return setup;
 }
@@ -45,7 +45,7 @@ void row_context_count_lines(const struct search_setup *setup, struct row_contex
 
 static struct slice line_around(struct slice text, size_t hit_start, size_t hit_length,
                                 bool *is_cut) {
-    size_t start = minus_u64(hit_start, LINE_LEAD);
+    size_t start = minus_u64(hit_start, LINE_LOOKBEHIND);
     size_t end = min_u64(hit_start + LINE_LOOKAHEAD, text.length);
     const uint8_t *newline = memrchr(text.data + start, '\n', hit_start - start);
     if (newline)

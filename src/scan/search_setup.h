@@ -53,13 +53,13 @@ struct search_setup {
     struct window_sink *sink; /* NULL if rows are all that is spooled */
     unsigned fields;          /* of the rows: bits of enum row_field */
     bool count_only;
-    bool filters_early; /* only tests switch this off */
-    bool pools_records; /* counts that ignore records: only a file's first is named */
-    size_t reach;       /* the longest pattern's length, less one */
-    size_t lookbehind;  /* symbols before a hit that the matcher itself must see */
-    size_t lead;        /* the same for the matcher, the condition and the row together */
-    size_t trail;       /* the reach and the condition's right margin */
-    size_t lookahead;   /* bytes from a hit's start that only the row needs */
+    bool filters_early;   /* only tests switch this off */
+    bool merges_records;  /* counts that ignore records: only a file's first is named */
+    size_t overlap;       /* the longest pattern's length, less one */
+    size_t lookbehind;    /* symbols before a hit that the matcher itself must see */
+    size_t left_context;  /* the same for the matcher, the condition and the row together */
+    size_t right_context; /* the reach and the condition's right margin */
+    size_t lookahead;     /* bytes from a hit's start that only the row needs */
 };
 
 struct search_setup search_setup_for(struct matcher *matcher, const struct record_kernels *kernels,
@@ -73,8 +73,8 @@ static inline bool search_setup_selects_early(const struct search_setup *setup, 
 }
 
 /* An edge is the number of symbols that a seam needs from each side. */
-static inline size_t search_setup_edge(const struct search_setup *setup) {
-    return setup->lead + setup->trail;
+static inline size_t search_setup_halo(const struct search_setup *setup) {
+    return setup->left_context + setup->right_context;
 }
 
 /* Whether rows or the condition need the text at a seam. If so, the tail is sent along with the

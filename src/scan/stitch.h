@@ -29,8 +29,8 @@ struct stitch {
     /* uint64_t: the units that must be read whole: a piece began at bytes that only look like a
      * frame, or its reader has said so. */
     struct buffer unsplittable_units;
-    bool has_barrier;
-    struct buffer message; /* for the next rank; without a barrier, set by stitch_behind */
+    bool message_is_early;
+    struct buffer message; /* for the next rank; without a barrier, set by stitch_finish */
     uint64_t straddling_hits;
     uint64_t symbols_scanned;
 };
@@ -39,8 +39,8 @@ struct stitch {
 MUST_USE bool stitch_summarise(const struct stitch *stitch, struct buffer *summary,
                                struct error *error);
 /* Both take the combined summaries of the earlier ranks, and are called in this order. */
-MUST_USE bool stitch_ahead(struct stitch *stitch, struct slice before, struct error *error);
-MUST_USE bool stitch_behind(struct stitch *stitch, struct slice before, struct slice message,
+MUST_USE bool stitch_begin(struct stitch *stitch, struct slice before, struct error *error);
+MUST_USE bool stitch_finish(struct stitch *stitch, struct slice before, struct slice message,
                             struct error *error);
 void stitch_free(struct stitch *stitch);
 

@@ -1,6 +1,6 @@
 #include "scan/window_search.h"
 
-void window_search_look_at(struct window_search *search, size_t index) {
+void window_search_set_record(struct window_search *search, size_t index) {
     const struct window *window = search->window;
     const struct window_record *record = window_record(window, index);
     search->record = index;
@@ -13,11 +13,11 @@ void window_search_look_at(struct window_search *search, size_t index) {
     search->context.has_lines = record->kind & RECORD_HAS_LINES;
 }
 
-void window_search_move_on(struct window_search *search, size_t index) {
+void window_search_advance(struct window_search *search, size_t index) {
     window_search_end_record(search);
     for (size_t passed = search->record + 1; passed <= index && search->file_written; passed++)
         search->file_written = !window_record(search->window, passed)->opens_file;
-    window_search_look_at(search, index);
+    window_search_set_record(search, index);
     search->context.counted = search->context.lines = 0;
     search->record_written = false;
 }
@@ -28,7 +28,7 @@ void window_search_write_origin(struct window_search *search) {
     struct origin origin = window_origin(search->window, search->record);
     if (!search->file_written)
         rows_write_file(&search->rows, origin.file);
-    if (!search->file_written || !search->setup->pools_records)
+    if (!search->file_written || !search->setup->merges_records)
         rows_write_record(&search->rows, origin.record, origin.kind);
     search->file_written = search->record_written = true;
 }
@@ -109,20 +109,20 @@ static bool take_hits(void *context, const struct hit *hits, size_t count) {
             size_t later = search->record + 1;
             while (window_record_end(search->window, later) <= start)
                 later++;
-            window_search_move_on(search, later);
+            window_search_advance(search, later);
         }
         if (plain)
             hit = take_plain_hits(search, hit, end);
         else
             take_hit(search, &search->context, search->record_end - search->record_start,
                      start - search->record_start, *hit++);
-        if (!spool_settle(search->rows.spool, search->error))
+        if (!spool_spill(search->rows.spool, search->error))
             return false;
     }
     return true;
 }
 
-static bool take_hits_across_origin(void *context, const struct hit *hits, size_t count) {
+static bool take_wrapping_hits(void *context, const struct hit *hits, size_t count) {
     struct window_search *search = context;
     const struct circle *circle = &search->circle;
     const uint64_t symbols = search->context.position + search->context.text.length;
@@ -130,16 +130,16 @@ static bool take_hits_across_origin(void *context, const struct hit *hits, size_
         .text = buffer_slice(&circle->joined),
         .position = symbols - (circle->joined.length - circle->first_symbols.length)};
     for (size_t i = 0; i < count; i++)
-        if (circle_holds(symbols, hits[i].length))
+        if (circle_fits_hit(symbols, hits[i].length))
             take_hit(search, &joined, joined.text.length, hits[i].start, hits[i]);
-    return spool_settle(search->rows.spool, search->error);
+    return spool_spill(search->rows.spool, search->error);
 }
 
 /* Deals with the last starts of the current record, which has ended. */
 static bool close_circle(struct window_search *search) {
     struct circle *circle = &search->circle;
     struct row_context *context = &search->context;
-    const struct slice tail = slice_last(context->text, search->setup->trail);
+    const struct slice tail = slice_last(context->text, search->setup->right_context);
     if (is_continued(search)) {
         row_context_count_lines(search->setup, context, context->text.length);
         circle->end =
@@ -153,22 +153,22 @@ static bool close_circle(struct window_search *search) {
     return buffer_check(&circle->joined, search->error) &&
            matcher_search(search->setup->matcher,
                           (struct search){buffer_slice(&circle->joined), 0, tail.length},
-                          (struct hit_consumer){take_hits_across_origin, search}, search->error);
+                          (struct hit_consumer){take_wrapping_hits, search}, search->error);
 }
 
 static bool search_each_record(struct window_search *search, size_t from, size_t to,
                                bool last_has_ended) {
     const struct search_setup *setup = search->setup;
     const bool circular = setup->needles->rules.circular;
-    for (;; window_search_move_on(search, search->record + 1)) {
+    for (;; window_search_advance(search, search->record + 1)) {
         const bool is_last = search->record + 1 == window_record_count(search->window);
         const bool closes = circular && (!is_last || last_has_ended);
         const size_t start = search->searched_at = search->record_start;
         const struct slice text = {search->window->symbols + start, search->record_end - start};
         if (circular && search->context.position == 0)
-            buffer_assign(&search->circle.first_symbols, slice_before(text, setup->reach));
+            buffer_assign(&search->circle.first_symbols, slice_before(text, setup->overlap));
         const struct search starts = {text, minus_u64(from, start),
-                                      closes ? minus_u64(text.length, setup->trail)
+                                      closes ? minus_u64(text.length, setup->right_context)
                                              : minus_u64(to, start)};
         if (!buffer_check(&search->circle.first_symbols, search->error) ||
             !matcher_search(setup->matcher, starts, (struct hit_consumer){take_hits, search},
@@ -188,7 +188,8 @@ bool window_search_run(struct window_search *search, size_t from, size_t to, boo
     const struct window *window = search->window;
     const struct hit_consumer consumer = {take_hits, search};
     if (window->continued)
-        from = max_u64(from, min_u64(minus_u64(setup->lead, window->dropped), search->record_end));
+        from = max_u64(
+            from, min_u64(minus_u64(setup->left_context, window->dropped), search->record_end));
     if (setup->needles->rules.min_prefix != 0 || setup->needles->rules.circular)
         return search_each_record(search, from, to, last_has_ended);
     if (setup->filters_early && setup->select.starts.to != 0)

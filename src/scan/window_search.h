@@ -30,9 +30,9 @@ struct window_search {
 };
 
 /* Makes the window's record with this index the current one. */
-void window_search_look_at(struct window_search *search, size_t index);
+void window_search_set_record(struct window_search *search, size_t index);
 /* The same for a later record, once the current one is done. */
-void window_search_move_on(struct window_search *search, size_t index);
+void window_search_advance(struct window_search *search, size_t index);
 /* Ends the current record for the rules that hold a row back until then. */
 void window_search_end_record(struct window_search *search);
 /* Spools the names of the current file and record. */

@@ -3,8 +3,8 @@
 #include "scan/seam/seam.h"
 
 static bool advance(struct seam *seam, const struct seam_step *step) {
-    if (step->carry)
-        step->carry->length = 0;
+    if (step->outgoing)
+        step->outgoing->length = 0;
     return seam_search(seam, (struct seam_search){step->text, 0, step->from, step->to});
 }
 

@@ -123,7 +123,7 @@ static bool print_rows(struct simulation *simulation, const struct stitch *stitc
     return error->status == STATUS_OK;
 }
 
-/* As between real ranks, a range with a barrier sends what it knew before it heard anything. */
+/* As between real ranks, an early message is the one from before the rank received any. */
 static bool stitch_rank(struct simulation *simulation, struct stitch *stitch, struct buffer *before,
                         struct buffer *message, struct error *error) {
     struct buffer summary = {0};
@@ -132,12 +132,12 @@ static bool stitch_rank(struct simulation *simulation, struct stitch *stitch, st
     if (!seam_state_is_open_after(buffer_slice(before), (struct slice){0}))
         message->length = 0;
     bool ok = stitch_summarise(stitch, &summary, error) &&
-              stitch_ahead(stitch, buffer_slice(before), error);
+              stitch_begin(stitch, buffer_slice(before), error);
     buffer_assign(&early, buffer_slice(&stitch->message));
-    ok = ok && stitch_behind(stitch, buffer_slice(before), buffer_slice(message), error) &&
+    ok = ok && stitch_finish(stitch, buffer_slice(before), buffer_slice(message), error) &&
          (simulation->extraction.wanted ||
           (simulation->result.count_only ? count_rows : print_rows)(simulation, stitch, error));
-    buffer_assign(message, buffer_slice(stitch->has_barrier ? &early : &stitch->message));
+    buffer_assign(message, buffer_slice(stitch->message_is_early ? &early : &stitch->message));
     simulation->longest_message = max_u64(simulation->longest_message, message->length);
     seam_state_combine(buffer_slice(before), buffer_slice(&summary), &after);
     buffer_free(before);

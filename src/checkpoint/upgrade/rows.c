@@ -135,11 +135,11 @@ bool old_rows_convert(struct extent old, const struct search_setup *setup, struc
     struct converter converter = {
         {.rest = old}, {out, .fields = setup->fields}, setup, .error = error};
     while (spool_reader_left(&converter.in) != 0 && error->status == STATUS_OK &&
-           spool_settle(out, error))
+           spool_spill(out, error))
         convert_item(&converter);
     (void)(buffer_check(&converter.matched, error) && buffer_check(&converter.site, error));
     buffer_free(&converter.in.store);
     buffer_free(&converter.matched);
     buffer_free(&converter.site);
-    return error->status == STATUS_OK && spool_settle(out, error);
+    return error->status == STATUS_OK && spool_spill(out, error);
 }

@@ -49,7 +49,7 @@ static bool convert_segment(const struct checkpoint_job *job, struct segment *se
     facts->rows_length = spool_length(&journal->rows) - facts->rows_offset;
     segment_write(segment, &journal->index);
     const struct piece_report report = {.piece = facts->piece, .bytes = segment->bytes};
-    return spool_settle(&journal->index, error) &&
+    return spool_spill(&journal->index, error) &&
            journal_end_piece(journal, job->catalogue, &report, error);
 }
 

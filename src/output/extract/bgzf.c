@@ -55,12 +55,12 @@ bool bgzf_compress(const struct world *world, const struct spool *plain, uint64_
          at += BLOCK_TEXT) {
         buffer_append(&text, following.data, min_u64(following.length, BLOCK_TEXT - text.length));
         add_block(&deflater, buffer_slice(&text), &packed->pending);
-        if (buffer_check(&text, error) && spool_settle(packed, error) && launch_stop_requested())
+        if (buffer_check(&text, error) && spool_spill(packed, error) && launch_stop_requested())
             fail_stopped(error);
     }
     if (world->rank + 1 == world->size)
         add_block(&deflater, (struct slice){0}, &packed->pending);
-    (void)!spool_settle(packed, error);
+    (void)!spool_spill(packed, error);
     deflater_free(&deflater);
     buffer_free(&text);
     buffer_free(&following);

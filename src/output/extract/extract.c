@@ -48,7 +48,7 @@ static bool append_to_spool(void *context, uint64_t offset, struct slice bytes,
     struct spool *spool = context;
     (void)offset;
     buffer_append(&spool->pending, bytes.data, bytes.length);
-    return spool_settle(spool, error);
+    return spool_spill(spool, error);
 }
 
 static void copy_spool(const struct spool *spool, uint64_t offset, struct byte_sink sink,

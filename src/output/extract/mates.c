@@ -42,7 +42,7 @@ static void list_reads(struct joiner *joiner) {
     struct stretch_of_reads stretch = {.rank = (uint64_t)joiner->found->world->rank};
     verdicts_begin(&verdicts);
     while (verdicts.batch.kind == BATCH_RECORD_START &&
-           spool_settle(&joiner->words, joiner->error)) {
+           spool_spill(&joiner->words, joiner->error)) {
         if (stretch.count != 0 && stretch.unit != verdicts.batch.unit) {
             BUFFER_PUSH(&joiner->stretches, stretch);
             stretch.own_first += stretch.count;
@@ -58,8 +58,7 @@ static void list_reads(struct joiner *joiner) {
     if (stretch.count != 0)
         BUFFER_PUSH(&joiner->stretches, stretch);
     buffer_extend(joiner->bits, (stretch.own_first + stretch.count) / 8 + 1);
-    (void)(buffer_check(joiner->bits, joiner->error) &&
-           spool_settle(&joiner->words, joiner->error));
+    (void)(buffer_check(joiner->bits, joiner->error) && spool_spill(&joiner->words, joiner->error));
     selector_free(&verdicts.reader);
 }
 

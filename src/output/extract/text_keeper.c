@@ -71,7 +71,7 @@ static bool keep(struct part *part, size_t begin, size_t end) {
         text.line = line_at(part, begin);
         text.last_line = line_at(part, begin + text.bytes.length - 1);
         rows_write_text(part->rows, &text);
-        if (!spool_settle(part->rows->spool, part->error))
+        if (!spool_spill(part->rows->spool, part->error))
             return false;
     }
     part->done = max_u64(part->done, end);
@@ -106,7 +106,7 @@ static bool keep_lines_around_hits(struct part *part) {
     const struct slice text = part->context.text;
     const struct noted_hit *hit = part->hits;
     size_t begin = part->done, end = begin;
-    size_t reached = part->resumes ? min_u64(begin + part->setup->lead, text.length) : 0;
+    size_t reached = part->resumes ? min_u64(begin + part->setup->left_context, text.length) : 0;
     for (bool open = part->resumes;; hit++, open = true) {
         const bool is_last = hit == part->hits_end;
         const size_t next =
@@ -174,7 +174,7 @@ static bool take_part(struct text_keeper *keeper, const struct searched_window *
     const struct kept_text qualities = {1, 1, true, window_qualities(window, index)};
     if (qualities.bytes.length != 0)
         rows_write_text(part->rows, &qualities);
-    return spool_settle(part->rows->spool, part->error);
+    return spool_spill(part->rows->spool, part->error);
 }
 
 static bool take_window(struct window_sink *sink, struct searched_window *searched,
@@ -209,8 +209,8 @@ static bool take_window(struct window_sink *sink, struct searched_window *search
             .resumes = continued || (index == 0 && !searched->begins_piece),
             .may_grow = !ends || (continued && setup->needles->rules.circular),
             .selected = search_setup_selects_early(setup, continued),
-            .searched =
-                ends ? minus_u64(text.length, setup->trail) : searched->searched - record->start,
+            .searched = ends ? minus_u64(text.length, setup->right_context)
+                             : searched->searched - record->start,
         };
         while (hit < hits_end && hit->record == index)
             hit++;

@@ -8,7 +8,7 @@ void cells_declare(struct writer *writer) {
 
 static void end_row(struct writer *writer, size_t length_before) {
     writer->arrays->count += writer->arrays->pending.length - length_before;
-    writer_settle(writer, 0);
+    writer_send_blocks(writer, 0);
 }
 
 void cells_write_header(struct writer *writer, cell_writer *put_cell) {

@@ -45,36 +45,35 @@ ALWAYS_INLINE uint8_t *put_number(uint8_t *out, uint64_t number) {
 }
 
 /* Writes numbers that lie close together: all but their last four digits seldom change. */
-struct odometer {
-    uint64_t base; /* a multiple of ODOMETER_TURN */
+struct digit_cache {
+    uint64_t base; /* a multiple of CACHE_STEP */
     size_t length; /* of the base's digits without the last four */
     uint8_t digits[DIGITS_ROOM];
 };
 
-enum { ODOMETER_TURN = 10000 };
+enum { CACHE_STEP = 10000 };
 
-static inline struct odometer odometer_new(void) {
-    return (struct odometer){.base = ODOMETER_TURN, .length = 1, .digits = "1"};
+static inline struct digit_cache digit_cache_new(void) {
+    return (struct digit_cache){.base = CACHE_STEP, .length = 1, .digits = "1"};
 }
 
 #define TEN_PAIRS(tens)                                                                            \
     tens "0" tens "1" tens "2" tens "3" tens "4" tens "5" tens "6" tens "7" tens "8" tens "9"
 
-ALWAYS_INLINE uint8_t *put_on_odometer(uint8_t *out, uint64_t number, struct odometer *odometer) {
+ALWAYS_INLINE uint8_t *put_nearby_number(uint8_t *out, uint64_t number, struct digit_cache *cache) {
     static const char pairs[] = TEN_PAIRS("0") TEN_PAIRS("1") TEN_PAIRS("2") TEN_PAIRS("3")
         TEN_PAIRS("4") TEN_PAIRS("5") TEN_PAIRS("6") TEN_PAIRS("7") TEN_PAIRS("8") TEN_PAIRS("9");
-    if (__builtin_expect(number - odometer->base >= ODOMETER_TURN, 0)) {
-        if (number < ODOMETER_TURN)
+    if (__builtin_expect(number - cache->base >= CACHE_STEP, 0)) {
+        if (number < CACHE_STEP)
             return put_number(out, number);
-        odometer->base = number - number % ODOMETER_TURN;
-        odometer->length =
-            (size_t)(put_number(odometer->digits, number / ODOMETER_TURN) - odometer->digits);
+        cache->base = number - number % CACHE_STEP;
+        cache->length = (size_t)(put_number(cache->digits, number / CACHE_STEP) - cache->digits);
     }
-    uint32_t last = (uint32_t)(number - odometer->base);
+    uint32_t last = (uint32_t)(number - cache->base);
     /* The reciprocal of 100 is exact for four digits. */
     size_t hundreds = last * 5243 >> 19;
-    memcpy(out, odometer->digits, 16);
-    out += odometer->length;
+    memcpy(out, cache->digits, 16);
+    out += cache->length;
     memcpy(out, pairs + 2 * hundreds, 2);
     memcpy(out + 2, pairs + 2 * (last - 100 * hundreds), 2);
     return out + 4;

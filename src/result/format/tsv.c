@@ -1,14 +1,14 @@
 /* Tab-separated text: TSV and BED. */
 #include "base/text.h"
 #include "result/format/format.h"
-#include "result/format/stencil.h"
+#include "result/format/tsv_template.h"
 
 enum { TEXT = 0 };
 
 struct tsv {
     struct buffer file, record; /* the current origin, escaped */
     struct tsv_names names;
-    struct stencil stencil;
+    struct tsv_template template;
     bool is_like_header; /* bedtools would pass over the current record's rows */
 };
 
@@ -20,14 +20,14 @@ static void declare(struct writer *writer) {
     for (uint32_t i = 0; i < writer->needles->pattern_count && tsv->names.guarded; i++)
         tsv->names.plain_patterns &= !escape_needs_guard(needles_pattern_name(writer->needles, i));
     if (tsv->names.plain_patterns)
-        stencil_init(&tsv->stencil, &writer->columns, writer->needles);
+        tsv_template_init(&tsv->template, &writer->columns, writer->needles);
 }
 
 static void release(struct writer *writer) {
     struct tsv *tsv = writer->state;
     buffer_free(&tsv->file);
     buffer_free(&tsv->record);
-    stencil_free(&tsv->stencil);
+    tsv_template_free(&tsv->template);
 }
 
 static void write_header(struct writer *writer) {
@@ -65,7 +65,7 @@ ALWAYS_INLINE void put_rows(struct writer *writer, const struct batch *batch,
         text->count += length;
         text->pending.length += length;
         if (length > LONG_ROW)
-            writer_settle(writer, TEXT);
+            writer_send_blocks(writer, TEXT);
     }
 }
 
@@ -73,7 +73,7 @@ static bool put_by_stencil(struct writer *writer, const struct batch *batch) {
     struct tsv *tsv = writer->state;
     struct array *text = &writer->arrays[TEXT];
     size_t before = text->pending.length;
-    bool done = stencil_write(&tsv->stencil, batch, &tsv->names, &text->pending);
+    bool done = tsv_template_write(&tsv->template, batch, &tsv->names, &text->pending);
     text->count += text->pending.length - before;
     return done;
 }
@@ -113,7 +113,7 @@ static void write_batch(struct writer *writer, const struct batch *batch, struct
         tsv->names.record = escape_into(&tsv->record, record, tsv->names.guarded, writer->error);
     } else if (batch->kind == BATCH_ROWS) {
         write_rows(writer, batch);
-        writer_settle(writer, TEXT);
+        writer_send_blocks(writer, TEXT);
     }
 }
 

@@ -168,7 +168,7 @@ void rows_write_text(struct row_writer *writer, const struct kept_text *text) {
 struct cursor {
     const uint8_t *at;
     const uint8_t *end;
-    bool starved; /* the item goes on past the bytes that have been read */
+    bool incomplete; /* the item goes on past the bytes that have been read */
 };
 
 /* A number of up to three bytes is decoded from one load, without a loop. */
@@ -190,14 +190,14 @@ ALWAYS_INLINE uint64_t take_number(struct cursor *cursor) {
         if (byte < 128)
             return number;
     }
-    cursor->starved = true;
+    cursor->incomplete = true;
     return 0;
 }
 
 ALWAYS_INLINE struct slice take_bytes(struct cursor *cursor) {
     const uint64_t length = take_number(cursor);
-    cursor->starved |= length > (size_t)(cursor->end - cursor->at);
-    if (cursor->starved)
+    cursor->incomplete |= length > (size_t)(cursor->end - cursor->at);
+    if (cursor->incomplete)
         return (struct slice){0};
     cursor->at += length;
     return (struct slice){cursor->at - length, length};
@@ -222,7 +222,7 @@ static void take_rows(struct row_reader *reader, struct cursor *done, struct bat
         row->needle = (uint32_t)needle;
         row->start = start + take_number(&cursor);
         FOR_EACH_FIELD(TAKE_NUMBER, TAKE_BYTES)
-        if (cursor.starved)
+        if (cursor.incomplete)
             break;
         if (!(fields & FIELD_LENGTH))
             row->length = reader->needles->items[needle].length;
@@ -242,10 +242,10 @@ static void take_plain_rows(struct row_reader *reader, struct cursor *cursor, st
     const uint64_t needle_bits = take_number(cursor);
     const uint64_t width = take_number(cursor);
     const uint64_t count = take_number(cursor);
-    cursor->starved |= needle_bits > 32 || width - 1 >= sizeof(uint64_t) ||
-                       count - 1 >= ROWS_IN_BATCH ||
-                       count * width > (size_t)(cursor->end - cursor->at);
-    if (cursor->starved)
+    cursor->incomplete |= needle_bits > 32 || width - 1 >= sizeof(uint64_t) ||
+                          count - 1 >= ROWS_IN_BATCH ||
+                          count * width > (size_t)(cursor->end - cursor->at);
+    if (cursor->incomplete)
         return;
     const struct needles needles = *reader->needles;
     const uint64_t row_mask = UINT64_MAX >> (64 - 8 * width);
@@ -257,7 +257,7 @@ static void take_plain_rows(struct row_reader *reader, struct cursor *cursor, st
         word &= row_mask;
         uint32_t needle = (uint32_t)(word & needle_mask);
         if (needle >= needles.count) {
-            cursor->starved = true;
+            cursor->incomplete = true;
             return;
         }
         start += word >> needle_bits;
@@ -274,12 +274,12 @@ static void take_plain_rows(struct row_reader *reader, struct cursor *cursor, st
 static void take_item(struct row_reader *reader, struct cursor *cursor, struct batch *batch) {
     const uint64_t tag = take_number(cursor);
     uint64_t numbers[MOST_NUMBERS] = {0};
-    cursor->starved |= tag >= COUNT_OF(layouts);
-    for (unsigned i = 0; !cursor->starved && i < layouts[tag].numbers; i++)
+    cursor->incomplete |= tag >= COUNT_OF(layouts);
+    for (unsigned i = 0; !cursor->incomplete && i < layouts[tag].numbers; i++)
         numbers[i] = take_number(cursor);
     const struct slice bytes =
-        !cursor->starved && layouts[tag].has_bytes ? take_bytes(cursor) : (struct slice){0};
-    if (cursor->starved)
+        !cursor->incomplete && layouts[tag].has_bytes ? take_bytes(cursor) : (struct slice){0};
+    if (cursor->incomplete)
         return;
     if (tag == TAG_HEADER) {
         reader->fields = (unsigned)numbers[0];
@@ -322,7 +322,7 @@ static bool take_next(struct row_reader *reader, struct batch *batch) {
         take_plain_rows(reader, &cursor, batch);
     else
         take_item(reader, &cursor, batch);
-    size_t used = cursor.starved ? 0 : (size_t)(cursor.at - ready->data);
+    size_t used = cursor.incomplete ? 0 : (size_t)(cursor.at - ready->data);
     *ready = slice_from(*ready, used);
     return used != 0;
 }

@@ -9,7 +9,7 @@
 #include "result/spool/spool.h"
 
 /* Set the first two members and zero the rest. A failed allocation stays in the spool, for
- * spool_settle to report. */
+ * spool_spill to report. */
 struct row_writer {
     struct spool *spool;
     unsigned fields; /* bits of enum row_field */

@@ -55,7 +55,7 @@ static bool flush(struct spool *spool, struct error *error) {
     return true;
 }
 
-bool spool_settle(struct spool *spool, struct error *error) {
+bool spool_spill(struct spool *spool, struct error *error) {
     if (spool->pending.length < SPILL_SIZE)
         return buffer_check(&spool->pending, error);
     return flush(spool, error);

@@ -34,7 +34,7 @@ static inline uint64_t spool_length(const struct spool *spool) {
 }
 
 /* Call after appending: moves the pending bytes to the file if they have become many. */
-MUST_USE bool spool_settle(struct spool *spool, struct error *error);
+MUST_USE bool spool_spill(struct spool *spool, struct error *error);
 /* Makes all bytes survive a crash. */
 MUST_USE bool spool_sync(struct spool *spool, struct error *error);
 /* The CRC-32 of the bytes since the last restart. */

@@ -30,11 +30,11 @@ static void walk_while_straddling(struct walk *walk, struct slice text) {
  * start. With `carry`, it goes on to the text's end for the next state. */
 static bool advance_exact(struct seam *seam, const struct seam_step *step) {
     const struct tables *tables = seam->setup->matcher->tables;
-    struct slice carried = step->carried;
+    struct slice incoming = step->incoming;
     uint32_t handover;
-    slice_take(&carried, &handover, sizeof handover);
+    slice_take(&incoming, &handover, sizeof handover);
     struct slice prefix = walk_prefix_of_handover(&tables->needles, handover);
-    INVARIANT(prefix.length <= seam->setup->reach);
+    INVARIANT(prefix.length <= seam->setup->overlap);
     hit_list_clear(&seam->hits);
     struct walk walk =
         walk_begin(tables, &seam->setup->matcher->lazy_automaton, 0, prefix.length, &seam->hits);
@@ -42,12 +42,12 @@ static bool advance_exact(struct seam *seam, const struct seam_step *step) {
         return false;
 
     struct seam_search search = {step->text, -(int64_t)prefix.length, step->from, step->to};
-    if (step->carry) {
+    if (step->outgoing) {
         walk_text(&walk, slice_from(step->text, (size_t)max_i64(step->from, 0)));
         size_t alive = walk_prefix(&walk).length;
         search.to = min_i64(search.to, (int64_t)step->text.length - (int64_t)alive);
         handover = walk_handover(&walk);
-        buffer_assign(step->carry, (struct slice){(uint8_t *)&handover, sizeof handover});
+        buffer_assign(step->outgoing, (struct slice){(uint8_t *)&handover, sizeof handover});
     } else {
         walk_while_straddling(&walk, step->text);
     }
@@ -56,9 +56,9 @@ static bool advance_exact(struct seam *seam, const struct seam_step *step) {
         return false;
     /* What is left are the hits that start within the text. A lone needle cannot start in its last
      * m - 1 symbols and still end in it, so those are not searched. That is usually all of it. */
-    search.origin = 0;
+    search.text_start = 0;
     if (tables->nextval)
-        search.to = min_i64(search.to, (int64_t)step->text.length - (int64_t)seam->setup->reach);
+        search.to = min_i64(search.to, (int64_t)step->text.length - (int64_t)seam->setup->overlap);
     return seam_search(seam, search);
 }
 

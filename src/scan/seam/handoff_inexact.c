@@ -16,11 +16,11 @@ struct handover {
     int64_t first_alive; /* the start of the longest prefix that reaches the text's end */
 };
 
-static void carry_on(const struct handover *handover, int64_t start, const struct hit *hit) {
+static void hand_over(const struct handover *handover, int64_t start, const struct hit *hit) {
     const struct seam_step *step = handover->step;
     struct live_prefix prefix = {hit->needle, (uint32_t)((int64_t)step->text.length - start),
                                  hit->mismatches};
-    BUFFER_PUSH(step->carry, prefix);
+    BUFFER_PUSH(step->outgoing, prefix);
 }
 
 /* Compares the rest of a needle with the text. The list takes the hit, its start shifted by the
@@ -37,11 +37,11 @@ static void follow(struct handover *handover, int64_t start, struct hit hit) {
     if (hit.mismatches > allowed)
         return;
     if (rest.length <= text.length) {
-        hit.start = (uint32_t)(start + (int64_t)seam->setup->reach);
+        hit.start = (uint32_t)(start + (int64_t)seam->setup->overlap);
         hit.length = (uint32_t)symbols.length;
         hit_list_add(&seam->hits, hit);
-    } else if (handover->step->carry) {
-        carry_on(handover, start, &hit);
+    } else if (handover->step->outgoing) {
+        hand_over(handover, start, &hit);
         handover->first_alive = min_i64(handover->first_alive, start);
     }
 }
@@ -59,23 +59,23 @@ static bool report_or_hold(void *context, int64_t start, const struct hit *hit) 
     const struct handover *handover = context;
     if (start < handover->first_alive)
         return handover->seam->report(handover->seam->context, start, hit);
-    carry_on(handover, start, hit);
+    hand_over(handover, start, hit);
     return true;
 }
 
 bool handoff_inexact_advance(struct seam *seam, const struct seam_step *step) {
     struct handover handover = {seam, seam->setup->needles, step, INT64_MAX};
     hit_list_clear(&seam->hits);
-    if (step->carry)
-        step->carry->length = 0;
-    for (struct slice carried = step->carried; carried.length != 0;) {
+    if (step->outgoing)
+        step->outgoing->length = 0;
+    for (struct slice incoming = step->incoming; incoming.length != 0;) {
         struct live_prefix prefix;
-        slice_take(&carried, &prefix, sizeof prefix);
-        INVARIANT(prefix.length <= seam->setup->reach && prefix.needle < handover.needles->count);
+        slice_take(&incoming, &prefix, sizeof prefix);
+        INVARIANT(prefix.length <= seam->setup->overlap && prefix.needle < handover.needles->count);
         follow(&handover, -(int64_t)prefix.length,
                (struct hit){.needle = prefix.needle, .mismatches = prefix.mismatches});
     }
-    if (step->carry)
+    if (step->outgoing)
         start_prefixes(&handover);
     if (!hit_list_sort(&seam->hits, seam->error))
         return false;
@@ -84,8 +84,9 @@ bool handoff_inexact_advance(struct seam *seam, const struct seam_step *step) {
     struct seam holding = *seam;
     holding.report = report_or_hold;
     holding.context = &handover;
-    struct seam_search carried = {step->text, -(int64_t)seam->setup->reach, step->from, step->to};
-    bool ok = seam_report_list(&holding, carried) &&
+    struct seam_search incoming = {step->text, -(int64_t)seam->setup->overlap, step->from,
+                                   step->to};
+    bool ok = seam_report_list(&holding, incoming) &&
               seam_search(&holding, (struct seam_search){step->text, 0, step->from, step->to});
     seam->symbols_scanned = holding.symbols_scanned;
     return ok;

@@ -31,7 +31,7 @@ static void try_needle(const struct needles *needles, uint32_t needle, struct sl
 
 static bool find_live_part(struct seam *seam, struct slice text, struct live_part *part) {
     const struct needles *needles = seam->setup->needles;
-    size_t length = min_u64(text.length, seam->setup->reach);
+    size_t length = min_u64(text.length, seam->setup->overlap);
     uint8_t *mirror = malloc(length + 1);
     int32_t *next = malloc((length + 1) * sizeof *next);
     bool ok = (mirror && next) || fail_memory(seam->error);
@@ -52,27 +52,27 @@ static bool find_live_part(struct seam *seam, struct slice text, struct live_par
 
 bool handoff_partial_advance(struct seam *seam, const struct seam_step *step) {
     const struct needles *needles = seam->setup->needles;
-    struct slice carried = step->carried;
+    struct slice incoming = step->incoming;
     struct live_part part;
-    slice_take(&carried, &part, sizeof part);
+    slice_take(&incoming, &part, sizeof part);
     uint8_t before = (uint8_t)(part.before - 1);
     seam->joined.length = 0;
     seam_spell(seam, (struct slice){&before, part.before != 0});
     if (part.length != 0)
         seam_spell(seam, (struct slice){needle_symbols(needles, part.needle).data + part.offset,
                                         part.length});
-    struct seam_search search = {.origin = -(int64_t)seam->joined.length,
+    struct seam_search search = {.text_start = -(int64_t)seam->joined.length,
                                  .from = max_i64(step->from, -(int64_t)part.length),
                                  .to = step->to};
     buffer_append(&seam->joined, step->text.data, step->text.length);
     search.text = buffer_slice(&seam->joined);
     if (!buffer_check(&seam->joined, seam->error))
         return false;
-    if (step->carry) {
+    if (step->outgoing) {
         if (!find_live_part(seam, search.text, &part))
             return false;
         search.to = min_i64(search.to, (int64_t)step->text.length - part.length);
-        buffer_assign(step->carry, (struct slice){(uint8_t *)&part, sizeof part});
+        buffer_assign(step->outgoing, (struct slice){(uint8_t *)&part, sizeof part});
     }
     return seam_search(seam, search);
 }

@@ -3,15 +3,15 @@
 
 static bool advance(struct seam *seam, const struct seam_step *step) {
     const struct search_setup *setup = seam->setup;
-    struct seam_search search = {step->text, -(int64_t)step->carried.length, step->from, step->to};
-    if (step->carried.length != 0) {
-        buffer_assign(&seam->joined, step->carried);
+    struct seam_search search = {step->text, -(int64_t)step->incoming.length, step->from, step->to};
+    if (step->incoming.length != 0) {
+        buffer_assign(&seam->joined, step->incoming);
         buffer_append(&seam->joined, step->text.data, step->text.length);
         search.text = buffer_slice(&seam->joined);
     }
-    if (step->carry) {
-        search.to = min_i64(search.to, (int64_t)step->text.length - (int64_t)setup->reach);
-        buffer_assign(step->carry, slice_last(search.text, setup->reach + setup->lookbehind));
+    if (step->outgoing) {
+        search.to = min_i64(search.to, (int64_t)step->text.length - (int64_t)setup->overlap);
+        buffer_assign(step->outgoing, slice_last(search.text, setup->overlap + setup->lookbehind));
     }
     return buffer_check(&seam->joined, seam->error) && seam_search(seam, search);
 }

@@ -18,7 +18,7 @@ struct relay {
 static bool relay_hits(void *context, const struct hit *hits, size_t count) {
     const struct relay *relay = context;
     for (size_t i = 0; i < count; i++) {
-        int64_t start = relay->search.origin + hits[i].start;
+        int64_t start = relay->search.text_start + hits[i].start;
         if (start >= relay->search.from && start < relay->search.to &&
             !relay->seam->report(relay->seam->context, start, &hits[i]))
             return false;
@@ -28,12 +28,12 @@ static bool relay_hits(void *context, const struct hit *hits, size_t count) {
 
 bool seam_search(struct seam *seam, struct seam_search search) {
     struct relay relay = {seam, search};
-    int64_t from = max_i64(search.from - search.origin, 0);
-    int64_t to = search.to - search.origin;
+    int64_t from = max_i64(search.from - search.text_start, 0);
+    int64_t to = search.to - search.text_start;
     if (from >= to)
         return true;
     seam->symbols_scanned +=
-        minus_u64(min_u64((uint64_t)to + seam->setup->reach, search.text.length), (uint64_t)from);
+        minus_u64(min_u64((uint64_t)to + seam->setup->overlap, search.text.length), (uint64_t)from);
     return matcher_search(seam->setup->matcher,
                           (struct search){search.text, (size_t)from, (size_t)to},
                           (struct hit_consumer){relay_hits, &relay}, seam->error);

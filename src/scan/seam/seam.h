@@ -9,10 +9,10 @@
 #include "scan/search_setup.h"
 
 struct seam_step {
-    struct slice carried; /* empty: nothing that precedes the text matters */
-    struct slice text;    /* at most an edge and a right margin long */
-    int64_t from, to;     /* the starts wanted, counted from the text's first symbol */
-    struct buffer *carry; /* NULL: no more text matters, so all hits are decided */
+    struct slice incoming;   /* empty: nothing that precedes the text matters */
+    struct slice text;       /* at most an edge and a right margin long */
+    int64_t from, to;        /* the starts wanted, counted from the text's first symbol */
+    struct buffer *outgoing; /* NULL: no more text matters, so all hits are decided */
 };
 
 struct seam {
@@ -45,7 +45,7 @@ const char *strategy_name(unsigned index);
  * `origin`; all three count from the step's text. */
 struct seam_search {
     struct slice text;
-    int64_t origin, from, to;
+    int64_t text_start, from, to;
 };
 
 MUST_USE bool seam_search(struct seam *seam, struct seam_search search);
