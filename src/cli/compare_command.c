@@ -48,8 +48,7 @@ static bool run_trials(struct run *run, struct strategy_comparison *comparison,
 
 static void report(const struct strategy_comparison *comparison, const struct run *run,
                    struct job_outputs *outputs, struct error *error) {
-    struct buffer table = {0};
-    struct buffer json = {0};
+    struct buffer table = {0}, json = {0};
     comparison_report(comparison, run, &table, &json);
     if (buffer_check(&table, error) &&
         destination_write(&outputs->results[0], buffer_slice(&table), error) &&

@@ -13,20 +13,27 @@ struct job_builder {
     struct error *error;
 };
 
-/* The last setting of the field's option, or NULL. */
+/* Gives the setting that counts for a member of struct job, or NULL if its option was not given. */
 #define GIVEN(builder, member) setting_last((builder)->settings, OPTION_OF(member))
 
+/* Whether `winner` is from the command line and `loser` from the config, so that the first is
+ * followed where they contradict each other. */
 static bool overrides(const struct setting *winner, const struct setting *loser) {
     return !winner->config && loser->config;
+}
+
+/* Returns the setting that asks for counts instead of hits, or NULL. */
+static const struct setting *count_setting(const struct job_builder *builder) {
+    if (builder->job->result.count_only)
+        return GIVEN(builder, result.count_only);
+    return builder->job->result.count_by.length != 0 ? GIVEN(builder, result.count_by) : NULL;
 }
 
 static bool resolve_format(struct job_builder *builder) {
     struct result_spec *result = &builder->job->result;
     const struct setting *format = GIVEN(builder, result.format);
-    const bool counts = result->count_only || result->count_by.length != 0;
-    const struct setting *count =
-        result->count_only ? GIVEN(builder, result.count_only) : GIVEN(builder, result.count_by);
-    if (counts && format && !output_format_at(result->format)->holds_counts &&
+    const struct setting *count = count_setting(builder);
+    if (count && format && !output_format_at(result->format)->holds_counts &&
         overrides(count, format))
         format = NULL;
     builder->job->format_is_given = format != NULL;
@@ -36,7 +43,7 @@ static bool resolve_format(struct job_builder *builder) {
     if (!format && meant)
         note("%s: warning: the result is TSV; --format %s writes %s", builder->job->output,
              meant->name, meant->title);
-    if (!counts || output_format_at(result->format)->holds_counts)
+    if (!count || output_format_at(result->format)->holds_counts)
         return true;
     return setting_fail(
         count, builder->error, "counts are written as TSV, CSV or JSON Lines, but %s asks for %s",
@@ -59,11 +66,7 @@ static bool use_fixed_columns(struct job_builder *builder, const struct output_f
 }
 
 static void warn_of_unused_columns(const struct job_builder *builder) {
-    const struct result_spec *result = &builder->job->result;
-    const struct setting *columns = GIVEN(builder, result.columns);
-    const struct setting *count = result->count_only        ? GIVEN(builder, result.count_only)
-                                  : result->count_by.length ? GIVEN(builder, result.count_by)
-                                                            : NULL;
+    const struct setting *columns = GIVEN(builder, result.columns), *count = count_setting(builder);
     columns = columns || !builder->job->lines ? columns : GIVEN(builder, lines);
     if (columns && count && !overrides(count, columns))
         note("warning: --%s has no effect on counts; --count-by chooses what they are counted by",
@@ -99,9 +102,8 @@ static bool resolve_columns(struct job_builder *builder) {
 }
 
 static bool check_rules(const struct job_builder *builder) {
-    const struct rules *rules = &builder->job->rules;
     FOR_EACH_OPTION(option) {
-        if (rules->dna || !(option->traits & TRAIT_NEEDS_DNA))
+        if (builder->job->rules.dna || !(option->traits & TRAIT_NEEDS_DNA))
             continue;
         const struct setting *given = setting_last(builder->settings, option);
         if (given && (option->kind != KIND_SWITCH || job_has(builder->job, option)))
@@ -140,7 +142,7 @@ static bool resolve_extraction(struct job_builder *builder) {
 
 static bool resolve_job(struct job_builder *builder, enum command command) {
     struct job *job = builder->job;
-    /* --count-by wins over --count, unless only it comes from the config. */
+    /* --count-by wins over --count, unless --count is typed and --count-by is from the config. */
     if (job->result.count_only && job->result.count_by.length != 0) {
         if (overrides(GIVEN(builder, result.count_only), GIVEN(builder, result.count_by)))
             job->result.count_by.length = 0;
@@ -175,8 +177,9 @@ static bool resolve_job(struct job_builder *builder, enum command command) {
 bool job_from_settings(enum command command, const struct buffer *settings, struct job *job,
                        struct error *error) {
     FOR_EACH_OPTION(option) {
-        if (option->preset &&
-            !job_apply(job, &(struct setting){option, .value = slice_of_string(option->preset)},
+        if (option->default_value &&
+            !job_apply(job,
+                       &(struct setting){option, .value = slice_of_string(option->default_value)},
                        error))
             return false;
     }
@@ -194,7 +197,7 @@ static bool holds_ambiguous_code(struct slice text) {
     return false;
 }
 
-/* Published libraries do list one guide under several names. */
+/* This is no error, since published CRISPR libraries do list one guide under several names. */
 static bool warn_of_certain_ties(const struct pattern_set *patterns, struct error *error) {
     struct shared_texts shared;
     if (!pattern_set_find_shared_texts(patterns, &shared))

@@ -1,4 +1,5 @@
-/* From settings to a job: their values, the defaults, and what contradicts what. */
+/* Builds a job from its settings: it applies them, works out the defaults that depend on other
+ * options, and refuses what is contradictory. */
 #ifndef KMPSCAN_CLI_JOB_BUILDER_H
 #define KMPSCAN_CLI_JOB_BUILDER_H
 

@@ -35,15 +35,13 @@ static bool add_columns(struct buffer *columns, const struct setting *setting,
                         struct error *error) {
     if (!setting->config)
         columns->length = 0;
-    for (struct slice rest = setting->value;;) {
-        const uint8_t *comma = memchr(rest.data, ',', rest.length);
-        struct slice name = {rest.data, comma ? (size_t)(comma - rest.data) : rest.length};
-        if (!add_column(columns, setting, text_trim(name), error))
+    struct slice rest = setting->value;
+    for (bool more = true; more;) {
+        more = text_holds(rest, ',');
+        if (!add_column(columns, setting, text_trim(text_take_until(&rest, ",")), error))
             return false;
-        if (!comma)
-            return true;
-        rest = slice_from(rest, name.length + 1);
     }
+    return true;
 }
 
 bool job_apply(struct job *job, const struct setting *setting, struct error *error) {
@@ -56,7 +54,7 @@ static uint64_t hash_unless_empty(struct slice bytes) {
     return bytes.length ? XXH64(bytes.data, bytes.length, 0) : 0;
 }
 
-/* The field as one number, which is 0 where it is zeroed. Checkpoints hold these. */
+/* Returns the field as one number, which is 0 for a zeroed field. Checkpoints store these. */
 static uint64_t value_of(const struct job *job, const struct option_spec *option) {
     const void *field = field_of(job, option);
     if (has_list_field(option))
@@ -89,6 +87,7 @@ bool job_broadcast(const struct world *world, struct job *job, struct error *err
     if (!world_agree(world, error))
         return false;
     world_broadcast(world, job, sizeof *job);
+    /* Rank 0's pointers are all cleared first, so that the job can be freed after a failure. */
     FOR_EACH_OPTION(option) {
         if (world->rank != 0 && has_list_field(option))
             *(struct buffer *)field_of(job, option) = (struct buffer){0};

@@ -1,4 +1,4 @@
-/* A job's fields, reached through the table of options. */
+/* Sets, describes, broadcasts and frees the fields of struct job, through the table of options. */
 #ifndef KMPSCAN_CLI_JOB_FIELDS_H
 #define KMPSCAN_CLI_JOB_FIELDS_H
 
@@ -10,7 +10,7 @@ MUST_USE bool job_apply(struct job *job, const struct setting *setting, struct e
 /* Whether the option's field is not zeroed. */
 bool job_has(const struct job *job, const struct option_spec *option);
 
-/* Adds to a manifest each option that affects the result. */
+/* Adds each option that affects the result to a checkpoint's manifest, which --resume compares. */
 void job_describe_options(const struct job *job, struct buffer *manifest);
 
 /* Gives all ranks the job that rank 0 has read, and its error if it has one. */

@@ -11,44 +11,47 @@
 #include <stdio.h>
 
 static bool are_one_file(const char *left, const char *right) {
-    struct stat left_facts;
-    struct stat right_facts;
-    if (RETRY_ON_EINTR(stat(left, &left_facts)) == 0)
-        return S_ISREG(left_facts.st_mode) && RETRY_ON_EINTR(stat(right, &right_facts)) == 0 &&
-               same_file(&left_facts, &right_facts);
-    /* Neither exists yet: the same name in the same folder. */
+    struct stat left_status, right_status;
+    if (RETRY_ON_EINTR(stat(left, &left_status)) == 0)
+        return S_ISREG(left_status.st_mode) && RETRY_ON_EINTR(stat(right, &right_status)) == 0 &&
+               same_file(&left_status, &right_status);
+    /* Files that do not exist yet are one if they have the same name in the same folder. */
     return strcmp(left + folder_of(left).length, right + folder_of(right).length) == 0 &&
-           RETRY_ON_EINTR(stat(folder_name_of(left).text, &left_facts)) == 0 &&
-           RETRY_ON_EINTR(stat(folder_name_of(right).text, &right_facts)) == 0 &&
-           same_file(&left_facts, &right_facts);
+           RETRY_ON_EINTR(stat(folder_name_of(left).text, &left_status)) == 0 &&
+           RETRY_ON_EINTR(stat(folder_name_of(right).text, &right_status)) == 0 &&
+           same_file(&left_status, &right_status);
 }
 
 static const char *path_of(const struct destination *destination) {
     return destination->path[0] ? destination->path : "/dev/stdout";
 }
 
+/* Refuses an output that is another output or an input. Appends the outputs' paths to `paths`. */
 static bool check_distinct(const struct job_outputs *outputs, const struct request *request,
-                           struct error *error) {
+                           struct buffer *paths, struct error *error) {
     const struct destination *all[] = {&outputs->results[0],
                                        outputs->result_count > 1 ? &outputs->results[1] : NULL,
                                        outputs->has_summary ? &outputs->summary : NULL};
     static const char *const roles[] = {"the result", "--output-mate", "the summary"};
     for (size_t i = 0; i < COUNT_OF(all); i++) {
-        for (size_t earlier = 0; all[i] && earlier < i; earlier++)
+        if (!all[i])
+            continue;
+        buffer_append_string(paths, path_of(all[i]));
+        for (size_t earlier = 0; earlier < i; earlier++)
             if (all[earlier] && !all[i]->is_stream &&
                 are_one_file(all[i]->path, path_of(all[earlier])))
                 return fail_usage(error, "%s: %s and %s cannot be one file", all[i]->name,
                                   roles[earlier], roles[i]);
-        if (all[i] && request->reads_standard_input && standard_input_is(path_of(all[i])))
+        if (request->reads_standard_input && standard_input_is(path_of(all[i])))
             return fail_usage(
                 error, "%s: this input, read as standard input, is also an output of the job",
                 all[i]->name);
         FOR_EACH_STRING(input, &request->files_read) {
-            if (all[i] && are_one_file(input, path_of(all[i])))
+            if (are_one_file(input, path_of(all[i])))
                 return fail_usage(error, "%s: this input is also an output of the job", input);
         }
     }
-    return true;
+    return buffer_check(paths, error);
 }
 
 /* One output is written whole before the other, and a reader of both would wait for ever. */
@@ -71,8 +74,9 @@ static void warn_if_name_misleads(const struct job *job, const char *name) {
         note("%s: warning: the result is not compressed, whatever its name", name);
 }
 
-static bool claim(struct job_outputs *outputs, struct run *run, const struct request *request,
-                  struct error *error) {
+static bool claim_outputs(struct job_outputs *outputs, struct run *run,
+                          const struct request *request, struct buffer *paths,
+                          struct error *error) {
     const struct job *job = run->job;
     const char *names[] = {job->output, job->mate_output};
     outputs->has_summary = job->summary[0] != '\0';
@@ -83,7 +87,7 @@ static bool claim(struct job_outputs *outputs, struct run *run, const struct req
             return false;
     outputs->results[0].may_be_a_corpus = request->output_may_be_a_corpus;
     if ((outputs->has_summary && !destination_resolve(&outputs->summary, job->summary, error)) ||
-        !check_distinct(outputs, request, error) || !check_mate_streams(outputs, error) ||
+        !check_distinct(outputs, request, paths, error) || !check_mate_streams(outputs, error) ||
         !workspace_claim(&run->workspace,
                          &(struct work_output){result->name, result->path, result->is_stream},
                          job->work_dir, error))
@@ -103,13 +107,8 @@ bool job_outputs_prepare(struct job_outputs *outputs, struct run *run,
                          const struct request *request, struct error *error) {
     struct buffer own_files = {0};
     outputs->result_count = run->job->extraction.paired ? 2 : 1;
-    if (run->world->rank == 0 && claim(outputs, run, request, error)) {
-        for (size_t i = 0; i < outputs->result_count; i++)
-            buffer_append_string(&own_files, path_of(&outputs->results[i]));
-        if (outputs->has_summary)
-            buffer_append_string(&own_files, path_of(&outputs->summary));
-        buffer_check(&own_files, error);
-    }
+    if (run->world->rank == 0)
+        (void)claim_outputs(outputs, run, request, &own_files, error);
     bool ok = world_agree(run->world, error) &&
               discover_corpus(run->world, &run->job->corpus, &request->corpora, &own_files,
                               &run->catalogue, error) &&

@@ -142,7 +142,7 @@ static const struct option_spec options[] = {
 
     {"repeat", 0, SECTION_RUNNING, COMPARE, KIND_NUMBER, JOB_FIELD(repeats), TRAIT_SAME_RESULT,
      .argument = "N", .help = "timed runs of each strategy (default 5)", .least = 1,
-     .most = 1000000, .preset = "5"},
+     .most = 1000000, .default_value = "5"},
     {"strategy", 0, SECTION_RUNNING, SEARCHES, KIND_KEYWORD, JOB_FIELD(strategy), TRAIT_SAME_RESULT,
      .help = "how ranks join their ranges (default handoff)", .keyword = strategy_name},
     {"balance", 0, SECTION_RUNNING, JOBS, KIND_KEYWORD, JOB_FIELD(balance), TRAIT_SAME_RESULT,
@@ -166,7 +166,7 @@ static const struct option_spec options[] = {
      .help = "continue from a checkpoint where there is one"},
     {"checkpoint-every", 0, SECTION_RUNNING, JOBS, KIND_SECONDS, JOB_FIELD(checkpoint_seconds),
      TRAIT_SAME_RESULT, .argument = "SECONDS", .help = "time between checkpoints (default 60)",
-     .preset = "60"},
+     .default_value = "60"},
     {"single-writer", 0, SECTION_RUNNING, JOBS, KIND_SWITCH, JOB_FIELD(single_writer),
      TRAIT_SAME_RESULT, .help = "let one rank write the output, as is done on NFS"},
     {"keep-going", 0, SECTION_RUNNING, JOBS, KIND_SWITCH, JOB_FIELD(corpus.keep_going),
@@ -260,7 +260,7 @@ const struct option_spec *option_named(struct slice name, unsigned excluded) {
     return NULL;
 }
 
-/* Levenshtein's, over the words' first letters, with case and "_" for "-" forgiven. */
+/* Returns the Levenshtein distance of the words' beginnings, ignoring case and reading _ as -. */
 static size_t edit_distance(struct slice typed, struct slice known) {
     enum { LETTERS_COMPARED = 32 };
     size_t row[LETTERS_COMPARED + 1];
@@ -284,7 +284,7 @@ const struct option_spec *option_nearest(struct slice name, unsigned excluded) {
     size_t least = SIZE_MAX;
     FOR_EACH_OPTION(option) {
         struct slice known = slice_of_string(option->name);
-        /* An abbreviation ranks between one slip and two. */
+        /* An abbreviation ranks between one typo and two. */
         size_t cost = 2 * edit_distance(name, known);
         if (name.length >= 3 && name.length < known.length &&
             memcmp(name.data, known.data, name.length) == 0)

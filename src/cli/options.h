@@ -29,7 +29,7 @@ enum option_kind {
     KIND_COLUMNS,  /* struct buffer of the columns' names */
     KIND_STRINGS,  /* struct buffer of strings */
     KIND_PAIRS,    /* the same, from KEY=VALUE: key, value, key... */
-    /* The rest have no field: they make up the request. */
+    /* The rest have no field in the job. Their order matters, since code tests ranges of kinds. */
     KIND_PATTERN,
     KIND_HEX,
     KIND_PATTERN_FILE,
@@ -44,9 +44,9 @@ enum option_trait {
     /* A job may resume with another value. Without this trait, a change of the field is refused. */
     TRAIT_SAME_RESULT = 1,
     TRAIT_KEY_ONLY = 2, /* a config's key, and no option of the command line */
-    TRAIT_NO_KEY = 4,
+    TRAIT_NO_KEY = 4,   /* an option of the command line, and no key of a config */
     TRAIT_NEEDS_DNA = 8,
-    TRAIT_ADDS_COLUMNS = 16, /* the check on resuming sees it in the columns */
+    TRAIT_ADDS_COLUMNS = 16, /* resuming compares the columns instead of this option */
 };
 
 struct job_field {
@@ -69,21 +69,21 @@ struct option_spec {
     const char *(*keyword)(unsigned index); /* the values or items that it takes, up to a NULL */
     uint64_t least, most;                   /* of a number; a `most` of 0 is the field's limit */
     struct job_field conflicts[2]; /* the fields of options that cannot be combined with it */
-    const char *preset;            /* the default, where that is not a zeroed field */
+    const char *default_value;     /* the default, where that is not a zeroed field */
 };
 
 enum { MOST_OPTIONS = 96, COMMAND_KINDS = COMMAND_TABLE + 1 };
 
-/* In the order of the help; NULL after the last. */
+/* Walks the options in the order of the help. NULL gives the first, and follows the last. */
 const struct option_spec *option_next(const struct option_spec *previous);
 #define FOR_EACH_OPTION(option)                                                                    \
     for (const struct option_spec *(option) = option_next(NULL); (option);                         \
          (option) = option_next(option))
 
 size_t option_index(const struct option_spec *option);
-/* The first of its kind. */
+/* Returns the first option of the kind. */
 const struct option_spec *option_of_kind(enum option_kind kind);
-/* The option that sets a member of struct job. A misspelt member does not compile. */
+/* Gives the option that sets a member of struct job. A misspelt member does not compile. */
 #define OPTION_OF(member) option_of_field((struct job_field)JOB_FIELD(member))
 const struct option_spec *option_of_field(struct job_field field);
 /* These pass over options with one of the `excluded` traits. The first gives NULL for none. */
@@ -92,7 +92,7 @@ const struct option_spec *option_nearest(struct slice name, unsigned excluded);
 
 bool option_applies(const struct option_spec *option, enum command command);
 bool option_takes_value(const struct option_spec *option);
-/* Every value counts; otherwise the last one does. */
+/* Whether every value that is given counts. For other options only the last one does. */
 bool option_is_list(const struct option_spec *option);
 bool option_is_path(const struct option_spec *option);
 
@@ -100,12 +100,12 @@ struct option_words {
     char text[256];
 };
 
-/* "a|b|c" for the separators "|" and "|"; "a, b and c" for ", " and " and ". */
+/* Lists the keywords: "a|b|c" for the separators "|" and "|", "a, b and c" for ", " and " and ". */
 struct option_words option_keywords(const struct option_spec *option, const char *separator,
                                     const char *last_separator);
-/* "-k, --mismatches" */
+/* Names the option for a message, as in "-k, --mismatches". */
 struct option_words option_spelling(const struct option_spec *option);
-/* Its value as the help shows it: "FILE", or "a|b|c". */
+/* Names the option's value as the help shows it: "FILE", or "a|b|c". */
 struct option_words option_argument(const struct option_spec *option);
 
 const char *command_name(enum command command);

@@ -12,8 +12,11 @@
 #include "output/extract/extract.h"
 #include "output/gather.h"
 
+#include <inttypes.h>
 #include <stdio.h>
 
+/* Rank 0 creates the temporary file of a result, and the ranks that will write it check that they
+ * can see it. */
 static bool begin_output(const struct found *found, struct destination *result,
                          struct error *error) {
     const struct world *world = found->world;
@@ -35,8 +38,8 @@ static bool begin_output(const struct found *found, struct destination *result,
 
 /* The manifest describes the job to its checkpoints. It is made before run_compile frees the
  * patterns. */
-static bool begin(const struct command_context *context, struct run *run,
-                  struct pattern_set *patterns, struct job_outputs *outputs) {
+static bool prepare_search(const struct command_context *context, struct run *run,
+                           struct pattern_set *patterns, struct job_outputs *outputs) {
     struct buffer manifest = {0};
     if (context->world->rank == 0 && run->workspace.checkpoints) {
         manifest_add_patterns(&manifest, &context->request->patterns);
@@ -58,34 +61,31 @@ static bool begin(const struct command_context *context, struct run *run,
     return ok;
 }
 
-static void say_closing_line(const struct run *run, const struct metrics *total, const char *item,
-                             const struct job_outputs *outputs) {
+static void print_closing_line(const struct run *run, const struct metrics *total, const char *item,
+                               const struct job_outputs *outputs) {
     const int size = run->world->size;
     const uint64_t unsearched = run_count_findings(run, FINDING_UNSEARCHED);
     char unsearched_part[64] = "", cut_part[96] = "";
     if (unsearched != 0)
-        (void)snprintf(unsearched_part, sizeof unsearched_part, "; %llu unsearched",
-                       (unsigned long long)unsearched);
+        (void)snprintf(unsearched_part, sizeof unsearched_part, "; %" PRIu64 " unsearched",
+                       unsearched);
     if (total->cut_texts != 0)
         (void)snprintf(cut_part, sizeof cut_part,
-                       "; %llu with text cut to %d bytes, which extract writes whole",
-                       (unsigned long long)total->cut_texts, LINE_TEXT_LIMIT);
+                       "; %" PRIu64 " with text cut to %d bytes, which extract writes whole",
+                       total->cut_texts, LINE_TEXT_LIMIT);
     if (run->job->result.select.best && !run->job->extraction.wanted)
-        note("%llu reads: %llu assigned, %llu ambiguous",
-             (unsigned long long)total->reads[READS_ALL],
-             (unsigned long long)total->reads[READS_ASSIGNED],
-             (unsigned long long)total->reads[READS_AMBIGUOUS]);
-    note("%llu %s%s in %s, %s on %d rank%s, written to %s%s%s%s%s%s",
-         (unsigned long long)total->hits, item, total->hits == 1 ? "" : "s",
-         describe_bytes((double)total->bytes).text, describe_seconds(total->seconds.total).text,
-         size, size == 1 ? "" : "s", outputs->results[0].name,
-         outputs->result_count > 1 ? " and " : "", outputs->results[1].name, cut_part,
-         unsearched_part,
+        note("%" PRIu64 " reads: %" PRIu64 " assigned, %" PRIu64 " ambiguous",
+             total->reads[READS_ALL], total->reads[READS_ASSIGNED], total->reads[READS_AMBIGUOUS]);
+    note("%" PRIu64 " %s%s in %s, %s on %d rank%s, written to %s%s%s%s%s%s", total->hits, item,
+         total->hits == 1 ? "" : "s", describe_bytes((double)total->bytes).text,
+         describe_seconds(total->seconds.total).text, size, size == 1 ? "" : "s",
+         outputs->results[0].name, outputs->result_count > 1 ? " and " : "",
+         outputs->results[1].name, cut_part, unsearched_part,
          run->stitch.damage.length ? "; some inputs were not read to their end" : "");
 }
 
-static void tell_outcome(struct run *run, const struct buffer *ranks,
-                         const struct job_outputs *outputs, bool must_sync) {
+static void report_outcome(struct run *run, const struct buffer *ranks,
+                           const struct job_outputs *outputs, bool must_sync) {
     const struct metrics total = metrics_total(ranks);
     for (const struct destination *result = outputs->results;
          result < outputs->results + outputs->result_count; result++)
@@ -99,7 +99,7 @@ static void tell_outcome(struct run *run, const struct buffer *ranks,
         item = extract_item_name(&found, &total);
     }
     if (!run->job->quiet || run_count_findings(run, FINDING_UNSEARCHED) != 0)
-        say_closing_line(run, &total, item, outputs);
+        print_closing_line(run, &total, item, outputs);
 }
 
 /* A job that ran long enough to have checkpoints gives them up only once the result's name is
@@ -117,15 +117,14 @@ static bool write_and_publish(const struct command_context *context, struct run 
     run->metrics.seconds.write = clock_seconds() - started;
     run->metrics.seconds.total = clock_seconds() - context->started;
 
-    struct buffer ranks = {0};
-    struct buffer summary = {0};
+    struct buffer ranks = {0}, summary = {0};
     if (world_collect(world, (struct slice){(uint8_t *)&run->metrics, sizeof run->metrics}, &ranks,
                       error) &&
         world->rank == 0) {
         if (outputs->has_summary)
             summary_render(summary_of_scan(run, &ranks), &summary);
         if (job_outputs_publish(outputs, &summary, error))
-            tell_outcome(run, &ranks, outputs, had_checkpoint);
+            report_outcome(run, &ranks, outputs, had_checkpoint);
     }
     buffer_free(&ranks);
     buffer_free(&summary);
@@ -157,7 +156,7 @@ enum status scan_command(const struct command_context *context) {
     if (searching)
         run.on_planned = advice_before_scan;
     bool ok = job_outputs_prepare(&outputs, &run, context->request, error) &&
-              begin(context, &run, patterns, &outputs);
+              prepare_search(context, &run, patterns, &outputs);
     run.metrics.seconds.setup = clock_seconds() - context->started;
     ok = ok && run_search(&run, job->strategy, error) && write_and_publish(context, &run, &outputs);
     if (error->status == STATUS_STOPPED)

@@ -12,7 +12,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* MPICH's MPI_MAX_INFO_KEY and MPI_MAX_INFO_VAL, less a NUL. */
+/* These are MPICH's MPI_MAX_INFO_KEY and MPI_MAX_INFO_VAL, less a NUL. */
 enum { LONGEST_KEY = 254, LONGEST_VALUE = 1023 };
 
 const struct setting *setting_next(const struct buffer *list, const struct setting *previous) {
@@ -35,11 +35,11 @@ bool setting_fail(const struct setting *setting, struct error *error, const char
     va_start(arguments, format);
     (void)vsnprintf(cause, sizeof cause, format, arguments);
     va_end(arguments);
-    const struct option_spec *spec = setting->option;
+    const struct option_spec *option = setting->option;
     if (setting->config)
         return fail_usage(error, "%s:%" PRIu64 ": %s: %s", setting->config, setting->line,
-                          spec->name, cause);
-    return fail_usage(error, "%s%s: %s", spec->traits & TRAIT_KEY_ONLY ? "" : "--", spec->name,
+                          option->name, cause);
+    return fail_usage(error, "%s%s: %s", option->traits & TRAIT_KEY_ONLY ? "" : "--", option->name,
                       cause);
 }
 
@@ -64,7 +64,7 @@ static bool parse_keyword(const struct setting *setting, unsigned *index, struct
     return fail_expecting(setting, option_argument(option).text, error);
 }
 
-/* Takes the leading digits off `text`. False where there are none or they overflow. */
+/* Takes the leading digits off `text`. Returns false where there are none or they overflow. */
 static bool take_digits(struct slice *text, uint64_t *number) {
     size_t count = 0;
     for (*number = 0; count < text->length && isdigit(text->data[count]); count++)
@@ -89,7 +89,7 @@ static bool parse_number(const struct setting *setting, void *field, struct erro
     return true;
 }
 
-/* 0 for an unknown suffix. */
+/* Returns 0 for an unknown suffix. */
 static uint64_t suffix_factor(struct slice suffix) {
     static const char *const suffixes[][4] = {{"", "B", NULL},
                                               {"K", "KB", "KiB", NULL},
@@ -123,9 +123,8 @@ static bool parse_interval(const struct setting *setting, struct interval *inter
 }
 
 static bool check_bases(const struct setting *setting, struct error *error) {
-    for (size_t at = 0; at < setting->value.length; at++)
-        if (!nucleotide_bases(setting->value.data[at]))
-            return fail_expecting(setting, "nucleotide codes, such as NGG", error);
+    if (nucleotide_leading_codes(setting->value) < setting->value.length)
+        return fail_expecting(setting, "nucleotide codes, such as NGG", error);
     return setting->value.length <= LONGEST_PAM ||
            setting_fail(setting, error, "over the limit of %d bases", LONGEST_PAM);
 }
@@ -156,7 +155,7 @@ static bool check_string(const struct setting *setting, struct error *error) {
     return setting_check_comment(setting, error);
 }
 
-/* With its final slash. A config that comes through a pipe or a descriptor has no folder. */
+/* Returns the length of the config's folder, with its slash. A pipe or a descriptor has none. */
 static size_t folder_length(const char *config) {
     struct stat status;
     if (path_is_descriptor(config) ||
@@ -193,10 +192,9 @@ static bool add_string(struct buffer *list, struct slice text, struct error *err
 
 static bool add_pair(struct buffer *list, const struct setting *setting, struct error *error) {
     struct slice key = setting->name, value = setting->value;
-    const uint8_t *equals = memchr(value.data, '=', value.length);
-    if (key.length == 0 && equals) {
-        key = text_trim((struct slice){value.data, (size_t)(equals - value.data)});
-        value = text_trim(slice_from(value, (size_t)(equals - value.data) + 1));
+    if (key.length == 0) {
+        key = text_trim(text_take_until(&value, "="));
+        value = text_trim(value);
     }
     if (key.length == 0 || value.length == 0 || text_holds(key, '\0'))
         return setting_fail(setting, error, "expected KEY=VALUE, not '%s'",

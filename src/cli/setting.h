@@ -1,4 +1,5 @@
-/* One value for one option, from the command line or the config, not yet interpreted. */
+/* A setting is one value given for an option, on the command line or in the config. This module
+ * parses such values, and words the errors in them. */
 #ifndef KMPSCAN_CLI_SETTING_H
 #define KMPSCAN_CLI_SETTING_H
 
@@ -10,7 +11,7 @@ struct setting {
     const char *config; /* its path; NULL on the command line */
     uint64_t line;
     struct slice value;
-    struct slice name;    /* of a pattern, or the key of a hint; may be empty */
+    struct slice name;    /* of a pattern, or an --io-hint's key; may be empty */
     struct slice comment; /* from the "#" on, where one follows an unquoted value */
 };
 

@@ -1,6 +1,5 @@
 /* Reads one YAML document, with libyaml, into a tree whose values are uninterpreted text. It
- * refuses documents over fixed limits, and YAML features that a pattern could trigger by accident.
- */
+ * refuses documents over fixed limits, and YAML features that a pattern may use by accident. */
 #ifndef KMPSCAN_CLI_YAML_TREE_H
 #define KMPSCAN_CLI_YAML_TREE_H
 

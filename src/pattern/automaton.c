@@ -210,8 +210,7 @@ struct automaton automaton_view(const struct automaton_layout *layout, const uin
 }
 
 uint32_t automaton_depth(const struct automaton *automaton, uint32_t state) {
-    uint32_t low = 0;
-    uint32_t high = automaton->level_count;
+    uint32_t low = 0, high = automaton->level_count;
     while (high - low > 1) {
         uint32_t middle = low + (high - low) / 2;
         if (automaton->levels[middle] <= state)

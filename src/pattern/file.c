@@ -99,8 +99,7 @@ static bool read_fastq(struct loader *loader, struct slice text) {
 }
 
 /* Returns the separator in the first line that is no comment, or 0. With --dna a blank counts where
- * it divides two words of which just one is a sequence, as in a dump of k-mers with their counts.
- */
+ * it divides two words of which just one is a sequence, as in a list of k-mers with counts. */
 static uint8_t separator_of_first_line(struct loader *loader, struct slice text) {
     struct text_lines lines = {.rest = text};
     while (next_filled_line(&lines) && STARTS_WITH(lines.line, "#"))

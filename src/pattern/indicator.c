@@ -222,8 +222,7 @@ enum indicator_kind indicator_normalise(struct slice text, struct buffer *normal
     return indicator_kind(text);
 }
 
-/* Lists the address as written, in its shortest form, and in full with and without leading zeros.
- */
+/* Lists the address as written, at its shortest, and in full with and without leading zeros. */
 static void list_ipv6_spellings(struct slice text, const struct in6_addr *address,
                                 struct buffer *spellings) {
     char spelled[3][INET6_ADDRSTRLEN] = {""};

@@ -1,5 +1,4 @@
-/* Indicators of compromise, for --ioc: a text's kind, its normal form, and its spellings in logs.
- */
+/* Classifies and normalises indicators of compromise for --ioc, and lists how logs spell them. */
 #ifndef KMPSCAN_PATTERN_INDICATOR_H
 #define KMPSCAN_PATTERN_INDICATOR_H
 

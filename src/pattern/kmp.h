@@ -1,4 +1,4 @@
-/* The tables of one pattern, for Knuth-Morris-Pratt and for the Z algorithm. */
+/* Builds the tables of one pattern, for Knuth-Morris-Pratt and for the Z algorithm. */
 #ifndef KMPSCAN_PATTERN_KMP_H
 #define KMPSCAN_PATTERN_KMP_H
 

@@ -1,4 +1,4 @@
-/* Nucleotide codes as sets of bases. */
+/* Reads IUPAC nucleotide codes as sets of bases, with one bit for each base. */
 #ifndef KMPSCAN_PATTERN_NUCLEOTIDE_H
 #define KMPSCAN_PATTERN_NUCLEOTIDE_H
 

@@ -1,4 +1,4 @@
-/* Oligonucleotides as suppliers and papers write them: 5'-/5Phos/AGA GTT T*G-3', G^AATTC. */
+/* Reads oligonucleotides as suppliers and papers write them: 5'-/5Phos/AGA GTT T*G-3', G^AATTC. */
 #ifndef KMPSCAN_PATTERN_OLIGO_H
 #define KMPSCAN_PATTERN_OLIGO_H
 

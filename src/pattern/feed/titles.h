@@ -1,4 +1,4 @@
-/* What a feed's column title or JSON key says of its values. */
+/* Tells from a column's title or a JSON key whether a threat feed has indicators under it. */
 #ifndef KMPSCAN_PATTERN_FEED_TITLES_H
 #define KMPSCAN_PATTERN_FEED_TITLES_H
 
