@@ -4,6 +4,7 @@ import argparse
 import os
 import re
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 from . import contenders, programs, report
@@ -20,8 +21,9 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--simd", default="auto", metavar="SET",
                         help="the instruction set of kmpscan and of the release")
     parser.add_argument("--against-release", action="store_true",
-                        help="time release 1.0 on every row that it can do; it is built from git "
-                             "unless KMPSCAN_RELEASE names it")
+                        help="also time release 1.1 on every row; it is built from git unless "
+                             "KMPSCAN_RELEASE names it")
+    parser.add_argument("--without-peers", action="store_true", help="time no other program")
     arguments = parser.parse_args()
     arguments.names = [name for name in ROWS if re.search(arguments.only, name)]
     if not arguments.names or arguments.repeat < 1:
@@ -52,7 +54,10 @@ def main() -> int:
     print(report.header(instruction_set, programs.peer_versions()))
     for name in arguments.names:
         try:
-            results.append(measure(name, ROWS[name](), arguments.repeat,
+            contest = ROWS[name]()
+            if arguments.without_peers:
+                contest = replace(contest, peers={}, target=None, per_core=False, peer_corpora=())
+            results.append(measure(name, contest, arguments.repeat,
                                    instruction_set == "avx512", arguments.against_release))
             print(report.table_row(results[-1]), flush=True)
         except contenders.Failure as failure:

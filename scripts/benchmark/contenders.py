@@ -17,8 +17,6 @@ from . import programs
 from .page_cache import evict
 
 Word = str | int | Path
-# Options with a value that the release lacks, and that do not change a result.
-NEWER_OPTIONS = ("--balance", "--gzip-index")
 
 
 @dataclass
@@ -47,11 +45,6 @@ def execute(command: Sequence[Word], output: str = "stdout") -> tuple[float, byt
     return seconds, Path(output).read_bytes()
 
 
-def without_newer_options(arguments: Sequence[Word]) -> list[Word]:
-    return [word for before, word in zip(["", *arguments], arguments)
-            if before not in NEWER_OPTIONS and word not in NEWER_OPTIONS]
-
-
 def kmpscan(*arguments: Word, ranks: int = 1, timed: str = "scan", core: int | None = None,
             settings: Sequence[str] = (), simd: str | None = None, released: bool = False,
             subcommand: str = "scan") -> Run:
@@ -60,7 +53,7 @@ def kmpscan(*arguments: Word, ranks: int = 1, timed: str = "scan", core: int | N
     command: list[Word] = [
         programs.release() if released else os.environ["KMPSCAN"], subcommand, "-q",
         "-o", "hits.tsv", "--summary", "summary.json", "--simd", simd or os.environ["BENCH_SIMD"],
-        *(without_newer_options(arguments) if released else arguments)]
+        *arguments]
     launcher: list[Word] = [os.environ["MPIEXEC"], "-n", ranks] if ranks > 1 else []
     if core is not None:
         launcher += ["taskset", "--cpu-list", core]
@@ -70,20 +63,17 @@ def kmpscan(*arguments: Word, ranks: int = 1, timed: str = "scan", core: int | N
     def run() -> Sample:
         for old in ("hits.tsv", "usage"):
             Path(old).unlink(missing_ok=True)
-        wall, _ = execute([*launcher, "/usr/bin/time", "-f", "%M %U %S", "-a", "-o", "usage",
+        wall, _ = execute([*launcher, "/usr/bin/time", "-f", "%M", "-a", "-o", "usage",
                            *command])
         summary = json.loads(Path("summary.json").read_text())
-        usage = [list(map(float, line.split())) for line in Path("usage").read_text().splitlines()]
-        # The release does not report its processor time, so MPI's start is counted in it.
-        cpu = (max(rank.get("cpu_seconds", 0) for rank in summary["per_rank"])
-               or max(user + system for _, user, system in usage))
+        cpu = max(rank["cpu_seconds"] for rank in summary["per_rank"])
         seconds = summary["seconds"] | {"process": wall, "cpu": cpu}
         found = summary["hits" if subcommand == "scan" else "extracted"]
         return Sample(sum(seconds[phase] for phase in timed.split("+")), found, {
             "setup s": seconds["setup"],
             "% in checkpoints": 100 * seconds["checkpoint"] / seconds["total"],
             "tables MB": summary["table_bytes"] / 1e6,
-            "peak MiB": max(kibibytes for kibibytes, _, _ in usage) / 1024,
+            "peak MiB": max(map(int, Path("usage").read_text().split())) / 1024,
         })
 
     return run

@@ -19,7 +19,6 @@ class Contest:
     size: int | None = None  # decoded bytes, where that is not the corpus's size
     peer_corpora: tuple[Path, ...] = ()  # what peers read instead of the corpus
     release_target: float | None = None  # the least ratio of the release's time to ours
-    in_release: bool = True  # the release can do this job
     most_table_megabytes: float | None = None
     has_rate: bool = True  # the time is spent on the corpus, rather than on the patterns
 

@@ -39,14 +39,13 @@ def extract(*arguments: Word) -> Callable[..., run.Run]:
 def against_scan() -> Contest:
     job: list[Word] = ["-f", literals_of_one_line_in_a_hundred(), corpora.log()]
     return Contest(corpora.log(), extract(*job),
-                   {"scan": run.kmpscan(*job, ranks=2, timed="process")}, 1 / 1.3, same_hits=False,
-                   in_release=False)
+                   {"scan": run.kmpscan(*job, ranks=2, timed="process")}, 1 / 1.3, same_hits=False)
 
 
 def against_ripgrep() -> Contest:
     job: list[Word] = ["-f", literals_of_one_line_in_a_hundred(), corpora.log()]
     peer = run.printing_hits(programs.ripgrep(), "--no-config", "-a", "-F", "-j2", *job)
-    return Contest(corpora.log(), extract(*job), {"rg -j2": peer}, 5, in_release=False)
+    return Contest(corpora.log(), extract(*job), {"rg -j2": peer}, 5)
 
 
 def against_bbduk(count: int) -> Contest:
@@ -54,8 +53,7 @@ def against_bbduk(count: int) -> Contest:
     command = shlex.join(["bbduk.sh", f"in={reads}", f"ref={corpora.as_fasta(kmers)}", "k=31",
                           "maskmiddle=f", "threads=2", "int=f", "outm=stdout.fq"])
     peer = run.printing_hits("sh", "-c", f"{command} 2>bbduk.log | sed -n 1~4p")
-    return Contest(reads, extract("--dna", "-f", kmers, reads), {"bbduk.sh t=2": peer}, 5,
-                   in_release=False)
+    return Contest(reads, extract("--dna", "-f", kmers, reads), {"bbduk.sh t=2": peer}, 5)
 
 
 ROWS: dict[str, Callable[[], Contest]] = {

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from . import contenders as run
 from . import corpora
-from .contenders import Run, Word
+from .contenders import Word
 from .contest import Contest, ours
 
 PAM = "NGG"
@@ -27,30 +27,15 @@ def job(count: int, mismatches: int, pam: bool) -> list[Word]:
             *(["--pam", PAM] if pam else [])]
 
 
-def release_with_pam(count: int, mismatches: int) -> Run:
-    """The release has the PAM in its patterns, and so finds more."""
-    guides = corpora.guides(count)
-    patterns = corpora.listed(f"guides-{count}-{PAM}.txt",
-                              lambda: (guide + PAM for guide in guides.read_text().split()))
-    return run.kmpscan("--dna", "-k", mismatches, "-f", patterns, seven_megabases(),
-                       timed="process", released=True)
-
-
-def with_pam(count: int, mismatches: int, target: float) -> Contest:
-    return Contest(seven_megabases(), ours(*job(count, mismatches, True), timed="process"),
-                   {"release 1.0": release_with_pam(count, mismatches)}, target, same_hits=False,
-                   in_release=False, has_rate=False)
-
-
-def without_pam(count: int, mismatches: int, target: float) -> Contest:
-    return Contest(seven_megabases(), ours(*job(count, mismatches, False), timed="process"), {},
-                   None, release_target=target, has_rate=False)
+def off_targets(count: int, mismatches: int, pam: bool) -> Contest:
+    return Contest(seven_megabases(), ours(*job(count, mismatches, pam), timed="process"), {}, None,
+                   has_rate=False)
 
 
 def tenfold(count: int, pam: bool, most_times: float) -> Contest:
     return Contest(seven_megabases(), ours(*job(count, 4, pam), timed="process"),
                    {"a tenth of them": run.kmpscan(*job(count // 10, 4, pam), timed="process")},
-                   1 / most_times, same_hits=False, in_release=False, has_rate=False)
+                   1 / most_times, same_hits=False, has_rate=False)
 
 
 def against_bowtie(count: int) -> Contest:
@@ -84,15 +69,15 @@ def screen() -> Contest:
                                "--count-by", "file,pattern", "-f", guides, reads,
                                timed="scan+seam+write"),
                    {"3 million reads a second": lambda: run.Sample(SCREEN_READS / 3e6)}, 1,
-                   same_hits=False, in_release=False)
+                   same_hits=False)
 
 
 ROWS: dict[str, Callable[[], Contest]] = {
-    "Guides: 10,000 and NGG, 4 mismatches": lambda: with_pam(10_000, 4, 20),
+    "Guides: 10,000 and NGG, 4 mismatches": lambda: off_targets(10_000, 4, True),
     "Guides: 100,000 and NGG, 4 mismatches": lambda: tenfold(100_000, True, 8),
-    "Guides: 1,000 and NGG, 6 mismatches": lambda: with_pam(1000, 6, 15),
-    "Guides: 1,000, 6 mismatches": lambda: without_pam(1000, 6, 5),
-    "Guides: 10,000, 4 mismatches": lambda: without_pam(10_000, 4, 1),
+    "Guides: 1,000 and NGG, 6 mismatches": lambda: off_targets(1000, 6, True),
+    "Guides: 1,000, 6 mismatches": lambda: off_targets(1000, 6, False),
+    "Guides: 10,000, 4 mismatches": lambda: off_targets(10_000, 4, False),
     "Guides: 100,000, 4 mismatches": lambda: tenfold(100_000, False, 12),
     "Guides: 10,000, 3 mismatches, 70 Mb": lambda: against_bowtie(10_000),
     "Guides: a screen": screen,

@@ -14,7 +14,7 @@ def kmers(count: int) -> Contest:
     reads, patterns = corpora.reads(READS), corpora.kmers(count)
     return Contest(reads, ours("--dna", "-f", patterns, reads, timed="process"),
                    {"BBDuk": run.bbduk(corpora.as_fasta(patterns), 31, reads)}, 5,
-                   release_target=10, most_table_megabytes=200, has_rate=False)
+                   most_table_megabytes=200, has_rate=False)
 
 
 def tenfold_kmers(count: int) -> Contest:
@@ -24,13 +24,13 @@ def tenfold_kmers(count: int) -> Contest:
     tenth = run.kmpscan("--dna", "-f", corpora.kmers(count // 10), reads, timed="setup")
     return Contest(reads, lambda **how: run.in_used_memory(memory, job(**how)),
                    {"a tenth of them": run.in_used_memory(memory, tenth)}, 1 / 12, same_hits=False,
-                   in_release=False, most_table_megabytes=2000, has_rate=False)
+                   most_table_megabytes=2000, has_rate=False)
 
 
 def sha256_values(count: int) -> Contest:
     log = corpora.log_with_sha256_values()
     return Contest(log, ours("-i", "-f", corpora.sha256_values(count), log, timed="setup"), {},
-                   None, release_target=10, has_rate=False)
+                   None, has_rate=False)
 
 
 ROWS: dict[str, Callable[[], Contest]] = {

@@ -74,7 +74,7 @@ def medians(runs: dict[str, Run], repeat: int) -> dict[str, Sample]:
 def measure(name: str, contest: Contest, repeat: int, also_avx2: bool,
             against_release: bool) -> Result:
     runs = {"ours": contest.ours(), **contest.peers}
-    if contest.release_target or (against_release and contest.in_release):
+    if contest.release_target or against_release:
         runs["release"] = contest.ours(released=True)
     if contest.per_core:
         runs["bare read"] = contenders.bare_read(contest.corpus)

@@ -9,7 +9,7 @@ from .corpora import made
 
 REPOSITORY = Path(__file__).resolve().parents[2]
 PEERS = REPOSITORY / "build-bench" / "peers"  # filled by `scripts/setup bench`
-RELEASE_COMMIT = "e869526"
+RELEASE_COMMIT = "71ec1ac"
 
 
 def output_of(*command: str | Path) -> str:
@@ -54,7 +54,7 @@ def peer_versions() -> list[str]:
 
 
 def release() -> Path:
-    """Release 1.0: the one that KMPSCAN_RELEASE names, or else one built from git."""
+    """Release 1.1: the one that KMPSCAN_RELEASE names, or else one built from git."""
     def build(path: Path) -> None:
         archive = subprocess.check_output(["git", "-C", REPOSITORY, "archive", RELEASE_COMMIT])
         with tempfile.TemporaryDirectory(dir=".") as source:

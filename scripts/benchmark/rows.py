@@ -31,18 +31,17 @@ def few_literals(patterns: Path) -> Contest:
                    run.hyperscans(patterns, log) | run.ripgreps(patterns, log), 1.3, per_core=True)
 
 
-def many_literals(patterns: Path, target: float, release_target: float | None = None) -> Contest:
+def many_literals(patterns: Path, target: float) -> Contest:
     log = corpora.log()
     return Contest(log, ours("-f", patterns, log), run.hyperscans(patterns, log), target,
-                   per_core=True, release_target=release_target)
+                   per_core=True)
 
 
-def guides(count: int, target: float, release_target: float) -> Contest:
+def guides(count: int, target: float) -> Contest:
     genome = corpora.genome()
     peers = run.hyperscans(corpora.guides_on_both_strands(count), corpora.bare_genome())
     return Contest(genome, ours("--dna", "-f", corpora.guides(count), genome), peers, target,
-                   per_core=True, peer_corpora=(corpora.bare_genome(),),
-                   release_target=release_target)
+                   per_core=True, peer_corpora=(corpora.bare_genome(),))
 
 
 def short_reads() -> Contest:
@@ -50,8 +49,7 @@ def short_reads() -> Contest:
     reads, patterns = corpora.reads(), corpora.guides(1000)
     peers = run.hyperscans(corpora.guides_on_both_strands(1000), reads)
     peers["BBDuk"] = run.bbduk(corpora.as_fasta(patterns), 20, reads)
-    return Contest(reads, ours("--dna", "-f", patterns, reads), peers, None, per_core=True,
-                   release_target=2.5)
+    return Contest(reads, ours("--dna", "-f", patterns, reads), peers, None, per_core=True)
 
 
 def cold_file() -> Contest:
@@ -156,14 +154,14 @@ def alignments() -> Contest:
     corpus = corpora.converted("reads.bam", "samtools", "import", "-O", "bam", corpora.reads())
     peer = run.silent("samtools", "fastq", "--verbosity", 0, "-n", "-0", "/dev/null", corpus)
     return Contest(corpus, ours("--dna", "-f", corpora.guides(1000), corpus, timed="process"),
-                   {"samtools fastq": peer}, 1.0, in_release=False)
+                   {"samtools fastq": peer}, 1.0)
 
 
 def indicators() -> Contest:
     log, (feed, as_literals) = corpora.log(), corpora.indicators()
     return Contest(log, ours("--ioc", "-f", feed, log),
                    {"the literals with -i": run.kmpscan("-i", "-f", as_literals, log)}, 0.8,
-                   same_hits=False, in_release=False)
+                   same_hits=False)
 
 
 PRIMER = "GTGYCAGCMGCCGCGGTAA"
@@ -175,12 +173,11 @@ ROWS: dict[str, Callable[[], Contest]] = {
     "Logs, 1,000": lambda: many_literals(corpora.log_literals(1000), 1.3),
     "Logs, 100,000": lambda: many_literals(corpora.log_literals(100_000), 2.0),
     "Unrelated literals, 16": lambda: few_literals(corpora.unrelated_literals(16)),
-    "Unrelated literals, 1,000": lambda: many_literals(corpora.unrelated_literals(1000), 1.3, 1.3),
-    "Unrelated literals, 100,000": lambda: many_literals(
-        corpora.unrelated_literals(100_000), 2.0, 1.5),
-    "DNA, 1": lambda: guides(1, 2.5, 1.6),
-    "DNA, 16": lambda: guides(16, 10, 1.4),
-    "DNA, 1,000": lambda: guides(1000, 15, 1.4),
+    "Unrelated literals, 1,000": lambda: many_literals(corpora.unrelated_literals(1000), 1.3),
+    "Unrelated literals, 100,000": lambda: many_literals(corpora.unrelated_literals(100_000), 2.0),
+    "DNA, 1": lambda: guides(1, 2.5),
+    "DNA, 16": lambda: guides(16, 10),
+    "DNA, 1,000": lambda: guides(1000, 15),
     "DNA, 100,000": lambda: many_guides(100_000, 0.25),
     "DNA, 1,000,000": lambda: many_guides(1_000_000, None),
     "FASTQ, 1,000": short_reads,
