@@ -1,5 +1,6 @@
 """Today's build does what the releases did, but for the corrections that are listed here."""
 
+import io
 import os
 import re
 import shutil
@@ -9,6 +10,8 @@ import zlib
 from pathlib import Path
 from typing import Callable, NamedTuple
 
+import h5py
+import numpy
 import pytest
 
 import oracle
@@ -19,8 +22,8 @@ from release_cases import CASES, CASES_SINCE_1_1, CONFIGS, CONFIGS_SINCE_1_1, EV
 from samples import LOG_PATTERNS, dna, fasta, fastq, log
 from sequence_files import WRITERS
 from shim import wait_until
-from storage import (BGZF_END_MARKER, bgzf, bgzf_block, gzip, gzip_of_short_blocks, hdf5, tar,
-                     through)
+from storage import (BGZF_END_MARKER, bgzf, bgzf_block, gzip, gzip_of_short_blocks, hdf5,
+                     in_parts, tar, through)
 
 COMMANDS = {"1.0": ["scan", "compare", "pack", "table"],
             "1.1": ["scan", "compare", "pack", "table", "extract"]}
@@ -391,7 +394,25 @@ def palindromes(*options):
     return make
 
 
+def late_comment(rng):
+    sound = write("in/before.fa", fasta([dna(rng, 20_000)]))
+    corpora = [sound, write("in/odd.fa", fasta([dna(rng, 200_000)]) + b";note\nGATCAGT\n"),
+               write("in/last", fasta([dna(rng, 800_000)]))]
+    arguments = ["--dna", "-e", "GATCAGT", *corpora, *OUTPUT]
+    return Outdated(arguments, oracle.result(arguments), os.path.getsize(sound))
+
+
+def in_chunks(shape):
+    def store(text):
+        with h5py.File(content := io.BytesIO(), "w") as file:
+            file.create_dataset("t", data=numpy.frombuffer(text[:72_000], "u1").reshape(-1, 12, 6),
+                                chunks=shape, maxshape=(None,) * 3, compression="gzip")
+        return content.getvalue()
+    return store
+
+
 OUTDATED = {
+    "late comment in FASTA": late_comment,
     "UTF-32BE": misread(utf32be),
     "UTF-32BE in gzip": misread(lambda text: gzip(utf32be(text))),
     "UTF-32BE in tar": misread(lambda text: tar({"member": utf32be(text)}),
@@ -407,12 +428,16 @@ OUTDATED = {
     "prefixes of palindromes": palindromes("--min-prefix", 5),
     "palindromes on the minus strand": palindromes("--strand", "minus"),
 }
+OUTDATED_IN_1_1 = {
+    "joined zlib": misread(in_parts(zlib.compress, 3)),
+    "misshapen chunks": misread(in_chunks((2, 6, 12)), in_chunks((2, 12, 6))),
+}
 
 
 @pytest.fixture
 def outdated(request, released, stop, rng):
     """One rank reads in order, so the checkpoint covers all inputs but the rest of the last."""
-    job = OUTDATED[request.param](rng)
+    job = (OUTDATED | OUTDATED_IN_1_1)[request.param](rng)
     stop("scan", *job.arguments, binary=released)
     return job
 
@@ -421,7 +446,9 @@ def outdated_checkpoints(*names):
     return pytest.mark.parametrize("outdated", names, indirect=True)
 
 
-@outdated_checkpoints(*OUTDATED)
+@pytest.mark.parametrize("version, outdated", [*(("1.0", name) for name in OUTDATED),
+                                               *(("1.1", name) for name in OUTDATED_IN_1_1)],
+                         indirect=["outdated"])
 def test_what_the_release_got_wrong_is_scanned_again(outdated, released):
     shutil.copytree(WORK, "kept")
     scan(*outdated.arguments, "--resume", "--summary", "summary.json", binary=released)
@@ -440,6 +467,33 @@ def test_an_outdated_checkpoint_survives_further_stops(outdated, stop):
     stop("scan", *outdated.arguments, "--resume", binary=KMPSCAN, early=True)
     stop("scan", *outdated.arguments, "--resume", binary=KMPSCAN)
     assert resumed_bytes(*outdated.arguments, expected=outdated.expected) > outdated.sound_bytes
+
+
+@outdated_checkpoints("UTF-32BE")
+def test_a_checkpoint_that_both_releases_have_added_to_resumes(outdated, stop):
+    stop("scan", *outdated.arguments, "--resume", binary=release.build("1.1"))
+    assert (WORK / "job-1").exists()
+    assert resumed_bytes(*outdated.arguments, expected=outdated.expected) > outdated.sound_bytes
+
+
+@outdated_checkpoints("UTF-32BE")
+def test_a_conversion_that_was_cut_short_is_made_again(outdated, stop):
+    """The old files are put back beside the new ones, as if a kill had left them."""
+    shutil.copytree(WORK, "kept")
+    stop("scan", *outdated.arguments, "--resume", binary=KMPSCAN, early=True)
+    assert not {path.name for path in Path("kept").glob("*-*")} & set(os.listdir(WORK))
+    shutil.copytree("kept", WORK, dirs_exist_ok=True)
+    assert resumed_bytes(*outdated.arguments, expected=outdated.expected) >= outdated.sound_bytes
+
+
+@pytest.mark.parametrize("version", ["1.1"])
+def test_reads_that_the_release_lost_are_extracted_after_all(released, stop, rng):
+    guide = b"ACGGTCATTGCAGGCTAACT"
+    corpus = write("in/last", fastq(rng, [guide + dna(rng, 5000) for _ in range(100)]))
+    job = ["extract", "--dna", "-e", guide.decode(), "--best", "--starts", "0:1", corpus, "-o", "out"]
+    stop(*job, binary=released)
+    kmpscan(*job, "--resume")
+    assert Path("out").read_bytes() == Path(corpus).read_bytes()
 
 
 @outdated_checkpoints("UTF-32BE", "UTF-32BE in gzip", "user block", "prefixes of palindromes")
