@@ -135,10 +135,11 @@ static void print_version(void) {
     } parts[] = {
         {true, "text fasta fastq 2bit genbank embl gff hdf5 gzip zlib"},
         {HAVE_ZSTD, "zstd"},
-        {HAVE_LIBARCHIVE, "xz bzip2 lzip lzma Z tar zip 7z rar cpio ar iso xar cab lha rpm"},
+        {HAVE_LIBARCHIVE, "xz bzip2"},
+        {HAVE_LZ4, "lz4"},
+        {HAVE_LIBARCHIVE, "lzip lzma Z tar zip 7z rar cpio ar iso xar cab lha rpm"},
         {HAVE_LIBARCHIVE && HAVE_UNARR, "deflate64"},
         {HAVE_LIBARCHIVE && HAVE_EXPAT, "xlsx"},
-        {HAVE_LZ4, "lz4"},
         {HAVE_LZO, "lzop"},
         {HAVE_LZF, "lzf"},
         {HAVE_HTSLIB, "sam bam cram"},
