@@ -89,6 +89,7 @@ static inline bool slice_starts_with(struct slice bytes, const char *prefix, siz
     return bytes.length >= length && memcmp(bytes.data, prefix, length) == 0;
 }
 #define STARTS_WITH(bytes, literal) slice_starts_with(bytes, literal, sizeof(literal) - 1)
+#define ENDS_WITH(bytes, literal) STARTS_WITH(slice_last(bytes, sizeof(literal) - 1), literal)
 /* The next four consume the front of `rest`. Where too little is left, they give zeros or less. */
 void slice_take(struct slice *rest, void *out, size_t length);
 struct slice slice_take_counted(struct slice *rest);

@@ -18,7 +18,7 @@ struct lister {
     struct buffer path;      /* a C string, with its NUL outside the length */
     struct buffer found;     /* the current corpus's listed strings, in no order */
     uint64_t regular_files;  /* the number of regular files in `found` */
-    bool defers;
+    bool defers;             /* folders may be left for other ranks */
 };
 
 static bool is_among(const struct buffer *files, const struct stat *facts) {
@@ -26,12 +26,6 @@ static bool is_among(const struct buffer *files, const struct stat *facts) {
         if (same_file(&BUFFER_ITEMS(files, struct stat)[i], facts))
             return true;
     return false;
-}
-
-ALWAYS_INLINE bool ends_with(const struct buffer *path, const char *suffix) {
-    size_t length = strlen(suffix);
-    return path->length >= length &&
-           memcmp(path->data + path->length - length, suffix, length) == 0;
 }
 
 static void add_listed(struct buffer *list, enum listed kind, const char *path) {
@@ -71,9 +65,9 @@ static void list_folder(struct lister *lister, const struct stat *facts);
 static void list_child(struct lister *lister, const struct dirent *child) {
     const char *path = (const char *)lister->path.data;
     struct stat facts;
-    if (ends_with(&lister->path, WORK_FOLDER_SUFFIX) || ends_with(&lister->path, LOCK_SUFFIX) ||
-        ends_with(&lister->path, PARTIAL_SUFFIX) ||
-        STARTS_WITH(slice_of_string(child->d_name), ACCESS_POINT_PREFIX "-"))
+    const struct slice name = slice_of_string(child->d_name);
+    if (ENDS_WITH(name, WORK_FOLDER_SUFFIX) || ENDS_WITH(name, LOCK_SUFFIX) ||
+        ENDS_WITH(name, PARTIAL_SUFFIX) || STARTS_WITH(name, ACCESS_POINT_PREFIX "-"))
         return;
     if (child->d_type == DT_REG && !may_be_own(lister, child)) {
         add_listed(&lister->found, LISTED_FILE, path);

@@ -26,10 +26,10 @@ struct piece_report {
      * the first frame that it left to the next piece. */
     uint64_t first_frame, next_frame;
     uint64_t false_frame_reach; /* see struct framing */
-    bool framed;
-    struct member_sums sums; /* the checksums of a piece of plain gzip */
-    bool record_open;        /* the last record goes on in the next piece */
-    bool has_fasta;
+    bool framed;                /* the unit is compressed, and the three members above apply */
+    struct member_sums sums;    /* the checksums of a piece of plain gzip */
+    bool record_open;           /* the last record goes on in the next piece */
+    bool has_fasta; /* the piece holds FASTA or a like format, or text that starts with ">" */
     /* If the piece has failed, these three say why that need not end the job. */
     bool guessed;      /* the reader's start was a guess, which the stitch will check */
     bool unsplittable; /* the unit cannot be read in pieces after all, and is to be read whole */
@@ -48,7 +48,7 @@ struct reading {
     bool (*heartbeat)(void *context, struct error *error);
     void *heartbeat_context;
     size_t longest_header;
-    bool many_files;
+    bool many_files; /* see MANY_FILES in probe.h */
     const char *scratch_folder;
     struct access_point_store *access_points;
     const struct buffer *outputs; /* see struct probing */

@@ -15,7 +15,7 @@ struct gzip {
     bool had_member;
     bool member_is_bgzf;
     bool member_has_text;
-    bool broken;
+    bool broken; /* inflating has failed, but text may still be waiting */
     struct inflate_state state;
 
     /* The rest is used only after gzip_enter(). */

@@ -14,10 +14,10 @@ struct gzip_piece {
     struct stream *decoder;
     struct reading *reading;
     struct seekable *file;
-    struct access_point end; /* its bit is NO_BLOCK at the file's end */
-    uint64_t guess;          /* the bit of a guessed block at which to pause, or NO_BLOCK */
-    uint64_t next_search;    /* no block is looked for before this byte */
-    uint64_t next_index_point;
+    struct access_point end;   /* its bit is NO_BLOCK at the file's end */
+    uint64_t guess;            /* the bit of a guessed block at which to pause, or NO_BLOCK */
+    uint64_t next_search;      /* no block is looked for before this byte */
+    uint64_t next_index_point; /* the byte from which the index wants another point */
 };
 
 /* A file with no room for two access points is not worth splitting. A shared member's checksum is
@@ -85,11 +85,9 @@ static size_t produce(struct stream *stream, uint8_t *out, size_t capacity) {
                       (reading->access_points->wants_index && offset >= piece->next_index_point);
         if (!stream->beyond && wanted && piece->guess == NO_BLOCK && offset >= piece->next_search)
             guess_next_block(piece, offset);
+        const size_t most = stream->beyond ? min_u64(capacity, READ_BEYOND) : capacity;
         size_t length =
-            decoder->fault.status == STATUS_OK
-                ? decoder->produce(decoder, out,
-                                   stream->beyond ? min_u64(capacity, READ_BEYOND) : capacity)
-                : 0;
+            decoder->fault.status == STATUS_OK ? decoder->produce(decoder, out, most) : 0;
         reading->position = min_u64(gzip_offset(decoder), reading->report.piece.end);
         if (stream->fault.status == STATUS_OK && decoder->fault.status != STATUS_OK)
             stream->fault = decoder->fault;

@@ -7,7 +7,7 @@
 /* This buffers one slab, a stretch of decoded elements. Set the dataset and zero the rest. */
 struct slab_reader {
     const struct dataset *dataset;
-    bool examined;
+    bool examined; /* `deflated` has been worked out */
     bool deflated; /* each chunk is one zlib stream of consecutive text */
     struct buffer stored;
     struct buffer slab; /* decoded text from `start` on */

@@ -22,8 +22,8 @@ static struct path_text joined(struct slice folder, const char *name) {
 
 struct path_text sources_file_of(hid_t object) {
     char name[PATH_MAX];
-    return joined((struct slice){0},
-                  H5Fget_name(object, name, sizeof name) > 0 ? without_driver(name) : "");
+    return path_printf("%s",
+                       H5Fget_name(object, name, sizeof name) > 0 ? without_driver(name) : "");
 }
 
 struct link_trace {

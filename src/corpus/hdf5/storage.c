@@ -11,7 +11,7 @@ enum { DEEPEST_SOURCE = 8 };
 /* The walk goes on after a fault, so that it finds every source. */
 struct walk {
     struct buffer *sources;
-    struct error *warning;
+    struct error *warning; /* set if the dataset can be read, but only in part */
     int depth;
     bool too_deep;
 };
@@ -174,8 +174,7 @@ static void check_dataset(struct walk *walk, struct stored dataset, struct error
 bool dataset_check_storage(const struct dataset *dataset, struct buffer *sources,
                            struct error *warning, struct error *error) {
     struct walk walk = {.sources = sources, .warning = warning};
-    check_dataset(
-        &walk, (struct stored){dataset->file->path, dataset->path, dataset->id, dataset->creation},
-        error);
+    const struct stored root = {dataset->file->path, dataset->path, dataset->id, dataset->creation};
+    check_dataset(&walk, root, error);
     return error->status == STATUS_OK;
 }

@@ -157,7 +157,7 @@ void text_type_free(struct text_type *type) {
 /* Narrows the text to its bases if it is a fast5 read: one FASTQ record in a dataset "Fastq". */
 static bool find_read(const struct reading *reading, struct slice *text) {
     if (!reading->policy->dna || !STARTS_WITH(*text, "@") ||
-        !slice_equal(slice_last(buffer_slice(&reading->name), 5), slice_of_string("Fastq")))
+        !ENDS_WITH(buffer_slice(&reading->name), "Fastq"))
         return false;
     struct text_lines lines = {.rest = *text};
     struct slice bases = {0};

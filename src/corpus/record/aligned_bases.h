@@ -13,9 +13,9 @@ struct aligned_bases {
     struct reading *reading;
     struct stream *stream;
     bool is_cram;
-    sam_hdr_t *header;      /* It is NULL in a piece that starts inside a BAM. */
-    sam_hdr_t *file_header; /* Such a piece reads the header when it first needs it. */
-    struct buffer checked;  /* It has a flag for each sequence of the header. */
+    sam_hdr_t *header;      /* NULL in a piece that starts inside a BAM */
+    sam_hdr_t *file_header; /* the header that such a piece reads when it first needs one */
+    struct buffer checked;  /* a flag for each sequence that has matched the reference */
 };
 
 /* Fails if the header describes the sequence with this number otherwise than --reference has it.

@@ -24,7 +24,7 @@ struct alignments {
     bam1_t *next;
     bam1_t *parts[PARTS];    /* the best read so far for each part of the current template */
     int completeness[PARTS]; /* 0 if absent, 1 without bases, 2 without qualities, else 3 */
-    bool template_is_ours;
+    bool template_is_ours;   /* false while the first template is skipped */
     bool passed_end, template_is_last;
     bool noted_missing_bases;
 };

@@ -173,7 +173,7 @@ static bool end_record(struct fastq *fastq, struct error *error) {
 }
 
 static struct slice without_return(struct slice line) {
-    return slice_before(line, line.length - STARTS_WITH(slice_last(line, 1), "\r"));
+    return slice_before(line, line.length - ENDS_WITH(line, "\r"));
 }
 
 static bool end_line(struct fastq *fastq, struct error *error) {

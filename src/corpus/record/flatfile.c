@@ -8,7 +8,7 @@
 
 struct dialect {
     const char *title;
-    const char *opening, *accession, *version, *sequence; /* how those lines start */
+    const char *opening, *accession, *version, *sequence; /* how each kind of line starts */
 };
 
 static const struct dialect genbank = {"GenBank", "LOCUS ", "ACCESSION ", "VERSION ", "ORIGIN"};
@@ -45,7 +45,7 @@ bool looks_like_embl(struct slice head) {
 
 static struct slice take_field(struct slice *rest) {
     struct slice word = text_take_word(rest);
-    word.length -= word.length != 0 && word.data[word.length - 1] == ';';
+    word.length -= ENDS_WITH(word, ";");
     return word;
 }
 
