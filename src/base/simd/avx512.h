@@ -38,8 +38,12 @@ static inline uint64_t bytes_up_to(vector a, vector limit) {
     return _mm512_cmple_epu8_mask((__m512i)a, (__m512i)limit);
 }
 
+/* The empty asm keeps GCC 12 from merging the comparison with the widening of its mask. Once they
+ * are merged, it may spill 16 bits to the stack and reload 32, of which half are garbage. */
 static inline uint32_t equal_lanes(vector a, vector b) {
-    return _mm512_cmpeq_epi32_mask((__m512i)a, (__m512i)b);
+    __mmask16 equal = _mm512_cmpeq_epi32_mask((__m512i)a, (__m512i)b);
+    __asm__("" : "+k"(equal));
+    return equal;
 }
 
 static inline vector load_lanes(const uint32_t *table, const uint32_t *indexes) {
