@@ -71,8 +71,8 @@ void resume_stop_splitting(struct earlier_work *earlier, const struct catalogue 
         buffer_append_string(&earlier->rescanned, unit->path);
     }
     make_whole(catalogue, &earlier->unsplittable);
-    if (buffer_check(&earlier->unsplittable, error) && journal->rank == 0 &&
-        journal->workspace->checkpoints)
+    if (buffer_check(&earlier->unsplittable, error) && buffer_check(&earlier->rescanned, error) &&
+        journal->rank == 0 && journal->workspace->checkpoints)
         (void)!checkpoint_store(journal->workspace, UNSPLIT_FILE,
                                 buffer_slice(&earlier->unsplittable), error);
     (void)!journal_checkpoint(journal, error);

@@ -13,7 +13,7 @@ enum old_tag {
     OLD_FIRST_NEEDLE
 };
 
-/* One number held a line's length, whether it was cut, and the hit's offset in it. */
+/* One number held a line's length, whether it was cut, and the hit's offset in it plus one. */
 enum { TEXT_IS_CUT = 2 * LINE_TEXT_LIMIT, TEXT_HIT_UNIT = 2 * TEXT_IS_CUT };
 
 /* After a failure, all that is taken is 0 or empty. */
@@ -69,8 +69,8 @@ static void convert_row(struct converter *converter, uint64_t needle) {
     row.site = buffer_slice(&converter->site);
     const uint64_t about_text = fields & FIELD_TEXT ? take_number(converter) : 0;
     row.text = take_bytes(converter, about_text % TEXT_IS_CUT);
-    row.text_hit = (uint16_t)(about_text / TEXT_HIT_UNIT);
-    /* Version 1 had only the length. */
+    /* Version 1 stored only the length. Its hits are put at the text's end, so none is coloured. */
+    row.text_hit = (uint16_t)min_u64(about_text / TEXT_HIT_UNIT - 1, row.text.length);
     row.text_is_cut = about_text & TEXT_IS_CUT || about_text == LINE_TEXT_LIMIT;
     put_row(converter, &row);
 }

@@ -1,5 +1,6 @@
 #include "checkpoint/upgrade/upgrade.h"
 
+#include "base/files.h"
 #include "checkpoint/envelope.h"
 #include "checkpoint/journal.h"
 #include "checkpoint/manifest.h"
@@ -15,8 +16,8 @@
 /* What the marks of one old version need. It is zeroed if the folder has no such manifest. */
 struct old_job {
     uint64_t version, hash;
-    struct buffer units; /* uint64_t: each old unit's number in the catalogue, or NO_UNIT */
-    uint64_t checked;    /* one more than the last old unit that was found to be read rightly */
+    struct buffer units;   /* uint64_t: each old unit's number in the catalogue, or NO_UNIT */
+    struct buffer checked; /* a byte for each of those units: whether its file has been examined */
 };
 
 /* Returns the catalogue's number for an old unit, or NO_UNIT if it must be scanned again. */
@@ -24,10 +25,10 @@ static uint64_t unit_to_keep(const struct checkpoint_job *job, struct old_job *o
     if (unit >= BUFFER_COUNT(&old->units, uint64_t))
         return NO_UNIT;
     uint64_t *now = &BUFFER_ITEMS(&old->units, uint64_t)[unit];
-    if (*now != NO_UNIT && old->checked != unit + 1 &&
+    if (*now != NO_UNIT && !old->checked.data[unit] &&
         !old_release_read_rightly(old->version, job->policy, catalogue_unit(job->catalogue, *now)))
         *now = NO_UNIT;
-    old->checked = unit + 1;
+    old->checked.data[unit] = true;
     return *now;
 }
 
@@ -104,9 +105,11 @@ static void convert_mark(const struct checkpoint_job *job, struct old_job *old, 
         checkpoint_note_damage(&workspace, name);
     if (error->status == STATUS_OK && journal_checkpoint(&journal, error)) {
         /* What cannot be removed now does no harm, and goes with the work folder. */
-        (void)unlink(workspace_file(&workspace, name).text);
-        (void)unlink(workspace_rank_file(&workspace, "rows", span.run, span.rank).text);
-        (void)unlink(workspace_rank_file(&workspace, "index", span.run, span.rank).text);
+        (void)RETRY_ON_EINTR(unlink(workspace_file(&workspace, name).text));
+        (void)RETRY_ON_EINTR(
+            unlink(workspace_rank_file(&workspace, "rows", span.run, span.rank).text));
+        (void)RETRY_ON_EINTR(
+            unlink(workspace_rank_file(&workspace, "index", span.run, span.rank).text));
     }
     journal_close(&journal);
 }
@@ -115,9 +118,10 @@ static bool match_old_job(const struct checkpoint_job *job, const struct stored_
                           struct old_job *old, struct error *error) {
     struct buffer change = {0};
     *old = (struct old_job){manifest->version, .hash = manifest_hash(manifest->content)};
-    return old_manifest_match(manifest, job, &old->units, &change)
-               ? buffer_check(&old->units, error)
-               : checkpoint_refuse(job->workspace, &change, error);
+    if (!old_manifest_match(manifest, job, &old->units, &change))
+        return checkpoint_refuse(job->workspace, &change, error);
+    buffer_extend(&old->checked, BUFFER_COUNT(&old->units, uint64_t));
+    return buffer_check(&old->units, error) && buffer_check(&old->checked, error);
 }
 
 bool checkpoint_upgrade(const struct checkpoint_job *job, struct error *error) {
@@ -141,8 +145,7 @@ bool checkpoint_upgrade(const struct checkpoint_job *job, struct error *error) {
     if (is_old && error->status == STATUS_OK)
         (void)!checkpoint_store(workspace, MANIFEST_FILE, buffer_slice(job->manifest), error);
     for (size_t version = 0; version < COUNT_OF(old); version++)
-        buffer_free(&old[version].units);
-    buffer_free(&file.bytes);
-    buffer_free(&marks);
+        BUFFERS_FREE(&old[version].units, &old[version].checked);
+    BUFFERS_FREE(&file.bytes, &marks);
     return error->status == STATUS_OK;
 }
