@@ -1,3 +1,4 @@
+/* Starts MPI and HDF5, has rank 0 read the command line, and runs the command on all ranks. */
 #include "base/clock.h"
 #include "cli/commands.h"
 #include "cli/job_fields.h"
@@ -40,11 +41,11 @@ int main(int argc, char **argv) {
     }
     struct world world = world_of(MPI_COMM_WORLD);
     struct error error = {0};
-    bool speaks;
-    enum status status = launch_check(&world, &speaks, &error)
+    bool reports_errors;
+    enum status status = launch_check(&world, &reports_errors, &error)
                              ? run_command(argc, argv, &world, &error)
                              : STATUS_USAGE;
-    if (speaks && error.status != STATUS_OK)
+    if (reports_errors && error.status != STATUS_OK)
         note("%s", error.text);
     launch_finish(&world, status);
     return (int)status;

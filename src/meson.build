@@ -46,7 +46,7 @@ core_sources = match_sources + files(
   'base/text.c',
   'base/utf8.c',
   'cluster/gzip_access/cache.c',
-  'checkpoint/envelope.c',
+  'checkpoint/file_header.c',
   'checkpoint/manifest.c',
   'checkpoint/span.c',
   'checkpoint/upgrade/rows.c',

@@ -1,30 +1,24 @@
 #include "checkpoint/checkpoint.h"
 
-#include "base/files.h"
-#include "checkpoint/envelope.h"
+#include "checkpoint/file_header.h"
 #include "checkpoint/manifest.h"
 #include "corpus/indirect.h"
 
 bool checkpoint_load(const struct workspace *workspace, const char *name, struct stored_file *file,
                      struct error *error) {
-    struct workspace_path path = workspace_file(workspace, name);
+    struct path_text path = workspace_file(workspace, name);
     file->bytes.length = 0;
     bool ok = read_whole_file(path.text, &file->bytes) || errno == ENOENT ||
               fail_system(error, path.text, "read the checkpoint");
-    file->version = envelope_unwrap(buffer_slice(&file->bytes), &file->content);
+    file->version = file_header_check(buffer_slice(&file->bytes), &file->content);
     return ok;
 }
 
-static bool store(struct workspace_path path, struct slice content, struct error *error) {
-    const struct envelope envelope = envelope_for(content, CHECKPOINT_VERSION);
-    return replace_durably(path.text, (struct slice){(const uint8_t *)&envelope, sizeof envelope},
+bool checkpoint_store(struct path_text path, struct slice content, struct error *error) {
+    const struct file_header header = file_header_for(content, CHECKPOINT_VERSION);
+    return replace_durably(path.text, (struct slice){(const uint8_t *)&header, sizeof header},
                            content) ||
            fail_system(error, path.text, "write the checkpoint");
-}
-
-bool checkpoint_store(const struct workspace *workspace, const char *name, struct slice content,
-                      struct error *error) {
-    return store(workspace_file(workspace, name), content, error);
 }
 
 bool checkpoint_refuse(const struct workspace *workspace, struct buffer *change,
@@ -36,8 +30,8 @@ bool checkpoint_refuse(const struct workspace *workspace, struct buffer *change,
     return false;
 }
 
-static bool take_over(const struct checkpoint_job *job, struct stored_file *file,
-                      struct buffer *unsplittable, struct error *error) {
+static bool accept_stored_manifest(const struct checkpoint_job *job, struct stored_file *file,
+                                   struct buffer *unsplittable, struct error *error) {
     struct workspace *workspace = job->workspace;
     if (file->version != CHECKPOINT_VERSION)
         return fail_usage(error, "%s: cannot resume: a newer kmpscan wrote this checkpoint",
@@ -48,52 +42,54 @@ static bool take_over(const struct checkpoint_job *job, struct stored_file *file
     workspace->job_hash = manifest_hash(file->content);
     if (!checkpoint_load(workspace, UNSPLIT_FILE, file, error))
         return false;
-    if (file->version != ENVELOPE_TORN)
+    if (file->version != VERSION_DAMAGED)
         buffer_assign(unsplittable, file->content);
     return true;
 }
 
-bool checkpoint_begin(const struct checkpoint_job *job, bool resume, struct buffer *marks,
+bool checkpoint_begin(const struct checkpoint_job *job, bool resume, struct buffer *span_lists,
                       struct buffer *unsplittable, struct error *error) {
     struct workspace *workspace = job->workspace;
-    if (!workspace_list_marks(workspace, marks, error))
+    if (!workspace_find_span_lists(workspace, span_lists, error))
         return false;
     workspace->job_hash = manifest_hash(buffer_slice(job->manifest));
     struct stored_file file = {0};
-    bool ok =
-        marks->length == 0 || !resume || checkpoint_load(workspace, MANIFEST_FILE, &file, error);
-    /* Without a whole manifest nothing shows which job the marks are of, so they are dropped. */
-    if (ok && file.version == ENVELOPE_TORN) {
-        if (marks->length != 0)
+    bool ok = span_lists->length == 0 || !resume ||
+              checkpoint_load(workspace, MANIFEST_FILE, &file, error);
+    /* Only an intact manifest shows which job the span lists belong to. */
+    if (ok && file.version == VERSION_DAMAGED) {
+        if (span_lists->length != 0)
             note(resume ? "%s: the checkpoint is damaged; starting afresh"
                         : "%s: discarding an earlier checkpoint; --resume would have used it",
                  workspace->folder);
-        marks->length = 0;
+        span_lists->length = 0;
         ok = workspace_empty(workspace, error) &&
-             checkpoint_store(workspace, MANIFEST_FILE, buffer_slice(job->manifest), error);
+             checkpoint_store(workspace_file(workspace, MANIFEST_FILE), buffer_slice(job->manifest),
+                              error);
     } else if (ok) {
-        ok = take_over(job, &file, unsplittable, error);
+        ok = accept_stored_manifest(job, &file, unsplittable, error);
     }
     buffer_free(&file.bytes);
     return ok;
 }
 
-bool checkpoint_write_mark(const struct workspace *workspace, int rank, const struct buffer *spans,
-                           struct error *error) {
+bool checkpoint_write_span_list(const struct workspace *workspace, int rank,
+                                const struct buffer *spans, struct error *error) {
     struct buffer content = {0};
     BUFFER_PUSH(&content, workspace->job_hash);
     buffer_append(&content, spans->data, spans->length);
-    bool ok = buffer_check(&content, error) &&
-              store(workspace_rank_file(workspace, "mark", workspace->run, (uint64_t)rank),
-                    buffer_slice(&content), error);
+    bool ok =
+        buffer_check(&content, error) &&
+        checkpoint_store(workspace_rank_file(workspace, "mark", workspace->run, (uint64_t)rank),
+                         buffer_slice(&content), error);
     buffer_free(&content);
     return ok;
 }
 
-bool checkpoint_open_mark(struct stored_file *mark, uint64_t job_hash) {
+bool checkpoint_open_span_list(struct stored_file *list, uint64_t job_hash) {
     uint64_t hash;
-    slice_take(&mark->content, &hash, sizeof hash);
-    return hash == job_hash && mark->content.length % sizeof(struct span) == 0;
+    slice_take(&list->content, &hash, sizeof hash);
+    return hash == job_hash && list->content.length % sizeof(struct span) == 0;
 }
 
 static bool is_intact(const struct spool *spool, struct stored_extent stored) {
@@ -107,15 +103,15 @@ bool checkpoint_open_span(const struct workspace *workspace, const struct span *
     return is_intact(rows, span->rows) && is_intact(index, span->index);
 }
 
-struct mark_reader {
+struct list_reader {
     const struct checkpoint_job *job;
     struct error *error;
 };
 
-/* Damage may be gone on a second try, so a piece that met some is read again, unless the job keeps
- * going. So is a piece of a dataset that has other sources than the piece noted. */
-static bool still_counts(void *context, const struct unit *unit, const struct segment *segment) {
-    const struct mark_reader *reader = context;
+/* A read error may be gone on a second try, so a piece that met one is read again, except under
+ * --keep-going. So is a piece of an HDF5 dataset whose source files differ from those it noted. */
+static bool is_still_usable(void *context, const struct unit *unit, const struct segment *segment) {
+    const struct list_reader *reader = context;
     const struct checkpoint_job *job = reader->job;
     if (segment->facts.flags & SEGMENT_BROKEN_OFF && !job->policy->keep_going)
         return false;
@@ -129,31 +125,31 @@ static bool still_counts(void *context, const struct unit *unit, const struct se
             indirect_same_paths(segment->findings, unit->sources));
 }
 
-bool checkpoint_read_mark(const struct checkpoint_job *job, const char *name, struct buffer *spans,
-                          struct error *error) {
-    const struct segment_filter filter = {job->catalogue, still_counts,
-                                          &(struct mark_reader){job, error}};
-    struct stored_file mark = {0};
+bool checkpoint_read_span_list(const struct checkpoint_job *job, const char *name,
+                               struct buffer *spans, struct error *error) {
+    const struct segment_filter filter = {job->catalogue, is_still_usable,
+                                          &(struct list_reader){job, error}};
+    struct stored_file list = {0};
     struct error ignored = {0};
-    bool whole = checkpoint_load(job->workspace, name, &mark, &ignored) &&
-                 mark.version == CHECKPOINT_VERSION &&
-                 checkpoint_open_mark(&mark, job->workspace->job_hash);
-    for (struct slice rest = whole ? mark.content : (struct slice){0}; rest.length != 0;) {
+    bool intact = checkpoint_load(job->workspace, name, &list, &ignored) &&
+                  list.version == CHECKPOINT_VERSION &&
+                  checkpoint_open_span_list(&list, job->workspace->job_hash);
+    for (struct slice rest = intact ? list.content : (struct slice){0}; rest.length != 0;) {
         struct span span;
         struct spool rows, index;
         error_clear(&ignored);
         slice_take(&rest, &span, sizeof span);
-        whole &= checkpoint_open_span(job->workspace, &span, &rows, &index) &&
-                 span_filter(&span, &index, &filter, spans, &ignored);
+        intact &= checkpoint_open_span(job->workspace, &span, &rows, &index) &&
+                  span_filter(&span, &index, &filter, spans, &ignored);
         spool_close(&rows);
         spool_close(&index);
     }
-    spans->failed |= mark.bytes.failed;
-    buffer_free(&mark.bytes);
-    return whole;
+    spans->failed |= list.bytes.failed;
+    buffer_free(&list.bytes);
+    return intact;
 }
 
-void checkpoint_note_damage(const struct workspace *workspace, const char *mark) {
+void checkpoint_note_damage(const struct workspace *workspace, const char *list) {
     note("%s: the checkpoint is damaged; its part is scanned again",
-         workspace_file(workspace, mark).text);
+         workspace_file(workspace, list).text);
 }

@@ -1,7 +1,7 @@
-/* Writes a job's checkpoints, and reads back the work that earlier runs of it have finished.
+/* Writes a job's checkpoints, and reads back the work that its earlier runs have finished.
  *
- * A checkpoint is the manifest and a mark for each rank of each run. A mark is a file that lists
- * the spans which that rank has finished. The spans point into the rank's spools. */
+ * A checkpoint is the manifest, which identifies the job, and a span list for each rank and run.
+ * That file holds the manifest's hash and the finished spans, which point into the spools. */
 #ifndef KMPSCAN_CHECKPOINT_CHECKPOINT_H
 #define KMPSCAN_CHECKPOINT_CHECKPOINT_H
 
@@ -18,39 +18,38 @@ struct checkpoint_job {
     const struct search_setup *setup;
 };
 
-/* For rank 0. Sets the workspace's job hash. Without `resume`, it removes any earlier checkpoint.
- * With it, it refuses a changed job, and appends the names of the marks and the paths of the files
- * that must not be split. */
-MUST_USE bool checkpoint_begin(const struct checkpoint_job *job, bool resume, struct buffer *marks,
-                               struct buffer *unsplittable, struct error *error);
-/* Fails with the text in `change`, which it frees. */
+/* Rank 0 starts the checkpoints and sets the workspace's job hash. Without `resume`, it removes any
+ * earlier checkpoint. With it, it refuses a changed job, and appends the names of the span lists
+ * and the paths of the files that must not be split. */
+MUST_USE bool checkpoint_begin(const struct checkpoint_job *job, bool resume,
+                               struct buffer *span_lists, struct buffer *unsplittable,
+                               struct error *error);
+/* Refuses to resume, for the reason that `change` gives as text. Frees that, and returns false. */
 bool checkpoint_refuse(const struct workspace *workspace, struct buffer *change,
                        struct error *error);
 
 /* The rank's spools must have been synced. */
-MUST_USE bool checkpoint_write_mark(const struct workspace *workspace, int rank,
-                                    const struct buffer *spans, struct error *error);
-/* Appends the mark's spans that are intact and still count, and returns false if any is damaged. It
- * sets `error` if an indirect input of one of them has changed, or is now an output. */
-bool checkpoint_read_mark(const struct checkpoint_job *job, const char *name, struct buffer *spans,
-                          struct error *error);
-void checkpoint_note_damage(const struct workspace *workspace, const char *mark);
+MUST_USE bool checkpoint_write_span_list(const struct workspace *workspace, int rank,
+                                         const struct buffer *spans, struct error *error);
+/* Appends the list's spans that are intact and still usable, and returns false if any is damaged.
+ * It sets `error` if a file that they rely on, such as a reference, has changed or is an output. */
+bool checkpoint_read_span_list(const struct checkpoint_job *job, const char *name,
+                               struct buffer *spans, struct error *error);
+void checkpoint_note_damage(const struct workspace *workspace, const char *list);
 
-/* A file of the work folder, out of its envelope. Start with it zeroed, and free its bytes. */
+/* A file of the work folder, in memory. Start with it zeroed, and free its bytes. */
 struct stored_file {
     struct buffer bytes;
-    struct slice content;
-    uint64_t version; /* ENVELOPE_TORN also for a file that is missing */
+    struct slice content; /* what follows the header */
+    uint64_t version;
 };
 
 MUST_USE bool checkpoint_load(const struct workspace *workspace, const char *name,
                               struct stored_file *file, struct error *error);
-MUST_USE bool checkpoint_store(const struct workspace *workspace, const char *name,
-                               struct slice content, struct error *error);
-/* Whether the loaded mark is whole and has this job hash. If so, its content is now its spans. */
-bool checkpoint_open_mark(struct stored_file *mark, uint64_t job_hash);
-/* Opens the spools of a stored span, and returns whether its parts of them have their checksums.
- * Close both either way. */
+MUST_USE bool checkpoint_store(struct path_text path, struct slice content, struct error *error);
+/* Returns whether a loaded span list is of this job. If so, its content is now only its spans. */
+bool checkpoint_open_span_list(struct stored_file *list, uint64_t job_hash);
+/* Opens a stored span's spools, and verifies its checksums. The caller closes both in any case. */
 bool checkpoint_open_span(const struct workspace *workspace, const struct span *span,
                           struct spool *rows, struct spool *index);
 

@@ -1,13 +1,12 @@
 #include "checkpoint/manifest.h"
 
 #include <ctype.h>
-#include <string.h>
 #include <xxhash.h>
 
 void manifest_add(struct buffer *manifest, struct manifest_entry entry) {
     buffer_append(manifest, entry.what.data, entry.what.length);
     buffer_append_string(manifest, "");
-    /* By hand, as printf is slow for a line that every file gets. */
+    /* There is an entry for every file, and printf would be slow for so many. */
     char digits[2 * sizeof entry.value + 1] = "", *first = digits + sizeof digits - 1;
     do
         *--first = "0123456789abcdef"[entry.value % 16];
@@ -20,18 +19,19 @@ static void add_named(struct buffer *manifest, const char *what, const char *nam
     manifest_add(manifest, (struct manifest_entry){slice_of_string(name), value});
 }
 
-static uint64_t hash_on(uint64_t hash, struct slice bytes) {
+static uint64_t extend_hash(uint64_t hash, struct slice bytes) {
     return XXH64(bytes.data, bytes.length, hash);
 }
 
 uint64_t manifest_hash(struct slice manifest) {
-    return hash_on(0, manifest);
+    return extend_hash(0, manifest);
 }
 
 void manifest_add_patterns(struct buffer *manifest, const struct pattern_set *patterns) {
     uint64_t hash = 0;
     for (size_t i = 0; i < pattern_set_count(patterns); i++)
-        hash = hash_on(hash_on(hash, pattern_set_name(patterns, i)), pattern_set_text(patterns, i));
+        hash = extend_hash(extend_hash(hash, pattern_set_name(patterns, i)),
+                           pattern_set_text(patterns, i));
     add_named(manifest, "the command", "", pattern_set_count(patterns) == 0);
     add_named(manifest, "the set of patterns", "", hash);
 }
@@ -50,7 +50,7 @@ uint64_t manifest_hash_unit(const struct unit *unit) {
     const uint64_t values[] = {facts->file_size, (uint64_t)facts->modified,
                                facts->plain_gzip ? UNIT_WHOLE : facts->kind,
                                facts->plain_gzip ? 0 : facts->format, facts->length};
-    return XXH64(values, sizeof values, hash_on(0, slice_of_string(unit->detail)));
+    return XXH64(values, sizeof values, extend_hash(0, slice_of_string(unit->detail)));
 }
 
 void manifest_add_units(struct buffer *manifest, const struct catalogue *catalogue) {
@@ -89,18 +89,13 @@ static struct slice before_units(struct slice manifest) {
     return slice_before(manifest, manifest.length - manifest_units(manifest).length);
 }
 
-uint64_t manifest_value(struct slice manifest, struct slice what) {
-    struct manifest_entry entry;
-    return find_entry(before_units(manifest), what, &entry) ? entry.value : 0;
-}
-
 bool manifest_find_changed_option(struct slice stored, struct slice current,
                                   struct buffer *change) {
     const struct slice both[] = {before_units(current), before_units(stored)};
     for (size_t side = 0; side < 2; side++) {
-        struct manifest_entry entry;
+        struct manifest_entry entry, other;
         for (struct slice rest = both[side]; manifest_next(&rest, &entry);) {
-            if (entry.value == manifest_value(both[1 - side], entry.what))
+            if (entry.value == (find_entry(both[1 - side], entry.what, &other) ? other.value : 0))
                 continue;
             buffer_printf(change, "%.*s has changed", (int)entry.what.length, entry.what.data);
             return true;

@@ -1,27 +1,26 @@
-/* All that a checkpoint depends on, as strings in pairs: what it is, and its value in hex. The
- * command, the patterns and the options come first, and then an entry for each unit. */
+/* A manifest lists all that a checkpoint depends on, so that --resume can refuse a changed job.
+ * Each entry is two strings: a description, and a value or hash in hex. */
 #ifndef KMPSCAN_CHECKPOINT_MANIFEST_H
 #define KMPSCAN_CHECKPOINT_MANIFEST_H
 
 #include "corpus/catalogue.h"
 #include "pattern/set.h"
 
-/* In this order. Without patterns, the job is a pack. */
+/* Call these four in this order. An empty set of patterns stands for the command `pack`. */
 void manifest_add_patterns(struct buffer *manifest, const struct pattern_set *patterns);
-/* An option that a stored manifest lacks counts as 0 there, so 0 must be a new option's default. */
 void manifest_add_command(struct buffer *manifest, bool extracts);
+/* An option that a stored manifest lacks counts as 0 there, so 0 must be a new option's default. */
 void manifest_add_option(struct buffer *manifest, const char *name, uint64_t value);
 void manifest_add_units(struct buffer *manifest, const struct catalogue *catalogue);
 
-/* Both append, as text, the first thing in which the manifests differ, and are false if there is
- * none. The second leaves the units out. */
+uint64_t manifest_hash(struct slice manifest);
+
+/* Both describe the manifests' first difference in `change`, and return false if there is none. The
+ * second does not compare the units. */
 MUST_USE bool manifest_find_change(struct slice stored, struct slice current,
                                    struct buffer *change);
 MUST_USE bool manifest_find_changed_option(struct slice stored, struct slice current,
                                            struct buffer *change);
-
-/* Each mark holds the hash of its job's manifest. */
-uint64_t manifest_hash(struct slice manifest);
 
 /* The rest is for reading the manifests of earlier versions. */
 struct manifest_entry {
@@ -33,13 +32,12 @@ struct manifest_entry {
 #define MANIFEST_COLUMNS "columns or --lines"
 #define MANIFEST_UNIT "the size or modification time of input "
 
-/* False at the end. */
+/* Takes the next entry, or returns false at the end. */
 bool manifest_next(struct slice *rest, struct manifest_entry *entry);
-/* The entries of the units. */
+/* Returns the entries of the units, which come last. */
 struct slice manifest_units(struct slice manifest);
-uint64_t manifest_value(struct slice manifest, struct slice what);
 void manifest_add(struct buffer *manifest, struct manifest_entry entry);
-/* The value of a unit's entry. */
+/* Returns the value of a unit's entry. */
 uint64_t manifest_hash_unit(const struct unit *unit);
 
 enum input_change { INPUT_CHANGED, INPUT_GONE, INPUT_NEW };

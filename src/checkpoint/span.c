@@ -17,12 +17,15 @@ static int by_start(const void *left, const void *right) {
     return compare_positions(((const struct span *)left)->from, ((const struct span *)right)->from);
 }
 
+void spans_sort(struct buffer *items, size_t item_size) {
+    if (items->length != 0)
+        qsort(items->data, items->length / item_size, item_size, by_start);
+}
+
 void spans_order(struct buffer *spans) {
     struct span *items = BUFFER_ITEMS(spans, struct span);
-    size_t count = BUFFER_COUNT(spans, struct span);
-    if (count != 0)
-        qsort(items, count, sizeof *items, by_start);
-    size_t kept = 0;
+    size_t count = BUFFER_COUNT(spans, struct span), kept = 0;
+    spans_sort(spans, sizeof *items);
     for (size_t i = 0; i < count; i++)
         if (kept == 0 || compare_positions(items[kept - 1].to, items[i].from) <= 0)
             items[kept++] = items[i];
@@ -34,7 +37,7 @@ struct span_reader span_reader_for(const struct span *span, const struct spool *
                                 .unit = span->from.unit};
 }
 
-/* Units are counted from the span's first, since a segment has the number that its own run used. */
+/* A segment has the unit number that its own run used, so units are counted from the span's. */
 bool span_read(struct span_reader *reader, struct segment *segment, struct error *error) {
     if (spool_reader_left(&reader->index) == 0 || !segment_read(&reader->index, segment, error))
         return false;
@@ -49,13 +52,13 @@ static bool is_piece_of(const struct unit *unit, const struct segment_facts *fac
            (unit_can_be_split(unit) && piece.begin < piece.end && piece.end <= unit->facts.length);
 }
 
-static bool counts(const struct segment_filter *filter, uint64_t index,
-                   const struct segment *segment) {
+static bool is_usable(const struct segment_filter *filter, uint64_t index,
+                      const struct segment *segment) {
     if (index >= catalogue_count(filter->catalogue))
         return false;
     const struct unit *unit = catalogue_unit(filter->catalogue, index);
     return is_piece_of(unit, &segment->facts) &&
-           (!filter->counts || filter->counts(filter->context, unit, segment));
+           (!filter->accepts || filter->accepts(filter->context, unit, segment));
 }
 
 bool span_filter(const struct span *span, const struct spool *index,
@@ -67,8 +70,9 @@ bool span_filter(const struct span *span, const struct spool *index,
         const struct segment_facts *facts = &segment.facts;
         const struct position from = {reader.unit, facts->piece.begin};
         end = reader.index.rest.offset - reader.index.ready.length;
-        if (!counts(filter, reader.unit, &segment))
+        if (!is_usable(filter, reader.unit, &segment))
             continue;
+        /* A segment that directly follows the last part extends it. */
         if (part.index.length != 0 && part.index.offset + part.index.length == at &&
             compare_positions(part.to, from) == 0 && !parts->failed)
             parts->length -= sizeof part;

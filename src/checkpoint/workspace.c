@@ -1,6 +1,5 @@
 #include "checkpoint/workspace.h"
 
-#include "base/files.h"
 #include "corpus/listing.h"
 
 #include <fcntl.h>
@@ -13,20 +12,17 @@
 #include <xxhash.h>
 
 #define RUN_AND_RANK "-+([0-9a-f])-+([0-9])"
+/* A longer name of an output is shortened, so that the name of its folder stays within NAME_MAX. */
 enum { LONGEST_PLAIN_NAME = 200, LOCK_ATTEMPTS = 5 };
 
-struct workspace_path workspace_file(const struct workspace *workspace, const char *name) {
-    struct workspace_path path;
-    (void)snprintf(path.text, sizeof path.text, "%s/%.62s", workspace->folder, name);
-    return path;
+struct path_text workspace_file(const struct workspace *workspace, const char *name) {
+    return path_printf("%s/%s", workspace->folder, name);
 }
 
-struct workspace_path workspace_rank_file(const struct workspace *workspace, const char *kind,
-                                          uint64_t run, uint64_t rank) {
-    char name[64];
-    (void)snprintf(name, sizeof name, "%s-%016llx-%llu", kind, (unsigned long long)run,
-                   (unsigned long long)rank);
-    return workspace_file(workspace, name);
+struct path_text workspace_rank_file(const struct workspace *workspace, const char *kind,
+                                     uint64_t run, uint64_t rank) {
+    return path_printf("%s/%s-%016llx-%llu", workspace->folder, kind, (unsigned long long)run,
+                       (unsigned long long)rank);
 }
 
 void workspace_stored_spools(const struct workspace *workspace, uint64_t run, uint64_t rank,
@@ -37,6 +33,15 @@ void workspace_stored_spools(const struct workspace *workspace, uint64_t run, ui
 
 void workspace_scratch_spool(const struct workspace *workspace, struct spool *spool) {
     spool_init(spool, workspace_file(workspace, "kmpscan-spool-XXXXXX").text, true);
+}
+
+void workspace_rank_spool(const struct workspace *workspace, const char *kind, int rank,
+                          struct spool *spool) {
+    if (workspace->checkpoints)
+        spool_init(spool, workspace_rank_file(workspace, kind, workspace->run, (uint64_t)rank).text,
+                   false);
+    else
+        workspace_scratch_spool(workspace, spool);
 }
 
 /* Jobs may share a --work-dir, so the name there also says which output the folder is for. */
@@ -57,7 +62,7 @@ static bool name_folder(struct workspace *workspace, const struct work_output *o
                     *work_dir ? work_dir : given.text, base, (unsigned long long)hash) < size;
 }
 
-/* Beside the output, so that jobs with different work folders meet there too. */
+/* The lock lies beside the output, so that it also excludes jobs with another work folder. */
 static bool name_lock(struct workspace *workspace, const struct work_output *output) {
     struct slice beside = folder_of(output->path);
     const char *base = output->path + beside.length;
@@ -68,8 +73,8 @@ static bool name_lock(struct workspace *workspace, const struct work_output *out
                     output->path, base, XXH32(base, strlen(base), 0)) < PATH_MAX;
 }
 
-/* Takes both kinds of lock: on GPFS only fcntl's reaches other nodes, and release 1.0 knows only
- * flock. */
+/* Tries to take both kinds of lock: on GPFS only fcntl's reaches other nodes, and release 1.0 knows
+ * only flock. Returns true only if another process has one. */
 static bool is_held_by_another(int descriptor) {
     struct flock whole = {.l_type = F_WRLCK};
     if (RETRY_ON_EINTR(fcntl(descriptor, F_OFD_SETLK, &whole)) != 0 &&
@@ -79,9 +84,8 @@ static bool is_held_by_another(int descriptor) {
     return RETRY_ON_EINTR(flock(descriptor, LOCK_EX | LOCK_NB)) != 0 && errno == EWOULDBLOCK;
 }
 
-/* The spools hold text of the corpora, which others may have no right to read. The folder is empty
- * until its mode is set, or was left by an earlier run. Not every file system has modes, and the
- * bit that hands the folder's group on must stay for the sake of quotas. */
+/* The spools hold text of the corpus, which others may have no right to read. Not every file system
+ * has modes, so chmod may fail. The setgid bit stays, because quotas go by the group. */
 static bool make_private_folder(const struct workspace *workspace, struct error *error) {
     struct stat facts;
     if (!make_folders(workspace->folder) || RETRY_ON_EINTR(lstat(workspace->folder, &facts)) != 0)
@@ -91,8 +95,8 @@ static bool make_private_folder(const struct workspace *workspace, struct error 
     return true;
 }
 
-/* Where the file system has no locks, the job goes without. Its files' names are its own, so a
- * second job can then make it fail, but cannot mix rows into its result. */
+/* Where the file system has no locks, the job goes without. The names of its files are unique to
+ * the run, so a second job can then make it fail, but cannot mix rows into its result. */
 static bool take_lock(struct workspace *workspace, const struct work_output *output,
                       struct error *error) {
     const char *path = workspace->lock_path;
@@ -105,10 +109,9 @@ static bool take_lock(struct workspace *workspace, const struct work_output *out
                                "write");
         bool busy = is_held_by_another(workspace->lock);
         /* A job that was just finishing may have removed the file that we locked. */
-        struct stat held;
-        struct stat named;
-        if (!busy && RETRY_ON_EINTR(fstat(workspace->lock, &held)) == 0 &&
-            RETRY_ON_EINTR(stat(path, &named)) == 0 && same_file(&held, &named))
+        struct stat opened, named;
+        if (!busy && RETRY_ON_EINTR(fstat(workspace->lock, &opened)) == 0 &&
+            RETRY_ON_EINTR(stat(path, &named)) == 0 && same_file(&opened, &named))
             return true;
         (void)close(workspace->lock);
         if (busy)
@@ -138,6 +141,7 @@ bool workspace_claim(struct workspace *workspace, const struct work_output *outp
     if (!take_lock(workspace, output, error))
         return false;
     workspace->owned = workspace->checkpoints = true;
+    /* The lock file holds the number of its run, so that the next can remove a partial output. */
     if (read_fully_at(workspace->lock, &workspace->previous_run, sizeof(uint64_t), 0) < 0 ||
         !write_fully_at(workspace->lock,
                         (struct slice){(const uint8_t *)&workspace->run, sizeof(uint64_t)}, 0))
@@ -158,8 +162,8 @@ static bool list_matching(const struct workspace *workspace, const char *pattern
     return ok && buffer_check(names, error);
 }
 
-bool workspace_list_marks(const struct workspace *workspace, struct buffer *names,
-                          struct error *error) {
+bool workspace_find_span_lists(const struct workspace *workspace, struct buffer *names,
+                               struct error *error) {
     return list_matching(workspace, "mark" RUN_AND_RANK, names, error);
 }
 
@@ -171,10 +175,9 @@ bool workspace_empty(const struct workspace *workspace, struct error *error) {
                             ")?(.new)|.*" PARTIAL_SUFFIX "?(.?(meta)data.0))",
                             &names, error);
     FOR_EACH_STRING(name, &names) {
-        char path[PATH_MAX + NAME_MAX];
-        (void)snprintf(path, sizeof path, "%s/%s", workspace->folder, name);
-        if (RETRY_ON_EINTR(unlink(path)) != 0 && errno != ENOENT)
-            ok = fail_system(error, path, "remove");
+        const struct path_text path = workspace_file(workspace, name);
+        if (RETRY_ON_EINTR(unlink(path.text)) != 0 && errno != ENOENT)
+            ok = fail_system(error, path.text, "remove");
     }
     buffer_free(&names);
     return ok;
@@ -183,19 +186,19 @@ bool workspace_empty(const struct workspace *workspace, struct error *error) {
 void workspace_release(struct workspace *workspace, bool job_is_done) {
     if (!workspace->owned)
         return;
-    struct buffer marks = {0};
+    struct buffer span_lists = {0};
     struct error problem = {0};
-    bool removable =
-        job_is_done || (workspace_list_marks(workspace, &marks, &problem) && marks.length == 0);
+    bool removable = job_is_done || (workspace_find_span_lists(workspace, &span_lists, &problem) &&
+                                     span_lists.length == 0);
     if (removable && !workspace_empty(workspace, &problem) && job_is_done)
         note("warning: %s", problem.text);
-    /* Fails, as it should, where the user has put files there. The lock may be beside the folder
-     * or in it. */
+    /* The rmdir fails, as it should, if the user has put files there. It is tried again, because
+     * the lock file of a stream lies in the folder. */
     removable = removable && RETRY_ON_EINTR(rmdir(workspace->folder)) != 0;
     (void)RETRY_ON_EINTR(unlink(workspace->lock_path));
     (void)close(workspace->lock);
     if (removable)
         (void)RETRY_ON_EINTR(rmdir(workspace->folder));
-    buffer_free(&marks);
+    buffer_free(&span_lists);
     workspace->owned = false;
 }

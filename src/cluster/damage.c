@@ -5,14 +5,14 @@ bool damage_drop_if_beyond_rows(const struct world *world, struct stitch *stitch
     const struct search_setup *setup = stitch->setup;
     if (setup->select.max_hits == 0)
         return true;
-    uint64_t first = stitch->damage.length != 0 ? (uint64_t)world->rank : (uint64_t)world->size;
-    world_reduce(world, MPI_MIN, &first, 1);
-    if (first == (uint64_t)world->size)
+    uint64_t first_damaged_rank = (uint64_t)(stitch->damage.length ? world->rank : world->size);
+    world_reduce(world, MPI_MIN, &first_damaged_rank, 1);
+    if (first_damaged_rank == (uint64_t)world->size)
         return true;
     const size_t patterns = setup->needles->pattern_count;
     struct buffer extents = {0}, tally = {0};
     uint64_t *counts = buffer_extend(&tally, patterns * sizeof *counts);
-    if ((uint64_t)world->rank <= first)
+    if ((uint64_t)world->rank <= first_damaged_rank)
         buffer_assign(&extents, buffer_slice(&stitch->extents));
     extents_shorten(&extents, stitch->bytes_after_damage);
     struct selector selector = {{&extents, .needles = setup->needles}, .rules = &setup->select};
@@ -24,7 +24,6 @@ bool damage_drop_if_beyond_rows(const struct world *world, struct stitch *stitch
         if (max_hits_all_reached(setup->select.max_hits, counts, patterns))
             stitch->damage.length = 0;
     }
-    buffer_free(&extents);
-    buffer_free(&tally);
+    BUFFERS_FREE(&extents, &tally);
     return ok;
 }

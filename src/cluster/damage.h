@@ -5,8 +5,8 @@
 #include "cluster/world.h"
 #include "scan/stitch.h"
 
-/* Collective; ends in an agreement. Forgets all of the stitch's damage if every pattern has its
- * hits before the first damage, so that the outcome does not depend on how far each rank came. */
+/* Forgets the damage that the stitch has listed if every pattern reaches its limit before the first
+ * damage, so that the outcome does not depend on how far each rank read. It is collective. */
 MUST_USE bool damage_drop_if_beyond_rows(const struct world *world, struct stitch *stitch,
                                          struct error *error);
 

@@ -1,4 +1,4 @@
-/* What a search leaves behind on one rank, for the phase that writes the result. */
+/* A view of what a search has left on one rank, for the phase that writes the result. */
 #ifndef KMPSCAN_CLUSTER_FOUND_H
 #define KMPSCAN_CLUSTER_FOUND_H
 
@@ -18,7 +18,7 @@ struct found {
     struct metrics *metrics; /* the writing phase adds the counts of what it writes */
 };
 
-/* Returns a reader of this rank's selected rows. `seen` is that of struct selector. */
+/* Returns a reader of this rank's selected rows. If `seen` is NULL, it leaves out --max-hits. */
 static inline struct selector found_rows(const struct found *found, uint64_t *seen) {
     return (struct selector){{&found->stitch->extents, .needles = found->needles},
                              &found->job->result.select,

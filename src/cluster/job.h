@@ -1,4 +1,4 @@
-/* What the options ask for, the same on every rank. */
+/* A job is what the options ask for. Rank 0 fills it in, and every rank gets a copy. */
 #ifndef KMPSCAN_CLUSTER_JOB_H
 #define KMPSCAN_CLUSTER_JOB_H
 
@@ -16,11 +16,11 @@ enum balance { BALANCE_DYNAMIC, BALANCE_STATIC };
 
 /* What `extract` writes. */
 struct extraction {
-    bool wanted; /* if not, the job writes rows */
-    bool invert, paired;
-    bool with_file, with_line;
-    bool has_context; /* groups of lines are set apart, even if both numbers are 0 */
-    uint32_t before, after;
+    bool wanted;               /* if not, the job writes rows */
+    bool invert, paired;       /* -v and --paired */
+    bool with_file, with_line; /* -H and -n */
+    bool has_context;          /* groups of lines are set apart, even if both numbers are 0 */
+    uint32_t before, after;    /* lines of context */
 };
 
 struct job {
@@ -29,18 +29,15 @@ struct job {
     struct corpus_policy corpus;
     struct result_spec result;
     struct extraction extraction;
-    unsigned strategy;
+    unsigned strategy; /* for the seams; see strategy_at */
     enum balance balance;
     uint32_t context; /* extract only: both before and after */
     bool format_is_given;
     bool lines; /* adds the columns `line` and `text` */
     enum engine engine;
     enum simd simd;
-    bool quiet;
-    bool strict;
+    bool quiet, strict, resume, single_writer;
     bool compress; /* pack only */
-    bool resume;
-    bool single_writer;
     double checkpoint_seconds;
     uint32_t repeats;                /* compare only */
     char output[JOB_PATH_SIZE];      /* empty: standard output */

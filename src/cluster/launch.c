@@ -8,11 +8,11 @@
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 #include <time.h>
 #include <unistd.h>
 #include <xxhash.h>
 
+/* A signal handler can reach only static variables. */
 static volatile sig_atomic_t stop_requested, status_on_alarm = STATUS_STOPPED;
 
 static void leave_at_once(int signal_number) {
@@ -42,18 +42,15 @@ bool launch_catch_signals(void) {
            sigaction(SIGPIPE, &ignore, NULL) == 0 && sigaction(SIGXFSZ, &ignore, NULL) == 0;
 }
 
-static uint64_t machine_name_hash(void) {
-    char name[HOST_NAME_SIZE];
-    launch_host_name(name);
-    return XXH64(name, sizeof name, 0);
-}
-
-/* Over TCP, MPICH's ranks ask each other for a last acknowledgement, and one that has all of its
- * own answers no more. After a pause, they all ask before any answers. Should one wait in vain even
- * so, its work is done, and it leaves. */
+/* In MPI_Finalize over TCP, MPICH's ranks ask each other for a last acknowledgement, and one that
+ * has all its answers stops answering. After a pause, they all ask before any answers. If a rank
+ * waits in vain even so, the alarm ends it, since its work is done. */
 void launch_finish(const struct world *world, enum status status) {
     enum { PAUSE_NANOSECONDS = 50000000, PATIENCE_SECONDS = 10 };
-    uint64_t hosts[2] = {machine_name_hash(), ~machine_name_hash()};
+    char host[HOST_NAME_SIZE];
+    launch_host_name(host);
+    /* These give the largest and the smallest hash, which differ if there are several hosts. */
+    uint64_t hosts[2] = {XXH64(host, sizeof host, 0), ~XXH64(host, sizeof host, 0)};
     world_reduce(world, MPI_MAX, hosts, COUNT_OF(hosts));
     if (hosts[0] != ~hosts[1]) {
         (void)fflush(NULL);
@@ -83,6 +80,10 @@ bool fail_stopped(struct error *error) {
     return fail_with(error, STATUS_STOPPED, "stopped by a signal");
 }
 
+bool launch_must_stop(struct error *error) {
+    return stop_requested && !fail_stopped(error);
+}
+
 bool launch_has_terminal(void) {
     return isatty(STDOUT_FILENO) && !getenv("OMPI_COMM_WORLD_SIZE") &&
            !getenv("SLURM_UNBUFFEREDIO");
@@ -95,20 +96,17 @@ static long number_in(const char *variable) {
 
 /* In the shell of `srun -n4 --pty bash`, only one task has the terminal and runs what is typed. */
 static bool is_typed_into_step(void) {
-    char path[64], parent[16] = "";
-    (void)snprintf(path, sizeof path, "/proc/%d/comm", (int)getppid());
-    FILE *name = fopen(path, "re");
-    bool from_slurm =
-        name && fgets(parent, sizeof parent, name) && strcmp(parent, "slurmstepd\n") == 0;
-    if (name)
-        (void)fclose(name);
+    char parent[16] = "";
+    (void)!read_path_at(path_printf("/proc/%d/comm", (int)getppid()).text, parent,
+                        sizeof parent - 1, 0);
+    const bool from_slurm = strcmp(parent, "slurmstepd\n") == 0;
     int terminal =
         getenv("SLURM_PTY_PORT") && !from_slurm ? open("/dev/tty", O_RDONLY | O_CLOEXEC) : -1;
     return terminal >= 0 && close(terminal) == 0;
 }
 
-bool launch_check(const struct world *world, bool *speaks, struct error *error) {
-    /* The innermost launcher first: mpiexec may itself have been started by srun. */
+bool launch_check(const struct world *world, bool *reports_errors, struct error *error) {
+    /* The innermost launcher comes first, as mpiexec may itself have been started by srun. */
     static const struct {
         const char *size, *rank, *fix;
     } launchers[] = {
@@ -119,14 +117,14 @@ bool launch_check(const struct world *world, bool *speaks, struct error *error) 
         {"SLURM_STEP_NUM_TASKS", "SLURM_PROCID",
          "use srun --mpi=pmi2 (or --mpi=pmix, as your MPI needs), or mpiexec"},
     };
-    *speaks = world->rank == 0;
+    *reports_errors = world->rank == 0;
     for (size_t i = 0; i < COUNT_OF(launchers) && world->size == 1; i++) {
         long started = number_in(launchers[i].size);
         if (started == 1 || (i + 1 == COUNT_OF(launchers) && started != 0 && is_typed_into_step()))
             break;
         if (started == 0)
             continue;
-        *speaks = number_in(launchers[i].rank) == 0;
+        *reports_errors = number_in(launchers[i].rank) == 0;
         return fail_usage(error,
                           "the launcher started %ld separate programs that are each rank 0 of 1, "
                           "not one MPI job; %s",
@@ -152,16 +150,11 @@ void launch_check_visible(const char *path, struct error *error) {
              path, host, strerror(errno));
 }
 
-/* Nodes that Slurm tells apart may be one machine, so machines are told apart by their boot. */
+/* Slurm may run several nodes on one machine, so a machine is identified by its boot ID. */
 static int machine_key(void) {
-    unsigned long key = 0;
-    char line[64] = "";
-    FILE *boot = fopen("/proc/sys/kernel/random/boot_id", "re");
-    if (boot && fgets(line, sizeof line, boot))
-        key = strtoul(line, NULL, 16);
-    if (boot)
-        (void)fclose(boot);
-    return (int)(key >> 1 & INT32_MAX);
+    char boot_id[64] = "";
+    (void)!read_path_at("/proc/sys/kernel/random/boot_id", boot_id, sizeof boot_id - 1, 0);
+    return (int)(strtoul(boot_id, NULL, 16) >> 1 & INT32_MAX);
 }
 
 uint64_t launch_count_cores(const struct world *world) {

@@ -1,4 +1,4 @@
-/* What a run measured. */
+/* The counts and times of a run, for its summary. */
 #ifndef KMPSCAN_CLUSTER_METRICS_H
 #define KMPSCAN_CLUSTER_METRICS_H
 
@@ -10,13 +10,13 @@ struct phase_seconds {
     double checkpoint; /* a part of `scan` and `wait` */
 };
 
-/* Of one rank; or, with the counts summed, of all. */
+/* These are of one rank, or after metrics_total of all. */
 struct metrics {
-    uint64_t bytes, resumed_bytes, hits;
+    uint64_t bytes, resumed_bytes; /* decoded: all, and those of earlier runs */
+    uint64_t hits;               /* for `extract`, the lines, reads and sequences that it writes */
     uint64_t reads[READ_COUNTS]; /* with --best */
-    uint64_t extracted_reads,
-        extracted_sequences; /* the rest of the `hits` of `extract` are lines */
-    uint64_t cut_texts;
+    uint64_t extracted_reads, extracted_sequences;
+    uint64_t cut_texts; /* rows whose column `text` has only a part of a long line */
     uint64_t seam_hits, seam_messages, seam_bytes, symbols_scanned_twice;
     struct phase_seconds seconds;
     double cpu_seconds; /* in reading, decoding and matching */

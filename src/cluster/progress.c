@@ -44,7 +44,8 @@ static void combine(void *in, void *in_out, int *count, MPI_Datatype *type) {
         .stopping = a.stopping + b.stopping,
         .failed = a.failed + b.failed,
         .finished = a.finished + b.finished,
-        .cutoff = compare_positions(a.cutoff, b.cutoff) < 0 ? a.cutoff : b.cutoff,
+        .max_hits_end =
+            compare_positions(a.max_hits_end, b.max_hits_end) < 0 ? a.max_hits_end : b.max_hits_end,
     };
     const struct straggler *left = b.stragglers, *right = a.stragglers;
     for (size_t i = 0; i < MOST_STRAGGLERS; i++)
@@ -62,8 +63,8 @@ void progress_start(struct progress *progress, const struct world *world, double
         .request = MPI_REQUEST_NULL,
         .phase.started = now,
         .next_round = now + SHORTEST_ROUND,
-        .own.cutoff = NO_CUTOFF,
-        .all.cutoff = NO_CUTOFF,
+        .own.max_hits_end = NO_MAX_HITS_END,
+        .all.max_hits_end = NO_MAX_HITS_END,
     };
     mpi_must(MPI_Type_contiguous(sizeof(struct progress_state), MPI_BYTE, &progress->type));
     mpi_must(MPI_Type_commit(&progress->type));

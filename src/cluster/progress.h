@@ -18,11 +18,11 @@ struct straggler {
 struct progress_state {
     double cost, bytes;                           /* scanned so far */
     int64_t stopping, failed, finished;           /* numbers of ranks */
-    struct position cutoff;                       /* --max-hits needs nothing from here on */
+    struct position max_hits_end;                 /* --max-hits needs nothing from here on */
     struct straggler stragglers[MOST_STRAGGLERS]; /* the slowest first */
 };
 
-static const struct position NO_CUTOFF = {UINT64_MAX, 0};
+static const struct position NO_MAX_HITS_END = {UINT64_MAX, 0};
 
 /* The times that pace the reports of one phase. `next_report` starts at 0. */
 struct phase_progress {

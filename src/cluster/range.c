@@ -11,10 +11,10 @@
 #include <math.h>
 
 static const double POLL_SECONDS = 0.002;
-/* How long a stopping rank reads on in the hope of a place where its piece can end. */
+/* A rank that must stop reads on for this long, in the hope of a place where its piece can end. */
 static const double GRACE_SECONDS = 1.5;
 
-/* Work and time, with the older of both fading: the text may turn from gaps to sequence. */
+/* Sums of cost and time in which the past decays, since the speed changes with the text. */
 struct scan_rate {
     double cost, seconds;
     double cost_at_last, time_of_last;
@@ -29,22 +29,23 @@ struct worker {
     struct work_queue queue;
     struct mailbox mailbox;
     struct stealer stealer;
-    bool balancing;
+    bool balancing;          /* the ranks steal work */
     const struct unit *unit; /* being read; NULL between pieces */
     double finished_cost, finished_bytes;
     struct scan_rate rate;
+    double busy_seconds; /* until its last piece ended, without the wait for the others */
     double next_poll, next_checkpoint;
-    bool discards_input;
-    bool halted;       /* it takes no more work */
+    bool halted;       /* it has failed or been stopped, and takes no more work */
     double give_up_at; /* 0 until the rank is stopping */
 
-    /* For --max-hits. */
-    struct position reached; /* by the pieces that the scanner's totals count */
-    bool totals_count;       /* no damage further back can void them */
-    bool has_left_piece;     /* as its rest cannot change the result */
+    /* Under --max-hits the scanner are_final each pattern's hits, so that the scan can end early.
+     */
+    struct position reached; /* the end of the pieces that it has counted */
+    bool totals_are_final;   /* no damage earlier in the unit can cancel the counted hits */
+    bool abandoned_piece;    /* the current piece was ended, as its rest cannot change the result */
 };
 
-/* Of the piece in progress; negative without one. */
+/* Returns the cost of what has been read of the current piece, or -1 between pieces. */
 static double cost_so_far(const struct worker *worker) {
     struct piece piece = worker->reading.report.piece;
     piece.end = min_u64(worker->reading.position, piece.end);
@@ -62,6 +63,7 @@ static void measure_rate(struct scan_rate *rate, double cost, double now, bool w
     rate->time_of_last = now;
 }
 
+/* Returns whether the unread rest of the queue's first piece can be cut in two. */
 static bool can_share_front(const struct worker *worker) {
     const struct piece *front = work_queue_front(&worker->queue);
     const struct unit *unit = catalogue_unit(worker->range->catalogue, front->unit);
@@ -71,7 +73,7 @@ static bool can_share_front(const struct worker *worker) {
     return unit_can_be_shared(unit) && from < middle && middle < front->end;
 }
 
-/* 0 where no other rank can help. */
+/* Estimates the time that this rank still needs, but returns 0 if no other rank can help it. */
 static double seconds_left(const struct worker *worker) {
     const struct work_queue *queue = &worker->queue;
     bool has_later = work_queue_count(queue) > 1;
@@ -83,7 +85,7 @@ static double seconds_left(const struct worker *worker) {
     return seconds >= LEAST_SECONDS_TO_SHARE ? seconds : 0;
 }
 
-/* A piece that can be shared is ended first, and the requests wait for that. */
+/* If the current piece can be shared, the requests wait until the heartbeat has ended it. */
 static void reply_to_thieves(struct worker *worker) {
     if (worker->stealer.requests.length == 0)
         return;
@@ -98,7 +100,7 @@ static void poll_other_ranks(struct worker *worker, double now) {
     own->cost = worker->finished_cost + fmax(cost_so_far(worker), 0);
     own->bytes = worker->finished_bytes + (worker->unit ? (double)worker->reading.report.bytes : 0);
     measure_rate(&worker->rate, own->cost, now, work_queue_front(&worker->queue) != NULL);
-    if (worker->discards_input)
+    if (worker->range->world->rank != 0 && worker->range->catalogue->has_pipe)
         launch_discard_input();
     if (worker->balancing) {
         stealer_receive(&worker->stealer);
@@ -126,26 +128,24 @@ static bool checkpoint(struct worker *worker, struct error *error) {
     double started = clock_seconds();
     bool ok = journal_checkpoint(worker->range->journal, error);
     double ended = clock_seconds();
-    worker->range->checkpoint_seconds += ended - started;
+    worker->range->metrics->seconds.checkpoint += ended - started;
     worker->next_checkpoint = ended + worker->range->job->checkpoint_seconds;
     return ok;
 }
 
-static struct position cutoff_of(const struct worker *worker) {
-    struct position own = worker->progress.own.cutoff, all = worker->progress.all.cutoff;
+static struct position known_max_hits_end(const struct worker *worker) {
+    struct position own = worker->progress.own.max_hits_end,
+                    all = worker->progress.all.max_hits_end;
     return compare_positions(own, all) < 0 ? own : all;
 }
 
 static bool has_enough(const struct worker *worker) {
-    return !worker->range->job->strict && worker->totals_count &&
+    return !worker->range->job->strict && worker->totals_are_final &&
            early_filter_has_enough(&worker->scanner.search.filter);
 }
 
-static bool is_past_cutoff(const struct worker *worker, struct piece piece) {
-    return compare_positions((struct position){piece.unit, piece.begin}, cutoff_of(worker)) >= 0;
-}
-
-/* A checkpoint holds whole pieces, so a piece that can be cut is ended for it. */
+/* The reader and the matcher call this often. A checkpoint holds only finished pieces, so the
+ * current one is ended early for a checkpoint, a stop or a thief, if its format allows that. */
 static bool heartbeat(void *context, struct error *error) {
     struct worker *worker = context;
     double now = clock_seconds();
@@ -161,26 +161,28 @@ static bool heartbeat(void *context, struct error *error) {
     return !due || can_cut || checkpoint(worker, error);
 }
 
-/* Only between blocks: a window that the matcher has begun must be finished. */
+/* Only the reader may abandon a piece for --max-hits, as the matcher must finish its window. */
 static bool heartbeat_of_reading(void *context, struct error *error) {
     struct worker *worker = context;
     if (!heartbeat(worker, error))
         return false;
-    worker->has_left_piece =
-        has_enough(worker) || is_past_cutoff(worker, worker->reading.report.piece);
-    return !worker->has_left_piece || fail_stopped(error);
+    worker->abandoned_piece =
+        has_enough(worker) || compare_positions(position_of(worker->reading.report.piece),
+                                                known_max_hits_end(worker)) >= 0;
+    return !worker->abandoned_piece || fail_stopped(error);
 }
 
-/* A piece that began at a guess may have decoded nonsense, so its damage waits for the stitch to
- * confirm the guess. A false frame lies within one real one, so a piece that has come further needs
- * no confirming. Under --max-hits, damage may turn out to lie beyond the last row. */
+/* Returns true if the scan may go on after a piece has failed, and notes the damage for the stitch.
+ * A piece that guessed where a record or a compressed frame starts may have decoded nonsense, so
+ * the stitch must first check the guess. A false frame lies within a real one, so a piece that has
+ * come further guessed rightly. Under --max-hits, the damage may lie beyond the last row. */
 static bool tolerate_damage(struct worker *worker, struct error *error) {
     struct reading *reading = &worker->reading;
     const struct piece_report *report = &reading->report;
     bool guessed = report->guessed || report->unsplittable ||
                    (report->framed && reading_starts_inside(reading) &&
                     minus_u64(reading->position, report->first_frame) < report->false_frame_reach);
-    if (worker->has_left_piece) {
+    if (worker->abandoned_piece) {
         error_clear(error);
         return true;
     }
@@ -198,20 +200,17 @@ static bool tolerate_damage(struct worker *worker, struct error *error) {
     return true;
 }
 
-/* Hits set a cutoff only if they lie before it, and are sure to be kept. */
+/* Counted hits may end the scan only if they lie before this piece, and are sure to be kept. */
 static void prepare_totals(struct worker *worker, struct piece piece) {
-    bool forward =
-        compare_positions(worker->reached, (struct position){piece.unit, piece.begin}) <= 0;
-    bool continues =
-        compare_positions(worker->reached, (struct position){piece.unit, piece.begin}) == 0;
+    const int order = compare_positions(worker->reached, position_of(piece));
     bool may_be_voided = worker->reading.policy->keep_going || worker->unit->facts.best_effort;
-    bool counts = piece.begin == 0 || !may_be_voided || (continues && worker->totals_count);
-    if (!forward || (counts && !worker->totals_count))
+    bool are_final = piece.begin == 0 || !may_be_voided || (order == 0 && worker->totals_are_final);
+    if (order > 0 || (are_final && !worker->totals_are_final))
         early_filter_forget_totals(&worker->scanner.search.filter);
-    worker->totals_count = counts;
+    worker->totals_are_final = are_final;
 }
 
-/* Scans the queue's first piece, or its front. */
+/* Scans the queue's first piece, until its end or until the heartbeat ends it. */
 static bool scan_front(struct worker *worker, struct error *error) {
     struct range *range = worker->range;
     struct reading *reading = &worker->reading;
@@ -221,7 +220,7 @@ static bool scan_front(struct worker *worker, struct error *error) {
     journal_begin_piece(range->journal, piece, worker->stealer.owner);
     scanner_begin_piece(&worker->scanner, piece.unit, &range->journal->rows,
                         &range->journal->index);
-    worker->has_left_piece = false;
+    worker->abandoned_piece = false;
     if (range->catalogue->many_files)
         reading->fetched =
             prefetch_content(&worker->prefetch, range->catalogue, work_queue_front(&worker->queue),
@@ -239,8 +238,9 @@ static bool scan_front(struct worker *worker, struct error *error) {
     worker->finished_bytes += (double)reading->report.bytes;
     worker->reached = position_after(range->catalogue, piece.unit, reading->report.piece.end);
     work_queue_advance(&worker->queue, reading->report.piece.end);
-    if (has_enough(worker) && compare_positions(worker->reached, worker->progress.own.cutoff) < 0)
-        worker->progress.own.cutoff = worker->reached;
+    if (has_enough(worker) &&
+        compare_positions(worker->reached, worker->progress.own.max_hits_end) < 0)
+        worker->progress.own.max_hits_end = worker->reached;
     reply_to_thieves(worker);
     return ok;
 }
@@ -249,11 +249,11 @@ static bool drain_queue(struct worker *worker, struct error *error) {
     const double started = clock_cpu_seconds();
     bool ok = buffer_check(&worker->queue.pieces, error);
     while (ok && work_queue_front(&worker->queue) && (ok = heartbeat(worker, error))) {
-        work_queue_drop_from(&worker->queue, cutoff_of(worker));
+        work_queue_drop_from(&worker->queue, known_max_hits_end(worker));
         if (work_queue_front(&worker->queue))
             ok = scan_front(worker, error);
     }
-    worker->range->cpu_seconds += clock_cpu_seconds() - started;
+    worker->range->metrics->cpu_seconds += clock_cpu_seconds() - started;
     return ok && (!worker->range->journal->saved || checkpoint(worker, error));
 }
 
@@ -264,7 +264,7 @@ static void work_until_all_finish(struct worker *worker, double started, struct 
         if (error->status == STATUS_OK &&
             (work_queue_front(&worker->queue) || worker->queue.pieces.failed)) {
             (void)drain_queue(worker, error);
-            range->seconds = clock_seconds() - started;
+            worker->busy_seconds = clock_seconds() - started;
             rounds = 0;
         }
         double now = clock_seconds();
@@ -313,7 +313,6 @@ static void set_up(struct worker *worker, struct error *error) {
     worker->balancing = job->balance == BALANCE_DYNAMIC && range->world->size > 1;
     if (worker->balancing)
         mailbox_open(&worker->mailbox, range->world);
-    worker->discards_input = range->world->rank != 0 && range->catalogue->has_pipe;
     progress_start(&worker->progress, range->world, range->plan->total_cost, job->quiet);
     worker->rate.time_of_last = clock_seconds();
     if (error->status == STATUS_OK &&
@@ -321,7 +320,7 @@ static void set_up(struct worker *worker, struct error *error) {
         load_plan(worker);
 }
 
-static void lend_heartbeat(struct matcher *matcher, struct worker *worker) {
+static void set_matcher_heartbeat(struct matcher *matcher, struct worker *worker) {
     if (!matcher)
         return;
     matcher->heartbeat = worker ? heartbeat : NULL;
@@ -333,21 +332,25 @@ bool range_scan(struct range *range, struct error *error) {
     struct worker worker = {.range = range,
                             .next_checkpoint = started + range->job->checkpoint_seconds};
     set_up(&worker, error);
-    lend_heartbeat(range->setup->matcher, &worker);
+    set_matcher_heartbeat(range->setup->matcher, &worker);
     work_until_all_finish(&worker, started, error);
-    lend_heartbeat(range->setup->matcher, NULL);
+    set_matcher_heartbeat(range->setup->matcher, NULL);
     progress_end(&worker.progress);
     reading_release(&worker.reading);
     prefetch_free(&worker.prefetch);
     scanner_free(&worker.scanner);
-    buffer_free(&worker.stealer.requests);
-    buffer_free(&worker.queue.pieces);
+    BUFFERS_FREE(&worker.stealer.requests, &worker.queue.pieces);
     bool ok = world_agree(range->world, error);
     if (worker.balancing) {
         ok = ok && spans_return_to_owners(&worker.mailbox, range->journal, error);
         mailbox_close(&worker.mailbox);
     }
     if (ok)
-        (void)!journal_order(range->journal, worker.progress.all.cutoff, error);
-    return ok && world_agree(range->world, error);
+        (void)!journal_order(range->journal, worker.progress.all.max_hits_end, error);
+    ok = ok && world_agree(range->world, error);
+    range->metrics->bytes = range->journal->bytes;
+    range->metrics->resumed_bytes = range->journal->resumed_bytes;
+    range->metrics->seconds.scan += worker.busy_seconds;
+    range->metrics->seconds.wait += clock_seconds() - started - worker.busy_seconds;
+    return ok;
 }

@@ -1,12 +1,12 @@
-/* Scans one rank's range, and then parts of slower ranks': piece after piece, with checkpoints,
- * until all is done or the job is told to stop. */
+/* The scan phase of one rank. It scans its range piece by piece, and then steals work from slower
+ * ranks. Meanwhile it writes checkpoints, and listens for signals and for the others' failures. */
 #ifndef KMPSCAN_CLUSTER_RANGE_H
 #define KMPSCAN_CLUSTER_RANGE_H
 
 #include "checkpoint/journal.h"
 #include "cluster/job.h"
+#include "cluster/metrics.h"
 #include "cluster/plan.h"
-#include "cluster/world.h"
 #include "scan/search_setup.h"
 
 struct range {
@@ -17,14 +17,11 @@ struct range {
     const struct plan *plan;
     struct journal *journal;
     struct access_point_store *access_points;
-
-    double seconds; /* until this rank was done, without the wait for the others */
-    double checkpoint_seconds, cpu_seconds;
-    bool saw_fasta;
+    struct metrics *metrics; /* the scan adds to its times, since a file may be scanned again */
+    bool saw_fasta;          /* the scan sets this */
 };
 
-/* Collective, and ends in an agreement. A rank that enters with an error only takes part in that.
- */
+/* This is collective, and gives all ranks the same error. A rank that has one scans nothing. */
 MUST_USE bool range_scan(struct range *range, struct error *error);
 
 #endif

@@ -7,7 +7,7 @@ static bool is_split_file(const struct unit *unit) {
     return unit->facts.kind == UNIT_PLAIN || unit->facts.kind == UNIT_FRAMED;
 }
 
-static void make_whole(const struct catalogue *catalogue, const struct buffer *paths) {
+static void stop_splitting_files(const struct catalogue *catalogue, const struct buffer *paths) {
     FOR_EACH_STRING(path, paths) {
         for (size_t i = 0; i < catalogue_count(catalogue); i++) {
             struct unit *unit = catalogue_unit(catalogue, i);
@@ -18,10 +18,10 @@ static void make_whole(const struct catalogue *catalogue, const struct buffer *p
 }
 
 static bool load_spans(const struct world *world, const struct checkpoint_job *job,
-                       const struct buffer *marks, struct buffer *spans, struct error *error) {
+                       const struct buffer *span_lists, struct buffer *spans, struct error *error) {
     int turn = 0;
-    FOR_EACH_STRING(name, marks) {
-        if (turn == world->rank && !checkpoint_read_mark(job, name, spans, error))
+    FOR_EACH_STRING(name, span_lists) {
+        if (turn == world->rank && !checkpoint_read_span_list(job, name, spans, error))
             checkpoint_note_damage(job->workspace, name);
         turn = (turn + 1) % world->size;
     }
@@ -34,28 +34,28 @@ static bool load_spans(const struct world *world, const struct checkpoint_job *j
 bool resume_begin(const struct world *world, const struct checkpoint_job *job, bool resume,
                   struct earlier_work *earlier, struct error *error) {
     struct workspace *workspace = job->workspace;
-    struct buffer marks = {0};
-    /* What a pipe gave cannot be had again, nor checked against a second reading. */
+    struct buffer span_lists = {0};
+    /* A pipe cannot be read again, so a job with one cannot resume. */
     workspace->checkpoints &= !job->catalogue->has_pipe;
     if (world->rank == 0 && workspace->checkpoints && buffer_check(job->manifest, error) &&
         (!resume || checkpoint_upgrade(job, error)))
-        (void)!checkpoint_begin(job, resume, &marks, &earlier->unsplittable, error);
+        (void)!checkpoint_begin(job, resume, &span_lists, &earlier->unsplittable, error);
     world_broadcast(world, workspace, sizeof *workspace);
     if (workspace->owned)
         launch_check_visible(workspace->folder, error);
     else
         workspace_use_temporary_folder(workspace);
-    if (world->rank == 0 && resume && marks.length == 0 && error->status == STATUS_OK)
+    if (world->rank == 0 && resume && span_lists.length == 0 && error->status == STATUS_OK)
         note("found no checkpoint%s%s; starting afresh",
              workspace->checkpoints ? " in " : ", as this job keeps none",
              workspace->checkpoints ? workspace->folder : "");
-    bool ok = world_broadcast_buffer(world, &marks, error);
-    if (ok && marks.length != 0 &&
+    bool ok = world_broadcast_buffer(world, &span_lists, error);
+    if (ok && span_lists.length != 0 &&
         (ok = world_broadcast_buffer(world, &earlier->unsplittable, error))) {
-        make_whole(job->catalogue, &earlier->unsplittable);
-        ok = load_spans(world, job, &marks, &earlier->spans, error);
+        stop_splitting_files(job->catalogue, &earlier->unsplittable);
+        ok = load_spans(world, job, &span_lists, &earlier->spans, error);
     }
-    buffer_free(&marks);
+    buffer_free(&span_lists);
     return ok;
 }
 
@@ -70,16 +70,10 @@ void resume_stop_splitting(struct earlier_work *earlier, const struct catalogue 
         buffer_append_string(&earlier->unsplittable, unit->path);
         buffer_append_string(&earlier->rescanned, unit->path);
     }
-    make_whole(catalogue, &earlier->unsplittable);
+    stop_splitting_files(catalogue, &earlier->unsplittable);
     if (buffer_check(&earlier->unsplittable, error) && buffer_check(&earlier->rescanned, error) &&
         journal->rank == 0 && journal->workspace->checkpoints)
-        (void)!checkpoint_store(journal->workspace, UNSPLIT_FILE,
+        (void)!checkpoint_store(workspace_file(journal->workspace, UNSPLIT_FILE),
                                 buffer_slice(&earlier->unsplittable), error);
     (void)!journal_checkpoint(journal, error);
-}
-
-void earlier_work_free(struct earlier_work *earlier) {
-    buffer_free(&earlier->spans);
-    buffer_free(&earlier->unsplittable);
-    buffer_free(&earlier->rescanned);
 }

@@ -6,15 +6,15 @@
 #include "checkpoint/journal.h"
 #include "cluster/world.h"
 
-/* It is the same on all ranks. Start with it zeroed. */
+/* This is the same on all ranks. Start with it zeroed, and free its buffers. */
 struct earlier_work {
     struct buffer spans;        /* struct span, in order */
     struct buffer unsplittable; /* strings: the files that have turned out to need a single rank */
     struct buffer rescanned;    /* strings: those of them that did so in this run */
 };
 
-/* Collective; ends in an agreement. Rank 0 starts the job's checkpoints and broadcasts the
- * workspace. With `resume`, the ranks then share the reading and checking of earlier spans. */
+/* Rank 0 starts the job's checkpoints and broadcasts the workspace. With `resume`, the ranks then
+ * share the reading and checking of earlier spans. It is collective, and all get the same error. */
 MUST_USE bool resume_begin(const struct world *world, const struct checkpoint_job *job, bool resume,
                            struct earlier_work *earlier, struct error *error);
 
@@ -23,6 +23,5 @@ MUST_USE bool resume_begin(const struct world *world, const struct checkpoint_jo
 void resume_stop_splitting(struct earlier_work *earlier, const struct catalogue *catalogue,
                            const struct buffer *units, struct journal *journal,
                            struct error *error);
-void earlier_work_free(struct earlier_work *earlier);
 
 #endif

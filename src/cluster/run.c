@@ -7,7 +7,7 @@
 #include "cluster/progress.h"
 #include "cluster/range.h"
 
-/* The system kills a process that outgrows its job's memory, and gives no reason. */
+/* The need is checked first, as the system kills a process that outgrows its memory in silence. */
 static void compile_within_memory(struct run *run, struct pattern_set *patterns,
                                   struct error *error) {
     enum { WORTH_CHECKING = 64 << 20 };
@@ -32,8 +32,7 @@ static void compile_within_memory(struct run *run, struct pattern_set *patterns,
     else
         fail(error,
              "out of memory: building the tables of %zu patterns needs at least %s, and %s has %s "
-             "(%s); "
-             "ask for more, as with sbatch --mem, or split the patterns over several jobs",
+             "(%s); ask for more, as with sbatch --mem, or split the patterns over several jobs",
              count, describe_bytes((double)needed).text, run->metrics.host,
              describe_bytes((double)limit.bytes).text, limit.source);
 }
@@ -58,38 +57,29 @@ bool run_compile(struct run *run, struct pattern_set *patterns, struct error *er
     return world_agree(run->world, error);
 }
 
-/* Adds to the times, since a file may be scanned again. */
 static bool scan_as_planned(struct run *run, struct error *error) {
-    const struct world *world = run->world;
     struct range range = {
-        .world = world,
+        .world = run->world,
         .job = run->job,
         .catalogue = &run->catalogue,
         .setup = &run->setup,
         .plan = &run->plan,
         .journal = &run->journal,
         .access_points = run->access_points,
+        .metrics = &run->metrics,
     };
-    double started = clock_seconds();
     size_t adopted = 0;
     for (size_t i = 0; i < BUFFER_COUNT(&run->plan.tasks, struct task); i++)
         adopted += BUFFER_ITEMS(&run->plan.tasks, struct task)[i].done != NULL;
     (void)!journal_start(&run->journal, adopted, error);
-    if (!world_agree(world, error))
-        return false;
-    bool ok = range_scan(&range, error);
-    run->metrics.bytes = run->journal.bytes;
-    run->metrics.resumed_bytes = run->journal.resumed_bytes;
-    run->metrics.seconds.scan += range.seconds;
-    run->metrics.seconds.wait += clock_seconds() - started - range.seconds;
-    run->metrics.seconds.checkpoint += range.checkpoint_seconds;
-    run->metrics.cpu_seconds += range.cpu_seconds;
+    bool ok = world_agree(run->world, error) && range_scan(&range, error);
     run->saw_fasta |= range.saw_fasta;
     return ok;
 }
 
-/* A message crosses only where a record does, which the ranks on both sides know from the places.
- */
+/* Sends the strategy's message to the next rank, and takes that of the rank before, but only over a
+ * seam that lies within a record. `before` sums up the earlier ranges, and `summary` this one. A
+ * range without a barrier is so short that its message depends on the one that it receives. */
 static void pass_messages(struct run *run, struct slice before, struct slice summary,
                           struct error *error) {
     const struct world *world = run->world;
@@ -117,8 +107,7 @@ static void pass_messages(struct run *run, struct slice before, struct slice sum
 
 static bool stitch_ranges(struct run *run, unsigned strategy, struct error *error) {
     double started = clock_seconds();
-    struct buffer summary = {0};
-    struct buffer before = {0};
+    struct buffer summary = {0}, before = {0};
     workspace_scratch_spool(&run->workspace, &run->seam_rows);
     run->stitch = (struct stitch){.setup = &run->setup,
                                   .strategy = strategy_at(strategy),
@@ -130,8 +119,7 @@ static bool stitch_ranges(struct run *run, unsigned strategy, struct error *erro
     bool ok = world_agree(run->world, error);
     if (ok)
         pass_messages(run, buffer_slice(&before), buffer_slice(&summary), error);
-    buffer_free(&summary);
-    buffer_free(&before);
+    BUFFERS_FREE(&summary, &before);
     run->metrics.seam_hits = run->stitch.straddling_hits;
     run->metrics.symbols_scanned_twice = run->stitch.symbols_scanned;
     run->metrics.seconds.seam = clock_seconds() - started;
@@ -143,7 +131,8 @@ static void forget_stitch(struct run *run) {
     spool_close(&run->seam_rows);
 }
 
-/* Each rank keeps the rest of its range: a pipe, for one, could not be read again. */
+/* Scans again, each on one rank, the units that the stitch found were split wrongly. The ranks keep
+ * the rest of their work, since a pipe, for one, could not be read again. */
 static bool scan_again_whole(struct run *run, const struct buffer *units, struct error *error) {
     struct buffer kept = {0};
     resume_stop_splitting(&run->earlier, &run->catalogue, units, &run->journal, error);
@@ -209,6 +198,7 @@ bool run_search(struct run *run, unsigned strategy, struct error *error) {
         return false;
     if (damage->length == 0 || run->job->corpus.keep_going)
         return true;
+    /* The list has pairs of a file and a message. */
     return fail(error, "%s", buffer_next_string(damage, buffer_next_string(damage, NULL)));
 }
 
@@ -238,7 +228,7 @@ void run_forget_search(struct run *run) {
 
 void run_free(struct run *run) {
     run_forget_search(run);
-    earlier_work_free(&run->earlier);
+    BUFFERS_FREE(&run->earlier.spans, &run->earlier.unsplittable, &run->earlier.rescanned);
     gzip_access_free(run->access_points);
     catalogue_free(&run->catalogue);
     matcher_free(&run->matcher);

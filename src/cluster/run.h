@@ -1,5 +1,6 @@
-/* The phases that all commands share: compile, survey, and then plan, scan and stitch. Each is
- * collective, and ends in an agreement. */
+/* Holds the state of a run, and leads it through the phases that the commands share: it compiles
+ * the patterns, and then plans, scans and stitches. Between the two, the caller fills in the
+ * catalogue, the workspace and the earlier work. */
 #ifndef KMPSCAN_CLUSTER_RUN_H
 #define KMPSCAN_CLUSTER_RUN_H
 
@@ -9,14 +10,14 @@
 #include "cluster/plan.h"
 #include "cluster/resume.h"
 
-/* Set the first group, and zero the rest. It must stay where it is. */
+/* Set the first three members, and zero the rest. A run must not move. */
 struct run {
     const struct world *world;
     const struct job *job;
     void (*on_planned)(const struct run *run); /* may be NULL */
 
     const struct kernels *kernels;
-    struct node_copy blob;
+    struct node_copy blob; /* the bytes of `tables` */
     struct tables tables;
     struct matcher matcher;
     struct search_setup setup;
@@ -27,25 +28,24 @@ struct run {
 
     struct access_point_store *access_points; /* NULL before the first search */
 
-    /* Of the last search. */
+    /* The rest describes the last search. */
     struct plan plan;
     struct journal journal;
     struct spool seam_rows;
-    struct stitch stitch; /* its extents are this rank's rows; its damage and findings are those of
-                             all ranks */
+    struct stitch stitch; /* has this rank's rows, and the damage and findings of all ranks */
     struct metrics metrics;
     bool saw_fasta; /* on any rank */
 };
 
-/* The arguments count on rank 0 only. The patterns are used up. NULL for them, on all ranks,
- * prepares a pack. */
+/* The next two are collective, and give all ranks the same error. This one compiles rank 0's
+ * patterns, and frees them. For `pack`, all ranks pass NULL. */
 MUST_USE bool run_compile(struct run *run, struct pattern_set *patterns, struct error *error);
-/* Needs the workspace. Forgets any earlier search. */
+/* Plans, scans and stitches, after forgetting any earlier search. */
 MUST_USE bool run_search(struct run *run, unsigned strategy, struct error *error);
 
-/* Of the survey and the last search together. */
+/* Counts the findings of the catalogue and of the last search. */
 uint64_t run_count_findings(const struct run *run, enum finding_kind kind);
-/* The exit code of a run that has written its result. */
+/* Returns the exit code of a run that has written its result. */
 enum status run_status(const struct run *run);
 struct found run_found(struct run *run);
 

@@ -105,13 +105,13 @@ static bool fetch_span(struct transfer *transfer, struct span span) {
     span.rank = (uint64_t)journal->rank;
     span.rows.offset = rows_at;
     span.index = (struct stored_extent){index_at, spool_length(&journal->index) - index_at, 0};
-    journal_hold(journal, &span);
+    journal_add_returned(journal, &span);
     return ok;
 }
 
 bool spans_return_to_owners(struct mailbox *mailbox, struct journal *journal, struct error *error) {
-    const struct span_away *stolen = BUFFER_ITEMS(&journal->away, struct span_away);
-    const size_t count = BUFFER_COUNT(&journal->away, struct span_away);
+    const struct stolen_span *stolen = BUFFER_ITEMS(&journal->stolen, struct stolen_span);
+    const size_t count = BUFFER_COUNT(&journal->stolen, struct stolen_span);
     struct transfer transfer = {mailbox, journal, error, .unacknowledged = count};
     for (size_t i = 0; i < count; i++)
         mailbox_send(mailbox, stolen[i].owner, TAG_OFFER, &stolen[i].span, sizeof(struct span));
@@ -122,7 +122,7 @@ bool spans_return_to_owners(struct mailbox *mailbox, struct journal *journal, st
     for (size_t i = 0; ok && i < BUFFER_COUNT(&transfer.offers, struct span); i++)
         ok = fetch_span(&transfer, BUFFER_ITEMS(&transfer.offers, struct span)[i]);
     serve_until_barrier(&transfer);
-    (void)buffer_check(&journal->held, error);
+    (void)buffer_check(&journal->in_range, error);
     buffer_free(&transfer.offers);
     return world_agree(&mailbox->world, error);
 }

@@ -21,7 +21,7 @@ struct compressor {
     int turn; /* the rank that deflates the next chunk */
 };
 
-/* HDF5's shuffle filter: the first bytes of all elements, then their second bytes, and so on. */
+/* As HDF5's shuffle filter, this writes all elements' first bytes, then their second, etc. */
 static void shuffle(const uint8_t *elements, size_t count, size_t width, uint8_t *out) {
     for (size_t byte = 0; byte < width; byte++)
         for (size_t i = 0; i < count; i++)
@@ -35,11 +35,8 @@ static void deflate_chunk(struct compressor *compressor, const struct array *arr
     const size_t size = count * array->width,
                  stored = min_u64(count, array->total - first) * array->width;
     compressor->elements.length = compressor->deflated.length = 0;
-    if (launch_stop_requested())
-        fail_stopped(error);
-    if (error->status != STATUS_OK)
+    if (launch_must_stop(error) || error->status != STATUS_OK)
         return;
-
     uint8_t *elements = buffer_extend(&compressor->elements, size);
     uint8_t *shuffled = buffer_room(&compressor->shuffled, size);
     if (!elements || !shuffled) {
@@ -85,12 +82,6 @@ static void compress_array(struct compressor *compressor, const struct array *ar
         hdf5_fail_writing(compressor->name, error);
 }
 
-static void finish_file(struct compressor *compressor) {
-    errno = 0;
-    if (H5Fclose(compressor->file) < 0)
-        hdf5_fail_writing(compressor->name, compressor->error);
-}
-
 bool compress_output(const struct world *world, const struct writer *writer, const char *plain,
                      const struct destination *destination) {
     struct error *error = writer->error;
@@ -99,24 +90,21 @@ bool compress_output(const struct world *world, const struct writer *writer, con
                                     .plain_path = plain,
                                     .name = destination->name,
                                     .file = H5I_INVALID_HID,
-
                                     .plain = RETRY_ON_EINTR(open(plain, O_RDONLY | O_CLOEXEC))};
     if (compressor.plain < 0)
         fail_system(error, plain, "read");
-
     if (world->rank == 0 &&
         (compressor.file = hdf5_create(destination->partial, writer, CHUNK_BYTES)) < 0)
         hdf5_fail_writing(destination->name, error);
     bool ready = world_agree(world, error);
     for (int i = 0; ready && i < writer->array_count; i++)
         compress_array(&compressor, &writer->arrays[i]);
-    if (compressor.file >= 0)
-        finish_file(&compressor);
+    errno = 0;
+    if (compressor.file >= 0 && H5Fclose(compressor.file) < 0)
+        hdf5_fail_writing(destination->name, error);
     if (compressor.plain >= 0)
         (void)close(compressor.plain);
     deflater_free(&compressor.deflater);
-    buffer_free(&compressor.elements);
-    buffer_free(&compressor.shuffled);
-    buffer_free(&compressor.deflated);
+    BUFFERS_FREE(&compressor.elements, &compressor.shuffled, &compressor.deflated);
     return world_agree(world, error);
 }

@@ -4,14 +4,14 @@
 
 #include "base/buffer.h"
 
-/* Zeroed is ready. */
+/* Start with it zeroed. */
 struct deflater {
     void *state;
 };
 
 enum deflate_wrapping { DEFLATE_BARE, DEFLATE_ZLIB };
 
-/* Failure shows in out->failed. */
+/* Appends the compressed bytes. A failure shows in out->failed. */
 void deflater_append(struct deflater *deflater, enum deflate_wrapping wrapping, struct slice bytes,
                      struct buffer *out);
 void deflater_free(struct deflater *deflater);

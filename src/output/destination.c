@@ -8,9 +8,9 @@
 #include <stdio.h>
 #include <unistd.h>
 
-enum { MOST_LINKS = 40 };
+enum { MOST_LINKS = 40 }; /* as in Linux */
 
-/* Unlike realpath, also follows a link to a file that does not exist yet. */
+/* Unlike realpath, this also follows a link to a file that does not exist yet. */
 static bool follow_links(char path[PATH_MAX]) {
     for (int links = 0; links < MOST_LINKS; links++) {
         char destination[PATH_MAX];
@@ -50,10 +50,10 @@ bool destination_resolve(struct destination *destination, const char *name, stru
     if (exists && (!S_ISREG(facts.st_mode) || names_descriptor(name)))
         return true;
     destination->is_stream = false;
+    destination->durable = true;
     if (!follow_links(destination->path))
         return fail_system(error, name, "write");
     struct path_text folder = folder_name_of(destination->path);
-
     if (RETRY_ON_EINTR(access(folder.text, W_OK | X_OK)) != 0)
         return fail_system(error, name, "write");
     destination->on_nfs = is_on_nfs(folder.text);
@@ -117,11 +117,8 @@ void destination_remove_stale(const struct destination *destination, uint64_t ru
     char partial[PATH_MAX];
     if (destination->is_stream || !name_partial(destination, run, "", partial))
         return;
-    for (size_t i = 0; i < COUNT_OF(suffixes); i++) {
-        char path[PATH_MAX + 16];
-        (void)snprintf(path, sizeof path, "%s%s", partial, suffixes[i]);
-        (void)RETRY_ON_EINTR(unlink(path));
-    }
+    for (size_t i = 0; i < COUNT_OF(suffixes); i++)
+        (void)RETRY_ON_EINTR(unlink(path_printf("%s%s", partial, suffixes[i]).text));
 }
 
 /* Standard output is duplicated so that it can be closed, which is when NFS reports a loss. */

@@ -8,11 +8,11 @@
 #include "output/output_sink.h"
 
 /* The rows that one rank writes. They are read once to measure them, and again to write them. */
-struct own_rows {
+struct rank_rows {
     const struct found *found;
     /* Under --max-hits, each pattern's hits on the earlier ranks (uint64_t), and a scratch copy. */
     struct buffer earlier, seen;
-    /* If counts are written, these hold their rows, all of which rank 0 has. */
+    /* Under --count and --count-by, rank 0 writes these rows of counts in place of the hits. */
     bool are_counts;
     struct spool counts;
     struct buffer count_extents;
@@ -27,21 +27,21 @@ const struct output_format *gather_format(const struct found *found) {
     return is_read_by_eye ? &terminal_format : output_format_at(job->result.format);
 }
 
-static struct selector read_hits(struct own_rows *rows) {
+static struct selector read_hits(struct rank_rows *rows) {
     buffer_assign(&rows->seen, buffer_slice(&rows->earlier));
     return found_rows(rows->found, BUFFER_ITEMS(&rows->seen, uint64_t));
 }
 
 /* Finds this rank's number of selected hits for each pattern, and sets `earlier` for --max-hits. */
-static bool count_hits(struct own_rows *rows, struct buffer *own, struct error *error) {
+static bool count_hits(struct rank_rows *rows, struct buffer *totals, struct error *error) {
     const struct found *found = rows->found;
     const uint64_t limit = found->job->result.select.max_hits;
     const size_t patterns = found->needles->pattern_count;
     struct selector selector = found_rows(found, NULL);
-    uint64_t *counts = buffer_extend(own, patterns * sizeof *counts);
-    if (buffer_check(own, error) && selector_count(&selector, counts, error) && limit != 0) {
-        buffer_assign(&rows->earlier, buffer_slice(own));
-        buffer_assign(&rows->seen, buffer_slice(own));
+    uint64_t *counts = buffer_extend(totals, patterns * sizeof *counts);
+    if (buffer_check(totals, error) && selector_count(&selector, counts, error) && limit != 0) {
+        buffer_assign(&rows->earlier, buffer_slice(totals));
+        buffer_assign(&rows->seen, buffer_slice(totals));
         (void)(buffer_check(&rows->earlier, error) && buffer_check(&rows->seen, error));
     }
     memcpy(found->metrics->reads, selector.best.reads, sizeof selector.best.reads);
@@ -55,7 +55,7 @@ static bool count_hits(struct own_rows *rows, struct buffer *own, struct error *
     return true;
 }
 
-static bool prepare_rows(struct own_rows *rows, struct error *error) {
+static bool prepare_rows(struct rank_rows *rows, struct error *error) {
     const struct found *found = rows->found;
     const struct result_spec *spec = &found->job->result;
     struct buffer counts = {0};
@@ -75,7 +75,7 @@ static bool prepare_rows(struct own_rows *rows, struct error *error) {
 }
 
 /* Gives all rows to the writer. Returns their number, or for `pack` the number of records. */
-static uint64_t pass_rows(struct own_rows *rows, struct writer *writer) {
+static uint64_t feed_writer(struct rank_rows *rows, struct writer *writer) {
     const struct found *found = rows->found;
     const struct output_format *format = writer->format;
     struct error *error = writer->error;
@@ -95,8 +95,7 @@ static uint64_t pass_rows(struct own_rows *rows, struct writer *writer) {
         passed += format == &pack_format ? (size_t)(batch.kind == BATCH_RECORD) : count;
         for (size_t i = 0; reader.reader.fields & FIELD_TEXT && i < count; i++)
             found->metrics->cut_texts += batch.rows[i].text_is_cut;
-        if (launch_stop_requested())
-            fail_stopped(error);
+        (void)launch_must_stop(error);
     }
     selector_free(&reader);
     (void)!writer_finish(writer);
@@ -107,24 +106,23 @@ static void later_if_any(struct slice earlier, struct slice later, struct buffer
     buffer_assign(combined, later.length != 0 ? later : earlier);
 }
 
-/* A name that ends one rank's part of a table and begins the next one's is stored once. */
+/* HDF5 output has tables of the names of files and records. A name that ends one rank's part of a
+ * table and begins the next one's is stored once. */
 static void join_tables(const struct world *world, struct writer *writer) {
     for (int table = 0; table < NAME_TABLES; table++) {
-        struct buffer last = {0};
-        struct buffer before = {0};
+        struct buffer last = {0}, before = {0};
         if (writer->tables[table].used)
             buffer_append_counted(&last, buffer_slice(&writer->tables[table].last));
         world_combine(world, EARLIER_RANKS, buffer_slice(&last), later_if_any, &before);
         struct slice rest = buffer_slice(&before);
         struct slice name = slice_take_counted(&rest);
         writer_follow_name(writer, table, before.length != 0 ? &name : NULL);
-        buffer_check(&last, writer->error);
-        buffer_check(&before, writer->error);
-        buffer_free(&last);
-        buffer_free(&before);
+        (void)(buffer_check(&last, writer->error) && buffer_check(&before, writer->error));
+        BUFFERS_FREE(&last, &before);
     }
 }
 
+/* Finds where this rank's part of each array begins. A text output is one array of bytes. */
 static void locate_parts(const struct world *world, struct writer *writer) {
     for (struct array *array = writer->arrays; array < writer->arrays + writer->array_count;
          array++) {
@@ -163,14 +161,14 @@ static void lay_out_hdf5(const struct world *world, const struct destination *de
     }
 }
 
-static bool measure(struct own_rows *rows, const struct destination *destination,
+static bool measure(struct rank_rows *rows, const struct destination *destination,
                     struct writer *writer) {
     const struct world *world = rows->found->world;
     bool hdf5 = writer->format->hdf5_format != NULL;
     /* Text needs its length only for the ranks that write after it, at an offset. */
     if (hdf5 || writer->format->looks_ahead ||
         (!destination->is_stream && world->rank + 1 < world->size))
-        (void)pass_rows(rows, writer);
+        (void)feed_writer(rows, writer);
     if (hdf5)
         join_tables(world, writer);
     if (!world_agree(world, writer->error))
@@ -181,20 +179,20 @@ static bool measure(struct own_rows *rows, const struct destination *destination
     return world_agree(world, writer->error);
 }
 
-static bool write_rows(struct own_rows *rows, const struct destination *destination, bool durable,
+static bool write_rows(struct rank_rows *rows, const struct destination *destination,
                        struct writer *writer) {
-    struct output_sink output =
-        output_sink_for(rows->found->world, rows->found->job, destination, durable);
+    struct output_sink output;
     if (!measure(rows, destination, writer))
         return false;
-    writer_start_writing(writer, output_sink_open(&output, writer->error));
-    const uint64_t count = pass_rows(rows, writer);
+    writer_start_writing(writer,
+                         output_sink_open(&output, rows->found, destination, writer->error));
+    const uint64_t count = feed_writer(rows, writer);
     rows->found->metrics->hits += rows->are_counts ? 0 : count;
     output_sink_close(&output, writer->error);
     return world_agree(rows->found->world, writer->error);
 }
 
-static bool write_compressed(struct own_rows *rows, const struct destination *destination,
+static bool write_compressed(struct rank_rows *rows, const struct destination *destination,
                              struct writer *writer) {
     const struct world *world = rows->found->world;
     struct destination plain = {0};
@@ -202,7 +200,7 @@ static bool write_compressed(struct own_rows *rows, const struct destination *de
         (void)!destination_create_scratch(&plain, destination, rows->found->workspace->run,
                                           rows->found->workspace->folder, writer->error);
     world_broadcast(world, &plain, sizeof plain);
-    bool ok = world_agree(world, writer->error) && write_rows(rows, &plain, false, writer) &&
+    bool ok = world_agree(world, writer->error) && write_rows(rows, &plain, writer) &&
               compress_output(world, writer, plain.partial, destination);
     if (world->rank == 0)
         destination_discard(&plain);
@@ -211,7 +209,7 @@ static bool write_compressed(struct own_rows *rows, const struct destination *de
 
 bool gather(const struct found *found, const struct destination *destination, struct error *error) {
     const struct world *world = found->world;
-    struct own_rows rows = {.found = found};
+    struct rank_rows rows = {.found = found};
     struct writer writer = {
         .format = gather_format(found), .needles = found->needles, .error = error};
     struct buffer findings = {0}, count_columns = {0};
@@ -224,10 +222,9 @@ bool gather(const struct found *found, const struct destination *destination, st
         buffer_check(&count_columns, error))
         (void)!writer_begin(&writer, found->job->result.count_only ? &count_columns
                                                                    : &found->job->result.columns);
-    bool ok =
-        world_agree(world, error) &&
-        (found->job->compress ? write_compressed(&rows, destination, &writer)
-                              : write_rows(&rows, destination, !destination->is_stream, &writer));
+    bool ok = world_agree(world, error) &&
+              (found->job->compress ? write_compressed(&rows, destination, &writer)
+                                    : write_rows(&rows, destination, &writer));
     if (ok && !world_agree(world, &writer.warning) && world->rank == 0)
         note("%s: warning: %s", destination->name, writer.warning.text);
     writer_free(&writer);

@@ -1,4 +1,5 @@
-/* Writes the rows of all ranks into one output. No rank holds more than a buffer of them. */
+/* Writes the rows of all ranks into one output. Each rank measures its rows, learns its offset from
+ * a prefix sum, and writes there. No rank has more than a buffer of rows in memory. */
 #ifndef KMPSCAN_OUTPUT_GATHER_H
 #define KMPSCAN_OUTPUT_GATHER_H
 
@@ -8,8 +9,7 @@
 
 const struct output_format *gather_format(const struct found *found);
 
-/* Collective; ends in an agreement. Fills the destination's partial file, or else its stream. Every
- * rank that writes to a file syncs it. */
+/* Fills the partial file, or else the stream. It is collective, and all get the same error. */
 MUST_USE bool gather(const struct found *found, const struct destination *destination,
                      struct error *error);
 

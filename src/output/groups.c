@@ -6,8 +6,7 @@
 
 enum { GROUP_FIELDS = FIELD_MISMATCHES | FIELD_COUNT };
 
-/* Rank 0 asks for each message, so that no sender runs ahead of its disk. An empty one is the last.
- */
+/* Rank 0 asks for each message, so that no sender runs ahead of its disk. The last is empty. */
 static void send_partials(const struct world *world, const struct spool *spool,
                           struct error *error) {
     struct spool_reader reader = {.rest = {spool, 0, spool_length(spool)}};
@@ -19,8 +18,7 @@ static void send_partials(const struct world *world, const struct spool *spool,
             reader.ready.length = 0;
         (void)world_exchange(world, 0, reader.ready, MPI_PROC_NULL, NULL);
     } while (reader.ready.length != 0);
-    buffer_free(&reader.store);
-    buffer_free(&request);
+    BUFFERS_FREE(&reader.store, &request);
 }
 
 static void receive_partials(const struct world *world, struct spool *spool, struct error *error) {
@@ -38,35 +36,35 @@ static void receive_partials(const struct world *world, struct spool *spool, str
 
 /* There is one link for each partial count, in their order. The links of a group form a list. */
 struct link {
-    uint64_t identity[2];
-    uint64_t offset;
+    uint64_t origin_hash[2];
+    uint64_t offset;      /* of the partial count in the spool */
     uint64_t next : 63;   /* the next link of the same group; 0: none */
     uint64_t follows : 1; /* it is not the first of its group */
 };
 
-static void list_partials(const struct spool *spool, struct buffer *links, struct error *error) {
+static bool list_partials(const struct spool *spool, struct buffer *links, struct error *error) {
     struct spool_reader reader = {.rest = {spool, 0, spool_length(spool)}};
     struct partial_counts partial;
     for (uint64_t left; (left = spool_reader_left(&reader)) != 0 &&
                         partial_counts_read(&reader, &partial, error);) {
         struct link link = {
-            {partial.identity[0], partial.identity[1]}, spool_length(spool) - left, 0, false};
+            {partial.origin_hash[0], partial.origin_hash[1]}, spool_length(spool) - left, 0, false};
         BUFFER_PUSH(links, link);
     }
     buffer_free(&reader.store);
-    (void)buffer_check(links, error);
+    return error->status == STATUS_OK && buffer_check(links, error);
 }
 
-/* A hash table holds the index of each group's latest link, plus one. */
+/* Joins the links of each group. A hash table holds the index of its latest link, plus one. */
 static bool chain_groups(struct link *links, size_t count, struct error *error) {
     const size_t slot_count = count + count / 2 + 1;
     uint64_t *slots = calloc(slot_count, sizeof *slots);
     if (!slots)
         return fail_memory(error);
     for (size_t i = 0; i < count; i++) {
-        size_t at = links[i].identity[0] % slot_count;
-        while (slots[at] != 0 && memcmp(links[slots[at] - 1].identity, links[i].identity,
-                                        sizeof links->identity) != 0)
+        size_t at = links[i].origin_hash[0] % slot_count;
+        while (slots[at] != 0 && memcmp(links[slots[at] - 1].origin_hash, links[i].origin_hash,
+                                        sizeof links->origin_hash) != 0)
             at = (at + 1) % slot_count;
         links[i].follows = slots[at] != 0;
         if (slots[at] != 0)
@@ -77,23 +75,23 @@ static bool chain_groups(struct link *links, size_t count, struct error *error) 
     return true;
 }
 
-static void add_partial(struct cell_table *table, struct partial_counts partial) {
-    for (struct cell_count counted; partial.counts.length != 0; cell_table_add(table, counted))
+static void add_partial(struct histogram *table, struct partial_counts partial) {
+    for (struct bin_count counted; partial.counts.length != 0; histogram_add(table, counted))
         slice_take(&partial.counts, &counted, sizeof counted);
 }
 
-static void write_group(struct cell_table *table, struct origin origin, struct row_writer *writer) {
+static void write_group(struct histogram *table, struct origin origin, struct row_writer *writer) {
     rows_write_file(writer, origin.file);
     rows_write_record(writer, origin.record, origin.kind);
-    for (struct slice counts = cell_table_take(table); counts.length != 0;) {
-        struct cell_count counted;
+    for (struct slice counts = histogram_take(table); counts.length != 0;) {
+        struct bin_count counted;
         slice_take(&counts, &counted, sizeof counted);
-        const struct row row = cell_table_row(table, counted);
+        const struct row row = histogram_row(table, counted);
         rows_write(writer, &row, true);
     }
 }
 
-static void add_up(const struct spool *all, const struct buffer *listed, struct cell_table *table,
+static void add_up(const struct spool *all, const struct buffer *listed, struct histogram *table,
                    struct spool *rows, struct error *error) {
     const struct link *links = BUFFER_ITEMS(listed, struct link);
     const size_t count = BUFFER_COUNT(listed, struct link);
@@ -117,17 +115,14 @@ static void add_up(const struct spool *all, const struct buffer *listed, struct 
         if (buffer_check(&table->used, error))
             (void)!spool_spill(rows, error);
     }
-    buffer_free(&in_order.store);
-    buffer_free(&later.store);
+    BUFFERS_FREE(&in_order.store, &later.store);
 }
 
-static void merge_partials(const struct world *world, struct spool *all, struct cell_table *table,
+static void merge_partials(const struct world *world, struct spool *all, struct histogram *table,
                            struct spool *rows, struct error *error) {
     struct buffer links = {0};
     receive_partials(world, all, error);
-    if (error->status == STATUS_OK)
-        list_partials(all, &links, error);
-    if (error->status == STATUS_OK &&
+    if (error->status == STATUS_OK && list_partials(all, &links, error) &&
         chain_groups(BUFFER_ITEMS(&links, struct link), BUFFER_COUNT(&links, struct link), error))
         add_up(all, &links, table, rows, error);
     buffer_free(&links);
@@ -136,17 +131,17 @@ static void merge_partials(const struct world *world, struct spool *all, struct 
 bool count_by_group(const struct found *found, struct selector *hits, struct spool *rows,
                     struct error *error) {
     const struct world *world = found->world;
-    struct cell_table table;
+    struct histogram table;
     struct spool partials;
     workspace_scratch_spool(found->workspace, &partials);
-    if (cell_table_init(&table, found->needles, &found->job->result.count_by, error))
+    if (histogram_init(&table, found->needles, &found->job->result.count_by, error))
         found->metrics->hits += partial_counts_write(hits, &table, &partials, error);
     bool ok = world_agree(world, error);
     if (ok && world->rank == 0)
         merge_partials(world, &partials, &table, rows, error);
     else if (ok)
         send_partials(world, &partials, error);
-    cell_table_free(&table);
+    histogram_free(&table);
     spool_close(&partials);
     return ok && world_agree(world, error);
 }

@@ -8,12 +8,11 @@
 
 #include "cluster/found.h"
 
-/* Both are collective, and end in an agreement. They append to rank 0's `rows`, and add the rank's
- * own hits to its metrics. `hits` is used up. */
+/* Both are collective, and give all ranks the same error. They append to rank 0's `rows`, and add
+ * the rank's own hits to its metrics. This one frees `hits`. */
 MUST_USE bool count_by_group(const struct found *found, struct selector *hits, struct spool *rows,
                              struct error *error);
-/* Gives a row to every pattern, even one without hits. `counts` are this rank's, and are changed.
- */
+/* Gives a row to every pattern, even one without hits. It overwrites this rank's `counts`. */
 MUST_USE bool count_by_pattern(const struct found *found, uint64_t *counts, struct spool *rows,
                                struct error *error);
 

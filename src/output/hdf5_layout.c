@@ -1,8 +1,8 @@
 #include "output/hdf5_layout.h"
 
 #include <errno.h>
-#include <string.h>
 
+/* Closes any HDF5 object. If `ok` is false already, the result and errno stay as they are. */
 static bool release(hid_t id, bool ok) {
     int cause = errno;
     bool released = id >= 0 && H5Idec_ref(id) >= 0;
@@ -29,7 +29,7 @@ static hid_t type_of(const struct array *array) {
                                        : H5Tcopy(integers[array->type]);
 }
 
-/* Takes over the type. */
+/* This closes the type. */
 static bool add_attribute(hid_t file, const char *name, hid_t type, const void *value) {
     hid_t space = H5Screate(H5S_SCALAR);
     hid_t attribute = H5Acreate2(file, name, type, space, H5P_DEFAULT, H5P_DEFAULT);

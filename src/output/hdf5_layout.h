@@ -1,5 +1,4 @@
-/* Makes the HDF5 file of a writer's arrays. Each needs its total and its width. On failure, errno
- * may hold the cause. */
+/* Creates the HDF5 file for a writer's arrays, whose totals and widths must be known. */
 #ifndef KMPSCAN_OUTPUT_HDF5_LAYOUT_H
 #define KMPSCAN_OUTPUT_HDF5_LAYOUT_H
 
@@ -13,7 +12,7 @@
  * of that size, shuffled and deflated. */
 MUST_USE hid_t hdf5_create(const char *path, const struct writer *writer, uint64_t chunk_bytes);
 
-/* Sets the error from errno, and returns false. */
+/* Sets the error from errno, where HDF5 may have left the cause, and returns false. */
 bool hdf5_fail_writing(const char *name, struct error *error);
 
 #endif

@@ -8,10 +8,10 @@
 
 enum { WRITEBACK_STEP = 8 << 20 };
 
-/* Sets the disk to work while the next rows are made. It is a hint: a fault shows at the sync. */
+/* Sets the disk to work while the next rows are made. A failure will show at the sync. */
 static void start_writeback(struct output_sink *output, size_t written) {
     output->since_writeback += written;
-    if (!output->durable || output->since_writeback < WRITEBACK_STEP)
+    if (!output->destination->durable || output->since_writeback < WRITEBACK_STEP)
         return;
     (void)sync_file_range(output->descriptor, 0, 0, SYNC_FILE_RANGE_WRITE);
     output->since_writeback = 0;
@@ -52,7 +52,7 @@ static bool send_to_writer(void *context, uint64_t offset, struct slice bytes,
            await_permission(output, buffer_slice(&output->message), error);
 }
 
-static void write_for(struct output_sink *output, int rank, struct error *error) {
+static void write_for_rank(struct output_sink *output, int rank, struct error *error) {
     for (;;) {
         struct slice answer = slice_of_string(error->status == STATUS_OK ? "+" : "");
         if (world_exchange(output->world, rank, answer, rank, &output->message) == 0)
@@ -65,26 +65,19 @@ static void write_for(struct output_sink *output, int rank, struct error *error)
     }
 }
 
-struct output_sink output_sink_for(const struct world *world, const struct job *job,
-                                   const struct destination *destination, bool durable) {
-    return (struct output_sink){
-        .world = world,
-        .destination = destination,
-        /* Clients of NFS cache whole pages, so two that write one file corrupt it. */
-        .single_writer = job->single_writer || destination->on_nfs || destination->is_stream,
-        .durable = durable,
-        .descriptor = -1,
-    };
-}
-
-struct byte_sink output_sink_open(struct output_sink *output, struct error *error) {
+struct byte_sink output_sink_open(struct output_sink *output, const struct found *found,
+                                  const struct destination *destination, struct error *error) {
+    *output = (struct output_sink){found->world, destination, .descriptor = -1};
+    /* Clients of NFS cache whole pages, so two that write one file corrupt it. */
+    output->single_writer =
+        found->job->single_writer || destination->on_nfs || destination->is_stream;
     if (output->single_writer && output->world->rank != 0) {
         (void)await_permission(output, (struct slice){0}, error);
         return (struct byte_sink){send_to_writer, output};
     }
     /* A pipe's reader waits for it to be opened, even if nothing is written. */
-    if (output->destination->partial[0] == '\0')
-        output->descriptor = destination_open(output->destination, error);
+    if (destination->partial[0] == '\0')
+        output->descriptor = destination_open(destination, error);
     return (struct byte_sink){write_here, output};
 }
 
@@ -93,9 +86,9 @@ void output_sink_close(struct output_sink *output, struct error *error) {
     if (output->single_writer && world->rank != 0)
         world_exchange(world, 0, (struct slice){0}, MPI_PROC_NULL, NULL);
     for (int rank = 1; output->single_writer && world->rank == 0 && rank < world->size; rank++)
-        write_for(output, rank, error);
+        write_for_rank(output, rank, error);
     if (output->descriptor >= 0)
         (void)!destination_close(output->destination, output->descriptor,
-                                 output->durable && error->status == STATUS_OK, error);
+                                 output->destination->durable && error->status == STATUS_OK, error);
     buffer_free(&output->message);
 }

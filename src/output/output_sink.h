@@ -1,4 +1,4 @@
-/* How a rank's bytes reach the output: directly at their offsets, or, where only one rank may
+/* Brings a rank's bytes to the output: directly at their offsets, or, where only one rank may
  * write, by way of rank 0, one rank after another.
  *
  * Ranks write with the system's own calls. Open MPI's MPI-IO can report a failed write or close as
@@ -6,8 +6,7 @@
 #ifndef KMPSCAN_OUTPUT_OUTPUT_SINK_H
 #define KMPSCAN_OUTPUT_OUTPUT_SINK_H
 
-#include "cluster/job.h"
-#include "cluster/world.h"
+#include "cluster/found.h"
 #include "output/destination.h"
 #include "result/writer.h"
 
@@ -15,19 +14,15 @@ struct output_sink {
     const struct world *world;
     const struct destination *destination;
     bool single_writer;
-    bool durable; /* sync before closing */
-
     int descriptor;           /* -1 until this rank opens the output */
     uint64_t since_writeback; /* bytes */
     struct buffer message;
 };
 
-struct output_sink output_sink_for(const struct world *world, const struct job *job,
-                                   const struct destination *destination, bool durable);
-
 /* Every rank calls both, whatever has failed. Between them, it may write to the sink for as long
  * as its error is not set. */
-struct byte_sink output_sink_open(struct output_sink *output, struct error *error);
+struct byte_sink output_sink_open(struct output_sink *output, const struct found *found,
+                                  const struct destination *destination, struct error *error);
 void output_sink_close(struct output_sink *output, struct error *error);
 
 #endif

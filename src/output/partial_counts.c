@@ -3,14 +3,14 @@
 #include <stdlib.h>
 #include <xxhash.h>
 
-static uint64_t cells_of_needle(const struct cell_table *table) {
+static uint64_t bins_per_needle(const struct histogram *table) {
     return columns_have(table->columns, COLUMN_MISMATCHES)
                ? table->needles->rules.mismatches + UINT64_C(1)
                : 1;
 }
 
 /* A pattern's needles lie together. Where any has the plus strand, the first of all does. */
-static void choose_representatives(struct cell_table *table) {
+static void choose_representatives(struct histogram *table) {
     const struct needles *needles = table->needles;
     const bool by_pattern = columns_have(table->columns, COLUMN_PATTERN);
     const bool by_strand = columns_have(table->columns, COLUMN_STRAND);
@@ -23,56 +23,56 @@ static void choose_representatives(struct cell_table *table) {
     }
 }
 
-bool cell_table_init(struct cell_table *table, const struct needles *needles,
-                     const struct buffer *columns, struct error *error) {
-    *table = (struct cell_table){.needles = needles, .columns = columns};
+bool histogram_init(struct histogram *table, const struct needles *needles,
+                    const struct buffer *columns, struct error *error) {
+    *table = (struct histogram){.needles = needles, .columns = columns};
     table->representatives = calloc(needles->count, sizeof *table->representatives);
-    table->counts = calloc(needles->count * cells_of_needle(table), sizeof *table->counts);
+    table->counts = calloc(needles->count * bins_per_needle(table), sizeof *table->counts);
     if (!table->representatives || !table->counts)
         return fail_memory(error);
     choose_representatives(table);
     return true;
 }
 
-void cell_table_add(struct cell_table *table, struct cell_count added) {
-    if (table->counts[added.cell] == 0)
+void histogram_add(struct histogram *table, struct bin_count added) {
+    if (table->counts[added.bin] == 0)
         BUFFER_PUSH(&table->used, added);
-    table->counts[added.cell] += added.count;
+    table->counts[added.bin] += added.count;
 }
 
-static int by_cell(const void *left, const void *right) {
-    const struct cell_count *first = left, *second = right;
-    return (first->cell > second->cell) - (first->cell < second->cell);
+static int by_bin(const void *left, const void *right) {
+    const struct bin_count *first = left, *second = right;
+    return (first->bin > second->bin) - (first->bin < second->bin);
 }
 
-struct slice cell_table_take(struct cell_table *table) {
+struct slice histogram_take(struct histogram *table) {
     const struct slice taken = buffer_slice(&table->used);
-    struct cell_count *used = BUFFER_ITEMS(&table->used, struct cell_count);
-    const size_t count = BUFFER_COUNT(&table->used, struct cell_count);
+    struct bin_count *used = BUFFER_ITEMS(&table->used, struct bin_count);
+    const size_t count = BUFFER_COUNT(&table->used, struct bin_count);
     if (count > 1)
-        qsort(used, count, sizeof *used, by_cell);
+        qsort(used, count, sizeof *used, by_bin);
     for (size_t i = 0; i < count; i++) {
-        used[i].count = table->counts[used[i].cell];
-        table->counts[used[i].cell] = 0;
+        used[i].count = table->counts[used[i].bin];
+        table->counts[used[i].bin] = 0;
     }
     table->used.length = 0;
     return taken;
 }
 
-struct row cell_table_row(const struct cell_table *table, struct cell_count counted) {
-    const uint64_t cells = cells_of_needle(table);
-    return (struct row){.needle = (uint32_t)(counted.cell / cells),
-                        .mismatches = (uint32_t)(counted.cell % cells),
+struct row histogram_row(const struct histogram *table, struct bin_count counted) {
+    const uint64_t bins = bins_per_needle(table);
+    return (struct row){.needle = (uint32_t)(counted.bin / bins),
+                        .mismatches = (uint32_t)(counted.bin % bins),
                         .count = counted.count};
 }
 
-void cell_table_free(struct cell_table *table) {
+void histogram_free(struct histogram *table) {
     free(table->representatives);
     free(table->counts);
     buffer_free(&table->used);
 }
 
-/* Encodes those parts of an origin that the columns show. */
+/* Encodes the file and the record, as far as the columns show them. */
 static void encode_origin(const struct buffer *columns, struct origin origin,
                           struct buffer *encoded) {
     const bool by_record = columns_have(columns, COLUMN_RECORD);
@@ -84,9 +84,9 @@ static void encode_origin(const struct buffer *columns, struct origin origin,
     buffer_append_counted(encoded, slice_before(origin.record, by_record ? SIZE_MAX : 0));
 }
 
-static bool end_partial(struct cell_table *table, struct slice origin, struct spool *spool,
+static bool end_partial(struct histogram *table, struct slice origin, struct spool *spool,
                         struct error *error) {
-    const struct slice counts = cell_table_take(table);
+    const struct slice counts = histogram_take(table);
     const uint64_t length = origin.length + counts.length;
     if (counts.length != 0) {
         BUFFER_PUSH(&spool->pending, length);
@@ -96,9 +96,9 @@ static bool end_partial(struct cell_table *table, struct slice origin, struct sp
     return buffer_check(&table->used, error) && spool_spill(spool, error);
 }
 
-uint64_t partial_counts_write(struct selector *reader, struct cell_table *table,
-                              struct spool *spool, struct error *error) {
-    const uint64_t cells = cells_of_needle(table);
+uint64_t partial_counts_write(struct selector *reader, struct histogram *table, struct spool *spool,
+                              struct error *error) {
+    const uint64_t bins = bins_per_needle(table);
     const bool by_origin =
         columns_have(table->columns, COLUMN_FILE) || columns_have(table->columns, COLUMN_RECORD);
     struct buffer origin = {0}, next = {0};
@@ -115,15 +115,14 @@ uint64_t partial_counts_write(struct selector *reader, struct cell_table *table,
             buffer_assign(&origin, buffer_slice(&next));
         }
         for (const struct row *row = batch.rows; row < batch.rows + batch.count; row++)
-            cell_table_add(table, (struct cell_count){table->representatives[row->needle] * cells +
-                                                          min_u64(row->mismatches, cells - 1),
-                                                      1});
+            histogram_add(table, (struct bin_count){table->representatives[row->needle] * bins +
+                                                        min_u64(row->mismatches, bins - 1),
+                                                    1});
         rows += batch.count;
     }
     if (buffer_check(&origin, error) && buffer_check(&next, error))
         (void)end_partial(table, buffer_slice(&origin), spool, error);
-    buffer_free(&origin);
-    buffer_free(&next);
+    BUFFERS_FREE(&origin, &next);
     selector_free(reader);
     return rows;
 }
@@ -138,7 +137,7 @@ bool partial_counts_read(struct spool_reader *reader, struct partial_counts *par
     partial->origin.file = slice_take_counted(&partial->counts);
     partial->origin.record = slice_take_counted(&partial->counts);
     const XXH128_hash_t hash = XXH3_128bits(entry.data, entry.length - partial->counts.length);
-    partial->identity[0] = hash.low64;
-    partial->identity[1] = hash.high64;
+    partial->origin_hash[0] = hash.low64;
+    partial->origin_hash[1] = hash.high64;
     return true;
 }

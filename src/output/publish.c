@@ -13,18 +13,16 @@ struct replacement {
     char old[PATH_MAX]; /* the second name of the file that it replaces; empty if there is none */
 };
 
-/* NAME.kmpscan-old, or with the first number after it that no file has. */
-static bool find_free_name(const char *path, char name[PATH_MAX]) {
+/* Finds a name that no file has: NAME.kmpscan-old, or that with a number after it. */
+static bool find_free_name(const char *path, struct path_text *name) {
     const int folder = (int)folder_of(path).length;
     for (unsigned attempt = 1;; attempt++) {
         char number[16] = "";
         if (attempt > 1)
             (void)snprintf(number, sizeof number, "-%u", attempt);
-        errno = ENAMETOOLONG;
+        *name = path_printf("%.*s%.200s" OLD_SUFFIX "%s", folder, path, path + folder, number);
         struct stat facts;
-        if (snprintf(name, PATH_MAX, "%.*s%.200s" OLD_SUFFIX "%s", folder, path, path + folder,
-                     number) >= PATH_MAX ||
-            RETRY_ON_EINTR(lstat(name, &facts)) != 0)
+        if (RETRY_ON_EINTR(lstat(name->text, &facts)) != 0)
             return errno == ENOENT;
     }
 }
@@ -32,16 +30,16 @@ static bool find_free_name(const char *path, char name[PATH_MAX]) {
 /* A hard link leaves the old file in place meanwhile, but not every file system has those. */
 static bool set_old_aside(struct replacement *replacement) {
     const char *path = replacement->output->path;
-    char name[PATH_MAX];
+    struct path_text name;
     struct stat facts;
     if (RETRY_ON_EINTR(lstat(path, &facts)) != 0)
         return errno == ENOENT;
     if (!S_ISREG(facts.st_mode))
         return true;
-    if (!find_free_name(path, name) ||
-        (RETRY_ON_EINTR(link(path, name)) != 0 && RETRY_ON_EINTR(rename(path, name)) != 0))
+    if (!find_free_name(path, &name) || (RETRY_ON_EINTR(link(path, name.text)) != 0 &&
+                                         RETRY_ON_EINTR(rename(path, name.text)) != 0))
         return false;
-    memcpy(replacement->old, name, sizeof name);
+    memcpy(replacement->old, name.text, sizeof replacement->old);
     return true;
 }
 
@@ -72,7 +70,7 @@ static void undo(const struct replacement *replacement) {
              strerror(errno), old);
 }
 
-static void settle(const struct replacement *replacement) {
+static void dispose_of_old(const struct replacement *replacement) {
     const struct destination *output = replacement->output;
     if (replacement->old[0] == '\0')
         return;
@@ -91,19 +89,18 @@ bool publish_outputs(struct destination *const outputs[MOST_OUTPUTS], struct err
         struct destination *output = outputs[i];
         if (output->partial[0] == '\0')
             continue;
-        if (output->is_stream && !destination_copy_to_stream(output, error))
-            return false;
-        if (output->is_stream)
-            continue;
-        if (!sync_file(output->partial))
+        if (!output->is_stream && !sync_file(output->partial))
             return fail_system(error, output->name, "write");
-        files[count++].output = output;
+        if (!output->is_stream)
+            files[count++].output = output;
+        else if (!destination_copy_to_stream(output, error))
+            return false;
     }
     /* Nothing can fail after the last rename, so that one needs no way back. */
     bool ok = true;
     for (size_t i = 0; ok && i < count; i++)
         ok = replace(&files[i], i + 1 < count || files[i].output->may_be_a_corpus, error);
     for (size_t i = 0; i < count; i++)
-        (ok ? settle : undo)(&files[i]);
+        (ok ? dispose_of_old : undo)(&files[i]);
     return ok;
 }

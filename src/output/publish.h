@@ -6,9 +6,8 @@
 
 enum { MOST_OUTPUTS = 3 };
 
-/* Copies the partial files of streams to them, and then renames the others in the given order. If
- * one fails, the files that were replaced are put back. A destination without a partial file is
- * passed over. */
+/* Copies the partial files of streams to them, and then renames the other partial files in the
+ * given order. If one fails, the files that were replaced are put back. */
 MUST_USE bool publish_outputs(struct destination *const outputs[MOST_OUTPUTS], struct error *error);
 
 #endif

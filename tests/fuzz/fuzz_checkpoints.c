@@ -1,7 +1,7 @@
 /* Checkpoints: the bytes are tried as a file, as segments, as a manifest, and as
  * a spool. Whatever is accepted must be safe to plan and stitch with. */
 #include "../unit/support.h"
-#include "checkpoint/envelope.h"
+#include "checkpoint/file_header.h"
 #include "checkpoint/manifest.h"
 #include "checkpoint/upgrade/rows.h"
 #include "cluster/plan.h"
@@ -12,15 +12,15 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
-static void try_envelope(struct slice bytes) {
+static void try_file_header(struct slice bytes) {
     struct buffer file = {0};
     struct slice content;
-    (void)!envelope_unwrap(bytes, &content);
-    envelope_wrap(bytes, CHECKPOINT_VERSION, &file);
-    if (envelope_unwrap(buffer_slice(&file), &content) != CHECKPOINT_VERSION)
+    (void)!file_header_check(bytes, &content);
+    file_header_add(bytes, CHECKPOINT_VERSION, &file);
+    if (file_header_check(buffer_slice(&file), &content) != CHECKPOINT_VERSION)
         abort();
     file.data[bytes.length * 7 % file.length] ^= 1;
-    if (envelope_unwrap(buffer_slice(&file), &content) != ENVELOPE_TORN)
+    if (file_header_check(buffer_slice(&file), &content) != VERSION_DAMAGED)
         abort();
     buffer_free(&file);
 }
@@ -112,7 +112,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
                                                  .path = "file"});
     if (!catalogue_index(&catalogue, &error))
         abort();
-    try_envelope((struct slice){data, size});
+    try_file_header((struct slice){data, size});
     try_span(&catalogue, (struct slice){data, size});
     try_manifest(&catalogue, &patterns, (struct slice){data, size});
     try_spools(&patterns, (struct slice){data, size});

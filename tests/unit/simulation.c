@@ -169,9 +169,9 @@ static void combine_into(struct buffer *combined, combine_function *combine,
 /* Beginnings are combined from the back or from the front by turns, since both must agree. */
 static bool print_extracts(struct simulation *simulation, struct rank *ranks, size_t count,
                            struct error *error) {
-    struct print_job job = {.extraction = simulation->extraction,
-                            .sink = {append_output, &simulation->rows},
-                            .must_stop = never_stop};
+    struct print_setup job = {.extraction = simulation->extraction,
+                              .sink = {append_output, &simulation->rows},
+                              .must_stop = never_stop};
     struct buffer before = {0};
     bool ok = true;
     for (size_t i = 0; i < count; i++) {

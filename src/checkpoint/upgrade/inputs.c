@@ -37,7 +37,7 @@ static bool text_read_rightly(uint64_t version, const struct corpus_policy *poli
            stream->fault.status == STATUS_OK;
 }
 
-/* An archive may hold anything, so it never passes. */
+/* Looks through the layers of compression. An archive may hold anything, so it never passes. */
 // NOLINTNEXTLINE(misc-no-recursion): bounded by DEEPEST_NESTING
 static bool layers_read_rightly(uint64_t version, const struct corpus_policy *policy,
                                 struct stream *stream, unsigned depth) {
@@ -55,7 +55,7 @@ static bool layers_read_rightly(uint64_t version, const struct corpus_policy *po
     return rightly;
 }
 
-/* A chunk as large as a row of chunks was taken for consecutive text, whatever its shape. */
+/* Both releases took an HDF5 chunk as large as a row of chunks for text, whatever its shape. */
 static bool dataset_read_rightly(const struct corpus_policy *policy, const struct unit *unit) {
     struct error ignored = {0};
     struct dataset dataset;

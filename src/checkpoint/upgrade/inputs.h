@@ -5,8 +5,8 @@
 #include "corpus/catalogue.h"
 #include "corpus/policy.h"
 
-/* Whether the release that wrote checkpoints of this version is sure to have read the unit as this
- * one does. It looks into the file. */
+/* Opens the unit, and returns whether the release that wrote this version of checkpoint is sure to
+ * have read it as today's does. */
 bool old_release_read_rightly(uint64_t version, const struct corpus_policy *policy,
                               const struct unit *unit);
 

@@ -17,9 +17,9 @@ static bool is_entry_of(const struct unit *unit, uint64_t hash) {
            (kind >= UNIT_FRAMED && hash == hash_as(*unit, kind + 1, unit->facts.format));
 }
 
-/* Whether the entry is of this file, unchanged, but taken for something else. The entry of a
- * dataset that is no longer read cannot be checked, so its file gets the benefit of the doubt. */
-static bool was_taken_otherwise(struct unit unit, uint64_t hash) {
+/* Returns whether the hash is of this file, unchanged, but detected as another kind or format. That
+ * cannot be checked for an HDF5 dataset that is no longer read, so it is assumed. */
+static bool was_detected_otherwise(struct unit unit, uint64_t hash) {
     if (unit.facts.kind > UNIT_FRAMED)
         return true;
     unit.detail = "";
@@ -35,6 +35,8 @@ static bool has_path(const struct catalogue *catalogue, size_t index, struct sli
            slice_equal(slice_of_string(catalogue_unit(catalogue, index)->path), path);
 }
 
+/* Describes why the old entry `path`, which is empty after the last, is not the unit `next`.
+ * Returns false if both lists have ended. */
 static bool tell_other_input(const struct catalogue *catalogue, size_t next, struct slice path,
                              struct buffer *change) {
     for (size_t later = next; later < catalogue_count(catalogue); later++)
@@ -44,8 +46,8 @@ static bool tell_other_input(const struct catalogue *catalogue, size_t next, str
     return path.length != 0 && manifest_tell_change(path, INPUT_GONE, change);
 }
 
-/* For version 1. Both lists are in the same order, but an HDF5 file may have other units now, and
- * any file may be of another kind. */
+/* Maps the units of version 1 to today's. Both lists are in the same order, but any file may be of
+ * another kind now, and an HDF5 file (a kind above UNIT_FRAMED) may have other datasets. */
 static bool match_units(struct slice stored, const struct catalogue *catalogue,
                         struct buffer *units, struct buffer *change) {
     struct slice path = {0};
@@ -58,8 +60,8 @@ static bool match_units(struct slice stored, const struct catalogue *catalogue,
         while (!same_file && has_path(catalogue, next, previous) &&
                catalogue_unit(catalogue, next)->facts.kind > UNIT_FRAMED)
             next++;
-        bool at_hand = has_path(catalogue, next, path);
-        if (!more || !(at_hand || (same_file &&
+        bool is_next = has_path(catalogue, next, path);
+        if (!more || !(is_next || (same_file &&
                                    catalogue_unit(catalogue, next - 1)->facts.kind > UNIT_FRAMED)))
             return !tell_other_input(catalogue, next, path, change);
         uint64_t found = next;
@@ -70,9 +72,9 @@ static bool match_units(struct slice stored, const struct catalogue *catalogue,
             next = found + 1;
         } else {
             found = NO_UNIT;
-            if (at_hand && !was_taken_otherwise(*catalogue_unit(catalogue, next), entry.value))
+            if (is_next && !was_detected_otherwise(*catalogue_unit(catalogue, next), entry.value))
                 return !manifest_tell_change(path, INPUT_CHANGED, change);
-            next += at_hand && catalogue_unit(catalogue, next)->facts.kind <= UNIT_FRAMED;
+            next += is_next && catalogue_unit(catalogue, next)->facts.kind <= UNIT_FRAMED;
         }
         BUFFER_PUSH(units, found);
     }

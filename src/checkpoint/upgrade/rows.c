@@ -16,7 +16,7 @@ enum old_tag {
 /* One number held a line's length, whether it was cut, and the hit's offset in it plus one. */
 enum { TEXT_IS_CUT = 2 * LINE_TEXT_LIMIT, TEXT_HIT_UNIT = 2 * TEXT_IS_CUT };
 
-/* After a failure, all that is taken is 0 or empty. */
+/* After a failure, the take_ functions return 0 or an empty slice. */
 struct converter {
     struct spool_reader in;
     struct row_writer out;
@@ -48,8 +48,7 @@ static struct slice take_counted(struct converter *converter) {
     return take_bytes(converter, take_number(converter));
 }
 
-/* The scan had applied the record rules only under --best. Otherwise the reader applied --starts.
- */
+/* Old rows have passed --starts and --best only under --best. Otherwise the selector must look. */
 static void put_row(struct converter *converter, const struct row *row) {
     rows_write(&converter->out, row, converter->setup->select.best);
 }
@@ -81,9 +80,9 @@ static void convert_plain_rows(struct converter *converter) {
     const uint64_t needle_bits = min_u64(take_number(converter), 32);
     const uint64_t width = min_u64(take_number(converter), sizeof(uint64_t));
     for (uint64_t count = min_u64(take_number(converter), ROWS_IN_BATCH); count != 0; count--) {
-        const uint64_t word = slice_little_endian(take_bytes(converter, width), 0, width);
-        row.needle = (uint32_t)(word & ((UINT64_C(1) << needle_bits) - 1));
-        row.start += word >> needle_bits;
+        const uint64_t packed = slice_little_endian(take_bytes(converter, width), 0, width);
+        row.needle = (uint32_t)(packed & ((UINT64_C(1) << needle_bits) - 1));
+        row.start += packed >> needle_bits;
         put_row(converter, &row);
     }
 }
@@ -138,8 +137,6 @@ bool old_rows_convert(struct extent old, const struct search_setup *setup, struc
            spool_spill(out, error))
         convert_item(&converter);
     (void)(buffer_check(&converter.matched, error) && buffer_check(&converter.site, error));
-    buffer_free(&converter.in.store);
-    buffer_free(&converter.matched);
-    buffer_free(&converter.site);
+    BUFFERS_FREE(&converter.in.store, &converter.matched, &converter.site);
     return error->status == STATUS_OK && spool_spill(out, error);
 }

@@ -1,7 +1,6 @@
 #include "checkpoint/upgrade/upgrade.h"
 
-#include "base/files.h"
-#include "checkpoint/envelope.h"
+#include "checkpoint/file_header.h"
 #include "checkpoint/journal.h"
 #include "checkpoint/manifest.h"
 #include "checkpoint/upgrade/inputs.h"
@@ -13,7 +12,7 @@
 /* When release 1.1 resumed a checkpoint of version 1, it kept that manifest under this name. */
 #define VERSION1_MANIFEST_FILE MANIFEST_FILE "-1"
 
-/* What the marks of one old version need. It is zeroed if the folder has no such manifest. */
+/* What is needed to convert the span lists of one old version. It is zeroed if there are none. */
 struct old_job {
     uint64_t version, hash;
     struct buffer units;   /* uint64_t: each old unit's number in the catalogue, or NO_UNIT */
@@ -37,7 +36,8 @@ static bool convert_segment(const struct checkpoint_job *job, struct segment *se
                             struct error *error) {
     struct segment_facts *facts = &segment->facts;
     struct circle_end *circle = &segment->circle.end;
-    /* The stitch may cut the rows in two at a circle's end, so that offset is converted too. */
+    /* Under --circular the stitch cuts the rows at a record's end, so that offset is converted too.
+     */
     const struct extent front = {old_rows, facts->rows_offset, circle->rows_length},
                         back = {old_rows, front.offset + front.length,
                                 minus_u64(facts->rows_length, front.length)};
@@ -70,7 +70,7 @@ static void convert_span(const struct checkpoint_job *job, struct old_job *old,
                                 : min_u64(piece->end - piece->begin, bytes_left);
             bytes_left -= segment.bytes;
         }
-        /* What release 1.0 called damaged may be sound. */
+        /* Release 1.0 took some sound inputs for damaged, so those pieces are scanned again. */
         if (piece->unit != NO_UNIT &&
             !(old->version == 1 && segment.facts.flags & SEGMENT_BROKEN_OFF) &&
             !convert_segment(job, &segment, &spools[0], journal, error))
@@ -80,16 +80,16 @@ static void convert_span(const struct checkpoint_job *job, struct old_job *old,
 }
 
 /* The new files are named after the old ones, so that a second attempt replaces the first. */
-static void convert_mark(const struct checkpoint_job *job, struct old_job *old, const char *name,
-                         struct slice spans, struct error *error) {
+static void convert_span_list(const struct checkpoint_job *job, struct old_job *old,
+                              const char *name, struct slice spans, struct error *error) {
     struct workspace workspace = *job->workspace;
     struct journal journal;
     struct span span = {0};
-    bool whole = true;
+    bool intact = true;
     workspace.run = manifest_hash(slice_of_string(name));
     workspace.job_hash = manifest_hash(buffer_slice(job->manifest));
     journal_open(&journal, &workspace, 0);
-    /* A mark without spans still keeps the folder, for the sake of its gzip access points. */
+    /* Even an empty span list is written, as it keeps the folder and its gzip access points. */
     journal.unsaved = true;
     while (spans.length != 0 && error->status == STATUS_OK) {
         struct spool spools[2];
@@ -97,11 +97,11 @@ static void convert_mark(const struct checkpoint_job *job, struct old_job *old, 
         if (checkpoint_open_span(&workspace, &span, &spools[0], &spools[1]))
             convert_span(job, old, &span, spools, &journal, error);
         else
-            whole = false;
+            intact = false;
         spool_close(&spools[0]);
         spool_close(&spools[1]);
     }
-    if (!whole)
+    if (!intact)
         checkpoint_note_damage(&workspace, name);
     if (error->status == STATUS_OK && journal_checkpoint(&journal, error)) {
         /* What cannot be removed now does no harm, and goes with the work folder. */
@@ -128,24 +128,27 @@ bool checkpoint_upgrade(const struct checkpoint_job *job, struct error *error) {
     const struct workspace *workspace = job->workspace;
     struct old_job old[CHECKPOINT_VERSION] = {0}; /* by version */
     struct stored_file file = {0};
-    struct buffer marks = {0};
-    bool is_old = workspace_list_marks(workspace, &marks, error) && marks.length != 0 &&
+    struct buffer span_lists = {0};
+    bool is_old = workspace_find_span_lists(workspace, &span_lists, error) &&
+                  span_lists.length != 0 &&
                   checkpoint_load(workspace, MANIFEST_FILE, &file, error) &&
-                  file.version != ENVELOPE_TORN && file.version < CHECKPOINT_VERSION &&
+                  file.version != VERSION_DAMAGED && file.version < CHECKPOINT_VERSION &&
                   match_old_job(job, &file, &old[file.version], error);
     if (is_old && file.version == 2 &&
         checkpoint_load(workspace, VERSION1_MANIFEST_FILE, &file, error) && file.version == 1)
         (void)match_old_job(job, &file, &old[1], error);
-    FOR_EACH_STRING(name, &marks) {
+    FOR_EACH_STRING(name, &span_lists) {
         if (is_old && error->status == STATUS_OK &&
             checkpoint_load(workspace, name, &file, error) && file.version < CHECKPOINT_VERSION &&
-            old[file.version].version != 0 && checkpoint_open_mark(&file, old[file.version].hash))
-            convert_mark(job, &old[file.version], name, file.content, error);
+            old[file.version].version != 0 &&
+            checkpoint_open_span_list(&file, old[file.version].hash))
+            convert_span_list(job, &old[file.version], name, file.content, error);
     }
     if (is_old && error->status == STATUS_OK)
-        (void)!checkpoint_store(workspace, MANIFEST_FILE, buffer_slice(job->manifest), error);
+        (void)!checkpoint_store(workspace_file(workspace, MANIFEST_FILE),
+                                buffer_slice(job->manifest), error);
     for (size_t version = 0; version < COUNT_OF(old); version++)
         BUFFERS_FREE(&old[version].units, &old[version].checked);
-    BUFFERS_FREE(&file.bytes, &marks);
+    BUFFERS_FREE(&file.bytes, &span_lists);
     return error->status == STATUS_OK;
 }

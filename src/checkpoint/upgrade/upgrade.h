@@ -5,9 +5,8 @@
 
 #include "checkpoint/checkpoint.h"
 
-/* For rank 0. If the work folder holds an old checkpoint, this rewrites it in place, without the
- * pieces that its release got wrong. It refuses a changed job before it touches anything. If it is
- * interrupted, the next call goes on from there. */
+/* Rank 0 rewrites an old checkpoint in place, if there is one, without the pieces that its release
+ * got wrong. A changed job is refused first. After an interruption, the next call goes on. */
 MUST_USE bool checkpoint_upgrade(const struct checkpoint_job *job, struct error *error);
 
 #endif

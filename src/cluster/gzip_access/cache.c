@@ -1,7 +1,7 @@
 #include "cluster/gzip_access/cache.h"
 
 #include "base/files.h"
-#include "checkpoint/envelope.h"
+#include "checkpoint/file_header.h"
 #include "checkpoint/workspace.h"
 #include "corpus/listing.h"
 
@@ -23,20 +23,18 @@ static uint64_t identity_of(const struct unit *unit) {
     return XXH64(facts, sizeof facts, XXH64(name, strlen(name), 0));
 }
 
-static struct workspace_path path_of(const struct point_cache *cache, int folder, uint64_t unit,
-                                     uint64_t byte) {
-    struct workspace_path path;
-    (void)snprintf(
-        path.text, sizeof path.text, "%.4000s/" ACCESS_POINT_PREFIX "-%016" PRIx64 "-%" PRIu64,
-        cache->folders[folder], identity_of(catalogue_unit(cache->catalogue, unit)), byte);
-    return path;
+static struct path_text path_of(const struct point_cache *cache, int folder, uint64_t unit,
+                                uint64_t byte) {
+    return path_printf("%.4000s/" ACCESS_POINT_PREFIX "-%016" PRIx64 "-%" PRIu64,
+                       cache->folders[folder], identity_of(catalogue_unit(cache->catalogue, unit)),
+                       byte);
 }
 
 static bool load(const char *path, uint64_t byte, struct access_point *point) {
     struct buffer file = {0};
     struct slice content;
     bool intact = read_whole_file(path, &file) &&
-                  envelope_unwrap(buffer_slice(&file), &content) == FILE_VERSION &&
+                  file_header_check(buffer_slice(&file), &content) == FILE_VERSION &&
                   content.length == sizeof *point &&
                   slice_little_endian(content, 0, sizeof point->bit) / 8 == byte;
     if (intact)
@@ -45,13 +43,13 @@ static bool load(const char *path, uint64_t byte, struct access_point *point) {
     return intact;
 }
 
-/* The file is not synced, because the hash in its envelope reveals a torn write. */
+/* The file is not synced, because the hash in its header reveals a torn write. */
 static bool save(const char *path, const struct access_point *point) {
     struct access_point stored;
     if (load(path, point->bit / 8, &stored) && memcmp(&stored, point, sizeof stored) == 0)
         return true;
     struct buffer file = {0};
-    envelope_wrap((struct slice){(const uint8_t *)point, sizeof *point}, FILE_VERSION, &file);
+    file_header_add((struct slice){(const uint8_t *)point, sizeof *point}, FILE_VERSION, &file);
     int descriptor = open(path, O_WRONLY | O_CREAT | O_CLOEXEC, 0600);
     bool written = descriptor >= 0 && !file.failed && write_fully(descriptor, buffer_slice(&file));
     buffer_free(&file);

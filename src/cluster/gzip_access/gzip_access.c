@@ -157,7 +157,7 @@ static bool end_round(struct finder *finder, struct error *error) {
     if (finder->world->rank == 0 && finder->workspace->checkpoints && has_points &&
         !finder->has_checkpoint && (stopping || due))
         finder->has_checkpoint =
-            checkpoint_write_mark(finder->workspace, 0, &(struct buffer){0}, error);
+            checkpoint_write_span_list(finder->workspace, 0, &(struct buffer){0}, error);
     if (buffer_check(&finder->cache->found, error) && buffer_check(&finder->chunks, error) &&
         stopping)
         fail_stopped(error);

@@ -5,9 +5,10 @@
 
 #include <isa-l/crc.h>
 
-/* As in bgzip: a block stays under 64 KiB even if its text does not compress. */
+/* As in bgzip, a block stays under 64 KiB even if its text does not compress. */
 enum { BLOCK_TEXT = 0xFF00 };
 
+/* A rank's last block is filled up with the first bytes of the later ranks, which this collects. */
 static void join_heads(struct slice earlier, struct slice later, struct buffer *combined) {
     buffer_assign(combined, earlier);
     buffer_append(combined, later.data, min_u64(later.length, BLOCK_TEXT - earlier.length));
@@ -23,7 +24,7 @@ static bool load_block(const struct spool *plain, uint64_t at, struct buffer *te
     return true;
 }
 
-/* A gzip member with its size in an extra field. Without text, it is the end marker. */
+/* A block is a gzip member with its size in an extra field. One without text is the end marker. */
 static void add_block(struct deflater *deflater, struct slice text, struct buffer *out) {
     static const uint8_t header[] = {0x1F, 0x8B, 8, 4,   0,   0, 0, 0, 0,
                                      0xFF, 6,    0, 'B', 'C', 2, 0, 0, 0};
@@ -44,7 +45,7 @@ static void add_block(struct deflater *deflater, struct slice text, struct buffe
 }
 
 bool bgzf_compress(const struct world *world, const struct spool *plain, uint64_t offset,
-                   struct spool *packed, struct error *error) {
+                   struct spool *compressed, struct error *error) {
     struct deflater deflater = {0};
     struct buffer text = {0}, following = {0};
     (void)load_block(plain, 0, &text, error);
@@ -54,15 +55,14 @@ bool bgzf_compress(const struct world *world, const struct spool *plain, uint64_
          at < spool_length(plain) && load_block(plain, at, &text, error);
          at += BLOCK_TEXT) {
         buffer_append(&text, following.data, min_u64(following.length, BLOCK_TEXT - text.length));
-        add_block(&deflater, buffer_slice(&text), &packed->pending);
-        if (buffer_check(&text, error) && spool_spill(packed, error) && launch_stop_requested())
-            fail_stopped(error);
+        add_block(&deflater, buffer_slice(&text), &compressed->pending);
+        if (buffer_check(&text, error) && spool_spill(compressed, error))
+            (void)launch_must_stop(error);
     }
     if (world->rank + 1 == world->size)
-        add_block(&deflater, (struct slice){0}, &packed->pending);
-    (void)!spool_spill(packed, error);
+        add_block(&deflater, (struct slice){0}, &compressed->pending);
+    (void)!spool_spill(compressed, error);
     deflater_free(&deflater);
-    buffer_free(&text);
-    buffer_free(&following);
+    BUFFERS_FREE(&text, &following);
     return world_agree(world, error);
 }

@@ -6,9 +6,9 @@
 #include "cluster/world.h"
 #include "result/spool/spool.h"
 
-/* Collective; ends in an agreement. Appends the blocks that begin in this rank's part, which lies
- * at `offset`, and on the last rank the end marker. */
+/* Appends the blocks that begin in this rank's text, which lies at `offset`, and on the last rank
+ * the end marker. It is collective, and gives all ranks the same error. */
 MUST_USE bool bgzf_compress(const struct world *world, const struct spool *plain, uint64_t offset,
-                            struct spool *packed, struct error *error);
+                            struct spool *compressed, struct error *error);
 
 #endif

@@ -1,6 +1,7 @@
 #include "output/extract/extract.h"
 
 #include "base/text.h"
+#include "cluster/launch.h"
 #include "corpus/record/format.h"
 #include "output/extract/bgzf.h"
 #include "output/extract/mates.h"
@@ -23,23 +24,20 @@ bool extract_check_corpus(const struct extraction *extraction, const struct cata
                       catalogue_unit(catalogue, count - 1)->path, count);
 }
 
-static bool must_stop(struct error *error) {
-    return launch_stop_requested() && !fail_stopped(error);
-}
-
-/* Finds the job's offset, and whether a group of lines precedes it. */
-static bool locate_part(const struct world *world, struct print_job *job, struct error *error) {
+/* Measures this rank's text to find its offset. Under -A, -B and -C, its first group of lines needs
+ * a separator if an earlier rank has a group. */
+static bool locate_part(const struct world *world, struct print_setup *print, struct error *error) {
     struct printed measured = {0};
-    job->sink = (struct byte_sink){0};
-    job->follows_a_group = false;
-    if (!job->is_last)
-        (void)!print_extracted(job, &measured, error);
+    print->sink = (struct byte_sink){0};
+    print->follows_a_group = false;
+    if (!print->is_last)
+        (void)!print_extracted(print, &measured, error);
     uint64_t groups = measured.has_group;
     world_sum_before(world, &groups, 1);
-    job->follows_a_group = groups != 0;
-    job->offset =
+    print->follows_a_group = groups != 0;
+    print->offset =
         measured.bytes + (measured.has_group && groups != 0 ? strlen(GROUP_SEPARATOR) : 0);
-    world_sum_before(world, &job->offset, 1);
+    world_sum_before(world, &print->offset, 1);
     return world_agree(world, error);
 }
 
@@ -63,36 +61,37 @@ static void copy_spool(const struct spool *spool, uint64_t offset, struct byte_s
     buffer_free(&reader.store);
 }
 
-static void write_compressed(const struct found *found, struct print_job *job,
-                             struct output_sink *output, struct printed *printed,
+static void write_compressed(const struct found *found, struct print_setup *print,
+                             const struct destination *destination, struct printed *printed,
                              struct error *error) {
-    struct spool plain, packed;
+    struct spool plain, compressed;
     workspace_scratch_spool(found->workspace, &plain);
-    workspace_scratch_spool(found->workspace, &packed);
-    job->sink = (struct byte_sink){append_to_spool, &plain};
-    (void)!print_extracted(job, printed, error);
-    if (bgzf_compress(found->world, &plain, job->offset, &packed, error)) {
-        uint64_t offset = spool_length(&packed);
+    workspace_scratch_spool(found->workspace, &compressed);
+    print->sink = (struct byte_sink){append_to_spool, &plain};
+    (void)!print_extracted(print, printed, error);
+    if (bgzf_compress(found->world, &plain, print->offset, &compressed, error)) {
+        uint64_t offset = spool_length(&compressed);
         world_sum_before(found->world, &offset, 1);
-        copy_spool(&packed, offset, output_sink_open(output, error), error);
-        output_sink_close(output, error);
+        struct output_sink output;
+        copy_spool(&compressed, offset, output_sink_open(&output, found, destination, error),
+                   error);
+        output_sink_close(&output, error);
     }
     spool_close(&plain);
-    spool_close(&packed);
+    spool_close(&compressed);
 }
 
-static bool write_output(const struct found *found, struct print_job *job,
+static bool write_output(const struct found *found, struct print_setup *print,
                          const struct destination *destination, struct error *error) {
-    struct output_sink output =
-        output_sink_for(found->world, found->job, destination, !destination->is_stream);
+    struct output_sink output;
     struct printed printed = {0};
-    if (!locate_part(found->world, job, error))
+    if (!locate_part(found->world, print, error))
         return false;
     if (extract_compresses(destination->name)) {
-        write_compressed(found, job, &output, &printed, error);
+        write_compressed(found, print, destination, &printed, error);
     } else {
-        job->sink = output_sink_open(&output, error);
-        (void)!print_extracted(job, &printed, error);
+        print->sink = output_sink_open(&output, found, destination, error);
+        (void)!print_extracted(print, &printed, error);
         output_sink_close(&output, error);
     }
     found->metrics->hits += printed.lines + printed.reads + printed.sequences;
@@ -104,24 +103,24 @@ static bool write_output(const struct found *found, struct print_job *job,
 bool extract_gather(const struct found *found, const struct destination *destinations,
                     struct error *error) {
     const struct world *world = found->world;
-    struct print_job job = {.extraction = found->job->extraction,
-                            .rows = found_rows(found, NULL),
-                            .is_last = world->rank + 1 == world->size,
-                            .must_stop = must_stop};
+    struct print_setup print = {.extraction = found->job->extraction,
+                                .rows = found_rows(found, NULL),
+                                .is_last = world->rank + 1 == world->size,
+                                .must_stop = launch_must_stop};
     struct buffer beginning = {0}, ending = {0}, before = {0}, after = {0}, pairs = {0};
-    struct selector reader = job.rows;
-    if (world->size > 1 && !job.extraction.paired)
+    struct selector reader = print.rows;
+    if (world->size > 1 && !print.extraction.paired)
         (void)!neighbours_summarise(&reader, &beginning, &ending, error);
     world_combine(world, EARLIER_RANKS, buffer_slice(&ending), endings_combine, &before);
     world_combine(world, LATER_RANKS, buffer_slice(&beginning), beginnings_combine, &after);
     (void)(buffer_check(&before, error) && buffer_check(&after, error));
-    job.before = ending_of(buffer_slice(&before));
-    job.after = beginning_of(buffer_slice(&after));
+    print.before = ending_of(buffer_slice(&before));
+    print.after = beginning_of(buffer_slice(&after));
     bool ok =
-        world_agree(world, error) && (!job.extraction.paired || mates_join(found, &pairs, error));
-    job.pairs_with_hits = pairs.data;
-    for (; ok && job.mate <= job.extraction.paired; job.mate++)
-        ok = write_output(found, &job, &destinations[job.mate], error);
+        world_agree(world, error) && (!print.extraction.paired || mates_join(found, &pairs, error));
+    print.pairs_with_hits = pairs.data;
+    for (; ok && print.mate <= print.extraction.paired; print.mate++)
+        ok = write_output(found, &print, &destinations[print.mate], error);
     BUFFERS_FREE(&beginning, &ending, &before, &after, &pairs);
     return ok;
 }

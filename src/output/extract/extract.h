@@ -11,7 +11,7 @@
 #include "output/destination.h"
 #include "output/extract/text_keeper.h"
 
-/* Whether an output of this name is compressed. */
+/* Returns whether an output of this name is compressed. */
 bool extract_compresses(const char *name);
 /* Under --paired, fails unless the files make pairs. All ranks come to the same answer. */
 MUST_USE bool extract_check_corpus(const struct extraction *extraction,

@@ -1,17 +1,19 @@
 #include "output/extract/neighbours.h"
 
-void streaks_add(struct buffer *streaks, struct streak added) {
-    const size_t count = BUFFER_COUNT(streaks, struct streak);
-    struct streak *last = count ? &BUFFER_ITEMS(streaks, struct streak)[count - 1] : NULL;
+/* Appends an interval, or joins it to the last one if they touch. */
+static void intervals_add(struct buffer *intervals, struct line_interval added) {
+    const size_t count = BUFFER_COUNT(intervals, struct line_interval);
+    struct line_interval *last =
+        count ? &BUFFER_ITEMS(intervals, struct line_interval)[count - 1] : NULL;
     if (last && added.first <= last->last + 1)
         last->last = max_u64(last->last, added.last);
     else
-        BUFFER_PUSH(streaks, added);
+        BUFFER_PUSH(intervals, added);
 }
 
-static void add_all(struct buffer *streaks, struct slice more) {
-    for (struct streak streak; more.length != 0; streaks_add(streaks, streak))
-        slice_take(&more, &streak, sizeof streak);
+static void add_all(struct buffer *intervals, struct slice more) {
+    for (struct line_interval interval; more.length != 0; intervals_add(intervals, interval))
+        slice_take(&more, &interval, sizeof interval);
 }
 
 void progress_pass_text(struct progress_in_record *progress, const struct kept_text *text) {
@@ -21,36 +23,37 @@ void progress_pass_text(struct progress_in_record *progress, const struct kept_t
 }
 
 struct ending ending_of(struct slice encoded) {
-    struct ending ending = {.streaks = encoded};
-    slice_take(&ending.streaks, &ending.progress, sizeof ending.progress);
+    struct ending ending = {.intervals = encoded};
+    slice_take(&ending.intervals, &ending.progress, sizeof ending.progress);
     return ending;
 }
 
 struct beginning beginning_of(struct slice encoded) {
-    struct beginning beginning = {.streaks = encoded};
-    slice_take(&beginning.streaks, &beginning.facts, sizeof beginning.facts);
+    struct beginning beginning = {.intervals = encoded};
+    slice_take(&beginning.intervals, &beginning.facts, sizeof beginning.facts);
     return beginning;
 }
 
-/* Frees the streaks. */
-static void encode(const void *facts, size_t size, struct buffer *streaks, struct buffer *encoded) {
+/* Encodes a summary as its facts followed by its intervals, and frees the intervals. */
+static void encode(const void *facts, size_t size, struct buffer *intervals,
+                   struct buffer *encoded) {
     buffer_assign(encoded, (struct slice){facts, size});
-    buffer_append(encoded, streaks->data, streaks->length);
-    encoded->failed |= streaks->failed;
-    buffer_free(streaks);
+    buffer_append(encoded, intervals->data, intervals->length);
+    encoded->failed |= intervals->failed;
+    buffer_free(intervals);
 }
 
-static void keep_last_two(struct buffer *streaks) {
-    buffer_consume(streaks, minus_u64(streaks->length, 2 * sizeof(struct streak)));
+static void keep_last_two(struct buffer *intervals) {
+    buffer_consume(intervals, minus_u64(intervals->length, 2 * sizeof(struct line_interval)));
 }
 
-/* Drops the streaks after the first that starts beyond the first line of text. */
-static void keep_first(struct beginning_facts *facts, struct buffer *streaks) {
-    const struct streak *items = BUFFER_ITEMS(streaks, struct streak);
-    for (size_t count = BUFFER_COUNT(streaks, struct streak);
+/* Drops the intervals after the first that starts beyond the first line of text. */
+static void keep_first(struct beginning_facts *facts, struct buffer *intervals) {
+    const struct line_interval *items = BUFFER_ITEMS(intervals, struct line_interval);
+    for (size_t count = BUFFER_COUNT(intervals, struct line_interval);
          facts->first_line != 0 && count >= 2 && items[count - 2].first > facts->first_line;
          count--) {
-        streaks->length -= sizeof *items;
+        intervals->length -= sizeof *items;
         facts->complete = true;
     }
 }
@@ -58,34 +61,34 @@ static void keep_first(struct beginning_facts *facts, struct buffer *streaks) {
 void endings_combine(struct slice earlier, struct slice later, struct buffer *combined) {
     const struct ending first = ending_of(earlier), second = ending_of(later);
     struct progress_in_record progress = second.progress;
-    struct buffer streaks = {0};
+    struct buffer intervals = {0};
     if (!progress.opened) {
         progress = progress.line != 0 ? progress : first.progress;
         progress.kind = first.progress.kind;
         progress.opened = first.progress.opened;
         progress.symbols = first.progress.symbols + second.progress.symbols;
-        add_all(&streaks, first.streaks);
+        add_all(&intervals, first.intervals);
     }
-    add_all(&streaks, second.streaks);
-    keep_last_two(&streaks);
-    encode(&progress, sizeof progress, &streaks, combined);
+    add_all(&intervals, second.intervals);
+    keep_last_two(&intervals);
+    encode(&progress, sizeof progress, &intervals, combined);
 }
 
 void beginnings_combine(struct slice earlier, struct slice later, struct buffer *combined) {
     const struct beginning first = beginning_of(earlier), second = beginning_of(later);
     struct beginning_facts facts = first.facts;
-    struct buffer streaks = {0};
-    add_all(&streaks, first.streaks);
+    struct buffer intervals = {0};
+    add_all(&intervals, first.intervals);
     if (!facts.closed) {
         if (!facts.complete)
-            add_all(&streaks, second.streaks);
+            add_all(&intervals, second.intervals);
         facts.complete |= second.facts.complete;
         facts.closed = second.facts.closed;
         facts.first_line = facts.first_line ? facts.first_line : second.facts.first_line;
         facts.last_line = max_u64(facts.last_line, second.facts.last_line);
-        keep_first(&facts, &streaks);
+        keep_first(&facts, &intervals);
     }
-    encode(&facts, sizeof facts, &streaks, combined);
+    encode(&facts, sizeof facts, &intervals, combined);
 }
 
 bool neighbours_summarise(struct selector *reader, struct buffer *beginning, struct buffer *ending,
@@ -107,9 +110,9 @@ bool neighbours_summarise(struct selector *reader, struct buffer *beginning, str
         }
         for (size_t i = 0; batch.kind == BATCH_ROWS && i < batch.count; i++) {
             if (!facts.closed && !facts.complete)
-                streaks_add(&first, streak_of_row(&batch.rows[i]));
+                intervals_add(&first, interval_of_row(&batch.rows[i]));
             keep_first(&facts, &first);
-            streaks_add(&last, streak_of_row(&batch.rows[i]));
+            intervals_add(&last, interval_of_row(&batch.rows[i]));
             keep_last_two(&last);
         }
     }

@@ -6,13 +6,13 @@
 enum { FASTA_WIDTH = 60, SEND_SIZE = 512 << 10 };
 
 struct printer {
-    const struct print_job *job;
+    const struct print_setup *setup;
     struct printed *printed;
     struct verdicts verdicts;
     struct buffer out;
-    uint64_t openings;
+    uint64_t records_begun; /* on this rank */
 
-    /* The record at hand. */
+    /* The rest describes the current record. */
     struct progress_in_record progress;
     enum verdict verdict; /* of the record, or of its last line so far */
     bool in_qualities;
@@ -20,7 +20,7 @@ struct printer {
 
 static void put(struct printer *printer, struct slice bytes) {
     printer->printed->bytes += bytes.length;
-    if (printer->job->sink.write)
+    if (printer->setup->sink.write)
         buffer_append(&printer->out, bytes.data, bytes.length);
 }
 
@@ -41,57 +41,58 @@ static void end_record(struct printer *printer) {
 }
 
 static enum verdict judge_record(struct printer *printer, uint64_t unit) {
-    const struct print_job *job = printer->job;
-    if (!job->pairs_with_hits)
+    const struct print_setup *setup = printer->setup;
+    if (!setup->pairs_with_hits)
         return verdicts_on_record(&printer->verdicts, printer->progress.kind);
-    const uint64_t read = printer->openings - 1;
-    const bool has_hit = job->pairs_with_hits[read / 8] >> read % 8 & 1;
-    return unit % 2 == job->mate && has_hit != job->extraction.invert ? VERDICT_SELECTED
-                                                                      : VERDICT_LEFT_OUT;
+    const uint64_t read = printer->records_begun - 1;
+    const bool has_hit = setup->pairs_with_hits[read / 8] >> read % 8 & 1;
+    return unit % 2 == setup->mate && has_hit != setup->extraction.invert ? VERDICT_SELECTED
+                                                                          : VERDICT_LEFT_OUT;
 }
 
-static void begin_record(struct printer *printer, const struct batch *opening) {
-    const uint32_t kind = opening->origin.kind;
+static void begin_record(struct printer *printer, const struct batch *start) {
+    const uint32_t kind = start->origin.kind;
     end_record(printer);
-    printer->openings++;
-    if (!printer->job->pairs_with_hits)
+    printer->records_begun++;
+    if (!printer->setup->pairs_with_hits)
         verdicts_next_record(&printer->verdicts);
     printer->progress = (struct progress_in_record){.kind = kind};
     printer->in_qualities = false;
     if (kind & RECORD_HAS_LINES ||
-        (printer->verdict = judge_record(printer, opening->unit)) == VERDICT_LEFT_OUT)
+        (printer->verdict = judge_record(printer, start->unit)) == VERDICT_LEFT_OUT)
         return;
     ++*(kind & RECORD_HAS_QUALITIES ? &printer->printed->reads : &printer->printed->sequences);
     put(printer, slice_of_string(kind & RECORD_HAS_QUALITIES ? "@" : ">"));
-    put(printer, opening->origin.record);
+    put(printer, start->origin.record);
     PUT(printer, "\n");
 }
 
 static void begin_line(struct printer *printer, const struct origin *origin, uint64_t line) {
-    const struct extraction *extraction = &printer->job->extraction;
+    const struct extraction *extraction = &printer->setup->extraction;
     const bool begins_group =
         extraction->has_context &&
         (line == 1 || verdicts_on_line(&printer->verdicts, line - 1) == VERDICT_LEFT_OUT);
     printer->verdict = verdicts_on_line(&printer->verdicts, line);
     if (printer->verdict == VERDICT_LEFT_OUT)
         return;
-    if (begins_group && (printer->printed->has_group || printer->job->follows_a_group))
+    if (begins_group && (printer->printed->has_group || printer->setup->follows_a_group))
         PUT(printer, GROUP_SEPARATOR);
     printer->printed->has_group |= begins_group;
     printer->printed->lines += printer->verdict == VERDICT_SELECTED;
-    const struct slice mark = slice_of_string(printer->verdict == VERDICT_SELECTED ? ":" : "-");
+    const struct slice separator =
+        slice_of_string(printer->verdict == VERDICT_SELECTED ? ":" : "-");
     if (extraction->with_file) {
         put(printer, origin->file);
         if (origin->kind & RECORD_HAS_NAME) {
             PUT(printer, ":");
             put(printer, origin->record);
         }
-        put(printer, mark);
+        put(printer, separator);
     }
     if (extraction->with_line) {
         uint8_t digits[DIGITS_ROOM];
         put(printer, (struct slice){digits, (size_t)(put_number(digits, line) - digits)});
-        put(printer, mark);
+        put(printer, separator);
     }
 }
 
@@ -135,36 +136,39 @@ static void take_text(struct printer *printer, const struct batch *batch) {
 }
 
 static bool send(struct printer *printer, struct error *error) {
-    const struct print_job *job = printer->job;
+    const struct print_setup *setup = printer->setup;
     const struct slice bytes = buffer_slice(&printer->out);
     printer->out.length = 0;
     return buffer_check(&printer->out, error) &&
            (bytes.length == 0 ||
-            job->sink.write(job->sink.context, job->offset + printer->printed->bytes - bytes.length,
-                            bytes, error));
+            setup->sink.write(setup->sink.context,
+                              setup->offset + printer->printed->bytes - bytes.length, bytes,
+                              error));
 }
 
-/* A read never spans ranks, so its own rank ends it. Any other record is ended by the rank that has
- * the next one, or by the last. */
-bool print_extracted(const struct print_job *job, struct printed *printed, struct error *error) {
+/* A read is never divided among ranks, so its own rank writes its end. The end of any other record
+ * is written by the rank that has the next record, or by the last rank. */
+bool print_extracted(const struct print_setup *setup, struct printed *printed,
+                     struct error *error) {
     struct printer printer = {
-        .job = job,
+        .setup = setup,
         .printed = printed,
-        .verdicts = {.extraction = job->extraction,
-                     .reader = job->rows,
-                     .streaks_before = job->before.streaks,
-                     .after = job->after,
+        .verdicts = {.extraction = setup->extraction,
+                     .reader = setup->rows,
+                     .intervals_before = setup->before.intervals,
+                     .after = setup->after,
                      .error = error},
-        .progress = job->before.progress,
+        .progress = setup->before.progress,
     };
-    struct selector reader = job->rows;
+    struct selector reader = setup->rows;
     struct batch batch;
     *printed = (struct printed){0};
     verdicts_begin(&printer.verdicts);
+    /* An earlier rank may have begun a line or a sequence that this one continues. */
     if (printer.progress.opened && !(printer.progress.kind & RECORD_HAS_QUALITIES) &&
         (printer.progress.in_line || !(printer.progress.kind & RECORD_HAS_LINES)))
         printer.verdict = verdicts_on_line(&printer.verdicts, max_u64(printer.progress.line, 1));
-    while (error->status == STATUS_OK && !job->must_stop(error) &&
+    while (error->status == STATUS_OK && !setup->must_stop(error) &&
            selector_read(&reader, &batch, error) && batch.kind != BATCH_END) {
         if (batch.kind == BATCH_RECORD_START)
             begin_record(&printer, &batch);
@@ -173,7 +177,7 @@ bool print_extracted(const struct print_job *job, struct printed *printed, struc
         if (printer.out.length >= SEND_SIZE)
             (void)send(&printer, error);
     }
-    if (job->is_last || printer.progress.kind & RECORD_HAS_QUALITIES)
+    if (setup->is_last || printer.progress.kind & RECORD_HAS_QUALITIES)
         end_record(&printer);
     bool ok = error->status == STATUS_OK && send(&printer, error);
     selector_free(&reader);

@@ -9,14 +9,14 @@
 
 #define GROUP_SEPARATOR "--\n"
 
-struct print_job {
+struct print_setup {
     struct extraction extraction;
     struct selector rows;
-    struct ending before;
-    struct beginning after;
-    bool is_last;         /* no rank follows */
-    bool follows_a_group; /* of lines, on an earlier rank */
-    /* Under --paired: a bit for each read with a hit in either mate, and which mates to write. */
+    struct ending before;   /* of the earlier ranks */
+    struct beginning after; /* of the later ranks */
+    bool is_last;           /* no rank follows */
+    bool follows_a_group;   /* an earlier rank has written a group of lines */
+    /* Under --paired, each read has a bit for a hit in either mate, and `mate` is 0 or 1. */
     const uint8_t *pairs_with_hits;
     unsigned mate;
     struct byte_sink sink; /* its `write` is NULL to measure */
@@ -26,11 +26,11 @@ struct print_job {
 
 struct printed {
     uint64_t bytes;
-    uint64_t lines, reads, sequences; /* selected, and begun here */
+    uint64_t lines, reads, sequences; /* those that are selected, and begin on this rank */
     bool has_group;
 };
 
-MUST_USE bool print_extracted(const struct print_job *job, struct printed *printed,
+MUST_USE bool print_extracted(const struct print_setup *setup, struct printed *printed,
                               struct error *error);
 
 #endif

@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-enum { LONGEST_TEXT = 1 << 20 };
+enum { LONGEST_TEXT = 1 << 20 }; /* bytes in one item of the spool, which is read back whole */
 
 /* What is kept of a row until its window is done. */
 struct noted_hit {
@@ -20,20 +20,19 @@ struct text_keeper {
     bool file_written;
 };
 
-/* One record's part in the window. */
+/* The part of one record that lies in the window. Its indices count from the part's start. */
 struct part {
-    const struct search_setup *setup;
-    const struct extraction *extraction;
+    const struct text_keeper *keeper;
     struct row_writer *rows;
     struct error *error;
     struct row_context context;
     const struct noted_hit *hits, *hits_end; /* those that have not been spooled yet */
-    uint64_t line_with_row;
-    size_t done;     /* the text before this is kept, or not wanted */
-    size_t searched; /* all starts before this one have been searched */
-    bool resumes;    /* a hit in earlier text, or at a seam, may make its first lines wanted */
-    bool may_grow;   /* a hit in later text may make its last lines wanted */
-    bool selected;   /* its hits have passed the record rules, so the selector will drop none */
+    uint64_t line_with_row;                  /* the last line for which a row was spooled */
+    size_t done;                             /* the text before this is kept, or not wanted */
+    size_t searched;                         /* all starts before this one have been searched */
+    bool continues; /* a hit in earlier text, or at a seam, may make its first lines wanted */
+    bool may_grow;  /* a hit in later text may make its last lines wanted */
+    bool selected;  /* its hits have passed --starts and --best, so none will be dropped */
 };
 
 static void take_row(struct window_sink *sink, size_t record, const struct row *row) {
@@ -41,7 +40,7 @@ static void take_row(struct window_sink *sink, size_t record, const struct row *
     BUFFER_PUSH(&((struct text_keeper *)sink)->hits, hit);
 }
 
-/* A long read's best hit may lie before the window. */
+/* Returns 0 for a hit before the window, as a long read's best hit may be. */
 static size_t index_of(const struct part *part, const struct noted_hit *hit) {
     return minus_u64(hit->start, part->context.position);
 }
@@ -51,7 +50,7 @@ static size_t index_of(const struct part *part, const struct noted_hit *hit) {
 static uint64_t line_at(struct part *part, size_t index) {
     for (; part->hits < part->hits_end && index_of(part, part->hits) <= index; part->hits++) {
         const struct noted_hit *hit = part->hits;
-        row_context_count_lines(part->setup, &part->context, index_of(part, hit));
+        row_context_count_lines(part->keeper->setup, &part->context, index_of(part, hit));
         const uint64_t line = part->context.lines + 1;
         if (!part->selected || part->line_with_row != line)
             rows_write(
@@ -60,7 +59,7 @@ static uint64_t line_at(struct part *part, size_t index) {
                 part->selected);
         part->line_with_row = line;
     }
-    row_context_count_lines(part->setup, &part->context, index);
+    row_context_count_lines(part->keeper->setup, &part->context, index);
     return part->context.lines + 1;
 }
 
@@ -78,7 +77,7 @@ static bool keep(struct part *part, size_t begin, size_t end) {
     return true;
 }
 
-/* The start of the line that lies `lines` before the one at `index`, or `least`. */
+/* Returns the start of the line `lines` before the one at `index`, but no less than `least`. */
 static size_t start_of_line(struct slice text, size_t index, uint64_t lines, size_t least) {
     for (const uint8_t *newline;
          index > least && (newline = memrchr(text.data + least, '\n', index - least)); lines--) {
@@ -89,7 +88,7 @@ static size_t start_of_line(struct slice text, size_t index, uint64_t lines, siz
     return least;
 }
 
-/* The end of the line that lies `lines` after the one at `index`, or `most`. */
+/* Returns the end of the line `lines` after the one at `index`, but no more than `most`. */
 static size_t end_of_line(struct slice text, size_t index, uint64_t lines, size_t most) {
     for (const uint8_t *newline;
          index < most && (newline = memchr(text.data + index, '\n', most - index)); lines--) {
@@ -100,19 +99,21 @@ static size_t end_of_line(struct slice text, size_t index, uint64_t lines, size_
     return most;
 }
 
-/* Lines that follow each other are kept as one text. */
+/* Keeps each hit's line with its context. An end of the part beyond which the record goes on counts
+ * as a hit. The text from `begin` to `end` grows for as long as the contexts touch. */
 static bool keep_lines_around_hits(struct part *part) {
-    const struct extraction *extraction = part->extraction;
+    const struct extraction *extraction = &part->keeper->extraction;
     const struct slice text = part->context.text;
     const struct noted_hit *hit = part->hits;
     size_t begin = part->done, end = begin;
-    size_t reached = part->resumes ? min_u64(begin + part->setup->left_context, text.length) : 0;
-    for (bool open = part->resumes;; hit++, open = true) {
+    size_t reached =
+        part->continues ? min_u64(begin + part->keeper->setup->left_context, text.length) : 0;
+    for (bool after_hit = part->continues;; hit++, after_hit = true) {
         const bool is_last = hit == part->hits_end;
         const size_t next =
             max_u64(is_last ? part->may_grow ? part->searched : text.length : index_of(part, hit),
                     max_u64(reached, begin));
-        if (open)
+        if (after_hit)
             end = end_of_line(text, reached, extraction->after, next);
         if (is_last && !part->may_grow)
             return keep(part, begin, end);
@@ -139,7 +140,7 @@ static bool keep_lines_without_hits(struct part *part) {
 }
 
 static bool keep_lines(struct part *part) {
-    const struct extraction *extraction = part->extraction;
+    const struct extraction *extraction = &part->keeper->extraction;
     if (!part->selected ||
         (extraction->invert && (extraction->before != 0 || extraction->after != 0)))
         return keep(part, 0, part->context.text.length);
@@ -147,9 +148,9 @@ static bool keep_lines(struct part *part) {
 }
 
 static bool may_be_wanted(const struct part *part) {
-    const struct extraction *extraction = part->extraction;
+    const struct extraction *extraction = &part->keeper->extraction;
     const bool has_hits = part->hits != part->hits_end;
-    return part->resumes || part->may_grow || extraction->paired ||
+    return part->continues || part->may_grow || extraction->paired ||
            has_hits != extraction->invert ||
            (has_hits && (part->context.has_lines || !part->selected));
 }
@@ -157,10 +158,10 @@ static bool may_be_wanted(const struct part *part) {
 static bool take_part(struct text_keeper *keeper, const struct searched_window *searched,
                       size_t index, struct part *part) {
     const struct window *window = searched->window;
-    keeper->file_written &= part->resumes || !window_record(window, index)->opens_file;
+    keeper->file_written &= part->continues || !window_record(window, index)->opens_file;
     if (!may_be_wanted(part))
         return true;
-    if (!part->resumes) {
+    if (!part->continues) {
         const struct origin origin = window_origin(window, index);
         if (!keeper->file_written)
             rows_write_file(part->rows, origin.file);
@@ -196,8 +197,7 @@ static bool take_window(struct window_sink *sink, struct searched_window *search
         const struct slice text = {window->symbols + record->start,
                                    window_record_end(window, index) - record->start};
         struct part part = {
-            .setup = setup,
-            .extraction = &keeper->extraction,
+            .keeper = keeper,
             .rows = rows,
             .error = error,
             .context = index == 0
@@ -206,7 +206,7 @@ static bool take_window(struct window_sink *sink, struct searched_window *search
                                                   .has_lines = record->kind & RECORD_HAS_LINES},
             .hits = hit,
             .done = index == 0 ? keeper->seen : 0,
-            .resumes = continued || (index == 0 && !searched->begins_piece),
+            .continues = continued || (index == 0 && !searched->begins_piece),
             .may_grow = !ends || (continued && setup->needles->rules.circular),
             .selected = search_setup_selects_early(setup, continued),
             .searched = ends ? minus_u64(text.length, setup->right_context)

@@ -1,9 +1,9 @@
 #include "output/extract/verdicts.h"
 
-static struct streak take_streak(struct slice *streaks) {
-    struct streak streak;
-    slice_take(streaks, &streak, sizeof streak);
-    return streak;
+static struct line_interval take_interval(struct slice *intervals) {
+    struct line_interval interval;
+    slice_take(intervals, &interval, sizeof interval);
+    return interval;
 }
 
 static void read_batch(struct verdicts *verdicts) {
@@ -18,30 +18,30 @@ static void read_batch(struct verdicts *verdicts) {
         text->is_qualities ? -(int64_t)text->bytes.length : (int64_t)text->bytes.length;
 }
 
-/* The record's next lines with hits: those of earlier ranks, of this one, and of later ones. */
-static struct streak next_hits(struct verdicts *verdicts) {
+/* Returns the record's next lines with hits, from earlier ranks, this one, or later ones. */
+static struct line_interval next_hits(struct verdicts *verdicts) {
     const struct batch *batch = &verdicts->batch;
-    if (verdicts->streaks_before.length != 0)
-        return take_streak(&verdicts->streaks_before);
+    if (verdicts->intervals_before.length != 0)
+        return take_interval(&verdicts->intervals_before);
     for (; batch->kind != BATCH_RECORD_START && batch->kind != BATCH_END; read_batch(verdicts))
         if (batch->kind == BATCH_ROWS && verdicts->next_row < batch->count)
-            return streak_of_row(&batch->rows[verdicts->next_row++]);
+            return interval_of_row(&batch->rows[verdicts->next_row++]);
     if (batch->kind == BATCH_RECORD_START)
-        return (struct streak){0};
+        return (struct line_interval){0};
     verdicts->last_line = max_u64(verdicts->last_line, verdicts->after.facts.last_line);
-    return take_streak(&verdicts->after.streaks);
+    return take_interval(&verdicts->after.intervals);
 }
 
 static void advance(struct verdicts *verdicts) {
-    struct streak *streak = &verdicts->streak, *next = &verdicts->next;
-    verdicts->previous_last = streak->last;
-    *streak = *next;
-    while ((*next = next_hits(verdicts)).first != 0 && next->first <= streak->last + 1)
-        streak->last = max_u64(streak->last, next->last);
+    struct line_interval *interval = &verdicts->interval, *next = &verdicts->next;
+    verdicts->previous_last = interval->last;
+    *interval = *next;
+    while ((*next = next_hits(verdicts)).first != 0 && next->first <= interval->last + 1)
+        interval->last = max_u64(interval->last, next->last);
 }
 
 void verdicts_begin(struct verdicts *verdicts) {
-    verdicts->streak = (struct streak){0};
+    verdicts->interval = (struct line_interval){0};
     verdicts->last_line = 0;
     verdicts->missing_qualities = 0;
     read_batch(verdicts);
@@ -57,18 +57,19 @@ void verdicts_next_record(struct verdicts *verdicts) {
 
 enum verdict verdicts_on_line(struct verdicts *verdicts, uint64_t line) {
     const struct extraction *extraction = &verdicts->extraction;
-    const struct streak *streak = &verdicts->streak;
-    while (streak->first != 0 && streak->last < line)
+    const struct line_interval *interval = &verdicts->interval;
+    while (interval->first != 0 && interval->last < line)
         advance(verdicts);
-    const bool has_hit = streak->first != 0 && streak->first <= line;
+    const bool has_hit = interval->first != 0 && interval->first <= line;
     if (has_hit != extraction->invert)
         return VERDICT_SELECTED;
-    /* The selected lines on either side; 0: none. */
-    uint64_t before = verdicts->previous_last, after = streak->first;
+    /* These are the nearest selected lines on either side, or 0 where there is none. */
+    uint64_t before = verdicts->previous_last, after = interval->first;
     if (extraction->invert) {
-        before = streak->first - 1;
-        after =
-            verdicts->next.first != 0 || verdicts->last_line > streak->last ? streak->last + 1 : 0;
+        before = interval->first - 1;
+        after = verdicts->next.first != 0 || verdicts->last_line > interval->last
+                    ? interval->last + 1
+                    : 0;
     }
     return (before != 0 && line - before <= extraction->after) ||
                    (after != 0 && after - line <= extraction->before)
@@ -76,7 +77,7 @@ enum verdict verdicts_on_line(struct verdicts *verdicts, uint64_t line) {
                : VERDICT_LEFT_OUT;
 }
 
-/* All of its hits are one streak, so the search for a second has read to its end. */
+/* All the record's hits are on line 1, so the look for a second interval has read to its end. */
 enum verdict verdicts_on_record(struct verdicts *verdicts, uint32_t kind) {
     return kind & RECORD_HAS_QUALITIES && verdicts->missing_qualities != 0
                ? VERDICT_LEFT_OUT
