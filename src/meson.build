@@ -128,7 +128,6 @@ core_sources = match_sources + files(
   'result/spool/rows.c',
   'result/spool/spool.c',
   'result/writer.c',
-  'scan/boundary.c',
   'scan/condition.c',
   'scan/early_filter.c',
   'scan/narrow_search.c',

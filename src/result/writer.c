@@ -2,7 +2,6 @@
 
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 enum { SEND_SIZE = 512 << 10 };
 /* A format may declare one array for each column, and so many more. */
@@ -57,13 +56,19 @@ static void send(struct writer *writer, struct array *array, size_t length) {
 }
 
 /* Writes end on multiples of their size, as stripes and the page cache's large pages do. */
-void writer_send_blocks(struct writer *writer, int index) {
-    struct array *array = &writer->arrays[index];
+static void send_blocks(struct writer *writer, struct array *array) {
     size_t beyond = (pending_offset(array) + array->pending.length) % SEND_SIZE;
     if (writer_is_measuring(writer))
         send(writer, array, array->pending.length);
     else if (beyond < array->pending.length)
         send(writer, array, array->pending.length - beyond);
+    array->counted = array->pending.length;
+}
+
+void writer_count_pending(struct writer *writer, int index) {
+    struct array *array = &writer->arrays[index];
+    array->count += array->pending.length - array->counted;
+    send_blocks(writer, array);
 }
 
 static void add(struct writer *writer, int index, struct slice bytes, size_t padding) {
@@ -72,7 +77,7 @@ static void add(struct writer *writer, int index, struct slice bytes, size_t pad
     buffer_append(&writer->arrays[index].pending, bytes.data, bytes.length);
     if (padding != 0)
         buffer_extend(&writer->arrays[index].pending, padding);
-    writer_send_blocks(writer, index);
+    send_blocks(writer, &writer->arrays[index]);
 }
 
 void writer_add_number(struct writer *writer, int array, uint64_t number) {
@@ -141,10 +146,8 @@ bool writer_finish(struct writer *writer) {
 void writer_free(struct writer *writer) {
     for (int i = 0; i < writer->array_count; i++)
         buffer_free(&writer->arrays[i].pending);
-    for (int i = 0; i < NAME_TABLES; i++) {
-        buffer_free(&writer->tables[i].first);
-        buffer_free(&writer->tables[i].last);
-    }
+    for (int i = 0; i < NAME_TABLES; i++)
+        BUFFERS_FREE(&writer->tables[i].first, &writer->tables[i].last);
     if (writer->state && writer->format->release)
         writer->format->release(writer);
     free(writer->state);

@@ -20,6 +20,7 @@ struct array {
     uint64_t offset;     /* of the array in the file */
     uint64_t text_bytes; /* of strings, without their padding */
     uint64_t bytes_sent;
+    size_t counted; /* the bytes of `pending` that `count` includes */
     struct buffer pending;
 };
 
@@ -34,6 +35,10 @@ struct name_table {
 enum { TABLE_FILES, TABLE_RECORDS, NAME_TABLES };
 
 struct writer;
+
+/* Appends the cell of the column at this index, and what stands before or after it in the row. */
+typedef void cell_writer(struct writer *writer, uint32_t index, struct cell cell,
+                         const struct row *row, struct buffer *out);
 
 /* What an output format provides. The table of them is in format/format.h. */
 struct output_format {
@@ -56,6 +61,7 @@ struct output_format {
     /* Only counts what `write` would add, or returns false to leave that to `write`. May be NULL.
      */
     bool (*measure)(struct writer *writer, const struct batch *batch);
+    cell_writer *put_cell;                  /* for a format that uses format/cells.h */
     void (*release)(struct writer *writer); /* frees what the state holds; may be NULL */
 };
 
@@ -89,8 +95,8 @@ int writer_declare(struct writer *writer, const char *path, enum array_type type
 void writer_add_number(struct writer *writer, int array, uint64_t number);
 void writer_add_string(struct writer *writer, int array, struct slice string);
 void writer_add_bytes(struct writer *writer, int array, struct slice bytes);
-/* Call after appending to an array's `pending` directly and adding to its `count`. */
-void writer_send_blocks(struct writer *writer, int index);
+/* Call this after appending bytes directly to an array's `pending`. It counts and sends them. */
+void writer_count_pending(struct writer *writer, int index);
 /* The name's index in the table. */
 uint64_t writer_enter_name(struct writer *writer, int table, struct slice name);
 

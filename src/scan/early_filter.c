@@ -22,8 +22,7 @@ bool early_filter_init(struct early_filter *filter, const struct search_setup *s
 void early_filter_free(struct early_filter *filter) {
     free(filter->counts);
     free(filter->totals);
-    buffer_free(&filter->counted);
-    buffer_free(&filter->best.bytes);
+    BUFFERS_FREE(&filter->counted, &filter->best.bytes);
 }
 
 bool early_filter_end_piece(struct early_filter *filter, struct row_writer *rows,

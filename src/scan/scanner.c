@@ -29,19 +29,19 @@ static void note_first_record(struct scanner *scanner) {
     scanner->search.record_written = true;
 }
 
-/* What follows the window's last record. */
-enum sequel { MORE_OF_THE_PIECE, A_SEAM, ITS_END, DAMAGE };
+/* What comes after the window's last symbol. */
+enum window_end { MORE_OF_THE_PIECE, A_SEAM, THE_RECORDS_END, DAMAGE };
 
 /* Deals with the window, but for the last symbols of a record that goes on. Afterwards the last
  * record is the current one. */
-static bool drain_before(struct scanner *scanner, enum sequel sequel, struct error *error) {
+static bool drain_before(struct scanner *scanner, enum window_end next, struct error *error) {
     const struct search_setup *setup = scanner->setup;
     const struct window *window = &scanner->window;
     struct window_search *search = &scanner->search;
-    const bool last_has_ended = sequel == ITS_END;
-    const size_t held = sequel == MORE_OF_THE_PIECE ? setup->right_context + setup->lookahead
-                        : sequel == A_SEAM          ? setup->right_context
-                                                    : 0;
+    const bool last_has_ended = next == THE_RECORDS_END;
+    const size_t held = next == MORE_OF_THE_PIECE ? setup->right_context + setup->lookahead
+                        : next == A_SEAM          ? setup->right_context
+                                                  : 0;
     size_t last = window_record_count(window) - 1;
     size_t to = max_u64(window_record(window, last)->start, minus_u64(window->length, held));
     search->error = error;
@@ -61,7 +61,7 @@ static bool drain_before(struct scanner *scanner, enum sequel sequel, struct err
         return false;
     if (search->record != last)
         window_search_advance(search, last);
-    if (sequel != MORE_OF_THE_PIECE)
+    if (next != MORE_OF_THE_PIECE)
         window_search_end_record(search);
     if (setup->sink && !setup->sink->take_window(setup->sink, &searched, &search->rows, error))
         return false;
@@ -131,11 +131,8 @@ bool scanner_end_piece(struct scanner *scanner, const struct reading *reading, b
     const struct piece_report *report = &reading->report;
     struct window_search *search = &scanner->search;
     bool open = report->record_open && !broken_off;
-    if (window_record_count(&scanner->window) != 0 && !drain_before(scanner,
-                                                                    broken_off ? DAMAGE
-                                                                    : open     ? A_SEAM
-                                                                               : ITS_END,
-                                                                    error))
+    const enum window_end next = broken_off ? DAMAGE : open ? A_SEAM : THE_RECORDS_END;
+    if (window_record_count(&scanner->window) != 0 && !drain_before(scanner, next, error))
         return false;
     if (!early_filter_end_piece(&search->filter, &search->rows, error))
         return false;

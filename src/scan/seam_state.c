@@ -1,7 +1,7 @@
 #include "scan/seam_state.h"
 
-static void pass(struct seam_state *state, const struct seam_state_facts *later, struct slice file,
-                 struct slice record, struct slice first_symbols) {
+static void append(struct seam_state *state, const struct seam_state_facts *later,
+                   struct slice file, struct slice record, struct slice first_symbols) {
     struct seam_state_facts *facts = &state->facts;
     if (!later->present)
         return;
@@ -47,7 +47,7 @@ void seam_state_add_segment(struct seam_state *state, const struct segment *segm
         .begins_member = facts->piece.begin == 0 || segment->sums.ends_member,
         .member = segment->sums.tail,
     };
-    pass(state, &later, segment->file, segment->record, segment->circle.first_symbols);
+    append(state, &later, segment->file, segment->record, segment->circle.first_symbols);
 }
 
 void seam_state_encode(const struct seam_state *state, struct buffer *encoded) {
@@ -64,7 +64,7 @@ void seam_state_add_encoded(struct seam_state *state, struct slice encoded) {
     slice_take(&encoded, &later, sizeof later);
     struct slice file = slice_take_counted(&encoded);
     struct slice record = slice_take_counted(&encoded);
-    pass(state, &later, file, record, slice_take_counted(&encoded));
+    append(state, &later, file, record, slice_take_counted(&encoded));
 }
 
 void seam_state_combine(struct slice earlier, struct slice later, struct buffer *combined) {
@@ -84,7 +84,5 @@ bool seam_state_is_open_after(struct slice earlier, struct slice later) {
 }
 
 void seam_state_free(struct seam_state *state) {
-    buffer_free(&state->file);
-    buffer_free(&state->record);
-    buffer_free(&state->first_symbols);
+    BUFFERS_FREE(&state->file, &state->record, &state->first_symbols);
 }

@@ -1,16 +1,18 @@
 #include "scan/stitch.h"
 
 #include "corpus/findings.h"
+
 /* One stitcher over a range's segments. */
 struct stitcher {
     struct stitch *stitch;
+    const struct search_setup *setup;
     struct error *error;
     struct seam_state state; /* before the segment at hand */
     struct segment segment;
     struct segment after_circle; /* the rest of a stored segment that is taken in two */
     bool has_rest, is_rest;
-    const struct spool *rows;
     size_t next_list;
+    const struct spool *rows;
     struct spool_reader index;
 
     struct buffer extents;
@@ -19,7 +21,7 @@ struct stitcher {
     struct buffer preceding;          /* the record's last symbols, where a seam needs text */
 
     /* The step in progress. */
-    bool closing; /* its text is the circle's beginning */
+    bool wraps; /* its text is the circle's beginning */
     struct row_writer writer;
     struct buffer text, site;
     struct row_context context;
@@ -62,7 +64,7 @@ static bool next_segment(struct stitcher *stitcher) {
         return true;
     }
     const struct buffer *lists = stitcher->stitch->lists;
-    while (stitcher->index.ready.length == 0 && stitcher->index.rest.length == 0) {
+    while (spool_reader_left(&stitcher->index) == 0) {
         if (stitcher->next_list == BUFFER_COUNT(lists, struct segment_list))
             return false;
         const struct segment_list *list =
@@ -78,22 +80,22 @@ static bool next_segment(struct stitcher *stitcher) {
 }
 
 static bool report_hit(void *context, int64_t start, const struct hit *found) {
-    struct hit accepted = *found, *hit = &accepted;
+    struct hit hit = *found;
     struct stitcher *stitcher = context;
-    const struct search_setup *setup = stitcher->stitch->setup;
+    const struct search_setup *setup = stitcher->setup;
     INVARIANT((int64_t)stitcher->text_at + start >= 0);
     size_t index = (size_t)((int64_t)stitcher->text_at + start);
-    if (stitcher->closing && !circle_fits_hit(stitcher->state.facts.symbols, hit->length))
+    if (stitcher->wraps && !circle_fits_hit(stitcher->state.facts.symbols, hit.length))
         return true;
     /* Without text there is no condition, and a strategy keeps within its record. */
     if (search_setup_needs_text(setup) &&
-        !accept_hit(&setup->condition, setup->needles, stitcher->context.text, index, hit))
+        !accept_hit(&setup->condition, setup->needles, stitcher->context.text, index, &hit))
         return true;
-    struct row row = row_of_hit(&stitcher->context, index, hit);
+    struct row row = row_of_hit(&stitcher->context, index, &hit);
     row_complete(setup, &stitcher->context, &row, &stitcher->site);
     rows_write(&stitcher->writer, &row, false);
     stitcher->stitch->straddling_hits +=
-        index < stitcher->seam_at && index + hit->length > stitcher->seam_at;
+        index < stitcher->seam_at && index + hit.length > stitcher->seam_at;
     return spool_spill(stitcher->writer.spool, stitcher->error);
 }
 
@@ -101,6 +103,7 @@ static void stitcher_init(struct stitcher *stitcher, struct stitch *stitch, stru
                           struct error *error) {
     *stitcher = (struct stitcher){
         .stitch = stitch,
+        .setup = stitch->setup,
         .error = error,
         .seam = {.setup = stitch->setup, .report = report_hit, .context = stitcher, .error = error},
         .writer = {.spool = stitch->seam_rows, .fields = stitch->setup->fields},
@@ -108,7 +111,13 @@ static void stitcher_init(struct stitcher *stitcher, struct stitch *stitch, stru
     seam_state_add_encoded(&stitcher->state, before);
 }
 
+/* Puts the pass's extents before those of the stitch, frees the stitcher, and reports any failure.
+ */
 static bool stitcher_end(struct stitcher *stitcher) {
+    struct stitch *stitch = stitcher->stitch;
+    stitch->symbols_scanned += stitcher->seam.symbols_scanned;
+    buffer_append(&stitcher->extents, stitch->extents.data, stitch->extents.length);
+    buffer_assign(&stitch->extents, buffer_slice(&stitcher->extents));
     struct buffer *buffers[] = {
         &stitcher->state.file,  &stitcher->state.record, &stitcher->state.first_symbols,
         &stitcher->index.store, &stitcher->extents,      &stitcher->incoming,
@@ -119,7 +128,9 @@ static bool stitcher_end(struct stitcher *stitcher) {
         buffer_free(buffers[i]);
     }
     seam_free(&stitcher->seam);
-    return stitcher->error->status == STATUS_OK;
+    return stitcher->error->status == STATUS_OK &&
+           buffer_check(&stitch->message, stitcher->error) &&
+           buffer_check(&stitch->extents, stitcher->error);
 }
 
 /* Lays out the text in which a step's rows are made: what precedes the halo, and the halo.
@@ -131,7 +142,7 @@ static bool stitcher_end(struct stitcher *stitcher) {
  * halo. Both are counted back from there to the text's start. Where no text is needed, only the
  * position is, and `reach` symbols stand for what precedes, since no hit starts further back. */
 static void set_context(struct stitcher *stitcher, struct slice halo, size_t state_at) {
-    const struct search_setup *setup = stitcher->stitch->setup;
+    const struct search_setup *setup = stitcher->setup;
     const struct seam_state_facts *state = &stitcher->state.facts;
     bool needs_text = search_setup_needs_text(setup);
     stitcher->seam_at = needs_text ? stitcher->preceding.length : setup->overlap;
@@ -151,7 +162,7 @@ static void set_context(struct stitcher *stitcher, struct slice halo, size_t sta
 /* A hit is decided only once its right margin is known. So the strategy is kept that many symbols
  * behind: a step that carries on holds them back, and the next one begins with them. */
 static struct seam_step delay_by_margin(struct stitcher *stitcher, struct seam_step step) {
-    size_t margin = stitcher->stitch->setup->condition.right;
+    size_t margin = stitcher->setup->condition.right;
     size_t held = min_u64(margin, stitcher->preceding.length);
     stitcher->text_at = stitcher->seam_at - held;
     if (margin == 0)
@@ -165,7 +176,7 @@ static struct seam_step delay_by_margin(struct stitcher *stitcher, struct seam_s
 
 static bool take_step(struct stitcher *stitcher, struct seam_step step, struct slice halo,
                       size_t state_at) {
-    const struct search_setup *setup = stitcher->stitch->setup;
+    const struct search_setup *setup = stitcher->setup;
     const struct seam_state *state = &stitcher->state;
     struct spool *spool = stitcher->writer.spool;
     uint64_t offset = spool_length(spool);
@@ -199,7 +210,7 @@ static bool is_dropped(const struct stitcher *stitcher) {
 }
 
 static bool has_open_seam(const struct stitcher *stitcher) {
-    return stitcher->stitch->setup->matcher && stitcher->state.facts.open && !is_dropped(stitcher);
+    return stitcher->setup->matcher && stitcher->state.facts.open && !is_dropped(stitcher);
 }
 
 /* A segment so short that both its seams are one. */
@@ -207,19 +218,24 @@ static bool is_short(const struct stitcher *stitcher) {
     const uint32_t inside_record = SEGMENT_CONTINUES | SEGMENT_ONE_RECORD | SEGMENT_LEAVES_OPEN;
     const struct segment_facts *facts = &stitcher->segment.facts;
     return has_open_seam(stitcher) && (facts->flags & inside_record) == inside_record &&
-           facts->symbols < search_setup_halo(stitcher->stitch->setup);
+           facts->symbols < search_setup_halo(stitcher->setup);
 }
 
 /* The last starts of a circle see its beginning after them. */
 static bool close_circle(struct stitcher *stitcher) {
-    const struct search_setup *setup = stitcher->stitch->setup;
+    const struct search_setup *setup = stitcher->setup;
     struct seam_step step = {
         .text = slice_before(buffer_slice(&stitcher->state.first_symbols), setup->overlap),
         .from = -(int64_t)setup->right_context};
-    stitcher->closing = true;
+    stitcher->wraps = true;
     bool ok = take_step(stitcher, step, step.text, 0);
-    stitcher->closing = false;
+    stitcher->wraps = false;
     return ok;
+}
+
+static struct extent own_rows(const struct stitcher *stitcher) {
+    const struct segment_facts *facts = &stitcher->segment.facts;
+    return (struct extent){stitcher->rows, facts->rows_offset, facts->rows_length};
 }
 
 static bool enter_segment(struct stitcher *stitcher) {
@@ -229,7 +245,7 @@ static bool enter_segment(struct stitcher *stitcher) {
     if (flags & SEGMENT_HAS_CIRCLE &&
         (stitcher->is_rest || !(flags & (SEGMENT_CONTINUES | SEGMENT_BROKEN_OFF))))
         return close_circle(stitcher);
-    const struct search_setup *setup = stitcher->stitch->setup;
+    const struct search_setup *setup = stitcher->setup;
     const struct segment *segment = &stitcher->segment;
     struct seam_step step = {.text = slice_before(segment->head, segment->facts.head_symbols),
                              .from = -(int64_t)setup->right_context,
@@ -242,15 +258,14 @@ static bool enter_segment(struct stitcher *stitcher) {
         return false;
     /* A segment that is passed through has no hits of its own, but `extract` has kept its text. */
     if (step.outgoing)
-        extents_add(&stitcher->extents, (struct extent){stitcher->rows, segment->facts.rows_offset,
-                                                        segment->facts.rows_length});
+        extents_add(&stitcher->extents, own_rows(stitcher));
     return true;
 }
 
 /* Adds the segment's own rows and those of its tail, and moves the state past it. */
 static bool leave_segment(struct stitcher *stitcher) {
     const struct segment *segment = &stitcher->segment;
-    const struct search_setup *setup = stitcher->stitch->setup;
+    const struct search_setup *setup = stitcher->setup;
     bool was_short = is_short(stitcher);
     bool dropped = is_dropped(stitcher);
     seam_state_add_segment(&stitcher->state, segment);
@@ -259,8 +274,7 @@ static bool leave_segment(struct stitcher *stitcher) {
     stitcher->incoming.length = stitcher->preceding.length = 0;
     if (dropped)
         return true;
-    extents_add(&stitcher->extents, (struct extent){stitcher->rows, segment->facts.rows_offset,
-                                                    segment->facts.rows_length});
+    extents_add(&stitcher->extents, own_rows(stitcher));
     if (!has_open_seam(stitcher))
         return true;
     size_t length = segment->facts.tail_symbols;
@@ -272,7 +286,7 @@ static bool leave_segment(struct stitcher *stitcher) {
 }
 
 /* Only here do the parts of a gzip member come together. */
-static void check_checksum(struct stitcher *stitcher) {
+static void check_gzip_member(struct stitcher *stitcher) {
     const struct segment *segment = &stitcher->segment;
     struct buffer *damage = &stitcher->stitch->damage;
     if (!segment->sums.ends_member || segment->facts.flags & SEGMENT_BROKEN_OFF)
@@ -281,9 +295,9 @@ static void check_checksum(struct stitcher *stitcher) {
     if (found.crc == segment->sums.stated.crc &&
         (uint32_t)found.length == segment->sums.stated.length)
         return;
-    buffer_printf(damage, "%.*s", (int)segment->file.length, segment->file.data);
+    buffer_append(damage, segment->file.data, segment->file.length);
     buffer_append_string(damage, "");
-    buffer_printf(damage, "%.*s", (int)segment->file.length, segment->file.data);
+    buffer_append(damage, segment->file.data, segment->file.length);
     buffer_append_string(damage, ": corrupt gzip data: the checksum is wrong");
 }
 
@@ -302,28 +316,21 @@ static void check_segment(struct stitcher *stitcher) {
         BUFFER_PUSH(&stitcher->stitch->unsplittable_units, unit);
     buffer_append(&stitcher->stitch->damage, stitcher->segment.damage.data,
                   stitcher->segment.damage.length);
-    check_checksum(stitcher);
+    check_gzip_member(stitcher);
 }
 
 /* The strategy's bytes alone, unless the seam needs text too. */
 static void write_message(struct stitcher *stitcher) {
     struct buffer *message = &stitcher->stitch->message;
     message->length = 0;
-    if (search_setup_needs_text(stitcher->stitch->setup))
+    if (search_setup_needs_text(stitcher->setup))
         buffer_append_counted(message, buffer_slice(&stitcher->preceding));
     buffer_append(message, stitcher->incoming.data, stitcher->incoming.length);
 }
 
-static void read_message(struct stitcher *stitcher, struct slice message) {
-    if (search_setup_needs_text(stitcher->stitch->setup))
-        buffer_assign(&stitcher->preceding, slice_take_counted(&message));
-    buffer_assign(&stitcher->incoming, message);
-}
-
-bool stitch_summarise(const struct stitch *stitch, struct buffer *summary, struct error *error) {
-    struct stitch unchanged = *stitch;
+bool stitch_summarise(struct stitch *stitch, struct buffer *summary, struct error *error) {
     struct stitcher stitcher;
-    stitcher_init(&stitcher, &unchanged, (struct slice){0}, error);
+    stitcher_init(&stitcher, stitch, (struct slice){0}, error);
     while (next_segment(&stitcher))
         seam_state_add_segment(&stitcher.state, &stitcher.segment);
     seam_state_encode(&stitcher.state, summary);
@@ -335,46 +342,38 @@ bool stitch_begin(struct stitch *stitch, struct slice before, struct error *erro
     struct stitcher stitcher;
     stitcher_init(&stitcher, stitch, before, error);
     while (next_segment(&stitcher)) {
-        bool sound_so_far = stitch->damage.length == 0;
+        bool undamaged = stitch->damage.length == 0;
         check_segment(&stitcher);
         if (stitch->message_is_early && !enter_segment(&stitcher))
             break;
         stitch->message_is_early |= !is_short(&stitcher);
         if (!leave_segment(&stitcher))
             break;
-        if (sound_so_far && stitch->damage.length != 0)
+        if (undamaged && stitch->damage.length != 0)
             before_damage = extents_length(&stitcher.extents);
     }
     stitch->bytes_after_damage = minus_u64(extents_length(&stitcher.extents), before_damage);
     write_message(&stitcher);
-    stitch->symbols_scanned += stitcher.seam.symbols_scanned;
-    buffer_assign(&stitch->extents, buffer_slice(&stitcher.extents));
-    return stitcher_end(&stitcher) && buffer_check(&stitch->message, error) &&
-           buffer_check(&stitch->damage, error) && buffer_check(&stitch->findings, error) &&
-           buffer_check(&stitch->unsplittable_units, error) &&
-           buffer_check(&stitch->extents, error);
+    return stitcher_end(&stitcher) && buffer_check(&stitch->damage, error) &&
+           buffer_check(&stitch->findings, error) &&
+           buffer_check(&stitch->unsplittable_units, error);
 }
 
 bool stitch_finish(struct stitch *stitch, struct slice before, struct slice message,
                    struct error *error) {
     struct stitcher stitcher;
     stitcher_init(&stitcher, stitch, before, error);
-    read_message(&stitcher, message);
+    if (search_setup_needs_text(stitch->setup))
+        buffer_assign(&stitcher.preceding, slice_take_counted(&message));
+    buffer_assign(&stitcher.incoming, message);
     while (next_segment(&stitcher) && enter_segment(&stitcher) && is_short(&stitcher))
         seam_state_add_segment(&stitcher.state, &stitcher.segment);
     if (!stitch->message_is_early)
         write_message(&stitcher);
-    stitch->symbols_scanned += stitcher.seam.symbols_scanned;
-    buffer_append(&stitcher.extents, stitch->extents.data, stitch->extents.length);
-    buffer_assign(&stitch->extents, buffer_slice(&stitcher.extents));
-    return stitcher_end(&stitcher) && buffer_check(&stitch->message, error) &&
-           buffer_check(&stitch->extents, error);
+    return stitcher_end(&stitcher);
 }
 
 void stitch_free(struct stitch *stitch) {
-    buffer_free(&stitch->extents);
-    buffer_free(&stitch->damage);
-    buffer_free(&stitch->findings);
-    buffer_free(&stitch->unsplittable_units);
-    buffer_free(&stitch->message);
+    BUFFERS_FREE(&stitch->extents, &stitch->damage, &stitch->findings, &stitch->unsplittable_units,
+                 &stitch->message);
 }

@@ -36,8 +36,7 @@ struct stitch {
 };
 
 /* The encoded state after the range, as if it stood alone. */
-MUST_USE bool stitch_summarise(const struct stitch *stitch, struct buffer *summary,
-                               struct error *error);
+MUST_USE bool stitch_summarise(struct stitch *stitch, struct buffer *summary, struct error *error);
 /* Both take the combined summaries of the earlier ranks, and are called in this order. */
 MUST_USE bool stitch_begin(struct stitch *stitch, struct slice before, struct error *error);
 MUST_USE bool stitch_finish(struct stitch *stitch, struct slice before, struct slice message,

@@ -4,15 +4,11 @@
 
 #include "result/format/format.h"
 
-/* Appends the cell of the column at this index, and what stands before or after it in the row. */
-typedef void cell_writer(struct writer *writer, uint32_t index, struct cell cell,
-                         const struct row *row, struct buffer *out);
-
 void cells_declare(struct writer *writer);
 /* Has each column's name for its cell, and no row. */
-void cells_write_header(struct writer *writer, cell_writer *put_cell);
+void cells_write_header(struct writer *writer);
 /* Letters and numbers are spelled out in the cell's bytes too. An absent cell has ".". */
-void cells_write_batch(struct writer *writer, const struct batch *batch, cell_writer *put_cell);
+void cells_write_batch(struct writer *writer, const struct batch *batch);
 
 static inline enum column cells_column(const struct writer *writer, uint32_t index) {
     return writer->columns.items[index];

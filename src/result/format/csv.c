@@ -47,20 +47,13 @@ static void put_cell(struct writer *writer, uint32_t index, struct cell cell, co
     cells_put(out, cells_is_last(writer, index) ? "\r\n" : ",");
 }
 
-static void write_header(struct writer *writer) {
-    cells_write_header(writer, put_cell);
-}
-
-static void write_batch(struct writer *writer, const struct batch *batch) {
-    cells_write_batch(writer, batch, put_cell);
-}
-
 const struct output_format csv_format = {
     .name = "csv",
     .title = "CSV",
     .suggestive_extensions = ".csv",
     .holds_counts = true,
     .declare = cells_declare,
-    .begin = write_header,
-    .write = write_batch,
+    .begin = cells_write_header,
+    .write = cells_write_batch,
+    .put_cell = put_cell,
 };

@@ -4,8 +4,6 @@
 
 #include "base/buffer.h"
 
-#include <string.h>
-
 enum { DIGITS_ROOM = 24 };
 
 static inline size_t digit_count(uint64_t number) {
@@ -52,10 +50,7 @@ struct digit_cache {
 };
 
 enum { CACHE_STEP = 10000 };
-
-static inline struct digit_cache digit_cache_new(void) {
-    return (struct digit_cache){.base = CACHE_STEP, .length = 1, .digits = "1"};
-}
+static const struct digit_cache new_digit_cache = {.base = CACHE_STEP, .length = 1, .digits = "1"};
 
 #define TEN_PAIRS(tens)                                                                            \
     tens "0" tens "1" tens "2" tens "3" tens "4" tens "5" tens "6" tens "7" tens "8" tens "9"

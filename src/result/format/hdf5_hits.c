@@ -3,30 +3,17 @@
 
 #include <stdio.h>
 
-static enum array_type array_for(enum cell_type type) {
-    switch (type) {
-    case CELL_RECORD:
-        return ARRAY_INT64;
-    case CELL_PATTERN:
-    case CELL_UINT32:
-        return ARRAY_UINT32;
-    case CELL_FILE:
-    case CELL_UINT64:
-        return ARRAY_UINT64;
-    case CELL_LETTER:
-    case CELL_BYTES:
-    case CELL_LINE_TEXT:
-        break;
-    }
-    return ARRAY_STRING;
-}
+static const enum array_type array_types[] = {
+    [CELL_FILE] = ARRAY_UINT64,   [CELL_RECORD] = ARRAY_INT64,    [CELL_PATTERN] = ARRAY_UINT32,
+    [CELL_UINT32] = ARRAY_UINT32, [CELL_UINT64] = ARRAY_UINT64,   [CELL_LETTER] = ARRAY_STRING,
+    [CELL_BYTES] = ARRAY_STRING,  [CELL_LINE_TEXT] = ARRAY_STRING};
 
 static void declare(struct writer *writer) {
     for (uint32_t i = 0; i < writer->columns.count; i++) {
         const struct column_spec *column = &column_specs[writer->columns.items[i]];
         char path[sizeof writer->arrays->path];
         (void)snprintf(path, sizeof path, "hits/%s", column->name);
-        (void)writer_declare(writer, path, array_for(column->type));
+        (void)writer_declare(writer, path, array_types[column->type]);
     }
     writer->tables[TABLE_FILES] =
         (struct name_table){.names = writer_declare(writer, "files", ARRAY_STRING), .starts = -1};

@@ -77,15 +77,12 @@ static void put_cell(struct writer *writer, uint32_t index, struct cell cell, co
     cells_put(out, cells_is_last(writer, index) ? "}\n" : "");
 }
 
-static void write_batch(struct writer *writer, const struct batch *batch) {
-    cells_write_batch(writer, batch, put_cell);
-}
-
 const struct output_format jsonl_format = {
     .name = "jsonl",
     .title = "JSON Lines",
     .suggestive_extensions = ".jsonl .ndjson .json",
     .holds_counts = true,
     .declare = cells_declare,
-    .write = write_batch,
+    .write = cells_write_batch,
+    .put_cell = put_cell,
 };

@@ -64,19 +64,12 @@ static void put_cell(struct writer *writer, uint32_t index, struct cell cell, co
         buffer_printf(out, "%*s", (int)minus_u64(terminal->widths[index], width) + GAP, "");
 }
 
-static void write_header(struct writer *writer) {
-    cells_write_header(writer, put_cell);
-}
-
-static void write_batch(struct writer *writer, const struct batch *batch) {
-    cells_write_batch(writer, batch, put_cell);
-}
-
 const struct output_format terminal_format = {
     .looks_ahead = true,
     .state_size = sizeof(struct terminal),
     .state_size_per_column = sizeof(size_t),
     .declare = declare,
-    .begin = write_header,
-    .write = write_batch,
+    .begin = cells_write_header,
+    .write = cells_write_batch,
+    .put_cell = put_cell,
 };

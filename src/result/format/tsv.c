@@ -1,6 +1,6 @@
 /* Tab-separated text: TSV and BED. */
 #include "base/text.h"
-#include "result/format/format.h"
+#include "result/format/cells.h"
 #include "result/format/tsv_template.h"
 
 enum { TEXT = 0 };
@@ -14,7 +14,7 @@ struct tsv {
 
 static void declare(struct writer *writer) {
     struct tsv *tsv = writer->state;
-    (void)writer_declare(writer, "", ARRAY_UINT8);
+    cells_declare(writer);
     tsv->names.plain_patterns = escape_is_needless(needles_all_names(writer->needles));
     tsv->names.guarded = writer->format != &bed_format;
     for (uint32_t i = 0; i < writer->needles->pattern_count && tsv->names.guarded; i++)
@@ -25,9 +25,7 @@ static void declare(struct writer *writer) {
 
 static void release(struct writer *writer) {
     struct tsv *tsv = writer->state;
-    buffer_free(&tsv->file);
-    buffer_free(&tsv->record);
-    tsv_template_free(&tsv->template);
+    BUFFERS_FREE(&tsv->file, &tsv->record, &tsv->template.suffixes);
 }
 
 static void write_header(struct writer *writer) {
@@ -62,20 +60,10 @@ ALWAYS_INLINE void put_rows(struct writer *writer, const struct batch *batch,
         }
         out[-1] = '\n';
         size_t length = (size_t)(out - start);
-        text->count += length;
         text->pending.length += length;
         if (length > LONG_ROW)
-            writer_send_blocks(writer, TEXT);
+            writer_count_pending(writer, TEXT);
     }
-}
-
-static bool put_by_stencil(struct writer *writer, const struct batch *batch) {
-    struct tsv *tsv = writer->state;
-    struct array *text = &writer->arrays[TEXT];
-    size_t before = text->pending.length;
-    bool done = tsv_template_write(&tsv->template, batch, &tsv->names, &text->pending);
-    text->count += text->pending.length - before;
-    return done;
 }
 
 static bool are_equal(struct column_list left, struct column_list right) {
@@ -85,7 +73,8 @@ static bool are_equal(struct column_list left, struct column_list right) {
 
 /* The two usual choices of columns are compiled without a jump for each cell. */
 static void write_rows(struct writer *writer, const struct batch *batch) {
-    if (put_by_stencil(writer, batch))
+    struct tsv *tsv = writer->state;
+    if (tsv_template_write(&tsv->template, batch, &tsv->names, &writer->arrays[TEXT].pending))
         return;
     if (are_equal(writer->columns, COLUMN_LIST(usual_columns)))
         put_rows(writer, batch, COLUMN_LIST(usual_columns));
@@ -113,7 +102,7 @@ static void write_batch(struct writer *writer, const struct batch *batch, struct
         tsv->names.record = escape_into(&tsv->record, record, tsv->names.guarded, writer->error);
     } else if (batch->kind == BATCH_ROWS) {
         write_rows(writer, batch);
-        writer_send_blocks(writer, TEXT);
+        writer_count_pending(writer, TEXT);
     }
 }
 

@@ -44,13 +44,8 @@ static bool names_fit(const struct needles *needles) {
 void tsv_template_init(struct tsv_template *template, const struct column_list *columns,
                        const struct needles *needles) {
     uint32_t start_column = find_start_column(columns, &needles->rules);
-    *template = (struct tsv_template){0};
     if (start_column < columns->count && names_fit(needles))
         *template = (struct tsv_template){columns, needles, start_column, {0}};
-}
-
-void tsv_template_free(struct tsv_template *template) {
-    buffer_free(&template->suffixes);
 }
 
 static bool make_suffixes(struct tsv_template *template) {
@@ -87,8 +82,7 @@ static uint8_t *put_rows(const struct tsv_template *template, const struct batch
                          struct slice prefix, uint8_t *out) {
     struct row_suffix *suffixes = BUFFER_ITEMS(&template->suffixes, struct row_suffix);
     const size_t mask = BUFFER_COUNT(&template->suffixes, struct row_suffix) - 1;
-    struct digit_cache starts = digit_cache_new();
-    struct digit_cache ends = digit_cache_new();
+    struct digit_cache starts = new_digit_cache, ends = new_digit_cache;
     for (const struct row *row = batch->rows, *end = row + batch->count; row < end; row++) {
         struct row_suffix *suffix = &suffixes[row->needle & mask];
         if (__builtin_expect(suffix->tag != row->needle + 1, 0))

@@ -18,7 +18,6 @@ struct tsv_template {
  * The names must need no escapes. */
 void tsv_template_init(struct tsv_template *template, const struct column_list *columns,
                        const struct needles *needles);
-void tsv_template_free(struct tsv_template *template);
 
 /* Appends the rows, or returns false and appends nothing.  */
 bool tsv_template_write(struct tsv_template *template, const struct batch *batch,

@@ -66,9 +66,8 @@ bool selector_read(struct selector *selector, struct batch *batch, struct error 
         if (!read_and_select(selector, batch, error))
             return false;
     } while (batch->kind == BATCH_ROWS && batch->count == 0);
-    return !(selector->best.bytes.failed || selector->best_file.failed ||
-             selector->best_record.failed) ||
-           fail_memory(error);
+    return buffer_check(&selector->best.bytes, error) &&
+           buffer_check(&selector->best_file, error) && buffer_check(&selector->best_record, error);
 }
 
 bool selector_count(struct selector *selector, uint64_t *counts, struct error *error) {
@@ -86,7 +85,5 @@ bool selector_count(struct selector *selector, uint64_t *counts, struct error *e
 
 void selector_free(struct selector *selector) {
     row_reader_free(&selector->reader);
-    buffer_free(&selector->best.bytes);
-    buffer_free(&selector->best_file);
-    buffer_free(&selector->best_record);
+    BUFFERS_FREE(&selector->best.bytes, &selector->best_file, &selector->best_record);
 }

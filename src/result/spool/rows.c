@@ -330,7 +330,7 @@ static bool take_next(struct row_reader *reader, struct batch *batch) {
 bool rows_read(struct row_reader *reader, struct batch *batch, struct error *error) {
     struct spool_reader *spool = &reader->spool;
     for (batch->kind = BATCH_END; batch->kind == BATCH_END;) {
-        if (spool->ready.length == 0 && spool->rest.length == 0) {
+        if (spool_reader_left(spool) == 0) {
             if (reader->next_extent == BUFFER_COUNT(reader->extents, struct extent))
                 break;
             spool->rest = BUFFER_ITEMS(reader->extents, struct extent)[reader->next_extent++];
@@ -343,7 +343,5 @@ bool rows_read(struct row_reader *reader, struct batch *batch, struct error *err
 }
 
 void row_reader_free(struct row_reader *reader) {
-    buffer_free(&reader->spool.store);
-    buffer_free(&reader->file);
-    buffer_free(&reader->record);
+    BUFFERS_FREE(&reader->spool.store, &reader->file, &reader->record);
 }

@@ -27,8 +27,7 @@ void spool_init_stored(struct spool *spool, const char *path) {
 void spool_close(struct spool *spool) {
     if (spool->created)
         (void)close(spool->descriptor);
-    buffer_free(&spool->path);
-    buffer_free(&spool->pending);
+    BUFFERS_FREE(&spool->path, &spool->pending);
     *spool = (struct spool){0};
 }
 
