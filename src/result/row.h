@@ -29,7 +29,7 @@ struct row {
 
 /* A set of fields is a sum of bits, such as FIELD_LINE | FIELD_TEXT. */
 #define AS_FIELD_INDEX(id, ...) FIELD_INDEX_##id,
-enum { FOR_EACH_FIELD(AS_FIELD_INDEX, AS_FIELD_INDEX) };
+enum { FOR_EACH_FIELD(AS_FIELD_INDEX, AS_FIELD_INDEX) FIELD_KINDS };
 #define AS_FIELD_BIT(id, ...) FIELD_##id = 1 << FIELD_INDEX_##id,
 enum row_field { FOR_EACH_FIELD(AS_FIELD_BIT, AS_FIELD_BIT) };
 

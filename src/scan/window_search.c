@@ -28,7 +28,7 @@ void window_search_write_origin(struct window_search *search) {
     struct origin origin = window_origin(search->window, search->record);
     if (!search->file_written)
         rows_write_file(&search->rows, origin.file);
-    if (!search->file_written || !search->setup->merges_records)
+    if (!search->file_written || !(search->setup->merges_records && search->setup->filters_early))
         rows_write_record(&search->rows, origin.record, origin.kind);
     search->file_written = search->record_written = true;
 }

@@ -279,6 +279,7 @@ static void take_item(struct row_reader *reader, struct cursor *cursor, struct b
         numbers[i] = take_number(cursor);
     const struct slice bytes =
         !cursor->incomplete && layouts[tag].has_bytes ? take_bytes(cursor) : (struct slice){0};
+    cursor->incomplete |= tag == TAG_HEADER && numbers[0] >> FIELD_KINDS != 0;
     if (cursor->incomplete)
         return;
     if (tag == TAG_HEADER) {
