@@ -1,7 +1,7 @@
 #include "result/columns.h"
 
 const char *hit_column_name(unsigned index) {
-    index += index >= COLUMN_COUNT;
+    index += index >= COLUMN_COUNT; /* The column `count` is skipped, since a hit has none. */
     return index < COLUMN_KINDS ? column_specs[index].name : NULL;
 }
 

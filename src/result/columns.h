@@ -1,5 +1,5 @@
-/* The columns that a result can have. A job lists its own by name. An output format knows the types
- * of cells, so a new column needs no change there. */
+/* This lists the columns that a result can have. A job names those that it wants. An output format
+ * knows only the types of cells, so a new column needs no change there. */
 #ifndef KMPSCAN_RESULT_COLUMNS_H
 #define KMPSCAN_RESULT_COLUMNS_H
 
@@ -24,12 +24,12 @@ struct cell {
     struct slice bytes;
 };
 
-/* What a cell's value changes with. */
+/* A column's scope says what its value depends on. */
 enum cell_scope { PER_RECORD, PER_NEEDLE, PER_ROW };
 
-/* For each column: its identifier, name and type, the fields of a row that it needs, its scope, and
- * its cell, as an initialiser that may use `needles`, `origin` and `row`. The table is a macro so
- * that formats can compile each cell inline. */
+/* Each entry has a column's identifier, name and type, the fields of a row that it needs, its
+ * scope, and its cell, as an initialiser that may use `needles`, `origin` and `row`. The table is a
+ * macro so that formats can compile each cell inline. */
 // clang-format off
 #define FOR_EACH_COLUMN(ROW)                                                                       \
     ROW(FILE, "file", CELL_FILE, 0, PER_RECORD, .bytes = origin->file)                             \
@@ -77,7 +77,6 @@ ALWAYS_INLINE struct cell column_cell(enum column column, const struct needles *
     __builtin_unreachable();
 }
 
-/* Columns in the order in which they are written. */
 struct column_list {
     uint32_t count;
     const enum column *items;
@@ -89,7 +88,7 @@ static const enum column bed_columns[] = {COLUMN_RECORD,  COLUMN_START,      COL
                                           COLUMN_PATTERN, COLUMN_MISMATCHES, COLUMN_STRAND};
 #define COLUMN_LIST(array) ((struct column_list){COUNT_OF(array), array})
 
-/* The names that --columns and --count-by take; NULL past the end. */
+/* These return the names that --columns and --count-by take, and NULL past the last one. */
 const char *hit_column_name(unsigned index);
 const char *group_column_name(unsigned index);
 /* The name must be a column's. */
@@ -97,7 +96,7 @@ enum column column_named(const char *name);
 
 /* These take a job's columns, which are a list of names. A failed allocation shows in the list. */
 bool columns_have(const struct buffer *names, enum column column);
-/* Both append what is not in the list yet. */
+/* These two append the names that are not in the list yet. */
 void columns_add(struct buffer *names, enum column column);
 void columns_add_all(struct buffer *names, struct column_list columns);
 /* Returns the fields that a row needs for them, as bits of enum row_field. */

@@ -6,8 +6,8 @@
 
 enum { LINE_TEXT_LIMIT = 4096 };
 
-/* The fields that a row may have beside its start and its needle. A spool stores only those that
- * the job needs, and names them by their position here, so a new field goes last. */
+/* These are the fields that a row may have beside its start and its needle. A spool stores only
+ * those that the job needs, and names them by their position here, so a new field goes last. */
 #define FOR_EACH_FIELD(NUMBER, BYTES)                                                              \
     NUMBER(LENGTH, uint32_t, length)                                                               \
     NUMBER(MISMATCHES, uint32_t, mismatches)                                                       \

@@ -1,4 +1,4 @@
-/* What a job's result holds. */
+/* A result_spec says what a job's result holds, and in which format. */
 #ifndef KMPSCAN_RESULT_SPEC_H
 #define KMPSCAN_RESULT_SPEC_H
 

@@ -55,7 +55,7 @@ static void send(struct writer *writer, struct array *array, size_t length) {
     buffer_consume(pending, length);
 }
 
-/* Writes end on multiples of their size, as stripes and the page cache's large pages do. */
+/* Each write ends on a multiple of SEND_SIZE in the file, as stripes and large cached pages do. */
 static void send_blocks(struct writer *writer, struct array *array) {
     size_t beyond = (pending_offset(array) + array->pending.length) % SEND_SIZE;
     if (writer_is_measuring(writer))

@@ -4,24 +4,25 @@
 
 #include <ctype.h>
 
-/* In characters: a percent escape before a domain; a dot and a letter after it. */
+/* An indicator's margins must hold so many characters: a percent escape such as %2F before a
+ * domain, and a dot and a letter after it. */
 enum { BEFORE = 3, AFTER = 2 };
 
-/* The characters around a hit, be they one byte or two. */
+/* A hit lies in `text` from `start` up to `end`. A character has `width` bytes: 2 in UTF-16. */
 struct surroundings {
     struct slice text;
     size_t start, end;
     size_t width;
 };
 
-/* 0 outside the record, and for a wide character that is not ASCII. */
+/* Returns 0 outside the record, and for a wide character that is not ASCII. */
 static uint8_t character_at(const struct surroundings *around, size_t at) {
     if (at >= around->text.length || at + around->width > around->text.length)
         return 0;
     return around->width == 2 && around->text.data[at + 1] != 0 ? 0 : around->text.data[at];
 }
 
-/* Both count from 1. */
+/* These two return a character beside the hit. The nearest one has the distance 1. */
 static uint8_t before(const struct surroundings *around, size_t distance) {
     return character_at(around, around->start - distance * around->width);
 }
@@ -45,7 +46,8 @@ static bool is_whole_domain(const struct surroundings *around) {
            !(after(around, 1) == '.' && isalpha(after(around, 2)));
 }
 
-/* The needle is only the address's beginning, so this moves the end. */
+/* The needle for a range of addresses is only their common beginning. This moves the hit's end to
+ * that of the address in the text, and returns whether the address lies in the range. */
 static bool extend_to_address_in_range(struct surroundings *around, struct ipv4_range range) {
     uint8_t spelled[LONGEST_IPV4 + 1];
     for (size_t i = 0; i < sizeof spelled; i++)
@@ -85,7 +87,7 @@ static bool boundary_holds(const struct needles *needles, struct slice text, siz
            !(is_in_word(before(&around, 1)) || is_in_word(after(&around, 1)));
 }
 
-/* Whether the PAMs and the exact end have no mismatch, were the needle of this strand. */
+/* Returns whether the PAMs and the guide's --exact-end have no mismatch, on the given strand. */
 static bool has_exact_parts(const struct needles *needles, struct slice symbols,
                             const uint8_t *text, bool minus) {
     const size_t front = needles->pam5_length;
@@ -101,6 +103,7 @@ static bool exact_parts_hold(const struct needles *needles, struct slice text, s
                              struct hit *hit) {
     const struct needle *needle = &needles->items[hit->needle];
     const struct slice symbols = needle_symbols(needles, hit->needle);
+    /* Under --palindromes-once, a minus hit is dropped if the plus needle has the same hit. */
     const bool is_reported_as_plus = needles->rules.palindromes_once && needle->palindrome &&
                                      has_exact_parts(needles, symbols, text.data + start, false);
     return !is_reported_as_plus &&

@@ -1,5 +1,5 @@
-/* Decides whether what the matcher found is a hit, by the symbols in it and beside it. The scanner
- * asks here for the inside of a piece, and the stitch for the seams. */
+/* A condition decides by the symbols in and beside a hit whether it counts: -w wants whole words,
+ * --ioc whole indicators, and a guide exact PAMs. The scanner and the stitch both ask here. */
 #ifndef KMPSCAN_SCAN_CONDITION_H
 #define KMPSCAN_SCAN_CONDITION_H
 
@@ -18,8 +18,8 @@ struct hit_condition {
 /* Returns the condition that the job's options ask for, or a zeroed one. */
 struct hit_condition hit_condition_for(const struct needles *needles);
 
-/* `text` ends with the record, or holds the hit and its right margin. Records lie side by side in
- * a window, so the matcher also finds what reaches across their ends, and that is refused here. */
+/* `text` must end with the record, or hold the hit and its right margin. Records lie side by side
+ * in a window, so the matcher also finds hits that cross their ends. Those are refused here. */
 static inline bool accept_hit(const struct hit_condition *condition, const struct needles *needles,
                               struct slice text, size_t start, struct hit *hit) {
     return start + hit->length <= text.length &&

@@ -2,20 +2,17 @@
 
 #include <stdlib.h>
 
-static size_t pattern_count(const struct early_filter *filter) {
-    return filter->setup->needles->pattern_count;
-}
-
 bool early_filter_init(struct early_filter *filter, const struct search_setup *setup,
                        struct error *error) {
     *filter = (struct early_filter){.setup = setup};
     if (!setup->filters_early || (!setup->count_only && setup->select.max_hits == 0))
         return true;
-    filter->counts = calloc(pattern_count(filter), sizeof(uint64_t));
+    filter->patterns = setup->needles->pattern_count;
+    filter->counts = calloc(filter->patterns, sizeof(uint64_t));
     /* --best reports the number of reads, which a job that ended early would not know. */
     const bool may_end_early = setup->select.max_hits != 0 && !setup->select.best;
     if (may_end_early)
-        filter->totals = calloc(pattern_count(filter), sizeof(uint64_t));
+        filter->totals = calloc(filter->patterns, sizeof(uint64_t));
     return (filter->counts && (filter->totals || !may_end_early)) || fail_memory(error);
 }
 
@@ -41,11 +38,11 @@ bool early_filter_end_piece(struct early_filter *filter, struct row_writer *rows
 }
 
 bool early_filter_has_enough(const struct early_filter *filter) {
-    return filter->totals && filter->patterns_at_limit == pattern_count(filter);
+    return filter->totals && filter->patterns_at_limit == filter->patterns;
 }
 
 void early_filter_forget_totals(struct early_filter *filter) {
     if (filter->totals)
-        memset(filter->totals, 0, pattern_count(filter) * sizeof(uint64_t));
+        memset(filter->totals, 0, filter->patterns * sizeof(uint64_t));
     filter->patterns_at_limit = 0;
 }

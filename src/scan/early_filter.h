@@ -9,13 +9,14 @@
 struct early_filter {
     const struct search_setup *setup;
     struct best_hit best;
-    /* With --count or --max-hits: each pattern's hits in this piece, and the patterns with any. */
+    /* For --count and --max-hits, these hold each pattern's number of hits in this piece, and list
+     * the patterns whose number is not 0. */
     uint64_t *counts;
     struct buffer counted; /* uint32_t */
-    /* With --max-hits, so that the scan can end early: each pattern's hits in consecutive pieces,
-     * and how many patterns have reached the limit in them. */
+    /* So that --max-hits can end the scan early, these hold each pattern's number of hits in
+     * consecutive pieces, and how many of the patterns have reached the limit there. */
     uint64_t *totals;
-    uint32_t patterns_at_limit;
+    uint32_t patterns_at_limit, patterns;
 };
 
 /* Free the filter whether this succeeds or not. */
@@ -23,7 +24,7 @@ MUST_USE bool early_filter_init(struct early_filter *filter, const struct search
                                 struct error *error);
 void early_filter_free(struct early_filter *filter);
 
-/* Counts a hit that has passed the record rules, and returns whether it needs a row. */
+/* Counts a hit that has passed --starts and --best, and returns whether it needs a row. */
 ALWAYS_INLINE bool early_filter_count(struct early_filter *filter, uint32_t pattern) {
     const struct search_setup *setup = filter->setup;
     if (!filter->counts)
@@ -35,11 +36,11 @@ ALWAYS_INLINE bool early_filter_count(struct early_filter *filter, uint32_t patt
     return max_hits_admit(setup->select.max_hits, &filter->counts[pattern]) && !setup->count_only;
 }
 
-/* Spools the piece's counts, and starts them again. */
+/* Spools the piece's counts, and resets them for the next piece. */
 MUST_USE bool early_filter_end_piece(struct early_filter *filter, struct row_writer *rows,
                                      struct error *error);
 
-/* Whether every pattern has reached --max-hits since the totals were last forgotten. */
+/* Returns whether every pattern has reached --max-hits since the totals were last forgotten. */
 bool early_filter_has_enough(const struct early_filter *filter);
 void early_filter_forget_totals(struct early_filter *filter);
 

@@ -1,13 +1,12 @@
 #include "scan/narrow_search.h"
 
-/* The copy of a part of one record. */
 struct part {
-    uint32_t at;        /* where it lies in the copied text */
+    uint32_t at;        /* where the part lies in the copied text */
     uint32_t starts;    /* how many of its first symbols may start a hit */
-    uint32_t window_at; /* where it came from */
+    uint32_t window_at; /* where it lies in the window */
 };
 
-/* Passes hits on with their positions in the window. */
+/* A relay passes hits on, after turning their positions in the copy into those in the window. */
 struct relay {
     const struct part *part, *last;
     struct hit_consumer consumer;

@@ -1,6 +1,6 @@
 #include "scan/scanner.h"
 
-/* For `pack`: spools all symbols, and searches nothing. */
+/* Spools all symbols and searches nothing, for the `pack` command. */
 static bool pack_window(struct window_search *search) {
     enum { LONGEST_PART = 1 << 20 };
     for (;; window_search_advance(search, search->record + 1)) {
@@ -29,21 +29,21 @@ static void note_first_record(struct scanner *scanner) {
     scanner->search.record_written = true;
 }
 
-/* What comes after the window's last symbol. */
+/* This says what comes after the window's last symbol. */
 enum window_end { MORE_OF_THE_PIECE, A_SEAM, THE_RECORDS_END, DAMAGE };
 
-/* Deals with the window, but for the last symbols of a record that goes on. Afterwards the last
- * record is the current one. */
-static bool drain_before(struct scanner *scanner, enum window_end next, struct error *error) {
+/* Searches or packs the window. If its last record goes on, the last starts in it are left for the
+ * next window or for the stitch. Afterwards the last record is the current one. */
+static bool drain_window(struct scanner *scanner, enum window_end next, struct error *error) {
     const struct search_setup *setup = scanner->setup;
     const struct window *window = &scanner->window;
     struct window_search *search = &scanner->search;
     const bool last_has_ended = next == THE_RECORDS_END;
-    const size_t held = next == MORE_OF_THE_PIECE ? setup->right_context + setup->lookahead
-                        : next == A_SEAM          ? setup->right_context
-                                                  : 0;
+    const size_t unsearched = next == MORE_OF_THE_PIECE ? setup->right_context + setup->lookahead
+                              : next == A_SEAM          ? setup->right_context
+                                                        : 0;
     size_t last = window_record_count(window) - 1;
-    size_t to = max_u64(window_record(window, last)->start, minus_u64(window->length, held));
+    size_t to = max_u64(window_record(window, last)->start, minus_u64(window->length, unsearched));
     search->error = error;
     window_search_set_record(search, 0);
     search->context.counted = scanner->resume_at;
@@ -68,6 +68,7 @@ static bool drain_before(struct scanner *scanner, enum window_end next, struct e
     if (setup->sink && search->circle.end.exists && !circle_had_end)
         search->circle.end.rows_length = searched.first_record_end - search->rows_offset;
     row_context_count_lines(setup, &search->context, to - search->record_start);
+    /* The window keeps its last symbols, and moves them to its front. */
     size_t kept = min_u64(window->length - search->record_start, window->shape.keep);
     INVARIANT(kept >= window->length - to);
     scanner->resume_at = kept - (window->length - to);
@@ -75,7 +76,7 @@ static bool drain_before(struct scanner *scanner, enum window_end next, struct e
 }
 
 static bool drain(void *context, struct error *error) {
-    return drain_before(context, MORE_OF_THE_PIECE, error);
+    return drain_window(context, MORE_OF_THE_PIECE, error);
 }
 
 bool scanner_init(struct scanner *scanner, const struct search_setup *setup, size_t block_size,
@@ -132,7 +133,7 @@ bool scanner_end_piece(struct scanner *scanner, const struct reading *reading, b
     struct window_search *search = &scanner->search;
     bool open = report->record_open && !broken_off;
     const enum window_end next = broken_off ? DAMAGE : open ? A_SEAM : THE_RECORDS_END;
-    if (window_record_count(&scanner->window) != 0 && !drain_before(scanner, next, error))
+    if (window_record_count(&scanner->window) != 0 && !drain_window(scanner, next, error))
         return false;
     if (!early_filter_end_piece(&search->filter, &search->rows, error))
         return false;

@@ -11,13 +11,13 @@ struct scanner {
     struct window window;
     struct window_search search;
 
-    /* The current piece. */
+    /* These describe the current piece. */
     uint64_t unit;
     struct spool *index;
     struct segment_facts facts;
-    struct buffer head;
-    bool drained;     /* the window has been drained at least once */
-    size_t resume_at; /* the first start in the window that has not been searched */
+    struct buffer head; /* the piece's first symbols, if it begins within a record */
+    bool drained;       /* the window has been searched and emptied at least once */
+    size_t resume_at;   /* the first start in the window that has not been searched */
 };
 
 /* The scanner must not move afterwards. Free it whether this succeeds or not. */
@@ -28,7 +28,7 @@ void scanner_free(struct scanner *scanner);
 /* The piece's rows go to `rows`, and its segment to `index`. */
 void scanner_begin_piece(struct scanner *scanner, uint64_t unit, struct spool *rows,
                          struct spool *index);
-/* `broken_off` says that a failure ended the piece. */
+/* Searches the rest and writes the segment. `broken_off` says that damage ended the piece. */
 MUST_USE bool scanner_end_piece(struct scanner *scanner, const struct reading *reading,
                                 bool broken_off, struct error *error);
 

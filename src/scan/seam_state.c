@@ -1,5 +1,6 @@
 #include "scan/seam_state.h"
 
+/* Extends the state by the segments that follow it, which the other arguments describe. */
 static void append(struct seam_state *state, const struct seam_state_facts *later,
                    struct slice file, struct slice record, struct slice first_symbols) {
     struct seam_state_facts *facts = &state->facts;

@@ -24,7 +24,8 @@ struct search_setup search_setup_for(struct matcher *matcher, const struct recor
         .merges_records =
             spec->count_by.length != 0 && !columns_have(&spec->count_by, COLUMN_RECORD),
         .overlap = needles->longest - 1,
-        /* A minus hit that grows leftwards starts only where the symbol before it differs. */
+        /* Under --min-prefix a hit on the minus strand extends leftwards for as long as it matches.
+           So only the symbol before it can show that it starts here. */
         .lookbehind = needles->rules.min_prefix != 0 && needles->rules.dna,
     };
     setup.left_context = max_u64(max_u64(setup.lookbehind, condition.left),
@@ -43,6 +44,7 @@ void row_context_count_lines(const struct search_setup *setup, struct row_contex
     context->counted = index;
 }
 
+/* Returns the hit's line without its line end. A long one is cut to the part around the hit. */
 static struct slice line_around(struct slice text, size_t hit_start, size_t hit_length,
                                 bool *is_cut) {
     size_t start = minus_u64(hit_start, LINE_LOOKBEHIND);

@@ -1,12 +1,13 @@
-/* What a search needs around each hit, and so how a record is shared out at a seam.
+/* The search setup is what the scanner and the stitch both know of a job. Above all it says how
+ * many symbols are needed around a hit's start, and so how a record is shared out at a seam.
  *
- * A hit belongs to whoever owns its start. A piece owns the starts from `lead` symbols after its
- * beginning to `trail` symbols before its end. The rest belong to the seams.
+ * A hit belongs to whoever owns its start. A piece owns the starts for which it has both the left
+ * and the right context. The other starts belong to the seams.
  *
- *     |<- lead ->|<------- the piece's own starts ------->|<- trail ->|
- *     |<- head: an edge ---->|                |<- tail: an edge ----->|
+ *     |<- left context ->|<----- the piece's own starts ----->|<- right context ->|
+ *     |<----------- head ----------->|               |<----------- tail --------->|
  *
- * The head and the tail are kept for the stitch. */
+ * The head and the tail are kept for the stitch. Each is a halo: as long as both contexts. */
 #ifndef KMPSCAN_SCAN_SEARCH_SETUP_H
 #define KMPSCAN_SCAN_SEARCH_SETUP_H
 
@@ -16,27 +17,27 @@
 #include "result/spec.h"
 #include "scan/condition.h"
 
-/* A part of a record, with all the context that the rows of its hits need. */
+/* This is a part of a record, with all that the rows of its hits need. */
 struct row_context {
     struct slice text;
-    uint64_t position; /* of the text's first symbol */
+    uint64_t position; /* the position of the text's first symbol in the record */
     bool has_lines;
     size_t counted; /* an index into the text, which only moves forward */
     uint64_t lines; /* the number of line ends before that index */
 };
 
-/* A window whose hits have been found. */
+/* This describes a window whose hits have been found, for a window_sink. */
 struct searched_window {
     const struct window *window;
     uint64_t unit;
     bool begins_piece;
-    struct row_context first; /* of its first record */
-    size_t searched;          /* all starts before this one have been searched */
-    bool last_has_ended;
+    struct row_context first;  /* the context of its first record */
+    size_t searched;           /* all starts before this one have been searched */
+    bool last_has_ended;       /* its last record is complete */
     uint64_t first_record_end; /* the sink sets this to the spool's length after that record */
 };
 
-/* Takes the place of the scanner's own spooling, for a command that needs text as well as rows. It
+/* A sink replaces the scanner's own spooling, for `extract`, which needs text as well as rows. It
  * gets a window's rows in order, each with the index of its record, and then the window. */
 struct window_sink {
     void (*take_row)(struct window_sink *sink, size_t record, const struct row *row);
@@ -51,34 +52,34 @@ struct search_setup {
     struct hit_condition condition;
     struct select_rules select;
     struct window_sink *sink; /* NULL if rows are all that is spooled */
-    unsigned fields;          /* of the rows: bits of enum row_field */
+    unsigned fields;          /* what rows hold, as bits of enum row_field */
     bool count_only;
-    bool filters_early;   /* only tests switch this off */
-    bool merges_records;  /* counts that ignore records: only a file's first is named */
-    size_t overlap;       /* the longest pattern's length, less one */
-    size_t lookbehind;    /* symbols before a hit that the matcher itself must see */
-    size_t left_context;  /* the same for the matcher, the condition and the row together */
-    size_t right_context; /* the reach and the condition's right margin */
-    size_t lookahead;     /* bytes from a hit's start that only the row needs */
+    bool filters_early;   /* see early_filter.h; only tests switch this off */
+    bool merges_records;  /* the result is counts that do not tell a file's records apart */
+    size_t overlap;       /* the longest needle's length less one, known as m - 1 */
+    size_t lookbehind;    /* how many symbols before a hit the matcher must see */
+    size_t left_context;  /* the most that the matcher, the condition or the row needs there */
+    size_t right_context; /* the overlap plus the condition's right margin */
+    size_t lookahead;     /* how many bytes from a hit's start the column `text` needs */
 };
 
 struct search_setup search_setup_for(struct matcher *matcher, const struct record_kernels *kernels,
                                      const struct result_spec *spec,
                                      struct hit_condition condition);
 
-/* Whether the scan applies the record rules to a record. --starts needs the positions in it, which
- * are not known yet if it is `continued` from an earlier piece. */
+/* Returns whether the scan itself applies --starts and --best to a record. It cannot if the record
+ * is `continued` from an earlier piece, since the positions in it are not known yet. */
 static inline bool search_setup_selects_early(const struct search_setup *setup, bool continued) {
     return setup->filters_early && !(continued && has_record_rules(&setup->select));
 }
 
-/* An edge is the number of symbols that a seam needs from each side. */
+/* Returns the number of symbols that a seam needs from each side. */
 static inline size_t search_setup_halo(const struct search_setup *setup) {
     return setup->left_context + setup->right_context;
 }
 
-/* Whether rows or the condition need the text at a seam. If so, the tail is sent along with the
- * strategy's own message. */
+/* Returns whether rows or the condition need the text at a seam. If so, the tail is sent along with
+ * the strategy's own message. */
 static inline bool search_setup_needs_text(const struct search_setup *setup) {
     return setup->fields & (FIELD_MATCHED | FIELD_SITE | FIELD_LINE | FIELD_TEXT) ||
            setup->condition.holds;

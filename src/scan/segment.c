@@ -1,5 +1,6 @@
 #include "scan/segment.h"
 
+/* An entry of the index begins with its length, which is filled in last. */
 void segment_write(const struct segment *segment, struct spool *index) {
     const struct slice parts[] = {segment->head, segment->tail, segment->file, segment->record,
                                   segment->damage};

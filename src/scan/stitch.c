@@ -2,35 +2,36 @@
 
 #include "corpus/findings.h"
 
-/* One stitcher over a range's segments. */
+/* A stitcher makes one pass over a range's segments. It gives the strategy one step for each head
+ * and each tail, and lists the extents of the resulting rows between the segments' own. */
 struct stitcher {
     struct stitch *stitch;
     const struct search_setup *setup;
     struct error *error;
-    struct seam_state state; /* before the segment at hand */
+    struct seam_state state; /* the state before the current segment */
     struct segment segment;
-    struct segment after_circle; /* the rest of a stored segment that is taken in two */
-    bool has_rest, is_rest;
+    struct segment after_circle; /* the second half from split_at_circle_end */
+    bool has_rest, is_rest;      /* that half is the next segment; it is the current one */
     size_t next_list;
-    const struct spool *rows;
+    const struct spool *rows; /* the spool with the current segment's rows */
     struct spool_reader index;
 
     struct buffer extents;
     struct seam seam;
-    struct buffer incoming, outgoing; /* the strategy's, into and out of a step */
-    struct buffer preceding;          /* the record's last symbols, where a seam needs text */
+    struct buffer incoming, outgoing; /* what the strategy passes from step to step */
+    struct buffer preceding;          /* the record's last symbols, if seams need text */
 
-    /* The step in progress. */
-    bool wraps; /* its text is the circle's beginning */
+    /* These describe the step in progress. */
+    bool wraps; /* its text is the beginning of a circular record */
     struct row_writer writer;
     struct buffer text, site;
     struct row_context context;
-    size_t text_at; /* where in the context the strategy's text begins */
-    size_t seam_at; /* and where the seam is */
+    size_t text_at; /* where in the context the step's text begins */
+    size_t seam_at; /* where in the context the seam is */
 };
 
-/* Makes a seam at the end of a circle that began earlier. The first part leaves the record open,
- * and the rest does not continue it. */
+/* Splits the current segment where a circular record from an earlier piece ends, which makes that
+ * end a seam. The first half leaves the record open, and the second does not continue it. */
 static void split_at_circle_end(struct stitcher *stitcher) {
     const struct segment whole = stitcher->segment;
     const struct circle_part circle = whole.circle;
@@ -55,7 +56,7 @@ static void split_at_circle_end(struct stitcher *stitcher) {
     stitcher->has_rest = true;
 }
 
-/* False at the end, and on failure. */
+/* Returns false at the end, and on failure. */
 static bool next_segment(struct stitcher *stitcher) {
     stitcher->is_rest = stitcher->has_rest;
     if (stitcher->has_rest) {
@@ -139,8 +140,8 @@ static bool stitcher_end(struct stitcher *stitcher) {
  *                  ^ the state                                    ^ the state
  *
  * The state gives a position and a line number at the point shown, `state_at` symbols into the
- * halo. Both are counted back from there to the text's start. Where no text is needed, only the
- * position is, and `reach` symbols stand for what precedes, since no hit starts further back. */
+ * halo. Both are counted back from there to the text's start. If rows need no text, only the
+ * position is set, as if m - 1 symbols preceded, since no hit starts further back. */
 static void set_context(struct stitcher *stitcher, struct slice halo, size_t state_at) {
     const struct search_setup *setup = stitcher->setup;
     const struct seam_state_facts *state = &stitcher->state.facts;
@@ -160,7 +161,7 @@ static void set_context(struct stitcher *stitcher, struct slice halo, size_t sta
 }
 
 /* A hit is decided only once its right margin is known. So the strategy is kept that many symbols
- * behind: a step that carries on holds them back, and the next one begins with them. */
+ * behind: a step that has a successor holds them back, and the successor begins with them. */
 static struct seam_step delay_by_margin(struct stitcher *stitcher, struct seam_step step) {
     size_t margin = stitcher->setup->condition.right;
     size_t held = min_u64(margin, stitcher->preceding.length);
@@ -174,8 +175,10 @@ static struct seam_step delay_by_margin(struct stitcher *stitcher, struct seam_s
     return step;
 }
 
+/* Runs one step of the strategy and spools its rows. The last two arguments are for set_context. */
 static bool take_step(struct stitcher *stitcher, struct seam_step step, struct slice halo,
                       size_t state_at) {
+    struct error *error = stitcher->error;
     const struct search_setup *setup = stitcher->setup;
     const struct seam_state *state = &stitcher->state;
     struct spool *spool = stitcher->writer.spool;
@@ -187,9 +190,8 @@ static bool take_step(struct stitcher *stitcher, struct seam_step step, struct s
     rows_write_file(&stitcher->writer, buffer_slice(&state->file));
     rows_write_record(&stitcher->writer, buffer_slice(&state->record), state->facts.kind);
     step.incoming = buffer_slice(&stitcher->incoming);
-    if (!buffer_check(&stitcher->text, stitcher->error) ||
-        !buffer_check(&stitcher->incoming, stitcher->error) ||
-        !buffer_check(&stitcher->preceding, stitcher->error) ||
+    if (!buffer_check(&stitcher->text, error) || !buffer_check(&stitcher->incoming, error) ||
+        !buffer_check(&stitcher->preceding, error) ||
         !stitcher->stitch->strategy->advance(&stitcher->seam, &step))
         return false;
     /* The segment's own rows in this record come next, and count from its beginning. */
@@ -200,11 +202,10 @@ static bool take_step(struct stitcher *stitcher, struct seam_step step, struct s
         struct slice seen = slice_before(stitcher->context.text, text_end);
         buffer_assign(&stitcher->preceding, slice_last(seen, search_setup_halo(setup)));
     }
-    return buffer_check(&stitcher->outgoing, stitcher->error) &&
-           spool_spill(spool, stitcher->error);
+    return buffer_check(&stitcher->outgoing, error) && spool_spill(spool, error);
 }
 
-/* The segment follows damage in its unit. */
+/* Nothing that follows damage in its unit is used. */
 static bool is_dropped(const struct stitcher *stitcher) {
     return stitcher->state.facts.broken && stitcher->segment.facts.piece.begin != 0;
 }
@@ -213,7 +214,8 @@ static bool has_open_seam(const struct stitcher *stitcher) {
     return stitcher->setup->matcher && stitcher->state.facts.open && !is_dropped(stitcher);
 }
 
-/* A segment so short that both its seams are one. */
+/* A short segment lies within one record and is less than a halo long. It owns no starts, and one
+ * step takes the strategy over both of its seams. */
 static bool is_short(const struct stitcher *stitcher) {
     const uint32_t inside_record = SEGMENT_CONTINUES | SEGMENT_ONE_RECORD | SEGMENT_LEAVES_OPEN;
     const struct segment_facts *facts = &stitcher->segment.facts;
@@ -221,7 +223,7 @@ static bool is_short(const struct stitcher *stitcher) {
            facts->symbols < search_setup_halo(stitcher->setup);
 }
 
-/* The last starts of a circle see its beginning after them. */
+/* Searches the last starts of a circular record, with the record's beginning as the next text. */
 static bool close_circle(struct stitcher *stitcher) {
     const struct search_setup *setup = stitcher->setup;
     struct seam_step step = {
@@ -238,6 +240,7 @@ static struct extent own_rows(const struct stitcher *stitcher) {
     return (struct extent){stitcher->rows, facts->rows_offset, facts->rows_length};
 }
 
+/* Finds the hits at the seam before the current segment. */
 static bool enter_segment(struct stitcher *stitcher) {
     if (!has_open_seam(stitcher))
         return true;
@@ -256,7 +259,7 @@ static bool enter_segment(struct stitcher *stitcher) {
     }
     if (!take_step(stitcher, step, segment->head, 0))
         return false;
-    /* A segment that is passed through has no hits of its own, but `extract` has kept its text. */
+    /* A short segment has no hits of its own, but `extract` has spooled its text. */
     if (step.outgoing)
         extents_add(&stitcher->extents, own_rows(stitcher));
     return true;
@@ -285,7 +288,7 @@ static bool leave_segment(struct stitcher *stitcher) {
     return take_step(stitcher, step, segment->tail, length);
 }
 
-/* Only here do the parts of a gzip member come together. */
+/* Checks the CRC of a gzip member that lies in several pieces. No single piece could do that. */
 static void check_gzip_member(struct stitcher *stitcher) {
     const struct segment *segment = &stitcher->segment;
     struct buffer *damage = &stitcher->stitch->damage;
@@ -301,7 +304,8 @@ static void check_gzip_member(struct stitcher *stitcher) {
     buffer_append_string(damage, ": corrupt gzip data: the checksum is wrong");
 }
 
-/* A guessed frame must be the very one at which the earlier pieces stopped. */
+/* Collects the segment's findings and damage. A piece of a compressed file guesses where its first
+ * frame is, so this also checks that the earlier pieces stopped at that very frame. */
 static void check_segment(struct stitcher *stitcher) {
     const struct segment_facts *facts = &stitcher->segment.facts;
     uint64_t expected = stitcher->state.facts.next_frame;
@@ -319,7 +323,7 @@ static void check_segment(struct stitcher *stitcher) {
     check_gzip_member(stitcher);
 }
 
-/* The strategy's bytes alone, unless the seam needs text too. */
+/* The message is what the strategy passes on. If seams need text, the tail goes before that. */
 static void write_message(struct stitcher *stitcher) {
     struct buffer *message = &stitcher->stitch->message;
     message->length = 0;

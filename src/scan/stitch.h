@@ -1,21 +1,22 @@
-/* Joins a rank's segments to each other and to its neighbours', into one ordered list of rows.
+/* The stitch finds the hits at seams, and merges them into a rank's ordered list of rows.
  *
- * The first segment that is long enough to hide all that precedes it is the range's barrier. What
- * follows the barrier's head, the message to the next rank included, depends on no other rank and
- * is done first. A range without a barrier must wait for its predecessor's message. */
+ * Each rank sends the next one a message about the end of its range. No hit can cross a segment
+ * that is at least a halo long (see search_setup.h) or in which a record ends. If a range has such
+ * a segment, its message depends on no other rank and is sent early. Otherwise the rank must wait
+ * for its predecessor's message. */
 #ifndef KMPSCAN_SCAN_STITCH_H
 #define KMPSCAN_SCAN_STITCH_H
 
 #include "scan/seam/seam.h"
 #include "scan/seam_state.h"
 
-/* Consecutive segments of one pair of spools. */
+/* These are consecutive segments in an index, and the spool that holds their rows. */
 struct segment_list {
     struct extent index;
     const struct spool *rows;
 };
 
-/* Set the first group and zero the rest. */
+/* Set the first four members and zero the rest. */
 struct stitch {
     const struct search_setup *setup;
     const struct seam_strategy *strategy;
@@ -24,20 +25,21 @@ struct stitch {
 
     struct buffer extents;       /* the result: struct extent */
     struct buffer damage;        /* strings, in pairs of file and cause */
-    uint64_t bytes_after_damage; /* of the extents: those that follow the first */
+    uint64_t bytes_after_damage; /* how many bytes of the extents follow the first damage */
     struct buffer findings;
-    /* uint64_t: the units that must be read whole: a piece began at bytes that only look like a
-     * frame, or its reader has said so. */
+    /* These units (uint64_t) must be scanned again in one piece, because a piece began at bytes
+     * that only look like a compressed frame, or because their reader has said so. */
     struct buffer unsplittable_units;
-    bool message_is_early;
-    struct buffer message; /* for the next rank; without a barrier, set by stitch_finish */
-    uint64_t straddling_hits;
+    bool message_is_early;    /* stitch_begin has made the message, and not stitch_finish */
+    struct buffer message;    /* the message for the next rank */
+    uint64_t straddling_hits; /* how many hits have symbols on both sides of a seam */
     uint64_t symbols_scanned;
 };
 
-/* The encoded state after the range, as if it stood alone. */
+/* Gives the encoded seam state of this range alone. */
 MUST_USE bool stitch_summarise(struct stitch *stitch, struct buffer *summary, struct error *error);
-/* Both take the combined summaries of the earlier ranks, and are called in this order. */
+/* `before` is the combined summaries of the earlier ranks. The first function does all that needs
+ * no message, and the second takes the predecessor's message and does the rest. */
 MUST_USE bool stitch_begin(struct stitch *stitch, struct slice before, struct error *error);
 MUST_USE bool stitch_finish(struct stitch *stitch, struct slice before, struct slice message,
                             struct error *error);

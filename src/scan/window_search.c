@@ -22,8 +22,8 @@ void window_search_advance(struct window_search *search, size_t index) {
     search->record_written = false;
 }
 
-/* A record enters the spool only with its first row, since most reads have none. Where the result
- * does not tell a file's records apart, the first one stands for all. */
+/* A record's name enters the spool only with its first row, since most reads have none. If the
+ * result does not tell a file's records apart, the first name stands for all. */
 void window_search_write_origin(struct window_search *search) {
     struct origin origin = window_origin(search->window, search->record);
     if (!search->file_written)
@@ -72,8 +72,8 @@ static void take_hit(struct window_search *search, struct row_context *context, 
         keep_row(search, context, &row, true);
 }
 
-/* The fast path for dense hits, where no row has fields and no record rule applies. It takes up to
- * a batch of hits, as far as they start in the current record, and returns the next. */
+/* This is the fast path for dense hits, if rows have no fields and neither --starts nor --best
+ * applies. It takes up to a batch of the current record's hits, and returns the next hit. */
 static const struct hit *take_plain_hits(struct window_search *search, const struct hit *hit,
                                          const struct hit *end) {
     const struct hit_condition condition = search->setup->condition;
@@ -135,7 +135,8 @@ static bool take_wrapping_hits(void *context, const struct hit *hits, size_t cou
     return spool_spill(search->rows.spool, search->error);
 }
 
-/* Deals with the last starts of the current record, which has ended. */
+/* Searches the last starts of a circular record that has ended. If the record began in an earlier
+ * piece, this only keeps what the stitch needs to do so. */
 static bool close_circle(struct window_search *search) {
     struct circle *circle = &search->circle;
     struct row_context *context = &search->context;
@@ -181,7 +182,7 @@ static bool search_each_record(struct window_search *search, size_t from, size_t
 }
 
 /* Usually one search covers all records, and hits across their ends are dropped. But at a record's
- * end a hit of --min-prefix must stop and a circle's must go on, so there each record gets its own.
+ * end a hit must stop under --min-prefix and wrap under --circular, so then each is searched alone.
  */
 bool window_search_run(struct window_search *search, size_t from, size_t to, bool last_has_ended) {
     const struct search_setup *setup = search->setup;

@@ -16,7 +16,6 @@ void cells_write_header(struct writer *writer) {
 }
 
 void cells_write_batch(struct writer *writer, const struct batch *batch) {
-    struct buffer *out = &writer->arrays->pending;
     for (const struct row *row = batch->rows;
          batch->kind == BATCH_ROWS && row < batch->rows + batch->count; row++) {
         for (uint32_t i = 0; i < writer->columns.count; i++) {
@@ -32,7 +31,7 @@ void cells_write_batch(struct writer *writer, const struct batch *batch) {
             else if (type == CELL_UINT32 || type == CELL_UINT64)
                 cell.bytes =
                     (struct slice){spelled, (size_t)(put_number(spelled, cell.number) - spelled)};
-            writer->format->put_cell(writer, i, cell, row, out);
+            writer->format->put_cell(writer, i, cell, row, &writer->arrays->pending);
         }
         writer_count_pending(writer, 0);
     }

@@ -1,13 +1,14 @@
-/* For formats that write a row of text, one cell after another. */
+/* These functions serve the text formats that write one cell after another. They go through the
+ * rows and the columns, and call the format's `put_cell` for each cell. */
 #ifndef KMPSCAN_RESULT_FORMAT_CELLS_H
 #define KMPSCAN_RESULT_FORMAT_CELLS_H
 
 #include "result/format/format.h"
 
 void cells_declare(struct writer *writer);
-/* Has each column's name for its cell, and no row. */
+/* Gives put_cell each column's name as its cell, and NULL as the row. */
 void cells_write_header(struct writer *writer);
-/* Letters and numbers are spelled out in the cell's bytes too. An absent cell has ".". */
+/* A cell's `bytes` are always its text, also for a number. An absent cell has ".". */
 void cells_write_batch(struct writer *writer, const struct batch *batch);
 
 static inline enum column cells_column(const struct writer *writer, uint32_t index) {

@@ -1,4 +1,4 @@
-/* Decimal numbers, written a word at a time. Each call needs room for DIGITS_ROOM bytes. */
+/* Writes decimal numbers, eight digits at a time. Each call needs room for DIGITS_ROOM bytes. */
 #ifndef KMPSCAN_RESULT_FORMAT_DIGITS_H
 #define KMPSCAN_RESULT_FORMAT_DIGITS_H
 
@@ -13,8 +13,8 @@ static inline size_t digit_count(uint64_t number) {
     return digits + (number >= 10) + (number >= 100) + (number >= 1000);
 }
 
-/* The digits of a number below 10^8, a byte each, the leading one lowest: all halves, quarters and
- * eighths are divided at once, by multiplying with reciprocals. */
+/* Returns the eight digits of a number below 10^8, with the first in the lowest byte. It splits the
+ * number into 2, 4 and then 8 parts, dividing all parts at once by multiplying with reciprocals. */
 ALWAYS_INLINE uint64_t eight_digits(uint32_t number) {
     uint64_t halves = number / 10000 | (uint64_t)(number % 10000) << 32;
     uint64_t hundreds = (halves * 10486 >> 20) & UINT64_C(0x0000007F0000007F);
@@ -23,7 +23,7 @@ ALWAYS_INLINE uint64_t eight_digits(uint32_t number) {
     return (quarters - 10 * tens) << 8 | tens;
 }
 
-/* Stores a whole word, whatever the number of digits. */
+/* Always stores 8 bytes. If these digits are the `leading` ones, zeros in front are left out. */
 ALWAYS_INLINE uint8_t *put_digits(uint8_t *out, uint64_t number, bool leading) {
     uint64_t digits = eight_digits((uint32_t)number);
     unsigned zeros = leading ? (unsigned)__builtin_ctzll(digits | UINT64_C(1) << 56) / 8 : 0;
@@ -42,10 +42,10 @@ ALWAYS_INLINE uint8_t *put_number(uint8_t *out, uint64_t number) {
     return put_digits(put_digits(out, upper % group, upper < group), number % group, false);
 }
 
-/* Writes numbers that lie close together: all but their last four digits seldom change. */
+/* Nearby numbers mostly differ only in their last four digits, so the others are cached. */
 struct digit_cache {
     uint64_t base; /* a multiple of CACHE_STEP */
-    size_t length; /* of the base's digits without the last four */
+    size_t length; /* the number of `digits`: those of `base` without the last four */
     uint8_t digits[DIGITS_ROOM];
 };
 

@@ -1,4 +1,4 @@
-/* Hits as HDF5: an array a column, in the order of the columns, and then the tables of names. */
+/* Writes hits as HDF5. Array i holds column i, and the tables of names follow those. */
 #include "result/format/format.h"
 
 #include <stdio.h>
@@ -28,7 +28,7 @@ static void write_patterns(struct writer *writer) {
                           needles_pattern_name(writer->needles, pattern));
 }
 
-/* The same name for all rows of a batch; -1 stands for none. */
+/* Adds one name's index for each of `count` rows, or -1 if the name is absent. */
 static void add_names(struct writer *writer, int array, int table, struct cell name, size_t count) {
     uint64_t index = name.absent ? UINT64_MAX : writer_enter_name(writer, table, name.bytes);
     while (count-- > 0)

@@ -1,4 +1,4 @@
-/* JSON Lines: one object a row, always valid UTF-8. */
+/* Writes JSON Lines, with one object for each row. The output is always valid UTF-8. */
 #include "base/text.h"
 #include "result/format/cells.h"
 #include "result/format/escape.h"
@@ -51,6 +51,7 @@ static void put_key(struct buffer *out, const char *before, const char *name, co
         cells_put(out, parts[i]);
 }
 
+/* Bytes that are not valid UTF-8 are given exactly in a second member, NAME_hex. */
 static void put_bytes(struct buffer *out, const char *name, struct slice bytes) {
     if (put_string(out, bytes))
         return;

@@ -1,4 +1,4 @@
-/* Records and their symbols as a packed file. */
+/* Writes the HDF5 file of the `pack` command, which holds records and their symbols. */
 #include "corpus/hdf5/packed.h"
 #include "result/format/format.h"
 

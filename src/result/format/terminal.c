@@ -1,4 +1,4 @@
-/* TSV for the eye: columns are aligned, and the hit has a colour. */
+/* Writes rows for a terminal, with aligned columns and the hit in colour. */
 #include "base/text.h"
 #include "result/format/cells.h"
 #include "result/format/escape.h"
@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <wchar.h>
 
-/* One long cell does not push all rows apart. */
+/* A cell wider than WIDEST_COLUMN does not widen its column, or it would push all rows apart. */
 enum { WIDEST_COLUMN = 64, GAP = 2 };
 
 struct terminal {
@@ -23,7 +23,7 @@ static void declare(struct writer *writer) {
     cells_declare(writer);
 }
 
-/* Returns how many cells of the screen it takes. */
+/* Appends the bytes with escapes, and returns their width on the screen. */
 static size_t put_shown(struct buffer *out, struct slice bytes) {
     size_t at = out->length, width = 0;
     escape_append(out, bytes, false);
@@ -32,7 +32,7 @@ static size_t put_shown(struct buffer *out, struct slice bytes) {
     return width;
 }
 
-/* The part of a cell that shows the hit: its text if a column has that, and else its pattern. */
+/* Returns the part of a cell to colour: the hit's text if a column has that, else its pattern. */
 static struct slice hit_in(const struct terminal *terminal, enum column column, struct cell cell,
                            const struct row *row) {
     const bool has_text = row && row->text.length + row->matched.length + row->site.length != 0;

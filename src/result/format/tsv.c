@@ -1,12 +1,12 @@
-/* Tab-separated text: TSV and BED. */
+/* Writes the two tab-separated formats, TSV and BED. */
 #include "base/text.h"
 #include "result/format/cells.h"
 #include "result/format/tsv_template.h"
 
-enum { TEXT = 0 };
+enum { TEXT = 0 }; /* the index of the writer's only array */
 
 struct tsv {
-    struct buffer file, record; /* the current origin, escaped */
+    struct buffer file, record; /* the current names, escaped */
     struct tsv_names names;
     struct tsv_template template;
     bool is_like_header; /* bedtools would pass over the current record's rows */
@@ -39,7 +39,7 @@ static void write_header(struct writer *writer) {
 ALWAYS_INLINE void put_rows(struct writer *writer, const struct batch *batch,
                             const struct column_list columns) {
     enum { LONG_ROW = 4096 };
-    /* Local copies, which no store to the output can alias. */
+    /* These are local copies, so that no store to the output can alias them. */
     const struct needles needles = *writer->needles;
     const struct origin origin = batch->origin;
     const struct tsv_names names = ((const struct tsv *)writer->state)->names;
@@ -107,12 +107,11 @@ static void write_batch(struct writer *writer, const struct batch *batch, struct
 }
 
 static void write_tsv(struct writer *writer, const struct batch *batch) {
-    const struct origin *origin = &batch->origin;
-    write_batch(writer, batch,
-                origin->kind & RECORD_HAS_NAME ? origin->record : slice_of_string("."));
+    const bool has_name = batch->origin.kind & RECORD_HAS_NAME;
+    write_batch(writer, batch, has_name ? batch->origin.record : slice_of_string("."));
 }
 
-/* These are the beginnings that bedtools 2.30 passes over, in any case. */
+/* These are the beginnings that bedtools 2.30 passes over, in upper or lower case. */
 static bool looks_like_bed_header(struct slice name) {
     static const char *const beginnings[] = {"#",       "!",          ">",     "track",
                                              "browser", "visibility", "chrom "};
@@ -139,7 +138,7 @@ static void write_bed(struct writer *writer, const struct batch *batch) {
     write_batch(writer, batch, name);
 }
 
-/* The digits that a column of numbers has in every row of the batch; 0 if that is not certain.
+/* Returns how many digits a column has in every row of the batch, or 0 if that is not certain.
  * Positions rise, so most batches have one length throughout. */
 static size_t common_digits(const struct needles *needles, enum column column,
                             const struct batch *batch) {
@@ -150,7 +149,7 @@ static size_t common_digits(const struct needles *needles, enum column column,
     return column == COLUMN_MISMATCHES && needles->rules.mismatches < 10;
 }
 
-/* The length of a column in all rows; SIZE_MAX where only writing it tells. */
+/* Returns a column's length in all rows together, or SIZE_MAX if only writing it would tell. */
 static size_t column_length(const struct writer *writer, enum column column,
                             const struct batch *batch) {
     const struct tsv_names *names = &((const struct tsv *)writer->state)->names;

@@ -1,4 +1,4 @@
-/* One cell as TSV and BED write it. */
+/* Writes one cell of TSV or BED. */
 #ifndef KMPSCAN_RESULT_FORMAT_TSV_CELL_H
 #define KMPSCAN_RESULT_FORMAT_TSV_CELL_H
 
@@ -9,14 +9,14 @@
 enum { SHORT_COPY = 32 };
 _Static_assert((int)SHORT_COPY <= (int)NEEDLE_PADDING, "names are copied with their padding");
 
-/* What is escaped once for many rows. SHORT_COPY bytes may be read from either slice. */
+/* These names are escaped once for many rows. SHORT_COPY bytes may be read from either slice. */
 struct tsv_names {
     struct slice file, record;
-    bool guarded; /* BED is not for spreadsheets, and its names must stay those of the genome */
+    bool guarded;        /* formulas are escaped; not in BED, whose names must match the genome's */
     bool plain_patterns; /* no pattern's name needs an escape */
 };
 
-/* Both sides have room for a copy of fixed length, which needs no call. */
+/* Source and target have room for SHORT_COPY bytes, and a copy of fixed length needs no call. */
 ALWAYS_INLINE uint8_t *put_padded(uint8_t *out, struct slice field) {
     if (field.length <= SHORT_COPY)
         memcpy(out, field.data, SHORT_COPY);
@@ -57,7 +57,7 @@ ALWAYS_INLINE uint8_t *put_cell(uint8_t *out, enum cell_type type, struct cell c
     case COLUMN_##id:                                                                              \
         return put_cell(out, type, column_cell(COLUMN_##id, needles, origin, row), names);
 
-/* One jump for a column that is not known when compiling. */
+/* Each case is compiled for its column, so one that is only known at run time costs one jump. */
 ALWAYS_INLINE uint8_t *put_column(uint8_t *out, enum column column, const struct needles *needles,
                                   const struct origin *origin, const struct row *row,
                                   const struct tsv_names *names) {

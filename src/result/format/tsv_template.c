@@ -1,15 +1,16 @@
 #include "result/format/tsv_template.h"
 
 enum {
-    FEWEST_ROWS = 16, /* in a batch, to repay the making of its prefix */
+    FEWEST_ROWS = 16, /* a smaller batch does not repay the making of its prefix */
     COPY = 32,        /* text is copied in whole steps of this length */
     LONGEST_PREFIX = 16 * COPY,
     LONGEST_SUFFIX = 56,
+    LONGEST_REST = 2 * DIGITS_ROOM + LONGEST_SUFFIX, /* the most that follows a prefix */
     MOST_SUFFIXES = 4096,
 };
 
 struct row_suffix {
-    uint32_t tag; /* the needle plus one */
+    uint32_t tag; /* the needle plus one, or 0 while the entry is empty */
     uint32_t length;
     uint8_t text[LONGEST_SUFFIX];
 };
@@ -19,7 +20,7 @@ static bool is_fixed_by_needle(enum column column, const struct rules *rules) {
            (column == COLUMN_MISMATCHES && rules->mismatches == 0);
 }
 
-/* The index of `start`, or the number of columns where they do not suit. */
+/* Returns the index of the column `start`, or the number of columns if no template fits them. */
 static uint32_t find_start_column(const struct column_list *list, const struct rules *rules) {
     const enum column *columns = list->items;
     const uint32_t count = list->count;
@@ -109,14 +110,12 @@ bool tsv_template_write(struct tsv_template *template, const struct batch *batch
         names->file.length + names->record.length + 2 > LONGEST_PREFIX ||
         (template->suffixes.length == 0 && !make_suffixes(template)))
         return false;
-    uint8_t prefix[LONGEST_PREFIX + SHORT_COPY] = {0};
-    uint8_t *prefix_end = put_columns(template, 0, template->start_column, &batch->origin,
-                                      batch->rows, names, prefix);
-    size_t prefix_length = (size_t)(prefix_end - prefix);
-    uint8_t *out = buffer_room(
-        text, batch->count * (prefix_length + 2 * (size_t)DIGITS_ROOM + LONGEST_SUFFIX));
+    uint8_t room[LONGEST_PREFIX + SHORT_COPY] = {0};
+    const uint8_t *end =
+        put_columns(template, 0, template->start_column, &batch->origin, batch->rows, names, room);
+    const struct slice prefix = {room, (size_t)(end - room)};
+    uint8_t *out = buffer_room(text, batch->count * (prefix.length + LONGEST_REST));
     if (out)
-        text->length +=
-            (size_t)(put_rows(template, batch, (struct slice){prefix, prefix_length}, out) - out);
+        text->length += (size_t)(put_rows(template, batch, prefix, out) - out);
     return out != NULL;
 }

@@ -15,7 +15,7 @@ static inline bool max_hits_admit(uint64_t limit, uint64_t *seen) {
     return max_hits_kept(limit, *seen) == *seen;
 }
 
-/* Whether every pattern has its limit, so that no later hit can be kept. */
+/* Returns whether every pattern has reached the limit, so that no later hit can be kept. */
 static inline bool max_hits_all_reached(uint64_t limit, const uint64_t *seen, size_t patterns) {
     while (patterns != 0 && seen[patterns - 1] >= limit)
         patterns--;

@@ -14,7 +14,7 @@ static void apply_record_rules(struct selector *selector, struct batch *batch) {
     }
 }
 
-/* Where the batch ends a read that has a best hit, this delays the batch and gives that row. */
+/* If the batch ends a read that has a best hit, this gives that row now and the batch next time. */
 static void end_read(struct selector *selector, struct batch *batch) {
     const bool ends_record = batch->kind == BATCH_RECORD || batch->kind == BATCH_RECORD_START ||
                              batch->kind == BATCH_END;

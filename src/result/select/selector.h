@@ -1,13 +1,13 @@
-/* The stage that decides which hits are in the result. Every command reads its rows through it.
+/* The selector decides which hits are in the result. Every command reads its rows through it.
  *
  * The rules apply in this order, and each has a file in this folder:
  *
  *     spool --> --starts --> --best --> --max-hits --> rows, counts or extracted text
  *               \_ the record rules _/
  *
- * The stage is right for any spool that holds all hits. To keep the spool small, the scan calls the
- * same functions early wherever it knows enough (see scan/early_filter.h), and the spool says which
- * rows have passed the record rules already. */
+ * The selector is right for any spool that holds all hits. To keep the spool small, the scan calls
+ * the same functions early wherever it knows enough (see scan/early_filter.h), and the spool says
+ * which rows have passed the record rules already. */
 #ifndef KMPSCAN_RESULT_SELECT_SELECTOR_H
 #define KMPSCAN_RESULT_SELECT_SELECTOR_H
 
@@ -36,12 +36,12 @@ static inline bool select_in_record(const struct select_rules *rules, const stru
     return !rules->best;
 }
 
-/* Set the first group and zero the rest. A copy that has not read yet is a second reader. */
+/* Set `reader`, `rules` and `seen`, and zero the rest. It may be copied until it first reads. */
 struct selector {
     struct row_reader reader;
     const struct select_rules *rules;
-    /* For --max-hits, each pattern's number of hits before this rank's rows; reading adds to them.
-     * If it is NULL, that rule is left out. */
+    /* For --max-hits, this has each pattern's number of hits before this rank's rows, and reading
+     * adds to those. If it is NULL, that rule is left out. */
     uint64_t *seen;
 
     struct best_hit best; /* its counts of reads include those of the spool */
@@ -51,8 +51,8 @@ struct selector {
     enum batch_kind delayed;
 };
 
-/* As rows_read, but a batch of rows holds only selected ones, and at least one. Pass the same batch
- * in every call. */
+/* Works as rows_read, but a batch of rows holds only selected ones, and at least one. Pass the same
+ * batch in every call. */
 MUST_USE bool selector_read(struct selector *selector, struct batch *batch, struct error *error);
 /* Adds each selected hit to its pattern's count, and frees the selector. */
 MUST_USE bool selector_count(struct selector *selector, uint64_t *counts, struct error *error);

@@ -4,7 +4,7 @@
 
 #include "base/buffer.h"
 
-/* The positions from `from` up to `to`. A zeroed one means that the option was not given. */
+/* An interval has the positions from `from` up to `to`. It is zeroed if --starts was not given. */
 struct interval {
     uint64_t from, to;
 };

@@ -21,7 +21,7 @@ enum tag {
 
 enum { MOST_NUMBERS = 3, LONGEST_NUMBER = 10 };
 
-/* The values of an item that holds no rows: so many numbers, and perhaps bytes. */
+/* An item that holds no rows has so many numbers after its tag, and perhaps bytes. */
 static const struct {
     unsigned numbers;
     bool has_bytes;
@@ -119,13 +119,13 @@ static unsigned bit_length(uint64_t number) {
 void rows_write_plain(struct row_writer *writer, uint64_t position, const struct plain_row *rows,
                       size_t count) {
     uint32_t needles = rows[0].needle;
-    uint32_t steps = 0;
+    uint32_t distances = 0;
     for (size_t i = 1; i < count; i++) {
         needles |= rows[i].needle;
-        steps |= rows[i].start - rows[i - 1].start;
+        distances |= rows[i].start - rows[i - 1].start;
     }
     const unsigned needle_bits = bit_length(needles);
-    const size_t width = (needle_bits + bit_length(steps) + 7) / 8;
+    const size_t width = (needle_bits + bit_length(distances) + 7) / 8;
     struct buffer *out = &writer->spool->pending;
     put_header_if_new(writer, true);
     put_number(out, TAG_PLAIN_ROWS);
@@ -168,7 +168,7 @@ void rows_write_text(struct row_writer *writer, const struct kept_text *text) {
 struct cursor {
     const uint8_t *at;
     const uint8_t *end;
-    bool incomplete; /* the item goes on past the bytes that have been read */
+    bool incomplete; /* the item is invalid, or goes on past the bytes that have been read */
 };
 
 /* A number of up to three bytes is decoded from one load, without a loop. */
@@ -235,7 +235,7 @@ static void take_rows(struct row_reader *reader, struct cursor *done, struct bat
     batch->kind = count != 0 ? BATCH_ROWS : BATCH_END;
 }
 
-/* Changes nothing if the cursor starves. Values that no writer gives make it starve too. */
+/* Reads what rows_write_plain wrote. The reader stays as it is if the item is incomplete. */
 static void take_plain_rows(struct row_reader *reader, struct cursor *cursor, struct batch *batch) {
     cursor->at++;
     uint64_t start = reader->previous_start + take_number(cursor);
@@ -270,7 +270,7 @@ static void take_plain_rows(struct row_reader *reader, struct cursor *cursor, st
     batch->kind = BATCH_ROWS;
 }
 
-/* Changes nothing if the cursor starves. An item that only changes the reader gives no batch. */
+/* Reads any other item, if it is complete. One that only changes the reader gives no batch. */
 static void take_item(struct row_reader *reader, struct cursor *cursor, struct batch *batch) {
     const uint64_t tag = take_number(cursor);
     uint64_t numbers[MOST_NUMBERS] = {0};

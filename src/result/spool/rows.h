@@ -23,13 +23,13 @@ struct row_writer {
 void rows_write_file(struct row_writer *writer, struct slice name);
 /* Names the record of the rows that follow. Each seam in a record names it again. */
 void rows_write_record(struct row_writer *writer, struct slice name, uint32_t kind);
-/* The same at the very start of a record whose text is spooled, so only once for each. */
+/* Does the same at the very start of a record whose text is spooled, so only once for each. */
 void rows_write_record_start(struct row_writer *writer, struct slice name, uint32_t kind,
                              uint64_t unit);
 /* The rows that follow, up to the next record, count from this position and this many lines. */
 void rows_write_base(struct row_writer *writer, uint64_t symbols, uint64_t lines);
 
-/* `passed_record_rules` says that the selector need not apply those to the row again. */
+/* `passed_record_rules` says that the row has passed --starts and --best (see selector.h). */
 void rows_write(struct row_writer *writer, const struct row *row, bool passed_record_rules);
 
 enum { ROWS_IN_BATCH = 256 };
@@ -43,17 +43,17 @@ struct plain_row {
  * read back faster than single ones. */
 void rows_write_plain(struct row_writer *writer, uint64_t position, const struct plain_row *rows,
                       size_t count);
-/* Stands for hits that were counted, and have no rows. */
+/* Writes the number of hits that were only counted, and have no rows. */
 void rows_write_count(struct row_writer *writer, uint32_t pattern, uint64_t count);
 
-/* What --best counts. */
+/* --best counts all reads, those with one best pattern, and those with a tie. */
 enum { READS_ALL, READS_ASSIGNED, READS_AMBIGUOUS, READ_COUNTS };
 void rows_write_read_counts(struct row_writer *writer, const uint64_t reads[READ_COUNTS]);
 
-/* Symbols of the current record, for a packed file. */
+/* Writes symbols of the current record, for the `pack` command. */
 void rows_write_symbols(struct row_writer *writer, struct slice symbols);
 
-/* A part of a record's text. It starts a line, unless it continues the part before it. */
+/* `extract` keeps such parts of a record. Each starts a line or continues the part before. */
 struct kept_text {
     uint64_t line, last_line; /* of its first and last byte; 1 where the record has no lines */
     bool is_qualities;
@@ -73,16 +73,16 @@ enum batch_kind {
     BATCH_TEXT
 };
 
-/* Consecutive rows of one record, or one of the other things that a spool holds. It is valid until
- * the next read. */
+/* A batch is consecutive rows of one record, or one of the other things that a spool holds. It is
+ * valid until the next read. */
 struct batch {
     enum batch_kind kind;
     struct origin origin;
-    uint64_t count; /* of rows, or of the hits of `pattern` */
+    uint64_t count; /* the number of rows, or for BATCH_COUNT of the hits of `pattern` */
     uint32_t pattern;
     uint64_t reads[READ_COUNTS];
     struct slice symbols;
-    uint64_t unit; /* of a record's start */
+    uint64_t unit; /* set for BATCH_RECORD_START */
     struct kept_text text;
     struct row rows[ROWS_IN_BATCH];
 };
@@ -92,7 +92,7 @@ struct row_reader {
     const struct buffer *extents; /* struct extent */
     const struct needles *needles;
 
-    unsigned fields; /* of the last batch of rows, and so is the next member */
+    unsigned fields; /* this and the next member describe the last batch of rows */
     bool passed_record_rules;
     size_t next_extent;
     struct spool_reader spool;
@@ -104,7 +104,7 @@ struct row_reader {
 MUST_USE bool rows_read(struct row_reader *reader, struct batch *batch, struct error *error);
 void row_reader_free(struct row_reader *reader);
 
-/* The file and the record that the reader has come to. */
+/* Returns the file and the record that the reader has come to. */
 static inline struct origin rows_origin(const struct row_reader *reader) {
     return (struct origin){buffer_slice(&reader->file), buffer_slice(&reader->record),
                            reader->kind};

@@ -78,7 +78,7 @@ void spool_restart_checksum(struct spool *spool) {
     spool->checksum = 0;
 }
 
-/* Logs of earlier runs are opened for each read: there may be more of them than descriptors. */
+/* The spools of earlier runs are opened for each read, as they may outnumber the descriptors. */
 static bool read_stored(const struct spool *spool, uint64_t offset, uint8_t *out, size_t length,
                         struct error *error) {
     if (!buffer_check(&spool->path, error))

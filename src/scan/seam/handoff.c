@@ -1,11 +1,13 @@
-/* Exact search hands over the walk's state: for one needle, the length of the prefix that ends the
- * text. The sender reports the hits that start before that prefix, and the receiver all others. */
+/* For exact search, handoff passes on the state of the KMP or Aho-Corasick automaton. That stands
+ * for the live prefix: the longest prefix of a needle that ends the text. The sender reports the
+ * hits that start before it, and the receiver all others. */
 #include "match/walk.h"
 #include "scan/seam/seam.h"
 
 enum { SYMBOLS_BETWEEN_CHECKS = 16 };
 
-/* Brings a new walk to the end of a prefix. In a set, short needles may lie wholly inside it. */
+/* Brings a new walk to the end of a prefix. With one needle, KMP's state is the prefix's length.
+ * With several the prefix is walked, since short needles may lie wholly inside it. */
 static bool walk_to_seam(struct seam *seam, struct walk *walk, struct slice prefix) {
     if (seam->setup->matcher->tables->nextval) {
         walk->position = walk->state = (uint32_t)prefix.length;
@@ -17,7 +19,7 @@ static bool walk_to_seam(struct seam *seam, struct walk *walk, struct slice pref
     return buffer_check(&seam->joined, seam->error);
 }
 
-/* Walks on only while the live prefix still reaches back across the seam. */
+/* Walks on only while the live prefix still starts before the seam. */
 static void walk_while_straddling(struct walk *walk, struct slice text) {
     size_t seam_position = walk->position;
     while (text.length != 0 && walk_prefix(walk).length > walk->position - seam_position) {
@@ -26,8 +28,8 @@ static void walk_while_straddling(struct walk *walk, struct slice text) {
     }
 }
 
-/* Hits that start before the text come from the walk, which counts from the carried prefix's
- * start. With `carry`, it goes on to the text's end for the next state. */
+/* The walk finds the hits that start before the text, and counts from the incoming prefix's start.
+ * If there is a next step, the walk goes on to the text's end to find the outgoing state. */
 static bool advance_exact(struct seam *seam, const struct seam_step *step) {
     const struct tables *tables = seam->setup->matcher->tables;
     struct slice incoming = step->incoming;

@@ -1,11 +1,12 @@
-/* With mismatches or ambiguity codes, no one prefix implies the others, so each is handed over.
- * A finished hit that starts after a live prefix goes along, to keep the rows in order. */
+/* This is handoff with mismatches or ambiguity codes. A prefix of a needle is live if it matches
+ * the text's end. Here the longest does not imply the others, so all are passed on. A complete hit
+ * that starts after a live prefix is passed on too, to keep the rows in order. */
 #include "match/compare.h"
 #include "scan/seam/seam.h"
 
 struct live_prefix {
     uint32_t needle;
-    uint32_t length; /* from its start to the seam; a finished hit's is its needle's or more */
+    uint32_t length; /* from its start to the seam, which may be beyond a complete hit's end */
     uint32_t mismatches;
 };
 
@@ -23,9 +24,9 @@ static void hand_over(const struct handover *handover, int64_t start, const stru
     BUFFER_PUSH(step->outgoing, prefix);
 }
 
-/* Compares the rest of a needle with the text. The list takes the hit, its start shifted by the
- * reach, where the needle ends within the text. */
-static void follow(struct handover *handover, int64_t start, struct hit hit) {
+/* Compares the rest of a needle with the text. If the needle ends there, the hit is listed, with m
+ * - 1 added to its start so that this is not negative. Otherwise the prefix is still live. */
+static void extend_prefix(struct handover *handover, int64_t start, struct hit hit) {
     struct seam *seam = handover->seam;
     uint32_t allowed = handover->needles->rules.mismatches;
     struct slice symbols = needle_symbols(handover->needles, hit.needle);
@@ -52,7 +53,7 @@ static void start_prefixes(struct handover *handover) {
     for (uint32_t needle = 0; needle < handover->needles->count; needle++)
         for (int64_t start = max_i64(first, end + 1 - handover->needles->items[needle].length);
              start < end; start++)
-            follow(handover, start, (struct hit){.needle = needle});
+            extend_prefix(handover, start, (struct hit){.needle = needle});
 }
 
 static bool report_or_hold(void *context, int64_t start, const struct hit *hit) {
@@ -72,15 +73,15 @@ bool handoff_inexact_advance(struct seam *seam, const struct seam_step *step) {
         struct live_prefix prefix;
         slice_take(&incoming, &prefix, sizeof prefix);
         INVARIANT(prefix.length <= seam->setup->overlap && prefix.needle < handover.needles->count);
-        follow(&handover, -(int64_t)prefix.length,
-               (struct hit){.needle = prefix.needle, .mismatches = prefix.mismatches});
+        extend_prefix(&handover, -(int64_t)prefix.length,
+                      (struct hit){.needle = prefix.needle, .mismatches = prefix.mismatches});
     }
     if (step->outgoing)
         start_prefixes(&handover);
     if (!hit_list_sort(&seam->hits, seam->error))
         return false;
 
-    /* Shares the sorted list, and sends the hits through report_or_hold. */
+    /* This copy of the seam shares the sorted list, and sends the hits through report_or_hold. */
     struct seam holding = *seam;
     holding.report = report_or_hold;
     holding.context = &handover;

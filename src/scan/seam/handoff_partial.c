@@ -1,6 +1,6 @@
-/* With --min-prefix, what is alive at a seam is the beginning of a plus needle, or any part of a
- * minus needle, whose hit grows from further right. The longest of those spells out all shorter
- * ones, so it alone is handed over, and the receiver takes its symbols from the needle. */
+/* This is handoff for --min-prefix. The text's end may become part of a hit if it equals a prefix
+ * of a plus needle, or any part of a minus needle, whose hits extend leftwards. The longest such
+ * live part contains all shorter ones, so it alone is passed on, as a position in its needle. */
 #include "pattern/kmp.h"
 #include "scan/seam/seam.h"
 
@@ -10,20 +10,21 @@ struct live_part {
     uint32_t needle;
     uint32_t offset;
     uint32_t length;
-    /* The symbol before it, plus one; it tells whether a minus hit starts at the part or earlier.
-     * 0 where the search needs none, or the record starts there. */
+    /* This is the symbol before the part, plus one. It tells whether a minus hit starts at the part
+     * or earlier. It is 0 if the search needs none, or if the record starts there. */
     uint32_t before;
 };
 
-/* Reads a needle backwards against the mirrored end of the text. */
-static void try_needle(const struct needles *needles, uint32_t needle, struct slice mirror,
+/* Finds the needle's longest live part by KMP, with the reversed end of the text as the pattern and
+ * the needle, read backwards, as the text. */
+static void try_needle(const struct needles *needles, uint32_t needle, struct slice reversed,
                        const int32_t *next, struct live_part *best) {
     struct slice symbols = needle_symbols(needles, needle);
     int32_t matched = 0;
     for (size_t offset = symbols.length; offset-- > 0;) {
-        if ((size_t)matched == mirror.length)
+        if ((size_t)matched == reversed.length)
             matched = next[matched];
-        matched = kmp_step(mirror.data, next, matched, symbols.data[offset]);
+        matched = kmp_step(reversed.data, next, matched, symbols.data[offset]);
         if ((uint32_t)matched > best->length && (offset == 0 || needles->items[needle].minus))
             *best = (struct live_part){needle, (uint32_t)offset, (uint32_t)matched, 0};
     }
@@ -32,20 +33,20 @@ static void try_needle(const struct needles *needles, uint32_t needle, struct sl
 static bool find_live_part(struct seam *seam, struct slice text, struct live_part *part) {
     const struct needles *needles = seam->setup->needles;
     size_t length = min_u64(text.length, seam->setup->overlap);
-    uint8_t *mirror = malloc(length + 1);
+    uint8_t *reversed = malloc(length + 1);
     int32_t *next = malloc((length + 1) * sizeof *next);
-    bool ok = (mirror && next) || fail_memory(seam->error);
+    bool ok = (reversed && next) || fail_memory(seam->error);
     *part = (struct live_part){0};
     if (ok && length != 0) {
         for (size_t i = 0; i < length; i++)
-            mirror[i] = needles->symbol_of[text.data[text.length - 1 - i]];
-        kmp_next((struct slice){mirror, length}, next);
+            reversed[i] = needles->symbol_of[text.data[text.length - 1 - i]];
+        kmp_next((struct slice){reversed, length}, next);
         for (uint32_t needle = 0; needle < needles->count; needle++)
-            try_needle(needles, needle, (struct slice){mirror, length}, next, part);
+            try_needle(needles, needle, (struct slice){reversed, length}, next, part);
     }
     if (seam->setup->lookbehind != 0 && part->length != 0 && part->length < text.length)
         part->before = needles->symbol_of[text.data[text.length - part->length - 1]] + 1U;
-    free(mirror);
+    free(reversed);
     free(next);
     return ok;
 }

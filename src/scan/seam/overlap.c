@@ -1,4 +1,4 @@
-/* Carries the last m - 1 symbols, and searches them joined to the text that follows. */
+/* Overlap passes on the last m - 1 symbols, and searches them joined to the next text. */
 #include "scan/seam/seam.h"
 
 static bool advance(struct seam *seam, const struct seam_step *step) {

@@ -1,9 +1,8 @@
 #include "scan/seam/seam.h"
 
 const struct seam_strategy *strategy_at(unsigned index) {
-    static const struct seam_strategy *const strategies[STRATEGY_COUNT] = {&handoff_strategy,
-                                                                           &overlap_strategy};
-    return strategies[index];
+    static const struct seam_strategy *const all[] = {&handoff_strategy, &overlap_strategy};
+    return all[index];
 }
 
 const char *strategy_name(unsigned index) {

@@ -1,18 +1,18 @@
-/* The two ways to find the hits around a seam, behind one function.
+/* A strategy finds the hits around a seam. There are two, overlap and handoff, behind one function.
  *
- * A strategy takes what was carried over a seam and the text that follows. It reports the hits
- * that are decided by now, and leaves what must be carried on. Together, the reports of successive
- * steps are in row order, and hold each hit once. */
+ * In each step, a strategy takes the bytes that its previous step left and the text that follows.
+ * It reports the hits that are decided by now, and leaves bytes for the next step, which may be on
+ * another rank. Together, the reports of all steps are in row order, and hold each hit once. */
 #ifndef KMPSCAN_SCAN_SEAM_SEAM_H
 #define KMPSCAN_SCAN_SEAM_SEAM_H
 
 #include "scan/search_setup.h"
 
 struct seam_step {
-    struct slice incoming;   /* empty: nothing that precedes the text matters */
-    struct slice text;       /* at most an edge and a right margin long */
+    struct slice incoming;   /* from the previous step; empty if nothing before the text matters */
+    struct slice text;       /* at most a halo and a right margin long */
     int64_t from, to;        /* the starts wanted, counted from the text's first symbol */
-    struct buffer *outgoing; /* NULL: no more text matters, so all hits are decided */
+    struct buffer *outgoing; /* for the next step; NULL if there is none, so all hits are decided */
 };
 
 struct seam {
@@ -31,31 +31,31 @@ struct seam_strategy {
     bool (*advance)(struct seam *seam, const struct seam_step *step);
 };
 
-/* Carries the last symbols, and searches them joined to the text. */
+/* Overlap passes on the last symbols, and searches them joined to the next text. */
 extern const struct seam_strategy overlap_strategy;
-/* Carries which prefixes of which needles are still alive, and no text. */
+/* Handoff passes on no text, but the live prefixes: those prefixes of needles that end the text. */
 extern const struct seam_strategy handoff_strategy;
 
-/* The values of --strategy. The name is NULL past the end. */
+/* These are the values of --strategy. strategy_name returns NULL past the last one. */
 enum { STRATEGY_HANDOFF, STRATEGY_OVERLAP, STRATEGY_COUNT };
 const struct seam_strategy *strategy_at(unsigned index);
 const char *strategy_name(unsigned index);
 
-/* For strategies. Reports the hits that start from `from` up to `to`, in a text that begins at
- * `origin`; all three count from the step's text. */
+/* The rest is for the strategies. A search reports the hits in `text` that start from `from` up to
+ * `to`. All three positions count from the first symbol of the step's text. */
 struct seam_search {
     struct slice text;
     int64_t text_start, from, to;
 };
 
 MUST_USE bool seam_search(struct seam *seam, struct seam_search search);
-/* Sorts the scratch list and reports from it; the search's text is not used. */
+/* Sorts `seam->hits` and reports from those, instead of searching the text. */
 MUST_USE bool seam_report_list(struct seam *seam, struct seam_search search);
-/* Appends a text that reads as these symbols to the scratch text. */
+/* Appends text to `seam->joined` that the matcher reads as these symbols of a needle. */
 void seam_spell(struct seam *seam, struct slice symbols);
 void seam_free(struct seam *seam);
 
-/* The forms of handoff for mismatches or ambiguity codes, and for --min-prefix. */
+/* These are the forms of handoff for mismatches or ambiguity codes, and for --min-prefix. */
 bool handoff_inexact_advance(struct seam *seam, const struct seam_step *step);
 bool handoff_partial_advance(struct seam *seam, const struct seam_step *step);
 
