@@ -92,9 +92,9 @@ bool checkpoint_open_span_list(struct stored_file *list, uint64_t job_hash) {
     return hash == job_hash && list->content.length % sizeof(struct span) == 0;
 }
 
-static bool is_intact(const struct spool *spool, struct stored_extent stored) {
-    return extent_is_intact((struct extent){spool, stored.offset, stored.length},
-                            (uint32_t)stored.checksum);
+static bool is_intact(const struct spool *spool, struct stored_extent part) {
+    return extent_is_intact((struct extent){spool, part.offset, part.length},
+                            (uint32_t)part.checksum);
 }
 
 bool checkpoint_open_span(const struct workspace *workspace, const struct span *span,

@@ -86,11 +86,11 @@ static void pass_messages(struct run *run, struct slice before, struct slice sum
     struct stitch *stitch = &run->stitch;
     struct buffer received = {0};
     bool searching = run->setup.matcher != NULL;
-    bool open_after = seam_state_is_open_after(before, summary);
-    int from = searching && seam_state_is_open_after(before, (struct slice){0}) ? world->rank - 1
-                                                                                : MPI_PROC_NULL;
-    int to =
-        searching && open_after && world->rank + 1 < world->size ? world->rank + 1 : MPI_PROC_NULL;
+    const bool receives = searching && seam_state_is_open_after(before, (struct slice){0});
+    const bool sends =
+        searching && seam_state_is_open_after(before, summary) && world->rank + 1 < world->size;
+    const int from = receives ? world->rank - 1 : MPI_PROC_NULL;
+    const int to = sends ? world->rank + 1 : MPI_PROC_NULL;
 
     bool ok = stitch_begin(stitch, before, error);
     world_exchange(world, stitch->message_is_early ? to : MPI_PROC_NULL,
@@ -100,8 +100,8 @@ static void pass_messages(struct run *run, struct slice before, struct slice sum
     if (!stitch->message_is_early)
         world_exchange(world, to, ok ? buffer_slice(&stitch->message) : (struct slice){0},
                        MPI_PROC_NULL, NULL);
-    run->metrics.seam_messages = to != MPI_PROC_NULL;
-    run->metrics.seam_bytes = to != MPI_PROC_NULL ? stitch->message.length : 0;
+    run->metrics.seam_messages = sends;
+    run->metrics.seam_bytes = sends ? stitch->message.length : 0;
     buffer_free(&received);
 }
 
@@ -166,8 +166,7 @@ bool run_search(struct run *run, unsigned strategy, struct error *error) {
     const struct world *world = run->world;
     struct phase_seconds *seconds = &run->metrics.seconds;
     run_forget_search(run);
-    seconds->scan = seconds->wait = seconds->checkpoint = 0;
-    run->metrics.cpu_seconds = 0;
+    seconds->scan = seconds->wait = seconds->checkpoint = run->metrics.cpu_seconds = 0;
     journal_open(&run->journal, &run->workspace, world->rank);
     if (!run->access_points) {
         double started = clock_seconds();
@@ -184,9 +183,7 @@ bool run_search(struct run *run, unsigned strategy, struct error *error) {
         run->on_planned(run);
     if (!scan_and_stitch(run, strategy, error))
         return false;
-    uint64_t saw_fasta = run->saw_fasta;
-    world_reduce(world, MPI_MAX, &saw_fasta, 1);
-    run->saw_fasta = saw_fasta;
+    world_reduce(world, MPI_MAX, &run->saw_fasta, 1);
     struct buffer *damage = &run->stitch.damage;
     if (!(run->job->strict || damage_drop_if_beyond_rows(world, &run->stitch, error)) ||
         !world_concatenate(world, damage, error) ||

@@ -34,7 +34,7 @@ struct run {
     struct spool seam_rows;
     struct stitch stitch; /* has this rank's rows, and the damage and findings of all ranks */
     struct metrics metrics;
-    bool saw_fasta; /* on any rank */
+    uint64_t saw_fasta; /* 1 if any rank did */
 };
 
 /* The next two are collective, and give all ranks the same error. This one compiles rank 0's

@@ -14,7 +14,7 @@ struct compressor {
     const struct world *world;
     struct error *error;
     const char *plain_path, *name;
-    int plain;
+    int plain;  /* a descriptor */
     hid_t file; /* rank 0's */
     struct deflater deflater;
     struct buffer elements, shuffled, deflated;

@@ -11,9 +11,9 @@ static uint64_t multiply(uint64_t left, uint64_t right) {
     return ((uint64_t)(product >> 61) + ((uint64_t)product & PRIME)) % PRIME;
 }
 
+/* The digest of one rank's rows, and RADIX to the power of their number. */
 struct digest_part {
-    uint64_t value;
-    uint64_t weight; /* RADIX to the power of the number of rows */
+    uint64_t value, weight;
 };
 
 static void add_own_rows(const struct found *found, struct digest_part *part, struct error *error) {

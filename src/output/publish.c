@@ -10,7 +10,7 @@
 /* One output that is a file, on its way into place. */
 struct replacement {
     struct destination *output;
-    char old[PATH_MAX]; /* the second name of the file that it replaces; empty if there is none */
+    struct path_text old; /* the second name of the file that it replaces; empty if there is none */
 };
 
 /* Finds a name that no file has: NAME.kmpscan-old, or that with a number after it. */
@@ -39,7 +39,7 @@ static bool set_old_aside(struct replacement *replacement) {
     if (!find_free_name(path, &name) || (RETRY_ON_EINTR(link(path, name.text)) != 0 &&
                                          RETRY_ON_EINTR(rename(path, name.text)) != 0))
         return false;
-    memcpy(replacement->old, name.text, sizeof replacement->old);
+    replacement->old = name;
     return true;
 }
 
@@ -54,7 +54,7 @@ static bool replace(struct replacement *replacement, bool needs_old, struct erro
 
 static void undo(const struct replacement *replacement) {
     const struct destination *output = replacement->output;
-    const char *old = replacement->old;
+    const char *old = replacement->old.text;
     if (old[0] == '\0') {
         if (output->partial[0] == '\0' && RETRY_ON_EINTR(unlink(output->path)) != 0)
             note("%s: warning: cannot remove it again: %s", output->name, strerror(errno));
@@ -72,14 +72,14 @@ static void undo(const struct replacement *replacement) {
 
 static void dispose_of_old(const struct replacement *replacement) {
     const struct destination *output = replacement->output;
-    if (replacement->old[0] == '\0')
+    if (replacement->old.text[0] == '\0')
         return;
     if (output->may_be_a_corpus)
         note("%s: warning: this looks like one of the corpora, but -o made it the output, so it "
              "was not searched; the earlier file is kept as %s",
-             output->name, replacement->old);
+             output->name, replacement->old.text);
     else
-        (void)RETRY_ON_EINTR(unlink(replacement->old));
+        (void)RETRY_ON_EINTR(unlink(replacement->old.text));
 }
 
 bool publish_outputs(struct destination *const outputs[MOST_OUTPUTS], struct error *error) {

@@ -1,6 +1,11 @@
 """Released formats keep their meaning. Never regenerate the fixtures: add new ones beside them."""
 
+import os
+import pty
+import re
 import shutil
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
 
 import h5py
@@ -123,3 +128,25 @@ def test_a_gzip_index_of_format_1_lets_two_ranks_share_reads(index, readers):
                          ranks=2)
     assert "again" not in outcome.stderr
     assert sum(rank["bytes"] > 0 for rank in read_json("summary.json")["per_rank"]) == readers
+
+
+def read_screen(descriptor):
+    shown = b""
+    with suppress(OSError):  # A terminal that has been closed gives EIO.
+        while block := os.read(descriptor, 4096):
+            shown += block
+    os.close(descriptor)
+    return shown
+
+
+def test_a_terminal_colours_the_hits_of_a_checkpoint_of_format_2():
+    shutil.unpack_archive(FIXTURES / "checkpoints-format-2.tar.xz")
+    # A job that writes to standard output looks for its checkpoint under this name.
+    os.renames("lines.tsv.kmpscan-work", "work/stdout-50277d83fc4a3062.kmpscan-work")
+    ours, theirs = pty.openpty()
+    with ThreadPoolExecutor(1) as pool, open(theirs, "wb") as terminal:
+        shown = pool.submit(read_screen, ours)
+        outcome = kmpscan(*STOPPED_JOBS_OF_FORMAT_2["lines.tsv"].split(), "--work-dir", "work",
+                          "--resume", stdout=terminal, env={"TERM": "xterm", "NO_COLOR": ""})
+    assert "afresh" not in outcome.stderr
+    assert set(re.findall(rb"\033\[1;31m(.*?)\033", shown.result())) == {b"host17"}

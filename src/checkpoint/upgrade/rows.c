@@ -22,6 +22,7 @@ struct converter {
     struct row_writer out;
     const struct search_setup *setup;
     struct buffer matched, site; /* copies, since taking more may move the reader's bytes */
+    bool is_selected;            /* old rows have passed --starts and --best only under --best */
     struct error *error;
 };
 
@@ -48,11 +49,6 @@ static struct slice take_counted(struct converter *converter) {
     return take_bytes(converter, take_number(converter));
 }
 
-/* Old rows have passed --starts and --best only under --best. Otherwise the selector must look. */
-static void put_row(struct converter *converter, const struct row *row) {
-    rows_write(&converter->out, row, converter->setup->select.best);
-}
-
 static void convert_row(struct converter *converter, uint64_t needle) {
     const unsigned fields = converter->setup->sink ? FIELD_LINE : converter->setup->fields;
     struct row row = {converter->out.previous_start + take_number(converter),
@@ -71,7 +67,7 @@ static void convert_row(struct converter *converter, uint64_t needle) {
     /* Version 1 stored only the length. Its hits are put at the text's end, so none is coloured. */
     row.text_hit = (uint16_t)min_u64(about_text / TEXT_HIT_UNIT - 1, row.text.length);
     row.text_is_cut = about_text & TEXT_IS_CUT || about_text == LINE_TEXT_LIMIT;
-    put_row(converter, &row);
+    rows_write(&converter->out, &row, converter->is_selected);
 }
 
 /* These are laid out as rows_write_plain describes. */
@@ -83,7 +79,7 @@ static void convert_plain_rows(struct converter *converter) {
         const uint64_t packed = slice_little_endian(take_bytes(converter, width), 0, width);
         row.needle = (uint32_t)(packed & ((UINT64_C(1) << needle_bits) - 1));
         row.start += packed >> needle_bits;
-        put_row(converter, &row);
+        rows_write(&converter->out, &row, converter->is_selected);
     }
 }
 
@@ -131,8 +127,11 @@ static void convert_item(struct converter *converter) {
 
 bool old_rows_convert(struct extent old, const struct search_setup *setup, struct spool *out,
                       struct error *error) {
-    struct converter converter = {
-        {.rest = old}, {out, .fields = setup->fields}, setup, .error = error};
+    struct converter converter = {{.rest = old},
+                                  {out, .fields = setup->fields},
+                                  setup,
+                                  .is_selected = setup->select.best,
+                                  .error = error};
     while (spool_reader_left(&converter.in) != 0 && error->status == STATUS_OK &&
            spool_spill(out, error))
         convert_item(&converter);

@@ -110,12 +110,12 @@ static void plan_exchanges(struct joiner *joiner) {
 }
 
 static void load_keys(struct joiner *joiner, uint64_t first, uint64_t count, struct buffer *keys) {
-    const struct extent all = {&joiner->keys, first * sizeof(uint32_t), count * sizeof(uint32_t)};
-    for (keys->length = 0; keys->length < all.length;)
-        if (!extent_read_some(
-                (struct extent){all.spool, all.offset + keys->length, all.length - keys->length},
-                keys, joiner->error))
+    const uint64_t begin = first * sizeof(uint32_t), length = count * sizeof(uint32_t);
+    for (keys->length = 0; keys->length < length;) {
+        const struct extent rest = {&joiner->keys, begin + keys->length, length - keys->length};
+        if (!extent_read_some(rest, keys, joiner->error))
             return;
+    }
 }
 
 static void compare_keys(struct joiner *joiner, const struct exchange *exchange, size_t side,

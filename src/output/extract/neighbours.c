@@ -12,8 +12,8 @@ static void intervals_add(struct buffer *intervals, struct line_interval added) 
 }
 
 static void add_all(struct buffer *intervals, struct slice more) {
-    for (struct line_interval interval; more.length != 0; intervals_add(intervals, interval))
-        slice_take(&more, &interval, sizeof interval);
+    while (more.length != 0)
+        intervals_add(intervals, intervals_take(&more));
 }
 
 void progress_pass_text(struct progress_in_record *progress, const struct kept_text *text) {

@@ -12,6 +12,12 @@ struct line_interval {
     uint64_t first, last;
 };
 
+static inline struct line_interval intervals_take(struct slice *intervals) {
+    struct line_interval interval;
+    slice_take(intervals, &interval, sizeof interval);
+    return interval;
+}
+
 static inline struct line_interval interval_of_row(const struct row *row) {
     return (struct line_interval){max_u64(row->line, 1), max_u64(row->line, 1)};
 }

@@ -1,11 +1,5 @@
 #include "output/extract/verdicts.h"
 
-static struct line_interval take_interval(struct slice *intervals) {
-    struct line_interval interval;
-    slice_take(intervals, &interval, sizeof interval);
-    return interval;
-}
-
 static void read_batch(struct verdicts *verdicts) {
     verdicts->next_row = 0;
     if (!selector_read(&verdicts->reader, &verdicts->batch, verdicts->error))
@@ -22,14 +16,14 @@ static void read_batch(struct verdicts *verdicts) {
 static struct line_interval next_hits(struct verdicts *verdicts) {
     const struct batch *batch = &verdicts->batch;
     if (verdicts->intervals_before.length != 0)
-        return take_interval(&verdicts->intervals_before);
+        return intervals_take(&verdicts->intervals_before);
     for (; batch->kind != BATCH_RECORD_START && batch->kind != BATCH_END; read_batch(verdicts))
         if (batch->kind == BATCH_ROWS && verdicts->next_row < batch->count)
             return interval_of_row(&batch->rows[verdicts->next_row++]);
     if (batch->kind == BATCH_RECORD_START)
         return (struct line_interval){0};
     verdicts->last_line = max_u64(verdicts->last_line, verdicts->after.facts.last_line);
-    return take_interval(&verdicts->after.intervals);
+    return intervals_take(&verdicts->after.intervals);
 }
 
 static void advance(struct verdicts *verdicts) {
