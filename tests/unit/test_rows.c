@@ -160,9 +160,26 @@ TEST(rows_are_measured_and_written_as_printf_does) {
     }
 }
 
+TEST(a_spool_with_an_unknown_field_is_refused) {
+    struct spool spool = {0};
+    struct row_writer writer = {.spool = &spool, .fields = 1U << FIELD_KINDS};
+    rows_write(&writer, &(struct row){0}, true);
+    struct buffer extents = {0};
+    extents_add(&extents, (struct extent){&spool, 0, spool_length(&spool)});
+    const struct needles needles = {.items = &(struct needle){0}, .count = 1};
+    struct row_reader reader = {.extents = &extents, .needles = &needles};
+    struct batch batch;
+    struct error error = {0};
+    assert_false(rows_read(&reader, &batch, &error));
+    row_reader_free(&reader);
+    buffer_free(&extents);
+    spool_close(&spool);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(rows_are_measured_and_written_as_printf_does),
+        cmocka_unit_test(a_spool_with_an_unknown_field_is_refused),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
