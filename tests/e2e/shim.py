@@ -34,7 +34,7 @@ class Shim:
                 for rank, pid, event, amount, path in lines if event == name]
 
     def block_reads(self):
-        """Under a small --block-size: the reads of the scan, without those that detect the format."""
+        """Under a small --block-size: the scan's reads, without those that detect the format."""
         return [event for event in self.events("read") if 18 < event.amount <= 4096]
 
     def ranks_that(self, name):

@@ -490,7 +490,8 @@ def test_a_conversion_that_was_cut_short_is_made_again(outdated, stop):
 def test_reads_that_the_release_lost_are_extracted_after_all(released, stop, rng):
     guide = b"ACGGTCATTGCAGGCTAACT"
     corpus = write("in/last", fastq(rng, [guide + dna(rng, 5000) for _ in range(100)]))
-    job = ["extract", "--dna", "-e", guide.decode(), "--best", "--starts", "0:1", corpus, "-o", "out"]
+    job = ["extract", "--dna", "-e", guide.decode(), "--best", "--starts", "0:1", corpus,
+           "-o", "out"]
     stop(*job, binary=released)
     kmpscan(*job, "--resume")
     assert Path("out").read_bytes() == Path(corpus).read_bytes()

@@ -1,4 +1,4 @@
-"""Folders of many tiny files, which are prefetched in batches, and what may befall them meanwhile."""
+"""Folders of many tiny files, which are prefetched in batches, and may change meanwhile."""
 
 import os
 import shutil
