@@ -4,7 +4,7 @@
 
 #include "base/buffer.h"
 
-/* Appends the paths to a list of strings. They stay relative to the current folder. */
-MUST_USE bool corpus_list_read(const char *path, struct buffer *corpora, struct error *error);
+/* Appends each path and a NUL to `corpora`. A relative path starts from the current folder. */
+MUST_USE bool corpus_list_read(const char *list_path, struct buffer *corpora, struct error *error);
 
 #endif

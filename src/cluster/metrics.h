@@ -10,11 +10,12 @@ struct phase_seconds {
     double checkpoint; /* a part of `scan` and `wait` */
 };
 
-/* These are of one rank, or after metrics_total of all. */
+/* These describe one rank, or all ranks if they come from metrics_total. */
 struct metrics {
-    uint64_t bytes, resumed_bytes; /* decoded: all, and those of earlier runs */
+    /* `bytes` is the size after decoding. It includes `resumed_bytes`, which earlier runs read. */
+    uint64_t bytes, resumed_bytes;
     uint64_t hits;               /* for `extract`, the lines, reads and sequences that it writes */
-    uint64_t reads[READ_COUNTS]; /* with --best */
+    uint64_t reads[READ_COUNTS]; /* --best counts all, assigned and ambiguous reads */
     uint64_t extracted_reads, extracted_sequences;
     uint64_t cut_texts; /* rows whose column `text` has only a part of a long line */
     uint64_t seam_hits, seam_messages, seam_bytes, symbols_scanned_twice;
@@ -23,7 +24,8 @@ struct metrics {
     char host[HOST_NAME_SIZE];
 };
 
-/* Sums the counts of an array of metrics, and takes the longest of each phase. */
+/* Takes one struct metrics for each rank, sums their counts and keeps the longest time of each
+ * phase. `cpu_seconds` and `host` stay zero, as they are only reported for single ranks. */
 struct metrics metrics_total(const struct buffer *ranks);
 
 #endif

@@ -14,10 +14,11 @@ static const double POLL_SECONDS = 0.002;
 /* A rank that must stop reads on for this long, in the hope of a place where its piece can end. */
 static const double GRACE_SECONDS = 1.5;
 
-/* Sums of cost and time in which the past decays, since the speed changes with the text. */
+/* Cost is the catalogue's estimate of the work in a piece. The rate is `cost / seconds`, and older
+ * samples count for less in both sums, since the speed changes with the text. */
 struct scan_rate {
     double cost, seconds;
-    double cost_at_last, time_of_last;
+    double previous_cost, previous_time;
 };
 
 struct worker {
@@ -38,29 +39,28 @@ struct worker {
     bool halted;       /* it has failed or been stopped, and takes no more work */
     double give_up_at; /* 0 until the rank is stopping */
 
-    /* Under --max-hits the scanner are_final each pattern's hits, so that the scan can end early.
-     */
+    /* Under --max-hits the scanner counts each pattern's hits, so that the scan can end early. */
     struct position reached; /* the end of the pieces that it has counted */
     bool totals_are_final;   /* no damage earlier in the unit can cancel the counted hits */
     bool abandoned_piece;    /* the current piece was ended, as its rest cannot change the result */
 };
 
 /* Returns the cost of what has been read of the current piece, or -1 between pieces. */
-static double cost_so_far(const struct worker *worker) {
+static double current_piece_cost(const struct worker *worker) {
     struct piece piece = worker->reading.report.piece;
     piece.end = min_u64(worker->reading.position, piece.end);
     return worker->unit ? piece_cost(worker->range->catalogue, piece) : -1;
 }
 
 static void measure_rate(struct scan_rate *rate, double cost, double now, bool working) {
-    static const double HALF_LIFE = 0.5;
-    double kept = exp2((rate->time_of_last - now) / HALF_LIFE);
+    static const double HALF_LIFE_SECONDS = 0.5;
+    double decay = exp2((rate->previous_time - now) / HALF_LIFE_SECONDS);
     if (working) {
-        rate->cost = rate->cost * kept + cost - rate->cost_at_last;
-        rate->seconds = rate->seconds * kept + now - rate->time_of_last;
+        rate->cost = rate->cost * decay + cost - rate->previous_cost;
+        rate->seconds = rate->seconds * decay + now - rate->previous_time;
     }
-    rate->cost_at_last = cost;
-    rate->time_of_last = now;
+    rate->previous_cost = cost;
+    rate->previous_time = now;
 }
 
 /* Returns whether the unread rest of the queue's first piece can be cut in two. */
@@ -74,13 +74,13 @@ static bool can_share_front(const struct worker *worker) {
 }
 
 /* Estimates the time that this rank still needs, but returns 0 if no other rank can help it. */
-static double seconds_left(const struct worker *worker) {
+static double shareable_seconds(const struct worker *worker) {
     const struct work_queue *queue = &worker->queue;
-    bool has_later = work_queue_count(queue) > 1;
+    bool has_more_pieces = work_queue_count(queue) > 1;
     if (!worker->balancing || worker->halted || !work_queue_front(queue) ||
-        !(has_later || can_share_front(worker)))
+        !(has_more_pieces || can_share_front(worker)))
         return 0;
-    double seconds = (queue->cost - fmax(cost_so_far(worker), 0)) * worker->rate.seconds /
+    double seconds = (queue->cost - fmax(current_piece_cost(worker), 0)) * worker->rate.seconds /
                      fmax(worker->rate.cost, 1);
     return seconds >= LEAST_SECONDS_TO_SHARE ? seconds : 0;
 }
@@ -89,15 +89,15 @@ static double seconds_left(const struct worker *worker) {
 static void reply_to_thieves(struct worker *worker) {
     if (worker->stealer.requests.length == 0)
         return;
-    double seconds = seconds_left(worker);
+    double seconds = shareable_seconds(worker);
     if (!worker->unit || seconds == 0 || !worker->reading.may_cut || !can_share_front(worker))
-        stealer_reply(&worker->stealer, cost_so_far(worker), seconds);
+        stealer_reply(&worker->stealer, current_piece_cost(worker), seconds);
 }
 
 static void poll_other_ranks(struct worker *worker, double now) {
     struct progress *progress = &worker->progress;
     struct progress_state *own = &progress->own;
-    own->cost = worker->finished_cost + fmax(cost_so_far(worker), 0);
+    own->cost = worker->finished_cost + fmax(current_piece_cost(worker), 0);
     own->bytes = worker->finished_bytes + (worker->unit ? (double)worker->reading.report.bytes : 0);
     measure_rate(&worker->rate, own->cost, now, work_queue_front(&worker->queue) != NULL);
     if (worker->range->world->rank != 0 && worker->range->catalogue->has_pipe)
@@ -109,7 +109,7 @@ static void poll_other_ranks(struct worker *worker, double now) {
     own->stopping = launch_stop_requested();
     own->finished =
         (worker->halted || !work_queue_front(&worker->queue)) && !worker->stealer.awaits_reply;
-    own->stragglers[0] = (struct straggler){seconds_left(worker), worker->range->world->rank};
+    own->stragglers[0] = (struct straggler){shareable_seconds(worker), worker->range->world->rank};
     bool round_ended = progress_poll(progress, now);
     worker->next_poll = now + POLL_SECONDS;
     if (worker->give_up_at == 0 && (own->stopping != 0 || progress->all.stopping != 0))
@@ -133,13 +133,14 @@ static bool checkpoint(struct worker *worker, struct error *error) {
     return ok;
 }
 
+/* Returns the earliest known position from which no hit can be within --max-hits. */
 static struct position known_max_hits_end(const struct worker *worker) {
     struct position own = worker->progress.own.max_hits_end,
                     all = worker->progress.all.max_hits_end;
     return compare_positions(own, all) < 0 ? own : all;
 }
 
-static bool has_enough(const struct worker *worker) {
+static bool max_hits_reached(const struct worker *worker) {
     return !worker->range->job->strict && worker->totals_are_final &&
            early_filter_has_enough(&worker->scanner.search.filter);
 }
@@ -158,7 +159,7 @@ static bool heartbeat(void *context, struct error *error) {
     bool due = checkpoint_is_due(worker, now);
     worker->reading.cut_wanted =
         can_cut && (stopping || due || worker->stealer.requests.length != 0);
-    return !due || can_cut || checkpoint(worker, error);
+    return due && !can_cut ? checkpoint(worker, error) : true;
 }
 
 /* Only the reader may abandon a piece for --max-hits, as the matcher must finish its window. */
@@ -167,27 +168,29 @@ static bool heartbeat_of_reading(void *context, struct error *error) {
     if (!heartbeat(worker, error))
         return false;
     worker->abandoned_piece =
-        has_enough(worker) || compare_positions(position_of(worker->reading.report.piece),
-                                                known_max_hits_end(worker)) >= 0;
+        max_hits_reached(worker) || compare_positions(position_of(worker->reading.report.piece),
+                                                      known_max_hits_end(worker)) >= 0;
     return !worker->abandoned_piece || fail_stopped(error);
 }
 
 /* Returns true if the scan may go on after a piece has failed, and notes the damage for the stitch.
  * A piece that guessed where a record or a compressed frame starts may have decoded nonsense, so
- * the stitch must first check the guess. A false frame lies within a real one, so a piece that has
- * come further guessed rightly. Under --max-hits, the damage may lie beyond the last row. */
+ * the stitch must first check the guess. Decoding from a false frame fails within
+ * `false_frame_reach` bytes, so a later failure is real damage. Under --max-hits, the damage may
+ * lie beyond the last row, where it does not matter. */
 static bool tolerate_damage(struct worker *worker, struct error *error) {
     struct reading *reading = &worker->reading;
     const struct piece_report *report = &reading->report;
-    bool guessed = report->guessed || report->unsplittable ||
-                   (report->framed && reading_starts_inside(reading) &&
-                    minus_u64(reading->position, report->first_frame) < report->false_frame_reach);
+    bool may_be_bad_split =
+        report->guessed || report->unsplittable ||
+        (report->framed && reading_starts_inside(reading) &&
+         minus_u64(reading->position, report->first_frame) < report->false_frame_reach);
     if (worker->abandoned_piece) {
         error_clear(error);
         return true;
     }
     if (!error->damaged_input ||
-        !(report->list_as_unsearched || guessed || reading->policy->keep_going ||
+        !(report->list_as_unsearched || may_be_bad_split || reading->policy->keep_going ||
           worker->range->setup->select.max_hits != 0))
         return false;
     if (report->list_as_unsearched) {
@@ -200,12 +203,14 @@ static bool tolerate_damage(struct worker *worker, struct error *error) {
     return true;
 }
 
-/* Counted hits may end the scan only if they lie before this piece, and are sure to be kept. */
-static void prepare_totals(struct worker *worker, struct piece piece) {
-    const int order = compare_positions(worker->reached, position_of(piece));
-    bool may_be_voided = worker->reading.policy->keep_going || worker->unit->facts.best_effort;
-    bool are_final = piece.begin == 0 || !may_be_voided || (order == 0 && worker->totals_are_final);
-    if (order > 0 || (are_final && !worker->totals_are_final))
+/* Forgets the scanner's totals unless they may help to end the scan. For that their hits must lie
+ * before this piece, and be safe from damage earlier in their unit, which would cancel them. */
+static void forget_unusable_totals(struct worker *worker, struct piece piece) {
+    const int reached_vs_piece = compare_positions(worker->reached, position_of(piece));
+    bool damage_can_cancel = worker->reading.policy->keep_going || worker->unit->facts.best_effort;
+    bool are_final = piece.begin == 0 || !damage_can_cancel ||
+                     (reached_vs_piece == 0 && worker->totals_are_final);
+    if (reached_vs_piece > 0 || (are_final && !worker->totals_are_final))
         early_filter_forget_totals(&worker->scanner.search.filter);
     worker->totals_are_final = are_final;
 }
@@ -216,7 +221,7 @@ static bool scan_front(struct worker *worker, struct error *error) {
     struct reading *reading = &worker->reading;
     const struct piece piece = *work_queue_front(&worker->queue);
     const struct unit *unit = worker->unit = catalogue_unit(range->catalogue, piece.unit);
-    prepare_totals(worker, piece);
+    forget_unusable_totals(worker, piece);
     journal_begin_piece(range->journal, piece, worker->stealer.owner);
     scanner_begin_piece(&worker->scanner, piece.unit, &range->journal->rows,
                         &range->journal->index);
@@ -225,11 +230,11 @@ static bool scan_front(struct worker *worker, struct error *error) {
         reading->fetched =
             prefetch_content(&worker->prefetch, range->catalogue, work_queue_front(&worker->queue),
                              work_queue_count(&worker->queue));
-    bool whole = piece_read(reading, unit, piece, error);
-    if (!whole)
+    bool read_ok = piece_read(reading, unit, piece, error);
+    if (!read_ok)
         reading->report.piece = piece;
-    bool ok = (whole || tolerate_damage(worker, error)) &&
-              scanner_end_piece(&worker->scanner, reading, !whole, error) &&
+    bool ok = (read_ok || tolerate_damage(worker, error)) &&
+              scanner_end_piece(&worker->scanner, reading, !read_ok, error) &&
               journal_end_piece(range->journal, range->catalogue, &reading->report, error);
     worker->unit = NULL;
     range->saw_fasta |= reading->report.has_fasta;
@@ -238,7 +243,7 @@ static bool scan_front(struct worker *worker, struct error *error) {
     worker->finished_bytes += (double)reading->report.bytes;
     worker->reached = position_after(range->catalogue, piece.unit, reading->report.piece.end);
     work_queue_advance(&worker->queue, reading->report.piece.end);
-    if (has_enough(worker) &&
+    if (max_hits_reached(worker) &&
         compare_positions(worker->reached, worker->progress.own.max_hits_end) < 0)
         worker->progress.own.max_hits_end = worker->reached;
     reply_to_thieves(worker);
@@ -254,18 +259,19 @@ static bool drain_queue(struct worker *worker, struct error *error) {
             ok = scan_front(worker, error);
     }
     worker->range->metrics->cpu_seconds += clock_cpu_seconds() - started;
+    /* A scan that was too short for a first checkpoint needs no last one. */
     return ok && (!worker->range->journal->saved || checkpoint(worker, error));
 }
 
 static void work_until_all_finish(struct worker *worker, double started, struct error *error) {
     struct range *range = worker->range;
     struct progress *progress = &worker->progress;
-    for (unsigned rounds = 0;; mpi_pause(&rounds)) {
+    for (unsigned idle_polls = 0;; mpi_pause(&idle_polls)) {
         if (error->status == STATUS_OK &&
             (work_queue_front(&worker->queue) || worker->queue.pieces.failed)) {
             (void)drain_queue(worker, error);
             worker->busy_seconds = clock_seconds() - started;
-            rounds = 0;
+            idle_polls = 0;
         }
         double now = clock_seconds();
         if (error->status == STATUS_OK && range->journal->unsaved && checkpoint_is_due(worker, now))
@@ -314,7 +320,7 @@ static void set_up(struct worker *worker, struct error *error) {
     if (worker->balancing)
         mailbox_open(&worker->mailbox, range->world);
     progress_start(&worker->progress, range->world, range->plan->total_cost, job->quiet);
-    worker->rate.time_of_last = clock_seconds();
+    worker->rate.previous_time = clock_seconds();
     if (error->status == STATUS_OK &&
         scanner_init(&worker->scanner, range->setup, job->corpus.block_size, error))
         load_plan(worker);

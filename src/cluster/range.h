@@ -21,7 +21,7 @@ struct range {
     bool saw_fasta;          /* the scan sets this */
 };
 
-/* This is collective, and gives all ranks the same error. A rank that has one scans nothing. */
+/* All ranks call this and get the same error. A rank that enters with an error scans nothing. */
 MUST_USE bool range_scan(struct range *range, struct error *error);
 
 #endif

@@ -9,14 +9,13 @@
 struct early_filter {
     const struct search_setup *setup;
     struct best_hit best;
-    /* For --count and --max-hits, these hold each pattern's number of hits in this piece, and list
-     * the patterns whose number is not 0. */
+    /* Under --count or --max-hits, this has each pattern's number of hits in this piece. */
     uint64_t *counts;
-    struct buffer counted; /* uint32_t */
-    /* So that --max-hits can end the scan early, these hold each pattern's number of hits in
-     * consecutive pieces, and how many of the patterns have reached the limit there. */
+    struct buffer patterns_with_hits; /* uint32_t: the patterns whose count is not 0 */
+    /* This has each pattern's number of hits since early_filter_forget_totals, over any number of
+     * pieces. It is NULL unless --max-hits may end the scan early. */
     uint64_t *totals;
-    uint32_t patterns_at_limit, patterns;
+    uint32_t patterns_at_limit, pattern_count;
 };
 
 /* Free the filter whether this succeeds or not. */
@@ -32,7 +31,7 @@ ALWAYS_INLINE bool early_filter_count(struct early_filter *filter, uint32_t patt
     if (filter->totals && ++filter->totals[pattern] == setup->select.max_hits)
         filter->patterns_at_limit++;
     if (filter->counts[pattern] == 0)
-        BUFFER_PUSH(&filter->counted, pattern);
+        BUFFER_PUSH(&filter->patterns_with_hits, pattern);
     return max_hits_admit(setup->select.max_hits, &filter->counts[pattern]) && !setup->count_only;
 }
 

@@ -47,9 +47,9 @@ struct stream *decoder_open_piece(const struct codec *codec, struct stream *inpu
     return stream;
 }
 
-bool decoder_refill(struct decoder *decoder, size_t least) {
+bool decoder_refill(struct decoder *decoder, size_t wanted) {
     struct slice *pending = &decoder->pending;
-    if (pending->length >= least)
+    if (pending->length >= wanted)
         return true;
     if (!decoder->store.data && !buffer_room(&decoder->store, decoder->read_size))
         return fail_memory(&decoder->stream.fault);
@@ -57,12 +57,12 @@ bool decoder_refill(struct decoder *decoder, size_t least) {
     if (pending->length != 0)
         memmove(store, pending->data, pending->length);
     pending->data = store;
-    for (size_t got = 1; got != 0 && pending->length < least;) {
+    for (size_t got = 1; got != 0 && pending->length < wanted;) {
         /* The input keeps its fault, and gives it again once the pending bytes are used. */
-        struct error later = {0};
+        struct error ignored_fault = {0};
         if (!stream_read(decoder->input, store + pending->length,
                          decoder->read_size - pending->length, &got,
-                         pending->length ? &later : &decoder->stream.fault))
+                         pending->length ? &ignored_fault : &decoder->stream.fault))
             return pending->length != 0;
         pending->length += got;
         decoder->input_end += got;
@@ -70,7 +70,8 @@ bool decoder_refill(struct decoder *decoder, size_t least) {
     return true;
 }
 
-/* A piece ends only at a frame that its successor will find, by the same test. */
+/* A piece may end only at the input's end or at a frame that the next piece will find too. So this
+ * asks frames_find, as the next piece does, about the one offset `at`. */
 bool decoder_at_frame(struct decoder *decoder) {
     struct reading *reading = decoder->reading;
     if (!reading || decoder->stream.beyond)
@@ -96,11 +97,11 @@ bool decoder_need_input(struct decoder *decoder) {
            (decoder->pending.length != 0 || decoder_fail_truncated(decoder));
 }
 
-bool decoder_skip_zeros(struct decoder *decoder, size_t least) {
+bool decoder_skip_zeros(struct decoder *decoder, size_t wanted) {
     struct slice *pending = &decoder->pending;
     for (; decoder_refill(decoder, 1); *pending = slice_from(*pending, 1))
         if (pending->length == 0 || pending->data[0] != 0)
-            return decoder_refill(decoder, least);
+            return decoder_refill(decoder, wanted);
     return false;
 }
 

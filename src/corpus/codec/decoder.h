@@ -30,15 +30,17 @@ struct decoder {
     struct seekable *file;   /* the file that holds that piece */
 };
 
-/* Makes `least` bytes pending, or all that are left. Fails only if a fault leaves none pending. */
-MUST_USE bool decoder_refill(struct decoder *decoder, size_t least);
+/* Reads until at least `wanted` bytes are pending, or the input ends. `wanted` must not exceed
+ * `read_size`. Fails only if a fault, which is a stream's own error, leaves no byte pending. */
+MUST_USE bool decoder_refill(struct decoder *decoder, size_t wanted);
 /* Makes at least one byte pending. The end of the input is a fault: the data is truncated. */
 MUST_USE bool decoder_need_input(struct decoder *decoder);
-/* Call this before each frame and at the end of the input. It notices where the piece ends. */
+/* Call this before each frame and at the end of the input. If the piece ends here, it sets the
+ * stream's `beyond`. It returns false only on a fault. */
 MUST_USE bool decoder_at_frame(struct decoder *decoder);
-/* Passes over the zeros with which tapes and some writers pad a file, and then makes `least` bytes
+/* Passes over the zeros with which tapes and some writers pad a file, and then makes `wanted` bytes
  * pending, or all that are left. */
-MUST_USE bool decoder_skip_zeros(struct decoder *decoder, size_t least);
+MUST_USE bool decoder_skip_zeros(struct decoder *decoder, size_t wanted);
 /* Copies the next `length` bytes of input, or skips them if `out` is NULL. All must exist. */
 MUST_USE bool decoder_take(struct decoder *decoder, uint8_t *out, uint64_t length);
 /* Both set the stream's fault, and return 0 for `produce` to pass on. */

@@ -15,19 +15,20 @@ bool frames_find(const struct framing *framing, struct seekable *file, struct pi
                  uint64_t *found, struct error *error) {
     if (framing->look_up)
         return framing->look_up(file, piece, found, error);
+    /* Chunks overlap, so that a signature that starts in one is whole in it. */
     uint8_t chunk[SEARCH_CHUNK + FRAME_SIGNATURE_LENGTH];
     for (uint64_t offset = piece.begin; offset < piece.end; offset += SEARCH_CHUNK) {
-        size_t starts = min_u64(SEARCH_CHUNK, piece.end - offset);
-        size_t length = starts + FRAME_SIGNATURE_LENGTH;
+        size_t start_count = min_u64(SEARCH_CHUNK, piece.end - offset);
+        size_t length = start_count + FRAME_SIGNATURE_LENGTH;
         if (!file->read_at(file, offset, chunk, &length, error))
             return false;
-        starts = min_u64(starts, length);
-        for (size_t at = 0; at < starts; at++) {
-            const uint8_t *first = memchr(chunk + at, framing->first_byte, starts - at);
-            if (!first)
+        start_count = min_u64(start_count, length);
+        for (size_t at = 0; at < start_count; at++) {
+            const uint8_t *candidate = memchr(chunk + at, framing->first_byte, start_count - at);
+            if (!candidate)
                 break;
-            at = (size_t)(first - chunk);
-            struct slice head = {first, length - at};
+            at = (size_t)(candidate - chunk);
+            struct slice head = {candidate, length - at};
             bool is_frame = framing->starts_frame(head);
             *found = offset + at;
             if (is_frame && framing->confirm &&

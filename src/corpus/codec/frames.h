@@ -1,8 +1,8 @@
 /* Finds a frame in the middle of a compressed file, without decoding. A frame is a part that can be
  * decoded alone: a BGZF or xz block, a zstd frame or a bzip2 stream.
  *
- * Compressed bytes may imitate a frame, so a find is a good guess and no more. The piece before
- * confirms it, by arriving at the same byte. */
+ * Compressed bytes may imitate a frame, so what is found is only a guess. It is confirmed when the
+ * decoder of the previous piece stops at the same byte. */
 #ifndef KMPSCAN_CORPUS_CODEC_FRAMES_H
 #define KMPSCAN_CORPUS_CODEC_FRAMES_H
 
@@ -21,7 +21,7 @@ struct framing {
                     struct error *error);
     /* Sets `*framed` if the file is made of frames that are small enough to share among ranks. */
     bool (*has_frames)(struct seekable *file, bool *framed, struct error *error);
-    /* A format with an index of its frames has this, and needs none of the first four members. */
+    /* A format with an index of its frames has this, and needs only `has_frames` besides. */
     bool (*look_up)(struct seekable *file, struct piece piece, uint64_t *found,
                     struct error *error);
 };

@@ -12,6 +12,7 @@ enum title_role feed_title_role(struct slice title) {
     /* These count only where the title does not also name a kind, as "threat_url" does. */
     static const char labels[] =
         "source name title malware alias family signature threat seen category country feed";
+    /* A word ends at a digit, so "ipv", "md" and "sha" match "ipv4", "md5" and "sha256". */
     static const char kinds[] =
         "ip ips ipv ipaddress dstip srcip address addresses addr cidr netblock "
         "subnet network domain domains fqdn host hosts hostname hostnames url urls "

@@ -1,4 +1,5 @@
-/* Tells from a column's title or a JSON key whether a threat feed has indicators under it. */
+/* Tells from a column's title or a JSON key whether a threat feed has indicators under it. An
+ * indicator is a value to search for, such as an attacker's address or a malicious file's hash. */
 #ifndef KMPSCAN_PATTERN_FEED_TITLES_H
 #define KMPSCAN_PATTERN_FEED_TITLES_H
 
@@ -13,7 +14,7 @@ enum title_role {
 };
 
 enum title_role feed_title_role(struct slice title);
-/* Whether a row's "type" says that its value is a remark, as MISP's "comment" and "link" do. */
+/* Tells whether an entry's "type" marks it as a remark, as "comment" does in a MISP feed. */
 bool feed_type_is_remark(struct slice type);
 
 #endif

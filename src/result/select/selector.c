@@ -14,15 +14,16 @@ static void apply_record_rules(struct selector *selector, struct batch *batch) {
     }
 }
 
-/* If the batch ends a read that has a best hit, this gives that row now and the batch next time. */
-static void end_read(struct selector *selector, struct batch *batch) {
+/* Under --best a record's row is known only at the record's end. So a batch that ends a record with
+ * a best hit is replaced by that row, and is itself delivered by the next call. */
+static void deliver_best_row(struct selector *selector, struct batch *batch) {
     const bool ends_record = batch->kind == BATCH_RECORD || batch->kind == BATCH_RECORD_START ||
                              batch->kind == BATCH_END;
     const struct row *row = ends_record ? best_hit_end_read(&selector->best) : NULL;
     if (!row)
         return;
-    selector->has_delayed = true;
-    selector->delayed = batch->kind;
+    selector->has_delayed_batch = true;
+    selector->delayed_kind = batch->kind;
     batch->kind = BATCH_ROWS;
     batch->origin = (struct origin){buffer_slice(&selector->best_file),
                                     buffer_slice(&selector->best_record), selector->best_kind};
@@ -42,9 +43,9 @@ static void apply_max_hits(struct selector *selector, struct batch *batch) {
 
 /* The batch may be left without a row. */
 static bool read_and_select(struct selector *selector, struct batch *batch, struct error *error) {
-    if (selector->has_delayed) {
-        selector->has_delayed = false;
-        batch->kind = selector->delayed;
+    if (selector->has_delayed_batch) {
+        selector->has_delayed_batch = false;
+        batch->kind = selector->delayed_kind;
         batch->origin = rows_origin(&selector->reader);
         return true;
     }
@@ -53,7 +54,7 @@ static bool read_and_select(struct selector *selector, struct batch *batch, stru
     for (size_t kind = 0; batch->kind == BATCH_READ_COUNTS && kind < READ_COUNTS; kind++)
         selector->best.reads[kind] += batch->reads[kind];
     if (batch->kind != BATCH_ROWS)
-        end_read(selector, batch);
+        deliver_best_row(selector, batch);
     else if (!selector->reader.passed_record_rules)
         apply_record_rules(selector, batch);
     if (batch->kind == BATCH_ROWS && selector->seen)

@@ -45,10 +45,11 @@ struct selector {
     uint64_t *seen;
 
     struct best_hit best; /* its counts of reads include those of the spool */
+    /* These three copy the origin of the best hit, whose row is delivered after its record ends. */
     struct buffer best_file, best_record;
-    uint32_t best_kind;
-    bool has_delayed; /* a batch has ended a read, and waits until that read's row is delivered */
-    enum batch_kind delayed;
+    uint32_t best_kind;     /* bits of enum record_kind */
+    bool has_delayed_batch; /* the batch that ended the record waits until that row is delivered */
+    enum batch_kind delayed_kind;
 };
 
 /* Works as rows_read, but a batch of rows holds only selected ones, and at least one. Pass the same

@@ -1,6 +1,7 @@
-/* This is handoff for --min-prefix. The text's end may become part of a hit if it equals a prefix
- * of a plus needle, or any part of a minus needle, whose hits extend leftwards. The longest such
- * live part contains all shorter ones, so it alone is passed on, as a position in its needle. */
+/* The handoff strategy for --min-prefix. The text's end is "live" if it may become part of a hit.
+ * On the plus strand it must then be a prefix of a needle. On the minus strand it may be any part
+ * of one, since a pattern's prefix is the end of its reverse complement. The longest live part
+ * contains all shorter ones, so it alone is passed on, as a position in its needle. */
 #include "pattern/kmp.h"
 #include "scan/seam/seam.h"
 
@@ -10,23 +11,23 @@ struct live_part {
     uint32_t needle;
     uint32_t offset;
     uint32_t length;
-    /* This is the symbol before the part, plus one. It tells whether a minus hit starts at the part
-     * or earlier. It is 0 if the search needs none, or if the record starts there. */
-    uint32_t before;
+    /* The symbol before the part tells whether a hit on the minus strand starts at the part or
+     * earlier. This is 0 if the search needs no such symbol, or if the record starts there. */
+    uint32_t symbol_before_plus_one;
 };
 
-/* Finds the needle's longest live part by KMP, with the reversed end of the text as the pattern and
- * the needle, read backwards, as the text. */
-static void try_needle(const struct needles *needles, uint32_t needle, struct slice reversed,
-                       const int32_t *next, struct live_part *best) {
+/* Replaces `longest` if this needle has a longer live part. KMP runs with the roles swapped: it
+ * looks for the reversed end of the text in the needle, which it reads backwards. */
+static void keep_longer_part(const struct needles *needles, uint32_t needle, struct slice reversed,
+                             const int32_t *next, struct live_part *longest) {
     struct slice symbols = needle_symbols(needles, needle);
     int32_t matched = 0;
     for (size_t offset = symbols.length; offset-- > 0;) {
         if ((size_t)matched == reversed.length)
             matched = next[matched];
         matched = kmp_step(reversed.data, next, matched, symbols.data[offset]);
-        if ((uint32_t)matched > best->length && (offset == 0 || needles->items[needle].minus))
-            *best = (struct live_part){needle, (uint32_t)offset, (uint32_t)matched, 0};
+        if ((uint32_t)matched > longest->length && (offset == 0 || needles->items[needle].minus))
+            *longest = (struct live_part){needle, (uint32_t)offset, (uint32_t)matched, 0};
     }
 }
 
@@ -42,10 +43,11 @@ static bool find_live_part(struct seam *seam, struct slice text, struct live_par
             reversed[i] = needles->symbol_of[text.data[text.length - 1 - i]];
         kmp_next((struct slice){reversed, length}, next);
         for (uint32_t needle = 0; needle < needles->count; needle++)
-            try_needle(needles, needle, (struct slice){reversed, length}, next, part);
+            keep_longer_part(needles, needle, (struct slice){reversed, length}, next, part);
     }
     if (seam->setup->lookbehind != 0 && part->length != 0 && part->length < text.length)
-        part->before = needles->symbol_of[text.data[text.length - part->length - 1]] + 1U;
+        part->symbol_before_plus_one =
+            needles->symbol_of[text.data[text.length - part->length - 1]] + 1U;
     free(reversed);
     free(next);
     return ok;
@@ -55,10 +57,11 @@ bool handoff_partial_advance(struct seam *seam, const struct seam_step *step) {
     const struct needles *needles = seam->setup->needles;
     struct slice incoming = step->incoming;
     struct live_part part;
+    /* An empty `incoming` gives zeros, and so an empty part. */
     slice_take(&incoming, &part, sizeof part);
-    uint8_t before = (uint8_t)(part.before - 1);
+    uint8_t before = (uint8_t)(part.symbol_before_plus_one - 1);
     seam->joined.length = 0;
-    seam_spell(seam, (struct slice){&before, part.before != 0});
+    seam_spell(seam, (struct slice){&before, part.symbol_before_plus_one != 0});
     if (part.length != 0)
         seam_spell(seam, (struct slice){needle_symbols(needles, part.needle).data + part.offset,
                                         part.length});
