@@ -79,7 +79,7 @@ static bool scan_as_planned(struct run *run, struct error *error) {
 
 /* Sends the strategy's message to the next rank, and takes that of the rank before, but only over a
  * seam that lies within a record. `before` sums up the earlier ranges, and `summary` this one. A
- * range without a barrier is so short that its message depends on the one that it receives. */
+ * range may be so short that its message depends on the one that it receives. */
 static void pass_messages(struct run *run, struct slice before, struct slice summary,
                           struct error *error) {
     const struct world *world = run->world;

@@ -50,7 +50,7 @@ struct output_format {
     bool holds_counts;
     bool looks_ahead;        /* it must measure all rows before it writes one */
     const char *hdf5_format; /* the HDF5 file's `format` attribute; NULL for a text file */
-    int version;             /* the HDF5 file's `version` attribute */
+    int version;             /* the HDF5 file's `format_version` attribute */
 
     /* The writer keeps so many bytes for the format, zeroed at first. */
     size_t state_size, state_size_per_column;

@@ -5,6 +5,8 @@
  *     spool --> --starts --> --best --> --max-hits --> rows, counts or extracted text
  *               \_ the record rules _/
  *
+ * `extract` takes only the record rules.
+ *
  * The selector is right for any spool that holds all hits. To keep the spool small, the scan calls
  * the same functions early wherever it knows enough (see scan/early_filter.h), and the spool says
  * which rows have passed the record rules already. */
