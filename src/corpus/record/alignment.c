@@ -78,9 +78,11 @@ static bool open_file(struct alignments *reads) {
     else if (!offer_reference_index(reads))
         return false;
     reads->header = reads->file ? sam_hdr_read(reads->file) : NULL;
-    if (!reads->header)
-        return fail_reading(reads, expected ? "its header is truncated or not valid"
-                                            : "it is something else");
+    if (!reads->header) {
+        (void)fail_reading(reads, expected ? "its header is truncated or not valid"
+                                           : "it is something else");
+        return false;
+    }
     /* htslib refuses aligned records under a header without references, but not unknown ones. */
     if (reads->format == sam && sam_hdr_nref(reads->header) == 0 &&
         sam_hdr_add_line(reads->header, "SQ", "SN", "none", "LN", "1", NULL) != 0)

@@ -46,6 +46,7 @@ static bool read_and_select(struct selector *selector, struct batch *batch, stru
     if (selector->has_delayed_batch) {
         selector->has_delayed_batch = false;
         batch->kind = selector->delayed_kind;
+        batch->count = 0;
         batch->origin = rows_origin(&selector->reader);
         return true;
     }
