@@ -81,7 +81,7 @@ static bool drain(void *context, struct error *error) {
 
 bool scanner_init(struct scanner *scanner, const struct search_setup *setup, size_t block_size,
                   struct error *error) {
-    *scanner = (struct scanner){setup, .search = {setup, &scanner->window}};
+    *scanner = (struct scanner){setup, .search = {setup, .window = &scanner->window}};
     struct window_shape shape = {block_size, search_setup_halo(setup) + setup->lookahead,
                                  setup->lookahead};
     if (!window_init(&scanner->window, shape, error))

@@ -188,7 +188,7 @@ def test_a_kill_in_the_middle_of_a_write(path, after, job, shim):
 
 def test_a_checkpoint_is_synced_after_the_rows_it_vouches_for(job, shim):
     watch = shim(path="*.kmpscan-work/*")
-    scan(*job, "--checkpoint-every", 0.001, "--block-size", 256, wrapper=watch.wrapper)
+    scan(*job, "--checkpoint-every", "0.000001", "--block-size", "16K", wrapper=watch.wrapper)
     synced = [Path(event.path).name for event in watch.events("sync")]
     first = {part: next(n for n, name in enumerate(synced) if part in name)
              for part in ("rows-", "index-", "mark-")}

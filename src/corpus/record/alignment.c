@@ -277,7 +277,7 @@ static bool read_templates(struct alignments *reads) {
 static bool read_alignments(struct reading *reading, struct stream *stream,
                             enum htsExactFormat format, const char *title, struct error *error) {
     struct alignments reads = {.source = {.reading = reading, .stream = stream},
-                               .bases = {reading, stream, format == cram},
+                               .bases = {reading, stream, .is_cram = format == cram},
                                .error = error,
                                .format = format,
                                .title = title,

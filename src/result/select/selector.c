@@ -46,7 +46,6 @@ static bool read_and_select(struct selector *selector, struct batch *batch, stru
     if (selector->has_delayed_batch) {
         selector->has_delayed_batch = false;
         batch->kind = selector->delayed_kind;
-        batch->count = 0;
         batch->origin = rows_origin(&selector->reader);
         return true;
     }
@@ -74,7 +73,7 @@ bool selector_read(struct selector *selector, struct batch *batch, struct error 
 
 bool selector_count(struct selector *selector, uint64_t *counts, struct error *error) {
     const struct needles *needles = selector->reader.needles;
-    struct batch batch;
+    struct batch batch = {0};
     while (selector_read(selector, &batch, error) && batch.kind != BATCH_END) {
         if (batch.kind == BATCH_COUNT && batch.pattern < needles->pattern_count)
             counts[batch.pattern] += batch.count;
