@@ -104,9 +104,18 @@ STOPPED_JOBS_OF_FORMAT_2 = {
 }
 
 
-@pytest.mark.parametrize("output", STOPPED_JOBS_OF_FORMAT_2)
-def test_a_checkpoint_of_format_2_resumes(output):
+# The fixture of format 3 holds only work folders, for the same inputs.
+STOPPED_JOBS_OF_FORMAT_3 = ["plain.tsv", "sites.tsv", "lines.tsv", "ranges.tsv", "counts.tsv",
+                            "best.tsv", "circles.tsv", "lines.txt", "reads.fq", "packed.h5"]
+
+
+@pytest.mark.parametrize("version, output", [*((2, name) for name in STOPPED_JOBS_OF_FORMAT_2),
+                                             *((3, name) for name in STOPPED_JOBS_OF_FORMAT_3)])
+def test_a_checkpoint_of_format_2_or_3_resumes(version, output):
     shutil.unpack_archive(FIXTURES / "checkpoints-format-2.tar.xz")
+    if version == 3:
+        shutil.rmtree(f"{output}.kmpscan-work")
+        shutil.unpack_archive(FIXTURES / "checkpoints-format-3.tar.xz")
     command, *job = STOPPED_JOBS_OF_FORMAT_2[output].split()
     outcome = kmpscan(command, *job, "-o", output, "--resume", "--summary", "summary.json", ranks=2)
     summary = read_json("summary.json")
