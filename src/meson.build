@@ -113,6 +113,8 @@ core_sources = match_sources + files(
   'pattern/sheet/header.c',
   'pattern/sheet/rows.c',
   'pattern/sheet/sheet.c',
+  'pattern/tokens.c',
+  'pattern/unused.c',
   'result/columns.c',
   'result/format/cells.c',
   'result/format/csv.c',

@@ -66,7 +66,7 @@ enum status compare_command(const struct command_context *context) {
     struct error *error = context->error;
     struct run run = {.world = world, .job = &context->request->job};
     struct job_outputs outputs = {0};
-    struct strategy_comparison comparison = {0};
+    struct strategy_comparison comparison = {.unused = &context->request->unused};
     bool ok = job_outputs_prepare(&outputs, &run, context->request, error) &&
               run_compile(&run, &context->request->patterns, error);
     if (ok && run.catalogue.has_pipe)

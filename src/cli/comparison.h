@@ -10,6 +10,7 @@ struct trial {
 };
 
 struct strategy_comparison {
+    const struct buffer *unused;          /* of the pattern files, for the summary */
     struct buffer trials[STRATEGY_COUNT]; /* struct trial, by strategy */
     bool identical;                       /* all trials have the same digest */
     uint64_t cpu_cores;

@@ -205,8 +205,8 @@ static bool warn_of_certain_ties(const struct pattern_set *patterns, struct erro
     if (shared.count != 0)
         note("warning: %zu patterns have the bases of another, such as '%s' and '%s'; under --best "
              "their reads are ambiguous, and count for none of them",
-             shared.count, text_excerpt(pattern_set_name(patterns, shared.example[0])).text,
-             text_excerpt(pattern_set_name(patterns, shared.example[1])).text);
+             shared.count, pattern_set_label(patterns, shared.example[0]).text,
+             pattern_set_label(patterns, shared.example[1]).text);
     return true;
 }
 
@@ -214,20 +214,20 @@ bool job_check_patterns(const struct job *job, const struct pattern_set *pattern
                         struct error *error) {
     const struct rules *rules = &job->rules;
     for (size_t i = 0; i < pattern_set_count(patterns); i++) {
-        struct slice name = pattern_set_name(patterns, i), text = pattern_set_text(patterns, i);
+        struct slice text = pattern_set_text(patterns, i);
         if (rules->mismatches >= text.length)
             return fail_usage(error,
                               "-k, --mismatches must be under the shortest pattern's length, but "
                               "is %u, and pattern '%s' has length %zu",
-                              rules->mismatches, text_excerpt(name).text, text.length);
+                              rules->mismatches, pattern_set_label(patterns, i).text, text.length);
         if (rules->mismatches && rules->indicators && indicator_kind(text) == INDICATOR_RANGE)
             return fail_usage(error,
                               "-k, --mismatches cannot be combined with ranges, such as '%s'",
-                              text_excerpt(text).text);
+                              pattern_set_label(patterns, i).text);
         if (rules->min_prefix && rules->dna && holds_ambiguous_code(text))
             return fail_usage(
                 error, "--min-prefix cannot be combined with IUPAC codes, as in pattern '%s'",
-                text_excerpt(name).text);
+                pattern_set_label(patterns, i).text);
     }
     return !job->result.select.best || warn_of_certain_ties(patterns, error);
 }

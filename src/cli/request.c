@@ -142,13 +142,13 @@ static bool add_literal(struct loader *loader, const struct setting *setting) {
         loader_warn(loader,
                     "the pattern is '%s', since YAML reads ' #' as a comment; put the "
                     "pattern in quotes to settle that",
-                    text_excerpt(setting->value).text);
+                    loader_label(loader, setting->name, setting->value).text);
     }
     if (!setting->config && !loader->dna && text_holds(setting->value, '\n'))
         loader_warn(loader,
                     "the line end in '%s' is part of the pattern; for several patterns, repeat -e "
                     "or use -f",
-                    text_excerpt(setting->value).text);
+                    loader_label(loader, setting->name, setting->value).text);
     return loader_add(loader, setting->name, setting->value);
 }
 
@@ -167,6 +167,7 @@ static bool add_patterns(struct request_reader *reader, const struct setting *se
         .line = setting->line,
         .warnings = &reader->warnings,
         .notes = &reader->notes,
+        .unused = &reader->request->unused,
         .error = reader->error,
     };
     bool added = kind == KIND_PATTERN ? add_literal(&loader, setting)
@@ -194,6 +195,7 @@ static bool check_pattern_count(struct request_reader *reader) {
 
 static bool read_patterns(struct request_reader *reader) {
     struct request *request = reader->request;
+    request->patterns.hides_texts = request->job.quiet;
     FOR_EACH_SETTING(setting, &reader->settings) {
         if (override_group(setting->option)->kind == KIND_PATTERN && !add_patterns(reader, setting))
             return false;
@@ -273,6 +275,5 @@ bool request_read(const struct invocation *invocation, struct request *request,
 void request_free(struct request *request) {
     job_free(&request->job);
     pattern_set_free(&request->patterns);
-    buffer_free(&request->corpora);
-    buffer_free(&request->files_read);
+    BUFFERS_FREE(&request->corpora, &request->files_read, &request->unused);
 }

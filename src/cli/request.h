@@ -8,6 +8,7 @@
 struct request {
     struct job job;
     struct pattern_set patterns; /* checked and free of repeats; for `table`, exactly one */
+    struct buffer unused;        /* what the pattern files hold beside them; see pattern/unused.h */
     struct buffer corpora;       /* strings, in order */
     struct buffer files_read;    /* strings: the config, pattern files and corpus lists */
     bool reads_standard_input;   /* as any of those, or as a corpus */

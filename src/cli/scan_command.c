@@ -11,6 +11,7 @@
 #include "cluster/progress.h"
 #include "output/extract/extract.h"
 #include "output/gather.h"
+#include "pattern/unused.h"
 
 #include <inttypes.h>
 #include <stdio.h>
@@ -62,13 +63,16 @@ static bool prepare_search(const struct command_context *context, struct run *ru
 }
 
 static void print_closing_line(const struct run *run, const struct metrics *total, const char *item,
-                               const struct job_outputs *outputs) {
+                               uint64_t unused, const struct job_outputs *outputs) {
     const int size = run->world->size;
     const uint64_t unsearched = run_count_findings(run, FINDING_UNSEARCHED);
-    char unsearched_part[64] = "", cut_part[96] = "";
+    char unsearched_part[64] = "", unused_part[64] = "", cut_part[96] = "";
     if (unsearched != 0)
         (void)snprintf(unsearched_part, sizeof unsearched_part, "; %" PRIu64 " unsearched",
                        unsearched);
+    if (unused != 0)
+        (void)snprintf(unused_part, sizeof unused_part, "; %" PRIu64 " unused in pattern files",
+                       unused);
     if (total->cut_texts != 0)
         (void)snprintf(cut_part, sizeof cut_part,
                        "; %" PRIu64 " with text cut to %d bytes, which extract writes whole",
@@ -76,15 +80,15 @@ static void print_closing_line(const struct run *run, const struct metrics *tota
     if (run->job->result.select.best && !run->job->extraction.wanted)
         note("%" PRIu64 " reads: %" PRIu64 " assigned, %" PRIu64 " ambiguous",
              total->reads[READS_ALL], total->reads[READS_ASSIGNED], total->reads[READS_AMBIGUOUS]);
-    note("%" PRIu64 " %s%s in %s, %s on %d rank%s, written to %s%s%s%s%s%s", total->hits, item,
+    note("%" PRIu64 " %s%s in %s, %s on %d rank%s, written to %s%s%s%s%s%s%s", total->hits, item,
          total->hits == 1 ? "" : "s", describe_bytes((double)total->bytes).text,
          describe_seconds(total->seconds.total).text, size, size == 1 ? "" : "s",
          outputs->results[0].name, outputs->result_count > 1 ? " and " : "",
-         outputs->results[1].name, cut_part, unsearched_part,
+         outputs->results[1].name, cut_part, unsearched_part, unused_part,
          run->stitch.damage.length ? "; some inputs were not read to their end" : "");
 }
 
-static void report_outcome(struct run *run, const struct buffer *ranks,
+static void report_outcome(struct run *run, const struct buffer *ranks, uint64_t unused,
                            const struct job_outputs *outputs, bool must_sync) {
     const struct metrics total = metrics_total(ranks);
     for (const struct destination *result = outputs->results;
@@ -99,7 +103,7 @@ static void report_outcome(struct run *run, const struct buffer *ranks,
         item = extract_item_name(&found, &total);
     }
     if (!run->job->quiet || run_count_findings(run, FINDING_UNSEARCHED) != 0)
-        print_closing_line(run, &total, item, outputs);
+        print_closing_line(run, &total, item, unused, outputs);
 }
 
 /* A job that ran long enough to have checkpoints gives them up only once the result's name is
@@ -122,9 +126,10 @@ static bool write_and_publish(const struct command_context *context, struct run 
                       error) &&
         world->rank == 0) {
         if (outputs->has_summary)
-            summary_render(summary_of_scan(run, &ranks), &summary);
+            summary_render(summary_of_scan(run, &context->request->unused, &ranks), &summary);
         if (job_outputs_publish(outputs, &summary, error))
-            report_outcome(run, &ranks, outputs, had_checkpoint);
+            report_outcome(run, &ranks, unused_total(buffer_slice(&context->request->unused)),
+                           outputs, had_checkpoint);
     }
     buffer_free(&ranks);
     buffer_free(&summary);

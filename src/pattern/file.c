@@ -7,6 +7,7 @@
 #include "pattern/oligo.h"
 #include "pattern/sheet/sheet.h"
 #include "pattern/sheet/workbook.h"
+#include "pattern/unused.h"
 
 #include <string.h>
 
@@ -186,9 +187,11 @@ static bool read_workbook(struct loader *loader, struct slice bytes) {
         loader,
         "this kmpscan was built without Expat or libarchive, which .xlsx needs; save it as CSV");
 #endif
-    ok = ok && (loader->indicators
-                    ? feed_read(loader, buffer_slice(&csv), ',')
-                    : sheet_read_rows(loader, (struct sheet){buffer_slice(&csv), 1, ',', true}));
+    ok = ok &&
+         (loader->indicators
+              ? feed_read(loader, buffer_slice(&csv), ',')
+              : sheet_read_rows(loader, (struct sheet){buffer_slice(&csv), 1, ',', true})) &&
+         unused_find(loader, buffer_slice(&csv), NULL);
     buffer_free(&csv);
     return ok;
 }
@@ -199,34 +202,34 @@ static bool read_text(struct loader *loader, struct buffer *bytes) {
     bool ok = unpack_in_memory(&file, bytes, &name, loader->error) &&
               text_file_decode(&file, bytes, loader->error) &&
               read_by_extension(loader, (const char *)name.data, buffer_slice(bytes));
+    /* Lists and FASTA are loaded whole, so there is no guess to check. */
+    if (ok && (loader->indicators || loader->table.separator != 0))
+        ok = unused_find(loader, buffer_slice(bytes), NULL);
     buffer_free(&name);
     return ok;
 }
 
-static void note_what_was_read(const struct loader *loader, size_t first) {
-    size_t count = pattern_set_count(loader->set) - first;
-    struct slice name = pattern_set_name(loader->set, first),
-                 text = pattern_set_text(loader->set, first);
-    buffer_printf(loader->notes, "%s: %zu pattern%s%.*s; the first is '%s'", loader->source, count,
-                  count == 1 ? "" : "s", (int)loader->details.length,
+static void note_what_was_read(const struct loader *loader) {
+    const size_t count = pattern_set_count(loader->set) - loader->first_pattern;
+    buffer_printf(loader->notes, "%s: %zu pattern%s%.*s; the first is %s'%s'", loader->source,
+                  count, count == 1 ? "" : "s", (int)loader->details.length,
                   loader->details.length ? (char *)loader->details.data : "",
-                  text_excerpt(text).text);
-    if (!slice_equal(name, text))
-        buffer_printf(loader->notes, ", named '%s'", text_excerpt(name).text);
+                  pattern_set_at(loader->set, loader->first_pattern)->is_unnamed ? "" : "named ",
+                  pattern_set_label(loader->set, loader->first_pattern).text);
     buffer_append_string(loader->notes, "");
 }
 
 bool pattern_file_parse(struct loader *loader, struct buffer *bytes) {
-    size_t first = pattern_set_count(loader->set);
+    loader->first_pattern = pattern_set_count(loader->set);
     loader->line = 0;
     if (!(is_workbook(buffer_slice(bytes)) ? read_workbook(loader, buffer_slice(bytes))
                                            : read_text(loader, bytes)))
         return false;
     loader->line = 0;
-    if (pattern_set_count(loader->set) == first)
+    if (pattern_set_count(loader->set) == loader->first_pattern)
         loader_warn(loader, "the pattern file holds no patterns");
     else
-        note_what_was_read(loader, first);
+        note_what_was_read(loader);
     return true;
 }
 

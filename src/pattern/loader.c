@@ -38,7 +38,15 @@ void loader_warn(const struct loader *loader, const char *format, ...) {
     buffer_append_string(loader->warnings, message);
 }
 
-static bool check_nucleotides(const struct loader *loader, struct slice name, struct slice text) {
+/* A pattern on its way into the set. */
+struct candidate {
+    struct slice name;    /* may be empty */
+    struct slice written; /* its text in the source, which names it if nothing else does */
+    struct slice text;    /* as it is searched */
+};
+
+static bool check_nucleotides(const struct loader *loader, struct candidate pattern) {
+    const struct slice text = pattern.text;
     const size_t at = nucleotide_leading_codes(text);
     if (at == text.length)
         return true;
@@ -46,78 +54,77 @@ static bool check_nucleotides(const struct loader *loader, struct slice name, st
     return loader_fail(loader,
                        "pattern '%s' has '%s' as its letter %zu, which is no "
                        "nucleotide code (ACGTU or IUPAC's RYSWKMBDHVN)",
-                       text_excerpt(name).text,
+                       loader_label(loader, pattern.name, pattern.written).text,
                        text_excerpt((struct slice){text.data + at, length}).text, at + 1);
 }
 
 /* A pattern of nothing but N is most likely meant to find an assembly's gaps. */
-static void warn_of_gaps(struct loader *loader, struct slice name, struct slice text) {
-    size_t at = 0;
-    while (at < text.length && (text.data[at] | 0x20) == 'n')
-        at++;
-    if (at < text.length || loader->warned_of_gaps)
+static void warn_of_gaps(struct loader *loader, struct candidate pattern) {
+    if (text_count_leading(pattern.text, "Nn") < pattern.text.length || loader->warned_of_gaps)
         return;
     loader->warned_of_gaps = true;
     loader_warn(loader,
                 "in pattern '%s', N matches A, C, G or T, and never a gap; to find gaps, "
                 "search for it with -i and without --dna",
-                text_excerpt(name).text);
+                loader_label(loader, pattern.name, pattern.written).text);
 }
 
-static bool check_limits(const struct loader *loader, struct slice name, struct slice text) {
-    const char *refusal = pattern_set_refusal(loader->set, text.length);
-    if (refusal && name.length > 0)
-        return loader_fail(loader, "'%s': %s", text_excerpt(name).text, refusal);
-    return !refusal || loader_fail(loader, "%s", refusal);
-}
-
-static bool add_exactly(struct loader *loader, struct slice name, struct slice text) {
-    if (!check_limits(loader, name, text))
+static bool add(struct loader *loader, struct candidate pattern, bool check_letters) {
+    struct pattern_set *set = loader->set;
+    const char *refusal = pattern_set_refusal(set, pattern.text.length);
+    if (refusal)
+        return pattern.name.length != 0
+                   ? loader_fail(loader, "'%s': %s",
+                                 loader_label(loader, pattern.name, pattern.written).text, refusal)
+                   : loader_fail(loader, "%s", refusal);
+    if (check_letters) {
+        warn_of_gaps(loader, pattern);
+        if (!check_nucleotides(loader, pattern))
+            return false;
+    }
+    const bool is_unnamed = pattern.name.length == 0 || slice_equal(pattern.name, pattern.written);
+    if (!pattern_set_add(set, is_unnamed ? pattern.written : pattern.name, pattern.text,
+                         loader->source, loader->error))
         return false;
-    if (name.length == 0)
-        name = text;
-    if (loader->dna)
-        warn_of_gaps(loader, name, text);
-    return (!loader->dna || check_nucleotides(loader, name, text)) &&
-           pattern_set_add(loader->set, name, text, loader->source, loader->error);
+    pattern_set_at(set, pattern_set_count(set) - 1)->is_unnamed = is_unnamed;
+    return true;
 }
 
 bool loader_add(struct loader *loader, struct slice name, struct slice text) {
     struct buffer *normal = &loader->scratch;
+    /* Large sets of DNA are k-mers, which have no labels to strip and no letters to check. */
     if (text.length == 0 || text.length > PATTERN_MAX_LENGTH ||
-        !(loader->dna || loader->indicators))
-        return add_exactly(loader, name, text);
+        (loader->dna ? nucleotide_all_acgt(text) : !loader->indicators))
+        return add(loader, (struct candidate){name, text, text}, false);
     if (loader->dna) {
-        name = name.length ? name : text;
-        /* Large sets are k-mers, which have no labels to strip and no letters to check. */
-        if (nucleotide_all_acgt(text))
-            return check_limits(loader, name, text) &&
-                   pattern_set_add(loader->set, name, text, loader->source, loader->error);
         (void)oligo_bases(text, normal);
+        buffer_append(&loader->as_written, text.data, text.length);
+        buffer_append(&loader->as_written, "\n", 1);
     } else {
         enum indicator_kind kind = indicator_normalise(text, normal);
         if (kind == INDICATOR_IPV6_RANGE)
             return loader_fail(loader, "'%s' is an IPv6 range; only IPv4 ranges can be searched",
-                               text_excerpt(text).text);
+                               loader_label(loader, name, text).text);
         loader->kinds[kind]++;
+        text = name.length == 0 ? buffer_slice(normal) : text;
     }
-    return buffer_check(normal, loader->error) && add_exactly(loader, name, buffer_slice(normal));
+    return buffer_check(normal, loader->error) &&
+           add(loader, (struct candidate){name, text, buffer_slice(normal)}, loader->dna);
 }
 
 void loader_free(struct loader *loader) {
-    buffer_free(&loader->details);
-    buffer_free(&loader->scratch);
+    BUFFERS_FREE(&loader->details, &loader->scratch, &loader->table.titles, &loader->as_written);
 }
 
-static void warn_of_outer_blank(struct loader *loader, struct slice text) {
+static void warn_of_outer_blank(struct loader *loader, struct slice name, struct slice text) {
     if (loader->warned_of_blank || text_trim(text).length == text.length)
         return;
     loader->warned_of_blank = true;
     loader_warn(loader, "the blanks around '%s' are part of the pattern, here and on later lines",
-                text_excerpt(text).text);
+                loader_label(loader, name, text).text);
 }
 
-static void warn_of_hidden_character(struct loader *loader, struct slice text) {
+static void warn_of_hidden_character(struct loader *loader, struct slice name, struct slice text) {
     for (size_t at = 0; at < text.length && !loader->warned_of_character; at++) {
         uint32_t code;
         if (text.data[at] < 0xc0 || !text_character(slice_from(text, at), &code))
@@ -127,7 +134,7 @@ static void warn_of_hidden_character(struct loader *loader, struct slice text) {
             continue;
         loader->warned_of_character = true;
         loader_warn(loader, "'%s' holds U+%04X, %s, which matches only itself",
-                    text_excerpt(text).text, code,
+                    loader_label(loader, name, text).text, code,
                     accent ? "an accent stored apart from its letter"
                            : "a no-break space or other invisible character");
     }
@@ -138,9 +145,9 @@ bool loader_add_from_file(struct loader *loader, struct slice name, struct slice
         return loader_add(loader, name, text_trim(text));
     if (!loader_add(loader, name, text))
         return false;
-    warn_of_outer_blank(loader, text);
+    warn_of_outer_blank(loader, name, text);
     if (!text_is_seven_bit(text))
-        warn_of_hidden_character(loader, text);
+        warn_of_hidden_character(loader, name, text);
     return true;
 }
 
@@ -151,7 +158,8 @@ static int hex_value(uint8_t digit) {
     return digit >= 'a' && digit <= 'f' ? digit - 'a' + 10 : -1;
 }
 
-static bool decode_hex(const struct loader *loader, struct slice digits, struct buffer *bytes) {
+static bool decode_hex(const struct loader *loader, struct slice name, struct slice digits,
+                       struct buffer *bytes) {
     uint8_t *room = buffer_room(bytes, digits.length / 2);
     if (!room)
         return fail_memory(loader->error);
@@ -162,7 +170,7 @@ static bool decode_hex(const struct loader *loader, struct slice digits, struct 
         int low = ++at < digits.length ? hex_value(digits.data[at]) : -1;
         if (high < 0 || low < 0)
             return loader_fail(loader, "'%s' is not hex: each byte takes two digits, 0-9 or a-f",
-                               text_excerpt(digits).text);
+                               loader_label(loader, name, digits).text);
         room[bytes->length++] = (uint8_t)(high << 4 | low);
     }
     return true;
@@ -170,8 +178,8 @@ static bool decode_hex(const struct loader *loader, struct slice digits, struct 
 
 bool loader_add_hex(struct loader *loader, struct slice name, struct slice digits) {
     struct buffer bytes = {0};
-    bool added = decode_hex(loader, digits, &bytes) &&
-                 add_exactly(loader, name.length ? name : digits, buffer_slice(&bytes));
+    bool added = decode_hex(loader, name, digits, &bytes) &&
+                 add(loader, (struct candidate){name, digits, buffer_slice(&bytes)}, loader->dna);
     buffer_free(&bytes);
     return added;
 }

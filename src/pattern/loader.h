@@ -14,6 +14,13 @@ struct column_choice {
     char name[LONGEST_OPTION_TEXT + 1];
 };
 
+/* How a file was split into columns, if it was. */
+struct loader_table {
+    uint8_t separator; /* 0: it was not */
+    bool quoting;
+    struct buffer titles; /* strings, one for each column */
+};
+
 /* The caller sets the fields up to `error`, and zeroes the rest. */
 struct loader {
     struct pattern_set *set;
@@ -22,11 +29,18 @@ struct loader {
     const char *source;                  /* a file's path or an option's name */
     uint64_t line;                       /* 0: the source as a whole */
     struct buffer *warnings, *notes;     /* lists of strings, which the caller prints */
+    struct buffer *unused;               /* see unused.h */
     struct error *error;
     bool warned_of_blank, warned_of_character, warned_of_gaps;
     uint64_t kinds[INDICATOR_KINDS]; /* how many indicators of each have been added */
     struct buffer details;           /* for the file's note, such as " from column 2" */
     struct buffer scratch;
+
+    /* The readers leave these for the check in unused.c. */
+    size_t first_pattern; /* the index in the set of this source's first */
+    struct loader_table table;
+    bool is_json;
+    struct buffer as_written; /* a line for each sequence that was loaded in another spelling */
 };
 
 void loader_free(struct loader *loader);
@@ -42,6 +56,12 @@ MUST_USE bool loader_add(struct loader *loader, struct slice name, struct slice 
 MUST_USE bool loader_add_from_file(struct loader *loader, struct slice name, struct slice text);
 /* Blanks may stand between bytes. With an empty name, the pattern is named by its digits. */
 MUST_USE bool loader_add_hex(struct loader *loader, struct slice name, struct slice digits);
+
+/* Returns what a message may call a pattern; see pattern_label. The name may be empty. */
+static inline struct excerpt loader_label(const struct loader *loader, struct slice name,
+                                          struct slice text) {
+    return pattern_label(loader->set, name, text);
+}
 
 /* Sets a usage error and returns false. */
 PRINTF_LIKE(2) bool loader_fail(const struct loader *loader, const char *format, ...);

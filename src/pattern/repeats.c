@@ -63,7 +63,7 @@ static void warn_of_shared_name(struct repeat_search *search, size_t item) {
     if (++search->shared_names > MOST_NAME_WARNINGS)
         return;
     buffer_printf(search->warnings, "the name '%s' stands for different patterns; all are searched",
-                  text_excerpt(pattern_set_name(search->set, item)).text);
+                  pattern_set_label(search->set, item).text);
     buffer_append_string(search->warnings, "");
 }
 

@@ -29,7 +29,7 @@ bool pattern_set_add(struct pattern_set *set, struct slice name, struct slice te
         .name_offset = set->bytes.length,
         .text_offset = set->bytes.length,
         .name_length = (uint32_t)name.length,
-        .text_length = (uint32_t)text.length,
+        .text_length = text.length & INT32_MAX,
     };
     buffer_append(&set->bytes, text.data, text.length);
     if (!slice_equal(name, text)) {
@@ -41,6 +41,18 @@ bool pattern_set_add(struct pattern_set *set, struct slice name, struct slice te
     BUFFER_PUSH(&set->patterns, pattern);
     set->text_bytes += text.length;
     return buffer_check(&set->patterns, error);
+}
+
+struct excerpt pattern_label(const struct pattern_set *set, struct slice name, struct slice text) {
+    if (name.length != 0 && !slice_equal(name, text))
+        return text_excerpt(name);
+    return set->hides_texts ? (struct excerpt){"(hidden by -q)"} : text_excerpt(text);
+}
+
+struct excerpt pattern_set_label(const struct pattern_set *set, size_t index) {
+    const struct slice name = pattern_set_name(set, index);
+    const bool is_unnamed = pattern_set_at(set, index)->is_unnamed;
+    return pattern_label(set, name, is_unnamed ? name : pattern_set_text(set, index));
 }
 
 void pattern_set_free(struct pattern_set *set) {

@@ -2,7 +2,7 @@
 #ifndef KMPSCAN_PATTERN_SET_H
 #define KMPSCAN_PATTERN_SET_H
 
-#include "base/buffer.h"
+#include "base/text.h"
 
 #define PATTERN_MAX_LENGTH (UINT64_C(16) << 20)
 #define PATTERN_SET_MAX_BYTES (UINT64_C(512) << 20)
@@ -13,7 +13,8 @@ struct pattern {
     uint64_t name_offset;
     uint64_t text_offset;
     uint32_t name_length;
-    uint32_t text_length;
+    uint32_t text_length : 31;
+    uint32_t is_unnamed : 1; /* its name is its text as the user wrote it */
 };
 
 /* A zeroed set is empty. */
@@ -21,6 +22,7 @@ struct pattern_set {
     struct buffer patterns; /* struct pattern */
     struct buffer bytes;
     uint64_t text_bytes;
+    bool hides_texts; /* from messages, under --quiet */
 };
 
 /* Refuses an empty pattern and one over the limits. Messages start with `where` ("file:line"). */
@@ -43,19 +45,27 @@ struct shared_texts {
 /* Returns false when memory runs out. */
 MUST_USE bool pattern_set_find_shared_texts(const struct pattern_set *set,
                                             struct shared_texts *shared);
+/* A pattern may be a secret. So a message calls it by its name if it has one, and else by its text
+ * only if the set does not hide texts. */
+struct excerpt pattern_label(const struct pattern_set *set, struct slice name, struct slice text);
+struct excerpt pattern_set_label(const struct pattern_set *set, size_t index);
 void pattern_set_free(struct pattern_set *set);
 
 static inline size_t pattern_set_count(const struct pattern_set *set) {
     return BUFFER_COUNT(&set->patterns, struct pattern);
 }
 
+static inline struct pattern *pattern_set_at(const struct pattern_set *set, size_t index) {
+    return &BUFFER_ITEMS(&set->patterns, struct pattern)[index];
+}
+
 static inline struct slice pattern_set_name(const struct pattern_set *set, size_t index) {
-    const struct pattern *pattern = &BUFFER_ITEMS(&set->patterns, struct pattern)[index];
+    const struct pattern *pattern = pattern_set_at(set, index);
     return (struct slice){set->bytes.data + pattern->name_offset, pattern->name_length};
 }
 
 static inline struct slice pattern_set_text(const struct pattern_set *set, size_t index) {
-    const struct pattern *pattern = &BUFFER_ITEMS(&set->patterns, struct pattern)[index];
+    const struct pattern *pattern = pattern_set_at(set, index);
     return (struct slice){set->bytes.data + pattern->text_offset, pattern->text_length};
 }
 

@@ -28,7 +28,9 @@ static void read_as(const char *path, bool dna, bool indicators, struct slice in
     struct pattern_set set = {0};
     struct buffer bytes = {0}, warnings = {0};
     struct error error = {0};
+    struct buffer unused = {0};
     struct loader loader = {.set = &set,
+                            .unused = &unused,
                             .dna = dna,
                             .indicators = indicators,
                             .notes = &warnings,
@@ -44,6 +46,7 @@ static void read_as(const char *path, bool dna, bool indicators, struct slice in
     buffer_free(&bytes);
     buffer_free(&warnings);
     loader_free(&loader);
+    buffer_free(&unused);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {

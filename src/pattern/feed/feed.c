@@ -31,7 +31,8 @@ bool feed_skip(struct feed *feed, struct slice value) {
     buffer_printf(&feed->unusable_lines, "%s", feed->unusable > 1 ? ", " : "");
     if (feed->loader->line != 0)
         buffer_printf(&feed->unusable_lines, "line %" PRIu64 " ", feed->loader->line);
-    buffer_printf(&feed->unusable_lines, "'%s'", text_excerpt(value).text);
+    buffer_printf(&feed->unusable_lines, "'%s'",
+                  loader_label(feed->loader, (struct slice){0}, value).text);
     return true;
 }
 

@@ -134,6 +134,7 @@ bool feed_read_json(struct feed *feed, struct slice text) {
             return false;
         rest = skip_spaces(slice_from(rest, (size_t)fault.position));
     }
+    loader->is_json = true;
     buffer_printf(&loader->details, " from JSON");
     return pattern_set_count(loader->set) != count_before ||
            loader_fail(loader, "the JSON holds no indicator; if its download did not fail, name "

@@ -192,7 +192,7 @@ static bool read_table(struct table *table, struct slice text, bool *is_table) {
                sheet_fail_listing_columns(&columns->stats, loader,
                                           "no column holds addresses, domains, hashes or URLs");
     *is_table = true;
-    sheet_columns_describe(columns, loader);
+    sheet_columns_describe(columns, &table->sheet, loader);
     return sheet_report(loader, sheet_visit(&table->sheet, read_row, table));
 }
 

@@ -78,22 +78,9 @@ static size_t choose_sequences(struct sheet_columns *columns, const char *words,
     return chosen_count(columns);
 }
 
-static void warn_of_other_sequences(const struct sheet_columns *columns,
-                                    const struct loader *loader) {
-    const struct sheet_stats *stats = &columns->stats;
-    for (size_t column = 0; column < stats_width(stats); column++)
-        if (holds_sequences(stats, column) && !is_flanking(stats, column) &&
-            !is_chosen(columns, column))
-            loader_warn(
-                loader,
-                "column '%s' holds sequences too, and is not searched; --pattern-column chooses",
-                text_excerpt(stats_title(stats, column)).text);
-}
-
 /* `titled` is the column that the header alone suggests. Of several columns of sequences, primers
  * are preferred, and then guides. Returns false where the choice is unclear. */
-static bool choose_for_dna(struct sheet_columns *columns, size_t titled,
-                           const struct loader *loader) {
+static bool choose_for_dna(struct sheet_columns *columns, size_t titled) {
     const struct sheet_stats *stats = &columns->stats;
     const enum title_fit fit = sheet_fit_as_pattern_title(stats_title(stats, titled));
     size_t sure = mostly_codes(stats, titled) && fit >= FIT_LOOSE_WORD ? titled : SHEET_NO_COLUMN;
@@ -107,17 +94,13 @@ static bool choose_for_dna(struct sheet_columns *columns, size_t titled,
     if (all == 1 || !stats->header_line)
         return true;
     const char *words = sure == titled && fit == FIT_WORD ? "" : primer_words;
-    if (choose_sequences(columns, words, sure) == 0 &&
-        choose_sequences(columns, guide_words, sure) == 0)
-        return false;
-    warn_of_other_sequences(columns, loader);
-    return true;
+    return choose_sequences(columns, words, sure) != 0 ||
+           choose_sequences(columns, guide_words, sure) != 0;
 }
 
 /* The sheet may be a threat feed that is read without --ioc. Its columns of indicators are chosen
  * only where the column `titled` has no title that means patterns. */
-static void choose_for_text(struct sheet_columns *columns, size_t titled,
-                            const struct loader *loader) {
+static void choose_for_text(struct sheet_columns *columns, size_t titled) {
     const struct sheet_stats *stats = &columns->stats;
     if (sheet_fit_as_pattern_title(stats_title(stats, titled)) >= FIT_LOOSE_WORD)
         return;
@@ -125,14 +108,6 @@ static void choose_for_text(struct sheet_columns *columns, size_t titled,
         if (holds_indicators(stats, column) &&
             feed_title_role(stats_title(stats, column)) >= TITLE_OF_KIND)
             BUFFER_PUSH(&columns->patterns, column);
-    for (size_t column = 0; column < stats_width(stats) && chosen_count(columns) == 0; column++)
-        if (column != titled && holds_indicators(stats, column)) {
-            loader_warn(loader,
-                        "column %zu holds addresses, domains or hashes, and is not searched; "
-                        "--ioc reads a feed, and --pattern-column chooses",
-                        column + 1);
-            break;
-        }
 }
 
 /* Prefers the column that tells most rows apart, such as a guide's id rather than its gene. */
@@ -216,7 +191,15 @@ bool sheet_columns_apply_choice(struct sheet_columns *columns, struct loader *lo
            buffer_check(&columns->patterns, loader->error);
 }
 
-void sheet_columns_describe(const struct sheet_columns *columns, struct loader *loader) {
+void sheet_columns_describe(const struct sheet_columns *columns, const struct sheet *sheet,
+                            struct loader *loader) {
+    loader->table.separator = sheet->separator;
+    loader->table.quoting = sheet->quoting;
+    for (size_t column = 0; column < stats_width(&columns->stats); column++) {
+        const struct slice title = stats_title(&columns->stats, column);
+        buffer_append(&loader->table.titles, title.data, title.length);
+        buffer_append_string(&loader->table.titles, "");
+    }
     buffer_printf(&loader->details, " from column%s ", chosen_count(columns) > 1 ? "s" : "");
     for (size_t i = 0; i < chosen_count(columns); i++) {
         buffer_printf(&loader->details, "%s", i ? " and " : "");
@@ -238,9 +221,9 @@ bool sheet_choose_columns(struct sheet_columns *columns, const struct sheet *she
         return false;
     bool clear = true;
     if (chosen_count(columns) == 0 && loader->dna)
-        clear = choose_for_dna(columns, layout->pattern_column, loader);
+        clear = choose_for_dna(columns, layout->pattern_column);
     else if (chosen_count(columns) == 0)
-        choose_for_text(columns, layout->pattern_column, loader);
+        choose_for_text(columns, layout->pattern_column);
     if (chosen_count(columns) == 0 && layout->pattern_column != SHEET_NO_COLUMN)
         BUFFER_PUSH(&columns->patterns, layout->pattern_column);
     if (!buffer_check(&columns->patterns, loader->error))
@@ -250,7 +233,7 @@ bool sheet_choose_columns(struct sheet_columns *columns, const struct sheet *she
                                           "it is not clear which column holds the patterns");
     if (columns->name == SHEET_NO_COLUMN)
         columns->name = choose_name(columns, layout, loader->dna);
-    sheet_columns_describe(columns, loader);
+    sheet_columns_describe(columns, sheet, loader);
     loader->line = 0;
     return true;
 }

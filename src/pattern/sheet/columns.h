@@ -19,8 +19,9 @@ void sheet_columns_free(struct sheet_columns *columns);
 
 /* Replaces the guessed columns by those of --pattern-column and --name-column, where given. */
 MUST_USE bool sheet_columns_apply_choice(struct sheet_columns *columns, struct loader *loader);
-/* Adds the chosen columns to loader->details. */
-void sheet_columns_describe(const struct sheet_columns *columns, struct loader *loader);
+/* Adds the chosen columns to loader->details, and sets loader->table. */
+void sheet_columns_describe(const struct sheet_columns *columns, const struct sheet *sheet,
+                            struct loader *loader);
 /* Sets a usage error that gives the cause and the columns to choose from. Returns false. */
 bool sheet_fail_listing_columns(const struct sheet_stats *stats, const struct loader *loader,
                                 const char *cause);

@@ -20,7 +20,9 @@ static void review_header(const struct reader *reader, const struct sheet_row *r
     else if (reader->layout.doubtful_header && !reader->loader->dna &&
              !loader_has_column_choice(reader->loader))
         loader_warn(reader->loader, "this row is read as the header, with patterns under '%s'",
-                    text_excerpt(sheet_cell(row, reader->layout.pattern_column)).text);
+                    loader_label(reader->loader, (struct slice){0},
+                                 sheet_cell(row, reader->layout.pattern_column))
+                        .text);
 }
 
 /* A file that was concatenated from several sheets repeats their header. */
@@ -57,24 +59,26 @@ static bool check_width(struct reader *reader, const struct sheet_row *row) {
         reader->warned_of_columns = true;
         loader_warn(reader->loader,
                     "the pattern is '%s'; the cells after it are ignored, here and on later lines",
-                    text_excerpt(sheet_cell(row, layout->pattern_column)).text);
+                    loader_label(reader->loader, text_trim(sheet_cell(row, reader->columns.name)),
+                                 sheet_cell(row, layout->pattern_column))
+                        .text);
     }
     return true;
 }
 
 /* A spreadsheet quotes a TSV cell for a comma alone, which looks like a quoted log literal. */
-static bool check_literal_quotes(struct reader *reader, struct slice text) {
+static bool check_literal_quotes(struct reader *reader, struct slice name, struct slice text) {
     if (reader->sheet.quoting || !sheet_cell_is_quoted(text))
         return true;
     if (text_holds(text, ',') && !text_holds((struct slice){text.data + 1, text.length - 2}, '"'))
         return loader_fail(reader->loader,
                            "the quotes around %s may be a spreadsheet's or the pattern's own; "
                            "remove them, or use CSV, where a pattern's quotes are doubled",
-                           text_excerpt(text).text);
+                           loader_label(reader->loader, name, text).text);
     if (!reader->warned_of_quotes)
         loader_warn(reader->loader,
                     "the quotes around %s are part of the pattern, here and on later lines",
-                    text_excerpt(text).text);
+                    loader_label(reader->loader, name, text).text);
     reader->warned_of_quotes = true;
     return true;
 }
@@ -92,8 +96,10 @@ static bool read_cell(struct reader *reader, const struct sheet_row *row, size_t
     if (several && sheet_cell_is_placeholder(text_trim(text)))
         return true;
     if (text.length == 0)
-        return loader_fail(reader->loader, "the row '%s' has an empty pattern in column %zu",
-                           text_excerpt(name.length ? name : sheet_cell(row, 0)).text, column + 1);
+        return loader_fail(
+            reader->loader, "the row '%s' has an empty pattern in column %zu",
+            loader_label(reader->loader, name, name.length ? text : sheet_cell(row, 0)).text,
+            column + 1);
     if (several && name.length != 0) {
         struct slice title = stats_title(&reader->columns.stats, column);
         buffer_assign(&reader->name, name);
@@ -106,7 +112,8 @@ static bool read_cell(struct reader *reader, const struct sheet_row *row, size_t
     /* In CSV, outer blanks survive only inside quotes, so they are meant. */
     reader->loader->warned_of_blank |= reader->sheet.separator != '\t';
     return buffer_check(&reader->name, reader->loader->error) && check_width(reader, row) &&
-           check_literal_quotes(reader, text) && loader_add_from_file(reader->loader, name, text);
+           check_literal_quotes(reader, name, text) &&
+           loader_add_from_file(reader->loader, name, text);
 }
 
 static bool read_row(const struct sheet_row *row, void *context) {
