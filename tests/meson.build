@@ -85,7 +85,7 @@ fuzzed_core = custom_target('fuzzed-core',
   command: [find_program('clang'), fuzz_arguments, '-fsanitize=fuzzer-no-link', '-fPIC', '-shared',
             '@INPUT@', '-lisal', '-lxxhash', '-lcsv', '-lzstd', '-larchive', '-lunarr',
             '-llz4', '-llzo2', '-lhts', '-lz', '-llzma', '-lbz2', '-lexpat', '-ljansson', '-lm',
-            '-Wl,-soname,libfuzzed-core.so', '-o', '@OUTPUT@'],
+            '-lmagic', '-Wl,-soname,libfuzzed-core.so', '-o', '@OUTPUT@'],
   depends: core_library)
 foreach name : ['patterns', 'records', 'formats', 'frames', 'checkpoints']
   fuzzer = custom_target('fuzz-' + name,

@@ -66,7 +66,11 @@ static void print_closing_line(const struct run *run, const struct metrics *tota
                                uint64_t unused, const struct job_outputs *outputs) {
     const int size = run->world->size;
     const uint64_t unsearched = run_count_findings(run, FINDING_UNSEARCHED);
-    char unsearched_part[64] = "", unused_part[64] = "", cut_part[96] = "";
+    const uint64_t binary = run_count_findings(run, FINDING_BINARY);
+    char binary_part[96] = "", unsearched_part[64] = "", unused_part[64] = "", cut_part[96] = "";
+    if (binary != 0)
+        (void)snprintf(binary_part, sizeof binary_part,
+                       "; %" PRIu64 " binary, searched as bytes (see --summary)", binary);
     if (unsearched != 0)
         (void)snprintf(unsearched_part, sizeof unsearched_part, "; %" PRIu64 " unsearched",
                        unsearched);
@@ -80,11 +84,11 @@ static void print_closing_line(const struct run *run, const struct metrics *tota
     if (run->job->result.select.best && !run->job->extraction.wanted)
         note("%" PRIu64 " reads: %" PRIu64 " assigned, %" PRIu64 " ambiguous",
              total->reads[READS_ALL], total->reads[READS_ASSIGNED], total->reads[READS_AMBIGUOUS]);
-    note("%" PRIu64 " %s%s in %s, %s on %d rank%s, written to %s%s%s%s%s%s%s", total->hits, item,
+    note("%" PRIu64 " %s%s in %s, %s on %d rank%s, written to %s%s%s%s%s%s%s%s", total->hits, item,
          total->hits == 1 ? "" : "s", describe_bytes((double)total->bytes).text,
          describe_seconds(total->seconds.total).text, size, size == 1 ? "" : "s",
          outputs->results[0].name, outputs->result_count > 1 ? " and " : "",
-         outputs->results[1].name, cut_part, unsearched_part, unused_part,
+         outputs->results[1].name, cut_part, binary_part, unsearched_part, unused_part,
          run->stitch.damage.length ? "; some inputs were not read to their end" : "");
 }
 
@@ -102,7 +106,8 @@ static void report_outcome(struct run *run, const struct buffer *ranks, uint64_t
         extract_advise(&found, &total);
         item = extract_item_name(&found, &total);
     }
-    if (!run->job->quiet || run_count_findings(run, FINDING_UNSEARCHED) != 0)
+    if (!run->job->quiet || run_count_findings(run, FINDING_UNSEARCHED) != 0 ||
+        run_count_findings(run, FINDING_BINARY) != 0)
         print_closing_line(run, &total, item, unused, outputs);
 }
 

@@ -89,7 +89,9 @@ bool discover_corpus(const struct world *world, const struct corpus_policy *poli
         count++;
     }
     catalogue->many_files = count > MANY_FILES;
+    struct file_types types = {0};
     struct probing probing = {.policy = policy,
+                              .types = &types,
                               .outputs = &catalogue->outputs,
                               .skips_small_files =
                                   catalogue->many_files && policy->datasets.length == 0,
@@ -102,6 +104,7 @@ bool discover_corpus(const struct world *world, const struct corpus_policy *poli
         probing.needs_datasets = true;
         ok = probe_all(world, &listed, count, probing, catalogue, error);
     }
+    file_types_free(&types);
     buffer_free(&listed);
     if (!ok)
         return false;

@@ -189,8 +189,7 @@ bool run_search(struct run *run, unsigned strategy, struct error *error) {
         !world_concatenate(world, damage, error) ||
         !world_concatenate(world, &run->stitch.findings, error))
         return false;
-    findings_drop_repeats(&run->stitch.findings, buffer_slice(&run->catalogue.findings));
-    (void)buffer_check(&run->stitch.findings, error);
+    (void)!findings_reconcile(&run->catalogue.findings, &run->stitch.findings, error);
     if (!world_agree(world, error))
         return false;
     if (damage->length == 0 || run->job->corpus.keep_going)

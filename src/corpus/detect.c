@@ -108,7 +108,7 @@ static bool note_misleading_name(struct slice head, const struct stream *stream,
 
 void detect_unsearched(const struct corpus_policy *policy, struct stream *stream,
                        const struct codec *codec, unsigned format, bool by_name,
-                       struct buffer *findings) {
+                       struct file_types *types, struct buffer *findings) {
     struct slice head = stream_peek(stream, DETECTION_LENGTH);
     if (policy->input == INPUT_RAW || head.length == 0)
         return;
@@ -124,8 +124,15 @@ void detect_unsearched(const struct corpus_policy *policy, struct stream *stream
         ((policy->input == INPUT_AUTO && note_sequence_format(head, stream->name, findings)) ||
          (by_name && note_misleading_name(head, stream, findings))))
         return;
-    bases_test *lacks_bases = record_format_at(format)->lacks_bases;
-    const char *reason = policy->dna && lacks_bases ? lacks_bases(head) : NULL;
+    const struct record_format *reader = record_format_at(format);
+    const char *reason =
+        policy->dna && policy->input == INPUT_AUTO ? foreign_format_reason(head) : NULL;
+    if (!reason && policy->dna && reader->lacks_bases)
+        reason = reader->lacks_bases(head);
     if (reason)
         findings_add(findings, FINDING_UNSEARCHED, stream->name, "%s", reason);
+    else if (!reader->binary && !is_plain_text(head) &&
+             !note_compressed_part(head, stream->name, findings) && format == INPUT_TEXT &&
+             !starts_as_text(head))
+        file_type_note(types, head, stream->name, findings);
 }

@@ -4,9 +4,6 @@
 
 #include "corpus/codec/codec.h"
 
-/* Detection looks at this many bytes: enough for an HDF5 signature after a user block of 4 KiB. */
-enum { DETECTION_LENGTH = 4096 + 8 };
-
 /* Returns the outermost codec of a stream that has not been read from, or NULL if it has none or
  * --input is raw. A read that fails here shows in the stream's fault. */
 const struct codec *detect_codec(const struct corpus_policy *policy, struct stream *stream);
@@ -26,12 +23,12 @@ struct detected_format {
 /* Detects the record format of a stream from which all codecs have been taken off. */
 struct detected_format detect_format(const struct corpus_policy *policy, struct stream *stream);
 
-/* Adds a finding if reading the stream in this format may miss hits. `codec` is NULL, or was
- * detected in the stream but is not decoded. `by_name` says that the stream's extension applies to
- * these bytes, because no decoder has made them. */
+/* Adds a finding if the stream is binary, or if reading it in this format may miss hits. `codec` is
+ * NULL, or was detected in the stream but is not decoded. `by_name` says that the stream's
+ * extension applies to these bytes, because no decoder has made them. */
 void detect_unsearched(const struct corpus_policy *policy, struct stream *stream,
                        const struct codec *codec, unsigned format, bool by_name,
-                       struct buffer *findings);
+                       struct file_types *types, struct buffer *findings);
 
 /* Tells whether the extension suggests neither a codec nor a record format. The files of a folder
  * mostly share theirs, so `cache`, which starts zeroed, points to the last such one. */

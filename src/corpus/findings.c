@@ -47,40 +47,56 @@ uint64_t findings_count(struct slice findings, enum finding_kind kind) {
 /* A finding is stored as two strings: its kind's letter followed by its path, and its reason. */
 static int compare_keys(const void *left, const void *right) {
     const char *a = left, *b = right;
-    int order = strcmp(a, b);
-    return order != 0 || *a == FINDING_UNSEARCHED ? order
-                                                  : strcmp(a + strlen(a) + 1, b + strlen(b) + 1);
+    const int kind = *a == FINDING_BINARY ? FINDING_UNSEARCHED : *a;
+    int order = kind - (*b == FINDING_BINARY ? FINDING_UNSEARCHED : *b);
+    order = order != 0 ? order : strcmp(a + 1, b + 1);
+    return order != 0 || kind == FINDING_UNSEARCHED ? order
+                                                    : strcmp(a + strlen(a) + 1, b + strlen(b) + 1);
 }
 
 static void keep_key(void *key) {
     (void)key;
 }
 
-static bool is_new(void **seen, const uint8_t *stored, bool *failed) {
-    const uint8_t **found = tsearch(stored, seen, compare_keys);
-    *failed |= !found;
-    return found && *found == stored;
+/* The tree keeps the first of equal findings, except that unsearched takes the place of binary. */
+static bool add_to_tree(void **tree, struct slice rest) {
+    struct finding finding;
+    for (struct slice stored = rest; findings_next(&rest, &finding); stored = rest) {
+        const uint8_t **found = tsearch(stored.data, tree, compare_keys);
+        if (!found)
+            return false;
+        if (**found == FINDING_BINARY && finding.kind == FINDING_UNSEARCHED)
+            *found = stored.data;
+    }
+    return true;
 }
 
 void findings_drop_repeats(struct buffer *findings, struct slice earlier) {
-    struct buffer kept = {.failed = findings->failed};
-    struct finding finding;
     void *seen = NULL;
-    for (struct slice stored = earlier; findings_next(&earlier, &finding); stored = earlier)
-        (void)is_new(&seen, stored.data, &kept.failed);
     struct slice rest = buffer_slice(findings);
-    for (struct slice stored = rest; findings_next(&rest, &finding); stored = rest)
-        if (is_new(&seen, stored.data, &kept.failed))
+    struct buffer kept = {.failed = findings->failed || !add_to_tree(&seen, earlier) ||
+                                    !add_to_tree(&seen, rest)};
+    struct finding finding;
+    for (struct slice stored = rest; !kept.failed && findings_next(&rest, &finding); stored = rest)
+        if (*(const uint8_t **)tfind(stored.data, &seen, compare_keys) == stored.data)
             buffer_append(&kept, stored.data, stored.length - rest.length);
     tdestroy(seen, keep_key);
     buffer_free(findings);
     *findings = kept;
 }
 
+bool findings_reconcile(struct buffer *earlier, struct buffer *later, struct error *error) {
+    findings_drop_repeats(later, buffer_slice(earlier));
+    findings_drop_repeats(earlier, buffer_slice(later));
+    return buffer_check(earlier, error) && buffer_check(later, error);
+}
+
 void findings_print(struct slice findings) {
     enum { MOST_PRINTED = 50 };
     uint64_t unsearched = 0, others = 0;
     for (struct finding finding; findings_next(&findings, &finding);) {
+        if (finding.kind == FINDING_BINARY)
+            continue;
         const char *label = finding.kind == FINDING_UNSEARCHED   ? "unsearched: "
                             : finding.kind == FINDING_UNFINISHED ? "warning: "
                                                                  : "";

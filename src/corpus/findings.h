@@ -11,6 +11,8 @@ enum finding_kind {
     FINDING_AS_TEXT = 't',    /* a file in a sequence format is searched as text */
     FINDING_NOTE = 'n',
     FINDING_INDIRECT = 'i', /* a piece depends on this file; see indirect.h */
+    FINDING_BINARY =
+        'b', /* the input is not text, and is searched as bytes; the reason is its type */
 };
 
 struct finding {
@@ -29,10 +31,13 @@ void findings_add_failure(struct buffer *findings, const char *path, struct erro
 bool findings_next(struct slice *rest, struct finding *finding);
 uint64_t findings_count(struct slice findings, enum finding_kind kind);
 /* Drops the findings that repeat one in this list or in `earlier`, since several pieces of a file
- * may report the same. A path is listed as unsearched once, with its first reason. */
+ * may report the same. A path is listed once as unsearched, with its first reason, or else once as
+ * binary. */
 void findings_drop_repeats(struct buffer *findings, struct slice earlier);
+/* Drops the repeats within and between the lists of discovery and of the scan. */
+MUST_USE bool findings_reconcile(struct buffer *earlier, struct buffer *later, struct error *error);
 void findings_copy_except(enum finding_kind omitted, struct slice findings, struct buffer *out);
-/* Prints the first few of each kind on standard error, and counts the rest. */
+/* Prints the first few of each kind but binary on standard error, and counts the rest. */
 void findings_print(struct slice findings);
 
 #endif

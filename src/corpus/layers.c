@@ -45,8 +45,11 @@ static void drop_repeated_damage(struct reading *reading, size_t last_report,
 
 /* An archive member whose failure is tolerated or skipped by --keep-going hides no later one. */
 static bool read_members(struct reading *reading, struct layer member, struct error *error) {
+    enum { LARGE_ARCHIVE = 16 << 20 };
     size_t last_report = SIZE_MAX;
-    for (;;) {
+    for (bool first = true;; first = false) {
+        if (!first && reading->heads_only && reading->unit_length >= LARGE_ARCHIVE)
+            return true;
         bool found;
         if (!member.stream->next_member(member.stream, &found, error)) {
             drop_repeated_damage(reading, last_report, error);
@@ -71,7 +74,7 @@ static bool read_innermost(struct reading *reading, struct layer layer, struct e
     struct stream *stream = layer.stream;
     struct detected_format detected = detect_format(reading->policy, stream);
     detect_unsearched(reading->policy, stream, layer.codec, detected.format, !layer.decoded,
-                      &reading->findings);
+                      &reading->types, &reading->findings);
     return records_read(detected.format, reading, stream, error) ||
            (detected.best_effort && tolerate(reading, stream, stream, error));
 }

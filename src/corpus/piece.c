@@ -15,6 +15,7 @@ static void start_piece(struct reading *reading, const struct unit *unit, struct
     reading->unit_length = unit->facts.length;
     reading->path = unit->path;
     reading->position = piece.begin;
+    reading->watch.active = false;
 }
 
 /* Reads an HDF5 file that was too small to be probed. All its datasets make one piece. */
@@ -22,9 +23,10 @@ static bool read_small_hdf5(struct reading *reading, const struct unit *file, st
     struct piece piece = reading->report.piece;
     struct catalogue datasets = {0};
     bool ok = records_check_reads(reading, file->path, false, error) &&
-              hdf5_add_units(
-                  &(struct hdf5_request){.policy = reading->policy, .outputs = reading->outputs},
-                  file, &datasets, error) &&
+              hdf5_add_units(&(struct hdf5_request){.policy = reading->policy,
+                                                    .outputs = reading->outputs,
+                                                    .types = &reading->types},
+                             file, &datasets, error) &&
               catalogue_index(&datasets, error);
     reading->may_cut = false;
     buffer_append(&reading->findings, datasets.findings.data, datasets.findings.length);
@@ -152,6 +154,7 @@ void reading_release(struct reading *reading) {
     reading->hdf5 = NULL;
     reference_close(reading->reference);
     reading->reference = NULL;
+    file_types_free(&reading->types);
     buffer_free(&reading->damage);
     buffer_free(&reading->findings);
     buffer_free(&reading->block);

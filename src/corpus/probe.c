@@ -21,9 +21,10 @@ static double cost_of(const struct codec *codec, uint64_t size) {
 
 /* Gives the unit this `kind` if its record format can be split. `text` is the file or what its
  * compression holds, and `codec` is what was detected in that text. */
-static void allow_split(const struct corpus_policy *policy, struct stream *text,
+static void allow_split(const struct probing *probing, struct stream *text,
                         const struct codec *codec, enum unit_kind kind, struct unit *unit,
                         struct catalogue *catalogue) {
+    const struct corpus_policy *policy = probing->policy;
     struct slice head = stream_peek(text, DETECTION_LENGTH);
     struct detected_format detected = detect_format(policy, text);
     unit->facts.format = detected.format;
@@ -33,14 +34,15 @@ static void allow_split(const struct corpus_policy *policy, struct stream *text,
         return;
     unit->facts.kind = kind;
     unit->facts.best_effort = detected.best_effort;
-    detect_unsearched(policy, text, codec, detected.format, kind == UNIT_PLAIN,
+    detect_unsearched(policy, text, codec, detected.format, kind == UNIT_PLAIN, probing->types,
                       &catalogue->findings);
 }
 
 /* Damage found here is left for the scan to report, after the hits that precede it. */
-static bool probe_frames(const struct corpus_policy *policy, const struct codec *codec,
+static bool probe_frames(const struct probing *probing, const struct codec *codec,
                          struct stream *stream, struct unit *unit, struct catalogue *catalogue,
                          struct error *error) {
+    const struct corpus_policy *policy = probing->policy;
     bool framed;
     if (!codec->framing->has_frames(stream->seekable, &framed, error))
         return false;
@@ -53,7 +55,7 @@ static bool probe_frames(const struct corpus_policy *policy, const struct codec 
 
     const struct unit_facts as_whole = unit->facts;
     unit->facts.codec = (uint32_t)codec_index(codec);
-    allow_split(policy, decoded, detect_codec(policy, decoded), UNIT_FRAMED, unit, catalogue);
+    allow_split(probing, decoded, detect_codec(policy, decoded), UNIT_FRAMED, unit, catalogue);
     unit->facts.plain_gzip = plain_gzip && unit->facts.kind == UNIT_FRAMED;
     /* Checkpoints compare these facts, so they must not depend on the block size. */
     if (plain_gzip && !unit->facts.plain_gzip)
@@ -71,14 +73,14 @@ static bool probe_content(const struct probing *probing, struct unit *unit,
     const struct codec *codec = ok ? detect_codec(policy, stream) : NULL;
     /* A file that could not be read here stays unsplit, and the scan tries again. */
     if (ok && is_read_undecoded(codec) && stream->fault.status == STATUS_OK)
-        allow_split(policy, stream, codec, UNIT_PLAIN, unit, catalogue);
+        allow_split(probing, stream, codec, UNIT_PLAIN, unit, catalogue);
     else if (codec && codec->framing && !name_is_split_part(unit->path))
-        ok = probe_frames(policy, codec, stream, unit, catalogue, error);
+        ok = probe_frames(probing, codec, stream, unit, catalogue, error);
     stream_close(stream);
     file_close(file);
     if (codec && codec->kind == CODEC_HDF5)
         return hdf5_add_units(&(struct hdf5_request){policy, probing->outputs, probing->needs_text,
-                                                     probing->needs_datasets},
+                                                     probing->needs_datasets, probing->types},
                               unit, catalogue, error);
     /* A byte of a binary format holds several bases. */
     bool packed_bases = !codec && record_format_at(unit->facts.format)->binary;

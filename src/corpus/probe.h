@@ -4,6 +4,7 @@
 
 #include "corpus/catalogue.h"
 #include "corpus/current_folder.h"
+#include "corpus/file_type.h"
 
 /* In a job of over MANY_FILES, a file of fewer than SMALL_FILE bytes is not probed or split, and is
  * read without MPI-IO. */
@@ -17,6 +18,7 @@ struct probing {
     bool needs_text, needs_datasets;
     struct slice unknown_extension; /* the cache of extension_is_unknown */
     struct current_folder folder;   /* the caller ends with current_folder_leave */
+    struct file_types *types;
 };
 
 /* Adds the units of one string of listing.h. With --keep-going, an unreadable file is a unit. */

@@ -2,7 +2,9 @@
 #ifndef KMPSCAN_CORPUS_READING_H
 #define KMPSCAN_CORPUS_READING_H
 
+#include "corpus/binary.h"
 #include "corpus/codec/gzip_checksum.h"
+#include "corpus/file_type.h"
 #include "corpus/policy.h"
 #include "corpus/record/kernels.h"
 #include "corpus/source/stream.h"
@@ -49,6 +51,7 @@ struct reading {
     void *heartbeat_context;
     size_t longest_header;
     bool many_files; /* see MANY_FILES in probe.h */
+    bool heads_only; /* inputs are judged by their heads, and not read; see inspect.h */
     const char *scratch_folder;
     struct access_point_store *access_points;
     const struct buffer *outputs; /* see struct probing */
@@ -63,14 +66,18 @@ struct reading {
     /* This has two strings, name and cause, for each damaged input that was passed over. */
     struct buffer damage;
     struct buffer findings; /* the findings of this piece */
+    struct watch watch;
+    struct file_types types;
 
-    struct slice unknown_extension; /* the cache of extension_is_unknown */
-    uint8_t last_byte;              /* the last byte that a record reader has got */
-    struct buffer block;            /* scratch space for the record readers' input */
-    struct buffer name;             /* scratch space for the current record's name */
-    struct buffer sample;           /* with --dna, the first strings of an HDF5 piece */
-    struct hdf5_file *hdf5;         /* the last HDF5 file, kept open for its next dataset */
-    struct reference *reference;    /* opened when aligned reads first need it */
+    struct slice unknown_extension;   /* the cache of extension_is_unknown */
+    uint8_t last_byte;                /* the last byte that a record reader has got */
+    struct buffer block;              /* scratch space for the record readers' input */
+    struct buffer name;               /* scratch space for the current record's name */
+    struct buffer sample;             /* with --dna, the first strings of an HDF5 piece */
+    struct hdf5_file *hdf5;           /* the last HDF5 file, kept open for its next dataset */
+    const char *object;               /* the path of the HDF5 object that is being read */
+    enum finding_kind object_finding; /* the gravest kind that its elements have got */
+    struct reference *reference;      /* opened when aligned reads first need it */
 };
 
 /* These tell whether the piece starts, and whether it stops, in the middle of its unit. */

@@ -21,17 +21,20 @@ static bool has_comment(struct stream *stream) {
 }
 
 /* Release 1.1 lost bases of SAM, BAM, CRAM, GenBank and EMBL. Release 1.0 knew only the formats up
- * to INPUT_RAW, took comments in FASTA for sequence, and did not name what it left unsearched. */
+ * to INPUT_RAW, and took comments in FASTA for sequence. Neither named all that is not text. */
 static bool text_read_rightly(uint64_t version, const struct corpus_policy *policy,
                               struct stream *stream, const struct codec *codec, bool by_name) {
     static const char *const misread[] = {"sam", "bam", "cram", "genbank", "embl", NULL};
     const struct detected_format detected = detect_format(policy, stream);
-    if (version == 2)
-        return !text_is_one_of(slice_of_string(record_format_name(detected.format)), misread);
     struct buffer findings = {0};
-    detect_unsearched(policy, stream, codec, detected.format, by_name, &findings);
-    const bool unsearched = findings_count(buffer_slice(&findings), FINDING_UNSEARCHED) != 0;
+    struct file_types unasked = {.load_was_tried = true};
+    detect_unsearched(policy, stream, codec, detected.format, by_name, &unasked, &findings);
+    const bool unsearched = findings_count(buffer_slice(&findings), FINDING_UNSEARCHED) != 0 ||
+                            findings_count(buffer_slice(&findings), FINDING_BINARY) != 0;
     buffer_free(&findings);
+    if (version == 2)
+        return !unsearched &&
+               !text_is_one_of(slice_of_string(record_format_name(detected.format)), misread);
     return !detected.best_effort && detected.format <= INPUT_RAW && !unsearched &&
            !(detected.format == INPUT_FASTA && has_comment(stream)) &&
            stream->fault.status == STATUS_OK;

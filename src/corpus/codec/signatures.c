@@ -3,6 +3,7 @@
 
 #include "base/text.h"
 
+#include <fnmatch.h>
 #include <isa-l/igzip_lib.h>
 #include <string.h>
 
@@ -195,8 +196,39 @@ bool is_udf(struct sample *sample) {
     return has_descriptor(sample, "NSR0");
 }
 
-bool is_squashfs(struct sample *sample) {
-    return STARTS_WITH(sample->head, "hsqs") && slice_little_endian(sample->head, 28, 2) == 4;
+static bool has_field(struct slice line, const char *start) {
+    return text_equals_any_case(slice_before(line, strlen(start)), start);
+}
+
+/* Mail that goes on beyond the head may have encoded parts there. A patch from git, which has a
+ * fixed date in its first line, only borrows mail's header. */
+bool is_encoded_mail(struct sample *sample) {
+    static const char *const first_fields[] = {
+        "From",         "Received",     "Return-Path", "Delivered-To",
+        "MIME-Version", "Message-ID",   "Date",        "Subject",
+        "To",           "Content-Type", NULL};
+    struct slice start = slice_before(sample->head, 16);
+    if (start.length == 0 || !text_holds(slice_of_string("CDFMRSTX"), start.data[0]) ||
+        !(STARTS_WITH(start, "From ") || STARTS_WITH(start, "X-") ||
+          text_is_one_of(text_take_until(&start, ":"), first_fields)))
+        return false;
+    for (struct text_lines lines = {.rest = sample->head}; text_next_line(&lines);)
+        if (has_field(lines.line, "Content-Transfer-Encoding: base64") ||
+            has_field(lines.line, "Content-Transfer-Encoding: quoted-printable") ||
+            (sample->head.length >= DETECTION_LENGTH &&
+             (has_field(lines.line, "Received: ") || has_field(lines.line, "Message-ID: <") ||
+              has_field(lines.line, "Content-Type: multipart/")) &&
+             !STARTS_WITH(slice_from(sample->head, 45), " Mon Sep 17 00:00:00 2001")))
+            return true;
+    return false;
+}
+
+/* These members of a zip hold a document's text, in which markup may stand inside any word. */
+bool is_office_text(struct sample *sample) {
+    return STARTS_WITH(sample->head, "<") && sample->stream && sample->stream->next_member &&
+           (fnmatch("*:@(word/document|ppt/slides/slide1|xl/sharedStrings).xml",
+                    sample->stream->name, FNM_EXTMATCH) == 0 ||
+            text_holds_string(slice_before(sample->head, 256), "<office:document-content"));
 }
 
 size_t utf16_letters_length(struct slice bytes) {

@@ -4,6 +4,9 @@
 
 #include "corpus/source/stream.h"
 
+/* Detection looks at this many bytes: enough for an HDF5 signature after a user block of 4 KiB. */
+enum { DETECTION_LENGTH = 4096 + 8 };
+
 /* A sample is the first bytes of an input whose format is to be recognised. */
 struct sample {
     struct slice head;
@@ -24,8 +27,9 @@ struct sample {
 
 typedef bool signature_test(struct sample *sample);
 signature_test is_gzip, is_zlib, is_bzip2, is_lzma, is_compress, is_uuencoded;
-signature_test is_old_tar, is_cpio, is_lha, is_iso9660, is_udf, is_squashfs;
+signature_test is_old_tar, is_cpio, is_lha, is_iso9660, is_udf;
 signature_test is_hdf5, is_numpy_unicode, is_unmarked_utf16, is_unmarked_utf32;
+signature_test is_encoded_mail, is_office_text;
 /* A zstd or an lz4 file may start with "skippable frames", which hold metadata. */
 signature_test is_skippable_frame, is_lz4_after_metadata;
 

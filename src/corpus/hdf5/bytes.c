@@ -3,6 +3,7 @@
  * fast as the library's zlib. All else goes through dataset_read. */
 #include "corpus/hdf5/bytes.h"
 
+#include "corpus/hdf5/blob.h"
 #include "corpus/record/reader.h"
 
 #include <isa-l/igzip_lib.h>
@@ -101,6 +102,19 @@ bool slab_reader_at(struct slab_reader *reader, uint64_t position, struct slice 
     return true;
 }
 
+bool slab_reader_note_head(struct slab_reader *reader, struct reading *reading,
+                           struct error *error) {
+    const struct dataset *dataset = reader->dataset;
+    struct slice head;
+    if (reading_starts_inside(reading) || dataset->count == 0 ||
+        H5Pget_nfilters(dataset->creation) == 0)
+        return true;
+    if (!slab_reader_at(reader, 0, &head, error))
+        return false;
+    (void)blob_note_head(&reading->types, head, dataset->file, dataset->path, &reading->findings);
+    return true;
+}
+
 void slab_reader_free(struct slab_reader *reader) {
     buffer_free(&reader->stored);
     buffer_free(&reader->slab);
@@ -138,7 +152,8 @@ bool bytes_read_as_text(struct reading *reading, const struct dataset *dataset,
     source->slabs.dataset = dataset;
     source->reading = reading;
     source->position = reading->report.piece.begin;
-    bool ok = text_read_named(reading, &source->stream, dataset->path, error);
+    bool ok = slab_reader_note_head(&source->slabs, reading, error) &&
+              text_read_named(reading, &source->stream, dataset->path, error);
     slab_reader_free(&source->slabs);
     stream_close(&source->stream);
     return ok;

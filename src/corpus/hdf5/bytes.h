@@ -17,6 +17,9 @@ struct slab_reader {
 /* Gives at least one byte from a position in the dataset on. They are valid until the next call. */
 MUST_USE bool slab_reader_at(struct slab_reader *reader, uint64_t position, struct slice *bytes,
                              struct error *error);
+/* Discovery does not decode chunks, so the first piece of a filtered dataset judges its head. */
+MUST_USE bool slab_reader_note_head(struct slab_reader *reader, struct reading *reading,
+                                    struct error *error);
 void slab_reader_free(struct slab_reader *reader);
 
 /* Reads the piece that `reading` is at, taking all of the dataset for one record. */

@@ -38,7 +38,7 @@ bool rows_of_bytes_read(struct reading *reading, const struct dataset *dataset,
     const uint64_t width = dataset->dimensions[dataset->rank - 1];
     const bool padded = H5Tget_class(dataset->type) == H5T_STRING;
     struct slab_reader slabs = {.dataset = dataset};
-    bool ok = true;
+    bool ok = padded || slab_reader_note_head(&slabs, reading, error);
     for (uint64_t row = reading->report.piece.begin;
          ok && row * width < dataset->count && !reading_passes_end(reading, row); row++) {
         name_row(reading, dataset, row);

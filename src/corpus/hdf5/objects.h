@@ -10,6 +10,7 @@ struct hdf5_request {
     const struct buffer *outputs; /* strings: the job's output files, which no input may read */
     bool needs_text;              /* a file without any text is an error, and not only a note */
     bool needs_datasets;          /* a missing --dataset is an error, and not only a note */
+    struct file_types *types;
 };
 
 /* Appends the objects' paths as strings, without the leading slash and in no order. Findings and

@@ -56,8 +56,8 @@ bool packed_read_findings(struct hdf5_file *file, struct buffer *findings, struc
     }
     struct finding finding;
     for (struct slice rest = buffer_slice(&bytes); ok && findings_next(&rest, &finding);)
-        findings_add(findings, finding.kind, finding.path, "when it was packed: %s",
-                     finding.reason);
+        findings_add(findings, finding.kind, finding.path, "%s%s",
+                     finding.kind == FINDING_BINARY ? "" : "when it was packed: ", finding.reason);
     dataset_close(&stored);
     buffer_free(&bytes);
     return ok;

@@ -58,6 +58,8 @@ static bool read_object(struct reading *reading, const struct unit *unit, struct
         return true;
     if (!window_begin_file(reading->window, slice_of_string(unit->path), error))
         return false;
+    reading->object = unit->detail;
+    reading->object_finding = FINDING_NOTE;
     if (unit->facts.format == LAYOUT_ATTRIBUTES)
         return attributes_read(reading, unit->detail, error);
     struct dataset dataset;

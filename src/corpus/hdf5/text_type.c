@@ -5,7 +5,7 @@
 
 #include "base/text.h"
 #include "corpus/detect.h"
-#include "corpus/hdf5/file.h"
+#include "corpus/hdf5/blob.h"
 
 #include <string.h>
 
@@ -266,6 +266,7 @@ static bool add_node(const struct visit *visit, const struct node *node, const u
     case NODE_COMPOUND:
         return add_members(visit, node, at);
     }
+    blob_note_element(visit->reading, text);
     return add_text_record(visit->reading, text, visit->error);
 }
 // NOLINTEND(misc-no-recursion)

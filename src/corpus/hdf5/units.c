@@ -4,6 +4,7 @@
 
 #include "base/text.h"
 #include "corpus/detect.h"
+#include "corpus/hdf5/blob.h"
 #include "corpus/hdf5/layout.h"
 #include "corpus/hdf5/packed.h"
 #include "corpus/hdf5/sources.h"
@@ -79,8 +80,9 @@ static void note_hidden_text(struct unit_finder *finder, const struct dataset *d
     uint8_t head[DETECTION_LENGTH];
     size_t length = min_u64(sizeof head, dataset->count);
     struct error later = {0};
-    if (layout == LAYOUT_NOTHING && has_label(dataset, "MATLAB_class", "string"))
-        reason = "MATLAB's string objects are not decoded; save them as char";
+    if (layout == LAYOUT_NOTHING && (has_label(dataset, "MATLAB_class", "string") ||
+                                     H5Aexists(dataset->id, "MATLAB_object_decode") > 0))
+        reason = "MATLAB's strings, tables and other objects are not decoded; save them as char";
     else if (H5Tget_class(dataset->type) == H5T_VLEN && has_label(dataset, "PSEUDOATOM", "object"))
         reason = "it is a Python pickle, which stores a repeated string once; save it with "
                  "to_hdf(format=\"table\")";
@@ -90,11 +92,9 @@ static void note_hidden_text(struct unit_finder *finder, const struct dataset *d
         while (layout == LAYOUT_ROWS && H5Tget_class(dataset->type) == H5T_STRING && length != 0 &&
                head[length - 1] == 0)
             length--;
-        const struct codec *codec = detect_codec_in_memory((struct slice){head, length});
-        if (codec && (codec->decoder || codec->detect == is_unmarked_utf16))
-            reason = "its bytes are compressed or wide text, which is not decoded inside HDF5; "
-                     "write them to a file";
-        else if (finder->request->policy->dna)
+        if (blob_note_head(finder->request->types, (struct slice){head, length}, finder->file,
+                           dataset->path, &finder->found.findings) &&
+            finder->request->policy->dna)
             reason = text_lacks_bases((struct slice){head, length});
     }
     if (reason)

@@ -135,13 +135,19 @@ bool looks_like_fasta(struct slice head) {
 
 const char *fasta_lacks_bases(struct slice head) {
     struct base_counts counts = {0};
+    bool has_gaps = false;
     while ((head = records_skip_filler(head)).length != 0) {
         struct slice line = slice_before(head, records_line_length(head));
-        if (line.data[0] != '>' && line.data[0] != ';')
+        if (line.data[0] != '>' && line.data[0] != ';') {
             base_counts_add(&counts, line);
+            has_gaps |= text_holds(line, '-') || text_holds(line, '.');
+        }
         head = slice_from(head, line.length);
     }
-    return base_counts_warning(counts);
+    return has_gaps && !base_counts_warning(counts)
+               ? "its sequences have gaps, and hits across them are missed; take them out with "
+                 "seqkit seq -g FILE"
+               : base_counts_warning(counts);
 }
 
 /* A piece takes any line without a leading '>' for sequence, so nothing but a byte-order mark,

@@ -47,10 +47,15 @@ bool records_read(unsigned format, struct reading *reading, struct stream *strea
                   struct error *error) {
     const bool is_empty = reading->policy->needs_reads && !formats[format].holds_reads &&
                           reading->report.piece.begin == 0 && stream_peek(stream, 1).length == 0;
+    /* A piece of a compressed file does not know its offset in the text, so it has no watch. */
+    reading->watch = (struct watch){.active = reading->policy->input != INPUT_RAW &&
+                                              !formats[format].binary && !reading->report.framed,
+                                    .allows_utf16 = reading->policy->searches_utf16,
+                                    .offset = reading->report.piece.begin};
     return window_begin_file(reading->window, slice_of_string(stream->name), error) &&
            records_check_reads(reading, stream->name, formats[format].holds_reads || is_empty,
                                error) &&
-           formats[format].read(reading, stream, error);
+           (reading->heads_only || formats[format].read(reading, stream, error));
 }
 
 const char *record_format_name(unsigned index) {

@@ -15,7 +15,9 @@ bool records_read_some(struct reading *reading, struct stream *stream, uint8_t *
         reading->last_byte = out[*length - 1];
     if (!stream->beyond)
         reading->report.bytes += *length;
-    return true;
+    return (*length != 0 ? stream->beyond : reading_stops_inside(reading)) ||
+           watch_block(&reading->watch, stream, (struct slice){out, *length}, &reading->findings,
+                       error);
 }
 
 bool records_next_block(struct reading *reading, struct stream *stream, struct slice *block,

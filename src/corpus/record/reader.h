@@ -19,6 +19,8 @@ head_test looks_like_fasta, looks_like_fastq, looks_like_sam, looks_like_bam, lo
     looks_like_twobit, looks_like_genbank, looks_like_embl, looks_like_gff;
 start_test fasta_can_start_anywhere, fastq_can_start_anywhere, twobit_can_start_anywhere;
 bases_test text_lacks_bases, fasta_lacks_bases, fastq_lacks_bases;
+/* Returns how to convert a sequence format that has no reader, or NULL for any other head. */
+bases_test foreign_format_reason;
 
 /* Reads FASTA that starts with `first`, a part of the last block, and goes on in the stream. */
 MUST_USE bool fasta_read_rest(struct reading *reading, struct stream *stream, struct slice first,

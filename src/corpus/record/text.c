@@ -65,7 +65,7 @@ static bool has_utf16(struct slice block) {
 
 #define BASES "ACGTUNacgtun-"
 
-/* Recognises sequences in groups or wrapped lines, as in PHYLIP, Clustal or embedded FASTA. */
+/* Recognises sequences in groups or wrapped lines, as in a report or embedded FASTA. */
 static bool has_broken_sequence(struct slice head) {
     enum { GROUP = 10, LONG_LINE = 30 };
     bool after_header = false;
@@ -83,8 +83,7 @@ static bool has_broken_sequence(struct slice head) {
                 return true;
         }
     }
-    return STARTS_WITH(head, "CLUSTAL") || STARTS_WITH(head, "#NEXUS") ||
-           STARTS_WITH(head, "# STOCKHOLM");
+    return false;
 }
 
 /* Random bytes have one base in twenty, and prose and proteins a quarter. */
