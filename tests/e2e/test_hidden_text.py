@@ -70,7 +70,7 @@ def test_what_hides_its_text_is_unsearched():
         "long-header.eml": (b"Received: by b.test\n" * 300 + mail("base64"), "MIME"),
         "kafka.log": (b"\x82SNAPPY\0\0\0\0\1\0\0\0\1" + NOISE[:99], "Snappy"),
         "runs.docx": (zip_archive({"word/document.xml": document}), "soffice"),
-        "behind-a-script.jar": (b"#!/bin/sh\nexit\n" + zip_archive({"a": "needle " * 99}), "follow"),
+        "behind-a-script.jar": (b"#!/bin/sh\nexit\n" + zip_archive({"a": "needle" * 99}), "follow"),
     }
     folder({name: content for name, (content, _) in hidden.items()})
     _, unsearched, binary = named(*NEEDLE, "in", "--strict", expect=3)
@@ -174,11 +174,11 @@ def converted(format_name):
 
 
 def test_foreign_sequence_formats_come_with_a_command_that_works():
-    bases = b"\1" + b"C" * 160 + GUIDE.encode()
+    packet = struct.pack(">BIB", 0, 181, 1) + b"C" * 160 + GUIDE.encode()
     paths = folder({
         **{name: converted(name) for name in ("pir", "clustal", "nexus", "stockholm")},
         "relaxed.phy": f"1 30\na  {'C' * 10}{GUIDE[:10]}\n\n{GUIDE[10:]}\n",
-        "plasmid.dna": b"\t\0\0\0\x0eSnapGene\0\1\0\x0f\0\x13" + struct.pack(">BI", 0, 181) + bases})
+        "plasmid.dna": b"\t\0\0\0\x0eSnapGene\0\1\0\x0f\0\x13" + packet})
     folder({"aligned.fa": f">a\n{GUIDE[:8]}--{GUIDE[8:]}\n", "sizes.fa": f">N1;size=2\n{GUIDE}\n"})
     job = ("--dna", "-e", GUIDE, "--count")
     unsearched = named(*job, "in")[1]
