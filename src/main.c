@@ -13,7 +13,7 @@ static enum status run_command(int argc, char **argv, const struct world *world,
     static enum status (*const commands[])(const struct command_context *) = {
         [COMMAND_SCAN] = scan_command,       [COMMAND_EXTRACT] = scan_command,
         [COMMAND_COMPARE] = compare_command, [COMMAND_PACK] = scan_command,
-        [COMMAND_TABLE] = table_command,
+        [COMMAND_TABLE] = table_command,     [COMMAND_CHECK] = check_command,
     };
     struct request request = {0};
     struct invocation invocation = {0};

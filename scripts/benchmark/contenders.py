@@ -79,6 +79,14 @@ def kmpscan(*arguments: Word, ranks: int = 1, timed: str = "scan", core: int | N
     return run
 
 
+def check(*arguments: Word, ranks: int, simd: str | None = None, released: bool = False) -> Run:
+    """The whole process of `kmpscan check`. The release has no such command, so it scans."""
+    if released:
+        return kmpscan(*arguments, ranks=ranks, timed="process", simd=simd, released=True)
+    return silent(os.environ["MPIEXEC"], "-n", ranks, os.environ["KMPSCAN"], "check", "-q",
+                  "--simd", simd or os.environ["BENCH_SIMD"], *arguments)
+
+
 def instruction_set() -> str:
     """The one that kmpscan takes under BENCH_SIMD."""
     kmpscan("-e", "import", __file__)()

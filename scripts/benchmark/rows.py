@@ -3,6 +3,7 @@
 import os
 import random
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from . import contenders as run
@@ -126,6 +127,25 @@ def folder(corpus: Path, size: int, timed: str, target: float, *flags: str) -> C
                    size=size)
 
 
+def check_of_folder(corpus: Path, size: int) -> Contest:
+    job: list[Word] = ["-f", corpora.log_literals(1), corpus]
+    return Contest(corpus, partial(run.check, *job, ranks=2),
+                   {"scan": run.kmpscan(*job, ranks=2, timed="process")}, 1.0, size=size)
+
+
+def set_up(corpus: Path, *arguments: Word) -> Contest:
+    """Release 1.1 did not check what it read from a pattern file."""
+    return Contest(corpus, ours(*arguments, corpus, timed="setup"), {}, None,
+                   release_target=1 / 1.2, has_rate=False)
+
+
+def guide_sheet(count: int) -> Path:
+    guides = corpora.guides(count)
+    return corpora.listed(f"guides-{count}.csv", lambda: ["id,gene,sequence", *(
+        f"guide_{number},GENE{number // 4},{guide}"
+        for number, guide in enumerate(guides.read_text().split()))])
+
+
 def against_seqkit(corpus: Path, target: float, mine: list[Word], theirs: list[Word]) -> Contest:
     job = ours("--dna", "--format", "bed", *mine, corpus, ranks=2, timed="process")
     return Contest(corpus, job, {"seqkit -j2": run.seqkit(*theirs, corpus)}, target)
@@ -202,6 +222,12 @@ ROWS: dict[str, Callable[[], Contest]] = {
                                          10**8, "total", 0.5, "-j2"),
     "200,000 small files": lambda: folder(corpora.log_folder("many-small", 200_000, 4900, ""),
                                           10**9, "process", 1.0, "-j2"),
+    "200,000 small files, check": lambda: check_of_folder(
+        corpora.log_folder("many-small", 200_000, 4900, ""), 10**9),
+    "Feed of 1,000,000 hashes, set-up": lambda: set_up(
+        corpora.log_with_sha256_values(), "--ioc", "-f", corpora.sha256_values(1_000_000)),
+    "Sheet of 1,000,000 guides, set-up": lambda: set_up(
+        corpora.reads(10_000), "--dna", "-f", guide_sheet(1_000_000)),
     "Cold file": cold_file,
     "FASTA, one 20-mer": lambda: seqkit_guides(corpora.genome(), 1, 0, 15),
     "16 guides, 2 mismatches": lambda: seqkit_guides(corpora.chromosome(), 16, 2, 50),

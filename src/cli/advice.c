@@ -1,5 +1,9 @@
 #include "cli/advice.h"
 
+#include "corpus/record/format.h"
+
+#include <inttypes.h>
+
 /* A file that cannot be split is named before the scan if it costs a few seconds (LONG_COST), and
  * else afterwards unless its cost is negligible. Costs count bytes of uncompressed text. */
 static const double NEGLIGIBLE_COST = 1e6, LONG_COST = 2e10;
@@ -39,4 +43,26 @@ void advice_after_scan(const struct run *run) {
     if (run->saw_fasta && !told && run->tables.needles.spells_bases && !run->job->rules.dna)
         note("hint: these patterns look like nucleotides; --dna reads FASTA and searches both "
              "strands, in either case");
+}
+
+/* The lengths of records are not kept, and of a decoded input only that it is at most the sum. A
+ * byte of 2bit holds four bases, and a read in a CRAM may take any number from the reference. */
+void advice_on_length(const struct run *run, const struct longest_pattern *pattern,
+                      uint64_t decoded_bytes) {
+    const struct corpus_policy *policy = &run->job->corpus;
+    uint64_t room = policy->reference[0] ? UINT64_MAX : 0;
+    for (size_t i = 0; i < catalogue_count(&run->catalogue) && room < pattern->length; i++) {
+        const struct unit_facts *facts = &catalogue_unit(&run->catalogue, i)->facts;
+        const bool may_pack_bases =
+            facts->kind < UNIT_DATASET &&
+            (facts->format == INPUT_AUTO ? policy->dna : record_format_at(facts->format)->binary);
+        if (facts->kind != UNIT_PLAIN && policy->stops_early)
+            return;
+        room = max_u64(room, (facts->kind == UNIT_PLAIN ? facts->file_size : decoded_bytes) *
+                                 (may_pack_bases ? 4 : 1));
+    }
+    if (room != 0 && room < pattern->length)
+        note("warning: pattern '%s' cannot hit: it needs %" PRIu64 " symbols, and is longer than "
+             "every input",
+             pattern->label.text, pattern->length);
 }

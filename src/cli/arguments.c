@@ -15,6 +15,7 @@ struct getopt_tables {
 
 struct argument_reader {
     enum command command;
+    bool quiet;
     struct buffer *settings;
     struct error *error;
 };
@@ -50,7 +51,8 @@ static const struct option_spec *option_of_code(int code) {
 
 static void add(struct argument_reader *reader, const struct option_spec *option,
                 const char *value) {
-    struct setting setting = {.option = option, .value = slice_of_string(value)};
+    struct setting setting = {
+        .option = option, .value = slice_of_string(value), .hidden = reader->quiet};
     BUFFER_PUSH(reader->settings, setting);
 }
 
@@ -106,8 +108,8 @@ static bool check_whole_name(struct argument_reader *reader, const char *word) {
         return true;
     return check_not_other_tools_flag(reader, flag) &&
            fail_usage(reader->error, "unknown option --%s; the nearest is --%s (see kmpscan %s -h)",
-                      text_excerpt(name).text, option_nearest(name, TRAIT_KEY_ONLY)->name,
-                      command_name(reader->command));
+                      secret_excerpt(name, reader->quiet).text,
+                      option_nearest(name, TRAIT_KEY_ONLY)->name, command_name(reader->command));
 }
 
 /* Recognises a forgotten file name, as in `-o --dna`. */
@@ -126,7 +128,7 @@ static bool add_option(struct argument_reader *reader, int code, const char *wor
         return check_not_other_tools_flag(reader,
                                           (struct slice){(uint8_t[]){'-', (uint8_t)optopt}, 2}) &&
                fail_usage(reader->error, "unknown option in %s (see kmpscan %s -h)",
-                          text_excerpt(slice_of_string(word)).text, command);
+                          argument_excerpt(word, reader->quiet).text, command);
 
     if (reader->command == COMMAND_SCAN && option->commands == 1U << COMMAND_EXTRACT)
         return fail_usage(reader->error, "scan does not take %s; kmpscan extract does",
@@ -143,7 +145,7 @@ static bool add_option(struct argument_reader *reader, int code, const char *wor
 
 bool arguments_read(const struct invocation *invocation, struct buffer *settings,
                     struct error *error) {
-    struct argument_reader reader = {invocation->command, settings, error};
+    struct argument_reader reader = {invocation->command, invocation->quiet, settings, error};
     struct getopt_tables tables = make_getopt_tables();
     char **words = invocation->words;
     bool valid = true;
@@ -159,4 +161,16 @@ bool arguments_read(const struct invocation *invocation, struct buffer *settings
     for (int at = optind; at < invocation->count; at++)
         add_operand(&reader, words[at]);
     return valid && buffer_check(settings, error);
+}
+
+bool arguments_ask_for_quiet(int argc, char **argv) {
+    struct buffer settings = {0};
+    struct error ignored = {0};
+    (void)arguments_read(&(struct invocation){COMMAND_SCAN, argc, argv, false}, &settings,
+                         &ignored);
+    const struct setting *last = setting_last(&settings, OPTION_OF(quiet));
+    bool quiet = false;
+    quiet = last && (!setting_parse(last, &quiet, &ignored) || quiet);
+    buffer_free(&settings);
+    return quiet;
 }

@@ -16,6 +16,7 @@ struct command_context {
 
 /* Runs `scan`, `extract` or `pack`. */
 enum status scan_command(const struct command_context *context);
+enum status check_command(const struct command_context *context);
 enum status compare_command(const struct command_context *context);
 enum status table_command(const struct command_context *context);
 

@@ -25,7 +25,8 @@ static struct setting setting_of(const struct config_reader *reader,
                             .config = reader->path,
                             .line = node->line,
                             .value = tree_text(reader->tree, node),
-                            .comment = node->comment};
+                            .comment = node->comment,
+                            .hidden = reader->tree->hidden};
 }
 
 static bool refuse(const struct config_reader *reader, const struct option_spec *option,
@@ -92,10 +93,10 @@ static bool collect_pattern_keys(const struct config_reader *reader,
             return setting_fail(&where, reader->error,
                                 "YAML reads '%s' as a key, and a pattern's keys are name, pattern "
                                 "and hex; put a pattern that holds ': ' or ',' in quotes",
-                                text_excerpt(where.value).text);
+                                setting_excerpt(&where, where.value).text);
         if (values[index])
             return setting_fail(&where, reader->error, "duplicate key '%s' in one pattern",
-                                text_excerpt(where.value).text);
+                                setting_excerpt(&where, where.value).text);
         values[index] = tree_next_sibling(reader->tree, key);
     }
     return true;
@@ -177,7 +178,8 @@ static bool add_keys(struct config_reader *reader, const struct node *root) {
         const struct option_spec *option = option_named(name, TRAIT_NO_KEY);
         if (!option)
             return fail_usage(reader->error, "%s:%u: unknown key '%s'; the nearest is '%s'",
-                              reader->path, key->line, text_excerpt(name).text,
+                              reader->path, key->line,
+                              secret_excerpt(name, reader->tree->hidden).text,
                               option_nearest(name, TRAIT_NO_KEY)->name);
         if (first_line[option_index(option)])
             return fail_usage(reader->error, "%s:%u: duplicate key '%s'; it is also in line %u",

@@ -75,3 +75,32 @@ bool output_may_begin_glob(const char *output, const char *next, const struct bu
            (slice_equal(folder_of(output), folder_of(next)) &&
             names_all_matches(output, glob, corpora));
 }
+
+static bool star_is_a_number(struct star_glob glob, struct slice name) {
+    const struct slice star =
+        slice_from(slice_before(name, name.length - glob.end.length), glob.start.length);
+    return star.length != 0 && text_count_leading(star, "0123456789-_") == star.length;
+}
+
+bool pattern_file_may_begin_glob(const char *file, const char *next, const struct buffer *corpora,
+                                 bool configured) {
+    const struct slice folder = folder_of(file);
+    if (!slice_equal(folder, folder_of(next)) || !may_sort_before(file, next))
+        return false;
+    const struct star_glob glob = narrowest_glob(name_of(file), name_of(next));
+    if (star_is_a_number(glob, name_of(file)) && star_is_a_number(glob, name_of(next)))
+        return true;
+    /* Whoever means a glob of pattern files also names something to search. */
+    bool has_other_corpus = configured;
+    FOR_EACH_STRING(corpus, corpora) {
+        has_other_corpus |=
+            !slice_equal(folder_of(corpus), folder) || !matches(glob, name_of(corpus));
+    }
+    if (glob.start.length >= SIGNIFICANT_LENGTH &&
+        slice_equal(text_extension(name_of(file)), text_extension(name_of(next))))
+        return has_other_corpus;
+    return has_other_corpus &&
+           (folder.length != 0 ||
+            text_lists_extension(".csv .tsv .xlsx .json", text_extension(glob.end))) &&
+           names_all_matches(file, glob, corpora);
+}

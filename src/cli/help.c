@@ -20,6 +20,9 @@ static const struct command_help commands[COMMAND_KINDS] = {
                       "mpiexec -n 4 kmpscan scan --dna -e GAATTC genome.fa.gz -o sites.bed"},
     [COMMAND_EXTRACT] = {"[options] CORPUS...", "Write each line or record that holds a hit",
                          "mpiexec -n 4 kmpscan extract -H -n --ioc -f feed.csv logs/"},
+    [COMMAND_CHECK] = {"[options] [CORPUS...]",
+                       "Say what a scan would search and what it would not, without scanning",
+                       "kmpscan check --ioc -f feeds/ logs/ -o patterns.tsv"},
     [COMMAND_COMPARE] = {"[options] CORPUS...",
                          "Run both seam strategies, check that they agree, report their cost",
                          "mpiexec -n 4 kmpscan compare -f indicators.txt logs/"},
@@ -39,6 +42,9 @@ static const struct {
     {COMMAND_EXTRACT, "output",
      "the file to write (default standard output); NAME.gz is compressed"},
     {COMMAND_EXTRACT, "lines", "write the line's number before each line"},
+    {COMMAND_CHECK, "output", "write the patterns as they will be searched, as TSV"},
+    {COMMAND_CHECK, "summary",
+     "write the counts, and what is unused, binary or unsearched, as JSON"},
     {COMMAND_COMPARE, "strategy", "ignored: both strategies run"},
     {COMMAND_PACK, "dna", "read content that starts like a sequence format as such"},
     {COMMAND_PACK, "output", "the HDF5 file to write (required)"},
@@ -49,7 +55,8 @@ static const struct {
 static const char exit_codes[] =
     "\nExit codes: 0 complete, with or without hits; 1 reading or writing failed;\n"
     "2 usage, pattern or config error; 3 some input was passed over, under\n"
-    "--keep-going or --strict; 75 stopped by a signal, and --resume continues.\n";
+    "--keep-going or --strict, or check found something unused or unsearched;\n"
+    "75 stopped by a signal, and --resume continues.\n";
 
 static const char *help_of(const struct option_spec *option, enum command command) {
     for (size_t i = 0; i < COUNT_OF(special_help); i++)

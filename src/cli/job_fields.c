@@ -22,7 +22,7 @@ static bool add_column(struct buffer *columns, const struct setting *setting, st
         known = setting->option->keyword(i);
     if (!known)
         return setting_fail(setting, error, "unknown column '%s'; there are %s",
-                            text_excerpt(name).text,
+                            setting_excerpt(setting, name).text,
                             option_keywords(setting->option, ", ", " and ").text);
     if (columns_have(columns, column_named(known)))
         return setting_fail(setting, error, "'%s' is given twice", known);

@@ -50,7 +50,15 @@ static bool check_distinct(const struct job_outputs *outputs, const struct reque
             if (are_one_file(input, path_of(all[i])))
                 return fail_usage(error, "%s: this input is also an output of the job", input);
         }
+        FOR_EACH_STRING(spared, &request->spared) {
+            if (!all[i]->is_stream && are_one_file(spared, all[i]->path))
+                return fail_usage(
+                    error,
+                    "%s: the config names this file for the scan, so check does not write it",
+                    all[i]->name);
+        }
     }
+    buffer_append(paths, request->spared.data, request->spared.length);
     return buffer_check(paths, error);
 }
 

@@ -9,7 +9,7 @@
 #include <string.h>
 
 enum {
-    SCAN = 1 << COMMAND_SCAN,
+    SCAN = 1 << COMMAND_SCAN | 1 << COMMAND_CHECK,
     COMPARE = 1 << COMMAND_COMPARE,
     PACK = 1 << COMMAND_PACK,
     TABLE = 1 << COMMAND_TABLE,
@@ -36,7 +36,7 @@ static const struct option_spec options[] = {
     {"hex", 0, SECTION_PATTERNS, SEARCHES | TABLE, KIND_HEX, .argument = "HEX",
      .help = "a literal given as hex digits, named by them"},
     {"pattern-file", 'f', SECTION_PATTERNS, SEARCHES, KIND_PATTERN_FILE, .argument = "FILE",
-     .help = "one literal a line, FASTA, FASTQ, or a .tsv, .csv or .xlsx sheet"},
+     .help = "one literal a line, FASTA, FASTQ, a .tsv, .csv or .xlsx sheet, or a folder of those"},
     {"pattern-column", 0, SECTION_PATTERNS, SEARCHES, KIND_STRINGS, JOB_FIELD(sheet_columns.patterns),
      TRAIT_SAME_RESULT, .argument = "C",
      .help = "a sheet's column of patterns, by title or number; repeatable"},
@@ -298,7 +298,8 @@ const struct option_spec *option_nearest(struct slice name, unsigned excluded) {
 }
 
 const char *command_name(enum command command) {
-    static const char *const names[COMMAND_KINDS] = {"scan", "extract", "compare", "pack", "table"};
+    static const char *const names[COMMAND_KINDS] = {"scan",    "extract", "check",
+                                                     "compare", "pack",    "table"};
     return names[command];
 }
 

@@ -5,7 +5,14 @@
 
 #include "cluster/job.h"
 
-enum command { COMMAND_SCAN, COMMAND_EXTRACT, COMMAND_COMPARE, COMMAND_PACK, COMMAND_TABLE };
+enum command {
+    COMMAND_SCAN,
+    COMMAND_EXTRACT,
+    COMMAND_CHECK,
+    COMMAND_COMPARE,
+    COMMAND_PACK,
+    COMMAND_TABLE
+};
 
 enum option_section {
     SECTION_PATTERNS,

@@ -7,9 +7,12 @@
 #include "cli/glob_guess.h"
 #include "cli/job_builder.h"
 #include "cli/job_fields.h"
+#include "corpus/findings.h"
+#include "corpus/listing.h"
 #include "corpus/record/reference.h"
 #include "pattern/file.h"
 
+#include <stdio.h>
 #include <string.h>
 
 struct request_reader {
@@ -26,16 +29,17 @@ struct request_reader {
 bool request_find_command(int argc, char **argv, struct invocation *invocation,
                           struct error *error) {
     static const char choices[] =
-        "the commands are scan, extract, compare, pack and table (see kmpscan -h)";
+        "the commands are scan, extract, check, compare, pack and table (see kmpscan -h)";
     if (argc < 2)
         return fail_usage(error, "no command given; %s", choices);
-    *invocation = (struct invocation){.count = argc - 1, .words = argv + 1};
+    *invocation = (struct invocation){
+        .count = argc - 1, .words = argv + 1, .quiet = arguments_ask_for_quiet(argc, argv)};
     if (command_named(argv[1], &invocation->command))
         return true;
     const char *word = argc > 2 && strcmp(argv[1], "help") == 0 ? argv[2] : argv[1];
     return fail_usage(error, "%s '%s'; %s",
                       word[0] == '-' ? "a command must come before" : "unknown command",
-                      text_excerpt(slice_of_string(word)).text, choices);
+                      argument_excerpt(word, invocation->quiet).text, choices);
 }
 
 /* A second reader of standard input would find it empty and say nothing. */
@@ -48,10 +52,9 @@ static bool register_if_standard_input(struct request_reader *reader, const char
     return true;
 }
 
-/* Resolves the path of a file that is about to be read, and records it. */
-static bool register_file(struct request_reader *reader, const struct setting *setting,
-                          char path[JOB_PATH_SIZE]) {
-    if (!setting_path(setting, path, reader->error) || !register_if_standard_input(reader, path))
+/* Records a file that is about to be read. */
+static bool register_file(struct request_reader *reader, const char *path) {
+    if (!register_if_standard_input(reader, path))
         return false;
     if (!path_is_dash(path))
         buffer_append_string(&reader->request->files_read, path);
@@ -68,7 +71,7 @@ static bool read_config(struct request_reader *reader) {
         chosen = setting;
     }
     char path[JOB_PATH_SIZE];
-    return !chosen || (register_file(reader, chosen, path) &&
+    return !chosen || (setting_path(chosen, path, reader->error) && register_file(reader, path) &&
                        tree_read(path, &reader->config, reader->error) &&
                        config_list_settings((const char *)chosen->value.data, &reader->config,
                                             &reader->configured, reader->error));
@@ -84,6 +87,12 @@ static const struct option_spec *override_group(const struct option_spec *option
     return option->kind == KIND_CORPUS_LIST ? option_of_kind(KIND_CORPUS) : option;
 }
 
+/* These options on the command line of `check` are no part of the job that it checks. */
+static bool is_output_of_check(const struct request_reader *reader, const struct setting *setting) {
+    return reader->command == COMMAND_CHECK &&
+           (setting->option == OPTION_OF(output) || setting->option == OPTION_OF(summary));
+}
+
 static bool merge_settings(struct request_reader *reader) {
     bool replaced[MOST_OPTIONS] = {0};
     const bool has_mate = setting_last(&reader->configured, OPTION_OF(mate_output)) != NULL;
@@ -91,25 +100,50 @@ static bool merge_settings(struct request_reader *reader) {
     replaced[option_index(OPTION_OF(output))] =
         reader->command == COMMAND_PACK || (reader->command == COMMAND_EXTRACT && !has_mate);
     FOR_EACH_SETTING(setting, &reader->command_line) {
-        replaced[option_index(override_group(setting->option))] = true;
+        replaced[option_index(override_group(setting->option))] |=
+            !is_output_of_check(reader, setting);
     }
     FOR_EACH_SETTING(setting, &reader->configured) {
         if (option_applies(setting->option, reader->command) &&
             !replaced[option_index(override_group(setting->option))])
             BUFFER_PUSH(&reader->settings, *setting);
     }
-    buffer_append(&reader->settings, reader->command_line.data, reader->command_line.length);
+    FOR_EACH_SETTING(setting, &reader->command_line) {
+        if (!is_output_of_check(reader, setting))
+            BUFFER_PUSH(&reader->settings, *setting);
+    }
     return buffer_check(&reader->settings, reader->error);
+}
+
+/* Replaces the path of one of the scan's outputs by what `check` was told to write, if anything. */
+static bool redirect_output(struct request_reader *reader, const struct option_spec *option,
+                            char path[JOB_PATH_SIZE]) {
+    const struct setting *own = setting_last(&reader->command_line, option);
+    if (path[0])
+        buffer_append_string(&reader->request->spared, path);
+    path[0] = '\0';
+    if (own && !setting_path(own, path, reader->error))
+        return false;
+    if (path_is_dash(path))
+        (void)snprintf(path, JOB_PATH_SIZE, "/dev/stdout");
+    return buffer_check(&reader->request->spared, reader->error);
+}
+
+static bool prepare_check(struct request_reader *reader) {
+    struct job *job = &reader->request->job;
+    job->work_dir[0] = '\0';
+    reader->request->patterns.keeps_sources = true;
+    return redirect_output(reader, OPTION_OF(output), job->output) &&
+           redirect_output(reader, OPTION_OF(summary), job->summary);
 }
 
 static bool add_corpus(struct request_reader *reader, const struct setting *setting) {
     struct buffer *corpora = &reader->request->corpora;
     char path[JOB_PATH_SIZE];
-    if (setting->option->kind == KIND_CORPUS_LIST)
-        return register_file(reader, setting, path) &&
-               corpus_list_read(path, corpora, reader->error);
     if (!setting_path(setting, path, reader->error))
         return false;
+    if (setting->option->kind == KIND_CORPUS_LIST)
+        return register_file(reader, path) && corpus_list_read(path, corpora, reader->error);
     buffer_append_string(corpora, path);
     return buffer_check(corpora, reader->error);
 }
@@ -125,7 +159,7 @@ static bool read_corpora(struct request_reader *reader) {
         if (!register_if_standard_input(reader, corpus))
             return false;
     }
-    if (reader->request->corpora.length > 0)
+    if (reader->request->corpora.length > 0 || (reader->command == COMMAND_CHECK && !last))
         return true;
     if (last)
         return setting_fail(last, reader->error, "no corpus is named in %s",
@@ -137,7 +171,9 @@ static bool read_corpora(struct request_reader *reader) {
 /* In a config, " #" may be meant as part of a literal, but never of a nucleotide sequence. */
 static bool add_literal(struct loader *loader, const struct setting *setting) {
     if (setting->comment.length > 0 && !loader->dna) {
-        if (!setting_check_comment(setting, loader->error))
+        struct setting pattern = *setting;
+        pattern.hidden = loader->set->hides_texts;
+        if (!setting_check_comment(&pattern, loader->error))
             return false;
         loader_warn(loader,
                     "the pattern is '%s', since YAML reads ' #' as a comment; put the "
@@ -152,18 +188,16 @@ static bool add_literal(struct loader *loader, const struct setting *setting) {
     return loader_add(loader, setting->name, setting->value);
 }
 
-static bool add_patterns(struct request_reader *reader, const struct setting *setting) {
+/* `source` is the path of a pattern file, and else names where the setting was given. */
+static bool load_patterns(struct request_reader *reader, const struct setting *setting,
+                          const char *source) {
     const enum option_kind kind = setting->option->kind;
-    const char *option = kind == KIND_HEX ? "--hex" : "--pattern";
-    char path[JOB_PATH_SIZE];
     struct loader loader = {
         .set = &reader->request->patterns,
         .dna = reader->request->job.rules.dna,
         .indicators = reader->request->job.rules.indicators,
         .columns = &reader->request->job.sheet_columns,
-        .source = kind == KIND_PATTERN_FILE ? path
-                  : setting->config         ? setting->config
-                                            : option,
+        .source = source,
         .line = setting->line,
         .warnings = &reader->warnings,
         .notes = &reader->notes,
@@ -171,11 +205,46 @@ static bool add_patterns(struct request_reader *reader, const struct setting *se
         .error = reader->error,
     };
     bool added = kind == KIND_PATTERN ? add_literal(&loader, setting)
-                 : kind == KIND_HEX
-                     ? loader_add_hex(&loader, setting->name, setting->value)
-                     : register_file(reader, setting, path) && pattern_file_read(&loader);
+                 : kind == KIND_HEX   ? loader_add_hex(&loader, setting->name, setting->value)
+                                      : register_file(reader, source) && pattern_file_read(&loader);
     loader_free(&loader);
     return added;
+}
+
+/* The folder is listed as a corpus is, but whatever cannot be read in it is an error. */
+static bool load_folder(struct request_reader *reader, const struct setting *setting,
+                        const char *path) {
+    struct buffer folder = {0}, begun = {0}, listed = {0}, findings = {0};
+    const struct buffer no_outputs = {0};
+    struct error *error = reader->error;
+    buffer_append_string(&folder, path);
+    bool ok = listing_expand(&folder, &no_outputs, &begun, &findings, error) &&
+              listing_complete(&begun, &no_outputs, &listed, &findings, error) &&
+              buffer_check(&findings, error);
+    struct slice rest = buffer_slice(&findings);
+    for (struct finding finding; ok && findings_next(&rest, &finding);)
+        ok =
+            fail_usage(error, "%s: cannot read the pattern file: %s", finding.path, finding.reason);
+    FOR_EACH_STRING(item, &listed) {
+        ok = ok && (item[0] == LISTED_UNREADABLE_FOLDER
+                        ? fail_usage(error, "%s: cannot list the folder of pattern files", item + 1)
+                        : load_patterns(reader, setting, item + 1));
+    }
+    BUFFERS_FREE(&folder, &begun, &listed, &findings);
+    return ok;
+}
+
+static bool add_patterns(struct request_reader *reader, const struct setting *setting) {
+    const char *option = setting->option->kind == KIND_HEX ? "--hex" : "--pattern";
+    if (setting->option->kind != KIND_PATTERN_FILE)
+        return load_patterns(reader, setting, setting->config ? setting->config : option);
+    char path[JOB_PATH_SIZE];
+    struct stat facts;
+    if (!setting_path(setting, path, reader->error))
+        return false;
+    const bool is_folder =
+        !path_is_dash(path) && RETRY_ON_EINTR(stat(path, &facts)) == 0 && S_ISDIR(facts.st_mode);
+    return (is_folder ? load_folder : load_patterns)(reader, setting, path);
 }
 
 static bool check_pattern_count(struct request_reader *reader) {
@@ -236,6 +305,25 @@ static bool output_may_be_a_corpus(const struct invocation *invocation,
            output_may_begin_glob(first, second, &reader->request->corpora);
 }
 
+static void warn_of_pattern_globs(const struct invocation *invocation,
+                                  const struct request_reader *reader) {
+    FOR_EACH_SETTING(file, &reader->command_line) {
+        const struct setting *next = setting_next(&reader->command_line, file);
+        if (file->option->kind != KIND_PATTERN_FILE || !next || next->option->kind != KIND_CORPUS ||
+            !are_adjacent_arguments(invocation, file, next))
+            continue;
+        const char *first = (const char *)file->value.data,
+                   *second = (const char *)next->value.data;
+        if (pattern_file_may_begin_glob(
+                first, second, &reader->request->corpora,
+                setting_last(&reader->configured, option_of_kind(KIND_CORPUS))))
+            note(
+                "warning: -f takes one file, so %s holds patterns, but %s is searched as a corpus; "
+                "for several pattern files, repeat -f or use -f FOLDER",
+                first, second);
+    }
+}
+
 static void show_warnings(const struct buffer *warnings) {
     enum { MOST_WARNINGS = 20 };
     size_t count = 0;
@@ -250,15 +338,20 @@ static void show_warnings(const struct buffer *warnings) {
 bool request_read(const struct invocation *invocation, struct request *request,
                   struct error *error) {
     enum command command = invocation->command;
-    struct request_reader reader = {.command = command, .request = request, .error = error};
+    struct request_reader reader = {
+        .command = command, .request = request, .error = error, .config.hidden = invocation->quiet};
     bool read = arguments_read(invocation, &reader.command_line, error) && read_config(&reader) &&
                 merge_settings(&reader) &&
                 job_from_settings(command, &reader.settings, &request->job, error) &&
+                (command != COMMAND_CHECK || prepare_check(&reader)) &&
                 (command == COMMAND_PACK || read_patterns(&reader)) &&
                 (command == COMMAND_TABLE || read_corpora(&reader)) && prepare_reference(&reader);
     request->output_may_be_a_corpus = read && output_may_be_a_corpus(invocation, &reader);
-    if (read)
+    if (read) {
+        warn_of_pattern_globs(invocation, &reader);
         show_warnings(&reader.warnings);
+        request->longest = advise_on_patterns(&request->patterns, &request->job.rules);
+    }
     FOR_EACH_STRING(text, &reader.notes) {
         if (read && !request->job.quiet)
             note("%s", text);
@@ -275,5 +368,5 @@ bool request_read(const struct invocation *invocation, struct request *request,
 void request_free(struct request *request) {
     job_free(&request->job);
     pattern_set_free(&request->patterns);
-    BUFFERS_FREE(&request->corpora, &request->files_read, &request->unused);
+    BUFFERS_FREE(&request->corpora, &request->files_read, &request->unused, &request->spared);
 }

@@ -3,7 +3,7 @@
 #define KMPSCAN_CLI_REQUEST_H
 
 #include "cli/arguments.h"
-#include "pattern/set.h"
+#include "cli/pattern_advice.h"
 
 struct request {
     struct job job;
@@ -11,6 +11,8 @@ struct request {
     struct buffer unused;        /* what the pattern files hold beside them; see pattern/unused.h */
     struct buffer corpora;       /* strings, in order */
     struct buffer files_read;    /* strings: the config, pattern files and corpus lists */
+    struct buffer spared; /* strings: the result and summary of the config that `check` is given */
+    struct longest_pattern longest;
     bool reads_standard_input;   /* as any of those, or as a corpus */
     bool output_may_be_a_corpus; /* the output may be a glob's first file; see glob_guess.h */
 };

@@ -92,8 +92,9 @@ static void print_closing_line(const struct run *run, const struct metrics *tota
          run->stitch.damage.length ? "; some inputs were not read to their end" : "");
 }
 
-static void report_outcome(struct run *run, const struct buffer *ranks, uint64_t unused,
-                           const struct job_outputs *outputs, bool must_sync) {
+static void report_outcome(struct run *run, const struct buffer *ranks,
+                           const struct request *request, const struct job_outputs *outputs,
+                           bool must_sync) {
     const struct metrics total = metrics_total(ranks);
     for (const struct destination *result = outputs->results;
          result < outputs->results + outputs->result_count; result++)
@@ -102,13 +103,15 @@ static void report_outcome(struct run *run, const struct buffer *ranks, uint64_t
     const struct found found = run_found(run);
     const char *item = run->setup.matcher ? "hit" : "record";
     advice_after_scan(run);
+    advice_on_length(run, &request->longest, total.bytes);
     if (run->job->extraction.wanted) {
         extract_advise(&found, &total);
         item = extract_item_name(&found, &total);
     }
     if (!run->job->quiet || run_count_findings(run, FINDING_UNSEARCHED) != 0 ||
         run_count_findings(run, FINDING_BINARY) != 0)
-        print_closing_line(run, &total, item, unused, outputs);
+        print_closing_line(run, &total, item, unused_total(buffer_slice(&request->unused)),
+                           outputs);
 }
 
 /* A job that ran long enough to have checkpoints gives them up only once the result's name is
@@ -133,8 +136,7 @@ static bool write_and_publish(const struct command_context *context, struct run 
         if (outputs->has_summary)
             summary_render(summary_of_scan(run, &context->request->unused, &ranks), &summary);
         if (job_outputs_publish(outputs, &summary, error))
-            report_outcome(run, &ranks, unused_total(buffer_slice(&context->request->unused)),
-                           outputs, had_checkpoint);
+            report_outcome(run, &ranks, context->request, outputs, had_checkpoint);
     }
     buffer_free(&ranks);
     buffer_free(&summary);

@@ -45,7 +45,7 @@ bool setting_fail(const struct setting *setting, struct error *error, const char
 
 static bool fail_expecting(const struct setting *setting, const char *kind, struct error *error) {
     return setting_fail(setting, error, "expected %s, not '%s'", kind,
-                        text_excerpt(setting->value).text);
+                        setting_excerpt(setting, setting->value).text);
 }
 
 static bool parse_switch(const struct setting *setting, bool *on, struct error *error) {
@@ -83,7 +83,7 @@ static bool parse_number(const struct setting *setting, void *field, struct erro
     if (!take_digits(&rest, &number) || rest.length != 0 || number < least || number > most)
         return setting_fail(setting, error,
                             "expected a whole number from %" PRIu64 " to %" PRIu64 ", not '%s'",
-                            least, most, text_excerpt(setting->value).text);
+                            least, most, setting_excerpt(setting, setting->value).text);
     /* The machine is little-endian, so a number's first bytes are its value in a narrower field. */
     memcpy(field, &number, option->field.size);
     return true;
@@ -144,14 +144,16 @@ bool setting_check_comment(const struct setting *setting, struct error *error) {
     return setting_fail(setting, error,
                         "YAML reads '%s' after '%s' as a comment; put the value in quotes, with "
                         "or without that part",
-                        text_excerpt(setting->comment).text, text_excerpt(setting->value).text);
+                        setting_excerpt(setting, setting->comment).text,
+                        setting_excerpt(setting, setting->value).text);
 }
 
 static bool check_string(const struct setting *setting, struct error *error) {
     if (setting->value.length == 0)
         return setting_fail(setting, error, "the value is empty");
     if (text_holds(setting->value, '\0'))
-        return setting_fail(setting, error, "'%s' holds a NUL", text_excerpt(setting->value).text);
+        return setting_fail(setting, error, "'%s' holds a NUL",
+                            setting_excerpt(setting, setting->value).text);
     return setting_check_comment(setting, error);
 }
 
@@ -178,7 +180,7 @@ bool setting_path(const struct setting *setting, char path[JOB_PATH_SIZE], struc
     }
     if (base.length + strlen(rest) >= JOB_PATH_SIZE)
         return setting_fail(setting, error, "the path '%s' is over the limit of %d bytes",
-                            text_excerpt(setting->value).text, JOB_PATH_SIZE - 1);
+                            setting_excerpt(setting, setting->value).text, JOB_PATH_SIZE - 1);
     memcpy(path, base.data, base.length);
     memcpy(path + base.length, rest, strlen(rest) + 1);
     return true;
@@ -198,7 +200,7 @@ static bool add_pair(struct buffer *list, const struct setting *setting, struct 
     }
     if (key.length == 0 || value.length == 0 || text_holds(key, '\0'))
         return setting_fail(setting, error, "expected KEY=VALUE, not '%s'",
-                            text_excerpt(setting->value).text);
+                            setting_excerpt(setting, setting->value).text);
     if (key.length > LONGEST_KEY || value.length > LONGEST_VALUE)
         return setting_fail(setting, error,
                             "over the limit of %d bytes for a key and %d for a value", LONGEST_KEY,

@@ -13,7 +13,13 @@ struct setting {
     struct slice value;
     struct slice name;    /* of a pattern, or an --io-hint's key; may be empty */
     struct slice comment; /* from the "#" on, where one follows an unquoted value */
+    bool hidden;          /* -q is given, and a slip may have put a secret pattern into any value */
 };
+
+/* Returns what a message may show of the setting's value, or of some other part of it. */
+static inline struct excerpt setting_excerpt(const struct setting *setting, struct slice part) {
+    return secret_excerpt(part, setting->hidden);
+}
 
 /* Walks a buffer of struct setting. A `previous` of NULL gives the first; NULL follows the last. */
 const struct setting *setting_next(const struct buffer *list, const struct setting *previous);

@@ -68,6 +68,10 @@ json_t *summary_of_unsearched(const struct run *run) {
     return list_findings(run, FINDING_UNSEARCHED, "reason");
 }
 
+json_t *summary_of_binary(const struct run *run) {
+    return list_findings(run, FINDING_BINARY, "type");
+}
+
 json_t *summary_of_unused(const struct buffer *unused) {
     json_t *list = json_array();
     struct slice rest = buffer_slice(unused);
@@ -98,8 +102,8 @@ json_t *summary_of_scan(const struct run *run, const struct buffer *unused,
                   (json_int_t)total.hits, "seam_bytes", (json_int_t)total.seam_bytes, "table_bytes",
                   (json_int_t)run->blob.bytes.length, "seconds", seconds_of(&total.seconds),
                   "damaged", summary_of_damage(&run->stitch.damage), "unsearched",
-                  summary_of_unsearched(run), "binary", list_findings(run, FINDING_BINARY, "type"),
-                  "unused", summary_of_unused(unused), "per_rank", summary_of_ranks(ranks));
+                  summary_of_unsearched(run), "binary", summary_of_binary(run), "unused",
+                  summary_of_unused(unused), "per_rank", summary_of_ranks(ranks));
     static const char *const keys[READ_COUNTS] = {"reads", "assigned", "ambiguous"};
     for (size_t kind = 0;
          kind < READ_COUNTS && run->job->result.select.best && !run->job->extraction.wanted;

@@ -11,6 +11,7 @@
 json_t *summary_of_ranks(const struct buffer *ranks);
 json_t *summary_of_damage(const struct buffer *damage);
 json_t *summary_of_unsearched(const struct run *run);
+json_t *summary_of_binary(const struct run *run);
 json_t *summary_of_unused(const struct buffer *unused);
 json_t *summary_of_scan(const struct run *run, const struct buffer *unused,
                         const struct buffer *ranks);

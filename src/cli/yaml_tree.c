@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "corpus/text_file.h"
+#include "pattern/set.h"
 
 #include <inttypes.h>
 #include <string.h>
@@ -248,7 +249,7 @@ static bool fail_syntax(const struct tree_builder *builder) {
         continue;
     return fail_usage(builder->error, "%s:%" PRIu64 ": not valid YAML (%s) in '%s'; %s",
                       builder->path, number, parser->problem,
-                      text_excerpt(text_trim(lines.line)).text,
+                      secret_excerpt(text_trim(lines.line), builder->tree->hidden).text,
                       advice_for(lines.line, parser->problem));
 }
 

@@ -24,6 +24,7 @@ struct tree {
     struct buffer source; /* the file's text */
     struct buffer nodes;  /* struct node */
     struct buffer texts;  /* the values, each followed by a NUL */
+    bool hidden;          /* the caller sets this if no message may quote the document */
 };
 
 /* Call tree_free whether it succeeds or not. */

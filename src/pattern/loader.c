@@ -87,7 +87,7 @@ static bool add(struct loader *loader, struct candidate pattern, bool check_lett
                          loader->source, loader->error))
         return false;
     pattern_set_at(set, pattern_set_count(set) - 1)->is_unnamed = is_unnamed;
-    return true;
+    return pattern_set_note_source(set, loader->source, loader->line, loader->error);
 }
 
 bool loader_add(struct loader *loader, struct slice name, struct slice text) {

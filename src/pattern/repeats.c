@@ -119,6 +119,8 @@ static bool drop_marked_repeats(struct pattern_set *set, const bool *may_share_n
     struct pattern *patterns = BUFFER_ITEMS(&set->patterns, struct pattern);
     for (size_t i = 0, count = pattern_set_count(set); i < count; i++) {
         patterns[kept] = patterns[i];
+        if (set->keeps_sources)
+            *pattern_set_source(set, kept) = *pattern_set_source(set, i);
         if (!may_share_name[i] || is_new(&search, kept))
             kept++;
         else

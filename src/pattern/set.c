@@ -43,10 +43,31 @@ bool pattern_set_add(struct pattern_set *set, struct slice name, struct slice te
     return buffer_check(&set->patterns, error);
 }
 
+bool pattern_set_note_source(struct pattern_set *set, const char *name, uint64_t line,
+                             struct error *error) {
+    if (!set->keeps_sources)
+        return true;
+    const size_t index = pattern_set_count(set) - 1;
+    struct pattern_source source = {index ? pattern_set_source(set, index - 1)->name_offset : 0,
+                                    line};
+    if (index == 0 ||
+        strcmp((const char *)set->source_names.data + source.name_offset, name) != 0) {
+        source.name_offset = set->source_names.length;
+        buffer_append_string(&set->source_names, name);
+    }
+    set->sources.length = index * sizeof source;
+    BUFFER_PUSH(&set->sources, source);
+    return buffer_check(&set->sources, error) && buffer_check(&set->source_names, error);
+}
+
+struct excerpt secret_excerpt(struct slice text, bool hidden) {
+    return hidden ? (struct excerpt){"(hidden by -q)"} : text_excerpt(text);
+}
+
 struct excerpt pattern_label(const struct pattern_set *set, struct slice name, struct slice text) {
     if (name.length != 0 && !slice_equal(name, text))
         return text_excerpt(name);
-    return set->hides_texts ? (struct excerpt){"(hidden by -q)"} : text_excerpt(text);
+    return secret_excerpt(text, set->hides_texts);
 }
 
 struct excerpt pattern_set_label(const struct pattern_set *set, size_t index) {
@@ -56,7 +77,6 @@ struct excerpt pattern_set_label(const struct pattern_set *set, size_t index) {
 }
 
 void pattern_set_free(struct pattern_set *set) {
-    buffer_free(&set->patterns);
-    buffer_free(&set->bytes);
+    BUFFERS_FREE(&set->patterns, &set->bytes, &set->sources, &set->source_names);
     set->text_bytes = 0;
 }

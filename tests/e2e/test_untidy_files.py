@@ -177,7 +177,7 @@ def test_a_doubtful_reading_is_told(path, content, expected, warning):
     ("job.yaml", "pattern: a\ndna:\u00a0true\nquiet: true\n", "no-break space"),
 ])
 def test_an_ambiguous_file_is_refused_with_its_cause(path, content, cause):
-    assert cause in only_message(search(path, content, expect=2))
+    assert cause in only_message(search(path, content, "--quiet=false", expect=2))
 
 
 def workbook(content):

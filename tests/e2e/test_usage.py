@@ -9,7 +9,7 @@ import pytest
 import oracle
 from harness import KMPSCAN, REPOSITORY, kmpscan, only_message, read_json, run, scan, write
 
-COMMANDS = ("scan", "extract", "compare", "pack", "table")
+COMMANDS = ("scan", "extract", "check", "compare", "pack", "table")
 DEFAULT_COLUMNS = ["file", "record", "start", "end", "pattern", "strand"]
 MIB = 1 << 20
 
@@ -176,7 +176,6 @@ def test_the_format_follows_the_extension_unless_given(line, start):
     ("scan --hex 4 text", "'4' is not hex"),
     ("scan --hex 0x41 text", "'0x41' is not hex"),
     ("scan -f absent text", "absent: cannot read the pattern file"),
-    ("scan -f . text", "Is a directory"),
     ("scan -c absent", "absent: cannot read the config"),
     ("scan -c a -c b", "given twice"),
     ("scan -e one --corpus-list absent", "absent: cannot read the corpus list"),

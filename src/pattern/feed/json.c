@@ -125,7 +125,9 @@ bool feed_read_json(struct feed *feed, struct slice text) {
                                       JSON_DISABLE_EOF_CHECK | JSON_DECODE_INT_AS_REAL, &fault);
         if (!document) {
             loader->line = text_line_at(text, text.length - rest.length + (size_t)fault.position);
-            return loader_fail(loader, "the JSON is damaged or cut off: %s", fault.text);
+            /* Jansson's message quotes the text near the fault. */
+            return loader_fail(loader, "the JSON is damaged or cut off: %s",
+                               loader->set->hides_texts ? "see that line" : fault.text);
         }
         bool is_list = json_is_string(json_array_get(document, 0));
         bool ok = walk(feed, document, is_list ? TITLE_OF_VALUE : TITLE_UNKNOWN, (struct slice){0});
