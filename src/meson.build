@@ -157,7 +157,7 @@ if have['libarchive']
                         'corpus/codec/libarchive.c', 'corpus/codec/zip_end.c')
 endif
 if have['libarchive'] and have['expat']
-  core_sources += files('pattern/sheet/workbook.c')
+  core_sources += files('pattern/sheet/number_format.c', 'pattern/sheet/workbook.c')
 endif
 if have['liblzma']
   core_sources += files('corpus/codec/xz.c')

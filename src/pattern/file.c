@@ -23,13 +23,14 @@ static bool next_filled_line(struct text_lines *lines) {
 
 static bool read_list(struct loader *loader, struct slice text) {
     const struct slice sample = slice_before(text, 64 << 10);
-    size_t sampled_lines = 0;
-    for (struct text_lines lines = {.rest = sample}; next_filled_line(&lines);)
-        sampled_lines++;
+    size_t sampled_lines = 0, longest = 0;
+    for (struct text_lines lines = {.rest = sample}; next_filled_line(&lines); sampled_lines++)
+        longest = max_u64(longest, text_trim(lines.line).length);
     pattern_set_expect(loader->set, sampled_lines * text.length / (sample.length + 1), text.length);
     for (struct text_lines lines = {.rest = text}; next_filled_line(&lines);) {
         loader->line = lines.number;
-        if (!loader_add_from_file(loader, (struct slice){0}, lines.line))
+        if (!sheet_leaves_out(loader, (struct slice){0}, lines.line, longest) &&
+            !loader_add_from_file(loader, (struct slice){0}, lines.line))
             return false;
     }
     return true;
@@ -178,9 +179,9 @@ static bool is_workbook(struct slice bytes) {
 }
 
 static bool read_workbook(struct loader *loader, struct slice bytes) {
-    struct buffer csv = {0};
+    struct buffer csv = {0}, others = {0};
 #if HAVE_EXPAT && HAVE_LIBARCHIVE
-    bool ok = workbook_to_csv(loader, bytes, PATTERN_FILE_MAX_BYTES, &csv);
+    bool ok = workbook_to_csv(loader, bytes, PATTERN_FILE_MAX_BYTES, &csv, &others);
 #else
     (void)bytes;
     bool ok = loader_fail(
@@ -192,7 +193,11 @@ static bool read_workbook(struct loader *loader, struct slice bytes) {
               ? feed_read(loader, buffer_slice(&csv), ',')
               : sheet_read_rows(loader, (struct sheet){buffer_slice(&csv), 1, ',', true})) &&
          unused_find(loader, buffer_slice(&csv), NULL);
-    buffer_free(&csv);
+    for (struct slice rest = buffer_slice(&others); ok && rest.length != 0;) {
+        const char *name = (const char *)slice_take_string(&rest).data;
+        ok = unused_find(loader, slice_take_string(&rest), name);
+    }
+    BUFFERS_FREE(&csv, &others);
     return ok;
 }
 

@@ -69,6 +69,17 @@ static void warn_of_gaps(struct loader *loader, struct candidate pattern) {
                 loader_label(loader, pattern.name, pattern.written).text);
 }
 
+/* REBASE writes MboI's site as ^GATC, whereas cutadapt anchors an adapter in that way. */
+static void warn_of_anchor(struct loader *loader, struct candidate pattern) {
+    if (!STARTS_WITH(pattern.written, "^") || loader->warned_of_anchor)
+        return;
+    loader->warned_of_anchor = true;
+    loader_warn(loader,
+                "the ^ before pattern '%s' is read as an enzyme's cut and dropped; for hits at the "
+                "start of a record only, use --starts 0:1",
+                loader_label(loader, pattern.name, pattern.written).text);
+}
+
 static bool add(struct loader *loader, struct candidate pattern, bool check_letters) {
     struct pattern_set *set = loader->set;
     const char *refusal = pattern_set_refusal(set, pattern.text.length);
@@ -79,6 +90,7 @@ static bool add(struct loader *loader, struct candidate pattern, bool check_lett
                    : loader_fail(loader, "%s", refusal);
     if (check_letters) {
         warn_of_gaps(loader, pattern);
+        warn_of_anchor(loader, pattern);
         if (!check_nucleotides(loader, pattern))
             return false;
     }

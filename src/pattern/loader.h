@@ -31,7 +31,8 @@ struct loader {
     struct buffer *warnings, *notes;     /* lists of strings, which the caller prints */
     struct buffer *unused;               /* see unused.h */
     struct error *error;
-    bool warned_of_blank, warned_of_character, warned_of_gaps;
+    bool warned_of_blank, warned_of_character, warned_of_gaps, warned_of_anchor;
+    uint64_t doubtful_cells;         /* how many sheet_leaves_out has found */
     uint64_t kinds[INDICATOR_KINDS]; /* how many indicators of each have been added */
     struct buffer details;           /* for the file's note, such as " from column 2" */
     struct buffer scratch;

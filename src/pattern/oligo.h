@@ -10,4 +10,8 @@ bool oligo_bases(struct slice text, struct buffer *bases);
 
 size_t oligo_count_acgtu(struct slice text);
 
+/* Tells whether a short run of codes is written like a word, as sgRNA, Tag, TBD and v are. Motifs
+ * such as NGG, DRACH and gantc are not. */
+bool oligo_is_word(struct slice text);
+
 #endif

@@ -37,10 +37,10 @@ SAVINGS = {
 }
 
 
-def search(path, content, *options, expect=0):
+def search(path, content, *options, expect=0, quiet=("-q",)):
     write("text", TEXT)
     write(path, content)
-    return scan("-q", "-c" if path.endswith(".yaml") else "-f", path, "text",
+    return scan(*quiet, "-c" if path.endswith(".yaml") else "-f", path, "text",
                 "--columns", "pattern,matched", *options, expect=expect)
 
 
@@ -135,9 +135,9 @@ def test_a_literal_in_fasta_keeps_its_blanks_and_angle_brackets():
     ("job.yaml", "patterns:\n- café # 1\n", [("café", "café")], "job.yaml:2: the pattern is 'caf"),
 ])
 def test_a_doubtful_reading_is_told(path, content, expected, warning):
-    outcome = search(path, content)
-    assert hits(outcome) == expected
-    assert warning in only_message(outcome)
+    outcome = search(path, content, quiet=())
+    [message] = [message for message in outcome.messages if "warning:" in message]
+    assert hits(outcome) == expected and warning in message
 
 
 @pytest.mark.parametrize("path, content, cause", [

@@ -39,20 +39,16 @@ static bool holds_indicators(const struct sheet_stats *stats, size_t column) {
     return 2 * stats_column(stats, column).indicators > stats_column(stats, column).filled;
 }
 
-/* Without titles, a column is flanking if its first sequence contains that of another column. */
+static bool encloses_another(const struct sheet_stats *stats, size_t column) {
+    return 2 * stats_column(stats, column).enclosing > stats_column(stats, column).filled;
+}
+
+/* The title "Guide (no PAM)" names what the column lacks. */
 static bool is_flanking(const struct sheet_stats *stats, size_t column) {
-    struct slice own = stats_sample(stats, column);
-    if (stats->header_line)
-        return text_has_word(stats_title(stats, column), flanking_words) &&
-               !text_has_word(stats_title(stats, column), "primer probe");
-    for (size_t other = 0; other < stats_width(stats); other++) {
-        struct slice inner = stats_sample(stats, other);
-        if (holds_sequences(stats, other) &&
-            (inner.length < own.length || (inner.length == own.length && other > column)) &&
-            memmem(own.data, own.length, inner.data, inner.length))
-            return true;
-    }
-    return false;
+    const struct slice title = stats_title(stats, column);
+    return stats->header_line ? text_has_word(title, flanking_words) &&
+                                    !text_has_word(title, "primer probe no without")
+                              : encloses_another(stats, column);
 }
 
 static size_t chosen_count(const struct sheet_columns *columns) {
@@ -66,6 +62,25 @@ static bool is_chosen(const struct sheet_columns *columns, size_t column) {
     return false;
 }
 
+/* Returns the entry of the chosen column that has the same cells as this one, or NULL. */
+static size_t *find_same_cells(const struct sheet_columns *columns, size_t column) {
+    const struct column_stats cells = stats_column(&columns->stats, column);
+    size_t *chosen = BUFFER_ITEMS(&columns->patterns, size_t);
+    for (size_t i = 0; cells.filled != 0 && i < chosen_count(columns); i++)
+        if (stats_column(&columns->stats, chosen[i]).digest == cells.digest)
+            return &chosen[i];
+    return NULL;
+}
+
+/* Two columns with the same cells are one. If either is titled as an id, it is the other. */
+static void choose(struct sheet_columns *columns, size_t column) {
+    size_t *same = find_same_cells(columns, column);
+    if (!same)
+        BUFFER_PUSH(&columns->patterns, column);
+    else if (text_has_word(stats_title(&columns->stats, *same), "id name"))
+        *same = column;
+}
+
 /* Chooses the column `also`, and each column of sequences whose title has one of the `words`, which
  * may be NULL for any title. Returns how many are chosen. */
 static size_t choose_sequences(struct sheet_columns *columns, const char *words, size_t also) {
@@ -74,7 +89,7 @@ static size_t choose_sequences(struct sheet_columns *columns, const char *words,
     for (size_t column = 0; column < stats_width(stats); column++)
         if (column == also || (holds_sequences(stats, column) && !is_flanking(stats, column) &&
                                (!words || text_has_word(stats_title(stats, column), words))))
-            BUFFER_PUSH(&columns->patterns, column);
+            choose(columns, column);
     return chosen_count(columns);
 }
 
@@ -93,6 +108,10 @@ static bool choose_for_dna(struct sheet_columns *columns, size_t titled) {
     }
     if (all == 1 || !stats->header_line)
         return true;
+    /* An oligo that encloses a guide serves to clone it. */
+    if (fit < FIT_PHRASE && encloses_another(stats, sure) &&
+        choose_sequences(columns, guide_words, SHEET_NO_COLUMN) != 0)
+        return true;
     const char *words = sure == titled && fit == FIT_WORD ? "" : primer_words;
     return choose_sequences(columns, words, sure) != 0 ||
            choose_sequences(columns, guide_words, sure) != 0;
@@ -107,7 +126,7 @@ static void choose_for_text(struct sheet_columns *columns, size_t titled) {
     for (size_t column = 0; column < stats_width(stats); column++)
         if (holds_indicators(stats, column) &&
             feed_title_role(stats_title(stats, column)) >= TITLE_OF_KIND)
-            BUFFER_PUSH(&columns->patterns, column);
+            choose(columns, column);
 }
 
 /* Prefers the column that tells most rows apart, such as a guide's id rather than its gene. */
@@ -124,7 +143,9 @@ static size_t choose_name(const struct sheet_columns *columns, const struct shee
         struct column_stats cells = stats_column(stats, column);
         bool may_name = stats->header_line ? text_has_word(stats_title(stats, column), name_words)
                                            : dna && cells.numbers == 0;
-        if (may_name && !is_chosen(columns, column) && !holds_sequences(stats, column) &&
+        if (may_name && !is_chosen(columns, column) &&
+            (!holds_sequences(stats, column) ||
+             (stats->header_line && find_same_cells(columns, column))) &&
             cells.distinct > stats_column(stats, best).distinct &&
             (best != SHEET_NO_COLUMN || !follows_layout))
             best = column;

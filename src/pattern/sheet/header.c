@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "pattern/feed/titles.h"
 #include "pattern/oligo.h"
+#include "pattern/sheet/stats.h"
 
 #include <ctype.h>
 
@@ -10,7 +11,7 @@ enum { ROWS_SEARCHED = 50, MOST_PREAMBLE_ROWS = 5, LONGEST_TITLE = 48, MOST_TITL
 
 static const char *const remark_titles[] = {"description", "comment", "comments", "note",
                                             "notes",       "source",  "type",     "category",
-                                            "severity",    NULL};
+                                            "severity",    "allele",  "antigen",  NULL};
 
 /* A sure word marks a kind of column by itself. A loose word may as well be a cell of data. */
 static enum title_fit fit_of(struct slice title, const char *sure_words, const char *loose_words) {
@@ -32,7 +33,7 @@ static enum title_fit fit_of(struct slice title, const char *sure_words, const c
 enum title_fit sheet_fit_as_pattern_title(struct slice title) {
     return fit_of(title, "pattern patterns sequence sequences seq motif literal",
                   "text string value query indicator ioc signature keyword primer oligo probe "
-                  "spacer guide barcode adapter kmer site");
+                  "spacer guide barcode adapter kmer site epitope peptide");
 }
 
 /* A row read as if it were the header: which cells fit best as the titles of names and patterns. */
@@ -172,7 +173,8 @@ static bool is_clearly_data(struct loader *loader, struct slice cell) {
         return indicator_normalise(cell, &loader->scratch) != INDICATOR_LITERAL;
     (void)oligo_bases(cell, &loader->scratch);
     struct slice bases = buffer_slice(&loader->scratch);
-    return bases.length >= 4 && 10 * oligo_count_acgtu(bases) >= 7 * bases.length;
+    return bases.length >= 4 && !oligo_is_word(cell) &&
+           10 * oligo_count_acgtu(bases) >= 7 * bases.length;
 }
 
 static bool look_for_chosen_title(const struct sheet_row *row, void *context) {
@@ -194,6 +196,13 @@ static bool look_for_data(const struct sheet_row *row, void *context) {
     return !search->data_line && ++search->rows_seen < ROWS_SEARCHED;
 }
 
+/* A word of plain bases, such as TAG, may be data. It is left to sheet_leaves_out, which warns. */
+static bool may_title_sequences(struct loader *loader, struct slice cell) {
+    return !sheet_cell_is_placeholder(cell) &&
+           (!oligo_bases(cell, &loader->scratch) ||
+            (oligo_is_word(cell) && oligo_count_acgtu(cell) < cell.length));
+}
+
 /* Finds the last row above the data whose cell in the data's column could be a title. */
 static bool look_for_header(const struct sheet_row *row, void *context) {
     struct header_search *search = context;
@@ -202,7 +211,7 @@ static bool look_for_header(const struct sheet_row *row, void *context) {
     if (row->line >= search->data_line)
         return false;
     if (row->used_width > 1 && cell.length != 0 &&
-        (loader->dna ? !oligo_bases(cell, &loader->scratch)
+        (loader->dna ? may_title_sequences(loader, cell)
                      : feed_title_role(cell) >= TITLE_OF_KIND)) {
         search->line = row->line;
         search->width = row->width;

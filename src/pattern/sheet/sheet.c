@@ -1,6 +1,7 @@
 #include "pattern/sheet/sheet.h"
 
 #include "base/text.h"
+#include "pattern/oligo.h"
 #include "pattern/sheet/columns.h"
 #include "pattern/sheet/dialect.h"
 
@@ -88,18 +89,58 @@ static bool is_comment(const struct reader *reader, const struct sheet_row *row)
            text_starts_with(sheet_cell(row, 0), "#");
 }
 
+static void warn_of_cell(struct loader *loader, struct slice name, struct slice text,
+                         const char *finding) {
+    enum { MOST_WARNINGS = 10 };
+    if (++loader->doubtful_cells <= MOST_WARNINGS)
+        loader_warn(loader, "'%s' %s%s", loader_label(loader, name, text).text, finding,
+                    loader->doubtful_cells == MOST_WARNINGS ? "; later ones are not listed" : "");
+}
+
+/* A sequence with a remark beside it is no title, and must be refused. */
+static bool is_title(struct slice text) {
+    return sheet_fit_as_pattern_title(text) >= FIT_LOOSE_WORD &&
+           2 * oligo_count_acgtu(text) <= text.length;
+}
+
+/* What a person would write as a motif is searched however short it is, since a list may well hold
+ * both primers and restriction sites. */
+bool sheet_leaves_out(struct loader *loader, struct slice name, struct slice text, size_t longest) {
+    enum { LONGEST_STRAY = 6, LONGEST_DOUBTFUL = 3 };
+    const bool may_be_title =
+        name.length == 0 && pattern_set_count(loader->set) == loader->first_pattern;
+    text = text_trim(text);
+    if (!loader->dna || text.length == 0 || (text.length > LONGEST_STRAY && !may_be_title))
+        return false;
+    const bool is_stray = oligo_bases(text, &loader->scratch)
+                              ? oligo_is_word(text) && 3 * text.length < 2 * longest
+                              : sheet_cell_is_placeholder(text) || (may_be_title && is_title(text));
+    if (is_stray)
+        warn_of_cell(loader, name, text,
+                     "is left out: it looks like a title, a placeholder or a stray cell");
+    else if (text.length <= LONGEST_DOUBTFUL && 4 * text.length <= longest)
+        warn_of_cell(loader, name, text, "is searched, but is far shorter than other patterns");
+    return is_stray;
+}
+
 /* Where a row has several patterns, each is named NAME:TITLE, and empty ones are skipped. */
 static bool read_cell(struct reader *reader, const struct sheet_row *row, size_t column) {
     struct slice name = text_trim(sheet_cell(row, reader->columns.name));
     struct slice text = sheet_cell(row, column);
     bool several = BUFFER_COUNT(&reader->columns.patterns, size_t) > 1;
-    if (several && sheet_cell_is_placeholder(text_trim(text)))
+    if (sheet_leaves_out(reader->loader, name, text,
+                         stats_column(&reader->columns.stats, column).longest) ||
+        (several && sheet_cell_is_placeholder(text_trim(text))))
         return true;
     if (text.length == 0)
         return loader_fail(
             reader->loader, "the row '%s' has an empty pattern in column %zu",
             loader_label(reader->loader, name, name.length ? text : sheet_cell(row, 0)).text,
             column + 1);
+    if (!reader->loader->dna && sheet_cell_is_placeholder(text))
+        warn_of_cell(reader->loader, name, text, "is searched, but looks like a placeholder");
+    else if (reader->loader->dna && STARTS_WITH(sheet_cell(row, 0), "# "))
+        warn_of_cell(reader->loader, name, text, "is searched, but its row looks like a comment");
     if (several && name.length != 0) {
         struct slice title = stats_title(&reader->columns.stats, column);
         buffer_assign(&reader->name, name);
@@ -147,7 +188,7 @@ bool sheet_report(struct loader *loader, struct sheet_outcome outcome) {
     }
 }
 
-/* --dna needs no warning: a title or a name that is read as a pattern is refused by its letters. */
+/* --dna needs no warning: a title that is read as a pattern is refused or left out. */
 static void warn_if_header_missing(const struct loader *loader, const struct sheet_layout *layout) {
     if (layout->header_line || layout->rows == 0 || loader->dna || loader_has_column_choice(loader))
         return;
@@ -172,7 +213,29 @@ bool sheet_read_rows(struct loader *loader, struct sheet sheet) {
     return read;
 }
 
+/* PoolQ writes a pair of guides as ACGT;ACGT,name. */
+static bool starts_with_pair(struct loader *loader, struct slice text) {
+    struct slice line = text_take_until(&text, "\n");
+    struct slice cell = text_take_until(&line, ",");
+    return line.length != 0 && !text_holds(line, ';') &&
+           oligo_bases(text_take_until(&cell, ";"), &loader->scratch) &&
+           oligo_bases(cell, &loader->scratch);
+}
+
+static bool read_pairs(struct loader *loader, struct slice text) {
+    struct buffer split = {0};
+    buffer_assign(&split, text);
+    for (size_t at = 0; at < split.length; at++)
+        split.data[at] = split.data[at] == ';' ? ',' : split.data[at];
+    const bool ok = buffer_check(&split, loader->error) &&
+                    sheet_read_rows(loader, (struct sheet){buffer_slice(&split), 1, ',', true});
+    buffer_free(&split);
+    return ok;
+}
+
 bool sheet_read(struct loader *loader, struct slice text, uint8_t separator) {
+    if (loader->dna && starts_with_pair(loader, text))
+        return read_pairs(loader, text);
     struct sheet sheet = {text, 1, separator, false};
     if ((separator != ' ' && !sheet_choose_separator(&sheet)) ||
         !sheet_choose_quoting(&sheet, !loader->dna))

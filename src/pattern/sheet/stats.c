@@ -26,30 +26,42 @@ static bool is_new(struct counter *counter, size_t column, struct slice cell) {
     return fresh;
 }
 
-static void count_cell(struct counter *counter, size_t index, struct slice cell) {
+/* Only the first columns are compared, or the time would be quadratic in a sheet's width. */
+static bool contains_other_cell(const struct sheet_row *row, struct slice bases) {
+    enum { COLUMNS_COMPARED = 64, SHORTEST_COMPARED = 6 };
+    for (size_t column = 0; column < min_u64(row->used_width, COLUMNS_COMPARED); column++) {
+        const struct slice inner = text_trim(sheet_cell(row, column));
+        if (inner.length >= SHORTEST_COMPARED && inner.length < bases.length &&
+            memmem(bases.data, bases.length, inner.data, inner.length))
+            return true;
+    }
+    return false;
+}
+
+static void count_cell(struct counter *counter, const struct sheet_row *row, size_t index) {
+    const struct slice cell = text_trim(sheet_cell(row, index));
     struct sheet_stats *stats = counter->stats;
     struct column_stats *column = &BUFFER_ITEMS(&stats->columns, struct column_stats)[index];
     struct buffer *normal = &counter->loader->scratch;
     uint64_t number;
     column->filled++;
+    column->digest += XXH3_64bits_withSeed(cell.data, cell.length, row->line);
     column->distinct += is_new(counter, index, cell);
     column->numbers += text_number(cell, &number);
     if (!counter->loader->dna) {
         column->indicators += indicator_normalise(cell, normal) != INDICATOR_LITERAL ||
                               indicator_without_port(buffer_slice(normal)).length < normal->length;
     } else if (oligo_bases(cell, normal)) {
-        if (column->oligos++ == 0) {
-            column->sample_at = stats->texts.length;
-            column->sample_length = normal->length;
-            buffer_append(&stats->texts, normal->data, normal->length);
-        }
+        column->oligos++;
+        column->longest = max_u64(column->longest, normal->length);
+        column->enclosing += contains_other_cell(row, buffer_slice(normal));
         column->letters += normal->length;
         column->acgtu += oligo_count_acgtu(buffer_slice(normal));
     }
 }
 
 bool sheet_cell_is_placeholder(struct slice trimmed) {
-    static const char *const words[] = {"", "-", "NA", "N/A", "none", NULL};
+    static const char *const words[] = {"", "-", "NA", "N/A", "#N/A", "none", "null", NULL};
     return text_is_one_of(trimmed, words);
 }
 
@@ -73,7 +85,7 @@ static bool count_row(const struct sheet_row *row, void *context) {
             buffer_append(&stats->texts, cell.data, cell.length);
         } else if (!sheet_cell_is_placeholder(cell) &&
                    !slice_equal(cell, stats_title(stats, index))) {
-            count_cell(counter, index, cell);
+            count_cell(counter, row, index);
         }
     }
     stats->rows += !is_header;
@@ -105,9 +117,4 @@ struct column_stats stats_column(const struct sheet_stats *stats, size_t column)
 struct slice stats_title(const struct sheet_stats *stats, size_t column) {
     struct column_stats own = stats_column(stats, column);
     return slice_before(slice_from(buffer_slice(&stats->texts), own.title_at), own.title_length);
-}
-
-struct slice stats_sample(const struct sheet_stats *stats, size_t column) {
-    struct column_stats own = stats_column(stats, column);
-    return slice_before(slice_from(buffer_slice(&stats->texts), own.sample_at), own.sample_length);
 }

@@ -6,11 +6,13 @@
 #include "pattern/sheet/rows.h"
 
 struct column_stats {
-    size_t title_at, title_length;   /* in `texts` */
-    size_t sample_at, sample_length; /* in `texts`: the bare codes of the column's first oligo */
-    uint64_t filled, distinct;       /* cells that have a value, and different values */
+    size_t title_at, title_length; /* in `texts` */
+    uint64_t digest;               /* equal for two columns with the same cells in the same rows */
+    uint64_t filled, distinct;     /* cells that have a value, and different values */
     uint64_t numbers, indicators, oligos; /* cells of each kind */
     uint64_t letters, acgtu;              /* in the oligos: all codes, and the unambiguous ones */
+    uint64_t longest;                     /* the codes in the longest oligo */
+    uint64_t enclosing;                   /* oligos that contain another cell of their row */
 };
 
 /* The caller sets header_line, which is 0 without a header, and zeroes the rest. */
@@ -35,6 +37,5 @@ bool sheet_cell_is_placeholder(struct slice trimmed);
 /* A column that does not exist has zeros and empty texts. */
 struct column_stats stats_column(const struct sheet_stats *stats, size_t column);
 struct slice stats_title(const struct sheet_stats *stats, size_t column);
-struct slice stats_sample(const struct sheet_stats *stats, size_t column);
 
 #endif

@@ -4,9 +4,11 @@
 
 #include "pattern/loader.h"
 
-/* Appends the first visible sheet that holds anything, as CSV with a line for each row. It fails
- * where the XML or the CSV takes more than `limit` bytes. */
+/* Appends the first visible sheet that holds anything to `csv`, with a line for each row and the
+ * cells as they are shown. Every other sheet with cells gets a warning, and its name and its CSV
+ * are appended to `others` as two strings. It fails where the XML or the CSV takes more than
+ * `limit` bytes. */
 MUST_USE bool workbook_to_csv(struct loader *loader, struct slice bytes, uint64_t limit,
-                              struct buffer *csv);
+                              struct buffer *csv, struct buffer *others);
 
 #endif
