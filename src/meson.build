@@ -97,6 +97,7 @@ core_sources = match_sources + files(
   'pattern/feed/json.c',
   'pattern/feed/lines.c',
   'pattern/feed/table.c',
+  'pattern/feed/words.c',
   'pattern/feed/titles.c',
   'pattern/file.c',
   'pattern/indicator.c',

@@ -104,6 +104,21 @@ bool text_file_decode(const struct text_file *file, struct buffer *text, struct 
     return check_no_code_fence(file, buffer_slice(text), error);
 }
 
+void text_file_replace_stray_bytes(struct buffer *text) {
+    if (text_is_seven_bit(buffer_slice(text)))
+        return;
+    struct buffer old = *text;
+    *text = (struct buffer){0};
+    for (struct slice rest = buffer_slice(&old); rest.length != 0;) {
+        const size_t valid = text_valid_length(rest);
+        buffer_append(text, rest.data, valid);
+        if (valid < rest.length)
+            text_append_character(text, rest.data[valid] < 0xC0 ? 0xFFFC : 0xFFFD);
+        rest = slice_from(rest, valid + 1);
+    }
+    buffer_free(&old);
+}
+
 static bool fail_unreadable(const struct text_file *file, struct error *error) {
     return fail_usage(error, "%s: cannot read the %s: %s", file->path, file->role, strerror(errno));
 }

@@ -25,6 +25,10 @@ MUST_USE bool text_file_load(const struct text_file *file, struct buffer *text,
 MUST_USE bool unpack_in_memory(const struct text_file *file, struct buffer *bytes,
                                struct buffer *name, struct error *error);
 
+/* Replaces each byte that is not UTF-8: by U+FFFC where Windows-1252 has mostly punctuation, and
+ * by U+FFFD where it has letters. A lack of memory shows in text->failed. */
+void text_file_replace_stray_bytes(struct buffer *text);
+
 /* Turns stored bytes into UTF-8 with LF line ends and neither byte-order marks nor NULs.
  * Refuses compressed files, workbooks and whatever else is not text. */
 MUST_USE bool text_file_decode(const struct text_file *file, struct buffer *text,

@@ -170,7 +170,8 @@ static bool read_by_extension(struct loader *loader, const char *name, struct sl
 }
 
 static struct text_file describe(const struct loader *loader) {
-    return (struct text_file){loader->source, "pattern file", PATTERN_FILE_MAX_BYTES, false};
+    return (struct text_file){loader->source, "pattern file", PATTERN_FILE_MAX_BYTES,
+                              loader->indicators};
 }
 
 static bool is_workbook(struct slice bytes) {
@@ -205,8 +206,11 @@ static bool read_text(struct loader *loader, struct buffer *bytes) {
     struct text_file file = describe(loader);
     struct buffer name = {0};
     bool ok = unpack_in_memory(&file, bytes, &name, loader->error) &&
-              text_file_decode(&file, bytes, loader->error) &&
-              read_by_extension(loader, (const char *)name.data, buffer_slice(bytes));
+              text_file_decode(&file, bytes, loader->error);
+    if (ok && loader->indicators)
+        text_file_replace_stray_bytes(bytes);
+    ok = ok && buffer_check(bytes, loader->error) &&
+         read_by_extension(loader, (const char *)name.data, buffer_slice(bytes));
     /* Lists and FASTA are loaded whole, so there is no guess to check. */
     if (ok && (loader->indicators || loader->table.separator != 0))
         ok = unused_find(loader, buffer_slice(bytes), NULL);

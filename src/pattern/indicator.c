@@ -6,7 +6,6 @@
 #include <ctype.h>
 #include <stdio.h>
 #include <string.h>
-#include <strings.h>
 
 /* Works as indicator_parse_ipv4 does. With `allow_padding`, an octet may have leading zeros. */
 static size_t parse_octets(struct slice text, bool allow_padding, uint32_t *address) {
@@ -70,11 +69,14 @@ static bool is_hash(struct slice text) {
     return known;
 }
 
-static bool is_domain(struct slice text) {
-    /* A name with one of these endings is a file's, since they are no top-level domains. */
+bool indicator_is_file_name(struct slice text) {
     static const char files[] = ".exe .dll .sys .scr .bat .cmd .vbs .js .jar .msi .lnk .hta .doc "
                                 ".docx .docm .xls .xlsx .xlsm .pdf .rtf .txt .log .dat .bin .tmp "
                                 ".elf .apk .php .asp .aspx .jsp .html .rar .iso .img .png .jpg";
+    return text_strip_extension(&text, files);
+}
+
+static bool is_domain(struct slice text) {
     size_t label_at = 0;
     for (size_t i = 0; i < text.length; i++) {
         uint8_t byte = text.data[i];
@@ -88,7 +90,7 @@ static bool is_domain(struct slice text) {
         if (!isalpha(ending.data[i]) && ending.data[i] < 0x80)
             return false;
     return label_at != 0 && ending.length >= 2 &&
-           (ending.length > 4 || !text_strip_extension(&text, files));
+           (ending.length > 4 || !indicator_is_file_name(text));
 }
 
 static bool is_ipv4(struct slice text) {
@@ -150,33 +152,45 @@ const char *indicator_kind_name(enum indicator_kind kind) {
     return names[kind];
 }
 
-/* Feeds "defang" addresses so that nobody clicks on them. The first SCHEMES replacements apply only
- * at the start of the text. */
+/* Feeds "defang" addresses so that nobody clicks on them. The first SCHEMES spellings apply only at
+ * the start of the text, and those from FIRST_SIGN on mean nothing else even in prose. */
+static const struct {
+    const char *defanged, *normal;
+} defangings[] = {
+    {"hxxp", "http"}, {"hxtp", "http"}, {"fxp:", "ftp:"}, {"fxp[", "ftp["}, {"\\.", "."},
+    {" - ", "-"},     {" [.] ", "."},   {"[.]", "."},     {"(.)", "."},     {"{.}", "."},
+    {"[dot]", "."},   {"(dot)", "."},   {"{dot}", "."},   {"[:]", ":"},     {"[://]", "://"},
+    {"[/]", "/"},     {"[@]", "@"},     {"[at]", "@"},    {"(at)", "@"},
+};
+enum { SCHEMES = 4, FIRST_SIGN = 6 };
+
+/* Returns the index of the spelling with which the text starts, or else their number. */
+static size_t find_defanging(struct slice text, size_t first) {
+    while (first < COUNT_OF(defangings) &&
+           ((text.data[0] | 0x20) != (defangings[first].defanged[0] | 0x20) ||
+            !text_equals_any_case(slice_before(text, strlen(defangings[first].defanged)),
+                                  defangings[first].defanged)))
+        first++;
+    return first;
+}
+
+size_t indicator_defanged_sign(struct slice text) {
+    const size_t found = find_defanging(text, FIRST_SIGN);
+    return found < COUNT_OF(defangings) ? strlen(defangings[found].defanged) : 0;
+}
+
 static void refang(struct slice text, struct buffer *normal) {
-    static const struct {
-        const char *defanged, *normal;
-    } spellings[] = {
-        {"hxxp", "http"}, {"hxtp", "http"}, {"fxp:", "ftp:"}, {"fxp[", "ftp["}, {" [.] ", "."},
-        {"[.]", "."},     {"(.)", "."},     {"{.}", "."},     {"[dot]", "."},   {"(dot)", "."},
-        {"{dot}", "."},   {"\\.", "."},     {"[:]", ":"},     {"[://]", "://"}, {"[/]", "/"},
-        {"[@]", "@"},     {"[at]", "@"},    {"(at)", "@"},    {" - ", "-"},
-    };
-    enum { SCHEMES = 4 };
     buffer_assign(normal, text);
     for (size_t at = 0; at < normal->length && !normal->failed; at++) {
         if (at != 0 && (isalnum(normal->data[at]) || normal->data[at] == '.'))
             continue;
-        for (size_t i = at == 0 ? 0 : SCHEMES; i < COUNT_OF(spellings); i++) {
-            size_t old = strlen(spellings[i].defanged), new = strlen(spellings[i].normal);
-            char *place = (char *)normal->data + at;
-            if ((*place | 0x20) != (spellings[i].defanged[0] | 0x20) || normal->length - at < old ||
-                strncasecmp(place, spellings[i].defanged, old) != 0)
-                continue;
-            memcpy(place, spellings[i].normal, new);
-            memmove(place + new, place + old, normal->length - at - old);
-            normal->length -= old - new;
-            break;
-        }
+        const size_t i = find_defanging(slice_from(buffer_slice(normal), at), at ? SCHEMES : 0);
+        if (i == COUNT_OF(defangings))
+            continue;
+        const size_t old = strlen(defangings[i].defanged), new = strlen(defangings[i].normal);
+        memcpy(normal->data + at, defangings[i].normal, new);
+        memmove(normal->data + at + new, normal->data + at + old, normal->length - at - old);
+        normal->length -= old - new;
     }
 }
 
@@ -214,7 +228,10 @@ enum indicator_kind indicator_normalise(struct slice text, struct buffer *normal
     }
     bare = buffer_slice(normal);
     enum indicator_kind kind = indicator_kind(bare);
-    if (text.length <= LONGEST_DEFANGED &&
+    /* A dash between blanks joins only the ends of a range. */
+    const bool is_joined =
+        kind != INDICATOR_RANGE && text_holds(text, ' ') && text_holds_string(text, " - ");
+    if (text.length <= LONGEST_DEFANGED && !is_joined &&
         (kind != INDICATOR_LITERAL || indicator_without_port(bare).length < bare.length ||
          (text.length != 0 && memmem(text.data, text.length, "[.]", 3))))
         return kind;

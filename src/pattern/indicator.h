@@ -24,6 +24,10 @@ const char *indicator_kind_name(enum indicator_kind kind);
 /* Undoes defanging and drops what only decorates, as in `*.bad[.]example` or `10.0.0.1/32`. A text
  * that is no indicator even then stays as it is. A lack of memory shows in normal->failed. */
 enum indicator_kind indicator_normalise(struct slice text, struct buffer *normal);
+/* Returns the length of a defanged sign in brackets, such as "[.]", at the text's start, or 0. */
+size_t indicator_defanged_sign(struct slice text);
+/* Tells whether the text ends as a file's name does, and no domain can. */
+bool indicator_is_file_name(struct slice text);
 /* Returns the address or domain of `host:port`, and any other text as it is. */
 struct slice indicator_without_port(struct slice normal);
 

@@ -105,7 +105,7 @@ static bool is_domain(const struct word *word) {
                                        "docm xls xlsx xlsm pdf rtf txt log "
                                        "dat bin tmp elf apk php asp aspx jsp html htm rar iso img "
                                        "png jpg gif csv json xml ini cfg "
-                                       "conf zip gz tar py sh md so yar localdomain ";
+                                       "conf zip gz tar py sh md so yar localdomain localhost ";
     const char *dot = strrchr(word->text, '.');
     return dot && dot != word->text && strlen(dot) > 2 && !strchr(word->text, '_') &&
            dot[1 + strspn(dot + 1, "abcdefghijklmnopqrstuvwxyz")] == '\0' &&

@@ -145,8 +145,9 @@ static size_t pass_punctuation(struct audit *audit, size_t at) {
         if (quote)
             audit->key = (struct slice){quote + 1, (size_t)(text.data + at - quote) - 2};
     } else if (!audit->in_comment) {
-        const bool is_mark =
-            byte == '#' || byte == ';' || byte == '!' || STARTS_WITH(slice_from(text, at), "//");
+        const bool is_mark = byte == '#' || byte == ';' || byte == '!' ||
+                             STARTS_WITH(slice_from(text, at), "@@") ||
+                             STARTS_WITH(slice_from(text, at), "//");
         audit->in_comment = is_mark && byte != table->separator && !audit->in_quotes &&
                             (before == '\n' || (!table->separator && text_is_blank(before)));
         audit->in_quotes ^= table->quoting && byte == '"';

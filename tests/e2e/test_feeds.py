@@ -1,11 +1,12 @@
 """Lists of indicators as they are published."""
 
 import json
+from pathlib import Path
 
 import pytest
 
 from checks import counts
-from harness import only_message, scan, write
+from harness import only_message, read_json, scan, write
 from storage import gzip
 
 IP, DOMAIN, URL = "203.0.113.77", "bad.example", "http://bad.example/x.sh"
@@ -114,6 +115,91 @@ def test_the_report_counts_kinds_and_names_unusable_lines():
     outcome = sweep("feed", f"{IP}\n{RANGE}\n2001:db8::/32\n{MD5}\n192.0.2.1\n", "--ioc")
     assert "IPv4 addresses: 2, IPv4 ranges: 1, hashes: 1" in outcome.stderr
     assert "line 3 '2001:db8::/32'" in outcome.stderr
+
+
+def misp(*attributes):
+    return json.dumps({"Event": {"event_creator_email": "analyst@cert.example", "Attribute": [
+        {"type": kind, "value": value} for kind, value in attributes]}})
+
+
+FANGLESS_IP, FANGLESS_DOMAIN = "203.0.113[.]77", "bad[.]example"
+AGENT = "Mozilla/5.0 (X11; Linux x86_64) Chrome/120.0.0.0"
+LITERALS = ["EvilMutex", IP, "Global\\" + MD5[::-1], "C:\\Program Files\\a b\\x.exe", AGENT,
+            "{" + "ab" * 16 + "}", "Failed password for invalid user admin from", "cat a | nc b",
+            "Password:", "host.exe", DOMAIN]
+# Each has its content, the patterns, and what a warning must name; None: there is no warning.
+GUESSES = {
+    "literals.txt": ("\n".join(LITERALS), LITERALS, None),
+    "label-first.txt": (f"192.0.2.1\nIP: {IP}\nDomain: {FANGLESS_DOMAIN}\nMD5:{MD5}\n",
+                        ["192.0.2.1", IP, DOMAIN, MD5], None),
+    "two-on-a-line.txt": (f"{MD5} {DOMAIN}\n", [MD5, DOMAIN], None),
+    "dash.txt": (f"{FANGLESS_IP} - {FANGLESS_DOMAIN}\n", [IP, DOMAIN], None),
+    "p2p.txt": (f"Some network:{SPAN}\n", [SPAN], None),
+    "exception.txt": (f"[Adblock]\n|{DOMAIN}^\n@@||good.example^\n/x.js$script\n", [DOMAIN],
+                      "2 of its entries"),
+    "nbsp.txt": (f"192.0.2.1\n{FANGLESS_IP}\xa0\n\u200b{DOMAIN}\xa0\n",
+                 ["192.0.2.1", IP, DOMAIN], None),
+    "latin1.txt": (f"{IP}\n# caf\xe9\n{DOMAIN}\xa0\n".encode("latin-1"), [IP, DOMAIN], None),
+    "short.txt": (f"{IP}\nIT\n", [IP], "line 2 'IT'"),
+    "headings.txt": (f"IPs\n{IP}\n\nURLs\nhxxp://{FANGLESS_DOMAIN}/x.sh\n\nEXE\n{MD5}\n",
+                     [IP, URL, MD5], "line 7 'EXE'"),
+    "families.txt": (f"Maldocs\n{MD5}\n\nCrimsonRAT\n{IP}\n", [MD5, IP], "'CrimsonRAT'"),
+    "prose.txt": ("REFERENCES:\n- https://feed.example/1\n\nNOTES:\n"
+                  "- We saw this campaign again on Monday morning.\n"
+                  f"- It calls \u201c{FANGLESS_DOMAIN}\u201d (at {FANGLESS_IP}:443), and drops "
+                  f"C:\\a\\{MD5}.exe.\n\nMUTEX:\n- EvilMutex\n\nFILES:\n- C:\\a b\\x.exe\n",
+                  [DOMAIN, IP, MD5, "C:\\a b\\x.exe"], "line 9 '- EvilMutex'"),
+    "table.md": (f"# Report\n\n| Type | Indicator |\n|---|---|\n| IP | `{FANGLESS_IP}` |\n"
+                 f"| Domain | `{FANGLESS_DOMAIN}` |\n| IP | 192.0.2.1 |\n### {MD5}\n",
+                 [IP, DOMAIN, "192.0.2.1", MD5], ""),
+    "table.adoc": (f"= Report\n\n|===\n|`{MD5}` |`x.exe` |A loader.\n|===\n", [MD5], "'x.exe'"),
+    "types.csv": (f"Indicator,Data,Notes\nDescription,A report on loaders,\n"
+                  f"domain,{FANGLESS_DOMAIN},c2 at {FANGLESS_IP}\nmd5,{MD5},\nfile_name,x.exe,\n",
+                  [DOMAIN, IP, MD5, "x.exe"], "line 2 'A report on loaders'"),
+    "damaged-hash.csv": (f'value,notes\n"{MD5},{MD5[1:]}",x\n', [MD5], f"'{MD5[1:]}'"),
+    "types-last.csv": (f"artifact,ioc\n{IP},ip\n{DOMAIN},domain\n", [IP, DOMAIN], None),
+    "target-column.csv": (f"src_ip,target_ip\n192.0.2.1,{IP}\n", ["192.0.2.1", IP], None),
+    "multiline-cell.csv": (f'uuid,type,value,comment\n1,ip-dst,{IP},c2\n'
+                           '2,text,"first\nsecond\nthird",note\n', [IP], "first"),
+    "unbound.conf": (f'server:\nlocal-zone: "{DOMAIN}." always_nxdomain\n', [DOMAIN], None),
+    "cosmetic.txt": (f'[Adblock Plus 2.0]\n||{DOMAIN}^\ngood.example##[title="Go to the top"]\n'
+                     "good.example#?#.box:has-text(This site)\n||shop.example^$badfilter\n",
+                     [DOMAIN], "3 of its entries"),
+    "tlds.txt": (f"||autos^\n||zip^\n||{DOMAIN}^\n", [DOMAIN], "'||autos^'"),
+    "policy.rpz": ("$TTL 300\n@ IN SOA localhost. root.localhost. 1 3600 600 86400 300\n"
+                   f"  IN NS localhost.\n{DOMAIN} CNAME .\n*.worse.test CNAME .\n"
+                   "good.example CNAME rpz-passthru.\n32.77.100.51.198.rpz-ip CNAME .\n",
+                   [DOMAIN, "worse.test"], "rpz-ip"),
+    "stix-port.json": (stix("[network-traffic:dst_port = 443 AND "
+                            f"network-traffic:dst_ref.value = '{IP}']"), [IP], ""),
+    "misp-context.json": (misp(("ip-dst", IP), ("target-location", "Italy")), [IP], "'Italy'"),
+    "misp-composite.json": (misp(("filename|md5", f"x.exe|{MD5}"), ("ip-dst|port", f"{IP}|8443"),
+                                 ("regkey|value", "HKCU\\Run|C:\\x.exe")),
+                            ["x.exe", MD5, IP, "HKCU\\Run", "C:\\x.exe"], ""),
+}
+
+
+@pytest.mark.parametrize("name", GUESSES)
+def test_indicators_are_searched_and_the_rest_is_prose_or_named(name):
+    content, patterns, named = GUESSES[name]
+    outcome = sweep(name, content, "--ioc")
+    assert [one.replace("\\\\", "\\") for one in counts(outcome)] == patterns
+    assert "warning" not in outcome.stderr if named is None else named in outcome.stderr
+
+
+@pytest.mark.parametrize("top", ["Indicators", "sep=,", "Our feed, v1.2", "IOC list,,,"])
+def test_a_line_above_the_header_changes_nothing(top):
+    samples = Path(__file__).resolve().parents[2] / "data-samples"
+    feed = write("feed.csv", f"{top}\n{(samples / 'feed.csv').read_text()}")
+    outcome = scan("--ioc", "--count", "-f", feed, samples / "logs", samples / "app.log",
+                   "--summary", "run.json")
+    assert (len(counts(outcome)), sum(counts(outcome).values())) == (5, 34)
+    assert read_json("run.json")["unused"] == []
+
+
+def test_a_byte_that_is_not_utf8_is_refused_in_an_indicator():
+    message = only_message(sweep("a.txt", b"# x\nb\xfccher.example\n", "--ioc", expect=2))
+    assert "a.txt:2" in message and "not UTF-8" in message
 
 
 def test_columns_of_a_feed_can_be_chosen():

@@ -1,6 +1,7 @@
 #include "pattern/feed/feed.h"
 
 #include "pattern/feed/reader.h"
+#include "pattern/feed/titles.h"
 #include "pattern/sheet/dialect.h"
 
 #include <ctype.h>
@@ -37,7 +38,15 @@ bool feed_skip(struct feed *feed, struct slice value) {
 }
 
 static bool add_one(struct feed *feed, struct slice name, struct slice value) {
-    if (feed_kind(feed, value) == INDICATOR_IPV6_RANGE)
+    enum { SHORTEST_LITERAL = 4 }; /* A shorter one would hit nearly everywhere. */
+    const enum indicator_kind kind = feed_kind(feed, value);
+    if (!text_is_seven_bit(value) &&
+        (text_holds_string(value, "\uFFFC") || text_holds_string(value, "\uFFFD")))
+        return loader_fail(feed->loader,
+                           "this indicator holds a byte that is not UTF-8 (Windows-1252 or another "
+                           "code page?); save the pattern file as UTF-8");
+    if (kind == INDICATOR_IPV6_RANGE ||
+        (kind == INDICATOR_LITERAL && value.length < SHORTEST_LITERAL))
         return feed_skip(feed, value);
     struct slice host = indicator_without_port(buffer_slice(&feed->normal));
     feed->ports += host.length < feed->normal.length;
@@ -47,7 +56,11 @@ static bool add_one(struct feed *feed, struct slice name, struct slice value) {
 
 #define LIST_SEPARATORS ",; \n"
 
+/* After a hash, a part that is no indicator is most likely a damaged hash. */
 static bool is_list_of_indicators(struct feed *feed, struct slice rest) {
+    struct slice ahead = rest;
+    if (indicator_kind(text_take_until(&ahead, ",")) == INDICATOR_HASH)
+        return true;
     while (rest.length != 0) {
         struct slice part = text_take_until(&rest, LIST_SEPARATORS);
         if (part.length != 0 && feed_kind(feed, part) == INDICATOR_LITERAL)
@@ -66,27 +79,55 @@ static bool is_malformed_address(struct slice value) {
            (text_holds(value, '-') && text_holds(value, '.'));
 }
 
+/* A literal such as a path, a user agent or a mutex is whole, even with a hash in it. */
+static bool may_hold_indicators(struct slice value) {
+    struct slice rest = value;
+    const struct slice first = text_take_until(&rest, " \t\n:=");
+    return feed_is_defanged(value) ||
+           (rest.length != 0 && !feed_is_path_or_agent(value) &&
+            (isspace(value.data[first.length]) || feed_title_role(first) >= TITLE_OF_KIND));
+}
+
 bool feed_add(struct feed *feed, struct slice name, struct slice value, bool literals) {
     value = text_trim(value);
     if (value.length == 0)
         return true;
-    if (feed_kind(feed, value) != INDICATOR_LITERAL)
-        return add_one(feed, name, value);
-    bool taken = false;
+    if (feed_kind(feed, feed_trim(value)) != INDICATOR_LITERAL)
+        return add_one(feed, name, feed_trim(value));
+    const uint8_t *colon = memrchr(value.data, ':', value.length);
+    const struct slice last = slice_from(value, colon ? (size_t)(colon - value.data) + 1 : 0);
+    if (indicator_kind(last) == INDICATOR_RANGE) /* PeerGuardian's lists have "owner:range". */
+        return add_one(feed, name, last);
+    const uint64_t before = feed_count(feed);
     const char *separators = text_holds(value, '|')               ? "|"
                              : is_list_of_indicators(feed, value) ? LIST_SEPARATORS
                                                                   : "";
     for (struct slice rest = value; *separators && rest.length != 0;) {
-        struct slice part = text_take_until(&rest, separators);
-        if (feed_kind(feed, part) == INDICATOR_LITERAL)
-            continue;
-        if (!add_one(feed, name, part))
+        struct slice part = text_trim(text_take_until(&rest, separators));
+        const bool is_literal = feed_kind(feed, part) == INDICATOR_LITERAL;
+        if (is_literal && part.length != 0 && *separators != '|')
+            feed_skip(feed, part);
+        else if (!is_literal && !add_one(feed, name, part))
             return false;
-        taken = true;
     }
-    if (taken || !literals)
+    if (feed_count(feed) == before && may_hold_indicators(value) &&
+        !feed_add_words(feed, name, value, literals))
+        return false;
+    if (feed_count(feed) != before || !literals)
         return true;
-    return is_malformed_address(value) ? feed_skip(feed, value) : add_one(feed, name, value);
+    const bool is_aside =
+        STARTS_WITH(value, "(") && ENDS_WITH(value, ")") && text_holds(value, ' ');
+    return is_aside || is_malformed_address(value) ? feed_skip(feed, value)
+                                                   : add_one(feed, name, value);
+}
+
+bool feed_add_typed(struct feed *feed, struct slice name, struct slice type, struct slice value,
+                    bool literals) {
+    if (text_holds(type, '|') && !feed_add(feed, name, text_take_until(&value, "|"), literals))
+        return false;
+    const bool is_port = text_holds_string(type, "|port") && text_number(value, &(uint64_t){0});
+    feed->ports += is_port;
+    return is_port || feed_add(feed, name, value, literals);
 }
 
 static bool is_markup(struct slice text) {

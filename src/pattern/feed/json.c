@@ -42,6 +42,9 @@ static bool add_stix_pattern(struct feed *feed, struct slice name, struct slice 
             bool equals =
                 STARTS_WITH(slice_last(lead, 1), "=") && !text_holds(slice_last(lead, 2), '!') &&
                 !text_holds(slice_last(lead, 2), '<') && !text_holds(slice_last(lead, 2), '>');
+            /* Comparisons with numbers may precede, so only the last property counts. */
+            const uint8_t *colon = memrchr(lead.data, ':', lead.length);
+            lead = slice_from(lead, colon ? (size_t)(colon - lead.data) : 0);
             wanted = (equals || text_has_word(lead, "IN ISSUBSET")) &&
                      !text_has_word(lead, "NOT type protocols port");
         }
@@ -96,6 +99,9 @@ static bool walk_object(struct feed *feed, json_t *object) {
         enum indicator_kind kind = feed_kind(feed, slice_of_string(key));
         if (kind != INDICATOR_LITERAL && (kind != INDICATOR_DOMAIN || !json_is_string(member))) {
             if (!feed_add(feed, name, slice_of_string(key), false))
+                return false;
+        } else if (role == TITLE_OF_VALUE && json_is_string(member)) {
+            if (!feed_add_typed(feed, name, type, string_of(member), true))
                 return false;
         } else if (role != TITLE_OF_REMARK &&
                    !(role == TITLE_UNKNOWN && has_value && json_is_string(member)) &&

@@ -1,4 +1,4 @@
-/* What the readers of feeds in lines.c, table.c and json.c share with feed.c. */
+/* What the readers of feeds in lines.c, table.c and json.c share with feed.c and words.c. */
 #ifndef KMPSCAN_PATTERN_FEED_READER_H
 #define KMPSCAN_PATTERN_FEED_READER_H
 
@@ -7,18 +7,37 @@
 
 struct feed {
     struct loader *loader;
+    bool is_report;               /* the text has headings or prose, so a line is no literal */
+    bool is_adblock;              /* it opens as the list of an ad blocker */
     struct buffer normal;         /* the normalised text of the last value given to feed_kind */
     uint64_t unusable, ports;     /* how many values were skipped, and how many lost a port */
     struct buffer unusable_lines; /* the first few skipped values, for a warning */
 };
 
+/* Counts the patterns and the skipped values, so it grows whenever a value is accounted for. */
+static inline uint64_t feed_count(const struct feed *feed) {
+    return pattern_set_count(feed->loader->set) + feed->unusable;
+}
+
 /* Works as indicator_normalise does, but also sees through quotes and a port after a host. */
 enum indicator_kind feed_kind(struct feed *feed, struct slice value);
-/* Adds a value, or each part of a list such as MISP's `domain|ip`. A value that is no indicator is
- * added only if `literals` is set. */
+/* Adds a value, or else the indicators in it. One that holds none is added only with `literals`. */
 MUST_USE bool feed_add(struct feed *feed, struct slice name, struct slice value, bool literals);
+/* Does the same for a value with a type. One such as MISP's `filename|md5` has two parts. */
+MUST_USE bool feed_add_typed(struct feed *feed, struct slice name, struct slice type,
+                             struct slice value, bool literals);
 /* Counts a value as unusable. Returns true, since reading goes on. */
 bool feed_skip(struct feed *feed, struct slice value);
+
+/* Adds each hash and each defanged word of free text. With `plain`, it also adds other indicators
+ * that start the text or a cell, or follow a label such as "IP:". */
+MUST_USE bool feed_add_words(struct feed *feed, struct slice name, struct slice text, bool plain);
+bool feed_is_defanged(struct slice text);
+/* Tells a domain from the name of a file or of malware, by whether its ending is a common one. */
+bool feed_has_common_ending(struct slice domain);
+/* Drops no-break spaces, typographic quotes and the like from both ends. */
+struct slice feed_trim(struct slice text);
+bool feed_is_path_or_agent(struct slice text);
 
 /* An empty line counts as a comment. */
 bool feed_is_comment(struct slice trimmed_line);
