@@ -72,7 +72,7 @@ def test_it_says_what_a_scan_says(ranks, small_files, rng):
 
 
 def test_unused_patterns_exit_3_and_binary_inputs_do_not(rng):
-    write("p.csv", f"name,sequence,other\na,{GUIDE},\nb,{GUIDE[2:]},\nc,{GUIDE[4:]},{GUIDE[::-1]}\n")
+    write("p.csv", f"id,sequence,other\na,{GUIDE},\nb,{GUIDE[2:]},\nc,{GUIDE[4:]},{GUIDE[::-1]}\n")
     check("--dna", "-f", "p.csv", "--summary", "s.json", expect=3, ranks=2)
     assert [entry["count"] for entry in read_json("s.json")["unused"]] == [1]
     write("blob", b"\0\1\2\3" + rng.randbytes(3000))
