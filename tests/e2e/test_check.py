@@ -165,11 +165,12 @@ def test_the_chance_of_a_hit_is_that_of_counting_all_texts(pattern, mismatches):
     hits = sum(sum(base not in codes.get(code, code) for base, code in zip(text, pattern))
                <= mismatches for text in itertools.product("ACGT", repeat=len(pattern)))
     assert (f"once in every {4 ** len(pattern) / hits:.0f} positions"
-            in warnings_for([GUIDE, pattern], "-k", mismatches))
+            in warnings_for([GUIDE], "-e", pattern, "-k", mismatches))
 
 
 def test_usual_patterns_do_not_hit_everywhere():
-    assert warnings_for(["CG", "GANTC", "GGNNNNNNCC"]) == warnings_for([GUIDE], "-k", 6) == ""
+    assert warnings_for([GUIDE], "-e", "CG", "-e", "GANTC", "-e", "GGNNNNNNCC") == ""
+    assert warnings_for([GUIDE], "-k", 6) == ""
 
 
 @pytest.mark.parametrize("corpora", [["a", "b"], ["a.gz"]])
