@@ -121,6 +121,8 @@ def test_pipes_are_judged_and_raw_input_is_not():
 
 def test_libmagic_names_what_hides_text_and_without_it_nothing_is_silent():
     paths = folder({"secret": b"Salted__" + NOISE, "a.avro": b"Obj\x01" + NOISE,
+                    "a.mat": b"MATLAB 5.0 MAT-file".ljust(124) + b"\0\1IM" + NOISE,
+                    "a.img": b"hsqs" + bytes(24) + b"\4\0\0\0" + NOISE,
                     "a.pcap": struct.pack("<IHHIIII", 0xA1B2C3D4, 2, 4, 0, 0, 999, 1) + NOISE})
     assert named(*NEEDLE, "in")[1].keys() == paths
     assert named(*NEEDLE, "in", env={"MAGIC": "absent"})[2] == dict.fromkeys(paths, "data")

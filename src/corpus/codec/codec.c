@@ -81,7 +81,7 @@ static const struct codec codecs[] = {
 
     /* file_type.c has more, which libmagic recognises. */
     UNDECODED("brotli", ".br", "brotli -dc FILE", .detect = NULL),
-    UNDECODED("lrzip", ".lrz", "lrzip -d FILE", .detect = NULL),
+    UNDECODED("lrzip", ".lrz", "lrzip -d FILE", {MAGIC("LRZI\0")}),
     UNDECODED("Snappy", ".sz .snappy", "snzip -d FILE",
               {MAGIC("\xFF\x06\0\0sNaPpY"), MAGIC("\x82SNAPPY\0")}),
     UNDECODED("uuencoding", NULL, "uudecode FILE", .detect = is_uuencoded),
