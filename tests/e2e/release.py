@@ -81,7 +81,10 @@ def hdf5_contents(path):
     with h5py.File(path) as file:
         names = ["/"]
         file.visit(names.append)
-        return [describe(name, file[name]) for name in names]
+        objects = [describe(name, file[name]) for name in names if name != "findings"]
+        # A packed corpus now also lists its binary sources, under the letter b.
+        findings = re.findall(rb"[^\0]+\0[^\0]*\0", bytes(file.get("findings", [])[:]))
+        return [*objects, ("findings", {}, None, [f for f in findings if f[:1] != b"b"])]
 
 
 def has_findings(name, result):
