@@ -67,16 +67,8 @@ static bool looks_random(struct slice bytes) {
     return values >= 180;
 }
 
-/* An input that starts as binary was named by its head, and its watch ends without a finding. */
-static bool judge(struct watch *watch, struct stream *stream, struct slice bytes,
-                  struct buffer *findings, struct error *error) {
-    enum { QUICK_TEST = 64 };
-    if (watch->offset <= WATCH_STRIDE || is_plain_text(slice_last(bytes, QUICK_TEST)))
-        return true;
-    const bool compressed = note_compressed_part(bytes, NULL, NULL) || looks_random(bytes) ||
-                            memmem(bytes.data, bytes.length, "PK\x05\x06", 4);
-    if (!compressed && (watch->found_binary || watch->allows_utf16 || is_text(bytes)))
-        return true;
+/* An input that starts as binary was named by its head, so its watch ends without a finding. */
+static bool check_head(struct watch *watch, struct stream *stream, struct error *error) {
     uint8_t first[DETECTION_LENGTH];
     struct slice head = slice_before(buffer_slice(&stream->peeked), sizeof first);
     if (stream->seekable) {
@@ -84,12 +76,30 @@ static bool judge(struct watch *watch, struct stream *stream, struct slice bytes
         if (!stream->seekable->read_at(stream->seekable, 0, first, &head.length, error))
             return false;
     }
-    watch->active = starts_as_text(head);
-    if (watch->active)
-        findings_add(findings, compressed ? FINDING_UNSEARCHED : FINDING_BINARY, stream->name, "%s",
-                     compressed ? COMPRESSED_REASON : "text with binary data");
-    watch->active &= !compressed;
-    watch->found_binary = true;
+    watch->active = watch->head_is_text = starts_as_text(head);
+    return true;
+}
+
+/* The last few bytes settle most cases, also runs of NULs and ASCII with odd separators. */
+static bool judge(struct watch *watch, struct stream *stream, struct slice bytes,
+                  struct buffer *findings, struct error *error) {
+    enum { QUICK_TEST = 64 };
+    const struct slice last = slice_last(bytes, QUICK_TEST);
+    if (watch->offset <= WATCH_STRIDE || is_plain_text(last) || slice_is_zeros(last) ||
+        (text_is_seven_bit(last) && is_text(last)))
+        return true;
+    if (!watch->head_is_text && !check_head(watch, stream, error))
+        return false;
+    if (!watch->active)
+        return true;
+    if (note_compressed_part(bytes, NULL, NULL) || looks_random(bytes) ||
+        memmem(bytes.data, bytes.length, "PK\x05\x06", 4)) {
+        findings_add(findings, FINDING_UNSEARCHED, stream->name, COMPRESSED_REASON);
+        watch->active = false;
+    } else if (!watch->found_binary && !watch->allows_utf16 && !is_text(bytes)) {
+        findings_add(findings, FINDING_BINARY, stream->name, "text with binary data");
+        watch->found_binary = true;
+    }
     return true;
 }
 

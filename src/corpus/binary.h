@@ -19,7 +19,7 @@ enum { WATCHED_LENGTH = 512, WATCH_STRIDE = 4096 };
 
 struct watch {
     bool active;
-    bool allows_utf16, found_binary;
+    bool allows_utf16, head_is_text, found_binary;
     uint64_t offset;      /* the offset of the next byte in the input */
     size_t recent_length; /* how many bytes before that offset are in `recent` */
     uint8_t recent[WATCHED_LENGTH];

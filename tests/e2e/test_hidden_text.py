@@ -131,7 +131,8 @@ def test_libmagic_names_what_hides_text_and_without_it_nothing_is_silent():
 def test_compressed_bytes_behind_text_whatever_the_ranks_and_blocks():
     found = {f"{program}-{length}": LOG[:length] + through(program)(b"a needle\n" * 9)
              for program in ("gzip", "bzip2", "xz", "zstd") for length in (99, 20_000)}
-    found |= {"middle": LOG + gzip(NOISE) + LOG, "no-magic": LOG + zlib.compress(LOG)}
+    found |= {"middle": LOG + gzip(NOISE) + LOG, "no-magic": LOG + zlib.compress(LOG),
+              "jar": LOG + zip_archive({f"{n}.log": "needle" * 99 for n in range(30)})}
     # These are too short to be found for certain, but each must get one answer.
     doubtful = {f"short-{at}": LOG[:at] + NOISE[:300] + LOG[:5000] for at in range(7600, 8300, 70)}
     paths = folder(found) | {f"{write('in/a.tar', tar(found))}:{name}" for name in found}
@@ -210,3 +211,14 @@ def test_the_lists_survive_resume_and_pack(shim):
     assert named("in", "-o", "packed.h5", command="pack")[1:] == (unsearched, binary)
     _, remembered, types = named(*NEEDLE, "packed.h5")
     assert (remembered.keys(), types) == (unsearched.keys(), binary)
+
+
+@pytest.mark.parametrize("fillers, ranks", [(0, 1), (300, 3)])
+def test_check_gives_the_verdicts_of_a_scan(fillers, ranks):
+    folder({"image": PNG, "a.tar": tar({"a": "text", "b": NUMBERS, "c": mail("base64")}),
+            "joined": b"text\n" + gzip(LOG), **{f"filler{n}": "text" for n in range(fillers)}})
+    with h5py.File("in/a.h5", "w") as file:
+        file["blob"] = numpy.void(gzip(LOG))
+    scanned = named(*NEEDLE, "in")[1:]
+    assert list(map(len, scanned)) == [3, 2]
+    assert named(*NEEDLE, "in", command="check", ranks=ranks, expect=3)[1:] == scanned
