@@ -167,9 +167,9 @@ GUESSES = {
                      [DOMAIN], "3 of its entries"),
     "tlds.txt": (f"||autos^\n||zip^\n||{DOMAIN}^\n", [DOMAIN], "'||autos^'"),
     "policy.rpz": ("$TTL 300\n@ IN SOA localhost. root.localhost. 1 3600 600 86400 300\n"
-                   f"  IN NS localhost.\n{DOMAIN} CNAME .\n*.worse.test CNAME .\n"
+                   f"  IN NS localhost.\n{DOMAIN} CNAME .\n*.worse.sh CNAME .\n"
                    "good.example CNAME rpz-passthru.\n32.77.100.51.198.rpz-ip CNAME .\n",
-                   [DOMAIN, "worse.test"], "rpz-ip"),
+                   [DOMAIN, "worse.sh"], "rpz-ip"),
     "stix-port.json": (stix("[network-traffic:dst_port = 443 AND "
                             f"network-traffic:dst_ref.value = '{IP}']"), [IP], ""),
     "misp-context.json": (misp(("ip-dst", IP), ("target-location", "Italy")), [IP], "'Italy'"),

@@ -116,6 +116,9 @@ def random_feed(rng, planted):
     if shape == "table":
         return table(rng, rows)
     keys = rng.sample(["ioc", "data", "description", "target", "x", "y"], max(map(len, rows)))
+    # Whatever stands under "ioc" is an indicator, as a mutex would be.
+    keys = ["z" if key == "ioc" and cell and cell.replace("[.]", ".") not in planted else key
+            for key, cell in zip(keys, rows[-1])]
     return "json", json.dumps([dict(zip(keys, row)) for row in rows if any(
         cell.replace("[.]", ".") in planted for cell in row)], indent=rng.choice([None, 1]))
 

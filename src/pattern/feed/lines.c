@@ -209,7 +209,8 @@ static bool add_line(struct feed *feed, struct slice line, bool *cites) {
         return feed_skip(feed, line);
     const struct slice entry = without_comment(line), bare = without_markup(entry);
     const enum indicator_kind kind = feed_kind(feed, bare);
-    if (!feed->is_report)
+    if (!feed->is_report || (text_holds_string(line, " CNAME .") && !feed_is_comment(line) &&
+                             !text_holds_string(line, ".rpz-")))
         return kind != INDICATOR_LITERAL ? feed_add(feed, (struct slice){0}, bare, true)
                                          : add_fields(feed, entry);
     if (kind == INDICATOR_LITERAL) {
