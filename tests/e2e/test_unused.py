@@ -112,7 +112,8 @@ def random_feed(rng, planted):
         return "md", "".join(
             rng.choice(["", "", "\n## Indicators\n", "Files that were dropped:\n"])
             + rng.choice(lines).format(plant()) + "\n" for _ in range(rng.randint(3, 30)))
-    rows = random_columns(rng, plant, ["indicator", "value", "target_ip", "Data", "host", "comment"])
+    rows = random_columns(rng, plant,
+                          ["indicator", "value", "target_ip", "Data", "host", "comment"])
     if shape == "table":
         return table(rng, rows)
     keys = rng.sample(["ioc", "data", "description", "target", "x", "y"], max(map(len, rows)))
