@@ -139,16 +139,20 @@ static size_t choose_name(const struct sheet_columns *columns, const struct shee
     if (text_equals_any_case(stats_title(stats, best), "name") ||
         (follows_layout && !stats->header_line))
         return best;
+    uint64_t most_apart = stats_column(stats, best).distinct;
     for (size_t column = 0; column < stats_width(stats); column++) {
         struct column_stats cells = stats_column(stats, column);
         bool may_name = stats->header_line ? text_has_word(stats_title(stats, column), name_words)
                                            : dna && cells.numbers == 0;
+        /* An id that is the pattern itself tells all different patterns apart. */
+        const bool is_pattern = may_name && stats->header_line && find_same_cells(columns, column);
+        const uint64_t apart = is_pattern ? cells.filled : cells.distinct;
         if (may_name && !is_chosen(columns, column) &&
-            (!holds_sequences(stats, column) ||
-             (stats->header_line && find_same_cells(columns, column))) &&
-            cells.distinct > stats_column(stats, best).distinct &&
-            (best != SHEET_NO_COLUMN || !follows_layout))
+            (is_pattern || !holds_sequences(stats, column)) && apart > most_apart &&
+            (best != SHEET_NO_COLUMN || !follows_layout)) {
             best = column;
+            most_apart = apart;
+        }
     }
     return best;
 }
