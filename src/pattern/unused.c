@@ -156,6 +156,11 @@ static size_t pass_punctuation(struct audit *audit, size_t at) {
     return at + 1;
 }
 
+static bool ends_cell(struct slice text, size_t at) {
+    const uint8_t byte = at < text.length ? text.data[at] : '\n';
+    return byte == '\n' || byte == '\t' || byte == ',' || byte == ';' || byte == '"';
+}
+
 /* Patterns are loaded in the order of the file, so most tokens are simply the next pattern. Passing
  * those spares a clean list of millions all hashing and sorting. Returns 0 for any other text. */
 static size_t length_of_next_pattern(const struct audit *audit, size_t at, size_t next) {
@@ -163,10 +168,31 @@ static size_t length_of_next_pattern(const struct audit *audit, size_t at, size_
         return 0;
     const struct slice pattern = pattern_set_text(audit->loader->set, next);
     const struct slice rest = slice_from(audit->text, at);
-    return slice_equal(slice_before(rest, pattern.length), pattern) &&
-                   (rest.length == pattern.length || strchr("\n\t ,;\"", rest.data[pattern.length]))
+    return pattern.data[0] == rest.data[0] &&
+                   slice_equal(slice_before(rest, pattern.length), pattern) &&
+                   (ends_cell(rest, pattern.length) || rest.data[pattern.length] == ' ')
                ? pattern.length
                : 0;
+}
+
+/* Among literals only a whole cell counts as a token, so the words within a literal need no look.
+ */
+static bool may_pass(const struct loader *loader, struct slice pattern) {
+    return loader->dna ||
+           (loader->indicators ? is_one_word(pattern)
+                               : !text_holds(pattern, '"') && !text_holds(pattern, '\n') &&
+                                     !text_holds(pattern, loader->table.separator));
+}
+
+/* Most other cells end in an id such as sg_12, which is no sequence, address or domain, and is too
+ * short for a hash. Returns 0 for any other text. */
+static size_t length_of_id(struct slice text, size_t at) {
+    enum { SHORTEST_HASH = 32 };
+    size_t end = at;
+    bool has_digit = false;
+    for (; end < text.length && (isalnum(text.data[end]) || text.data[end] == '_'); end++)
+        has_digit |= text.data[end] <= '9';
+    return has_digit && end - at < SHORTEST_HASH && ends_cell(text, end) ? end - at : 0;
 }
 
 static void read_all(struct audit *audit) {
@@ -177,8 +203,12 @@ static void read_all(struct audit *audit) {
         }
         const size_t length = length_of_next_pattern(audit, at, next);
         next += length != 0;
-        if (length != 0 && is_one_word((struct slice){audit->text.data + at, length})) {
-            at += length;
+        const size_t passed =
+            length != 0 && may_pass(audit->loader, (struct slice){audit->text.data + at, length})
+                ? length
+                : length_of_id(audit->text, at);
+        if (passed != 0) {
+            at += passed;
             continue;
         }
         const struct token token = read_token(audit->loader, audit->text, at);
