@@ -193,8 +193,8 @@ bool oligo_is_word(struct slice text) {
     if (text.length > 6 || !is_bare(text))
         return false;
     const size_t small = text_count_leading(slice_from(text, 1), "acgturyswkmbdhvn");
-    const bool is_capitalised = isupper(text.data[0]) && small + 1 == text.length;
+    const bool is_capitalised = isupper(text.data[0]) && small != 0 && small + 1 == text.length;
     const bool is_vague = 2 * oligo_count_acgtu(text) <= text.length;
     return is_capitalised || (is_vague && (text.length <= 3 || small != 0)) ||
-           text_is_one_of(slice_last(text, 3), endings) || text_equals_any_case(text, "tag");
+           text_is_one_of(slice_last(text, 3), endings);
 }

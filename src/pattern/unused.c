@@ -74,7 +74,7 @@ static bool is_loaded(struct audit *audit, uint64_t hash) {
             radix_sort(BUFFER_ITEMS(loaded, uint64_t), (uint64_t *)spare,
                        BUFFER_COUNT(loaded, uint64_t), 0);
     }
-    return loaded->failed ||
+    return loaded->failed || !loaded->data ||
            bsearch(&hash, loaded->data, BUFFER_COUNT(loaded, uint64_t), sizeof hash, by_value);
 }
 

@@ -105,7 +105,8 @@ def test_a_misleading_sheet_gives_its_patterns_without_a_warning(name):
     ("na-first.csv", f"p0,NA\np1,{A}\n", 1, {"p1": 1}),
     ("dash.txt", f"{A}\n-\n", 2, {A: 1}),
     ("stray-cell.csv", f"id,sequence\ng1,{A}\n\n\n,v\n", 5, {"g1": 1}),
-    ("second.csv", f"Gene,Fwd,Rev\nx,{A},TBD\ny,{A},{B}\n", 2, {"x:Fwd": 1, "y:Fwd": 1, "y:Rev": 1}),
+    ("second.csv", f"Gene,Fwd,Rev\nx,{A},TBD\ny,{A},{B}\n", 2,
+     {"x:Fwd": 1, "y:Fwd": 1, "y:Rev": 1}),
 ])
 def test_a_title_or_a_stray_cell_is_left_out_with_a_warning(name, content, line, expected):
     outcome = count(name, content)
@@ -123,8 +124,9 @@ def test_a_doubtful_cell_that_may_be_meant_is_searched_with_a_warning(row, optio
     assert len(counts(outcome)) == 2 and "a.csv:2: " in warning and doubt in warning
 
 
-def test_a_list_of_short_patterns_keeps_them_all():
-    assert list(counts(count("a.txt", "TAG\nNA\nDNA\n"))) == ["TAG", "NA", "DNA"]
+@pytest.mark.parametrize("patterns", ["TAG NA DNA GATCA", "A CG TAG AATAAA"])
+def test_a_list_of_short_patterns_keeps_them_all(patterns):
+    assert list(counts(count("a.txt", patterns.replace(" ", "\n")))) == patterns.split()
 
 
 def test_a_guide_wins_over_the_oligo_that_clones_it():
@@ -225,7 +227,7 @@ def read_cells(cells, epoch=openpyxl.utils.datetime.WINDOWS_EPOCH):
             book["Sheet1"].cell(row, 1).number_format = code
     rows = [["pattern"], *([value] for value, _ in cells)]
     return scan("--count", "-f", write("a.xlsx", workbook(rows, edit=apply_formats)),
-                write("a.log", "x"))
+                write("a.log", "x" * 40))
 
 
 MOMENT = datetime.datetime(2026, 12, 4, 15, 7, 9)

@@ -106,15 +106,16 @@ static bool is_title(struct slice text) {
 /* What a person would write as a motif is searched however short it is, since a list may well hold
  * both primers and restriction sites. */
 bool sheet_leaves_out(struct loader *loader, struct slice name, struct slice text, size_t longest) {
-    enum { LONGEST_STRAY = 6, LONGEST_DOUBTFUL = 3 };
-    const bool may_be_title =
-        name.length == 0 && pattern_set_count(loader->set) == loader->first_pattern;
+    enum { LONGEST_STRAY = 6, LONGEST_DOUBTFUL = 3, SHORTEST_SEQUENCE = 6 };
+    const bool is_first = pattern_set_count(loader->set) == loader->first_pattern;
     text = text_trim(text);
-    if (!loader->dna || text.length == 0 || (text.length > LONGEST_STRAY && !may_be_title))
+    if (!loader->dna || text.length == 0 || (text.length > LONGEST_STRAY && !is_first))
         return false;
-    const bool is_stray = oligo_bases(text, &loader->scratch)
-                              ? oligo_is_word(text) && 3 * text.length < 2 * longest
-                              : sheet_cell_is_placeholder(text) || (may_be_title && is_title(text));
+    const bool is_word = oligo_is_word(text) || (is_first && text_equals_any_case(text, "tag"));
+    const bool is_stray =
+        oligo_bases(text, &loader->scratch)
+            ? is_word && longest >= SHORTEST_SEQUENCE && 3 * text.length < 2 * longest
+            : sheet_cell_is_placeholder(text) || (is_first && name.length == 0 && is_title(text));
     if (is_stray)
         warn_of_cell(loader, name, text,
                      "is left out: it looks like a title, a placeholder or a stray cell");
