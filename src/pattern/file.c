@@ -9,6 +9,7 @@
 #include "pattern/sheet/workbook.h"
 #include "pattern/unused.h"
 
+#include <stdio.h>
 #include <string.h>
 
 /* This is twice the largest set, which leaves room for names, other columns or UTF-16. */
@@ -194,6 +195,13 @@ static bool read_workbook(struct loader *loader, struct slice bytes) {
               ? feed_read(loader, buffer_slice(&csv), ',')
               : sheet_read_rows(loader, (struct sheet){buffer_slice(&csv), 1, ',', true})) &&
          unused_find(loader, buffer_slice(&csv), NULL);
+    /* A job that fails prints no warnings, and the cause may be a cover sheet. */
+    if (!ok && csv.length != 0 && others.length != 0 && !others.failed) {
+        const size_t used = strlen(loader->error->text);
+        (void)snprintf(loader->error->text + used, sizeof loader->error->text - used,
+                       "; only the first visible sheet is read, and not '%s'",
+                       text_excerpt(slice_of_string((const char *)others.data)).text);
+    }
     for (struct slice rest = buffer_slice(&others); ok && rest.length != 0;) {
         const char *name = (const char *)slice_take_string(&rest).data;
         ok = unused_find(loader, slice_take_string(&rest), name);

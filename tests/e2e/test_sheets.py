@@ -219,6 +219,10 @@ def test_other_sheets_of_a_workbook_are_named_and_their_patterns_unused():
             for entry in read_json("s.json")["unused"]] == [("Sheet1", 2, 1), ("Sheet4", 1, 3)]
 
 
+def test_the_error_for_a_cover_sheet_names_the_next_sheet():
+    assert "not 'Sheet2'" in only_message(count("a.xlsx", workbook([["Order"]], [[A]]), expect=2))
+
+
 def read_cells(cells, epoch=openpyxl.utils.datetime.WINDOWS_EPOCH):
     """Searches for each (value, format) without a name, so that its text names it."""
     def apply_formats(book):
