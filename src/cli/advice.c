@@ -1,7 +1,5 @@
 #include "cli/advice.h"
 
-#include "corpus/record/format.h"
-
 #include <inttypes.h>
 
 /* A file that cannot be split is named before the scan if it costs a few seconds (LONG_COST), and
@@ -45,24 +43,12 @@ void advice_after_scan(const struct run *run) {
              "strands, in either case");
 }
 
-/* The lengths of records are not kept, and of a decoded input only that it is at most the sum. A
- * byte of 2bit holds four bases, and a read in a CRAM may take any number from the reference. */
-void advice_on_length(const struct run *run, const struct longest_pattern *pattern,
-                      uint64_t decoded_bytes) {
-    const struct corpus_policy *policy = &run->job->corpus;
-    uint64_t room = policy->reference[0] ? UINT64_MAX : 0;
-    for (size_t i = 0; i < catalogue_count(&run->catalogue) && room < pattern->length; i++) {
-        const struct unit_facts *facts = &catalogue_unit(&run->catalogue, i)->facts;
-        const bool may_pack_bases =
-            facts->kind < UNIT_DATASET &&
-            (facts->format == INPUT_AUTO ? policy->dna : record_format_at(facts->format)->binary);
-        if (facts->kind != UNIT_PLAIN && policy->stops_early)
-            return;
-        room = max_u64(room, (facts->kind == UNIT_PLAIN ? facts->file_size : decoded_bytes) *
-                                 (may_pack_bases ? 4 : 1));
-    }
-    if (room != 0 && room < pattern->length)
+/* The records that an earlier run has read were not measured. */
+void advice_on_length(const struct longest_pattern *pattern, const struct metrics *total) {
+    const uint64_t room =
+        max_u64(total->record_lengths.longest_whole, total->record_lengths.across_seams);
+    if (room != 0 && room < pattern->length && total->resumed_bytes == 0)
         note("warning: pattern '%s' cannot hit: it needs %" PRIu64 " symbols, and is longer than "
-             "every input",
+             "every record",
              pattern->label.text, pattern->length);
 }

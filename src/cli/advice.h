@@ -9,8 +9,7 @@
 void advice_before_scan(const struct run *run);
 /* Names the damaged and the unsearched inputs, and gives the other hints. Only rank 0 calls it. */
 void advice_after_scan(const struct run *run);
-/* Warns if no input has room for the pattern. `decoded_bytes` is the sum over all inputs. */
-void advice_on_length(const struct run *run, const struct longest_pattern *pattern,
-                      uint64_t decoded_bytes);
+/* Warns if no record has room for the pattern. */
+void advice_on_length(const struct longest_pattern *pattern, const struct metrics *total);
 
 #endif

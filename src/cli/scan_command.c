@@ -103,7 +103,7 @@ static void report_outcome(struct run *run, const struct buffer *ranks,
     const struct found found = run_found(run);
     const char *item = run->setup.matcher ? "hit" : "record";
     advice_after_scan(run);
-    advice_on_length(run, &request->longest, total.bytes);
+    advice_on_length(&request->longest, &total);
     if (run->job->extraction.wanted) {
         extract_advise(&found, &total);
         item = extract_item_name(&found, &total);

@@ -2,6 +2,12 @@
 
 #include <math.h>
 
+void metrics_add_record_lengths(struct metrics *metrics, struct record_lengths more) {
+    struct record_lengths *lengths = &metrics->record_lengths;
+    lengths->longest_whole = max_u64(lengths->longest_whole, more.longest_whole);
+    lengths->across_seams += more.across_seams;
+}
+
 struct metrics metrics_total(const struct buffer *ranks) {
     struct metrics total = {0};
     struct phase_seconds *longest = &total.seconds;
@@ -19,6 +25,7 @@ struct metrics metrics_total(const struct buffer *ranks) {
         total.seam_messages += rank->seam_messages;
         total.seam_bytes += rank->seam_bytes;
         total.symbols_scanned_twice += rank->symbols_scanned_twice;
+        metrics_add_record_lengths(&total, rank->record_lengths);
         longest->setup = fmax(longest->setup, rank->seconds.setup);
         longest->scan = fmax(longest->scan, rank->seconds.scan);
         longest->wait = fmax(longest->wait, rank->seconds.wait);

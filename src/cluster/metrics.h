@@ -3,7 +3,7 @@
 #define KMPSCAN_CLUSTER_METRICS_H
 
 #include "cluster/launch.h"
-#include "result/spool/rows.h"
+#include "scan/scanner.h"
 
 struct phase_seconds {
     double setup, scan, wait, seam, write, total;
@@ -19,6 +19,7 @@ struct metrics {
     uint64_t extracted_reads, extracted_sequences;
     uint64_t cut_texts; /* rows whose column `text` has only a part of a long line */
     uint64_t seam_hits, seam_messages, seam_bytes, symbols_scanned_twice;
+    struct record_lengths record_lengths;
     struct phase_seconds seconds;
     double cpu_seconds; /* in reading, decoding and matching */
     char host[HOST_NAME_SIZE];
@@ -27,5 +28,6 @@ struct metrics {
 /* Takes one struct metrics for each rank, sums their counts and keeps the longest time of each
  * phase. `cpu_seconds` and `host` stay zero, as they are only reported for single ranks. */
 struct metrics metrics_total(const struct buffer *ranks);
+void metrics_add_record_lengths(struct metrics *metrics, struct record_lengths more);
 
 #endif

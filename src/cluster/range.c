@@ -344,6 +344,7 @@ bool range_scan(struct range *range, struct error *error) {
     progress_end(&worker.progress);
     reading_release(&worker.reading);
     prefetch_free(&worker.prefetch);
+    metrics_add_record_lengths(range->metrics, worker.scanner.lengths);
     scanner_free(&worker.scanner);
     BUFFERS_FREE(&worker.stealer.requests, &worker.queue.pieces);
     bool ok = world_agree(range->world, error);

@@ -32,6 +32,20 @@ static void note_first_record(struct scanner *scanner) {
 /* This says what comes after the window's last symbol. */
 enum window_end { MORE_OF_THE_PIECE, A_SEAM, THE_RECORDS_END, DAMAGE };
 
+static void measure_records(struct scanner *scanner, enum window_end next) {
+    const struct window *window = &scanner->window;
+    struct record_lengths *lengths = &scanner->lengths;
+    const size_t count = window_record_count(window);
+    for (size_t i = 0; i < count && lengths->longest_whole <= scanner->setup->overlap; i++) {
+        const uint64_t length = (i == 0 ? window->dropped : 0) + window_record_end(window, i) -
+                                window_record(window, i)->start;
+        if (!(i == 0 && window->continued) && !(i + 1 == count && next == A_SEAM))
+            lengths->longest_whole = max_u64(lengths->longest_whole, length);
+        else if (i + 1 < count || next != MORE_OF_THE_PIECE)
+            lengths->across_seams += length;
+    }
+}
+
 /* Searches or packs the window. If its last record goes on, the last starts in it are left for the
  * next window or for the stitch. Afterwards the last record is the current one. */
 static bool drain_window(struct scanner *scanner, enum window_end next, struct error *error) {
@@ -44,6 +58,7 @@ static bool drain_window(struct scanner *scanner, enum window_end next, struct e
                                                         : 0;
     size_t last = window_record_count(window) - 1;
     size_t to = max_u64(window_record(window, last)->start, minus_u64(window->length, unsearched));
+    measure_records(scanner, next);
     search->error = error;
     window_search_set_record(search, 0);
     search->context.counted = scanner->resume_at;

@@ -6,10 +6,17 @@
 #include "scan/segment.h"
 #include "scan/window_search.h"
 
+/* These give a bound on the length of any record, to tell whether a pattern can hit at all. */
+struct record_lengths {
+    uint64_t longest_whole; /* within one piece; it stops growing once every needle fits */
+    uint64_t across_seams;  /* the sum over the parts of all other records */
+};
+
 struct scanner {
     const struct search_setup *setup;
     struct window window;
     struct window_search search;
+    struct record_lengths lengths;
 
     /* These describe the current piece. */
     uint64_t unit;

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from harness import kmpscan, only_message, parse_tsv, read_json, scan, write
+from samples import dna, fastq
 
 HASH = "d41d8cd98f00b204e9800998ecf8427e"
 GUIDE = "ACGGTCATTGCAGGCTAACT"
@@ -174,7 +175,7 @@ def test_usual_patterns_do_not_hit_everywhere():
 
 
 @pytest.mark.parametrize("corpora", [["a", "b"], ["a.gz"]])
-def test_a_pattern_longer_than_every_input_is_named(corpora):
+def test_a_pattern_longer_than_every_file_is_named(corpora):
     write("a", "0123456789")
     write("b", "01234")
     write("a.gz", gzip.compress(b"0123456789"))
@@ -210,3 +211,12 @@ def test_no_message_shows_a_secret_under_q(line, config):
     plain, quiet = kmpscan(*words, expect=None), kmpscan(*words, "-q", expect=None)
     assert SECRET in plain.stderr
     assert quiet.code == plain.code and quiet.messages and SECRET not in quiet.stderr
+
+
+@pytest.mark.parametrize("ranks", [1, 3])
+@pytest.mark.parametrize("longest, warns", [(59, True), (60, False)])
+def test_a_pattern_that_is_longer_than_every_read(longest, warns, ranks, rng):
+    reads = fastq(rng, [dna(rng, longest if number == 150 else 50) for number in range(200)])
+    outcome = scan("--dna", "-e", dna(rng, 60).decode(), write("reads.fq", reads),
+                   "--block-size", 32, ranks=ranks)
+    assert ("is longer than every record" in outcome.stderr) == warns
