@@ -255,8 +255,11 @@ static bool check_pattern_count(struct request_reader *reader) {
         return true;
     FOR_EACH_SETTING(setting, &reader->settings) {
         if (setting->option->kind == KIND_PATTERN_FILE)
-            return setting_fail(setting, reader->error, "no patterns in %s",
-                                (const char *)setting->value.data);
+            return setting_fail(setting, reader->error, "no patterns in %s%s",
+                                (const char *)setting->value.data,
+                                reader->request->unused.length != 0
+                                    ? "; what it holds was taken for headings, prose or remarks"
+                                    : "");
     }
     return fail_usage(reader->error, "no patterns given; use -e TEXT, --hex HEX, -f FILE or a "
                                      "config with 'patterns'");

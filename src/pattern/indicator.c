@@ -118,7 +118,8 @@ static bool is_url(struct slice text) {
         return is_domain(rest) && !text_holds(front, ',') && !text_holds(front, ';');
     if (!STARTS_WITH(slice_from(text, front.length), "://"))
         return is_host(front) && text_holds(text, '/') &&
-               (is_domain(front) || !isdigit(text.data[text.length - 1]));
+               (is_domain(front) || !isdigit(text.data[text.length - 1]) ||
+                text_take_letters(&rest).length != 0);
     for (size_t i = 0; i < front.length; i++)
         if (!isalpha(front.data[i]))
             return false;

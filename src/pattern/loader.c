@@ -125,7 +125,8 @@ bool loader_add(struct loader *loader, struct slice name, struct slice text) {
 }
 
 void loader_free(struct loader *loader) {
-    BUFFERS_FREE(&loader->details, &loader->scratch, &loader->table.titles, &loader->as_written);
+    BUFFERS_FREE(&loader->details, &loader->scratch, &loader->table.titles, &loader->as_written,
+                 &loader->lines_left_out);
 }
 
 static void warn_of_outer_blank(struct loader *loader, struct slice name, struct slice text) {

@@ -41,7 +41,8 @@ struct loader {
     size_t first_pattern; /* the index in the set of this source's first */
     struct loader_table table;
     bool is_json;
-    struct buffer as_written; /* a line for each sequence that was loaded in another spelling */
+    struct buffer lines_left_out; /* uint64_t, ascending: each held what may be a literal */
+    struct buffer as_written;     /* a line for each sequence that was loaded in another spelling */
 };
 
 void loader_free(struct loader *loader);

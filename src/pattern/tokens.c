@@ -63,7 +63,7 @@ static size_t defanged_dot(struct slice text, size_t at) {
                                        "(dot)", "{dot}", " [.] ", "\\."};
     const uint8_t first = text.data[at];
     for (size_t i = 0; !isalnum(first) && i < COUNT_OF(dots); i++)
-        if (first == dots[i][0] && text.length - at >= strlen(dots[i]) &&
+        if (first == (uint8_t)dots[i][0] && text.length - at >= strlen(dots[i]) &&
             strncasecmp((const char *)text.data + at, dots[i], strlen(dots[i])) == 0)
             return strlen(dots[i]);
     return 0;

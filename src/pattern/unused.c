@@ -30,7 +30,8 @@ struct audit {
     size_t place_count;
 
     /* These describe the point that the audit has reached. */
-    uint64_t line;
+    uint64_t line, last_counted_line;
+    struct slice left_out; /* what remains of loader->lines_left_out */
     size_t column;
     struct slice key;
     bool in_quotes, in_comment;
@@ -56,6 +57,17 @@ static bool is_one_word(struct slice pattern) {
     return !text_holds(pattern, ' ') && !text_holds(pattern, '\t') && !text_holds(pattern, '"');
 }
 
+/* A loaded domain is no longer defanged, and so is a token only in small letters. */
+static void add_pattern(struct loader *loader, struct slice pattern, struct buffer *hashes) {
+    if (!is_one_word(pattern))
+        return;
+    buffer_assign(&loader->scratch, pattern);
+    for (size_t i = 0; i < loader->scratch.length; i++)
+        loader->scratch.data[i] = (uint8_t)tolower(pattern.data[i]);
+    hashes->failed |= loader->scratch.failed;
+    add_tokens(loader, buffer_slice(&loader->scratch), hashes);
+}
+
 static int by_value(const void *left, const void *right) {
     const uint64_t first = *(const uint64_t *)left, second = *(const uint64_t *)right;
     return (first > second) - (first < second);
@@ -66,8 +78,7 @@ static bool is_loaded(struct audit *audit, uint64_t hash) {
     struct buffer *loaded = &audit->loaded;
     if (!loaded->data && !loaded->failed) {
         for (size_t i = loader->first_pattern; i < pattern_set_count(loader->set); i++)
-            if (is_one_word(pattern_set_text(loader->set, i)))
-                add_tokens(loader, pattern_set_text(loader->set, i), loaded);
+            add_pattern(audit->loader, pattern_set_text(loader->set, i), loaded);
         add_tokens(loader, buffer_slice(&loader->as_written), loaded);
         uint8_t *spare = buffer_room(loaded, loaded->length + 1);
         if (spare)
@@ -104,16 +115,25 @@ static bool is_excused(const struct audit *audit, size_t start, struct token tok
     const bool is_key = audit->is_json && STARTS_WITH(slice_from(audit->text, token.end), "\":");
     const bool cites =
         text_has_word(title, "link links reference references ref refs reporter author");
-    return (audit->in_comment && token.kind != TOKEN_CERTAIN) ||
-           (token.kind == TOKEN_DOMAIN && (is_key || cites));
+    return token.kind == TOKEN_DOMAIN && (is_key || cites);
 }
 
+static bool holds_token(const struct loader *loader, struct slice text) {
+    struct token token = {0};
+    while (token.kind == TOKEN_NONE && token.end < text.length)
+        token = read_token(loader, text, token.end);
+    return token.kind != TOKEN_NONE;
+}
+
+/* A title or a key that may be a pattern itself is not shown, since that may be a secret. */
 static void count_unused(struct audit *audit) {
     const struct slice title = current_title(audit);
+    audit->last_counted_line = audit->line;
     struct place here = {{"lines"}, .first_line = audit->line};
     if (audit->sheet)
         here = (struct place){text_excerpt(slice_of_string(audit->sheet)), "sheet", 0, audit->line};
     else if (audit->place_count + 1 < MOST_PLACES && !audit->in_comment &&
+             !holds_token(audit->loader, title) &&
              (audit->loader->table.separator || title.length != 0))
         here =
             (struct place){text_excerpt(title), audit->is_json ? "key" : "column", 0, audit->line};
@@ -128,13 +148,26 @@ static void count_unused(struct audit *audit) {
     audit->places[index].count++;
 }
 
+/* A literal has no shape to be known by, so the readers say on which lines they left one out. */
+static void end_line(struct audit *audit) {
+    bool is_left_out = false;
+    for (; slice_little_endian(audit->left_out, 0, sizeof audit->line) == audit->line;
+         is_left_out = true)
+        audit->left_out = slice_from(audit->left_out, sizeof audit->line);
+    if (is_left_out && audit->last_counted_line != audit->line) {
+        audit->in_comment = true; /* so that it counts among the lines, and in no column */
+        count_unused(audit);
+    }
+    audit->line++;
+}
+
 /* Follows lines, comments, columns and keys over a byte between words. Returns the next offset. */
 static size_t pass_punctuation(struct audit *audit, size_t at) {
     const struct loader_table *table = &audit->loader->table;
     const struct slice text = audit->text;
     const uint8_t byte = text.data[at], before = at != 0 ? text.data[at - 1] : '\n';
     if (byte == '\n') {
-        audit->line++;
+        end_line(audit);
         audit->column = audit->in_quotes ? audit->column : 0;
         audit->in_comment = false;
     } else if (audit->is_json) {
@@ -212,8 +245,8 @@ static void read_all(struct audit *audit) {
             continue;
         }
         const struct token token = read_token(audit->loader, audit->text, at);
-        if (token.kind != TOKEN_NONE && !is_loaded(audit, token.hash) &&
-            !is_excused(audit, at, token))
+        if (token.kind != TOKEN_NONE && (token.kind == TOKEN_CERTAIN || !audit->in_comment) &&
+            !is_loaded(audit, token.hash) && !is_excused(audit, at, token))
             count_unused(audit);
         at = token.end;
     }
@@ -239,12 +272,15 @@ bool unused_find(struct loader *loader, struct slice text, const char *sheet) {
     if (!sheet && loader->columns && loader->columns->patterns.length != 0)
         return true;
     struct audit audit = {loader, text, sheet, loader->is_json, .line = 1};
+    audit.left_out = sheet ? (struct slice){0} : buffer_slice(&loader->lines_left_out);
     read_all(&audit);
+    end_line(&audit);
     for (size_t i = 0; i < audit.place_count; i++)
         report(loader, &audit.places[i]);
     loader->line = 0;
     const bool ok = buffer_check(&audit.loaded, loader->error) &&
                     buffer_check(&loader->as_written, loader->error) &&
+                    buffer_check(&loader->lines_left_out, loader->error) &&
                     buffer_check(loader->unused, loader->error);
     buffer_free(&audit.loaded);
     return ok;

@@ -140,7 +140,7 @@ GUESSES = {
     "nbsp.txt": (f"192.0.2.1\n{FANGLESS_IP}\xa0\n\u200b{DOMAIN}\xa0\n",
                  ["192.0.2.1", IP, DOMAIN], None),
     "latin1.txt": (f"{IP}\n# caf\xe9\n{DOMAIN}\xa0\n".encode("latin-1"), [IP, DOMAIN], None),
-    "short.txt": (f"{IP}\nIT\n", [IP], "line 2 'IT'"),
+    "short.txt": (f"{IP}\nIT\n", [IP, "IT"], "'IT' is so short"),
     "headings.txt": (f"IPs\n{IP}\n\nURLs\nhxxp://{FANGLESS_DOMAIN}/x.sh\n\nEXE\n{MD5}\n",
                      [IP, URL, MD5], "line 7 'EXE'"),
     "families.txt": (f"Maldocs\n{MD5}\n\nCrimsonRAT\n{IP}\n", [MD5, IP], "'CrimsonRAT'"),

@@ -182,7 +182,8 @@ def test_foreign_sequence_formats_come_with_a_command_that_works():
         **{name: converted(name) for name in ("pir", "clustal", "nexus", "stockholm")},
         "relaxed.phy": f"1 30\na  {'C' * 10}{GUIDE[:10]}\n\n{GUIDE[10:]}\n",
         "plasmid.dna": b"\t\0\0\0\x0eSnapGene\0\1\0\x0f\0\x13" + packet})
-    folder({"aligned.fa": f">a\n{GUIDE[:8]}--{GUIDE[8:]}\n", "sizes.fa": f">N1;size=2\n{GUIDE}\n"})
+    folder({"aligned.fa": f">a\n{GUIDE[:8]}--{GUIDE[8:]}\n", "sizes.fa": f">N1;size=2\nR{GUIDE}\n",
+            "grepped.fa": f">a\n{GUIDE}\n--\n>b\n{GUIDE}\n"})
     job = ("--dna", "-e", GUIDE, "--count")
     unsearched = named(*job, "in")[1]
     assert "gaps" in unsearched.pop("in/aligned.fa") and unsearched.keys() == paths

@@ -256,6 +256,8 @@ def test_cells_are_read_as_they_are_shown(epoch):
 @pytest.mark.parametrize("value, code, read, warning", [
     (12345, "0.00E+00", ["12345"], "format is not understood"),
     (12345, "000-00-0000", ["12345"], "format is not understood"),
+    (12, '0"%"', ["12"], "format is not understood"),
+    (1234567, "0.0,,", ["1234567"], "format is not understood"),
     (1.5, "[h]:mm", ["1.5"], "format is not understood"),
     (0, '0;(0);"nil"', ["0"], "format is not understood"),
     (MOMENT, "mm-dd-yy", ["2026-12-04"], "depends on the country"),

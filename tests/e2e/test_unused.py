@@ -139,7 +139,43 @@ def test_each_planted_pattern_is_searched_or_unused_and_nothing_else_is_searched
         searched = {row["pattern"] for row in parse_tsv(Path("patterns.tsv").read_bytes())}
         unused = sum(entry["count"] for entry in read_json("s.json")["unused"])
         assert searched <= set(planted), (seed, content)
-        assert len(searched) + unused == len(planted), (seed, content)
+        # A caption above a single column cannot be told from a literal.
+        assert 0 <= len(searched) + unused - len(planted) <= ("table 2" in content), (seed, content)
         assert outcome.code == (3 if unused else 0)
         with_unused += unused != 0
     assert refused < 15 and with_unused > 3
+
+
+def checked(name, content, option):
+    """The patterns, and the number of unused ones."""
+    kmpscan("check", option, "-f", write(name, content), "-o", "patterns.tsv",
+            "--summary", "s.json", expect=None)
+    return ([row["pattern"] for row in parse_tsv(Path("patterns.tsv").read_bytes())],
+            sum(entry["count"] for entry in read_json("s.json")["unused"]))
+
+
+@pytest.mark.parametrize("content, option", [
+    ("evil.example\n\nerror:\nFailed password for invalid user admin from", "--ioc"),
+    ("evil.example\nhostname\nnet user admin pass add domain now", "--ioc"),
+    ("evil.example\nIP_2024\nnc", "--ioc"),
+    ("error:\nfatal:\nkernel panic", "--ioc"),
+    ("203[.]0[.]113[.]7/gate.php?id=1\nEvil[.]example", "--ioc"),
+    ("CHH\nCHG\nCG\nWRC\ndrach\nGatc\nGAATTCGAATTC", "--dna"),
+])
+def test_a_plain_list_is_searched_whole(content, option):
+    lines = [line for line in content.replace("[.]", ".").split("\n") if line]
+    assert checked("a.txt", content, option) == (lines, 0)
+
+
+@pytest.mark.parametrize("content, unused", [
+    ("mimikatz\nevil.example\n\nrubeus\nevil.example\n", 2),
+    ("Password:\nevil.example\nAll your important files are now encrypted", 2),
+])
+def test_a_literal_that_is_taken_for_a_heading_or_prose_is_unused(content, unused):
+    assert checked("a.txt", content, "--ioc") == (["evil.example"], unused)
+
+
+def test_a_key_that_is_a_pattern_is_not_shown():
+    feed = write("a.json", json.dumps({"hxxp://secret[.]example": MD5}))
+    outcome = kmpscan("check", "-q", "--ioc", "-f", feed, expect=3)
+    assert "not searched" in outcome.stderr and "secret" not in outcome.stderr

@@ -140,7 +140,8 @@ const char *fasta_lacks_bases(struct slice head) {
         struct slice line = slice_before(head, records_line_length(head));
         if (line.data[0] != '>' && line.data[0] != ';') {
             base_counts_add(&counts, line);
-            has_gaps |= text_holds(line, '-') || text_holds(line, '.');
+            has_gaps |= (text_holds(line, '-') || text_holds(line, '.')) && line.data[0] != '#' &&
+                        !text_equals_any_case(line, "--"); /* grep puts that between its groups */
         }
         head = slice_from(head, line.length);
     }

@@ -15,7 +15,8 @@ static const struct {
     const char *pattern, *reason;
 } foreign_formats[] = {
     {"*([ \t])+([0-9])+([ \t])+([0-9])*([ \t\rA-Z])\n*", BIOPYTHON("PHYLIP", "phylip-relaxed")},
-    {">@(P1|F1|D[LC1]|R[LC]|N[13]|XX);*\n*[!ACGTUNacgtun\r]*", BIOPYTHON("PIR", "pir")},
+    {">@(P1|F1|D[LC1]|R[LC]|N[13]|XX);*\n*[!ACGTUNRYSWKMBDHVacgtunryswkmbdhv\r]*",
+     BIOPYTHON("PIR", "pir")},
     {"@(CLUSTAL|MUSCLE )*", BIOPYTHON("Clustal", "clustal")},
     {"#@(NEXUS|nexus)*", BIOPYTHON("NEXUS", "nexus")},
     {"# STOCKHOLM*", BIOPYTHON("Stockholm", "stockholm")},

@@ -37,6 +37,12 @@ bool feed_skip(struct feed *feed, struct slice value) {
     return true;
 }
 
+bool feed_leave_out(struct feed *feed, struct slice value) {
+    if (feed->loader->line != 0)
+        BUFFER_PUSH(&feed->loader->lines_left_out, feed->loader->line);
+    return feed_skip(feed, value);
+}
+
 static bool add_one(struct feed *feed, struct slice name, struct slice value) {
     enum { SHORTEST_LITERAL = 4 }; /* A shorter one would hit nearly everywhere. */
     const enum indicator_kind kind = feed_kind(feed, value);
@@ -45,9 +51,14 @@ static bool add_one(struct feed *feed, struct slice name, struct slice value) {
         return loader_fail(feed->loader,
                            "this indicator holds a byte that is not UTF-8 (Windows-1252 or another "
                            "code page?); save the pattern file as UTF-8");
-    if (kind == INDICATOR_IPV6_RANGE ||
-        (kind == INDICATOR_LITERAL && value.length < SHORTEST_LITERAL))
+    if (kind == INDICATOR_IPV6_RANGE)
         return feed_skip(feed, value);
+    if (kind == INDICATOR_LITERAL && value.length < SHORTEST_LITERAL) {
+        if (feed->shape != SHAPE_LIST)
+            return feed_leave_out(feed, value);
+        loader_warn(feed->loader, "'%s' is so short that it will hit nearly everywhere",
+                    loader_label(feed->loader, name, value).text);
+    }
     struct slice host = indicator_without_port(buffer_slice(&feed->normal));
     feed->ports += host.length < feed->normal.length;
     return buffer_check(&feed->normal, feed->loader->error) &&

@@ -130,22 +130,25 @@ static size_t count_words(struct slice line) {
 /* Whether the line only names kinds of indicators, as "IP addresses" does. */
 static bool is_title(struct slice line) {
     bool found = false;
+    if (text_holds(line, '_'))
+        return false;
     for (struct slice word; (word = text_take_letters(&line)).length != 0; found = true)
         if (feed_title_role(word) < TITLE_OF_KIND)
             return false;
     return found;
 }
 
-/* Looks for what no list of literals has: markup, a DNS zone's records, an indicator in a sentence,
- * or headings. Words that open a paragraph above an indicator could be a literal, so they count in
- * full only if they name a kind or are a long sentence. A list may have a title too, in its first
- * line. */
-static bool is_report(struct feed *feed, struct slice text) {
+/* No list of literals has markup, a DNS zone's records, or a sentence with something defanged.
+ * Headings are less certain, since a literal may open a paragraph above an indicator too. They
+ * count in full only if they name a kind, end in a colon or are a long sentence. A list may have a
+ * title in its first line. */
+static enum text_shape shape_of(struct feed *feed, struct slice text) {
     enum { ENOUGH = 2, WORDS_OF_A_SENTENCE = 6, WORDS_OF_AN_INTRODUCTION = 10 };
-    unsigned evidence = text_has_extension(feed->loader->source, ".md .adoc .rst") ? ENOUGH : 0,
-             pending = 0;
+    unsigned evidence = 0, if_indicator_follows = 0;
     bool opens = true, is_first = true;
-    for (struct text_lines lines = {.rest = text}; evidence < ENOUGH && text_next_line(&lines);) {
+    if (text_has_extension(feed->loader->source, ".md .adoc .rst"))
+        return SHAPE_REPORT;
+    for (struct text_lines lines = {.rest = text}; text_next_line(&lines);) {
         const struct slice line = without_markup(without_comment(text_trim(lines.line)));
         if (feed_is_comment(line)) {
             opens = line.length == 0;
@@ -154,27 +157,37 @@ static bool is_report(struct feed *feed, struct slice text) {
         struct slice rest = line;
         if (feed_is_blocklist_rule(line) ||
             feed_kind(feed, text_take_until(&rest, "\t ,;|#")) != INDICATOR_LITERAL) {
-            evidence += text_holds_string(rest, "CNAME") ? ENOUGH : pending;
-            pending = 0;
+            if (text_holds_string(rest, "CNAME") || is_unbound_rule(line))
+                return SHAPE_REPORT;
+            evidence += if_indicator_follows;
+            if_indicator_follows = 0;
         } else {
             const size_t words = count_words(line);
+            const bool has_indicator = feed_is_defanged(line);
             if ((line.length >= 3 && text_count_leading(line, "=-|:` ") == line.length) ||
-                (words != 0 && opens && ENDS_WITH(line, ":")) ||
-                (words >= WORDS_OF_A_SENTENCE && feed_is_defanged(line)) ||
-                (words != 0 && !is_first && !text_holds(line, '.') && is_title(line)))
-                evidence = ENOUGH;
-            evidence += opens && !is_first && words != 0 && text_holds_string(line, ": ");
-            const bool is_sure = (words > 1 && feed_title_role(line) >= TITLE_OF_KIND) ||
-                                 (words >= WORDS_OF_AN_INTRODUCTION && ENDS_WITH(line, "."));
-            pending = opens && words != 0 && !indicator_is_file_name(line) ? 1U + is_sure : 0;
+                (has_indicator && (ENDS_WITH(line, ".") || text_holds_string(line, " the ") ||
+                                   text_holds_string(line, " and "))))
+                return SHAPE_REPORT;
+            const bool is_heading =
+                words != 0 && ((opens && ENDS_WITH(line, ":")) ||
+                               (!is_first && !text_holds(line, '.') && is_title(line)));
+            const bool is_likely = (words > 1 && feed_title_role(line) >= TITLE_OF_KIND) ||
+                                   (words >= WORDS_OF_AN_INTRODUCTION && ENDS_WITH(line, "."));
+            evidence += (has_indicator ? if_indicator_follows : 0) +
+                        (words >= WORDS_OF_A_SENTENCE && has_indicator ? ENOUGH : 0) +
+                        (opens && !is_first && words != 0 && text_holds_string(line, ": "));
+            if_indicator_follows = is_heading ? ENOUGH
+                                   : opens && words != 0 && !indicator_is_file_name(line)
+                                       ? 1U + is_likely
+                                       : 0;
         }
         opens = is_first = false;
     }
-    return evidence >= ENOUGH;
+    return evidence >= ENOUGH ? SHAPE_MAYBE_REPORT : SHAPE_LIST;
 }
 
 /* Of a report's lines without an indicator, only a path, a user agent or a file's name is taken.
- * Any other is named as skipped, unless it is plainly a heading or prose. */
+ * Any other counts as unused, unless it is plainly a heading or prose. */
 static bool add_line_of_report(struct feed *feed, struct slice line) {
     enum { WORDS_OF_PROSE = 6 };
     const struct slice bare = without_markup(line);
@@ -188,11 +201,13 @@ static bool add_line_of_report(struct feed *feed, struct slice line) {
     const uint64_t before = feed_count(feed);
     if (!feed_add_words(feed, (struct slice){0}, bare, !feed_is_comment(line)))
         return false;
-    const bool is_heading = feed_is_comment(line) || line.data[0] == '=' || ENDS_WITH(line, ":") ||
-                            is_title(line) ||
-                            text_count_leading(line, "=-|:`*_.+~ ") == line.length;
-    return feed_count(feed) != before || is_heading ||
-           (count_words(bare) >= WORDS_OF_PROSE && line.data[0] != '|') || feed_skip(feed, line);
+    const bool is_markup = feed_is_comment(line) || line.data[0] == '=' ||
+                           text_count_leading(line, "=-|:`*_.+~ ") == line.length;
+    const bool is_prose =
+        feed->shape == SHAPE_REPORT &&
+        (ENDS_WITH(line, ":") || (count_words(bare) >= WORDS_OF_PROSE && line.data[0] != '|'));
+    return feed_count(feed) != before || is_markup || is_prose || is_title(line) ||
+           feed_leave_out(feed, line);
 }
 
 /* `*cites` tells whether the words above announce a report's sources, whose URLs are no indicators.
@@ -209,8 +224,8 @@ static bool add_line(struct feed *feed, struct slice line, bool *cites) {
         return feed_skip(feed, line);
     const struct slice entry = without_comment(line), bare = without_markup(entry);
     const enum indicator_kind kind = feed_kind(feed, bare);
-    if (!feed->is_report || (text_holds_string(line, " CNAME .") && !feed_is_comment(line) &&
-                             !text_holds_string(line, ".rpz-")))
+    if (feed->shape == SHAPE_LIST || (text_holds_string(line, " CNAME .") &&
+                                      !feed_is_comment(line) && !text_holds_string(line, ".rpz-")))
         return kind != INDICATOR_LITERAL ? feed_add(feed, (struct slice){0}, bare, true)
                                          : add_fields(feed, entry);
     if (kind == INDICATOR_LITERAL) {
@@ -230,15 +245,16 @@ bool feed_read_lines(struct feed *feed, struct slice text) {
     enum { LONGEST_TITLE = 12 };
     bool first = true, cites = false;
     feed->is_adblock = STARTS_WITH(text, "[Adblock");
-    feed->is_report = is_report(feed, text);
-    if (feed->is_report)
+    feed->shape = shape_of(feed, text);
+    const bool is_list = feed->shape == SHAPE_LIST;
+    if (!is_list)
         buffer_printf(&feed->loader->details, " from a report");
     for (struct text_lines lines = {.rest = text}; text_next_line(&lines);) {
         struct slice line = text_trim(lines.line);
-        if (line.length == 0 || (!feed->is_report && feed_is_comment(line)))
+        if (line.length == 0 || (is_list && feed_is_comment(line)))
             continue;
         feed->loader->line = lines.number;
-        if (first && !feed->is_report && line.length <= LONGEST_TITLE && lines.rest.length != 0 &&
+        if (first && is_list && line.length <= LONGEST_TITLE && lines.rest.length != 0 &&
             feed_kind(feed, line) == INDICATOR_LITERAL && feed_title_role(line) >= TITLE_OF_KIND &&
             !text_holds(line, '.'))
             buffer_printf(&feed->loader->details, " under the title '%s'", text_excerpt(line).text);

@@ -5,9 +5,16 @@
 #include "base/text.h"
 #include "pattern/loader.h"
 
+enum text_shape {
+    SHAPE_FIELDS,       /* a table or JSON */
+    SHAPE_LIST,         /* each line is an indicator or a literal */
+    SHAPE_MAYBE_REPORT, /* some lines look like headings or prose, but they could be literals */
+    SHAPE_REPORT,
+};
+
 struct feed {
     struct loader *loader;
-    bool is_report;               /* the text has headings or prose, so a line is no literal */
+    enum text_shape shape;
     bool is_adblock;              /* it opens as the list of an ad blocker */
     struct buffer normal;         /* the normalised text of the last value given to feed_kind */
     uint64_t unusable, ports;     /* how many values were skipped, and how many lost a port */
@@ -28,6 +35,8 @@ MUST_USE bool feed_add_typed(struct feed *feed, struct slice name, struct slice 
                              struct slice value, bool literals);
 /* Counts a value as unusable. Returns true, since reading goes on. */
 bool feed_skip(struct feed *feed, struct slice value);
+/* Does the same for what may be a literal, which then also counts as unused. */
+bool feed_leave_out(struct feed *feed, struct slice value);
 
 /* Adds each hash and each defanged word of free text. With `plain`, it also adds other indicators
  * that start the text or a cell, or follow a label such as "IP:". */

@@ -114,9 +114,10 @@ bool feed_add_words(struct feed *feed, struct slice name, struct slice text, boo
             const struct slice label = text_take_until(&value, ":=");
             const bool is_label =
                 (plain || value.length != 0) && feed_title_role(label) >= TITLE_OF_KIND;
-            if (kind != INDICATOR_URL && (feed->is_report || is_label || feed_is_defanged(word)))
+            if (kind != INDICATOR_URL &&
+                (feed->shape > SHAPE_LIST || is_label || feed_is_defanged(word)))
                 ok = add_parts(feed, name, word);
-            if (feed->is_report && pattern_set_count(feed->loader->set) == before &&
+            if (feed->shape > SHAPE_LIST && pattern_set_count(feed->loader->set) == before &&
                 (feed_is_path_or_agent(word) || indicator_is_file_name(word)) && word.length > 3)
                 feed_skip(feed, word);
             is_labelled |= is_label;

@@ -29,7 +29,8 @@ static size_t show_digits(const char *code, double value, struct buffer *shown) 
     int zeros = 0;
     for (size_t i = 0; i < whole; i++)
         zeros += code[i] == '0';
-    if (zeros == 0 || length > 30 || code[whole - 1] == ',' || strpbrk(code + length, "#0"))
+    if (zeros == 0 || length > 30 || code[whole - 1] == ',' || code[length] == ',' ||
+        strpbrk(code + length, "#0") || (strchr(code, '%') && strpbrk(code, "\"\\")))
         return 0;
     /* A spreadsheet rounds a half up, whereas printf rounds the binary fraction to even. */
     const double scaled = value * (strchr(code, '%') ? 100 : 1) * (1 + 4e-16);

@@ -5,6 +5,8 @@
 #include "pattern/sheet/columns.h"
 #include "pattern/sheet/dialect.h"
 
+#include <ctype.h>
+
 struct reader {
     struct loader *loader;
     struct sheet sheet;
@@ -58,11 +60,10 @@ static bool check_width(struct reader *reader, const struct sheet_row *row) {
         !tabs && row->width > layout->width && row->used_width > layout->pattern_column + 1;
     if ((row->used_width > known || shifted) && !reader->warned_of_columns) {
         reader->warned_of_columns = true;
-        loader_warn(reader->loader,
-                    "the pattern is '%s'; the cells after it are ignored, here and on later lines",
-                    loader_label(reader->loader, text_trim(sheet_cell(row, reader->columns.name)),
-                                 sheet_cell(row, layout->pattern_column))
-                        .text);
+        loader_warn(
+            reader->loader,
+            "the pattern is in column %zu; the cells after it are ignored, here and on later lines",
+            layout->pattern_column + 1);
     }
     return true;
 }
@@ -103,15 +104,25 @@ static bool is_title(struct slice text) {
            2 * oligo_count_acgtu(text) <= text.length;
 }
 
+/* Tells a title such as "Strand" from motifs such as CHH and Gatc. */
+static bool is_vague_word(struct slice text) {
+    return oligo_is_word(text) && isupper(text.data[0]) && islower(text.data[text.length - 1]) &&
+           oligo_count_acgtu(text) < text.length;
+}
+
 /* What a person would write as a motif is searched however short it is, since a list may well hold
  * both primers and restriction sites. */
 bool sheet_leaves_out(struct loader *loader, struct slice name, struct slice text, size_t longest) {
     enum { LONGEST_STRAY = 6, LONGEST_DOUBTFUL = 3, SHORTEST_SEQUENCE = 6 };
+    static const char *const words[] = {"RNA", "DNA", "TBD", "TBA", NULL};
     const bool is_first = pattern_set_count(loader->set) == loader->first_pattern;
     text = text_trim(text);
     if (!loader->dna || text.length == 0 || (text.length > LONGEST_STRAY && !is_first))
         return false;
-    const bool is_word = oligo_is_word(text) || (is_first && text_equals_any_case(text, "tag"));
+    const bool is_word = (text.length == 1 && oligo_count_acgtu(text) == 0) ||
+                         sheet_cell_is_placeholder(text) ||
+                         text_is_one_of(slice_last(text, 3), words) ||
+                         (is_first && (text_equals_any_case(text, "tag") || is_vague_word(text)));
     const bool is_stray =
         oligo_bases(text, &loader->scratch)
             ? is_word && longest >= SHORTEST_SEQUENCE && 3 * text.length < 2 * longest

@@ -32,7 +32,7 @@ struct workbook {
     uint64_t cell_column;      /* of the cell being read, from 1 */
     uint64_t cell_style;
     enum { CELL_NUMBER, CELL_SHARED, CELL_BOOLEAN, CELL_TEXT } cell_type;
-    bool in_value, in_phonetic, in_styles, has_formula, has_cells, counts_from_1904;
+    bool in_value, in_phonetic, in_styles, lacks_value, has_cells, counts_from_1904;
     bool is_searched, warned_of_format, warned_of_formula;
 };
 
@@ -101,7 +101,7 @@ static void begin_cell(struct workbook *book, const char **attributes) {
         column = column * 26 + (uint64_t)(*letter - 'A' + 1);
     book->cell_column = column ? column : book->cell_column + 1;
     book->cell_style = number_attribute(attributes, "s");
-    book->has_formula = false;
+    book->lacks_value = false;
     const char *type = attribute(attributes, "t");
     book->cell_type = strcmp(type, "s") == 0   ? CELL_SHARED
                       : *type == 'b'           ? CELL_BOOLEAN
@@ -167,7 +167,7 @@ static void end_cell(struct workbook *book) {
                            index ? ends[index - 1] : 0);
     }
     book->shown.length = 0;
-    if (book->cell_type == CELL_NUMBER && value.length == 0 && book->has_formula)
+    if (value.length == 0 && book->lacks_value)
         warn_once(book, &book->warned_of_formula,
                   "a formula that was saved without its value, and is read as empty");
     else if (book->cell_type == CELL_NUMBER && value.length != 0)
@@ -200,6 +200,7 @@ static void begin_element(void *context, const char *name, const char **attribut
     struct workbook *book = context;
     if (is_named(name, "v") || is_named(name, "t")) {
         book->in_value = !book->in_phonetic;
+        book->lacks_value &= book->cell_type == CELL_NUMBER; /* a text may well be empty */
     } else if (is_named(name, "c") || is_named(name, "si")) {
         book->cell.length = 0;
         begin_cell(book, attributes);
@@ -208,7 +209,7 @@ static void begin_element(void *context, const char *name, const char **attribut
     } else if (is_named(name, "rPh")) {
         book->in_phonetic = true;
     } else if (is_named(name, "f")) {
-        book->has_formula = true;
+        book->lacks_value = true;
     } else if (is_named(name, "numFmt")) {
         buffer_append_string(&book->formats, attribute(attributes, "numFmtId"));
         buffer_append_string(&book->formats, attribute(attributes, "formatCode"));
