@@ -24,10 +24,11 @@ MUST_USE bool early_filter_init(struct early_filter *filter, const struct search
 void early_filter_free(struct early_filter *filter);
 
 /* Counts a hit that has passed --starts and --best, and returns whether it needs a row. */
-ALWAYS_INLINE bool early_filter_count(struct early_filter *filter, uint32_t pattern) {
+ALWAYS_INLINE bool early_filter_count(struct early_filter *filter, uint32_t needle) {
     const struct search_setup *setup = filter->setup;
     if (!filter->counts)
         return true;
+    const uint32_t pattern = setup->needles->items[needle].pattern; /* often a cache miss */
     if (filter->totals && ++filter->totals[pattern] == setup->select.max_hits)
         filter->patterns_at_limit++;
     if (filter->counts[pattern] == 0)

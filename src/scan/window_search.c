@@ -38,8 +38,7 @@ static void keep_row(struct window_search *search, struct row_context *context, 
     const struct search_setup *setup = search->setup;
     if (setup->sink) {
         setup->sink->take_row(setup->sink, search->record, row);
-    } else if (!passed_record_rules ||
-               early_filter_count(&search->filter, setup->needles->items[row->needle].pattern)) {
+    } else if (!passed_record_rules || early_filter_count(&search->filter, row->needle)) {
         if (!search->record_written)
             window_search_write_origin(search);
         row_complete(setup, context, row, &search->site);
@@ -88,7 +87,7 @@ static const struct hit *take_plain_hits(struct window_search *search, const str
     for (; hit < end && hit->start - record_at < text.length; hit++) {
         struct hit accepted = *hit;
         if (accept_hit(&condition, needles, text, hit->start - record_at, &accepted) &&
-            (!counting || early_filter_count(&search->filter, needles->items[hit->needle].pattern)))
+            (!counting || early_filter_count(&search->filter, hit->needle)))
             rows[kept++] = (struct plain_row){hit->start, hit->needle};
     }
     if (kept != 0 && !search->record_written)
