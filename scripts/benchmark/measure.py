@@ -86,7 +86,7 @@ def measure(name: str, contest: Contest, repeat: int, also_avx2: bool,
     found = medians(runs, repeat)
     counts = {who: sample.hits for who, sample in found.items()
               if sample.hits is not None and (contest.same_hits or who not in contest.peers)}
-    if len(set(counts.values())) != 1:
+    if len(set(counts.values())) > 1:
         raise SystemExit(f"bench: {name}: the hit counts differ: {counts}")
     return Result(name, contest, found["ours"], {peer: found[peer] for peer in contest.peers},
                   found.get("avx2"), found.get("bare read"), found.get("release"))

@@ -39,7 +39,7 @@ def extras(sample: Sample) -> str:
 
 def table_row(result: Result) -> str:
     ours, contest, release = result.ours, result.contest, result.release
-    cells = [result.name, f"{ours.hits:,}", f"{ours.seconds:.3f}",
+    cells = [result.name, "" if ours.hits is None else f"{ours.hits:,}", f"{ours.seconds:.3f}",
              f"{result.rate(ours):.2f}" if contest.has_rate else "",
              f"{result.rate(result.avx2):.2f}" if result.avx2 else "",
              f"{result.bare_read.seconds / ours.seconds:.0%}" if result.bare_read else ""]
