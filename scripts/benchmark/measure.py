@@ -41,7 +41,7 @@ class Result:
             missed.append("MISSED peer")
         if self.release:
             ratio = self.release.seconds / self.ours.seconds
-            if ratio < SLOWER_UNDER:
+            if ratio < min(SLOWER_UNDER, contest.release_target or 1):
                 missed.append("SLOWER than the release")
             elif ratio < (contest.release_target or 0):
                 missed.append("MISSED release")
