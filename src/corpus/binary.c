@@ -7,6 +7,8 @@
 #define COMPRESSED_REASON                                                                          \
     "compressed or encrypted bytes follow its text; cut them out, or try 7z x -t# FILE"
 
+enum { QUICK_TEST = 64 };
+
 /* Passes all but the control characters that text has no use for. It uses BEL to CR, and ESC. */
 static bytes16 is_usual(bytes16 bytes) {
     return ((bytes & ~0x1F) != 0) | ((bytes >= '\a') & (bytes <= '\r')) | (bytes == '\x1B');
@@ -83,7 +85,6 @@ static bool check_head(struct watch *watch, struct stream *stream, struct error 
 /* The last few bytes settle most cases, also runs of NULs and ASCII with odd separators. */
 static bool judge(struct watch *watch, struct stream *stream, struct slice bytes,
                   struct buffer *findings, struct error *error) {
-    enum { QUICK_TEST = 64 };
     const struct slice last = slice_last(bytes, QUICK_TEST);
     if (watch->offset <= WATCH_STRIDE || is_plain_text(last) || slice_is_zeros(last) ||
         (text_is_seven_bit(last) && is_text(last)))
@@ -124,10 +125,22 @@ static bool judge_recent(struct watch *watch, struct stream *stream, struct buff
                  error);
 }
 
+/* Passes the strides that end in plain text, as nearly all do, and leaves the block's last one. */
+static void skip_plain_strides(struct watch *watch, struct slice *block) {
+    size_t end = WATCH_STRIDE;
+    while (end + WATCH_STRIDE <= block->length &&
+           bytes16_all((struct slice){block->data + end - QUICK_TEST, QUICK_TEST}, is_usual))
+        end += WATCH_STRIDE;
+    watch->offset += end - WATCH_STRIDE;
+    *block = slice_from(*block, end - WATCH_STRIDE);
+}
+
 bool watch_block(struct watch *watch, struct stream *stream, struct slice block,
                  struct buffer *findings, struct error *error) {
     bool ok = !watch->active || block.length != 0 || judge_recent(watch, stream, findings, error);
     while (ok && watch->active && block.length != 0) {
+        if (watch->offset % WATCH_STRIDE == 0)
+            skip_plain_strides(watch, &block);
         const struct slice part = slice_before(block, WATCH_STRIDE - watch->offset % WATCH_STRIDE);
         block = slice_from(block, part.length);
         watch->offset += part.length;

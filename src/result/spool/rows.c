@@ -235,6 +235,10 @@ static void take_rows(struct row_reader *reader, struct cursor *done, struct bat
     batch->kind = count != 0 ? BATCH_ROWS : BATCH_END;
 }
 
+/* GCC clears a whole row with a string instruction, which takes three times as long as these. */
+#define CLEAR_NUMBER(id, type, member) row->member = 0;
+#define CLEAR_BYTES(id, member) row->member = (struct slice){0};
+
 /* Reads what rows_write_plain wrote. The reader stays as it is if the item is incomplete. */
 static void take_plain_rows(struct row_reader *reader, struct cursor *cursor, struct batch *batch) {
     cursor->at++;
@@ -261,8 +265,10 @@ static void take_plain_rows(struct row_reader *reader, struct cursor *cursor, st
             return;
         }
         start += word >> needle_bits;
-        *row =
-            (struct row){.start = start, .needle = needle, .length = needles.items[needle].length};
+        FOR_EACH_FIELD(CLEAR_NUMBER, CLEAR_BYTES)
+        row->start = start;
+        row->needle = needle;
+        row->length = needles.items[needle].length;
     }
     cursor->at = at;
     reader->previous_start = start;
