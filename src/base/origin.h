@@ -10,7 +10,8 @@ enum record_kind { RECORD_HAS_NAME = 1, RECORD_HAS_LINES = 2, RECORD_HAS_QUALITI
 struct origin {
     struct slice file;
     struct slice record;
-    uint32_t kind; /* bits of enum record_kind */
+    uint32_t kind;       /* bits of enum record_kind */
+    struct slice corpus; /* known only in the result, and only if a column needs it */
 };
 
 #endif

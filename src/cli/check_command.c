@@ -1,5 +1,6 @@
 /* The command `check`: it sets a scan up, looks at the head of each input, and reports what the
  * scan would search and what it would not. */
+#include "cli/chosen.h"
 #include "cli/commands.h"
 #include "cli/job_outputs.h"
 #include "cli/summary.h"
@@ -116,6 +117,9 @@ static json_t *report_inputs(const struct run *run, const struct buffer *unused,
                   describe_bytes((double)bytes).text);
     if (pipes != 0)
         buffer_printf(report, "pipes       %" PRIu64 ", not read\n", pipes);
+    const struct left_out_text left_out = chosen_describe_left_out(run, "left out    ");
+    if (left_out.text[0])
+        buffer_printf(report, "%s\n", left_out.text);
     report_binary_inputs(buffer_slice(&run->catalogue.findings), &binary, report);
     report_binary_inputs(buffer_slice(&run->stitch.findings), &binary, report);
     buffer_printf(report,
@@ -123,11 +127,11 @@ static json_t *report_inputs(const struct run *run, const struct buffer *unused,
                   " inputs unsearched, %" PRIu64 " binary\n",
                   patterns, unused_total(buffer_slice(unused)),
                   run_count_findings(run, FINDING_UNSEARCHED), binary);
-    return json_pack("{ss sI sI sI sI so so so}", "version", KMPSCAN_VERSION, "patterns",
+    return json_pack("{ss sI sI sI sI so so so so}", "version", KMPSCAN_VERSION, "patterns",
                      (json_int_t)patterns, "table_bytes", (json_int_t)run->blob.bytes.length,
                      "files", (json_int_t)files, "stored_bytes", (json_int_t)bytes, "unused",
                      summary_of_unused(unused), "binary", summary_of_binary(run), "unsearched",
-                     summary_of_unsearched(run));
+                     summary_of_unsearched(run), "left_out", chosen_summary_of_left_out(run));
 }
 
 /* The report gives way to an output that was sent to standard output. */
@@ -153,7 +157,7 @@ enum status check_command(const struct command_context *context) {
             (void)write_patterns(&request->patterns, &run, &outputs.results[0], error);
     }
     ok = ok && world_agree(run.world, error) && run_compile(&run, &request->patterns, error) &&
-         inspect_corpus(&run, error);
+         inspect_corpus(&run, error) && chosen_check_any(&run, error);
     if (ok && run.world->rank == 0) {
         findings_print(buffer_slice(&run.stitch.findings));
         summary_render(report_inputs(&run, &request->unused, patterns, &report), &summary);

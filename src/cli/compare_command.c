@@ -2,6 +2,7 @@
  * ranges, times each such trial, and checks that all find the same hits. */
 #include "base/clock.h"
 #include "cli/advice.h"
+#include "cli/chosen.h"
 #include "cli/commands.h"
 #include "cli/comparison.h"
 #include "cli/job_outputs.h"
@@ -54,6 +55,9 @@ static void report(const struct strategy_comparison *comparison, const struct ru
         destination_write(&outputs->results[0], buffer_slice(&table), error) &&
         job_outputs_publish(outputs, &json, error))
         advice_after_scan(run);
+    const struct left_out_text left_out = chosen_describe_left_out(run, "left out: ");
+    if (left_out.text[0] && !run->job->quiet)
+        note("%s", left_out.text);
     if (!comparison->identical)
         fail(error, "the strategies found different hits: an input changed during the comparison, "
                     "or kmpscan has a fault that is worth reporting");
@@ -77,7 +81,7 @@ enum status compare_command(const struct command_context *context) {
         if (!run.workspace.owned)
             workspace_use_temporary_folder(&run.workspace);
         comparison.cpu_cores = launch_count_cores(world);
-        ok = run_trials(&run, &comparison, error);
+        ok = run_trials(&run, &comparison, error) && chosen_check_any(&run, error);
     }
     if (ok && world->rank == 0)
         report(&comparison, &run, &outputs, error);

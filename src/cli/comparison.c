@@ -1,5 +1,6 @@
 #include "cli/comparison.h"
 
+#include "cli/chosen.h"
 #include "cli/summary.h"
 #include "cluster/progress.h"
 
@@ -122,15 +123,16 @@ static json_t *json_of(const struct outcome *outcome) {
 static json_t *json_of_all(const struct strategy_comparison *comparison, const struct run *run,
                            const struct outcome *outcomes, const char *verdict) {
     const struct needles *needles = &run->tables.needles;
-    return json_pack(
-        "{ss si sI sI ss sI sI sI sb ss so so so s{so so}}", "version", KMPSCAN_VERSION, "ranks",
-        run->world->size, "cores", (json_int_t)comparison->cpu_cores, "repeats",
-        (json_int_t)run->job->repeats, "kernel", summary_kernel(run), "bytes",
-        (json_int_t)outcomes[0].counts.bytes, "patterns", (json_int_t)needles->pattern_count,
-        "longest_pattern", (json_int_t)needles->longest, "identical", comparison->identical,
-        "verdict", verdict, "damaged", summary_of_damage(&run->stitch.damage), "unsearched",
-        summary_of_unsearched(run), "unused", summary_of_unused(comparison->unused), "strategies",
-        outcomes[0].name, json_of(&outcomes[0]), outcomes[1].name, json_of(&outcomes[1]));
+    return json_pack("{ss si sI sI ss sI sI sI sb ss so so so so s{so so}}", "version",
+                     KMPSCAN_VERSION, "ranks", run->world->size, "cores",
+                     (json_int_t)comparison->cpu_cores, "repeats", (json_int_t)run->job->repeats,
+                     "kernel", summary_kernel(run), "bytes", (json_int_t)outcomes[0].counts.bytes,
+                     "patterns", (json_int_t)needles->pattern_count, "longest_pattern",
+                     (json_int_t)needles->longest, "identical", comparison->identical, "verdict",
+                     verdict, "damaged", summary_of_damage(&run->stitch.damage), "unsearched",
+                     summary_of_unsearched(run), "unused", summary_of_unused(comparison->unused),
+                     "left_out", chosen_summary_of_left_out(run), "strategies", outcomes[0].name,
+                     json_of(&outcomes[0]), outcomes[1].name, json_of(&outcomes[1]));
 }
 
 void comparison_report(const struct strategy_comparison *comparison, const struct run *run,

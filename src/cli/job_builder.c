@@ -187,7 +187,9 @@ bool job_from_settings(enum command command, const struct buffer *settings, stru
         if (!job_apply(job, setting, error))
             return false;
     }
-    return resolve_job(&(struct job_builder){job, settings, error}, command);
+    const bool ok = resolve_job(&(struct job_builder){job, settings, error}, command);
+    job->corpus.names_corpora = columns_have(&job->result.columns, COLUMN_CORPUS);
+    return ok;
 }
 
 static bool holds_ambiguous_code(struct slice text) {

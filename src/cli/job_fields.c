@@ -59,7 +59,7 @@ static uint64_t value_of(const struct job *job, const struct option_spec *option
     const void *field = field_of(job, option);
     if (has_list_field(option))
         return hash_unless_empty(buffer_slice(field));
-    if (option->kind == KIND_PATH || option->kind == KIND_TEXT || option->kind == KIND_BASES)
+    if (option->kind >= KIND_PATH && option->kind <= KIND_BASES)
         return hash_unless_empty(slice_of_string(field));
     if (option->kind == KIND_INTERVAL)
         return hash_unless_empty(

@@ -2,6 +2,7 @@
 
 #include "base/files.h"
 #include "base/text.h"
+#include "cli/chosen.h"
 #include "cli/standard_input.h"
 #include "cluster/discovery.h"
 #include "corpus/codec/codec.h"
@@ -115,8 +116,8 @@ bool job_outputs_prepare(struct job_outputs *outputs, struct run *run,
                          const struct request *request, struct error *error) {
     struct buffer own_files = {0};
     outputs->result_count = run->job->extraction.paired ? 2 : 1;
-    if (run->world->rank == 0)
-        (void)claim_outputs(outputs, run, request, &own_files, error);
+    if (run->world->rank == 0 && claim_outputs(outputs, run, request, &own_files, error))
+        (void)!chosen_settle_time(run, error);
     bool ok = world_agree(run->world, error) &&
               discover_corpus(run->world, &run->job->corpus, &request->corpora, &own_files,
                               &run->catalogue, error) &&

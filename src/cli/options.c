@@ -86,6 +86,14 @@ static const struct option_spec options[] = {
     {"corpus", 0, SECTION_CORPORA, JOBS, KIND_CORPUS, .traits = TRAIT_KEY_ONLY},
     {"corpus-list", 0, SECTION_CORPORA, JOBS, KIND_CORPUS_LIST, .argument = "FILE",
      .help = "a file that names one corpus a line"},
+    {"include", 0, SECTION_CORPORA, JOBS, KIND_STRINGS, JOB_FIELD(corpus.choice.include),
+     .argument = "GLOB", .help = "in folders and archives, only files that fit; repeatable"},
+    {"exclude", 0, SECTION_CORPORA, JOBS, KIND_STRINGS, JOB_FIELD(corpus.choice.exclude),
+     .argument = "GLOB", .help = "in folders and archives, no files or folders that fit; repeatable"},
+    {"newer", 0, SECTION_CORPORA, JOBS, KIND_WHEN, JOB_FIELD(corpus.choice.newer),
+     .argument = "WHEN", .help = "only files modified after this date and time, or after this file"},
+    {"no-links", 0, SECTION_CORPORA, JOBS, KIND_SWITCH, JOB_FIELD(corpus.choice.no_links),
+     .help = "do not follow symbolic links inside folders"},
     {"input", 0, SECTION_CORPORA, JOBS, KIND_KEYWORD, JOB_FIELD(corpus.input),
      .help = "how to read corpora (default auto); raw decodes nothing at all",
      .keyword = record_format_name},
@@ -220,7 +228,7 @@ bool option_is_list(const struct option_spec *option) {
 }
 
 bool option_is_path(const struct option_spec *option) {
-    return option->kind == KIND_PATH ||
+    return option->kind == KIND_PATH || option->kind == KIND_WHEN ||
            (option->kind >= KIND_PATTERN_FILE && option->kind <= KIND_CONFIG);
 }
 

@@ -30,6 +30,7 @@ enum option_kind {
     KIND_SIZE,     /* uint64_t */
     KIND_SECONDS,  /* double */
     KIND_PATH,     /* char[JOB_PATH_SIZE] */
+    KIND_WHEN,     /* the same, of a date or else a path */
     KIND_TEXT,     /* a char array */
     KIND_BASES,    /* the same, of IUPAC codes */
     KIND_INTERVAL, /* struct interval */

@@ -218,9 +218,10 @@ static bool load_folder(struct request_reader *reader, const struct setting *set
     const struct buffer no_outputs = {0};
     struct error *error = reader->error;
     buffer_append_string(&folder, path);
-    bool ok = listing_expand(&folder, &no_outputs, &begun, &findings, error) &&
-              listing_complete(&begun, &no_outputs, &listed, &findings, error) &&
-              buffer_check(&findings, error);
+    struct listing listing = {
+        .policy = &(struct corpus_policy){0}, .own_files = &no_outputs, .findings = &findings};
+    bool ok = listing_expand(&listing, &folder, &begun, error) &&
+              listing_complete(&listing, &begun, &listed, error) && buffer_check(&findings, error);
     struct slice rest = buffer_slice(&findings);
     for (struct finding finding; ok && findings_next(&rest, &finding);)
         ok =

@@ -4,6 +4,7 @@
 #include "base/files.h"
 #include "checkpoint/manifest.h"
 #include "cli/advice.h"
+#include "cli/chosen.h"
 #include "cli/commands.h"
 #include "cli/job_fields.h"
 #include "cli/job_outputs.h"
@@ -45,6 +46,7 @@ static bool prepare_search(const struct command_context *context, struct run *ru
     if (context->world->rank == 0 && run->workspace.checkpoints) {
         manifest_add_patterns(&manifest, &context->request->patterns);
         job_describe_options(run->job, &manifest);
+        chosen_record_time(run, &manifest);
         manifest_add_units(&manifest, &run->catalogue);
     }
     const struct job *job = run->job;
@@ -84,11 +86,12 @@ static void print_closing_line(const struct run *run, const struct metrics *tota
     if (run->job->result.select.best && !run->job->extraction.wanted)
         note("%" PRIu64 " reads: %" PRIu64 " assigned, %" PRIu64 " ambiguous",
              total->reads[READS_ALL], total->reads[READS_ASSIGNED], total->reads[READS_AMBIGUOUS]);
-    note("%" PRIu64 " %s%s in %s, %s on %d rank%s, written to %s%s%s%s%s%s%s%s", total->hits, item,
-         total->hits == 1 ? "" : "s", describe_bytes((double)total->bytes).text,
+    note("%" PRIu64 " %s%s in %s, %s on %d rank%s, written to %s%s%s%s%s%s%s%s%s", total->hits,
+         item, total->hits == 1 ? "" : "s", describe_bytes((double)total->bytes).text,
          describe_seconds(total->seconds.total).text, size, size == 1 ? "" : "s",
          outputs->results[0].name, outputs->result_count > 1 ? " and " : "",
-         outputs->results[1].name, cut_part, binary_part, unsearched_part, unused_part,
+         outputs->results[1].name, cut_part, chosen_describe_left_out(run, "; left out: ").text,
+         binary_part, unsearched_part, unused_part,
          run->stitch.damage.length ? "; some inputs were not read to their end" : "");
 }
 
@@ -170,7 +173,8 @@ enum status scan_command(const struct command_context *context) {
     bool ok = job_outputs_prepare(&outputs, &run, context->request, error) &&
               prepare_search(context, &run, patterns, &outputs);
     run.metrics.seconds.setup = clock_seconds() - context->started;
-    ok = ok && run_search(&run, job->strategy, error) && write_and_publish(context, &run, &outputs);
+    ok = ok && run_search(&run, job->strategy, error) && chosen_check_any(&run, error) &&
+         write_and_publish(context, &run, &outputs);
     if (error->status == STATUS_STOPPED)
         save_after_signal(context, &run);
     enum status status = ok ? run_status(&run) : error->status;

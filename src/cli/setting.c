@@ -2,6 +2,7 @@
 
 #include "base/files.h"
 #include "base/text.h"
+#include "corpus/choice.h"
 #include "pattern/nucleotide.h"
 
 #include <ctype.h>
@@ -230,6 +231,10 @@ bool setting_parse(const struct setting *setting, void *field, struct error *err
         return parse_seconds(setting, field, error);
     case KIND_PATH:
         return setting_path(setting, field, error);
+    case KIND_WHEN:
+        return choice_parse_time((const char *)setting->value.data, &(int64_t){0})
+                   ? set_text(field, setting, error)
+                   : setting_path(setting, field, error);
     case KIND_TEXT:
         return check_string(setting, error) && set_text(field, setting, error);
     case KIND_BASES:

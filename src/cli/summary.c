@@ -1,5 +1,6 @@
 #include "cli/summary.h"
 
+#include "cli/chosen.h"
 #include "pattern/unused.h"
 #include "result/format/escape.h"
 
@@ -91,19 +92,19 @@ const char *summary_kernel(const struct run *run) {
 json_t *summary_of_scan(const struct run *run, const struct buffer *unused,
                         const struct buffer *ranks) {
     struct metrics total = metrics_total(ranks);
-    json_t *summary =
-        json_pack("{ss si ss ss sI sI sI sI sI so so so so so so}", "version", KMPSCAN_VERSION,
-                  "ranks", run->world->size, "strategy", strategy_name(run->job->strategy),
-                  "kernel", summary_kernel(run), "bytes", (json_int_t)total.bytes, "resumed_bytes",
-                  (json_int_t)total.resumed_bytes,
-                  run->job->extraction.wanted ? "extracted"
-                  : run->setup.matcher        ? "hits"
-                                              : "records",
-                  (json_int_t)total.hits, "seam_bytes", (json_int_t)total.seam_bytes, "table_bytes",
-                  (json_int_t)run->blob.bytes.length, "seconds", seconds_of(&total.seconds),
-                  "damaged", summary_of_damage(&run->stitch.damage), "unsearched",
-                  summary_of_unsearched(run), "binary", summary_of_binary(run), "unused",
-                  summary_of_unused(unused), "per_rank", summary_of_ranks(ranks));
+    json_t *summary = json_pack(
+        "{ss si ss ss sI sI sI sI sI so so so so so so so}", "version", KMPSCAN_VERSION, "ranks",
+        run->world->size, "strategy", strategy_name(run->job->strategy), "kernel",
+        summary_kernel(run), "bytes", (json_int_t)total.bytes, "resumed_bytes",
+        (json_int_t)total.resumed_bytes,
+        run->job->extraction.wanted ? "extracted"
+        : run->setup.matcher        ? "hits"
+                                    : "records",
+        (json_int_t)total.hits, "seam_bytes", (json_int_t)total.seam_bytes, "table_bytes",
+        (json_int_t)run->blob.bytes.length, "seconds", seconds_of(&total.seconds), "damaged",
+        summary_of_damage(&run->stitch.damage), "unsearched", summary_of_unsearched(run), "binary",
+        summary_of_binary(run), "unused", summary_of_unused(unused), "left_out",
+        chosen_summary_of_left_out(run), "per_rank", summary_of_ranks(ranks));
     static const char *const keys[READ_COUNTS] = {"reads", "assigned", "ambiguous"};
     for (size_t kind = 0;
          kind < READ_COUNTS && run->job->result.select.best && !run->job->extraction.wanted;

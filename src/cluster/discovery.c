@@ -10,8 +10,9 @@
 /* Rank 0 has left some folders unlisted. Each rank lists an equal share of them, and copies the
  * paths between them, so that the order is kept. Only rank 0 keeps the findings. */
 static bool list_deferred_folders(const struct world *world, struct buffer *own_files,
-                                  struct buffer *listed, struct buffer *findings,
+                                  struct listing *listing, struct buffer *listed,
                                   struct error *error) {
+    struct buffer *findings = listing->findings;
     uint64_t folders = 0, passed = 0;
     FOR_EACH_STRING(item, listed) {
         folders += item[0] == LISTED_DEFERRED_FOLDER;
@@ -27,12 +28,66 @@ static bool list_deferred_folders(const struct world *world, struct buffer *own_
     listed->length = 0;
     bool ok = world_broadcast_buffer(world, own_files, error);
     if (ok)
-        (void)!listing_complete(&share, own_files, listed, findings, error);
+        (void)!listing_complete(listing, &share, listed, error);
     ok = ok && world_concatenate(world, listed, error) && world_concatenate(world, findings, error);
     if (world->rank != 0)
         findings->length = 0;
     buffer_free(&share);
     return ok;
+}
+
+static uint64_t count_files(const struct buffer *listed) {
+    uint64_t count = 0;
+    FOR_EACH_STRING(item, listed) {
+        count += item[0] != LISTED_CORPUS_END;
+    }
+    return count;
+}
+
+/* Each rank looks at an equal share of the listed files, and all get those that are kept. */
+static bool keep_chosen(const struct world *world, struct listing *listing, int64_t newer_than,
+                        struct buffer *listed, struct error *error) {
+    if (!listing->policy->choice.newer[0] && listing->policy->choice.include.length == 0)
+        return true;
+    const uint64_t count = max_u64(count_files(listed), 1);
+    uint64_t passed = 0;
+    struct buffer kept = {0};
+    world_broadcast(world, &newer_than, sizeof newer_than);
+    FOR_EACH_STRING(item, listed) {
+        if (world_owns_item(world, min_u64(passed, count - 1), count) &&
+            listing_keeps(listing, item, newer_than)) {
+            buffer_append(&kept, item[0] == LISTED_IF_ARCHIVE ? &(char){LISTED_FILE} : item, 1);
+            buffer_append_string(&kept, item + 1);
+        }
+        passed += item[0] != LISTED_CORPUS_END;
+    }
+    buffer_free(listed);
+    *listed = kept;
+    return world_concatenate(world, listed, error);
+}
+
+static bool share_names(const struct world *world, const struct buffer *corpora,
+                        struct catalogue *catalogue, struct error *error) {
+    buffer_assign(&catalogue->corpora, buffer_slice(corpora));
+    if (!world_broadcast_buffer(world, &catalogue->corpora, error))
+        return false;
+    FOR_EACH_STRING(name, &catalogue->corpora) {
+        buffer_append(&catalogue->corpus_names, (const void *)&name, sizeof name);
+    }
+    (void)buffer_check(&catalogue->corpus_names, error);
+    return world_agree(world, error);
+}
+
+static void add_up_listings(const struct world *world, struct listing *listing,
+                            struct catalogue *catalogue) {
+    catalogue->left_out = listing->left_out;
+    world_reduce(world, MPI_SUM, catalogue->left_out.counts, LEFT_KINDS);
+    world_reduce(world, MPI_SUM, &listing->links_back, 1);
+    if (world->rank == 0 && listing->links_back != 0)
+        note("warning: %llu %s back into the same corpus, so some text is searched twice; "
+             "--no-links leaves links out",
+             (unsigned long long)listing->links_back,
+             listing->links_back == 1 ? "link leads" : "links lead");
 }
 
 /* Each rank probes an equal share of the `count` listed files, and all get the whole result. */
@@ -42,8 +97,10 @@ static bool probe_all(const struct world *world, const struct buffer *listed, ui
     buffer_expect(&catalogue->serialized,
                   count * (sizeof(struct unit) + _Alignof(struct unit)) + listed->length);
     FOR_EACH_STRING(item, listed) {
-        if (world_owns_item(world, index++, count) &&
-            !probe_listed(&probing, item, catalogue, error))
+        if (item[0] == LISTED_CORPUS_END)
+            probing.corpus++;
+        else if (world_owns_item(world, index++, count) &&
+                 !probe_listed(&probing, item, catalogue, error))
             break;
     }
     current_folder_leave(&probing.folder);
@@ -76,18 +133,21 @@ bool discover_corpus(const struct world *world, const struct corpus_policy *poli
                      const struct buffer *corpora, struct buffer *own_files,
                      struct catalogue *catalogue, struct error *error) {
     struct buffer listed = {0};
+    struct listing listing = {
+        .policy = policy, .own_files = own_files, .findings = &catalogue->findings};
     if (world->rank == 0) {
         list_existing(own_files, &catalogue->outputs);
-        (void)!listing_expand(corpora, own_files, &listed, &catalogue->findings, error);
+        (void)!listing_expand(&listing, corpora, &listed, error);
     }
     bool ok = world_broadcast_buffer(world, &listed, error) &&
               world_broadcast_buffer(world, &catalogue->outputs, error) &&
-              list_deferred_folders(world, own_files, &listed, &catalogue->findings, error);
+              list_deferred_folders(world, own_files, &listing, &listed, error) &&
+              keep_chosen(world, &listing, catalogue->newer_than, &listed, error) &&
+              (!policy->names_corpora || share_names(world, corpora, catalogue, error));
+    if (ok)
+        add_up_listings(world, &listing, catalogue);
     size_t listing_findings = catalogue->findings.length;
-    uint64_t count = 0;
-    FOR_EACH_STRING(item, &listed) {
-        count++;
-    }
+    const uint64_t count = count_files(&listed);
     catalogue->many_files = count > MANY_FILES;
     struct file_types types = {0};
     struct probing probing = {.policy = policy,

@@ -8,7 +8,8 @@
 
 /* Fills an empty catalogue alike on all ranks, and prints its findings. Rank 0 gives `corpora` and
  * `own_files`, the paths that the job writes and must not search; the other ranks' `own_files` may
- * be overwritten. The call is collective, and all ranks return the same error. */
+ * be overwritten. It also sets the catalogue's `newer_than`. The call is collective, and all ranks
+ * return the same error. */
 MUST_USE bool discover_corpus(const struct world *world, const struct corpus_policy *policy,
                               const struct buffer *corpora, struct buffer *own_files,
                               struct catalogue *catalogue, struct error *error);

@@ -109,10 +109,12 @@ static bool stitch_ranges(struct run *run, unsigned strategy, struct error *erro
     double started = clock_seconds();
     struct buffer summary = {0}, before = {0};
     workspace_scratch_spool(&run->workspace, &run->seam_rows);
-    run->stitch = (struct stitch){.setup = &run->setup,
-                                  .strategy = strategy_at(strategy),
-                                  .lists = &run->journal.lists,
-                                  .seam_rows = &run->seam_rows};
+    run->stitch =
+        (struct stitch){.setup = &run->setup,
+                        .strategy = strategy_at(strategy),
+                        .lists = &run->journal.lists,
+                        .seam_rows = &run->seam_rows,
+                        .catalogue = run->job->corpus.names_corpora ? &run->catalogue : NULL};
     (void)!stitch_summarise(&run->stitch, &summary, error);
     world_combine(run->world, EARLIER_RANKS, buffer_slice(&summary), seam_state_combine, &before);
     buffer_check(&before, error);

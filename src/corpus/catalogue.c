@@ -54,7 +54,7 @@ void catalogue_free(struct catalogue *catalogue) {
     buffer_free(&catalogue->units);
     buffer_free(&catalogue->findings);
     buffer_free(&catalogue->selected);
-    buffer_free(&catalogue->outputs);
+    BUFFERS_FREE(&catalogue->outputs, &catalogue->corpora, &catalogue->corpus_names);
 }
 
 uint64_t unit_nearest_cut(const struct unit *unit, uint64_t begin, uint64_t end, double wanted) {

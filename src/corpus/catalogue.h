@@ -3,7 +3,7 @@
 #ifndef KMPSCAN_CORPUS_CATALOGUE_H
 #define KMPSCAN_CORPUS_CATALOGUE_H
 
-#include "corpus/policy.h"
+#include "corpus/choice.h"
 
 enum unit_kind {
     UNIT_WHOLE, /* a file that is not split; its rank detects the format while reading */
@@ -30,6 +30,7 @@ struct unit_facts {
     uint64_t inode;
     int64_t modified;      /* in nanoseconds */
     uint64_t folder_stamp; /* stamp_folder_of(), from before the file was looked at; or 0 */
+    uint64_t corpus;       /* the number of the corpus under which it was found, from 0 */
     double cost;           /* the estimated time to scan the unit, where a byte of text takes 1 */
 };
 
@@ -49,6 +50,10 @@ struct catalogue {
     struct buffer findings;   /* the findings from listing folders and probing files */
     struct buffer selected;   /* strings: the --dataset paths that some file has */
     struct buffer outputs;    /* strings: the files that the job writes, and that exist already */
+    /* If the policy asks for them, these are the corpora as strings, and a pointer to each. */
+    struct buffer corpora, corpus_names;
+    struct left_out left_out; /* what the listing has left out; members are among the findings */
+    int64_t newer_than;       /* the time that --newer stands for, in nanoseconds */
     bool has_pipe;
     bool many_files; /* whether more than MANY_FILES were listed */
 };
@@ -66,6 +71,11 @@ static inline size_t catalogue_count(const struct catalogue *catalogue) {
 
 static inline struct unit *catalogue_unit(const struct catalogue *catalogue, size_t index) {
     return BUFFER_ITEMS(&catalogue->units, struct unit *)[index];
+}
+
+static inline const char *catalogue_corpus_of(const struct catalogue *catalogue, size_t unit) {
+    return BUFFER_ITEMS(&catalogue->corpus_names,
+                        const char *)[catalogue_unit(catalogue, unit)->facts.corpus];
 }
 
 static inline bool unit_can_be_split(const struct unit *unit) {

@@ -3,6 +3,7 @@
 #include <search.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 void findings_add(struct buffer *findings, enum finding_kind kind, const char *path,
@@ -35,6 +36,22 @@ bool findings_next(struct slice *rest, struct finding *finding) {
     *finding = (struct finding){first.data[0], (const char *)first.data + 1,
                                 (const char *)slice_take_string(rest).data};
     return true;
+}
+
+void findings_add_members(struct buffer *findings, const char *path, uint64_t left_out,
+                          bool chose) {
+    findings_add(findings, FINDING_LEFT_OUT, path, "%c%llu", chose ? '+' : ' ',
+                 (unsigned long long)left_out);
+}
+
+uint64_t findings_sum_members(struct slice findings, uint64_t *unchosen_archives) {
+    uint64_t sum = 0;
+    for (struct finding finding; findings_next(&findings, &finding);)
+        if (finding.kind == FINDING_LEFT_OUT) {
+            sum += strtoull(finding.reason, NULL, 10);
+            *unchosen_archives += finding.reason[0] != '+';
+        }
+    return sum;
 }
 
 uint64_t findings_count(struct slice findings, enum finding_kind kind) {
@@ -78,7 +95,8 @@ void findings_drop_repeats(struct buffer *findings, struct slice earlier) {
                                     !add_to_tree(&seen, rest)};
     struct finding finding;
     for (struct slice stored = rest; !kept.failed && findings_next(&rest, &finding); stored = rest)
-        if (*(const uint8_t **)tfind(stored.data, &seen, compare_keys) == stored.data)
+        if (finding.kind == FINDING_LEFT_OUT ||
+            *(const uint8_t **)tfind(stored.data, &seen, compare_keys) == stored.data)
             buffer_append(&kept, stored.data, stored.length - rest.length);
     tdestroy(seen, keep_key);
     buffer_free(findings);
@@ -95,7 +113,7 @@ void findings_print(struct slice findings) {
     enum { MOST_PRINTED = 50 };
     uint64_t unsearched = 0, others = 0;
     for (struct finding finding; findings_next(&findings, &finding);) {
-        if (finding.kind == FINDING_BINARY)
+        if (finding.kind == FINDING_BINARY || finding.kind == FINDING_LEFT_OUT)
             continue;
         const char *label = finding.kind == FINDING_UNSEARCHED   ? "unsearched: "
                             : finding.kind == FINDING_UNFINISHED ? "warning: "

@@ -3,6 +3,7 @@
  * unsearched and the job goes on. */
 #include "corpus/layers.h"
 
+#include "corpus/choice.h"
 #include "corpus/codec/decoder.h"
 #include "corpus/codec/signatures.h"
 #include "corpus/detect.h"
@@ -43,13 +44,28 @@ static void drop_repeated_damage(struct reading *reading, size_t last_report,
         reading->damage.length = last_report;
 }
 
+/* The name alone decides, so that a member that is left out need not be decoded. */
+static bool is_left_out(struct reading *reading, const struct stream *member) {
+    const struct choice *choice = &reading->policy->choice;
+    if (!choice_has_globs(choice))
+        return false;
+    const size_t own = strlen(((const struct decoder *)member)->input->name) + strlen(":");
+    const enum fit fit = choice_judge(choice, member->name, own);
+    const bool left_out = fit == FIT_EXCLUDED ||
+                          (fit == FIT_IF_ARCHIVE && !choice_name_suggests_archive(member->name));
+    reading->members_left_out += left_out;
+    return left_out;
+}
+
 /* An archive member whose failure is tolerated or skipped by --keep-going hides no later one. */
 static bool read_members(struct reading *reading, struct layer member, struct error *error) {
     enum { LARGE_ARCHIVE = 16 << 20 };
     size_t last_report = SIZE_MAX;
     for (bool first = true;; first = false) {
-        if (!first && reading->heads_only && reading->unit_length >= LARGE_ARCHIVE)
+        if (!first && reading->heads_only && reading->unit_length >= LARGE_ARCHIVE) {
+            reading->chose_any = true;
             return true;
+        }
         bool found;
         if (!member.stream->next_member(member.stream, &found, error)) {
             drop_repeated_damage(reading, last_report, error);
@@ -57,6 +73,8 @@ static bool read_members(struct reading *reading, struct layer member, struct er
         }
         if (!found)
             return true;
+        if (is_left_out(reading, member.stream))
+            continue;
         member.codec = detect_codec(reading->policy, member.stream);
         if (read_layer(reading, member, error) ||
             tolerate(reading, member.best_effort_input, member.stream, error))
@@ -72,6 +90,7 @@ static bool read_members(struct reading *reading, struct layer member, struct er
 
 static bool read_innermost(struct reading *reading, struct layer layer, struct error *error) {
     struct stream *stream = layer.stream;
+    reading->chose_any = true;
     struct detected_format detected = detect_format(reading->policy, stream);
     detect_unsearched(reading->policy, stream, layer.codec, detected.format, !layer.decoded,
                       &reading->types, &reading->findings);
@@ -122,5 +141,28 @@ static bool read_layer(struct reading *reading, struct layer layer, struct error
 
 bool layers_read(struct reading *reading, struct stream *stream, const struct codec *codec,
                  struct error *error) {
-    return read_layer(reading, (struct layer){.stream = stream, .codec = codec}, error);
+    reading->members_left_out = 0;
+    reading->chose_any = false;
+    const bool ok = read_layer(reading, (struct layer){.stream = stream, .codec = codec}, error);
+    if (choice_has_globs(&reading->policy->choice) &&
+        (reading->members_left_out != 0 || !reading->chose_any))
+        findings_add_members(&reading->findings, stream->name, reading->members_left_out,
+                             reading->chose_any);
+    return ok;
+}
+
+const struct codec *layers_under_compression(const struct corpus_policy *policy,
+                                             struct stream *stream) {
+    struct stream *opened[DEEPEST_NESTING];
+    size_t depth = 0;
+    struct error ignored = {0};
+    const struct codec *codec = detect_codec(policy, stream);
+    while (codec && codec->kind == CODEC_COMPRESSION && depth < DEEPEST_NESTING &&
+           (stream = decoder_open(codec, codec->decoder, stream, policy, &ignored))) {
+        opened[depth++] = stream;
+        codec = detect_codec(policy, stream);
+    }
+    while (depth != 0)
+        stream_close(opened[--depth]);
+    return codec;
 }

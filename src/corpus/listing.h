@@ -1,27 +1,42 @@
-/* Turns the corpora that the user named into a list of paths, without opening a file. */
+/* Turns the corpora that the user named into a list of the paths that are chosen. */
 #ifndef KMPSCAN_CORPUS_LISTING_H
 #define KMPSCAN_CORPUS_LISTING_H
 
-#include "base/buffer.h"
+#include "corpus/choice.h"
 
 /* The result is a list of "listed strings", each of which is one of these letters and a path. */
 enum listed {
     LISTED_FILE = 'f',
     LISTED_PIPE = 'p',
     LISTED_UNREADABLE_FOLDER = 'u',
+    LISTED_IF_ARCHIVE = 'a', /* no --include fits this file; see listing_keeps */
+    LISTED_CORPUS_END = 'e', /* this has no path, and follows the strings of each corpus */
     /* This folder is yet to be listed. Its path is followed by a slash, which sorts it where its
      * files belong, and by the number of folders above it in its corpus. */
     LISTED_DEFERRED_FOLDER = 'd',
 };
 
-/* Lists the corpora, but leaves out of folders the `own_files`, which the job writes. Once a corpus
- * has shown many files, its further folders are deferred, for the ranks to share. */
-MUST_USE bool listing_expand(const struct buffer *corpora, const struct buffer *own_files,
-                             struct buffer *listed, struct buffer *findings, struct error *error);
+/* Set the first three members, and zero the rest. */
+struct listing {
+    const struct corpus_policy *policy;
+    const struct buffer
+        *own_files; /* strings: the job writes these, so folders are listed without */
+    struct buffer *findings;
+    struct left_out left_out;
+    uint64_t links_back; /* the links that lead to something else that their corpus lists */
+};
+
+/* Lists the corpora. Once one has shown many files, its further folders are deferred, for the ranks
+ * to share. */
+MUST_USE bool listing_expand(struct listing *listing, const struct buffer *corpora,
+                             struct buffer *listed, struct error *error);
 
 /* Copies the listed strings of `begun` to `listed`, replacing each deferred folder by its files. */
-MUST_USE bool listing_complete(const struct buffer *begun, const struct buffer *own_files,
-                               struct buffer *listed, struct buffer *findings, struct error *error);
+MUST_USE bool listing_complete(struct listing *listing, const struct buffer *begun,
+                               struct buffer *listed, struct error *error);
+
+/* Applies the rules that must look at a listed file: --newer, and whether it is an archive. */
+bool listing_keeps(struct listing *listing, const char *listed, int64_t newer_than);
 
 /* These suffixes mark a work folder, a lock and an unfinished result, which are never listed. */
 #define WORK_FOLDER_SUFFIX ".kmpscan-work"

@@ -137,7 +137,8 @@ static bool fail_folder(const char *path, struct error *error) {
 
 bool probe_listed(struct probing *probing, const char *listed, struct catalogue *catalogue,
                   struct error *error) {
-    struct unit unit = {.facts = {.kind = UNIT_WHOLE}, .path = listed + 1};
+    struct unit unit = {.facts = {.kind = UNIT_WHOLE, .corpus = probing->corpus},
+                        .path = listed + 1};
     if (listed[0] == LISTED_PIPE) {
         unit.facts.kind = UNIT_PIPE;
         catalogue_add(catalogue, &unit);

@@ -13,6 +13,7 @@ enum { MANY_FILES = 256, SMALL_FILE = 1 << 20 };
 struct probing {
     const struct corpus_policy *policy;
     const struct buffer *outputs; /* strings: no input may have one of these files as its source */
+    uint64_t corpus;              /* the number of the corpus that the file belongs to */
     bool skips_small_files;
     /* These make it an error if an HDF5 file lacks any text, or lacks a --dataset. */
     bool needs_text, needs_datasets;

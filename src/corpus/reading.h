@@ -65,7 +65,9 @@ struct reading {
     bool cut_wanted;   /* the caller wants the piece to end as soon as it can */
     /* This has two strings, name and cause, for each damaged input that was passed over. */
     struct buffer damage;
-    struct buffer findings; /* the findings of this piece */
+    struct buffer findings;    /* the findings of this piece */
+    uint64_t members_left_out; /* by the globs, in this piece */
+    bool chose_any;            /* the piece is more than archives whose members were all left out */
     struct watch watch;
     struct file_types types;
 

@@ -212,14 +212,15 @@ bool gather(const struct found *found, const struct destination *destination, st
     struct rank_rows rows = {.found = found};
     struct writer writer = {
         .format = gather_format(found), .needles = found->needles, .error = error};
-    struct buffer findings = {0}, count_columns = {0};
-    findings_copy_except(FINDING_NOTE, buffer_slice(&found->catalogue->findings), &findings);
-    findings_copy_except(FINDING_NOTE, buffer_slice(&found->stitch->findings), &findings);
+    struct buffer lasting = {0}, findings = {0}, count_columns = {0};
+    findings_copy_except(FINDING_NOTE, buffer_slice(&found->catalogue->findings), &lasting);
+    findings_copy_except(FINDING_NOTE, buffer_slice(&found->stitch->findings), &lasting);
+    findings_copy_except(FINDING_LEFT_OUT, buffer_slice(&lasting), &findings);
     writer.findings = buffer_slice(&findings);
     columns_add(&count_columns, COLUMN_PATTERN);
     columns_add(&count_columns, COLUMN_COUNT);
-    if (prepare_rows(&rows, error) && buffer_check(&findings, error) &&
-        buffer_check(&count_columns, error))
+    if (prepare_rows(&rows, error) && buffer_check(&lasting, error) &&
+        buffer_check(&findings, error) && buffer_check(&count_columns, error))
         (void)!writer_begin(&writer, found->job->result.count_only ? &count_columns
                                                                    : &found->job->result.columns);
     bool ok = world_agree(world, error) &&
@@ -229,6 +230,7 @@ bool gather(const struct found *found, const struct destination *destination, st
         note("%s: warning: %s", destination->name, writer.warning.text);
     writer_free(&writer);
     spool_close(&rows.counts);
-    BUFFERS_FREE(&rows.earlier, &rows.seen, &rows.count_extents, &findings, &count_columns);
+    BUFFERS_FREE(&rows.earlier, &rows.seen, &rows.count_extents, &lasting, &findings,
+                 &count_columns);
     return ok;
 }

@@ -81,6 +81,7 @@ static void add_partial(struct histogram *table, struct partial_counts partial) 
 }
 
 static void write_group(struct histogram *table, struct origin origin, struct row_writer *writer) {
+    rows_write_corpus(writer, origin.corpus);
     rows_write_file(writer, origin.file);
     rows_write_record(writer, origin.record, origin.kind);
     for (struct slice counts = histogram_take(table); counts.length != 0;) {

@@ -72,7 +72,7 @@ void histogram_free(struct histogram *table) {
     buffer_free(&table->used);
 }
 
-/* Encodes the file and the record, as far as the columns show them. */
+/* Encodes the origin, as far as the columns show it. */
 static void encode_origin(const struct buffer *columns, struct origin origin,
                           struct buffer *encoded) {
     const bool by_record = columns_have(columns, COLUMN_RECORD);
@@ -82,6 +82,7 @@ static void encode_origin(const struct buffer *columns, struct origin origin,
     buffer_append_counted(
         encoded, slice_before(origin.file, columns_have(columns, COLUMN_FILE) ? SIZE_MAX : 0));
     buffer_append_counted(encoded, slice_before(origin.record, by_record ? SIZE_MAX : 0));
+    buffer_append_counted(encoded, origin.corpus);
 }
 
 static bool end_partial(struct histogram *table, struct slice origin, struct spool *spool,
@@ -99,8 +100,9 @@ static bool end_partial(struct histogram *table, struct slice origin, struct spo
 uint64_t partial_counts_write(struct selector *reader, struct histogram *table, struct spool *spool,
                               struct error *error) {
     const uint64_t bins = bins_per_needle(table);
-    const bool by_origin =
-        columns_have(table->columns, COLUMN_FILE) || columns_have(table->columns, COLUMN_RECORD);
+    const bool by_origin = columns_have(table->columns, COLUMN_CORPUS) ||
+                           columns_have(table->columns, COLUMN_FILE) ||
+                           columns_have(table->columns, COLUMN_RECORD);
     struct buffer origin = {0}, next = {0};
     struct batch batch;
     uint64_t rows = 0;
@@ -136,6 +138,7 @@ bool partial_counts_read(struct spool_reader *reader, struct partial_counts *par
     slice_take(&partial->counts, &partial->origin.kind, sizeof partial->origin.kind);
     partial->origin.file = slice_take_counted(&partial->counts);
     partial->origin.record = slice_take_counted(&partial->counts);
+    partial->origin.corpus = slice_take_counted(&partial->counts);
     const XXH128_hash_t hash = XXH3_128bits(entry.data, entry.length - partial->counts.length);
     partial->origin_hash[0] = hash.low64;
     partial->origin_hash[1] = hash.high64;

@@ -1,4 +1,4 @@
-/* One rank's part of --count-by. It counts consecutive hits that agree in file and record, by
+/* One rank's part of --count-by. It counts consecutive hits that agree in their origin, by
  * pattern, strand and mismatches. Only the columns that --count-by names tell hits apart. */
 #ifndef KMPSCAN_OUTPUT_PARTIAL_COUNTS_H
 #define KMPSCAN_OUTPUT_PARTIAL_COUNTS_H
@@ -30,7 +30,7 @@ struct row histogram_row(const struct histogram *table, struct bin_count counted
 void histogram_free(struct histogram *table);
 
 struct partial_counts {
-    uint64_t origin_hash[2]; /* a hash of the file and the record */
+    uint64_t origin_hash[2]; /* a hash of the origin */
     struct origin origin;
     struct slice counts; /* struct bin_count, unaligned */
 };

@@ -6,8 +6,8 @@ const char *hit_column_name(unsigned index) {
 }
 
 const char *group_column_name(unsigned index) {
-    static const enum column columns[] = {COLUMN_FILE, COLUMN_RECORD, COLUMN_PATTERN, COLUMN_STRAND,
-                                          COLUMN_MISMATCHES};
+    static const enum column columns[] = {COLUMN_CORPUS,  COLUMN_FILE,   COLUMN_RECORD,
+                                          COLUMN_PATTERN, COLUMN_STRAND, COLUMN_MISMATCHES};
     return index < COUNT_OF(columns) ? column_specs[columns[index]].name : NULL;
 }
 

@@ -10,6 +10,7 @@
 enum cell_type {
     CELL_FILE,    /* the origin's file */
     CELL_RECORD,  /* the origin's record */
+    CELL_CORPUS,  /* the origin's corpus */
     CELL_PATTERN, /* a pattern's index, and its name */
     CELL_UINT32,
     CELL_UINT64,
@@ -49,6 +50,7 @@ enum cell_scope { PER_RECORD, PER_NEEDLE, PER_ROW };
     ROW(TEXT, "text", CELL_LINE_TEXT, FIELD_TEXT | FIELD_TEXT_HIT | FIELD_TEXT_IS_CUT, PER_ROW,    \
         .absent = !(origin->kind & RECORD_HAS_LINES), .bytes = row->text)                          \
     ROW(SITE, "site", CELL_BYTES, FIELD_SITE, PER_ROW, .bytes = row->site)                         \
+    ROW(CORPUS, "corpus", CELL_CORPUS, 0, PER_RECORD, .bytes = origin->corpus)                     \
     ROW(COUNT, "count", CELL_UINT64, 0, PER_ROW, .number = row->count)
 // clang-format on
 

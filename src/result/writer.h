@@ -32,7 +32,7 @@ struct name_table {
     struct buffer first, last;
 };
 
-enum { TABLE_FILES, TABLE_RECORDS, NAME_TABLES };
+enum { TABLE_FILES, TABLE_RECORDS, TABLE_CORPORA, NAME_TABLES };
 
 struct writer;
 

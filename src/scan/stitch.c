@@ -17,6 +17,7 @@ struct stitcher {
     struct spool_reader index;
 
     struct buffer extents;
+    const char *corpus; /* the last that was named in the extents */
     struct seam seam;
     struct buffer incoming, outgoing; /* what the strategy passes from step to step */
     struct buffer preceding;          /* the record's last symbols, if seams need text */
@@ -175,6 +176,22 @@ static struct seam_step delay_by_margin(struct stitcher *stitcher, struct seam_s
     return step;
 }
 
+/* Names the corpus of the unit that the state has come to, if the rows so far have another. */
+static bool name_corpus(struct stitcher *stitcher) {
+    const struct catalogue *catalogue = stitcher->stitch->catalogue;
+    if (!catalogue)
+        return true;
+    const char *corpus = catalogue_corpus_of(catalogue, stitcher->state.facts.units - 1);
+    if (corpus == stitcher->corpus)
+        return true;
+    struct spool *spool = stitcher->writer.spool;
+    const uint64_t offset = spool_length(spool);
+    stitcher->corpus = corpus;
+    rows_write_corpus(&stitcher->writer, slice_of_string(corpus));
+    extents_add(&stitcher->extents, (struct extent){spool, offset, spool_length(spool) - offset});
+    return spool_spill(spool, stitcher->error);
+}
+
 /* Runs one step of the strategy and spools its rows. The last two arguments are for set_context. */
 static bool take_step(struct stitcher *stitcher, struct seam_step step, struct slice halo,
                       size_t state_at) {
@@ -182,6 +199,8 @@ static bool take_step(struct stitcher *stitcher, struct seam_step step, struct s
     const struct search_setup *setup = stitcher->setup;
     const struct seam_state *state = &stitcher->state;
     struct spool *spool = stitcher->writer.spool;
+    if (!name_corpus(stitcher))
+        return false;
     uint64_t offset = spool_length(spool);
     INVARIANT(step.text.length <= search_setup_halo(setup) && state_at <= state->facts.symbols);
     set_context(stitcher, halo, state_at);
@@ -277,6 +296,8 @@ static bool leave_segment(struct stitcher *stitcher) {
     stitcher->incoming.length = stitcher->preceding.length = 0;
     if (dropped)
         return true;
+    if (!name_corpus(stitcher))
+        return false;
     extents_add(&stitcher->extents, own_rows(stitcher));
     if (!has_open_seam(stitcher))
         return true;

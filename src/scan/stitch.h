@@ -7,6 +7,7 @@
 #ifndef KMPSCAN_SCAN_STITCH_H
 #define KMPSCAN_SCAN_STITCH_H
 
+#include "corpus/catalogue.h"
 #include "scan/seam/seam.h"
 #include "scan/seam_state.h"
 
@@ -16,12 +17,13 @@ struct segment_list {
     const struct spool *rows;
 };
 
-/* Set the first four members and zero the rest. */
+/* Set the first five members and zero the rest. */
 struct stitch {
     const struct search_setup *setup;
     const struct seam_strategy *strategy;
     const struct buffer *lists; /* struct segment_list */
     struct spool *seam_rows;
+    const struct catalogue *catalogue; /* NULL unless rows need the names of their corpora */
 
     struct buffer extents;       /* the result: struct extent */
     struct buffer damage;        /* strings, in pairs of file and cause */

@@ -42,7 +42,8 @@ def check_scan(*arguments, expected=None, **options):
 
 def read_hdf5_result(path):
     """An HDF5 result in the shape of oracle.table: names looked up, None for "does not apply"."""
-    name_tables = {"file": "files", "record": "records", "pattern": "patterns"}
+    name_tables = {"file": "files", "record": "records", "pattern": "patterns",
+                   "corpus": "corpora"}
     with h5py.File(path) as result:
         assert result.attrs["format_version"] == 1
         table = {column: dataset[()].tolist() for column, dataset in result["hits"].items()}

@@ -93,6 +93,10 @@ def parse(arguments, records=None):
         add(without_effect)
     for without_effect in ("-q", "--resume", "--single-writer", "--keep-going", "--strict"):
         add(without_effect, action="store_true")
+    # The caller applies these, and passes the records that are chosen.
+    for choosing in ("--include", "--exclude", "--newer"):
+        add(choosing)
+    add("--no-links", action="store_true")
     options = parser.parse_intermixed_args([str(argument) for argument in arguments])
     options.patterns = list(dict.fromkeys(options.patterns))
     options.records = records
@@ -225,6 +229,8 @@ def value(hit, column, options):
     match column:
         case "file":
             return record.file
+        case "corpus":
+            return record.corpus
         case "record":
             return record.name
         case "chrom":
@@ -282,7 +288,8 @@ def counts_by(options):
     """Files and records keep the order in which they first have a hit."""
     columns, origins, counts = options.count_by.split(","), {}, collections.Counter()
     for hit in find_hits(options):
-        origin = tuple(value(hit, name, options) for name in ("file", "record") if name in columns)
+        origin = tuple(value(hit, name, options) for name in ("corpus", "file", "record")
+                       if name in columns)
         order = [getattr(hit, name) for name in ("pattern", "strand", "mismatches")
                  if name in columns]
         counts[origins.setdefault(origin, len(origins)), *order,

@@ -26,6 +26,7 @@ class Record(NamedTuple):
     text: bytes
     has_lines: bool
     as_extracted: Optional[bytes] = None  # known for the reads of FASTQ
+    corpus: Optional[bytes] = None
 
 
 def piped_through(program):
@@ -150,5 +151,6 @@ def read_records(options):
     for corpus in options.corpora:
         for path in files_of(os.fsencode(corpus)):
             with open(path, "rb") as file:
-                records += records_of_bytes(path, file.read(), options)
+                records += [record._replace(corpus=os.fsencode(corpus))
+                            for record in records_of_bytes(path, file.read(), options)]
     return records

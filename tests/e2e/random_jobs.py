@@ -157,7 +157,9 @@ def interval(rng):
     return f"{start}:{start + rng.choice([10, 60, 3000])}"
 
 
-COLUMNS = "file record start end pattern strand mismatches matched site"
+COLUMNS = "file record start end pattern strand mismatches matched site corpus"
+# A job with one of these options names its folder, where the option leaves out a file of this stem.
+LEFT_OUT = {"--newer": "7", "--no-links": "8", "--exclude": "9", "--include": "z"}
 
 # What decides the result.
 OPTIONS = [
@@ -180,7 +182,8 @@ OPTIONS = [
     Option("--starts", "--dna", value=interval),
     Option("--max-hits", "scan", value=one_of(1, 7, 100), chance=0.15),
     Option("--count", "scan", chance=0.15),
-    Option("--count-by", "scan", "--count", some_of("file record pattern strand mismatches"), 0.2),
+    Option("--count-by", "scan", "--count",
+           some_of("corpus file record pattern strand mismatches"), 0.2),
     Option("--format=bed", "scan", "--count --count-by", chance=0.15),
     Option("--format=hdf5", "scan", "--count --count-by --format", chance=0.2),
     Option("--format=csv", "scan", "--format", chance=0.2),
@@ -194,6 +197,10 @@ OPTIONS = [
     Option("--paired", "extract reads"),
     Option("compressed-output", "extract"),
     Option("packed-first", "scan", "--best", chance=0.1),
+    Option("--include", excludes="--paired packed-first", value=one_of("[0-9]*"), chance=0.1),
+    Option("--exclude", excludes="--paired packed-first", value=one_of("9*", "in/9*"), chance=0.1),
+    Option("--newer", excludes="--paired packed-first", value=one_of("2001-01-01"), chance=0.1),
+    Option("--no-links", excludes="--paired packed-first", chance=0.1),
     Option("stopped", chance=0.4),
     # Such a job has only files in which a checkpoint may fall, and must resume from one.
     Option("resumable", "stopped", "--max-hits packed-first", chance=0.6),
@@ -296,7 +303,11 @@ class Job:
             self.traits.update(*self.forms)
         self.files, self.records = {}, []
         for number, (format_name, codec_name) in enumerate(self.forms):
-            self.add_file(rng, str(number), FORMATS[format_name], CODECS[codec_name])
+            self.records += self.add_file(rng, str(number), FORMATS[format_name],
+                                          CODECS[codec_name])
+        self.left_out = {option: self.add_file(rng, stem, FORMATS[self.forms[0][0]],
+                                               CODECS["uncompressed"])
+                         for option, stem in LEFT_OUT.items() if option in self.traits}
         self.patterns = literals(*(pattern if isinstance(pattern, str) else pattern.decode()
                                    for pattern in draw_patterns(rng, self.records, self.traits)))
 
@@ -306,16 +317,19 @@ class Job:
         file = f"{path}:{name}" if codec.is_archive else path
         content, records = record_format.store(rng, file.encode(), draw_texts(rng, self.traits))
         self.files[path] = lambda: codec.encode({name: content} if codec.is_archive else content)
-        self.records += records
+        corpus = ("in/packed.h5" if "packed-first" in self.traits
+                  else "in" if self.traits & LEFT_OUT.keys() else path)
+        return [record._replace(corpus=corpus.encode()) for record in records]
 
     def arguments(self, without=None):
         return [*words_of(self.options, without), *self.patterns]
 
     def outputs_by_oracle(self, without=None):
         """The bytes of each output. Formats of hits other than BED are given as TSV."""
+        records = self.records + self.left_out.get(without, [])
         if self.command == "extract":
-            return oracle.extracted(self.arguments(without), self.records)
-        return [oracle.result(self.arguments(without), self.records)]
+            return oracle.extracted(self.arguments(without), records)
+        return [oracle.result(self.arguments(without), records)]
 
     @functools.cached_property
     def expected(self):

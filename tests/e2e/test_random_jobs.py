@@ -17,7 +17,7 @@ import pytest
 import oracle
 from checks import assert_hdf5_result
 from harness import Process, assert_same_lines, kmpscan, launch_line, read_json, write
-from random_jobs import CODECS, FEATURES, OPTIONS, TUNING, draw_job, draw_tuning
+from random_jobs import CODECS, FEATURES, LEFT_OUT, OPTIONS, TUNING, draw_job, draw_tuning
 from shim import wait_until
 
 ROUNDS = int(os.environ.get("KMPSCAN_ROUNDS", 2))
@@ -68,7 +68,8 @@ def check_outputs(job, outputs):
 def stop_midway(shim, line, ranks, share, seconds):
     """Slows the reads so that they take about `seconds`, and signals the job once it has read that
     share of its corpus. Returns False if the job finished all the same."""
-    sizes = {path: path.stat().st_size for path in Path("in").iterdir()}
+    sizes = {path: path.stat().st_size for path in Path("in").iterdir()
+             if path.stem not in LEFT_OUT.values()}
     suffixes = tuple(codec.suffix for codec in CODECS.values() if codec.suffix)
     reads = sum(READS_BEFORE_A_SCAN + size / ranks / (
         DECODER_READ_SIZE if path.name.endswith(suffixes) else STOPPED_BLOCK_SIZE)
@@ -91,6 +92,12 @@ def stop_midway(shim, line, ranks, share, seconds):
 def test_a_random_job(round_number, feature, shim, rng):
     job = draw_job(rng, feature)
     corpora = [write(path, encode()) for path, encode in job.files.items()]
+    for path in corpora:
+        if path.stem == LEFT_OUT["--newer"]:
+            os.utime(path, (0, 0))
+        if path.stem == LEFT_OUT["--no-links"]:
+            path.symlink_to(path.rename("linked").absolute())
+    corpora = ["in"] if job.left_out else corpora
     if "packed-first" in job.traits:
         kmpscan("pack", *job.options.get("--dna", []), *rng.choice([[], ["--compress"]]), *corpora,
                 "-o", "packed.h5", ranks=rng.choice(RANKS))

@@ -273,7 +273,7 @@ def table_options(affecting):
     """For each option of the program's own table, words that give it another value."""
     values = {"K": 1, "L": 3, "N": 7, "PATH": "x", "A,B,C": "start", "SIZE": "3K", "SECONDS": 9,
               "KEY=VALUE": "a=b", "C": 1, "DIR": "index", "FILE": "other.file", "SEQ": "NGG",
-              "FROM:TO": "1:9", "A,B": "file"}
+              "FROM:TO": "1:9", "A,B": "file", "GLOB": "*.fa", "WHEN": "2001-01-01"}
     for line in run([TEST_BUILD / "tests" / "list-options"]).stdout.decode().splitlines():
         name, affects, argument = line.split("\t")
         if (affects == "1") == affecting and name not in ("output", "work-dir"):

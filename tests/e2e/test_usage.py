@@ -90,7 +90,8 @@ def test_completion_offers_commands_and_keywords():
     assert completions("scan", "--strategy", "") == {"handoff", "overlap"}
     assert completions("scan", "--input", "=", "fa") == {"fasta", "fastq"}
     assert completions("scan", "--columns", "file,st") == {"file,start", "file,strand"}
-    assert completions("scan", "--columns", "") == {*oracle.ALL_COLUMNS.split(","), "site"}
+    assert completions("scan", "--columns", "") == {*oracle.ALL_COLUMNS.split(","), "site",
+                                                    "corpus"}
 
 
 def test_options_may_follow_corpora_and_a_double_dash_ends_them():

@@ -251,6 +251,11 @@ static bool note_skipped_objects(struct unit_finder *finder, struct error *error
 static bool add_packed(struct unit_finder *finder, struct error *error) {
     struct unit unit = *finder->unit;
     unit.facts.kind = UNIT_PACKED;
+    if (choice_has_globs(&finder->request->policy->choice))
+        return fail_usage(error,
+                          "%s: --include and --exclude cannot choose within a packed corpus; give "
+                          "them to pack, or leave this file out",
+                          unit.path);
     if (!packed_measure(finder->file, &unit.facts.length, &unit.facts.granularity, error))
         return false;
     add_unit(finder, unit,

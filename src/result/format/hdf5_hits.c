@@ -4,9 +4,9 @@
 #include <stdio.h>
 
 static const enum array_type array_types[] = {
-    [CELL_FILE] = ARRAY_UINT64,   [CELL_RECORD] = ARRAY_INT64,    [CELL_PATTERN] = ARRAY_UINT32,
-    [CELL_UINT32] = ARRAY_UINT32, [CELL_UINT64] = ARRAY_UINT64,   [CELL_LETTER] = ARRAY_STRING,
-    [CELL_BYTES] = ARRAY_STRING,  [CELL_LINE_TEXT] = ARRAY_STRING};
+    [CELL_FILE] = ARRAY_UINT64,   [CELL_RECORD] = ARRAY_INT64,     [CELL_PATTERN] = ARRAY_UINT32,
+    [CELL_UINT32] = ARRAY_UINT32, [CELL_UINT64] = ARRAY_UINT64,    [CELL_LETTER] = ARRAY_STRING,
+    [CELL_BYTES] = ARRAY_STRING,  [CELL_LINE_TEXT] = ARRAY_STRING, [CELL_CORPUS] = ARRAY_UINT64};
 
 static void declare(struct writer *writer) {
     for (uint32_t i = 0; i < writer->columns.count; i++) {
@@ -19,6 +19,10 @@ static void declare(struct writer *writer) {
         (struct name_table){.names = writer_declare(writer, "files", ARRAY_STRING), .starts = -1};
     writer->tables[TABLE_RECORDS] =
         (struct name_table){.names = writer_declare(writer, "records", ARRAY_STRING), .starts = -1};
+    for (uint32_t i = 0; i < writer->columns.count; i++)
+        if (writer->columns.items[i] == COLUMN_CORPUS)
+            writer->tables[TABLE_CORPORA] = (struct name_table){
+                .names = writer_declare(writer, "corpora", ARRAY_STRING), .starts = -1};
     (void)writer_declare(writer, "patterns", ARRAY_STRING);
 }
 
@@ -46,6 +50,9 @@ static void add_column(struct writer *writer, int array, const struct batch *bat
         case CELL_RECORD:
             add_names(writer, array, type == CELL_FILE ? TABLE_FILES : TABLE_RECORDS, cell,
                       batch->count);
+            return;
+        case CELL_CORPUS:
+            add_names(writer, array, TABLE_CORPORA, cell, batch->count);
             return;
         case CELL_PATTERN:
         case CELL_UINT32:

@@ -6,7 +6,7 @@
 enum { TEXT = 0 }; /* the index of the writer's only array */
 
 struct tsv {
-    struct buffer file, record; /* the current names, escaped */
+    struct buffer file, record, corpus; /* the current names, escaped */
     struct tsv_names names;
     struct tsv_template template;
     bool is_like_header; /* bedtools would pass over the current record's rows */
@@ -25,7 +25,7 @@ static void declare(struct writer *writer) {
 
 static void release(struct writer *writer) {
     struct tsv *tsv = writer->state;
-    BUFFERS_FREE(&tsv->file, &tsv->record, &tsv->template.suffixes);
+    BUFFERS_FREE(&tsv->file, &tsv->record, &tsv->corpus, &tsv->template.suffixes);
 }
 
 static void write_header(struct writer *writer) {
@@ -45,8 +45,8 @@ ALWAYS_INLINE void put_rows(struct writer *writer, const struct batch *batch,
     const struct tsv_names names = ((const struct tsv *)writer->state)->names;
     const uint32_t column_count = columns.count;
     struct array *text = &writer->arrays[TEXT];
-    size_t fixed =
-        names.file.length + names.record.length + SHORT_COPY + (size_t)column_count * DIGITS_ROOM;
+    size_t fixed = names.file.length + names.record.length + names.corpus.length + SHORT_COPY +
+                   (size_t)column_count * DIGITS_ROOM;
     for (const struct row *row = batch->rows, *end = row + batch->count; row < end; row++) {
         size_t escaped = needles_pattern_name(&needles, needles.items[row->needle].pattern).length +
                          row->matched.length + row->site.length + row->text.length;
@@ -100,6 +100,9 @@ static void write_batch(struct writer *writer, const struct batch *batch, struct
     if (batch->kind == BATCH_RECORD) {
         tsv->names.file = escape_into(&tsv->file, origin->file, tsv->names.guarded, writer->error);
         tsv->names.record = escape_into(&tsv->record, record, tsv->names.guarded, writer->error);
+        if (origin->corpus.length != 0)
+            tsv->names.corpus =
+                escape_into(&tsv->corpus, origin->corpus, tsv->names.guarded, writer->error);
     } else if (batch->kind == BATCH_ROWS) {
         write_rows(writer, batch);
         writer_count_pending(writer, TEXT);
@@ -161,6 +164,8 @@ static size_t column_length(const struct writer *writer, enum column column,
         return batch->count * names->file.length;
     case CELL_RECORD:
         return batch->count * names->record.length;
+    case CELL_CORPUS:
+        return batch->count * names->corpus.length;
     case CELL_LETTER:
         return batch->count;
     case CELL_UINT32:

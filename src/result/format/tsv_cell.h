@@ -9,9 +9,9 @@
 enum { SHORT_COPY = 32 };
 _Static_assert((int)SHORT_COPY <= (int)NEEDLE_PADDING, "names are copied with their padding");
 
-/* These names are escaped once for many rows. SHORT_COPY bytes may be read from either slice. */
+/* These names are escaped once for many rows. SHORT_COPY bytes may be read from each slice. */
 struct tsv_names {
-    struct slice file, record;
+    struct slice file, record, corpus;
     bool guarded;        /* formulas are escaped; not in BED, whose names must match the genome's */
     bool plain_patterns; /* no pattern's name needs an escape */
 };
@@ -38,6 +38,8 @@ ALWAYS_INLINE uint8_t *put_cell(uint8_t *out, enum cell_type type, struct cell c
         return put_padded(out, names->file);
     case CELL_RECORD:
         return put_padded(out, names->record);
+    case CELL_CORPUS:
+        return put_padded(out, names->corpus);
     case CELL_PATTERN:
         return names->plain_patterns ? put_padded(out, cell.bytes)
                                      : escape_field(out, cell.bytes, names->guarded);

@@ -107,7 +107,7 @@ static uint8_t *put_rows(const struct tsv_template *template, const struct batch
 bool tsv_template_write(struct tsv_template *template, const struct batch *batch,
                         const struct tsv_names *names, struct buffer *text) {
     if (!template->columns || batch->count < FEWEST_ROWS ||
-        names->file.length + names->record.length + 2 > LONGEST_PREFIX ||
+        names->file.length + names->record.length + names->corpus.length + 3 > LONGEST_PREFIX ||
         (template->suffixes.length == 0 && !make_suffixes(template)))
         return false;
     uint8_t room[LONGEST_PREFIX + SHORT_COPY] = {0};

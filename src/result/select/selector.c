@@ -8,6 +8,7 @@ static void apply_record_rules(struct selector *selector, struct batch *batch) {
             batch->rows[kept++] = batch->rows[i];
     batch->count = kept;
     if (selector->best.any) {
+        buffer_assign(&selector->best_corpus, batch->origin.corpus);
         buffer_assign(&selector->best_file, batch->origin.file);
         buffer_assign(&selector->best_record, batch->origin.record);
         selector->best_kind = batch->origin.kind;
@@ -25,8 +26,9 @@ static void deliver_best_row(struct selector *selector, struct batch *batch) {
     selector->has_delayed_batch = true;
     selector->delayed_kind = batch->kind;
     batch->kind = BATCH_ROWS;
-    batch->origin = (struct origin){buffer_slice(&selector->best_file),
-                                    buffer_slice(&selector->best_record), selector->best_kind};
+    batch->origin =
+        (struct origin){buffer_slice(&selector->best_file), buffer_slice(&selector->best_record),
+                        selector->best_kind, buffer_slice(&selector->best_corpus)};
     batch->count = 1;
     batch->rows[0] = *row;
 }
@@ -68,6 +70,7 @@ bool selector_read(struct selector *selector, struct batch *batch, struct error 
             return false;
     } while (batch->kind == BATCH_ROWS && batch->count == 0);
     return buffer_check(&selector->best.bytes, error) &&
+           buffer_check(&selector->best_corpus, error) &&
            buffer_check(&selector->best_file, error) && buffer_check(&selector->best_record, error);
 }
 
@@ -86,5 +89,6 @@ bool selector_count(struct selector *selector, uint64_t *counts, struct error *e
 
 void selector_free(struct selector *selector) {
     row_reader_free(&selector->reader);
-    BUFFERS_FREE(&selector->best.bytes, &selector->best_file, &selector->best_record);
+    BUFFERS_FREE(&selector->best.bytes, &selector->best_corpus, &selector->best_file,
+                 &selector->best_record);
 }

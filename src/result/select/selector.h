@@ -47,8 +47,8 @@ struct selector {
     uint64_t *seen;
 
     struct best_hit best; /* its counts of reads include those of the spool */
-    /* These three copy the origin of the best hit, whose row is delivered after its record ends. */
-    struct buffer best_file, best_record;
+    /* These four copy the origin of the best hit, whose row is delivered after its record ends. */
+    struct buffer best_corpus, best_file, best_record;
     uint32_t best_kind;     /* bits of enum record_kind */
     bool has_delayed_batch; /* the batch that ended the record waits until that row is delivered */
     enum batch_kind delayed_kind;

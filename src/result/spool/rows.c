@@ -15,6 +15,7 @@ enum tag {
     TAG_READ_COUNTS,
     TAG_SYMBOLS,
     TAG_TEXT,
+    TAG_CORPUS,
     TAG_PLAIN_ROWS = 31,
     TAG_FIRST_NEEDLE,
 };
@@ -29,6 +30,7 @@ static const struct {
     [TAG_HEADER] = {2, false},      [TAG_FILE] = {0, true},    [TAG_RECORD] = {1, true},
     [TAG_RECORD_START] = {2, true}, [TAG_BASE] = {2, false},   [TAG_COUNT] = {2, false},
     [TAG_READ_COUNTS] = {3, false}, [TAG_SYMBOLS] = {0, true}, [TAG_TEXT] = {3, true},
+    [TAG_CORPUS] = {0, true},
 };
 
 struct item {
@@ -61,6 +63,10 @@ ALWAYS_INLINE void put_item(struct row_writer *writer, enum tag tag, struct item
         put_number(out, item.numbers[i]);
     if (layouts[tag].has_bytes)
         put_bytes(out, item.bytes);
+}
+
+void rows_write_corpus(struct row_writer *writer, struct slice name) {
+    put_item(writer, TAG_CORPUS, (struct item){.bytes = name});
 }
 
 void rows_write_file(struct row_writer *writer, struct slice name) {
@@ -291,8 +297,8 @@ static void take_item(struct row_reader *reader, struct cursor *cursor, struct b
     if (tag == TAG_HEADER) {
         reader->fields = (unsigned)numbers[0];
         reader->passed_record_rules = numbers[1];
-    } else if (tag == TAG_FILE) {
-        buffer_assign(&reader->file, bytes);
+    } else if (tag == TAG_FILE || tag == TAG_CORPUS) {
+        buffer_assign(tag == TAG_FILE ? &reader->file : &reader->corpus, bytes);
     } else if (tag == TAG_RECORD || tag == TAG_RECORD_START) {
         buffer_assign(&reader->record, bytes);
         reader->kind = (uint32_t)numbers[0];
@@ -346,9 +352,10 @@ bool rows_read(struct row_reader *reader, struct batch *batch, struct error *err
         }
     }
     batch->origin = rows_origin(reader);
-    return buffer_check(&reader->file, error) && buffer_check(&reader->record, error);
+    return buffer_check(&reader->file, error) && buffer_check(&reader->record, error) &&
+           buffer_check(&reader->corpus, error);
 }
 
 void row_reader_free(struct row_reader *reader) {
-    BUFFERS_FREE(&reader->spool.store, &reader->file, &reader->record);
+    BUFFERS_FREE(&reader->spool.store, &reader->file, &reader->record, &reader->corpus);
 }

@@ -19,6 +19,8 @@ struct row_writer {
     uint64_t previous_start;
 };
 
+/* Names the corpus of the files that follow. The scan never does, so no checkpoint holds one. */
+void rows_write_corpus(struct row_writer *writer, struct slice name);
 /* A reader may begin where a writer began, or at any file's name. */
 void rows_write_file(struct row_writer *writer, struct slice name);
 /* Names the record of the rows that follow. Each seam in a record names it again. */
@@ -96,7 +98,7 @@ struct row_reader {
     bool passed_record_rules;
     size_t next_extent;
     struct spool_reader spool;
-    struct buffer file, record;
+    struct buffer file, record, corpus;
     uint32_t kind;
     uint64_t previous_start, base_lines;
 };
@@ -106,8 +108,8 @@ void row_reader_free(struct row_reader *reader);
 
 /* Returns the file and the record that the reader has come to. */
 static inline struct origin rows_origin(const struct row_reader *reader) {
-    return (struct origin){buffer_slice(&reader->file), buffer_slice(&reader->record),
-                           reader->kind};
+    return (struct origin){buffer_slice(&reader->file), buffer_slice(&reader->record), reader->kind,
+                           buffer_slice(&reader->corpus)};
 }
 
 #endif
