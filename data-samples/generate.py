@@ -137,8 +137,12 @@ def make_samples() -> dict[str, str]:
     rng = random.Random(1977)
     guides = [random_bases(rng, 20) for _ in range(4)]
     genome = make_genome(rng, guides)
+    app_log = make_log(rng, 15, 600)
     return {
-        "app.log": make_log(rng, 15, 600),
+        "app.log": app_log,
+        **{f"hosts/{host}/app.log": "".join(
+            line for line in app_log.splitlines(keepends=True) if f"Z {host} " in line)
+           for host in ("web1", "web2", "web3")},
         "logs/syslog": make_log(rng, 14, 150),
         "logs/syslog.1": make_log(rng, 13, 150),
         "logs/syslog.2.gz": make_log(rng, 12, 150),

@@ -1,18 +1,20 @@
 """The commands in the README and the docs run as they are written."""
 
 import contextlib
+import gzip
 import os
 import re
 import shlex
 import shutil
 import sys
 import tempfile
+import time
 from pathlib import Path
 from typing import NamedTuple, Optional
 
 import pytest
 
-from harness import KMPSCAN, MPIEXEC, REPOSITORY, run, scan
+from harness import KMPSCAN, MPIEXEC, REPOSITORY, parse_tsv, run, scan
 from slurm import local_cluster
 
 PAGES = [REPOSITORY / "README.md", *sorted((REPOSITORY / "docs").glob("*.md"))]
@@ -103,6 +105,71 @@ def checkout():
 def test_documented_commands_succeed_and_find_hits(page, checkout):
     for example in runnable(page):
         check_example(example, checkout)
+
+
+def run_recipe(mark, env):
+    """Runs the one block of logs.md that holds `mark`, and gives what each command prints."""
+    script, = (each.script for each in runnable(REPOSITORY / "docs/logs.md") if mark in each.script)
+    return [stdout for stdout, _ in run_commands(list(commands_of(script)), env)]
+
+
+def sample_lines(*paths):
+    return [line for path in paths for line in (gzip.open if path.suffix == ".gz" else open)(
+        path, "rt").read().splitlines(keepends=True)]
+
+
+FEED = {"203.0.113.77": r"203\.0\.113\.77\b", "badcdn.example": r"badcdn\.example",
+        "9F2C4E7AB1D8035C6E4F90A7D2B3C815": "9f2c4e7ab1d8035c6e4f90a7d2b3c815",
+        "192.0.2.56/30": r"192\.0\.2\.5[6-9]\b", "192.0.2.1": r"192\.0\.2\.1\b"}
+
+
+def count_indicators(*paths):
+    return len(re.findall("|".join(FEED.values()), "".join(sample_lines(*paths))))
+
+
+def test_the_nightly_sweep_loses_nothing(checkout):
+    def sweep():
+        run_recipe("--newer", checkout)
+        result, = Path().glob("hits-*.tsv")
+        return [row["file"] for row in parse_tsv(result.replace("last.tsv").read_bytes())]
+    logs = sorted(Path("data-samples/logs").iterdir())
+    for log in logs:
+        os.utime(log, (time.time() - 3600,) * 2)
+    began = time.time()
+    assert len(sweep()) == count_indicators(*logs) == 20
+    assert sweep() == []
+    # This stands for a line that came while those sweeps ran, after the file had been read.
+    os.utime(logs[0], (began, began))
+    Path("data-samples/feed.csv").rename("feed.csv")
+    run(["bash", "-c", next(each.script for each in runnable(REPOSITORY / "docs/logs.md")
+                            if "--newer" in each.script)], env=checkout, expect=2)
+    Path("feed.csv").rename("data-samples/feed.csv")
+    assert sweep() == [str(logs[0])] * count_indicators(logs[0])
+
+
+def test_the_counts_by_host(checkout):
+    counts = {f"data-samples/hosts/{host}": count_indicators(
+        Path("data-samples/hosts", host, "app.log")) for host in ("web1", "web2", "web3")}
+    assert sum(counts.values()) == count_indicators(Path("data-samples/app.log"))
+    table, = run_recipe("--count-by corpus", checkout)
+    assert {row["corpus"]: int(row["count"]) for row in parse_tsv(table.encode())} == counts
+
+
+def test_first_and_last_seen(checkout):
+    lines = sample_lines(*Path("data-samples/logs").iterdir())
+    times = {name: sorted(line.split()[0] for line in lines if re.search(expression, line))
+             for name, expression in FEED.items()}
+    table, = run_recipe("group_by", checkout)
+    assert "203.0.113.77\t2024-03-11T07:34:07Z\t2024-03-14T11:33:27Z\n" in table
+    assert table == "".join(f"{name}\t{seen[0]}\t{seen[-1]}\n"
+                            for name, seen in sorted(times.items()) if seen)
+
+
+def test_and_and_not(checkout):
+    lines = [line for line in sample_lines(*sorted(Path("data-samples/logs").iterdir()))
+             if "203.0.113.77" in line]
+    assert run_recipe("extract -v", checkout) == [
+        "".join(line for line in lines if ("sshd" in line) == wanted) for wanted in (True, False)]
 
 
 def test_no_output_is_shown_for_a_block_that_is_not_run():
