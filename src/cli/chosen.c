@@ -16,7 +16,8 @@ static bool find_planned_time(const struct run *run, int64_t *time, struct error
     const struct path_text name = entry_name(MANIFEST_OPTION, run);
     bool found = false;
     if (checkpoint_load(&run->workspace, MANIFEST_FILE, &file, error))
-        while (!found && manifest_next(&file.content, &entry))
+        while (!found && !STARTS_WITH(file.content, MANIFEST_UNIT) &&
+               manifest_next(&file.content, &entry))
             if ((found = slice_equal(entry.what, slice_of_string(name.text))))
                 *time = (int64_t)entry.value;
     buffer_free(&file.bytes);
@@ -46,7 +47,12 @@ bool chosen_settle_time(struct run *run, struct error *error) {
     return error->status == STATUS_OK;
 }
 
-void chosen_record_time(const struct run *run, struct buffer *manifest) {
+void chosen_describe_plan(const struct run *run, struct buffer *manifest) {
+    /* Planned units know their corpus by its number, so the list of corpora must stay. */
+    if (run->job->corpus.names_corpora)
+        manifest_add(manifest, (struct manifest_entry){
+                                   slice_of_string("the column corpus, or the list of corpora,"),
+                                   manifest_hash(buffer_slice(&run->catalogue.corpora))});
     if (run->job->corpus.choice.newer[0])
         manifest_add_option(manifest, entry_name("", run).text,
                             (uint64_t)run->catalogue.newer_than);

@@ -9,7 +9,7 @@
 /* Rank 0 sets the catalogue's `newer_than`. A job that resumes keeps the time that it was planned
  * with, whatever has become of the file since. The second function records it for that. */
 MUST_USE bool chosen_settle_time(struct run *run, struct error *error);
-void chosen_record_time(const struct run *run, struct buffer *manifest);
+void chosen_describe_plan(const struct run *run, struct buffer *manifest);
 
 /* The rest needs the findings of a search. This fails, alike on all ranks, if the globs alone have
  * left nothing to search, and else has a note for a job that has chosen nothing. */

@@ -46,7 +46,7 @@ static bool prepare_search(const struct command_context *context, struct run *ru
     if (context->world->rank == 0 && run->workspace.checkpoints) {
         manifest_add_patterns(&manifest, &context->request->patterns);
         job_describe_options(run->job, &manifest);
-        chosen_record_time(run, &manifest);
+        chosen_describe_plan(run, &manifest);
         manifest_add_units(&manifest, &run->catalogue);
     }
     const struct job *job = run->job;

@@ -224,7 +224,9 @@ def test_a_resumed_job_keeps_its_time_and_its_counts(change, shim, rng):
         slow.signal(signal.SIGUSR1)
         process.finish(expect=75)
     change(Path("stamp"))
+    write("stamp.tar", tar({"c.log": HIT}))
     assert "--newer has changed" in scan(*job, "--newer", "2024-03-01", expect=2).stderr
+    assert "list of corpora" in scan("stamp.tar", *job, "--newer", "stamp", expect=2).stderr
     outcome = scan(*job, "--newer", "stamp", "--summary", "s.json", ranks=3)
     assert "keeps the time" in outcome.stderr and "1 older file, 1 member" in outcome.stderr
     assert read_json("s.json")["resumed_bytes"] > 0
