@@ -2,6 +2,7 @@
 
 #include "checkpoint/file_header.h"
 #include "checkpoint/manifest.h"
+#include "checkpoint/planned.h"
 #include "corpus/indirect.h"
 
 bool checkpoint_load(const struct workspace *workspace, const char *name, struct stored_file *file,
@@ -30,17 +31,36 @@ bool checkpoint_refuse(const struct workspace *workspace, struct buffer *change,
     return false;
 }
 
+static bool restore_catalogue(const struct checkpoint_job *job, struct slice manifest,
+                              struct buffer *changes, struct error *error) {
+    struct stored_file late = {0};
+    struct buffer refusal = {0};
+    bool ok = checkpoint_load(job->workspace, FINGERPRINTS_FILE, &late, error);
+    uint64_t job_hash;
+    slice_take(&late.content, &job_hash, sizeof job_hash);
+    if (late.version != CHECKPOINT_VERSION || job_hash != job->workspace->job_hash)
+        late.content.length = 0;
+    const struct restoring restoring = {manifest, late.content, job->policy->keep_going, changes,
+                                        &refusal};
+    if (ok && !planned_restore(&restoring, job->catalogue))
+        ok = checkpoint_refuse(job->workspace, &refusal, error);
+    buffer_free(&late.bytes);
+    return ok;
+}
+
 static bool accept_stored_manifest(const struct checkpoint_job *job, struct stored_file *file,
-                                   struct buffer *unsplittable, struct error *error) {
+                                   struct buffer *unsplittable, struct buffer *changes,
+                                   struct error *error) {
     struct workspace *workspace = job->workspace;
     if (file->version != CHECKPOINT_VERSION)
         return fail_usage(error, "%s: cannot resume: a newer kmpscan wrote this checkpoint",
                           workspace->folder);
     struct buffer change = {0};
-    if (manifest_find_change(file->content, buffer_slice(job->manifest), &change))
+    if (manifest_find_changed_option(file->content, buffer_slice(job->manifest), &change))
         return checkpoint_refuse(workspace, &change, error);
     workspace->job_hash = manifest_hash(file->content);
-    if (!checkpoint_load(workspace, UNSPLIT_FILE, file, error))
+    if (!restore_catalogue(job, file->content, changes, error) ||
+        !checkpoint_load(workspace, UNSPLIT_FILE, file, error))
         return false;
     if (file->version != VERSION_DAMAGED)
         buffer_assign(unsplittable, file->content);
@@ -48,7 +68,7 @@ static bool accept_stored_manifest(const struct checkpoint_job *job, struct stor
 }
 
 bool checkpoint_begin(const struct checkpoint_job *job, bool resume, struct buffer *span_lists,
-                      struct buffer *unsplittable, struct error *error) {
+                      struct buffer *unsplittable, struct buffer *changes, struct error *error) {
     struct workspace *workspace = job->workspace;
     if (!workspace_find_span_lists(workspace, span_lists, error))
         return false;
@@ -67,7 +87,7 @@ bool checkpoint_begin(const struct checkpoint_job *job, bool resume, struct buff
              checkpoint_store(workspace_file(workspace, MANIFEST_FILE), buffer_slice(job->manifest),
                               error);
     } else if (ok) {
-        ok = accept_stored_manifest(job, &file, unsplittable, error);
+        ok = accept_stored_manifest(job, &file, unsplittable, changes, error);
     }
     buffer_free(&file.bytes);
     return ok;

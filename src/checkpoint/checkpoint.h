@@ -13,17 +13,18 @@
 struct checkpoint_job {
     struct workspace *workspace;
     const struct buffer *manifest; /* only rank 0 has it */
-    const struct catalogue *catalogue;
+    struct catalogue *catalogue;
     const struct corpus_policy *policy;
     const struct search_setup *setup;
 };
 
 /* Rank 0 starts the checkpoints and sets the workspace's job hash. Without `resume`, it removes any
- * earlier checkpoint. With it, it refuses a changed job, and appends the names of the span lists
- * and the paths of the files that must not be split. */
+ * earlier checkpoint. With it, it refuses a changed job. Otherwise it appends the names of the span
+ * lists, and if there are any, restores the planned catalogue as planned.h describes and appends
+ * the paths of the files that must not be split. */
 MUST_USE bool checkpoint_begin(const struct checkpoint_job *job, bool resume,
                                struct buffer *span_lists, struct buffer *unsplittable,
-                               struct error *error);
+                               struct buffer *changes, struct error *error);
 /* Refuses to resume, for the reason that `change` gives as text. Frees that, and returns false. */
 bool checkpoint_refuse(const struct workspace *workspace, struct buffer *change,
                        struct error *error);

@@ -6,7 +6,7 @@
 #include "base/buffer.h"
 
 /* The version also covers the spools' encoding. Version 0 stands for a damaged or missing file. */
-enum { CHECKPOINT_VERSION = 3, VERSION_DAMAGED = 0 };
+enum { CHECKPOINT_VERSION = 4, VERSION_DAMAGED = 0 };
 
 struct file_header {
     char magic[8];

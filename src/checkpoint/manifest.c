@@ -6,12 +6,8 @@
 void manifest_add(struct buffer *manifest, struct manifest_entry entry) {
     buffer_append(manifest, entry.what.data, entry.what.length);
     buffer_append_string(manifest, "");
-    /* There is an entry for every file, and printf would be slow for so many. */
-    char digits[2 * sizeof entry.value + 1] = "", *first = digits + sizeof digits - 1;
-    do
-        *--first = "0123456789abcdef"[entry.value % 16];
-    while ((entry.value /= 16) != 0);
-    buffer_append_string(manifest, first);
+    buffer_printf(manifest, "%llx", (unsigned long long)entry.value);
+    buffer_append_string(manifest, "");
 }
 
 static void add_named(struct buffer *manifest, const char *what, const char *name, uint64_t value) {
@@ -51,14 +47,6 @@ uint64_t manifest_hash_unit(const struct unit *unit) {
                                facts->plain_gzip ? UNIT_WHOLE : facts->kind,
                                facts->plain_gzip ? 0 : facts->format, facts->length};
     return XXH64(values, sizeof values, extend_hash(0, slice_of_string(unit->detail)));
-}
-
-void manifest_add_units(struct buffer *manifest, const struct catalogue *catalogue) {
-    buffer_expect(manifest, catalogue->serialized.length);
-    for (size_t i = 0; i < catalogue_count(catalogue); i++) {
-        const struct unit *unit = catalogue_unit(catalogue, i);
-        add_named(manifest, MANIFEST_UNIT, unit->path, manifest_hash_unit(unit));
-    }
 }
 
 bool manifest_next(struct slice *rest, struct manifest_entry *entry) {
@@ -112,23 +100,4 @@ bool manifest_tell_change(struct slice path, enum input_change how, struct buffe
     buffer_append(change, path.data, path.length);
     buffer_printf(change, " %s", endings[how]);
     return true;
-}
-
-bool manifest_find_change(struct slice stored, struct slice current, struct buffer *change) {
-    if (manifest_find_changed_option(stored, current, change))
-        return true;
-    stored = manifest_units(stored);
-    current = manifest_units(current);
-    while (stored.length != 0 || current.length != 0) {
-        struct manifest_entry was, is, later;
-        bool had = manifest_next(&stored, &was), has = manifest_next(&current, &is);
-        bool same_input = slice_equal(was.what, is.what);
-        if (same_input && was.value == is.value)
-            continue;
-        bool gone = !has || (had && !find_entry(current, was.what, &later));
-        enum input_change how = same_input ? INPUT_CHANGED : gone ? INPUT_GONE : INPUT_NEW;
-        struct slice what = how == INPUT_GONE ? was.what : is.what;
-        return manifest_tell_change(slice_from(what, strlen(MANIFEST_UNIT)), how, change);
-    }
-    return false;
 }

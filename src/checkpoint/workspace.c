@@ -170,7 +170,7 @@ bool workspace_find_span_lists(const struct workspace *workspace, struct buffer 
 bool workspace_empty(const struct workspace *workspace, struct error *error) {
     struct buffer names = {0};
     bool ok = list_matching(workspace,
-                            "@(@(" MANIFEST_FILE "?(-1)|" UNSPLIT_FILE
+                            "@(@(" MANIFEST_FILE "?(-1)|" UNSPLIT_FILE "|" FINGERPRINTS_FILE
                             "|@(mark|rows|index|" ACCESS_POINT_PREFIX ")" RUN_AND_RANK
                             ")?(.new)|.*" PARTIAL_SUFFIX "?(.?(meta)data.0))",
                             &names, error);

@@ -7,7 +7,8 @@
 #include "result/spool/spool.h"
 
 #define MANIFEST_FILE "job"
-#define UNSPLIT_FILE "unsplit" /* lists the inputs that must go whole to one rank */
+#define UNSPLIT_FILE "unsplit"           /* lists the inputs that must go whole to one rank */
+#define FINGERPRINTS_FILE "fingerprints" /* has those that were taken after the manifest */
 
 /* Rank 0 fills it in and broadcasts it. */
 struct workspace {

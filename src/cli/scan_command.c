@@ -3,6 +3,7 @@
 #include "base/clock.h"
 #include "base/files.h"
 #include "checkpoint/manifest.h"
+#include "checkpoint/planned.h"
 #include "cli/advice.h"
 #include "cli/chosen.h"
 #include "cli/commands.h"
@@ -47,7 +48,7 @@ static bool prepare_search(const struct command_context *context, struct run *ru
         manifest_add_patterns(&manifest, &context->request->patterns);
         job_describe_options(run->job, &manifest);
         chosen_describe_plan(run, &manifest);
-        manifest_add_units(&manifest, &run->catalogue);
+        planned_add(&manifest, &run->catalogue);
     }
     const struct job *job = run->job;
     const struct found found = run_found(run);
@@ -150,7 +151,9 @@ static void save_after_signal(const struct command_context *context, struct run 
     struct error *error = context->error;
     error_clear(error);
     (void)!journal_checkpoint(&run->journal, error);
-    if (!world_agree(context->world, error))
+    if (!world_agree(context->world, error) ||
+        (run->workspace.job_hash != 0 && run->catalogue.many_files &&
+         !resume_save_fingerprints(run->world, &run->workspace, &run->catalogue, error)))
         return;
     if (run->workspace.checkpoints)
         fail_with(error, STATUS_STOPPED,

@@ -55,7 +55,8 @@ json_t *summary_of_damage(const struct buffer *damage) {
 
 static json_t *list_findings(const struct run *run, enum finding_kind kind, const char *key) {
     struct slice lists[] = {buffer_slice(&run->catalogue.findings),
-                            buffer_slice(&run->stitch.findings)};
+                            buffer_slice(&run->stitch.findings),
+                            buffer_slice(&run->earlier.changes)};
     json_t *list = json_array();
     for (size_t i = 0; i < COUNT_OF(lists); i++)
         for (struct finding finding; findings_next(&lists[i], &finding);)
@@ -92,19 +93,20 @@ const char *summary_kernel(const struct run *run) {
 json_t *summary_of_scan(const struct run *run, const struct buffer *unused,
                         const struct buffer *ranks) {
     struct metrics total = metrics_total(ranks);
-    json_t *summary = json_pack(
-        "{ss si ss ss sI sI sI sI sI so so so so so so so}", "version", KMPSCAN_VERSION, "ranks",
-        run->world->size, "strategy", strategy_name(run->job->strategy), "kernel",
-        summary_kernel(run), "bytes", (json_int_t)total.bytes, "resumed_bytes",
-        (json_int_t)total.resumed_bytes,
-        run->job->extraction.wanted ? "extracted"
-        : run->setup.matcher        ? "hits"
-                                    : "records",
-        (json_int_t)total.hits, "seam_bytes", (json_int_t)total.seam_bytes, "table_bytes",
-        (json_int_t)run->blob.bytes.length, "seconds", seconds_of(&total.seconds), "damaged",
-        summary_of_damage(&run->stitch.damage), "unsearched", summary_of_unsearched(run), "binary",
-        summary_of_binary(run), "unused", summary_of_unused(unused), "left_out",
-        chosen_summary_of_left_out(run), "per_rank", summary_of_ranks(ranks));
+    json_t *summary =
+        json_pack("{ss si ss ss sI sI sI sI sI so so so so so so so so}", "version",
+                  KMPSCAN_VERSION, "ranks", run->world->size, "strategy",
+                  strategy_name(run->job->strategy), "kernel", summary_kernel(run), "bytes",
+                  (json_int_t)total.bytes, "resumed_bytes", (json_int_t)total.resumed_bytes,
+                  run->job->extraction.wanted ? "extracted"
+                  : run->setup.matcher        ? "hits"
+                                              : "records",
+                  (json_int_t)total.hits, "seam_bytes", (json_int_t)total.seam_bytes, "table_bytes",
+                  (json_int_t)run->blob.bytes.length, "seconds", seconds_of(&total.seconds),
+                  "damaged", summary_of_damage(&run->stitch.damage), "unsearched",
+                  summary_of_unsearched(run), "binary", summary_of_binary(run), "unused",
+                  summary_of_unused(unused), "left_out", chosen_summary_of_left_out(run), "changed",
+                  list_findings(run, FINDING_CHANGED, "how"), "per_rank", summary_of_ranks(ranks));
     static const char *const keys[READ_COUNTS] = {"reads", "assigned", "ambiguous"};
     for (size_t kind = 0;
          kind < READ_COUNTS && run->job->result.select.best && !run->job->extraction.wanted;

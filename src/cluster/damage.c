@@ -1,13 +1,20 @@
 #include "cluster/damage.h"
 
+#include "corpus/piece.h"
+
 bool damage_drop_if_beyond_rows(const struct world *world, struct stitch *stitch,
                                 struct error *error) {
     const struct search_setup *setup = stitch->setup;
     if (setup->select.max_hits == 0)
         return true;
+    /* The rows of a file that changed while it was read may be wrong, and so prove nothing. */
+    uint64_t has_changed =
+        stitch->damage.length != 0 && memmem(stitch->damage.data, stitch->damage.length,
+                                             WHILE_IT_WAS_READ, sizeof WHILE_IT_WAS_READ);
+    world_reduce(world, MPI_MAX, &has_changed, 1);
     uint64_t first_damaged_rank = (uint64_t)(stitch->damage.length ? world->rank : world->size);
     world_reduce(world, MPI_MIN, &first_damaged_rank, 1);
-    if (first_damaged_rank == (uint64_t)world->size)
+    if (has_changed || first_damaged_rank == (uint64_t)world->size)
         return true;
     const size_t patterns = setup->needles->pattern_count;
     struct buffer extents = {0}, tally = {0};

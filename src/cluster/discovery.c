@@ -1,6 +1,7 @@
 #include "cluster/discovery.h"
 
 #include "corpus/findings.h"
+#include "corpus/fingerprint.h"
 #include "corpus/listing.h"
 #include "corpus/probe.h"
 
@@ -104,6 +105,8 @@ static bool probe_all(const struct world *world, const struct buffer *listed, ui
             break;
     }
     current_folder_leave(&probing.folder);
+    if (error->status == STATUS_OK)
+        (void)!fingerprint_newest(catalogue, error);
     return world_concatenate(world, &catalogue->serialized, error) &&
            world_concatenate(world, &catalogue->findings, error) &&
            world_concatenate(world, &catalogue->selected, error);

@@ -185,7 +185,7 @@ static bool tolerate_damage(struct worker *worker, struct error *error) {
         report->guessed || report->unsplittable ||
         (report->framed && reading_starts_inside(reading) &&
          minus_u64(reading->position, report->first_frame) < report->false_frame_reach);
-    if (worker->abandoned_piece) {
+    if (worker->abandoned_piece && !report->changed) {
         error_clear(error);
         return true;
     }

@@ -226,7 +226,8 @@ void run_forget_search(struct run *run) {
 
 void run_free(struct run *run) {
     run_forget_search(run);
-    BUFFERS_FREE(&run->earlier.spans, &run->earlier.unsplittable, &run->earlier.rescanned);
+    BUFFERS_FREE(&run->earlier.spans, &run->earlier.unsplittable, &run->earlier.rescanned,
+                 &run->earlier.changes);
     gzip_access_free(run->access_points);
     catalogue_free(&run->catalogue);
     matcher_free(&run->matcher);

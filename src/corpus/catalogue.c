@@ -1,7 +1,5 @@
 #include "corpus/catalogue.h"
 
-#include "base/files.h"
-
 #include <math.h>
 
 /* A unit is serialized as its struct, its path, its detail and its sources, followed by zeros up to
@@ -69,19 +67,4 @@ uint64_t unit_nearest_cut(const struct unit *unit, uint64_t begin, uint64_t end,
         if (*at > begin && *at < end && fabs((double)*at - wanted) < fabs((double)best - wanted))
             best = *at;
     return best;
-}
-
-/* Some network file systems number inodes for each client, so the time or size must differ too. */
-bool unit_was_replaced(const struct unit *unit, int descriptor) {
-    struct stat facts;
-    return (descriptor >= 0 ? RETRY_ON_EINTR(fstat(descriptor, &facts))
-                            : RETRY_ON_EINTR(stat(unit->path, &facts))) == 0 &&
-           facts.st_ino != unit->facts.inode &&
-           (modification_time(&facts) != unit->facts.modified ||
-            (uint64_t)facts.st_size != unit->facts.file_size);
-}
-
-bool unit_check_identity(const struct unit *unit, int descriptor, struct error *error) {
-    return !unit_was_replaced(unit, descriptor) ||
-           fail_input(error, "%s: the file was replaced by another during the job", unit->path);
 }

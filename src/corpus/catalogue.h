@@ -27,11 +27,10 @@ struct unit_facts {
     uint64_t granularity; /* pieces are cheapest to start at multiples of this */
     uint64_t address;     /* the file offset of a dataset that is read without HDF5; else 0 */
     uint64_t file_size;
-    uint64_t inode;
-    int64_t modified;      /* in nanoseconds */
-    uint64_t folder_stamp; /* stamp_folder_of(), from before the file was looked at; or 0 */
-    uint64_t corpus;       /* the number of the corpus under which it was found, from 0 */
-    double cost;           /* the estimated time to scan the unit, where a byte of text takes 1 */
+    int64_t modified;     /* in nanoseconds */
+    uint64_t fingerprint; /* see fingerprint.h */
+    uint64_t corpus;      /* the number of the corpus under which it was found, from 0 */
+    double cost;          /* the estimated time to scan the unit, where a byte of text takes 1 */
 };
 
 struct unit {
@@ -82,6 +81,10 @@ static inline bool unit_can_be_split(const struct unit *unit) {
     return unit->facts.kind >= UNIT_PLAIN;
 }
 
+static inline bool unit_is_in_hdf5(const struct unit *unit) {
+    return unit->facts.kind == UNIT_DATASET || unit->facts.kind == UNIT_PACKED;
+}
+
 /* Returns the offset nearest to `wanted` where ranks can divide the unit without having read it.
  * The result lies from `begin` to `end`, which must be such offsets themselves. */
 uint64_t unit_nearest_cut(const struct unit *unit, uint64_t begin, uint64_t end, double wanted);
@@ -90,11 +93,5 @@ uint64_t unit_nearest_cut(const struct unit *unit, uint64_t begin, uint64_t end,
 static inline bool unit_can_be_shared(const struct unit *unit) {
     return unit_can_be_split(unit) && (!unit->facts.plain_gzip || unit->access_point_count != 0);
 }
-
-/* Tells whether the unit's path now leads to another file, as after a log rotation. Call it after
- * opening the file. `descriptor` is -1 where a library has opened it. */
-bool unit_was_replaced(const struct unit *unit, int descriptor);
-/* Fails if the unit was replaced. */
-MUST_USE bool unit_check_identity(const struct unit *unit, int descriptor, struct error *error);
 
 #endif

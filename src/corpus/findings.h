@@ -10,6 +10,7 @@ enum finding_kind {
     FINDING_UNFINISHED = 'e', /* a BGZF file lacks its end marker */
     FINDING_AS_TEXT = 't',    /* a file in a sequence format is searched as text */
     FINDING_NOTE = 'n',
+    FINDING_CHANGED = 'c',  /* since a resumed job was planned; the reason is `new` or `grown` */
     FINDING_INDIRECT = 'i', /* a piece depends on this file; see indirect.h */
     FINDING_LEFT_OUT = 'l', /* see findings_add_members */
     FINDING_BINARY =

@@ -3,6 +3,7 @@
 
 #include "corpus/codec/decoder.h"
 #include "corpus/detect.h"
+#include "corpus/fingerprint.h"
 #include "corpus/gzip_access/gzip_access.h"
 #include "corpus/hdf5/units.h"
 #include "corpus/layers.h"
@@ -16,6 +17,27 @@ static void start_piece(struct reading *reading, const struct unit *unit, struct
     reading->path = unit->path;
     reading->position = piece.begin;
     reading->watch.active = false;
+}
+
+/* A change to the file is the likely cause of any damage, and so takes its place in `error`. It
+ * also replaces a stop, as the rows of a piece that --max-hits has ended are used. */
+static bool check_after_reading(struct reading *reading, const struct unit *unit, int descriptor,
+                                struct error *error) {
+    if (error->status != STATUS_OK && error->status != STATUS_STOPPED && !error->damaged_input)
+        return false;
+    const enum file_change change = unit_find_change(unit, descriptor);
+    if (change == FILE_SAME || change == FILE_GROWN)
+        return true;
+    error_clear(error);
+    reading->report.changed = true;
+    reading->report.list_as_unsearched = false;
+    return fail_input(error, "%s: the file %s" WHILE_IT_WAS_READ, unit->path,
+                      change == FILE_SHORTER ? "shrank" : "changed");
+}
+
+static bool read_hdf5(struct reading *reading, const struct unit *unit, struct error *error) {
+    const bool ok = hdf5_read(reading, unit, error);
+    return (!reading->hdf5 || check_after_reading(reading, unit, -1, error)) && ok;
 }
 
 /* Reads an HDF5 file that was too small to be probed. All its datasets make one piece. */
@@ -34,7 +56,7 @@ static bool read_small_hdf5(struct reading *reading, const struct unit *file, st
     for (size_t i = 0; ok && i < catalogue_count(&datasets); i++) {
         const struct unit *unit = catalogue_unit(&datasets, i);
         start_piece(reading, unit, (struct piece){piece.unit, 0, unit->facts.length});
-        ok = hdf5_read(reading, unit, error);
+        ok = read_hdf5(reading, unit, error);
         if (!ok && reading->report.list_as_unsearched && error->damaged_input) {
             findings_add_failure(&reading->findings, unit->path, error);
             ok = true;
@@ -111,7 +133,7 @@ static struct file *open_unit(const struct reading *reading, const struct unit *
     bool small = reading->many_files && unit->facts.file_size < SMALL_FILE;
     struct file *file = file_open(unit->path, unit->facts.file_size,
                                   small ? NULL : &reading->policy->io_hints, error);
-    if (file && unit_check_identity(unit, file_descriptor(file), error))
+    if (file && unit_check_unchanged(unit, file_descriptor(file), error))
         return file;
     file_close(file);
     return NULL;
@@ -128,6 +150,8 @@ static bool read_file(struct reading *reading, const struct unit *unit, struct e
         ok = read_in_place(reading, unit, file, error);
     else if (ok)
         ok = read_compressed(reading, unit, file, error);
+    if (file && !reading->fetched.data)
+        ok &= check_after_reading(reading, unit, file_descriptor(file), error);
     file_close(file);
     return ok;
 }
@@ -138,14 +162,14 @@ bool piece_read(struct reading *reading, const struct unit *unit, struct piece p
     reading->damage.length = reading->findings.length = 0;
     reading->may_cut = unit_can_be_split(unit);
     start_piece(reading, unit, piece);
-    const bool in_hdf5 = unit->facts.kind == UNIT_DATASET || unit->facts.kind == UNIT_PACKED;
+    const bool in_hdf5 = unit_is_in_hdf5(unit);
     if (unit->facts.kind == UNIT_UNREADABLE)
         return fail_input(error, "%s", unit->detail);
     if (unit->facts.kind == UNIT_PIPE)
         return read_whole(reading, unit, pipe_stream(unit->path, reading, error), error);
     if (in_hdf5 && !records_check_reads(reading, unit->path, false, error))
         return false;
-    return in_hdf5 && !unit->facts.address ? hdf5_read(reading, unit, error)
+    return in_hdf5 && !unit->facts.address ? read_hdf5(reading, unit, error)
                                            : read_file(reading, unit, error);
 }
 

@@ -2,6 +2,7 @@
 
 #include "base/clock.h"
 #include "base/files.h"
+#include "corpus/fingerprint.h"
 
 #include <fcntl.h>
 #include <stdlib.h>
@@ -22,17 +23,11 @@ static bool is_tiny(const struct unit *unit) {
 struct opened {
     const struct unit *unit;
     int descriptor; /* -1 if the file could not be opened */
-    /* This is the stamp of the file's folder, or 0 for a link, whose target lies elsewhere. */
-    uint64_t stamp;
 };
 
 static struct opened open_in_folder(struct current_folder *folder, const struct unit *unit) {
-    const int flags = O_RDONLY | O_CLOEXEC;
     const struct relative_name file = current_folder_enter(folder, unit->path);
-    int descriptor = openat(file.folder, file.name, flags | O_NOFOLLOW);
-    if (descriptor < 0 && errno == ELOOP)
-        return (struct opened){unit, openat(file.folder, file.name, flags), 0};
-    return (struct opened){unit, descriptor, folder->stamp};
+    return (struct opened){unit, openat(file.folder, file.name, O_RDONLY | O_CLOEXEC)};
 }
 
 /* Opens a batch of consecutive tiny files, returns their number, and adds their sizes to `room`. */
@@ -43,34 +38,20 @@ static size_t open_tiny_files(struct current_folder *folder, const struct catalo
     size_t taken = 0;
     do {
         files[taken] = open_in_folder(folder, catalogue_unit(catalogue, pieces[taken].unit));
-        *room += files[taken++].unit->facts.file_size + 1;
+        *room += files[taken++].unit->facts.file_size;
     } while (taken < min_u64(count, MOST_PREFETCHED_FILES) && *room < MOST_PREFETCHED_BYTES &&
              pieces[taken].unit == pieces[0].unit + taken &&
              is_tiny(catalogue_unit(catalogue, pieces[taken].unit)) && clock_seconds() < deadline);
     return taken;
 }
 
-/* This remembers the last stamp that was compared with its folder's present one. */
-struct stamp_check {
-    uint64_t stamp;
-    bool holds;
-};
-
-/* Tells whether this is still the file in the catalogue. A name leads to another file only after a
- * change of its folder, so one stat of the folder settles it for all files that are open by now. */
-static bool is_unchanged(struct opened file, struct stamp_check *last) {
-    const uint64_t stamp = file.unit->facts.folder_stamp;
-    if (stamp != last->stamp)
-        *last =
-            (struct stamp_check){stamp, stamp != 0 && stamp_folder_of(file.unit->path) == stamp};
-    return (last->holds && file.stamp == stamp) || !unit_was_replaced(file.unit, file.descriptor);
-}
-
-/* The read asks for a byte too many, so that any change of size shows. */
+/* What is read from a file that has changed is thrown away, so one check after reading will do. */
 static struct slice read_content(struct opened file, uint8_t *out) {
     const size_t size = file.unit->facts.file_size;
-    return pread(file.descriptor, out, size + 1, 0) == (ssize_t)size ? (struct slice){out, size}
-                                                                     : (struct slice){0};
+    return pread(file.descriptor, out, size, 0) == (ssize_t)size &&
+                   unit_find_change(file.unit, file.descriptor) == FILE_SAME
+               ? (struct slice){out, size}
+               : (struct slice){0};
 }
 
 /* close_range needs Linux 5.9. It would bypass a preloaded library, such as a storage client. */
@@ -104,22 +85,22 @@ static void fill(struct prefetch *prefetch, const struct catalogue *catalogue,
     struct opened files[MOST_PREFETCHED_FILES];
     size_t room = 0;
     prefetch->first_unit = pieces[0].unit;
-    prefetch->count = open_tiny_files(&prefetch->folder, catalogue, pieces, count, files, &room);
+    const size_t taken = prefetch->count =
+        open_tiny_files(&prefetch->folder, catalogue, pieces, count, files, &room);
     uint8_t *out = buffer_room(&prefetch->store, room);
     const double started = clock_seconds();
     /* Announcing all the files first lets the device work on them at once. */
-    for (size_t i = 0; prefetch->was_slow && i < prefetch->count; i++)
+    for (size_t i = 0; prefetch->was_slow && i < taken; i++)
         if (files[i].descriptor >= 0)
             (void)posix_fadvise(files[i].descriptor, 0, 0, POSIX_FADV_WILLNEED);
-    struct stamp_check last = {0};
-    for (size_t i = 0; i < prefetch->count; i++) {
-        bool usable = out && files[i].descriptor >= 0 && is_unchanged(files[i], &last);
+    for (size_t i = 0; i < taken; i++) {
+        bool usable = out && files[i].descriptor >= 0;
         prefetch->contents[i] = usable ? read_content(files[i], out) : (struct slice){0};
         if (usable)
             out += prefetch->contents[i].length;
     }
-    prefetch->was_slow = clock_seconds() - started > CACHED_FILE_SECONDS * (double)prefetch->count;
-    close_files(files, prefetch->count);
+    prefetch->was_slow = clock_seconds() - started > CACHED_FILE_SECONDS * (double)taken;
+    close_files(files, taken);
 }
 
 struct slice prefetch_content(struct prefetch *prefetch, const struct catalogue *catalogue,

@@ -4,6 +4,7 @@
 #include "base/files.h"
 #include "corpus/codec/decoder.h"
 #include "corpus/detect.h"
+#include "corpus/fingerprint.h"
 #include "corpus/gzip_access/gzip_access.h"
 #include "corpus/hdf5/units.h"
 #include "corpus/listing.h"
@@ -70,6 +71,8 @@ static bool probe_content(const struct probing *probing, struct unit *unit,
     struct file *file = file_open(unit->path, unit->facts.file_size, NULL, error);
     struct stream *stream = file ? file_stream(file, 0, NULL, error) : NULL;
     bool ok = stream != NULL;
+    if (ok)
+        unit->facts.fingerprint = fingerprint_of(unit, file_descriptor(file));
     const struct codec *codec = ok ? detect_codec(policy, stream) : NULL;
     /* A file that could not be read here stays unsplit, and the scan tries again. */
     if (ok && is_read_undecoded(codec) && stream->fault.status == STATUS_OK)
@@ -107,13 +110,11 @@ static bool probe_file(struct probing *probing, struct unit *unit, struct catalo
     const struct relative_name file = probing->skips_small_files
                                           ? current_folder_enter(&probing->folder, unit->path)
                                           : (struct relative_name){AT_FDCWD, unit->path};
-    unit->facts.folder_stamp = probing->folder.stamp;
     struct stat facts;
     if (RETRY_ON_EINTR(fstatat(file.folder, file.name, &facts, 0)) != 0)
         return fail_input(error, "%s: cannot open: %s", unit->path, strerror(errno));
     unit->facts.length = unit->facts.file_size = (uint64_t)facts.st_size;
     unit->facts.modified = modification_time(&facts);
-    unit->facts.inode = facts.st_ino;
     /* Files in /proc, and on some FUSE mounts, have a size of 0 whatever they hold. */
     if (facts.st_size == 0 && read_path_at(unit->path, &(uint8_t){0}, 1, 0) == 1)
         unit->facts.kind = UNIT_PIPE;

@@ -32,6 +32,7 @@ struct piece_report {
     struct member_sums sums;    /* the checksums of a piece of plain gzip */
     bool record_open;           /* the last record goes on in the next piece */
     bool has_fasta; /* the piece holds FASTA or a like format, or text that starts with ">" */
+    bool changed;   /* it has failed since its file changed meanwhile, so its rows may be wrong */
     /* If the piece has failed, these three say why that need not end the job. */
     bool guessed;      /* the reader's start was a guess, which the stitch will check */
     bool unsplittable; /* the unit cannot be read in pieces after all, and is to be read whole */

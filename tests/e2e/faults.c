@@ -1,7 +1,7 @@
 /*
  * An LD_PRELOAD shim that watches, slows and breaks one rank's files and memory.
  *
- *   FAULT_KIND   one of the names that is_due() is called with; unset: only watch
+ *   FAULT_KIND   one of the names that is_due() or pause_if_due() gets; unset: only watch
  *   FAULT_RANK   the rank that suffers; unset: every rank
  *   FAULT_PATH   a glob: the files that are watched, slowed and broken
  *   FAULT_AFTER  bytes, or allocations, that pass before the fault
@@ -15,6 +15,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <fnmatch.h>
+#include <glob.h>
 #include <limits.h>
 #include <linux/magic.h>
 #include <signal.h>
@@ -129,10 +130,29 @@ static bool is_in_program(void *caller) {
     return dladdr(caller, &place) && place.dli_fbase == program_base;
 }
 
+/* A job that writes hits.tsv creates its partial output when it has been planned. */
+static bool is_planned(void) {
+    glob_t found;
+    bool exists = glob(".hits.tsv*.partial", 0, NULL, &found) == 0;
+    globfree(&found);
+    return exists;
+}
+
+/* Holds a planned job's rank, once, for as long as there is a file named `paused`. */
+static void pause_if_due(const char *fault, size_t amount) {
+    if (strcmp(kind, fault) != 0 || !is_planned() || !is_due(fault, amount))
+        return;
+    kind = "";
+    while (REAL(access)("paused", F_OK) == 0)
+        usleep(2000);
+}
+
 static int opened(int file) {
     char path[PATH_MAX];
-    if (is_watched(file, path))
+    if (is_watched(file, path)) {
         record("open", 0, path);
+        pause_if_due("pause-at-open", 1);
+    }
     return file;
 }
 
@@ -173,6 +193,7 @@ static ssize_t read_at(int file, void *data, size_t size, off_t offset) {
     if (is_ours) {
         if (delay && size > LONGEST_SIGNATURE)
             usleep((useconds_t)delay);
+        pause_if_due("pause-at-read", size);
         if (is_due("read-error", size))
             return fail_with(EIO);
         if (is_due("early-end", size))

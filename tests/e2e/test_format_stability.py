@@ -104,29 +104,51 @@ STOPPED_JOBS_OF_FORMAT_2 = {
 }
 
 
-# The fixture of format 3 holds only work folders, for the same inputs.
+# The fixtures of formats 3 and 4 hold only work folders, for the same inputs.
 STOPPED_JOBS_OF_FORMAT_3 = ["plain.tsv", "sites.tsv", "lines.tsv", "ranges.tsv", "counts.tsv",
                             "best.tsv", "circles.tsv", "lines.txt", "reads.fq", "packed.h5"]
+STOPPED_JOBS_OF_FORMAT_4 = ["plain.tsv", "lines.tsv", "counts.tsv", "entries.tsv", "lines.txt",
+                            "packed.h5"]
+
+
+def unpack_checkpoint(version, output):
+    shutil.unpack_archive(FIXTURES / "checkpoints-format-2.tar.xz")
+    if version != 2:
+        shutil.rmtree(f"{output}.kmpscan-work")
+        shutil.unpack_archive(FIXTURES / f"checkpoints-format-{version}.tar.xz")
 
 
 @pytest.mark.parametrize("version, output", [*((2, name) for name in STOPPED_JOBS_OF_FORMAT_2),
-                                             *((3, name) for name in STOPPED_JOBS_OF_FORMAT_3)])
-def test_a_checkpoint_of_format_2_or_3_resumes(version, output):
-    shutil.unpack_archive(FIXTURES / "checkpoints-format-2.tar.xz")
-    if version == 3:
-        shutil.rmtree(f"{output}.kmpscan-work")
-        shutil.unpack_archive(FIXTURES / "checkpoints-format-3.tar.xz")
+                                             *((3, name) for name in STOPPED_JOBS_OF_FORMAT_3),
+                                             *((4, name) for name in STOPPED_JOBS_OF_FORMAT_4)])
+def test_a_checkpoint_of_format_2_or_later_resumes(version, output):
+    unpack_checkpoint(version, output)
     command, *job = STOPPED_JOBS_OF_FORMAT_2[output].split()
     outcome = kmpscan(command, *job, "-o", output, "--resume", "--summary", "summary.json", ranks=2)
     summary = read_json("summary.json")
-    assert "damaged" not in outcome.stderr and "again" not in outcome.stderr
-    assert 0 < summary["resumed_bytes"] < summary["bytes"]
+    is_outdated = "--ioc" in job
+    assert "damaged" not in outcome.stderr and ("again" in outcome.stderr) == is_outdated
+    assert (summary["resumed_bytes"] == 0) == is_outdated
+    assert summary["resumed_bytes"] < summary["bytes"]
     if command == "pack":
         check_scan(*JOB, output, expected=oracle.result([*JOB, *job]))
     else:
         expected = oracle.result(job) if command == "scan" else oracle.extracted(job)[0]
         assert expected.count(b"\n") > 2
         assert_same_lines(Path(output).read_bytes(), expected)
+
+
+@pytest.mark.parametrize("version", [2, 3, 4])
+def test_only_a_checkpoint_with_fingerprints_lets_a_file_grow(version):
+    unpack_checkpoint(version, "lines.tsv")
+    job = STOPPED_JOBS_OF_FORMAT_2["lines.tsv"].split()[1:]
+    expected = oracle.result(job)
+    with open("in/app.log", "a") as log:
+        log.write("host17 again\n")
+    if version == 4:
+        check_scan(*job, "-o", "lines.tsv", "--resume", expected=expected)
+    else:
+        assert "app.log has changed" in scan(*job, "-o", "lines.tsv", "--resume", expect=2).stderr
 
 
 @pytest.mark.parametrize("index, readers", [("index", 2), ("empty", 1)])

@@ -233,16 +233,13 @@ def test_changes_are_refused_by_name_and_cost_no_work(job, stop_midway):
     for extra, named in [(["-e", "new"], "pattern"), (["-i"], "ignore-case"),
                          (["--columns", "start"], "columns"), (["--max-hits", 3], "max-hits"),
                          (["--min-prefix", 3], "min-prefix"), (["--input", "raw"], "input"),
-                         (["--count"], "count"), ([write("more.log", "error")], "more.log")]:
+                         (["--count"], "count")]:
         assert named in refusal(*extra)
     corpus = Path("in/app.log")
     before = corpus.stat()
     os.utime(corpus, ns=(before.st_atime_ns, before.st_mtime_ns + 1_000_000_000))
     assert "app.log" in refusal()
-    for size in (before.st_size + 1, before.st_size):
-        os.truncate(corpus, size)
-        os.utime(corpus, ns=(before.st_atime_ns, before.st_mtime_ns))
-        assert size == before.st_size or "app.log" in refusal()
+    os.utime(corpus, ns=(before.st_atime_ns, before.st_mtime_ns))
     assert resume(*job)["resumed_bytes"] > 0
 
 

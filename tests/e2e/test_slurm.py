@@ -137,6 +137,21 @@ def test_a_job_near_its_time_limit_requeues_and_resumes(cluster):
     slow.assert_resumed_to_the_right_result()
 
 
+def test_a_line_that_is_appended_while_a_job_waits_does_not_fail_its_requeue(cluster):
+    slow = SlowScan(cluster)
+    job = slow.job
+    job.cancel("--batch", "--signal", "USR1")
+    job.wait_until(lambda state: state == "PENDING")
+    with open("corpus", "a") as corpus:
+        corpus.write("a later needle\n")
+
+    job.restart_now()
+    job.finish()
+    assert job.field("Restarts") == "1" and "corpus: warning: grown" in job.log
+    assert read_json("summary.json")["changed"] == [{"path": "corpus", "how": "grown"}]
+    slow.assert_resumed_to_the_right_result()
+
+
 def test_requeues_are_bounded_and_the_job_can_be_resumed_by_hand(cluster):
     slow = SlowScan(cluster, env={"KMPSCAN_MAX_REQUEUES": "0"})
     slow.job.cancel("--full", "--signal", "USR1")

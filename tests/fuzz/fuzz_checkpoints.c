@@ -3,6 +3,7 @@
 #include "../unit/support.h"
 #include "checkpoint/file_header.h"
 #include "checkpoint/manifest.h"
+#include "checkpoint/planned.h"
 #include "checkpoint/upgrade/rows.h"
 #include "cluster/plan.h"
 #include "match/tables.h"
@@ -51,20 +52,26 @@ static void try_span(const struct catalogue *catalogue, struct slice bytes) {
     spool_close(&index);
 }
 
-static void try_manifest(const struct catalogue *catalogue, const struct pattern_set *patterns,
+/* A manifest must fit its own job, and stored units must be safe to read whatever they hold. */
+static void try_manifest(struct catalogue *catalogue, const struct pattern_set *patterns,
                          struct slice bytes) {
-
-    struct buffer manifest = {0};
-    struct buffer change = {0};
+    struct buffer manifest = {0}, changes = {0}, refusal = {0};
+    struct error error = {0};
     manifest_add_patterns(&manifest, patterns);
     manifest_add_option(&manifest, "dna", 1);
-    manifest_add_units(&manifest, catalogue);
-    if (manifest_find_change(buffer_slice(&manifest), buffer_slice(&manifest), &change) ||
-        (!manifest_find_change(bytes, buffer_slice(&manifest), &change) &&
-         bytes.length < manifest.length / 2))
+    planned_add(&manifest, catalogue);
+    struct restoring restoring = {
+        .manifest = buffer_slice(&manifest), .changes = &changes, .refusal = &refusal};
+    if (manifest_find_changed_option(restoring.manifest, restoring.manifest, &refusal) ||
+        !planned_restore(&restoring, catalogue) || changes.length != 0 ||
+        !catalogue_index(catalogue, &error))
         abort();
-    buffer_free(&manifest);
-    buffer_free(&change);
+    (void)!manifest_find_changed_option(bytes, restoring.manifest, &refusal);
+    buffer_append(&manifest, bytes.data, bytes.length);
+    restoring.manifest = buffer_slice(&manifest);
+    restoring.keep_going = true;
+    (void)!planned_restore(&restoring, catalogue);
+    BUFFERS_FREE(&manifest, &changes, &refusal);
 }
 
 static void try_spools(const struct pattern_set *patterns, struct slice bytes) {

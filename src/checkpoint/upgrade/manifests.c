@@ -80,6 +80,21 @@ static bool match_units(struct slice stored, const struct catalogue *catalogue,
     }
 }
 
+/* Versions 2 and 3 had today's units, each as a hash that no change to its file leaves alone. */
+static bool match_same_units(struct slice stored, const struct catalogue *catalogue,
+                             struct buffer *units, struct buffer *change) {
+    for (uint64_t next = 0;; next++) {
+        struct manifest_entry entry;
+        const bool more = manifest_next(&stored, &entry);
+        const struct slice path = slice_from(entry.what, strlen(MANIFEST_UNIT));
+        if (!more || !has_path(catalogue, next, path))
+            return !tell_other_input(catalogue, next, path, change);
+        if (entry.value != manifest_hash_unit(catalogue_unit(catalogue, next)))
+            return !manifest_tell_change(path, INPUT_CHANGED, change);
+        BUFFER_PUSH(units, next);
+    }
+}
+
 /* A list of columns was a number with one hex digit for each, from 1. Now it is a hash of names. */
 static uint64_t convert_columns(uint64_t digits, struct buffer *names) {
     static const char *const columns[16] = {NULL,      "file",   "record",     "start",   "end",
@@ -107,32 +122,34 @@ static void convert_options(struct slice old, struct buffer *converted) {
     buffer_free(&names);
 }
 
-/* Release 1.0 lost palindromes under these options, and 1.1 lost reads that `extract` selected. */
+/* Release 1.0 lost palindromes under these options, and 1.1 lost reads that `extract` selected. Up
+ * to 1.2, --ioc knew no escapes, and kept too little text beside a seam for them. */
 static bool all_rows_are_wrong(uint64_t version, const struct search_setup *setup) {
     const struct rules *rules = setup->needles ? &setup->needles->rules : &(struct rules){0};
-    return version == 1 ? rules->palindromes_once &&
-                              (rules->strands == STRANDS_MINUS || rules->min_prefix != 0)
-                        : setup->sink && setup->select.best && setup->select.starts.to != 0;
+    return rules->indicators ||
+           (version == 1 && rules->palindromes_once &&
+            (rules->strands == STRANDS_MINUS || rules->min_prefix != 0)) ||
+           (version == 2 && setup->sink && setup->select.best && setup->select.starts.to != 0);
 }
 
 bool old_manifest_match(const struct stored_file *old, const struct checkpoint_job *job,
                         struct buffer *units, struct buffer *change) {
     const struct slice old_units = manifest_units(old->content), now = buffer_slice(job->manifest);
     struct buffer converted = {0};
-    convert_options(old->content, &converted);
-    bool same;
-    if (old->version == 1) {
-        same = !manifest_find_changed_option(buffer_slice(&converted), now, change) &&
-               match_units(old_units, job->catalogue, units, change);
-    } else {
-        buffer_append(&converted, old_units.data, old_units.length);
-        same = !manifest_find_change(buffer_slice(&converted), now, change);
-        for (uint64_t unit = 0; same && unit < catalogue_count(job->catalogue); unit++)
-            BUFFER_PUSH(units, unit);
-    }
+    if (old->version < 3)
+        convert_options(old->content, &converted);
+    const bool same =
+        !manifest_find_changed_option(old->version < 3 ? buffer_slice(&converted) : old->content,
+                                      now, change) &&
+        (old->version == 1 ? match_units : match_same_units)(old_units, job->catalogue, units,
+                                                             change);
     change->failed |= converted.failed;
     buffer_free(&converted);
-    if (all_rows_are_wrong(old->version, job->setup))
+    if (same && all_rows_are_wrong(old->version, job->setup)) {
+        note("%s: an earlier release wrote this checkpoint, and may have missed hits of such a "
+             "job; all is scanned again",
+             job->workspace->folder);
         units->length = 0;
+    }
     return same;
 }

@@ -114,6 +114,19 @@ static void convert_span_list(const struct checkpoint_job *job, struct old_job *
     journal_close(&journal);
 }
 
+/* Version 3 has today's spools, so only its span list is written anew. */
+static void relabel_span_list(const struct checkpoint_job *job, struct old_job *old,
+                              const char *name, struct slice spans, struct error *error) {
+    const uint64_t job_hash = manifest_hash(buffer_slice(job->manifest));
+    struct buffer content = {0};
+    BUFFER_PUSH(&content, job_hash);
+    buffer_append(&content, spans.data, old->units.length != 0 ? spans.length : 0);
+    if (buffer_check(&content, error))
+        (void)!checkpoint_store(workspace_file(job->workspace, name), buffer_slice(&content),
+                                error);
+    buffer_free(&content);
+}
+
 static bool match_old_job(const struct checkpoint_job *job, const struct stored_file *manifest,
                           struct old_job *old, struct error *error) {
     struct buffer change = {0};
@@ -142,7 +155,8 @@ bool checkpoint_upgrade(const struct checkpoint_job *job, struct error *error) {
             checkpoint_load(workspace, name, &file, error) && file.version < CHECKPOINT_VERSION &&
             old[file.version].version != 0 &&
             checkpoint_open_span_list(&file, old[file.version].hash))
-            convert_span_list(job, &old[file.version], name, file.content, error);
+            (file.version == 3 ? relabel_span_list : convert_span_list)(job, &old[file.version],
+                                                                        name, file.content, error);
     }
     if (is_old && error->status == STATUS_OK)
         (void)!checkpoint_store(workspace_file(workspace, MANIFEST_FILE),

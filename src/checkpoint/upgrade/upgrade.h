@@ -1,5 +1,5 @@
 /* Converts the checkpoints of earlier releases, so that the rest of the program knows only today's
- * version. Release 1.0 wrote version 1, and release 1.1 wrote version 2. */
+ * version. Releases 1.0, 1.1 and 1.2 wrote versions 1, 2 and 3. */
 #ifndef KMPSCAN_CHECKPOINT_UPGRADE_UPGRADE_H
 #define KMPSCAN_CHECKPOINT_UPGRADE_UPGRADE_H
 

@@ -1,6 +1,7 @@
 /* Reads a piece of an HDF5 dataset or of a packed corpus, by the reader for its layout. */
 
 #include "base/files.h"
+#include "corpus/fingerprint.h"
 #include "corpus/hdf5/bytes.h"
 #include "corpus/hdf5/layout.h"
 #include "corpus/hdf5/packed.h"
@@ -73,28 +74,19 @@ static bool read_object(struct reading *reading, const struct unit *unit, struct
     return ok;
 }
 
-/* A smaller file is the only sign that the MPI-IO driver has padded a short chunk with zeros. */
-static bool check_size(const struct unit *unit, struct error *error) {
-    struct stat facts;
-    if (stat(unit->path, &facts) == 0 && (uint64_t)facts.st_size < unit->facts.file_size)
-        return fail_input(error, "%s: the file shrank during the job", unit->path);
-    return true;
-}
-
 bool hdf5_read(struct reading *reading, const struct unit *unit, struct error *error) {
     if (!reading->hdf5 || strcmp(reading->hdf5->path, unit->path) != 0) {
         hdf5_file_close(reading->hdf5);
         reading->hdf5 = hdf5_file_open(unit->path, reading->policy, error);
-        if (reading->hdf5 && !unit_check_identity(unit, -1, error)) {
+        if (reading->hdf5 && !unit_check_unchanged(unit, -1, error)) {
             hdf5_file_close(reading->hdf5);
             reading->hdf5 = NULL;
         }
     }
     buffer_append(&reading->findings, unit->sources.data, unit->sources.length);
-    bool ok = reading->hdf5 &&
-              (unit->facts.kind == UNIT_PACKED ? packed_read(reading, error)
-                                               : read_object(reading, unit, error)) &&
-              check_size(unit, error);
+    bool ok =
+        reading->hdf5 && (unit->facts.kind == UNIT_PACKED ? packed_read(reading, error)
+                                                          : read_object(reading, unit, error));
     if (indirect_check_unchanged(unit->sources, unit->path, &reading->findings, error))
         return ok;
     reading->report.list_as_unsearched = false;

@@ -14,9 +14,9 @@ enum { PIPE_POLL_MILLISECONDS = 100 };
 
 struct file {
     struct seekable bytes;
-    uint64_t base;  /* where offset 0 lies in the stored file */
-    int descriptor; /* -1 if `handle` or `content` is in use */
-    MPI_File handle;
+    uint64_t base;          /* where offset 0 lies in the stored file */
+    int descriptor;         /* -1 if `content` is in use */
+    MPI_File handle;        /* if it is open, it does the reading */
     const uint8_t *content; /* the whole file, if it is in memory */
 };
 
@@ -40,13 +40,16 @@ static struct file *file_create(const char *path, uint64_t size, const uint8_t *
 struct file *file_open(const char *path, uint64_t size, const struct buffer *hints,
                        struct error *error) {
     struct file *file = file_create(path, size, NULL, error);
-    if (!file || (hints && mpi_io_open(path, MPI_MODE_RDONLY, hints, &file->handle)))
-        return file;
+    if (!file)
+        return NULL;
+    if (hints && !mpi_io_open(path, MPI_MODE_RDONLY, hints, &file->handle))
+        file->handle = MPI_FILE_NULL;
+    /* The descriptor is opened last, so that checking it reveals a rotation between the two. */
     file->descriptor = RETRY_ON_EINTR(open(path, O_RDONLY | O_CLOEXEC));
     if (file->descriptor >= 0)
         return file;
     fail_to("open", path, strerror(errno), error);
-    free(file);
+    file_close(file);
     return NULL;
 }
 
@@ -58,7 +61,7 @@ struct file *file_in_memory(const char *path, struct slice content, struct error
 void file_close(struct file *file) {
     if (file && file->descriptor >= 0)
         (void)close(file->descriptor);
-    else if (file && !file->content)
+    if (file && file->handle != MPI_FILE_NULL)
         (void)MPI_File_close(&file->handle);
     free(file);
 }
@@ -83,7 +86,7 @@ static bool read_once(struct file *file, uint64_t offset, uint8_t *out, size_t *
         memcpy(out, file->content + offset, wanted);
         return true;
     }
-    if (file->descriptor >= 0) {
+    if (file->handle == MPI_FILE_NULL) {
         int64_t got = read_fully_at(file->descriptor, out, *length, offset);
         *length = got < 0 ? 0 : (size_t)got;
         return got >= 0 || fail_to("read", file->bytes.path, strerror(errno), error);
@@ -103,7 +106,7 @@ static bool read_once(struct file *file, uint64_t offset, uint8_t *out, size_t *
     if (code != MPI_SUCCESS)
         return fail_to("read", file->bytes.path, mpi_io_cause(code).text, error);
     /* Open MPI reports a failed read as an empty one, so pread repeats it to learn the cause. */
-    return *length != 0 || read_path_at(file->bytes.path, out, wanted, offset) >= 0 ||
+    return *length != 0 || read_fully_at(file->descriptor, out, wanted, offset) >= 0 ||
            fail_to("read", file->bytes.path, strerror(errno), error);
 }
 

@@ -16,7 +16,7 @@ struct file *file_in_memory(const char *path, struct slice content, struct error
 void file_close(struct file *file);
 /* Makes all later reads see only this part of the file, as if it were the whole. */
 void file_narrow(struct file *file, uint64_t start, uint64_t length);
-/* Returns -1 for a file that is read through MPI-IO or from memory. */
+/* Returns -1 for a file that is in memory. */
 int file_descriptor(const struct file *file);
 /* Reading it fails where the file ends before the size that it was opened with. */
 struct seekable *file_seekable(struct file *file);
