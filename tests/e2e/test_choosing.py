@@ -223,6 +223,10 @@ def test_a_resumed_job_keeps_its_time_and_its_counts(change, shim, rng):
         wait_until(lambda: process.child.poll() is not None or len(slow.block_reads()) >= 20)
         slow.signal(signal.SIGUSR1)
         process.finish(expect=75)
+    planned = oracle.result([*result, "first.tar", "in"]).splitlines()
+    for grown in ("in/app.log", "in/later.log"):
+        with open(grown, "ab") as file:
+            file.write(log(rng, 50))
     change(Path("stamp"))
     write("stamp.tar", tar({"c.log": HIT}))
     assert "--newer has changed" in scan(*job, "--newer", "2024-03-01", expect=2).stderr
@@ -230,7 +234,7 @@ def test_a_resumed_job_keeps_its_time_and_its_counts(change, shim, rng):
     outcome = scan(*job, "--newer", "stamp", "--summary", "s.json", ranks=3)
     assert "keeps the time" in outcome.stderr and "1 older file, 1 member" in outcome.stderr
     assert read_json("s.json")["resumed_bytes"] > 0
-    os.remove("in/stale.log")
+    assert read_json("s.json")["changed"] == [{"path": "in/app.log", "how": "grown"},
+                                              {"path": "in/later.log", "how": "new"}]
     assert Path("hits.tsv").read_bytes().splitlines() == [
-        row for row in oracle.result([*result, "first.tar", "in"]).splitlines()
-        if b"b.txt" not in row]
+        row for row in planned if b"b.txt" not in row and b"stale" not in row]
