@@ -98,12 +98,12 @@ foreach name : ['libisal', 'libxxhash', 'jansson', 'zlib']
   core_dependencies += dependency(name, include_type: 'system')
 endforeach
 
-# These only add or name formats. Each is an option, and gives the code a HAVE_NAME of 0 or 1.
+# These only add or name formats, or add spellings. Each is an option, and gives the code a HAVE_NAME of 0 or 1.
 have = {}
 foreach name, package : {'zstd': 'libzstd', 'libarchive': 'libarchive', 'htslib': 'htslib',
                          'unarr': 'libunarr', 'lzo': 'lzo2', 'expat': 'expat', 'lzf': 'liblzf',
                          'libdeflate': 'libdeflate', 'liblzma': 'liblzma', 'libbz2': '',
-                         'lz4': 'liblz4', 'libmagic': 'libmagic'}
+                         'lz4': 'liblz4', 'libmagic': 'libmagic', 'libidn2': 'libidn2'}
   if package == ''
     found = cc.find_library('bz2', has_headers: 'bzlib.h', required: get_option(name))
   else

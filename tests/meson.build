@@ -5,7 +5,7 @@ simulation_sources = files('unit/simulation.c')
 foreach variant, arguments : core_variants
   support = static_library('support-' + variant, support_sources, simulation_sources,
                            include_directories: source_root, c_args: arguments)
-  foreach name : ['kernels', 'matcher', 'plan', 'reads', 'rows', 'seams']
+  foreach name : ['kernels', 'matcher', 'plan', 'reads', 'rows', 'seams', 'shapes']
     test(name + ' ' + variant,
          executable('test-' + name + '-' + variant, 'unit/test_' + name + '.c',
                     include_directories: source_root, c_args: arguments, link_args: arguments,
@@ -51,7 +51,9 @@ neon_sources = match_sources + vector_sources + support_sources + files(
   '../src/pattern/needles.c',
   '../src/pattern/nucleotide.c',
   '../src/pattern/order.c',
-  '../src/pattern/ipv4_range.c',
+  '../src/pattern/address.c',
+  '../src/pattern/boundary.c',
+  '../src/pattern/spellings.c',
   '../src/pattern/set.c',
 )
 foreach name : host_machine.cpu_family() == 'aarch64' ? [] : ['kernels', 'matcher']
@@ -59,6 +61,7 @@ foreach name : host_machine.cpu_family() == 'aarch64' ? [] : ['kernels', 'matche
     input: neon_sources + files('unit/test_' + name + '.c'),
     output: 'test-' + name + '-neon',
     command: [find_program('aarch64-linux-gnu-gcc'), other_arguments, '-DFOR_NEON', '-O2', '-Wall',
+              '-UHAVE_LIBIDN2', '-DHAVE_LIBIDN2=0',
               '-Wextra', warnings, '-Werror', '-I' + meson.current_source_dir() / 'unit/cross',
               '-static', '@INPUT@', '-lm', '-o', '@OUTPUT@'],
     depends: core_library,
@@ -85,7 +88,7 @@ fuzzed_core = custom_target('fuzzed-core',
   command: [find_program('clang'), fuzz_arguments, '-fsanitize=fuzzer-no-link', '-fPIC', '-shared',
             '@INPUT@', '-lisal', '-lxxhash', '-lcsv', '-lzstd', '-larchive', '-lunarr',
             '-llz4', '-llzo2', '-lhts', '-lz', '-llzma', '-lbz2', '-lexpat', '-ljansson', '-lm',
-            '-lmagic', '-Wl,-soname,libfuzzed-core.so', '-o', '@OUTPUT@'],
+            '-lmagic', '-lidn2', '-Wl,-soname,libfuzzed-core.so', '-o', '@OUTPUT@'],
   depends: core_library)
 foreach name : ['patterns', 'records', 'formats', 'frames', 'checkpoints']
   fuzzer = custom_target('fuzz-' + name,

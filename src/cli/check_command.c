@@ -15,17 +15,23 @@
 enum { KIND_PLAIN_BASES = INDICATOR_KINDS, KIND_IUPAC_CODES, PATTERN_KINDS };
 
 static const char *const kind_names[PATTERN_KINDS] = {
-    [INDICATOR_LITERAL] = "literal", [INDICATOR_IPV4] = "ipv4",     [INDICATOR_RANGE] = "range",
-    [INDICATOR_IPV6] = "ipv6",       [INDICATOR_DOMAIN] = "domain", [INDICATOR_HASH] = "hash",
-    [INDICATOR_URL] = "url",         [KIND_PLAIN_BASES] = "dna",    [KIND_IUPAC_CODES] = "iupac",
+    [INDICATOR_LITERAL] = "literal",
+    [INDICATOR_IPV4] = "ipv4",
+    [INDICATOR_IPV4_RANGE] = "range",
+    [INDICATOR_IPV6] = "ipv6",
+    [INDICATOR_IPV6_RANGE] = "ipv6-range",
+    [INDICATOR_DOMAIN] = "domain",
+    [INDICATOR_HASH] = "hash",
+    [INDICATOR_URL] = "url",
+    [KIND_PLAIN_BASES] = "dna",
+    [KIND_IUPAC_CODES] = "iupac",
 };
 
 static unsigned kind_of(struct slice text, const struct rules *rules) {
     if (rules->dna)
         return text_count_leading(text, "ACGTUacgtu") == text.length ? KIND_PLAIN_BASES
                                                                      : KIND_IUPAC_CODES;
-    const unsigned kind = rules->indicators ? indicator_kind(text) : INDICATOR_LITERAL;
-    return kind < INDICATOR_KINDS ? kind : INDICATOR_LITERAL;
+    return rules->indicators ? indicator_kind(text) : INDICATOR_LITERAL;
 }
 
 static struct slice source_name(const struct pattern_set *set, size_t index) {

@@ -222,7 +222,7 @@ bool job_check_patterns(const struct job *job, const struct pattern_set *pattern
                               "-k, --mismatches must be under the shortest pattern's length, but "
                               "is %u, and pattern '%s' has length %zu",
                               rules->mismatches, pattern_set_label(patterns, i).text, text.length);
-        if (rules->mismatches && rules->indicators && indicator_kind(text) == INDICATOR_RANGE)
+        if (rules->mismatches && rules->indicators && indicator_is_range(indicator_kind(text)))
             return fail_usage(error,
                               "-k, --mismatches cannot be combined with ranges, such as '%s'",
                               pattern_set_label(patterns, i).text);

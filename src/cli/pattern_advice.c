@@ -1,7 +1,7 @@
 #include "cli/pattern_advice.h"
 
-#include "pattern/indicator.h"
 #include "pattern/nucleotide.h"
+#include "pattern/spellings.h"
 
 #include <math.h>
 
@@ -107,21 +107,36 @@ static void warn_of_included_pam(const struct pattern_set *patterns, const char 
     }
 }
 
+static void warn_of_missing_punycode(const struct pattern_set *patterns) {
+    for (size_t i = 0; i < pattern_set_count(patterns); i++) {
+        const struct slice text = pattern_set_text(patterns, i);
+        if (!spellings_need_libidn2(text, indicator_kind(text)))
+            continue;
+        note("warning: this kmpscan was built without libidn2, so a host such as that of '%s' is "
+             "not searched both in Unicode and in Punycode",
+             pattern_set_label(patterns, i).text);
+        return;
+    }
+}
+
 struct longest_pattern advise_on_patterns(const struct pattern_set *patterns,
                                           const struct rules *rules) {
     warn_of_included_pam(patterns, rules->pam3, true);
     warn_of_included_pam(patterns, rules->pam5, false);
     if ((rules->dna || rules->mismatches) && !rules->whole_words && !rules->indicators)
         warn_of_chance_hits(patterns, rules);
+    if (rules->indicators && !HAVE_LIBIDN2)
+        warn_of_missing_punycode(patterns);
     struct longest_pattern longest = {0};
     for (size_t i = 0; i < pattern_set_count(patterns) && !rules->circular; i++) {
         const struct slice text = pattern_set_text(patterns, i);
         if (text.length <= longest.length)
             continue;
-        /* A range or an IPv6 address also has shorter spellings. */
+        /* Other indicators also have shorter spellings. */
         const enum indicator_kind kind =
             rules->indicators ? indicator_kind(text) : INDICATOR_LITERAL;
-        if (kind != INDICATOR_RANGE && kind != INDICATOR_IPV6)
+        if (kind == INDICATOR_LITERAL || kind == INDICATOR_IPV4 || kind == INDICATOR_HASH ||
+            (kind == INDICATOR_DOMAIN && !spellings_need_libidn2(text, kind)))
             longest = (struct longest_pattern){text.length, pattern_set_label(patterns, i)};
     }
     if (rules->min_prefix)

@@ -18,9 +18,9 @@ void adaptive_filters_free(struct adaptive_filters *adaptive) {
 void adaptive_filters_rebuild(struct adaptive_filters *adaptive, struct slice sample) {
     const struct tables *tables = adaptive->tables;
     struct text_model model;
-    struct filter_request request = {tables->needle_layout, &tables->blob,
+    struct filter_request request = {tables->literal_layout, &tables->blob,
                                      tuning_for(adaptive->kernels, ENGINE_AUTO), &model};
-    struct buffer blob = {.failed = !text_model_of_text(&model, &tables->needles, sample)};
+    struct buffer blob = {.failed = !text_model_of_text(&model, &tables->literals, sample)};
     struct filter_layout layout =
         blob.failed ? (struct filter_layout){0} : filters_build(&request, &blob);
     text_model_free(&model);
@@ -34,7 +34,7 @@ void adaptive_filters_rebuild(struct adaptive_filters *adaptive, struct slice sa
 }
 
 void adaptive_filters_observe(struct adaptive_filters *adaptive, struct slice text, uint64_t work) {
-    const struct needles *needles = &adaptive->tables->needles;
+    const struct needles *needles = &adaptive->tables->literals;
     if (needles->core_symbols > MOST_SYMBOLS ||
         (needles->spells_bases && (needles->inexact || needles->count > MOST_DNA_NEEDLES)))
         return;

@@ -13,9 +13,9 @@
 
 static void extend_hit(const struct tables *tables, struct slice text, struct hit *hit,
                        struct z_box *box) {
-    const struct needle *needle = &tables->needles.items[hit->needle];
-    const uint8_t *symbols = tables->needles.symbols + needle->offset;
-    const uint8_t *symbol_of = tables->needles.symbol_of;
+    const struct needle *needle = &tables->literals.items[hit->needle];
+    const uint8_t *symbols = tables->literals.symbols + needle->offset;
+    const uint8_t *symbol_of = tables->literals.symbol_of;
     size_t end = (size_t)hit->start + hit->length;
     /* The pattern's first symbol lies here, counted in the direction of growth. */
     size_t first = needle->minus ? text.length - end : hit->start;
@@ -63,7 +63,7 @@ static void drop_palindrome_repeats(const struct needles *needles, struct hit_li
 /* A box serves only hits further on in its direction, so minus hits are taken in reverse. */
 bool extend_hits(const struct tables *tables, struct search tile, struct hit_list *hits,
                  struct z_box *boxes, struct error *error) {
-    const struct needle *needles = tables->needles.items;
+    const struct needle *needles = tables->literals.items;
     struct hit *items = hit_list_items(hits);
     size_t count = hit_list_count(hits), kept = 0;
     for (size_t i = 0; i < count; i++)
@@ -80,7 +80,7 @@ bool extend_hits(const struct tables *tables, struct search tile, struct hit_lis
     hits->items.length = kept * sizeof *items;
     if (!hit_list_sort(hits, error))
         return false;
-    if (tables->needles.rules.palindromes_once)
-        drop_palindrome_repeats(&tables->needles, hits);
+    if (tables->literals.rules.palindromes_once)
+        drop_palindrome_repeats(&tables->literals, hits);
     return true;
 }

@@ -28,7 +28,7 @@ static const double LONGEST_TILE_SECONDS = 0.05;
 
 /* A tile's search reads up to a needle's length beyond it, so a tile is several needles long. */
 static size_t usual_tile_length(const struct tables *tables) {
-    return max_u64(TILE_LENGTH, 4 * (size_t)tables->needles.longest);
+    return max_u64(TILE_LENGTH, 4 * (size_t)tables->literals.longest);
 }
 
 bool matcher_init(struct matcher *matcher, const struct tables *tables,
@@ -37,11 +37,12 @@ bool matcher_init(struct matcher *matcher, const struct tables *tables,
         .tables = tables,
         .kernels = kernels,
         .engine = engine,
-        .tile_length = tables->needles.inexact ? SHORTEST_INEXACT_TILE : usual_tile_length(tables),
+        .tile_length = tables->literals.inexact ? SHORTEST_INEXACT_TILE : usual_tile_length(tables),
         .adaptive = {.tables = tables, .kernels = kernels, .filters = tables->filters},
-        .lazy_automaton = {.needles = &tables->needles, .order = tables->order},
+        .lazy_automaton = {.needles = &tables->literals, .order = tables->order},
+        .shapes = shape_search_for(tables, engine == ENGINE_AUTO ? kernels : NULL),
         .candidates = malloc(sizeof(struct candidates)),
-        .boxes = tables->z ? calloc(tables->needles.count, sizeof(struct z_box)) : NULL,
+        .boxes = tables->z ? calloc(tables->literals.count, sizeof(struct z_box)) : NULL,
     };
     return (matcher->candidates && (matcher->boxes || !tables->z)) || fail_memory(error);
 }
@@ -50,13 +51,14 @@ void matcher_free(struct matcher *matcher) {
     hit_list_free(&matcher->hits);
     adaptive_filters_free(&matcher->adaptive);
     lazy_automaton_free(&matcher->lazy_automaton);
+    shape_search_free(&matcher->shapes);
     free(matcher->candidates);
     free(matcher->boxes);
     *matcher = (struct matcher){0};
 }
 
 static void compare_everywhere(struct matcher *matcher, struct search search) {
-    const struct needles *needles = &matcher->tables->needles;
+    const struct needles *needles = &matcher->tables->literals;
     uint32_t allowed = needles->rules.mismatches;
     for (size_t start = search.from; start < search.to && !matcher->hits.overflow; start++) {
         for (uint32_t needle = 0; needle < needles->count; needle++) {
@@ -73,7 +75,7 @@ static void compare_everywhere(struct matcher *matcher, struct search search) {
 }
 
 static void walk_tile(struct matcher *matcher, struct search search) {
-    size_t end = min_u64(search.to + matcher->tables->needles.longest - 1, search.text.length);
+    size_t end = min_u64(search.to + matcher->tables->literals.longest - 1, search.text.length);
     struct walk walk = walk_begin(matcher->tables, &matcher->lazy_automaton, search.from, search.to,
                                   &matcher->hits);
     walk_text(&walk, (struct slice){search.text.data + search.from, end - search.from});
@@ -88,7 +90,7 @@ static bool filter_tile(struct matcher *matcher, struct search search) {
         matcher->walks_left--;
         return false;
     }
-    int64_t walked = (int64_t)(search.to - search.from + tables->needles.longest);
+    int64_t walked = (int64_t)(search.to - search.from + tables->literals.longest);
     int64_t walk_work = tables->order                                       ? LAZY_WALK_WORK
                         : tables->automaton.state_count > LARGE_STATE_COUNT ? LARGE_WALK_WORK
                                                                             : SMALL_WALK_WORK;
@@ -99,7 +101,7 @@ static bool filter_tile(struct matcher *matcher, struct search search) {
         .candidates = matcher->candidates,
         .search = search,
         .hits = &matcher->hits,
-        .budget = tables->needles.inexact ? INT64_MAX : STARTING_WORK + walked * walk_work,
+        .budget = tables->literals.inexact ? INT64_MAX : STARTING_WORK + walked * walk_work,
     };
     const uint64_t budget = (uint64_t)pass.budget;
     const bool finished = filters_apply(&pass);
@@ -124,7 +126,7 @@ static void find_cores(struct matcher *matcher, struct search search) {
     if (matcher->engine == ENGINE_AUTO && tables->filters.count + tables->filters.list_count != 0 &&
         filter_tile(matcher, search))
         return;
-    if (matcher->engine == ENGINE_NAIVE || tables->needles.inexact)
+    if (matcher->engine == ENGINE_NAIVE || tables->literals.inexact)
         compare_everywhere(matcher, search);
     else
         walk_tile(matcher, search);
@@ -136,12 +138,17 @@ static bool search_tile(struct matcher *matcher, struct search tile, struct erro
     struct hit_list *hits = &matcher->hits;
     struct search cores = tile;
     /* Under --min-prefix, a minus hit may start in the tile and have its core beyond it. */
-    size_t overhang = tables->z && tables->needles.rules.dna ? tables->needles.longest - 1 : 0;
+    size_t overhang = tables->z && tables->literals.rules.dna ? tables->literals.longest - 1 : 0;
+    if (rules_use_shapes(&tables->needles.rules))
+        overhang = shape_search_overhang(tables);
     cores.to = min_u64(tile.to + overhang, tile.text.length);
     hit_list_clear(hits);
     /* An overflow halves the tile, so there is no limit where halving would not help. */
     hits->limit = tile.to - tile.from > max_u64(overhang, 1) ? MOST_HITS_IN_TILE : 0;
-    find_cores(matcher, cores);
+    if (tables->literals.count != 0)
+        find_cores(matcher, cores);
+    if (rules_use_shapes(&tables->needles.rules) && !hits->overflow)
+        shape_search_run(&matcher->shapes, tile, hits);
     if (hits->overflow)
         return buffer_check(&hits->items, error);
     return hit_list_sort(hits, error) &&
@@ -164,12 +171,12 @@ bool matcher_search(struct matcher *matcher, struct search search, struct hit_co
     size_t end = min_u64(search.to, search.text.length);
     while (search.from < end) {
         search.to = min_u64(search.from + matcher->tile_length, end);
-        if (matcher->engine == ENGINE_AUTO && matcher->tables->needles.rules.dna)
-            search = n_runs_narrow(search, matcher->tables->needles.rules.mismatches);
+        if (matcher->engine == ENGINE_AUTO && matcher->tables->literals.rules.dna)
+            search = n_runs_narrow(search, matcher->tables->literals.rules.mismatches);
         const size_t length = search.to - search.from;
         if (length == 0)
             continue;
-        const bool timed = matcher->heartbeat && matcher->tables->needles.inexact;
+        const bool timed = matcher->heartbeat && matcher->tables->literals.inexact;
         const double started = timed ? clock_seconds() : 0;
         if ((timed && !matcher->heartbeat(matcher->heartbeat_context, error)) ||
             !search_tile(matcher, search, error))

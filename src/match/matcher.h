@@ -5,6 +5,7 @@
 
 #include "match/adaptive_filters.h"
 #include "match/extend.h"
+#include "match/shapes/search.h"
 #include "pattern/lazy_automaton.h"
 
 struct matcher {
@@ -16,6 +17,7 @@ struct matcher {
     uint32_t backoff;    /* Their next failure sets walks_left to this. */
     struct adaptive_filters adaptive;
     struct lazy_automaton lazy_automaton;
+    struct shape_search shapes;
     struct hit_list hits;
     struct candidates *candidates;
     struct z_box *boxes; /* There is one for each needle, under --min-prefix only. */
@@ -28,8 +30,8 @@ MUST_USE bool matcher_init(struct matcher *matcher, const struct tables *tables,
                            const struct kernels *kernels, enum engine engine, struct error *error);
 void matcher_free(struct matcher *matcher);
 
-/* The text is one record or a part of it, shorter than 4 GiB. A --min-prefix hit stops at the
- * text's ends. Memory does not grow with the number of hits. */
+/* The text is one record or a part of it, shorter than 4 GiB. Under --min-prefix and --ioc, its
+ * ends count as the record's. Memory does not grow with the number of hits. */
 MUST_USE bool matcher_search(struct matcher *matcher, struct search search,
                              struct hit_consumer consumer, struct error *error);
 

@@ -3,13 +3,17 @@
 #ifndef KMPSCAN_MATCH_TABLES_H
 #define KMPSCAN_MATCH_TABLES_H
 
+#include "match/shapes/index.h"
 #include "match/tuning.h"
 #include "pattern/automaton.h"
 
 struct tables {
     const uint8_t *blob;
-    const struct needle_layout *needle_layout;
     struct needles needles;
+    /* The engines search for the literals. Those are all needles but the ones in the index. */
+    struct shape_index shapes;
+    struct needles literals;
+    const struct needle_layout *literal_layout;
     /* Exact search walks one of the next three. */
     const int32_t *nextval;     /* A single needle has KMP's optimised next table. */
     struct automaton automaton; /* A small set, or any under --engine kmp, has this. */

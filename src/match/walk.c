@@ -10,9 +10,9 @@ static void report(struct walk *walk, size_t end, uint32_t needle, size_t length
 }
 
 static void walk_one(const struct tables *tables, struct walk *walk, struct slice text) {
-    const uint8_t *symbol_of = tables->needles.symbol_of;
+    const uint8_t *symbol_of = tables->literals.symbol_of;
     const int32_t *nextval = tables->nextval;
-    struct slice core = needle_core(&tables->needles, 0);
+    struct slice core = needle_core(&tables->literals, 0);
     int32_t matched = (int32_t)walk->state;
     for (size_t i = 0; i < text.length; i++) {
         matched = kmp_step(core.data, nextval, matched, symbol_of[text.data[i]]);
@@ -32,7 +32,7 @@ static void report_outputs(const struct tables *tables, struct walk *walk, uint3
         const uint32_t *sorted = &automaton->order[automaton->first[ended]];
         do {
             uint32_t needle = *sorted & ~AUTOMATON_SAME_CORE_FOLLOWS;
-            report(walk, end, needle, needle_core(&tables->needles, needle).length);
+            report(walk, end, needle, needle_core(&tables->literals, needle).length);
         } while (*sorted++ & AUTOMATON_SAME_CORE_FOLLOWS);
     }
 }
@@ -89,7 +89,7 @@ static void walk_lazily(struct lazy_automaton *automaton, struct walk *walk, str
 
 struct walk walk_begin(const struct tables *tables, struct lazy_automaton *lazy, size_t position,
                        size_t starts_before, struct hit_list *hits) {
-    INVARIANT(!tables->needles.inexact);
+    INVARIANT(!tables->literals.inexact);
     if (tables->order)
         lazy_automaton_restart(lazy);
     return (struct walk){tables, lazy, 0, position, starts_before, hits};
@@ -111,22 +111,22 @@ struct slice walk_prefix(const struct walk *walk) {
     const struct automaton *automaton = &tables->automaton;
     const uint32_t state = walk->state;
     if (state == 0)
-        return (struct slice){tables->needles.symbols, 0};
+        return (struct slice){tables->literals.symbols, 0};
     if (tables->nextval)
-        return slice_before(needle_core(&tables->needles, 0), state);
+        return slice_before(needle_core(&tables->literals, 0), state);
     if (tables->order) {
         const struct lazy_state *live = lazy_state_at(walk->lazy, state);
-        return slice_before(needle_core(&tables->needles, tables->order[live->end - 1]),
+        return slice_before(needle_core(&tables->literals, tables->order[live->end - 1]),
                             live->depth);
     }
     /* The state has a child, and any needle below that child starts with the prefix. */
     uint32_t needle = automaton->order[automaton->first[automaton->children[state]]] &
                       ~AUTOMATON_SAME_CORE_FOLLOWS;
-    return slice_before(needle_core(&tables->needles, needle), automaton_depth(automaton, state));
+    return slice_before(needle_core(&tables->literals, needle), automaton_depth(automaton, state));
 }
 
 uint32_t walk_handover(const struct walk *walk) {
-    const struct needles *needles = &walk->tables->needles;
+    const struct needles *needles = &walk->tables->literals;
     struct slice prefix = walk_prefix(walk);
     return prefix.length == 0
                ? 0

@@ -2,60 +2,15 @@
 
 #include "base/text.h"
 
-#include <arpa/inet.h>
 #include <ctype.h>
-#include <stdio.h>
 #include <string.h>
-
-/* Works as indicator_parse_ipv4 does. With `allow_padding`, an octet may have leading zeros. */
-static size_t parse_octets(struct slice text, bool allow_padding, uint32_t *address) {
-    size_t at = 0;
-    *address = 0;
-    for (int octet = 0; octet < 4; octet++) {
-        if (octet != 0 && (at == text.length || text.data[at++] != '.'))
-            return 0;
-        const size_t start = at;
-        uint32_t value = 0;
-        while (at < text.length && at - start < 4 && isdigit(text.data[at]))
-            value = value * 10 + (uint32_t)(text.data[at++] - '0');
-        if (at == start || at - start > 3 || value > UINT8_MAX ||
-            (at - start > 1 && text.data[start] == '0' && !allow_padding))
-            return 0;
-        *address = *address << 8 | value;
-    }
-    return at;
-}
-
-size_t indicator_parse_ipv4(struct slice text, uint32_t *address) {
-    return parse_octets(text, false, address);
-}
 
 static bool is_number_up_to(struct slice text, uint64_t most, uint64_t *number) {
     return text_number(text, number) && *number <= most;
 }
 
-bool indicator_parse_range(struct slice text, struct ipv4_range *range) {
-    size_t length = indicator_parse_ipv4(text, &range->first);
-    if (length == 0 || length + 1 >= text.length)
-        return false;
-    struct slice rest = slice_from(text, length + 1);
-    if (text.data[length] == '-')
-        return indicator_parse_ipv4(rest, &range->last) == rest.length &&
-               range->first <= range->last;
-    uint64_t bits;
-    if (text.data[length] != '/' || !is_number_up_to(rest, 32, &bits))
-        return false;
-    uint32_t host_bits = (uint32_t)(UINT64_C(0xFFFFFFFF) >> bits);
-    *range = (struct ipv4_range){range->first & ~host_bits, range->first | host_bits};
-    return true;
-}
-
-static bool parse_ipv6(struct slice text, struct in6_addr *address) {
-    char copy[INET6_ADDRSTRLEN] = "";
-    if (text.length < 3 || text.length >= sizeof copy || !text_holds(text, ':'))
-        return false;
-    memcpy(copy, text.data, text.length);
-    return inet_pton(AF_INET6, copy, address) == 1;
+static bool is_ipv6(struct slice text) {
+    return text.length >= 3 && address_parse_ipv6(text, &(uint128){0}) == text.length;
 }
 
 /* The lengths are those of MD5, SHA-1 and SHA-224 to SHA-512 in hex. */
@@ -94,7 +49,7 @@ static bool is_domain(struct slice text) {
 }
 
 static bool is_ipv4(struct slice text) {
-    return text.length != 0 && indicator_parse_ipv4(text, &(uint32_t){0}) == text.length;
+    return text.length != 0 && address_parse_ipv4(text, &(uint32_t){0}) == text.length;
 }
 
 static bool is_host(struct slice text) {
@@ -127,29 +82,26 @@ static bool is_url(struct slice text) {
 }
 
 enum indicator_kind indicator_kind(struct slice text) {
-    struct ipv4_range range;
-    struct in6_addr address;
-    uint64_t bits;
+    struct address_range range;
     if (is_hash(text))
         return INDICATOR_HASH;
     if (is_ipv4(text))
         return INDICATOR_IPV4;
-    if (indicator_parse_range(text, &range))
-        return INDICATOR_RANGE;
+    if (address_parse_ipv4_range(text, &range))
+        return INDICATOR_IPV4_RANGE;
     if (is_domain(text))
         return INDICATOR_DOMAIN;
-    if (parse_ipv6(text, &address))
+    if (is_ipv6(text))
         return INDICATOR_IPV6;
-    struct slice rest = text;
-    if (parse_ipv6(text_take_until(&rest, "/"), &address) && is_number_up_to(rest, 128, &bits))
+    if (address_parse_ipv6_range(text, &range))
         return INDICATOR_IPV6_RANGE;
     return is_url(text) ? INDICATOR_URL : INDICATOR_LITERAL;
 }
 
 const char *indicator_kind_name(enum indicator_kind kind) {
     static const char *const names[INDICATOR_KINDS] = {
-        "other literals", "IPv4 addresses", "IPv4 ranges",           "IPv6 addresses",
-        "domains",        "hashes",         "URLs or mail addresses"};
+        "other literals", "IPv4 addresses", "IPv4 ranges", "IPv6 addresses",
+        "IPv6 ranges",    "domains",        "hashes",      "URLs or mail addresses"};
     return names[kind];
 }
 
@@ -221,7 +173,7 @@ enum indicator_kind indicator_normalise(struct slice text, struct buffer *normal
         memmove(normal->data, bare.data, normal->length = bare.length);
     /* Some feeds pad an address's octets with zeros, which logs do not. */
     uint32_t address;
-    size_t length = parse_octets(buffer_slice(normal), true, &address);
+    size_t length = address_parse_padded_ipv4(buffer_slice(normal), &address);
     if (length != 0 && length == normal->length && !is_ipv4(buffer_slice(normal))) {
         normal->length = 0;
         for (int i = 0; i < 4; i++)
@@ -231,41 +183,11 @@ enum indicator_kind indicator_normalise(struct slice text, struct buffer *normal
     enum indicator_kind kind = indicator_kind(bare);
     /* A dash between blanks joins only the ends of a range. */
     const bool is_joined =
-        kind != INDICATOR_RANGE && text_holds(text, ' ') && text_holds_string(text, " - ");
+        !indicator_is_range(kind) && text_holds(text, ' ') && text_holds_string(text, " - ");
     if (text.length <= LONGEST_DEFANGED && !is_joined &&
         (kind != INDICATOR_LITERAL || indicator_without_port(bare).length < bare.length ||
          (text.length != 0 && memmem(text.data, text.length, "[.]", 3))))
         return kind;
     buffer_assign(normal, text);
     return indicator_kind(text);
-}
-
-/* Lists the address as written, at its shortest, and in full with and without leading zeros. */
-static void list_ipv6_spellings(struct slice text, const struct in6_addr *address,
-                                struct buffer *spellings) {
-    char spelled[3][INET6_ADDRSTRLEN] = {""};
-    spellings->failed |= !inet_ntop(AF_INET6, address, spelled[0], sizeof spelled[0]);
-    for (size_t padded = 0; padded < 2; padded++)
-        for (size_t group = 0; group < 8; group++) {
-            char *form = spelled[1 + padded];
-            (void)snprintf(form + strlen(form), 6, "%s%.*x", group ? ":" : "", padded ? 4 : 1,
-                           address->s6_addr[2 * group] << 8 | address->s6_addr[2 * group + 1]);
-        }
-    buffer_append_counted(spellings, text);
-    for (size_t i = 0; i < COUNT_OF(spelled); i++)
-        if (!text_equals_any_case(text, spelled[i]) &&
-            (i == 0 || strcmp(spelled[i], spelled[i - 1]) != 0))
-            buffer_append_counted(spellings, slice_of_string(spelled[i]));
-}
-
-void indicator_list_spellings(struct slice text, enum indicator_kind kind,
-                              struct buffer *spellings) {
-    struct ipv4_range range;
-    struct in6_addr address;
-    if (kind == INDICATOR_RANGE && indicator_parse_range(text, &range))
-        ipv4_range_list_prefixes(range, spellings);
-    else if (kind == INDICATOR_IPV6 && parse_ipv6(text, &address))
-        list_ipv6_spellings(text, &address, spellings);
-    else
-        buffer_append_counted(spellings, text);
 }

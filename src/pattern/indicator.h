@@ -1,19 +1,19 @@
-/* Classifies and normalises indicators of compromise for --ioc, and lists how logs spell them. */
+/* Classifies and normalises indicators of compromise for --ioc. */
 #ifndef KMPSCAN_PATTERN_INDICATOR_H
 #define KMPSCAN_PATTERN_INDICATOR_H
 
-#include "pattern/ipv4_range.h"
+#include "pattern/address.h"
 
 enum indicator_kind {
     INDICATOR_LITERAL,
     INDICATOR_IPV4,
-    INDICATOR_RANGE, /* of IPv4 addresses */
+    INDICATOR_IPV4_RANGE,
     INDICATOR_IPV6,
+    INDICATOR_IPV6_RANGE,
     INDICATOR_DOMAIN,
     INDICATOR_HASH,
-    INDICATOR_URL, /* or a mail address; searched as a literal */
+    INDICATOR_URL, /* or a mail address */
     INDICATOR_KINDS,
-    INDICATOR_IPV6_RANGE, /* recognised only to be refused */
 };
 
 /* The text must be in its normal form. */
@@ -31,12 +31,8 @@ bool indicator_is_file_name(struct slice text);
 /* Returns the address or domain of `host:port`, and any other text as it is. */
 struct slice indicator_without_port(struct slice normal);
 
-/* Returns the length of the dotted address at the text's start, or 0. No digit may follow it. */
-size_t indicator_parse_ipv4(struct slice text, uint32_t *address);
-bool indicator_parse_range(struct slice text, struct ipv4_range *range);
-
-/* Appends the texts to search for with buffer_append_counted. For a range, these are prefixes. */
-void indicator_list_spellings(struct slice text, enum indicator_kind kind,
-                              struct buffer *spellings);
+static inline bool indicator_is_range(enum indicator_kind kind) {
+    return kind == INDICATOR_IPV4_RANGE || kind == INDICATOR_IPV6_RANGE;
+}
 
 #endif

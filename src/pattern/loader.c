@@ -113,11 +113,7 @@ bool loader_add(struct loader *loader, struct slice name, struct slice text) {
         buffer_append(&loader->as_written, text.data, text.length);
         buffer_append(&loader->as_written, "\n", 1);
     } else {
-        enum indicator_kind kind = indicator_normalise(text, normal);
-        if (kind == INDICATOR_IPV6_RANGE)
-            return loader_fail(loader, "'%s' is an IPv6 range; only IPv4 ranges can be searched",
-                               loader_label(loader, name, text).text);
-        loader->kinds[kind]++;
+        loader->kinds[indicator_normalise(text, normal)]++;
         text = name.length == 0 ? buffer_slice(normal) : text;
     }
     return buffer_check(normal, loader->error) &&

@@ -3,6 +3,7 @@
 #include "base/blob.h"
 #include "base/text.h"
 #include "pattern/nucleotide.h"
+#include "pattern/spellings.h"
 
 #include <string.h>
 
@@ -10,9 +11,8 @@
 struct builder {
     struct needle_layout layout;
     struct buffer *blob;
-    struct buffer items, ranges;
+    struct buffer items;
     struct buffer spellings, wide; /* scratch */
-    bool has_ranges;
     uint8_t symbol_of_letter[256];
     uint8_t traits_of_letter[256];
     unsigned traits; /* of all letters so far */
@@ -82,7 +82,7 @@ static void add_strands(struct builder *builder, struct needle needle, struct sl
         wants_minus = !(rules->palindromes_once && palindrome && !partial);
     }
     needle.offset = (uint32_t)(symbols->length - builder->layout.symbols_at);
-    needle.length = text.length & (4 * PATTERN_MAX_LENGTH - 1);
+    needle.length = text.length & NEEDLE_LENGTH_MASK;
     counts->core_symbols +=
         (uint64_t)(wants_plus + wants_minus) *
         min_u64(text.length, rules->min_prefix ? rules->min_prefix : UINT64_MAX);
@@ -122,11 +122,11 @@ static void add_widths(struct builder *builder, struct needle needle, struct sli
 
 static void add_indicator(struct builder *builder, uint32_t pattern, struct slice text) {
     struct needle needle = {.pattern = pattern, .kind = indicator_kind(text) & 7};
-    struct ipv4_range range = {0};
-    builder->has_ranges |= indicator_parse_range(text, &range);
-    BUFFER_PUSH(&builder->ranges, range);
     builder->spellings.length = 0;
-    indicator_list_spellings(text, needle.kind, &builder->spellings);
+    if (builder->layout.counts.rules.mismatches != 0)
+        spellings_list_for_mismatches(text, needle.kind, &builder->spellings);
+    else
+        spellings_list(text, needle.kind, &builder->spellings);
     for (struct slice rest = buffer_slice(&builder->spellings); rest.length != 0;)
         add_widths(builder, needle, slice_take_counted(&rest));
 }
@@ -181,10 +181,8 @@ struct needle_layout needles_build(const struct pattern_set *patterns, const str
     counts->is_ascii = !(builder.traits & NOT_ASCII);
     counts->count = (uint32_t)BUFFER_COUNT(&builder.items, struct needle);
     layout->items_at = blob_add(blob, builder.items.data, builder.items.length);
-    if (builder.has_ranges)
-        layout->ranges_at = blob_add(blob, builder.ranges.data, builder.ranges.length);
     add_names(patterns, layout, blob);
-    struct buffer *buffers[] = {&builder.items, &builder.ranges, &builder.spellings, &builder.wide};
+    struct buffer *buffers[] = {&builder.items, &builder.spellings, &builder.wide};
     for (size_t i = 0; i < COUNT_OF(buffers); i++) {
         blob->failed |= buffers[i]->failed;
         buffer_free(buffers[i]);
@@ -199,8 +197,6 @@ struct needles needles_view(const struct needle_layout *layout, const uint8_t *b
     view.symbols = blob + layout->symbols_at;
     view.names = blob + layout->names_at;
     view.name_starts = BLOB_AT(blob, layout->name_starts_at, const uint64_t);
-    view.ranges =
-        layout->ranges_at ? BLOB_AT(blob, layout->ranges_at, const struct ipv4_range) : NULL;
     return view;
 }
 

@@ -11,6 +11,7 @@
 
 /* This many zero bytes follow the last needle and the last name, so vector loads may overrun. */
 enum { NEEDLE_PADDING = 64 };
+enum { NEEDLE_LENGTH_MASK = (1 << 26) - 1 };
 
 struct needle {
     uint32_t offset;  /* in `symbols` */
@@ -22,13 +23,13 @@ struct needle {
     uint32_t kind : 3;       /* enum indicator_kind */
 };
 
-_Static_assert(2 * PATTERN_MAX_LENGTH < 1 << 26 && INDICATOR_KINDS <= 1 << 3,
+_Static_assert(2 * PATTERN_MAX_LENGTH <= NEEDLE_LENGTH_MASK && INDICATOR_KINDS <= 1 << 3,
                "a needle's fields hold a widened pattern, and any kind");
 
 struct needles {
     struct rules rules;
     uint32_t count, pattern_count;
-    uint32_t longest;      /* the most symbols in a needle */
+    uint32_t longest;      /* the most symbols in a needle, or in a shape that stands for one */
     bool inexact;          /* there are mismatches or ambiguity codes, so no automaton applies */
     bool spells_bases;     /* every pattern is made of A, C, G, T and U, or --dna is given */
     bool is_ascii;         /* every pattern is ASCII, so no other byte matches a symbol */
@@ -39,7 +40,6 @@ struct needles {
     const uint8_t *symbols;
     const uint8_t *names;
     const uint64_t *name_starts;
-    const struct ipv4_range *ranges; /* by pattern; NULL if none is a range */
 };
 
 /* The needles as they are stored in a blob (base/blob.h), with offsets in place of pointers. */
@@ -47,7 +47,6 @@ struct needle_layout {
     struct needles counts; /* its pointers are NULL */
     uint8_t symbol_of[256];
     uint64_t items_at, symbols_at, names_at, name_starts_at;
-    uint64_t ranges_at; /* 0 if no pattern is an IPv4 range */
 };
 
 /* Appends the needles to `blob`. A lack of memory shows in blob->failed. */

@@ -24,4 +24,9 @@ struct rules {
     bool circular;              /* a hit may go on from a record's end to its start */
 };
 
+/* Tells whether indicators are found by their shape; see match/shapes/. */
+static inline bool rules_use_shapes(const struct rules *rules) {
+    return rules->indicators && rules->mismatches == 0;
+}
+
 #endif

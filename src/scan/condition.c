@@ -1,90 +1,50 @@
 #include "scan/condition.h"
 
 #include "match/compare.h"
+#include "pattern/boundary.h"
 
-#include <ctype.h>
+/* Only of an IPv6 address does the hit's own text matter. */
+enum { NARROWED_LENGTH = 2 * BOUNDARY_MARGIN + IPV6_REACH };
 
-/* An indicator's margins must hold so many characters: a percent escape such as %2F before a
- * domain, and a dot and a letter after it. */
-enum { BEFORE = 3, AFTER = 2 };
-
-/* A hit lies in `text` from `start` up to `end`. A character has `width` bytes: 2 in UTF-16. */
-struct surroundings {
-    struct slice text;
-    size_t start, end;
-    size_t width;
-};
-
-/* Returns 0 outside the record, and for a wide character that is not ASCII. */
-static uint8_t character_at(const struct surroundings *around, size_t at) {
-    if (at >= around->text.length || at + around->width > around->text.length)
-        return 0;
-    return around->width == 2 && around->text.data[at + 1] != 0 ? 0 : around->text.data[at];
+static size_t margin_in_characters(const struct rules *rules) {
+    return rules->indicators ? BOUNDARY_MARGIN : rules->whole_words;
 }
 
-/* These two return a character beside the hit. The nearest one has the distance 1. */
-static uint8_t before(const struct surroundings *around, size_t distance) {
-    return character_at(around, around->start - distance * around->width);
-}
-
-static uint8_t after(const struct surroundings *around, size_t distance) {
-    return character_at(around, around->end + (distance - 1) * around->width);
-}
-
-static bool is_in_word(uint8_t character) {
-    return isalnum(character) || character == '_';
-}
-
-static bool is_in_label(uint8_t character) {
-    return isalnum(character) || character == '-';
-}
-
-static bool is_whole_domain(const struct surroundings *around) {
-    bool follows_escape =
-        before(around, 3) == '%' && isxdigit(before(around, 2)) && isxdigit(before(around, 1));
-    return (follows_escape || !is_in_label(before(around, 1))) && !is_in_label(after(around, 1)) &&
-           !(after(around, 1) == '.' && isalpha(after(around, 2)));
-}
-
-/* The needle for a range of addresses is only their common beginning. This moves the hit's end to
- * that of the address in the text, and returns whether the address lies in the range. */
-static bool extend_to_address_in_range(struct surroundings *around, struct ipv4_range range) {
-    uint8_t spelled[LONGEST_IPV4 + 1];
-    for (size_t i = 0; i < sizeof spelled; i++)
-        spelled[i] = character_at(around, around->start + i * around->width);
-    uint32_t address;
-    size_t length = indicator_parse_ipv4((struct slice){spelled, sizeof spelled}, &address);
-    around->end = around->start + length * around->width;
-    return length != 0 && address >= range.first && address <= range.last;
-}
-
-static bool suits_kind(const struct needles *needles, const struct needle *needle,
-                       struct surroundings *around) {
-    switch (needle->kind) {
-    case INDICATOR_IPV4:
-        return !isdigit(before(around, 1)) && !isdigit(after(around, 1));
-    case INDICATOR_RANGE:
-        return !isdigit(before(around, 1)) &&
-               extend_to_address_in_range(around, needles->ranges[needle->pattern]);
-    case INDICATOR_IPV6:
-    case INDICATOR_HASH:
-        return !isxdigit(before(around, 1)) && !isxdigit(after(around, 1));
-    case INDICATOR_DOMAIN:
-        return is_whole_domain(around);
-    default:
-        return true;
+/* Copies a UTF-16 hit with its margins, a byte for each character, or 0 for one beyond Latin-1. */
+static struct surroundings narrow(struct surroundings wide, uint8_t copy[NARROWED_LENGTH]) {
+    struct surroundings around = {{copy, 0}, wide.start / 2, 0};
+    around.end = around.start + min_u64((wide.end - wide.start) / 2, IPV6_REACH);
+    for (size_t at = wide.start % 2; at + 1 < wide.text.length;) {
+        copy[around.text.length++] = wide.text.data[at + 1] == 0 ? wide.text.data[at] : 0;
+        at = around.text.length == around.end ? wide.end : at + 2;
     }
+    return around;
 }
 
+static bool is_in_word(struct slice text, size_t at) {
+    return at < text.length && (isalnum(text.data[at]) || text.data[at] == '_');
+}
+
+/* The rules see nothing beyond the margins, so that they decide alike wherever the seams are. */
 static bool boundary_holds(const struct needles *needles, struct slice text, size_t start,
-                           struct hit *hit) {
+                           const struct hit *hit) {
+    const struct rules *rules = &needles->rules;
     const struct needle *needle = &needles->items[hit->needle];
-    struct surroundings around = {text, start, start + hit->length, 1U + needle->wide};
-    if (!suits_kind(needles, needle, &around))
+    const size_t margin = margin_in_characters(rules) << needle->wide;
+    const size_t left = min_u64(start, margin);
+    struct surroundings around = {
+        slice_before(slice_from(text, start - left), left + hit->length + margin), left,
+        left + hit->length};
+    uint8_t copy[NARROWED_LENGTH];
+    if (needle->wide)
+        around = narrow(around, copy);
+    if (rules->indicators &&
+        !indicator_stands_apart(needle->kind, around, hit->length < needle->length))
         return false;
-    hit->length = (uint32_t)(around.end - start);
-    return !needles->rules.whole_words ||
-           !(is_in_word(before(&around, 1)) || is_in_word(after(&around, 1)));
+    return !rules->whole_words ||
+           (!is_in_word(around.text, around.end) &&
+            (!is_in_word(around.text, around.start - 1) ||
+             (rules->indicators && escape_ends_at(around.text, around.start))));
 }
 
 /* Returns whether the PAMs and the guide's --exact-end have no mismatch, on the given strand. */
@@ -100,7 +60,7 @@ static bool has_exact_parts(const struct needles *needles, struct slice symbols,
 }
 
 static bool exact_parts_hold(const struct needles *needles, struct slice text, size_t start,
-                             struct hit *hit) {
+                             const struct hit *hit) {
     const struct needle *needle = &needles->items[hit->needle];
     const struct slice symbols = needle_symbols(needles, hit->needle);
     /* Under --palindromes-once, a minus hit is dropped if the plus needle has the same hit. */
@@ -113,12 +73,8 @@ static bool exact_parts_hold(const struct needles *needles, struct slice text, s
 
 struct hit_condition hit_condition_for(const struct needles *needles) {
     const struct rules *rules = &needles->rules;
-    const size_t width = 1U + rules->wide;
-    struct hit_condition condition = {width * rules->whole_words, width * rules->whole_words, NULL};
-    if (rules->indicators) {
-        condition.left = width * BEFORE;
-        condition.right = width * (needles->ranges ? LONGEST_IPV4 : AFTER);
-    }
+    const size_t margin = margin_in_characters(rules) << rules->wide;
+    struct hit_condition condition = {margin, margin, NULL};
     if (condition.left != 0)
         condition.holds = boundary_holds;
     if (rules_have_exact_parts(rules))

@@ -11,8 +11,9 @@
 struct hit_condition {
     size_t left, right; /* the lengths of the margins */
     /* `text` is a part of the record, and holds the hit from `start` on. A margin is missing from
-     * it only where the record ends. The function may lengthen the hit into the right margin. */
-    bool (*holds)(const struct needles *needles, struct slice text, size_t start, struct hit *hit);
+     * it only where the record ends. */
+    bool (*holds)(const struct needles *needles, struct slice text, size_t start,
+                  const struct hit *hit);
 };
 
 /* Returns the condition that the job's options ask for, or a zeroed one. */
@@ -21,7 +22,7 @@ struct hit_condition hit_condition_for(const struct needles *needles);
 /* `text` must end with the record, or hold the hit and its right margin. Records lie side by side
  * in a window, so the matcher also finds hits that cross their ends. Those are refused here. */
 static inline bool accept_hit(const struct hit_condition *condition, const struct needles *needles,
-                              struct slice text, size_t start, struct hit *hit) {
+                              struct slice text, size_t start, const struct hit *hit) {
     return start + hit->length <= text.length &&
            (!condition->holds || condition->holds(needles, text, start, hit));
 }

@@ -10,13 +10,14 @@ struct search_setup search_setup_for(struct matcher *matcher, const struct recor
                                      const struct result_spec *spec,
                                      struct hit_condition condition) {
     const struct needles *needles = &matcher->tables->needles;
+    const bool uses_shapes = rules_use_shapes(&needles->rules);
     struct search_setup setup = {
         .matcher = matcher,
         .kernels = kernels,
         .needles = needles,
         .condition = condition,
         .select = spec->select,
-        .fields = (needles->rules.min_prefix || needles->ranges ? FIELD_LENGTH : 0) |
+        .fields = (needles->rules.min_prefix || uses_shapes ? FIELD_LENGTH : 0) |
                   (needles->rules.mismatches ? FIELD_MISMATCHES : 0) |
                   (spec->count_only ? 0 : columns_fields(&spec->columns)),
         .count_only = spec->count_only,
@@ -25,8 +26,10 @@ struct search_setup search_setup_for(struct matcher *matcher, const struct recor
             spec->count_by.length != 0 && !columns_have(&spec->count_by, COLUMN_RECORD),
         .overlap = needles->longest - 1,
         /* Under --min-prefix a hit on the minus strand extends leftwards for as long as it matches.
-           So only the symbol before it can show that it starts here. */
-        .lookbehind = needles->rules.min_prefix != 0 && needles->rules.dna,
+           So only the symbol before it can show that it starts here. A shape may begin after an
+           escape. */
+        .lookbehind =
+            uses_shapes ? condition.left : needles->rules.min_prefix != 0 && needles->rules.dna,
     };
     setup.left_context = max_u64(max_u64(setup.lookbehind, condition.left),
                                  setup.fields & FIELD_TEXT ? LINE_LOOKBEHIND : 0);

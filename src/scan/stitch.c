@@ -81,23 +81,22 @@ static bool next_segment(struct stitcher *stitcher) {
     return true;
 }
 
-static bool report_hit(void *context, int64_t start, const struct hit *found) {
-    struct hit hit = *found;
+static bool report_hit(void *context, int64_t start, const struct hit *hit) {
     struct stitcher *stitcher = context;
     const struct search_setup *setup = stitcher->setup;
     INVARIANT((int64_t)stitcher->text_at + start >= 0);
     size_t index = (size_t)((int64_t)stitcher->text_at + start);
-    if (stitcher->wraps && !circle_fits_hit(stitcher->state.facts.symbols, hit.length))
+    if (stitcher->wraps && !circle_fits_hit(stitcher->state.facts.symbols, hit->length))
         return true;
     /* Without text there is no condition, and a strategy keeps within its record. */
     if (search_setup_needs_text(setup) &&
-        !accept_hit(&setup->condition, setup->needles, stitcher->context.text, index, &hit))
+        !accept_hit(&setup->condition, setup->needles, stitcher->context.text, index, hit))
         return true;
-    struct row row = row_of_hit(&stitcher->context, index, &hit);
+    struct row row = row_of_hit(&stitcher->context, index, hit);
     row_complete(setup, &stitcher->context, &row, &stitcher->site);
     rows_write(&stitcher->writer, &row, false);
     stitcher->stitch->straddling_hits +=
-        index < stitcher->seam_at && index + hit.length > stitcher->seam_at;
+        index < stitcher->seam_at && index + hit->length > stitcher->seam_at;
     return spool_spill(stitcher->writer.spool, stitcher->error);
 }
 

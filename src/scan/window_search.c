@@ -85,8 +85,7 @@ static const struct hit *take_plain_hits(struct window_search *search, const str
     size_t kept = 0;
     end = hit + min_u64((size_t)(end - hit), ROWS_IN_BATCH);
     for (; hit < end && hit->start - record_at < text.length; hit++) {
-        struct hit accepted = *hit;
-        if (accept_hit(&condition, needles, text, hit->start - record_at, &accepted) &&
+        if (accept_hit(&condition, needles, text, hit->start - record_at, hit) &&
             (!counting || early_filter_count(&search->filter, hit->needle)))
             rows[kept++] = (struct plain_row){hit->start, hit->needle};
     }
@@ -181,8 +180,8 @@ static bool search_each_record(struct window_search *search, size_t from, size_t
 }
 
 /* Usually one search covers all records, and hits across their ends are dropped. But at a record's
- * end a hit must stop under --min-prefix and wrap under --circular, so then each is searched alone.
- */
+ * end a hit must stop under --min-prefix, a shape must end under --ioc, and a hit must wrap under
+ * --circular, so then each is searched alone. */
 bool window_search_run(struct window_search *search, size_t from, size_t to, bool last_has_ended) {
     const struct search_setup *setup = search->setup;
     const struct window *window = search->window;
@@ -190,7 +189,8 @@ bool window_search_run(struct window_search *search, size_t from, size_t to, boo
     if (window->continued)
         from = max_u64(
             from, min_u64(minus_u64(setup->left_context, window->dropped), search->record_end));
-    if (setup->needles->rules.min_prefix != 0 || setup->needles->rules.circular)
+    const struct rules *rules = &setup->needles->rules;
+    if (rules->min_prefix != 0 || rules_use_shapes(rules) || rules->circular)
         return search_each_record(search, from, to, last_has_ended);
     if (setup->filters_early && setup->select.starts.to != 0)
         return narrow_search_run(&search->narrow, setup, window, from, to, consumer, search->error);

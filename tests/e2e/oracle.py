@@ -6,7 +6,6 @@ knows the records of the corpora may pass them, and the files are then not read.
 
 import argparse
 import collections
-import ipaddress
 import itertools
 import os
 import re
@@ -15,6 +14,7 @@ from typing import NamedTuple
 
 import numpy
 
+import oracle_indicators
 from oracle_corpus import Record, fasta_entries, read_records
 
 DEFAULT_COLUMNS = ["file", "record", "start", "end", "pattern", "strand"]
@@ -26,11 +26,6 @@ IUPAC = {"A": "A", "C": "C", "G": "G", "T": "T", "U": "T", "R": "AG", "Y": "CT",
 COMPLEMENTS = bytes.maketrans(b"ACGTRYSWKMBDHVN", b"TGCAYRSWMKVHDBN")
 CASED_COMPLEMENTS = bytes.maketrans(b"ACGTURYKMBDHVacgturykmbdhv", b"TGCAAYRMKVHDBtgcaayrmkvhdb")
 UNSAFE = "[\\\\\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\udc80-\udcff]"
-ADDRESS = rb"\d+\.\d+\.\d+\.\d+"
-# For each kind of indicator: its form, and what may not stand before and after it.
-INDICATORS = [(ADDRESS + rb"(/\d+)?", rb"\d", rb"\d"),
-              (rb"[0-9A-F]{32,128}", rb"[0-9A-F]", rb"[0-9A-F]"),
-              (rb"([-A-Z0-9]+\.)+[A-Z]+", rb"[-A-Z0-9]", rb"[-A-Z0-9]|\.[A-Z]")]
 NAMED_ESCAPES = {"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r"}
 
 
@@ -106,7 +101,7 @@ def parse(arguments, records=None):
 def fold(text, options):
     if options.dna:
         return text.upper().replace(b"U", b"T")
-    return text.upper() if options.i or options.ioc else text
+    return text.upper() if options.i else text
 
 
 def reverse_complement(sequence):
@@ -146,26 +141,14 @@ def prefix_matches(text, pattern, options):
         yield start, start + len(common), 0
 
 
-def range_matches(text, pattern, options):
-    addresses = {str(address).encode() for address in ipaddress.ip_network(pattern.decode())}
-    return [(*found.span(1), 0) for found in re.finditer(b"(?=(%s))" % ADDRESS, text)
-            if found[1] in addresses]
-
-
-def stands_apart(text, start, end, pattern, options):
-    """Whether a match has the boundaries that -w and --ioc ask for."""
-    forbidden = [(rb"\w", rb"\w")] if options.w else []
-    if options.ioc:
-        forbidden += [sides for form, *sides in INDICATORS if re.fullmatch(form, pattern)]
-    return not any(re.match(before, text[max(start - 1, 0):start])
-                   or re.match(after, text[end:end + 2]) for before, after in forbidden)
+def stands_apart(text, start, end, options):
+    """Whether a match has the boundaries that -w asks for."""
+    return not options.w or not re.search(rb"\w", text[max(start - 1, 0):start] + text[end:end + 1])
 
 
 def strand_matches(text, pattern, strand, options):
     """The minus strand is searched as a text of its own; its hits are then mirrored."""
     matches = prefix_matches if options.min_prefix else whole_matches
-    if options.ioc and re.fullmatch(ADDRESS + rb"/\d+", pattern):
-        matches = range_matches
     if strand != "-":
         return matches(text, pattern, options)
     return [(len(text) - end, len(text) - start, mismatches)
@@ -185,7 +168,7 @@ def pattern_rows(text, pattern, options):
             for strand in strands_of(options) for spelling in spellings
             for start, end, mismatches in strand_matches(searched, spelling, strand, options)
             if start < len(text) and (options.starts is None or start in options.starts)
-            and stands_apart(text, start, end, pattern, options)}
+            and stands_apart(text, start, end, options)}
     if options.palindromes_once and pattern == reverse_complement(pattern):
         rows -= {(start, "-", *rest) for start, strand, *rest in rows if strand == "+"}
     return rows
@@ -197,13 +180,20 @@ def best_of(hits):
     return fewest[:1] if len({hit.pattern for hit in fewest}) == 1 else []
 
 
+def hits_in(record, options):
+    if options.ioc:
+        patterns = [pattern.text.decode() for pattern in options.patterns]
+        return [Hit(start, index, ".", end, 0, record) for start, index, end in
+                oracle_indicators.hits(record.text, patterns, options.wide, options.w)]
+    text = fold(record.text, options)
+    return sorted(Hit(start, index, *rest, record) for index, pattern in enumerate(options.patterns)
+                  for start, *rest in pattern_rows(text, pattern.text, options))
+
+
 def find_hits(options):
-    patterns = [fold(pattern.text, options) for pattern in options.patterns]
     seen = collections.Counter()
     for record in options.records or read_records(options):
-        text = fold(record.text, options)
-        hits = sorted(Hit(start, index, *rest, record) for index, pattern in enumerate(patterns)
-                      for start, *rest in pattern_rows(text, pattern, options))
+        hits = hits_in(record, options)
         for hit in best_of(hits) if options.best else hits:
             seen[hit.pattern] += 1
             if not options.max_hits or seen[hit.pattern] <= options.max_hits:

@@ -112,9 +112,9 @@ def test_a_failed_download(content, cause):
 
 
 def test_the_report_counts_kinds_and_names_unusable_lines():
-    outcome = sweep("feed", f"{IP}\n{RANGE}\n2001:db8::/32\n{MD5}\n192.0.2.1\n", "--ioc")
-    assert "IPv4 addresses: 2, IPv4 ranges: 1, hashes: 1" in outcome.stderr
-    assert "line 3 '2001:db8::/32'" in outcome.stderr
+    outcome = sweep("feed", f"{IP}\n{RANGE}\n8.8.8.*\n{MD5}\n192.0.2.1\n2001:db8::/32\n", "--ioc")
+    assert "IPv4 addresses: 2, IPv4 ranges: 1, IPv6 ranges: 1, hashes: 1" in outcome.stderr
+    assert "line 3 '8.8.8.*'" in outcome.stderr
 
 
 def misp(*attributes):

@@ -4,11 +4,13 @@
 #include "match/pass.h"
 #include "match/text_model.h"
 #include "oracle.h"
+#include "pattern/boundary.h"
 #include "support.h"
 
 struct collector {
     const struct needles *needles;
     struct buffer hits;
+    struct slice text; /* for indicators only */
 };
 
 static bool collect(void *context, const struct hit *hits, size_t count) {
@@ -303,6 +305,91 @@ TEST(filters_look_where_needles_differ_from_a_repetitive_text) {
     }
 }
 
+static bool collect_indicators(void *context, const struct hit *hits, size_t count) {
+    struct collector *collector = context;
+    for (const struct hit *hit = hits; hit < hits + count; hit++) {
+        const struct surroundings around = {collector->text, hit->start, hit->start + hit->length};
+        if (indicator_stands_apart(collector->needles->items[hit->needle].kind, around, false))
+            BUFFER_PUSH(&collector->hits, *hit);
+    }
+    return true;
+}
+
+static struct buffer indicators_in(const struct tables *tables, const struct kernels *kernels,
+                                   enum engine engine, struct slice text, size_t cut) {
+    struct error error = {0};
+    struct matcher matcher;
+    struct collector collector = {.needles = &tables->needles, .text = text};
+    const struct hit_consumer consumer = {collect_indicators, &collector};
+    assert_true(matcher_init(&matcher, tables, kernels, engine, &error));
+    assert_true(matcher_search(&matcher, (struct search){text, 0, cut}, consumer, &error));
+    assert_true(
+        matcher_search(&matcher, (struct search){text, cut, text.length}, consumer, &error));
+    matcher_free(&matcher);
+    return collector.hits;
+}
+
+/* The naive engine tries each position, without a kernel or a filter. */
+TEST(the_filters_for_shapes_lose_no_indicator) {
+    enum { INDICATORS = 9 };
+    static const char *const parts[] = {"10.0.0.1",
+                                        "1.22.133.0/24",
+                                        "2001:db8::7",
+                                        "fe80::/10",
+                                        "t.co",
+                                        "bad.example",
+                                        "a.xn--p1ai",
+                                        "0123456789abcdef0123456789ABCDEF",
+                                        "http://t.co/x",
+                                        "1.22.133.44",
+                                        "FE80:1:22:333:4444:5:6:7",
+                                        "(1)t(2)co(0)",
+                                        "2001%3adb8%3a%3a7",
+                                        "%20",
+                                        "\\t",
+                                        "#011",
+                                        "\\u00A0",
+                                        ".",
+                                        "1",
+                                        "a",
+                                        "\xb0",
+                                        " ",
+                                        " ",
+                                        " ",
+                                        "\n"};
+    const struct kernels *usable[4];
+    size_t found = 0;
+    for (uint64_t seed = 0; seed < 300; seed++) {
+        struct random random = {seed};
+        struct error error = {0};
+        struct search_case search = {.rules = {.ignore_case = true, .indicators = true}};
+        struct buffer blob = {0};
+        for (size_t i = 0; i < INDICATORS; i++)
+            if (i == seed % INDICATORS || random_chance(&random, 3))
+                add_pattern(&search.patterns, slice_of_string(parts[i]));
+        for (size_t count = random_between(&random, 1, seed % 4 ? 30 : 2000); count > 0; count--)
+            buffer_printf(&search.text, "%s",
+                          parts[random_between(&random, 0, COUNT_OF(parts) - 1)]);
+        assert_true(
+            tables_compile(&search.patterns, &search.rules, varied_tuning(seed), &blob, &error));
+        const struct tables tables = tables_view(blob.data);
+        struct guarded copy = guarded_copy(buffer_slice(&search.text), seed % 2);
+        const struct slice text = {copy.data, search.text.length};
+        struct buffer expected = indicators_in(&tables, &scalar_kernels, ENGINE_NAIVE, text, 0);
+        found += BUFFER_COUNT(&expected, struct hit);
+        for (size_t i = usable_kernels(usable); i-- > 0;) {
+            struct buffer hits = indicators_in(&tables, usable[i], ENGINE_AUTO, text,
+                                               random_between(&random, 0, text.length));
+            assert_true(slice_equal(buffer_slice(&hits), buffer_slice(&expected)));
+            buffer_free(&hits);
+        }
+        guarded_free(&copy);
+        BUFFERS_FREE(&expected, &blob);
+        search_case_free(&search);
+    }
+    assert_true(found > 5000);
+}
+
 int main(void) {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(exact_search_through_every_filter),
@@ -314,6 +401,7 @@ int main(void) {
         cmocka_unit_test(rare_bytes_follow_the_text),
         cmocka_unit_test(filters_look_where_needles_differ_from_a_repetitive_text),
         cmocka_unit_test(needles_that_share_every_anchor),
+        cmocka_unit_test(the_filters_for_shapes_lose_no_indicator),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

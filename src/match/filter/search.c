@@ -29,7 +29,7 @@ struct verifier {
  * hits it wrote. */
 static size_t compare_cores(struct filter_pass *pass, struct seed_info_table infos,
                             const struct verify_queue *queue, struct hit *hits) {
-    const struct needles *needles = &pass->tables->needles;
+    const struct needles *needles = &pass->tables->literals;
     const struct search search = pass->search;
     struct hit *hit = hits;
     for (size_t i = 0; i < queue->count && pass->budget >= 0; i++) {
@@ -52,7 +52,7 @@ static void verify_queued(struct verifier *verifier) {
     struct filter_pass *pass = verifier->pass;
     struct verify_queue *queue = &verifier->queue;
     const struct seed_info_table infos =
-        filter_seed_infos(verifier->filter, pass->filters.blob, &pass->tables->needles);
+        filter_seed_infos(verifier->filter, pass->filters.blob, &pass->tables->literals);
     const size_t count = queue->count;
     INVARIANT(count <= MOST_QUEUED + POSTING_STEP);
     struct hit *hits = count != 0 && filter_pass_goes_on(pass)
@@ -69,7 +69,7 @@ static void verify_queued(struct verifier *verifier) {
                 seed_info_short_core(infos, seed_info_of_posting(infos, queue->postings[i])));
         compare_kernel *kernel = pass->kernels->compare_short_cores;
         size_t found =
-            kernel ? kernel(&pass->tables->needles.rules, pass->search, infos, queue, hits) : 0;
+            kernel ? kernel(&pass->tables->literals.rules, pass->search, infos, queue, hits) : 0;
         found += compare_cores(pass, infos, queue, hits + found);
         INVARIANT(found <= MOST_HITS_OF_SEED_INFO * count);
         hit_list_extend(pass->hits, found);

@@ -42,7 +42,7 @@ static bool is_listed_earlier(const struct searcher *searcher, uint32_t differin
 static void compare_guide(struct searcher *searcher, size_t site,
                           const struct listed_guide *guide) {
     const struct search search = searcher->pass->search;
-    const struct needles *needles = &searcher->pass->tables->needles;
+    const struct needles *needles = &searcher->pass->tables->literals;
     const struct base_bits bases = {searcher->sites.low[site], searcher->sites.high[site]};
     const uint32_t allowed = needles->rules.mismatches;
     const uint32_t differing = (bases.low ^ guide->bases.low) | (bases.high ^ guide->bases.high);
@@ -94,7 +94,7 @@ static void verify_sites(struct searcher *searcher) {
             .starts = BLOB_AT(blob, tables.starts_at, const uint32_t),
             .low = BLOB_AT(blob, tables.low_at, const uint16_t),
             .high = BLOB_AT(blob, tables.high_at, const uint16_t),
-            .mismatches = (uint32_t)min_u64(pass->tables->needles.rules.mismatches, LIST_STEP),
+            .mismatches = (uint32_t)min_u64(pass->tables->literals.rules.mismatches, LIST_STEP),
             .follow = follow_posting,
             .context = searcher,
         };
@@ -131,7 +131,7 @@ static void add_sites(struct searcher *searcher, const struct text_bits *text, s
     struct sites *sites = &searcher->sites;
     const uint32_t mask = low_bits(searcher->lists->spec.width),
                    guide_at = searcher->lists->guide_at;
-    const uint32_t allowed = searcher->pass->tables->needles.rules.mismatches;
+    const uint32_t allowed = searcher->pass->tables->literals.rules.mismatches;
     size_t count = sites->count;
     /* Without a PAM, nearly every word has a site and a base at all its positions. */
     if ((found & text->is_base[word] & text->is_base[word + 1]) == UINT64_MAX && guide_at == 0) {

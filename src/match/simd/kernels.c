@@ -147,6 +147,18 @@ static void search_lists(const struct list_search *search, const struct sites *s
     }
 }
 
+static void mark_sets(const uint8_t *text, size_t words, const struct ascii_set *sets, size_t count,
+                      marked_words *masks) {
+    for (size_t set = 0; set < count; set++) {
+        for (size_t word = 0; word < words; word++) {
+            uint64_t mask = 0;
+            for (const uint8_t *at = text + 64 * (word + 1); at-- != text + 64 * word;)
+                mask = mask << 1 | (sets[set].high_nibbles[*at % 16] >> *at / 16 & 1U);
+            masks[set][word] = mask;
+        }
+    }
+}
+
 const struct kernels scalar_kernels = {
     .name = "scalar",
     .costs = {.rare_byte = 0.06,
@@ -160,6 +172,7 @@ const struct kernels scalar_kernels = {
     .queue_postings = queue_postings,
     .split_bases = split_bases,
     .search_lists = search_lists,
+    .mark_sets = mark_sets,
 };
 
 const struct kernels *kernels_for(enum simd simd) {

@@ -87,6 +87,25 @@ struct list_search {
 typedef void split_kernel(const uint8_t *letters, size_t words, struct text_bits *bits);
 typedef void lists_kernel(const struct list_search *search, const struct sites *sites);
 
+/* A set of ASCII bytes. For each low nibble, it has a bit for each high one. */
+struct ascii_set {
+    uint8_t high_nibbles[16];
+};
+
+static inline struct ascii_set ascii_set_of(const char *bytes) {
+    struct ascii_set set = {{0}};
+    for (; *bytes; bytes++)
+        set.high_nibbles[*bytes % 16] |= (uint8_t)(1U << *bytes / 16);
+    return set;
+}
+
+enum { MOST_MARKED_WORDS = 66 };
+typedef uint64_t marked_words[MOST_MARKED_WORDS];
+
+/* Fills `words` words of one mask for each set. A word marks the members among 64 bytes. */
+typedef void mark_kernel(const uint8_t *text, size_t words, const struct ascii_set *sets,
+                         size_t count, marked_words *masks);
+
 /* The planner reckons with these nanoseconds, which were fitted to profiles of the benchmark's jobs
  * on a Skylake CPU. Only their ratios matter. Each comment names what is paid for. */
 struct kernel_costs {
@@ -107,6 +126,7 @@ struct kernels {
     compare_kernel *compare_short_cores; /* The portable table has NULL here. */
     split_kernel *split_bases;
     lists_kernel *search_lists;
+    mark_kernel *mark_sets;
 };
 
 extern const struct kernels scalar_kernels, avx2_kernels, avx512_kernels, avx512_vbmi_kernels,

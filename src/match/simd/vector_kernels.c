@@ -12,6 +12,32 @@ lists_kernel UP_TO_32_BYTES(search_lists);
 #include "match/simd/vector_verify.h"
 #endif
 
+enum { MOST_SETS_AT_ONCE = 4 };
+
+ALWAYS_INLINE void mark_some_sets(const uint8_t *text, size_t words, const struct ascii_set *sets,
+                                  const size_t count, marked_words *masks) {
+    static const uint8_t bit_of_nibble[16] = {1, 2, 4, 8, 16, 32, 64, 128};
+    vector tables[MOST_SETS_AT_ONCE];
+    UNROLLED for (size_t set = 0; set < count; set++) tables[set] =
+        splat_table(sets[set].high_nibbles);
+    for (size_t at = 0; at < words * STEP; at += VECTOR_BYTES) {
+        const vector bytes = load(text + at);
+        const vector high = look_up(splat_table(bit_of_nibble), bytes >> 4 & splat_byte(15));
+        UNROLLED for (size_t set = 0; set < count; set++)
+            note_survivors((uint8_t *)masks[set] + at / 8,
+                           ~equal_bytes(look_up_ascii(tables[set], bytes) & high, (vector){0}));
+    }
+}
+
+static void mark_sets(const uint8_t *text, size_t words, const struct ascii_set *sets, size_t count,
+                      marked_words *masks) {
+    size_t done = 0;
+    UNROLLED for (size_t step = MOST_SETS_AT_ONCE; step != 0; step /= 2) {
+        for (; done + step <= count; done += step)
+            mark_some_sets(text, words, sets + done, step, masks + done);
+    }
+}
+
 /* The arguments after the first are the members of struct kernel_costs. */
 #define KERNELS(byte_pairs_kernel, ...)                                                            \
     {                                                                                              \
@@ -20,7 +46,8 @@ lists_kernel UP_TO_32_BYTES(search_lists);
                    byte_pairs_kernel, find_qgrams, find_kmers},                                    \
         .queue_postings = UP_TO_32_BYTES(queue_postings),                                          \
         .compare_short_cores = UP_TO_32_BYTES(compare_short_cores),                                \
-        .split_bases = UP_TO_32_BYTES(split_bases), .search_lists = UP_TO_32_BYTES(search_lists)   \
+        .split_bases = UP_TO_32_BYTES(split_bases), .search_lists = UP_TO_32_BYTES(search_lists),  \
+        .mark_sets = mark_sets                                                                     \
     }
 
 #if defined(FOR_AVX2)

@@ -51,8 +51,6 @@ static bool add_one(struct feed *feed, struct slice name, struct slice value) {
         return loader_fail(feed->loader,
                            "this indicator holds a byte that is not UTF-8 (Windows-1252 or another "
                            "code page?); save the pattern file as UTF-8");
-    if (kind == INDICATOR_IPV6_RANGE)
-        return feed_skip(feed, value);
     if (kind == INDICATOR_LITERAL && value.length < SHORTEST_LITERAL) {
         if (feed->shape != SHAPE_LIST)
             return feed_leave_out(feed, value);
@@ -107,7 +105,7 @@ bool feed_add(struct feed *feed, struct slice name, struct slice value, bool lit
         return add_one(feed, name, feed_trim(value));
     const uint8_t *colon = memrchr(value.data, ':', value.length);
     const struct slice last = slice_from(value, colon ? (size_t)(colon - value.data) + 1 : 0);
-    if (indicator_kind(last) == INDICATOR_RANGE) /* PeerGuardian's lists have "owner:range". */
+    if (indicator_kind(last) == INDICATOR_IPV4_RANGE) /* PeerGuardian's lists have "owner:range". */
         return add_one(feed, name, last);
     const uint64_t before = feed_count(feed);
     const char *separators = text_holds(value, '|')               ? "|"
@@ -201,7 +199,7 @@ bool feed_read(struct loader *loader, struct slice text, uint8_t separator) {
  * field between separators, defanged, or alone below a comment. */
 static bool is_feed_line(struct feed *feed, struct slice line, bool after_comment) {
     enum indicator_kind kind = indicator_normalise(line, &feed->normal);
-    if (feed_is_blocklist_rule(line) || kind == INDICATOR_RANGE ||
+    if (feed_is_blocklist_rule(line) || kind == INDICATOR_IPV4_RANGE ||
         !slice_equal(line, buffer_slice(&feed->normal)))
         return true;
     if (kind != INDICATOR_LITERAL)

@@ -208,7 +208,7 @@ static bool join_range(struct table *table, const struct sheet_row *row, size_t 
     table->range.length = 0;
     buffer_printf(&table->range, "%.*s-%.*s", (int)first.length, first.data, (int)last.length,
                   last.data);
-    return indicator_kind(buffer_slice(&table->range)) == INDICATOR_RANGE;
+    return indicator_kind(buffer_slice(&table->range)) == INDICATOR_IPV4_RANGE;
 }
 
 static bool read_row(const struct sheet_row *row, void *context) {

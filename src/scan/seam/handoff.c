@@ -35,7 +35,7 @@ static bool advance_exact(struct seam *seam, const struct seam_step *step) {
     struct slice incoming = step->incoming;
     uint32_t handover;
     slice_take(&incoming, &handover, sizeof handover);
-    struct slice prefix = walk_prefix_of_handover(&tables->needles, handover);
+    struct slice prefix = walk_prefix_of_handover(&tables->literals, handover);
     INVARIANT(prefix.length <= seam->setup->overlap);
     hit_list_clear(&seam->hits);
     struct walk walk =
@@ -66,6 +66,9 @@ static bool advance_exact(struct seam *seam, const struct seam_step *step) {
 
 static bool advance(struct seam *seam, const struct seam_step *step) {
     const struct needles *needles = seam->setup->needles;
+    /* A shape is no prefix of a needle, and under --ioc the text is sent in any case. */
+    if (rules_use_shapes(&needles->rules))
+        return overlap_strategy.advance(seam, step);
     if (needles->inexact)
         return handoff_inexact_advance(seam, step);
     if (needles->rules.min_prefix != 0)
