@@ -3,7 +3,9 @@
 #include "pattern/nucleotide.h"
 #include "pattern/spellings.h"
 
+#include <locale.h>
 #include <math.h>
+#include <wctype.h>
 
 enum { USUAL_GUIDE_LENGTH = 20, LONGEST_GUIDE = 63, MOST_MODELLED_MISMATCHES = 63 };
 
@@ -107,6 +109,38 @@ static void warn_of_included_pam(const struct pattern_set *patterns, const char 
     }
 }
 
+/* Without a locale that knows Unicode, any character beyond ASCII may have another case. */
+static bool has_unfolded_letter(struct slice text, locale_t unicode) {
+    for (size_t at = 0; at < text.length; at++) {
+        uint32_t code;
+        if (text.data[at] >= 0xC0 && text_character(slice_from(text, at), &code) != 0 &&
+            (!unicode || towlower_l(code, unicode) != towupper_l(code, unicode)))
+            return true;
+    }
+    return false;
+}
+
+/* A domain's case does not matter, since the DNS has it in small letters or in Punycode. */
+static void warn_of_unfolded_letters(const struct pattern_set *patterns,
+                                     const struct rules *rules) {
+    if (text_is_seven_bit(buffer_slice(&patterns->bytes)))
+        return;
+    locale_t unicode = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
+    for (size_t i = 0; i < pattern_set_count(patterns); i++) {
+        const struct slice text = pattern_set_text(patterns, i);
+        if (!has_unfolded_letter(text, unicode) ||
+            (rules->indicators && indicator_kind(text) == INDICATOR_DOMAIN))
+            continue;
+        note(
+            "warning: %s folds only ASCII letters, so the others in pattern '%s' match only in the "
+            "case given; add a pattern for each case that matters",
+            rules->indicators ? "--ioc" : "-i", pattern_set_label(patterns, i).text);
+        break;
+    }
+    if (unicode)
+        freelocale(unicode);
+}
+
 static void warn_of_missing_punycode(const struct pattern_set *patterns) {
     for (size_t i = 0; i < pattern_set_count(patterns); i++) {
         const struct slice text = pattern_set_text(patterns, i);
@@ -125,6 +159,8 @@ struct longest_pattern advise_on_patterns(const struct pattern_set *patterns,
     warn_of_included_pam(patterns, rules->pam5, false);
     if ((rules->dna || rules->mismatches) && !rules->whole_words && !rules->indicators)
         warn_of_chance_hits(patterns, rules);
+    if (rules->ignore_case && !rules->dna)
+        warn_of_unfolded_letters(patterns, rules);
     if (rules->indicators && !HAVE_LIBIDN2)
         warn_of_missing_punycode(patterns);
     struct longest_pattern longest = {0};

@@ -151,3 +151,12 @@ def test_with_mismatches_an_indicator_keeps_its_boundaries():
 def test_what_cannot_be_combined(options):
     assert "combined" in only_message(
         scan("--ioc", *options, "-e", "ACGT", write("a", ""), expect=2))
+
+
+@pytest.mark.parametrize("options, warns", [
+    (["-i", "-e", "иванов", "-e", "Øystein"], True), (["--ioc", "-e", "иванов"], True),
+    (["-e", "иванов"], False), (["-i", "-e", "東京 → x"], False),
+    (["--ioc", "-e", "bücher.example"], False)], ids=str)
+def test_letters_that_are_not_folded_get_one_warning(options, warns):
+    outcome = scan(*options, write("names.log", "ИВАНОВ login\nØystein login\n"))
+    assert outcome.stderr.count("folds only ASCII") == warns
