@@ -100,7 +100,8 @@ bool indicator_stands_apart(enum indicator_kind kind, struct surroundings around
                !precedes_dotted_numbers(text, around.end);
     case INDICATOR_IPV6:
     case INDICATOR_IPV6_RANGE:
-        return !isxdigit(before) && !isxdigit(after) && !is_in_longer_ipv6(around);
+        return !isxdigit(before) && !isxdigit(after) && !is_in_longer_ipv6(around) &&
+               !(before == '%' && address_colon_at(text, around.start - 1) != 0);
     case INDICATOR_HASH:
         return !isxdigit(before) && !isxdigit(after);
     case INDICATOR_DOMAIN:

@@ -66,7 +66,8 @@ class Text:
         spans += [(start, end) for start, end in ends.items()
                   if end and not self.adjoins(HEX, start) and not self.precedes(HEX, end)
                   and not any(ends.get(at, 0) >= end and not self.adjoins("[a-z0-9]", at)
-                              and not self.follows(r"[%#\\]", at) for at in range(start - 10, start))]
+                              and not self.follows(r"[%#\\]", at)
+                              for at in range(start - 10, start))]
         found = [(start, end, address_of(self.text[start:end])) for start, end in spans]
         return [entry for entry in found if entry[2]]
 
@@ -136,4 +137,5 @@ def hits(data, patterns, wide=False, whole_words=False):
     return sorted({(origin + width * start, index, origin + width * end)
                    for text, origin, width in views for index, pattern in enumerate(patterns)
                    for start, end in narrow_spans(text, pattern)
-                   if not (whole_words and (text.adjoins(r"\w", start) or text.precedes(r"\w", end)))})
+                   if not whole_words
+                   or not (text.adjoins(r"\w", start) or text.precedes(r"\w", end))})

@@ -13,7 +13,8 @@ LINES = {
     "bad.example": (
         [r'{"msg":"Name:\tbad.example\r\n"}', "A (3)www(3)bad(7)example(0)\r", "%2FBAD.Example.",
          "host \x1b[31mbad.example\x1b[0m", "#033[1;38;5;196mbad.example", r"\u001b[Kbad.example",
-         r"\x22bad.example\x22", "u=%252Fbad.example", "_dmarc.www.bad.example:53", "(bad.example)x"],
+         r"\x22bad.example\x22", "u=%252Fbad.example", "_dmarc.www.bad.example:53",
+         "(bad.example)x"],
         ["notbad.example", "bad.example.org", "bad.example-2", "(6)notbad(7)example(0)",
          "(3)bad(7)example(3)org(0)", "[31mbad.example", r"\qbad.example", "(4)bad(7)example(0)"]),
     "203.0.113.7": (
@@ -39,27 +40,27 @@ LINES = {
         [r"C:\Users\Public\y.exe"]),
     "http://bad.example/x.sh": (
         ['url="bad.example/x.sh"', r'{"u":"http:\/\/bad.example\/x.sh"}',
-         "xHTTP://bad.example/x.sh", "?u=http%3A%2F%2Fbad.example%2Fx.sh", "https://bad.example/x.sh"],
+         "xHTTP://bad.example/x.sh", "?u=http%3A%2F%2Fbad.example%2Fx.sh",
+         "https://bad.example/x.sh"],
         ["GET\tbad.example\t/x.sh", "CONNECT bad.example:443", "notbad.example/x.sh"]),
     "bücher.example": (
         ["query xn--bcher-kva.example A", "www.bücher.example", "b%C3%BCcher.example",
          "(13)xn--bcher-kva(7)example(0)"], ["bucher.example", "xbücher.example"]),
-    "xn--e1afmkfd.xn--p1ai": (["пример.рф", "a.XN--E1AFMKFD.xn--p1ai/"], ["xn--e1afmkfd.xn--p1ai2"]),
+    "xn--e1afmkfd.xn--p1ai": (["пример.рф", "a.XN--E1AFMKFD.xn--p1ai/"],
+                              ["xn--e1afmkfd.xn--p1ai2"]),
     "jmüller": ([r'{"user":"jm\u00fcller"}', "jm%C3%BCller"], [r'{"msg":"users:\nann"}']),
     "evil tool 😀": (["evil+tool+%F0%9F%98%80", r"evil tool \ud83d\ude00"], ["evil tool"]),
     "/evil": ([r"\/evil"], ["evil"]),
 }
-ASCII_PATTERNS = [*(name for name in LINES if name.isascii() and "xn--" not in name), SHA1, "t.co",
-                  "10.0.0.1", "10.0.0.0/29", "8.0.0.0/6", "10.0.0.5-10.31.0.0", "::/2",
-                  "2001:db8::5-2001:db8::1:0", "_a.b-c.example", "example.org", "a@t.co", "x.sh?a&b"]
-PARTS = ["10.0.0.1", "10.0.0.", "10.0.0.7", "10.31.255.255", "10.32.", "11.2.3.4", "::1", "t.co",
-         "bad.example", "_a.B-c.Example", ".org", MD5, SHA1.upper(), "2001:db8:", "0:0:0:", "::", "a@",
-         "x.sh?a&b", r"x.sh?a\u0026b", "/x.sh", "http://", "(1)t(2)co(0)", "%3A", "%20", "%25", "#011",
-         r"\t", r"\u00", "\x1b[", "1m", *" \n\n\n.-_%:01259afgZ\\"]
-
-
-def rows_of(outcome):
-    return [(int(row["start"]), row["pattern"], int(row["end"])) for row in outcome.rows]
+ASCII_PATTERNS = [
+    *(name for name in LINES if name.isascii() and "xn--" not in name), SHA1, "t.co", "10.0.0.1",
+    "10.0.0.0/29", "8.0.0.0/6", "10.0.0.5-10.31.0.0", "::/2", "2001:db8::5-2001:db8::1:0",
+    "_a.b-c.example", "example.org", "a@t.co", "x.sh?a&b"]
+PARTS = [
+    "10.0.0.1", "10.0.0.", "10.0.0.7", "10.31.255.255", "10.32.", "11.2.3.4", "::1", "t.co",
+    "bad.example", "_a.B-c.Example", ".org", MD5, SHA1.upper(), "2001:db8:", "0:0:0:", "::", "a@",
+    "x.sh?a&b", r"x.sh?a\u0026b", "/x.sh", "http://", "(1)t(2)co(0)", "%3A", "%20", "%25", "#011",
+    r"\t", r"\u00", "\x1b[", "1m", *" \n\n\n.-_%:01259afgZ\\"]
 
 
 def sweep(data, patterns, *options, **layout):
@@ -67,7 +68,7 @@ def sweep(data, patterns, *options, **layout):
         f"{index},{pattern}\n" for index, pattern in enumerate(patterns)))
     outcome = run_scan("--ioc", "-f", feed, "--name-column", "name", "--input", "raw",
                        write("a.log", data), *options, **layout)
-    return [(start, int(index), end) for start, index, end in rows_of(outcome)]
+    return [(int(row["start"]), int(row["pattern"]), int(row["end"])) for row in outcome.rows]
 
 
 def random_log(rng, parts):
