@@ -34,8 +34,15 @@ class Shim:
                 for rank, pid, event, amount, path in lines if event == name]
 
     def block_reads(self):
-        """Under a small --block-size: the scan's reads, without those that detect the format."""
-        return [event for event in self.events("read") if 18 < event.amount <= 4096]
+        """Under a small --block-size: the scan's reads, without those that detect the format, and
+        without a file's first one or two, which take its fingerprint."""
+        to_skip, reads = {}, []
+        for event in self.events("read"):
+            to_skip.setdefault(event.path, 2 if event.amount == 4096 else 1)
+            to_skip[event.path] -= 1
+            if to_skip[event.path] < 0 and 18 < event.amount <= 4096:
+                reads.append(event)
+        return reads
 
     def ranks_that(self, name):
         return {event.rank for event in self.events(name)}

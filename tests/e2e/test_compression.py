@@ -161,7 +161,8 @@ def test_only_the_file_with_a_false_frame_is_read_again(layout, shim, rng):
         outcome = check_scan(*job, "pipe", *files, expected=expected, wrapper=watch.wrapper,
                              **layout)
     assert [line.split()[1] for line in outcome.messages if "again" in line] == ["false.gz:"]
-    assert watch.amounts("read").total() == 2 * len("needle error")  # the probe, and the scan
+    # The file is read for its fingerprint, by the probe, and by the scan.
+    assert watch.amounts("read").total() == 3 * len("needle error")
 
 
 @layouts(7)

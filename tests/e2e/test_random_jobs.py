@@ -24,7 +24,7 @@ ROUNDS = int(os.environ.get("KMPSCAN_ROUNDS", 2))
 RANKS = [1, 2, 3, 5]
 STOPPED_BLOCK_SIZE = 512
 DECODER_READ_SIZE = 4096
-READS_BEFORE_A_SCAN = 4
+READS_BEFORE_A_SCAN = 6
 # These only name patterns, inputs and places, or matter only for special inputs.
 NOT_DRAWN = """--pattern --hex --pattern-file --pattern-column --name-column --corpus-list --input
     --dataset --attributes --matrix-rows --reference --output --output-mate --summary --io-hint

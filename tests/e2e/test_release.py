@@ -348,7 +348,9 @@ def test_a_resumed_job_gives_what_the_release_gives_undisturbed(name, released, 
     assert make_files != one_gzip_file or any(Path().glob("*-work/kmpscan-entry-*"))
     now = release.run_line(KMPSCAN, " ".join([*job, "--resume"]), 2, Path(), code)
     summary, undisturbed = now.pop("summary.json"), then.pop("summary.json")
-    assert 0 < summary["resumed_bytes"] < summary["bytes"]
+    # What --ioc finds has changed, so the release's work on such a job is not used.
+    assert (summary["resumed_bytes"] == 0) == ("--ioc" in job)
+    assert summary["resumed_bytes"] < summary["bytes"]
     for key in undisturbed.keys() & {"hits", "records", "extracted", "reads", "assigned",
                                      "ambiguous", "damaged", "unsearched"}:
         assert summary[key] == undisturbed[key], key
