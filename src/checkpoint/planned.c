@@ -8,10 +8,12 @@
 
 #include <stdlib.h>
 
-/* Checkpoints hold this struct, followed by the unit's path. */
+/* Checkpoints hold this struct, followed by the rest of the unit's path. */
 struct stored_unit {
-    uint64_t file_size, fingerprint, corpus;
+    uint64_t file_size, fingerprint;
     int64_t modified;
+    uint32_t corpus;
+    uint32_t shared; /* the path starts with so many bytes of the one before */
     float cost;
     uint8_t kind, format, codec, flags;
 };
@@ -30,9 +32,14 @@ void planned_add(struct buffer *manifest, const struct catalogue *catalogue) {
     for (size_t i = 0; i < catalogue_count(catalogue); i++) {
         const struct unit *unit = catalogue_unit(catalogue, i);
         const struct unit_facts *facts = &unit->facts;
+        const char *previous = i != 0 ? catalogue_unit(catalogue, i - 1)->path : "";
+        uint32_t shared = 0;
+        while (previous[shared] != '\0' && previous[shared] == unit->path[shared])
+            shared++;
         const struct stored_unit stored = {.file_size = facts->file_size,
                                            .fingerprint = facts->fingerprint,
-                                           .corpus = facts->corpus,
+                                           .corpus = (uint32_t)facts->corpus,
+                                           .shared = shared,
                                            .modified = facts->modified,
                                            .cost = (float)facts->cost,
                                            .kind = (uint8_t)facts->kind,
@@ -41,7 +48,7 @@ void planned_add(struct buffer *manifest, const struct catalogue *catalogue) {
                                            .flags = (facts->best_effort ? BEST_EFFORT : 0) |
                                                     (facts->plain_gzip ? PLAIN_GZIP : 0)};
         BUFFER_PUSH(manifest, stored);
-        buffer_append_string(manifest, unit->path);
+        buffer_append_string(manifest, unit->path + shared);
         if (facts->kind == UNIT_WHOLE)
             continue;
         BUFFER_PUSH(manifest,
@@ -57,11 +64,16 @@ static const char *take_string(struct slice *rest) {
     return is_whole ? (const char *)string.data : "";
 }
 
-static struct unit take_unit(struct slice *rest) {
+/* `path` holds the path of the unit before, and gets this one. */
+static struct unit take_unit(struct slice *rest, struct buffer *path, bool *starts_file) {
     struct stored_unit stored;
     slice_take(rest, &stored, sizeof stored);
     struct stored_layout layout = {max_u64(stored.file_size, 1), 1, 0};
-    struct unit unit = {.path = take_string(rest), .detail = ""};
+    const char *suffix = take_string(rest);
+    *starts_file = *suffix != '\0' || stored.shared != path->length;
+    path->length = min_u64(path->length, stored.shared);
+    buffer_printf(path, "%s", suffix);
+    struct unit unit = {.path = path->failed ? "" : (const char *)path->data, .detail = ""};
     if (stored.kind != UNIT_WHOLE) {
         slice_take(rest, &layout, sizeof layout);
         unit.detail = take_string(rest);
@@ -200,21 +212,20 @@ bool planned_restore(const struct restoring *restoring, struct catalogue *catalo
     struct catalogue restored = {0};
     buffer_assign(&catalogue->findings, slice_take_counted(&rest));
     buffer_expect(&restored.serialized, catalogue->serialized.length);
+    struct buffer path = {0};
     bool ok = true;
-    for (const char *previous = ""; ok && rest.length != 0;) {
-        struct unit unit = take_unit(&rest);
+    for (bool starts_file; ok && rest.length != 0;) {
+        struct unit unit = take_unit(&rest, &path, &starts_file);
         if (fingerprints.length != 0)
             slice_take(&fingerprints, &unit.facts.fingerprint, sizeof unit.facts.fingerprint);
-        ok = check_readable(&unit, restoring->refusal) &&
-             (strcmp(unit.path, previous) == 0 || enter_file(&walk, &unit));
-        previous = unit.path;
+        ok =
+            check_readable(&unit, restoring->refusal) && (!starts_file || enter_file(&walk, &unit));
         unit = match_unit(&walk, unit);
         catalogue_add(&restored, &unit);
     }
     list_new_files(&walk, catalogue_count(catalogue));
-    restoring->refusal->failed |= walk.by_path.failed;
-    ok = ok && !walk.by_path.failed;
-    BUFFERS_FREE(&walk.by_path, &catalogue->serialized, &catalogue->units);
+    restoring->refusal->failed |= walk.by_path.failed || path.failed;
+    BUFFERS_FREE(&path, &walk.by_path, &catalogue->serialized, &catalogue->units);
     catalogue->serialized = restored.serialized;
-    return ok;
+    return ok && !restoring->refusal->failed;
 }
