@@ -25,7 +25,7 @@ os.environ.update(
 STRATEGIES = ("handoff", "overlap")
 TIMEOUT_SECONDS = 120
 # What is said of the patterns before the scan, and Open MPI's own line on a failed read or write.
-BESIDE_THE_POINT = re.compile(r"' hits nearly everywhere: |' cannot hit: |"
+BESIDE_THE_POINT = re.compile(r"' hits nearly everywhere: |' cannot hit: |-i folds only ASCII|"
                               r"; the first is (named )?'|--pattern: the line end in |^mca_fbtl_")
 # ASan has its own allocator and takes much memory, and its search for leaks cannot be traced.
 UNFIT_FOR_SANITIZERS = re.compile(r"prlimit --(data|as)=|--format=%M|=no-memory|strace")
