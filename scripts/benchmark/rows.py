@@ -181,7 +181,7 @@ def indicators() -> Contest:
     log, (feed, as_literals) = corpora.log(), corpora.indicators()
     return Contest(log, ours("--ioc", "-f", feed, log),
                    {"the literals with -i": run.kmpscan("-i", "-f", as_literals, log)}, 0.8,
-                   same_hits=False)
+                   same_hits=False, release_target=0.9)
 
 
 PRIMER = "GTGYCAGCMGCCGCGGTAA"
