@@ -121,10 +121,11 @@ def tenfold() -> Contest:
 
 
 def folder(corpus: Path, size: int, timed: str, target: float, *flags: str) -> Contest:
+    """Release 1.1 did not look at each file again after reading it."""
     patterns = corpora.log_literals(1)
     return Contest(corpus, ours("-f", patterns, corpus, ranks=2, timed=timed),
                    {" ".join(["rg", *flags]): run.ripgrep(*flags, "-f", patterns, corpus)}, target,
-                   size=size)
+                   size=size, release_target=0.9)
 
 
 def check_of_folder(corpus: Path, size: int) -> Contest:
