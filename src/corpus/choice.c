@@ -9,12 +9,12 @@
 #include <stdlib.h>
 #include <time.h>
 
-/* A glob with a slash may begin at any folder or member of the path. A slash at its end is ignored.
- * Its stars match slashes too, so two stars and a slash differ from one only in matching nothing.
- */
+/* A glob with a slash may begin at any folder or member of the path, and its stars match slashes
+ * too. A slash at its end is ignored, and two stars before a slash may stand for no folder. */
 static bool path_fits(const char *glob, const char *path) {
+    static const char any_start[] = "*[/:]";
     char pattern[POLICY_PATH_SIZE];
-    size_t length = 0;
+    size_t length = (size_t)(stpcpy(pattern, any_start) - pattern);
     for (glob += strncmp(glob, "./", 2) == 0 ? 2 : 0; *glob && length + 1 < sizeof pattern;
          glob++) {
         const bool any_folders = strncmp(glob, "**/", 3) == 0;
@@ -27,11 +27,8 @@ static bool path_fits(const char *glob, const char *path) {
     }
     pattern[length] = '\0';
     const int flags = strstr(pattern, "?(*/)") ? FNM_EXTMATCH : 0;
-    for (const char *rest = path; *rest; rest++)
-        if ((rest == path || rest[-1] == '/' || rest[-1] == ':') &&
-            fnmatch(pattern, rest, flags) == 0)
-            return true;
-    return false;
+    return fnmatch(pattern + strlen(any_start), path, flags) == 0 ||
+           fnmatch(pattern, path, flags) == 0;
 }
 
 /* Tests the first `length` bytes of the path, where the name begins at `name`. */
@@ -47,7 +44,7 @@ static bool any_fits(const struct buffer *globs, const char *path, size_t name, 
 enum fit choice_judge(const struct choice *choice, const char *path, size_t own) {
     const size_t length = strlen(path), stem = codec_strip_extensions(path).length;
     /* No file system has such a path, but an archive may. Searching it loses nothing. */
-    if (length > 16 * (size_t)POLICY_PATH_SIZE)
+    if (length - own > POLICY_PATH_SIZE)
         return FIT_CHOSEN;
     for (const char *slash; (slash = strchr(path + own, '/')); own = (size_t)(slash + 1 - path))
         if (slash - path != (ptrdiff_t)own + 1 || path[own] != '.')
@@ -63,15 +60,21 @@ enum fit choice_judge(const struct choice *choice, const char *path, size_t own)
                : FIT_IF_ARCHIVE;
 }
 
+/* A rotation's number or date may stand before or after a compression suffix. */
 bool choice_name_suggests_archive(const char *name) {
-    struct slice stem = codec_strip_extensions(name);
-    uint64_t rotation;
-    if (text_number(slice_from(text_extension(stem), 1), &rotation))
-        stem.length -= text_extension(stem).length;
-    const struct path_text plain = path_printf("%.*s", (int)stem.length, stem.data);
-    const struct codec *codec = codec_by_extension(plain.text);
-    return (codec && codec->kind == CODEC_ARCHIVE) ||
-           text_has_extension(name, ".tgz .tbz .tbz2 .txz .tzst .jar .war .rpm");
+    struct path_text rest = path_printf("%s", name + folder_of(name).length);
+    for (size_t length = SIZE_MAX; strlen(rest.text) < length;) {
+        const struct codec *codec = codec_by_extension(rest.text);
+        if ((codec && codec->kind == CODEC_ARCHIVE) ||
+            text_has_extension(rest.text, ".tgz .tbz .tbz2 .txz .tzst .jar .war .rpm"))
+            return true;
+        length = strlen(rest.text);
+        size_t stem = codec_strip_extensions(rest.text).length;
+        while (stem != 0 && strchr("0123456789-_.", rest.text[stem - 1]))
+            stem--;
+        rest.text[stem] = '\0';
+    }
+    return false;
 }
 
 /* Takes the first of the forms that fits, and returns the rest of the text, or all of it. */

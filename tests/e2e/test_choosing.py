@@ -9,7 +9,7 @@ import pytest
 
 import oracle
 from checks import assert_hdf5_result, check_scan, read_hdf5_result
-from harness import Process, kmpscan, launch_line, only_message, read_json, scan, write
+from harness import Process, kmpscan, launch_line, only_message, read_json, run, scan, write
 from samples import LOG_PATTERNS, log
 from shim import wait_until
 from storage import gzip, tar, zip_archive
@@ -65,6 +65,21 @@ def test_a_named_file_is_opened_and_its_members_are_chosen(tree):
                                 "logs/t.tar.gz", stdin=tar({"p.1": HIT, "x": HIT}))
     assert files == [tree["b"], "-:p.1", tree["p"]]
     assert "; left out: 5 members" in messages
+
+
+def test_rotated_archives_inside_an_archive_are_opened():
+    inner = gzip(tar({"a.log": HIT}))
+    names = ["x.tar.gz.1", "x.tgz.1", "x.tar.gz-20240301", "x.tar-20240301.gz", "x.tar.1.gz"]
+    write("m.tar", tar(dict.fromkeys(names, inner)))
+    assert search("--include", "a.log", "m.tar")[0] == [f"m.tar:{name}:a.log" for name in names]
+
+
+def test_a_chosen_hard_link_to_a_member_that_is_left_out_is_named():
+    os.link(write("a.bak", HIT), "b.log")
+    run(["tar", "-cf", "links.tar", "a.bak", "b.log", write("c.log", HIT)])
+    outcome = scan("-e", "needle", "--strict", "--include", "*.log", "links.tar", expect=3)
+    assert "links.tar:b.log" in outcome.stderr and "hard link" in outcome.stderr
+    scan("-e", "needle", "--strict", "--exclude", "b.log", "links.tar")
 
 
 def test_every_command_chooses_and_counts(tree):

@@ -1,5 +1,7 @@
 /* Decodes the archives that libarchive reads, member after member. libarchive overlooks some
  * damage, and data after an archive's end, so much of this file checks for omissions. */
+#include "base/files.h"
+#include "corpus/choice.h"
 #include "corpus/codec/deflate64.h"
 #include "corpus/codec/libarchive.h"
 #include "corpus/codec/zip_end.h"
@@ -158,6 +160,22 @@ static void note_warning(struct unpacker *unpacker) {
                      unpacker->decoder.codec->name, cause ? cause : "a header is not valid");
 }
 
+/* An archive stores a file's text under only one of its names: tar the first, and cpio the last. */
+static void check_hard_link(const struct decoder *decoder, struct archive_entry *entry) {
+    const char *archive = decoder->input->name, *first = archive_entry_hardlink(entry),
+               *later = archive_entry_pathname(entry);
+    if (!first || !later || !choice_has_globs(decoder->choice))
+        return;
+    const bool is_stored_here = archive_entry_size(entry) > 0;
+    const struct path_text stored = path_printf("%s:%s", archive, is_stored_here ? later : first),
+                           link = path_printf("%s:%s", archive, is_stored_here ? first : later);
+    const size_t own = min_u64(strlen(archive) + strlen(":"), sizeof stored.text - 1);
+    if (choice_judge(decoder->choice, link.text, own) == FIT_CHOSEN &&
+        choice_judge(decoder->choice, stored.text, own) != FIT_CHOSEN)
+        findings_add(decoder->stream.findings, FINDING_UNSEARCHED, link.text,
+                     "it is a hard link to %s, which the globs leave out", stored.text);
+}
+
 static bool find_member(struct archive_reader *members, bool *found) {
     struct unpacker *unpacker = &members->unpacker;
     struct stream *stream = &unpacker->decoder.stream;
@@ -173,6 +191,7 @@ static bool find_member(struct archive_reader *members, bool *found) {
             return unpacker_fail(unpacker);
         if (code == ARCHIVE_WARN)
             note_warning(unpacker);
+        check_hard_link(&unpacker->decoder, entry);
         if (has_content(entry))
             break;
     }

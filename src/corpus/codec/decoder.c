@@ -27,6 +27,7 @@ struct stream *decoder_open(const struct codec *codec, const struct decoder_type
     decoder->codec = codec;
     decoder->type = type;
     decoder->input = input;
+    decoder->choice = &policy->choice;
     decoder->read_size = min_u64(max_u64(policy->block_size, SMALLEST_READ), LARGEST_READ);
     if (type->start)
         type->start(stream);

@@ -22,6 +22,7 @@ struct decoder {
     const struct codec *codec;
     const struct decoder_type *type;
     struct stream *input;
+    const struct choice *choice;
     struct buffer store;
     size_t read_size;
     struct slice pending;    /* the input in `store` that is not yet decoded */
