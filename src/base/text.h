@@ -61,6 +61,15 @@ bool text_has_extension(const char *name, const char *extensions);
 size_t text_character(struct slice text, uint32_t *code);
 /* Appends the character as UTF-8, or U+FFFD for a number that is no character. */
 void text_append_character(struct buffer *text, uint32_t code);
+/* Encodes the character as UTF-16, and returns the number of units: 1, or 2 for a surrogate pair.
+ */
+static inline size_t text_utf16_units(uint32_t code, uint16_t units[2]) {
+    enum { FIRST_PAIRED = 0x10000, HIGH_SURROGATES = 0xD800, LOW_SURROGATES = 0xDC00 };
+    units[0] =
+        (uint16_t)(code < FIRST_PAIRED ? code : HIGH_SURROGATES + ((code - FIRST_PAIRED) >> 10));
+    units[1] = (uint16_t)(LOW_SURROGATES + code % 1024);
+    return code < FIRST_PAIRED ? 1 : 2;
+}
 bool text_is_seven_bit(struct slice text);
 /* Returns the offset of the first byte that is no valid UTF-8, or else the text's length. */
 size_t text_valid_length(struct slice text);

@@ -11,12 +11,13 @@ static bool is_octal(uint8_t byte, uint8_t most) {
     return byte >= '0' && byte <= most;
 }
 
-/* A terminal's code is ESC, a bracket, numbers, and m for a colour or K to clear the line. */
-static bool colour_code_ends_at(struct slice text, size_t at) {
+/* A terminal's code is ESC, a bracket, numbers, and a letter, such as m for a colour. */
+static bool terminal_code_ends_at(struct slice text, size_t at) {
     static const char *const openings[] = {"\033[",    "#033[", "\\033[", "\\x1b[",
                                            "\\u001b[", "\\e[",  "^[[",    "%1b["};
     const size_t least = minus_u64(at, BOUNDARY_MARGIN);
-    for (at--; at > least && (isdigit(text.data[at - 1]) || text.data[at - 1] == ';');)
+    for (at--; at > least && (isdigit(text.data[at - 1]) || text.data[at - 1] == ';' ||
+                              text.data[at - 1] == '?');)
         at--;
     for (size_t i = 0; i < COUNT_OF(openings) && byte_at(text, at - 1) == '['; i++)
         if (text_equals_any_case(slice_last(slice_before(text, at), strlen(openings[i])),
@@ -29,8 +30,8 @@ bool escape_ends_at(struct slice text, size_t at) {
     const uint8_t first = byte_at(text, at - 1), second = byte_at(text, at - 2);
     if (second == '\\')
         return text_holds(slice_of_string("bfnrtv"), first);
-    if (first == 'm' || first == 'K')
-        return colour_code_ends_at(text, at);
+    if (isalpha(first) && !isalpha(second) && terminal_code_ends_at(text, at))
+        return true;
     if (!isxdigit(first) || !isxdigit(second))
         return false;
     const struct slice front = slice_before(text, at - 2);
@@ -48,7 +49,8 @@ static bool starts_word(struct slice text, size_t at) {
     return !isalnum(byte_at(text, at - 1)) || escape_ends_at(text, at);
 }
 
-/* The number must belong to the series, unlike that of "host1." or a date before the address. */
+/* Tells whether the address goes on a series of dotted numbers. The digits that end a word, as in
+ * "host1.", do not begin one, and neither does a number as long as a date. */
 static bool follows_dotted_number(struct slice text, size_t start) {
     enum { MOST_DIGITS = 5 };
     if (byte_at(text, start - 1) != '.')
@@ -76,14 +78,22 @@ static size_t end_of_ipv6(struct slice text, size_t start) {
     return start + address_parse_ipv6(slice_from(text, start), &(uint128){0});
 }
 
-/* An address that goes on further, or begins at an earlier group, is another one. The "6" of a
- * label such as "IPv6:" is no group, and neither are the digits of an escape. */
+/* A number that begins in an escape, or ends a label such as "IPv6:" or "dmz-1:", is no group. */
+static bool may_start_ipv6(struct slice text, size_t at) {
+    enum { DIGITS_OF_GLOBAL_GROUP = 4 };
+    const size_t digits = address_read_group(text, at, &(uint32_t){0});
+    for (size_t end = at + 1; end <= at + digits; end++)
+        if (escape_ends_at(text, end))
+            return false;
+    return starts_word(text, at) && (digits == 0 || digits >= DIGITS_OF_GLOBAL_GROUP ||
+                                     !text_holds(slice_of_string("-_/."), byte_at(text, at - 1)));
+}
+
+/* An address that goes on further, or begins at an earlier group, is another one. */
 static bool is_in_longer_ipv6(struct surroundings around) {
     enum { LONGEST_GROUP_WITH_COLONS = 10 };
     for (size_t at = minus_u64(around.start, LONGEST_GROUP_WITH_COLONS); at < around.start; at++)
-        if (starts_word(around.text, at) &&
-            !text_holds(slice_of_string("%#\\"), byte_at(around.text, at - 1)) &&
-            end_of_ipv6(around.text, at) >= around.end)
+        if (may_start_ipv6(around.text, at) && end_of_ipv6(around.text, at) >= around.end)
             return true;
     return end_of_ipv6(around.text, around.start) > around.end;
 }
@@ -98,8 +108,12 @@ bool indicator_stands_apart(enum indicator_kind kind, struct surroundings around
     case INDICATOR_IPV4_RANGE:
         return !isdigit(before) && !isdigit(after) && !follows_dotted_number(text, around.start) &&
                !precedes_dotted_numbers(text, around.end);
-    case INDICATOR_IPV6:
     case INDICATOR_IPV6_RANGE:
+        /* A range may hold addresses such as "e::ca", which are part of many names in C++. */
+        if (isalpha(before) || isalpha(after))
+            return false;
+        __attribute__((fallthrough));
+    case INDICATOR_IPV6:
         return !isxdigit(before) && !isxdigit(after) && !is_in_longer_ipv6(around) &&
                !(before == '%' && address_colon_at(text, around.start - 1) != 0);
     case INDICATOR_HASH:

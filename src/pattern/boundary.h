@@ -19,6 +19,12 @@ struct surroundings {
  * Its last letter or digit is then no part of the word that follows. */
 bool escape_ends_at(struct slice text, size_t at);
 
+/* An escape that ends in a digit has only such bytes. Filters use this to spare the test above. */
+static inline bool may_be_in_escape(uint8_t byte) {
+    return (uint8_t)(byte - '0') < 10 || (uint8_t)((byte | 0x20) - 'a') < 26 || byte == '%' ||
+           byte == '#' || byte == '\\';
+}
+
 static inline bool is_in_label(uint8_t byte) {
     return isalnum(byte) || byte == '-';
 }

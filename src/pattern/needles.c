@@ -104,9 +104,8 @@ static void widen(struct slice text, struct buffer *wide) {
         uint32_t code;
         size_t length = text_character(text, &code);
         code = length ? code : text.data[0];
-        uint16_t units[] = {(uint16_t)(code > 0xFFFF ? 0xD7C0 + (code >> 10) : code),
-                            (uint16_t)(0xDC00 | (code & 0x3FF))};
-        buffer_append(wide, units, code > 0xFFFF ? 4 : 2);
+        uint16_t units[2];
+        buffer_append(wide, units, text_utf16_units(code, units) * sizeof *units);
         text = slice_from(text, max_u64(length, 1));
     }
 }

@@ -10,22 +10,31 @@
 #include <idn2.h>
 #endif
 
-#define RESERVED_IN_URLS " !\"#$%&'()*+,/:;<=>?@[\\]^`{|}"
+enum style { AS_JSON, AS_XML, AS_HEX, AS_PERCENT, AS_FORM };
 
-/* Each way of escaping changes control characters, its own `signs`, and perhaps all beyond ASCII.
- */
+/* Every encoder of values for URLs escapes these. */
+#define RESERVED " \"#$%&+,:;<=>?@[\\]^`{|}"
+
+/* Each way of escaping changes control characters, its own signs, and perhaps all beyond ASCII. */
 static const struct escaping {
     const char *signs;
-    bool is_json, beyond_ascii, blank_as_plus;
+    enum style style;
+    bool beyond_ascii;
 } escapings[] = {
-    {.signs = "\"\\", .is_json = true},
-    {.signs = "\"\\/", .is_json = true},                       /* json-c and Suricata */
-    {.signs = "\"\\", .is_json = true, .beyond_ascii = true},  /* Python */
-    {.signs = "\"\\/", .is_json = true, .beyond_ascii = true}, /* PHP */
-    {.signs = "\"\\<>&", .is_json = true},                     /* Go */
-    {.signs = " ", .beyond_ascii = true},                      /* the path of a request */
-    {.signs = RESERVED_IN_URLS, .beyond_ascii = true},         /* a value in a query */
-    {.signs = RESERVED_IN_URLS, .beyond_ascii = true, .blank_as_plus = true}, /* a form */
+    {"\"\\", AS_JSON, false},
+    {"\"\\/", AS_JSON, false},     /* json-c and Suricata */
+    {"\"\\", AS_JSON, true},       /* Python */
+    {"\"\\/", AS_JSON, true},      /* PHP */
+    {"\"\\<>&", AS_JSON, false},   /* Go */
+    {"\"\\<>&='", AS_JSON, false}, /* Gson */
+    {"<>&", AS_XML, false},
+    {"\"\\", AS_HEX, true},                /* nginx */
+    {" ", AS_PERCENT, true},               /* the path of a request */
+    {RESERVED "/!'()*", AS_PERCENT, true}, /* RFC 3986 */
+    {RESERVED "!'()*", AS_PERCENT, true},  /* Python's quote */
+    {RESERVED "/", AS_PERCENT, true},      /* JavaScript */
+    {RESERVED "/!'()*", AS_FORM, true},    /* Python and Go */
+    {RESERVED "/!'()*~", AS_FORM, true},   /* PHP */
 };
 
 static void append_in_hex(const char *mark, uint32_t number, size_t digits, struct buffer *out) {
@@ -41,41 +50,47 @@ static void escape_for_json(uint32_t code, struct buffer *out) {
         buffer_append(out, (char[]){'\\', names[found - named]}, 2);
         return;
     }
-    if (code > 0xFFFF)
-        append_in_hex("\\u", 0xD7C0 + (code >> 10), 4, out);
-    append_in_hex("\\u", code > 0xFFFF ? 0xDC00 | (code & 0x3FF) : code, 4, out);
+    uint16_t units[2];
+    for (size_t i = 0, count = text_utf16_units(code, units); i < count; i++)
+        append_in_hex("\\u", units[i], 4, out);
+}
+
+static bool is_escaped(const struct escaping *escaping, uint8_t byte) {
+    if (byte >= 0x80)
+        return escaping->beyond_ascii;
+    return byte < ' ' ? escaping->style != AS_XML : !isalnum(byte) && strchr(escaping->signs, byte);
 }
 
 /* The text must be UTF-8 without NUL. */
 static void escape(struct slice text, const struct escaping *escaping, struct buffer *out) {
     size_t copied = 0;
     out->length = 0;
-    for (size_t at = 0; at < text.length;) {
+    for (size_t at = 0; at < text.length; at++) {
         uint32_t code = text.data[at];
-        if (isalnum((int)code) ||
-            (code >= 0x80 ? !escaping->beyond_ascii
-                          : code >= ' ' && !strchr(escaping->signs, (int)code))) {
-            at++;
+        if (!is_escaped(escaping, text.data[at]))
             continue;
-        }
         buffer_append(out, text.data + copied, at - copied);
-        if (escaping->is_json) {
+        if (escaping->style == AS_JSON) {
             at += text_character(slice_from(text, at), &code) - 1;
             escape_for_json(code, out);
-        } else if (code == ' ' && escaping->blank_as_plus) {
+        } else if (escaping->style == AS_XML) {
+            buffer_printf(out, "&%s;", code == '&' ? "amp" : code == '<' ? "lt" : "gt");
+        } else if (escaping->style == AS_FORM && code == ' ') {
             buffer_append(out, "+", 1);
         } else {
-            append_in_hex("%", code, 2, out);
+            append_in_hex(escaping->style == AS_HEX ? "\\x" : "%", code, 2, out);
         }
-        copied = ++at;
+        copied = at + 1;
     }
     buffer_append(out, text.data + copied, text.length - copied);
 }
 
-/* A spelling that holds an earlier one, as \/x holds /x, would give a second row for one hit. */
+/* A spelling that holds an earlier one, as \/x holds /x, would give a second row for one hit. So
+ * would one that differs only in its scheme. */
 static void add_if_new(struct slice spelling, struct buffer *spellings) {
     for (struct slice rest = buffer_slice(spellings); rest.length != 0;) {
-        const struct slice earlier = slice_take_counted(&rest);
+        struct slice earlier = slice_take_counted(&rest);
+        earlier = slice_from(earlier, spelling_scheme_length(earlier));
         if (earlier.length <= spelling.length &&
             memmem(spelling.data, spelling.length, earlier.data, earlier.length))
             return;
@@ -83,12 +98,38 @@ static void add_if_new(struct slice spelling, struct buffer *spellings) {
     buffer_append_counted(spellings, spelling);
 }
 
+/* Returns a bit for each way of escaping that changes the text, and that does so otherwise than the
+ * ways before it. That spares most of them. */
+static uint32_t escapings_for(struct slice text) {
+    bool is_seen[0x81] = {false};
+    uint8_t signs[sizeof is_seen];
+    size_t count = 0;
+    for (size_t at = 0; at < text.length; at++) {
+        const uint8_t byte = (uint8_t)min_u64(text.data[at], 0x80);
+        if (!is_seen[byte] && !isalnum(byte) && byte != '.')
+            signs[count++] = byte;
+        is_seen[byte] = true;
+    }
+    uint128 changed[COUNT_OF(escapings)] = {0};
+    uint32_t wanted = 0;
+    for (size_t i = 0; i < COUNT_OF(escapings); i++) {
+        for (size_t sign = 0; sign < count; sign++)
+            changed[i] = changed[i] << 1 | is_escaped(&escapings[i], signs[sign]);
+        bool is_new = changed[i] != 0;
+        for (size_t earlier = 0; earlier < i; earlier++)
+            is_new &=
+                changed[earlier] != changed[i] || escapings[earlier].style != escapings[i].style;
+        wanted |= (uint32_t)is_new << i;
+    }
+    return wanted;
+}
+
 static void add_escaped(struct slice text, struct buffer *spellings) {
     if (text_valid_length(text) < text.length || text_holds(text, '\0'))
         return;
     struct buffer escaped = {0};
-    for (size_t i = 0; i < COUNT_OF(escapings); i++) {
-        escape(text, &escapings[i], &escaped);
+    for (uint32_t wanted = escapings_for(text); wanted != 0; wanted &= wanted - 1) {
+        escape(text, &escapings[__builtin_ctz(wanted)], &escaped);
         if (escaped.length <= PATTERN_MAX_LENGTH && !escaped.failed)
             add_if_new(buffer_slice(&escaped), spellings);
     }
@@ -183,7 +224,7 @@ void spellings_list_for_mismatches(struct slice text, enum indicator_kind kind,
 size_t spelling_scheme_length(struct slice url) {
     static const struct {
         const char *separator, *slash;
-    } forms[] = {{"://", "/"}, {":\\/\\/", "/"}, {"%3a%2f%2f", "%2f"}};
+    } forms[] = {{"://", "/"}, {":\\/\\/", "/"}, {"%3a//", "/"}, {"%3a%2f%2f", "%2f"}};
     size_t letters = 0;
     while (letters < url.length && isalpha(url.data[letters]))
         letters++;

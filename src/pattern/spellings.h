@@ -1,5 +1,6 @@
-/* Lists the ways in which logs spell an indicator: escaped for JSON, percent-encoded, and with its
- * host in Punycode. The spellings of addresses, and Windows' DNS names, are left to match/shapes/.
+/* Lists the ways in which logs spell an indicator: escaped for JSON or XML, percent-encoded, and
+ * with its host in Punycode. The spellings of addresses, and Windows' DNS names, are left to
+ * match/shapes/.
  */
 #ifndef KMPSCAN_PATTERN_SPELLINGS_H
 #define KMPSCAN_PATTERN_SPELLINGS_H

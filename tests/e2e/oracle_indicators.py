@@ -1,6 +1,7 @@
 """The hits of --ioc by brute force, with Python's ipaddress, json, urllib and IDNA codec."""
 
 import functools
+import html
 import ipaddress
 import json
 import re
@@ -9,7 +10,7 @@ import urllib.parse
 HEX = "[0-9a-fA-F]"
 ESCAPES = [r"\\[bfnrtv]", f"%{HEX}{{2}}", f"%25{HEX}{{2}}", rf"\\x{HEX}{{2}}", rf"\\u{HEX}{{4}}",
            r"\\[0-3][0-7]{2}", "#0[0-3][0-7]", "#177",
-           r"(?i:\x1b|#033|\\033|\\x1b|\\u001b|\\e|\^\[|%1b)\[[0-9;]*[mK]"]
+           r"(?i:\x1b|#033|\\033|\\x1b|\\u001b|\\e|\^\[|%1b)\[[0-9;?]*[a-zA-Z]"]
 DOMAIN = r"([-\w]+\.)+(xn--[-\w]+|[^\W\d_]{2,})"
 FLAGS = re.ASCII | re.IGNORECASE
 
@@ -57,6 +58,12 @@ class Text:
             re.fullmatch(rf"(:|%3a){HEX}+", self.text[shorter:end], FLAGS))]
         return max({*ends} - {*words}, default=0)
 
+    def may_start_ipv6(self, at):
+        digits = len(re.match(f"{HEX}*", self.text[at:at + 5])[0])
+        return not self.adjoins("[a-z0-9]", at) and not (digits and (
+            self.escape_ends & {*range(at + 1, at + digits + 1)}
+            or digits < 4 and self.follows("[-_/.]", at)))
+
     @functools.cached_property
     def addresses(self):
         spans = [(start, end) for start, end in occurrences(r"(?:\d+\.){3}\d+", self.text)
@@ -65,8 +72,7 @@ class Text:
                 for start, _ in occurrences(f"(?!(?<=%)3a){HEX}{{0,4}}(?::|%3a)", self.text)}
         spans += [(start, end) for start, end in ends.items()
                   if end and not self.adjoins(HEX, start) and not self.precedes(HEX, end)
-                  and not any(ends.get(at, 0) >= end and not self.adjoins("[a-z0-9]", at)
-                              and not self.follows(r"[%#\\]", at)
+                  and not any(ends.get(at, 0) >= end and self.may_start_ipv6(at)
                               for at in range(start - 10, start))]
         found = [(start, end, address_of(self.text[start:end])) for start, end in spans]
         return [entry for entry in found if entry[2]]
@@ -82,6 +88,12 @@ def limits_of(pattern):
         return None
 
 
+def without_scheme(spelling):
+    url = re.fullmatch(r"[a-z]+(?:://|:\\/\\/|%3a//|%3a%2f%2f)([a-z0-9\x80-\xff].*(/|%2f).*)",
+                       spelling, FLAGS)
+    return url[1] if url else spelling
+
+
 def spellings(plain):
     host = re.match(r"(?:\w+://|[^:/@]+@)?([^:/?#]*)", plain)[1]
     hosts = [host]
@@ -92,21 +104,23 @@ def spellings(plain):
         literal, escaped = (json.dumps(text, ensure_ascii=how)[1:-1] for how in (False, True))
         for spelling in (
                 text, literal, literal.replace("/", "\\/"), escaped, escaped.replace("/", "\\/"),
-                re.sub("[<>&]", lambda sign: f"\\u{ord(sign[0]):04x}", literal),
-                urllib.parse.quote(text, safe=bytes(range(33, 127))),
-                urllib.parse.quote(text, safe=""), urllib.parse.quote_plus(text)):
-            if not any(earlier in spelling for earlier in found):
+                *(re.sub(signs, lambda sign: f"\\u{ord(sign[0]):04x}", literal)
+                  for signs in ("[<>&]", "[<>&=']")), html.escape(text, quote=False),
+                re.sub(rb'["\\\x80-\xff]', lambda byte: rb"\x%02x" % byte[0][0],
+                       text.encode()).decode(),
+                *(urllib.parse.quote(text, safe=safe)
+                  for safe in (bytes(range(33, 127)), "", "/", "!'()*")),
+                urllib.parse.quote_plus(text), urllib.parse.quote_plus(text).replace("~", "%7E")):
+            if not any(without_scheme(earlier) in spelling for earlier in found):
                 found.append(spelling)
     return [spelling.encode().decode("latin-1") for spelling in found]
 
 
 def literal_spans(text, spelling):
     spans = occurrences(re.escape(spelling), text.text)
-    url = re.fullmatch(r"[a-z]+(?:://|:\\/\\/|%3a%2f%2f)([a-z0-9\x80-\xff].*(/|%2f).*)", spelling,
-                       FLAGS)
     ends = {end for _, end in spans}
-    return spans + [(start, end) for start, end in occurrences(re.escape(url[1]), text.text)
-                    if end not in ends and not text.adjoins("[-.a-z0-9]", start)] if url else spans
+    return spans + [span for span in occurrences(re.escape(without_scheme(spelling)), text.text)
+                    if span[1] not in ends and not text.adjoins("[-.a-z0-9]", span[0])]
 
 
 def domain_spans(text, spelling):
@@ -121,7 +135,9 @@ def narrow_spans(text, pattern):
     if limits := limits_of(pattern):
         first, last = limits
         return [(start, end) for start, end, address in text.addresses
-                if address.version == first.version and first <= address <= last]
+                if address.version == first.version and first <= address <= last
+                and not (first.version == 6 and re.search("[-/]", pattern)
+                         and (text.adjoins("[a-z]", start) or text.precedes("[a-z]", end)))]
     if re.fullmatch(f"{HEX}+", pattern) and len(pattern) in (32, 40, 56, 64, 96, 128):
         return [(start, end) for start, end in occurrences(pattern, text.text)
                 if not text.adjoins(HEX, start) and not text.precedes(HEX, end)]

@@ -60,7 +60,7 @@ static bool has_odd_margins(struct slice text, size_t start, size_t length) {
 }
 
 static bool odd_margins_hold(const struct needles *needles, struct slice text, size_t start,
-                             struct hit *hit) {
+                             const struct hit *hit) {
     (void)needles;
     return has_odd_margins(text, start, hit->length);
 }

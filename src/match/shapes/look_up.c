@@ -110,7 +110,6 @@ static void try_ipv6(struct shape_pass *pass, size_t start) {
 
 /* Tries each group and colon in the run of them that holds this colon. */
 void look_up_ipv6(struct shape_pass *pass, size_t colon) {
-    enum { MOST_DIGITS_OF_ESCAPE = 4 };
     const struct slice text = pass->search.text;
     if (colon < pass->ipv6_end || address_colon_at(text, colon) == 0)
         return;
@@ -118,14 +117,14 @@ void look_up_ipv6(struct shape_pass *pass, size_t colon) {
     while (at > pass->search.from &&
            (isxdigit(text.data[at - 1]) || address_colon_at(text, at - 1) != 0))
         at--;
-    const size_t last_after_escape = at + MOST_DIGITS_OF_ESCAPE;
-    for (bool follows_digit = false; at < pass->search.to;) {
+    for (bool follows_digit = false, in_first_group = true; at < pass->search.to;) {
         const size_t colon_length = address_colon_at(text, at);
         if (colon_length == 0 && !isxdigit(text.data[at]))
             break;
-        if (!follows_digit || (at <= last_after_escape && escape_ends_at(text, at)))
+        if (!follows_digit || (in_first_group && escape_ends_at(text, at)))
             try_ipv6(pass, at);
         follows_digit = colon_length == 0;
+        in_first_group &= follows_digit;
         at += max_u64(colon_length, 1);
     }
     pass->ipv6_end = at < pass->search.to ? at : SIZE_MAX;

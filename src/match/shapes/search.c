@@ -128,11 +128,9 @@ ALWAYS_INLINE bool ipv4_may_be_listed(const struct tables *tables, const uint8_t
         at--;
         address |= take_octet(&at, -1) << shift;
     }
-    /* After a digit or a sign that may open an escape, the first octet is in doubt. */
-    const bool in_doubt = (*at >= '0' && *at <= '9') || *at >= '\\' || (*at >= 'A' && *at <= 'F') ||
-                          *at == '%' || *at == '#';
+    /* The first digits may belong to an escape, which leaves the address in doubt. */
     const struct interval_tree *ranges = &tables->shapes.trees[FAMILY_IPV4];
-    return in_doubt || bloom_holds(tables, address) ||
+    return may_be_in_escape(*at) || bloom_holds(tables, address) ||
            (ranges->count != 0 && tree_has_prefix(tables->blob, ranges, address));
 }
 
