@@ -167,6 +167,10 @@ static bool enter_file(struct walk *walk, const struct unit *planned) {
                 : unit_find_change(planned, -1);
     } else if (find_path(walk, planned->path, 0) != SIZE_MAX) {
         return !manifest_tell_change(path, INPUT_NEW, restoring->refusal);
+    } else if (planned->facts.kind != UNIT_UNREADABLE &&
+               unit_find_change(planned, -1) <= FILE_LONGER) {
+        /* The file is still there, so this run was given another corpus. */
+        return !manifest_tell_change(path, INPUT_GONE, restoring->refusal);
     }
     if (change == FILE_SAME || planned->facts.kind == UNIT_UNREADABLE)
         return true;

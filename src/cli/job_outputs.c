@@ -120,7 +120,7 @@ bool job_outputs_prepare(struct job_outputs *outputs, struct run *run,
         (void)!chosen_settle_time(run, error);
     bool ok = world_agree(run->world, error) &&
               discover_corpus(run->world, &run->job->corpus, &request->corpora, &own_files,
-                              &run->catalogue, error) &&
+                              run->job->resume, &run->catalogue, error) &&
               extract_check_corpus(&run->job->extraction, &run->catalogue, error);
     buffer_free(&own_files);
     return ok;

@@ -132,45 +132,79 @@ static void list_existing(const struct buffer *own_files, struct buffer *existin
     }
 }
 
-bool discover_corpus(const struct world *world, const struct corpus_policy *policy,
-                     const struct buffer *corpora, struct buffer *own_files,
-                     struct catalogue *catalogue, struct error *error) {
-    struct buffer listed = {0};
-    struct listing listing = {
-        .policy = policy, .own_files = own_files, .findings = &catalogue->findings};
-    if (world->rank == 0) {
-        list_existing(own_files, &catalogue->outputs);
-        (void)!listing_expand(&listing, corpora, &listed, error);
-    }
-    bool ok = world_broadcast_buffer(world, &listed, error) &&
-              world_broadcast_buffer(world, &catalogue->outputs, error) &&
-              list_deferred_folders(world, own_files, &listing, &listed, error) &&
-              keep_chosen(world, &listing, catalogue->newer_than, &listed, error) &&
-              (!policy->names_corpora || share_names(world, corpora, catalogue, error));
-    if (ok)
-        add_up_listings(world, &listing, catalogue);
-    size_t listing_findings = catalogue->findings.length;
-    const uint64_t count = count_files(&listed);
+static bool probe_listing(const struct world *world, const struct buffer *listed,
+                          struct probing probing, struct catalogue *catalogue,
+                          struct error *error) {
+    const size_t listing_findings = catalogue->findings.length;
+    const uint64_t count = count_files(listed);
     catalogue->many_files = count > MANY_FILES;
-    struct file_types types = {0};
-    struct probing probing = {.policy = policy,
-                              .types = &types,
-                              .outputs = &catalogue->outputs,
-                              .skips_small_files =
-                                  catalogue->many_files && policy->datasets.length == 0,
-                              .needs_text = count == 1};
-    ok = ok && probe_all(world, &listed, count, probing, catalogue, error);
-    /* If no file has some --dataset, probing is repeated so that each HDF5 file reports it. */
-    if (ok && !holds_all(&catalogue->selected, &policy->datasets)) {
-        catalogue->serialized.length = catalogue->selected.length = 0;
-        catalogue->findings.length = listing_findings;
-        probing.needs_datasets = true;
-        ok = probe_all(world, &listed, count, probing, catalogue, error);
-    }
-    file_types_free(&types);
+    probing.skips_small_files = catalogue->many_files && probing.policy->datasets.length == 0;
+    probing.needs_text = count == 1;
+    if (!probe_all(world, listed, count, probing, catalogue, error))
+        return false;
+    if (holds_all(&catalogue->selected, &probing.policy->datasets))
+        return true;
+    /* No file has some --dataset, so probing is repeated for each HDF5 file to report that. */
+    catalogue->serialized.length = catalogue->selected.length = 0;
+    catalogue->findings.length = listing_findings;
+    probing.needs_datasets = true;
+    return probe_all(world, listed, count, probing, catalogue, error);
+}
+
+static bool list_and_probe(const struct world *world, const struct buffer *corpora,
+                           struct buffer *own_files, struct listing *listing,
+                           struct probing probing, struct catalogue *catalogue,
+                           struct error *error) {
+    struct buffer listed = {0};
+    catalogue->serialized.length = catalogue->selected.length = catalogue->findings.length = 0;
+    if (world->rank == 0)
+        (void)!listing_expand(listing, corpora, &listed, error);
+    const bool ok = world_broadcast_buffer(world, &listed, error) &&
+                    list_deferred_folders(world, own_files, listing, &listed, error) &&
+                    keep_chosen(world, listing, catalogue->newer_than, &listed, error) &&
+                    probe_listing(world, &listed, probing, catalogue, error);
     buffer_free(&listed);
+    return ok;
+}
+
+/* A rotation between listing and probing would leave a log's text under a name that is not listed.
+ * So if a folder has changed by then, all is done once more. */
+bool discover_corpus(const struct world *world, const struct corpus_policy *policy,
+                     const struct buffer *corpora, struct buffer *own_files, bool resumes,
+                     struct catalogue *catalogue, struct error *error) {
+    enum { ATTEMPTS = 2 };
+    struct file_types types = {0};
+    const struct probing probing = {.policy = policy,
+                                    .types = &types,
+                                    .outputs = &catalogue->outputs,
+                                    .keeps_unreadable = policy->keep_going || resumes};
+    if (world->rank == 0)
+        list_existing(own_files, &catalogue->outputs);
+    bool ok = world_broadcast_buffer(world, &catalogue->outputs, error) &&
+              (!policy->names_corpora || share_names(world, corpora, catalogue, error));
+    struct listing listing = {0};
+    struct buffer changed = {0};
+    for (int attempt = 0; ok && attempt < ATTEMPTS && (attempt == 0 || changed.length != 0);
+         attempt++) {
+        listing = (struct listing){
+            .policy = policy, .own_files = own_files, .findings = &catalogue->findings};
+        ok = list_and_probe(world, corpora, own_files, &listing, probing, catalogue, error);
+        const char *folder = ok ? listing_find_changed_folder(&listing) : NULL;
+        changed.length = 0;
+        if (folder)
+            buffer_append_string(&changed, folder);
+        ok = ok && world_concatenate(world, &changed, error);
+        buffer_free(&listing.folders);
+    }
+    if (ok && world->rank == 0 && changed.length != 0)
+        note("%s: warning: the folder kept changing while the job was planned; a file that got its "
+             "name meanwhile is not searched",
+             (const char *)changed.data);
+    buffer_free(&changed);
+    file_types_free(&types);
     if (!ok)
         return false;
+    add_up_listings(world, &listing, catalogue);
     (void)!catalogue_index(catalogue, error);
     if (world->rank == 0)
         findings_print(buffer_slice(&catalogue->findings));

@@ -61,6 +61,15 @@ static bool share_catalogue(const struct world *world, struct catalogue *catalog
     return world_agree(world, error);
 }
 
+/* Discovery has left it until now to fail on a file that is part of the job and cannot be read. */
+static bool all_are_readable(const struct world *world, const struct catalogue *catalogue,
+                             struct error *error) {
+    for (size_t i = 0; i < catalogue_count(catalogue) && error->status == STATUS_OK; i++)
+        if (catalogue_unit(catalogue, i)->facts.kind == UNIT_UNREADABLE)
+            fail_input(error, "%s", catalogue_unit(catalogue, i)->detail);
+    return world_agree(world, error);
+}
+
 bool resume_begin(const struct world *world, const struct checkpoint_job *job, bool resume,
                   struct earlier_work *earlier, struct error *error) {
     struct workspace *workspace = job->workspace;
@@ -90,7 +99,8 @@ bool resume_begin(const struct world *world, const struct checkpoint_job *job, b
         ok = load_spans(world, job, &span_lists, &earlier->spans, error);
     }
     buffer_free(&span_lists);
-    return ok;
+    return ok &&
+           (!resume || job->policy->keep_going || all_are_readable(world, job->catalogue, error));
 }
 
 /* Each rank goes backwards through its share, as the files at a range's end are still unread. */

@@ -117,15 +117,21 @@ bool fingerprint_newest(struct catalogue *catalogue, struct error *error) {
         if (lacks_fingerprint(unit))
             BUFFER_PUSH(&times, time);
     }
-    const size_t most = LEAST + (size_t)(cost / COST_FOR_ONE);
+    size_t most = LEAST + (size_t)(cost / COST_FOR_ONE);
     const int64_t after = BUFFER_COUNT(&times, uint64_t) <= max_u64(FEW, most)
                               ? INT64_MIN
                               : (int64_t)time_before_newest(&times, most);
     struct current_folder folder = {0};
-    for (size_t i = 0; i < catalogue_count(catalogue); i++) {
-        struct unit *unit = catalogue_unit(catalogue, i);
-        if (lacks_fingerprint(unit) && unit->facts.modified > after)
+    /* Files with one and the same time may fill what is left. */
+    for (int ties = 0; ties < 2; ties++) {
+        for (size_t i = 0; i < catalogue_count(catalogue) && !(ties && most == 0); i++) {
+            struct unit *unit = catalogue_unit(catalogue, i);
+            if (!lacks_fingerprint(unit) ||
+                (ties ? unit->facts.modified != after : unit->facts.modified <= after))
+                continue;
             plan_with_fingerprint(unit, current_folder_enter(&folder, unit->path));
+            most -= most != 0;
+        }
     }
     current_folder_leave(&folder);
     const bool ok = buffer_check(&times, error);

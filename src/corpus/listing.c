@@ -139,6 +139,9 @@ static void list_folder(struct lister *lister, const struct stat *facts) {
     DIR *folder = open_folder((const char *)path->data);
     const char *slash = path->data[length - 1] == '/' ? "" : "/";
     BUFFER_PUSH(&lister->ancestors, *facts);
+    const int64_t modified = modification_time(facts);
+    BUFFER_PUSH(&lister->listing->folders, modified);
+    buffer_append_string(&lister->listing->folders, (const char *)path->data);
     bool complete = false;
     while (folder && !path->failed && !lister->ancestors.failed) {
         const struct dirent *child = read_folder(folder);
@@ -271,7 +274,7 @@ static bool list_all(struct listing *listing, bool defers, const struct buffer *
     buffer_free(&lister.ancestors);
     buffer_free(&lister.path);
     buffer_free(&lister.found);
-    return ok && buffer_check(listed, error);
+    return ok && buffer_check(listed, error) && buffer_check(&listing->folders, error);
 }
 
 bool listing_expand(struct listing *listing, const struct buffer *corpora, struct buffer *listed,
@@ -282,6 +285,18 @@ bool listing_expand(struct listing *listing, const struct buffer *corpora, struc
 bool listing_complete(struct listing *listing, const struct buffer *begun, struct buffer *listed,
                       struct error *error) {
     return list_all(listing, false, begun, listed, error);
+}
+
+const char *listing_find_changed_folder(const struct listing *listing) {
+    for (struct slice rest = buffer_slice(&listing->folders); rest.length != 0;) {
+        int64_t modified;
+        struct stat now;
+        slice_take(&rest, &modified, sizeof modified);
+        const char *path = (const char *)slice_take_string(&rest).data;
+        if (RETRY_ON_EINTR(stat(path, &now)) == 0 && modification_time(&now) != modified)
+            return path;
+    }
+    return NULL;
 }
 
 /* A packed corpus counts as an archive. So does a file with an archive's name, whose damage must

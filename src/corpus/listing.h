@@ -23,7 +23,8 @@ struct listing {
         *own_files; /* strings: the job writes these, so folders are listed without */
     struct buffer *findings;
     struct left_out left_out;
-    uint64_t links_back; /* the links that lead to something else that their corpus lists */
+    uint64_t links_back;   /* the links that lead to something else that their corpus lists */
+    struct buffer folders; /* the modification time and the path of each that has been listed */
 };
 
 /* Lists the corpora. Once one has shown many files, its further folders are deferred, for the ranks
@@ -34,6 +35,9 @@ MUST_USE bool listing_expand(struct listing *listing, const struct buffer *corpo
 /* Copies the listed strings of `begun` to `listed`, replacing each deferred folder by its files. */
 MUST_USE bool listing_complete(struct listing *listing, const struct buffer *begun,
                                struct buffer *listed, struct error *error);
+
+/* Returns a folder in which a file was added, renamed or removed since it was listed, or NULL. */
+const char *listing_find_changed_folder(const struct listing *listing);
 
 /* Applies the rules that must look at a listed file: --newer, and whether it is an archive. */
 bool listing_keeps(struct listing *listing, const char *listed, int64_t newer_than);

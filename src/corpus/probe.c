@@ -115,10 +115,12 @@ static bool probe_file(struct probing *probing, struct unit *unit, struct catalo
         return fail_input(error, "%s: cannot open: %s", unit->path, strerror(errno));
     unit->facts.length = unit->facts.file_size = (uint64_t)facts.st_size;
     unit->facts.modified = modification_time(&facts);
-    /* Files in /proc, and on some FUSE mounts, have a size of 0 whatever they hold. */
-    if (facts.st_size == 0 && read_path_at(unit->path, &(uint8_t){0}, 1, 0) == 1)
+    /* Files in /proc, and on some FUSE mounts, have a size of 0 whatever they hold. An empty log
+     * that has just got its first line has a size by now. */
+    if (facts.st_size == 0 && read_path_at(unit->path, &(uint8_t){0}, 1, 0) == 1 &&
+        RETRY_ON_EINTR(stat(unit->path, &facts)) == 0 && facts.st_size == 0)
         unit->facts.kind = UNIT_PIPE;
-    else if (!probing->skips_small_files || facts.st_size >= SMALL_FILE)
+    else if (!probing->skips_small_files || unit->facts.file_size >= SMALL_FILE)
         return probe_content(probing, unit, catalogue, error);
     /* The file is not opened, so its cost is estimated from its extension. */
     bool unknown = extension_is_unknown(unit->path, &probing->unknown_extension);
@@ -148,7 +150,7 @@ bool probe_listed(struct probing *probing, const char *listed, struct catalogue 
     if (listed[0] == LISTED_FILE ? probe_file(probing, &unit, catalogue, error)
                                  : fail_folder(unit.path, error))
         return true;
-    if (!probing->policy->keep_going || !error->damaged_input)
+    if (!probing->keeps_unreadable || !error->damaged_input)
         return false;
     unit.facts.kind = UNIT_UNREADABLE;
     unit.detail = error->text;

@@ -16,6 +16,7 @@ struct probing {
     uint64_t corpus;              /* the number of the corpus that the file belongs to */
     bool skips_small_files;
     /* These make it an error if an HDF5 file lacks any text, or lacks a --dataset. */
+    bool keeps_unreadable; /* such a file becomes a UNIT_UNREADABLE, and is no error */
     bool needs_text, needs_datasets;
     struct slice unknown_extension; /* the cache of extension_is_unknown */
     struct current_folder folder;   /* the caller ends with current_folder_leave */

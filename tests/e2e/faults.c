@@ -138,9 +138,11 @@ static bool is_planned(void) {
     return exists;
 }
 
-/* Holds a planned job's rank, once, for as long as there is a file named `paused`. */
+/* Holds a rank, once, for as long as there is a file named `paused`. Only pause-at-probe does so
+ * before the job is planned. */
 static void pause_if_due(const char *fault, size_t amount) {
-    if (strcmp(kind, fault) != 0 || !is_planned() || !is_due(fault, amount))
+    if (strcmp(kind, fault) != 0 || is_planned() == (strcmp(fault, "pause-at-probe") == 0) ||
+        !is_due(fault, amount))
         return;
     kind = "";
     while (REAL(access)("paused", F_OK) == 0)
@@ -151,6 +153,7 @@ static int opened(int file) {
     char path[PATH_MAX];
     if (is_watched(file, path)) {
         record("open", 0, path);
+        pause_if_due("pause-at-probe", 1);
         pause_if_due("pause-at-open", 1);
     }
     return file;

@@ -220,6 +220,36 @@ def test_a_resumed_job_is_the_one_that_was_planned(stop, rng):
     assert read_json("summary.json")["binary"] == []
 
 
+def test_a_new_file_that_cannot_be_read_is_harmless(stop, shim):
+    expected = stop()
+    write("in/new.log", "ERROR\n" * 200_000)
+    check_scan(*JOB, "--resume", *SUMMARY, expected=expected,
+               wrapper=shim(kind="cannot-open", path="*in/new.log").wrapper)
+    assert changes() == {"in/new.log": "new"}
+
+
+def test_another_corpus_is_refused_also_under_keep_going(stop):
+    stop("--keep-going")
+    other = [write("other/a.log", "ERROR\n") if word == "in" else word for word in JOB]
+    assert "no longer in the job" in only_message(
+        scan(*other, "--keep-going", "--resume", expect=2))
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_rotation_between_listing_and_probing_loses_nothing(ranks, shim):
+    for name in (FIRST, "in/b.log", "in/c.log", LAST):
+        write(name, "ERROR\n")
+    os.utime("in", (1, 1))
+    pause = shim(kind="pause-at-probe", path="*/in/[ac].log")
+    write("paused", "")
+    with Process(launch_line("scan", *JOB, ranks=ranks, wrapper=pause.wrapper)) as process:
+        wait_until(lambda: len(pause.ranks_that("fault")) == ranks)
+        os.rename(LAST, f"{LAST}.1")
+        write(LAST, "")
+        go_on(process)
+    assert parse_tsv(Path("hits.tsv").read_bytes())[-1]["file"] == f"{LAST}.1"
+
+
 def test_any_other_change_is_refused_and_costs_no_work(stop):
     expected = stop()
     for loss, path in zip(LOSSES, [FIRST, LAST] * 3):
