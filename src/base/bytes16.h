@@ -27,6 +27,7 @@ ALWAYS_INLINE bool bytes16_all(struct slice text, bytes16_test *test) {
     bytes16 passed = {0};
     if (text.length >= sizeof passed) {
         passed = test(bytes16_load(text.data + text.length - sizeof passed));
+#pragma GCC unroll 4
         for (size_t at = 0; at + sizeof passed < text.length; at += sizeof passed)
             passed &= test(bytes16_load(text.data + at));
     } else {

@@ -14,8 +14,16 @@ static bytes16 is_usual(bytes16 bytes) {
     return ((bytes & ~0x1F) != 0) | ((bytes >= '\a') & (bytes <= '\r')) | (bytes == '\x1B');
 }
 
+/* This takes half the time of is_usual, and passes most text. The addition moves BEL to CR to the
+ * top of the signed range, where one comparison finds them. */
+static bytes16 is_usual_ascii(bytes16 bytes) {
+    typedef uint8_t unsigned16 __attribute__((vector_size(16)));
+    enum { TO_TOP = INT8_MAX - '\r' };
+    return (bytes >= ' ') | ((bytes16)((unsigned16)bytes + TO_TOP) >= '\a' + TO_TOP);
+}
+
 bool is_plain_text(struct slice bytes) {
-    return bytes16_all(bytes, is_usual);
+    return bytes16_all(bytes, is_usual_ascii) || bytes16_all(bytes, is_usual);
 }
 
 /* In random bytes one in ten is an unusual control character, and these are of 24 kinds. */
