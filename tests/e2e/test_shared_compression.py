@@ -1,5 +1,6 @@
 """Ranks share one plain gzip file, an xz file of several blocks, or bzip2 of several streams."""
 
+import lzma
 import os
 import select
 import signal
@@ -64,6 +65,20 @@ SHARED = {
 def test_ranks_share_it(form, text_kind, layout, rng):
     job, expected = prepare(text_kind, SHARED[form], rng)
     outcome = check_scan(*job, expected=expected, **layout)
+    assert ranks_that_read() >= 3 and "again" not in outcome.stderr
+
+
+def test_ranks_share_joined_xz_streams(rng):
+    """They differ in their checks and their padding, and some are empty or have several blocks."""
+    def joined(text):
+        checks = [lzma.CHECK_NONE, lzma.CHECK_CRC32, lzma.CHECK_CRC64, lzma.CHECK_SHA256]
+        return SHARED["xz"](text[:120_000]) + b"".join(
+            lzma.compress(part, check=rng.choice(checks), preset=0)
+            + bytes(rng.choice([0, 0, 4, 500, 504, 512, 2000]))
+            for at in range(120_000, len(text), 30_000) for part in (text[at:at + 30_000], b""))
+
+    job, expected = prepare(lines, joined, rng)
+    outcome = check_scan(*job, expected=expected, ranks=4)
     assert ranks_that_read() >= 3 and "again" not in outcome.stderr
 
 
