@@ -59,6 +59,21 @@ def test_every_kind_of_dataset_in_one_file(layout, rng):
     check_scan(*PATTERNS, "no extension 1:2", *ALL_COLUMNS, **layout)
 
 
+@layouts(1, 2)
+def test_deep_groups_with_text_at_every_level(layout, rng):
+    """The names sort before and after the group that leads on, and begin with its name."""
+    with h5py.File("deep.h5", "w") as file:
+        group = file
+        for level in range(30):
+            for name in ("a", "g.x", "gg/g", "z"):
+                group[name] = array(rng, 40)
+            group.attrs["note"] = numpy.bytes_(" " * level + "level")
+            group = group.create_group("g")
+    check_scan(*PATTERNS, "deep.h5", *ALL_COLUMNS, **layout)
+    notes = scan("-e", "level", "deep.h5", "--attributes", ranks=layout["ranks"]).rows
+    assert sorted(int(row["start"]) for row in notes) == list(range(30))
+
+
 @layouts(7)
 @pytest.mark.parametrize("storage", STORAGE)
 def test_one_dataset_is_shared_by_all_ranks(layout, storage, rng):

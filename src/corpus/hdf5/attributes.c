@@ -66,8 +66,9 @@ int64_t attributes_count(hid_t object) {
 
 bool attributes_read(struct reading *reading, const char *path, struct error *error) {
     struct owner owner = {reading, path, error, 0};
-    return H5Aiterate_by_name(reading->hdf5->id, *path ? path : "/", H5_INDEX_NAME, H5_ITER_INC,
-                              NULL, visit_attribute, &owner, H5P_DEFAULT) >= 0 ||
+    const struct hdf5_place place = hdf5_locate(reading->hdf5, path);
+    return H5Aiterate_by_name(place.group, place.path, H5_INDEX_NAME, H5_ITER_INC, NULL,
+                              visit_attribute, &owner, H5P_DEFAULT) >= 0 ||
            fail_input(error, "%s: cannot read the attributes of /%s: %s", reading->hdf5->path, path,
                       hdf5_cause().text);
 }

@@ -81,13 +81,16 @@ static void release_ids(struct dataset *dataset) {
 /* Opens or reopens the dataset, with the settings that suit what is known of it so far. */
 static bool open_ids(struct dataset *dataset, struct error *error) {
     release_ids(dataset);
-    hid_t file = dataset->is_virtual ? hdf5_file_default_driver(dataset->file) : dataset->file->id;
+    const struct hdf5_place place =
+        dataset->is_virtual
+            ? (struct hdf5_place){hdf5_file_default_driver(dataset->file), dataset->path}
+            : hdf5_locate(dataset->file, dataset->path);
     hid_t access = H5Pcreate(H5P_DATASET_ACCESS);
-    if (file >= 0 && access >= 0 &&
+    if (place.group >= 0 && access >= 0 &&
         H5Pset_chunk_cache(access, CHUNK_CACHE_SLOTS, cache_bytes(dataset), 1.0) >= 0 &&
         (!dataset->stored_beside ||
          H5Pset_efile_prefix(access, folder_name_of(dataset->file->path).text) >= 0))
-        dataset->id = H5Dopen2(file, dataset->path, access);
+        dataset->id = H5Dopen2(place.group, place.path, access);
     if (dataset->id >= 0)
         dataset->creation = H5Dget_create_plist(dataset->id);
     bool ok = dataset->creation >= 0 || dataset_fail(dataset, error);

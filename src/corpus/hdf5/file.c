@@ -91,8 +91,8 @@ struct hdf5_file *hdf5_file_open(const char *path, const struct corpus_policy *p
         fail_memory(error);
         return NULL;
     }
+    *file = (struct hdf5_file){.default_driver_id = H5I_INVALID_HID};
     memcpy(file->path, path, strlen(path) + 1);
-    file->default_driver_id = H5I_INVALID_HID;
     file->id = open_through_mpi(path, policy, error);
     file->raw = file->id < 0 ? NULL : file_open(file->path, INT64_MAX, &policy->io_hints, error);
     if (file->raw)
@@ -101,9 +101,56 @@ struct hdf5_file *hdf5_file_open(const char *path, const struct corpus_policy *p
     return NULL;
 }
 
+/* Closes open groups until their path, in which a slash ends each name, has at most this length. */
+static void close_groups(struct hdf5_file *file, size_t length) {
+    struct buffer *path = &file->open_path;
+    while (path->length > length) {
+        file->open_groups.length -= sizeof(hid_t);
+        hdf5_release(
+            BUFFER_ITEMS(&file->open_groups, hid_t)[BUFFER_COUNT(&file->open_groups, hid_t)]);
+        const uint8_t *slash = memrchr(path->data, '/', path->length - 1);
+        path->length = slash ? (size_t)(slash + 1 - path->data) : 0;
+    }
+}
+
+/* Only hard links are followed here, since the callers must see where the others lead. */
+struct hdf5_place hdf5_locate(struct hdf5_file *file, const char *path) {
+    struct buffer *known = &file->open_path, *groups = &file->open_groups;
+    size_t shared = 0;
+    while (shared < known->length && known->data[shared] == (uint8_t)path[shared] &&
+           path[shared + 1] != '\0' && (path[shared] != '/' || path[shared + 1] != '/'))
+        shared++;
+    close_groups(file, shared);
+    for (;;) {
+        const size_t depth = BUFFER_COUNT(groups, hid_t);
+        const struct hdf5_place place = {depth ? BUFFER_ITEMS(groups, hid_t)[depth - 1] : file->id,
+                                         *path ? path + known->length : "/"};
+        const size_t length = strcspn(place.path, "/");
+        const bool leads_on =
+            place.path[length] == '/' && strcspn(place.path + length + 1, "/") != 0;
+        char *name = leads_on ? (char *)buffer_room(known, length + 1) : NULL;
+        if (!name || !buffer_room(groups, sizeof(hid_t)))
+            return place;
+        memcpy(name, place.path, length);
+        name[length] = '\0';
+        H5L_info_t link;
+        const hid_t group =
+            H5Lget_info(place.group, name, &link, H5P_DEFAULT) >= 0 && link.type == H5L_TYPE_HARD
+                ? H5Gopen2(place.group, name, H5P_DEFAULT)
+                : H5I_INVALID_HID;
+        if (group < 0)
+            return place;
+        name[length] = '/';
+        known->length += length + 1;
+        BUFFER_PUSH(groups, group);
+    }
+}
+
 void hdf5_file_close(struct hdf5_file *file) {
     if (!file)
         return;
+    close_groups(file, 0);
+    BUFFERS_FREE(&file->open_path, &file->open_groups);
     hdf5_release(file->id);
     hdf5_release(file->default_driver_id);
     file_close(file->raw);

@@ -10,6 +10,8 @@ struct hdf5_file {
     hid_t id;                /* opened through the MPI-IO driver, where that works */
     hid_t default_driver_id; /* negative until hdf5_file_default_driver opens it */
     struct file *raw;        /* the same file, as bytes */
+    /* hdf5_locate keeps the groups along one path open: that path, and an hid_t for each. */
+    struct buffer open_path, open_groups;
     char path[];
 };
 
@@ -24,6 +26,16 @@ struct hdf5_file *hdf5_file_open(const char *path, const struct corpus_policy *p
 /* Opens the file for what the MPI-IO driver cannot do. The result is negative on failure. */
 hid_t hdf5_file_default_driver(struct hdf5_file *file);
 void hdf5_file_close(struct hdf5_file *file);
+
+/* This is an object's path from a group, which stays open until the next call of hdf5_locate. */
+struct hdf5_place {
+    hid_t group;
+    const char *path;
+};
+
+/* Shortens a path without a leading slash, where "" is the root. The library walks a path at each
+ * use, which for all objects of a deep file would take quadratic time. */
+struct hdf5_place hdf5_locate(struct hdf5_file *file, const char *path);
 
 /* Lists the object at `path` as unsearched, under the name "FILE:PATH". */
 void hdf5_add_unsearched(struct buffer *findings, const struct hdf5_file *file, const char *path,

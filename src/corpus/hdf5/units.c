@@ -183,7 +183,8 @@ static void add_attributes(struct unit_finder *finder, const char *path, int64_t
 
 static bool add_object(struct unit_finder *finder, const char *path, struct error *error) {
     finder->sources.length = 0;
-    hid_t object = sources_open_object(finder->file->id, path, &finder->sources);
+    const struct hdf5_place place = hdf5_locate(finder->file, path);
+    hid_t object = sources_open_object(place.group, place.path, &finder->sources);
     if (object < 0)
         return objects_fail(finder->file, error);
     bool is_new = objects_is_new(&finder->seen, object, finder->file, error);
