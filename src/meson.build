@@ -7,6 +7,7 @@ match_sources = files(
   'match/filter/rare_bytes.c',
   'match/filter/search.c',
   'match/filter/seeds.c',
+  'match/guides/flanks.c',
   'match/guides/lists.c',
   'match/guides/search.c',
   'match/guides/spec.c',

@@ -21,7 +21,7 @@ static inline bool filter_pass_goes_on(const struct filter_pass *pass) {
 
 /* Adds the cores' hits, unsorted and perhaps repeated. Returns false if the budget ran out. */
 MUST_USE bool filters_apply(struct filter_pass *pass);
-/* Does the part of filters_apply that concerns one struct guide_lists. It charges no work. */
+/* Does the part of filters_apply for one struct guide_lists. Only comparisons count as work. */
 void lists_apply(struct filter_pass *pass, const struct guide_lists *lists);
 
 #endif

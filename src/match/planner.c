@@ -20,6 +20,9 @@ static const double LOW_NIBBLE_CHANCE = 1 / 10.0;
 /* The anchor that looks best in a sample is about this much more common in the text. */
 static const double OPTIMISM = 2;
 
+/* A text that holds the needles' flanks, as the reads of a screen do, has one this often. */
+static const double FLANK_CHANCE = 1 / 150.0;
+
 static const double MOST_COMPACT_POSTINGS = 6e6;
 /* With more postings than about this, the Bloom filter and the buckets leave the L2 cache. */
 static const double CACHED_POSTINGS = 200e3;
@@ -300,13 +303,13 @@ struct best_plan {
 };
 
 static void consider_cut(struct best_plan *best, struct filter_plan plan, struct cutting cutting,
-                         double cost_of_lists) {
+                         double other_costs) {
     struct buffer cut = {0};
-    if (best->seeds->failed || cost_of_lists >= best->cost)
+    if (best->seeds->failed || other_costs >= best->cost)
         return;
     plan.errors = cutting.errors;
-    seeds_cut(best->all.needles, cutting, &cut);
-    double cost = cost_of_lists + plan_for_seeds(best->all, &cut, &plan);
+    seeds_cut(best->all.needles, &plan.flanks, cutting, &cut);
+    double cost = other_costs + plan_for_seeds(best->all, &cut, &plan);
     if (cost < best->cost || cut.failed) {
         struct buffer worse = *best->seeds;
         *best->seeds = cut;
@@ -318,33 +321,53 @@ static void consider_cut(struct best_plan *best, struct filter_plan plan, struct
 }
 
 /* Tries each way of cutting seeds from the needles that are not in the plan's guide lists. */
-static void consider_seeds(struct best_plan *best, struct filter_plan plan, double cost_of_lists) {
+static void consider_seeds(struct best_plan *best, struct filter_plan plan, double other_costs) {
     const struct needles *needles = best->all.needles;
     const struct rules *rules = &needles->rules;
     uint64_t most_errors = needles->spells_bases ? min_u64(rules->mismatches, MOST_SEED_ERRORS) : 0;
     for (uint32_t errors = 0; errors <= most_errors; errors++)
-        consider_cut(best, plan, (struct cutting){errors, plan.lists.width, false}, cost_of_lists);
-    if (rules->mismatches != 0 && rules->exact_end != 0)
-        consider_cut(best, plan, (struct cutting){0, plan.lists.width, true}, cost_of_lists);
+        consider_cut(best, plan, (struct cutting){errors, plan.lists.width, false}, other_costs);
+    if (rules->mismatches != 0 && rules->exact_end != 0 && !plan.flanks.at_3_prime)
+        consider_cut(best, plan, (struct cutting){0, plan.lists.width, true}, other_costs);
 }
 
 /* Tries guide lists as wide as the shortest guide, and as wide as half of the guides allow.
  * as_wide[w] counts the spellings of the guides that fit lists of width w. */
-static void consider_lists(struct best_plan *best, struct filter_plan plan) {
+static void consider_lists(struct best_plan *best, struct filter_plan plan, double other_costs) {
     const struct needles *needles = best->all.needles;
+    if (!needles->rules.dna || needles->rules.mismatches == 0 || other_costs >= best->cost)
+        return;
     double as_wide[WIDEST_GUIDE + 2] = {0};
-    for (uint32_t needle = 0; needle < needles->count; needle++)
-        as_wide[listable_width(needles, needle)] += guide_spellings(needle_guide(needles, needle));
+    for (uint32_t needle = 0; needle < needles->count; needle++) {
+        const struct slice guide = bare_guide(needles, &plan.flanks, needle);
+        as_wide[listable_width(guide)] += guide_spellings(guide);
+    }
     for (uint32_t width = WIDEST_GUIDE; width > 0; width--)
         as_wide[width] += as_wide[width + 1];
     const double listable = as_wide[1];
     for (uint32_t width = 1; width <= WIDEST_GUIDE && listable != 0; width++)
         if ((as_wide[width] == listable && as_wide[width + 1] < listable) ||
             (2 * as_wide[width] >= listable && 2 * as_wide[width + 1] < listable)) {
-            double cost =
-                lists_choose_spec(needles, best->all.costs, width, as_wide[width], &plan.lists);
-            consider_seeds(best, plan, cost);
+            double cost = lists_choose_spec(needles, &plan.flanks, best->all.costs, width,
+                                            as_wide[width], &plan.lists);
+            consider_seeds(best, plan, other_costs + cost);
         }
+}
+
+/* Estimates what the flanks cost if needles are cut whole: wherever the text has one, its needles
+ * are compared, unless the rest of their outermost seed rules them out. */
+static double cost_of_flanks(const struct needles *needles, const struct flanks *flanks) {
+    double sharers[WIDEST_GUIDE_SEED + 1] = {0}, compared = 0;
+    for (uint32_t needle = 0; needle < needles->count; needle++) {
+        const struct flank_lengths flank = flanks_of(flanks, needle);
+        const uint64_t shared = max_u64(flank.before, flank.after),
+                       seed = needle_guide(needles, needle).length /
+                              (needles->rules.mismatches + UINT64_C(1));
+        sharers[minus_u64(min_u64(seed, WIDEST_GUIDE_SEED), shared)] += shared != 0;
+    }
+    for (uint32_t rest = 0; rest <= WIDEST_GUIDE_SEED; rest++)
+        compared += sharers[rest] * pow(BASE_CHANCE, rest);
+    return FLANK_CHANCE * COMPARE_COST * compared / flanks->kinds;
 }
 
 struct filter_plan planner_plan(const struct needles *needles, struct tuning tuning,
@@ -357,8 +380,17 @@ struct filter_plan planner_plan(const struct needles *needles, struct tuning tun
         .cost = needles->inexact ? NAIVE_COST * needles->count * (needles->rules.mismatches + 1.0)
                                  : INFINITY,
     };
-    consider_seeds(&best, base, 0);
-    if (needles->rules.dna && needles->rules.mismatches != 0)
-        consider_lists(&best, base);
+    struct filter_plan bare = base;
+    bare.flanks = flanks_find(needles);
+    seeds->failed |= bare.flanks.lengths.failed;
+    consider_seeds(&best, bare, 0);
+    consider_lists(&best, bare, 0);
+    if (bare.flanks.kinds != 0) {
+        const double cost = cost_of_flanks(needles, &bare.flanks);
+        consider_seeds(&best, base, cost);
+        consider_lists(&best, base, cost);
+    }
+    if (best.plan.flanks.kinds == 0)
+        buffer_free(&bare.flanks.lengths);
     return best.plan;
 }

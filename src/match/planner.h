@@ -24,6 +24,7 @@ struct filter_plan {
     uint32_t count;  /* With no filters and no lists, comparing everywhere is cheapest. */
     struct filter_spec specs[LONGEST_SEED_CLASS];
     struct list_spec lists; /* The needles in the guide lists get no seeds. */
+    struct flanks flanks;   /* Seeds and lists avoid these. The caller frees their lengths. */
 };
 
 /* Also fills `seeds` with the seeds that the plan is for. Failure shows in seeds->failed. */

@@ -177,3 +177,15 @@ def test_columns_beside_counts_get_a_warning():
 def test_misuse_is_named(options, cause):
     genome = write("a.fa", ">a\nACGT\n")
     assert cause in only_message(scan("-e", "ACGT", genome, *options, expect=2))
+
+
+@pytest.mark.parametrize("before, after", [(14, 0), (0, 14)])
+@pytest.mark.parametrize("rules", [["--pam", "NGG"], ["--pam5", "TTV"], ["--exact-end", 6]],
+                         ids=lambda rules: rules[0])
+def test_a_flank_may_lie_between_guides_and_their_exact_parts(before, after, rules, rng):
+    front, back = dna(rng, before), dna(rng, after)
+    guides = [front + dna(rng, 20) + back for _ in range(200)]
+    reads = [b"TTA" + guide[:at] + b"N" + guide[at + 1:] + b"AGG"
+             for at, guide in zip((3, 17, 31), guides)]
+    corpus = write("a.fa", fasta([*reads, oracle.reverse_complement(reads[1])]))
+    assert len(check_scan("--dna", "-k", 2, *rules, *pattern_file(guides), corpus).rows) >= 3

@@ -257,8 +257,9 @@ TEST(rare_bytes_follow_the_text) {
     search_case_free(&search);
 }
 
-/* The units of budget that filters made for the text spend on it; it holds no hit. */
-static int64_t work_on(struct search_case *search, const struct kernels *kernels) {
+/* The units of budget that the filters spend on the text, if need be those made for it. */
+static int64_t work_on(struct search_case *search, const struct kernels *kernels, bool adapted,
+                       size_t *hits) {
     struct error error = {0};
     struct buffer blob = {0};
     struct matcher matcher;
@@ -266,7 +267,8 @@ static int64_t work_on(struct search_case *search, const struct kernels *kernels
                                &blob, &error));
     struct tables tables = tables_view(blob.data);
     assert_true(matcher_init(&matcher, &tables, kernels, ENGINE_AUTO, &error));
-    adaptive_filters_rebuild(&matcher.adaptive, buffer_slice(&search->text));
+    if (adapted)
+        adaptive_filters_rebuild(&matcher.adaptive, buffer_slice(&search->text));
     struct filter_pass pass = {.tables = &tables,
                                .filters = matcher.adaptive.filters,
                                .kernels = kernels,
@@ -275,7 +277,7 @@ static int64_t work_on(struct search_case *search, const struct kernels *kernels
                                .hits = &matcher.hits,
                                .budget = INT32_MAX};
     assert_true(filters_apply(&pass));
-    assert_int_equal(hit_list_count(&matcher.hits), 0);
+    *hits += hit_list_count(&matcher.hits);
     matcher_free(&matcher);
     buffer_free(&blob);
     return INT32_MAX - pass.budget;
@@ -298,10 +300,122 @@ TEST(filters_look_where_needles_differ_from_a_repetitive_text) {
             needle[150 + i] ^= 'a' ^ 'b';
             add_pattern(&search.patterns, (struct slice){needle, sizeof needle});
         }
+        size_t hits = 0;
         for (unsigned simd = SIMD_AUTO; simd_name(simd); simd++)
             if (kernels_for(simd))
-                assert_true(work_on(&search, kernels_for(simd)) < MODEL_SAMPLE / 10);
+                assert_true(work_on(&search, kernels_for(simd), true, &hits) < MODEL_SAMPLE / 10);
+        assert_int_equal(hits, 0);
         search_case_free(&search);
+    }
+}
+
+struct library {
+    struct rules rules;
+    size_t guides, reads, vectors, before, after;
+    size_t shortest, longest; /* of a guide */
+    bool some_are_bare, has_codes;
+};
+
+static void add_read(struct random *random, struct slice insert, struct search_case *search) {
+    const struct rules *rules = &search->rules;
+    const size_t start = search->text.length;
+    buffer_append(&search->text, insert.data, insert.length);
+    uint8_t *read = search->text.data + start;
+    const size_t length = search->text.length - start;
+    for (size_t errors = random_between(random, 0, rules->mismatches + 1); errors > 0; errors--)
+        read[random_between(random, 0, length - 1)] = random_letter(random, "ACGTNacgu");
+    for (size_t i = 0, minus = rules->dna && random_chance(random, 2); minus && 2 * i < length;
+         i++) {
+        const uint8_t first = read[i];
+        read[i] = nucleotide_complement_letter(read[length - 1 - i]);
+        read[length - 1 - i] = nucleotide_complement_letter(first);
+    }
+}
+
+/* The text is reads of the guides in their vectors. It is the same whether or not they are bare. */
+static struct search_case library_case(struct library library, uint64_t seed, bool bare) {
+    enum { MOST_VECTORS = 3, LONGEST_INSERT = 200 };
+    struct random random = {seed};
+    struct search_case search = {.rules = library.rules};
+    const char *alphabet = library.rules.dna ? "ACGT" : "abcdefghijKLMNOP0123456789@[";
+    uint8_t vectors[MOST_VECTORS][LONGEST_INSERT], insert[LONGEST_INSERT];
+    for (size_t i = 0; i < sizeof vectors; i++)
+        vectors[i / LONGEST_INSERT][i % LONGEST_INSERT] = random_letter(&random, alphabet);
+    for (size_t guide = 0; guide < library.guides; guide++) {
+        const uint8_t *vector = vectors[guide % library.vectors];
+        const size_t length = random_between(&random, library.shortest, library.longest);
+        const struct slice whole = {insert, library.before + length + library.after};
+        memcpy(insert, vector, library.before);
+        for (size_t i = 0; i < length; i++)
+            insert[library.before + i] = random_letter(&random, alphabet);
+        memcpy(insert + library.before + length, vector + library.before, library.after);
+        if (guide < library.reads)
+            add_read(&random, whole, &search);
+        if (library.has_codes && random_chance(&random, 9))
+            insert[random_between(&random, 0, whole.length - 1)] = random_letter(&random, "RNB");
+        const bool lacks_flanks = library.some_are_bare && random_chance(&random, 20);
+        add_pattern(&search.patterns,
+                    bare || lacks_flanks ? (struct slice){insert + library.before, length} : whole);
+    }
+    return search;
+}
+
+TEST(flanks_cost_no_hit) {
+    static const size_t flanks[] = {0, 0, 3, 6, 24, 70};
+    struct coverage coverage = {0};
+    for (uint64_t number = 0; number < 84; number++) {
+        struct random random = {number};
+        const bool dna = number % 5 != 0;
+        const size_t shortest = random_chance(&random, 4) ? random_between(&random, 4, 36) : 20;
+        const struct library library = {
+            .rules = {.dna = dna,
+                      .ignore_case = !dna && number % 2,
+                      .mismatches = (uint32_t)(number + number / 12) % 4},
+            .guides = number % 12 == 6 ? 600 : random_between(&random, 20, 100),
+            .reads = 10,
+            .vectors = random_between(&random, 1, 3),
+            .before = flanks[random_between(&random, 0, COUNT_OF(flanks) - 1)],
+            .after = flanks[random_between(&random, 0, COUNT_OF(flanks) - 1)],
+            .shortest = shortest,
+            .longest = shortest + random_between(&random, 0, 1) * 4,
+            .some_are_bare = random_chance(&random, 2),
+            .has_codes = dna && random_chance(&random, 2)};
+        struct search_case search = library_case(library, number, false);
+        check_case(&search, number, &coverage);
+    }
+    assert_true(coverage.hits > 400);
+    assert_true(coverage.filter_kinds & 1U << FILTER_KMERS &&
+                coverage.filter_kinds & 1U << FILTER_QGRAMS &&
+                coverage.filter_kinds & GUIDE_SEED_WITH_ERROR);
+}
+
+/* If a seed lay in a flank, each read would be compared with a thousand guides or more. A hit
+ * itself costs more with its flanks, which are compared too. */
+TEST(flanks_cost_little_work) {
+    enum { READS = 200 };
+    static const size_t flanks[][3] = {{24, 0, 1}, {0, 24, 1}, {24, 24, 3}, {70, 70, 2}};
+    for (uint64_t number = 0; number < 7 * COUNT_OF(flanks); number++) {
+        const size_t *flank = flanks[number / 7];
+        const struct library library = {
+            .rules = {.dna = number % 7 < 4,
+                      .mismatches = (uint32_t)(number % 7 < 4 ? number % 7 : number % 7 - 3)},
+            .guides = 3000,
+            .reads = READS,
+            .vectors = flank[2],
+            .before = flank[0],
+            .after = flank[1],
+            .shortest = 20,
+            .longest = 20 + number % 3,
+            .some_are_bare = number % 2};
+        int64_t work[2];
+        size_t hits = 0;
+        for (size_t bare = 0; bare < 2; bare++) {
+            struct search_case search = library_case(library, number, bare);
+            work[bare] = work_on(&search, &scalar_kernels, false, &hits);
+            search_case_free(&search);
+        }
+        assert_true(hits > READS);
+        assert_in_range(work[0], 1, 4 * work[1]);
     }
 }
 
@@ -396,6 +510,8 @@ int main(void) {
         cmocka_unit_test(ambiguity_codes),
         cmocka_unit_test(mismatches),
         cmocka_unit_test(guide_lists_of_every_kind),
+        cmocka_unit_test(flanks_cost_no_hit),
+        cmocka_unit_test(flanks_cost_little_work),
         cmocka_unit_test(prefixes),
         cmocka_unit_test(dense_hits_shrink_the_tiles),
         cmocka_unit_test(rare_bytes_follow_the_text),

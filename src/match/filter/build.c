@@ -289,7 +289,8 @@ struct filter_layout filters_build(const struct filter_request *request, struct 
     buffer_free(&seeds);
     struct filter_layout layout = {.filters_at = filters_at, .filter_count = plan.count};
     if (plan.lists.width != 0)
-        layout.lists_at = lists_build(request->layout, request->needle_blob, &plan.lists, blob,
-                                      &layout.list_count);
+        layout.lists_at = lists_build(request->layout, request->needle_blob, &plan.flanks,
+                                      &plan.lists, blob, &layout.list_count);
+    buffer_free(&plan.flanks.lengths);
     return layout;
 }

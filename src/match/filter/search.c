@@ -32,6 +32,12 @@ static size_t compare_cores(struct filter_pass *pass, struct seed_info_table inf
     const struct needles *needles = &pass->tables->literals;
     const struct search search = pass->search;
     struct hit *hit = hits;
+    for (size_t i = 0; i < queue->count; i++) {
+        const struct seed_info *info = seed_info_of_posting(infos, queue->postings[i]);
+        for (size_t at = 0; info->length > SHORT_CORE && at <= 2 * (size_t)SHORT_CORE;
+             at += SHORT_CORE)
+            __builtin_prefetch(needle_core(needles, info->needle).data + min_u64(at, info->length));
+    }
     for (size_t i = 0; i < queue->count && pass->budget >= 0; i++) {
         const struct seed_info *info = seed_info_of_posting(infos, queue->postings[i]);
         size_t start = core_start(infos, queue->postings[i], queue->positions[i]);

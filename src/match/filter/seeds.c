@@ -1,6 +1,6 @@
 #include "match/filter/seeds.h"
 
-#include "match/guides/lists.h"
+#include "match/filter/filter.h"
 
 static uint32_t base_count(uint8_t bases) {
     return (uint32_t)__builtin_popcount(bases);
@@ -37,32 +37,50 @@ bool next_needle_shares_core(const struct needles *needles, uint32_t needle) {
 }
 
 /* Returns the part of a needle that is cut. A PAM allows no mismatches, so it needs no seed. */
-static struct slice stretch_to_cut(const struct needles *needles, uint32_t needle,
-                                   bool by_exact_end) {
+static struct slice stretch_to_cut(const struct needles *needles, const struct flanks *flanks,
+                                   uint32_t needle, bool by_exact_end) {
     const struct slice core = needle_core(needles, needle);
     const size_t exact = (size_t)needles->rules.exact_end + needles->pam3_length;
     if (!by_exact_end)
-        return needle_guide(needles, needle);
+        return bare_guide(needles, flanks, needle);
     return needles->items[needle].minus ? slice_before(core, exact) : slice_last(core, exact);
 }
 
-void seeds_cut(const struct needles *needles, struct cutting cutting, struct buffer *seeds) {
+/* A short seed beside a flank takes in some of it, which makes the seed rarer in other text. */
+static void widen(const struct needles *needles, struct flank_lengths room, struct seed *seed) {
+    const uint32_t enough = needles->spells_bases ? BASES_IN_WORD : FILTER_WIDTH;
+    const uint32_t before = (uint32_t)min_u64(room.before, minus_u64(enough, seed->length));
+    seed->offset -= before;
+    seed->length += before;
+    seed->length += (uint32_t)min_u64(room.after, minus_u64(enough, seed->length));
+}
+
+void seeds_cut(const struct needles *needles, const struct flanks *flanks, struct cutting cutting,
+               struct buffer *seeds) {
     /* With errors + 1 mismatches in every part, a hit would have more than it may. */
     const uint64_t parts =
         cutting.by_exact_end ? 1 : needles->rules.mismatches / (cutting.errors + 1) + 1;
     if (cutting.listed_width == 0)
         buffer_expect(seeds, needles->count * parts * sizeof(struct seed));
     for (uint32_t needle = 0; needle < needles->count && !seeds->failed; needle++) {
-        if (cutting.listed_width != 0 && listable_width(needles, needle) >= cutting.listed_width)
+        if (cutting.listed_width != 0 &&
+            listable_width(bare_guide(needles, flanks, needle)) >= cutting.listed_width)
             continue;
-        const struct slice stretch = stretch_to_cut(needles, needle, cutting.by_exact_end);
+        const struct slice stretch = stretch_to_cut(needles, flanks, needle, cutting.by_exact_end);
         const uint32_t offset = (uint32_t)(stretch.data - needle_core(needles, needle).data);
         const bool is_ambiguous =
-            needles->inexact && needles->rules.dna && guide_spellings(stretch) > 1;
+            needles->inexact && needles->rules.dna &&
+            guide_spellings(cutting.by_exact_end ? stretch : needle_guide(needles, needle)) > 1;
+        const struct flank_lengths flank = flanks_of(flanks, needle);
         for (uint64_t part = 0; part < parts; part++) {
             uint32_t start = (uint32_t)(stretch.length * part / parts);
             struct seed seed = {needle, offset + start,
                                 (uint32_t)(stretch.length * (part + 1) / parts) - start, 1};
+            if (flanks->kinds != 0 && cutting.errors == 0 && !cutting.by_exact_end)
+                widen(needles,
+                      (struct flank_lengths){part == 0 ? flank.before : 0,
+                                             part + 1 == parts ? flank.after : 0},
+                      &seed);
             if (is_ambiguous)
                 avoid_ambiguity(needles, &seed);
             BUFFER_PUSH(seeds, seed);

@@ -1,10 +1,10 @@
 /* Cuts needles into seeds. By the pigeonhole principle, with enough parts every hit matches one of
  * them with at most `errors` mismatches. With 3 mismatches in all, one of 4 parts has none, or one
- * of 2 has at most one. In exact search a needle's only seed is its core. */
+ * of 2 has at most one. In exact search a needle has one seed. */
 #ifndef KMPSCAN_MATCH_FILTER_SEEDS_H
 #define KMPSCAN_MATCH_FILTER_SEEDS_H
 
-#include "pattern/needles.h"
+#include "match/guides/flanks.h"
 
 struct seed {
     uint32_t needle;
@@ -24,7 +24,8 @@ struct cutting {
 };
 
 /* Appends the seeds. Failure shows in seeds->failed. */
-void seeds_cut(const struct needles *needles, struct cutting cutting, struct buffer *seeds);
+void seeds_cut(const struct needles *needles, const struct flanks *flanks, struct cutting cutting,
+               struct buffer *seeds);
 
 static inline struct slice seed_symbols(const struct needles *needles, const struct seed *seed) {
     return (struct slice){needle_core(needles, seed->needle).data + seed->offset, seed->length};

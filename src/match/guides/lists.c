@@ -24,19 +24,20 @@ static bool spell(const uint8_t *symbols, uint32_t width, uint32_t spelling,
 }
 
 /* A site includes the 3' PAM if there is one, and else the 5' PAM. */
-static void collect_guides(const struct needles *needles, enum strands strands,
-                           struct guide_lists *lists, struct buffer *guides) {
+static void collect_guides(const struct needles *needles, const struct flanks *flanks,
+                           enum strands strands, struct guide_lists *lists, struct buffer *guides) {
     const uint32_t width = lists->spec.width;
     const bool pam_is_first = (needles->pam3_length == 0) != (strands == STRANDS_MINUS);
-    lists->pam_length = needles->pam3_length ? needles->pam3_length : needles->pam5_length;
+    if (pam_adjoins(needles, flanks))
+        lists->pam_length = needles->pam3_length ? needles->pam3_length : needles->pam5_length;
     lists->guide_at = pam_is_first ? lists->pam_length : 0;
     lists->pam_at = pam_is_first ? 0 : width;
     lists->least_offset = UINT32_MAX;
     for (uint32_t needle = 0; needle < needles->count; needle++) {
+        const struct slice guide = bare_guide(needles, flanks, needle);
         if (strands == (needles->items[needle].minus ? STRANDS_PLUS : STRANDS_MINUS) ||
-            listable_width(needles, needle) < width)
+            listable_width(guide) < width)
             continue;
-        const struct slice guide = needle_guide(needles, needle);
         const uint8_t *site =
             pam_is_first ? guide.data - lists->pam_length : guide.data + guide.length - width;
         const struct slice core = needle_core(needles, needle);
@@ -101,16 +102,17 @@ static struct seed_tables add_seed_tables(struct guide_seed seed, const struct b
 }
 
 uint64_t lists_build(const struct needle_layout *layout, const uint8_t *const *needle_blob,
-                     const struct list_spec *spec, struct buffer *blob, uint32_t *count) {
+                     const struct flanks *flanks, const struct list_spec *spec, struct buffer *blob,
+                     uint32_t *count) {
     static const enum strands apart[] = {STRANDS_PLUS, STRANDS_MINUS};
-    const bool has_pam = layout->counts.pam3_length + layout->counts.pam5_length != 0;
+    const bool has_pam = pam_adjoins(&layout->counts, flanks);
     struct guide_lists built[COUNT_OF(apart)];
     *count = 0;
     for (size_t strand = 0; strand < (has_pam ? COUNT_OF(apart) : 1) && !blob->failed; strand++) {
         const struct needles needles = needles_view(layout, *needle_blob);
         struct guide_lists lists = {.spec = *spec};
         struct buffer guides = {0};
-        collect_guides(&needles, has_pam ? apart[strand] : STRANDS_BOTH, &lists, &guides);
+        collect_guides(&needles, flanks, has_pam ? apart[strand] : STRANDS_BOTH, &lists, &guides);
         blob->failed |= guides.failed;
         lists.guides_at = blob_add(blob, guides.data, guides.length);
         for (uint32_t i = 0; i < spec->seed_count && guides.length != 0; i++)

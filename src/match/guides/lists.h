@@ -9,7 +9,7 @@
 #ifndef KMPSCAN_MATCH_GUIDES_LISTS_H
 #define KMPSCAN_MATCH_GUIDES_LISTS_H
 
-#include "pattern/needles.h"
+#include "match/guides/flanks.h"
 #include "pattern/nucleotide.h"
 
 enum {
@@ -55,7 +55,7 @@ struct seed_tables {
     uint64_t guides_at;       /* A uint32_t gives the index of the struct listed_guide. */
 };
 
-/* These lists serve one strand if there is a PAM, and else both. A site consists of the guides'
+/* These lists serve one strand if a PAM adjoins, and else both. A site consists of the guides'
  * listed part and the PAM, in either order. */
 struct guide_lists {
     struct list_spec spec;
@@ -68,7 +68,8 @@ struct guide_lists {
 
 /* Appends an array of `*count` struct guide_lists to the blob, and returns its offset. */
 uint64_t lists_build(const struct needle_layout *layout, const uint8_t *const *needle_blob,
-                     const struct list_spec *spec, struct buffer *blob, uint32_t *count);
+                     const struct flanks *flanks, const struct list_spec *spec, struct buffer *blob,
+                     uint32_t *count);
 
 static inline uint32_t low_bits(uint32_t count) {
     return (uint32_t)((UINT64_C(1) << count) - 1);
@@ -94,9 +95,8 @@ static inline uint32_t guide_spellings(struct slice guide) {
     return spellings;
 }
 
-/* Returns the width of the widest lists that can take the needle, or 0 for too many spellings. */
-static inline uint32_t listable_width(const struct needles *needles, uint32_t needle) {
-    const struct slice guide = needle_guide(needles, needle);
+/* Returns the width of the widest lists that can take the guide, or 0 for too many spellings. */
+static inline uint32_t listable_width(struct slice guide) {
     return guide_spellings(guide) > MOST_SPELLINGS ? 0
                                                    : (uint32_t)min_u64(guide.length, WIDEST_GUIDE);
 }

@@ -3,6 +3,7 @@
 #include "match/pass.h"
 
 enum { WORD = 64, POSITIONS_AT_ONCE = (TEXT_WORDS - 1) * WORD, MOST_NEAR_MATCHES = 128 };
+enum { NEAR_MATCH_WORK = 24 };
 
 /* In a near match, a site has few enough mismatches with the bases that a posting holds. */
 struct near_match {
@@ -55,7 +56,7 @@ static void compare_guide(struct searcher *searcher, size_t site,
     if (start + core.length > search.text.length)
         return;
     if (!guide->is_whole)
-        mismatches = compare_symbols(needles, core, search.text.data + start, allowed).mismatches;
+        mismatches = compare_core(needles, core, search.text.data + start).mismatches;
     if (mismatches <= allowed)
         hit_list_add(searcher->pass->hits, (struct hit){(uint32_t)start, guide->needle,
                                                         (uint32_t)core.length, mismatches});
@@ -71,6 +72,7 @@ static void verify_near_matches(struct searcher *searcher) {
     for (const struct near_match *near_match = searcher->near_matches; near_match < end;
          near_match++)
         compare_guide(searcher, near_match->site, near_match->guide);
+    searcher->pass->budget -= NEAR_MATCH_WORK * (int64_t)searcher->near_match_count;
     searcher->near_match_count = 0;
 }
 

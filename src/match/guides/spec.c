@@ -74,11 +74,12 @@ static double site_rate(const struct rules *rules) {
     return rate;
 }
 
-double lists_choose_spec(const struct needles *needles, const struct kernel_costs *costs,
-                         uint32_t width, double count, struct list_spec *spec) {
+double lists_choose_spec(const struct needles *needles, const struct flanks *flanks,
+                         const struct kernel_costs *costs, uint32_t width, double count,
+                         struct list_spec *spec) {
     const struct rules *rules = &needles->rules;
-    const double strands =
-        (rules->pam3[0] || rules->pam5[0]) && rules->strands == STRANDS_BOTH ? 2 : 1;
+    const bool has_pam = pam_adjoins(needles, flanks);
+    const double strands = has_pam && rules->strands == STRANDS_BOTH ? 2 : 1;
     const struct problem problem = {costs, width, rules->mismatches, count / strands};
     *spec = (struct list_spec){.width = width, .seed_count = 1};
     double least = cost_of_site(&problem, spec);
@@ -93,5 +94,5 @@ double lists_choose_spec(const struct needles *needles, const struct kernel_cost
             least = fmin(cost, least);
         }
     }
-    return strands * (POSITION_COST + site_rate(rules) * least);
+    return strands * (POSITION_COST + (has_pam ? site_rate(rules) : 1) * least);
 }
