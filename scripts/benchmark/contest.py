@@ -20,6 +20,7 @@ class Contest:
     peer_corpora: tuple[Path, ...] = ()  # what peers read instead of the corpus
     release_target: float | None = None  # the least ratio of the release's time to ours
     most_table_megabytes: float | None = None
+    most_memory_ratio: float | None = None  # of our peak to the fastest peer's
     has_rate: bool = True  # the time is spent on the corpus, rather than on the patterns
 
 

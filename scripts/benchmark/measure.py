@@ -48,6 +48,10 @@ class Result:
         limit = contest.most_table_megabytes
         if limit and self.ours.extras["tables MB"] >= limit:
             missed.append(f"MISSED {limit:,} MB of tables")
+        times = contest.most_memory_ratio
+        if times and self.peers and (self.ours.extras["peak MiB"]
+                                     > times * self.peers[self.best_peer()].extras["peak MiB"]):
+            missed.append(f"MISSED {times} times the memory")
         return missed
 
 

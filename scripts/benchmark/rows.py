@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from . import contenders as run
-from . import corpora, extracts, large_sets, logs, scaling
+from . import cliffs, corpora, extracts, large_sets, logs, scaling
 from . import guides as guide_rows
 from .contenders import Run, Word
 from .contest import Contest, ours
@@ -249,5 +249,6 @@ ROWS: dict[str, Callable[[], Contest]] = {
     "Checkpoints every second": lambda: checkpoints(20, "--checkpoint-every", 1),
     "Checkpoints by default": lambda: checkpoints(700),
     "Ten times the corpus": tenfold,
+    **cliffs.ROWS,
     **scaling.ROWS,
 }
