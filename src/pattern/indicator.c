@@ -1,5 +1,6 @@
 #include "pattern/indicator.h"
 
+#include "base/bytes16.h"
 #include "base/text.h"
 
 #include <ctype.h>
@@ -13,15 +14,16 @@ static bool is_ipv6(struct slice text) {
     return text.length >= 3 && address_parse_ipv6(text, &(uint128){0}) == text.length;
 }
 
+static bytes16 is_hex_digit(bytes16 bytes) {
+    return ((bytes >= '0') & (bytes <= '9')) | (((bytes | 0x20) >= 'a') & ((bytes | 0x20) <= 'f'));
+}
+
 /* The lengths are those of MD5, SHA-1 and SHA-224 to SHA-512 in hex. */
 static bool is_hash(struct slice text) {
-    static const size_t lengths[] = {32, 40, 56, 64, 96, 128};
-    bool known = false;
-    for (size_t i = 0; i < COUNT_OF(lengths); i++)
-        known |= text.length == lengths[i];
-    for (size_t i = 0; known && i < text.length; i++)
-        known = isxdigit(text.data[i]);
-    return known;
+    const size_t length = text.length;
+    return (length == 32 || length == 40 || length == 56 || length == 64 || length == 96 ||
+            length == 128) &&
+           bytes16_all(text, is_hex_digit);
 }
 
 bool indicator_is_file_name(struct slice text) {
@@ -165,8 +167,25 @@ static struct slice undecorate(struct slice text) {
     return single ? bare : text;
 }
 
+enum indicator_kind indicator_kind_if_bare(struct slice text) {
+    if (is_ipv4(text))
+        return INDICATOR_IPV4;
+    if (is_hash(text))
+        return INDICATOR_HASH;
+    if (address_parse_ipv4_range(text, &(struct address_range){0}))
+        return ENDS_WITH(text, "/32") ? INDICATOR_LITERAL : INDICATOR_IPV4_RANGE;
+    return is_domain(text) && text_is_seven_bit(text) && find_defanging(text, 0) >= SCHEMES
+               ? INDICATOR_DOMAIN
+               : INDICATOR_LITERAL;
+}
+
 enum indicator_kind indicator_normalise(struct slice text, struct buffer *normal) {
     enum { LONGEST_DEFANGED = 1 << 14 };
+    const enum indicator_kind bare_kind = indicator_kind_if_bare(text);
+    if (bare_kind != INDICATOR_LITERAL) {
+        buffer_assign(normal, text);
+        return bare_kind;
+    }
     refang(slice_before(text, LONGEST_DEFANGED), normal);
     struct slice bare = undecorate(buffer_slice(normal));
     if (normal->length != 0)

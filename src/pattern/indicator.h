@@ -21,6 +21,9 @@ enum indicator_kind indicator_kind(struct slice text);
 /* Returns a plural for messages, such as "domains". */
 const char *indicator_kind_name(enum indicator_kind kind);
 
+/* Returns the kind of an IPv4 address or range, a hash or an ASCII domain that is in its normal
+ * form, and else INDICATOR_LITERAL. Lists of millions have little else, and this test is quick. */
+enum indicator_kind indicator_kind_if_bare(struct slice text);
 /* Undoes defanging and drops what only decorates, as in `*.bad[.]example` or `10.0.0.1/32`. A text
  * that is no indicator even then stays as it is. A lack of memory shows in normal->failed. */
 enum indicator_kind indicator_normalise(struct slice text, struct buffer *normal);

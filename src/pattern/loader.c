@@ -120,6 +120,11 @@ bool loader_add(struct loader *loader, struct slice name, struct slice text) {
            add(loader, (struct candidate){name, text, buffer_slice(normal)}, loader->dna);
 }
 
+bool loader_add_bare_indicator(struct loader *loader, struct slice text, enum indicator_kind kind) {
+    loader->kinds[kind]++;
+    return add(loader, (struct candidate){.written = text, .text = text}, false);
+}
+
 void loader_free(struct loader *loader) {
     BUFFERS_FREE(&loader->details, &loader->scratch, &loader->table.titles, &loader->as_written,
                  &loader->lines_left_out);

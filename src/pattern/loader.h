@@ -56,6 +56,9 @@ static inline bool loader_has_column_choice(const struct loader *loader) {
 MUST_USE bool loader_add(struct loader *loader, struct slice name, struct slice text);
 /* Does the same for a line or a cell, and warns once of blanks and characters that editors hide. */
 MUST_USE bool loader_add_from_file(struct loader *loader, struct slice name, struct slice text);
+/* Takes a text for which indicator_kind_if_bare has given this kind. */
+MUST_USE bool loader_add_bare_indicator(struct loader *loader, struct slice text,
+                                        enum indicator_kind kind);
 /* Blanks may stand between bytes. With an empty name, the pattern is named by its digits. */
 MUST_USE bool loader_add_hex(struct loader *loader, struct slice name, struct slice digits);
 

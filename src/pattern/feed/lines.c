@@ -149,6 +149,11 @@ static enum text_shape shape_of(struct feed *feed, struct slice text) {
     if (text_has_extension(feed->loader->source, ".md .adoc .rst"))
         return SHAPE_REPORT;
     for (struct text_lines lines = {.rest = text}; text_next_line(&lines);) {
+        if (indicator_kind_if_bare(lines.line) != INDICATOR_LITERAL) {
+            evidence += if_indicator_follows;
+            if_indicator_follows = opens = is_first = false;
+            continue;
+        }
         const struct slice line = without_markup(without_comment(text_trim(lines.line)));
         if (feed_is_comment(line)) {
             opens = line.length == 0;
@@ -247,19 +252,27 @@ bool feed_read_lines(struct feed *feed, struct slice text) {
     feed->is_adblock = STARTS_WITH(text, "[Adblock");
     feed->shape = shape_of(feed, text);
     const bool is_list = feed->shape == SHAPE_LIST;
-    if (!is_list)
+    enum { SHORT_LINE = 14 }; /* as long as a usual IPv4 address */
+    if (is_list)
+        pattern_set_expect(feed->loader->set, text.length / SHORT_LINE, text.length);
+    else
         buffer_printf(&feed->loader->details, " from a report");
     for (struct text_lines lines = {.rest = text}; text_next_line(&lines);) {
         struct slice line = text_trim(lines.line);
-        if (line.length == 0 || (is_list && feed_is_comment(line)))
+        const enum indicator_kind kind = indicator_kind_if_bare(line);
+        if (kind == INDICATOR_LITERAL && (line.length == 0 || (is_list && feed_is_comment(line))))
             continue;
         feed->loader->line = lines.number;
-        if (first && is_list && line.length <= LONGEST_TITLE && lines.rest.length != 0 &&
-            feed_kind(feed, line) == INDICATOR_LITERAL && feed_title_role(line) >= TITLE_OF_KIND &&
-            !text_holds(line, '.'))
+        if (kind != INDICATOR_LITERAL) {
+            if (!loader_add_bare_indicator(feed->loader, line, kind))
+                return false;
+        } else if (first && is_list && line.length <= LONGEST_TITLE && lines.rest.length != 0 &&
+                   feed_kind(feed, line) == INDICATOR_LITERAL &&
+                   feed_title_role(line) >= TITLE_OF_KIND && !text_holds(line, '.')) {
             buffer_printf(&feed->loader->details, " under the title '%s'", text_excerpt(line).text);
-        else if (!add_line(feed, line, &cites))
+        } else if (!add_line(feed, line, &cites)) {
             return false;
+        }
         first = false;
     }
     return true;
