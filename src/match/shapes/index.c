@@ -67,12 +67,11 @@ static size_t add_shape(struct builder *builder, uint32_t needle, enum indicator
     uint32_t address;
     if (kind == INDICATOR_IPV4 && address_parse_ipv4(text, &address) != 0) {
         add_name(builder, needle, text, address);
-        index->has_ipv4 = true;
+        index->has_ipv4_names = true;
         return IPV4_REACH;
     }
     if (kind == INDICATOR_IPV4_RANGE && address_parse_ipv4_range(text, &range)) {
         add_interval(builder, FAMILY_IPV4, needle, range);
-        index->has_ipv4 = true;
         return IPV4_REACH;
     }
     if (kind == INDICATOR_IPV6 && address_parse_ipv6(text, &range.first) != 0) {

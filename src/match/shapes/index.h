@@ -32,7 +32,7 @@ struct interval_tree {
  * same in UTF-16. */
 struct shape_index {
     size_t reach; /* finding a shape takes at most so many characters from its start */
-    bool has_ipv4;
+    bool has_ipv4_names;
     uint32_t hash_lengths;   /* a bit for each length in use, divided by 8 */
     uint32_t ending_lengths; /* a bit for each length of the domains' endings */
     uint32_t longest_domain;

@@ -90,7 +90,8 @@ void look_up_ipv4(struct shape_pass *pass, size_t third_dot) {
         const size_t end = start + address_parse_ipv4(slice_from(text, start), &address);
         if (end == start)
             continue;
-        look_up_text(pass, start, end);
+        if (pass->tables->shapes.has_ipv4_names)
+            look_up_text(pass, start, end);
         look_up_address(pass, (struct place){start, end}, FAMILY_IPV4,
                         (uint128)address << IPV4_SHIFT);
     }

@@ -8,7 +8,12 @@
 enum shape { SHAPE_IPV4, SHAPE_IPV6, SHAPE_HASH, SHAPE_DOMAIN };
 
 /* A block is marked together with one word before it and one after. */
-enum { WORD = 64, BLOCK_WORDS = MOST_MARKED_WORDS - 2, BLOCK = BLOCK_WORDS * WORD };
+enum {
+    WORD = 64,
+    TWO_WORDS = 2 * WORD,
+    BLOCK_WORDS = MOST_MARKED_WORDS - 2,
+    BLOCK = BLOCK_WORDS * WORD
+};
 
 struct block {
     const uint8_t *text; /* it may be read for a word on either side */
@@ -17,7 +22,8 @@ struct block {
 };
 
 static bool has_shape(const struct shape_index *index, enum shape shape) {
-    const bool has[] = {[SHAPE_IPV4] = index->has_ipv4,
+    const bool has[] = {[SHAPE_IPV4] =
+                            index->has_ipv4_names || index->trees[FAMILY_IPV4].count != 0,
                         [SHAPE_IPV6] = index->trees[FAMILY_IPV6].count != 0,
                         [SHAPE_HASH] = index->hash_lengths != 0,
                         [SHAPE_DOMAIN] = index->ending_lengths != 0};
@@ -52,25 +58,30 @@ void shape_search_free(struct shape_search *shapes) {
     buffer_free(&shapes->narrowed);
 }
 
-/* Returns the marks of 64 bytes from an offset in the block, which is a multiple of 8. */
-ALWAYS_INLINE uint64_t mask_at(const struct block *block, enum shape_class class, ptrdiff_t at) {
-    return load_word(block->masks[class] + at / 8);
+/* Every 64-bit CPU can shift and add two words at once. */
+typedef uint64_t two_masks __attribute__((vector_size(16)));
+
+/* Returns the marks of twice 64 bytes from an offset in the block, which is a multiple of 8. */
+ALWAYS_INLINE two_masks mask_at(const struct block *block, enum shape_class class, ptrdiff_t at) {
+    two_masks masks;
+    memcpy(&masks, block->masks[class] + at / 8, sizeof masks);
+    return masks;
 }
 
-/* Returns those of 64 places that their own bytes show to be worth a look: an IPv4 address's third
+/* Returns the places that their own bytes show to be worth a look: an IPv4 address's third
  * dot, a colon in an IPv6 address, or the end of a hash or a domain. Each test looks back for at
- * most 32 bytes, and so is right for the later half. */
-ALWAYS_INLINE uint64_t places_within(const struct block *block, const enum shape shape,
-                                     ptrdiff_t at) {
+ * most 32 bytes, and so is right for the later half of each word. */
+ALWAYS_INLINE two_masks places_within(const struct block *block, const enum shape shape,
+                                      ptrdiff_t at) {
     if (shape == SHAPE_IPV4) {
-        const uint64_t dots = mask_at(block, CLASS_DOT, at);
-        const uint64_t second = dots & (dots | dots << 1 | dots << 2) << 2;
+        const two_masks dots = mask_at(block, CLASS_DOT, at);
+        const two_masks second = dots & (dots | dots << 1 | dots << 2) << 2;
         return dots & (second | second << 1 | second << 2) << 2;
     }
     if (shape == SHAPE_IPV6) {
         /* There is a double colon or a fourth single one, which a time of day lacks. */
-        const uint64_t colons = mask_at(block, CLASS_COLON, at);
-        uint64_t chain = colons;
+        const two_masks colons = mask_at(block, CLASS_COLON, at);
+        two_masks chain = colons;
         for (int i = 0; i < 3; i++) {
             chain |= chain << 1;
             chain = colons & (chain | chain << 2) << 2;
@@ -78,25 +89,26 @@ ALWAYS_INLINE uint64_t places_within(const struct block *block, const enum shape
         return chain | (colons & colons << 1) | mask_at(block, CLASS_PERCENT, at);
     }
     if (shape == SHAPE_HASH) {
-        const uint64_t digits = mask_at(block, CLASS_HEX_DIGIT, at);
-        uint64_t runs = digits & digits << 1;
+        const two_masks digits = mask_at(block, CLASS_HEX_DIGIT, at);
+        two_masks runs = digits & digits << 1;
         runs &= runs << 2;
         runs &= runs << 4;
         runs &= runs << 8;
         return (runs & runs << 16) << 1 & ~digits;
     }
     /* The carry of an addition runs from a dot through the letters after it. */
-    const uint64_t letters = mask_at(block, CLASS_LETTER, at);
-    const uint64_t dots = mask_at(block, CLASS_DOT, at) | mask_at(block, CLASS_CLOSING_BRACKET, at);
+    const two_masks letters = mask_at(block, CLASS_LETTER, at);
+    const two_masks dots =
+        mask_at(block, CLASS_DOT, at) | mask_at(block, CLASS_CLOSING_BRACKET, at);
     return ((dots << 1 & letters) + letters) & ~letters;
 }
 
-ALWAYS_INLINE uint64_t places_of(const struct block *block, const enum shape shape, ptrdiff_t at) {
-    const uint64_t places =
+ALWAYS_INLINE two_masks places_of(const struct block *block, const enum shape shape, ptrdiff_t at) {
+    const two_masks places =
         places_within(block, shape, at) | places_within(block, shape, at - WORD / 2) >> WORD / 2;
     if (shape != SHAPE_DOMAIN)
         return places;
-    const uint64_t before_letter =
+    const two_masks before_letter =
         mask_at(block, CLASS_LETTER, at) >> 1 | mask_at(block, CLASS_LETTER, at + WORD) << 63;
     return places & ~(mask_at(block, CLASS_DOT, at) & before_letter);
 }
@@ -120,18 +132,36 @@ ALWAYS_INLINE uint32_t take_octet(const uint8_t **at, const ptrdiff_t step) {
     return two + ((9 * two + third) & has_three);
 }
 
-ALWAYS_INLINE bool ipv4_may_be_listed(const struct tables *tables, const uint8_t *third_dot) {
+/* Sets `in_doubt` if the first digits may belong to an escape. */
+ALWAYS_INLINE uint32_t address_around(const uint8_t *third_dot, bool *in_doubt) {
     const uint8_t *at = third_dot + 1;
     uint32_t address = take_octet(&at, 1);
     at = third_dot;
+#pragma GCC unroll 3
     for (unsigned shift = 8; shift < 32; shift += 8) {
         at--;
         address |= take_octet(&at, -1) << shift;
     }
-    /* The first digits may belong to an escape, which leaves the address in doubt. */
+    *in_doubt = may_be_in_escape(*at);
+    return address;
+}
+
+/* All addresses are read before any is tested, so that the cache misses of the tests overlap. */
+static void try_addresses(struct shape_pass *pass, const struct block *block,
+                          const uint16_t *places, size_t count) {
+    const struct tables *tables = pass->tables;
     const struct interval_tree *ranges = &tables->shapes.trees[FAMILY_IPV4];
-    return may_be_in_escape(*at) || bloom_holds(tables, address) ||
-           (ranges->count != 0 && tree_has_prefix(tables->blob, ranges, address));
+    uint32_t addresses[BLOCK];
+    bool may_be_listed[BLOCK];
+    for (size_t i = 0; i < count; i++)
+        addresses[i] = address_around(block->text + places[i], &may_be_listed[i]);
+    for (size_t i = 0; i < count && tables->shapes.has_ipv4_names; i++)
+        may_be_listed[i] |= bloom_holds(tables, addresses[i]);
+    for (size_t i = 0; i < count && ranges->count != 0; i++)
+        may_be_listed[i] |= tree_has_prefix(tables->blob, ranges, addresses[i]);
+    for (size_t i = 0; i < count; i++)
+        if (may_be_listed[i])
+            look_up_ipv4(pass, block->at + places[i]);
 }
 
 /* The letters of a last label in Punycode end early, at the dashes of "xn--". */
@@ -151,34 +181,50 @@ ALWAYS_INLINE void try_domain(struct shape_pass *pass, const uint8_t *end, size_
         look_up_domain(pass, at);
 }
 
-/* The words with a place are listed first, since a branch on each word would be mispredicted. */
+/* Lists the block's places, and returns their number. Only words with a place are looked into, and
+ * two places are taken at a time, since the branches would else be mispredicted. */
+ALWAYS_INLINE size_t list_places(const struct block *block, const enum shape shape,
+                                 uint16_t places[BLOCK + 1]) {
+    uint64_t masks[BLOCK_WORDS];
+    uint8_t filled[BLOCK_WORDS];
+    size_t filled_count = 0, count = 0;
+    for (size_t word = 0; word < block->words; word += 2) {
+        const two_masks two = places_of(block, shape, (ptrdiff_t)word * WORD);
+        memcpy(masks + word, &two, sizeof two);
+    }
+    for (size_t word = 0; word < block->words; word++) {
+        filled[filled_count] = (uint8_t)word;
+        filled_count += masks[word] != 0;
+    }
+    for (size_t i = 0; i < filled_count; i++) {
+        const int at = WORD * filled[i];
+        for (uint64_t mask = masks[filled[i]]; mask != 0; mask &= mask - 1) {
+            places[count++] = (uint16_t)(at + __builtin_ctzll(mask));
+            mask &= mask - 1;
+            places[count] = (uint16_t)(at + __builtin_ctzll(mask | UINT64_C(1) << 63));
+            count += mask != 0;
+        }
+    }
+    return count;
+}
+
 ALWAYS_INLINE void search_block(struct shape_pass *pass, const struct block *block,
                                 const enum shape shape) {
-    if (!has_shape(&pass->tables->shapes, shape))
-        return;
-    uint64_t masks[BLOCK_WORDS];
-    uint32_t offsets[BLOCK_WORDS];
-    size_t count = 0;
-    for (uint32_t at = 0; at < block->words * WORD; at += WORD) {
-        offsets[count] = at;
-        masks[count] = places_of(block, shape, at);
-        count += masks[count] != 0;
-    }
+    uint16_t places[BLOCK + 1];
+    const size_t count =
+        has_shape(&pass->tables->shapes, shape) ? list_places(block, shape, places) : 0;
+    if (shape == SHAPE_IPV4)
+        try_addresses(pass, block, places, count);
     for (size_t i = 0; i < count; i++) {
-        for (uint64_t places = masks[i]; places != 0; places &= places - 1) {
-            const size_t offset = offsets[i] + (size_t)__builtin_ctzll(places);
-            const uint8_t *place = block->text + offset;
-            if (shape == SHAPE_IPV4 && ipv4_may_be_listed(pass->tables, place))
-                look_up_ipv4(pass, block->at + offset);
-            if (shape == SHAPE_IPV6)
-                look_up_ipv6(pass, block->at + offset);
-            if (shape == SHAPE_HASH &&
-                bloom_holds(pass->tables,
-                            ending_key(load_word(place - ENDING_LENGTH), ENDING_LENGTH)))
-                look_up_hash(pass, block->at + offset);
-            if (shape == SHAPE_DOMAIN)
-                try_domain(pass, place, block->at + offset);
-        }
+        const uint8_t *place = block->text + places[i];
+        const size_t at = block->at + places[i];
+        if (shape == SHAPE_IPV6)
+            look_up_ipv6(pass, at);
+        if (shape == SHAPE_HASH &&
+            bloom_holds(pass->tables, ending_key(load_word(place - ENDING_LENGTH), ENDING_LENGTH)))
+            look_up_hash(pass, at);
+        if (shape == SHAPE_DOMAIN)
+            try_domain(pass, place, at);
     }
 }
 
@@ -191,7 +237,7 @@ static void filter_places(const struct shape_search *shapes, struct shape_pass *
     for (size_t i = 0; i < SHAPE_CLASSES; i++)
         block.masks[i] = (const uint8_t *)&masks[shapes->set_of_class[i]][1];
     for (; block.at < end && !pass->hits->overflow; block.at += BLOCK) {
-        block.words = min_u64((end - block.at + WORD - 1) / WORD, BLOCK_WORDS);
+        block.words = min_u64((end - block.at + TWO_WORDS - 1) / TWO_WORDS * 2, BLOCK_WORDS);
         block.text = text.data + block.at;
         const size_t length = (block.words + 1) * WORD;
         if (block.at < WORD || block.at + length > text.length) {
