@@ -9,6 +9,8 @@ enum { MOST_SYMBOLS = 4 << 20, MOST_DNA_NEEDLES = 64 };
 enum { BUILD_WORK = 1 << 20, BUILD_WORK_PER_SYMBOL = 48 };
 /* A rank replaces its own filters once they have wasted the work of this many builds. */
 enum { WASTED_BUILDS = 32 };
+/* A larger set gets a Bloom filter, whose look-ups cost the same for any text. */
+enum { MOST_NEEDLES_OF_DIRECT_FILTERS = 4096 };
 
 void adaptive_filters_free(struct adaptive_filters *adaptive) {
     buffer_free(&adaptive->blob);
@@ -38,9 +40,9 @@ void adaptive_filters_observe(struct adaptive_filters *adaptive, struct slice te
     if (needles->core_symbols > MOST_SYMBOLS ||
         (needles->spells_bases && (needles->inexact || needles->count > MOST_DNA_NEEDLES)))
         return;
-    /* The shared filters may also test more bytes than needed, so the text's length counts too. */
-    adaptive->avoidable_work +=
-        adaptive->blob.length != 0 ? work / WASTED_BUILDS : work + text.length / 8;
+    /* Shared filters for few needles may test more bytes than needed, so the text counts too. */
+    const uint64_t testing = needles->count <= MOST_NEEDLES_OF_DIRECT_FILTERS ? text.length / 8 : 0;
+    adaptive->avoidable_work += adaptive->blob.length != 0 ? work / WASTED_BUILDS : work + testing;
     if (adaptive->avoidable_work < BUILD_WORK + BUILD_WORK_PER_SYMBOL * needles->core_symbols)
         return;
     enum { TILES_IN_SAMPLE = 16 };
