@@ -40,9 +40,11 @@ void adaptive_filters_observe(struct adaptive_filters *adaptive, struct slice te
     if (needles->core_symbols > MOST_SYMBOLS ||
         (needles->spells_bases && (needles->inexact || needles->count > MOST_DNA_NEEDLES)))
         return;
-    /* Shared filters for few needles may test more bytes than needed, so the text counts too. */
-    const uint64_t testing = needles->count <= MOST_NEEDLES_OF_DIRECT_FILTERS ? text.length / 8 : 0;
-    adaptive->avoidable_work += adaptive->blob.length != 0 ? work / WASTED_BUILDS : work + testing;
+    /* Shared filters for few needles may test more bytes than needed, so the text counts too. Of a
+     * large set's work, over half remains with any anchors. */
+    const uint64_t first_gain =
+        needles->count <= MOST_NEEDLES_OF_DIRECT_FILTERS ? work + text.length / 8 : work / 2;
+    adaptive->avoidable_work += adaptive->blob.length != 0 ? work / WASTED_BUILDS : first_gain;
     if (adaptive->avoidable_work < BUILD_WORK + BUILD_WORK_PER_SYMBOL * needles->core_symbols)
         return;
     enum { TILES_IN_SAMPLE = 16 };

@@ -1,13 +1,15 @@
 #include "match/planner.h"
 
+#include "match/filter/index.h"
 #include "match/filter/rare_bytes.h"
 #include "match/guides/spec.h"
 
 #include <math.h>
 
 /* Costs are in nanoseconds, as in struct kernel_costs. */
-static const double COMPARE_COST = 30; /* This verifies one posting. */
-static const double NAIVE_COST = 6;    /* This tries one needle at one position, with no filter. */
+static const double COMPARE_COST = 30;   /* This verifies one posting. */
+static const double CANDIDATE_COST = 12; /* This finds that a candidate has no posting. */
+static const double NAIVE_COST = 6; /* This tries one needle at one position, with no filter. */
 /* A look-up costs this share where two positions share a word of the Bloom filter. */
 static const double SHARED_WORD_FACTOR = 0.73;
 
@@ -49,8 +51,9 @@ struct group {
     const struct kernel_costs *costs;
     const struct text_model *model;
     const struct filter_plan *plan;
-    uint32_t shortest;
-    struct seed_totals totals;
+    const struct seed_totals *classes;
+    uint32_t shortest, longest;
+    struct seed_totals totals; /* over the classes from `shortest` to `longest` */
 };
 
 struct choice {
@@ -151,16 +154,50 @@ static bool has_room_for(const struct group *group, double keys, uint32_t stride
     return keys * stride <= MOST_POSTINGS && (!plan->compact || stride <= LONGEST_COMPACT_STRIDE);
 }
 
+/* A sample cannot show how much of a long text is made of the same words and numbers as the seeds.
+ * So a share of what BYTE_CHANCE predicts is added, which is about what real logs showed. */
+static double qgram_comparisons(const struct seed_totals *totals, struct filter_spec spec) {
+    const double unseen_share = 0.3;
+    return totals->by_bytes.of[__builtin_ctz(spec.stride)][spec.width] +
+           unseen_share * totals->seeds * __builtin_powi(BYTE_CHANCE, (int)spec.width);
+}
+
+/* Testing the bytes after anchors spares comparisons. But a seed that lacks them fills bytes of its
+ * word, and so makes false candidates. */
+static double cost_of_testing_following(const struct group *group, struct filter_spec spec) {
+    const double keys = group->totals.seeds * spec.stride;
+    const uint32_t word_bits = bloom_word_bits(FILTER_QGRAMS, (uint64_t)keys);
+    if (word_bits > MOST_WORD_BITS_WITH_FOLLOWING)
+        return INFINITY;
+    const double words = 1U << word_bits;
+    const double set_in_byte = (1 + keys / words) / 8;
+    double cost = 0;
+    for (uint32_t class = group->shortest; class <= group->longest; class ++) {
+        const struct seed_totals *totals = &group->classes[class];
+        const uint32_t spare = class - spec.width - (spec.stride - 1);
+        cost += COMPARE_COST * share_passing(spare) * qgram_comparisons(totals, spec);
+        for (uint32_t following = spare; following < FOLLOWING_BYTES; following++)
+            cost += CANDIDATE_COST * totals->seeds / words / spec.stride *
+                    __builtin_powi(set_in_byte, 2 + (int)following);
+    }
+    return cost;
+}
+
+/* The look-ups overlap, so they suffer less than the comparisons do from a table's size. */
 static void consider_qgrams(const struct group *group, struct choice *best) {
     const struct seed_totals *totals = &group->totals;
-    for (uint32_t i = 0, stride = 1; i < QGRAM_STRIDES && stride <= group->shortest;
-         i++, stride *= 2) {
+    for (uint32_t stride = 1; stride <= min_u64(LONGEST_QGRAM_STRIDE, group->shortest);
+         stride *= 2) {
         uint32_t width = (uint32_t)min_u64(FILTER_WIDTH, group->shortest - stride + 1);
-        if (has_room_for(group, totals->seeds, stride))
-            consider(
-                best, (struct filter_spec){.kind = FILTER_QGRAMS, .width = width, .stride = stride},
-                cache_slowdown(totals->seeds * stride) *
-                    (group->costs->lookup / stride + COMPARE_COST * totals->by_bytes.of[i][width]));
+        if (!has_room_for(group, totals->seeds, stride))
+            continue;
+        const double slowdown = cache_slowdown(totals->seeds * stride);
+        const double looking_up = sqrt(slowdown) * group->costs->lookup / stride;
+        struct filter_spec spec = {.kind = FILTER_QGRAMS, .width = width, .stride = stride};
+        consider(best, spec,
+                 looking_up + slowdown * COMPARE_COST * qgram_comparisons(totals, spec));
+        spec.tests_following = true;
+        consider(best, spec, looking_up + slowdown * cost_of_testing_following(group, spec));
     }
 }
 
@@ -266,6 +303,7 @@ static double plan_for_seeds(struct group group, const struct buffer *seeds,
                              struct filter_plan *plan) {
     struct seed_totals classes[LONGEST_SEED_CLASS + 1] = {0};
     group.plan = plan;
+    group.classes = classes;
     total_classes(&group, seeds, classes);
     struct choice best_from[LONGEST_SEED_CLASS + 2] = {0};
     for (uint32_t shortest = LONGEST_SEED_CLASS; shortest >= 1; shortest--) {
@@ -278,6 +316,7 @@ static double plan_for_seeds(struct group group, const struct buffer *seeds,
             if (classes[longest].seeds == 0)
                 continue;
             add_totals(&group.totals, &classes[longest]);
+            group.longest = longest;
             struct choice best = best_filter(&group);
             best.cost += best_from[longest + 1].cost;
             best.spec.shortest = shortest;

@@ -14,7 +14,7 @@ struct filter_spec {
     enum filter_kind kind;
     uint32_t width;
     uint32_t stride;
-    bool shared_words, low_only;
+    bool shared_words, tests_following, low_only;
     uint32_t shortest, longest; /* The filter takes these classes and those between. */
 };
 
@@ -30,6 +30,12 @@ struct filter_plan {
 /* Also fills `seeds` with the seeds that the plan is for. Failure shows in seeds->failed. */
 struct filter_plan planner_plan(const struct needles *needles, struct tuning tuning,
                                 const struct text_model *model, struct buffer *seeds);
+
+/* Returns the share of an anchor's matches that pass, if so many bytes of the seed follow it. Three
+ * bits of each are tested, but other anchors in the word let more through than one in eight. */
+static inline double share_passing(size_t following) {
+    return following >= FOLLOWING_BYTES ? 0.12 : following == 1 ? 0.35 : 1;
+}
 
 static inline uint32_t seed_class(const struct seed *seed) {
     return (uint32_t)min_u64(seed->length, LONGEST_SEED_CLASS);

@@ -35,6 +35,7 @@ static struct filter random_filter(struct random *random, enum filter_kind kind)
     filter.stride = 1U << random_between(random, 0, kind == FILTER_KMERS ? 4 : 2);
     filter.hashing.shared_words =
         kind == FILTER_KMERS && filter.stride < 16 && random_chance(random, 2);
+    filter.hashing.following_mask = random_chance(random, 2) ? FOLLOWING_BITS : 0;
     filter.hashing.word_shift = 32 - BLOOM_BITS_LOG;
     filter.hashing.mask[0] = (uint32_t)random_next(random);
     filter.hashing.mask[1] = (uint32_t)random_next(random);

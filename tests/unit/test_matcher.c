@@ -47,9 +47,10 @@ static bool finds(const struct tables *tables, const struct kernels *kernels, en
 
 enum {
     SHARED_WORDS = 1U << FILTER_KINDS,
-    ONE_LIST = SHARED_WORDS << 1,
-    EXACT_GUIDE_SEED = SHARED_WORDS << 2,
-    GUIDE_SEED_WITH_ERROR = SHARED_WORDS << 3
+    TESTS_FOLLOWING = SHARED_WORDS << 1,
+    ONE_LIST = SHARED_WORDS << 2,
+    EXACT_GUIDE_SEED = SHARED_WORDS << 3,
+    GUIDE_SEED_WITH_ERROR = SHARED_WORDS << 4
 };
 
 struct coverage {
@@ -90,8 +91,10 @@ static void check_case(struct search_case *search, uint64_t number, struct cover
     if (search->rules.palindromes_once)
         count_palindrome_cases(search, &expected, coverage);
     for (uint32_t i = 0; i < tables.filters.count; i++)
-        coverage->filter_kinds |= 1U << tables.filters.items[i].kind |
-                                  (tables.filters.items[i].hashing.shared_words ? SHARED_WORDS : 0);
+        coverage->filter_kinds |=
+            1U << tables.filters.items[i].kind |
+            (tables.filters.items[i].hashing.shared_words ? SHARED_WORDS : 0) |
+            (tables.filters.items[i].hashing.following_mask ? TESTS_FOLLOWING : 0);
     for (uint32_t i = 0; tables.filters.list_count && i < tables.filters.lists->spec.seed_count;
          i++) {
         const struct guide_seed seed = tables.filters.lists->spec.seeds[i];
@@ -143,7 +146,7 @@ static unsigned check_random_cases(enum search_kind kind, uint64_t cases) {
 
 TEST(exact_search_through_every_filter) {
     assert_int_equal(check_random_cases(SEARCH_EXACT, 500),
-                     SHARED_WORDS | ((1U << FILTER_KINDS) - 1));
+                     SHARED_WORDS | TESTS_FOLLOWING | ((1U << FILTER_KINDS) - 1));
 }
 
 TEST(ambiguity_codes) {

@@ -12,6 +12,9 @@ enum { FEW_SEEDS = 4096, MOST_RATED_SEEDS = 1 << 18, MOST_SHARED_BY_CHANCE = 3 }
 static const double NEGLIGIBLE_CHANCE = 1e-3;
 /* Whatever the sample says, each other seed that shares an anchor adds this to its chance. */
 static const double SHARED_CHANCE = 1e-6;
+/* An anchor too near its seed's end fills a byte of a Bloom word, which lets this much more pass.
+ */
+static const double FILLED_BYTE_CHANCE = 1e-7;
 
 /* This counts an anchor in the model's sample. The tag tells it from others with the same index. */
 struct sample_count {
@@ -24,6 +27,7 @@ struct anchor_counts {
     struct sample_count *in_sample; /* There is one for each counter, or NULL for many seeds. */
     unsigned bits;
     uint32_t width, stride;
+    bool tests_following;
     uint64_t masks[2];
     uint64_t seed_step;             /* One in this many seeds is counted. */
     const struct text_model *model; /* If it is NULL, all anchors are equally likely. */
@@ -99,6 +103,11 @@ static uint32_t cheapest_offset(const struct anchor_counts *counts, struct slice
          origin += MOST_RATED_SYMBOLS - covered + 1) {
         struct slice part = slice_before(slice_from(symbols, origin), MOST_RATED_SYMBOLS);
         rate_anchors(counts, part, costs);
+        for (size_t at = 0; at + counts->width <= part.length && counts->tests_following; at++) {
+            const size_t following = symbols.length - origin - at - counts->width;
+            costs[at] = share_passing(following) * costs[at] +
+                        (following < FOLLOWING_BYTES ? FILLED_BYTE_CHANCE : 0);
+        }
         for (size_t at = 0; at + covered <= part.length; at++) {
             double sum = 0;
             for (size_t phase = 0; phase < counts->stride; phase++)
@@ -140,6 +149,7 @@ bool anchors_choose(const struct needles *needles, const struct text_model *mode
         .bits = LEAST_COUNTER_BITS,
         .width = spec->width,
         .stride = spec->stride,
+        .tests_following = spec->tests_following,
         .seed_step = anchors / MOST_COUNTED | 1,
         .model = needles->rules.dna && needles->inexact ? NULL
                  : spec->low_only && model->low_nibbles ? model->low_nibbles
@@ -161,9 +171,10 @@ bool anchors_choose(const struct needles *needles, const struct text_model *mode
         count_in_sample(&counts);
     for (size_t i = 0; i < count; i++) {
         struct slice symbols = seed_symbols(needles, &seeds[i]);
-        if (is_worth_a_choice(&counts, symbols, count))
-            seeds[i].offset += cheapest_offset(&counts, symbols);
-        seeds[i].length = spec->width + spec->stride - 1;
+        const uint32_t skipped =
+            is_worth_a_choice(&counts, symbols, count) ? cheapest_offset(&counts, symbols) : 0;
+        seeds[i].offset += skipped;
+        seeds[i].length -= skipped;
     }
     free(counts.counters);
     return true;

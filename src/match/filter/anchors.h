@@ -4,8 +4,8 @@
 
 #include "match/planner.h"
 
-/* Narrows each seed to its anchors: those that the text is least likely to hold, and that few other
- * seeds share. Returns false for want of memory. */
+/* Moves each seed's start to its anchors: those that the text is least likely to hold, and that few
+ * other seeds share. Returns false for want of memory. */
 MUST_USE bool anchors_choose(const struct needles *needles, const struct text_model *model,
                              const struct filter_spec *spec, struct seed *seeds, size_t count);
 

@@ -12,7 +12,8 @@ struct builder {
     const struct text_model *model;
     uint32_t errors;
     struct filter filter;
-    uint8_t *infos; /* This points into the blob, which has room for all seed infos. */
+    uint8_t *infos;  /* This points into the blob, which has room for all seed infos. */
+    uint32_t *bloom; /* So does this, for FILTER_QGRAMS. */
     size_t seed_info_bytes;
     struct buffer postings; /* The items are struct keyed_posting. */
 };
@@ -114,9 +115,17 @@ static void insert_dna_teddy(struct builder *builder, const struct seed *seed, s
 }
 
 static void insert_qgrams(struct builder *builder, const struct seed *seed) {
+    const struct filter *filter = &builder->filter;
     const uint8_t *symbols = seed_symbols(&builder->needles, seed).data;
-    for (uint32_t i = 0; i < builder->filter.stride; i++)
-        add_posting(builder, qgram_hash(&builder->filter, symbols + i), i);
+    for (uint32_t i = 0; i < filter->stride; i++) {
+        const uint32_t hash = qgram_hash(filter, symbols + i);
+        uint32_t bits = bloom_bits(hash ^ following_bits(filter, symbols + i), false);
+        for (uint32_t unknown = seed->length - filter->width - i;
+             unknown < FOLLOWING_BYTES && filter->hashing.following_mask; unknown++)
+            bits |= (uint32_t)UINT8_MAX << 8 * unknown;
+        builder->bloom[hash >> filter->hashing.word_shift] |= bits;
+        add_posting(builder, hash, i);
+    }
 }
 
 static void insert_byte_pairs(struct builder *builder, const struct seed *seed, uint32_t bucket) {
@@ -124,7 +133,7 @@ static void insert_byte_pairs(struct builder *builder, const struct seed *seed, 
     const uint8_t *symbols = seed_symbols(&builder->needles, seed).data;
     for (uint32_t i = 0; i + 1 < filter->width; i++)
         filter->byte_pairs[i][pair_code(filter, symbols + i)] |= (uint8_t)(1U << bucket);
-    insert_qgrams(builder, seed);
+    add_posting(builder, qgram_hash(filter, symbols), 0);
 }
 
 struct spelling {
@@ -232,7 +241,8 @@ static struct builder begin_filter(const struct filter_request *request,
                    .width = spec->width / (spec->kind == FILTER_DNA_TEDDY ? BASES_IN_BYTE : 1),
                    .stride = spec->stride,
                    .teddy.low_only = spec->low_only,
-                   .hashing.shared_words = spec->shared_words,
+                   .hashing = {.shared_words = spec->shared_words,
+                               .following_mask = spec->tests_following ? FOLLOWING_BITS : 0},
                    .compact = plan->compact,
                    .least_offset = UINT32_MAX},
     };
@@ -242,10 +252,13 @@ static struct builder begin_filter(const struct filter_request *request,
     blob->failed |= spec->kind != FILTER_RARE_BYTES &&
                     !anchors_choose(&builder.needles, request->model, spec, seeds, count);
     reserve_seed_infos(&builder, seeds, count, blob);
+    if (spec->kind == FILTER_QGRAMS)
+        filter_add_empty_bloom(&builder.filter, count * spec->stride, blob);
     if (blob->failed)
         return builder;
     builder.needles = needles_of(request);
     builder.infos = blob->data + builder.filter.seed_infos_at;
+    builder.bloom = BLOB_AT(blob->data, builder.filter.bloom_at, uint32_t);
     buffer_expect(&builder.postings, count * spec->stride * sizeof(struct keyed_posting));
     insert_seeds(&builder, seeds, count);
     blob->failed |= builder.postings.failed;

@@ -53,6 +53,9 @@ struct filter {
         /* FILTER_KMERS may test two successive positions with one word of the Bloom filter. Their
          * anchors must overlap, since the bases that they have in common pick the word. */
         bool shared_words;
+        /* FILTER_QGRAMS may let these bits of the bytes after an anchor choose among a word's bits;
+         * see FOLLOWING_BITS. The mask is that or 0. */
+        uint32_t following_mask;
     } hashing;
     /* A seed has a posting for each spelling of each of its anchors, so a posting is only 32 bits:
      *
@@ -125,6 +128,19 @@ _Static_assert((uint32_t)(HASH_FIRST *HASH_FIRST_INVERSE) == 1, "a key gives bac
  * picks the bits. Keys in a shared word may differ only at the top, so that is mixed in. */
 #define BLOOM_BIT_NUMBERS(hash) (((hash) ^ (hash) << 13) & 0x07070707)
 #define SHARED_BIT_NUMBERS(hash) (((hash) ^ (hash) >> 16) * HASH_BITS >> 5 & 0x07070707)
+
+/* The shortest seed limits a filter's width, which makes the anchors of all others common in the
+ * text. So the low bits of the two bytes after an anchor are mixed into the first two bit numbers.
+ * A seed that ends before such a byte sets all bits that the byte could choose. */
+enum { FOLLOWING_BYTES = 2, FOLLOWING_BITS = 0x0707 };
+/* In a larger Bloom filter, those bits of a hash would also pick the word. */
+enum { MOST_WORD_BITS_WITH_FOLLOWING = 21 };
+
+static inline uint32_t following_bits(const struct filter *filter, const uint8_t *anchor) {
+    uint16_t bytes;
+    memcpy(&bytes, anchor + filter->width, sizeof bytes);
+    return bytes & filter->hashing.following_mask;
+}
 
 static inline uint32_t bloom_bits(uint32_t hash, bool shared_words) {
     uint32_t numbers = shared_words ? SHARED_BIT_NUMBERS(hash) : BLOOM_BIT_NUMBERS(hash);

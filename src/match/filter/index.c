@@ -30,16 +30,25 @@ static inline struct bloom_words words_of(const struct filter *filter, uint32_t 
 
 /* With one word for each insertion, about 1 position in 500 is a false positive, and with three
  * insertions a word 1 in 60. That is worth it only to stay in the second-level cache. Small sets
- * get four words for each. */
-static void add_bloom_filter(struct filter *filter, const struct keyed_posting *postings,
-                             size_t count, struct buffer *blob) {
+ * get four words for each. Text repeats itself and so reads few words often, which lets q-grams
+ * have twice the room. */
+uint32_t bloom_word_bits(enum filter_kind kind, uint64_t insertions) {
     enum { FIRST_LEVEL_WORDS = 4096, SECOND_LEVEL_WORDS = 1 << 17 };
-    uint64_t insertions = filter->hashing.shared_words ? 2 * count : count;
+    const uint64_t cached = SECOND_LEVEL_WORDS << (kind == FILTER_QGRAMS);
     uint64_t words = max_u64(min_u64(4 * insertions, FIRST_LEVEL_WORDS),
-                             max_u64(min_u64(insertions, SECOND_LEVEL_WORDS), insertions / 3));
-    uint32_t bits = bits_to_count(max_u64(words, 1024));
+                             max_u64(min_u64(insertions, cached), insertions / 3));
+    return bits_to_count(max_u64(words, 1024));
+}
+
+void filter_add_empty_bloom(struct filter *filter, uint64_t insertions, struct buffer *blob) {
+    const uint32_t bits = bloom_word_bits(filter->kind, insertions);
     filter->hashing.word_shift = 32 - bits;
     filter->bloom_at = blob_add_zeros(blob, sizeof(uint32_t) << bits);
+}
+
+static void add_bloom_filter(struct filter *filter, const struct keyed_posting *postings,
+                             size_t count, struct buffer *blob) {
+    filter_add_empty_bloom(filter, filter->hashing.shared_words ? 2 * count : count, blob);
     if (blob->failed)
         return;
     uint32_t *bloom = BLOB_AT(blob->data, filter->bloom_at, uint32_t);
@@ -147,7 +156,7 @@ void filter_index(struct filter *filter, struct buffer *keyed, size_t seed_info_
     const size_t count = BUFFER_COUNT(keyed, struct keyed_posting);
     if (count >= WORTH_GROUPING)
         group_by_key(postings, count);
-    if (filter->kind == FILTER_QGRAMS || filter->kind == FILTER_KMERS)
+    if (filter->kind == FILTER_KMERS)
         add_bloom_filter(filter, postings, count, blob);
     add_buckets(filter, postings, count, size_buckets(filter, count, seed_info_bytes), blob);
 }

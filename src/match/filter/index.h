@@ -14,4 +14,9 @@ struct keyed_posting {
 void filter_index(struct filter *filter, struct buffer *keyed, size_t seed_info_bytes,
                   struct buffer *blob);
 
+/* Returns log2 of the number of words in a Bloom filter for so many keys. */
+uint32_t bloom_word_bits(enum filter_kind kind, uint64_t insertions);
+/* The Bloom filter of FILTER_QGRAMS needs more than the keys, so the caller fills it. */
+void filter_add_empty_bloom(struct filter *filter, uint64_t insertions, struct buffer *blob);
+
 #endif

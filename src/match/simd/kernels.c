@@ -78,7 +78,8 @@ static size_t find_qgrams(const struct filter *filter, const uint32_t *bloom, co
     size_t count = 0;
     for (size_t at = 0; at < length; at += filter->stride) {
         uint32_t hash = qgram_hash(filter, text + at);
-        if (word_holds(filter, bloom[hash >> filter->hashing.word_shift], hash))
+        if (word_holds(filter, bloom[hash >> filter->hashing.word_shift],
+                       hash ^ following_bits(filter, text + at)))
             count = add_candidate(out, count, at, hash);
     }
     return count;

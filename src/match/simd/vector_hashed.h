@@ -119,6 +119,8 @@ ALWAYS_INLINE size_t find_qgrams_at_stride(const struct filter *filter, const ui
                                            const uint8_t *text, size_t length,
                                            struct candidates *out, const uint32_t stride) {
     const uint32_t mask[2] = {filter->hashing.mask[0], filter->hashing.mask[1]};
+    const uint32_t following_mask = filter->hashing.following_mask;
+    const size_t width = filter->width;
     const vector word_shift = shift_in_each_lane(filter->hashing.word_shift);
     struct hash_batch batch;
     size_t count = 0;
@@ -129,12 +131,14 @@ ALWAYS_INLINE size_t find_qgrams_at_stride(const struct filter *filter, const ui
         for (size_t at = 0, end = batch.count; at < end; bytes += VECTOR_BYTES) {
             UNROLLED for (uint32_t first = 0; first < 4; first += stride, at += LANES) {
                 vector hashes = QGRAM_HASH(load(bytes + first), load(bytes + first + 4), mask);
-                store(batch.hashes + at, hashes);
+                store(batch.hashes + at, hashes ^ (load(bytes + first + width) & following_mask));
                 store(batch.indexes + at, hashes >> word_shift);
             }
         }
         count = test_batch(&batch, bloom, (struct lane_layout){origin, 4, stride, 1}, count, out);
     }
+    for (size_t i = 0; i < count; i++)
+        out->keys[i] ^= following_bits(filter, text + out->positions[i]);
     return count;
 }
 

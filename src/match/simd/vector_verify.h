@@ -87,7 +87,9 @@ ALWAYS_INLINE size_t compare_short_cores_read(uint32_t allowed, struct search se
         const uint8_t *text = search.text.data + start;
         const uint8_t *core = seed_info_short_core(infos, info);
         uint64_t wrong = wrong_symbols(text, core, reading);
-        for (size_t at = VECTOR_BYTES; at < length; at += VECTOR_BYTES)
+        /* Most comparisons have failed by now, and a branch on the length would be mispredicted. */
+        for (size_t at = VECTOR_BYTES;
+             (at < length) & ((uint32_t)__builtin_popcountll(wrong) <= allowed); at += VECTOR_BYTES)
             wrong |= wrong_symbols(text + at, core + at, reading) << at;
         uint32_t mismatches = (uint32_t)__builtin_popcountll(wrong << (SHORT_CORE - length));
         hit = seed_info_report(info, start, mismatches, allowed, hit);
