@@ -18,6 +18,11 @@ static inline vector splat_table(const uint8_t *table) {
     return (vector)_mm256_broadcastsi128_si256(_mm_loadu_si128((const __m128i *)table));
 }
 
+/* GCC would repeat a plain load for each use of its bytes, but never this instruction. */
+static inline vector load_once(const uint8_t *bytes) {
+    return (vector)_mm256_lddqu_si256((const __m256i *)bytes);
+}
+
 static inline vector look_up(vector table, vector indexes) {
     return (vector)_mm256_shuffle_epi8((__m256i)table, (__m256i)indexes);
 }

@@ -19,6 +19,10 @@ static inline vector splat_table(const uint8_t *table) {
     return (vector)vld1q_u8(table);
 }
 
+static inline vector load_once(const uint8_t *bytes) {
+    return (vector)vld1q_u8(bytes);
+}
+
 static inline vector look_up(vector table, vector indexes) {
     return (vector)vqtbl1q_u8((uint8x16_t)table, (uint8x16_t)indexes);
 }

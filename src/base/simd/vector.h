@@ -10,6 +10,7 @@
  *   look_up_ascii(table, bytes)  the same by each byte's low nibble, but 0 for a byte above 127
  *   top_bits(flags)              the mask of a vector whose bytes are all ones or all zeros
  *   equal_bytes(a, b), bytes_up_to(a, limit), equal_lanes(a, b)   comparisons that give masks
+ *   load_once(bytes)             a load whose result is used twice; not in AVX-512
  *   least_signed_bytes(a, b)     the lesser of each two bytes; not in AVX-512
  *   pack_bases(letters)          bits 1 and 2 of 4 vectors of bytes, 4 to a byte, the first lowest
  *   load_lanes(table, indexes)   a gather that is made of plain loads

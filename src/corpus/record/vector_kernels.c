@@ -89,39 +89,53 @@ static struct copied copy_without_blanks(struct slice text, uint8_t *out) {
     return (struct copied){read, (size_t)(write - out)};
 }
 
-enum { WIDEST = 128, MOST_VECTORS_IN_LINE = WIDEST / VECTOR_BYTES };
+enum { WIDEST = 128, SHORT_ENDING = 16 };
 
 /* Describes lines that all have one width and one line end, which is LF or CRLF. */
 struct wrapping {
     size_t width, end_length;
 };
 
-/* Copies whole lines for as long as they have the given wrapping and hold only letters. `vectors`
- * is the number of vectors that cover a line. */
+/* Copies a line as `vectors` vectors and an ending of `ending` bytes, which may overlap them.
+ * Returns the least bytes. A short ending seldom straddles cache lines, which slows a store. */
+ALWAYS_INLINE vector copy_line(const uint8_t *line, uint8_t *out, size_t width,
+                               const size_t vectors, const size_t ending) {
+    const uint8_t *last = line + width - ending;
+    const vector last_bytes = ending == VECTOR_BYTES ? load_once(last) : splat_table(last);
+    vector least = last_bytes;
+    UNROLLED for (size_t at = 0; at < vectors * VECTOR_BYTES; at += VECTOR_BYTES) {
+        const vector bytes = load_once(line + at);
+        least = least_signed_bytes(least, bytes);
+        store(out + at, bytes);
+    }
+    memcpy(out + width - ending, &last_bytes, ending);
+    return least;
+}
+
+/* Copies groups of lines for as long as they have the given wrapping and hold only letters. */
 ALWAYS_INLINE struct copied copy_lines(struct slice text, uint8_t *out, struct wrapping wrapping,
-                                       const size_t vectors) {
-    const size_t pitch = wrapping.width + wrapping.end_length;
-    const size_t last = wrapping.width - VECTOR_BYTES;
+                                       const size_t vectors, const size_t ending) {
+    enum { GROUP = 4 };
+    const size_t width = wrapping.width, pitch = width + wrapping.end_length;
     const uint16_t end_mask = wrapping.end_length == 2 ? UINT16_MAX : UINT8_MAX;
     const uint16_t line_end = wrapping.end_length == 2 ? '\r' | '\n' << 8 : '\n';
     const uint8_t *line = text.data;
     uint8_t *write = out;
-    for (size_t left = minus_u64(text.length, 1) / pitch; left != 0; left--) {
-        fetch_ahead(line);
-        const vector ending = load(line + last);
-        vector least = ending, bytes[MOST_VECTORS_IN_LINE] = {0};
-        UNROLLED for (size_t i = 0; i + 1 < vectors; i++) {
-            bytes[i] = load(line + i * VECTOR_BYTES);
-            least = least_signed_bytes(least, bytes[i]);
+    for (size_t left = minus_u64(text.length, 1) / (GROUP * pitch); left != 0; left--) {
+        vector least = splat_byte(INT8_MAX);
+        unsigned wrong_ends = 0;
+        UNROLLED for (size_t i = 0; i < GROUP; i++, line += pitch, write += width) {
+            fetch_ahead(line);
+            least = least_signed_bytes(least, copy_line(line, write, width, vectors, ending));
+            uint16_t end;
+            memcpy(&end, line + width, sizeof end);
+            wrong_ends |= end ^ line_end;
         }
-        UNROLLED for (size_t i = 0; i + 1 < vectors; i++) store(write + i * VECTOR_BYTES, bytes[i]);
-        store(write + last, ending);
-        uint16_t end;
-        memcpy(&end, line + wrapping.width, sizeof end);
-        if (top_bits((vector)((signed_vector)least < 'A')) != 0 || (end & end_mask) != line_end)
+        if (top_bits((vector)((signed_vector)least < 'A')) != 0 || (wrong_ends & end_mask) != 0) {
+            line -= GROUP * pitch;
+            write -= GROUP * width;
             break;
-        line += pitch;
-        write += wrapping.width;
+        }
     }
     return (struct copied){(size_t)(line - text.data), (size_t)(write - out)};
 }
@@ -135,10 +149,12 @@ static struct copied copy_wrapped_lines(struct slice text, uint8_t *out) {
         return (struct copied){0, 0};
     size_t has_return = newline[-1] == '\r';
     struct wrapping wrapping = {length - has_return, 1 + has_return};
-    size_t vectors = (wrapping.width + VECTOR_BYTES - 1) / VECTOR_BYTES;
-    return vectors == 2   ? copy_lines(text, out, wrapping, 2)
-           : vectors == 3 ? copy_lines(text, out, wrapping, 3)
-                          : copy_lines(text, out, wrapping, vectors);
+    const size_t vectors = (wrapping.width - 1) / VECTOR_BYTES;
+    if (vectors == 2 && wrapping.width <= 2 * VECTOR_BYTES + SHORT_ENDING)
+        return copy_lines(text, out, wrapping, 2, SHORT_ENDING);
+    return vectors == 1   ? copy_lines(text, out, wrapping, 1, VECTOR_BYTES)
+           : vectors == 3 ? copy_lines(text, out, wrapping, 3, VECTOR_BYTES)
+                          : copy_lines(text, out, wrapping, vectors, VECTOR_BYTES);
 }
 
 /* Alternates between copy_without_blanks, which takes any text, and the faster copy_wrapped_lines.
