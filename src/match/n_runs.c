@@ -26,7 +26,8 @@ struct search n_runs_narrow(struct search search, uint32_t mismatches) {
     const size_t worth_skipping = SAMPLE_DISTANCE + (size_t)mismatches;
     const size_t distance = mismatches ? SAMPLE_DISTANCE : EXACT_SAMPLE_DISTANCE;
     for (size_t at = search.from + distance; at < search.to; at += distance)
-        if (run_length(search.text, at, worth_skipping) >= worth_skipping)
+        if ((search.text.data[at] | 0x20) == 'n' &&
+            run_length(search.text, at, worth_skipping) >= worth_skipping)
             search.to = at;
     return search;
 }
