@@ -107,10 +107,14 @@ static void consider_teddy(const struct group *group, bool low_only, struct choi
                          (totals->spellings * pow(survival, width) + rates->of[0][width]));
 }
 
-static void consider_dna_teddy(const struct group *group, struct choice *best) {
+/* Low nibbles hold two bases of each four. As many bases then need a seed twice as long, but they
+ * are packed with a third fewer instructions, and need no masking. */
+static void consider_dna_teddy(const struct group *group, bool low_only, struct choice *best) {
     const struct seed_totals *totals = &group->totals;
+    const double packing = low_only ? group->costs->halves : group->costs->packing;
+    const double byte_cost = low_only ? group->costs->low_nibble : group->costs->teddy;
     if (group->plan->errors != 0 || totals->seeds > MOST_TEDDY_SEEDS ||
-        !group->needles->spells_bases)
+        !group->needles->spells_bases || packing == 0)
         return;
     const double survival =
         1 - pow(1 - BASE_CHANCE * BASE_CHANCE, ceil(totals->seeds * BASES_IN_BYTE / TEDDY_BUCKETS));
@@ -120,9 +124,11 @@ static void consider_dna_teddy(const struct group *group, struct choice *best) {
         consider(best,
                  (struct filter_spec){.kind = FILTER_DNA_TEDDY,
                                       .width = bytes * BASES_IN_BYTE,
-                                      .stride = BASES_IN_BYTE},
-                 group->costs->packing + group->costs->teddy * bytes / BASES_IN_BYTE +
-                     COMPARE_COST * totals->spellings * pow(survival, 2 * bytes));
+                                      .stride = BASES_IN_BYTE,
+                                      .low_only = low_only},
+                 packing + byte_cost * bytes / BASES_IN_BYTE +
+                     COMPARE_COST * totals->spellings *
+                         pow(survival, low_only ? bytes : 2 * bytes));
 }
 
 static void consider_byte_pairs(const struct group *group, struct choice *best) {
@@ -227,7 +233,8 @@ static struct choice best_filter(const struct group *group) {
     consider_rare_bytes(group, &best);
     consider_teddy(group, true, &best);
     consider_teddy(group, false, &best);
-    consider_dna_teddy(group, &best);
+    consider_dna_teddy(group, true, &best);
+    consider_dna_teddy(group, false, &best);
     consider_byte_pairs(group, &best);
     if (group->needles->spells_bases)
         consider_kmers(group, &best);

@@ -217,9 +217,9 @@ bool tables_compile(const struct pattern_set *patterns, const struct rules *rule
 }
 
 struct tuning varied_tuning(uint64_t number) {
-    static const struct kernel_costs with_pairs = {0.009, 0.012, 0.025, 0.022, 0.02, 0.9, 2.3};
-    static const struct kernel_costs narrow = {0.024, 0.04, 0.1, 0, 0.06, 1.4, 6};
-    static const struct kernel_costs only_lists = {99, 99, 99, 0, 99, 99, 9};
+    static const struct kernel_costs with_pairs = {0.009, 0.012, 0.025, 0.022, 0.02, 0, 0.9, 2.3};
+    static const struct kernel_costs narrow = {0.024, 0.04, 0.1, 0, 0.06, 0.02, 1.4, 6};
+    static const struct kernel_costs only_lists = {99, 99, 99, 0, 99, 0, 99, 9};
     const struct kernel_costs *costs[] = {
         &with_pairs,          &narrow, &with_pairs, &only_lists, &kernels_for(SIMD_AUTO)->costs,
         &scalar_kernels.costs};

@@ -31,7 +31,7 @@ static struct filter random_filter(struct random *random, enum filter_kind kind)
     }
     for (size_t i = 0; i < sizeof filter.byte_pairs; i++)
         filter.byte_pairs[i / 128][i % 128] = (uint8_t)random_next(random);
-    filter.teddy.low_only = kind != FILTER_DNA_TEDDY && random_chance(random, 2);
+    filter.teddy.low_only = random_chance(random, 2);
     filter.stride = 1U << random_between(random, 0, kind == FILTER_KMERS ? 4 : 2);
     filter.hashing.shared_words =
         kind == FILTER_KMERS && filter.stride < 16 && random_chance(random, 2);

@@ -55,11 +55,16 @@ static inline __m256 load_to_all(const uint32_t *word) {
     return _mm256_broadcast_ss((const float *)word);
 }
 
-/* Blends can run on any of the CPU's vector ports, whereas inserts would all queue for one. */
-static inline vector load_lanes(const uint32_t *table, const uint32_t *indexes) {
+/* Blends can run on any of the CPU's vector ports, whereas inserts would all queue for one. Loads
+ * are the limit, so each takes two hashes. */
+static inline vector load_hashed(const uint32_t *table, const uint32_t *hashes, uint32_t shift) {
     __m256 twos[4];
-    _Pragma("GCC unroll 4") for (size_t i = 0; i < 4; i++) twos[i] = _mm256_blend_ps(
-        load_to_all(table + indexes[2 * i]), load_to_all(table + indexes[2 * i + 1]), 0xAA);
+    _Pragma("GCC unroll 4") for (size_t i = 0; i < 4; i++) {
+        uint64_t two;
+        __builtin_memcpy(&two, hashes + 2 * i, sizeof two);
+        twos[i] = _mm256_blend_ps(load_to_all(table + ((uint32_t)two >> shift)),
+                                  load_to_all(table + (two >> (32 + shift))), 0xAA);
+    }
     return (vector)_mm256_blend_ps(_mm256_blend_ps(twos[0], twos[1], 0xCC),
                                    _mm256_blend_ps(twos[2], twos[3], 0xCC), 0xF0);
 }
@@ -79,6 +84,20 @@ static inline vector pack_bases(const uint8_t *letters) {
     return (vector)_mm256_permutevar8x32_epi32(
         _mm256_packus_epi16(pack_fours(letters), pack_fours(letters + 64)),
         _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
+}
+
+static inline __m256i pack_first_twos(const uint8_t *letters) {
+    const __m256i *vectors = (const __m256i *)letters, bits = _mm256_set1_epi32(0x0606);
+    return _mm256_maddubs_epi16(_mm256_packus_epi32(_mm256_loadu_si256(vectors) & bits,
+                                                    _mm256_loadu_si256(vectors + 1) & bits),
+                                _mm256_set1_epi16(0x0401));
+}
+
+#define HAS_PACK_HALVES
+static inline vector pack_halves(const uint8_t *letters) {
+    __m256i doubled = _mm256_packus_epi16(pack_first_twos(letters), pack_first_twos(letters + 64));
+    return (vector)_mm256_permutevar8x32_epi32(_mm256_srli_epi16(doubled, 1),
+                                               _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
 }
 
 #endif

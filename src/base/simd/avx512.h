@@ -46,14 +46,14 @@ static inline uint32_t equal_lanes(vector a, vector b) {
     return equal;
 }
 
-static inline vector load_lanes(const uint32_t *table, const uint32_t *indexes) {
+static inline vector load_hashed(const uint32_t *table, const uint32_t *hashes, uint32_t shift) {
     __m512i quarters[4];
     _Pragma("GCC unroll 4") for (size_t i = 0; i < 4; i++) {
-        const uint32_t *four = indexes + 4 * i;
-        quarters[i] = _mm512_set1_epi32((int)table[four[0]]);
+        const uint32_t *four = hashes + 4 * i;
+        quarters[i] = _mm512_set1_epi32((int)table[four[0] >> shift]);
         _Pragma("GCC unroll 3") for (size_t lane = 1; lane < 4; lane++) quarters[i] =
             _mm512_mask_set1_epi32(quarters[i], (__mmask16)(0x1111 << lane),
-                                   (int)table[four[lane]]);
+                                   (int)table[four[lane] >> shift]);
     }
     return (vector)_mm512_mask_blend_epi32(
         0xFF00, _mm512_mask_blend_epi32(0xF0F0, quarters[0], quarters[1]),

@@ -56,8 +56,9 @@ static inline uint32_t equal_lanes(vector a, vector b) {
     return vaddvq_u32((uint32x4_t)((vector)(a == b) & (vector){1, 2, 4, 8}));
 }
 
-static inline vector load_lanes(const uint32_t *table, const uint32_t *indexes) {
-    return (vector){table[indexes[0]], table[indexes[1]], table[indexes[2]], table[indexes[3]]};
+static inline vector load_hashed(const uint32_t *table, const uint32_t *hashes, uint32_t shift) {
+    return (vector){table[hashes[0] >> shift], table[hashes[1] >> shift], table[hashes[2] >> shift],
+                    table[hashes[3] >> shift]};
 }
 
 static inline vector pack_bases(const uint8_t *letters) {

@@ -13,7 +13,8 @@
  *   load_once(bytes)             a load whose result is used twice; not in AVX-512
  *   least_signed_bytes(a, b)     the lesser of each two bytes; not in AVX-512
  *   pack_bases(letters)          bits 1 and 2 of 4 vectors of bytes, 4 to a byte, the first lowest
- *   load_lanes(table, indexes)   a gather that is made of plain loads
+ *   pack_halves(letters)         the same with only the first 2 of each 4, so high nibbles are 0
+ *   load_hashed(table, hashes, shift)   gathers table[hash >> shift] by plain loads
  *   store_lanes(out, a, mask)    stores the chosen lanes first; only with HAS_STORE_LANES */
 #ifndef KMPSCAN_BASE_SIMD_VECTOR_H
 #define KMPSCAN_BASE_SIMD_VECTOR_H
@@ -63,6 +64,12 @@ ALWAYS_INLINE vector splat(uint32_t word) {
 ALWAYS_INLINE void store(void *out, vector value) {
     memcpy(out, &value, sizeof value);
 }
+
+#ifndef HAS_PACK_HALVES
+ALWAYS_INLINE vector pack_halves(const uint8_t *letters) {
+    return pack_bases(letters) & splat_byte(15);
+}
+#endif
 
 /* A load that straddles two cache lines is slow unless both are in the L1 cache already. */
 ALWAYS_INLINE void fetch_ahead(const uint8_t *bytes) {

@@ -14,7 +14,7 @@
 enum filter_kind {
     FILTER_RARE_BYTES, /* A few bytes of one needle are compared directly. There is no key. */
     FILTER_TEDDY,      /* Nibble shuffles serve a few needles. The key has a bit per bucket. */
-    FILTER_DNA_TEDDY,  /* This is Teddy on bytes that hold 4 packed bases. */
+    FILTER_DNA_TEDDY,  /* This is Teddy on bytes that hold 4 packed bases, or the first 2. */
     FILTER_BYTE_PAIRS, /* Tables of byte pairs serve hundreds. The key is a q-gram's hash. */
     FILTER_QGRAMS,     /* Up to 8 bytes are hashed into a Bloom filter. The key is the hash. */
     FILTER_KMERS,      /* Up to 16 bases of 2 bits each are hashed in the same way. */

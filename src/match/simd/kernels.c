@@ -52,7 +52,8 @@ static size_t find_dna_teddy(const struct filter *filter, const uint32_t *bloom,
                              const uint8_t *text, size_t length, struct candidates *out) {
     uint8_t packed[(KERNEL_MOST_POSITIONS + KERNEL_REACH) / BASES_IN_BYTE] = {0};
     for (size_t at = 0; at < length + KERNEL_REACH; at++)
-        packed[at / BASES_IN_BYTE] |= (uint8_t)(base_code(text[at]) << at % BASES_IN_BYTE * 2);
+        if (!filter->teddy.low_only || at % BASES_IN_BYTE < 2)
+            packed[at / BASES_IN_BYTE] |= (uint8_t)(base_code(text[at]) << at % BASES_IN_BYTE * 2);
     const size_t count = find_teddy(filter, bloom, packed, length / BASES_IN_BYTE, out);
     for (size_t i = 0; i < count; i++)
         out->positions[i] *= BASES_IN_BYTE;

@@ -114,6 +114,7 @@ struct kernel_costs {
     double teddy;      /* one byte of an anchor at one position, by both nibbles */
     double byte_pair;  /* one pair of bytes at one position; 0 without a vector kernel */
     double packing;    /* packing one base into 2 bits */
+    double halves;     /* the same if only 2 of each 4 are kept; 0 where that gains nothing */
     double lookup;     /* testing one position in a Bloom filter in the nearest cache */
     double list_step;  /* comparing LIST_STEP guides with a site */
 };

@@ -9,18 +9,20 @@ struct packed_text {
     _Alignas(64) uint8_t bytes[(KERNEL_MOST_POSITIONS + KERNEL_REACH) / BASES_IN_BYTE];
 };
 
-/* Packs `length` + KERNEL_REACH letters, which is all that a kernel may read, four to a byte. */
-static inline const uint8_t *pack_text(const uint8_t *text, size_t length,
+/* Packs `length` + KERNEL_REACH letters, which is all that a kernel may read, four to a byte. With
+ * `halves`, only the low nibbles are filled. */
+ALWAYS_INLINE const uint8_t *pack_text(const uint8_t *text, size_t length, const bool halves,
                                        struct packed_text *packed) {
     for (size_t at = 0; at < length; at += 4 * (size_t)VECTOR_BYTES) {
         UNROLLED for (size_t step = 0; step < 4 * (size_t)VECTOR_BYTES; step += STEP)
             fetch_ahead(text + at + step);
-        store(packed->bytes + at / 4, pack_bases(text + at));
+        store(packed->bytes + at / 4, halves ? pack_halves(text + at) : pack_bases(text + at));
     }
     /* One more vector, which overlaps the one before, ends with the bases beyond the last block. */
     const size_t last = length + KERNEL_REACH - 4 * (size_t)VECTOR_BYTES;
     if (length != 0)
-        store(packed->bytes + last / 4, pack_bases(text + last));
+        store(packed->bytes + last / 4,
+              halves ? pack_halves(text + last) : pack_bases(text + last));
     return packed->bytes;
 }
 

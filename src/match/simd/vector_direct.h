@@ -182,8 +182,9 @@ static size_t find_teddy(const struct filter *filter, const uint32_t *bloom, con
 static size_t find_dna_teddy(const struct filter *filter, const uint32_t *bloom,
                              const uint8_t *text, size_t length, struct candidates *out) {
     struct packed_text packed;
-    const size_t count =
-        find_teddy(filter, bloom, pack_text(text, length, &packed), length / BASES_IN_BYTE, out);
+    const uint8_t *bases = filter->teddy.low_only ? pack_text(text, length, true, &packed)
+                                                  : pack_text(text, length, false, &packed);
+    const size_t count = find_teddy(filter, bloom, bases, length / BASES_IN_BYTE, out);
     for (size_t i = 0; i < count; i++)
         out->positions[i] *= BASES_IN_BYTE;
     return count;

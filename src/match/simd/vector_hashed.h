@@ -12,6 +12,7 @@ struct hash_batch {
     _Alignas(64) uint32_t hashes[BATCH];
     _Alignas(64) uint32_t indexes[BATCH]; /* These pick their words of the Bloom filter. */
     uint32_t count;
+    uint32_t word_shift; /* Without indexes, a hash picks its word by this shift. */
 };
 
 /* On Intel a shift by a vector is one micro-operation, and a shift by a scalar two. `volatile`
@@ -32,7 +33,15 @@ struct lane_layout {
     uint32_t lane_distance;
     uint32_t stride;
     uint32_t sharers; /* So many vectors of hashes, 1 or 2, share a vector of Bloom words. */
+    bool has_indexes;
 };
+
+/* Loads the Bloom words of a vector of hashes. */
+ALWAYS_INLINE vector load_words(const struct hash_batch *batch, size_t at, const uint32_t *bloom,
+                                struct lane_layout layout) {
+    return layout.has_indexes ? load_hashed(bloom, batch->indexes + at / layout.sharers, 0)
+                              : load_hashed(bloom, batch->hashes + at, batch->word_shift);
+}
 
 /* Returns a bit for each of a vector of hashes that is in the Bloom filter. */
 ALWAYS_INLINE uint32_t test_lanes(const struct hash_batch *batch, size_t at, vector words,
@@ -55,7 +64,7 @@ ALWAYS_INLINE size_t test_shared_words(const struct hash_batch *batch, const uin
     for (uint32_t at = 0; at < batch->count; positions += LANES * layout.lane_distance) {
         for (uint32_t first = 0; first < layout.lane_distance;
              first += 2 * layout.stride, at += 2 * LANES) {
-            const vector words = load_lanes(bloom, batch->indexes + at / 2);
+            const vector words = load_words(batch, at, bloom, layout);
             UNROLLED for (uint32_t second = 0; second < 2; second++) {
                 uint32_t surviving = test_lanes(batch, at + second * LANES, words, true);
                 store_lanes(out->positions + count, positions + first + second * layout.stride,
@@ -88,11 +97,11 @@ ALWAYS_INLINE size_t test_batch(struct hash_batch *batch, const uint32_t *bloom,
     /* Two vectors of hashes are tested at a time, since they may share their words. */
     UNROLLED_BY(2) for (size_t at = 0; at < hash_count; at += 2 * (size_t)LANES) {
         const bool shared_words = layout.sharers == 2;
-        vector words = load_lanes(bloom, batch->indexes + at / layout.sharers);
+        vector words = load_words(batch, at, bloom, layout);
         uint32_t surviving = test_lanes(batch, at, words, shared_words);
         if (KERNEL_BLOCK / layout.stride >= 2 * LANES || at + LANES < hash_count) {
             if (!shared_words)
-                words = load_lanes(bloom, batch->indexes + at + LANES);
+                words = load_words(batch, at + LANES, bloom, layout);
             surviving |= test_lanes(batch, at + LANES, words, shared_words) << LANES;
         }
         memcpy((uint8_t *)survivors.steps + at / 8, &surviving, 2 * LANES / 8);
@@ -135,7 +144,8 @@ ALWAYS_INLINE size_t find_qgrams_at_stride(const struct filter *filter, const ui
                 store(batch.indexes + at, hashes >> word_shift);
             }
         }
-        count = test_batch(&batch, bloom, (struct lane_layout){origin, 4, stride, 1}, count, out);
+        count =
+            test_batch(&batch, bloom, (struct lane_layout){origin, 4, stride, 1, true}, count, out);
     }
     for (size_t i = 0; i < count; i++)
         out->keys[i] ^= following_bits(filter, text + out->positions[i]);
@@ -159,6 +169,7 @@ ALWAYS_INLINE size_t find_packed_kmers(const struct filter *filter, const uint32
     const uint32_t mask[1] = {filter->hashing.mask[0]};
     const vector word_shift = shift_in_each_lane(filter->hashing.word_shift);
     struct hash_batch batch;
+    batch.word_shift = filter->hashing.word_shift;
     size_t count = 0;
     for (uint32_t origin = 0; origin < length; origin += BATCH * stride) {
         batch.count = (uint32_t)min_u64(BATCH, (length - origin) / stride);
@@ -171,16 +182,13 @@ ALWAYS_INLINE size_t find_packed_kmers(const struct filter *filter, const uint32
                                                          << (8 - first % 4 * 2);
                 vector hashes = KMER_HASH(bases, mask);
                 store(batch.hashes + at, hashes);
-                if (sharers == 1)
-                    store(batch.indexes + at, hashes >> word_shift);
-                else if (!(first & stride))
+                if (sharers == 2 && !(first & stride))
                     store(batch.indexes + at / 2,
                           SHARED_HASH_FROM_FIRST(bases, mask, stride) >> word_shift);
             }
         }
-        count =
-            test_batch(&batch, bloom, (struct lane_layout){origin, BASES_IN_WORD, stride, sharers},
-                       count, out);
+        const struct lane_layout layout = {origin, BASES_IN_WORD, stride, sharers, sharers == 2};
+        count = test_batch(&batch, bloom, layout, count, out);
     }
     return count;
 }
@@ -189,7 +197,7 @@ static size_t find_kmers(const struct filter *filter, const uint32_t *bloom, con
                          size_t length, struct candidates *out) {
     INVARIANT(kernel_takes_length(length) && filter_stride_is_valid(filter));
     struct packed_text text_of_bases;
-    const uint8_t *packed = pack_text(text, length, &text_of_bases);
+    const uint8_t *packed = pack_text(text, length, false, &text_of_bases);
     const uint32_t stride = filter->stride;
     const bool shared_words = filter->hashing.shared_words;
     if (stride == 8)

@@ -53,7 +53,7 @@ static void mark_sets(const uint8_t *text, size_t words, const struct ascii_set 
 #if defined(FOR_AVX2)
 const struct kernels avx2_kernels =
     KERNELS(scalar_find_byte_pairs, .rare_byte = 0.012, .low_nibble = 0.018, .teddy = 0.05,
-            .packing = 0.03, .lookup = 1.0, .list_step = 2.3);
+            .packing = 0.03, .halves = 0.022, .lookup = 1.0, .list_step = 2.3);
 #elif defined(FOR_NEON)
 /* These costs were not measured. They are AVX2's, scaled for vectors of half the width. */
 const struct kernels neon_kernels =
