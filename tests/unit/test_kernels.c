@@ -202,8 +202,8 @@ TEST(the_postings_that_agree_are_queued) {
 }
 
 /* Mismatches by the definition of each kind of search. */
-static uint32_t count_mismatches(const struct rules *rules, struct slice core,
-                                 const uint8_t *text) {
+static uint32_t defined_mismatches(const struct rules *rules, struct slice core,
+                                   const uint8_t *text) {
     uint32_t wrong = 0;
     for (size_t i = 0; i < core.length; i++) {
         const char *base = text[i] ? strchr("AaCcTtGgUu", text[i]) : NULL;
@@ -237,7 +237,7 @@ static void check_comparison(const struct kernels *kernels, uint64_t number) {
     struct buffer record = random_seed_info(&random, &rules, &facts, letters.data);
     struct guarded text = guarded_copy(buffer_slice(&letters), random_chance(&random, 2));
     struct guarded info = guarded_copy(buffer_slice(&record), random_chance(&random, 2));
-    uint32_t wrong = count_mismatches(
+    uint32_t wrong = defined_mismatches(
         &rules, (struct slice){record.data + sizeof facts, facts.length}, letters.data);
     rules.mismatches = wrong - (wrong != 0 && random_chance(&random, 4));
 
