@@ -101,6 +101,16 @@ struct hdf5_file *hdf5_file_open(const char *path, const struct corpus_policy *p
     return NULL;
 }
 
+hid_t hdf5_open_nameless(hid_t parent, const char *path) {
+    hobj_ref_t reference;
+    const hid_t named = H5Gopen2(parent, path, H5P_DEFAULT);
+    if (named < 0 || H5Rcreate(&reference, named, ".", H5R_OBJECT, -1) < 0)
+        return named;
+    const hid_t nameless = H5Rdereference2(named, H5P_DEFAULT, H5R_OBJECT, &reference);
+    hdf5_release(nameless >= 0 ? named : H5I_INVALID_HID);
+    return nameless >= 0 ? nameless : named;
+}
+
 /* Closes open groups until their path, in which a slash ends each name, has at most this length. */
 static void close_groups(struct hdf5_file *file, size_t length) {
     struct buffer *path = &file->open_path;
@@ -136,7 +146,7 @@ struct hdf5_place hdf5_locate(struct hdf5_file *file, const char *path) {
         H5L_info_t link;
         const hid_t group =
             H5Lget_info(place.group, name, &link, H5P_DEFAULT) >= 0 && link.type == H5L_TYPE_HARD
-                ? H5Gopen2(place.group, name, H5P_DEFAULT)
+                ? hdf5_open_nameless(place.group, name)
                 : H5I_INVALID_HID;
         if (group < 0)
             return place;

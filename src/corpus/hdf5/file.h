@@ -27,6 +27,10 @@ struct hdf5_file *hdf5_file_open(const char *path, const struct corpus_policy *p
 hid_t hdf5_file_default_driver(struct hdf5_file *file);
 void hdf5_file_close(struct hdf5_file *file);
 
+/* Opens a group so that the library keeps no path for it, nor for what is opened from it. Keeping
+ * them takes it quadratic time and memory in a deep file. The result is negative on failure. */
+hid_t hdf5_open_nameless(hid_t parent, const char *path);
+
 /* This is an object's path from a group, which stays open until the next call of hdf5_locate. */
 struct hdf5_place {
     hid_t group;

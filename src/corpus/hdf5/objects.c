@@ -33,7 +33,8 @@ static herr_t visit_link(hid_t group, const char *name, const H5L_info_t *link, 
     size_t length = strlen(lister->group);
     const char *slash = length == 0 || lister->group[length - 1] == '/' ? "" : "/";
     lister->path.length = 0;
-    buffer_printf(&lister->path, "%s%s%s", lister->group, slash, name);
+    buffer_printf(&lister->path, "%s%s", lister->group, slash);
+    buffer_append_string(&lister->path, name);
     const char *path = (const char *)lister->path.data;
     if (lister->path.failed || is_index(lister, name))
         return 0;
@@ -50,10 +51,12 @@ static herr_t visit_link(hid_t group, const char *name, const H5L_info_t *link, 
 
 static bool list_group(struct lister *lister, const char *group, struct error *error) {
     lister->group = group;
-    if (H5Lvisit_by_name(lister->file->id, *group ? group : "/", H5_INDEX_NAME, H5_ITER_NATIVE,
-                         visit_link, lister, H5P_DEFAULT) < 0)
-        return objects_fail(lister->file, error);
-    return buffer_check(&lister->path, error);
+    const hid_t id = hdf5_open_nameless(lister->file->id, *group ? group : "/");
+    const bool ok =
+        (id >= 0 && H5Lvisit(id, H5_INDEX_NAME, H5_ITER_NATIVE, visit_link, lister) >= 0) ||
+        objects_fail(lister->file, error);
+    hdf5_release(id);
+    return ok && buffer_check(&lister->path, error);
 }
 
 /* Lists a dataset, or a group with all that is in it. `given` is a path as --dataset has it. */
