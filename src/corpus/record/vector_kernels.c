@@ -58,33 +58,44 @@ VBMI static struct copied compress_sequence(struct slice text, uint8_t *out) {
 const struct record_kernels avx512_vbmi_record_kernels = {compress_sequence, list_reads,
                                                           count_newlines};
 #else
-/* Copies STEP bytes at a time, and then overwrites each blank with the bytes that follow it. Stops
- * at a step that holds the start of a header or a comment. */
-static struct copied copy_without_blanks(struct slice text, uint8_t *out) {
+/* Overwrites each blank in the copy of a step with the bytes after it, and returns how many. */
+ALWAYS_INLINE size_t close_blanks(const uint8_t *step, uint64_t blanks, uint8_t *copy) {
+    size_t closed = 0;
+    for (; blanks != 0; blanks &= blanks - 1, closed++) {
+        const size_t at = (size_t)__builtin_ctzll(blanks);
+        UNROLLED for (size_t part = 0; part < STEP; part += VECTOR_BYTES)
+            store(copy + at - closed + part, load(step + at + 1 + part));
+    }
+    return closed;
+}
+
+/* Copies STEP bytes at a time. Stops after `most` bytes, at a header or a comment, or where the
+ * text has less than two steps left. */
+static struct copied copy_without_blanks(struct slice text, size_t most, uint8_t *out) {
     const vector blank = splat_byte(' ');
     const vector header = splat_byte('>');
     const vector comment = splat_byte(';');
     size_t read = 0;
     uint8_t *write = out;
-    for (; read + STEP + STEP <= text.length; read += STEP, write += STEP) {
+    for (; read + STEP + STEP <= text.length; read += STEP) {
         const uint8_t *step = text.data + read;
         uint64_t blanks = 0;
         uint64_t headers = 0;
         UNROLLED for (size_t part = 0; part < STEP; part += VECTOR_BYTES) {
-            vector bytes = load(step + part);
+            const vector bytes = load_once(step + part);
             blanks |= bytes_up_to(bytes, blank) << part;
-            headers |= equal_bytes(bytes, header) | equal_bytes(bytes, comment);
-            memcpy(write + part, &bytes, sizeof bytes);
+            headers |= top_bits((vector)(((byte_vector)bytes == (byte_vector)header) |
+                                         ((byte_vector)bytes == (byte_vector)comment)))
+                       << part;
+            store(write + part, bytes);
         }
-        if (headers)
-            break;
-        for (; blanks != 0; blanks &= blanks - 1, write--) {
-            size_t at = (size_t)__builtin_ctzll(blanks);
-            UNROLLED for (size_t part = 0; part < STEP; part += VECTOR_BYTES) {
-                vector bytes = load(step + at + 1 + part);
-                memcpy(write + at + part, &bytes, sizeof bytes);
-            }
+        if (headers != 0 || read + STEP > most) {
+            const size_t last =
+                min_u64(most - read, headers ? (size_t)__builtin_ctzll(headers) : STEP);
+            write += last - close_blanks(step, blanks & ((UINT64_C(1) << last) - 1), write);
+            return (struct copied){read + last, (size_t)(write - out)};
         }
+        write += STEP - close_blanks(step, blanks, write);
     }
     return (struct copied){read, (size_t)(write - out)};
 }
@@ -102,12 +113,12 @@ ALWAYS_INLINE vector copy_line(const uint8_t *line, uint8_t *out, size_t width,
                                const size_t vectors, const size_t ending) {
     const uint8_t *last = line + width - ending;
     const vector last_bytes = ending == VECTOR_BYTES ? load_once(last) : splat_table(last);
-    vector least = last_bytes;
-    UNROLLED for (size_t at = 0; at < vectors * VECTOR_BYTES; at += VECTOR_BYTES) {
-        const vector bytes = load_once(line + at);
-        least = least_signed_bytes(least, bytes);
-        store(out + at, bytes);
+    vector least = last_bytes, bytes[WIDEST / VECTOR_BYTES] = {0};
+    UNROLLED for (size_t i = 0; i < vectors; i++) {
+        bytes[i] = load_once(line + i * VECTOR_BYTES);
+        least = least_signed_bytes(least, bytes[i]);
     }
+    UNROLLED for (size_t i = 0; i < vectors; i++) store(out + i * VECTOR_BYTES, bytes[i]);
     memcpy(out + width - ending, &last_bytes, ending);
     return least;
 }
@@ -115,7 +126,7 @@ ALWAYS_INLINE vector copy_line(const uint8_t *line, uint8_t *out, size_t width,
 /* Copies groups of lines for as long as they have the given wrapping and hold only letters. */
 ALWAYS_INLINE struct copied copy_lines(struct slice text, uint8_t *out, struct wrapping wrapping,
                                        const size_t vectors, const size_t ending) {
-    enum { GROUP = 4 };
+    enum { GROUP = 2 }; /* With 4, lines of 60 or 120 letters took a third longer. */
     const size_t width = wrapping.width, pitch = width + wrapping.end_length;
     const uint16_t end_mask = wrapping.end_length == 2 ? UINT16_MAX : UINT8_MAX;
     const uint16_t line_end = wrapping.end_length == 2 ? '\r' | '\n' << 8 : '\n';
@@ -165,10 +176,12 @@ struct copied IN_THIS_SET(copy_sequence)(struct slice text, uint8_t *out) {
     for (size_t stretch = SHORTEST_STRETCH;; stretch *= 2) {
         struct slice rest = slice_from(text, done.read);
         struct slice part = slice_before(rest, stretch);
-        const uint8_t *newline = part.length ? memrchr(part.data, '\n', part.length) : NULL;
+        const struct slice end = slice_last(part, WIDEST);
+        const uint8_t *newline = end.length ? memrchr(end.data, '\n', end.length) : NULL;
         part.length = newline ? (size_t)(newline - part.data) + 1 : part.length;
         uint8_t *write = out + done.written;
-        struct copied copied = copy_rest_of_sequence(part, write, copy_without_blanks(part, write));
+        struct copied copied =
+            copy_rest_of_sequence(part, write, copy_without_blanks(rest, part.length, write));
         done = (struct copied){done.read + copied.read, done.written + copied.written};
         if (copied.read < part.length || done.read == text.length)
             return done;
