@@ -11,6 +11,8 @@ from . import contenders, programs, report
 from .measure import measure
 from .rows import ROWS
 
+ROWS_FOR_ANY_LOGS = ("Logs, ", "Unrelated literals, ", "Indicators, ")
+
 
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
@@ -24,8 +26,14 @@ def parse_arguments() -> argparse.Namespace:
                         help="also time release 1.1 on every row; it is built from git unless "
                              "KMPSCAN_RELEASE names it")
     parser.add_argument("--without-peers", action="store_true", help="time no other program")
+    parser.add_argument("--logs", type=Path, metavar="FILE",
+                        help="plain logs of your own, best about 1 GB; only the rows on literals "
+                             "and indicators run")
     arguments = parser.parse_args()
-    arguments.names = [name for name in ROWS if re.search(arguments.only, name)]
+    if arguments.logs and not (arguments.logs.is_file() and arguments.logs.stat().st_size):
+        parser.error(f"--logs: {arguments.logs} is no file, or is empty")
+    arguments.names = [name for name in ROWS if re.search(arguments.only, name)
+                       and (not arguments.logs or name.startswith(ROWS_FOR_ANY_LOGS))]
     if not arguments.names or arguments.repeat < 1:
         parser.error(f"nothing to run; the rows are: {'; '.join(ROWS)}")
     return arguments
@@ -43,6 +51,7 @@ def main() -> int:
     """A row whose contender fails is left out, and makes the exit code 1."""
     arguments = parse_arguments()
     chart = (arguments.chart or arguments.folder / "speed.png").resolve()
+    os.environ["BENCH_LOGS"] = str(arguments.logs.resolve()) if arguments.logs else ""
     enter(arguments.folder)
     os.environ["BENCH_SIMD"] = arguments.simd
     try:

@@ -34,13 +34,13 @@ class Failure(Exception):
 
 
 def execute(command: Sequence[Word], output: str = "stdout") -> tuple[float, bytes]:
-    """Seconds and standard output. Exit 1 is how ripgrep says that it found nothing."""
+    """Seconds and standard output. Exit 1 is how greps say that they found nothing."""
     words = [str(word) for word in command]
     with open(output, "w+b") as file:
         started = time.perf_counter()
         code = subprocess.run(words, stdout=file).returncode
         seconds = time.perf_counter() - started
-    if code not in ((0, 1) if Path(words[0]).name == "rg" else (0,)):
+    if code not in ((0, 1) if Path(words[0]).name in ("rg", "grepcidr") else (0,)):
         raise Failure(f"exit {code} from {shlex.join(words)[:500]}")
     return seconds, Path(output).read_bytes()
 

@@ -15,6 +15,7 @@ class Contest:
     peers: dict[str, Run]  # the fastest one counts
     target: float | None  # the least ratio of the peer's time to ours
     same_hits: bool = True
+    corrects_release: bool = False  # the release may have other hits
     per_core: bool = False  # also run with AVX2, and against the bare read
     size: int | None = None  # decoded bytes, where that is not the corpus's size
     peer_corpora: tuple[Path, ...] = ()  # what peers read instead of the corpus

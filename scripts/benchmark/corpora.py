@@ -3,6 +3,7 @@
 import gzip
 import hashlib
 import itertools
+import os
 import random
 import shutil
 import subprocess
@@ -17,8 +18,19 @@ from numpy.lib.stride_tricks import sliding_window_view
 from . import logs
 
 GIGABYTE = 10**9
-# Holds all that is made from logs.py. A change to what that generates needs a new number.
-LOGS = "logs-2"
+
+
+def own_logs() -> Path | None:
+    """What `--logs` names."""
+    return Path(os.environ["BENCH_LOGS"]) if os.environ.get("BENCH_LOGS") else None
+
+
+def from_logs(name: str) -> str:
+    """Where to keep what is made from the logs. A change to logs.py needs a new number here."""
+    own = own_logs()
+    if not own:
+        return f"logs-3/{name}"
+    return f"own-logs-{own.stat().st_size}-{own.stat().st_mtime_ns}/{name}"
 
 
 def made(name: str, make: Callable[[Path], object]) -> Path:
@@ -53,16 +65,22 @@ def log() -> Path:
             size += len(block)
             yield block
 
-    return written(f"{LOGS}/logs.txt", blocks)
+    return own_logs() or written(from_logs("logs.txt"), blocks)
+
+
+def pools() -> list[list[str]]:
+    """For each kind of literal, those that the logs hold."""
+    own = own_logs()
+    return logs.pools_of(own) if own else logs.pools()
 
 
 def log_front(size: int) -> Path:
     with log().open("rb") as whole:
-        return written(f"{LOGS}/front-{size}.txt", lambda: [whole.read(size)])
+        return written(from_logs(f"front-{size}.txt"), lambda: [whole.read(size)])
 
 
 def log_literals(count: int) -> Path:
-    return listed(f"{LOGS}/literals-{count}.txt", lambda: logs.literals(count))
+    return listed(from_logs(f"literals-{count}.txt"), lambda: logs.literals(count, pools()))
 
 
 def unrelated_literals(count: int) -> Path:
@@ -83,7 +101,7 @@ def log_folder(name: str, files: int, size: int, suffix: str) -> Path:
                 path.write_bytes(gzip.compress(text, 6) if suffix else text)
 
     source = log()
-    return made(f"{LOGS}/{name}", split)
+    return made(from_logs(f"{name}"), split)
 
 
 def log_hdf5(deflated: bool) -> Path:
@@ -93,7 +111,7 @@ def log_hdf5(deflated: bool) -> Path:
             file.create_dataset("text", data=numpy.fromfile(source, numpy.uint8), **layout)
 
     source = log()
-    return made(f"{LOGS}/deflated.h5" if deflated else f"{LOGS}/logs.h5", store)
+    return made(from_logs("deflated.h5") if deflated else from_logs("logs.h5"), store)
 
 
 @cache
@@ -169,7 +187,7 @@ def sha256_values(count: int) -> Path:
 def log_with_sha256_values() -> Path:
     """10 MB of the log, then the first thousand of `sha256_values` in capitals."""
     front, values = log_front(10**7), sha256_values(1000)
-    return written(f"{LOGS}/with-sha256.txt",
+    return written(from_logs("with-sha256.txt"),
                    lambda: [front.read_bytes(), b"\n", values.read_bytes().upper()])
 
 
@@ -198,6 +216,17 @@ def converted(name: str, *command: str | Path) -> Path:
             subprocess.run(command, stdout=file, check=True)
 
     return made(name, convert)
+
+
+def addresses(count: int) -> Path:
+    rng = random.Random(count)
+    return listed(f"addresses-{count}.txt", lambda: (logs.address(rng) for _ in range(count)))
+
+
+def ranges(count: int) -> Path:
+    rng = random.Random(count)
+    return listed(f"ranges-{count}.txt", lambda: (
+        f"{logs.address(rng).rpartition('.')[0]}.0/24" for _ in range(count)))
 
 
 def indicators() -> tuple[Path, Path]:

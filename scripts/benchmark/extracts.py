@@ -27,9 +27,9 @@ def literals_of_one_line_in_a_hundred() -> Path:
             if literal not in chosen and count < SAMPLED_LINES // 2000:
                 chosen[literal] = None
                 lines += count
-        return [*chosen, *logs.literals(1000)[len(chosen):]]
+        return [*chosen, *logs.literals(1000, pools)[len(chosen):]]
 
-    return corpora.listed(f"{corpora.LOGS}/one-percent.txt", draw)
+    return corpora.listed(corpora.from_logs("one-percent.txt"), draw)
 
 
 def extract(*arguments: Word) -> Callable[..., run.Run]:

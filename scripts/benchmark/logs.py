@@ -1,14 +1,21 @@
 """Seeded log lines, and literals of the kinds that operators look for in them.
 
-Hyperscan filters by a literal's last 8 bytes. If literals and lines drew their endings from one
-short list, every line would pass that filter, as real ones do not. Host names and messages
-therefore end in a coined name.
+Hyperscan is slow on text that never repeats itself, and real logs mostly do. So most lines come
+from the templates of a few systems, and only the rest are full of the things that are searched for.
+Hyperscan also filters by a literal's last 8 bytes. If literals and lines drew their endings from
+one short list, every line would pass that filter. Host names and messages therefore end in a coined
+name.
 """
 
+import itertools
+import os
 import random
+import re
 import string
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator
+from pathlib import Path
 
 WORDS = """account adapter agent api archive audit auth backend backup batch billing broker bucket
 buffer cache cart catalog certificate channel checkout client cluster config consumer cursor daemon
@@ -30,6 +37,8 @@ AGENTS = [
 ]
 SHORTEST, LONGEST = 6, 40
 POOL_SIZE = 60_000
+SAMPLED_PARTS, PART_SIZE = 512, 1 << 16
+SYSTEMS, TEMPLATES_OF_SYSTEM, LINES_IN_TURN, VARIED_LINES_IN_TURN = 16, 60, 20_000, 2_000
 
 
 def address(rng: random.Random) -> str:
@@ -75,16 +84,27 @@ def pools() -> list[list[str]]:
     return [[next(source) for _ in range(POOL_SIZE)] for source in sources]
 
 
-def literals(count: int) -> list[str]:
-    """The kinds in turn. Every tenth literal comes from the pools, and the rest do not."""
+def pools_of(path: Path) -> list[list[str]]:
+    """For each kind, the rarer half of those that stand in evenly spread parts of a file."""
+    forms = [r"(?:\d+\.){3}\d+", r"\d*[a-f][0-9a-f]*\d[0-9a-f]*", r"(?:[a-z0-9-]+\.)+[a-z]+",
+             r"[A-Za-z]+(?: [A-Za-z]+){2,3}"]
+    with path.open("rb") as file:
+        step = max(path.stat().st_size // SAMPLED_PARTS, PART_SIZE)
+        text = b"\n".join(os.pread(file.fileno(), PART_SIZE, part * step)
+                          for part in range(SAMPLED_PARTS)).decode("latin-1")
+    found = [Counter(item for item in re.findall(rf"\b{form}\b", text, re.ASCII)
+                     if SHORTEST <= len(item) <= LONGEST) for form in forms]
+    return [sorted(counts, key=counts.__getitem__)[:(len(counts) + 1) // 2] for counts in found]
+
+
+def literals(count: int, held: list[list[str]]) -> list[str]:
+    """The kinds in turn. Every tenth literal is one that the logs hold, while those last."""
     rng = random.Random(count)
-    present = [rng.sample(pool, len(pool)) for pool in pools()]
+    present = [rng.sample(pool, len(pool)) for pool in held]
     known = set().union(*present)
     absent = [(item for item in distinct(kind, count) if item not in known) for kind in KINDS]
-    return [
-        present[index // 10 % 4].pop() if index % 10 == 0 else next(absent[index % 4])
-        for index in range(count)
-    ]
+    return [present[index // 10 % 4].pop() if index % 10 == 0 and present[index // 10 % 4]
+            else next(absent[index % 4]) for index in range(count)]
 
 
 def unrelated_literals(count: int) -> list[str]:
@@ -96,7 +116,7 @@ def unrelated_literals(count: int) -> list[str]:
     return list(found)
 
 
-def lines() -> Iterator[str]:
+def varied_lines() -> Iterator[str]:
     """Web access, sshd, firewall, JSON and plain application lines, without end."""
     rng = random.Random(1)
     addresses, digests, hosts, messages = pools()
@@ -129,3 +149,45 @@ def lines() -> Iterator[str]:
             else:
                 yield (f"{head} {pick(WORDS)}d[{number(32768)}]: {pick(['INFO', 'WARN', 'ERROR'])} "
                        f"{pick(messages)} on {pick(hosts)}, object {pick(digests)}\n")
+
+
+def template(rng: random.Random, layout: int) -> str:
+    """A line as a Java service, a database, a sensor or Windows writes it, with fields to fill."""
+    first, second, third = rng.choices(WORDS, k=3)
+    name = f"{first.title()}{second.title()}"
+    words = f"{name} {third} {rng.choice(EVENTS)}"
+    return [
+        f"{{date}} {{time}},{{ms}} INFO [{third}-{{few}}] org.{coined_name(rng)}.{first}.{name}: "
+        f"{words} for {second}_{rng.getrandbits(40)}_{{few:04}} from /{{peer}}:{{port}}",
+        f"{{date}} {{time}}.{{ms}} UTC [{{port}}] {third}@{{peer}} LOG:  duration: 0.{{ms}} ms  "
+        f"statement: UPDATE {first}_{second} SET {third} = {third} + {{few}} WHERE id = {{count}};",
+        f'{{{{"_path":"{first}","ts":"{{date}}T{{time}}.{{ms}}Z","id.orig_h":"{{peer}}",'
+        f'"id.orig_p":{{port}},"{second}":"{name.upper()}_{{few}}","{third}_bytes":{{count}}}}}}',
+        f"<Event><System><Provider Name='{name}'/><EventID>{rng.randrange(9999)}</EventID>"
+        f"<TimeCreated SystemTime='{{date}}T{{time}}.{{ms}}Z'/><EventRecordID>{{count}}"
+        f"</EventRecordID></System><Data Name='{third.title()}'>{words}</Data></Event>",
+    ][layout] + "\n"
+
+
+def system_lines(number: int) -> Iterator[str]:
+    """A few templates make most lines, and the peers lie in one private network."""
+    rng = random.Random(f"system {number}")
+    templates = [template(rng, number % 4) for _ in range(TEMPLATES_OF_SYSTEM)]
+    network = rng.choice(("192.168", "10.0", f"10.{rng.randrange(256)}", "172.16"))
+    peers = [f"{network}.{rng.randrange(4)}.{rng.randrange(1, 255)}" for _ in range(40)]
+    count = rng.randrange(10**6)
+    for second in itertools.count(1_700_000_000):
+        date, clock = time.strftime("%Y-%m-%d %H:%M:%S", time.gmtime(second)).split()
+        for ms in sorted(rng.choices(range(100, 1000), k=40)):
+            few = int(TEMPLATES_OF_SYSTEM * rng.random() ** 3)
+            count += 1
+            yield templates[few].format(date=date, time=clock, ms=ms, few=few, count=count,
+                                        peer=rng.choice(peers), port=32768 + count % 500)
+
+
+def lines() -> Iterator[str]:
+    """The systems take turns, as the files of an archive do."""
+    varied = varied_lines()
+    for system in itertools.cycle([system_lines(number) for number in range(SYSTEMS)]):
+        yield from itertools.islice(varied, VARIED_LINES_IN_TURN)
+        yield from itertools.islice(system, LINES_IN_TURN)

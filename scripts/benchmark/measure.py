@@ -1,7 +1,6 @@
-"""Runs a row's contenders in turn, checks their hits and keeps the medians."""
+"""Runs a row's contenders in turn, checks their hits and keeps the best run of each."""
 
 import os
-import statistics
 import time
 from dataclasses import dataclass
 
@@ -55,8 +54,9 @@ class Result:
         return missed
 
 
-def medians(runs: dict[str, Run], repeat: int) -> dict[str, Sample]:
-    """The first round warms what the contenders read, and counts only for one that is slow."""
+def best_runs(runs: dict[str, Run], repeat: int) -> dict[str, Sample]:
+    """Other work on a host only ever slows a run, so the fastest is the most repeatable. An extra
+    first round warms what the contenders read."""
     samples: dict[str, list[Sample]] = {name: [] for name in runs}
     spent = dict.fromkeys(runs, 0.0)
     for _ in range(repeat + 1):
@@ -65,14 +65,7 @@ def medians(runs: dict[str, Run], repeat: int) -> dict[str, Sample]:
                 started = time.perf_counter()
                 samples[name].append(run())
                 spent[name] += time.perf_counter() - started
-    result = {}
-    for name, taken in samples.items():
-        counted = taken[1:] or taken
-        result[name] = Sample(
-            statistics.median(sample.seconds for sample in counted), counted[0].hits,
-            {key: statistics.median(sample.extras[key] for sample in counted)
-             for key in counted[0].extras})
-    return result
+    return {name: min(taken, key=lambda sample: sample.seconds) for name, taken in samples.items()}
 
 
 def measure(name: str, contest: Contest, repeat: int, also_avx2: bool,
@@ -87,9 +80,10 @@ def measure(name: str, contest: Contest, repeat: int, also_avx2: bool,
     os.sync()
     for corpus in (contest.corpus, *contest.peer_corpora):
         warm(corpus)
-    found = medians(runs, repeat)
+    found = best_runs(runs, repeat)
     counts = {who: sample.hits for who, sample in found.items()
-              if sample.hits is not None and (contest.same_hits or who not in contest.peers)}
+              if sample.hits is not None and (contest.same_hits or who not in contest.peers)
+              and not (contest.corrects_release and who == "release")}
     if len(set(counts.values())) > 1:
         raise SystemExit(f"bench: {name}: the hit counts differ: {counts}")
     return Result(name, contest, found["ours"], {peer: found[peer] for peer in contest.peers},

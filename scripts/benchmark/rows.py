@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from . import contenders as run
-from . import cliffs, corpora, extracts, large_sets, logs, scaling
+from . import cliffs, corpora, extracts, indicators, large_sets, logs, scaling
 from . import guides as guide_rows
 from .contenders import Run, Word
 from .contest import Contest, ours
@@ -16,8 +16,9 @@ from .contest import Contest, ours
 def one_literal() -> Contest:
     """The mean of four literals that occur: an address, a hash, a host name and a message."""
     log = corpora.log()
-    chosen = [random.Random(kind).sample(pool, 1) for kind, pool in enumerate(logs.pools())]
-    lists = [corpora.listed(f"{corpora.LOGS}/literal-{kind}.txt", one.copy)
+    chosen = [random.Random(kind).sample(pool, 1)
+              for kind, pool in enumerate(corpora.pools()) if pool]
+    lists = [corpora.listed(corpora.from_logs(f"literal-{kind}.txt"), one.copy)
              for kind, one in enumerate(chosen)]
     peers = [run.hyperscans(each, log) | run.ripgreps(each, log) for each in lists]
     return Contest(
@@ -32,17 +33,18 @@ def few_literals(patterns: Path) -> Contest:
                    run.hyperscans(patterns, log) | run.ripgreps(patterns, log), 1.3, per_core=True)
 
 
-def many_literals(patterns: Path, target: float) -> Contest:
+def many_literals(patterns: Path, target: float, release_target: float | None = None) -> Contest:
     log = corpora.log()
     return Contest(log, ours("-f", patterns, log), run.hyperscans(patterns, log), target,
-                   per_core=True)
+                   per_core=True, release_target=release_target)
 
 
-def guides(count: int, target: float) -> Contest:
+def guides(count: int, target: float, release_target: float | None = None) -> Contest:
     genome = corpora.genome()
     peers = run.hyperscans(corpora.guides_on_both_strands(count), corpora.bare_genome())
     return Contest(genome, ours("--dna", "-f", corpora.guides(count), genome), peers, target,
-                   per_core=True, peer_corpora=(corpora.bare_genome(),))
+                   per_core=True, peer_corpora=(corpora.bare_genome(),),
+                   release_target=release_target)
 
 
 def short_reads() -> Contest:
@@ -86,7 +88,7 @@ def near_misses(count: int) -> Contest:
 
 
 def awkward_set(name: str, patterns: Callable[[], list[str]]) -> Contest:
-    listed = corpora.listed(f"{corpora.LOGS}/{name}.txt", patterns)
+    listed = corpora.listed(corpora.from_logs(f"{name}.txt"), patterns)
     return against_kmp(corpora.log(), None, "-f", listed)
 
 
@@ -114,7 +116,7 @@ def two_ranks(corpus: Path, *arguments: Word) -> Contest:
 
 def tenfold() -> Contest:
     log, patterns = corpora.log(), corpora.log_literals(1000)
-    large = corpora.written(f"{corpora.LOGS}/tenfold.txt", lambda: [log.read_bytes()] * 10)
+    large = corpora.written(corpora.from_logs("tenfold.txt"), lambda: [log.read_bytes()] * 10)
     return Contest(large, ours("-f", patterns, large, timed="total"),
                    {"a tenth of it": run.kmpscan("-f", patterns, log, timed="total")}, 1 / 11,
                    same_hits=False, peer_corpora=(log,))
@@ -178,13 +180,6 @@ def alignments() -> Contest:
                    {"samtools fastq": peer}, 1.0)
 
 
-def indicators() -> Contest:
-    log, (feed, as_literals) = corpora.log(), corpora.indicators()
-    return Contest(log, ours("--ioc", "-f", feed, log),
-                   {"the literals with -i": run.kmpscan("-i", "-f", as_literals, log)}, 0.8,
-                   same_hits=False, release_target=0.9)
-
-
 PRIMER = "GTGYCAGCMGCCGCGGTAA"
 ROWS: dict[str, Callable[[], Contest]] = {
     "Logs, 1 literal": one_literal,
@@ -192,13 +187,13 @@ ROWS: dict[str, Callable[[], Contest]] = {
     "Logs, 16": lambda: few_literals(corpora.log_literals(16)),
     "Logs, 64": lambda: few_literals(corpora.log_literals(64)),
     "Logs, 1,000": lambda: many_literals(corpora.log_literals(1000), 1.3),
-    "Logs, 100,000": lambda: many_literals(corpora.log_literals(100_000), 2.0),
+    "Logs, 100,000": lambda: many_literals(corpora.log_literals(100_000), 2.4, 1.3),
     "Unrelated literals, 16": lambda: few_literals(corpora.unrelated_literals(16)),
     "Unrelated literals, 1,000": lambda: many_literals(corpora.unrelated_literals(1000), 1.3),
     "Unrelated literals, 100,000": lambda: many_literals(corpora.unrelated_literals(100_000), 2.0),
-    "DNA, 1": lambda: guides(1, 2.5),
+    "DNA, 1": lambda: guides(1, 2.5, 1.3),
     "DNA, 16": lambda: guides(16, 10),
-    "DNA, 1,000": lambda: guides(1000, 15),
+    "DNA, 1,000": lambda: guides(1000, 15, 1.3),
     "DNA, 100,000": lambda: many_guides(100_000, 0.25),
     "DNA, 1,000,000": lambda: many_guides(1_000_000, None),
     "FASTQ, 1,000": short_reads,
@@ -214,7 +209,7 @@ ROWS: dict[str, Callable[[], Contest]] = {
     "One gzip file": lambda: stored_log(
         corpora.log_gzip(), {"igzip -t": run.silent("igzip", "-t", corpora.log_gzip())}, 0.8),
     "BAM": alignments,
-    "Indicators": indicators,
+    **indicators.ROWS,
     "2 ranks, logs, 1,000": lambda: two_ranks(corpora.log(), "-f", corpora.log_literals(1000)),
     "2 ranks, DNA, 1,000": lambda: two_ranks(corpora.genome(), "--dna", "-f", corpora.guides(1000)),
     "Folder of gzip logs": lambda: folder(corpora.log_folder("rotated", 100, 10**7 - 1000, ".gz"),
@@ -241,7 +236,7 @@ ROWS: dict[str, Callable[[], Contest]] = {
     "Worst: 1 near miss": lambda: near_misses(1),
     "Worst: 100 near misses": lambda: near_misses(100),
     "Awkward: 10,000 and one short": lambda: awkward_set(
-        "one-short", lambda: logs.literals(10_000) + ["#!"]),
+        "one-short", lambda: logs.literals(10_000, logs.pools()) + ["#!"]),
     "Awkward: one subnet": lambda: awkward_set("subnet", lambda: [
         f"172.16.{number // 250}.{number % 250}" for number in range(5000)]),
     "Awkward: shared prefix and suffix": lambda: awkward_set("urls", lambda: [

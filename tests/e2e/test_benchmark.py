@@ -18,9 +18,16 @@ def module(monkeypatch):
 def test_few_lines_hold_the_ending_of_a_literal(module):
     """Each that does passes Hyperscan's filter."""
     logs = module("logs")
-    endings = {literal[-8:] for literal in logs.literals(1000)}
+    endings = {literal[-8:] for literal in logs.literals(1000, logs.pools())}
     lines = itertools.islice(logs.lines(), 2000)
     assert sum(any(ending in line for ending in endings) for line in lines) < 40
+
+
+def test_every_tenth_literal_comes_from_the_users_logs(module):
+    logs, sample = module("logs"), REPOSITORY / "data-samples" / "app.log"
+    literals = logs.literals(40, logs.pools_of(sample))
+    held = {index for index, literal in enumerate(literals) if literal in sample.read_text()}
+    assert {0, 30} <= held <= {0, 10, 20, 30} and len(set(literals)) == 40
 
 
 @pytest.mark.parametrize("peer, release, megabytes, verdict", [
