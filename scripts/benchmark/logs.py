@@ -85,7 +85,8 @@ def pools() -> list[list[str]]:
 
 
 def pools_of(path: Path) -> list[list[str]]:
-    """For each kind, the rarer half of those that stand in evenly spread parts of a file."""
+    """For each kind, those that stand just once in evenly spread parts of a file, and in no commoner
+    one. Operators look for what is rare."""
     forms = [r"(?:\d+\.){3}\d+", r"\d*[a-f][0-9a-f]*\d[0-9a-f]*", r"(?:[a-z0-9-]+\.)+[a-z]+",
              r"[A-Za-z]+(?: [A-Za-z]+){2,3}"]
     with path.open("rb") as file:
@@ -94,7 +95,9 @@ def pools_of(path: Path) -> list[list[str]]:
                           for part in range(SAMPLED_PARTS)).decode("latin-1")
     found = [Counter(item for item in re.findall(rf"\b{form}\b", text, re.ASCII)
                      if SHORTEST <= len(item) <= LONGEST) for form in forms]
-    return [sorted(counts, key=counts.__getitem__)[:(len(counts) + 1) // 2] for counts in found]
+    inner = {item[start:end] for counts in found for item in counts if counts[item] > 1
+             for start in range(len(item)) for end in range(start + SHORTEST, len(item) + 1)}
+    return [[item for item in counts if item not in inner] for counts in found]
 
 
 def literals(count: int, held: list[list[str]]) -> list[str]:
