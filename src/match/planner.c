@@ -161,11 +161,9 @@ static bool has_room_for(const struct group *group, double keys, uint32_t stride
 }
 
 /* A sample cannot show how much of a long text is made of the same words and numbers as the seeds.
- * So a share of what BYTE_CHANCE predicts is added, which is about what real logs showed. Only
- * that share falls with the following bytes, since a phrase that the sample has goes on alike. */
-static double qgram_comparisons(const struct seed_totals *totals, struct filter_spec spec,
-                                size_t tested_following) {
-    const double unseen_share = 0.3 * share_passing(tested_following);
+ * So a share of what BYTE_CHANCE predicts is added, which is about what real logs showed. */
+static double qgram_comparisons(const struct seed_totals *totals, struct filter_spec spec) {
+    const double unseen_share = 0.3;
     return totals->by_bytes.of[__builtin_ctz(spec.stride)][spec.width] +
            unseen_share * totals->seeds * __builtin_powi(BYTE_CHANCE, (int)spec.width);
 }
@@ -179,11 +177,14 @@ static double cost_of_testing_following(const struct group *group, struct filter
         return INFINITY;
     const double words = 1U << word_bits;
     const double set_in_byte = (1 + keys / words) / 8;
+    /* In a text of very few letters, the following bytes tell little. */
+    const double least_passing = fmin(1, 2 / group->model->alphabet_size);
     double cost = 0;
     for (uint32_t class = group->shortest; class <= group->longest; class ++) {
         const struct seed_totals *totals = &group->classes[class];
         const uint32_t spare = class - spec.width - (spec.stride - 1);
-        cost += COMPARE_COST * qgram_comparisons(totals, spec, spare);
+        cost += COMPARE_COST * fmax(share_passing(spare), least_passing) *
+                qgram_comparisons(totals, spec);
         for (uint32_t following = spare; following < FOLLOWING_BYTES; following++)
             cost += CANDIDATE_COST * totals->seeds / words / spec.stride *
                     __builtin_powi(set_in_byte, 2 + (int)following);
@@ -203,7 +204,7 @@ static void consider_qgrams(const struct group *group, struct choice *best) {
         const double looking_up = sqrt(slowdown) * group->costs->lookup / stride;
         struct filter_spec spec = {.kind = FILTER_QGRAMS, .width = width, .stride = stride};
         consider(best, spec,
-                 looking_up + slowdown * COMPARE_COST * qgram_comparisons(totals, spec, 0));
+                 looking_up + slowdown * COMPARE_COST * qgram_comparisons(totals, spec));
         spec.tests_following = true;
         consider(best, spec, looking_up + slowdown * cost_of_testing_following(group, spec));
     }
