@@ -89,10 +89,11 @@ static struct copied copy_without_blanks(struct slice text, size_t most, uint8_t
                        << part;
             store(write + part, bytes);
         }
-        if (headers != 0 || read + STEP > most) {
-            const size_t last =
-                min_u64(most - read, headers ? (size_t)__builtin_ctzll(headers) : STEP);
-            write += last - close_blanks(step, blanks & ((UINT64_C(1) << last) - 1), write);
+        const uint64_t stops =
+            most - read < STEP ? headers | UINT64_C(1) << (most - read) : headers;
+        if (stops != 0) {
+            const size_t last = (size_t)__builtin_ctzll(stops);
+            write += last - close_blanks(step, blanks & (stops - 1) & ~stops, write);
             return (struct copied){read + last, (size_t)(write - out)};
         }
         write += STEP - close_blanks(step, blanks, write);
