@@ -170,7 +170,7 @@ def test_columns_beside_counts_get_a_warning():
     (["--dna", "--starts", "5"], "FROM:TO"),
     (["--dna", "--circular", "-n"], "a circle has no lines"),
     (["--dna", "--circular", "--min-prefix", 2], "cannot be combined with --min-prefix"),
-    (["--count-by", "start"], "there are file, record, pattern, strand and mismatches"),
+    (["--count-by", "start"], "there are corpus, file, record, pattern, strand and mismatches"),
     (["--columns", "count"], "unknown column 'count'"),
     (["--count-by", "file", "-o", "counts.bed"], "asks for BED"),
 ])
