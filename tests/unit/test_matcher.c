@@ -418,7 +418,7 @@ TEST(flanks_cost_little_work) {
             search_case_free(&search);
         }
         assert_true(hits > READS);
-        assert_in_range(work[0], 1, 4 * work[1]);
+        assert_true(work[0] > 0 && work[0] <= 4 * work[1]);
     }
 }
 

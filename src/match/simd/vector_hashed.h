@@ -10,9 +10,9 @@ enum { BATCH = 512 };
 
 struct hash_batch {
     _Alignas(64) uint32_t hashes[BATCH];
-    _Alignas(64) uint32_t indexes[BATCH]; /* These pick their words of the Bloom filter. */
+    _Alignas(64) uint32_t indexes[BATCH / 2]; /* These pick the words that two hashes share. */
     uint32_t count;
-    uint32_t word_shift; /* Without indexes, a hash picks its word by this shift. */
+    uint32_t word_shift; /* Any other hash picks its word by this shift. */
 };
 
 /* On Intel a shift by a vector is one micro-operation, and a shift by a scalar two. `volatile`
@@ -33,14 +33,13 @@ struct lane_layout {
     uint32_t lane_distance;
     uint32_t stride;
     uint32_t sharers; /* So many vectors of hashes, 1 or 2, share a vector of Bloom words. */
-    bool has_indexes;
 };
 
 /* Loads the Bloom words of a vector of hashes. */
 ALWAYS_INLINE vector load_words(const struct hash_batch *batch, size_t at, const uint32_t *bloom,
                                 struct lane_layout layout) {
-    return layout.has_indexes ? load_hashed(bloom, batch->indexes + at / layout.sharers, 0)
-                              : load_hashed(bloom, batch->hashes + at, batch->word_shift);
+    return layout.sharers == 2 ? load_hashed(bloom, batch->indexes + at / 2, 0)
+                               : load_hashed(bloom, batch->hashes + at, batch->word_shift);
 }
 
 /* Returns a bit for each of a vector of hashes that is in the Bloom filter. */
@@ -130,8 +129,9 @@ ALWAYS_INLINE size_t find_qgrams_at_stride(const struct filter *filter, const ui
     const uint32_t mask[2] = {filter->hashing.mask[0], filter->hashing.mask[1]};
     const uint32_t following_mask = filter->hashing.following_mask;
     const size_t width = filter->width;
-    const vector word_shift = shift_in_each_lane(filter->hashing.word_shift);
+    INVARIANT(following_mask >> filter->hashing.word_shift == 0);
     struct hash_batch batch;
+    batch.word_shift = filter->hashing.word_shift;
     size_t count = 0;
     for (uint32_t origin = 0; origin < length; origin += BATCH * stride) {
         batch.count = (uint32_t)min_u64(BATCH, (length - origin) / stride);
@@ -141,11 +141,9 @@ ALWAYS_INLINE size_t find_qgrams_at_stride(const struct filter *filter, const ui
             UNROLLED for (uint32_t first = 0; first < 4; first += stride, at += LANES) {
                 vector hashes = QGRAM_HASH(load(bytes + first), load(bytes + first + 4), mask);
                 store(batch.hashes + at, hashes ^ (load(bytes + first + width) & following_mask));
-                store(batch.indexes + at, hashes >> word_shift);
             }
         }
-        count =
-            test_batch(&batch, bloom, (struct lane_layout){origin, 4, stride, 1, true}, count, out);
+        count = test_batch(&batch, bloom, (struct lane_layout){origin, 4, stride, 1}, count, out);
     }
     for (size_t i = 0; i < count; i++)
         out->keys[i] ^= following_bits(filter, text + out->positions[i]);
@@ -187,7 +185,7 @@ ALWAYS_INLINE size_t find_packed_kmers(const struct filter *filter, const uint32
                           SHARED_HASH_FROM_FIRST(bases, mask, stride) >> word_shift);
             }
         }
-        const struct lane_layout layout = {origin, BASES_IN_WORD, stride, sharers, sharers == 2};
+        const struct lane_layout layout = {origin, BASES_IN_WORD, stride, sharers};
         count = test_batch(&batch, bloom, layout, count, out);
     }
     return count;
