@@ -9,7 +9,8 @@ enum { MOST_SYMBOLS = 4 << 20, MOST_DNA_NEEDLES = 64 };
 enum { BUILD_WORK = 1 << 20, BUILD_WORK_PER_SYMBOL = 48 };
 /* A rank replaces its own filters once they have wasted the work of this many builds. */
 enum { WASTED_BUILDS = 32 };
-/* A larger set gets a Bloom filter, whose look-ups cost the same for any text. */
+/* The planner nearly always gives a larger set a Bloom filter, whose look-ups a sample cannot cut.
+ */
 enum { MOST_NEEDLES_OF_DIRECT_FILTERS = 4096 };
 
 void adaptive_filters_free(struct adaptive_filters *adaptive) {
@@ -40,8 +41,8 @@ void adaptive_filters_observe(struct adaptive_filters *adaptive, struct slice te
     if (needles->core_symbols > MOST_SYMBOLS ||
         (needles->spells_bases && (needles->inexact || needles->count > MOST_DNA_NEEDLES)))
         return;
-    /* Shared filters for few needles may test more bytes than needed, so the text counts too. Of a
-     * large set's work, over half remains with any anchors. */
+    /* Shared filters for few needles may test more bytes than needed, so the text counts too. For a
+     * large set, better anchors save at most about half of the work. */
     const uint64_t first_gain =
         needles->count <= MOST_NEEDLES_OF_DIRECT_FILTERS ? work + text.length / 8 : work / 2;
     adaptive->avoidable_work += adaptive->blob.length != 0 ? work / WASTED_BUILDS : first_gain;

@@ -30,7 +30,8 @@ static const uint8_t *read_before(struct seekable *file, uint64_t end, size_t le
                                                                                            : NULL;
 }
 
-/* Moves `*end` back over one stream or some padding, and adds the blocks. False means damage. */
+/* Moves `*end` back over one stream or some padding, and adds the blocks. False means that the
+ * file cannot be shared: it is damaged or unreadable, or its index is too large. */
 static bool step_back(struct seekable *file, uint64_t *end, struct buffer *blocks,
                       struct buffer *store, struct error *error) {
     enum { EDGE = LZMA_STREAM_HEADER_SIZE, PADDING_UNIT = 4, TAIL = 512 };

@@ -12,8 +12,8 @@ enum { FEW_SEEDS = 4096, MOST_RATED_SEEDS = 1 << 18, MOST_SHARED_BY_CHANCE = 3 }
 static const double NEGLIGIBLE_CHANCE = 1e-3;
 /* Whatever the sample says, each other seed that shares an anchor adds this to its chance. */
 static const double SHARED_CHANCE = 1e-6;
-/* An anchor too near its seed's end fills a byte of a Bloom word, which lets this much more pass.
- */
+/* An anchor at its seed's very end sets extra bits in the Bloom filter (see FOLLOWING_BITS). That
+ * counts as this much more chance. */
 static const double FILLED_BYTE_CHANCE = 1e-7;
 
 /* This counts an anchor in the model's sample. The tag tells it from others with the same index. */

@@ -53,8 +53,7 @@ struct filter {
         /* FILTER_KMERS may test two successive positions with one word of the Bloom filter. Their
          * anchors must overlap, since the bases that they have in common pick the word. */
         bool shared_words;
-        /* FILTER_QGRAMS may let these bits of the bytes after an anchor choose among a word's bits;
-         * see FOLLOWING_BITS. The mask is that or 0. */
+        /* This is FOLLOWING_BITS if the filter also tests the bytes after an anchor, and else 0. */
         uint32_t following_mask;
     } hashing;
     /* A seed has a posting for each spelling of each of its anchors, so a posting is only 32 bits:

@@ -60,8 +60,8 @@ static size_t count_sharers(const ptrdiff_t *shared_with_next, size_t count, siz
     return last - first + 1;
 }
 
-/* Sorted neighbours also share a few symbols by chance, but each of those parts them from most
- * others. So a flank ends with the last symbols over which three in four stay together. */
+/* Sorted neighbours also share a few symbols by chance, but few other needles have those. So a
+ * flank is shortened until three in four of the needles that begin with it also have its end. */
 static void list_flanks(const struct needles *needles, ptrdiff_t step, struct flank_list *list) {
     struct end sample[MOST_SAMPLED];
     ptrdiff_t shared_with_next[MOST_SAMPLED];

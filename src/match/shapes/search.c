@@ -15,6 +15,8 @@ enum {
     BLOCK = BLOCK_WORDS * WORD
 };
 
+_Static_assert(BLOCK_WORDS % 2 == 0, "words are taken two at a time");
+
 struct block {
     const uint8_t *text; /* it may be read for a word on either side */
     size_t at, words;    /* its offset in the search's text, and its length */
