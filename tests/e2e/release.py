@@ -114,12 +114,13 @@ def assert_summary_kept(today, released, where="summary", free=False):
             f"{where}: {today!r}, was {released!r}")
 
 
-def assert_same_results(today, released):
+def assert_same_results(today, released, corrected_keys=()):
     assert sorted(today) == sorted(released), f"{sorted(today)}, were {sorted(released)}"
     for name, result in released.items():
         assert type(today[name]) is type(result), f"{name} has another format"
         if isinstance(result, dict):
-            assert_summary_kept(today[name], result)
+            assert_summary_kept(today[name], result | {key: today[name][key]
+                                                       for key in corrected_keys})
         elif isinstance(result, list):
             for now, then in zip(today[name], result, strict=True):
                 assert now == then, f"{name}: {str(now)[:500]}, was {str(then)[:500]}"

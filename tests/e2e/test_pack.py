@@ -48,7 +48,7 @@ def read_pack(path):
 
 
 def with_text(records):
-    return [record._replace(as_extracted=None) for record in records if record.text]
+    return [record._replace(as_extracted=None, corpus=None) for record in records if record.text]
 
 
 @pytest.mark.parametrize("ranks", [1, 2, 7])

@@ -71,7 +71,9 @@ def test_a_command_gives_what_it_gave(case, inputs):
     for version in (version for version, cases in CASES_OF.items() if case in cases):
         then = results(Path(version), release.build(version))
         assert any(release.has_findings(*result) for result in then.items()) == case.finds
-        release.assert_same_results(now, then)
+        # Under --ioc a seam now carries the text that an escape may take.
+        release.assert_same_results(now, then, ["seam_bytes"]
+                                    if "--ioc" in case.line and case.ranks > 1 else [])
 
 
 @each_release
