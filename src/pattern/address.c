@@ -6,22 +6,35 @@
 
 enum { GROUPS = 8, GROUP_BITS = 16, GROUP_DIGITS = 4, NO_GAP = -1 };
 
+/* The octets' lengths would be mispredicted, so they are found without branches, in a copy that
+ * may be read beyond the text. */
 ALWAYS_INLINE size_t parse_octets(struct slice text, const bool allow_padding, uint32_t *address) {
-    size_t at = 0;
+    enum { SHORTEST = sizeof "0.0.0.0" - 1, HALF = IPV4_REACH / 2 };
+    uint8_t copy[IPV4_REACH + HALF] = {0};
     *address = 0;
-    for (int octet = 0; octet < 4; octet++) {
-        if (octet != 0 && (at == text.length || text.data[at++] != '.'))
-            return 0;
-        const size_t start = at;
-        uint32_t value = 0;
-        while (at < text.length && at - start < 4 && (uint8_t)(text.data[at] - '0') < 10)
-            value = value * 10 + (uint32_t)(text.data[at++] - '0');
-        if (at == start || at - start > 3 || value > UINT8_MAX ||
-            (at - start > 1 && text.data[start] == '0' && !allow_padding))
-            return 0;
-        *address = *address << 8 | value;
+    if (text.length < SHORTEST || (uint8_t)(text.data[0] - '0') >= 10)
+        return 0;
+    const size_t length = min_u64(text.length, IPV4_REACH);
+    memcpy(copy, text.data, SHORTEST);
+    if (length >= HALF) {
+        memcpy(copy, text.data, HALF);
+        memcpy(copy + length - HALF, text.data + length - HALF, HALF);
     }
-    return at;
+    size_t at = 0;
+    bool is_valid = true;
+    for (int octet = 0; octet < 4; octet++) {
+        const uint32_t first = copy[at] - (uint32_t)'0', second = copy[at + 1] - (uint32_t)'0',
+                       third = copy[at + 2] - (uint32_t)'0';
+        const bool has_two = second < 10, has_three = has_two & (third < 10);
+        uint32_t value = first + has_two * (9 * first + second);
+        value += has_three * (9 * value + third);
+        at += 1U + has_two + has_three;
+        is_valid &= (first < 10) & (value <= UINT8_MAX) &
+                    (allow_padding | !has_two | (first != 0)) &
+                    (octet < 3 ? copy[at++] == '.' : (uint8_t)(copy[at] - '0') >= 10);
+        *address = *address << 8 | (value & UINT8_MAX);
+    }
+    return is_valid ? at : 0;
 }
 
 size_t address_parse_ipv4(struct slice text, uint32_t *address) {
