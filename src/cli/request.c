@@ -231,7 +231,7 @@ static bool load_folder(struct request_reader *reader, const struct setting *set
                         ? fail_usage(error, "%s: cannot list the folder of pattern files", item + 1)
                         : load_patterns(reader, setting, item + 1));
     }
-    BUFFERS_FREE(&folder, &begun, &listed, &findings);
+    BUFFERS_FREE(&listing.folders, &folder, &begun, &listed, &findings);
     return ok;
 }
 

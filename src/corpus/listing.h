@@ -16,7 +16,7 @@ enum listed {
     LISTED_DEFERRED_FOLDER = 'd',
 };
 
-/* Set the first three members, and zero the rest. */
+/* Set the first three members, zero the rest, and free `folders` afterwards. */
 struct listing {
     const struct corpus_policy *policy;
     const struct buffer
