@@ -85,8 +85,8 @@ def pools() -> list[list[str]]:
 
 
 def pools_of(path: Path) -> list[list[str]]:
-    """For each kind, those that stand just once in evenly spread parts of a file, and in no commoner
-    one. Operators look for what is rare."""
+    """For each kind, those in evenly spread parts of a file that neither repeat nor lie within one
+    that does. Operators look for what is rare."""
     forms = [r"(?:\d+\.){3}\d+", r"\d*[a-f][0-9a-f]*\d[0-9a-f]*", r"(?:[a-z0-9-]+\.)+[a-z]+",
              r"[A-Za-z]+(?: [A-Za-z]+){2,3}"]
     with path.open("rb") as file:
