@@ -34,7 +34,7 @@ static inline struct bloom_words words_of(const struct filter *filter, uint32_t 
  * have twice the room. */
 uint32_t bloom_word_bits(enum filter_kind kind, uint64_t insertions) {
     enum { FIRST_LEVEL_WORDS = 4096, SECOND_LEVEL_WORDS = 1 << 17 };
-    const uint64_t cached = SECOND_LEVEL_WORDS << (kind == FILTER_QGRAMS);
+    const uint64_t cached = (uint64_t)SECOND_LEVEL_WORDS << (kind == FILTER_QGRAMS);
     uint64_t words = max_u64(min_u64(4 * insertions, FIRST_LEVEL_WORDS),
                              max_u64(min_u64(insertions, cached), insertions / 3));
     return bits_to_count(max_u64(words, 1024));
